@@ -1,0 +1,99 @@
+import type { Command, Option } from 'commander';
+import { insideOf } from '../engine/handle.js';
+import { check } from '../events/check.js';
+import {
+  type ConsentOptions,
+  createTelemetry,
+  type EventDeclarations,
+  type Telemetry,
+  type TelemetryOptions,
+} from '../index.js';
+
+/** The options of `createTelemetry`, less those that the program knows itself. */
+export interface CommanderOptions<Events extends EventDeclarations = EventDeclarations>
+  extends Omit<TelemetryOptions<Events>, 'name' | 'version' | 'commands' | 'flags'> {
+  /** Default: the program's. */
+  readonly name?: string;
+  /** Default: the program's. */
+  readonly version?: string;
+  /** What to pass to `ensureConsent`. By default `--yes` is a persistent skip and `--json` a transient one. */
+  readonly consent?: (command: Command) => ConsentOptions;
+}
+
+/** Commander's hooks run before and after an action but not around it, so its internals are needed. */
+type Internals = Command & {
+  rawArgs: string[];
+  _actionHandler?: ((args: unknown) => unknown) | null;
+  _checkForMissingMandatoryOptions(): void;
+};
+
+const everyCommand = (command: Command): Command[] => [command, ...command.commands.flatMap(everyCommand)];
+const lineOf = (command: Command): Command[] => (command.parent ? [...lineOf(command.parent), command] : [command]);
+const nameOf = (command: Command): string =>
+  lineOf(command)
+    .slice(1)
+    .map((part) => part.name())
+    .join(' ');
+
+/** The flags as Commander understood them, so that `-w` counts as `watch`, and then the operands. */
+function argvOf(command: Command): string[] {
+  const isGiven = (owner: Command, option: Option): boolean =>
+    owner.getOptionValueSource(option.attributeName()) === 'cli' &&
+    option.negate === (owner.getOptionValue(option.attributeName()) === false);
+  const given = lineOf(command).flatMap((owner) => owner.options.filter((option) => isGiven(owner, option)));
+  return [...given.map((option) => `--${option.name()}`), '--', ...command.args];
+}
+
+function usualSkips(command: Command): ConsentOptions {
+  const { yes, json } = command.optsWithGlobals();
+  return { skipPersistent: Boolean(yes), skipTransient: Boolean(json) };
+}
+
+function addSubcommand(program: Command, telemetry: Pick<Telemetry, 'command'>): void {
+  const subcommand = program.command('telemetry').description('see or change what usage statistics are sent');
+  subcommand.helpOption(false).allowUnknownOption().allowExcessArguments();
+  // Saying no must not need the program's required options.
+  (subcommand as Internals)._checkForMissingMandatoryOptions = () => {};
+  subcommand.action(async () => {
+    // From the raw arguments: the program may have taken a `--json` of its own out of the parsed ones.
+    const { rawArgs } = program as Internals;
+    const at = rawArgs.indexOf('telemetry');
+    const json = rawArgs.slice(0, at).filter((arg) => arg === '--json');
+    process.exitCode = await telemetry.command([...json, ...rawArgs.slice(at + 1)]);
+  });
+}
+
+/**
+ * Adds the `telemetry` subcommand, the prompt, and `run` around every action. Call it after the last command
+ * is defined, and parse with `parseAsync`.
+ */
+export function withTelemetry<const Events extends EventDeclarations = Record<never, never>>(
+  program: Command,
+  options: CommanderOptions<Events>,
+): Telemetry<Events> {
+  const { consent = usualSkips, name = program.name(), version = program.version(), ...rest } = options;
+  check(name && version, 'withTelemetry()', 'needs program.name() and program.version(), or those options');
+  const all = everyCommand(program) as Internals[];
+  const actions = all.filter((command) => command._actionHandler);
+  const telemetry = createTelemetry<Events>({
+    ...rest,
+    name,
+    version,
+    commands: actions.map((command) => nameOf(command) || name),
+    flags: [...new Set(all.flatMap((command) => command.options.map((option) => option.name())))],
+  });
+
+  for (const command of actions) {
+    const action = command._actionHandler;
+    command._actionHandler = (args) => {
+      const run = (): unknown =>
+        telemetry.run(nameOf(command) || name, () => action?.call(command, args), { argv: argvOf(command) });
+      const mayAsk = insideOf(telemetry)?.isQuestionOpen();
+      const asked = telemetry.ensureConsent(consent(command));
+      // With nothing to ask, a synchronous action stays synchronous.
+      return mayAsk ? asked.then(run) : run();
+    };
+  }
+  addSubcommand(program, telemetry);
+  return telemetry;
+}

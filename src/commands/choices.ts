@@ -1,0 +1,132 @@
+// The subcommands that change something: on, off and purge.
+import type { Engine } from '../engine/handle.js';
+import { statusOf } from '../engine/inspect.js';
+import { declaredScope } from '../engine/settings.js';
+import { codeOf } from '../platform/attempt.js';
+import type { JsonObject } from '../platform/json.js';
+import { CommandError } from './errors.js';
+import { explain } from './explain.js';
+import { readable } from './json-layout.js';
+import { fullNotice } from './notice.js';
+import { sendOnce } from './send-once.js';
+import type { Subcommand } from './subcommand.js';
+import { paragraphs, wrap } from './text.js';
+
+const idNote = (id: string | null): string | null =>
+  id && wrap(`Your ID was ${id}. Keep it if you want to ask the maintainers to erase what was already sent.`);
+const sentNote = (sent: JsonObject | null): string | null => sent && `Sent:\n${readable(sent)}`;
+
+function notDeleted({ store }: Engine, error: unknown): CommandError {
+  const message = `The data in ${store.path} could not be deleted (${codeOf(error)}).`;
+  return new CommandError('not_deleted', message, 'Check who owns that folder and run the command again.');
+}
+
+/** `telemetry on` */
+export const on: Subcommand = {
+  usage: '',
+  summary: 'Agree to send usage statistics',
+  details: 'Shows what is collected and stores your yes to it.',
+  async run({ engine, styles }) {
+    const { settings, controls, store } = engine;
+    if (!settings.route.live) {
+      const { why, next } = explain(settings, statusOf(engine));
+      throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
+    }
+    await controls.enable('command').catch((error: unknown) => {
+      const message = `Your yes could not be stored in ${store.path} (${codeOf(error)}).`;
+      throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
+    });
+    const now = statusOf(engine);
+    const { why, next } = explain(settings, now);
+    const notice = fullNotice(settings, declaredScope(settings), `${settings.name} sends`);
+    return {
+      json: now,
+      text: now.active
+        ? paragraphs(`Telemetry is ${styles.green('on')}.`, notice)
+        : paragraphs(notice, styles.yellow(wrap(`Your yes is stored, but telemetry stays off: ${why}.`)), wrap(next)),
+    };
+  },
+};
+
+/** `telemetry off` */
+export const off: Subcommand = {
+  usage: '[--why TEXT]',
+  summary: 'Stop, and delete what is stored here',
+  details:
+    'Stores your no and deletes the ID, queue, counters and history. Sends nothing, except with --why: then TEXT goes out once, under a throwaway ID.',
+  flags: { why: { type: 'string' } },
+  async run({ engine, flags, styles }) {
+    const { settings, controls, store, gate } = engine;
+    const { id } = statusOf(engine);
+    await controls.disable('command').catch((error: unknown) => {
+      const record = gate.record();
+      if (record.decided && !record.enabled && !record.fault)
+        throw notDeleted(engine, error).after('Telemetry is off.');
+      const message = `Your no could not be stored in ${store.path} (${codeOf(error)}).`;
+      throw new CommandError(
+        'not_stored',
+        message,
+        `To stop telemetry all the same, set ${settings.prefix}_TELEMETRY=0`,
+      );
+    });
+    let sent: JsonObject | null = null;
+    let unsent: string | undefined;
+    try {
+      const reason = typeof flags.why === 'string' && flags.why.trim();
+      if (reason) sent = await sendOnce(engine, 'telemetry_opt_out', { via: 'command', reason });
+    } catch (error) {
+      if (!(error instanceof CommandError)) throw error;
+      if (error.code !== 'switched_off') throw error.after(`Telemetry is off.${id ? ` Your ID was ${id}.` : ''}`);
+      unsent = wrap(error.message);
+    }
+    return {
+      json: { ...statusOf(engine), deletedId: id, sent },
+      text: paragraphs(
+        `Telemetry is ${styles.bold('off')}. No ID, queue, counters or history remain here.`,
+        idNote(id),
+        unsent ?? sentNote(sent),
+        wrap(`To turn it on: ${settings.name} telemetry on`),
+      ),
+    };
+  },
+};
+
+/** `telemetry purge` */
+export const purge: Subcommand = {
+  usage: '[--request-deletion]',
+  summary: 'Delete what is stored here; keep your choice',
+  details:
+    'Deletes the ID, queue, counters and history. With --request-deletion it first asks the maintainers to erase what was sent under your ID, and deletes nothing if that request fails.',
+  flags: { 'request-deletion': { type: 'boolean' } },
+  async run({ engine, flags }) {
+    const { id, decided } = statusOf(engine);
+    const wanted = flags['request-deletion'] === true;
+    let sent: JsonObject | null = null;
+    // An ID that was agreed for an earlier destination means nothing to the present one.
+    if (wanted && id && !decided) {
+      const message = `Nothing was deleted: your ID ${id} was used with another destination.`;
+      throw new CommandError(
+        'switched_off',
+        message,
+        `Give that ID to the maintainers, then run: ${engine.settings.name} telemetry purge`,
+      );
+    }
+    if (wanted && id) {
+      sent = await sendOnce(engine, 'deletion_request', {}, { id }).catch((error: unknown) => {
+        throw error instanceof CommandError ? error.after('Nothing was deleted.') : error;
+      });
+    }
+    await engine.controls.purge().catch((error: unknown) => {
+      throw notDeleted(engine, error);
+    });
+    return {
+      json: { ...statusOf(engine), deletedId: id, sent },
+      text: paragraphs(
+        'No ID, queue, counters or history remain here. Your decision is unchanged.',
+        wanted && !id && 'There was no ID, so no deletion was requested.',
+        sentNote(sent) ?? idNote(id),
+        wrap(`To check: ${engine.settings.name} telemetry status`),
+      ),
+    };
+  },
+};

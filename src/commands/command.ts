@@ -1,0 +1,83 @@
+import { parseArgs } from 'node:util';
+import type { Engine } from '../engine/handle.js';
+import type { Settings } from '../engine/settings.js';
+import { attempt, codeOf } from '../platform/attempt.js';
+import { own } from '../platform/json.js';
+import { off, on, purge } from './choices.js';
+import { CommandError } from './errors.js';
+import { feedback } from './feedback.js';
+import { canonical } from './json-layout.js';
+import { status } from './status.js';
+import type { Output, Subcommand } from './subcommand.js';
+import { paragraphs, print, stylesFor, table, wrap } from './text.js';
+import { history, preview } from './views.js';
+
+function subcommandsOf({ options }: Settings): Record<string, Subcommand> {
+  return { status, on, off, preview, purge, history, ...(options.feedback && { feedback }) };
+}
+
+function overview(settings: Settings): string {
+  const { name, prefix } = settings;
+  const rows = Object.entries(subcommandsOf(settings)).map(
+    ([word, { usage, summary }]) => [`${word} ${usage}`.trim(), summary] as const,
+  );
+  return paragraphs(
+    wrap(`Usage: ${name} telemetry [COMMAND] [--json] [--help]`),
+    table(rows),
+    table([
+      [`${prefix}_TELEMETRY=0`, `Off for ${name}`],
+      ['DO_NOT_TRACK=1', 'Off for every tool that honours it'],
+      [`${prefix}_TELEMETRY_DEBUG=1`, 'Print events and send nothing'],
+      [`${prefix}_TELEMETRY_DIR=PATH`, 'Keep the state in another folder'],
+    ]),
+  );
+}
+
+function help(text: string): Output {
+  return { json: { help: text }, text };
+}
+
+function dispatch(engine: Engine, args: readonly string[]): Output | Promise<Output> {
+  const { settings, world } = engine;
+  const at = args.findIndex((arg) => !arg.startsWith('-'));
+  const word = args[at] ?? 'status';
+  if (word === 'help') return help(overview(settings));
+  const subcommand = own(subcommandsOf(settings), word);
+  const hint = `For the commands: ${settings.name} telemetry --help`;
+  if (!subcommand) throw new CommandError('unknown_command', 'There is no such telemetry command.', hint);
+
+  const usage = `${settings.name} telemetry ${word} ${subcommand.usage}`.trim();
+  const options = { ...subcommand.flags, json: { type: 'boolean' }, help: { type: 'boolean', short: 'h' } } as const;
+  const parsed = attempt(() =>
+    parseArgs({ args: args.filter((_, index) => index !== at), options, allowPositionals: true }),
+  );
+  if (parsed?.values.help) {
+    return help(at < 0 ? overview(settings) : paragraphs(wrap(`Usage: ${usage} [--json]`), wrap(subcommand.details)));
+  }
+  if (!parsed || parsed.positionals.length > (subcommand.maxOperands ?? 0)) {
+    throw new CommandError('invalid_arguments', `Those arguments do not fit "${word}".`, `Try: ${usage}`);
+  }
+  const styles = stylesFor(process.stdout, world.env);
+  return subcommand.run({ engine, operands: parsed.positionals, flags: parsed.values, styles });
+}
+
+/** Runs `telemetry ARGS…`, prints its result, and resolves to its exit code. */
+export async function runCommand(engine: Engine, given: readonly string[] = []): Promise<number> {
+  const args = Array.from(given, String);
+  const json = args.slice(0, args.includes('--') ? args.indexOf('--') : undefined).includes('--json');
+  try {
+    const output = await dispatch(engine, args);
+    await print(process.stdout, json ? canonical(output.json) : output.text);
+    return 0;
+  } catch (thrown) {
+    const fallback = `To stop telemetry all the same, set ${engine.settings.prefix}_TELEMETRY=0`;
+    const error =
+      thrown instanceof CommandError
+        ? thrown
+        : new CommandError('internal', `That failed (${codeOf(thrown)}).`, fallback);
+    const { code, category, message, hint } = error;
+    const text = paragraphs(wrap(message), category === 'usage' && overview(engine.settings), wrap(hint));
+    await print(process.stderr, json ? JSON.stringify({ error: { code, category, message, hint } }) : text);
+    return error.exitCode;
+  }
+}

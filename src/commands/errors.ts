@@ -1,0 +1,41 @@
+/** Each error code's category. Codes and categories are stable. */
+const CATEGORIES = {
+  unknown_command: 'usage',
+  invalid_arguments: 'usage',
+  unknown_event: 'not_found',
+  network_failed: 'network',
+  not_stored: 'storage',
+  not_deleted: 'storage',
+  no_destination: 'refused',
+  switched_off: 'refused',
+  rejected: 'refused',
+  rate_limited: 'refused',
+  internal: 'internal',
+} as const;
+
+const EXIT_CODES = { usage: 2, network: 4, not_found: 5, storage: 1, refused: 1, internal: 1 };
+
+/** A subcommand's failure: what went wrong, and what to type next. */
+export class CommandError extends Error {
+  readonly code: keyof typeof CATEGORIES;
+  readonly hint: string;
+
+  constructor(code: keyof typeof CATEGORIES, message: string, hint: string) {
+    super(message);
+    this.code = code;
+    this.hint = hint;
+  }
+
+  get category(): keyof typeof EXIT_CODES {
+    return CATEGORIES[this.code];
+  }
+
+  get exitCode(): number {
+    return EXIT_CODES[this.category];
+  }
+
+  /** The same error, with a sentence before its message about what did happen. */
+  after(sentence: string): CommandError {
+    return new CommandError(this.code, `${sentence} ${this.message}`, this.hint);
+  }
+}

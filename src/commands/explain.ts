@@ -1,0 +1,30 @@
+import type { Settings } from '../engine/settings.js';
+import type { Status } from '../engine/status.js';
+
+function declined({ decidedBy, problems }: Status): string {
+  if (problems.some(({ code }) => code === 'unreadable' || code === 'newer')) return 'your decision cannot be read';
+  return decidedBy === 'skip' ? 'the question was skipped, which counts as a no' : 'you turned it off';
+}
+
+/** Why telemetry is on or off, as part of a sentence, and what to type to change that. */
+export function explain({ name }: Settings, status: Status): { why: string; next: string } {
+  const turnOn = `To turn it on: ${name} telemetry on`;
+  const look = `To see what it would send: ${name} telemetry preview`;
+  switch (status.reason) {
+    case 'active':
+      return { why: 'you agreed to it', next: `To turn it off: ${name} telemetry off` };
+    case 'no_destination':
+      return { why: 'this build has nowhere to send to', next: look };
+    case 'ci':
+      return { why: 'this is a CI service', next: look };
+    case 'do_not_track':
+    case 'env':
+      return { why: `${status.cause} is set`, next: `To lift that: unset ${status.cause}` };
+    case 'marker_file':
+      return { why: `the file ${status.cause} exists`, next: `To lift that, delete ${status.cause}` };
+    case 'undecided':
+      return { why: 'you have not agreed to it', next: turnOn };
+    case 'declined':
+      return { why: declined(status), next: turnOn };
+  }
+}

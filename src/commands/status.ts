@@ -1,0 +1,59 @@
+import { statusOf } from '../engine/inspect.js';
+import type { Problem, Status } from '../engine/status.js';
+import { explain } from './explain.js';
+import type { Subcommand } from './subcommand.js';
+import { events, paragraphs, table, wrap } from './text.js';
+
+const PROBLEMS: Record<Problem['code'], string> = {
+  unreadable: 'cannot be read. Turning telemetry on or off repairs it.',
+  newer: 'was written by a newer version. Turning telemetry on or off replaces it.',
+  other_owner: 'belongs to another user, perhaps after sudo.',
+  no_home: 'is in a home folder that does not exist.',
+  read_only: 'cannot be written to.',
+  full: 'is on a full disk.',
+};
+
+const when = (time: unknown): string => `${String(time).slice(0, 16).replace('T', ' ')} UTC`;
+
+function lastDelivery({ lastDelivery: last }: Status): string {
+  if (!last) return 'none';
+  return `${when(last.at)}, ${last.error ? `failed: ${last.error}` : `${events(last.sent)} sent`}`;
+}
+
+function losses(status: Status): string {
+  const causes = (['evicted', 'refused', 'damaged'] as const).filter((cause) => status[cause] > 0);
+  return causes.length > 0 ? ` (${causes.map((cause) => `${status[cause]} ${cause}`).join(', ')})` : '';
+}
+
+/** `telemetry status` */
+export const status: Subcommand = {
+  usage: '',
+  summary: 'Show whether telemetry is on, and why',
+  details: 'Also shows your ID, where events go and what became of them. Writes nothing.',
+  run({ engine, styles }) {
+    const now = statusOf(engine);
+    const { name, options } = engine.settings;
+    const { why, next } = explain(engine.settings, now);
+    const word = now.active ? 'on' : 'off';
+    const rows: [string, string | null | undefined][] = [
+      ['Decided', now.decidedAt && `${now.enabled ? 'yes' : 'no'}, ${when(now.decidedAt)}`],
+      ['ID', now.id ?? 'none'],
+      ['Destination', now.destination ?? 'none'],
+      ['Folder', now.directory],
+      ['Events', `${now.queued} queued, ${now.rejected} rejected, ${now.lost} lost${losses(now)}`],
+      ['Last delivery', lastDelivery(now)],
+      ['Withheld', now.withheld.join(', ')],
+      ['Policy', options.policyUrl],
+    ];
+    const headline = wrap(`Telemetry is ${word} for ${name}: ${why}.`);
+    return {
+      json: now,
+      text: paragraphs(
+        headline.replace(` ${word}`, ` ${(now.active ? styles.green : styles.bold)(word)}`),
+        table(rows.filter((row): row is [string, string] => Boolean(row[1]))),
+        ...now.problems.map(({ code, path }) => styles.yellow(wrap(`${path} ${PROBLEMS[code]}`))),
+        wrap(next),
+      ),
+    };
+  },
+};

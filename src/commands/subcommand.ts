@@ -1,0 +1,27 @@
+import type { Engine } from '../engine/handle.js';
+import type { Styles } from './text.js';
+
+/** What a subcommand is called with. */
+export interface Call {
+  readonly engine: Engine;
+  readonly operands: readonly string[];
+  readonly flags: Readonly<Record<string, unknown>>;
+  readonly styles: Styles;
+}
+
+/** What it prints: for programs, and for people. */
+export interface Output {
+  readonly json: object;
+  readonly text: string;
+}
+
+/** One subcommand. `run` throws a `CommandError` to fail. */
+export interface Subcommand {
+  /** What follows its name in the help. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly details: string;
+  readonly maxOperands?: number;
+  readonly flags?: Readonly<Record<string, { readonly type: 'string' | 'boolean' }>>;
+  run(call: Call): Output | Promise<Output>;
+}

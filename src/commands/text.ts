@@ -1,0 +1,68 @@
+import type { Env } from '../platform/variables.js';
+
+export const WIDTH: number = 80;
+
+/** Ways to make text stand out. Applied after wrapping, so that widths count only what is seen. */
+export type Styles = Record<'bold' | 'dim' | 'green' | 'yellow', (text: string) => string>;
+
+/** Styles for a stream: none unless it is a terminal that shows them and `NO_COLOR` is unset. */
+export function stylesFor(stream: { readonly isTTY?: boolean }, env: Env): Styles {
+  const on = stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
+  const style =
+    (code: number) =>
+    (text: string): string =>
+      on ? `\x1b[${code}m${text}\x1b[0m` : text;
+  return { bold: style(1), dim: style(2), green: style(32), yellow: style(33) };
+}
+
+/** Breaks a line wherever it reaches the width. */
+export function hardWrap(line: string): string[] {
+  return line.match(new RegExp(`.{1,${WIDTH}}`, 'gsu')) ?? [''];
+}
+
+/** Wraps at spaces. The first line starts with `lead`, and the others with `indent` spaces. */
+export function wrap(text: string, lead = '', indent: number = lead.length): string {
+  const lines = [lead];
+  let empty = true;
+  for (const word of text.split(/\s+/).filter(Boolean)) {
+    const joined = `${lines.at(-1)}${empty ? '' : ' '}${word}`;
+    if (joined.length <= WIDTH) lines[lines.length - 1] = joined;
+    // A path or URL gives up its indent before it gives up being in one piece.
+    else lines.push(...hardWrap(' '.repeat(Math.max(0, Math.min(indent, WIDTH - word.length))) + word));
+    empty = false;
+  }
+  return lines
+    .map((line) => line.trimEnd())
+    .filter(Boolean)
+    .join('\n');
+}
+
+/** Two columns, the second wrapped. */
+export function table(rows: readonly (readonly [string, string])[]): string {
+  const width = Math.min(38, Math.max(...rows.map(([label]) => label.length)) + 4);
+  return rows.map(([label, text]) => wrap(text, `  ${label}  `.padEnd(width), width)).join('\n');
+}
+
+/** Paragraphs with a blank line between them. Empty ones are left out. */
+export function paragraphs(...parts: (string | false | null | undefined)[]): string {
+  return parts.filter(Boolean).join('\n\n');
+}
+
+/** `1 event`, `2 events`. */
+export function events(count: number): string {
+  return `${count} event${count === 1 ? '' : 's'}`;
+}
+
+/** Writes to a stream and waits until it is out. A closed pipe is not an error. */
+export function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
+  return new Promise((resolve) => {
+    const ignore = (): void => {};
+    stream.on('error', ignore).write(`${text}\n`, () => {
+      // The error event, if any, follows the callback.
+      setImmediate(() => {
+        stream.off('error', ignore);
+        resolve();
+      });
+    });
+  });
+}

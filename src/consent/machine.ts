@@ -1,0 +1,68 @@
+// The consent rules, as pure functions. Nothing here reads a file, a variable or a clock.
+
+/** What turns telemetry off whatever the user decided, strongest first. */
+export type Switch = 'no_destination' | 'do_not_track' | 'ci' | 'env' | 'marker_file';
+
+/** Why telemetry is on or off. */
+export type Reason = Switch | 'undecided' | 'declined' | 'active';
+
+/** The user's decision. Both are false at first. */
+export interface ConsentState {
+  readonly decided: boolean;
+  readonly enabled: boolean;
+}
+
+/** The switches as they stand. */
+export interface Switches {
+  readonly noDestination: boolean;
+  readonly doNotTrack: boolean;
+  readonly ci: boolean;
+  /** The host lets a stored yes count in CI. */
+  readonly ciAllowed: boolean;
+  /** The variable by which the user turned this host off. */
+  readonly variable: string | undefined;
+  /** The path of a `.do-not-track` file. */
+  readonly markerFile: string | undefined;
+}
+
+/** What else decides whether this is a moment to ask. */
+export interface Occasion {
+  readonly skipPersistent: boolean;
+  readonly skipTransient: boolean;
+  readonly headless: boolean;
+  /** Shell completion, a git hook, an install script or a coding agent is running the host. */
+  readonly automated: boolean;
+  readonly stdinIsTerminal: boolean;
+  readonly stderrIsTerminal: boolean;
+  readonly backgroundJob: boolean;
+  readonly storable: boolean;
+}
+
+/** `persist_skip` stores "decided, off"; `skip` stores nothing. */
+export type Step = 'ask' | 'persist_skip' | 'skip';
+
+/** The first switch that holds. */
+export function switchOf(switches: Switches): Switch | undefined {
+  if (switches.noDestination) return 'no_destination';
+  if (switches.doNotTrack) return 'do_not_track';
+  if (switches.ci && !switches.ciAllowed) return 'ci';
+  if (switches.variable) return 'env';
+  if (switches.markerFile) return 'marker_file';
+  return undefined;
+}
+
+/** Events are collected only when this is `active`. */
+export function reasonFor(state: ConsentState, switches: Switches): Reason {
+  return switchOf(switches) ?? (!state.decided ? 'undecided' : state.enabled ? 'active' : 'declined');
+}
+
+/** What to do about a question that is `open`: not yet decided, or with additions to a yes. */
+export function stepFor(open: boolean, switches: Switches, occasion: Occasion): Step {
+  if (switches.noDestination || !open) return 'skip';
+  if (occasion.skipPersistent || occasion.headless) return 'persist_skip';
+  if (switches.doNotTrack || switches.ci || switches.variable) return 'persist_skip';
+  if (occasion.skipTransient || switches.markerFile || occasion.automated) return 'skip';
+  if (occasion.stdinIsTerminal && (!occasion.stderrIsTerminal || occasion.backgroundJob)) return 'skip';
+  if (!occasion.stdinIsTerminal) return 'persist_skip';
+  return occasion.storable ? 'ask' : 'skip';
+}

@@ -1,0 +1,64 @@
+import type { Files } from '../platform/files.js';
+import { parseObject } from '../platform/json.js';
+import type { ConsentState } from './machine.js';
+import { additions, isScope, type Scope } from './scope.js';
+
+export const RECORD_FILE: string = 'consent.json';
+
+/** How a decision came about: an answer to the prompt, a command, or a skip. */
+export type DecidedBy = 'prompt' | 'command' | 'skip';
+
+/** The stored decision, format version 1. */
+export interface ConsentRecord extends ConsentState {
+  readonly version: 1;
+  readonly at?: string;
+  readonly by?: DecidedBy;
+  /** With a yes: who may receive events, what was agreed to, and which later additions were refused. */
+  readonly destination?: string;
+  readonly agreed?: Scope;
+  readonly refused?: Scope;
+  /** `first_run` has been queued once. */
+  readonly greeted?: boolean;
+  /** When feedback was last sent, for the hourly limit. */
+  readonly feedback?: readonly number[];
+  /** Never stored: the file exists but cannot be used, which counts as a no. */
+  readonly fault?: 'unreadable' | 'newer';
+}
+
+function parseRecord(text: string): ConsentRecord {
+  const value = parseObject(text) ?? {};
+  const valid =
+    value.version === 1 &&
+    typeof value.decided === 'boolean' &&
+    (value.feedback === undefined || Array.isArray(value.feedback)) &&
+    (value.enabled === false ||
+      (value.enabled === true &&
+        value.decided &&
+        typeof value.destination === 'string' &&
+        isScope(value.agreed) &&
+        isScope(value.refused ?? {})));
+  if (valid) return value as unknown as ConsentRecord;
+  const fault = Number(value.version) > 1 ? 'newer' : 'unreadable';
+  return { version: 1, decided: true, enabled: false, fault };
+}
+
+/** The record as it stands now. Never throws. */
+export function readRecord(files: Files): ConsentRecord {
+  try {
+    const text = files.read(RECORD_FILE);
+    return text === undefined ? { version: 1, decided: false, enabled: false } : parseRecord(text);
+  } catch {
+    return parseRecord('');
+  }
+}
+
+/** A no holds for every destination; a yes only for the one that it was given to. */
+export function stateOf(record: ConsentRecord, destination: string | undefined): ConsentState {
+  const moved = record.enabled && destination !== undefined && record.destination !== destination;
+  return moved ? { decided: false, enabled: false } : record;
+}
+
+/** What the host declares that the user has neither agreed to nor refused. */
+export function unanswered(record: ConsentRecord, declared: Scope): Scope {
+  return additions(additions(declared, record.agreed ?? {}), record.refused ?? {});
+}

@@ -1,0 +1,92 @@
+import http from 'node:http';
+import type { Socket } from 'node:net';
+import { failure } from '../platform/attempt.js';
+import { linkedTo } from '../platform/signals.js';
+import { connect } from './connect.js';
+import { proxyFor, proxyHeaders } from './proxy.js';
+
+const MAX_REPLY_BYTES = 64 * 1024;
+
+/** A POST request. */
+export interface Request {
+  readonly url: string;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly body: Buffer;
+}
+
+/** What the server answered. */
+export interface Reply {
+  readonly status: number;
+  readonly retryAfter: string | undefined;
+  readonly body: string;
+}
+
+/** What bounds a request. */
+export interface Limits {
+  /** Ends it. */
+  readonly signal: AbortSignal;
+  /** From here on it must not hold the process open: it ends, unless all that is left is to hear the answer. */
+  readonly letGo?: AbortSignal;
+  /** This is the host's process and not the detached sender. */
+  readonly hosted: boolean;
+  /** Asked before connecting, and again just before the first byte is written. */
+  mayStart(): boolean;
+}
+
+function exchange(socket: Socket, options: http.RequestOptions, body: Buffer): Promise<Reply> {
+  return new Promise((resolve, reject) => {
+    const request = http.request({ ...options, method: 'POST', createConnection: () => socket });
+    let reply: (() => Reply) | undefined;
+    // Once the status is known it stands, whatever becomes of the body.
+    const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? failure('ECONNRESET')));
+    request.on('error', end).on('close', end).end(body);
+    request.on('response', (response) => {
+      let text = '';
+      reply = () => ({ status: response.statusCode ?? 0, retryAfter: response.headers['retry-after'], body: text });
+      response.setEncoding('utf8').on('error', end).on('end', end);
+      response.on('data', (chunk: string) => {
+        text += chunk;
+        if (text.length > MAX_REPLY_BYTES) end();
+      });
+    });
+  });
+}
+
+/** Posts once, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
+export async function post(request: Request, limits: Limits): Promise<Reply> {
+  const url = new URL(request.url);
+  const proxy = proxyFor(url, process.env);
+  const sockets: Socket[] = [];
+  const { signal, abort, unlink } = linkedTo(limits.signal);
+  let started = false;
+  const letGo = (): void => {
+    if (!started || sockets.some((socket) => socket.writableLength > 0)) abort();
+  };
+  signal.addEventListener('abort', () => {
+    for (const socket of sockets) socket.destroy();
+  });
+  limits.letGo?.addEventListener('abort', letGo);
+  try {
+    if (limits.letGo?.aborted) abort();
+    signal.throwIfAborted();
+    if (!limits.mayStart()) throw failure('WITHDRAWN');
+    const onSocket = (socket: Socket): void => void sockets.push(socket);
+    const socket = await connect(url, proxy, { signal, hosted: limits.hosted, onSocket });
+    if (!limits.mayStart()) throw failure('WITHDRAWN');
+    started = true;
+    const forwarded = proxy && url.protocol === 'http:';
+    const headers = {
+      ...request.headers,
+      ...(forwarded && proxyHeaders(proxy)),
+      host: url.host,
+      'content-length': request.body.length,
+    };
+    return await exchange(socket, { path: forwarded ? url.href : url.pathname + url.search, headers }, request.body);
+  } catch (error) {
+    throw signal.aborted ? failure('ETIMEDOUT') : error;
+  } finally {
+    unlink();
+    limits.letGo?.removeEventListener('abort', letGo);
+    abort();
+  }
+}

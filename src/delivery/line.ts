@@ -1,0 +1,50 @@
+import type { TelemetryEvent } from '../events/spec.js';
+import { parseObject } from '../platform/json.js';
+
+const START = '{"v":1,"sum":"';
+const EVENT_AT = `${START}0123456789abcdef","event":`.length;
+
+/**
+ * A keyed 64-bit checksum. It shows that a line is what the scanner passed, under this yes. It is not
+ * cryptographic, and need not be: whoever can edit the queue can read the key beside it.
+ */
+function checksum(key: string, text: string): string {
+  let low = 0x243f6a88;
+  let high = 0x13198a2e;
+  for (const part of [key, text]) {
+    for (let at = 0; at < part.length; at += 2) {
+      low = Math.imul(low ^ (part.charCodeAt(at) | (part.charCodeAt(at + 1) << 16)), 0x9e3779b1);
+      low = (low << 13) | (low >>> 19);
+      high = Math.imul(high + low, 0x85ebca77);
+      high ^= high >>> 15;
+    }
+    high ^= part.length;
+  }
+  return (low >>> 0).toString(16).padStart(8, '0') + (high >>> 0).toString(16).padStart(8, '0');
+}
+
+/** The key for a queue's lines. It ties them to one install and one destination. */
+export function lineKey(seal: string, destination: string): string {
+  return seal + destination;
+}
+
+/** An event as a line of the queue. The newlines on both sides keep a torn neighbour from spoiling it. */
+export function toLine(key: string, event: TelemetryEvent): string {
+  const json = JSON.stringify(event);
+  return `\n${START}${checksum(key, json)}","event":${json}}\n`;
+}
+
+/** The lines of a file that are not blank. */
+export function linesOf(text: string | undefined): string[] {
+  return (text ?? '')
+    .split('\n')
+    .map((line) => line.trim())
+    .filter(Boolean);
+}
+
+/** The event on a line, or `undefined` if the line is torn, was edited, or is from before an `off`. */
+export function fromLine(key: string, line: string): TelemetryEvent | undefined {
+  const json = line.slice(EVENT_AT, -1);
+  const intact = line.startsWith(START + checksum(key, json));
+  return intact ? (parseObject(json) as TelemetryEvent | undefined) : undefined;
+}

@@ -1,0 +1,59 @@
+import type { Destination } from '../delivery/destination.js';
+import type { DeliveryMode } from '../delivery/mode.js';
+import type { Declared, EventDeclarations } from '../events/declaration.js';
+import type { Violation } from '../scan/violation.js';
+
+/** An event that was dropped through a fault of the host. It holds none of the event's values. */
+export interface Drop {
+  /** The event's name. An undeclared name is given only if it is plain and passes the scanner. */
+  readonly event: string;
+  readonly outcome: 'invalid' | 'rejected';
+  readonly reason: string;
+  /** The field whose value was of the wrong kind. */
+  readonly field?: string;
+  readonly violation?: Violation;
+}
+
+/** The options of `createTelemetry`. */
+export interface TelemetryOptions<Events extends EventDeclarations = EventDeclarations> extends Declared<Events> {
+  /** The host's command. It names the state folder, and in capitals is the prefix of the variables. */
+  readonly name: string;
+  /** The host's version, sent as `app_version` without its build metadata. */
+  readonly version: string;
+  /** Where events go. Without one, or without its key, everything is inert. */
+  readonly destination?: Destination;
+  /** Default `auto`: a detached sender where one can work, otherwise inline. Under `manual` only `flush` sends. */
+  readonly delivery?: DeliveryMode;
+  /** How often the random ID is replaced (default 90 days), or `none` for no lasting ID at all. */
+  readonly identity?: { readonly rotateDays: number } | 'none';
+  /** Default `off`. Under `allow`, a stored yes counts in CI too. */
+  readonly ci?: 'off' | 'allow';
+  /** A page about the data, shown in the prompt and in `status`. */
+  readonly policyUrl?: string;
+  /** After a no at the prompt, asks once whether that no may be reported. Default false. */
+  readonly askToRecordDecline?: boolean;
+  /** Further values that the scanner must never let out, such as an account name. */
+  readonly blockedValues?: readonly string[];
+  /** Told of each `invalid` or `rejected` event. What it throws is ignored. */
+  readonly onDrop?: (drop: Drop) => void;
+}
+
+/** The options of `ensureConsent`. */
+export interface ConsentOptions {
+  /** Don't ask, and store "off" if nothing is decided. For a flag such as `--yes`. */
+  readonly skipPersistent?: boolean;
+  /** Don't ask this time. For a flag such as `--json`. */
+  readonly skipTransient?: boolean;
+  /** Replaces the detected `install_method`. A value that is not built in or declared becomes `other`. */
+  readonly installMethod?: string;
+  /** Replaces the detected `launch_source`, in the same way. */
+  readonly launchSource?: string;
+}
+
+/** The user's answer to this call's question, or `skipped` if there was none. */
+export type ConsentResult = 'accepted' | 'declined' | 'skipped';
+
+/** What became of an event. */
+export type CaptureResult =
+  | { readonly outcome: 'queued' | 'inactive' | 'sampled_out' | 'invalid' | 'unstored'; readonly violation?: undefined }
+  | { readonly outcome: 'rejected'; readonly violation: Violation };

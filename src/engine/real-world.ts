@@ -1,0 +1,62 @@
+import fs from 'node:fs';
+import { createCourier } from '../delivery/courier.js';
+import { wireOf } from '../delivery/wire.js';
+import { isAutomated } from '../environment/caller.js';
+import { classify, type EnvironmentProperties } from '../environment/kind.js';
+import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
+import { attempt } from '../platform/attempt.js';
+import { diskFiles } from '../platform/disk.js';
+import { markerFiles, stateFolder } from '../platform/locations.js';
+import { createUuidSource } from '../platform/random.js';
+import { elapsed } from '../platform/time.js';
+import { isSet } from '../platform/variables.js';
+import type { Settings } from './settings.js';
+import type { Observation, World } from './world.js';
+
+function debugLine({ name: host, route }: Settings, { name, outcome, reason, event }: Observation): string {
+  const what = event ? JSON.stringify(wireOf(route, event)) : `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
+  return `[${host} telemetry] ${what}\n`;
+}
+
+/** This process. Making it reads a few variables and nothing else. */
+export function realWorld(settings: Settings): World {
+  const { env, platform } = process;
+  const { root, home } = stateFolder(settings.name, settings.prefix, env, platform);
+  const dryRun = isSet(env[`${settings.prefix}_TELEMETRY_DEBUG`]);
+  let environment: EnvironmentProperties | undefined;
+  return {
+    files: diskFiles(root, home),
+    env,
+    machine: {},
+    dryRun,
+    now: () => Date.now(),
+    elapsed,
+    random: () => Math.random(),
+    uuid: createUuidSource(),
+    markerFiles: () =>
+      markerFiles(
+        attempt(() => process.cwd()),
+        env,
+        platform,
+      ),
+    environment() {
+      environment ??= classify({
+        env,
+        platform,
+        containerFiles: hasContainerFiles(),
+        terminal: [0, 1, 2].some(isTerminal),
+      });
+      return environment;
+    },
+    script: scriptPath,
+    occasion: () => ({
+      automated: isAutomated(env, process.argv.slice(2), settings.prefix),
+      stdinIsTerminal: isTerminal(0),
+      stderrIsTerminal: isTerminal(2),
+      backgroundJob: isBackgroundJob(),
+    }),
+    courier: createCourier,
+    // Written to the descriptor: a closed stream would raise an error event in the host.
+    observe: dryRun ? (seen) => void attempt(() => fs.writeSync(2, debugLine(settings, seen))) : undefined,
+  };
+}

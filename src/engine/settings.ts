@@ -1,0 +1,63 @@
+import { EVERY_EVENT, type Scope } from '../consent/scope.js';
+import { type Route, routeOf } from '../delivery/route.js';
+import { type Catalog, catalogOf, DECLARED_KEYS, scopeOf } from '../events/catalog.js';
+import { check, checkKeys, checkList } from '../events/check.js';
+import type { TelemetryOptions } from './options.js';
+
+/** The options after checking, and what follows from them. */
+export interface Settings {
+  readonly options: TelemetryOptions;
+  readonly name: string;
+  /** The start of the host's variables, as in `ACME`. */
+  readonly prefix: string;
+  readonly version: string;
+  readonly route: Route;
+  readonly catalog: Catalog;
+  /** `undefined` when events carry no lasting ID. */
+  readonly rotateDays: number | undefined;
+}
+
+const CHOICES: Record<string, readonly unknown[]> = {
+  delivery: ['auto', 'background', 'inline', 'manual'],
+  ci: ['off', 'allow'],
+  askToRecordDecline: [true, false],
+  feedback: [true, false],
+};
+const OTHER_KEYS = ['name', 'version', 'destination', 'identity', 'policyUrl', 'blockedValues', 'onDrop'];
+
+/** Checks the options. It looks at nothing else, so it throws on every machine alike. */
+export function settingsOf(options: TelemetryOptions): Settings {
+  checkKeys(options, 'createTelemetry()', [...new Set([...OTHER_KEYS, ...Object.keys(CHOICES), ...DECLARED_KEYS])]);
+  const { name, version, identity = { rotateDays: 90 }, policyUrl, onDrop, heartbeat = false } = options;
+  check(typeof name === 'string' && /^[A-Za-z\d][\w.-]{0,63}$/.test(name), 'name', 'must be a command, as in "acme"');
+  check(typeof version === 'string' && /^\w[\w.+-]{0,127}$/.test(version), 'version', 'must be one, as in "1.4.0"');
+  for (const [key, choices] of Object.entries(CHOICES)) {
+    const value = options[key as keyof TelemetryOptions];
+    check(value === undefined || choices.includes(value), key, `must be one of ${choices.join(', ')}`);
+  }
+  const rotateDays = identity === 'none' ? undefined : identity?.rotateDays;
+  const rotates = Number.isFinite(rotateDays) && Number(rotateDays) > 0;
+  check(identity === 'none' || rotates, 'identity', 'must be "none", or { rotateDays } with a number above 0');
+  check(policyUrl === undefined || /^https?:\/\/\S+$/.test(policyUrl), 'policyUrl', 'must be a web address');
+  check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
+  check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
+  checkList(options.blockedValues, 'blockedValues');
+  return {
+    options,
+    name,
+    prefix: name.toUpperCase().replace(/\W/g, '_'),
+    version: version.replace(/\+.*/, ''),
+    route: routeOf(options.destination, name),
+    catalog: catalogOf(options),
+    rotateDays,
+  };
+}
+
+/** All that a yes to these settings covers. An ID and a trace link events, so each needs agreeing to. */
+export function declaredScope({ catalog, rotateDays, route }: Settings): Scope {
+  const everyEvent = {
+    ...(rotateDays !== undefined && { install_id: 'id' }),
+    ...(route.kind === 'otlp' && route.joinTrace && { trace: 'id' }),
+  };
+  return { ...scopeOf(catalog), [EVERY_EVENT]: everyEvent };
+}

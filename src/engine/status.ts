@@ -1,0 +1,51 @@
+import type { Reason } from '../consent/machine.js';
+import type { JsonObject } from '../platform/json.js';
+
+/** The state of telemetry on this machine: what `telemetry status --json` prints. */
+export interface Status {
+  /** True if events are being collected. */
+  readonly active: boolean;
+  readonly reason: Reason;
+  /** The variable or file behind `do_not_track`, `env` or `marker_file`. */
+  readonly cause: string | null;
+  readonly decided: boolean;
+  readonly enabled: boolean;
+  /** `skip` means that the user was not asked. */
+  readonly decidedBy: 'prompt' | 'command' | 'skip' | null;
+  readonly decidedAt: string | null;
+  readonly id: string | null;
+  readonly directory: string;
+  readonly destination: string | null;
+  /** Events that wait to be sent. */
+  readonly queued: number;
+  /** Events that the scanner stopped. */
+  readonly rejected: number;
+  /** The sum of the next three. */
+  readonly lost: number;
+  /** Events that the queue's size or age limit pushed out. */
+  readonly evicted: number;
+  /** Events that the server refused for good. */
+  readonly refused: number;
+  /** Lines of the queue that were torn or edited. */
+  readonly damaged: number;
+  /** The latest request. `error` is a status or code, and null after a success. */
+  readonly lastDelivery: { readonly at: string; readonly sent: number; readonly error: string | null } | null;
+  /** What the host declares beyond the user's yes, as `event` or `event.field`. None of it is sent. */
+  readonly withheld: string[];
+  /** Files and folders that are in the way. */
+  readonly problems: Problem[];
+}
+
+/** A file or folder that is in the way. */
+export interface Problem {
+  readonly code: 'unreadable' | 'newer' | 'other_owner' | 'no_home' | 'read_only' | 'full';
+  readonly path: string;
+}
+
+/** Events as they go on the wire. */
+export interface Preview {
+  /** Each declared event, with this machine's context and sample values. */
+  readonly events: JsonObject[];
+  /** What waits in the queue. */
+  readonly queued: JsonObject[];
+}

@@ -1,0 +1,33 @@
+import type { Env } from '../platform/variables.js';
+import { isInstallScript } from './caller.js';
+
+const DETECTED_METHODS = ['npm', 'npx', 'pnpm', 'yarn', 'bun', 'brew', 'unknown'] as const;
+const NAMED_METHODS = ['apt', 'binary', 'docker', 'installer', 'nix', 'scoop', 'script', 'source', 'winget'] as const;
+
+/** The ways of installing that need no declaration. */
+export const INSTALL_METHODS: readonly string[] = [...DETECTED_METHODS, ...NAMED_METHODS];
+
+/** The ways of launching that need no declaration. */
+export const LAUNCH_SOURCES: readonly string[] = ['terminal', 'installer', 'login_item', 'unknown'];
+
+/** How the host was installed, from the real path of its script. The path itself goes no further. */
+export function installMethodOf(script: string, env: Env): (typeof DETECTED_METHODS)[number] {
+  const place = script.replaceAll('\\', '/');
+  if (place.includes('/_npx/')) return 'npx';
+  if (/\/(Cellar|Caskroom)\//.test(place)) return 'brew';
+  if (/\/\.?pnpm\//.test(place)) return 'pnpm';
+  if (/\/\.?yarn\//i.test(place)) return 'yarn';
+  if (/\/(\.bun\/|bunx-)/.test(place)) return 'bun';
+  const runner = /^(pnpm|yarn|bun)\//.exec(env.npm_config_user_agent ?? '')?.[1];
+  if (!place.includes('/node_modules/')) return 'unknown';
+  return (runner as 'pnpm' | 'yarn' | 'bun' | undefined) ?? 'npm';
+}
+
+/** What launched the host: a member of `LAUNCH_SOURCES`. */
+export function launchSourceOf(env: Env, terminal: boolean): string {
+  if (isInstallScript(env)) return 'installer';
+  if (terminal) return 'terminal';
+  // launchd names the job that it starts; apps opened by hand get `application.…`, and shells `0`.
+  const launchd = !/^(0?$|application\.)/.test(env.XPC_SERVICE_NAME ?? '');
+  return launchd || env.DESKTOP_AUTOSTART_ID ? 'login_item' : 'unknown';
+}

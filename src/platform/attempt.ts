@@ -1,0 +1,25 @@
+/** The result of `action`, or `undefined` if it throws. For work whose failure must not reach the host. */
+export function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+/** The code of a system error. Messages hold paths and addresses, so they are never kept or shown. */
+export function codeOf(error: unknown): string {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === 'string' && /^[A-Z][A-Z\d_]{1,60}$/.test(code) ? code : 'UNKNOWN';
+}
+
+/** An error that is known by its code alone. */
+export function failure(code: string): Error {
+  return Object.assign(new Error(code), { code });
+}
+
+/** Keeps a promise that the host's callback returned from becoming an unhandled rejection. */
+export function disarm<T>(result: T): T {
+  if (result instanceof Promise) result.catch(() => {});
+  return result;
+}

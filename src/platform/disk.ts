@@ -1,0 +1,138 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { attempt, codeOf, failure } from './attempt.js';
+import { encodingOf } from './encoding.js';
+import type { Files, Obstacle } from './files.js';
+
+const FILE_MODE = 0o600;
+const FOLDER_MODE = 0o700;
+const MAX_READ_BYTES = 16 << 20;
+const IF_PRESENT = { throwIfNoEntry: false } as const;
+
+function unlessMissing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw error;
+  }
+}
+
+function statOf(file: string): fs.Stats | undefined {
+  return unlessMissing(() => fs.statSync(file, IF_PRESENT));
+}
+
+function nearestExisting(folder: string): string {
+  const parent = path.dirname(folder);
+  return parent === folder || fs.existsSync(folder) ? folder : nearestExisting(parent);
+}
+
+/** Creates a private folder and its parents. Node's own recursive `mkdir` never returns under `/proc`. */
+export function makeFolders(folder: string): void {
+  const parent = path.dirname(folder);
+  if (parent !== folder && !fs.existsSync(parent)) makeFolders(parent);
+  try {
+    fs.mkdirSync(folder, FOLDER_MODE);
+  } catch (error) {
+    if (!statOf(folder)?.isDirectory()) throw error;
+    // A folder that holds other things may be shared on purpose, so only an empty one is made private.
+    attempt(() => fs.readdirSync(folder).length === 0 && fs.chmodSync(folder, FOLDER_MODE));
+  }
+}
+
+function readText(file: string): string | undefined {
+  const stat = statOf(file);
+  if (!stat) return undefined;
+  // Reading a pipe or a device would hang the host.
+  if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
+  const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
+  if (text === undefined || !/^.?[\0\ufeff\ufffd]/s.test(text)) return text;
+  const bytes = fs.readFileSync(file);
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+function appendText(file: string, text: string): number {
+  // A reader renames the file before it reads. If that happened during our write, the reader may have
+  // missed the text, so it is written again; readers drop the repeat by its uuid.
+  for (let tries = 0; tries < 20; tries++) {
+    const fd = fs.openSync(file, 'a', FILE_MODE);
+    try {
+      if (fs.writeSync(fd, text) !== Buffer.byteLength(text)) throw failure('ENOSPC');
+      const written = fs.fstatSync(fd);
+      if (statOf(file)?.ino === written.ino) return written.size;
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+  throw failure('EBUSY');
+}
+
+function removeAll(target: string): boolean {
+  const stat = unlessMissing(() => fs.lstatSync(target, IF_PRESENT));
+  if (!stat) return false;
+  if (!stat.isDirectory()) return unlessMissing(() => fs.unlinkSync(target) ?? true) ?? false;
+  // A running host can add a file between the listing and the removal of the folder.
+  for (let tries = 0; ; tries++) {
+    try {
+      fs.rmSync(target, { recursive: true, force: true });
+      return true;
+    } catch (error) {
+      if (tries === 50 || codeOf(error) !== 'ENOTEMPTY') throw error;
+    }
+  }
+}
+
+/** The state folder at `root` on the real disk. `home` is given when `root` lies inside the home folder. */
+export function diskFiles(root: string, home?: string): Files {
+  const at = (name: string): string => `${root}/${name}`;
+
+  function isBorrowed(): boolean {
+    if (process.geteuid?.() !== 0) return false;
+    return [nearestExisting(root), home].some((folder) => folder && (statOf(folder)?.uid ?? 0) !== 0);
+  }
+
+  function obstacle(): Obstacle | undefined {
+    if (home !== undefined && !fs.existsSync(home)) return 'no_home';
+    try {
+      if (isBorrowed()) return 'other_owner';
+      const nearest = nearestExisting(root);
+      if (!statOf(nearest)?.isDirectory()) return 'read_only';
+      fs.accessSync(nearest, fs.constants.W_OK | fs.constants.X_OK);
+      return attempt(() => fs.statfsSync(nearest).bavail) === 0 ? 'full' : undefined;
+    } catch {
+      return 'read_only';
+    }
+  }
+
+  return {
+    path: root,
+    read: (name) => readText(at(name)),
+    stat(name) {
+      const stat = statOf(at(name));
+      return stat && { size: stat.size, stamp: `${stat.ino} ${stat.ctimeMs} ${stat.size}` };
+    },
+    list: (name) => unlessMissing(() => fs.readdirSync(at(name))) ?? [],
+    write(name, text) {
+      // Writers hold a lock, so one name serves them all and a killed writer leaves no growing litter.
+      const draft = `${at(name)}.tmp`;
+      fs.writeFileSync(draft, text, { mode: FILE_MODE });
+      fs.renameSync(draft, at(name));
+    },
+    touch: (name) => fs.closeSync(fs.openSync(at(name), 'w', FILE_MODE)),
+    append: (name, text) => appendText(at(name), text),
+    rename: (from, to) => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true) ?? false,
+    remove: (name) => removeAll(at(name)),
+    makeFolder: (name) => makeFolders(path.join(root, name)),
+    async recordWriter() {
+      const { writeWithConf } = await import('./conf-writer.js');
+      return (name, record) => writeWithConf(root, name, record, FILE_MODE);
+    },
+    obstacle,
+    isBorrowed,
+    ownedByOthers(names) {
+      const me = process.geteuid?.();
+      const files = me === undefined ? [] : names.map((name) => path.join(root, name));
+      return files.filter((file) => (attempt(() => statOf(file)?.uid) ?? me) !== me);
+    },
+  };
+}

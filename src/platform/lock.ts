@@ -1,0 +1,87 @@
+import fs from 'node:fs';
+import { attempt, codeOf } from './attempt.js';
+import type { Files } from './files.js';
+import { nameToken } from './random.js';
+
+/** A lock: the folder it lives in, its name, and the longest that any holder keeps it. */
+export interface Lock {
+  readonly folder: string;
+  readonly name: string;
+  readonly maxSeconds: number;
+}
+
+/** A lock that is held. */
+export interface Lease {
+  readonly token: string;
+  /** Never throws. */
+  release(): void;
+  /** Passes the lock to another process, which takes it up with the same token. */
+  handTo(pid: number): void;
+}
+
+/** Seconds since boot: the same for every process, and deaf to changes of the date. */
+function uptime(): number {
+  return Math.floor(process.getBuiltinModule('node:os').uptime());
+}
+
+function isRunning(pid: number): boolean {
+  if (pid === process.pid) return true;
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    return codeOf(error) === 'EPERM';
+  }
+  // In a container nobody may reap a dead sender, and a zombie still takes signals.
+  return !attempt(() => /\) Z [^)]*$/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')));
+}
+
+function claimsOn(files: Files, lock: Lock): { file: string; token: string; live: boolean }[] {
+  return files.list(lock.folder).flatMap((entry) => {
+    const [, name, pid, since, token = ''] = /^(.+)\.(\d+)\.(\d+)\.(\w+)\.lock$/.exec(entry) ?? [];
+    if (name !== lock.name) return [];
+    const live = Math.abs(uptime() - Number(since)) <= lock.maxSeconds && isRunning(Number(pid));
+    return [{ file: `${lock.folder}/${entry}`, token, live }];
+  });
+}
+
+/** The file of a live claim on the lock, if there is one. Writes nothing. */
+export function holderOf(files: Files, lock: Lock): string | undefined {
+  return claimsOn(files, lock).find((claim) => claim.live)?.file;
+}
+
+/** Deletes the claims of dead processes, and tells whether a live one with another token remains. */
+export function isContested(files: Files, lock: Lock, token?: string): boolean {
+  const others = claimsOn(files, lock).filter((claim) => claim.token !== token);
+  for (const claim of others) if (!claim.live) attempt(() => files.remove(claim.file));
+  return others.some((claim) => claim.live);
+}
+
+/** Blocks for a few random milliseconds, so that rivals fall out of step. */
+export function stepAside(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1 + Math.random() * 8);
+}
+
+/**
+ * Takes the lock unless another holds it. Each contender announces itself in a file of its own and then
+ * looks for others, so clearing away a dead holder can never remove a live one.
+ */
+export function tryLock(files: Files, lock: Lock, token: string = nameToken()): Lease | undefined {
+  const fileOf = (pid: number): string => `${lock.folder}/${lock.name}.${pid}.${uptime()}.${token}.lock`;
+  const release = (): void =>
+    void attempt(() => {
+      for (const entry of files.list(lock.folder)) {
+        if (entry.endsWith(`.${token}.lock`)) files.remove(`${lock.folder}/${entry}`);
+      }
+    });
+  // Two that announce at once both withdraw, and both try again: one of them must end up holding it.
+  while (!isContested(files, lock, token)) {
+    const file = fileOf(process.pid);
+    files.touch(file);
+    if (!isContested(files, lock, token)) {
+      return { token, release, handTo: (pid) => void files.rename(file, fileOf(pid)) };
+    }
+    files.remove(file);
+    stepAside();
+  }
+  return undefined;
+}

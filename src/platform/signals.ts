@@ -1,0 +1,17 @@
+/** A controller that also aborts with any of `signals`, until `unlink` takes its listeners off them. */
+export function linkedTo(...signals: (AbortSignal | undefined)[]): {
+  readonly signal: AbortSignal;
+  abort(): void;
+  unlink(): void;
+} {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  for (const signal of signals) {
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+  }
+  const unlink = (): void => {
+    for (const signal of signals) signal?.removeEventListener('abort', abort);
+  };
+  return { signal: controller.signal, abort, unlink };
+}

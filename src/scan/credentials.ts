@@ -1,0 +1,47 @@
+const NAME =
+  /(?:pass(?:word|wd|phrase)|(?<![a-z])(?:pass|pwd|auth)|secret|token|credentials?|authorization|(?:api|access|secret|private|signing|encryption|master|license|auth)[_-]?key)/;
+const NAME_AT_END = new RegExp(`${NAME.source}$`, 'i');
+const GIVEN = new RegExp(
+  `(${NAME.source})(["']?[ \\t]{0,4}(?:=>?|:)[ \\t]{0,4}|[ \\t]{1,4})(["']?)(?=([^\\s"',;&]{1,64}))`,
+  'gi',
+);
+
+/** What stands in the place of a credential without being one. `phc_` keys are public by design. */
+const NOT_A_VALUE =
+  /^(?:[-=<{[(]|\$[{(A-Z]|%\w+%$|phc_|[*x•.#_]+$|(?:true|false|null|nil|none|undefined|yes|no|on|off|ok|set|unset|empty|hidden|masked|redacted|required|optional|missing|present|absent|invalid|valid|expired|enabled|disabled|unknown|other|string|default|auto|env|file|stdin|prompt|keychain|keyring|basic|bearer|oauth2?|token|password|sso|saml|oidc|jwt|api[_-]?key|is|was|and|or|not|for|the|flag|option|argument|must|should|cannot|does|needs|requires|instead|when|with)[.:!)]?$)/i;
+
+/** After `token:` prose is common, so there the value must look made up: with a digit or mixed case. */
+function looksMadeUp(value: string): boolean {
+  return value.length >= 6 && /\d|[a-z][A-Z].*[A-Z]|[!@#$%^*]./.test(value) && !/^\d{1,3}(\.\d+)*$/.test(value);
+}
+
+function isValue(name: string, value: string): boolean {
+  if (value.length < 3 || NOT_A_VALUE.test(value)) return false;
+  // `token=512` and `pass=120` count things; a password may be all digits.
+  return !/^[\d.]{1,9}$/.test(value) || /pass\w|pwd/i.test(name);
+}
+
+/** True if `value`, as the property `key` or the argument after the flag `key`, is a credential. */
+export function isCredential(key: string, value: string): boolean {
+  const name = NAME_AT_END.exec(key.slice(-24))?.[0];
+  if (!name || !isValue(name, value)) return false;
+  return key.startsWith('-') || /pass\w|secret|key/i.test(name) || looksMadeUp(value) || value.length >= 20;
+}
+
+/** Finds a credential that is given as a flag, an assignment or a header. */
+export function findCredential(text: string): string | undefined {
+  for (const { 1: name = '', 2: link = '', 3: quote, 4: value = '', index } of text.matchAll(GIVEN)) {
+    if (!isValue(name, value)) continue;
+    const flag = /(^|[\s"'])--?[\w-]*$/.test(text.slice(Math.max(0, index - 32), index));
+    if (flag) return 'flag';
+    if (link.includes('=') || (link.includes(':') && (quote || looksMadeUp(value)))) return 'assignment';
+  }
+  if (
+    /authorization["']?[:=] {0,4}["']?[a-z\d-]{3,20} (?=[\w+/.~=-]{0,64}[\d=]|[\w+/.~-]{16})[\w+/.~=-]{6}/i.test(text)
+  )
+    return 'header';
+  if (/\b[Bb]earer (?=[\w+/.~-]{0,64}\d)[\w+/.~-]{12}|\b[Cc]ookie: ?[\w.-]{1,64}=[^\s;]{4}/.test(text)) return 'header';
+  const shortFlag =
+    /\b(?:mysql\w{0,8}|mariadb|sshpass|login)\b.{0,120} -p ?[^\s-]{4}|\bcurl\b.{0,120} (?:-u|--user) ?[^\s:]{1,64}:\S/;
+  return shortFlag.test(text) ? 'flag' : undefined;
+}

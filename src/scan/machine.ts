@@ -1,0 +1,84 @@
+import { attempt } from '../platform/attempt.js';
+
+/** What must not appear in a payload. Each part that is left out is taken from this machine. */
+export interface Machine {
+  readonly hostname?: string;
+  readonly username?: string;
+  readonly home?: string;
+  /** The values of variables that are named like secrets are blocked. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+  /** Further values to block, such as an account or project name. */
+  readonly blockedValues?: readonly string[];
+}
+
+/** A machine with no names or secrets, which leaves only the rules that hold everywhere. */
+export const NO_MACHINE: Machine = { hostname: '', username: '', home: '', env: {} };
+
+/** A value to look for, and what to call it. A `name` also matches with other separators between its words. */
+export interface Blocked {
+  readonly value: string;
+  readonly label: string;
+  readonly name: boolean;
+}
+
+const STOCK = `admin administrator agent air app application azureuser bin build builder buildkite centos ci circleci
+client cloud code coder codespace codespaces computer container daemon data debian default demo deploy desktop
+dev devbox devcontainer developer docker ec2 empty example fedora ftp git github gitlab gitpod guest home host
+imac internal jenkins jovyan kali lan laptop local localdomain localhost mac macbook machine main me mini mysql
+nixos nobody node nonexistent nonroot none null opc operator owner pc penguin pi postgres pro prod production
+raspberrypi redis root runner runneradmin sandbox server service shared src staging system temp test tester tmp
+travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`;
+
+const SECRET_NAME =
+  /(TOKEN|SECRETS?|PASSWORD|PASSWD|PASSPHRASE|CREDENTIALS?|(API|ACCESS|PRIVATE)_?KEYS?)(_|\d|$)|(^|_)(PASS|PW|PAT|JWT|DSN|COOKIE)(_|$)|_PWD$/;
+/** Also the names of settings, as in `SORT_KEY=created`, so a plain word under one is not a secret. */
+const MAYBE_SECRET_NAME = /(^|_)(KEY|AUTH)(_|$)/;
+const ABOUT_A_SECRET =
+  /_(FILE|PATH|DIR|SOCK|TYPE|MODE|METHOD|LENGTH|LIMIT|TTL|COUNT|EN(ABLED)?|DISABLED|PROVIDER|STORE|BACKEND|HELPER|NAME|FORMAT|TIMEOUT)$/;
+const SETTING = /^(true|false|yes|no|on|off|undefined|password|secret|token|changeme|\d{1,5})$/i;
+
+function secretsIn(env: NonNullable<Machine['env']>): Blocked[] {
+  return Object.keys(env).flatMap((label) => {
+    const name = label.toUpperCase();
+    const sure = SECRET_NAME.test(name);
+    if ((!sure && !MAYBE_SECRET_NAME.test(name)) || ABOUT_A_SECRET.test(name)) return [];
+    const value = String(env[label] ?? '').trim();
+    const harmless = value.length < 4 || SETTING.test(value) || (!sure && /^[a-z_]{1,15}$/i.test(value));
+    return harmless ? [] : [{ value, label, name: false }];
+  });
+}
+
+/** All that identifies a machine's user. Stock names, which identify nobody, are left out. */
+export function blockedBy(machine: Machine): Blocked[] {
+  const os = (): typeof import('node:os') => process.getBuiltinModule('node:os');
+  const { env = process.env, blockedValues = [] } = machine;
+  const hostname = machine.hostname ?? attempt(() => os().hostname()) ?? '';
+  const home = (machine.home ?? attempt(() => os().homedir()) ?? '').replace(/[\\/]+$/, '');
+  const usernames =
+    machine.username === undefined
+      ? [attempt(() => os().userInfo().username), env.SUDO_USER, env.USER, env.LOGNAME, env.USERNAME]
+      : [machine.username];
+
+  const stock = new Set(STOCK.split(/\s/));
+  const isStock = (name: string): boolean =>
+    name
+      .toLowerCase()
+      .split(/[\s._-]/)
+      .every((word) => stock.has(word) || /^\d*$/.test(word));
+  const lastPart = (name: string): string => name.split(/[\\/]/).at(-1) ?? '';
+  const names = (label: string, ...values: string[]): Blocked[] =>
+    values.filter((value) => value.length > 1 && !isStock(value)).map((value) => ({ value, label, name: true }));
+
+  return [
+    ...names('hostname', hostname, hostname.replace(/\..*/, '')),
+    ...names('username', ...usernames.map((name) => lastPart(name ?? ''))),
+    ...names('home', lastPart(home)),
+    ...(/[\\/].+[\\/]/.test(home) ? [home, home.replaceAll('\\', '/')] : []).map((value) => ({
+      value,
+      label: 'home',
+      name: false,
+    })),
+    ...secretsIn(env).filter(({ value }) => !stock.has(value)),
+    ...blockedValues.filter((value) => value.trim()).map((value) => ({ value, label: 'blockedValues', name: true })),
+  ];
+}

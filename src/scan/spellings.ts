@@ -1,0 +1,112 @@
+// The other spellings that a string may be hiding behind. Each step is linear, and steps are few.
+
+const MAX_ESCAPE_LAYERS = 4;
+const MAX_BASE64_LAYERS = 2;
+/** Random bytes are seldom readable for this long, so a piece this long is taken for real text. */
+const SURE_LENGTH = 12;
+const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
+
+/** The readings of a string. */
+export interface Spellings {
+  readonly texts: string[];
+  /** Short readable bits of base64. They may be chance, so only exact names are looked for in them. */
+  readonly scraps: string[];
+}
+
+/** One form for all Unicode spellings: no accents, ligatures, wide or invisible characters. Case is kept. */
+export function fold(text: string): string {
+  if (!/[^\0-\x7f]/.test(text)) return text;
+  return text
+    .normalize('NFKD')
+    .replace(/[\u0300-\u036f]|[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, '')
+    .replace(/[ßẞ]/g, 'ss')
+    .replace(/ı/g, 'i')
+    .replace(/ς/g, 'σ')
+    .replace(/[\u2010-\u2015\u2212]/g, '-')
+    .replace(/[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g, (digit) => {
+      const code = digit.charCodeAt(0);
+      return String(code - (ZEROS.findLast((zero) => zero <= code) ?? code));
+    })
+    .normalize('NFC');
+}
+
+function fromCode(code: number): string {
+  return code <= 0x10ffff ? String.fromCodePoint(code) : ' ';
+}
+
+/** UTF-8 where it is valid, otherwise Latin-1, as `escape()` and old servers write it. */
+function fromHex(hex: string): string {
+  const bytes = Buffer.from(hex, 'hex');
+  const text = bytes.toString();
+  return text.includes('\ufffd') ? bytes.toString('latin1') : text;
+}
+
+/** Takes off one layer of backslash escapes. */
+function unslash(text: string): string {
+  return text.replace(
+    /(?:\\x[\da-fA-F]{2})+|\\u([\da-fA-F]{4})|\\u\{([\da-fA-F]{1,6})\}|\\([\\/"'nrt])/g,
+    (all, unit?: string, point?: string, single?: string) => {
+      if (single) return 'nrt'.includes(single) ? '\n' : single;
+      const code = unit ?? point;
+      return code ? fromCode(Number.parseInt(code, 16)) : fromHex(all.replaceAll('\\x', ''));
+    },
+  );
+}
+
+/** Takes off one layer of percent-encoding and numeric HTML entities, and the colours of terminal output. */
+function unmark(text: string): string {
+  return text
+    .replace(/(?:%[\da-f]{2})+/gi, (run) => fromHex(run.replaceAll('%', '')))
+    .replace(/&#(x[\da-f]{1,6}|\d{1,7});/gi, (_, code: string) => fromCode(Number(`0${code}`)))
+    .replace(/\x1b\[[\d;]{0,24}m/g, '');
+}
+
+function decodeBase64(text: string, into: Spellings, layer: number): void {
+  const seen = new Set<string>();
+  const decode = (run: string, aligned: boolean): void => {
+    // Dropping NULs also reads the UTF-16 that PowerShell encodes.
+    const decoded = Buffer.from(run, 'base64').toString().replaceAll('\0', '');
+    const pieces = decoded.split(/[\x01-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f\ufffd]+/);
+    const clean = aligned && pieces.length === 1;
+    for (const piece of pieces) {
+      if (piece.length < (clean ? 2 : 5) || seen.has(piece)) continue;
+      seen.add(piece);
+      if (piece.length >= (clean ? 6 : SURE_LENGTH)) gather(piece, into, layer + 1);
+      else into.scraps.push(fold(piece));
+    }
+  };
+  const unwrapped = text.replace(/\r?\n(?<=[\w+/]{60}\r?\n)/g, '');
+  for (const [run] of unwrapped.matchAll(/[\w+/-]{3,}/g)) {
+    // Encoded text all but always has a capital; most words, hashes and IDs have none.
+    if (!/[A-Z]/.test(run) && (run.length > 16 || !/\d/.test(run))) continue;
+    // The run may begin with other text, which shifts the encoded part by up to three characters.
+    for (let shift = 0; shift < 4 && shift + 3 <= run.length; shift++) decode(run.slice(shift), shift === 0);
+    const parts = run.split(/[/_-]/);
+    if (parts.length > 1) for (const part of parts) if (part.length >= 3) decode(part, true);
+  }
+}
+
+function gather(raw: string, into: Spellings, layer: number): void {
+  const first = into.texts.length;
+  let text = fold(raw);
+  into.texts.push(text);
+  for (let round = 0; round < MAX_ESCAPE_LAYERS && /[\\%&\x1b]/.test(text); round++) {
+    const before = text;
+    // Each step's result is kept: unescaping `C:\new` ruins the path that the step before revealed.
+    for (const step of [unmark, unslash]) {
+      const next = fold(step(text));
+      if (next !== text) into.texts.push(next);
+      text = next;
+    }
+    if (text === before) break;
+  }
+  if (layer === MAX_BASE64_LAYERS) return;
+  for (const spelling of new Set([into.texts[first] as string, text])) decodeBase64(spelling, into, layer);
+}
+
+/** The string itself, folded, and all that can be decoded from it. */
+export function spellingsOf(text: string): Spellings {
+  const spellings: Spellings = { texts: [], scraps: [] };
+  gather(text, spellings, 0);
+  return spellings;
+}

@@ -1,0 +1,134 @@
+import { isObject } from '../platform/json.js';
+import { isCredential } from './credentials.js';
+import type { Judge } from './judge.js';
+import { type Match, outranks, type Violation, violationOf } from './violation.js';
+
+export const MAX_BYTES: number = 65_536;
+const MAX_DEPTH = 32;
+/** The most bytes of JSON that one counted character can take. */
+const MAX_EXPANSION = 6;
+
+export const TOO_LARGE: Match = { rule: 'unscannable', pattern: 'larger than 64 KiB' };
+export const NOT_JSON: Match = { rule: 'unscannable', pattern: 'not JSON' };
+
+/** The keys and indexes that lead to a value. */
+export type Place = readonly (string | number)[];
+
+/** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is the engine's own. */
+export type Origin = 'free' | 'constant' | 'made';
+
+function isPlain(value: object): boolean {
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function describe(payload: unknown, place: Place, canShow: (key: string) => boolean): string {
+  let path = '';
+  let parent = payload as Record<string | number, unknown>;
+  for (const [depth, step] of place.entries()) {
+    if (typeof step === 'number') path += `[${step}]`;
+    else path += `${path && '.'}${canShow(step) ? step : `<key ${Object.keys(parent).indexOf(step) + 1}>`}`;
+    if (depth < place.length - 1) parent = parent[step] as typeof parent;
+  }
+  return path || '$';
+}
+
+/** Reads every key and value of `payload`. With `originOf`, keys are constants. Never throws. */
+export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) => Origin): Violation | undefined {
+  const place: (string | number)[] = [];
+  const parents: object[] = [];
+  let best: Match | undefined;
+  let bestPlace: Place = [];
+  let size = 0;
+  let stopped = false;
+
+  function note(match: Match | undefined): void {
+    if (!match || !outranks(match, best)) return;
+    best = match;
+    bestPlace = [...place];
+  }
+
+  function stop(match: Match): void {
+    note(match);
+    stopped = true;
+  }
+
+  function fits(characters: number): boolean {
+    size += characters;
+    if (size > MAX_BYTES) stop(TOO_LARGE);
+    return !stopped;
+  }
+
+  /** `label` is the key, or the flag before this item, that may mark the text as a credential. */
+  function visitText(text: string, label: unknown): void {
+    const origin = originOf?.(place) ?? 'free';
+    if (origin === 'made') return;
+    note(judge(text, origin === 'constant'));
+    if (origin === 'free' && typeof label === 'string' && isCredential(label, text)) {
+      note({ rule: 'secret', pattern: 'named credential' });
+    }
+  }
+
+  function visitObject(value: Record<string, unknown>): void {
+    for (const key of Object.keys(value)) {
+      const item = value[key];
+      // JSON leaves such a property out, so nothing of it can leave.
+      if (item === undefined) continue;
+      if (!fits(key.length + 3)) return;
+      place.push(key);
+      note(judge(key, originOf !== undefined));
+      if (
+        key === 'env_markers' &&
+        !(isObject(item) && Object.values(item).every((flag) => typeof flag === 'boolean'))
+      ) {
+        note({ rule: 'env_markers_non_bool', pattern: 'env_markers' });
+      }
+      visit(item, key);
+      place.pop();
+    }
+  }
+
+  function visitArray(value: unknown[]): void {
+    for (let at = 0; at < value.length && !stopped; at++) {
+      const before = at > 0 ? value[at - 1] : undefined;
+      place.push(at);
+      visit(value[at], typeof before === 'string' && before.startsWith('-') ? before : undefined);
+      place.pop();
+    }
+  }
+
+  function visit(value: unknown, label?: string): void {
+    if (typeof value === 'string') {
+      if (fits(value.length + 2)) visitText(value, label);
+    } else if (Number.isFinite(value)) {
+      const digits = String(value);
+      // A card number or a PIN can arrive as a number; shorter ones say nothing.
+      if (fits(digits.length) && digits.length > 5 && Number.isInteger(value)) visitText(digits, undefined);
+    } else if (typeof value === 'boolean' || value === null) {
+      fits(4);
+    } else if (typeof value !== 'object' || 'toJSON' in value || !(Array.isArray(value) || isPlain(value))) {
+      if (fits(1)) note(NOT_JSON);
+    } else if (parents.includes(value)) {
+      if (fits(1)) note({ rule: 'unscannable', pattern: 'cyclic' });
+    } else if (parents.length === MAX_DEPTH) {
+      if (fits(1)) note({ rule: 'unscannable', pattern: 'deeper than 32 levels' });
+    } else if (fits(2)) {
+      parents.push(value);
+      if (Array.isArray(value)) visitArray(value);
+      else visitObject(value as Record<string, unknown>);
+      parents.pop();
+    }
+  }
+
+  try {
+    visit(payload);
+    const mayBeOver = !best && size * MAX_EXPANSION > MAX_BYTES;
+    if (mayBeOver && Buffer.byteLength(JSON.stringify(payload)) > MAX_BYTES) note(TOO_LARGE);
+    if (!best) return undefined;
+    // A key is shown only if it is a plain name that breaks no rule itself.
+    const canShow = (key: string): boolean => /^[\w$.:-]{1,80}$/.test(key) && !judge(key, originOf !== undefined);
+    return violationOf(best, best === TOO_LARGE ? '$' : describe(payload, bestPlace, canShow));
+  } catch {
+    return violationOf(best ?? NOT_JSON, '$');
+  }
+}

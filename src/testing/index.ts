@@ -1,0 +1,100 @@
+import type { Telemetry } from '../api.js';
+import { assemble } from '../assemble.js';
+import { RECORD_FILE, readRecord } from '../consent/record.js';
+import { accept, decline } from '../consent/transitions.js';
+import { insideOf } from '../engine/handle.js';
+import type { CaptureResult, TelemetryOptions } from '../engine/options.js';
+import { partsOf } from '../engine/parts.js';
+import { declaredScope, settingsOf } from '../engine/settings.js';
+import { classify } from '../environment/kind.js';
+import { check, checkKeys } from '../events/check.js';
+import type { EventDeclarations } from '../events/declaration.js';
+import type { TelemetryEvent } from '../events/spec.js';
+import { createUuidSource } from '../platform/random.js';
+import { toMinute } from '../platform/time.js';
+import { type Machine, NO_MACHINE } from '../scan/machine.js';
+import type { Violation } from '../scan/violation.js';
+import { memoryCourier } from './memory-courier.js';
+import { memoryFiles } from './memory-files.js';
+
+/** The circumstances of a test. None is taken from the real machine. */
+export interface TestOptions {
+  /** Default `accepted`. */
+  readonly consent?: 'accepted' | 'declined' | 'undecided';
+  /** The names that the scanner blocks and the variables that the engine sees. Default: none. */
+  readonly machine?: Machine;
+  /** The time in milliseconds, for timestamps, durations and the heartbeat. Default `Date.now`. */
+  readonly clock?: () => number;
+  /** What happens to events with a `sample` below 1: default `keep`, or `drop`, or a source of random numbers. */
+  readonly sampling?: 'keep' | 'drop' | (() => number);
+}
+
+/** An event that would not have been sent. */
+export interface DroppedEvent {
+  readonly event: string;
+  readonly outcome: CaptureResult['outcome'];
+  readonly reason: string;
+  readonly violation?: Violation;
+}
+
+/** An instance that keeps everything in memory. */
+export interface TestTelemetry<Events extends EventDeclarations = EventDeclarations> extends Telemetry<Events> {
+  /** What would have been sent, oldest first. */
+  readonly sent: TelemetryEvent[];
+  /** What would not, and why. */
+  readonly dropped: DroppedEvent[];
+}
+
+/**
+ * The real gate, builder, scanner and queue on a folder in memory, from the host's options or its instance.
+ * It needs no key, never prompts, and touches no file or network.
+ */
+export function createTestTelemetry<const Events extends EventDeclarations = Record<never, never>>(
+  host: TelemetryOptions<Events> | Telemetry<Events>,
+  options: TestOptions = {},
+): TestTelemetry<Events> {
+  checkKeys(options, 'createTestTelemetry()', ['consent', 'machine', 'clock', 'sampling']);
+  const { consent = 'accepted', clock = () => Date.now(), sampling = 'keep' } = options;
+  check(['accepted', 'declined', 'undecided'].includes(consent), 'consent', 'must be accepted, declined or undecided');
+  check(
+    typeof sampling === 'function' || ['keep', 'drop'].includes(sampling),
+    'sampling',
+    'must be keep, drop or a function',
+  );
+  const declared = insideOf(host)?.settings ?? settingsOf(host as TelemetryOptions);
+  const settings = { ...declared, route: { ...declared.route, live: true } };
+  const machine = { ...NO_MACHINE, ...options.machine };
+  const env = machine.env ?? {};
+
+  const files = memoryFiles();
+  const [before, at] = [readRecord(files), toMinute(clock())];
+  const yes = accept(before, settings.route.origin, declaredScope(settings), 'command', at);
+  const records = {
+    accepted: { ...yes.record, greeted: true },
+    declined: decline(before, 'command', at).record,
+    undecided: before,
+  };
+  files.write(RECORD_FILE, JSON.stringify(records[consent]));
+
+  const sent: TelemetryEvent[] = [];
+  const dropped: DroppedEvent[] = [];
+  const parts = partsOf(settings, {
+    files,
+    env,
+    machine,
+    dryRun: false,
+    now: clock,
+    elapsed: clock,
+    random: typeof sampling === 'function' ? sampling : () => (sampling === 'keep' ? 0 : 1),
+    uuid: createUuidSource(),
+    markerFiles: () => [],
+    environment: () => classify({ env, platform: 'linux', containerFiles: false, terminal: false }),
+    script: () => '',
+    occasion: () => ({ automated: true, stdinIsTerminal: false, stderrIsTerminal: false, backgroundJob: false }),
+    courier: (inputs) => memoryCourier(inputs, sent),
+    observe({ name, outcome, reason = '', violation }) {
+      if (outcome !== 'queued') dropped.push({ event: name, outcome, reason, ...(violation && { violation }) });
+    },
+  });
+  return Object.assign(assemble<Events>(parts), { sent, dropped });
+}
