@@ -1,0 +1,8 @@
+import { installPacked, removeProject } from '../../scripts/packed.mjs';
+
+/** Real processes in the tests use the packed package, from a folder outside the checkout. */
+export default function setup({ provide }) {
+  const project = installPacked(['commander', 'yargs']);
+  provide('project', project);
+  return () => removeProject(project);
+}
