@@ -7,6 +7,7 @@ import type { Files, Obstacle } from './files.js';
 const FILE_MODE = 0o600;
 const FOLDER_MODE = 0o700;
 const MAX_READ_BYTES = 16 << 20;
+const LINE_START = '\n{"v":';
 const IF_PRESENT = { throwIfNoEntry: false } as const;
 
 function unlessMissing<T>(action: () => T): T | undefined {
@@ -48,7 +49,9 @@ function readText(file: string): string | undefined {
   const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
   if (text === undefined || !/^.?[\0\ufeff\ufffd]/s.test(text)) return text;
   const bytes = fs.readFileSync(file);
-  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+  // Lines that were appended after an editor saved the file as UTF-16 are UTF-8 again.
+  const appended = bytes.includes(LINE_START) ? bytes.indexOf(LINE_START) : bytes.length;
+  return new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, appended)) + bytes.toString('utf8', appended);
 }
 
 function appendText(file: string, text: string): number {

@@ -54,11 +54,15 @@ function needlesOf({ value, label, name }: Blocked): Needle[] {
   const text = lower(fold(value)).trim();
   const separators = name ? [' ', '.', '_', '-', '+', ''] : ['+'];
   const words = text.split(name ? /[\s._-]+/ : ' ').filter(Boolean);
-  return [text, ...separators.map((separator) => words.join(separator))].filter(Boolean).map((spelling) => ({
-    text: spelling.slice(0, MAX_NEEDLE),
-    label,
-    word: spelling.length < WORD_BELOW[name ? 'name' : 'secret'] && !UNSPACED.test(spelling),
-  }));
+  // Base64 that looks like a plain word is not decoded, so such a spelling is looked for as it is.
+  const encoded = Buffer.from(value).toString('base64url');
+  return [text, /^[a-z_-]+$/.test(encoded) ? encoded : '', ...separators.map((separator) => words.join(separator))]
+    .filter(Boolean)
+    .map((spelling) => ({
+      text: spelling.slice(0, MAX_NEEDLE),
+      label,
+      word: spelling.length < WORD_BELOW[name ? 'name' : 'secret'] && !UNSPACED.test(spelling),
+    }));
 }
 
 /** A function from folded text to the label of the first blocked value in it. */

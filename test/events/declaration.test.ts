@@ -1,0 +1,49 @@
+import { expect, it } from 'vitest';
+import { createTelemetry, field, otlp, posthog } from '../../src/index.js';
+
+const create = (options) => () => createTelemetry({ name: 'acme', version: '1.0.0', ...options });
+
+it.each([
+  field.oneOf([]),
+  field.oneOf([1]),
+  field.oneOf('web'),
+  field.count({ edges: [10, 5] }),
+  field.integer({ min: 2, max: 1 }),
+  field.integer(),
+  field.listOf(field.listOf(field.boolean())),
+  field.listOf('text'),
+  field.text({ maxLength: 0 }),
+  field.text({ max: 5 }),
+  field.boolean,
+  { kind: 'context', example: '' },
+  null,
+])('a wrong field names its event and itself: %j', (wrong) => {
+  expect(create({ events: { built: { purpose: 'x', fields: { size: wrong } } } })).toThrow(
+    /event "built", field "size"/,
+  );
+});
+
+it.each([
+  [{ events: { built: {} } }, 'event "built" needs a purpose'],
+  [{ events: { built: { purpose: 'x', sample: 2 } } }, 'sample'],
+  [{ events: { built: { purpose: 'x', feilds: {} } } }, 'has no "feilds"'],
+  [{ events: { $identify: { purpose: 'x' } } }, 'needs a name'],
+  [{ events: { first_run: { purpose: 'x' } } }, 'is built in'],
+  [{ events: { built: { purpose: 'x', fields: { os: field.boolean() } } } }, 'field "os" is built in'],
+  [
+    { commands: [], events: { command_executed: { fields: { outcome: field.boolean() } } } },
+    'field "outcome" is built in',
+  ],
+  [{ counters: { a_b: ['c'], a: ['b_c'] } }, 'repeats the field "a_b_c"'],
+  [{ name: '../acme' }, 'name'],
+  [{ version: undefined }, 'version'],
+  [{ identiy: 'none' }, 'has no "identiy"'],
+  [{ identity: { rotateDays: 0 } }, 'identity'],
+  [{ delivery: 'sync' }, 'delivery'],
+  [{ commands: 'build' }, 'commands'],
+  [{ destination: posthog({ key: 'k' }) }, 'host'],
+  [{ destination: posthog({ key: undefined, host: 'http://example.com' }) }, 'loopback only'],
+  [{ destination: posthog({ key: 'k', host: 'http://127.0.0.1.example.com' }) }, 'loopback only'],
+  [{ destination: otlp({ url: 'https://127.0.0.1', headers: { a: 'x\r\ny' } }) }, 'headers'],
+  [{ destination: { send() {} } }, 'needs a name'],
+])('%j throws', (options, message) => expect(create(options)).toThrow(message));
