@@ -51,7 +51,7 @@ it('--check fails when more is collected, and not for another version, no key or
   ).toBe(0);
   expect(await check(SMALL.replace("'y'", "'y', 'z'"))).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/out of date[^]*\+ .*`z`/),
+    stderr: expect.stringMatching(/out of date.*\+ [^\n]*`z`/s),
   });
   expect((await check('', 'missing.md')).code).toBe(1);
 });

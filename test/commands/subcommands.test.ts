@@ -42,7 +42,7 @@ it('status is the default, and with preview, history and purge writes and sends 
 it('on queues first_run only the first time, and says when a switch overrides it', async () => {
   const box = await sandbox({ options: MANUAL });
   const { stdout } = await box.telemetry(['on'], { env: { DO_NOT_TRACK: '1' } });
-  expect(stdout).toMatch(/Time builds[^]*stays off: DO_NOT_TRACK is set/);
+  expect(stdout).toMatch(/Time builds.*stays off: DO_NOT_TRACK is set/s);
   expect(await box.json(['on'])).toMatchObject({ active: true, queued: 1 });
   expect(await box.json(['on'])).toMatchObject({ queued: 1 });
 });

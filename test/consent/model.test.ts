@@ -38,13 +38,11 @@ function system(folder) {
 }
 
 const command = (label, run) =>
-  fc
-    .nat(1)
-    .map((who) => ({
-      check: () => true,
-      run: (model, real) => run(model, real.hosts[who], real),
-      toString: () => `${label}@${who}`,
-    }));
+  fc.nat(1).map((who) => ({
+    check: () => true,
+    run: (model, real) => run(model, real.hosts[who], real),
+    toString: () => `${label}@${who}`,
+  }));
 
 const COMMANDS = [
   command('transient skip', async (model, host) => {

@@ -12,7 +12,7 @@ const SPELLINGS = [
   (text) => text.toUpperCase(),
   (text) => text.normalize('NFD'),
   (text) => text.replace(/[!-~]/g, (char) => String.fromCharCode(char.charCodeAt(0) + 0xfee0)),
-  (text) => text.replace(/[^]/g, (char) => `\\u${hex(char.charCodeAt(0), 4)}`),
+  (text) => text.replace(/./gs, (char) => `\\u${hex(char.charCodeAt(0), 4)}`),
   (text) => JSON.stringify(JSON.stringify(text)),
   (text) => encodeURIComponent(encodeURIComponent(text)),
   (text) => [...Buffer.from(text)].map((byte) => `%${hex(byte, 2)}`).join(''),
