@@ -1,0 +1,29 @@
+// `npm run bench [-- PART…]`: measures the packed package, and exits with 1 if a figure misses its target.
+import { installPacked, removeProject } from '../packed.mjs';
+import { capture } from './capture.mjs';
+import { memory } from './memory.mjs';
+import { scanner } from './scanner.mjs';
+import { startup } from './startup.mjs';
+
+const PARTS = { startup, capture, scanner, memory };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
+
+function show({ name, value, unit, atMost = Infinity, atLeast = -Infinity }) {
+  const met = value <= atMost && value >= atLeast;
+  const target = atMost < Infinity ? `at most ${atMost}` : atLeast > -Infinity ? `at least ${atLeast}` : '';
+  const figure = `${value.toFixed(2).padStart(8)} ${unit.padEnd(4)}`;
+  console.log(`  ${name.padEnd(48)}${figure} ${target}${met ? '' : '  MISSED'}`.trimEnd());
+  if (!met) process.exitCode = 1;
+}
+
+const project = installPacked(['conf', 'posthog-node', 'uuid']);
+try {
+  console.log(`Node ${process.versions.node}, ${process.platform} ${process.arch}`);
+  for (const name of wanted) {
+    console.log(`\n${name}`);
+    for (const row of await PARTS[name](project)) show(row);
+  }
+} finally {
+  removeProject(project);
+}

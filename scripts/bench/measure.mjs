@@ -1,0 +1,14 @@
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+/** Times each of `actions` in turns, `calls` calls a turn. Gives the median nanoseconds of one call for each. */
+export function race(actions, calls, turns = 15) {
+  const times = actions.map(() => []);
+  for (let turn = 0; turn < turns; turn++) {
+    for (const [at, action] of actions.entries()) {
+      const start = process.hrtime.bigint();
+      for (let call = 0; call < calls; call++) action(call);
+      times[at].push(Number(process.hrtime.bigint() - start) / calls);
+    }
+  }
+  return times.map(median);
+}
