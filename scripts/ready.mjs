@@ -7,4 +7,4 @@ const root = path.dirname(import.meta.dirname);
 if (!fs.existsSync(path.join(root, 'node_modules/.package-lock.json'))) {
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { cwd: root, stdio: 'inherit' });
 }
-await import('./build.mjs');
+await import('./build/index.mjs');

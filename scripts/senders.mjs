@@ -4,7 +4,7 @@ import fs from 'node:fs';
 export function sendersUnder(folder) {
   const serves = (pid) => {
     try {
-      const isSender = fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('askfirst-sender.js');
+      const isSender = fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('askfirst-sender.cjs');
       return isSender && fs.readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`"directory":"${folder}`);
     } catch {
       return false;

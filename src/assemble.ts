@@ -2,7 +2,7 @@ import type { Telemetry } from './api.js';
 import { readHistory } from './delivery/history.js';
 import { countQueued, queueFiles } from './delivery/queue.js';
 import { createControls } from './engine/controls.js';
-import { type Engine, INSIDE, type Inside } from './engine/handle.js';
+import { type Engine, withInside } from './engine/handle.js';
 import { previewOf, statusOf } from './engine/inspect.js';
 import type { ConsentOptions, ConsentResult } from './engine/options.js';
 import { currentSeal, type Parts } from './engine/parts.js';
@@ -22,14 +22,18 @@ const succeeds = (work: Promise<void>): Promise<boolean> =>
     () => false,
   );
 
-/** Wires the parts into the object that a host holds. */
-export function assemble<Events extends EventDeclarations>(parts: Parts): Telemetry<Events> {
+/** Wires the parts into the object that a host holds. `hints` is what it has told `ensureConsent` so far. */
+export function assemble<Events extends EventDeclarations>(
+  parts: Parts,
+  hints: ConsentOptions = {},
+): Telemetry<Events> {
   const { settings, store, gate } = parts;
   const submit = createPipeline(parts);
   const controls = createControls(parts, submit, () => heartbeat?.reset());
   const beats = settings.catalog.get('heartbeat')?.source === 'measurement';
   const heartbeat = beats ? createHeartbeat(parts, submit, controls.provenance) : undefined;
   const engine: Engine = { ...parts, controls };
+  controls.hint(hints);
   let runs: Runs | undefined;
   let asking: Promise<ConsentResult> | undefined;
 
@@ -104,6 +108,5 @@ export function assemble<Events extends EventDeclarations>(parts: Parts): Teleme
     count: (counter, name, by = 1) => heartbeat?.count(counter, name, by),
     reach: (milestone) => heartbeat?.reach(milestone),
   };
-  const inside: Inside = { settings, isQuestionOpen: () => isQuestionOpen(parts) };
-  return Object.defineProperty(telemetry, INSIDE, { value: inside });
+  return withInside(telemetry, { settings, isQuestionOpen: () => isQuestionOpen(parts) });
 }

@@ -1,10 +1,8 @@
 import type { Telemetry } from './api.js';
-import { assemble } from './assemble.js';
 import type { TelemetryOptions } from './engine/options.js';
-import { partsOf } from './engine/parts.js';
-import { realWorld } from './engine/real-world.js';
 import { settingsOf } from './engine/settings.js';
 import type { EventDeclarations } from './events/declaration.js';
+import { standBy } from './standby.js';
 
 export type { Telemetry } from './api.js';
 export { type CustomDestination, type Destination, file, otlp, posthog } from './delivery/destination.js';
@@ -23,6 +21,5 @@ export type { Violation } from './scan/violation.js';
 export function createTelemetry<const Events extends EventDeclarations = Record<never, never>>(
   options: TelemetryOptions<Events>,
 ): Telemetry<Events> {
-  const settings = settingsOf(options);
-  return assemble(partsOf(settings, realWorld(settings)));
+  return standBy(settingsOf(options));
 }

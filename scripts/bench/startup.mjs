@@ -8,7 +8,7 @@ import { CAPTURE, declaration, newHome, VALUES } from '../host.mjs';
 import { startReceiver } from '../receiver.mjs';
 import { median } from './measure.mjs';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 61);
+const ROUNDS = Number(process.env.ROUNDS ?? 101);
 const report = (outcome) => `console.log(${outcome} + ' ' + process.resourceUsage().maxRSS);`;
 
 const plainHost = (url, enabled) => `import Conf from 'conf';

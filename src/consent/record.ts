@@ -62,3 +62,9 @@ export function stateOf(record: ConsentRecord, destination: string | undefined):
 export function unanswered(record: ConsentRecord, declared: Scope): Scope {
   return additions(additions(declared, record.agreed ?? {}), record.refused ?? {});
 }
+
+/** True if `text` is a record of a no. Any other text, a faulty one too, needs the gate's closer look. */
+export function isPlainNo(text: string | undefined): boolean {
+  const record = text && parseObject(text);
+  return !!record && record.version === 1 && record.decided === true && record.enabled === false;
+}

@@ -16,7 +16,7 @@ export function senderScript(): string | undefined {
     const isRuntime = /^(node|nodejs|bun)[\d.-]*(\.exe)?$/i.test(path.basename(process.execPath));
     if (!isRuntime || versions.electron || versions.deno || 'pkg' in process) return undefined;
     if (process.getBuiltinModule('node:sea')?.isSea()) return undefined;
-    const script = path.join(import.meta.dirname, 'askfirst-sender.js');
+    const script = path.join(import.meta.dirname, 'askfirst-sender.cjs');
     // Under Yarn's Plug'n'Play the file seems to exist, inside an archive that only the host can read.
     return fs.existsSync(script) && !/\.(zip|asar)[\\/]/.test(script) ? script : undefined;
   } catch {

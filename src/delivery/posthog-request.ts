@@ -16,7 +16,7 @@ function keepOnly(object: object, shown: object): object {
 export async function posthogRequest(key: string, host: string, events: TelemetryEvent[]): Promise<Request> {
   let made: { url: string; body: string } | undefined;
   const client = new PostHog(key, {
-    host,
+    host: host.replace(/\/+$/, ''),
     flushAt: events.length + 1,
     maxBatchSize: events.length + 1,
     maxQueueSize: events.length + 1,

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { check, checkKeys } from '../events/check.js';
 import { attempt } from '../platform/attempt.js';
 import { isObject } from '../platform/json.js';
-import type { CustomDestination, Destination } from './destination.js';
+import type { CustomDestination, Destination, FileOptions, OtlpOptions, PosthogOptions } from './destination.js';
 
 /** A destination after checking. All but `custom` are plain data, which the detached sender can be given. */
 export type Route = {
@@ -30,7 +30,7 @@ export function isLoopback(hostname: string): boolean {
 
 function checkedUrl(text: unknown, where: string): URL {
   const url = typeof text === 'string' ? attempt(() => new URL(text)) : undefined;
-  check(url && /^https?:$/.test(url.protocol), where, 'must be an https: URL');
+  check(url?.protocol === 'https:' || url?.protocol === 'http:', where, 'must be an https: URL');
   check(url.protocol === 'https:' || isLoopback(url.hostname), where, 'may use plain http: for loopback only');
   check(!url.username && !url.password, where, 'must not hold credentials');
   return url;
@@ -41,51 +41,54 @@ function optionalText(value: unknown, where: string): string {
   return ((value ?? '') as string).trim();
 }
 
+function posthogRoute(destination: PosthogOptions): Route {
+  checkKeys(destination, 'posthog()', ['kind', 'key', 'host']);
+  const key = optionalText(destination.key, 'posthog(): key');
+  const url = key || destination.host ? checkedUrl(destination.host, 'posthog(): host') : undefined;
+  return {
+    kind: 'posthog',
+    origin: url?.origin ?? '',
+    live: key !== '',
+    key,
+    url: url ? url.origin + url.pathname : '',
+  };
+}
+
+function otlpRoute(destination: OtlpOptions, service: string): Route {
+  checkKeys(destination, 'otlp()', ['kind', 'url', 'headers', 'joinTrace']);
+  const { headers = {}, joinTrace = false } = destination;
+  const isHeader = ([name, value]: [string, unknown]): boolean =>
+    /^[\w-]+$/.test(name) && typeof value === 'string' && /^[\t -~]*$/.test(value);
+  check(isObject(headers) && Object.entries(headers).every(isHeader), 'otlp(): headers', 'must be HTTP headers');
+  check(typeof joinTrace === 'boolean', 'otlp(): joinTrace', 'must be true or false');
+  const given = optionalText(destination.url, 'otlp(): url');
+  const url = given ? checkedUrl(given, 'otlp(): url') : undefined;
+  if (url?.pathname === '/') url.pathname = '/v1/logs';
+  return { kind: 'otlp', origin: url?.origin ?? '', live: !!url, url: url?.href ?? '', headers, service, joinTrace };
+}
+
+function fileRoute(destination: FileOptions): Route {
+  checkKeys(destination, 'file()', ['kind', 'path']);
+  const given = optionalText(destination.path, 'file(): path');
+  const resolved = attempt(() => path.resolve(given)) ?? given;
+  return { kind: 'file', origin: given && `file:${given}`, live: given !== '', path: resolved };
+}
+
+function customRoute(target: CustomDestination): Route {
+  const { name, send } = target;
+  check(typeof name === 'string' && name.trim(), 'destination', 'needs a name, which tells users who gets events');
+  check(typeof send === 'function', 'destination', 'needs a function for send');
+  return { kind: 'custom', origin: name, live: true, target };
+}
+
 /** Checks a destination. Throws if it is wrong, with or without a key. */
 export function routeOf(destination: Destination | undefined, service: string): Route {
   if (destination === undefined) return { kind: 'file', origin: '', live: false, path: '' };
-  check(isObject(destination), 'destination', 'must come from posthog(), otlp() or file(), or have name and send');
-  if ('send' in destination) {
-    const { name, send } = destination as CustomDestination;
-    check(typeof name === 'string' && name.trim(), 'destination', 'needs a name, which tells users who gets events');
-    check(typeof send === 'function', 'destination', 'needs a function for send');
-    return { kind: 'custom', origin: name, live: true, target: destination as CustomDestination };
-  }
-  switch (destination.kind) {
-    case 'posthog': {
-      checkKeys(destination, 'posthog()', ['kind', 'key', 'host']);
-      const key = optionalText(destination.key, 'posthog(): key');
-      const url = key || destination.host ? checkedUrl(destination.host, 'posthog(): host') : undefined;
-      const base = url ? url.origin + url.pathname.replace(/\/+$/, '') : '';
-      return { kind: 'posthog', origin: url?.origin ?? '', live: key !== '', key, url: base };
-    }
-    case 'otlp': {
-      checkKeys(destination, 'otlp()', ['kind', 'url', 'headers', 'joinTrace']);
-      const { headers = {}, joinTrace = false } = destination;
-      const isHeader = ([name, value]: [string, unknown]): boolean =>
-        /^[\w-]+$/.test(name) && typeof value === 'string' && /^[\t -~]*$/.test(value);
-      check(isObject(headers) && Object.entries(headers).every(isHeader), 'otlp(): headers', 'must be HTTP headers');
-      check(typeof joinTrace === 'boolean', 'otlp(): joinTrace', 'must be true or false');
-      const given = optionalText(destination.url, 'otlp(): url');
-      const url = given ? checkedUrl(given, 'otlp(): url') : undefined;
-      if (url?.pathname === '/') url.pathname = '/v1/logs';
-      return {
-        kind: 'otlp',
-        origin: url?.origin ?? '',
-        live: !!url,
-        url: url?.href ?? '',
-        headers,
-        service,
-        joinTrace,
-      };
-    }
-    case 'file': {
-      checkKeys(destination, 'file()', ['kind', 'path']);
-      const given = optionalText(destination.path, 'file(): path');
-      const resolved = attempt(() => path.resolve(given)) ?? given;
-      return { kind: 'file', origin: given && `file:${given}`, live: given !== '', path: resolved };
-    }
-    default:
-      check(false, 'destination', 'must come from posthog(), otlp() or file(), or have name and send');
-  }
+  const expected = 'must come from posthog(), otlp() or file(), or have name and send';
+  check(isObject(destination), 'destination', expected);
+  if ('send' in destination) return customRoute(destination as CustomDestination);
+  if (destination.kind === 'posthog') return posthogRoute(destination);
+  if (destination.kind === 'otlp') return otlpRoute(destination, service);
+  check(destination.kind === 'file', 'destination', expected);
+  return fileRoute(destination);
 }

@@ -7,12 +7,17 @@ export interface Engine extends Parts {
 }
 
 /** The key under which an instance shows its settings to this package's other entry points. Not public. */
-export const INSIDE: unique symbol = Symbol.for('askfirst.inside');
+const INSIDE: unique symbol = Symbol.for('askfirst.inside');
 
 /** What is under that key. */
 export interface Inside {
   readonly settings: Parts['settings'];
   isQuestionOpen(): boolean;
+}
+
+/** Gives an instance its inside. */
+export function withInside<T>(telemetry: T, inside: Inside): T {
+  return Object.defineProperty(telemetry, INSIDE, { value: inside });
 }
 
 /** The inside of an instance, or `undefined` for any other value. */

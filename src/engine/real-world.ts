@@ -6,10 +6,9 @@ import { classify, type EnvironmentProperties } from '../environment/kind.js';
 import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
 import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
-import { markerFiles, stateFolder } from '../platform/locations.js';
+import { markerFiles, type StateFolder } from '../platform/locations.js';
 import { createUuidSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
-import { isSet } from '../platform/variables.js';
 import type { Settings } from './settings.js';
 import type { Observation, World } from './world.js';
 
@@ -18,11 +17,9 @@ function debugLine({ name: host, route }: Settings, { name, outcome, reason, eve
   return `[${host} telemetry] ${what}\n`;
 }
 
-/** This process. Making it reads a few variables and nothing else. */
-export function realWorld(settings: Settings): World {
+/** This process. Making it reads nothing. */
+export function realWorld(settings: Settings, { root, home }: StateFolder, dryRun: boolean): World {
   const { env, platform } = process;
-  const { root, home } = stateFolder(settings.name, settings.prefix, env, platform);
-  const dryRun = isSet(env[`${settings.prefix}_TELEMETRY_DEBUG`]);
   let environment: EnvironmentProperties | undefined;
   return {
     files: diskFiles(root, home),

@@ -1,7 +1,8 @@
 import { EVERY_EVENT, type Scope } from '../consent/scope.js';
 import { type Route, routeOf } from '../delivery/route.js';
-import { type Catalog, catalogOf, DECLARED_KEYS, scopeOf } from '../events/catalog.js';
+import { type Catalog, catalogOf, scopeOf } from '../events/catalog.js';
 import { check, checkKeys, checkList } from '../events/check.js';
+import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';
 import type { TelemetryOptions } from './options.js';
 
 /** The options after checking, and what follows from them. */
@@ -42,13 +43,18 @@ export function settingsOf(options: TelemetryOptions): Settings {
   check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
   checkList(options.blockedValues, 'blockedValues');
+  checkDeclaration(options);
+  let catalog: Catalog | undefined;
   return {
     options,
     name,
-    prefix: name.toUpperCase().replace(/\W/g, '_'),
-    version: version.replace(/\+.*/, ''),
+    prefix: name.toUpperCase().replaceAll('-', '_').replaceAll('.', '_'),
+    version: version.split('+')[0] ?? version,
     route: routeOf(options.destination, name),
-    catalog: catalogOf(options),
+    get catalog() {
+      catalog ??= catalogOf(options);
+      return catalog;
+    },
     rotateDays,
   };
 }

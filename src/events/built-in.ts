@@ -1,7 +1,5 @@
 import { AGENTS } from '../environment/caller.js';
 import { INSTALL_METHODS, LAUNCH_SOURCES } from '../environment/provenance.js';
-import { check } from './check.js';
-import { CONTEXT_NAMES } from './context.js';
 import type { Declared } from './declaration.js';
 import { type FieldShape, field } from './field.js';
 import { type EventSpec, PLACEHOLDER_ID } from './spec.js';
@@ -9,9 +7,27 @@ import { type EventSpec, PLACEHOLDER_ID } from './spec.js';
 export const MAX_TASK_TYPES: number = 32;
 export const MAX_CAUSES: number = 4;
 
+const NAMES = [
+  'command_executed',
+  'command_failed',
+  'task_executed',
+  'heartbeat',
+  'first_run',
+  'telemetry_opt_out',
+  'deletion_request',
+  'feedback',
+] as const;
+
+/** Every event that can be built in. */
+export const BUILT_IN_NAMES: readonly string[] = NAMES;
+
+/** The fields of the heartbeat that the name of a count could repeat. */
+export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
+
+type Name = (typeof NAMES)[number];
 type Fields = Record<string, FieldShape>;
 
-function spec(source: EventSpec['source'], name: string, purpose: string, fields: Fields, sample = 1): EventSpec {
+function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
   return { name, source, purpose, sample, fields };
 }
 
@@ -65,11 +81,7 @@ function heartbeat(declared: Declared, install_method: FieldShape): EventSpec[] 
   };
   if (milestones) fields.milestones = field.listOf(field.oneOf(milestones), { max: milestones.length || 1 });
   for (const [counter, names] of Object.entries(counters ?? {})) {
-    for (const name of names) {
-      const key = counterField(counter, name);
-      check(!(key in fields || CONTEXT_NAMES.includes(key)), `counter "${counter}"`, `repeats the field "${key}"`);
-      fields[key] = field.count();
-    }
+    for (const name of names) fields[counterField(counter, name)] = field.count();
   }
   return [spec('measurement', 'heartbeat', 'Count active installs and the features they use, once a day', fields)];
 }

@@ -47,7 +47,7 @@ function readText(file: string): string | undefined {
   // Reading a pipe or a device would hang the host.
   if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
   const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
-  if (text === undefined || !/^.?[\0\ufeff\ufffd]/s.test(text)) return text;
+  if (text === undefined || ![text[0], text[1]].some((char) => char && '\0\ufeff\ufffd'.includes(char))) return text;
   const bytes = fs.readFileSync(file);
   // Lines that were appended after an editor saved the file as UTF-16 are UTF-8 again.
   const appended = bytes.includes(LINE_START) ? bytes.indexOf(LINE_START) : bytes.length;

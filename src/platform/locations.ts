@@ -16,7 +16,13 @@ export function homeFolder(env: Env, platform: string): string {
 }
 
 /** Where a host keeps its state, and the home folder if that is where the place was derived from. */
-export function stateFolder(name: string, prefix: string, env: Env, platform: string): { root: string; home?: string } {
+export interface StateFolder {
+  readonly root: string;
+  readonly home?: string;
+}
+
+/** The state folder of the host `name`. */
+export function stateFolder(name: string, prefix: string, env: Env, platform: string): StateFolder {
   const chosen = env[`${prefix}_TELEMETRY_DIR`];
   if (chosen) return { root: attempt(() => path.resolve(chosen)) ?? chosen };
   const home = homeFolder(env, platform);

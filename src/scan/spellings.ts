@@ -16,9 +16,12 @@ export interface Spellings {
 /** One form for all Unicode spellings: no accents, ligatures, wide or invisible characters. Case is kept. */
 export function fold(text: string): string {
   if (!/[^\0-\x7f]/.test(text)) return text;
+  // Normalizing sorts each run of combining marks in quadratic time, so runs longer than any language's are cut.
   return text
+    .replace(/[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, '')
+    .replace(/(?:\p{M}|\uff9e|\uff9f){9,}/gu, (marks) => [...marks].slice(0, 8).join(''))
     .normalize('NFKD')
-    .replace(/[\u0300-\u036f]|[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, '')
+    .replace(/[\u0300-\u036f]/g, '')
     .replace(/[ßẞ]/g, 'ss')
     .replace(/ı/g, 'i')
     .replace(/ς/g, 'σ')

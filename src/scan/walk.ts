@@ -1,6 +1,6 @@
 import { isObject } from '../platform/json.js';
-import { isCredential } from './credentials.js';
 import type { Judge } from './judge.js';
+import { isCredential } from './rules.js';
 import { type Match, outranks, type Violation, violationOf } from './violation.js';
 
 export const MAX_BYTES: number = 65_536;

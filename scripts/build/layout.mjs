@@ -1,0 +1,27 @@
+// Which files dist/ has. Start-up time follows the bytes that are parsed, so a run reads only what it needs.
+import path from 'node:path';
+
+export const root = path.resolve(import.meta.dirname, '../..');
+export const dist = path.join(root, 'dist');
+
+/** The entry points, by their source. */
+export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/index', commander: 'commander/index' };
+
+/** Modules that the source loads by `import()`. Each becomes a file of its own, with all that it imports. */
+export const LAZY = {
+  'conf-writer': 'platform/conf-writer',
+  drain: 'delivery/drain',
+  'posthog-request': 'delivery/posthog-request',
+  prompt: 'commands/prompt',
+  command: 'commands/command',
+};
+
+/** Modules that are needed synchronously. Each is read when one of its functions is first called. */
+export const DEFERRED = {
+  engine: { source: 'start', functions: ['start'] },
+  rules: { source: 'scan/rules', functions: ['createRules', 'isCredential'] },
+  'node-codes': { source: 'events/node-codes', functions: ['nodeCodes'] },
+  inspect: { source: 'engine/inspect', functions: ['statusOf', 'previewOf'] },
+  runs: { source: 'measurements/runs', functions: ['createRuns'] },
+  heartbeat: { source: 'measurements/heartbeat', functions: ['createHeartbeat'] },
+};

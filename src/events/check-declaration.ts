@@ -1,0 +1,62 @@
+import { isObject } from '../platform/json.js';
+import { BUILT_IN_NAMES, builtInEvents, counterField, HEARTBEAT_FIELDS } from './built-in.js';
+import { check, checkField, checkKeys, checkList, checkName } from './check.js';
+import { CONTEXT_NAMES } from './context.js';
+import type { Declared, EventDeclaration } from './declaration.js';
+import type { EventSpec } from './spec.js';
+
+const LISTS = ['commands', 'flags', 'tasks', 'errorCodes', 'milestones', 'installMethods', 'launchSources'] as const;
+
+/** The keys of `Declared`. */
+export const DECLARED_KEYS: readonly string[] = ['events', ...LISTS, 'counters', 'heartbeat', 'feedback'];
+
+function checkCounters(counters: NonNullable<Declared['counters']>): void {
+  check(isObject(counters), 'counters', 'must be an object of lists');
+  const taken = [...CONTEXT_NAMES, ...HEARTBEAT_FIELDS];
+  for (const [counter, names] of Object.entries(counters)) {
+    const where = `counter "${counter}"`;
+    checkName(counter, where);
+    checkList(names ?? null, where);
+    for (const key of names.map((name) => counterField(counter, name))) {
+      check(!taken.includes(key), where, `repeats the field "${key}"`);
+      taken.push(key);
+    }
+  }
+}
+
+/** `bases` are the built-in events that this one adds to. */
+function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): void {
+  const where = `event "${name}"`;
+  const [base] = bases;
+  checkName(name, where);
+  checkKeys(event, where, ['purpose', 'sample', 'fields']);
+  check(!base || base.source === 'measurement', where, 'is built in; choose another name');
+  const { purpose = base?.purpose, sample = 1, fields = {} } = event;
+  check(typeof purpose === 'string' && purpose.trim(), where, 'needs a purpose, which users will read');
+  check(typeof sample === 'number' && sample >= 0 && sample <= 1, where, 'needs a sample from 0 to 1');
+  check(isObject(fields), where, 'needs an object for fields');
+  for (const [fieldName, field] of Object.entries(fields)) {
+    const place = `${where}, field "${fieldName}"`;
+    const taken = CONTEXT_NAMES.includes(fieldName) || bases.some((spec) => Object.hasOwn(spec.fields, fieldName));
+    checkName(fieldName, place);
+    check(!taken, place, 'is built in; choose another name');
+    checkField(field, place);
+  }
+}
+
+function basesOf(name: string, declared: Declared): EventSpec[] {
+  const names = name === 'command_executed' ? [name, 'command_failed'] : [name];
+  return builtInEvents(declared).filter((spec) => names.includes(spec.name));
+}
+
+/** Throws for a wrong declaration, naming the event and field. */
+export function checkDeclaration(declared: Declared): void {
+  const { events = {}, counters } = declared;
+  for (const list of LISTS) checkList(declared[list], list);
+  if (counters !== undefined) checkCounters(counters);
+  check(isObject(events), 'events', 'must be an object');
+  for (const [name, event] of Object.entries(events)) {
+    // Every run of the host comes here, and most have no need to build the built-in events.
+    checkEvent(name, event, BUILT_IN_NAMES.includes(name) ? basesOf(name, declared) : []);
+  }
+}
