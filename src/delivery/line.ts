@@ -9,18 +9,19 @@ const EVENT_AT = `${START}0123456789abcdef","event":`.length;
  * cryptographic, and need not be: whoever can edit the queue can read the key beside it.
  */
 function checksum(key: string, text: string): string {
+  const bytes = Buffer.from(`${key}\n${text}\0\0\0`);
+  const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   let low = 0x243f6a88;
-  let high = 0x13198a2e;
-  for (const part of [key, text]) {
-    for (let at = 0; at < part.length; at += 2) {
-      low = Math.imul(low ^ (part.charCodeAt(at) | (part.charCodeAt(at + 1) << 16)), 0x9e3779b1);
-      low = (low << 13) | (low >>> 19);
-      high = Math.imul(high + low, 0x85ebca77);
-      high ^= high >>> 15;
-    }
-    high ^= part.length;
+  let high = bytes.length;
+  for (let at = 0; at + 4 <= bytes.length; at += 4) {
+    low = Math.imul(low ^ words.getInt32(at), 0x9e3779b1);
+    low = (low << 13) | (low >>> 19);
+    high = Math.imul(high + low, 0x85ebca77);
+    high ^= high >>> 15;
   }
-  return (low >>> 0).toString(16).padStart(8, '0') + (high >>> 0).toString(16).padStart(8, '0');
+  words.setInt32(0, low);
+  words.setInt32(4, high);
+  return bytes.toString('hex', 0, 8);
 }
 
 /** The key for a queue's lines. It ties them to one install and one destination. */

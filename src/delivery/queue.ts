@@ -21,7 +21,8 @@ const numberIn = (segment: string | undefined, part: 1 | 2): number => Number(se
 /** The closed segments, oldest first. They are numbered in sequence, so the clock has no say in their order. */
 export function segmentsOf(files: Files): string[] {
   const names = files.list(DATA).filter((name) => /^queue\.\d+\.\d+\.\w+\.jsonl$/.test(name));
-  return names.map((name) => `${DATA}/${name}`).sort((a, b) => numberIn(a, 1) - numberIn(b, 1));
+  const numbered = names.map((name) => ({ file: `${DATA}/${name}`, sequence: numberIn(name, 1) }));
+  return numbered.sort((a, b) => a.sequence - b.sequence).map(({ file }) => file);
 }
 
 /** Turns the open file into a segment. False if there was none. */
@@ -32,18 +33,16 @@ export function closeOpenFile(files: Files, now: number): boolean {
 
 /** Deletes the oldest segments until the queue is within its limits, and counts their events. */
 export function evict(store: Store, now: number): void {
-  const excess = (): string[] => {
-    let kept = 0;
-    return segmentsOf(store)
-      .reverse()
-      .filter((segment) => {
-        kept += store.stat(segment)?.size ?? 0;
-        return kept > MAX_BYTES - HEADROOM_BYTES || now - numberIn(segment, 2) > MAX_AGE_MS;
-      });
-  };
-  if (excess().length === 0) return;
+  let kept = 0;
+  const excess = segmentsOf(store)
+    .reverse()
+    .filter((segment) => {
+      kept += store.stat(segment)?.size ?? 0;
+      return kept > MAX_BYTES - HEADROOM_BYTES || now - numberIn(segment, 2) > MAX_AGE_MS;
+    });
+  if (excess.length === 0) return;
   store.locked(() => {
-    for (const segment of excess()) {
+    for (const segment of excess) {
       // Counted first: a kill in between then counts too many, and never hides a loss.
       tally(store, { evicted: linesIn(store, segment).length });
       store.remove(segment);

@@ -55,12 +55,13 @@ function readText(file: string): string | undefined {
 }
 
 function appendText(file: string, text: string): number {
+  const bytes = Buffer.from(text);
   // A reader renames the file before it reads. If that happened during our write, the reader may have
   // missed the text, so it is written again; readers drop the repeat by its uuid.
   for (let tries = 0; tries < 20; tries++) {
     const fd = fs.openSync(file, 'a', FILE_MODE);
     try {
-      if (fs.writeSync(fd, text) !== Buffer.byteLength(text)) throw failure('ENOSPC');
+      if (fs.writeSync(fd, bytes) !== bytes.length) throw failure('ENOSPC');
       const written = fs.fstatSync(fd);
       if (statOf(file)?.ino === written.ino) return written.size;
     } finally {
