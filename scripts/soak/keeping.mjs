@@ -14,11 +14,12 @@ const FAULTS = [
   { share: 0.02, answer: () => 413, needsTwo: true },
   { share: 0.01, answer: () => undefined },
   { share: 0.03, answer: () => sleep(1500, 200), keeps: true },
-  { share: 0.04, answer: (response) => void response.destroy(), keeps: true },
+  { share: 0.04, answer: (response) => void response.destroy(), keeps: true, unconfirmed: true },
 ];
 
 export async function keeping(project) {
   const uuids = new Map();
+  const confirmed = new Set();
   const counts = { requests: 0, faults: 0, repeats: 0, hosts: 0, senders: 0 };
   let stormy = true;
   function answer(request, response) {
@@ -30,6 +31,7 @@ export async function keeping(project) {
     for (const { serial, uuid } of !fault || fault.keeps ? serialsIn(request) : []) {
       if (uuids.has(serial)) counts.repeats++;
       uuids.set(serial, (uuids.get(serial) ?? new Set()).add(uuid));
+      if (!fault?.unconfirmed) confirmed.add(serial);
     }
     return fault ? fault.answer(response) : 200;
   }
@@ -37,7 +39,7 @@ export async function keeping(project) {
   const server = await startReceiver({ answer, keep: false });
   const place = newHome(project);
   await place.call(server.url, 'enable');
-  const crowd = createCrowd(place, server.url, { events: 300, pauseMs: 70 });
+  const crowd = createCrowd(place, server.url, { events: 300, pauseMs: 120 });
   const killer = setInterval(() => {
     if (pick([...crowd.running])?.kill('SIGKILL')) counts.hosts++;
     const sender = Math.random() < 0.15 && pick(place.senders());
@@ -62,6 +64,8 @@ export async function keeping(project) {
   server.close();
 
   const missing = [...crowd.queued].filter((serial) => !uuids.has(serial)).length;
+  // An event whose reply was dropped stays queued, so if it never came again it must have been evicted too.
+  const unconfirmed = [...crowd.queued].filter((serial) => !confirmed.has(serial)).length;
   return {
     figures: {
       [`hosts, ${HOSTS} at a time`]: crowd.started,
@@ -75,7 +79,7 @@ export async function keeping(project) {
       'arrived again, under the same uuid': counts.repeats,
     },
     faults: {
-      'neither arrived nor counted as evicted': Math.max(0, missing - status.evicted),
+      'neither arrived nor counted as evicted': Math.max(0, unconfirmed - status.evicted),
       'arrived under two uuids': [...uuids.values()].filter((set) => set.size > 1).length,
       'unstored, damaged or refused': crowd.unstored + status.damaged + status.refused,
       'hosts that crashed': crowd.crashed,

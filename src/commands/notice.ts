@@ -17,7 +17,7 @@ function listing({ catalog }: Settings, scope: Scope, describe: (event: string) 
 function callOuts({ rotateDays }: Settings, scope: Scope): string[] {
   const texts = Object.entries(scope).flatMap(([event, fields]) =>
     Object.keys(fields)
-      .filter((name) => fields[name]?.includes('text'))
+      .filter((name) => ['text', 'listOf(text)'].includes(fields[name] ?? ''))
       .map((name) => `${event}.${name}`),
   );
   const everyEvent = scope[EVERY_EVENT];

@@ -35,6 +35,9 @@ function hasIpv4(text: string): boolean {
     if (octets.some((octet) => Number(octet) > 255 || /^0./.test(octet))) continue;
     // `120.0.0.0` is a browser's version or a whole network, and `0.0.0.0` is nobody.
     if (octets.slice(1).join('') === '000') continue;
+    // A version of four parts, as a WSL kernel's or a pre-release's.
+    const end = match.index + match[0].length;
+    if (/^-(microsoft|alpha|beta|rc|preview|snapshot)(?![a-z])/i.test(text.slice(end, end + 11))) continue;
     const before = text.slice(Math.max(0, match.index - 12), match.index);
     if (!/(version|\bver\.?|\bv)["']?[:= ]{1,2}["']?$/i.test(before)) return true;
   }

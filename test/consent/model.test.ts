@@ -7,7 +7,6 @@ import { partsOf } from '../../src/engine/parts.js';
 import { realWorld } from '../../src/engine/real-world.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { field } from '../../src/index.js';
-import { diskFiles } from '../../src/platform/disk.js';
 import { project } from '../support/sandbox.js';
 
 const keyboard = vi.hoisted(() => ({ answer: 'no', present: false }));
@@ -26,9 +25,8 @@ function system(folder) {
       events: { step: { purpose: 'Test', fields: { n: field.integer({ min: 0, max: 999 }) } } },
     });
     const world = {
-      ...realWorld(settings),
+      ...realWorld(settings, { root: folder }, false),
       env,
-      files: diskFiles(folder),
       markerFiles: () => [],
       occasion: () => ({ stdinIsTerminal: keyboard.present, stderrIsTerminal: keyboard.present }),
     };

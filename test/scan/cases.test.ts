@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { createScanner } from '../../src/scan/index.js';
 
-for (const name of ['scanner-cases', 'scanner-cases-more']) {
+for (const name of ['scanner-cases', 'scanner-cases-more', 'scanner-cases-blind']) {
   const { machines, cases } = JSON.parse(
     fs.readFileSync(new URL(`../../fixtures/${name}.json`, import.meta.url), 'utf8'),
   );

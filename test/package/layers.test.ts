@@ -1,0 +1,34 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, it } from 'vitest';
+import { root } from '../../scripts/packed.mjs';
+
+const src = path.join(root, 'src');
+const LAYERS = 'platform consent environment events scan delivery engine measurements commands . commander testing cli';
+const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file));
+
+const imports = new Map(
+  fs
+    .readdirSync(src, { recursive: true })
+    .filter((file) => file.endsWith('.ts'))
+    .map((file) => {
+      const found = fs.readFileSync(path.join(src, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g);
+      return [file, [...found].map(([, target]) => path.join(path.dirname(file), `${target}.ts`))];
+    }),
+);
+
+it('imports one way along the pipeline', () => {
+  expect([...imports.keys()].filter((file) => rankOf(file) < 0)).toEqual([]);
+  const edges = [...imports].flatMap(([file, targets]) => targets.map((target) => [file, target]));
+  expect(edges.length).toBeGreaterThan(100);
+  expect(edges.filter(([file, target]) => rankOf(target) > rankOf(file))).toEqual([]);
+});
+
+it('has one way to the queue and one to the network', () => {
+  const callers = (name) =>
+    [...imports.keys()].filter((file) =>
+      new RegExp(`(?<!function |\\.|^  )\\b${name}\\(`, 'm').test(fs.readFileSync(path.join(src, file), 'utf8')),
+    );
+  expect(callers('enqueue')).toEqual(['engine/pipeline.ts']);
+  expect(callers('post')).toEqual(['delivery/send.ts']);
+});

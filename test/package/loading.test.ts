@@ -1,0 +1,69 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, it } from 'vitest';
+import { ASK_AND_CAPTURE, agreed, FLUSH, project, sandbox } from '../support/sandbox.js';
+
+const DIST = path.join(project, 'node_modules/askfirst/dist');
+
+/** Reports the package's files that are read besides the entry, and Node's modules that are loaded. */
+const SPY = `
+  const fs = process.getBuiltinModule('fs');
+  const { readFileSync } = fs;
+  const files = [];
+  fs.readFileSync = (file, ...rest) => (/dist.[\\w-]+\\.cjs$/.test(file) && files.push(file.split('/').pop()), readFileSync(file, ...rest));
+  process.on('exit', () => fs.writeFileSync('loaded', JSON.stringify({ files, modules: process.moduleLoadList })));`;
+
+async function loadedBy(box, body, options = '') {
+  const env = { NODE_OPTIONS: `--import=${box.write('spy.mjs', SPY)}` };
+  const read = () => JSON.parse(fs.readFileSync(path.join(box.cwd, 'loaded'), 'utf8'));
+  await box.exec(box.write('bare.mjs', 'console.log(1);'), [], { env });
+  const bare = read();
+  await box.run(body, { env, options });
+  const { files, modules } = read();
+  return { files, modules: modules.filter((name) => !bare.modules.includes(name)) };
+}
+
+const MEASURED = `commands: ['build'], tasks: ['shell'], counters: { calls: ['read'] }, milestones: ['first']`;
+const MEASURING = `telemetry.run('build', () => telemetry.task('shell', () => telemetry.count('calls', 'read')));
+  telemetry.reach('first');`;
+
+it('loads the entry file alone, and none of Node, for a user who said no or a build with no key', async () => {
+  const box = await sandbox();
+  const everything = `${ASK_AND_CAPTURE} ${MEASURING} telemetry.active; ${FLUSH}`;
+  expect(await loadedBy(box, everything, `${MEASURED}, destination: undefined`)).toEqual({ files: [], modules: [] });
+  await box.telemetry(['off']);
+  expect(await loadedBy(box, everything, MEASURED)).toEqual({ files: [], modules: [] });
+
+  const entry = fs.readFileSync(path.join(DIST, 'askfirst.js'), 'utf8');
+  expect(entry).not.toMatch(/\bimport\s*["'{*(]|\bfrom\s*["']/);
+  expect(entry.length).toBeLessThan(16 * 1024);
+});
+
+it('loads the engine alone to queue an event, and measurements only where they are used', async () => {
+  const box = await agreed({ options: `delivery: 'manual'` });
+  const { files, modules } = await loadedBy(box, ASK_AND_CAPTURE);
+  expect(files).toEqual(['engine.cjs']);
+  expect(modules.join()).not.toMatch(/crypto|child_process|http|tls|zlib|dns/);
+  await box.run('await telemetry.enable();', { options: MEASURED });
+  expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual(['engine.cjs', 'heartbeat.cjs', 'runs.cjs']);
+});
+
+it('sees a yes from another process once it looks again, and keeps what it was told while off', async () => {
+  const box = await sandbox({ options: `delivery: 'manual'` });
+  await box.telemetry(['off']);
+  const turnOn = `process.getBuiltinModule('child_process').execFileSync(process.execPath, [process.argv[1], 'telemetry', 'on']);`;
+  expect(await box.run(`${ASK_AND_CAPTURE} ${turnOn} ${ASK_AND_CAPTURE}`)).toBe('skipped\ninactive\nskipped\nqueued');
+
+  const other = await sandbox({ options: `delivery: 'manual'` });
+  await other.telemetry(['off']);
+  await other.run(`await telemetry.ensureConsent({ installMethod: 'brew' }); await telemetry.enable(); ${FLUSH}`);
+  expect(other.server.named('first_run')[0].properties.install_method).toBe('brew');
+});
+
+it('leaves the host running when the rest of the package is gone', async () => {
+  const box = await agreed();
+  const copy = path.join(box.root, 'node_modules/askfirst');
+  fs.cpSync(path.dirname(DIST), copy, { recursive: true, filter: (file) => !file.endsWith('.cjs') });
+  const body = `${ASK_AND_CAPTURE} ${FLUSH} console.log(telemetry.run('build', () => 7), await telemetry.disable());`;
+  expect(await box.run(body)).toBe('skipped\ninactive\n{"sent":0,"pending":0}\n7 false');
+});
