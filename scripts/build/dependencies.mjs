@@ -15,10 +15,12 @@ const REPLACED = {
   '@react-email/render': 'export {};',
 };
 
-/** conf imports these for encryption, which is not used, and for one comparison of two empty objects. */
 const REPLACED_IN_CONF = {
+  // Slow to load, and there only for encryption and for one comparison of two empty objects.
   'node:crypto': 'export default {};',
   'node:assert': 'export default { deepEqual() {} };',
+  // With SNAP in the environment, conf would write the record in place.
+  'node:process': 'export default { env: {} };',
 };
 
 /**

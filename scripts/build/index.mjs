@@ -13,7 +13,7 @@ const NOTICE = '/*! askfirst, MIT. Bundled code: see THIRD-PARTY.txt */';
 /** Writes one file, and gives the sources that have code in it. */
 async function bundle(file, source, { loading, banner = NOTICE } = {}) {
   const commonJs = file.endsWith('.cjs');
-  const { metafile } = await build({
+  const { metafile, outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: [`src/${source}.ts`],
     outfile: `dist/${file}`,
@@ -23,23 +23,25 @@ async function bundle(file, source, { loading, banner = NOTICE } = {}) {
     target: 'node20.20',
     supported: { 'dynamic-import': !commonJs },
     minify: true,
+    // Node prints the whole line that an uncaught error came from.
     lineLimit: 400,
+    write: false,
     legalComments: 'none',
     metafile: true,
     logLevel: 'warning',
     banner: { js: banner },
-    define: {
-      // Under Snap, conf would write the record in place.
-      'process.env.SNAP': 'undefined',
-      ...(commonJs && { 'import.meta.dirname': '__dirname' }),
-    },
+    define: commonJs ? { 'import.meta.dirname': '__dirname' } : {},
     plugins: [chunks(loading), dependencies],
   });
+  // esbuild also breaks lines inside strings, which Rollup would then indent. Those breaks are taken out again.
+  const text = outputFiles[0].text.replace(/\\./gs, (pair) => (pair === '\\\n' ? '' : pair));
+  fs.writeFileSync(path.join(dist, file), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
   const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
   return inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([name]) => name);
 }
 
 fs.rmSync(dist, { recursive: true, force: true });
+fs.mkdirSync(dist);
 const inputs = await Promise.all([
   bundle('askfirst.js', PUBLIC.index, { loading: 'loader', banner: NOTICE + ENGINE_LOADER }),
   // webpack and Rollup follow no `require` in an ES module.

@@ -1,3 +1,4 @@
+import { isObject } from '../platform/json.js';
 import type { Controls } from './controls.js';
 import type { Parts } from './parts.js';
 
@@ -22,5 +23,5 @@ export function withInside<T>(telemetry: T, inside: Inside): T {
 
 /** The inside of an instance, or `undefined` for any other value. */
 export function insideOf(value: unknown): Inside | undefined {
-  return (value as { [INSIDE]?: Inside } | null | undefined)?.[INSIDE];
+  return isObject(value) ? (value as { [INSIDE]?: Inside })[INSIDE] : undefined;
 }

@@ -22,9 +22,10 @@ it.each([
 });
 
 describe('a host in one file', () => {
-  const BODY = `process.getBuiltinModule('fs').appendFileSync('starts', 'x'); ${CAPTURE}`;
+  const BODY = `process.getBuiltinModule('fs').appendFileSync('starts', 'x');
+    console.log(telemetry.capture('built', { note: 'Needs the rules.' }).outcome);`;
 
-  async function bundle(box, format) {
+  async function bundle(box, format, options = {}) {
     const outfile = path.join(box.root, `out/acme.${format === 'esm' ? 'mjs' : 'cjs'}`);
     const { warnings } = await build({
       entryPoints: [box.host(BODY)],
@@ -32,6 +33,7 @@ describe('a host in one file', () => {
       format,
       bundle: true,
       platform: 'node',
+      ...options,
     });
     expect(warnings).toEqual([]);
     return outfile;
@@ -48,6 +50,14 @@ describe('a host in one file', () => {
     const box = await sandbox();
     await deliversAlone(box, await bundle(box, format));
   });
+
+  it.each(['esm', 'cjs'])(
+    'as %s does too when minified by a bundler that ignores the module condition',
+    async (format) => {
+      const box = await sandbox();
+      await deliversAlone(box, await bundle(box, format, { conditions: [], minify: true }));
+    },
+  );
 
   it('as a single executable does too', async () => {
     const box = await sandbox();
