@@ -37,10 +37,9 @@ export function assemble<Events extends EventDeclarations>(
   let runs: Runs | undefined;
   let asking: Promise<ConsentResult> | undefined;
 
-  function measuring(): Runs {
+  function startMeasuring(): void {
     heartbeat?.start();
-    runs ??= createRuns(parts, submit);
-    return runs;
+    runs ??= attempt(() => createRuns(parts, submit));
   }
 
   /** Picks up what earlier runs left: a queue that could not be delivered, a heartbeat that is due. */
@@ -101,8 +100,14 @@ export function assemble<Events extends EventDeclarations>(
     purge: () => succeeds(controls.purge()),
     preview: (name) => previewOf(parts, name),
     history: () => readHistory(store),
-    run: (command, action, options) => measuring().run(command, action, options?.argv),
-    task: (type, action) => measuring().task(type, action),
+    run(command, action, options) {
+      startMeasuring();
+      return runs ? runs.run(command, action, options?.argv) : action();
+    },
+    task(type, action) {
+      startMeasuring();
+      return runs ? runs.task(type, action) : action();
+    },
     record: (values) => runs?.record(values),
     waitForUser: (action) => (runs ? runs.waitForUser(action) : action()),
     count: (counter, name, by = 1) => heartbeat?.count(counter, name, by),

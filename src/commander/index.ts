@@ -20,11 +20,10 @@ export interface CommanderOptions<Events extends EventDeclarations = EventDeclar
   readonly consent?: (command: Command) => ConsentOptions;
 }
 
-/** Commander's hooks run before and after an action but not around it, so its internals are needed. */
+/** Commander's hooks run before and after an action but not around it, and cannot be skipped, so its internals are needed. */
 type Internals = Command & {
-  rawArgs: string[];
   _actionHandler?: ((args: unknown) => unknown) | null;
-  _checkForMissingMandatoryOptions(): void;
+  _dispatchSubcommand(name: string, operands: string[], unknown: string[]): unknown;
 };
 
 const everyCommand = (command: Command): Command[] => [command, ...command.commands.flatMap(everyCommand)];
@@ -49,18 +48,21 @@ function usualSkips(command: Command): ConsentOptions {
   return { skipPersistent: Boolean(yes), skipTransient: Boolean(json) };
 }
 
-function addSubcommand(program: Command, telemetry: Pick<Telemetry, 'command'>): void {
-  const subcommand = program.command('telemetry').description('see or change what usage statistics are sent');
-  subcommand.helpOption(false).allowUnknownOption().allowExcessArguments();
-  // Saying no must not need the program's required options.
-  (subcommand as Internals)._checkForMissingMandatoryOptions = () => {};
-  subcommand.action(async () => {
-    // From the raw arguments: the program may have taken a `--json` of its own out of the parsed ones.
-    const { rawArgs } = program as Internals;
-    const at = rawArgs.indexOf('telemetry');
-    const json = rawArgs.slice(0, at).filter((arg) => arg === '--json');
-    process.exitCode = await telemetry.command([...json, ...rawArgs.slice(at + 1)]);
-  });
+function addSubcommand(program: Internals, telemetry: Pick<Telemetry, 'command'>): void {
+  program
+    .command('telemetry')
+    .description('see or change what usage statistics are sent')
+    .addHelpText('after', `\nFor its commands: ${program.name()} telemetry --help`);
+  // Taken over before Commander dispatches it: no hook or required option of the program may stand in the way of a no.
+  const dispatch = program._dispatchSubcommand;
+  program._dispatchSubcommand = (name, operands, unknown) => {
+    if (name !== 'telemetry') return dispatch.call(program, name, operands, unknown);
+    // The program has taken its own options out by now, and `--json` may be one of them.
+    const json = program.getOptionValueSource('json') === 'cli' ? ['--json'] : [];
+    return telemetry.command([...json, ...operands, ...unknown]).then((code) => {
+      process.exitCode = code;
+    });
+  };
 }
 
 /**
@@ -75,6 +77,7 @@ export function withTelemetry<const Events extends EventDeclarations = Record<ne
   check(name && version, 'withTelemetry()', 'needs program.name() and program.version(), or those options');
   const all = everyCommand(program) as Internals[];
   const actions = all.filter((command) => command._actionHandler);
+  check(actions.length > 0 || all.length > 1, 'withTelemetry()', 'needs a program with an action or a command');
   const telemetry = createTelemetry<Events>({
     ...rest,
     name,
@@ -94,6 +97,6 @@ export function withTelemetry<const Events extends EventDeclarations = Record<ne
       return mayAsk ? asked.then(run) : run();
     };
   }
-  addSubcommand(program, telemetry);
+  addSubcommand(program as Internals, telemetry);
   return telemetry;
 }

@@ -1,3 +1,4 @@
+import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 
 export const WIDTH: number = 80;
@@ -54,15 +55,11 @@ export function events(count: number): string {
 }
 
 /** Writes to a stream and waits until it is out. A closed pipe is not an error. */
-export function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
-  return new Promise((resolve) => {
-    const ignore = (): void => {};
-    stream.on('error', ignore).write(`${text}\n`, () => {
-      // The error event, if any, follows the callback.
-      setImmediate(() => {
-        stream.off('error', ignore);
-        resolve();
-      });
-    });
-  });
+export async function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
+  const ignore = (): void => {};
+  stream.on('error', ignore).write(`${text}\n`);
+  // Not by the callback of `write`, which hosts and test runners that wrap the stream often drop.
+  while (stream.writableLength > 0 && !stream.errored) await sleep(10);
+  await new Promise((resolve) => setImmediate(resolve));
+  stream.off('error', ignore);
 }

@@ -22,6 +22,7 @@ export interface GateInputs {
   readonly ciAllowed: boolean;
   readonly rotateDays: number | undefined;
   isCi(): boolean;
+  cwd(): string | undefined;
   markerFile(): string | undefined;
   now(): number;
   uuid(): string;
@@ -65,7 +66,7 @@ export function createGate(inputs: GateInputs): Gate {
   const watchedRecord = watchFile(store, RECORD_FILE, () => readRecord(store));
   const watchedIdentity = watchFile(store, IDENTITY_FILE, () => readIdentity(store));
   const record = (fresh?: boolean): ConsentRecord => attempt(() => watchedRecord(fresh)) ?? readRecord(store);
-  let survey: { at: number; ci: boolean; markerFile: string | undefined } | undefined;
+  let survey: { at: number; cwd: string | undefined; ci: boolean; markerFile: string | undefined } | undefined;
   let vetoed = false;
   let borrowed: boolean | undefined;
 
@@ -75,8 +76,9 @@ export function createGate(inputs: GateInputs): Gate {
   }
 
   function switches(fresh?: boolean): Switches {
-    if (fresh || !survey || elapsed() - survey.at > SURVEY_MS) {
-      survey = { at: elapsed(), ci: inputs.isCi(), markerFile: inputs.markerFile() };
+    const cwd = inputs.cwd();
+    if (fresh || !survey || survey.cwd !== cwd || elapsed() - survey.at > SURVEY_MS) {
+      survey = { at: elapsed(), cwd, ci: inputs.isCi(), markerFile: inputs.markerFile() };
     }
     return {
       noDestination: destination === undefined,

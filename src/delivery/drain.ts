@@ -1,6 +1,7 @@
 import { stillAgreed } from '../consent/gate.js';
 import { readRecord } from '../consent/record.js';
 import type { TelemetryEvent } from '../events/spec.js';
+import { attempt } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { type Lease, tryLock } from '../platform/lock.js';
 import { linkedTo } from '../platform/signals.js';
@@ -13,7 +14,7 @@ import { remember } from './history.js';
 import type { Limits } from './http.js';
 import { type Losses, readLedger, tally } from './ledger.js';
 import { lineKey, toLine } from './line.js';
-import { closeOpenFile, evict, readEvents, segmentsOf } from './queue.js';
+import { closeOpenFile, evict, gatherNewest, readEvents, segmentsOf } from './queue.js';
 import type { Route } from './route.js';
 import { send } from './send.js';
 import { wireOf } from './wire.js';
@@ -25,6 +26,8 @@ const WATCH_MS = 25;
 /** With the last request, this stays within the life of the request lock. */
 const ROUND_MS = 30_000;
 const MAX_REMEMBERED = 4096;
+/** The errors after which a batch may well have arrived. */
+const UNANSWERED: unknown[] = ['NO_ANSWER_YET', 'ETIMEDOUT'];
 
 /** Whose queue is delivered, and where to. */
 export interface Job {
@@ -134,11 +137,21 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     const isOver = (): boolean =>
       limits.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
     commit(() => evict(store, Date.now()));
-    let waitMs = remainingMs(readLedger(store).pause, Date.now(), round.eager ?? false);
+    const { pause, last } = readLedger(store);
+    let waitMs = remainingMs(pause, Date.now(), round.eager ?? false);
     let sent = 0;
+    // A host may never stay long enough to hear a slow server. The oldest batch would then go again and again
+    // and no other would arrive, so after a missing answer the newest goes first.
+    let first: string | undefined;
+    if (round.hosted && waitMs === 0 && UNANSWERED.includes(last?.error)) {
+      commit(() => {
+        first = attempt(() => gatherNewest(store, Date.now()));
+      });
+    }
     // The open file is closed last, and once: a failing server then leaves no litter of small segments.
     for (let closed = false; waitMs === 0 && !isOver(); ) {
-      const [segment] = segmentsOf(store);
+      const segment = first ?? segmentsOf(store)[0];
+      first = undefined;
       if (segment) {
         const result = await sendSegment(segment, limits, isOver);
         sent += result.sent;

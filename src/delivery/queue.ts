@@ -31,6 +31,18 @@ export function closeOpenFile(files: Files, now: number): boolean {
   return files.rename(OPEN_FILE, `${DATA}/queue.${sequence}.${Math.floor(now)}.${nameToken()}.jsonl`);
 }
 
+/** Closes the open file and gives the newest segment, with the one before it folded in if both fit a batch. */
+export function gatherNewest(store: Store, now: number): string | undefined {
+  closeOpenFile(store, now);
+  const [last, before] = segmentsOf(store).reverse();
+  const text = last && before && attempt(() => `${store.read(before) ?? ''}${store.read(last) ?? ''}`);
+  if (text && text.length <= SEGMENT_BYTES) {
+    store.write(last, text);
+    store.remove(before);
+  }
+  return last;
+}
+
 /** Deletes the oldest segments until the queue is within its limits, and counts their events. */
 export function evict(store: Store, now: number): void {
   let kept = 0;

@@ -27,7 +27,7 @@ export function createControls(
   onChange: () => void,
 ): Controls {
   const { route } = settings;
-  let hints: ConsentOptions = {};
+  let hints: ConsentOptions = { installMethod: settings.options.installMethod };
 
   function provenance(): ReturnType<Controls['provenance']> {
     return {

@@ -32,6 +32,8 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly policyUrl?: string;
   /** After a no at the prompt, asks once whether that no may be reported. Default false. */
   readonly askToRecordDecline?: boolean;
+  /** Replaces the detected `install_method`, also for a yes by `telemetry on`. See `ConsentOptions`. */
+  readonly installMethod?: string;
   /** Further values that the scanner must never let out, such as an account name. */
   readonly blockedValues?: readonly string[];
   /** Told of each `invalid` or `rejected` event. What it throws is ignored. */

@@ -26,7 +26,7 @@ export function currentSeal({ gate, world }: Pick<Parts, 'gate' | 'world'>): str
 /** Joins the gate, composer and courier to one world. Nothing is read until it is needed. */
 export function partsOf(settings: Settings, world: World): Parts {
   const { route, prefix, rotateDays, options } = settings;
-  const { env, now, uuid, markerFiles } = world;
+  const { env, now, uuid, cwd, markerFiles } = world;
   const store = createStore(world.files);
   const gate = createGate({
     store,
@@ -35,6 +35,7 @@ export function partsOf(settings: Settings, world: World): Parts {
     rotateDays,
     now,
     uuid,
+    cwd,
     destination: route.live ? route.origin : undefined,
     ciAllowed: options.ci === 'allow',
     isCi: () => isCi(env),

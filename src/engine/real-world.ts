@@ -20,6 +20,7 @@ function debugLine({ name: host, route }: Settings, { name, outcome, reason, eve
 /** This process. Making it reads nothing. */
 export function realWorld(settings: Settings, { root, home }: StateFolder, dryRun: boolean): World {
   const { env, platform } = process;
+  const cwd = (): string | undefined => attempt(() => process.cwd());
   let environment: EnvironmentProperties | undefined;
   return {
     files: diskFiles(root, home),
@@ -30,12 +31,12 @@ export function realWorld(settings: Settings, { root, home }: StateFolder, dryRu
     elapsed,
     random: () => Math.random(),
     uuid: createUuidSource(),
-    markerFiles: () =>
-      markerFiles(
-        attempt(() => process.cwd()),
-        env,
-        platform,
-      ),
+    cwd,
+    markerFiles: () => markerFiles(cwd(), env, platform),
+    atExit(listener) {
+      process.on('exit', listener);
+      return () => process.off('exit', listener);
+    },
     environment() {
       environment ??= classify({
         env,

@@ -24,7 +24,16 @@ const CHOICES: Record<string, readonly unknown[]> = {
   askToRecordDecline: [true, false],
   feedback: [true, false],
 };
-const OTHER_KEYS = ['name', 'version', 'destination', 'identity', 'policyUrl', 'blockedValues', 'onDrop'];
+const OTHER_KEYS = [
+  'name',
+  'version',
+  'destination',
+  'identity',
+  'policyUrl',
+  'blockedValues',
+  'onDrop',
+  'installMethod',
+];
 
 /** Checks the options. It looks at nothing else, so it throws on every machine alike. */
 export function settingsOf(options: TelemetryOptions): Settings {

@@ -27,7 +27,10 @@ export interface World {
   /** From 0 to 1, for sampling. */
   random(): number;
   uuid(): string;
+  cwd(): string | undefined;
   markerFiles(): string[];
+  /** Calls `listener` when the process exits, until the returned function is called. */
+  atExit(listener: () => void): () => void;
   environment(): EnvironmentProperties;
   /** The real path of the host's script. */
   script(): string;

@@ -45,7 +45,7 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
   );
   const allSlots = [...slots.values()].flatMap((names) => [...names.values()]);
   /** Set while there are counts in memory. */
-  let counting: (Permit & { timer: NodeJS.Timeout }) | undefined;
+  let counting: (Permit & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
   let ticker: NodeJS.Timeout | undefined;
 
   function permit(): Permit | undefined {
@@ -82,8 +82,8 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
 
   function stopCounting(): void {
     clearTimeout(counting?.timer);
+    counting?.unlisten();
     counting = undefined;
-    process.off('exit', save);
     for (const slot of allSlots) slot.count = 0;
   }
 
@@ -117,8 +117,7 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
     start();
     const permitted = permit();
     if (!permitted) return undefined;
-    process.on('exit', save);
-    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref() };
+    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref(), unlisten: world.atExit(save) };
     return counting;
   }
 

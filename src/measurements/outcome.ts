@@ -1,5 +1,38 @@
+import { attempt } from '../platform/attempt.js';
+
 /** How a function ended. */
 export type Outcome = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
+
+type Thenable = { then(onValue?: (value: unknown) => unknown, onError?: (error: unknown) => unknown): unknown };
+
+/** True for a promise of the built-in class itself, also from another realm, as under Jest. */
+function isPlainPromise(value: object): value is Promise<unknown> {
+  return Object.prototype.toString.call(value) === '[object Promise]' && value.constructor.name === 'Promise';
+}
+
+/**
+ * Listens in on the first call of `then`. We must not call it ourselves: a query builder would start its work,
+ * and a rejection that the caller ignores would count as handled.
+ */
+function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
+  const before = Object.getOwnPropertyDescriptor(thenable, 'then');
+  const value: Thenable['then'] = (onValue, onError) => {
+    if (before) Object.defineProperty(thenable, 'then', before);
+    else Reflect.deleteProperty(thenable, 'then');
+    return thenable.then(
+      (result) => {
+        done({ failed: false });
+        return onValue ? onValue(result) : result;
+      },
+      (error) => {
+        done({ failed: true, error });
+        if (onError) return onError(error);
+        throw error;
+      },
+    );
+  };
+  Object.defineProperty(thenable, 'then', { value, configurable: true });
+}
 
 /** Calls `action` and tells `done` how it ended, after its promise if it returns one. `done` must not throw. */
 export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T {
@@ -17,12 +50,11 @@ export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T
   } catch (error) {
     return fail(error);
   }
-  // Other objects with a `then`, such as query builders, start their work when it is called.
-  if (!(result instanceof Promise)) return succeed(result);
-  // The caller gets the chained promise, so a rejection that it ignores is still reported as unhandled.
-  const chained = result.then(succeed, fail);
-  if (result.constructor === Promise && Object.keys(result).length === 0) return chained as T;
-  // A promise with members of its own, such as `kill`, must come back as it is.
-  chained.catch(() => {});
-  return result;
+  const thenable = result as Thenable;
+  if (attempt(() => typeof thenable.then) !== 'function') return succeed(result);
+  if (isPlainPromise(thenable)) {
+    // The caller gets the chained promise, so a rejection that it ignores is still reported as unhandled.
+    return Object.assign(thenable.then(succeed, fail), Object.fromEntries(Object.entries(thenable))) as T;
+  }
+  return attempt(() => overhear(thenable, done) ?? result) ?? succeed(result);
 }

@@ -3,22 +3,20 @@ import { stateOf } from '../consent/record.js';
 import type { Parts } from '../engine/parts.js';
 import type { Submit } from '../engine/pipeline.js';
 import { agentOf } from '../environment/caller.js';
-import { MAX_CAUSES, MAX_TASK_TYPES } from '../events/built-in.js';
-import { causesOf, errorCodeOf } from '../events/error-code.js';
+import { MAX_TASK_TYPES } from '../events/built-in.js';
 import { attempt, disarm } from '../platform/attempt.js';
 import { summarise } from './arguments.js';
+import { type Ending, failureOf } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
 import { type Stopwatch, startStopwatch } from './stopwatch.js';
-
-const CANCELLATIONS = ['AbortError', 'ABORT_ERR', 'ExitPromptError', 'CancelPromptError'];
-/** What a shell reports after SIGINT and SIGTERM. */
-const CANCELLED_EXITS = [130, 143];
 
 interface Run {
   readonly id: string;
   readonly values: Record<string, unknown>;
   readonly taskTypes: string[];
   taskCount: number;
+  /** The identity that it is measured under. None until there is a yes. */
+  owner?: string;
 }
 
 /** What encloses the code that is running. */
@@ -26,8 +24,6 @@ interface Frame {
   readonly run: Run | undefined;
   readonly stopwatches: readonly Stopwatch[];
 }
-
-type Ending = Outcome & { readonly cancelled?: boolean };
 
 /** `run`, `task`, `record` and `waitForUser`. */
 export interface Runs {
@@ -40,9 +36,9 @@ export interface Runs {
 /** Creates the measurements of commands and tasks. */
 export function createRuns({ settings, world, gate }: Parts, submit: Submit): Runs {
   const { commands, tasks, flags = [] } = settings.options;
-  const unfinished = new Set<(ending: Ending) => void>();
+  const unfinished = new Set<(outcome: Outcome, exitCode?: number) => void>();
   let frames: AsyncLocalStorage<Frame> | undefined;
-  let crash: Ending | undefined;
+  let crash: Outcome | undefined;
 
   /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
   const isWanted = (): boolean =>
@@ -56,68 +52,71 @@ export function createRuns({ settings, world, gate }: Parts, submit: Submit): Ru
     }).unref();
   };
   const onExit = (code: number | string | undefined): void => {
-    const cancelled = CANCELLED_EXITS.includes(Number(code));
-    const ending: Ending = Number(code ?? 0) === 0 ? { failed: false } : { failed: true, error: undefined, cancelled };
-    for (const finish of [...unfinished].reverse()) finish(crash ?? ending);
+    for (const finish of [...unfinished].reverse())
+      finish(crash ?? { failed: false }, Number(process.exitCode ?? code));
   };
+
+  /** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
+  function owner(): string | undefined {
+    if (world.dryRun) return 'nobody';
+    const agreed = gate.pass();
+    return agreed && attempt(() => gate.identity(agreed).secret);
+  }
+
+  /** `run`, unless its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
+  function ifOwned(run: Run | undefined, now = owner()): Run | undefined {
+    if (run) run.owner ??= now;
+    return now && run?.owner === now ? run : undefined;
+  }
 
   /** Runs `action` in a frame of its own, and calls `report` once, even if the process ends first. */
   function measure<T>(run: Run | undefined, action: () => T, report: (ending: Ending, ms: number) => void): T {
     frames ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Frame>();
     const stopwatch = startStopwatch(world.elapsed);
     const frame = { run, stopwatches: [...(frames.getStore()?.stopwatches ?? []), stopwatch] };
-    const finish = (ending: Ending): void => {
+    const codeBefore = process.exitCode;
+    const finish = (outcome: Outcome, exitCode = process.exitCode === codeBefore ? 0 : process.exitCode): void => {
       if (!unfinished.delete(finish)) return;
       if (unfinished.size === 0) process.off('exit', onExit).off('uncaughtExceptionMonitor', onCrash);
-      attempt(() => report(ending, Math.round(stopwatch.read())));
+      attempt(() => report({ ...outcome, exitCode: Number(exitCode) || 0 }, Math.round(stopwatch.read())));
     };
     if (unfinished.size === 0) process.on('exit', onExit).on('uncaughtExceptionMonitor', onCrash);
     unfinished.add(finish);
     return frames.run(frame, () => observe(action, finish));
   }
 
-  function failureOf(ending: Ending & { failed: true }): object {
-    const { error } = ending;
-    const cancelled = ending.cancelled || CANCELLATIONS.includes(errorCodeOf(error, CANCELLATIONS));
-    return {
-      outcome: cancelled ? 'cancelled' : 'failed',
-      error_code: error ?? null,
-      error_causes: causesOf(error, MAX_CAUSES),
-    };
-  }
-
   return {
     run(command, action, argv) {
       if (!commands || !isWanted()) return action();
-      const run: Run = { id: world.uuid(), values: {}, taskTypes: [], taskCount: 0 };
+      const run: Run = { id: world.uuid(), values: {}, taskTypes: [], taskCount: 0, owner: owner() };
       const usage = summarise(Array.isArray(argv) ? argv : process.argv.slice(2), flags);
       return measure(run, action, (ending, duration_ms) => {
+        if (run.owner && !ifOwned(run)) return;
         const name = typeof command === 'string' ? command : '';
         const common = { ...run.values, command: name, duration_ms, agent: agentOf(world.env), run_id: run.id };
-        if (ending.failed) submit('measurement', 'command_failed', { ...common, ...failureOf(ending) });
-        else
-          submit('measurement', 'command_executed', {
-            ...common,
-            ...usage,
-            task_count: run.taskCount,
-            task_types: run.taskTypes,
-          });
+        const failure = failureOf(ending);
+        const values = {
+          ...common,
+          ...(failure ?? { ...usage, task_count: run.taskCount, task_types: run.taskTypes }),
+        };
+        submit('measurement', failure ? 'command_failed' : 'command_executed', values);
       });
     },
     task(type, action) {
-      const run = frames?.getStore()?.run;
-      if (!run && !(tasks && (world.observe || gate.pass()))) return action();
+      const began = owner();
+      const enclosing = frames?.getStore()?.run;
+      const run = began ? ifOwned(enclosing, began) : undefined;
       const task_type = typeof type === 'string' ? type : '';
       if (run && run.taskCount++ < MAX_TASK_TYPES) run.taskTypes.push(task_type);
-      if (!tasks) return action();
-      return measure(run, action, ({ failed }, duration_ms) => {
-        submit('measurement', 'task_executed', { task_type, duration_ms, success: !failed, run_id: run?.id });
+      if (!tasks || !began) return action();
+      return measure(enclosing, action, ({ failed, exitCode }, duration_ms) => {
+        const values = { task_type, duration_ms, success: !failed && exitCode === 0, run_id: run?.id };
+        if (owner() === began) submit('measurement', 'task_executed', values);
       });
     },
     record(values) {
-      const run = frames?.getStore()?.run;
-      if (!run || !(world.observe || gate.pass())) return;
-      attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
+      const run = ifOwned(frames?.getStore()?.run);
+      if (run) attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
     },
     waitForUser(action) {
       const resumes = frames?.getStore()?.stopwatches.map((stopwatch) => stopwatch.pause());

@@ -1,4 +1,6 @@
+import { Command } from 'commander';
 import { expect, it } from 'vitest';
+import { withTelemetry } from '../../src/commander/index.js';
 import { sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
@@ -58,4 +60,18 @@ it('skips for --json and --yes, and keeps a synchronous action synchronous once 
     'migrate',
   ]);
   expect(stdout).toBe('migrate undefined undefined\nafter\n');
+});
+
+it("lets neither the program's hooks nor its options stand in the way of off", async () => {
+  const box = await sandbox();
+  const hooks = ['preAction', 'preSubcommand'].map((name) => `program.hook('${name}', () => program.error('Log in'));`);
+  const tool = program(box, `${hooks.join('')} await program.parseAsync()`);
+  const { code, stdout } = await box.exec(tool, ['--org', 'telemetry', 'telemetry', 'off', '-y', '--json']);
+  expect([code, JSON.parse(stdout).reason]).toEqual([0, 'declined']);
+});
+
+it('refuses a program with no action, whose parsing a subcommand would change', () => {
+  expect(() => withTelemetry(new Command('acme').version('1.0.0').argument('[file]'), {})).toThrow(
+    'needs a program with',
+  );
 });

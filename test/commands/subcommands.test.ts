@@ -167,3 +167,10 @@ it('under ACME_TELEMETRY_DEBUG prints each event or why not, without consent or 
   await box.exec(box.host(body), [], { env });
   expect([box.snapshot(), box.senders(), box.server.connections]).toEqual([before, [], 0]);
 });
+
+it('resolves in a host that wraps stdout and drops the callback, and sends the install method that it names', async () => {
+  const box = await sandbox({ options: `${MANUAL}, installMethod: 'apt'` });
+  const wrap = 'const { write } = process.stdout; process.stdout.write = (text) => write.call(process.stdout, text);';
+  expect(await box.run(`${wrap} console.log('exit', await telemetry.command(['on']));`)).toMatch(/exit 0$/);
+  expect((await box.json(['preview', 'first_run'])).queued[0].properties.install_method).toBe('apt');
+});

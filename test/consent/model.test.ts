@@ -105,7 +105,7 @@ const answer = (yes) =>
   });
 
 it('sends exactly what was captured under a yes that still stands, in any order of events', async () => {
-  vi.spyOn(process.stderr, 'write').mockImplementation((_, done) => done());
+  vi.spyOn(process.stderr, 'write').mockReturnValue(true);
   await fc.assert(
     fc.asyncProperty(
       fc.commands([...COMMANDS, answer(true), answer(false)], { maxCommands: 40, size: 'max' }),

@@ -99,6 +99,13 @@ describe('switches', () => {
     expect(await box.status()).toMatchObject({ reason: 'marker_file', cause: path.join(box[place], '.do-not-track') });
   });
 
+  it('sees the marker file of a folder that the host moves into', async () => {
+    const box = await agreed({ options: `delivery: 'manual'` });
+    fs.mkdirSync(path.join(box.cwd, 'project'));
+    fs.writeFileSync(path.join(box.cwd, 'project/.do-not-track'), '');
+    expect(await box.run(`${CAPTURE} process.chdir('project'); ${CAPTURE}`)).toBe('queued\ninactive');
+  });
+
   it('sees a variable that the host sets later', async () => {
     const box = await agreed({ options: `delivery: 'manual'` });
     expect(await box.run(`${CAPTURE} process.env.DO_NOT_TRACK = '1'; ${CAPTURE}`)).toBe('queued\ninactive');

@@ -104,6 +104,16 @@ it('delivers inline after long synchronous work', async () => {
   expect(box.server.accepted).toHaveLength(1);
 });
 
+it('gets every event to a server that answers too late for short inline hosts, in one growing batch', async () => {
+  const box = await agreed({ options: `delivery: 'inline'` });
+  box.server.answer = () => undefined;
+  for (const n of [1, 2, 3]) await box.run(`telemetry.capture('built', { n: ${n} });`, box.later(n * 60_000));
+  const batches = box.server.requests.map(({ events }) => events.map(({ properties }) => properties.n));
+  expect(batches).toEqual([[1], [1, 2], [1, 2, 3]]);
+  box.server.answer = () => 200;
+  expect(await box.run(FLUSH)).toBe('{"sent":3,"pending":0}');
+});
+
 it('sends nothing under manual but for flush', async () => {
   const box = await agreed({ options: `delivery: 'manual'` });
   await box.run(`await telemetry.ensureConsent(); ${CAPTURE}`);

@@ -1,3 +1,4 @@
+import vm from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { field } from '../../src/index.js';
@@ -32,12 +33,74 @@ describe.each(['accepted', 'declined'])('when %s, run and task', (consent) => {
     const child = Object.assign(Promise.resolve(1), { kill() {} });
     for (const method of ['run', 'task']) {
       expect(telemetry[method]('x', () => error)).toBe(error);
-      expect(telemetry[method]('x', () => child)).toBe(child);
+      const returned = telemetry[method]('x', () => child);
+      expect([returned.kill, await returned]).toEqual([child.kill, 1]);
       expect(() => telemetry[method]('x', () => JSON.parse('{'))).toThrow(SyntaxError);
       await expect(telemetry[method]('x', () => Promise.reject(error))).rejects.toBe(error);
     }
     expect(telemetry.sent).toHaveLength(consent === 'accepted' ? 8 : 0);
   });
+});
+
+it('waits for other kinds of promise, and starts no lazy one', async () => {
+  const { telemetry, time, sent } = host();
+  let started = 0;
+  class Query {
+    // biome-ignore lint/suspicious/noThenProperty: a query builder has one
+    then(resolve, reject) {
+      started++;
+      time.now += 500;
+      return Promise.reject(new RangeError()).then(resolve, reject);
+    }
+  }
+  class Subclass extends Promise {}
+  const query = new Query();
+  expect(telemetry.run('build', () => query)).toBe(query);
+  expect(started).toBe(0);
+  for (const promise of [
+    () => query,
+    () => telemetry.run('build', () => Subclass.reject(new RangeError())),
+    () => telemetry.run('build', () => vm.runInNewContext('Promise.reject(new RangeError())')),
+  ]) {
+    await expect((async () => promise())()).rejects.toHaveProperty('name', 'RangeError');
+  }
+  expect([started, Object.getOwnPropertyNames(query)]).toEqual([1, []]);
+  expect(sent('command_failed')).toMatchObject([{ duration_ms: 500 }, {}, { error_code: 'RangeError' }]);
+});
+
+it.each([
+  [{ exitCode: 0 }, { event: 'command_executed' }],
+  [{ name: 'AbortError', code: 'UND_ERR_ABORTED' }, { properties: { outcome: 'cancelled' } }],
+])('reports an error with %o as %o', async (members, event) => {
+  const { telemetry } = host();
+  await telemetry.run('build', () => Promise.reject(Object.assign(new Error(), members))).catch(() => {});
+  expect(telemetry.sent).toMatchObject([event]);
+});
+
+it.each(['disable', 'purge'])('sends nothing of a run or task that began before %s', async (choice) => {
+  const { telemetry, sent } = host();
+  await telemetry.run('build', async () => {
+    telemetry.record({ cached: true });
+    await telemetry.task('shell', async () => {
+      await telemetry[choice]();
+      await telemetry.enable();
+    });
+    telemetry.task('http', () => {});
+  });
+  expect(telemetry.sent).toHaveLength(1);
+  expect(sent('task_executed')[0].task_type).toBe('http');
+  expect(sent('task_executed')[0]).not.toHaveProperty('run_id');
+});
+
+it('reports a run in which the user says yes, without what came before the yes', async () => {
+  const { telemetry, sent } = host({ consent: 'undecided' });
+  await telemetry.run('build', async () => {
+    telemetry.task('shell', () => telemetry.record({ cached: true }));
+    await telemetry.enable();
+    telemetry.task('http', () => {});
+  });
+  expect(sent('command_executed')).toMatchObject([{ task_types: ['http'], run_id: sent('task_executed')[0].run_id }]);
+  expect(sent('command_executed')[0]).not.toHaveProperty('cached');
 });
 
 it('reports a command with its flags, tasks and recorded fields, less the wait for the user', async () => {
@@ -185,6 +248,8 @@ describe('in a real process', () => {
     ['process.exit(3)', 3, { event: 'command_failed', properties: { outcome: 'failed' } }],
     ['process.exit(130)', 130, { properties: { outcome: 'cancelled' } }],
     ['new Promise(() => setTimeout(() => null.x))', 1, { properties: { error_code: 'TypeError' } }],
+    ['{ process.exitCode = 2; }', 2, { event: 'command_failed' }],
+    ['Object.assign(Promise.reject(new URIError()), { kill() {} })', 1, { properties: { error_code: 'URIError' } }],
     ['Promise.reject(new RangeError())', 1, { properties: { error_code: 'RangeError' } }],
   ])('a run that ends by %s is recorded, and exits with %i', async (ending, code, event) => {
     const box = await agreed({ options });

@@ -60,10 +60,13 @@ it('sees a yes from another process once it looks again, and keeps what it was t
   expect(other.server.named('first_run')[0].properties.install_method).toBe('brew');
 });
 
-it('leaves the host running when the rest of the package is gone', async () => {
+it.each([
+  [/\.cjs$/, 'inactive\n{"sent":0,"pending":0}'],
+  [/(?<!engine)\.cjs$/, 'queued\n{"sent":0,"pending":1}'],
+])('leaves the host running when the files %s of the package are gone', async (gone, result) => {
   const box = await agreed();
   const copy = path.join(box.root, 'node_modules/askfirst');
-  fs.cpSync(path.dirname(DIST), copy, { recursive: true, filter: (file) => !file.endsWith('.cjs') });
+  fs.cpSync(path.dirname(DIST), copy, { recursive: true, filter: (file) => !gone.test(file) });
   const body = `${ASK_AND_CAPTURE} ${FLUSH} console.log(telemetry.run('build', () => 7), await telemetry.disable());`;
-  expect(await box.run(body)).toBe('skipped\ninactive\n{"sent":0,"pending":0}\n7 false');
+  expect(await box.run(body)).toBe(`skipped\n${result}\n7 false`);
 });

@@ -45,3 +45,9 @@ it("works from the host's instance under node:test in CI, and touches no file or
   expect(await box.run(body, { env: { CI: 'true', DO_NOT_TRACK: '1' } })).toContain('first_run,built');
   expect([box.files(), box.server.connections]).toEqual([[], 0]);
 });
+
+it('leaves no listener on the process', () => {
+  const before = process.listenerCount('exit');
+  createTestTelemetry({ ...OPTIONS, counters: { calls: ['read'] } }).count('calls', 'read');
+  expect(process.listenerCount('exit')).toBe(before);
+});
