@@ -11,7 +11,10 @@ export function elapsed(): number {
   return process.uptime() * 1000;
 }
 
-/** An ISO timestamp floored to the minute. */
+/** An ISO timestamp floored to the minute. `toISOString` would first load the time zone, which slows a start. */
 export function toMinute(time: number): string {
-  return new Date(time - (time % MINUTE_MS)).toISOString();
+  const date = new Date(time);
+  const two = (part: number): string => `${part}`.padStart(2, '0');
+  const day = `${date.getUTCFullYear()}-${two(date.getUTCMonth() + 1)}-${two(date.getUTCDate())}`;
+  return `${day}T${two(date.getUTCHours())}:${two(date.getUTCMinutes())}:00.000Z`;
 }

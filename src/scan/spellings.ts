@@ -19,7 +19,7 @@ export function fold(text: string): string {
   // Normalizing sorts each run of combining marks in quadratic time, so runs longer than any language's are cut.
   return text
     .replace(/[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, '')
-    .replace(/(?:\p{M}|\uff9e|\uff9f){9,}/gu, (marks) => [...marks].slice(0, 8).join(''))
+    .replace(/(?:\p{M}|\uff9e|\uff9f)(?<=(?:\p{M}|\uff9e|\uff9f){9})/gu, '')
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
     .replace(/[ßẞ]/g, 'ss')

@@ -1,5 +1,7 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { field } from '../../src/index.js';
+import { toMinute } from '../../src/platform/time.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 
 const hostWith = (fields, more = {}, test = {}) =>
@@ -226,4 +228,12 @@ describe('an event', () => {
     expect(telemetry.capture('e', { y: 'for NORTHWIND' }).violation).toMatchObject({ pattern: 'blockedValues' });
     expect(telemetry.status().rejected).toBe(2);
   });
+});
+
+it('floors any moment to its minute in UTC', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: 0, max: Date.UTC(9999, 0) }), (time) => {
+      expect(toMinute(time)).toBe(`${new Date(time).toISOString().slice(0, 16)}:00.000Z`);
+    }),
+  );
 });

@@ -11,6 +11,7 @@ const SPELLINGS = [
   (text) => text,
   (text) => text.toUpperCase(),
   (text) => text.normalize('NFD'),
+  (text) => text.replace(/./gsu, `$&${'\u0301\u0316'.repeat(6)}`),
   (text) => text.replace(/[!-~]/g, (char) => String.fromCharCode(char.charCodeAt(0) + 0xfee0)),
   (text) => text.replace(/./gs, (char) => `\\u${hex(char.charCodeAt(0), 4)}`),
   (text) => JSON.stringify(JSON.stringify(text)),
