@@ -84,12 +84,12 @@ export async function scanner(project) {
   return [
     { name: 'typical event', value: scanned / 1000, unit: 'µs' },
     { name: 'typical event, to JSON.stringify', value: scanned / bare, unit: 'x', atMost: 10 },
-    // Linear is 8 and quadratic is 64.
+    // Linear is 8 and quadratic is 64. Allocation alone can make a byte of a large string cost three times as much.
     ...worst.map(([rule, all]) => ({
       name: `${rule}, 8 times the input`,
       value: most(all, 'factor'),
       unit: 'x',
-      atMost: 16,
+      atMost: 32,
     })),
     {
       name: 'slowest input of 64 KiB',
