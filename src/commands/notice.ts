@@ -39,7 +39,7 @@ function footer({ name, options }: Settings): string {
 /** All that is collected, and who gets it. */
 export function fullNotice(settings: Settings, scope: Scope, lead: string): string {
   const context =
-    'Each has the version, OS and kind of environment, and is dropped if it shows a name, path or secret.';
+    'Each has the version, OS and kind of environment, and is dropped if a scan finds your login, a path or a secret.';
   return paragraphs(
     wrap(`${lead} usage statistics to ${settings.route.origin}:`),
     listing(settings, scope, (name) => settings.catalog.get(name)?.purpose ?? ''),
