@@ -103,8 +103,9 @@ export function createRuns({ settings, world, gate }: Parts, submit: Submit): Ru
       });
     },
     task(type, action) {
-      const began = owner();
       const enclosing = frames?.getStore()?.run;
+      if (!enclosing && !tasks) return action();
+      const began = owner();
       const run = began ? ifOwned(enclosing, began) : undefined;
       const task_type = typeof type === 'string' ? type : '';
       if (run && run.taskCount++ < MAX_TASK_TYPES) run.taskTypes.push(task_type);
@@ -115,7 +116,8 @@ export function createRuns({ settings, world, gate }: Parts, submit: Submit): Ru
       });
     },
     record(values) {
-      const run = ifOwned(frames?.getStore()?.run);
+      const enclosing = frames?.getStore()?.run;
+      const run = enclosing && ifOwned(enclosing);
       if (run) attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
     },
     waitForUser(action) {
