@@ -2,8 +2,9 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import { root } from './build/layout.mjs';
 
-export const root = path.dirname(import.meta.dirname);
+export { root };
 
 /** Packs the built package and unpacks it in a new temporary project, beside links to `others`. */
 export function installPacked(others = []) {

@@ -8,7 +8,7 @@ import { sendersUnder } from '../../scripts/senders.mjs';
 export const project = inject('project');
 export const isRoot = process.getuid() === 0;
 export const NOBODY = 65_534;
-export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+export { setTimeout as sleep } from 'node:timers/promises';
 
 const EVENTS = `{ built: { purpose: 'Time builds', fields: {
   target: field.oneOf(['web', 'node']), n: field.integer({ min: 0, max: 99999 }), note: field.text(),
