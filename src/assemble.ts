@@ -1,6 +1,4 @@
 import type { Telemetry } from './api.js';
-import { readHistory } from './delivery/history.js';
-import { countQueued, queueFiles } from './delivery/queue.js';
 import { createControls } from './engine/controls.js';
 import { type Engine, withInside } from './engine/handle.js';
 import { previewOf, statusOf } from './engine/inspect.js';
@@ -12,6 +10,8 @@ import type { EventDeclarations } from './events/declaration.js';
 import { createHeartbeat } from './measurements/heartbeat.js';
 import { createRuns, type Runs } from './measurements/runs.js';
 import { attempt } from './platform/attempt.js';
+import { readHistory } from './store/history.js';
+import { countQueued, queueFiles } from './store/queue.js';
 
 /** Kept back from a flush's time for counting what is left. */
 const FLUSH_MARGIN_MS = 30;
@@ -52,7 +52,7 @@ export function assemble<Events extends EventDeclarations>(
 
   async function consult(options: ConsentOptions): Promise<ConsentResult> {
     try {
-      return (await shouldAsk(parts, options)) ? await (await import('./commands/prompt.js')).ask(engine) : 'skipped';
+      return (await shouldAsk(parts, options)) ? await (await import('./terminal/prompt.js')).ask(engine) : 'skipped';
     } catch {
       return 'skipped';
     } finally {
@@ -76,7 +76,7 @@ export function assemble<Events extends EventDeclarations>(
       return 'skipped';
     },
     command: (args) =>
-      import('./commands/command.js').then(({ runCommand }) => runCommand(engine, args)).catch(() => 1),
+      import('./terminal/command.js').then(({ runCommand }) => runCommand(engine, args)).catch(() => 1),
     async flush(options) {
       const wanted = options?.timeoutMs;
       const timeoutMs = typeof wanted === 'number' && wanted >= 0 ? Math.min(wanted, 2 ** 31 - 1) : 2000;

@@ -5,7 +5,7 @@ import type { EventDeclarations } from './events/declaration.js';
 import { standBy } from './standby.js';
 
 export type { Telemetry } from './api.js';
-export { type CustomDestination, type Destination, file, otlp, posthog } from './delivery/destination.js';
+export { type CustomDestination, type Destination, file, otlp, posthog } from './destinations/destination.js';
 export type { CaptureResult, ConsentOptions, ConsentResult, Drop, TelemetryOptions } from './engine/options.js';
 export type { Preview, Status } from './engine/status.js';
 export type { EventDeclarations } from './events/declaration.js';

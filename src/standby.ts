@@ -1,12 +1,12 @@
 // All that runs for a user who said no. It can only ever answer "off"; every other case is the engine's.
 import type { Telemetry } from './api.js';
+import { stateFolder } from './consent/locations.js';
 import { isPlainNo, RECORD_FILE } from './consent/record.js';
 import { insideOf, withInside } from './engine/handle.js';
 import type { ConsentOptions } from './engine/options.js';
 import type { Settings } from './engine/settings.js';
 import type { EventDeclarations } from './events/declaration.js';
 import { attempt } from './platform/attempt.js';
-import { stateFolder } from './platform/locations.js';
 import { peek } from './platform/peek.js';
 import { isSet } from './platform/variables.js';
 import { start } from './start.js';

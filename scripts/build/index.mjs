@@ -49,8 +49,8 @@ const inputs = await Promise.all([
   bundle('index.cjs', PUBLIC.index, { loading: 'require' }),
   ...['scan', 'commander'].flatMap((name) => ['js', 'cjs'].map((type) => bundle(`${name}.${type}`, PUBLIC[name]))),
   bundle('testing.cjs', PUBLIC.testing),
-  bundle('cli.js', 'cli/main', { banner: `#!/usr/bin/env node\n${NOTICE}` }),
-  bundle('askfirst-sender.cjs', 'delivery/sender'),
+  bundle('cli.js', 'maintainer/main', { banner: `#!/usr/bin/env node\n${NOTICE}` }),
+  bundle('askfirst-sender.cjs', 'sender/program'),
   ...Object.entries(LAZY).map(([name, source]) => bundle(`${name}.cjs`, source)),
   ...Object.entries(DEFERRED).map(([name, { source }]) => bundle(`${name}.cjs`, source, { loading: 'require' })),
 ]);

@@ -5,15 +5,15 @@ export const root = path.resolve(import.meta.dirname, '../..');
 export const dist = path.join(root, 'dist');
 
 /** The entry points, by their source. */
-export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/index', commander: 'commander/index' };
+export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/index', commander: 'adapters/commander' };
 
 /** Modules that the source loads by `import()`. Each becomes a file of its own, with all that it imports. */
 export const LAZY = {
   'conf-writer': 'platform/conf-writer',
-  drain: 'delivery/drain',
-  'posthog-request': 'delivery/posthog-request',
-  prompt: 'commands/prompt',
-  command: 'commands/command',
+  drain: 'sender/loop',
+  'posthog-request': 'destinations/posthog',
+  prompt: 'terminal/prompt',
+  command: 'terminal/command',
 };
 
 /** Modules that are needed synchronously. Each is read when one of its functions is first called. */

@@ -1,10 +1,10 @@
 import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { own } from '../platform/json.js';
-import { DATA, type Store, watchFile } from '../platform/store.js';
 import { elapsed } from '../platform/time.js';
 import { type Env, isSet } from '../platform/variables.js';
-import { IDENTITY_FILE, type Identity, isCurrent, nextIdentity, readIdentity } from './identity.js';
+import { DATA, type Store, watchFile } from '../store/folder.js';
+import { IDENTITY_FILE, type Identity, isCurrent, nextIdentity, readIdentity } from '../store/identity.js';
 import { type ConsentState, type Reason, reasonFor, type Switches } from './machine.js';
 import { type ConsentRecord, RECORD_FILE, readRecord, stateOf } from './record.js';
 import { EVERY_EVENT, type Scope } from './scope.js';

@@ -1,10 +1,10 @@
-import { decide, purge } from '../consent/decide.js';
 import { switchOf } from '../consent/machine.js';
 import type { DecidedBy } from '../consent/record.js';
 import { accept, decline } from '../consent/transitions.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
 import { attempt, failure } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
+import { decide, purge } from '../store/decide.js';
 import type { ConsentOptions } from './options.js';
 import type { Parts } from './parts.js';
 import type { Submit } from './pipeline.js';

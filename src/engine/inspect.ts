@@ -1,16 +1,16 @@
 // What users can see. Nothing here writes or sends.
 import path from 'node:path';
 import type { Standing } from '../consent/gate.js';
-import { type Identity, readIdentity } from '../consent/identity.js';
 import { RECORD_FILE } from '../consent/record.js';
 import { additions, EVERY_EVENT } from '../consent/scope.js';
-import { readLedger } from '../delivery/ledger.js';
-import { lineKey } from '../delivery/line.js';
-import { type Contents, queueFiles, readEvents } from '../delivery/queue.js';
-import { wireOf } from '../delivery/wire.js';
+import { wireOf } from '../destinations/wire.js';
 import { attempt } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { DATA } from '../platform/store.js';
+import { DATA } from '../store/folder.js';
+import { type Identity, readIdentity } from '../store/identity.js';
+import { readLedger } from '../store/ledger.js';
+import { lineKey } from '../store/line.js';
+import { type Contents, queueFiles, readEvents } from '../store/queue.js';
 import type { Parts } from './parts.js';
 import { declaredScope } from './settings.js';
 import type { Preview, Problem, Status } from './status.js';

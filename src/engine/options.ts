@@ -1,7 +1,7 @@
-import type { Destination } from '../delivery/destination.js';
-import type { DeliveryMode } from '../delivery/mode.js';
+import type { Destination } from '../destinations/destination.js';
 import type { Declared, EventDeclarations } from '../events/declaration.js';
 import type { Violation } from '../scan/violation.js';
+import type { DeliveryMode } from '../sender/mode.js';
 
 /** An event that was dropped through a fault of the host. It holds none of the event's values. */
 export interface Drop {

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { createGate, type Gate } from '../consent/gate.js';
-import type { Courier } from '../delivery/courier.js';
 import { isCi } from '../environment/ci.js';
 import { attempt } from '../platform/attempt.js';
-import { createStore, type Store } from '../platform/store.js';
+import type { Courier } from '../sender/delivery.js';
+import { createStore, type Store } from '../store/folder.js';
 import { type Composer, createComposer } from './composer.js';
 import type { Settings } from './settings.js';
 import type { World } from './world.js';

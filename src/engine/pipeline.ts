@@ -1,11 +1,11 @@
 // The way of an event: gate, sample, build, scan, queue. There is no other way to the queue.
 import type { Scope } from '../consent/scope.js';
-import { tally } from '../delivery/ledger.js';
-import { lineKey } from '../delivery/line.js';
-import { enqueue } from '../delivery/queue.js';
 import type { EventSpec } from '../events/spec.js';
 import { attempt, codeOf, disarm } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
+import { tally } from '../store/ledger.js';
+import { lineKey } from '../store/line.js';
+import { enqueue } from '../store/queue.js';
 import type { CaptureResult, Drop } from './options.js';
 import type { Parts } from './parts.js';
 

@@ -1,9 +1,9 @@
-import { decide } from '../consent/decide.js';
 import { stepFor } from '../consent/machine.js';
 import { stateOf, unanswered } from '../consent/record.js';
 import { skip } from '../consent/transitions.js';
 import { toMinute } from '../platform/time.js';
 import { isSet } from '../platform/variables.js';
+import { decide } from '../store/decide.js';
 import type { ConsentOptions } from './options.js';
 import type { Parts } from './parts.js';
 import { declaredScope } from './settings.js';

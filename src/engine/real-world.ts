@@ -1,14 +1,14 @@
 import fs from 'node:fs';
-import { createCourier } from '../delivery/courier.js';
-import { wireOf } from '../delivery/wire.js';
+import { markerFiles, type StateFolder } from '../consent/locations.js';
+import { wireOf } from '../destinations/wire.js';
 import { isAutomated } from '../environment/caller.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
 import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
 import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
-import { markerFiles, type StateFolder } from '../platform/locations.js';
 import { createUuidSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
+import { createCourier } from '../sender/delivery.js';
 import type { Settings } from './settings.js';
 import type { Observation, World } from './world.js';
 

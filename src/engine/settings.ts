@@ -1,5 +1,5 @@
 import { EVERY_EVENT, type Scope } from '../consent/scope.js';
-import { type Route, routeOf } from '../delivery/route.js';
+import { type Route, routeOf } from '../destinations/route.js';
 import { type Catalog, catalogOf, scopeOf } from '../events/catalog.js';
 import { check, checkKeys, checkList } from '../events/check.js';
 import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';

@@ -1,10 +1,10 @@
 import type { Occasion } from '../consent/machine.js';
-import type { Courier, CourierInputs } from '../delivery/courier.js';
 import type { EnvironmentProperties } from '../environment/kind.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import type { Files } from '../platform/files.js';
 import type { Env } from '../platform/variables.js';
 import type { Machine } from '../scan/machine.js';
+import type { Courier, CourierInputs } from '../sender/delivery.js';
 import type { CaptureResult } from './options.js';
 
 /** What became of one event, for the debug output and for tests. */

@@ -5,7 +5,7 @@ import { semanticVersion } from '../events/values.js';
 import { attempt, disarm } from '../platform/attempt.js';
 import { asCount, own } from '../platform/json.js';
 import { MINUTE_MS } from '../platform/time.js';
-import { add, following, isDue, PERIOD_FILE, type Period, parsePeriod } from './period.js';
+import { add, following, isDue, PERIOD_FILE, type Period, parsePeriod } from '../store/counters.js';
 
 /** How long counts stay in memory, and so the most that a kill can lose. */
 const SAVE_MS = 2000;

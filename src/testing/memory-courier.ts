@@ -1,9 +1,9 @@
-import type { Courier, CourierInputs } from '../delivery/courier.js';
-import { remember } from '../delivery/history.js';
-import { lineKey } from '../delivery/line.js';
-import { queueFiles, readEvents } from '../delivery/queue.js';
-import { wireOf } from '../delivery/wire.js';
+import { wireOf } from '../destinations/wire.js';
 import type { TelemetryEvent } from '../events/spec.js';
+import type { Courier, CourierInputs } from '../sender/delivery.js';
+import { remember } from '../store/history.js';
+import { lineKey } from '../store/line.js';
+import { queueFiles, readEvents } from '../store/queue.js';
 
 /** A courier that delivers into `sent`, at once. */
 export function memoryCourier({ store, route }: CourierInputs, sent: TelemetryEvent[]): Courier {

@@ -10,7 +10,7 @@ import { field } from '../../src/index.js';
 import { project } from '../support/sandbox.js';
 
 const keyboard = vi.hoisted(() => ({ answer: 'no', present: false }));
-vi.mock('../../src/commands/terminal.js', () => ({ askTerminal: async () => keyboard.answer }));
+vi.mock('../../src/terminal/keyboard.js', () => ({ askTerminal: async () => keyboard.answer }));
 
 /** Two instances on one real folder, standing for two processes. */
 function system(folder) {

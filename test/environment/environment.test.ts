@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
+import { markerFiles, stateFolder } from '../../src/consent/locations.js';
 import { agentOf, isAutomated } from '../../src/environment/caller.js';
 import { isCi } from '../../src/environment/ci.js';
 import { classify } from '../../src/environment/kind.js';
 import { takesEverythingAlong } from '../../src/environment/lifetime.js';
 import { installMethodOf, launchSourceOf } from '../../src/environment/provenance.js';
-import { markerFiles, stateFolder } from '../../src/platform/locations.js';
 
 const bare = { env: {}, platform: 'linux', containerFiles: false, terminal: false };
 

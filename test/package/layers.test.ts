@@ -4,7 +4,8 @@ import { expect, it } from 'vitest';
 import { root } from '../../scripts/packed.mjs';
 
 const src = path.join(root, 'src');
-const LAYERS = 'platform consent environment events scan delivery engine measurements commands . commander testing cli';
+const LAYERS =
+  'platform environment events consent scan store destinations sender engine measurements terminal . maintainer adapters testing';
 const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file));
 
 const imports = new Map(
@@ -30,5 +31,5 @@ it('has one way to the queue and one to the network', () => {
       new RegExp(`(?<!function |\\.|^  )\\b${name}\\(`, 'm').test(fs.readFileSync(path.join(src, file), 'utf8')),
     );
   expect(callers('enqueue')).toEqual(['engine/pipeline.ts']);
-  expect(callers('post')).toEqual(['delivery/send.ts']);
+  expect(callers('post')).toEqual(['destinations/send.ts']);
 });

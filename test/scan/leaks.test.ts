@@ -58,7 +58,7 @@ it('lets no edit of the queue out, and still sends the other lines', async () =>
 });
 
 it('scans again before sending, so even a line with a right checksum cannot carry a leak', async () => {
-  const { lineKey, toLine } = await import('../../src/delivery/line.js');
+  const { lineKey, toLine } = await import('../../src/store/line.js');
   const box = await agreed(MANUAL);
   const { seal } = JSON.parse(fs.readFileSync(path.join(box.data, 'identity.json'), 'utf8'));
   const event = {

@@ -1,0 +1,47 @@
+import path from 'node:path';
+import { attempt } from '../platform/attempt.js';
+import type { Env } from '../platform/variables.js';
+
+function absolute(folder: string | undefined): string | undefined {
+  return folder && path.isAbsolute(folder) ? folder : undefined;
+}
+
+/** The user's home folder. Without one, a path that cannot exist, so that nothing is stored. */
+export function homeFolder(env: Env, platform: string): string {
+  return (
+    absolute(platform === 'win32' ? env.USERPROFILE : env.HOME) ??
+    absolute(attempt(() => process.getBuiltinModule('node:os').userInfo().homedir)) ??
+    '/dev/null/home'
+  );
+}
+
+/** Where a host keeps its state, and the home folder if that is where the place was derived from. */
+export interface StateFolder {
+  readonly root: string;
+  readonly home?: string;
+}
+
+/** The state folder of the host `name`. */
+export function stateFolder(name: string, prefix: string, env: Env, platform: string): StateFolder {
+  const chosen = env[`${prefix}_TELEMETRY_DIR`];
+  if (chosen) return { root: attempt(() => path.resolve(chosen)) ?? chosen };
+  const home = homeFolder(env, platform);
+  const [named, usual] =
+    platform === 'win32'
+      ? [absolute(env.LOCALAPPDATA), 'AppData/Local']
+      : [absolute(env.XDG_CONFIG_HOME), platform === 'darwin' ? 'Library/Application Support' : '.config'];
+  const root = path.join(named ?? path.join(home, usual), `${name}-telemetry`);
+  return root.startsWith(home) ? { root, home } : { root };
+}
+
+/** Every place where a `.do-not-track` file turns telemetry off. */
+export function markerFiles(cwd: string | undefined, env: Env, platform: string): string[] {
+  const folders: string[] = [];
+  for (let folder = cwd; folder && !folders.includes(folder); folder = path.dirname(folder)) {
+    folders.push(folder);
+  }
+  folders.push(homeFolder(env, platform));
+  folders.push(platform === 'win32' ? (absolute(env.ProgramData) ?? 'C:\\ProgramData') : '/etc');
+  if (platform === 'darwin') folders.push('/Library/Application Support');
+  return folders.map((folder) => path.join(folder, '.do-not-track'));
+}

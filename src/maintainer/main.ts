@@ -1,0 +1,39 @@
+// The `askfirst` program, for maintainers.
+import manifest from '../../package.json' with { type: 'json' };
+import { codeOf } from '../platform/attempt.js';
+import { own } from '../platform/json.js';
+import { paragraphs, print, table } from '../terminal/text.js';
+import { docs } from './docs.js';
+import { listen } from './listen.js';
+import { scan } from './scan.js';
+import { Refusal, type Tool } from './tool.js';
+
+const TOOLS: Record<string, Tool> = { docs, scan, listen };
+
+const OVERVIEW = paragraphs(
+  'Usage: askfirst COMMAND [--help]',
+  table(Object.entries(TOOLS).map(([name, { summary }]) => [name, summary])),
+);
+
+async function main([name = '', ...args]: string[]): Promise<number> {
+  const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
+  const tool = own(TOOLS, name);
+  if (name === '--version') return print(process.stdout, manifest.version).then(() => 0);
+  if (isHelp(name) || name === 'help') return print(process.stdout, OVERVIEW).then(() => 0);
+  if (!tool) return print(process.stderr, OVERVIEW).then(() => 2);
+  const usage = `Usage: askfirst ${name} ${tool.usage}`;
+  if (args.some(isHelp)) return print(process.stdout, paragraphs(usage, tool.help)).then(() => 0);
+  try {
+    return await tool.run(args);
+  } catch (error) {
+    const exitCode = error instanceof Refusal ? error.exitCode : codeOf(error).startsWith('ERR_PARSE_ARGS') ? 2 : 1;
+    await print(
+      process.stderr,
+      paragraphs(error instanceof Error ? error.message : String(error), exitCode === 2 && usage),
+    );
+    return exitCode;
+  }
+}
+
+// Explicit, since a module loaded by `docs` may have left timers running.
+process.exit(await main(process.argv.slice(2)));

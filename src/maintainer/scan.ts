@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import { parseArgs } from 'node:util';
+import v8 from 'node:v8';
+import { codeOf } from '../platform/attempt.js';
+import { createScanner, type Violation } from '../scan/index.js';
+import { NO_MACHINE } from '../scan/machine.js';
+import { print } from '../terminal/text.js';
+import { type Document, documentsOf } from './documents.js';
+import { Refusal, type Tool } from './tool.js';
+
+const FAULTS = {
+  malformed: { pattern: 'not JSON', reason: 'Malformed: this line is not JSON' },
+  too_long: { pattern: 'larger than 64 KiB', reason: 'Cannot be scanned (larger than the limit of 64 KiB)' },
+};
+
+function violationIn(document: Document, scan: (payload: unknown) => Violation | undefined): Violation | undefined {
+  return 'fault' in document ? { rule: 'unscannable', path: '$', ...FAULTS[document.fault] } : scan(document.value);
+}
+
+/** `askfirst scan` */
+export const scan: Tool = {
+  usage: '[FILE...] [--json] [--any-machine]',
+  summary: 'Look for personal data in JSON or JSON Lines',
+  help: `Reads stdin if there is no FILE, or for "-". Prints FILE:LINE, the rule and the
+place of each violation, and never the text. Exits 1 if there is a violation or
+a line that cannot be scanned, and 5 if a file cannot be read.
+
+  --json          Print each violation as a line of JSON
+  --any-machine   Don't look for this machine's names and secrets`,
+  async run(args) {
+    const options = { json: { type: 'boolean' }, 'any-machine': { type: 'boolean' } } as const;
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe JSON in.', 2);
+    // Left to itself the young generation grows with the length of the run, though nothing is kept.
+    v8.setFlagsFromString('--semi-space-growth-factor=1');
+    const scanner = createScanner(values['any-machine'] ? NO_MACHINE : {});
+    const counts = { scanned: 0, violations: 0, unread: 0 };
+
+    for (const name of positionals.length > 0 ? positionals : ['-']) {
+      const file = name === '-' ? 'stdin' : name;
+      try {
+        for await (const documents of documentsOf(name === '-' ? process.stdin : fs.createReadStream(name))) {
+          const report = documents.flatMap((document) => {
+            const { line } = document;
+            const found = violationIn(document, scanner);
+            if (!found) return [];
+            return values.json
+              ? JSON.stringify({ file, line, ...found })
+              : `${file}:${line}: ${found.rule} at ${found.path}: ${found.reason}`;
+          });
+          counts.scanned += documents.length;
+          counts.violations += report.length;
+          if (report.length > 0) await print(process.stdout, report.join('\n'));
+        }
+      } catch (error) {
+        counts.unread++;
+        await print(process.stderr, `${file}: cannot be read (${codeOf(error)})`);
+      }
+    }
+    if (!values.json) await print(process.stderr, `${counts.scanned} scanned, ${counts.violations} not clean`);
+    return counts.unread > 0 ? 5 : counts.violations > 0 ? 1 : 0;
+  },
+};

@@ -1,0 +1,48 @@
+import { asCount, isObject, parseObject } from '../platform/json.js';
+import { DAY_MS } from '../platform/time.js';
+import { DATA } from './folder.js';
+
+export const PERIOD_FILE: string = `${DATA}/counters.json`;
+
+/** What the next heartbeat will carry, format version 1. */
+export interface Period {
+  readonly version: 1;
+  /** When this day of counting began. */
+  readonly since: number;
+  readonly counts: Readonly<Record<string, number>>;
+  readonly milestones: readonly string[];
+  readonly appVersion: string;
+  readonly previousVersion?: string;
+}
+
+/** The period in `text` as this version of the host sees it; a new one if there is none. */
+export function parsePeriod(text: string | undefined, appVersion: string, now: number): Period {
+  const stored = parseObject(text) ?? {};
+  const previous = (stored.appVersion ?? appVersion) === appVersion ? stored.previousVersion : stored.appVersion;
+  return {
+    version: 1,
+    // After a clock was set far back, the day starts over.
+    since: typeof stored.since === 'number' && stored.since < now + DAY_MS ? stored.since : now,
+    counts: isObject(stored.counts) ? (stored.counts as Period['counts']) : {},
+    milestones: Array.isArray(stored.milestones) ? stored.milestones.map(String) : [],
+    appVersion,
+    previousVersion: typeof previous === 'string' ? previous : undefined,
+  };
+}
+
+/** `period` with more counts and milestones. */
+export function add(period: Period, counts: Iterable<[string, number]>, milestones: Iterable<string>): Period {
+  const sums = { ...period.counts };
+  for (const [name, count] of counts) sums[name] = asCount(sums[name]) + count;
+  return { ...period, counts: sums, milestones: [...new Set([...period.milestones, ...milestones])] };
+}
+
+/** True once the period has lasted a day. */
+export function isDue(period: Period, now: number): boolean {
+  return now - period.since >= DAY_MS;
+}
+
+/** The period after a heartbeat. It moves on by whole days, so someone who works each morning has one each day. */
+export function following(period: Period, now: number): Period {
+  return { ...period, since: now - ((now - period.since) % DAY_MS), counts: {} };
+}

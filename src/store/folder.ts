@@ -1,0 +1,52 @@
+import { failure } from '../platform/attempt.js';
+import type { Files } from '../platform/files.js';
+import { type Lock, stepAside, tryLock } from '../platform/lock.js';
+import { elapsed } from '../platform/time.js';
+
+/** The folder for everything but the decision. Its name is distinctive because `off` deletes it whole. */
+export const DATA: string = 'askfirst-data';
+
+/** Held for each read-change-write of shared state. */
+export const STATE_LOCK: Lock = { folder: '.', name: 'askfirst-state', maxSeconds: 8 };
+
+/** Held while requests are made. `off` waits for it, so it lives outside the folder that `off` deletes. */
+export const REQUEST_LOCK: Lock = { folder: '.', name: 'askfirst-request', maxSeconds: 45 };
+
+/** A state folder whose writers take turns. */
+export interface Store extends Files {
+  /** Runs `action` under the state lock. May nest. Throws if the lock is not had within `waitMs`. */
+  locked<T>(action: () => T, waitMs?: number): T;
+}
+
+/** Adds the state lock to a folder. */
+export function createStore(files: Files): Store {
+  let held = false;
+  return {
+    ...files,
+    locked(action, waitMs = 2000) {
+      if (held) return action();
+      for (const start = elapsed(); elapsed() - start < waitMs; stepAside()) {
+        const lease = tryLock(files, STATE_LOCK);
+        if (!lease) continue;
+        held = true;
+        try {
+          return action();
+        } finally {
+          held = false;
+          lease.release();
+        }
+      }
+      throw failure('EBUSY');
+    },
+  };
+}
+
+/** Reads a file through `parse`, again only when it has changed: one `stat` a call otherwise. */
+export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh?: boolean) => T {
+  let known: { stamp: string | undefined; value: T } | undefined;
+  return (fresh) => {
+    const stamp = files.stat(name)?.stamp;
+    if (fresh || !known || known.stamp !== stamp) known = { stamp, value: parse() };
+    return known.value;
+  };
+}

@@ -1,0 +1,110 @@
+// Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
+// which is one request's worth and is deleted once the server has answered for it.
+import type { TelemetryEvent } from '../events/spec.js';
+import { attempt, codeOf } from '../platform/attempt.js';
+import type { Files } from '../platform/files.js';
+import { nameToken } from '../platform/random.js';
+import { DAY_MS } from '../platform/time.js';
+import { DATA, type Store } from './folder.js';
+import { tally } from './ledger.js';
+import { fromLine, linesOf, toLine } from './line.js';
+
+export const OPEN_FILE: string = `${DATA}/queue.jsonl`;
+const MAX_BYTES = 5 * 1024 * 1024;
+const MAX_AGE_MS = 14 * DAY_MS;
+const SEGMENT_BYTES = 128 * 1024;
+/** Kept free for the open file, and for the writers that are adding to it when it fills. */
+const HEADROOM_BYTES = 2 * SEGMENT_BYTES;
+
+const numberIn = (segment: string | undefined, part: 1 | 2): number => Number(segment?.split('.')[part] ?? 0);
+
+/** The closed segments, oldest first. They are numbered in sequence, so the clock has no say in their order. */
+export function segmentsOf(files: Files): string[] {
+  const names = files.list(DATA).filter((name) => /^queue\.\d+\.\d+\.\w+\.jsonl$/.test(name));
+  const numbered = names.map((name) => ({ file: `${DATA}/${name}`, sequence: numberIn(name, 1) }));
+  return numbered.sort((a, b) => a.sequence - b.sequence).map(({ file }) => file);
+}
+
+/** Turns the open file into a segment. False if there was none. */
+export function closeOpenFile(files: Files, now: number): boolean {
+  const sequence = numberIn(segmentsOf(files).at(-1), 1) + 1;
+  return files.rename(OPEN_FILE, `${DATA}/queue.${sequence}.${Math.floor(now)}.${nameToken()}.jsonl`);
+}
+
+/** Closes the open file and gives the newest segment, with the one before it folded in if both fit a batch. */
+export function gatherNewest(store: Store, now: number): string | undefined {
+  closeOpenFile(store, now);
+  const [last, before] = segmentsOf(store).reverse();
+  const text = last && before && attempt(() => `${store.read(before) ?? ''}${store.read(last) ?? ''}`);
+  if (text && text.length <= SEGMENT_BYTES) {
+    store.write(last, text);
+    store.remove(before);
+  }
+  return last;
+}
+
+/** Deletes the oldest segments until the queue is within its limits, and counts their events. */
+export function evict(store: Store, now: number): void {
+  let kept = 0;
+  const excess = segmentsOf(store)
+    .reverse()
+    .filter((segment) => {
+      kept += store.stat(segment)?.size ?? 0;
+      return kept > MAX_BYTES - HEADROOM_BYTES || now - numberIn(segment, 2) > MAX_AGE_MS;
+    });
+  if (excess.length === 0) return;
+  store.locked(() => {
+    for (const segment of excess) {
+      // Counted first: a kill in between then counts too many, and never hides a loss.
+      tally(store, { evicted: linesIn(store, segment).length });
+      store.remove(segment);
+    }
+  });
+}
+
+/** Appends an event. Once this returns, a kill cannot lose it. Throws if it could not be stored. */
+export function enqueue(store: Store, key: string, event: TelemetryEvent, now: number): void {
+  if (store.append(OPEN_FILE, toLine(key, event)) < SEGMENT_BYTES) return;
+  attempt(() => closeOpenFile(store, now) && evict(store, now));
+}
+
+/** What a file of the queue holds. */
+export interface Contents {
+  readonly events: TelemetryEvent[];
+  readonly damaged: number;
+  readonly expired: number;
+}
+
+/** A file that can never be read counts as one damaged line, so that it does not block those behind it. */
+function linesIn(files: Files, name: string): string[] {
+  try {
+    return linesOf(files.read(name));
+  } catch (error) {
+    if (['EACCES', 'EINVAL'].includes(codeOf(error))) return ['?'];
+    throw error;
+  }
+}
+
+/** Reads files of the queue. An event that was written twice is given once. */
+export function readEvents(files: Files, names: string[], key: string, now: number): Contents {
+  const events = new Map<string, TelemetryEvent>();
+  let damaged = 0;
+  let expired = 0;
+  for (const line of names.flatMap((name) => linesIn(files, name))) {
+    const event = fromLine(key, line);
+    if (!event) damaged++;
+    else if (now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
+    else events.set(event.uuid, event);
+  }
+  return { events: [...events.values()], damaged, expired };
+}
+
+/** Every file of the queue, oldest first. */
+export function queueFiles(files: Files): string[] {
+  return files.stat(OPEN_FILE) ? [...segmentsOf(files), OPEN_FILE] : segmentsOf(files);
+}
+
+/** How many events wait, by a count of lines. Never throws. */
+export function countQueued(files: Files): number {
+  return attempt(() => queueFiles(files).reduce((sum, name) => sum + linesIn(files, name).length, 0)) ?? 0;
+}

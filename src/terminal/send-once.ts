@@ -1,0 +1,53 @@
+import { switchOf } from '../consent/machine.js';
+import { wireOf } from '../destinations/wire.js';
+import type { Engine } from '../engine/handle.js';
+import { statusOf } from '../engine/inspect.js';
+import type { EventSpec } from '../events/spec.js';
+import type { JsonObject } from '../platform/json.js';
+import { CommandError } from './errors.js';
+import { explain } from './explain.js';
+
+/** How one event is sent. `beforeSending` runs once it is known to be clean and allowed. */
+export interface Sending {
+  readonly id?: string;
+  readonly timeoutMs?: number;
+  beforeSending?(): Promise<void>;
+}
+
+/**
+ * Sends one event that the user asked for, whatever their stored decision, and stores nothing. It passes the
+ * switches and the scanner like any other. Resolves to the event as it left; rejects with a `CommandError`.
+ */
+export async function sendOnce(
+  engine: Engine,
+  name: string,
+  values: object,
+  sending: Sending = {},
+): Promise<JsonObject> {
+  const { settings, world, gate } = engine;
+  if (!world.dryRun && switchOf(gate.standing().switches)) {
+    const { why, next } = explain(settings, statusOf(engine));
+    throw new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
+  }
+  const event = engine.composer().compose(settings.catalog.get(name) as EventSpec, values, { id: sending.id ?? null });
+  if ('outcome' in event) {
+    const why = event.violation?.reason ?? event.reason;
+    throw new CommandError(
+      'rejected',
+      `Your text was not sent. ${why}.`,
+      'Take that part out and run the command again.',
+    );
+  }
+  if (world.dryRun) {
+    world.observe?.({ outcome: 'inactive', name, event });
+    const variable = `${settings.prefix}_TELEMETRY_DEBUG`;
+    throw new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
+  }
+  await sending.beforeSending?.();
+  const error = await engine.courier().sendNow(event, sending.timeoutMs ?? 5000);
+  if (error) {
+    const message = `${settings.route.origin} did not take the event (${error}).`;
+    throw new CommandError('network_failed', message, 'Check the connection and run the command again.');
+  }
+  return wireOf(settings.route, event);
+}

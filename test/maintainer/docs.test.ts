@@ -1,0 +1,78 @@
+import { expect, it } from 'vitest';
+import { field } from '../../src/index.js';
+import { bitsOfField } from '../../src/maintainer/information.js';
+import { sandbox } from '../support/sandbox.js';
+
+const SMALL = `events: { built: { purpose: 'Time builds', sample: 0.25, fields: { a: field.oneOf(['x', 'y'], { description: 'Which | what' }), b: field.integer({ min: 1, max: 7 }) } } }`;
+
+it('counts every value that a field can send, and its absence', () => {
+  const values = (kind) => Math.round(2 ** bitsOfField(kind));
+  const flag = field.boolean();
+  expect([flag, field.count(), field.listOf(flag), field.listOf(flag, { max: 2, ordered: true })].map(values)).toEqual([
+    3, 7, 5, 8,
+  ]);
+  expect([field.text(), field.version(), field.listOf(field.text()), field.hashed()].map(bitsOfField)).toEqual([
+    Infinity,
+    Infinity,
+    Infinity,
+    128,
+  ]);
+});
+
+it('writes the page from the declaration, ready-made events included', async () => {
+  const box = await sandbox({
+    options: `${SMALL}, commands: ['build'], tasks: ['shell'], counters: { calls: ['read'] }`,
+  });
+  const { stdout, code } = await box.askfirst(['docs', box.host('')]);
+  expect(code).toBe(0);
+  const expected = [
+    'Time builds. Sampled: 25% are sent. Its fields can carry at most 5.0 bits.',
+    '| `a` | Which \\| what: `x`, `y`, `other` | 2.0 |',
+    box.server.url,
+    'acme telemetry off',
+    '**unbounded**',
+  ];
+  for (const text of [...expected, '`command_failed`', '`task_executed`', '`calls_read`'])
+    expect(stdout).toContain(text);
+  const { properties } = (await box.json(['preview', 'built'])).events[0];
+  expect(Object.keys(properties).filter((name) => !stdout.includes(`\`${name}\``))).toEqual([]);
+  expect(box.files()).toEqual([]);
+});
+
+it('--check fails when more is collected, and not for another version, no key or CRLF', async () => {
+  const box = await sandbox({ options: SMALL });
+  const page = box.write(
+    'page.md',
+    `\ufeff${(await box.askfirst(['docs', box.host('')])).stdout.replaceAll('\n', '\r\n')}`,
+  );
+  const check = (more, file = page) => box.askfirst(['docs', box.host('', more), '--check', file]);
+  expect(
+    (await check(`version: '9.0.0', destination: posthog({ key: undefined, host: '${box.server.url}' })`)).code,
+  ).toBe(0);
+  expect(await check(SMALL.replace("'y'", "'y', 'z'"))).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/out of date.*\+ [^\n]*`z`/s),
+  });
+  expect((await check('', 'missing.md')).code).toBe(1);
+});
+
+it('--max-bits fails over the budget, and for anything unbounded', async () => {
+  const box = await sandbox();
+  const exit = async (more, bits) => (await box.askfirst(['docs', box.host('', more), '--max-bits', bits])).code;
+  expect([await exit(SMALL, '5'), await exit(SMALL, '4.9'), await exit('', '9999'), await exit('', 'many')]).toEqual([
+    0, 1, 1, 2,
+  ]);
+});
+
+it('takes exported options, also from CommonJS, and names what is wrong with other modules', async () => {
+  const box = await sandbox();
+  const docs = (file) => box.askfirst(['docs', file]);
+  expect((await docs(box.write('a.cjs', `module.exports = { name: 'acme', version: '1.0.0' };`))).stdout).toContain(
+    'first_run',
+  );
+  expect(await docs(box.write('b.mjs', 'export const x = 1;'))).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('exports neither'),
+  });
+  expect((await docs('missing.mjs')).code).toBe(5);
+});
