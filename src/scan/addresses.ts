@@ -1,53 +1,79 @@
 // Every pattern starts at a rare character or a word's edge, and every repeat is bounded: time stays linear.
+import { anyOf, anyWord, firstLabel, sequence } from './patterns.js';
 
+const WORD_START = /(?<![a-z\d])/;
+const WORD_END = /(?![a-z\d])/;
+
+const PACKAGE_PROTOCOL = anyWord('npm workspace file link github patch portal');
 /** `user@host:path` with a slash in the path or `.git` after it, which an address followed by a colon lacks. */
-const GIT_REMOTE =
-  /@(?<=\w@)(?!(npm|workspace|file|link|github|patch|portal):)[\w.-]{1,253}:[\w~.-]{0,100}(\/[\w~.-]|\.git\b)/;
-const VERSION_OR_FILE =
-  /^(v?\d+\.(\d|x\b)|\d(\.\d)?x\.)|\.(png|jpe?g|svg|webp|gif|[cm]?[jt]sx?|json|css|tgz|service)$/i;
+const GIT_REMOTE = sequence([
+  /@(?<=\w@)/,
+  `(?!${PACKAGE_PROTOCOL}:)`,
+  /[\w.-]{1,253}:[\w~.-]{0,100}/,
+  anyOf(/\/[\w~.-]/, /\.git\b/),
+]);
+
+const AT_AFTER_NAME = /@(?<=[^\s@<>()[\]{}',;:/\\=`]@)/;
+const DOMAIN = /((?:[\w\xc0-\uffff-]{1,63}\.){1,8}[a-z\xc0-\uffff][a-z\xc0-\uffff-]{1,23})/;
+const EMAIL = sequence([AT_AFTER_NAME, DOMAIN], 'gi');
+const VERSION_OR_SCALE = /^(v?\d+\.(\d|x\b)|\d(\.\d)?x\.)/i;
+const FILE = sequence([/\./, anyWord('png jpe?g svg webp gif [cm]?[jt]sx? json css tgz service'), /$/], 'i');
 
 /** Finds an email address in any script. `react@18.2.0` and `icon@2x.png` are not addresses. */
 export function findEmail(text: string): string | undefined {
   if (!text.includes('@')) return undefined;
-  const addresses =
-    /@(?<=[^\s@<>()[\]{}',;:/\\=`]@)((?:[\w\xc0-\uffff-]{1,63}\.){1,8}[a-z\xc0-\uffff][a-z\xc0-\uffff-]{1,23})/gi;
-  for (const { 1: domain = '', index } of text.matchAll(addresses)) {
+  for (const { 1: domain = '', index } of text.matchAll(EMAIL)) {
     const remote = GIT_REMOTE.exec(text.slice(index - 1, index + 360))?.index === 1;
-    if (!remote && !VERSION_OR_FILE.test(domain)) return 'address';
+    if (!remote && !VERSION_OR_SCALE.test(domain) && !FILE.test(domain)) return 'address';
   }
   return undefined;
 }
 
+const SCHEME = /[a-z\d]:\/\/[^\s"']/i;
+const WWW_HOST = /\bwww\.[\w-]{1,63}\.[a-z]/;
+const COMMON_ENDING = anyOf(
+  anyWord('com org net edu gov io dev app cloud internal corp local example de fr cn ru jp'),
+  /co\.[a-z]{2}/,
+);
+const HOST_AND_PATH = sequence([/[a-z\d]\./, COMMON_ENDING, /(:\d{2,5})?[/:][\w~]/]);
+const URLS = [
+  ['scheme', SCHEME],
+  ['git remote', GIT_REMOTE],
+  ['host and path', WWW_HOST],
+  ['host and path', HOST_AND_PATH],
+] as const;
+
 /** Finds a URL, with or without its scheme, or a git remote. */
 export function findUrl(text: string): string | undefined {
-  if (/[a-z\d]:\/\/[^\s"']/i.test(text)) return 'scheme';
-  if (GIT_REMOTE.test(text)) return 'git remote';
-  const bare =
-    /\bwww\.[\w-]{1,63}\.[a-z]|[a-z\d]\.(com|org|net|edu|gov|io|dev|app|cloud|internal|corp|local|example|co\.[a-z]{2}|de|fr|cn|ru|jp)(:\d{2,5})?[/:][\w~]/;
-  return bare.test(text) ? 'host and path' : undefined;
+  return firstLabel(URLS, text);
 }
 
+const DOTTED_QUAD = /(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?![a-z\d]|\.\d)/;
+const EC2_NAME = /ip-(\d{1,3})-(\d{1,3})-(\d{1,3})-(\d{1,3})\b/;
+const IPV4 = sequence([/(?<![a-z\d]|\d\.)/, anyOf(DOTTED_QUAD, EC2_NAME)], 'gi');
+/** What follows a version of four parts, as a WSL kernel's or a pre-release's. */
+const VERSION_TAG = sequence([/^-/, anyWord('microsoft alpha beta rc preview snapshot'), /(?![a-z])/], 'i');
+const VERSION_LABEL = /(version|\bver\.?|\bv)["']?[:= ]{1,2}["']?$/i;
+
 function hasIpv4(text: string): boolean {
-  const quads =
-    /(?<![a-z\d]|\d\.)(?:(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?![a-z\d]|\.\d)|ip-(\d{1,3})-(\d{1,3})-(\d{1,3})-(\d{1,3})\b)/gi;
-  for (const match of text.matchAll(quads)) {
+  for (const match of text.matchAll(IPV4)) {
     const octets = match.slice(1).filter(Boolean);
     if (octets.some((octet) => Number(octet) > 255 || /^0./.test(octet))) continue;
     // `120.0.0.0` is a browser's version or a whole network, and `0.0.0.0` is nobody.
     if (octets.slice(1).join('') === '000') continue;
-    // A version of four parts, as a WSL kernel's or a pre-release's.
     const end = match.index + match[0].length;
-    if (/^-(microsoft|alpha|beta|rc|preview|snapshot)(?![a-z])/i.test(text.slice(end, end + 11))) continue;
-    const before = text.slice(Math.max(0, match.index - 12), match.index);
-    if (!/(version|\bver\.?|\bv)["']?[:= ]{1,2}["']?$/i.test(before)) return true;
+    if (VERSION_TAG.test(text.slice(end, end + 11))) continue;
+    if (!VERSION_LABEL.test(text.slice(Math.max(0, match.index - 12), match.index))) return true;
   }
   return false;
 }
 
+const EIGHT_GROUPS = /(?:[\da-f]{1,4}:){7}[\da-f]{1,4}/;
+const SOME_GROUPS = /(?:[\da-f]{1,4}(?::[\da-f]{1,4}){0,6})?/;
+const IPV6 = sequence([WORD_START, anyOf(EIGHT_GROUPS, sequence([SOME_GROUPS, '::', SOME_GROUPS])), WORD_END], 'gi');
+
 function hasIpv6(text: string): boolean {
-  const groups =
-    /(?<![a-z\d])(?:(?:[\da-f]{1,4}:){7}[\da-f]{1,4}|(?:[\da-f]{1,4}(?::[\da-f]{1,4}){0,6})?::(?:[\da-f]{1,4}(?::[\da-f]{1,4}){0,6})?)(?![a-z\d])/gi;
-  for (const [address] of text.matchAll(groups)) {
+  for (const [address] of text.matchAll(IPV6)) {
     // `dead::beef` is a scoped name, and `1::2` a slice.
     if (address === '::1' || (/\d/.test(address) && /[\da-f]{3}/i.test(address))) return true;
   }
@@ -60,11 +86,13 @@ export function findIpAddress(text: string): string | undefined {
   return text.includes(':') && hasIpv6(text) ? 'IPv6' : undefined;
 }
 
+const SIX_PAIRS = /[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}/;
+const THREE_QUARTETS = /(?:[\da-f]{4}\.){2}[\da-f]{4}/;
+const MAC = sequence([WORD_START, anyOf(SIX_PAIRS, THREE_QUARTETS), WORD_END], 'gi');
+
 /** Finds a MAC address with colons, dashes or dots. */
 export function findMacAddress(text: string): string | undefined {
-  const forms =
-    /(?<![a-z\d])(?:[\da-f]{2}([:-])(?:[\da-f]{2}\1){4}[\da-f]{2}|(?:[\da-f]{4}\.){2}[\da-f]{4})(?![a-z\d])/gi;
   // Without a letter, a colon or a leading 00, it is more likely a date and time.
-  for (const [address] of text.matchAll(forms)) if (/[a-f:]|^00/i.test(address)) return 'MAC';
+  for (const [address] of text.matchAll(MAC)) if (/[a-f:]|^00/i.test(address)) return 'MAC';
   return undefined;
 }

@@ -14,12 +14,13 @@ interface Needle {
 
 /** Scripts that put no spaces between words. */
 const UNSPACED = /[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\ud7ff]/;
+const CASELESS_LETTER = /[\u05d0-\u05f2\u0620-\u065f\u066e-\u06d3\u0900-\u0963\u0970-\u0dff]/;
+const UUID_OR_WORD = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-z]+/gi;
 
 const lower = (text: string): string => text.toLowerCase().replaceAll('ς', 'σ');
 const isUpper = (char: string): boolean => char !== char.toLowerCase();
 const isLower = (char: string): boolean => char !== char.toUpperCase();
-const isLetter = (char: string): boolean =>
-  isUpper(char) || isLower(char) || /[\u05d0-\u05f2\u0620-\u065f\u066e-\u06d3\u0900-\u0963\u0970-\u0dff]/.test(char);
+const isLetter = (char: string): boolean => isUpper(char) || isLower(char) || CASELESS_LETTER.test(char);
 
 /** True between two words, also those of `camelCase` and `HTTPServer`. */
 function isEdge(text: string, at: number): boolean {
@@ -34,7 +35,7 @@ function isEdge(text: string, at: number): boolean {
 function isChance(text: string, start: number, end: number): boolean {
   const around = text.slice(Math.max(0, start - 36), end + 36);
   const offset = Math.min(start, 36);
-  for (const { 0: token, index } of around.matchAll(/[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-z]+/gi)) {
+  for (const { 0: token, index } of around.matchAll(UUID_OR_WORD)) {
     if (index > offset || index + token.length < offset + end - start) continue;
     const digitRuns = token.match(/\d+/g)?.length ?? 0;
     return /^[\da-f-]{7,}$/i.test(token) ? digitRuns > 1 : token.length >= 16 && digitRuns > 2;

@@ -1,14 +1,47 @@
-const NAME =
-  /(?:pass(?:word|wd|phrase)|(?<![a-z])(?:pass|pwd|auth)|secret|token|credentials?|authorization|(?:api|access|secret|private|signing|encryption|master|license|auth)[_-]?key)/;
-const NAME_AT_END = new RegExp(`${NAME.source}$`, 'i');
-const GIVEN = new RegExp(
-  `(${NAME.source})(["']?[ \\t]{0,4}(?:=>?|:)[ \\t]{0,4}|[ \\t]{1,4})(["']?)(?=([^\\s"',;&]{1,64}))`,
-  'gi',
-);
+import { anyOf, anyWord, firstLabel, sequence } from './patterns.js';
 
-/** What stands in the place of a credential without being one. `phc_` keys are public by design. */
-const NOT_A_VALUE =
-  /^(?:[-=<{[(]|\$[{(A-Z]|%\w+%$|phc_|[*x•.#_]+$|(?:true|false|null|nil|none|undefined|yes|no|on|off|ok|set|unset|empty|hidden|masked|redacted|required|optional|missing|present|absent|invalid|valid|expired|enabled|disabled|unknown|other|string|default|auto|env|file|stdin|prompt|keychain|keyring|basic|bearer|oauth2?|token|password|sso|saml|oidc|jwt|api[_-]?key|is|was|and|or|not|for|the|flag|option|argument|must|should|cannot|does|needs|requires|instead|when|with)[.:!)]?$)/i;
+const KIND_OF_KEY = anyWord('api access secret private signing encryption master license auth');
+const NAME = anyOf(
+  /pass(?:word|wd|phrase)/,
+  /(?<![a-z])(?:pass|pwd|auth)/,
+  anyWord('secret token credentials? authorization'),
+  `${KIND_OF_KEY}[_-]?key`,
+);
+const NAME_AT_END = sequence([NAME, /$/], 'i');
+
+const LINK = /(["']?[ \t]{0,4}(?:=>?|:)[ \t]{0,4}|[ \t]{1,4})/;
+const QUOTE = /(["']?)/;
+const VALUE_AHEAD = /(?=([^\s"',;&]{1,64}))/;
+const GIVEN = sequence([`(${NAME})`, LINK, QUOTE, VALUE_AHEAD], 'gi');
+const START_OF_FLAG = /(^|[\s"'])--?[\w-]*$/;
+
+const PLACEHOLDER = /[-=<{[(]|\$[{(A-Z]|%\w+%$/;
+const MASK = /[*x•.#_]+$/;
+/** PostHog's project keys are public by design. */
+const PUBLIC_KEY = /phc_/;
+const STATE = anyWord(`true false null nil none undefined yes no on off ok set unset empty hidden masked redacted
+  required optional missing present absent invalid valid expired enabled disabled unknown other string default auto`);
+const METHOD = anyWord(`env file stdin prompt keychain keyring basic bearer oauth2? token password sso saml oidc jwt
+  api[_-]?key`);
+const PROSE = anyWord(`is was and or not for the flag option argument must should cannot does needs requires instead
+  when with`);
+const PLAIN_WORD = sequence([anyOf(STATE, METHOD, PROSE), /[.:!)]?$/]);
+/** What stands in the place of a credential without being one. */
+const NOT_A_VALUE = sequence([/^/, anyOf(PLACEHOLDER, PUBLIC_KEY, MASK, PLAIN_WORD)], 'i');
+
+const AUTHORIZATION_AND_SCHEME = /authorization["']?[:=] {0,4}["']?[a-z\d-]{3,20} /;
+const ENCODED_VALUE = /(?=[\w+/.~=-]{0,64}[\d=]|[\w+/.~-]{16})[\w+/.~=-]{6}/;
+const BEARER = /\b[Bb]earer (?=[\w+/.~-]{0,64}\d)[\w+/.~-]{12}/;
+const COOKIE = /\b[Cc]ookie: ?[\w.-]{1,64}=[^\s;]{4}/;
+const SHORT_PASSWORD_FLAG = /\b(?:mysql\w{0,8}|mariadb|sshpass|login)\b.{0,120} -p ?[^\s-]{4}/;
+const CURL_USER = /\bcurl\b.{0,120} (?:-u|--user) ?[^\s:]{1,64}:\S/;
+const FIXED_FORMS = [
+  ['header', sequence([AUTHORIZATION_AND_SCHEME, ENCODED_VALUE], 'i')],
+  ['header', BEARER],
+  ['header', COOKIE],
+  ['flag', SHORT_PASSWORD_FLAG],
+  ['flag', CURL_USER],
+] as const;
 
 /** After `token:` prose is common, so there the value must look made up: with a digit or mixed case. */
 function looksMadeUp(value: string): boolean {
@@ -32,16 +65,8 @@ export function isCredential(key: string, value: string): boolean {
 export function findCredential(text: string): string | undefined {
   for (const { 1: name = '', 2: link = '', 3: quote, 4: value = '', index } of text.matchAll(GIVEN)) {
     if (!isValue(name, value)) continue;
-    const flag = /(^|[\s"'])--?[\w-]*$/.test(text.slice(Math.max(0, index - 32), index));
-    if (flag) return 'flag';
+    if (START_OF_FLAG.test(text.slice(Math.max(0, index - 32), index))) return 'flag';
     if (link.includes('=') || (link.includes(':') && (quote || looksMadeUp(value)))) return 'assignment';
   }
-  if (
-    /authorization["']?[:=] {0,4}["']?[a-z\d-]{3,20} (?=[\w+/.~=-]{0,64}[\d=]|[\w+/.~-]{16})[\w+/.~=-]{6}/i.test(text)
-  )
-    return 'header';
-  if (/\b[Bb]earer (?=[\w+/.~-]{0,64}\d)[\w+/.~-]{12}|\b[Cc]ookie: ?[\w.-]{1,64}=[^\s;]{4}/.test(text)) return 'header';
-  const shortFlag =
-    /\b(?:mysql\w{0,8}|mariadb|sshpass|login)\b.{0,120} -p ?[^\s-]{4}|\bcurl\b.{0,120} (?:-u|--user) ?[^\s:]{1,64}:\S/;
-  return shortFlag.test(text) ? 'flag' : undefined;
+  return firstLabel(FIXED_FORMS, text);
 }

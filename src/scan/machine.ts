@@ -1,4 +1,5 @@
 import { attempt } from '../platform/attempt.js';
+import { anyOf, anyWord, sequence, wholeWord, words } from './patterns.js';
 
 /** What must not appear in a payload. Each part that is left out is taken from this machine. */
 export interface Machine {
@@ -29,13 +30,17 @@ nixos nobody node nonexistent nonroot none null opc operator owner pc penguin pi
 raspberrypi redis root runner runneradmin sandbox server service shared src staging system temp test tester tmp
 travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`;
 
-const SECRET_NAME =
-  /(TOKEN|SECRETS?|PASSWORD|PASSWD|PASSPHRASE|CREDENTIALS?|(API|ACCESS|PRIVATE)_?KEYS?)(_|\d|$)|(^|_)(PASS|PW|PAT|JWT|DSN|COOKIE)(_|$)|_PWD$/;
+const SECRET_WORD = anyWord(`TOKEN SECRETS? PASSWORD PASSWD PASSPHRASE CREDENTIALS? API_?KEYS? ACCESS_?KEYS?
+  PRIVATE_?KEYS?`);
+/** These are also parts of other words, as in `PATH`, so they must stand alone. */
+const SHORT_SECRET_WORD = anyWord('PASS PW PAT JWT DSN COOKIE');
+const SECRET_NAME = sequence([anyOf(`${SECRET_WORD}(_|\\d|$)`, `(^|_)${SHORT_SECRET_WORD}(_|$)`, /_PWD$/)]);
 /** Also the names of settings, as in `SORT_KEY=created`, so a plain word under one is not a secret. */
 const MAYBE_SECRET_NAME = /(^|_)(KEY|AUTH)(_|$)/;
-const ABOUT_A_SECRET =
-  /_(FILE|PATH|DIR|SOCK|TYPE|MODE|METHOD|LENGTH|LIMIT|TTL|COUNT|EN(ABLED)?|DISABLED|PROVIDER|STORE|BACKEND|HELPER|NAME|FORMAT|TIMEOUT)$/;
-const SETTING = /^(true|false|yes|no|on|off|undefined|password|secret|token|changeme|\d{1,5})$/i;
+const ASPECT = anyWord(`FILE PATH DIR SOCK TYPE MODE METHOD LENGTH LIMIT TTL COUNT EN ENABLED DISABLED PROVIDER STORE
+  BACKEND HELPER NAME FORMAT TIMEOUT`);
+const ABOUT_A_SECRET = sequence([/_/, ASPECT, /$/]);
+const SETTING = wholeWord('true false yes no on off undefined password secret token changeme [0-9]{1,5}');
 
 function secretsIn(env: NonNullable<Machine['env']>): Blocked[] {
   return Object.keys(env).flatMap((label) => {
@@ -59,7 +64,7 @@ export function blockedBy(machine: Machine): Blocked[] {
       ? [attempt(() => os().userInfo().username), env.SUDO_USER, env.USER, env.LOGNAME, env.USERNAME]
       : [machine.username];
 
-  const stock = new Set(STOCK.split(/\s/));
+  const stock = new Set(words(STOCK));
   const isStock = (name: string): boolean =>
     name
       .toLowerCase()

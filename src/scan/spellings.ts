@@ -6,6 +6,17 @@ const MAX_BASE64_LAYERS = 2;
 const SURE_LENGTH = 12;
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
 
+const INVISIBLE = /[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g;
+const ACCENT = /[\u0300-\u036f]/g;
+const DASH = /[\u2010-\u2015\u2212]/g;
+const OTHER_DIGIT = /[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g;
+const BACKSLASH_ESCAPE = /(?:\\x[\da-fA-F]{2})+|\\u([\da-fA-F]{4})|\\u\{([\da-fA-F]{1,6})\}|\\([\\/"'nrt])/g;
+const PERCENT_ENCODED = /(?:%[\da-f]{2})+/gi;
+const NUMERIC_ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
+const COLOUR = /\x1b\[[\d;]{0,24}m/g;
+const UNREADABLE = /[\x01-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f\ufffd]+/;
+const BASE64_LINE_BREAK = /\r?\n(?<=[\w+/]{60}\r?\n)/g;
+
 /** The readings of a string. */
 export interface Spellings {
   readonly texts: string[];
@@ -17,16 +28,18 @@ export interface Spellings {
 export function fold(text: string): string {
   if (!/[^\0-\x7f]/.test(text)) return text;
   // Normalizing sorts each run of combining marks in quadratic time, so runs longer than any language's are cut.
+  // The pattern stays here, as a Unicode property is costly even to parse and ASCII never needs it.
+  const ninthMark = /(?:\p{M}|\uff9e|\uff9f)(?<=(?:\p{M}|\uff9e|\uff9f){9})/gu;
   return text
-    .replace(/[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g, '')
-    .replace(/(?:\p{M}|\uff9e|\uff9f)(?<=(?:\p{M}|\uff9e|\uff9f){9})/gu, '')
+    .replace(INVISIBLE, '')
+    .replace(ninthMark, '')
     .normalize('NFKD')
-    .replace(/[\u0300-\u036f]/g, '')
+    .replace(ACCENT, '')
     .replace(/[ßẞ]/g, 'ss')
     .replace(/ı/g, 'i')
     .replace(/ς/g, 'σ')
-    .replace(/[\u2010-\u2015\u2212]/g, '-')
-    .replace(/[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g, (digit) => {
+    .replace(DASH, '-')
+    .replace(OTHER_DIGIT, (digit) => {
       const code = digit.charCodeAt(0);
       return String(code - (ZEROS.findLast((zero) => zero <= code) ?? code));
     })
@@ -46,22 +59,19 @@ function fromHex(hex: string): string {
 
 /** Takes off one layer of backslash escapes. */
 function unslash(text: string): string {
-  return text.replace(
-    /(?:\\x[\da-fA-F]{2})+|\\u([\da-fA-F]{4})|\\u\{([\da-fA-F]{1,6})\}|\\([\\/"'nrt])/g,
-    (all, unit?: string, point?: string, single?: string) => {
-      if (single) return 'nrt'.includes(single) ? '\n' : single;
-      const code = unit ?? point;
-      return code ? fromCode(Number.parseInt(code, 16)) : fromHex(all.replaceAll('\\x', ''));
-    },
-  );
+  return text.replace(BACKSLASH_ESCAPE, (all, unit?: string, point?: string, single?: string) => {
+    if (single) return 'nrt'.includes(single) ? '\n' : single;
+    const code = unit ?? point;
+    return code ? fromCode(Number.parseInt(code, 16)) : fromHex(all.replaceAll('\\x', ''));
+  });
 }
 
 /** Takes off one layer of percent-encoding and numeric HTML entities, and the colours of terminal output. */
 function unmark(text: string): string {
   return text
-    .replace(/(?:%[\da-f]{2})+/gi, (run) => fromHex(run.replaceAll('%', '')))
-    .replace(/&#(x[\da-f]{1,6}|\d{1,7});/gi, (_, code: string) => fromCode(Number(`0${code}`)))
-    .replace(/\x1b\[[\d;]{0,24}m/g, '');
+    .replace(PERCENT_ENCODED, (run) => fromHex(run.replaceAll('%', '')))
+    .replace(NUMERIC_ENTITY, (_, code: string) => fromCode(Number(`0${code}`)))
+    .replace(COLOUR, '');
 }
 
 function decodeBase64(text: string, into: Spellings, layer: number): void {
@@ -69,7 +79,7 @@ function decodeBase64(text: string, into: Spellings, layer: number): void {
   const decode = (run: string, aligned: boolean): void => {
     // Dropping NULs also reads the UTF-16 that PowerShell encodes.
     const decoded = Buffer.from(run, 'base64').toString().replaceAll('\0', '');
-    const pieces = decoded.split(/[\x01-\x08\x0b\x0c\x0e-\x1a\x1c-\x1f\x7f\ufffd]+/);
+    const pieces = decoded.split(UNREADABLE);
     const clean = aligned && pieces.length === 1;
     for (const piece of pieces) {
       if (piece.length < (clean ? 2 : 5) || seen.has(piece)) continue;
@@ -78,7 +88,7 @@ function decodeBase64(text: string, into: Spellings, layer: number): void {
       else into.scraps.push(fold(piece));
     }
   };
-  const unwrapped = text.replace(/\r?\n(?<=[\w+/]{60}\r?\n)/g, '');
+  const unwrapped = text.replace(BASE64_LINE_BREAK, '');
   for (const [run] of unwrapped.matchAll(/[\w+/-]{3,}/g)) {
     // Encoded text all but always has a capital; most words, hashes and IDs have none.
     if (!/[A-Z]/.test(run) && (run.length > 16 || !/\d/.test(run))) continue;
