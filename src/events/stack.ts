@@ -1,0 +1,109 @@
+// Where in the host an error was thrown. A stack begins with the error's message, which can hold anything, lines that
+// look like frames included. So a stack is read only from the point where the message is known to have ended.
+import { attempt } from '../platform/attempt.js';
+
+const OTHER = 'other';
+const FRAME_START = '    at ';
+/** Longer than any real frame. It bounds the work on each line. */
+const MAX_LINE = 4096;
+/** `TypeError`, or Node's `TypeError [ERR_INVALID_ARG_TYPE]`. */
+const ERROR_NAME = /^[^\n:]{0,200}/;
+const LINE_AND_COLUMN = /:(\d{1,9})(?::\d{1,9})?$/;
+const ABSOLUTE = /^(?:file:|[\\/]|[a-z]:[\\/])/i;
+/** Node puts the offending line of source and a caret before some errors. */
+const SOURCE_EXCERPT = /^[^\n]*:\d+\n[^\n]*\n[ \t]*\^*\n\n/;
+const DEPENDENCY = /(?:^|\/)node_modules\//i;
+/** The made-up files of `node -e` and `node -`, and a function's name that was taken for a path. */
+const NO_FILE = /\[(?:eval\d*|stdin)\]|[\0-\x1f:]| \(\//;
+const WINDOWS = /^(?:[a-z]:|\/\/)/i;
+
+/** The text after the message, or `undefined` if the stack does not begin with the message as it is now. */
+function afterMessage(text: string, message: string): string | undefined {
+  const name = ERROR_NAME.exec(text)?.[0] ?? '';
+  const headers = message ? [`${name}: ${message}\n`] : [`${name}\n`, `${name}: \n`];
+  const header = headers.find((candidate) => text.startsWith(candidate));
+  return header && text.slice(header.length);
+}
+
+/** The frames that directly follow the message, without their `at`. What was appended after them is not read. */
+function frameLines(thrown: unknown): string[] {
+  const { stack, message } = thrown as Partial<Error>;
+  if (typeof stack !== 'string' || typeof message !== 'string') return [];
+  const rest = afterMessage(stack, message) ?? afterMessage(stack.replace(SOURCE_EXCERPT, ''), message);
+  const lines = rest?.split('\n') ?? [];
+  const end = lines.findIndex((line) => !line.startsWith(FRAME_START));
+  return (end < 0 ? lines : lines.slice(0, end)).map((line) => line.slice(FRAME_START.length));
+}
+
+/** A path or `file:` URL as a path with forward slashes, with `.` and `..` resolved and no slash at its end. */
+function normalize(location: string): string {
+  let path = location;
+  if (/^file:/i.test(location)) {
+    const { host, pathname } = new URL(location);
+    path = (host && `//${host}`) + decodeURIComponent(pathname).replace(/^\/(?=[a-z]:)/i, '');
+  }
+  path = path.replaceAll('\\', '/').replace(/^\/\/\?\/(?:(UNC)\/)?/i, (_, share) => (share ? '//' : ''));
+  const segments: string[] = [];
+  for (const segment of path.split('/')) {
+    if (segment === '..') segments.pop();
+    else if (segment && segment !== '.') segments.push(segment);
+  }
+  return (/^\/{0,2}/.exec(path)?.[0] ?? '') + segments.join('/');
+}
+
+/** The root as given and as the file system resolves it: runtimes name a module by its real path. */
+function spellingsOfRoot(root: string | URL): string[] {
+  const given = String(root);
+  // A relative root would be the user's working folder.
+  if (!ABSOLUTE.test(given)) return [];
+  const onDisk = /^file:/i.test(given) ? new URL(given) : given;
+  const real = attempt(() => process.getBuiltinModule('node:fs').realpathSync(onDisk));
+  const paths = [given, real ?? given].map(normalize);
+  // Under the top of a disk lie the user's own files too.
+  return paths.filter((path) => !/^(?:\/*|[a-z]:)$/i.test(path));
+}
+
+/** The `FILE:LINE:COLUMN` of a frame, which may follow a function's name in parentheses. */
+function locationOf(frame: string): string | undefined {
+  const bare = frame.replace(/^async /, '');
+  if (!bare.endsWith(')')) return bare;
+  // The first opening, as a folder's name may hold another. Evaluated code has no file, and so yields no path.
+  const opening = bare.indexOf(' (');
+  return opening < 0 ? undefined : bare.slice(opening + 2, -1);
+}
+
+function within(root: string, path: string): string | undefined {
+  const start = path.slice(0, root.length + 1);
+  const isUnder = WINDOWS.test(root) ? start.toLowerCase() === `${root.toLowerCase()}/` : start === `${root}/`;
+  return isUnder ? path.slice(start.length) : undefined;
+}
+
+/** A frame as `dist/build.js:120`, if it is in one of the host's own files. */
+function ownFrame(frame: string, roots: readonly string[]): string | undefined {
+  const location = frame.length <= MAX_LINE ? locationOf(frame) : undefined;
+  const position = location && ABSOLUTE.test(location) && LINE_AND_COLUMN.exec(location);
+  if (!position) return undefined;
+  const path = normalize(location.slice(0, position.index));
+  const relative = roots.map((root) => within(root, path)).find(Boolean);
+  // Module runners leave a query on a plain path too.
+  const file = relative?.replace(/[?#].*/s, '');
+  if (!file || DEPENDENCY.test(file) || NO_FILE.test(file)) return undefined;
+  return `${file}:${position[1]}`;
+}
+
+/**
+ * At most `max` frames of an error, innermost first. One in a file under `root`, the host's own folder, is given as
+ * `dist/build.js:120`, and each run of others as one `other`. The list is empty for anything that is not an error, and
+ * for an error whose stack no longer begins with its message. Never throws.
+ */
+export function framesOf(thrown: unknown, root: string | URL, max: number): string[] {
+  const isError = attempt(() => thrown instanceof Error || Object.prototype.toString.call(thrown) === '[object Error]');
+  const lines = (isError && attempt(() => frameLines(thrown))) || [];
+  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(root))) || [];
+  const frames: string[] = [];
+  for (const line of lines) {
+    const frame = attempt(() => ownFrame(line, roots)) ?? OTHER;
+    if (frame !== OTHER || frames.at(-1) !== OTHER) frames.push(frame);
+  }
+  return max > 0 ? frames.slice(0, max) : [];
+}
