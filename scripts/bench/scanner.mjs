@@ -48,6 +48,13 @@ const NEAR_MISSES = {
   ],
 };
 
+/** The same for the strict rules, which read only what the ordinary ones passed. */
+const STRICT_NEAR_MISSES = {
+  hostname: ['a.', 'a-', 'a.a ', 'x@1 ', "a'@", 'host ', 'connect to ', 'a:1 ', 'db-', '名.'],
+  relative_path: ['a/', 'a/a ', 'a\\n', './', "'a a", '" a/a ', 'a/a a a a a ', 'a/[', '.'],
+  identifier: ['1 ', '1-', '(1', '1.0000; a', 'aaaaaaaa-', 'Name', 'user ', 'projects/ ', 'arn:a ', 'AA-', '1.1.1-a'],
+};
+
 const typicalEvent = (n) => ({
   event: 'build_finished',
   uuid: randomUUID(),
@@ -77,9 +84,12 @@ function growth(scan, unit) {
 export async function scanner(project) {
   const { createScanner } = await import(path.join(project, 'node_modules/askfirst/dist/scan.js'));
   const scan = createScanner(MACHINE);
+  const strictScan = createScanner({ ...MACHINE, strict: true });
   const events = Array.from({ length: 5000 }, (_, n) => typicalEvent(n));
   const [bare, scanned] = race([(n) => JSON.stringify(events[n]), (n) => assert(!scan(events[n]))], events.length);
-  const worst = Object.entries(NEAR_MISSES).map(([rule, units]) => [rule, units.map((unit) => growth(scan, unit))]);
+  const slowest = (scanner, nearMisses) =>
+    Object.entries(nearMisses).map(([rule, units]) => [rule, units.map((unit) => growth(scanner, unit))]);
+  const worst = [...slowest(scan, NEAR_MISSES), ...slowest(strictScan, STRICT_NEAR_MISSES)];
   const most = (results, figure) => Math.max(...results.map((result) => result[figure]));
   return [
     { name: 'typical event', value: scanned / 1000, unit: 'µs' },

@@ -10,6 +10,7 @@ const INVISIBLE = /[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g;
 const ACCENT = /[\u0300-\u036f]/g;
 const DASH = /[\u2010-\u2015\u2212]/g;
 const OTHER_DIGIT = /[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g;
+const ESCAPE_START = /[\\%&\x1b]/;
 const BACKSLASH_ESCAPE = /(?:\\x[\da-fA-F]{2})+|\\u([\da-fA-F]{4})|\\u\{([\da-fA-F]{1,6})\}|\\([\\/"'nrt])/g;
 const PERCENT_ENCODED = /(?:%[\da-f]{2})+/gi;
 const NUMERIC_ENTITY = /&#(x[\da-f]{1,6}|\d{1,7});/gi;
@@ -57,10 +58,11 @@ function fromHex(hex: string): string {
   return text.includes('\ufffd') ? bytes.toString('latin1') : text;
 }
 
-/** Takes off one layer of backslash escapes. */
-function unslash(text: string): string {
+/** Takes off one layer of backslash escapes. With `keepBreaks`, `\n`, `\r` and `\t` stay, as a path may hold them. */
+function unslash(text: string, keepBreaks = false): string {
   return text.replace(BACKSLASH_ESCAPE, (all, unit?: string, point?: string, single?: string) => {
-    if (single) return 'nrt'.includes(single) ? '\n' : single;
+    if (single && !'nrt'.includes(single)) return single;
+    if (single) return keepBreaks ? all : '\n';
     const code = unit ?? point;
     return code ? fromCode(Number.parseInt(code, 16)) : fromHex(all.replaceAll('\\x', ''));
   });
@@ -103,7 +105,7 @@ function gather(raw: string, into: Spellings, layer: number): void {
   const first = into.texts.length;
   let text = fold(raw);
   into.texts.push(text);
-  for (let round = 0; round < MAX_ESCAPE_LAYERS && /[\\%&\x1b]/.test(text); round++) {
+  for (let round = 0; round < MAX_ESCAPE_LAYERS && ESCAPE_START.test(text); round++) {
     const before = text;
     // Each step's result is kept: unescaping `C:\new` ruins the path that the step before revealed.
     for (const step of [unmark, unslash]) {
@@ -122,4 +124,13 @@ export function spellingsOf(text: string): Spellings {
   const spellings: Spellings = { texts: [], scraps: [] };
   gather(text, spellings, 0);
   return spellings;
+}
+
+/** The one most likely reading of a string: folded and unescaped, with no guess at base64. */
+export function plainSpelling(text: string): string {
+  let plain = fold(text);
+  for (let round = 0; round < MAX_ESCAPE_LAYERS && ESCAPE_START.test(plain); round++) {
+    plain = fold(unslash(unmark(plain), true));
+  }
+  return plain;
 }

@@ -1,0 +1,93 @@
+import { isDomain, ROLE } from './domains.js';
+import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
+import { LETTER, type Reader, type Sighting } from './reader.js';
+import { isCommonWord, isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
+
+const FAILED_LOOKUP = /(?:ENOTFOUND|EAI_[A-Z]+|UnknownHostException):? ["']?$/;
+const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
+/** After these words comes a machine's name, or more of the sentence. */
+const HOST_CUE = sequence(
+  [
+    anyOf(
+      /(?:resolve|unknown|to|for|from|such|on) host(?: ?name)?/,
+      /(?:host(?: ?name)?|computer ?name|server ?name|\bserver(?==)|\bdns|\bcn)(?=[:=]|["']| ["'`])/,
+      /connect(?:ion|ing|ed)? (?:to|closed by)|\bssh (?:in)?to|\bping|tcp: lookup|host key for/,
+      /(?:service not known|no such host|host not found|resolution\w*: failed to resolve)/,
+      /ECONN[A-Z]+|EHOST[A-Z]+|ETIMEDOUT/,
+    ),
+    LINK,
+  ],
+  'i',
+);
+/** These words come before much else too, so the name must look like a machine's. */
+const WEAK_CUE = sequence([/\b/, anyWord('server domain node proxy reach lookup runner ssh'), /(?: at)?/, LINK], 'i');
+const MACHINE_CUE = sequence([/\b/, anyWord('host hostname machine computer'), LINK], 'i');
+const PLACE_CUE = /\b(?:on|from|to|at|by|via|reach|resolved:) ["'`]?$/;
+const CONNECTION_TALK = /connect|unreach|not reach|remote name|socket|handshake|\b(?:ssh|dns|dial|proxy)\b/i;
+/** Round numbers are more often settings, as in `timeout:5000`. */
+const PORT = /(?:22|25|80|389|44[35]|587|636|[389]000|9200|(?!1024|2048|4096|8192|\d+00\b)[1-9]\d{3,4})/;
+const PORT_AFTER = sequence([/^/, anyOf(`:${PORT.source}(?![\\w:-]|\\.\\d)`, /["']?,? port \d/)]);
+const LOOKUP_FAILURE_AFTER = /^["']?:? (?:Name or service|nodename nor|no such host|NXDOMAIN)/i;
+const OUTAGE_AFTER = /^["']? (?:is |was )?(?:unreachable|down|offline|not (?:responding|reachable))/;
+const END_OF_CLAUSE = /^(?:$|[^\w ]| [^a-z]| (?:is|was|not|on|as|after|failed|refused|timed|closed)\b)/;
+
+const LOOPBACK = /^(?:localhost|host\.docker\.internal)$/i;
+const NUMBER_OR_HASH = /^v?\d[\d.x-]*(?:T\d+|[a-z]{0,3})$|^[\da-f-]{16,}$|[\da-f]{7}$/;
+const TECHNICAL_TERM = /[a-z][A-Z]|^(?:E[A-Z_]{3,}|NXDOMAIN|HTTPS)$|^(?:utf|http|tls|socks)-?\d|\D(?:64|32|86|v\d)$/;
+const NUMBERED_ROLE = sequence([/(?:^|-)/, anyOf(ROLE, /build|worker/), /(?:-[a-z-]{2,30})?-?0\d+(?:-|$)/], 'i');
+const WINDOWS_NAME = /^(?:DESKTOP|LAPTOP|WIN)-[A-Z\d]{7,11}$/;
+const OWNED_DEVICE = /[a-z]-(?:macbook|imac|mbp|mac-mini|thinkpad|laptop|workstation|pc$)/i;
+/** Not `angular-16`, which is a release. */
+const NUMBERED = /[a-z]-?0\d+$|[a-z]-[a-z]+-\d$/i;
+
+function isMachine({ token, before, after }: Sighting): boolean {
+  if (FAILED_LOOKUP.test(before)) return !PROSE_WORD.test(token) && !/^E[A-Z_]+$/.test(token);
+  if (KNOWN_FILE.test(token)) return /resolve host\S* \W?$/.test(before);
+  if (WINDOWS_NAME.test(token) || OWNED_DEVICE.test(token) || NUMBERED_ROLE.test(token)) return true;
+  if (NUMBER_OR_HASH.test(token) || TECHNICAL_TERM.test(token)) return false;
+  const isCompound = /[\d.-]/.test(token);
+  const isName = !isGeneric(token) && !/^[A-Z][a-z]+$/.test(token);
+  if (PORT_AFTER.test(after)) return (isName || isCompound) && !/[:/\\]$/.test(before);
+  if (!isName) return false;
+  if (LOOKUP_FAILURE_AFTER.test(after)) return true;
+  if (HOST_CUE.test(before)) return isCompound || END_OF_CLAUSE.test(after);
+  if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');
+  const isConnectedTo = isCompound && CONNECTION_TALK.test(before + after);
+  if (PLACE_CUE.test(before) && (isConnectedTo || NUMBERED.test(token))) return true;
+  if (!WEAK_CUE.test(before) || /^\d/.test(token)) return false;
+  return /\d|-.+-|\..+\./.test(token) || (isCompound && /["'`]$/.test(before)) || OUTAGE_AFTER.test(after);
+}
+
+function labelName(sighting: Sighting): string | false {
+  const { token, before, after } = sighting;
+  if (token.length < 2 || LOOPBACK.test(token) || /^[(=]/.test(after)) return false;
+  return isDomain(token, `${before} ${after}`) ? 'domain' : isMachine(sighting) && 'machine name';
+}
+
+/** What follows the `@` of a package, an action or an image. */
+const RELEASE = wholeWord(String.raw`v?\d.* x npm workspace link patch latest next beta alpha canary rc nightly stable
+  lts legacy experimental master HEAD sha256`);
+
+function labelLogin({ token }: Sighting): string | false {
+  const [user = '', host] = token.split(/'?@'?/);
+  if (!host || RELEASE.test(host) || KNOWN_FILE.test(host)) return false;
+  return !isCommonWord(LOOPBACK.test(host) ? user : host) && 'user@host';
+}
+
+const LABEL = `[${LETTER}][${LETTER}-]*`;
+const NAME = `${LABEL}(?:\\.${LABEL})*`;
+const WHOLE_NAME = `(?<![${LETTER}$-]|[${LETTER}-]\\.)${NAME}`;
+
+/** Domains with a path, which are read before paths are. */
+export const HOSTS_WITH_PATHS: readonly Reader[] = [
+  {
+    tokens: sequence([/(?<![/\\@.])/, WHOLE_NAME, /(?::\d{2,5})?(?:\/[^\s"'`]*)?/], 'g'),
+    label: ({ token }) => token.includes('/') && isDomain(token.replace(/[:/].*/, '')) && 'domain',
+  },
+];
+
+/** Domains and the names of machines. */
+export const HOSTNAMES: readonly Reader[] = [
+  { tokens: sequence([WHOLE_NAME, `(?:'?@'?${NAME})?`], 'g'), label: labelLogin },
+  { tokens: sequence([WHOLE_NAME], 'g'), label: labelName },
+];

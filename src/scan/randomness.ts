@@ -1,0 +1,76 @@
+import { anyOf, anyWord, sequence, words } from './patterns.js';
+import { byShape, type Reader, type Sighting } from './reader.js';
+
+/** Each letter, then those that commonly follow it. Names in code keep to these, and half of random pairs do not. */
+const FOLLOWERS = words(`abcdfgiklmnprstuvwxy baeijlorsuy caehiklorstuy daegilorsuy eabcdfgilmnopqrstuvwxy
+  faeilorstuy gaehilnorsu haeimorstu iabcdefglmnoprstvxz jaeosu kaeis lacdefiostuy mabeilopsu nacdefgiklmoprstuvy
+  oabcdefgijklmnprstuvwx paehilorstuy qlu rabcdefgiklmnopstuvy sacefhiklmnopqtuwy tacefhilmoprsuwy uabcdefgilmnprst
+  vaeio waehinors xaceipt yelmnpst zaeio`);
+
+/** Numbers that belong to a term, as in `sha256`, `Uint8` and `i18n`. */
+const TERM_NUMBER = anyWord('8 16 32 64 86 128 256 384 512 20[12][0-9] 25519');
+const TERM = sequence(
+  [anyOf(`(?<=[a-z]{2}|\\bx)${TERM_NUMBER}(?!\\d)`, anyWord('x509 i18n a11y ipv[46] pbkdf2'))],
+  'gi',
+);
+const PIECE = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
+const SHORT_WORD = /^(?:a[st]|b[ey]|do|i[dfnst]|[nt]o|o[fnr]|up|js|ts|db|ui)$/i;
+
+function rarePairs(word: string): number {
+  let count = 0;
+  for (let at = 1; at < word.length; at++) {
+    const next = word.charAt(at);
+    if (next !== word[at - 1] && !FOLLOWERS[word.charCodeAt(at - 1) - 97]?.includes(next)) count++;
+  }
+  return count;
+}
+
+/** How much of a run of letters and digits is unlike a name: rare pairs, stray letters, and numbers between letters. */
+function oddness(run: string): number {
+  const pieces = run.replace(TERM, ' ').match(PIECE) ?? [];
+  const hasLower = /[a-z]/.test(run);
+  let total = 0;
+  for (const [at, piece] of pieces.entries()) {
+    if (/\d/.test(piece)) total += (at < pieces.length - 1 ? 1 : 0) + (piece.length - 1) / 3;
+    else if (piece.length < 3) total += SHORT_WORD.test(piece) ? 0 : 1;
+    // Capitals among small letters are an acronym, which keeps to no pairs.
+    else total += rarePairs(piece.toLowerCase()) * (hasLower && !/[a-z]/.test(piece) ? 0.6 : 1);
+  }
+  return total;
+}
+
+function isRandom(run: string): boolean {
+  if (run.length < 8 || !/[a-z]/i.test(run) || /^[A-Za-z]{1,6}\d+$|^\d+[A-Za-z]{1,5}$|^0x|^[\da-f]{8}$/i.test(run))
+    return false;
+  // A short run is odd by chance more often, so it needs more.
+  return oddness(run) >= run.length / 8 + (/\d/.test(run) ? 1.5 : 2.5) + (run.length < 12 ? 1 : 0);
+}
+
+function isHash(run: string, before: string): boolean {
+  if (/^0x/.test(run)) return /^0x[\da-f]{24,}$/i.test(run);
+  if (run.length < 7 || !/^(?:[\da-f]+|[\dA-F]+)$/.test(run) || !/\d/.test(run) || !/\D/.test(run)) return false;
+  const isColour = run.length === 8 && before.endsWith('#');
+  // An exponent, a curve, and the status codes of Windows.
+  return !isColour && !/^(?:\d+e\d{1,3}|ed25519|[c8]00[\da-f]{5}|E\d+)$/i.test(run);
+}
+
+function labelKey({ token, before }: Sighting): string | false {
+  const runs = token.split(/[_+/-]/);
+  if (runs.some((run) => isHash(run, before))) return 'hash';
+  // Base64 has separators among its letters, which may cut it into pieces too short to judge.
+  const isEncoded = token.length >= 20 && /[a-z]\d|\d[a-z]/.test(token) && /[A-Z]/.test(token);
+  const isKey = runs.some(isRandom) || (isEncoded && oddness(token) >= token.length / 3);
+  return isKey && 'random ID';
+}
+
+/** UUIDs, hashes and keys. */
+export const RANDOM_IDS: readonly Reader[] = [
+  byShape('UUID', /(?<![a-z\d])(?!0{8}-0{4})[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi),
+  byShape('hash', /\b(?:[\da-f]{2}:){7,}[\da-f]{2}\b/gi),
+  byShape('pod name', /-[\da-f]{8,10}-[b-z\d]{5}\b/g),
+  {
+    tokens: /\b[A-Z\d]{4,6}(?:-[A-Z\d]{4,6}){2,}\b/g,
+    label: ({ token }) => /[A-Z]\d+[A-Z]|\d[A-Z]+\d/.test(token) && 'licence key',
+  },
+  { tokens: /[\w+/-]{7,}/g, label: labelKey },
+];

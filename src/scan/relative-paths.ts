@@ -1,0 +1,97 @@
+import { isDomain } from './domains.js';
+import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
+import { LETTER, type Reader, type Sighting } from './reader.js';
+import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
+
+const FOLDER = wholeWord(`src lib apps? packages dist build out bin docs tests? __tests__ scripts assets public static
+  components pages modules services config data clients customers projects users documents downloads desktop uploads
+  backups reports vendor node_modules tmp infra work repos feature`);
+const FILE = /\.(?:[a-z][a-z\d]{0,9}|7z)$|^(?:\.\w|(?:Docker|Make|Jenkins|Gem|Proc)file$|README$|LICENSE$|id_\w+$)/i;
+const FILE_SYSTEM_CUE = sequence(
+  [
+    /\b/,
+    anyWord(
+      'open read write access watch scandir l?stat mkdir rmdir unlink rename chdir cd director(?:y|ies) folder dir file path pathspec cwd ENOENT',
+    ),
+    /(?: not found)?[:=]? ?["'`]?$/,
+  ],
+  'i',
+);
+const FILE_SYSTEM_FAILURE = /^["']?:? (?:No such file|Permission denied|(?:is |not )+a directory)/i;
+
+const MEDIA_TYPE = /^(?:application|audio|font|image|message|model|multipart|text|video)\/(?:vnd\.|x[-.]|[^./]+$)/;
+const SCOPED_PACKAGE = /^@[\w-][\w.-]*\//;
+const BUILT_IN = /\b(?:node|bun|npm|jsr):$/;
+/** With an extension, a package's subpath looks like any other path, so only the best known are let through. */
+const KNOWN_PACKAGE = wholeWord(
+  'react react-dom next vue svelte vite vitest lodash lodash-es rxjs core-js date-fns yargs',
+);
+const API_VERSION = /^\w+\/v\d\w*$/;
+const ESCAPES_ONLY = /^[^\\]*(?:\\[nrtbdsw][^\\]*)+$/;
+
+/** True for `yes/no`, `Node.js/Deno`, `.js/.ts`, `1/2` and `MB/s`. */
+function isChoice(segments: string[]): boolean {
+  const [first = ''] = segments;
+  return (
+    (KNOWN_FILE.test(first) && (segments.length < 3 || !segments.some((segment) => FOLDER.test(segment)))) ||
+    segments.every((segment) => /^[\d.,]*[a-z]{0,2}$/i.test(segment))
+  );
+}
+
+function isPath({ token, before, after }: Sighting): boolean {
+  const path = token.replace(/\.+$/, '');
+  if (MEDIA_TYPE.test(path) || SCOPED_PACKAGE.test(path) || API_VERSION.test(path) || BUILT_IN.test(before))
+    return false;
+  // `./` leads through no folder.
+  const all = path.split(/[\\/]/);
+  const segments = all.filter((segment) => segment && segment !== '.');
+  const [first = '', ...rest] = segments;
+  const last = rest.at(-1);
+  // The ordinary rules have judged what starts at the root.
+  if (last === undefined || path.startsWith('/')) return false;
+  if (/^(?:\.\.?|@)$/.test(all[0] ?? '')) return segments.some((segment) => segment !== '..');
+  if (isChoice(segments) || (KNOWN_PACKAGE.test(first) && !/\.(?![cm]?js|css)\w+$/.test(last))) return false;
+  if (FILE.test(last)) return true;
+  if (FILE_SYSTEM_FAILURE.test(after)) return true;
+  const named = !segments.every((segment) => isGeneric(segment) || FOLDER.test(segment));
+  if (FILE_SYSTEM_CUE.test(before) && (/["'`]$/.test(before) || (named && (rest.length > 1 || /: $/.test(before)))))
+    return true;
+  if (/^\.\w/.test(first) || /^(?:src|node_modules|packages|apps)$/.test(first)) return true;
+  if (!named) return false;
+  const throughFolder = segments.slice(0, -1).some((segment) => FOLDER.test(segment));
+  if (FOLDER.test(first) || (throughFolder && !/\/(?:lib|dist|build)\//.test(path))) return true;
+  return !ESCAPES_ONLY.test(path) && (all.at(-1) === '' || (path.includes('\\') && rest.length > 1));
+}
+
+const SLASH_BETWEEN_NAMES = /[^.][\\/]./;
+/** Signs that a quotation goes on after its path, or is a command. */
+const MORE_THAN_A_PATH = /[:=]|\.[a-z]+ | (?:-\S|@)/;
+
+/** True for a quoted path with spaces in it, as `Q3 plans/final draft.docx`. */
+function isQuotedPath({ token }: Sighting): boolean {
+  const inside = token.slice(1, -1);
+  const words = inside.split(' ');
+  if (words.length < 2 || !FILE.test(inside) || MORE_THAN_A_PATH.test(inside)) return false;
+  const isSentence = words.filter((word) => PROSE_WORD.test(word)).length > 1 || isDomain(words.at(-1) ?? '');
+  return !isSentence && words.some((word) => SLASH_BETWEEN_NAMES.test(word) && !isGeneric(word));
+}
+
+const SEGMENT_CHARACTER = `${LETTER}.@+~$#&*-`;
+const SEGMENT = `[${SEGMENT_CHARACTER}]`;
+/** A folder of a file-based router, as `[id]` or `(shop)`. */
+const BRACKETED = /(?<=[\\/])[[(]{1,2}[\w.-]{1,40}[\])]{1,2}/;
+const DOCUMENT = anyWord('pdf docx? xlsx? pptx? csv png jpe?g txt zip odt numbers pages md ipynb');
+/** The rest of a document's name, after a space. */
+const MORE_WORDS = `(?:(?: (?!(?:in|of|to|for|on|from|and|or) )[${LETTER}()-]{1,30}){1,4}\\.${DOCUMENT}\\b)?`;
+
+/** Paths that lead through a folder. */
+export const RELATIVE_PATHS: readonly Reader[] = [
+  { tokens: /(?<!\w)(["'`])[^"'`\n]{5,240}\1(?!\w)/g, label: (seen) => isQuotedPath(seen) && 'path' },
+  {
+    tokens: sequence(
+      [`(?<![\\\\/${SEGMENT_CHARACTER}])${SEGMENT}*[\\\\/]`, anyOf(SEGMENT, /[\\/]/, BRACKETED), '*', MORE_WORDS],
+      'g',
+    ),
+    label: (seen) => isPath(seen) && 'path',
+  },
+];
