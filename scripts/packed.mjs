@@ -6,14 +6,24 @@ import { root } from './build/layout.mjs';
 
 export { root };
 
+/** Runs npm, which on Windows is a batch file. */
+export function npm(args, cwd) {
+  execFileSync('npm', args, { cwd, shell: process.platform === 'win32', stdio: ['ignore', 'ignore', 'inherit'] });
+}
+
+/** Unpacks a tarball of askfirst as the dependency of `folder`. */
+export function unpack(tarball, folder) {
+  const target = path.join(folder, 'node_modules/askfirst');
+  fs.mkdirSync(target, { recursive: true });
+  execFileSync('tar', ['-xzf', '-', '--strip-components=1'], { cwd: target, input: fs.readFileSync(tarball) });
+}
+
 /** Packs the built package and unpacks it in a new temporary project, beside links to `others`. */
 export function installPacked(others = []) {
   const project = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-')));
-  const target = path.join(project, 'node_modules/askfirst');
   const tarball = path.join(project, 'askfirst.tgz');
   fs.chmodSync(project, 0o755);
-  fs.mkdirSync(target, { recursive: true });
-  execFileSync('npm', ['pack', '--ignore-scripts', '--silent', '--pack-destination', project], { cwd: root });
+  npm(['pack', '--ignore-scripts', '--silent', '--pack-destination', project], root);
   fs.renameSync(
     path.join(
       project,
@@ -21,9 +31,9 @@ export function installPacked(others = []) {
     ),
     tarball,
   );
-  execFileSync('tar', ['-xzf', tarball, '-C', target, '--strip-components=1']);
+  unpack(tarball, project);
   for (const name of others)
-    fs.symlinkSync(path.join(root, 'node_modules', name), path.join(project, 'node_modules', name));
+    fs.symlinkSync(path.join(root, 'node_modules', name), path.join(project, 'node_modules', name), 'junction');
   return project;
 }
 

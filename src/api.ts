@@ -11,8 +11,26 @@ type RunValues<Events> = 'command_executed' extends keyof Events
   ? ValuesOf<Events['command_executed' & keyof Events]>
   : Readonly<Record<string, never>>;
 
+/** The options of `main`. */
+export interface MainOptions {
+  /** Default: the process's arguments. */
+  readonly argv?: readonly string[];
+  /**
+   * What to pass to `ensureConsent`. Where it is silent, `--yes` is a persistent skip, and `--json`, `--help`, `-h`
+   * and `--version` are transient ones.
+   */
+  readonly consent?: ConsentOptions;
+}
+
 /** A host's telemetry. No method throws or rejects, except to pass on what the host's own function threw. */
 export interface Telemetry<Events extends EventDeclarations = EventDeclarations> {
+  /**
+   * Wraps a whole tool. For `telemetry …` it runs that subcommand and sets the exit code. Otherwise it calls
+   * `ensureConsent`, then `action`, and returns or rethrows what that does. With `commands` declared, the run is
+   * reported when the process ends.
+   */
+  main<T>(action: () => T, options?: MainOptions): Promise<Awaited<T> | undefined>;
+
   /** Queues an event, if the user agreed to it and it is clean. Synchronous. */
   capture<Name extends keyof Events & string>(name: Name, values?: Lazy<ValuesOf<Events[Name]>>): CaptureResult;
 

@@ -1,59 +1,82 @@
-// Builds dist/.
+// Builds dist/. Two builds of one commit are identical.
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { build } from 'esbuild';
-import { chunks, ENGINE_LOADER } from './chunks.mjs';
-import { dependencies } from './dependencies.mjs';
-import { DEFERRED, dist, LAZY, PUBLIC, root } from './layout.mjs';
-import { writeNotices } from './notices.mjs';
+import { transform } from 'esbuild';
+import { dist, LATE_GROUPS, PUBLIC, root, TEXTS } from './layout.mjs';
+import { noticesOf, sbomOf } from './notices.mjs';
+import { buildOurs } from './ours.mjs';
 import { writeTypes } from './types.mjs';
+import { asMinifiedText, buildVendor } from './vendor.mjs';
 
-const NOTICE = '/*! askfirst, MIT. Bundled code: see THIRD-PARTY.txt */';
+/** Node gives an ES module no `require`. Making one takes milliseconds, so that is put off until it is needed. */
+const REQUIRE = `// A bundler gives this file a \`require\`. Node does not, so there one is made when it is first needed.
+const isBundled = typeof require === 'function' && require !== globalThis.require;
+const nodeRequire = (file) => process.getBuiltinModule('node:module').createRequire(import.meta.url)(file);`;
 
-/** Writes one file, and gives the sources that have code in it. */
-async function bundle(file, source, { loading, banner = NOTICE } = {}) {
-  const commonJs = file.endsWith('.cjs');
-  const { metafile, outputFiles } = await build({
-    absWorkingDir: root,
-    entryPoints: [`src/${source}.ts`],
-    outfile: `dist/${file}`,
-    format: commonJs ? 'cjs' : 'esm',
-    bundle: true,
-    platform: 'node',
-    target: 'node20.20',
-    supported: { 'dynamic-import': !commonJs },
-    minify: true,
-    // Node prints the whole line that an uncaught error came from.
-    lineLimit: 400,
-    write: false,
-    legalComments: 'none',
-    metafile: true,
-    logLevel: 'warning',
-    banner: { js: banner },
-    define: commonJs ? { 'import.meta.dirname': '__dirname' } : {},
-    plugins: [chunks(loading), dependencies],
-  });
-  // esbuild also breaks lines inside strings, which Rollup would then indent. Those breaks are taken out again.
-  const text = outputFiles[0].text.replace(/\\./gs, (pair) => (pair === '\\\n' ? '' : pair));
-  fs.writeFileSync(path.join(dist, file), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
-  const inputs = Object.entries(Object.values(metafile.outputs)[0].inputs);
-  return inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([name]) => name);
+const withRequire = (code) => code.replace(/\brequire\(('.+?')\)/g, '(isBundled ? require($1) : nodeRequire($1))');
+
+/** Few bundlers follow a `require` in an ES module, so for them the entry's modules that have one stay CommonJS. */
+const LOADERS = { late: 'late', 'posthog-text': 'destinations/posthog-text' };
+
+function write(files) {
+  for (const [name, text] of Object.entries(files)) {
+    fs.mkdirSync(path.dirname(path.join(dist, name)), { recursive: true });
+    fs.writeFileSync(path.join(dist, name), text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+  }
+}
+
+/** The sender's files as text, a line to a string, so that it can be read and compared. */
+async function senderFiles(names) {
+  const entries = [];
+  for (const name of names) {
+    const { code } = await transform(fs.readFileSync(path.join(dist, name), 'utf8'));
+    const lines = code
+      .trimEnd()
+      .split('\n')
+      .map((line) => JSON.stringify(line.trimStart()));
+    entries.push(`'./${name}': [\n${lines.join(',\n')}\n].join('\\n')`);
+  }
+  return `// ${names.join(' and ')} as text, for a host that is bundled.\nmodule.exports = {\n${entries.join(',\n')}\n};\n`;
 }
 
 fs.rmSync(dist, { recursive: true, force: true });
-fs.mkdirSync(dist);
-const inputs = await Promise.all([
-  bundle('askfirst.js', PUBLIC.index, { loading: 'loader', banner: NOTICE + ENGINE_LOADER }),
-  // webpack and Rollup follow no `require` in an ES module.
-  bundle('for-bundlers.js', PUBLIC.index, { loading: 'static' }),
-  bundle('index.cjs', PUBLIC.index, { loading: 'require' }),
-  ...['scan', 'commander'].flatMap((name) => ['js', 'cjs'].map((type) => bundle(`${name}.${type}`, PUBLIC[name]))),
-  bundle('testing.cjs', PUBLIC.testing),
-  bundle('cli.js', 'maintainer/main', { banner: `#!/usr/bin/env node\n${NOTICE}` }),
-  bundle('askfirst-sender.cjs', 'sender/program'),
-  ...Object.entries(LAZY).map(([name, source]) => bundle(`${name}.cjs`, source)),
-  ...Object.entries(DEFERRED).map(([name, { source }]) => bundle(`${name}.cjs`, source, { loading: 'require' })),
+
+const elsewhere = Object.fromEntries(Object.entries(LOADERS).map(([name, source]) => [source, `./${name}.cjs`]));
+const withIndex = { elsewhere: { [PUBLIC.index]: 'askfirst' } };
+const builds = await Promise.all([
+  buildOurs({ askfirst: PUBLIC.index }, 'js', { intro: REQUIRE }),
+  buildOurs({ 'for-bundlers': PUBLIC.index }, 'js', { elsewhere }),
+  ...Object.entries(LOADERS).map(([name, source]) => buildOurs({ [name]: source }, 'cjs')),
+  buildOurs({ index: PUBLIC.index }, 'cjs'),
+  ...LATE_GROUPS.map((group) => buildOurs(group, 'cjs')),
+  buildOurs({ 'askfirst-sender': 'sender/program' }, 'cjs'),
+  buildOurs({ scan: PUBLIC.scan }, 'cjs'),
+  buildOurs({ testing: PUBLIC.testing }, 'cjs'),
+  ...['js', 'cjs'].map((extension) => buildOurs({ commander: PUBLIC.commander }, extension, withIndex)),
+  buildOurs({ cli: 'maintainer/main' }, 'js', { intro: REQUIRE }),
 ]);
-fs.writeFileSync(path.join(dist, 'testing.js'), `export { createTestTelemetry } from './testing.cjs';\n`);
-writeNotices(inputs.flat());
+const ours = Object.assign({}, ...builds);
+write({
+  ...ours,
+  'cli.js': `#!/usr/bin/env node\n${withRequire(ours['cli.js'])}`,
+  'askfirst.js': withRequire(ours['askfirst.js']),
+  'scan.js': "export { createScanner } from './scan.cjs';\n",
+  'testing.js': "export { createTestTelemetry } from './testing.cjs';\n",
+});
+const biome = path.join(root, 'node_modules/@biomejs/biome/bin/biome');
+execFileSync(process.execPath, [biome, 'format', '--write', '--vcs-enabled=false', 'dist'], {
+  cwd: root,
+  stdio: 'pipe',
+});
+
+const vendor = await buildVendor();
+const about = 'posthog-node.cjs as minified text, for a host that is bundled.';
+write({
+  ...vendor.files,
+  [TEXTS['#posthog-node-text']]: await asMinifiedText(vendor.files['vendor/posthog-node.cjs'], about),
+  [TEXTS['#sender-files']]: await senderFiles(['askfirst-sender.cjs', 'rules.cjs']),
+  'THIRD-PARTY.txt': noticesOf(vendor.packages),
+  'sbom.cdx.json': sbomOf(vendor.packages),
+});
 writeTypes();

@@ -1,5 +1,5 @@
 import type { Command, Option } from 'commander';
-import { insideOf } from '../engine/handle.js';
+import { internalsOf } from '../engine/internals.js';
 import { check } from '../events/check.js';
 import {
   type ConsentOptions,
@@ -8,6 +8,7 @@ import {
   type Telemetry,
   type TelemetryOptions,
 } from '../index.js';
+import { attempt } from '../platform/attempt.js';
 
 /** The options of `createTelemetry`, less those that the program knows itself. */
 export interface CommanderOptions<Events extends EventDeclarations = EventDeclarations>
@@ -21,7 +22,7 @@ export interface CommanderOptions<Events extends EventDeclarations = EventDeclar
 }
 
 /** Commander's hooks run before and after an action but not around it, and cannot be skipped, so its internals are needed. */
-type Internals = Command & {
+type PrivateCommand = Command & {
   _actionHandler?: ((args: unknown) => unknown) | null;
   _dispatchSubcommand(name: string, operands: string[], unknown: string[]): unknown;
 };
@@ -48,7 +49,7 @@ function usualSkips(command: Command): ConsentOptions {
   return { skipPersistent: Boolean(yes), skipTransient: Boolean(json) };
 }
 
-function addSubcommand(program: Internals, telemetry: Pick<Telemetry, 'command'>): void {
+function addSubcommand(program: PrivateCommand, telemetry: Pick<Telemetry, 'command'>): void {
   program
     .command('telemetry')
     .description('see or change what usage statistics are sent')
@@ -65,6 +66,18 @@ function addSubcommand(program: Internals, telemetry: Pick<Telemetry, 'command'>
   };
 }
 
+/** The version of Commander that made `program`, found among the loaded modules, or a guess in a bundle. */
+function versionOf(program: object): string {
+  const manifest = attempt(() => {
+    const load = process.getBuiltinModule('node:module').createRequire(process.execPath);
+    const isMaker = (file: string): boolean =>
+      attempt(() => program instanceof (load.cache[file] as NodeJS.Module).exports.Command) ?? false;
+    const index = Object.keys(load.cache).find((file) => file.endsWith('index.js') && isMaker(file));
+    return index && load(index.replace(/index\.js$/, 'package.json'));
+  });
+  return manifest?.version ?? '8 or earlier';
+}
+
 /**
  * Adds the `telemetry` subcommand, the prompt, and `run` around every action. Call it after the last command
  * is defined, and parse with `parseAsync`.
@@ -73,11 +86,17 @@ export function withTelemetry<const Events extends EventDeclarations = Record<ne
   program: Command,
   options: CommanderOptions<Events>,
 ): Telemetry<Events> {
+  if (!('optsWithGlobals' in program))
+    check(false, 'withTelemetry()', `needs Commander 9 or later, and got ${versionOf(program)}; use telemetry.main()`);
   const { consent = usualSkips, name = program.name(), version = program.version(), ...rest } = options;
   check(name && version, 'withTelemetry()', 'needs program.name() and program.version(), or those options');
-  const all = everyCommand(program) as Internals[];
+  const all = everyCommand(program) as PrivateCommand[];
   const actions = all.filter((command) => command._actionHandler);
-  check(actions.length > 0 || all.length > 1, 'withTelemetry()', 'needs a program with an action or a command');
+  check(
+    actions.length > 0 || all.length > 1,
+    'withTelemetry()',
+    'needs a program with an action or a command; wrap any other in telemetry.main()',
+  );
   const telemetry = createTelemetry<Events>({
     ...rest,
     name,
@@ -91,12 +110,12 @@ export function withTelemetry<const Events extends EventDeclarations = Record<ne
     command._actionHandler = (args) => {
       const run = (): unknown =>
         telemetry.run(nameOf(command) || name, () => action?.call(command, args), { argv: argvOf(command) });
-      const mayAsk = insideOf(telemetry)?.isQuestionOpen();
+      const mayAsk = internalsOf(telemetry)?.isQuestionOpen();
       const asked = telemetry.ensureConsent(consent(command));
       // With nothing to ask, a synchronous action stays synchronous.
       return mayAsk ? asked.then(run) : run();
     };
   }
-  addSubcommand(program as Internals, telemetry);
+  addSubcommand(program as PrivateCommand, telemetry);
   return telemetry;
 }

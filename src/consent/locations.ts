@@ -6,13 +6,14 @@ function absolute(folder: string | undefined): string | undefined {
   return folder && path.isAbsolute(folder) ? folder : undefined;
 }
 
+/** The home folder that the system has on record for this account, whatever the variables say. */
+function accountHome(): string | undefined {
+  return absolute(attempt(() => process.getBuiltinModule('node:os').userInfo().homedir));
+}
+
 /** The user's home folder. Without one, a path that cannot exist, so that nothing is stored. */
-export function homeFolder(env: Env, platform: string): string {
-  return (
-    absolute(platform === 'win32' ? env.USERPROFILE : env.HOME) ??
-    absolute(attempt(() => process.getBuiltinModule('node:os').userInfo().homedir)) ??
-    '/dev/null/home'
-  );
+function homeFolder(env: Env, platform: string): string {
+  return absolute(platform === 'win32' ? env.USERPROFILE : env.HOME) ?? accountHome() ?? '/dev/null/home';
 }
 
 /** Where a host keeps its state, and the home folder if that is where the place was derived from. */
@@ -32,6 +33,12 @@ export function stateFolder(name: string, prefix: string, env: Env, platform: st
       : [absolute(env.XDG_CONFIG_HOME), platform === 'darwin' ? 'Library/Application Support' : '.config'];
   const root = path.join(named ?? path.join(home, usual), `${name}-telemetry`);
   return root.startsWith(home) ? { root, home } : { root };
+}
+
+/** True if `root` is where this account keeps its real settings, and not a folder that a test made. */
+export function isAccountsOwn(root: string, home: string | undefined = accountHome()): boolean {
+  const parent = home ? path.relative(home, path.dirname(root)).replaceAll('\\', '/') : '';
+  return /^(AppData\/Local|Library\/Application Support|(\.\w[^/]*\/)?\.?config)$/i.test(parent);
 }
 
 /** Every place where a `.do-not-track` file turns telemetry off. */

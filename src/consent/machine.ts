@@ -1,7 +1,10 @@
 // The consent rules, as pure functions. Nothing here reads a file, a variable or a clock.
 
+/** Why the state folder must not be touched at all. */
+export type Barred = 'no_permission' | 'test_runner';
+
 /** What turns telemetry off whatever the user decided, strongest first. */
-export type Switch = 'no_destination' | 'do_not_track' | 'ci' | 'env' | 'marker_file';
+export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'env' | 'marker_file';
 
 /** Why telemetry is on or off. */
 export type Reason = Switch | 'undecided' | 'declined' | 'active';
@@ -15,6 +18,7 @@ export interface ConsentState {
 /** The switches as they stand. */
 export interface Switches {
   readonly noDestination: boolean;
+  readonly barred: Barred | undefined;
   readonly doNotTrack: boolean;
   readonly ci: boolean;
   /** The host lets a stored yes count in CI. */
@@ -44,6 +48,7 @@ export type Step = 'ask' | 'persist_skip' | 'skip';
 /** The first switch that holds. */
 export function switchOf(switches: Switches): Switch | undefined {
   if (switches.noDestination) return 'no_destination';
+  if (switches.barred) return switches.barred;
   if (switches.doNotTrack) return 'do_not_track';
   if (switches.ci && !switches.ciAllowed) return 'ci';
   if (switches.variable) return 'env';
@@ -58,7 +63,7 @@ export function reasonFor(state: ConsentState, switches: Switches): Reason {
 
 /** What to do about a question that is `open`: not yet decided, or with additions to a yes. */
 export function stepFor(open: boolean, switches: Switches, occasion: Occasion): Step {
-  if (switches.noDestination || !open) return 'skip';
+  if (switches.noDestination || switches.barred || !open) return 'skip';
   if (occasion.skipPersistent || occasion.headless) return 'persist_skip';
   if (switches.doNotTrack || switches.ci || switches.variable) return 'persist_skip';
   if (occasion.skipTransient || switches.markerFile || occasion.automated) return 'skip';

@@ -4,19 +4,20 @@ import http from 'node:http';
 import net from 'node:net';
 import tls from 'node:tls';
 import { codeOf, failure } from '../platform/attempt.js';
-import { portOf, proxyHeaders } from './proxy.js';
-import { isLoopback } from './route.js';
+import { isLoopback } from './address.js';
+import { bareHost, portOf, proxyHeaders } from './proxy.js';
+
+/** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
+export const USER_AGENT: string = 'askfirst';
 
 /** How a connection is made and ended. */
 export interface Dialling {
   readonly signal: AbortSignal;
   /** This is the host's process, which must be able to exit at any moment. */
-  readonly hosted: boolean;
+  readonly inHost: boolean;
   /** Told of each socket, so that the caller can destroy it. */
   onSocket(socket: net.Socket): void;
 }
-
-const bareHost = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 
 /**
  * The system's resolver cannot be cancelled, and a process cannot exit while it hangs. So a host uses it only
@@ -47,14 +48,14 @@ async function ready(socket: net.Socket, event: string, dialling: Dialling): Pro
 }
 
 function secure(socket: net.Socket, url: URL, dialling: Dialling): Promise<net.Socket> {
-  const host = bareHost(url);
+  const host = bareHost(url.hostname);
   const servername = net.isIP(host) ? undefined : host;
   return ready(tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
 }
 
 async function dial(url: URL, dialling: Dialling): Promise<net.Socket> {
-  const host = bareHost(url);
-  if (dialling.hosted && !net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
+  const host = bareHost(url.hostname);
+  if (dialling.inHost && !net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
   dialling.signal.throwIfAborted();
   const socket = await ready(net.connect({ host, port: portOf(url) }), 'connect', dialling);
   return url.protocol === 'https:' ? secure(socket, url, dialling) : socket;
@@ -65,7 +66,7 @@ export async function connect(url: URL, proxy: URL | undefined, dialling: Dialli
   const socket = await dial(proxy ?? url, dialling);
   if (!proxy || url.protocol !== 'https:') return socket;
   const path = `${url.hostname}:${portOf(url)}`;
-  const headers = { host: path, ...proxyHeaders(proxy) };
+  const headers = { host: path, 'user-agent': USER_AGENT, ...proxyHeaders(proxy) };
   const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
   request.on('error', () => {}).end();
   const [response] = (await once(request, 'connect', { signal: dialling.signal })) as [http.IncomingMessage];

@@ -1,54 +1,37 @@
+// The list of destinations. All that is special to one is in its own file.
+import { check } from '../events/check.js';
 import type { TelemetryEvent } from '../events/spec.js';
-
-/** The options of `posthog`. */
-export interface PosthogOptions {
-  /** The project's public key. Without one, telemetry is inert. */
-  readonly key: string | undefined;
-  /** The ingestion host. There is no default. */
-  readonly host: string;
-}
-
-/** The options of `otlp`. */
-export interface OtlpOptions {
-  /** The logs endpoint; `/v1/logs` is added to a bare origin. Without one, telemetry is inert. */
-  readonly url: string | undefined;
-  readonly headers?: Readonly<Record<string, string>>;
-  /** Makes records part of the trace in `TRACEPARENT`, which users are told and must agree to. Default false. */
-  readonly joinTrace?: boolean;
-}
-
-/** The options of `file`. */
-export interface FileOptions {
-  /** The JSON Lines file to append to. Without one, telemetry is inert. */
-  readonly path: string | undefined;
-}
-
-/** A destination of the maintainer's own. It is always called from the host's process. */
-export interface CustomDestination {
-  /** Who gets the events, as users will read it. A change of it needs a new yes. */
-  readonly name: string;
-  /** Delivers a batch. If it throws, rejects or outlasts `signal`, the events are kept and offered again. */
-  send(events: TelemetryEvent[], options: { readonly signal: AbortSignal }): unknown;
-}
+import { isObject, type JsonObject } from '../platform/json.js';
+import type { Protocol } from './contract.js';
+import { type CheckedCustom, type CustomDestination, checkCustom, customProtocol } from './custom.js';
+import { type CheckedFile, checkFile, type file, fileProtocol } from './file.js';
+import { type CheckedOtlp, checkOtlp, type otlp, otlpProtocol } from './otlp.js';
+import { type CheckedPosthog, checkPosthog, type posthog, posthogProtocol } from './posthog.js';
 
 /** Where events go. */
-export type Destination =
-  | (PosthogOptions & { readonly kind: 'posthog' })
-  | (OtlpOptions & { readonly kind: 'otlp' })
-  | (FileOptions & { readonly kind: 'file' })
-  | CustomDestination;
+export type Destination = ReturnType<typeof posthog | typeof otlp | typeof file> | CustomDestination;
 
-/** Sends events to PostHog, with no person profile, no GeoIP and a placeholder address. */
-export function posthog(options: PosthogOptions): Destination {
-  return { ...options, kind: 'posthog' };
+/** A destination after checking. */
+export type CheckedDestination = CheckedPosthog | CheckedOtlp | CheckedFile | CheckedCustom;
+
+/** Checks the destination of the host `name`. Throws if it is wrong, with or without a key. */
+export function checkDestination(destination: Destination | undefined, name: string): CheckedDestination {
+  if (destination === undefined) return checkFile({ path: undefined });
+  const expected = 'must come from posthog(), otlp() or file(), or have name and send';
+  check(isObject(destination), 'destination', expected);
+  if ('send' in destination) return checkCustom(destination as CustomDestination);
+  if (destination.kind === 'posthog') return checkPosthog(destination);
+  if (destination.kind === 'otlp') return checkOtlp(destination, name);
+  check(destination.kind === 'file', 'destination', expected);
+  return checkFile(destination);
 }
 
-/** Sends events to an OpenTelemetry collector, as OTLP/HTTP logs in JSON. */
-export function otlp(options: OtlpOptions): Destination {
-  return { ...options, kind: 'otlp' };
+/** How events are shaped for a destination, and sent there. */
+export function protocolOf({ kind }: CheckedDestination): Protocol<CheckedDestination> {
+  return { posthog: posthogProtocol, otlp: otlpProtocol, file: fileProtocol, custom: customProtocol }[kind];
 }
 
-/** Appends events to a file, one JSON object a line. */
-export function file(options: FileOptions): Destination {
-  return { ...options, kind: 'file' };
+/** An event exactly as it leaves. */
+export function toWire(destination: CheckedDestination, event: TelemetryEvent): JsonObject {
+  return protocolOf(destination).toWire(destination, event);
 }

@@ -2,38 +2,25 @@ import http from 'node:http';
 import type { Socket } from 'node:net';
 import { failure } from '../platform/attempt.js';
 import { linkedTo } from '../platform/signals.js';
-import { connect } from './connect.js';
+import { connect, USER_AGENT } from './connect.js';
+import type { Reply, Request } from './contract.js';
 import { proxyFor, proxyHeaders } from './proxy.js';
 
 const MAX_REPLY_BYTES = 64 * 1024;
 
-/** A POST request. */
-export interface Request {
-  readonly url: string;
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body: Buffer;
-}
-
-/** What the server answered. */
-export interface Reply {
-  readonly status: number;
-  readonly retryAfter: string | undefined;
-  readonly body: string;
-}
-
 /** What bounds a request. */
-export interface Limits {
+export interface Bounds {
   /** Ends it. */
   readonly signal: AbortSignal;
   /** From here on it must not hold the process open: it ends, unless all that is left is to hear the answer. */
   readonly letGo?: AbortSignal;
   /** This is the host's process and not the detached sender. */
-  readonly hosted: boolean;
+  readonly inHost: boolean;
   /** Asked before connecting, and again just before the first byte is written. */
   mayStart(): boolean;
 }
 
-function exchange(socket: Socket, options: http.RequestOptions, body: Buffer): Promise<Reply> {
+function exchange(socket: Socket, options: http.RequestOptions, body: Uint8Array): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const request = http.request({ ...options, method: 'POST', createConnection: () => socket });
     let reply: (() => Reply) | undefined;
@@ -53,11 +40,11 @@ function exchange(socket: Socket, options: http.RequestOptions, body: Buffer): P
 }
 
 /** Posts once, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
-export async function post(request: Request, limits: Limits): Promise<Reply> {
+export async function post(request: Request, bounds: Bounds): Promise<Reply> {
   const url = new URL(request.url);
   const proxy = proxyFor(url, process.env);
   const sockets: Socket[] = [];
-  const { signal, abort, unlink } = linkedTo(limits.signal);
+  const { signal, abort, unlink } = linkedTo(bounds.signal);
   let started = false;
   const letGo = (): void => {
     if (!started || sockets.some((socket) => socket.writableLength > 0)) abort();
@@ -65,17 +52,18 @@ export async function post(request: Request, limits: Limits): Promise<Reply> {
   signal.addEventListener('abort', () => {
     for (const socket of sockets) socket.destroy();
   });
-  limits.letGo?.addEventListener('abort', letGo);
+  bounds.letGo?.addEventListener('abort', letGo);
   try {
-    if (limits.letGo?.aborted) abort();
+    if (bounds.letGo?.aborted) abort();
     signal.throwIfAborted();
-    if (!limits.mayStart()) throw failure('WITHDRAWN');
+    if (!bounds.mayStart()) throw failure('WITHDRAWN');
     const onSocket = (socket: Socket): void => void sockets.push(socket);
-    const socket = await connect(url, proxy, { signal, hosted: limits.hosted, onSocket });
-    if (!limits.mayStart()) throw failure('WITHDRAWN');
+    const socket = await connect(url, proxy, { signal, inHost: bounds.inHost, onSocket });
+    if (!bounds.mayStart()) throw failure('WITHDRAWN');
     started = true;
     const forwarded = proxy && url.protocol === 'http:';
     const headers = {
+      'user-agent': USER_AGENT,
       ...request.headers,
       ...(forwarded && proxyHeaders(proxy)),
       host: url.host,
@@ -86,7 +74,7 @@ export async function post(request: Request, limits: Limits): Promise<Reply> {
     throw signal.aborted ? failure('ETIMEDOUT') : error;
   } finally {
     unlink();
-    limits.letGo?.removeEventListener('abort', letGo);
+    bounds.letGo?.removeEventListener('abort', letGo);
     abort();
   }
 }

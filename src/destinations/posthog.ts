@@ -1,8 +1,46 @@
-import zlib from 'node:zlib';
-import { PostHog } from 'posthog-node/edge';
+import type { PostHog } from 'posthog-node/edge';
+import { checkKeys } from '../events/check.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { failure } from '../platform/attempt.js';
-import type { Request } from './http.js';
+import { checkedUrl, optionalText } from './address.js';
+import type { Checked, Protocol, Request } from './contract.js';
+import { loadPosthogText } from './posthog-text.js';
+import { resultOf } from './reply.js';
+
+/** The options of `posthog`. */
+export interface PosthogOptions {
+  /** The project's public key. Without one, telemetry is inert. */
+  readonly key: string | undefined;
+  /** The ingestion host. There is no default. */
+  readonly host: string;
+}
+
+export type CheckedPosthog = Checked & { readonly kind: 'posthog'; readonly key: string; readonly url: string };
+
+const LIBRARY_TEXT = Symbol.for('askfirst.libraryText');
+
+/** Sends events to PostHog, with no person profile, no GeoIP and a placeholder address. */
+export function posthog(options: PosthogOptions): PosthogOptions & { readonly kind: 'posthog' } {
+  return { ...options, kind: 'posthog', ...{ [LIBRARY_TEXT]: loadPosthogText } };
+}
+
+/** Throws for wrong options, with or without a key. */
+export function checkPosthog(options: PosthogOptions): CheckedPosthog {
+  checkKeys(options, 'posthog()', ['kind', 'key', 'host']);
+  const key = optionalText(options.key, 'posthog(): key');
+  const url = key || options.host ? checkedUrl(options.host, 'posthog(): host') : undefined;
+  return {
+    kind: 'posthog',
+    origin: url?.origin ?? '',
+    live: key !== '',
+    key,
+    url: url ? url.origin + url.pathname : '',
+    library: { file: './vendor/posthog-node.cjs', text: Reflect.get(options, LIBRARY_TEXT) },
+  };
+}
+
+/** PostHog ignores a null address; only a placeholder replaces the one that the request came from. */
+const NO_PERSON = { $process_person_profile: false, $geoip_disable: true, $ip: '0.0.0.0' };
 
 function keepOnly(object: object, shown: object): object {
   return Object.fromEntries(Object.entries(object).filter(([key]) => Object.hasOwn(shown, key)));
@@ -13,10 +51,10 @@ function keepOnly(object: object, shown: object): object {
  * and the exact time of sending. The SDK never reaches the network itself: it would follow redirects, ignore
  * proxies and `Retry-After`, and hold the process open.
  */
-export async function posthogRequest(key: string, host: string, events: TelemetryEvent[]): Promise<Request> {
+async function requestFor(Client: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<Request> {
   let made: { url: string; body: string } | undefined;
-  const client = new PostHog(key, {
-    host: host.replace(/\/+$/, ''),
+  const client = new Client(to.key, {
+    host: to.url.replace(/\/+$/, ''),
     flushAt: events.length + 1,
     maxBatchSize: events.length + 1,
     maxQueueSize: events.length + 1,
@@ -27,8 +65,6 @@ export async function posthogRequest(key: string, host: string, events: Telemetr
       return { status: 200, text: async () => '', json: async () => ({}) };
     },
   });
-  // POSTHOG_CAPTURE_MODE in the user's environment would switch the protocol, and no option overrides it.
-  Object.assign(client, { captureMode: 'v0' });
   for (const { event, distinct_id, properties, timestamp, uuid } of events) {
     client.capture({ event, distinctId: distinct_id, properties, timestamp: new Date(timestamp), uuid });
   }
@@ -42,8 +78,23 @@ export async function posthogRequest(key: string, host: string, events: Telemetr
     return { ...keepOnly(event, shown), properties: keepOnly(event.properties, shown.properties) };
   });
   return {
-    url: made?.url ?? host,
+    url: made?.url ?? to.url,
     headers: { 'content-type': 'application/json', 'content-encoding': 'gzip' },
-    body: zlib.gzipSync(JSON.stringify({ api_key: body.api_key, batch })),
+    body: process.getBuiltinModule('node:zlib').gzipSync(JSON.stringify({ api_key: body.api_key, batch })),
   };
 }
+
+export const posthogProtocol: Protocol<CheckedPosthog> = {
+  toWire: (_, event) => ({ ...event, properties: { ...event.properties, ...NO_PERSON } }),
+  async send(destination, batch, { post, loadLibrary }) {
+    const library = loadLibrary() as { PostHog: typeof PostHog };
+    const reply = await post(await requestFor(library.PostHog, destination, batch as TelemetryEvent[]));
+    return resultOf(reply, (status) => status === 408 || status === 429 || status >= 500);
+  },
+  additions: () => [
+    [
+      ['$ip', '$geoip_disable', '$process_person_profile'],
+      'Constants that tell PostHog to keep no address, location or profile',
+    ],
+  ],
+};

@@ -1,28 +1,25 @@
-import { asCount, isObject, parseObject } from '../platform/json.js';
-import { retryAfterMs } from '../sender/backoff.js';
-import type { Reply } from './http.js';
+import { asCount } from '../platform/json.js';
+import type { Reply, SendResult } from './contract.js';
 
-/** What became of a batch. `error` is a status or a code, never a message. */
-export type Verdict =
-  | { readonly kind: 'accepted'; readonly refused: number; readonly error?: undefined }
-  | { readonly kind: 'refused' | 'too_large'; readonly error: string }
-  | { readonly kind: 'retry'; readonly error: string; readonly askedMs?: number };
+/** `Retry-After` in milliseconds, whether it gives seconds or a date. */
+export function retryAfterMs(header: string | undefined, now: number): number {
+  if (!header) return 0;
+  return asCount(/^[\d.]+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - now);
+}
 
-/** The only statuses that the OTLP specification allows a client to retry. */
-const OTLP_RETRIES = [429, 502, 503, 504];
+/** True for a page that is meant for a person, as a portal or a web filter shows. No collector answers with one. */
+function isWebPage(body: string): boolean {
+  return /^\s*</.test(body) && /<(!doctype html|html|head|body|title|meta|script)[\s>]/i.test(body);
+}
 
-/** Judges a reply by the rules of its protocol. */
-export function verdictOf(protocol: 'posthog' | 'otlp', { status, retryAfter, body }: Reply, now: number): Verdict {
-  if (status >= 200 && status < 300) {
-    const partial = protocol === 'otlp' && parseObject(body)?.partialSuccess;
-    return { kind: 'accepted', refused: isObject(partial) ? asCount(Number(partial.rejectedLogRecords)) : 0 };
-  }
+/** What a reply means for its batch. `isPassing` tells the error statuses after which the protocol tries again. */
+export function resultOf({ status, retryAfter, body }: Reply, isPassing: (status: number) => boolean): SendResult {
   const error = `HTTP ${status}`;
+  const retry = { kind: 'retry', error, askedMs: retryAfterMs(retryAfter, Date.now()) } as const;
+  if (status >= 200 && status < 300)
+    return isWebPage(body) ? { ...retry, error: 'WEB_PAGE' } : { kind: 'accepted', refused: 0 };
   if (status === 413) return { kind: 'too_large', error };
-  // A redirect or a 407 comes from something in between, and says nothing about the events.
-  const intercepted = status < 400 || status === 407;
-  const passing = protocol === 'otlp' ? OTLP_RETRIES.includes(status) : [408, 429].includes(status) || status >= 500;
-  return intercepted || passing
-    ? { kind: 'retry', error, askedMs: retryAfterMs(retryAfter, now) }
-    : { kind: 'refused', error };
+  // These come from something in between, and say nothing about the events.
+  const intercepted = status < 400 || status === 407 || status === 511 || isWebPage(body);
+  return intercepted || isPassing(status) ? retry : { kind: 'refused', error };
 }

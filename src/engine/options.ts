@@ -24,6 +24,8 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly destination?: Destination;
   /** Default `auto`: a detached sender where one can work, otherwise inline. Under `manual` only `flush` sends. */
   readonly delivery?: DeliveryMode;
+  /** Starts sending at most this often, for a tool that runs hundreds of times a day. `flush` ignores it. Default 0. */
+  readonly sendEveryMinutes?: number;
   /** How often the random ID is replaced (default 90 days), or `none` for no lasting ID at all. */
   readonly identity?: { readonly rotateDays: number } | 'none';
   /** Default `off`. Under `allow`, a stored yes counts in CI too. */

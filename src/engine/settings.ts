@@ -1,8 +1,9 @@
 import { EVERY_EVENT, type Scope } from '../consent/scope.js';
-import { type Route, routeOf } from '../destinations/route.js';
-import { type Catalog, catalogOf, scopeOf } from '../events/catalog.js';
+import { type CheckedDestination, checkDestination } from '../destinations/destination.js';
+import { type Catalog, catalogOf, kindsOf } from '../events/catalog.js';
 import { check, checkKeys, checkList } from '../events/check.js';
 import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';
+import { isAmount } from '../events/kind.js';
 import type { TelemetryOptions } from './options.js';
 
 /** The options after checking, and what follows from them. */
@@ -12,7 +13,7 @@ export interface Settings {
   /** The start of the host's variables, as in `ACME`. */
   readonly prefix: string;
   readonly version: string;
-  readonly route: Route;
+  readonly destination: CheckedDestination;
   readonly catalog: Catalog;
   /** `undefined` when events carry no lasting ID. */
   readonly rotateDays: number | undefined;
@@ -33,6 +34,7 @@ const OTHER_KEYS = [
   'blockedValues',
   'onDrop',
   'installMethod',
+  'sendEveryMinutes',
 ];
 
 /** Checks the options. It looks at nothing else, so it throws on every machine alike. */
@@ -51,6 +53,7 @@ export function settingsOf(options: TelemetryOptions): Settings {
   check(policyUrl === undefined || /^https?:\/\/\S+$/.test(policyUrl), 'policyUrl', 'must be a web address');
   check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
+  check(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'must be a number from 0');
   checkList(options.blockedValues, 'blockedValues');
   checkDeclaration(options);
   let catalog: Catalog | undefined;
@@ -59,7 +62,7 @@ export function settingsOf(options: TelemetryOptions): Settings {
     name,
     prefix: name.toUpperCase().replaceAll('-', '_').replaceAll('.', '_'),
     version: version.split('+')[0] ?? version,
-    route: routeOf(options.destination, name),
+    destination: checkDestination(options.destination, name),
     get catalog() {
       catalog ??= catalogOf(options);
       return catalog;
@@ -69,10 +72,11 @@ export function settingsOf(options: TelemetryOptions): Settings {
 }
 
 /** All that a yes to these settings covers. An ID and a trace link events, so each needs agreeing to. */
-export function declaredScope({ catalog, rotateDays, route }: Settings): Scope {
+export function declaredScope({ catalog, rotateDays, destination }: Settings): Scope {
   const everyEvent = {
     ...(rotateDays !== undefined && { install_id: 'id' }),
-    ...(route.kind === 'otlp' && route.joinTrace && { trace: 'id' }),
+    ...(destination.joinTrace && { trace: 'id' }),
   };
-  return { ...scopeOf(catalog), [EVERY_EVENT]: everyEvent };
+  const standing = [...catalog.values()].filter((spec) => spec.source !== 'user');
+  return { ...Object.fromEntries(standing.map((spec) => [spec.name, kindsOf(spec)])), [EVERY_EVENT]: everyEvent };
 }

@@ -3,7 +3,7 @@ import { type Env, isSet } from '../platform/variables.js';
 const AGENT_VARIABLES = {
   amp: ['AMP_CURRENT_THREAD_ID'],
   augment: ['AUGMENT_AGENT'],
-  claude_code: ['CLAUDECODE', 'CLAUDE_CODE'],
+  claude_code: ['CLAUDECODE', 'CLAUDE_CODE', 'CLAUDE_CODE_CHILD_SESSION'],
   cline: ['CLINE_ACTIVE'],
   codex: ['CODEX_SANDBOX', 'CODEX_SANDBOX_NETWORK_DISABLED', 'CODEX_THREAD_ID', 'CODEX_CI'],
   copilot: ['COPILOT_CLI', 'COPILOT_AGENT'],
@@ -17,10 +17,38 @@ const AGENT_VARIABLES = {
 /** Every value of `agent` but `other`. */
 export const AGENTS: readonly string[] = ['none', ...Object.keys(AGENT_VARIABLES)];
 
+/** Agents that have no name of their own in events. */
+function isOtherAgent(env: Env): boolean {
+  return isSet(env.AI_AGENT) || isSet(env.ANTIGRAVITY_AGENT);
+}
+
 /** Which coding agent runs the host: a member of `AGENTS`, or `other`. */
-export function agentOf(env: Env): string {
-  const known = Object.entries(AGENT_VARIABLES).find(([, names]) => names.some((name) => isSet(env[name])));
-  return known?.[0] ?? (isSet(env.AI_AGENT) ? 'other' : 'none');
+export function agentOf(env: Env, terminal: boolean): string {
+  // Editors set Claude Code's variables in terminals that people type in, too.
+  const byPerson = terminal && !isSet(env.CLAUDE_CODE_CHILD_SESSION);
+  for (const [agent, names] of Object.entries(AGENT_VARIABLES)) {
+    if (agent === 'claude_code' && byPerson) continue;
+    // `AGENT` has other uses, so only a name that we know counts.
+    if (names.some((name) => isSet(env[name])) || env.AGENT?.toLowerCase() === agent) return agent;
+  }
+  if (env.CURSOR_EXTENSION_HOST_ROLE === 'agent-exec') return 'cursor';
+  return isOtherAgent(env) ? 'other' : 'none';
+}
+
+/** True in a process that a test runner started, however indirectly. */
+export function isUnderTest(env: Env): boolean {
+  const runners = [
+    'VITEST',
+    'JEST_WORKER_ID',
+    'NODE_TEST_CONTEXT',
+    'MOCHA_WORKER_ID',
+    'AVA_PATH',
+    'TAP_CHILD_ID',
+    'TEST_WORKER_INDEX',
+    'BATS_TEST_NAME',
+    'PYTEST_CURRENT_TEST',
+  ];
+  return runners.some((name) => env[name]);
 }
 
 /** True while a package manager runs an install script. */
@@ -29,7 +57,7 @@ export function isInstallScript(env: Env): boolean {
 }
 
 /** True when shell completion, git, an install script or a coding agent started the host. */
-export function isAutomated(env: Env, args: readonly string[], prefix: string): boolean {
+export function isAutomated(env: Env, args: readonly string[], prefix: string, terminal: boolean): boolean {
   const completion = ['COMP_LINE', 'COMP_POINT', 'COMP_CWORD', 'COMP_WORDS', '_ARGCOMPLETE', `_${prefix}_COMPLETE`];
   const git = ['GIT_INDEX_FILE', 'GIT_EXEC_PATH', 'GIT_DIR', 'GIT_PREFIX', 'HUSKY_GIT_PARAMS', 'PRE_COMMIT'];
   return (
@@ -37,6 +65,6 @@ export function isAutomated(env: Env, args: readonly string[], prefix: string): 
     /^(__complete\w*|completions?)$/.test(args[0] ?? '') ||
     args.some((arg) => /^--(get-yargs-completions|compgen|compbash|compzsh|compfish)$/.test(arg)) ||
     isInstallScript(env) ||
-    agentOf(env) !== 'none'
+    agentOf(env, terminal) !== 'none'
   );
 }

@@ -1,5 +1,4 @@
 import type { Env } from '../platform/variables.js';
-import { isCi } from './ci.js';
 
 export const ENV_KINDS = ['cloud_ide', 'ci', 'container', 'interactive', 'headless', 'unknown'] as const;
 
@@ -16,6 +15,7 @@ const CLOUD_IDES = [
 export interface Surroundings {
   readonly env: Env;
   readonly platform: string;
+  readonly ci: boolean;
   /** The file system shows a Docker or Podman container. */
   readonly containerFiles: boolean;
   readonly terminal: boolean;
@@ -28,9 +28,9 @@ export type EnvironmentProperties = {
 };
 
 /** Reduces the surroundings to one word and five booleans. */
-export function classify({ env, platform, containerFiles, terminal }: Surroundings): EnvironmentProperties {
+export function classify({ env, platform, ci, containerFiles, terminal }: Surroundings): EnvironmentProperties {
   const markers = {
-    has_ci_env: isCi(env),
+    has_ci_env: ci,
     has_cloud_ide_env: CLOUD_IDES.some((name) => env[name]),
     is_container: containerFiles || Boolean(env.KUBERNETES_SERVICE_HOST || env.container),
     has_tty: terminal,

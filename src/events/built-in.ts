@@ -71,9 +71,14 @@ function runEvents({ commands, flags = [], tasks, errorCodes }: Declared): Event
   return events;
 }
 
-function heartbeat(declared: Declared, install_method: FieldShape): EventSpec[] {
+/** True if the host has switched the heartbeat on. */
+export function hasHeartbeat({ counters, milestones, heartbeat }: Declared): boolean {
+  return Boolean(counters || milestones || heartbeat);
+}
+
+function heartbeatEvents(declared: Declared, install_method: FieldShape): EventSpec[] {
   const { counters, milestones, launchSources = [] } = declared;
-  if (!counters && !milestones && !declared.heartbeat) return [];
+  if (!hasHeartbeat(declared)) return [];
   const fields: Fields = {
     install_method,
     launch_source: field.oneOf([...LAUNCH_SOURCES, ...launchSources]),
@@ -92,7 +97,7 @@ export function builtInEvents(declared: Declared): EventSpec[] {
   const message = field.text({ maxLength: 2000 });
   return [
     ...runEvents(declared),
-    ...heartbeat(declared, install_method),
+    ...heartbeatEvents(declared, install_method),
     spec('consent', 'first_run', 'Count new installs', { install_method }),
     spec('user', 'telemetry_opt_out', 'Learn why telemetry was turned off', {
       via: field.oneOf(['command', 'prompt']),

@@ -1,8 +1,7 @@
-import type { Scope } from '../consent/scope.js';
 import { builtInEvents } from './built-in.js';
 import type { Declared } from './declaration.js';
+import { kindName } from './field.js';
 import type { EventSpec } from './spec.js';
-import { kindOf } from './values.js';
 
 /** Every event that a host can send, by name. */
 export type Catalog = ReadonlyMap<string, EventSpec>;
@@ -34,11 +33,5 @@ export function catalogOf(declared: Declared): Catalog {
 
 /** The kind of each field of an event. */
 export function kindsOf(spec: EventSpec): Record<string, string> {
-  return Object.fromEntries(Object.entries(spec.fields).map(([name, field]) => [name, kindOf(field)]));
-}
-
-/** What a yes to this catalog covers. Events that the user sends one at a time need no standing yes. */
-export function scopeOf(catalog: Catalog): Scope {
-  const standing = [...catalog.values()].filter((spec) => spec.source !== 'user');
-  return Object.fromEntries(standing.map((spec) => [spec.name, kindsOf(spec)]));
+  return Object.fromEntries(Object.entries(spec.fields).map(([name, field]) => [name, kindName(field)]));
 }

@@ -1,8 +1,9 @@
 import { isObject } from '../platform/json.js';
 import { BUILT_IN_NAMES, builtInEvents, counterField, HEARTBEAT_FIELDS } from './built-in.js';
-import { check, checkField, checkKeys, checkList, checkName } from './check.js';
+import { check, checkKeys, checkList, checkName } from './check.js';
 import { CONTEXT_NAMES } from './context.js';
 import type { Declared, EventDeclaration } from './declaration.js';
+import { checkField } from './field.js';
 import type { EventSpec } from './spec.js';
 
 const LISTS = ['commands', 'flags', 'tasks', 'errorCodes', 'milestones', 'installMethods', 'launchSources'] as const;

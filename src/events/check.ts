@@ -1,5 +1,4 @@
 import { isObject } from '../platform/json.js';
-import type { FieldShape } from './field.js';
 
 /** Throws the error that a maintainer meets for a wrong declaration or option. */
 export function check(holds: unknown, where: string, expected: string): asserts holds {
@@ -24,51 +23,7 @@ export function checkList(list: unknown, where: string): void {
   check(list === undefined || valid, where, 'must be a list of non-empty strings');
 }
 
-const isWithin = (value: unknown, max: number): boolean =>
-  Number.isInteger(value) && (value as number) >= 1 && (value as number) <= max;
-
-function ownKeysOf(field: FieldShape, where: string): string[] {
-  switch (field.kind) {
-    case 'boolean':
-    case 'duration':
-    case 'version':
-    case 'hashed':
-      return [];
-    case 'oneOf':
-      check(field.members?.length, where, 'needs at least one member');
-      checkList(field.members, `${where}: members`);
-      return ['members'];
-    case 'count': {
-      const { edges = [1] } = field;
-      const rising = Array.isArray(edges) && edges.every((edge, at) => edge > (edges[at - 1] ?? 0));
-      check(rising && edges.length && edges.every(Number.isSafeInteger), where, 'needs rising whole edges above 0');
-      return ['edges'];
-    }
-    case 'integer': {
-      const whole = Number.isSafeInteger(field.min) && Number.isSafeInteger(field.max);
-      check(whole && field.min <= field.max, where, 'needs whole numbers min and max, with min <= max');
-      return ['min', 'max'];
-    }
-    case 'errorCode':
-      checkList(field.codes, `${where}: codes`);
-      return ['codes'];
-    case 'listOf':
-      checkField(field.item, `${where}: its item`);
-      check(field.item.kind !== 'listOf', where, 'cannot be a list of lists');
-      check(isWithin(field.max ?? 1, 1024), where, 'needs a max from 1 to 1024');
-      check(typeof (field.ordered ?? false) === 'boolean', where, 'needs true or false for ordered');
-      return ['item', 'max', 'ordered'];
-    case 'text':
-      check(isWithin(field.maxLength ?? 1, 16_384), where, 'needs a maxLength from 1 to 16384');
-      return ['maxLength'];
-    default:
-      check(false, where, 'must be made by one of the field functions, such as field.boolean()');
-  }
-}
-
-/** Checks a field that the host declared. */
-export function checkField(value: unknown, where: string): void {
-  const field = (isObject(value) ? value : {}) as unknown as FieldShape;
-  checkKeys(field, where, ['kind', 'description', ...ownKeysOf(field, where)]);
-  check(typeof (field.description ?? '') === 'string', where, 'needs a string for description');
+/** True for a whole number from 1 to `max`. */
+export function isFromOneTo(value: unknown, max: number): boolean {
+  return Number.isInteger(value) && (value as number) >= 1 && (value as number) <= max;
 }

@@ -106,8 +106,11 @@ AbortError AggregateError AssertionError Error EvalError RangeError ReferenceErr
 TypeError URIError
 `;
 
+const words = (text: string): string[] => text.trim().split(/\s+/);
+
 /** Node's error codes and the names of the built-in error classes. */
-export function nodeCodes(): string[] {
-  const words = (text: string): string[] => text.trim().split(/\s+/);
-  return [...words(PLAIN), ...words(AFTER_ERR).map((code) => `ERR_${code}`), ...words(CLASSES)];
-}
+export const NODE_CODES: readonly string[] = [
+  ...words(PLAIN),
+  ...words(AFTER_ERR).map((code) => `ERR_${code}`),
+  ...words(CLASSES),
+];

@@ -1,14 +1,13 @@
 import crypto from 'node:crypto';
+import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
 import { ENV_KINDS } from '../environment/kind.js';
-import type { FieldShape } from '../events/field.js';
+import { kindOf } from '../events/field.js';
+import { asCode } from '../events/kind.js';
 import type { EventSpec } from '../events/spec.js';
-import { bucketsOf, DEFAULT_LIST_MAX, DEFAULT_TEXT_MAX } from '../events/values.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs } from '../terminal/text.js';
-import { bitsOfEvent, bitsOfField, showBits } from './information.js';
-
-const code = (words: readonly string[]): string => [...new Set(words)].map((word) => `\`${word}\``).join(', ');
+import { bitsOfEvent, bitsOfField, showBits } from './bits.js';
 
 function markdownTable(head: string[], rows: string[][]): string {
   const line = (cells: string[]): string =>
@@ -16,37 +15,10 @@ function markdownTable(head: string[], rows: string[][]): string {
   return [head, head.map(() => '---'), ...rows].map(line).join('\n');
 }
 
-function possibleValues(field: FieldShape): string {
-  switch (field.kind) {
-    case 'oneOf':
-      return code([...field.members, 'other']);
-    case 'boolean':
-      return code(['true', 'false']);
-    case 'count':
-      return `a range: ${code(bucketsOf(field.edges))}`;
-    case 'duration':
-      return 'milliseconds, to two significant digits';
-    case 'integer':
-      return `a whole number from ${field.min} to ${field.max}`;
-    case 'version':
-      return 'a semantic version, whose pre-release tag can be any word, or `other`';
-    case 'errorCode':
-      return `one of Node's error codes or classes, or ${code([...(field.codes ?? []), 'other'])}; never a message`;
-    case 'listOf':
-      return `${field.ordered ? 'a sequence' : 'a set'} of at most ${field.max ?? DEFAULT_LIST_MAX}, each ${possibleValues(field.item)}`;
-    case 'hashed':
-      return 'a hash under a key that never leaves your machine';
-    case 'text':
-      return `**free text**, at most ${field.maxLength ?? DEFAULT_TEXT_MAX} characters`;
-    case 'context':
-      return `set by askfirst, such as \`${field.example}\``;
-  }
-}
-
 function eventSection(spec: EventSpec): string {
   const rows = Object.entries(spec.fields).map(([name, field]) => [
-    code([name]),
-    `${field.description ? `${field.description}: ` : ''}${possibleValues(field)}`,
+    asCode([name]),
+    `${field.description ? `${field.description}: ` : ''}${kindOf(field).describe(field)}`,
     showBits(bitsOfField(field)),
   ]);
   const share =
@@ -63,7 +35,7 @@ function eventSection(spec: EventSpec): string {
   );
 }
 
-function contextSection({ name, rotateDays, route }: Settings): string {
+function contextSection({ name, rotateDays, destination }: Settings): string {
   const id =
     rotateDays === undefined
       ? 'Random, and new for every event'
@@ -76,20 +48,11 @@ function contextSection({ name, rotateDays, route }: Settings): string {
     ['os`, `arch', 'Such as `linux` and `x64`'],
     ['runtime`, `runtime_major', 'Such as `node` and `22`'],
     ['schema_version`, `sample_rate', "The version of this format, and the event's sample rate"],
-    ['env_kind', code(ENV_KINDS)],
+    ['env_kind', asCode(ENV_KINDS)],
     ['env_markers', 'Five booleans: CI, cloud IDE, container, terminal, display'],
   ];
-  if (route.kind === 'posthog') {
-    rows.push([
-      '$ip`, `$geoip_disable`, `$process_person_profile',
-      'Constants that tell PostHog to keep no address, location or profile',
-    ]);
-  }
-  if (route.kind === 'otlp' && route.joinTrace) {
-    rows.push([
-      'traceId`, `spanId`, `flags',
-      'From `TRACEPARENT`, when it is set. **They link the event to the other records of that trace**',
-    ]);
+  for (const [names, meaning] of protocolOf(destination).additions?.(destination) ?? []) {
+    rows.push([names.join('`, `'), meaning]);
   }
   return markdownTable(
     ['Property', 'Value'],
@@ -99,7 +62,7 @@ function contextSection({ name, rotateDays, route }: Settings): string {
 
 /** The public page that says what a host collects. It depends on neither the host's version nor its key. */
 export function disclosureOf(settings: Settings): string {
-  const { name, prefix, route, catalog, options } = settings;
+  const { name, prefix, destination, catalog, options } = settings;
   const fingerprint = crypto
     .createHash('sha256')
     .update(canonical([...catalog.values()]))
@@ -115,13 +78,13 @@ export function disclosureOf(settings: Settings): string {
   return `${paragraphs(
     `# Usage statistics in ${name}`,
     `<!-- Written by \`askfirst docs\` from the declaration ${fingerprint}. Do not edit. -->`,
-    `${name} sends nothing unless you say yes, and asks again before it adds an event or a field. Events go to ${route.origin ? code([route.origin]) : 'no destination in this build'}. Like any server, the receiver sees the address that connects to it.`,
+    `${name} sends nothing unless you say yes, and asks again before it adds an event or a field. Events go to ${destination.origin ? asCode([destination.origin]) : 'no destination in this build'}. Like any server, the receiver sees the address that connects to it.`,
     options.ci === 'allow' ? 'A stored yes also counts on CI services.' : 'Nothing is sent from CI services.',
     options.policyUrl && `Policy: <${options.policyUrl}>`,
     '## How to look, and how to leave',
     markdownTable(
       ['Command', 'Effect'],
-      commands.map(([words, effect = '']) => [code([`${name} telemetry ${words}`]), effect]),
+      commands.map(([words, effect = '']) => [asCode([`${name} telemetry ${words}`]), effect]),
     ),
     `\`${prefix}_TELEMETRY=0\`, \`DO_NOT_TRACK=1\`, or a file \`.do-not-track\` in a project or in your home folder also turns it off.`,
     '## Events',

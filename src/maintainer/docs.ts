@@ -1,29 +1,12 @@
 import fs from 'node:fs';
-import path from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { insideOf } from '../engine/handle.js';
-import type { TelemetryOptions } from '../engine/options.js';
-import { type Settings, settingsOf } from '../engine/settings.js';
+import type { Settings } from '../engine/settings.js';
 import { encodingOf } from '../platform/encoding.js';
-import { isObject } from '../platform/json.js';
 import { print } from '../terminal/text.js';
+import { bitsOfEvent, showBits } from './bits.js';
+import { loadSettings } from './declaration.js';
 import { disclosureOf } from './disclosure.js';
-import { bitsOfEvent, showBits } from './information.js';
 import { Refusal, type Tool } from './tool.js';
-
-async function load(file: string): Promise<Settings> {
-  if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
-  // Loading a module runs it, and nothing that it captures on the way should be sent.
-  process.env.DO_NOT_TRACK = '1';
-  const loaded = (await import(pathToFileURL(path.resolve(file)).href)) as Record<string, unknown>;
-  const exported = [...Object.values(loaded), ...(isObject(loaded.default) ? Object.values(loaded.default) : [])];
-  const inside = exported.map(insideOf).find(Boolean);
-  const options = exported.find((value) => isObject(value) && 'name' in value && 'version' in value);
-  if (inside) return inside.settings;
-  if (options) return settingsOf(options as TelemetryOptions);
-  throw new Refusal(`${file} exports neither the result of createTelemetry nor its options.`, 1);
-}
 
 function staleness(file: string, page: string): string[] {
   if (!fs.existsSync(file)) return [`${file} does not exist.`];
@@ -63,7 +46,7 @@ options. The page goes to stdout, as Markdown.
     const budget = values['max-bits'];
     if (!file || positionals.length > 1) throw new Refusal('Name one module.', 2);
     if (budget !== undefined && !/^\d+(\.\d+)?$/.test(budget)) throw new Refusal('--max-bits takes a number.', 2);
-    const settings = await load(file);
+    const settings = await loadSettings(file);
     const page = disclosureOf(settings);
     if (values.check === undefined) await print(process.stdout, page.trimEnd());
     const faults = [

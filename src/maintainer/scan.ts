@@ -19,21 +19,26 @@ function violationIn(document: Document, scan: (payload: unknown) => Violation |
 
 /** `askfirst scan` */
 export const scan: Tool = {
-  usage: '[FILE...] [--json] [--any-machine]',
+  usage: '[FILE...] [--json] [--strict] [--any-machine]',
   summary: 'Look for personal data in JSON or JSON Lines',
   help: `Reads stdin if there is no FILE, or for "-". Prints FILE:LINE, the rule and the
 place of each violation, and never the text. Exits 1 if there is a violation or
 a line that cannot be scanned, and 5 if a file cannot be read.
 
   --json          Print each violation as a line of JSON
+  --strict        Also look for host names, relative paths and identifiers
   --any-machine   Don't look for this machine's names and secrets`,
   async run(args) {
-    const options = { json: { type: 'boolean' }, 'any-machine': { type: 'boolean' } } as const;
+    const options = {
+      json: { type: 'boolean' },
+      strict: { type: 'boolean' },
+      'any-machine': { type: 'boolean' },
+    } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe JSON in.', 2);
     // Left to itself the young generation grows with the length of the run, though nothing is kept.
     v8.setFlagsFromString('--semi-space-growth-factor=1');
-    const scanner = createScanner(values['any-machine'] ? NO_MACHINE : {});
+    const scanner = createScanner({ ...(values['any-machine'] && NO_MACHINE), strict: values.strict });
     const counts = { scanned: 0, violations: 0, unread: 0 };
 
     for (const name of positionals.length > 0 ? positionals : ['-']) {

@@ -1,8 +1,9 @@
-import { currentSeal, type Parts } from '../engine/parts.js';
-import type { Submit } from '../engine/pipeline.js';
+import type { Engine } from '../engine/engine.js';
+import type { Settings } from '../engine/settings.js';
 import { counterField } from '../events/built-in.js';
-import { semanticVersion } from '../events/values.js';
+import { semanticVersion } from '../events/kinds/version.js';
 import { attempt, disarm } from '../platform/attempt.js';
+import { isExiting } from '../platform/exit.js';
 import { asCount, own } from '../platform/json.js';
 import { MINUTE_MS } from '../platform/time.js';
 import { add, following, isDue, PERIOD_FILE, type Period, parsePeriod } from '../store/counters.js';
@@ -23,8 +24,8 @@ export interface Heartbeat {
 }
 
 /** The identity that counts belong to, and the fields of the heartbeat that the user agreed to. */
-interface Permit {
-  readonly seal: string;
+interface Counting {
+  readonly queueKey: string;
   readonly fields: Readonly<Record<string, string>>;
 }
 
@@ -33,9 +34,18 @@ interface Slot {
   count: number;
 }
 
-/** Creates the heartbeat. `provenance` gives the fields that say how the host was installed and launched. */
-export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => object): Heartbeat {
-  const { settings, world, store, gate } = parts;
+/** Creates the heartbeat. */
+export function createHeartbeat(
+  settings: Settings,
+  {
+    store,
+    gate,
+    identities,
+    capture,
+    provenance,
+    effects,
+  }: Pick<Engine, 'store' | 'gate' | 'identities' | 'capture' | 'provenance' | 'effects'>,
+): Heartbeat {
   const { counters = {}, milestones = [], heartbeat: ownValues } = settings.options;
   const slots = new Map(
     Object.entries(counters).map(([counter, names]) => [
@@ -45,13 +55,18 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
   );
   const allSlots = [...slots.values()].flatMap((names) => [...names.values()]);
   /** Set while there are counts in memory. */
-  let counting: (Permit & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
+  let counting: (Counting & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
   let ticker: NodeJS.Timeout | undefined;
 
-  function permit(): Permit | undefined {
-    const agreed = world.dryRun ? undefined : gate.pass();
-    const fields = own(agreed, 'heartbeat');
-    return agreed && fields && attempt(() => ({ seal: gate.identity(agreed).seal, fields }));
+  function mayCount(): Counting | undefined {
+    const permit = effects.dryRun ? undefined : gate.pass();
+    const fields = own(permit?.events, 'heartbeat');
+    return permit && fields && attempt(() => ({ queueKey: identities.current(permit.rotateDays).queueKey, fields }));
+  }
+
+  /** The key of the identity that counts may be stored under now. */
+  function storedKey(): string | undefined {
+    return !effects.dryRun && own(gate.pass()?.events, 'heartbeat') ? identities.storedKey() : undefined;
   }
 
   function valuesOf(period: Period): object {
@@ -64,19 +79,20 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
     };
   }
 
-  function update(seal: string, counts: [string, number][], reached: string[]): void {
+  function update(queueKey: string, counts: [string, number][], reached: string[]): void {
     const next = (): Period | undefined => {
       const text = store.read(PERIOD_FILE);
-      const period = add(parsePeriod(text, settings.version, world.now()), counts, reached);
-      return isDue(period, world.now()) || JSON.stringify(period) !== text ? period : undefined;
+      const period = add(parsePeriod(text, settings.version, effects.now()), counts, reached);
+      return isDue(period, effects.now()) || JSON.stringify(period) !== text ? period : undefined;
     };
     if (!next()) return;
     store.locked(() => {
-      const period = currentSeal(parts) === seal && next();
+      const period = storedKey() === queueKey && next();
       if (!period) return;
-      const outcome = isDue(period, world.now()) && submit('measurement', 'heartbeat', () => valuesOf(period)).outcome;
+      const outcome =
+        isDue(period, effects.now()) && capture('measurement', 'heartbeat', () => valuesOf(period)).outcome;
       const beaten = outcome === 'queued' || outcome === 'sampled_out';
-      store.write(PERIOD_FILE, JSON.stringify(beaten ? following(period, world.now()) : period));
+      store.write(PERIOD_FILE, JSON.stringify(beaten ? following(period, effects.now()) : period));
     });
   }
 
@@ -89,11 +105,11 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
 
   function save(): void {
     // Only a new event starts a new identity: after a `purge`, an idle host recreates nothing.
-    const seal = own(gate.pass(), 'heartbeat') && currentSeal(parts);
+    const queueKey = storedKey();
     const counts = allSlots.filter((slot) => slot.count > 0).map((slot): [string, number] => [slot.field, slot.count]);
     try {
       // Counts from before an `off` or `purge` in another process must not go to the next identity.
-      if (seal) update(seal, counting?.seal === seal ? counts : [], []);
+      if (queueKey) update(queueKey, counting?.queueKey === queueKey ? counts : [], []);
       stopCounting();
     } catch {
       // The counts stay in memory for the next try.
@@ -104,7 +120,7 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
   function start(): void {
     if (ticker || gate.shut) return;
     ticker = setInterval(() => (gate.shut ? reset() : save()), MINUTE_MS).unref();
-    if (permit()) save();
+    if (mayCount()) save();
   }
 
   function reset(): void {
@@ -115,9 +131,9 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
 
   function startCounting(): typeof counting {
     start();
-    const permitted = permit();
+    const permitted = mayCount();
     if (!permitted) return undefined;
-    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref(), unlisten: world.atExit(save) };
+    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref(), unlisten: effects.atExit(save) };
     return counting;
   }
 
@@ -129,14 +145,13 @@ export function createHeartbeat(parts: Parts, submit: Submit, provenance: () => 
       const slot = gate.shut ? undefined : slots.get(counter)?.get(name);
       if (!slot || !(counting ?? startCounting())?.fields[slot.field]) return;
       slot.count += asCount(by);
-      // A listener that is added during `exit` is never called.
-      if ((process as { _exiting?: boolean })._exiting) save();
+      if (isExiting()) save();
     },
     reach(milestone) {
       if (gate.shut || !milestones.includes(milestone)) return;
       start();
-      const permitted = permit();
-      if (permitted?.fields.milestones) attempt(() => update(permitted.seal, [], [milestone]));
+      const permitted = mayCount();
+      if (permitted?.fields.milestones) attempt(() => update(permitted.queueKey, [], [milestone]));
     },
   };
 }

@@ -1,17 +1,20 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { stateOf } from '../consent/record.js';
-import type { Parts } from '../engine/parts.js';
-import type { Submit } from '../engine/pipeline.js';
+import type { Engine } from '../engine/engine.js';
+import type { Settings } from '../engine/settings.js';
 import { agentOf } from '../environment/caller.js';
 import { MAX_TASK_TYPES } from '../events/built-in.js';
 import { attempt, disarm } from '../platform/attempt.js';
-import { summarise } from './arguments.js';
+import { commandIn, summarise } from './arguments.js';
 import { type Ending, failureOf } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
+import { watchProcessEnd } from './process-end.js';
 import { type Stopwatch, startStopwatch } from './stopwatch.js';
 
 interface Run {
   readonly id: string;
+  readonly command: string;
+  readonly usage: object;
   readonly values: Record<string, unknown>;
   readonly taskTypes: string[];
   taskCount: number;
@@ -25,8 +28,9 @@ interface Frame {
   readonly stopwatches: readonly Stopwatch[];
 }
 
-/** `run`, `task`, `record` and `waitForUser`. */
+/** `main`, `run`, `task`, `record` and `waitForUser`. */
 export interface Runs {
+  main<T>(action: () => T, argv: readonly string[]): Promise<Awaited<T>>;
   run<T>(command: string, action: () => T, argv: readonly string[] | undefined): T;
   task<T>(type: string, action: () => T): T;
   record(values: unknown): void;
@@ -34,33 +38,26 @@ export interface Runs {
 }
 
 /** Creates the measurements of commands and tasks. */
-export function createRuns({ settings, world, gate }: Parts, submit: Submit): Runs {
-  const { commands, tasks, flags = [] } = settings.options;
-  const unfinished = new Set<(outcome: Outcome, exitCode?: number) => void>();
+export function createRuns(
+  { name, destination, options }: Settings,
+  { gate, identities, capture, effects }: Pick<Engine, 'gate' | 'identities' | 'capture' | 'effects'>,
+): Runs {
+  const { commands, tasks, flags = [] } = options;
+  const processEnd = watchProcessEnd();
   let frames: AsyncLocalStorage<Frame> | undefined;
-  let crash: Outcome | undefined;
+  /** The frame of `main`, which encloses all that the process does from then on. */
+  let outermost: Frame | undefined;
+  const currentFrame = (): Frame | undefined => frames?.getStore() ?? outermost;
 
   /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
   const isWanted = (): boolean =>
-    !!world.observe || !!gate.pass() || (settings.route.live && !stateOf(gate.record(), settings.route.origin).decided);
-
-  const onCrash = (error: unknown): void => {
-    crash = { failed: true, error };
-    // Still running after this turn means that the host handled it.
-    setImmediate(() => {
-      crash = undefined;
-    }).unref();
-  };
-  const onExit = (code: number | string | undefined): void => {
-    for (const finish of [...unfinished].reverse())
-      finish(crash ?? { failed: false }, Number(process.exitCode ?? code));
-  };
+    !!effects.observe || !!gate.pass() || (destination.live && !stateOf(gate.record(), destination.origin).decided);
 
   /** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
   function owner(): string | undefined {
-    if (world.dryRun) return 'nobody';
-    const agreed = gate.pass();
-    return agreed && attempt(() => gate.identity(agreed).secret);
+    if (effects.dryRun) return 'nobody';
+    const permit = gate.pass();
+    return permit && attempt(() => identities.current(permit.rotateDays).secret);
   }
 
   /** `run`, unless its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
@@ -69,41 +66,68 @@ export function createRuns({ settings, world, gate }: Parts, submit: Submit): Ru
     return now && run?.owner === now ? run : undefined;
   }
 
+  function startRun(command: string, argv: readonly string[]): Run {
+    const usage = summarise(argv, flags);
+    return { id: effects.uuid(), command, usage, values: {}, taskTypes: [], taskCount: 0, owner: owner() };
+  }
+
+  function reportRun(run: Run, ending: Ending, duration_ms: number): void {
+    if (run.owner && !ifOwned(run)) return;
+    const agent = agentOf(effects.env, effects.environment().env_markers.has_tty);
+    const common = { ...run.values, command: run.command, duration_ms, agent, run_id: run.id };
+    const failure = failureOf(ending);
+    const details = failure ?? { ...run.usage, task_count: run.taskCount, task_types: run.taskTypes };
+    capture('measurement', failure ? 'command_failed' : 'command_executed', { ...common, ...details });
+  }
+
   /** Runs `action` in a frame of its own, and calls `report` once, even if the process ends first. */
   function measure<T>(run: Run | undefined, action: () => T, report: (ending: Ending, ms: number) => void): T {
     frames ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Frame>();
-    const stopwatch = startStopwatch(world.elapsed);
-    const frame = { run, stopwatches: [...(frames.getStore()?.stopwatches ?? []), stopwatch] };
+    const stopwatch = startStopwatch(effects.elapsed);
+    const frame = { run, stopwatches: [...(currentFrame()?.stopwatches ?? []), stopwatch] };
     const codeBefore = process.exitCode;
     const finish = (outcome: Outcome, exitCode = process.exitCode === codeBefore ? 0 : process.exitCode): void => {
-      if (!unfinished.delete(finish)) return;
-      if (unfinished.size === 0) process.off('exit', onExit).off('uncaughtExceptionMonitor', onCrash);
+      if (!processEnd.remove(finish)) return;
       attempt(() => report({ ...outcome, exitCode: Number(exitCode) || 0 }, Math.round(stopwatch.read())));
     };
-    if (unfinished.size === 0) process.on('exit', onExit).on('uncaughtExceptionMonitor', onCrash);
-    unfinished.add(finish);
+    processEnd.add(finish);
     return frames.run(frame, () => observe(action, finish));
   }
 
   return {
+    async main(action, argv): Promise<Awaited<ReturnType<typeof action>>> {
+      if (!commands || outermost || !isWanted()) return await action();
+      const run = startRun(commandIn(argv, commands, name), argv);
+      const stopwatch = startStopwatch(effects.elapsed);
+      let thrown: Outcome | undefined;
+      const finish = (outcome: Outcome, exitCode: number): void => {
+        outermost = undefined;
+        processEnd.remove(finish);
+        // The exit code decides. An error that the host caught explains a failure, and is none by itself.
+        const ending = exitCode && !outcome.failed ? (thrown ?? outcome) : outcome;
+        attempt(() => reportRun(run, { ...ending, exitCode: exitCode || 0 }, Math.round(stopwatch.read())));
+      };
+      outermost = { run, stopwatches: [stopwatch] };
+      if (effects.mainLastsUntilExit) processEnd.add(finish);
+      try {
+        return await action();
+      } catch (error) {
+        thrown = { failed: true, error };
+        throw error;
+      } finally {
+        if (!effects.mainLastsUntilExit) finish({ failed: false }, thrown ? 1 : Number(process.exitCode));
+      }
+    },
     run(command, action, argv) {
       if (!commands || !isWanted()) return action();
-      const run: Run = { id: world.uuid(), values: {}, taskTypes: [], taskCount: 0, owner: owner() };
-      const usage = summarise(Array.isArray(argv) ? argv : process.argv.slice(2), flags);
-      return measure(run, action, (ending, duration_ms) => {
-        if (run.owner && !ifOwned(run)) return;
-        const name = typeof command === 'string' ? command : '';
-        const common = { ...run.values, command: name, duration_ms, agent: agentOf(world.env), run_id: run.id };
-        const failure = failureOf(ending);
-        const values = {
-          ...common,
-          ...(failure ?? { ...usage, task_count: run.taskCount, task_types: run.taskTypes }),
-        };
-        submit('measurement', failure ? 'command_failed' : 'command_executed', values);
-      });
+      const run = startRun(
+        typeof command === 'string' ? command : '',
+        Array.isArray(argv) ? argv : process.argv.slice(2),
+      );
+      return measure(run, action, (ending, ms) => reportRun(run, ending, ms));
     },
     task(type, action) {
-      const enclosing = frames?.getStore()?.run;
+      const enclosing = currentFrame()?.run;
       if (!enclosing && !tasks) return action();
       const began = owner();
       const run = began ? ifOwned(enclosing, began) : undefined;
@@ -112,16 +136,16 @@ export function createRuns({ settings, world, gate }: Parts, submit: Submit): Ru
       if (!tasks || !began) return action();
       return measure(enclosing, action, ({ failed, exitCode }, duration_ms) => {
         const values = { task_type, duration_ms, success: !failed && exitCode === 0, run_id: run?.id };
-        if (owner() === began) submit('measurement', 'task_executed', values);
+        if (owner() === began) capture('measurement', 'task_executed', values);
       });
     },
     record(values) {
-      const enclosing = frames?.getStore()?.run;
+      const enclosing = currentFrame()?.run;
       const run = enclosing && ifOwned(enclosing);
       if (run) attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
     },
     waitForUser(action) {
-      const resumes = frames?.getStore()?.stopwatches.map((stopwatch) => stopwatch.pause());
+      const resumes = currentFrame()?.stopwatches.map((stopwatch) => stopwatch.pause());
       if (!resumes) return action();
       return observe(action, () => {
         for (const resume of resumes) resume();

@@ -2,7 +2,7 @@ import Conf from 'conf';
 
 /**
  * Replaces a JSON file atomically and syncs it to disk. The build removes conf's signal listeners and its
- * schema and migration support (see `scripts/build/dependencies.mjs`).
+ * schema and migration support (see `scripts/build/left-out.mjs`).
  */
 export function writeWithConf(folder: string, name: string, record: object, mode: number): void {
   const conf = new Conf<Record<string, unknown>>({

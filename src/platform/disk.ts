@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { attempt, codeOf, failure } from './attempt.js';
+import { createBusyRetry } from './busy.js';
 import { encodingOf } from './encoding.js';
 import type { Files, Obstacle } from './files.js';
 
 const FILE_MODE = 0o600;
 const FOLDER_MODE = 0o700;
 const MAX_READ_BYTES = 16 << 20;
-const LINE_START = '\n{"v":';
 const IF_PRESENT = { throwIfNoEntry: false } as const;
 
 function unlessMissing<T>(action: () => T): T | undefined {
@@ -41,7 +41,7 @@ export function makeFolders(folder: string): void {
   }
 }
 
-function readText(file: string): string | undefined {
+function readText(file: string, utf8From?: string): string | undefined {
   const stat = statOf(file);
   if (!stat) return undefined;
   // Reading a pipe or a device would hang the host.
@@ -49,15 +49,14 @@ function readText(file: string): string | undefined {
   const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
   if (text === undefined || ![text[0], text[1]].some((char) => char && '\0\ufeff\ufffd'.includes(char))) return text;
   const bytes = fs.readFileSync(file);
-  // Lines that were appended after an editor saved the file as UTF-16 are UTF-8 again.
-  const appended = bytes.includes(LINE_START) ? bytes.indexOf(LINE_START) : bytes.length;
+  const appended = utf8From && bytes.includes(utf8From) ? bytes.indexOf(utf8From) : bytes.length;
   return new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, appended)) + bytes.toString('utf8', appended);
 }
 
 function appendText(file: string, text: string): number {
   const bytes = Buffer.from(text);
   // A reader renames the file before it reads. If that happened during our write, the reader may have
-  // missed the text, so it is written again; readers drop the repeat by its uuid.
+  // missed the text, so it is written again; readers drop the repeat themselves.
   for (let tries = 0; tries < 20; tries++) {
     const fd = fs.openSync(file, 'a', FILE_MODE);
     try {
@@ -86,9 +85,10 @@ function removeAll(target: string): boolean {
   }
 }
 
-/** The state folder at `root` on the real disk. `home` is given when `root` lies inside the home folder. */
+/** The folder at `root` on the real disk. `home` is given when `root` lies inside the home folder. */
 export function diskFiles(root: string, home?: string): Files {
   const at = (name: string): string => `${root}/${name}`;
+  const retry = createBusyRetry();
 
   function isBorrowed(): boolean {
     if (process.geteuid?.() !== 0) return false;
@@ -110,26 +110,27 @@ export function diskFiles(root: string, home?: string): Files {
 
   return {
     path: root,
-    read: (name) => readText(at(name)),
+    read: (name, utf8From) => retry(() => readText(at(name), utf8From)),
     stat(name) {
-      const stat = statOf(at(name));
+      const stat = retry(() => statOf(at(name)));
       return stat && { size: stat.size, stamp: `${stat.ino} ${stat.ctimeMs} ${stat.size}` };
     },
-    list: (name) => unlessMissing(() => fs.readdirSync(at(name))) ?? [],
+    list: (name) => retry(() => unlessMissing(() => fs.readdirSync(at(name)))) ?? [],
     write(name, text) {
       // Writers hold a lock, so one name serves them all and a killed writer leaves no growing litter.
       const draft = `${at(name)}.tmp`;
-      fs.writeFileSync(draft, text, { mode: FILE_MODE });
-      fs.renameSync(draft, at(name));
+      retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE }));
+      retry(() => fs.renameSync(draft, at(name)));
     },
-    touch: (name) => fs.closeSync(fs.openSync(at(name), 'w', FILE_MODE)),
-    append: (name, text) => appendText(at(name), text),
-    rename: (from, to) => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true) ?? false,
-    remove: (name) => removeAll(at(name)),
-    makeFolder: (name) => makeFolders(path.join(root, name)),
-    async recordWriter() {
-      const { writeWithConf } = await import('./conf-writer.js');
-      return (name, record) => writeWithConf(root, name, record, FILE_MODE);
+    touch: (name) => fs.closeSync(retry(() => fs.openSync(at(name), 'w', FILE_MODE))),
+    append: (name, text) => retry(() => appendText(at(name), text)),
+    rename: (from, to) => retry(() => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true)) ?? false,
+    remove: (name) => retry(() => removeAll(at(name))),
+    makeFolder: (name) => retry(() => makeFolders(path.join(root, name))),
+    recordWriter() {
+      // Loaded late: few runs store a decision.
+      const { writeWithConf } = require('./conf-writer.js') as typeof import('./conf-writer.js');
+      return (name, record) => retry(() => writeWithConf(root, name, record, FILE_MODE));
     },
     obstacle,
     isBorrowed,

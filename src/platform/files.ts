@@ -1,14 +1,19 @@
+import { failure } from './attempt.js';
+
 /** Why a folder should not be written to. */
 export type Obstacle = 'no_home' | 'other_owner' | 'read_only' | 'full';
 
 /**
- * One host's state folder. Names are relative to it, with `/` between parts.
- * Only `makeFolder` creates folders, so a late write cannot bring back what `off` deleted.
+ * A folder. Names are relative to it, with `/` between parts.
+ * Only `makeFolder` creates folders, so a late write cannot bring back one that was deleted.
  */
 export interface Files {
   readonly path: string;
-  /** The text of a file, or `undefined` if there is none. Throws if there is one that cannot be read. */
-  read(name: string): string | undefined;
+  /**
+   * The text of a file, or `undefined` if there is none. Throws if there is one that cannot be read.
+   * From `utf8From` on it is read as UTF-8, even if an editor saved what comes before as UTF-16.
+   */
+  read(name: string, utf8From?: string): string | undefined;
   /** Size, and a stamp that differs once the file has changed. */
   stat(name: string): { size: number; stamp: string } | undefined;
   /** The names in a folder; none if it is missing. */
@@ -24,12 +29,32 @@ export interface Files {
   /** Deletes a file or a whole folder. False if it was already gone. */
   remove(name: string): boolean;
   makeFolder(name: string): void;
-  /** Loads the writer of the consent record, which also syncs to disk. */
-  recordWriter(): Promise<(name: string, record: object) => void>;
+  /** Loads a writer of JSON files that also syncs to disk. */
+  recordWriter(): (name: string, record: object) => void;
   /** Whether a write would be wrong or would fail, found out without writing. */
   obstacle(): Obstacle | undefined;
   /** True when root is running in another user's folder, as under `sudo`. */
   isBorrowed(): boolean;
   /** Full paths, among these names, that belong to another user. */
   ownedByOthers(names: string[]): string[];
+}
+
+/** Reads a file through `parse`, again only when it has changed: one `stat` a call otherwise. */
+export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh?: boolean) => T {
+  let known: { stamp: string | undefined; value: T } | undefined;
+  return (fresh) => {
+    const stamp = files.stat(name)?.stamp;
+    if (fresh || !known || known.stamp !== stamp) known = { stamp, value: parse() };
+    return known.value;
+  };
+}
+
+/** A folder that must not be touched: it looks empty, and every write fails. */
+export function barredFiles(path: string): Files {
+  const refuse = (): never => {
+    throw failure('EACCES');
+  };
+  const writes = { write: refuse, touch: refuse, append: refuse, rename: refuse, remove: refuse, makeFolder: refuse };
+  const reads = { read: () => undefined, stat: () => undefined, list: () => [], ownedByOthers: () => [] };
+  return { path, ...reads, ...writes, recordWriter: refuse, obstacle: () => undefined, isBorrowed: () => false };
 }

@@ -28,3 +28,9 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
 export function asCount(value: unknown): number {
   return typeof value === 'number' && value > 0 && Number.isFinite(value) ? value : 0;
 }
+
+/** Spells as `\uXXXX` what JSON leaves raw and a terminal would obey: C1 controls, and marks that reorder text. */
+export function escapeControls(text: string): string {
+  const controls = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
+  return text.replace(controls, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}

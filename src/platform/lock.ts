@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { attempt, codeOf } from './attempt.js';
 import type { Files } from './files.js';
-import { nameToken } from './random.js';
+import { block } from './time.js';
 
 /** A lock: the folder it lives in, its name, and the longest that any holder keeps it. */
 export interface Lock {
@@ -17,6 +17,11 @@ export interface Lease {
   release(): void;
   /** Passes the lock to another process, which takes it up with the same token. */
   handTo(pid: number): void;
+}
+
+/** Keeps apart the file names of concurrent writers. Never part of an event. */
+export function nameToken(): string {
+  return Math.random().toString(36).slice(2, 10) || '0';
 }
 
 /** Seconds since boot: the same for every process, and deaf to changes of the date. */
@@ -35,12 +40,12 @@ function isRunning(pid: number): boolean {
   return !attempt(() => /\) Z [^)]*$/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')));
 }
 
-function claimsOn(files: Files, lock: Lock): { file: string; token: string; live: boolean }[] {
+function claimsOn(files: Files, lock: Lock): { file: string; token: string; pid: number; live: boolean }[] {
   return files.list(lock.folder).flatMap((entry) => {
     const [, name, pid, since, token = ''] = /^(.+)\.(\d+)\.(\d+)\.(\w+)\.lock$/.exec(entry) ?? [];
     if (name !== lock.name) return [];
     const live = Math.abs(uptime() - Number(since)) <= lock.maxSeconds && isRunning(Number(pid));
-    return [{ file: `${lock.folder}/${entry}`, token, live }];
+    return [{ file: `${lock.folder}/${entry}`, token, pid: Number(pid), live }];
   });
 }
 
@@ -56,9 +61,14 @@ export function isContested(files: Files, lock: Lock, token?: string): boolean {
   return others.some((claim) => claim.live);
 }
 
+/** Gives up this process's claims on the lock, whatever part of it made them. */
+export function releaseOwn(files: Files, lock: Lock): void {
+  for (const claim of claimsOn(files, lock)) if (claim.pid === process.pid) files.remove(claim.file);
+}
+
 /** Blocks for a few random milliseconds, so that rivals fall out of step. */
 export function stepAside(): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1 + Math.random() * 8);
+  block(1 + Math.random() * 8);
 }
 
 /**

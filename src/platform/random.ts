@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { v4 } from 'uuid';
 import { attempt } from './attempt.js';
+import { isPermitted } from './permissions.js';
 
 const POOL_BYTES = 1024;
 
@@ -8,6 +9,7 @@ const POOL_BYTES = 1024;
 function fill(pool: Uint8Array): void {
   const read =
     process.platform !== 'win32' &&
+    isPermitted('read') &&
     attempt(() => {
       const fd = fs.openSync('/dev/urandom', 'r');
       try {
@@ -19,22 +21,29 @@ function fill(pool: Uint8Array): void {
   if (read !== pool.length) process.getBuiltinModule('node:crypto').randomFillSync(pool);
 }
 
-/** A source of cryptographically random version 4 UUIDs. It touches nothing until it is first called. */
-export function createUuidSource(): () => string {
+/** Cryptographically random values. */
+export interface RandomSource {
+  /** A version 4 UUID. */
+  uuid(): string;
+  /** A number from 0 up to 1. */
+  secureRandom(): number;
+}
+
+/** Creates a source. It touches nothing until it is first called. */
+export function createRandomSource(): RandomSource {
   let pool: Uint8Array | undefined;
   let used = POOL_BYTES;
-  return () => {
+  function take(count: number): Uint8Array {
     pool ??= new Uint8Array(POOL_BYTES);
-    if (used === POOL_BYTES) {
+    if (used + count > POOL_BYTES) {
       fill(pool);
       used = 0;
     }
-    used += 16;
-    return v4({ random: pool.subarray(used - 16, used) });
+    used += count;
+    return pool.subarray(used - count, used);
+  }
+  return {
+    uuid: () => v4({ random: take(16) }),
+    secureRandom: () => take(6).reduce((fraction, byte) => (fraction + byte) / 256, 0),
   };
-}
-
-/** Keeps apart the file names of concurrent writers. Never part of an event. */
-export function nameToken(): string {
-  return Math.random().toString(36).slice(2, 10) || '0';
 }

@@ -6,6 +6,11 @@ export function sleep(ms: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, ms));
 }
 
+/** Stops this thread for `ms`. */
+export function block(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
 /** Milliseconds on a clock that never goes back. `performance` would load another module. */
 export function elapsed(): number {
   return process.uptime() * 1000;

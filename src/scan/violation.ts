@@ -12,6 +12,9 @@ export const RULES = [
   'payment',
   'secret',
   'unscannable',
+  'hostname',
+  'relative_path',
+  'identifier',
 ] as const;
 
 /** The name of a rule. */
@@ -52,6 +55,9 @@ const REASONS: Record<Rule, string> = {
   payment: 'Holds a payment number',
   secret: 'Holds a credential',
   unscannable: 'Cannot be scanned',
+  hostname: 'Holds the name of a host',
+  relative_path: 'Holds a relative path',
+  identifier: 'Holds an identifier',
 };
 
 /** The violation for a match at `path`. */

@@ -1,6 +1,5 @@
 import { isObject } from '../platform/json.js';
-import type { Judge } from './judge.js';
-import { isCredential } from './rules.js';
+import type { Reading, TextScanner } from './text.js';
 import { type Match, outranks, type Violation, violationOf } from './violation.js';
 
 export const MAX_BYTES: number = 65_536;
@@ -13,9 +12,6 @@ export const NOT_JSON: Match = { rule: 'unscannable', pattern: 'not JSON' };
 
 /** The keys and indexes that lead to a value. */
 export type Place = readonly (string | number)[];
-
-/** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is the engine's own. */
-export type Origin = 'free' | 'constant' | 'made';
 
 function isPlain(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
@@ -33,8 +29,13 @@ function describe(payload: unknown, place: Place, canShow: (key: string) => bool
   return path || '$';
 }
 
-/** Reads every key and value of `payload`. With `originOf`, keys are constants. Never throws. */
-export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) => Origin): Violation | undefined {
+/** Reads every key and value of `payload`. Never throws. */
+export function walk(
+  payload: unknown,
+  scanText: TextScanner,
+  keys: Reading,
+  readingAt: (place: Place) => Reading,
+): Violation | undefined {
   const place: (string | number)[] = [];
   const parents: object[] = [];
   let best: Match | undefined;
@@ -59,16 +60,6 @@ export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) =
     return !stopped;
   }
 
-  /** `label` is the key, or the flag before this item, that may mark the text as a credential. */
-  function visitText(text: string, label: unknown): void {
-    const origin = originOf?.(place) ?? 'free';
-    if (origin === 'made') return;
-    note(judge(text, origin === 'constant'));
-    if (origin === 'free' && typeof label === 'string' && isCredential(label, text)) {
-      note({ rule: 'secret', pattern: 'named credential' });
-    }
-  }
-
   function visitObject(value: Record<string, unknown>): void {
     for (const key of Object.keys(value)) {
       const item = value[key];
@@ -76,7 +67,7 @@ export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) =
       if (item === undefined) continue;
       if (!fits(key.length + 3)) return;
       place.push(key);
-      note(judge(key, originOf !== undefined));
+      note(scanText(key, keys));
       if (
         key === 'env_markers' &&
         !(isObject(item) && Object.values(item).every((flag) => typeof flag === 'boolean'))
@@ -99,11 +90,13 @@ export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) =
 
   function visit(value: unknown, label?: string): void {
     if (typeof value === 'string') {
-      if (fits(value.length + 2)) visitText(value, label);
+      if (fits(value.length + 2)) note(scanText(value, readingAt(place), label));
     } else if (Number.isFinite(value)) {
       const digits = String(value);
       // A card number or a PIN can arrive as a number; shorter ones say nothing.
-      if (fits(digits.length) && digits.length > 5 && Number.isInteger(value)) visitText(digits, undefined);
+      if (fits(digits.length) && digits.length > 5 && Number.isInteger(value)) {
+        note(scanText(digits, { origin: readingAt(place).origin }));
+      }
     } else if (typeof value === 'boolean' || value === null) {
       fits(4);
     } else if (typeof value !== 'object' || 'toJSON' in value || !(Array.isArray(value) || isPlain(value))) {
@@ -126,7 +119,7 @@ export function walk(payload: unknown, judge: Judge, originOf?: (place: Place) =
     if (mayBeOver && Buffer.byteLength(JSON.stringify(payload)) > MAX_BYTES) note(TOO_LARGE);
     if (!best) return undefined;
     // A key is shown only if it is a plain name that breaks no rule itself.
-    const canShow = (key: string): boolean => /^[\w$.:-]{1,80}$/.test(key) && !judge(key, originOf !== undefined);
+    const canShow = (key: string): boolean => /^[\w$.:-]{1,80}$/.test(key) && !scanText(key, keys);
     return violationOf(best, best === TOO_LARGE ? '$' : describe(payload, bestPlace, canShow));
   } catch {
     return violationOf(best ?? NOT_JSON, '$');

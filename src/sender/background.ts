@@ -1,38 +1,37 @@
-import fs from 'node:fs';
 import path from 'node:path';
 import { holderOf } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
-import { isWorthStarting, type Order, SENDER_LOCK } from './job.js';
+import { senderCode } from './code.js';
+import { isWorthStarting, type Job, SENDER_LOCK } from './job.js';
 import { startSender } from './spawn.js';
 
 /** How long a sender that was seen alive is trusted, as long as its lock is there. */
 const TRUST_MS = 1000;
 
-/** The sender's file, if it is on disk and this executable can run it. A bundled host has no such file. */
-export function senderScript(): string | undefined {
-  try {
-    const { versions } = process;
-    const isRuntime = /^(node|nodejs|bun)[\d.-]*(\.exe)?$/i.test(path.basename(process.execPath));
-    if (!isRuntime || versions.electron || versions.deno || 'pkg' in process) return undefined;
-    if (process.getBuiltinModule('node:sea')?.isSea()) return undefined;
-    const script = path.join(import.meta.dirname, 'askfirst-sender.cjs');
-    // Under Yarn's Plug'n'Play the file seems to exist, inside an archive that only the host can read.
-    return fs.existsSync(script) && !/\.(zip|asar)[\\/]/.test(script) ? script : undefined;
-  } catch {
-    return undefined;
-  }
+/** True if this process's executable is a runtime that runs any script, and not the host itself. */
+export function isPlainRuntime(): boolean {
+  const { versions } = process;
+  const named = /^(node|nodejs|bun)[\d.-]*(\.exe)?$/i.test(path.basename(process.execPath));
+  if (!named || versions.electron || versions.deno || 'pkg' in process) return false;
+  // Bun runs the program that is compiled into it from a folder that does not exist.
+  if (versions.bun) return !/^(\/\$bunfs|B:[\\/]~BUN)/.test(process.argv[1] ?? '');
+  return !process.getBuiltinModule('node:sea')?.isSea();
 }
 
-/** A function that makes sure that a detached sender will see what was just queued. */
-export function createWaker(store: Store, script: string, onError: () => void): (order: () => Order) => void {
+/**
+ * A function that makes sure that a detached sender will see what was just queued. It starts one only if none is
+ * running and `mayStart` agrees, and throws if that fails.
+ */
+export function createBackground(store: Store, mayStart: () => boolean): (job: () => Job) => void {
   let seen: { lock: string | undefined; at: number } | undefined;
-  return (order) => {
+  return (makeJob) => {
     if (seen && elapsed() - seen.at < TRUST_MS && (!seen.lock || store.stat(seen.lock))) return;
     const lock = holderOf(store, SENDER_LOCK);
     seen = { lock, at: elapsed() };
-    if (lock || !isWorthStarting(store)) return;
+    if (lock || !isWorthStarting(store) || !mayStart()) return;
     seen = undefined;
-    startSender(store, script, order(), onError);
+    const job = makeJob();
+    startSender(store, job, () => senderCode(job.destination));
   };
 }

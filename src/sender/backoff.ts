@@ -2,6 +2,9 @@ import { asCount } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import type { Pause } from '../store/ledger.js';
 
+/** The error that is noted before an inline request, in case the host is gone when the answer comes. */
+export const NO_ANSWER_YET: string = 'NO_ANSWER_YET';
+
 const FIRST_MS = 2000;
 /** Low enough that an event still arrives within 30 s when the network comes back. */
 const LONGEST_MS = 20_000;
@@ -19,10 +22,4 @@ export function remainingMs(pause: Pause | undefined, now: number, askedOnly: bo
   const asked = Math.min(asCount(pause?.askedMs), DAY_MS);
   const own = askedOnly ? 0 : Math.min(asCount(pause?.backoffMs), LONGEST_MS);
   return passed < 0 ? 0 : Math.max(0, asked - passed, own - passed);
-}
-
-/** `Retry-After` in milliseconds, whether it gives seconds or a date. */
-export function retryAfterMs(header: string | undefined, now: number): number {
-  if (!header) return 0;
-  return asCount(/^[\d.]+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - now);
 }

@@ -1,37 +1,45 @@
-import type { Route } from '../destinations/route.js';
+import type { CheckedDestination } from '../destinations/destination.js';
 import { takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
+import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { queueFiles } from '../store/queue.js';
-import { createWaker, senderScript } from './background.js';
-import { createInline } from './inline.js';
-import type { Drainer } from './loop.js';
+import { takeTurn } from '../store/schedule.js';
+import { createBackground, isPlainRuntime } from './background.js';
+import { loadLibrary } from './code.js';
+import type { Job } from './job.js';
+import type { Loop } from './loop.js';
 import { chooseMode, type DeliveryMode } from './mode.js';
 
 /** How often a long-running host looks for events that were left behind. */
 const REVISIT_MS = 3000;
 
-/** What a courier needs from the engine. */
-export interface CourierInputs {
+/** Which queue is delivered, where to, and when. */
+export interface DeliveryPlan {
   readonly store: Store;
-  readonly route: Route;
+  readonly destination: CheckedDestination;
   readonly mode: DeliveryMode;
-  /** The seal of the current identity, or `undefined` if nothing may be sent now. */
-  seal(): string | undefined;
+  readonly sendEveryMinutes: number;
+  /** The key of the queue, or `undefined` if nothing may be sent now. */
+  queueKey(): string | undefined;
   markerFiles(): string[];
 }
 
 /** Gets queued events to the destination. */
-export interface Courier {
-  /** Sees to it that what was just queued under `seal` is delivered. Never throws. */
-  nudge(seal: string): void;
+export interface Delivery {
+  /** Sees to it that what was just queued under `queueKey` is delivered. Never throws. */
+  deliverSoon(queueKey: string): void;
   /** Delivers from this process until the queue is empty or the time is up. Resolves to the number sent. */
   flush(timeoutMs: number): Promise<number>;
   /** Sends one event past the queue. Resolves to the error, if there was one. */
   sendNow(event: TelemetryEvent, timeoutMs: number): Promise<string | undefined>;
 }
+
+// Loaded late: a host that has a background sender needs neither.
+const loadInlineCode = () => require('./inline.js') as typeof import('./inline.js');
+const loadLoopCode = () => require('./loop.js') as typeof import('./loop.js');
 
 /** Runs `action` with a signal that aborts after `ms`, and holds the process open no longer than either. */
 async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -44,77 +52,79 @@ async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>
   }
 }
 
-/** Creates the courier. It chooses its mode when the first event is queued. */
-export function createCourier(inputs: CourierInputs): Courier {
-  const { store, route } = inputs;
-  let known: { seal: string; drainer: Drainer } | undefined;
-  let wake: ((seal: string) => void) | undefined;
+/** Creates the delivery. It chooses between background and inline when the first event is queued. */
+export function createDelivery(plan: DeliveryPlan): Delivery {
+  const { store, destination, sendEveryMinutes } = plan;
+  const mayStart = (): boolean => !sendEveryMinutes || takeTurn(store, 'startedSending', sendEveryMinutes * MINUTE_MS);
+  const background = createBackground(store, mayStart);
+  let mode: DeliveryMode | undefined;
+  let inline: (() => void) | undefined;
+  let known: { queueKey: string; loop: Loop } | undefined;
+  let library: unknown;
   let willRevisit = false;
 
-  async function loadDrainer(): Promise<Drainer> {
-    const { createDrainer } = await import('./loop.js');
-    const seal = inputs.seal() ?? '';
-    if (known?.seal !== seal) {
-      known = { seal, drainer: createDrainer({ store, route, seal, isSwitchedOff: () => !inputs.seal() }) };
-    }
-    return known.drainer;
+  function libraryOnce(): unknown {
+    library ??= loadLibrary(destination);
+    return library;
   }
 
-  function fallBack(): void {
-    const inline = createInline(loadDrainer);
-    wake = inline;
+  function jobFor(queueKey: string): Job {
+    const temporaryFolder = process.getBuiltinModule('node:os').tmpdir();
+    const markerFiles = plan.markerFiles();
+    return { directory: store.path, destination, queueKey, markerFiles, temporaryFolder, once: sendEveryMinutes > 0 };
+  }
+
+  function currentLoop(): Loop {
+    const queueKey = plan.queueKey() ?? '';
+    if (known?.queueKey !== queueKey) {
+      const isSwitchedOff = (): boolean => !plan.queueKey();
+      const loop = loadLoopCode().createLoop({ store, destination, queueKey, isSwitchedOff, loadLibrary: libraryOnce });
+      known = { queueKey, loop };
+    }
+    return known.loop;
+  }
+
+  function deliverInline(): void {
+    mode = 'inline';
+    inline ??= loadInlineCode().createInline(store, currentLoop, () => {
+      const queueKey = plan.queueKey();
+      // A function of the host's cannot be handed to another thread.
+      return queueKey && destination.kind !== 'custom' ? jobFor(queueKey) : undefined;
+    });
     inline();
   }
 
-  function choose(): (seal: string) => void {
-    const script = senderScript();
-    const mode = chooseMode(inputs.mode, {
-      platform: process.platform,
-      customDestination: route.kind === 'custom',
-      canStartSender: () => script !== undefined,
-      endsWithHost: () => takesEverythingAlong(process.pid, lookUpProcess),
-    });
-    if (mode === 'inline' || !script) return createInline(loadDrainer);
-    const waker = createWaker(store, script, fallBack);
-    return (seal) => waker(() => ({ directory: store.path, route, seal, markerFiles: inputs.markerFiles() }));
-  }
-
-  function nudge(seal: string): void {
-    if (inputs.mode === 'manual') return;
+  function deliverSoon(queueKey: string): void {
     try {
-      wake ??= choose();
-      wake(seal);
+      mode ??= chooseMode(plan.mode, {
+        customDestination: destination.kind === 'custom',
+        canStartSender: isPlainRuntime,
+        endsWithHost: () => takesEverythingAlong(process.pid, lookUpProcess),
+      });
+      if (mode === 'manual') return;
+      if (mode === 'background') background(() => jobFor(queueKey));
+      else if (mayStart()) deliverInline();
     } catch {
       // A folder that vanished was erased by the user; anything else means that no process could be started.
-      if (inputs.seal() === seal) fallBack();
+      if (plan.queueKey() === queueKey) attempt(deliverInline);
     }
     if (willRevisit) return;
     willRevisit = true;
     setTimeout(() => {
       willRevisit = false;
-      const current = inputs.seal();
-      if (current && attempt(() => queueFiles(store).length)) nudge(current);
+      const current = plan.queueKey();
+      if (current && attempt(() => queueFiles(store).length)) deliverSoon(current);
     }, REVISIT_MS).unref();
   }
 
   return {
-    nudge,
-    flush: (timeoutMs) =>
-      within(timeoutMs, async (signal) => {
-        const drainer = await loadDrainer();
-        let total = 0;
-        while (!signal.aborted && drainer.isAllowed() && queueFiles(store).length > 0) {
-          const { sent, waitMs } = await drainer.drain({ signal, hosted: true, eager: true });
-          total += sent;
-          if (waitMs > 0) break;
-        }
-        return total;
-      }),
+    deliverSoon,
+    flush: (timeoutMs) => within(timeoutMs, async (signal) => currentLoop().untilEmpty(signal)),
     sendNow: (event, timeoutMs) =>
       within(timeoutMs, async (signal) => {
-        const { send } = await import('./loop.js');
-        const verdict = await send(route, [event], { signal, hosted: true, mayStart: () => true });
-        return verdict.kind === 'accepted' && verdict.refused > 0 ? 'PARTLY_REFUSED' : verdict.error;
+        const bounds = { signal, inHost: true, mayStart: () => true };
+        const result = await loadLoopCode().send(destination, [event], bounds, libraryOnce);
+        return result.kind === 'accepted' && result.refused > 0 ? 'PARTLY_REFUSED' : result.error;
       }),
   };
 }

@@ -1,5 +1,11 @@
+import { attempt } from '../platform/attempt.js';
+import { atExit, isExiting } from '../platform/exit.js';
 import { elapsed, sleep } from '../platform/time.js';
-import type { Drainer } from './loop.js';
+import type { Store } from '../store/folder.js';
+import { queueFiles } from '../store/queue.js';
+import { sendBeforeExit } from './at-exit.js';
+import type { Job } from './job.js';
+import type { Loop } from './loop.js';
 
 /** The deadline is 1 s; the rest is for tidying up. */
 export const HOLD_MS: number = 900;
@@ -9,13 +15,17 @@ const PACE_MS = 200;
 /**
  * A function that delivers what was just queued from the host's own process. It holds the process open for at
  * most `HOLD_MS` after the latest call. An answer that comes later is still taken if the host is still there.
+ * If the host exits first, the job that `jobAtExit` gives, if any, is done before the process ends.
  */
-export function createInline(load: () => Promise<Drainer>): () => void {
+export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () => Job | undefined): () => void {
   let running = false;
   let wanted = false;
   let hold: NodeJS.Timeout | undefined;
+  let letGoAt = -Infinity;
   let pausedUntil = 0;
   let lastPass = -Infinity;
+  let exitDeadline: number | undefined;
+  let unlisten: (() => void) | undefined;
 
   async function deliver(): Promise<void> {
     // The deadline starts once the host yields: its own synchronous work must not use it up.
@@ -23,28 +33,48 @@ export function createInline(load: () => Promise<Drainer>): () => void {
     const letGo = new AbortController();
     hold = setTimeout(() => {
       hold = undefined;
+      letGoAt = elapsed();
       letGo.abort();
     }, HOLD_MS);
     while (wanted && !letGo.signal.aborted && elapsed() >= pausedUntil) {
       await sleep(Math.max(0, lastPass + PACE_MS - elapsed()));
       wanted = false;
       lastPass = elapsed();
-      const round = { signal: new AbortController().signal, letGo: letGo.signal, hosted: true };
-      const { waitMs } = await (await load()).drain(round);
+      const { waitMs } = await loadLoop().pass({
+        signal: new AbortController().signal,
+        letGo: letGo.signal,
+        inHost: true,
+      });
       pausedUntil = elapsed() + waitMs;
     }
   }
 
+  function finish(): void {
+    clearTimeout(hold);
+    hold = undefined;
+    running = false;
+    if (attempt(() => queueFiles(store).length)) return;
+    unlisten?.();
+    unlisten = undefined;
+  }
+
+  function onExit(): void {
+    // One deadline for all that exit listeners capture, and none for a host that has only just been let go.
+    exitDeadline ??= elapsed() + (elapsed() - letGoAt < HOLD_MS ? 0 : HOLD_MS);
+    const deadline = exitDeadline;
+    attempt(() => {
+      const job = jobAtExit();
+      if (job) sendBeforeExit(store, job, deadline);
+    });
+  }
+
   return () => {
+    if (isExiting()) return onExit();
+    unlisten ??= atExit(onExit);
     wanted = true;
     hold?.refresh();
     if (running || elapsed() < pausedUntil) return;
     running = true;
-    const finish = (): void => {
-      clearTimeout(hold);
-      hold = undefined;
-      running = false;
-    };
     deliver().then(finish, finish);
   };
 }

@@ -1,11 +1,13 @@
-// What a host and its detached sender agree on.
-
-import type { Route } from '../destinations/route.js';
+// What a host and its sender agree on.
+import type { CheckedDestination } from '../destinations/destination.js';
 import type { Files } from '../platform/files.js';
 import type { Lock } from '../platform/lock.js';
 import { DATA } from '../store/folder.js';
 import { readLedger } from '../store/ledger.js';
 import { remainingMs } from './backoff.js';
+
+/** The sender's file in the package, and the name that it shows in a list of processes. */
+export const SENDER_FILE: string = 'askfirst-sender.cjs';
 
 /** No sender lives this long. */
 export const SENDER_LOCK: Lock = { folder: DATA, name: 'sender', maxSeconds: 45 };
@@ -13,16 +15,26 @@ export const SENDER_LOCK: Lock = { folder: DATA, name: 'sender', maxSeconds: 45 
 /** A sender starts no pass over the queue after this. */
 export const SENDER_WORK_MS: number = 32_000;
 
-/** The variable that carries the order. Arguments would show a collector's headers to every user of `ps`. */
-export const ORDER_VARIABLE: string = 'ASKFIRST_SENDER_ORDER';
+/** The variable that carries the job. Arguments would show a collector's headers to every user of `ps`. */
+export const JOB_VARIABLE: string = 'ASKFIRST_SENDER_ORDER';
 
 /** What the sender is told. */
-export interface Order {
+export interface Job {
   readonly directory: string;
-  readonly route: Route;
-  readonly seal: string;
+  readonly destination: CheckedDestination;
+  readonly queueKey: string;
   readonly markerFiles: readonly string[];
+  /** Where a sender that is text may be put for the moment that it takes to open it. */
+  readonly temporaryFolder: string;
+  /** It ends once the queue is empty, and waits for no more events. */
+  readonly once: boolean;
 }
+
+/** The sender's code: a file of the installed package, or text that a bundle carries. */
+export type SenderCode = { readonly file: string } | { readonly text: string };
+
+/** How far a sender in a worker thread has got, as it tells the host through shared memory. */
+export const WORKER = { starting: 0, sending: 1, done: 2 } as const;
 
 /** False while the server has asked for a pause that a new sender would not live to see the end of. */
 export function isWorthStarting(files: Files): boolean {

@@ -1,23 +1,23 @@
-import { stillAgreed } from '../consent/gate.js';
+// The loop that empties the queue: gate again, scan again, batch, destination, history.
 import { readRecord } from '../consent/record.js';
-import type { Limits } from '../destinations/http.js';
-import type { Route } from '../destinations/route.js';
+import { type CheckedDestination, toWire } from '../destinations/destination.js';
+import type { Bounds } from '../destinations/http.js';
 import { send } from '../destinations/send.js';
-import { wireOf } from '../destinations/wire.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { type Lease, tryLock } from '../platform/lock.js';
 import { linkedTo } from '../platform/signals.js';
 import { elapsed, sleep, toMinute } from '../platform/time.js';
-import { createEventScanner } from '../scan/event.js';
+import { createEventScanner, type FieldRules } from '../scan/event.js';
 import { NO_MACHINE } from '../scan/machine.js';
+import { stillAgreed } from '../store/decide.js';
 import { REQUEST_LOCK, type Store } from '../store/folder.js';
 import { remember } from '../store/history.js';
 import { type Losses, readLedger, tally } from '../store/ledger.js';
 import { lineKey, toLine } from '../store/line.js';
-import { closeOpenFile, evict, gatherNewest, readEvents, segmentsOf } from '../store/queue.js';
-import { nextPause, remainingMs } from './backoff.js';
+import { closeOpenFile, evict, gatherNewest, queueFiles, readEvents, segmentsOf } from '../store/queue.js';
+import { NO_ANSWER_YET, nextPause, remainingMs } from './backoff.js';
 
 export { send };
 
@@ -27,46 +27,53 @@ const WATCH_MS = 25;
 const ROUND_MS = 30_000;
 const MAX_REMEMBERED = 4096;
 /** The errors after which a batch may well have arrived. */
-const UNANSWERED: unknown[] = ['NO_ANSWER_YET', 'ETIMEDOUT'];
+const UNANSWERED: unknown[] = [NO_ANSWER_YET, 'ETIMEDOUT'];
 
 /** Whose queue is delivered, and where to. */
-export interface Job {
+export interface LoopInputs {
   readonly store: Store;
-  readonly route: Route;
-  readonly seal: string;
+  readonly destination: CheckedDestination;
+  readonly queueKey: string;
   /** True if a switch has turned telemetry off since the events were captured. */
   isSwitchedOff(): boolean;
+  loadLibrary(): unknown;
 }
 
 /** What bounds one pass over the queue. With `eager`, only a pause that the server asked for is kept. */
-export type Round = Omit<Limits, 'mayStart'> & { readonly eager?: boolean };
+export type Round = Omit<Bounds, 'mayStart'> & { readonly eager?: boolean };
 
 /** What a pass achieved. `waitMs` is above 0 if the next must wait. */
-export interface Drained {
+export interface PassResult {
   readonly sent: number;
   readonly waitMs: number;
 }
 
 /** Delivers a queue. */
-export interface Drainer {
+export interface Loop {
   /** False once the user has said no, purged, or set a switch. */
   isAllowed(): boolean;
   /** One pass over what is queued now. */
-  drain(round: Round): Promise<Drained>;
+  pass(round: Round): Promise<PassResult>;
+  /** Passes until the queue is empty, a request fails or `signal` aborts. Resolves to the number sent. */
+  untilEmpty(signal: AbortSignal): Promise<number>;
 }
 
-/** Creates the part of a sender that works through the queue, in the host or in the detached process. */
-export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drainer {
-  const key = lineKey(seal, route.origin);
-  // The checksum vouches for the scan against this machine's names; the other rules are applied again.
+function rulesOf(kinds: Readonly<Record<string, string>> = {}): FieldRules {
+  return Object.fromEntries(Object.entries(kinds).map(([name, kind]) => [name, { kind }]));
+}
+
+/** Creates the loop. It is the same in the host and in the sender. */
+export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLibrary }: LoopInputs): Loop {
+  const key = lineKey(queueKey, destination.origin);
+  // The checksum vouches for the scan against this machine's names; the ordinary rules are applied again.
   const scan = createEventScanner(NO_MACHINE);
   /** An event can be written twice when its file is renamed during the write. */
   const answered = new Set<string>();
-  const isAllowed = (): boolean => stillAgreed(store, route.origin, seal) && !isSwitchedOff();
+  const isAllowed = (): boolean => stillAgreed(store, destination.origin, queueKey) && !isSwitchedOff();
 
   /** Changes state only while it is still ours: `off` or `purge` may have come during the request. */
   function commit(change: () => void): void {
-    const isOurs = (): boolean => stillAgreed(store, route.origin, seal);
+    const isOurs = (): boolean => stillAgreed(store, destination.origin, queueKey);
     if (isOurs()) store.locked(() => isOurs() && change());
   }
 
@@ -84,7 +91,7 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     const { agreed } = readRecord(store);
     const { events, damaged, expired } = readEvents(store, [segment], key, Date.now());
     const fresh = events.filter((event) => !answered.has(event.uuid));
-    const clean = fresh.filter((event) => !scan(event, own(agreed, event.event) ?? {}));
+    const clean = fresh.filter((event) => !scan(event, rulesOf(own(agreed, event.event))));
     const losses = { damaged, evicted: expired, rejected: fresh.length - clean.length };
     if (clean.length === 0 || Object.values(losses).some(Boolean)) {
       commit(() => store.stat(segment) && keep(segment, clean, losses, 0));
@@ -92,7 +99,7 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     return clean;
   }
 
-  async function sendSegment(segment: string, limits: Limits, isOver: () => boolean): Promise<Drained> {
+  async function sendSegment(segment: string, bounds: Bounds, isOver: () => boolean): Promise<PassResult> {
     let waiting = load(segment);
     let size = waiting.length;
     let total = 0;
@@ -105,25 +112,25 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
         return Math.max(1, remainingMs(pause, Date.now(), false));
       };
       // An inline host may be gone before the answer comes, and its next run must not wait all over again.
-      if (limits.letGo) fail('NO_ANSWER_YET');
-      const verdict = await send(route, batch, limits);
-      if (verdict.kind === 'retry') return { sent: total, waitMs: fail(verdict.error, verdict.askedMs) };
-      if (verdict.kind === 'too_large' && batch.length > 1) {
+      if (bounds.letGo) fail(NO_ANSWER_YET);
+      const result = await send(destination, batch, bounds, loadLibrary);
+      if (result.kind === 'retry') return { sent: total, waitMs: fail(result.error, result.askedMs) };
+      if (result.kind === 'too_large' && batch.length > 1) {
         size = Math.ceil(batch.length / 2);
         continue;
       }
-      const refused = verdict.kind === 'accepted' ? Math.min(verdict.refused, batch.length) : batch.length;
+      const refused = result.kind === 'accepted' ? Math.min(result.refused, batch.length) : batch.length;
       const sent = batch.length - refused;
-      const error = verdict.error ?? (refused ? 'PARTLY_REFUSED' : null);
+      const error = result.error ?? (refused ? 'PARTLY_REFUSED' : null);
       waiting = waiting.slice(batch.length);
       total += sent;
       for (const { uuid } of batch) answered.add(uuid);
       for (const uuid of answered) if (answered.size <= MAX_REMEMBERED || !answered.delete(uuid)) break;
       commit(() => {
-        if (verdict.kind === 'accepted')
+        if (result.kind === 'accepted')
           remember(
             store,
-            batch.map((event) => wireOf(route, event)),
+            batch.map((event) => toWire(destination, event)),
           );
         tally(store, { refused }, { pause: undefined, last: { at: toMinute(Date.now()), sent, error } });
         keep(segment, waiting, {}, batch.length);
@@ -132,10 +139,10 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     return { sent: total, waitMs: 0 };
   }
 
-  async function work(round: Round, limits: Limits): Promise<Drained> {
+  async function work(round: Round, bounds: Bounds): Promise<PassResult> {
     const start = elapsed();
     const isOver = (): boolean =>
-      limits.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
+      bounds.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
     commit(() => evict(store, Date.now()));
     const { pause, last } = readLedger(store);
     let waitMs = remainingMs(pause, Date.now(), round.eager ?? false);
@@ -143,7 +150,7 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     // A host may never stay long enough to hear a slow server. The oldest batch would then go again and again
     // and no other would arrive, so after a missing answer the newest goes first.
     let first: string | undefined;
-    if (round.hosted && waitMs === 0 && UNANSWERED.includes(last?.error)) {
+    if (round.inHost && waitMs === 0 && UNANSWERED.includes(last?.error)) {
       commit(() => {
         first = attempt(() => gatherNewest(store, Date.now()));
       });
@@ -153,16 +160,16 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
       const segment = first ?? segmentsOf(store)[0];
       first = undefined;
       if (segment) {
-        const result = await sendSegment(segment, limits, isOver);
-        sent += result.sent;
-        waitMs = result.waitMs;
+        const done = await sendSegment(segment, bounds, isOver);
+        sent += done.sent;
+        waitMs = done.waitMs;
       } else if (!closed && closeOpenFile(store, Date.now())) closed = true;
       else break;
     }
     return { sent, waitMs };
   }
 
-  async function drain(round: Round): Promise<Drained> {
+  async function pass(round: Round): Promise<PassResult> {
     const { signal, abort, unlink } = linkedTo(round.signal);
     const watch = setInterval(() => isAllowed() || abort(), WATCH_MS).unref();
     let lease: Lease | undefined;
@@ -180,5 +187,15 @@ export function createDrainer({ store, route, seal, isSwitchedOff }: Job): Drain
     }
   }
 
-  return { isAllowed, drain };
+  async function untilEmpty(signal: AbortSignal): Promise<number> {
+    let total = 0;
+    while (!signal.aborted && isAllowed() && queueFiles(store).length > 0) {
+      const { sent, waitMs } = await pass({ signal, inHost: true, eager: true });
+      total += sent;
+      if (waitMs > 0) break;
+    }
+    return total;
+  }
+
+  return { isAllowed, pass, untilEmpty };
 }

@@ -3,9 +3,8 @@ export type DeliveryMode = 'auto' | 'background' | 'inline' | 'manual';
 
 /** What decides whether a detached sender can work. Each is asked only when needed. */
 export interface Circumstances {
-  readonly platform: string;
   readonly customDestination: boolean;
-  /** The sender's file is on disk, and the executable is a plain runtime and not the host itself. */
+  /** The executable is a plain runtime, and not the host itself. */
   canStartSender(): boolean;
   /** The container ends with the host, and would take a sender with it. */
   endsWithHost(): boolean;
@@ -15,7 +14,5 @@ export interface Circumstances {
 export function chooseMode(wanted: DeliveryMode, around: Circumstances): Exclude<DeliveryMode, 'auto'> {
   if (wanted === 'manual' || wanted === 'inline') return wanted;
   if (around.customDestination || !around.canStartSender()) return 'inline';
-  if (wanted === 'background') return wanted;
-  // On Windows a detached process gets a console window of its own, which flashes.
-  return around.platform === 'win32' || around.endsWithHost() ? 'inline' : 'background';
+  return wanted === 'auto' && around.endsWithHost() ? 'inline' : 'background';
 }

@@ -1,12 +1,22 @@
-// The detached sender: a program of its own, started by `spawn.ts`.
+// The sender as a program of its own: a detached process (`spawn.ts`), or a thread of an exiting host (`at-exit.ts`).
 import fs from 'node:fs';
+import threads from 'node:worker_threads';
+import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
 import { tryLock } from '../platform/lock.js';
 import { elapsed, sleep } from '../platform/time.js';
-import { createStore } from '../store/folder.js';
+import { createStore, type Store } from '../store/folder.js';
 import { OPEN_FILE, queueFiles } from '../store/queue.js';
-import { isWorthStarting, ORDER_VARIABLE, type Order, SENDER_LOCK, SENDER_WORK_MS } from './job.js';
-import { createDrainer } from './loop.js';
+import {
+  isWorthStarting,
+  JOB_VARIABLE,
+  type Job,
+  SENDER_LOCK,
+  SENDER_WORK_MS,
+  type SenderCode,
+  WORKER,
+} from './job.js';
+import { createLoop, type Loop } from './loop.js';
 import { startSender } from './spawn.js';
 
 /** Between passes. It gathers events into batches, and lets a `flush` in the host go first. */
@@ -16,11 +26,17 @@ const LINGER_MS = 2000;
 const LAST_REQUEST_MS = SENDER_WORK_MS + 8000;
 const KILL_MS = SENDER_WORK_MS + 11_000;
 
-async function serve(script: string, token: string, order: Order): Promise<void> {
-  const store = createStore(diskFiles(order.directory));
-  const isSwitchedOff = (): boolean => order.markerFiles.some((file) => fs.existsSync(file));
-  const drainer = createDrainer({ ...order, store, isSwitchedOff });
-  const lease = drainer.isAllowed() && tryLock(store, SENDER_LOCK, token);
+/** This program, for a successor. One that came as text still has it as its input. */
+function ownCode(): SenderCode {
+  const [, script = ''] = process.argv;
+  if (script.endsWith('.cjs') && fs.existsSync(script)) return { file: script };
+  const bytes = Buffer.alloc(fs.fstatSync(0).size);
+  fs.readSync(0, bytes, 0, bytes.length, 0);
+  return { text: bytes.toString() };
+}
+
+async function serve(store: Store, loop: Loop, job: Job): Promise<void> {
+  const lease = loop.isAllowed() && tryLock(store, SENDER_LOCK, process.argv.at(-1));
   if (!lease) return;
 
   const signal = AbortSignal.timeout(LAST_REQUEST_MS - Math.round(elapsed()));
@@ -31,15 +47,17 @@ async function serve(script: string, token: string, order: Order): Promise<void>
   try {
     while (Math.max(elapsed(), dueAt) < SENDER_WORK_MS && elapsed() - busyAt < LINGER_MS) {
       await sleep(PACE_MS);
-      if (!drainer.isAllowed()) return;
+      if (!loop.isAllowed()) return;
       if (queueFiles(store).length === 0) {
+        if (job.once) return;
         dueAt = 0;
         failedWith = undefined;
         continue;
       }
       if (elapsed() >= dueAt) {
         const stamp = openStamp();
-        const { waitMs } = await drainer.drain({ signal, hosted: false });
+        const { waitMs } = await loop.pass({ signal, inHost: false });
+        if (job.once && waitMs === 0) return;
         failedWith = waitMs > 0 ? { stamp } : undefined;
         dueAt = elapsed() + waitMs;
       }
@@ -53,10 +71,37 @@ async function serve(script: string, token: string, order: Order): Promise<void>
   // After a failure only new events earn a successor, or a dead server would keep one alive for ever.
   const stamp = openStamp();
   const owed = failedWith ? stamp !== undefined && stamp !== failedWith.stamp : queueFiles(store).length > 0;
-  if (owed && isWorthStarting(store) && drainer.isAllowed()) startSender(store, script, order, () => {});
+  if (owed && !job.once && isWorthStarting(store) && loop.isAllowed()) attempt(() => startSender(store, job, ownCode));
 }
 
-// `process.exit` would wait for a name look-up that hangs.
-setTimeout(() => process.kill(process.pid, 'SIGKILL'), KILL_MS - elapsed());
-const [, script = '', token = ''] = process.argv;
-serve(script, token, JSON.parse(process.env[ORDER_VARIABLE] ?? '') as Order).finally(() => process.exit());
+/** The host waits for as long as it may, and then ends this thread by exiting. */
+async function serveExitingHost(loop: Loop, progress: Int32Array): Promise<void> {
+  const tell = (state: number): void => {
+    Atomics.store(progress, 0, state);
+    Atomics.notify(progress, 0);
+  };
+  // Sockets never hold a thread open.
+  const alive = setInterval(() => {}, 1000);
+  tell(WORKER.sending);
+  await loop.untilEmpty(new AbortController().signal).catch(() => {});
+  tell(WORKER.done);
+  clearInterval(alive);
+}
+
+const job = JSON.parse(process.env[JOB_VARIABLE] ?? '') as Job;
+const store = createStore(diskFiles(job.directory));
+const loop = createLoop({
+  store,
+  destination: job.destination,
+  queueKey: job.queueKey,
+  isSwitchedOff: () => job.markerFiles.some((file) => fs.existsSync(file)),
+  loadLibrary: () => job.destination.library && require(job.destination.library.file),
+});
+
+if (threads.isMainThread) {
+  // `process.exit` would wait for a name look-up that hangs.
+  setTimeout(() => process.kill(process.pid, 'SIGKILL'), KILL_MS - elapsed());
+  serve(store, loop, job).finally(() => process.exit());
+} else {
+  serveExitingHost(loop, threads.workerData as Int32Array);
+}

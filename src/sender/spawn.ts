@@ -1,10 +1,12 @@
+import fs from 'node:fs';
 import path from 'node:path';
+import { failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
-import { tryLock } from '../platform/lock.js';
+import { nameToken, tryLock } from '../platform/lock.js';
 import type { Env } from '../platform/variables.js';
-import { ORDER_VARIABLE, type Order, SENDER_LOCK } from './job.js';
+import { JOB_VARIABLE, type Job, SENDER_FILE, SENDER_LOCK, type SenderCode } from './job.js';
 
-const PROXY = ['HTTPS_PROXY', 'HTTP_PROXY', 'NO_PROXY'];
+const PROXY = ['HTTPS_PROXY', 'HTTP_PROXY', 'ALL_PROXY', 'NO_PROXY'];
 const PASSED = [
   ...PROXY,
   ...PROXY.map((name) => name.toLowerCase()),
@@ -17,9 +19,11 @@ const PASSED = [
 ];
 /** Made absolute, since the sender has another working folder. */
 const PASSED_PATHS = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE'];
+const PASSED_FLAGS = ['--use-openssl-ca', '--use-system-ca'];
 
-function senderEnv(env: Env): Record<string, string> {
-  const passed: Record<string, string> = {};
+/** All the variables that a sender gets. */
+export function senderEnv(env: Env, job: Job): Record<string, string> {
+  const passed: Record<string, string> = { [JOB_VARIABLE]: JSON.stringify(job) };
   for (const name of [...PASSED, ...PASSED_PATHS]) {
     const value = env[name];
     if (value) passed[name] = PASSED_PATHS.includes(name) ? path.resolve(value) : value;
@@ -27,27 +31,53 @@ function senderEnv(env: Env): Record<string, string> {
   return passed;
 }
 
-/** Starts `script` as the detached sender, unless one is running. Throws, or calls `onError`, if it cannot. */
-export function startSender(files: Files, script: string, order: Order, onError: () => void): void {
+function runtimeFlags(): string[] {
+  const given = [...(process.env.NODE_OPTIONS?.split(' ') ?? []), ...process.execArgv];
+  const trusting = PASSED_FLAGS.filter((flag) =>
+    given.some((word) => word.replaceAll('"', '').replaceAll('_', '-') === flag),
+  );
+  // A small young generation keeps the sender's memory low while it works through a full queue.
+  return process.versions.bun ? trusting : [...trusting, '--max-semi-space-size=2'];
+}
+
+/** An open file that holds `text`. It loses its name before it is written, so that nobody can swap or edit it. */
+function openNameless(folder: string, text: string): number {
+  const file = path.join(folder, `askfirst-${process.pid}-${nameToken()}`);
+  const fd = fs.openSync(file, 'wx+', 0o600);
+  try {
+    fs.unlinkSync(file);
+    if (fs.writeSync(fd, text, 0) !== Buffer.byteLength(text)) throw failure('ENOSPC');
+    return fd;
+  } catch (error) {
+    fs.closeSync(fd);
+    throw error;
+  }
+}
+
+/** Starts the detached sender, unless one is running. Throws if it cannot. */
+export function startSender(files: Files, job: Job, loadCode: () => SenderCode): void {
   // The lock is taken here and handed over, so a burst of runs starts one process and not one each.
   const lease = tryLock(files, SENDER_LOCK);
   if (!lease) return;
+  let input: number | undefined;
   let pid: number | undefined;
   try {
-    // A small young generation keeps the sender's memory low while it works through a full queue.
-    const flags = process.versions.bun ? [] : ['--max-semi-space-size=2'];
-    const child = process
-      .getBuiltinModule('node:child_process')
-      .spawn(process.execPath, [...flags, script, lease.token], {
-        cwd: path.parse(script).root,
-        env: { ...senderEnv(process.env), [ORDER_VARIABLE]: JSON.stringify(order) },
-        detached: true,
-        stdio: 'ignore',
-        windowsHide: true,
-      });
-    child.on('error', onError).unref();
+    const code = loadCode();
+    if ('text' in code) input = openNameless(job.temporaryFolder, code.text);
+    const script = 'file' in code ? [code.file] : ['-', SENDER_FILE];
+    const { spawn } = process.getBuiltinModule('node:child_process');
+    const child = spawn(process.execPath, [...runtimeFlags(), ...script, lease.token], {
+      cwd: path.parse(process.execPath).root,
+      env: senderEnv(process.env, job),
+      detached: true,
+      stdio: [input ?? 'ignore', 'ignore', 'ignore'],
+      windowsHide: true,
+    });
+    child.on('error', () => {}).unref();
     pid = child.pid;
+    if (!pid) throw failure('NOT_STARTED');
   } finally {
+    if (input !== undefined) fs.closeSync(input);
     if (pid) lease.handTo(pid);
     else lease.release();
   }

@@ -1,14 +1,22 @@
-import { type ConsentRecord, RECORD_FILE, readRecord } from '../consent/record.js';
+// How a decision reaches the disk, and takes effect in every process.
+import { type ConsentRecord, RECORD_FILE, readRecord, stateOf } from '../consent/record.js';
 import type { Transition } from '../consent/transitions.js';
 import { attempt, failure } from '../platform/attempt.js';
+import type { Files } from '../platform/files.js';
 import { isContested } from '../platform/lock.js';
 import { elapsed, sleep } from '../platform/time.js';
 import { DATA, REQUEST_LOCK, STATE_LOCK, type Store } from './folder.js';
-import { IDENTITY_FILE } from './identity.js';
+import { IDENTITY_FILE, readIdentity } from './identity.js';
 
 /** A decision outwaits even a holder that hangs. */
 const LOCK_WAIT_MS = (STATE_LOCK.maxSeconds + 2) * 1000;
-const SETTLE_MS = 3000;
+const REQUEST_WAIT_MS = 3000;
+
+/** True if a yes to `destination` stands, and `queueKey`, if given, is still in use: no `off` or `purge` came since. */
+export function stillAgreed(files: Files, destination: string, queueKey?: string): boolean {
+  if (!stateOf(readRecord(files), destination).enabled) return false;
+  return queueKey === undefined || attempt(() => readIdentity(files))?.queueKey === queueKey;
+}
 
 function eraseData(store: Store): void {
   // Without the identity nothing in the queue can be sent, even if the rest resists deletion.
@@ -17,9 +25,9 @@ function eraseData(store: Store): void {
 }
 
 /** Waits until whoever is in the middle of a request has seen the change and given up. */
-async function settle(store: Store): Promise<void> {
+async function awaitRequests(store: Store): Promise<void> {
   const start = elapsed();
-  while (isContested(store, REQUEST_LOCK) && elapsed() - start < SETTLE_MS) await sleep(10);
+  while (isContested(store, REQUEST_LOCK) && elapsed() - start < REQUEST_WAIT_MS) await sleep(10);
 }
 
 /** Applies `change` to the record as it is under the lock. False if it changed nothing; throws if unstored. */
@@ -28,7 +36,7 @@ export async function decide(
   change: (before: ConsentRecord) => Transition | undefined,
 ): Promise<boolean> {
   if (store.isBorrowed()) throw failure('OTHER_OWNER');
-  const write = await store.recordWriter();
+  const write = store.recordWriter();
   store.makeFolder('');
   const made = store.locked(() => {
     const before = readRecord(store);
@@ -42,7 +50,7 @@ export async function decide(
     if (readRecord(store).fault) throw failure('ENOSPC');
     return next;
   }, LOCK_WAIT_MS);
-  if (made?.erase) await settle(store);
+  if (made?.erase) await awaitRequests(store);
   return made !== undefined;
 }
 
@@ -50,5 +58,5 @@ export async function decide(
 export async function purge(store: Store): Promise<void> {
   if (!store.stat(DATA)) return;
   store.locked(() => eraseData(store), LOCK_WAIT_MS);
-  await settle(store);
+  await awaitRequests(store);
 }

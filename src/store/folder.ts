@@ -41,12 +41,15 @@ export function createStore(files: Files): Store {
   };
 }
 
-/** Reads a file through `parse`, again only when it has changed: one `stat` a call otherwise. */
-export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh?: boolean) => T {
-  let known: { stamp: string | undefined; value: T } | undefined;
-  return (fresh) => {
-    const stamp = files.stat(name)?.stamp;
-    if (fresh || !known || known.stamp !== stamp) known = { stamp, value: parse() };
-    return known.value;
-  };
+const IGNORE_FILE = `${DATA}/.gitignore`;
+
+/** Keeps the data out of git, in which some users have their settings. Throws if the data folder is missing. */
+export function hideFromGit(files: Files): void {
+  if (!files.stat(IGNORE_FILE)) files.append(IGNORE_FILE, '*\n');
+}
+
+/** Creates the folder for the data. */
+export function makeDataFolder(files: Files): void {
+  files.makeFolder(DATA);
+  hideFromGit(files);
 }

@@ -2,7 +2,7 @@ import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { isObject, type JsonObject, parseObject } from '../platform/json.js';
 import { DATA } from './folder.js';
-import { linesOf } from './line.js';
+import { readLines } from './line.js';
 
 const NEWER = `${DATA}/history.jsonl`;
 const OLDER = `${DATA}/history.1.jsonl`;
@@ -18,7 +18,7 @@ export function remember(files: Files, sent: readonly JsonObject[]): void {
 /** What was sent, newest last. */
 export function readHistory(files: Files): JsonObject[] {
   return [OLDER, NEWER]
-    .flatMap((name) => linesOf(attempt(() => files.read(name))))
+    .flatMap((name) => attempt(() => readLines(files, name)) ?? [])
     .map((line) => parseObject(line)?.event)
     .filter(isObject) as JsonObject[];
 }

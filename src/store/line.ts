@@ -1,6 +1,9 @@
 import type { TelemetryEvent } from '../events/spec.js';
+import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 
+/** How every line of the queue, the history and the counts begins. */
+const LINE_START = '\n{"v":';
 const START = '{"v":1,"sum":"';
 const EVENT_AT = `${START}0123456789abcdef","event":`.length;
 
@@ -25,8 +28,8 @@ function checksum(key: string, text: string): string {
 }
 
 /** The key for a queue's lines. It ties them to one install and one destination. */
-export function lineKey(seal: string, destination: string): string {
-  return seal + destination;
+export function lineKey(queueKey: string, destination: string): string {
+  return queueKey + destination;
 }
 
 /** An event as a line of the queue. The newlines on both sides keep a torn neighbour from spoiling it. */
@@ -35,17 +38,22 @@ export function toLine(key: string, event: TelemetryEvent): string {
   return `\n${START}${checksum(key, json)}","event":${json}}\n`;
 }
 
-/** The lines of a file that are not blank. */
-export function linesOf(text: string | undefined): string[] {
-  return (text ?? '')
+/** The lines of a file that are not blank. Those appended after an editor saved it as UTF-16 are UTF-8 again. */
+export function readLines(files: Files, name: string): string[] {
+  return (files.read(name, LINE_START) ?? '')
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean);
+}
+
+/** Replaces the halves of characters in JSON, which spells nothing else as `\ud800` to `\udfff`. */
+function wellFormed(json: string): string {
+  return json.replace(/\\(ud[89a-f]..|.)/g, (escaped) => (escaped.length === 6 ? '\ufffd' : escaped));
 }
 
 /** The event on a line, or `undefined` if the line is torn, was edited, or is from before an `off`. */
 export function fromLine(key: string, line: string): TelemetryEvent | undefined {
   const json = line.slice(EVENT_AT, -1);
   const intact = line.startsWith(START + checksum(key, json));
-  return intact ? (parseObject(json) as TelemetryEvent | undefined) : undefined;
+  return intact ? (parseObject(wellFormed(json)) as TelemetryEvent | undefined) : undefined;
 }

@@ -3,11 +3,11 @@
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
-import { nameToken } from '../platform/random.js';
+import { nameToken } from '../platform/lock.js';
 import { DAY_MS } from '../platform/time.js';
 import { DATA, type Store } from './folder.js';
 import { tally } from './ledger.js';
-import { fromLine, linesOf, toLine } from './line.js';
+import { fromLine, readLines, toLine } from './line.js';
 
 export const OPEN_FILE: string = `${DATA}/queue.jsonl`;
 const MAX_BYTES = 5 * 1024 * 1024;
@@ -35,7 +35,8 @@ export function closeOpenFile(files: Files, now: number): boolean {
 export function gatherNewest(store: Store, now: number): string | undefined {
   closeOpenFile(store, now);
   const [last, before] = segmentsOf(store).reverse();
-  const text = last && before && attempt(() => `${store.read(before) ?? ''}${store.read(last) ?? ''}`);
+  const text =
+    last && before && attempt(() => `\n${[before, last].flatMap((name) => readLines(store, name)).join('\n')}\n`);
   if (text && text.length <= SEGMENT_BYTES) {
     store.write(last, text);
     store.remove(before);
@@ -78,7 +79,7 @@ export interface Contents {
 /** A file that can never be read counts as one damaged line, so that it does not block those behind it. */
 function linesIn(files: Files, name: string): string[] {
   try {
-    return linesOf(files.read(name));
+    return readLines(files, name);
   } catch (error) {
     if (['EACCES', 'EINVAL'].includes(codeOf(error))) return ['?'];
     throw error;

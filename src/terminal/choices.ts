@@ -1,6 +1,4 @@
 // The subcommands that change something: on, off and purge.
-import type { Engine } from '../engine/handle.js';
-import { statusOf } from '../engine/inspect.js';
 import { declaredScope } from '../engine/settings.js';
 import { codeOf } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
@@ -16,8 +14,8 @@ const idNote = (id: string | null): string | null =>
   id && wrap(`Your ID was ${id}. Keep it if you want to ask the maintainers to erase what was already sent.`);
 const sentNote = (sent: JsonObject | null): string | null => sent && `Sent:\n${readable(sent)}`;
 
-function notDeleted({ store }: Engine, error: unknown): CommandError {
-  const message = `The data in ${store.path} could not be deleted (${codeOf(error)}).`;
+function notDeleted(folder: string, error: unknown): CommandError {
+  const message = `The data in ${folder} could not be deleted (${codeOf(error)}).`;
   return new CommandError('not_deleted', message, 'Check who owns that folder and run the command again.');
 }
 
@@ -26,17 +24,17 @@ export const on: Subcommand = {
   usage: '',
   summary: 'Agree to send usage statistics',
   details: 'Shows what is collected and stores your yes to it.',
-  async run({ engine, styles }) {
-    const { settings, controls, store } = engine;
-    if (!settings.route.live) {
-      const { why, next } = explain(settings, statusOf(engine));
+  async run({ settings, engine, styles }) {
+    const { choices, store } = engine;
+    if (!settings.destination.live) {
+      const { why, next } = explain(settings, engine.status());
       throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
     }
-    await controls.enable('command').catch((error: unknown) => {
+    await choices.enable('command').catch((error: unknown) => {
       const message = `Your yes could not be stored in ${store.path} (${codeOf(error)}).`;
       throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
     });
-    const now = statusOf(engine);
+    const now = engine.status();
     const { why, next } = explain(settings, now);
     const notice = fullNotice(settings, declaredScope(settings), `${settings.name} sends`);
     return {
@@ -55,13 +53,13 @@ export const off: Subcommand = {
   details:
     'Stores your no and deletes the ID, queue, counters and history. Sends nothing, except with --why: then TEXT goes out once, under a throwaway ID.',
   flags: { why: { type: 'string' } },
-  async run({ engine, flags, styles }) {
-    const { settings, controls, store, gate } = engine;
-    const { id } = statusOf(engine);
-    await controls.disable('command').catch((error: unknown) => {
+  async run({ settings, engine, flags, styles }) {
+    const { choices, store, gate } = engine;
+    const { id } = engine.status();
+    await choices.disable('command').catch((error: unknown) => {
       const record = gate.record();
       if (record.decided && !record.enabled && !record.fault)
-        throw notDeleted(engine, error).after('Telemetry is off.');
+        throw notDeleted(engine.store.path, error).after('Telemetry is off.');
       const message = `Your no could not be stored in ${store.path} (${codeOf(error)}).`;
       throw new CommandError(
         'not_stored',
@@ -73,14 +71,14 @@ export const off: Subcommand = {
     let unsent: string | undefined;
     try {
       const reason = typeof flags.why === 'string' && flags.why.trim();
-      if (reason) sent = await sendOnce(engine, 'telemetry_opt_out', { via: 'command', reason });
+      if (reason) sent = await sendOnce(settings, engine, 'telemetry_opt_out', { via: 'command', reason });
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
       if (error.code !== 'switched_off') throw error.after(`Telemetry is off.${id ? ` Your ID was ${id}.` : ''}`);
       unsent = wrap(error.message);
     }
     return {
-      json: { ...statusOf(engine), deletedId: id, sent },
+      json: { ...engine.status(), deletedId: id, sent },
       text: paragraphs(
         `Telemetry is ${styles.bold('off')}. No ID, queue, counters or history remain here.`,
         idNote(id),
@@ -98,8 +96,8 @@ export const purge: Subcommand = {
   details:
     'Deletes the ID, queue, counters and history. With --request-deletion it first asks the maintainers to erase what was sent under your ID, and deletes nothing if that request fails.',
   flags: { 'request-deletion': { type: 'boolean' } },
-  async run({ engine, flags }) {
-    const { id, decided } = statusOf(engine);
+  async run({ settings, engine, flags }) {
+    const { id, decided } = engine.status();
     const wanted = flags['request-deletion'] === true;
     let sent: JsonObject | null = null;
     // An ID that was agreed for an earlier destination means nothing to the present one.
@@ -108,24 +106,24 @@ export const purge: Subcommand = {
       throw new CommandError(
         'switched_off',
         message,
-        `Give that ID to the maintainers, then run: ${engine.settings.name} telemetry purge`,
+        `Give that ID to the maintainers, then run: ${settings.name} telemetry purge`,
       );
     }
     if (wanted && id) {
-      sent = await sendOnce(engine, 'deletion_request', {}, { id }).catch((error: unknown) => {
+      sent = await sendOnce(settings, engine, 'deletion_request', {}, { id }).catch((error: unknown) => {
         throw error instanceof CommandError ? error.after('Nothing was deleted.') : error;
       });
     }
-    await engine.controls.purge().catch((error: unknown) => {
-      throw notDeleted(engine, error);
+    await engine.choices.purge().catch((error: unknown) => {
+      throw notDeleted(engine.store.path, error);
     });
     return {
-      json: { ...statusOf(engine), deletedId: id, sent },
+      json: { ...engine.status(), deletedId: id, sent },
       text: paragraphs(
         'No ID, queue, counters or history remain here. Your decision is unchanged.',
         wanted && !id && 'There was no ID, so no deletion was requested.',
         sentNote(sent) ?? idNote(id),
-        wrap(`To check: ${engine.settings.name} telemetry status`),
+        wrap(`To check: ${settings.name} telemetry status`),
       ),
     };
   },

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import type { Engine } from '../engine/handle.js';
+import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
@@ -37,8 +37,7 @@ function help(text: string): Output {
   return { json: { help: text }, text };
 }
 
-function dispatch(engine: Engine, args: readonly string[]): Output | Promise<Output> {
-  const { settings, world } = engine;
+function dispatch(settings: Settings, engine: Engine, args: readonly string[]): Output | Promise<Output> {
   const at = args.findIndex((arg) => !arg.startsWith('-'));
   const word = args[at] ?? 'status';
   if (word === 'help') return help(overview(settings));
@@ -57,26 +56,26 @@ function dispatch(engine: Engine, args: readonly string[]): Output | Promise<Out
   if (!parsed || parsed.positionals.length > (subcommand.maxOperands ?? 0)) {
     throw new CommandError('invalid_arguments', `Those arguments do not fit "${word}".`, `Try: ${usage}`);
   }
-  const styles = stylesFor(process.stdout, world.env);
-  return subcommand.run({ engine, operands: parsed.positionals, flags: parsed.values, styles });
+  const styles = stylesFor(process.stdout, engine.effects.env);
+  return subcommand.run({ settings, engine, operands: parsed.positionals, flags: parsed.values, styles });
 }
 
 /** Runs `telemetry ARGS…`, prints its result, and resolves to its exit code. */
-export async function runCommand(engine: Engine, given: readonly string[] = []): Promise<number> {
+export async function runCommand(settings: Settings, engine: Engine, given: readonly string[] = []): Promise<number> {
   const args = Array.from(given, String);
   const json = args.slice(0, args.includes('--') ? args.indexOf('--') : undefined).includes('--json');
   try {
-    const output = await dispatch(engine, args);
+    const output = await dispatch(settings, engine, args);
     await print(process.stdout, json ? canonical(output.json) : output.text);
     return 0;
   } catch (thrown) {
-    const fallback = `To stop telemetry all the same, set ${engine.settings.prefix}_TELEMETRY=0`;
+    const fallback = `To stop telemetry all the same, set ${settings.prefix}_TELEMETRY=0`;
     const error =
       thrown instanceof CommandError
         ? thrown
         : new CommandError('internal', `That failed (${codeOf(thrown)}).`, fallback);
     const { code, category, message, hint } = error;
-    const text = paragraphs(wrap(message), category === 'usage' && overview(engine.settings), wrap(hint));
+    const text = paragraphs(wrap(message), category === 'usage' && overview(settings), wrap(hint));
     await print(process.stderr, json ? JSON.stringify({ error: { code, category, message, hint } }) : text);
     return error.exitCode;
   }

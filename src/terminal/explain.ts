@@ -7,7 +7,7 @@ function declined({ decidedBy, problems }: Status): string {
 }
 
 /** Why telemetry is on or off, as part of a sentence, and what to type to change that. */
-export function explain({ name }: Settings, status: Status): { why: string; next: string } {
+export function explain({ name, prefix }: Settings, status: Status): { why: string; next: string } {
   const turnOn = `To turn it on: ${name} telemetry on`;
   const look = `To see what it would send: ${name} telemetry preview`;
   switch (status.reason) {
@@ -15,6 +15,13 @@ export function explain({ name }: Settings, status: Status): { why: string; next
       return { why: 'you agreed to it', next: `To turn it off: ${name} telemetry off` };
     case 'no_destination':
       return { why: 'this build has nowhere to send to', next: look };
+    case 'no_permission':
+      return {
+        why: 'the runtime does not permit it',
+        next: 'It needs: --allow-env --allow-read --allow-write --allow-sys --allow-net',
+      };
+    case 'test_runner':
+      return { why: 'a test runner started this', next: `For a folder of the test's own, set ${prefix}_TELEMETRY_DIR` };
     case 'ci':
       return { why: 'this is a CI service', next: look };
     case 'do_not_track':

@@ -1,7 +1,6 @@
-import type { Engine } from '../engine/handle.js';
+import type { Engine } from '../engine/engine.js';
 import { codeOf, failure } from '../platform/attempt.js';
 import { MINUTE_MS } from '../platform/time.js';
-import { decide } from '../store/decide.js';
 import { CommandError } from './errors.js';
 import { readable } from './json-layout.js';
 import { sendOnce } from './send-once.js';
@@ -10,16 +9,18 @@ import type { Subcommand } from './subcommand.js';
 const PER_HOUR = 5;
 
 /** Changes the times of recent feedback. They are in the record, the only file that exists without a yes. */
-function changeTimes({ store, world }: Engine, change: (recent: number[]) => number[] | undefined): Promise<boolean> {
-  return decide(store, (before) => {
+function changeTimes(
+  { choices, effects }: Engine,
+  change: (recent: number[]) => number[] | undefined,
+): Promise<boolean> {
+  return choices.change((before) => {
     if (before.fault) throw failure('UNREADABLE_RECORD');
-    const feedback = change(before.feedback?.filter((time) => Math.abs(world.now() - time) < 60 * MINUTE_MS) ?? []);
+    const feedback = change(before.feedback?.filter((time) => Math.abs(effects.now() - time) < 60 * MINUTE_MS) ?? []);
     return feedback && { record: { ...before, feedback }, erase: false };
   });
 }
 
-async function takeTurn(engine: Engine, now: number): Promise<void> {
-  const { name } = engine.settings;
+async function takeTurn(name: string, engine: Engine, now: number): Promise<void> {
   const taken = await changeTimes(engine, (recent) => (recent.length < PER_HOUR ? [...recent, now] : undefined)).catch(
     (error: unknown) => {
       const message = `Nothing was sent: the hourly limit cannot be kept in ${engine.store.path} (${codeOf(error)}).`;
@@ -41,18 +42,24 @@ export const feedback: Subcommand = {
   summary: 'Send one message to the maintainers',
   details: `Sends TEXT once, under a throwaway ID, whether telemetry is on or off. At most ${PER_HOUR} an hour.`,
   maxOperands: Infinity,
-  async run({ engine, operands }) {
+  async run({ settings, engine, operands }) {
     const message = operands.join(' ').trim();
     if (!message) {
       throw new CommandError(
         'invalid_arguments',
         'There is no text to send.',
-        `Try: ${engine.settings.name} telemetry feedback "TEXT"`,
+        `Try: ${settings.name} telemetry feedback "TEXT"`,
       );
     }
-    const now = engine.world.now();
+    const now = engine.effects.now();
     try {
-      const sent = await sendOnce(engine, 'feedback', { message }, { beforeSending: () => takeTurn(engine, now) });
+      const sent = await sendOnce(
+        settings,
+        engine,
+        'feedback',
+        { message },
+        { beforeSending: () => takeTurn(settings.name, engine, now) },
+      );
       return { json: { sent }, text: `Sent:\n${readable(sent)}` };
     } catch (error) {
       // A message that did not arrive uses up no turn.

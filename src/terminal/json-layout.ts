@@ -1,21 +1,21 @@
 import stringify from 'json-stable-stringify';
-import type { Json } from '../platform/json.js';
+import { escapeControls, type Json } from '../platform/json.js';
 import { hardWrap, WIDTH } from './text.js';
 
 function lines(value: Json, indent: string, label: string, comma: string): string[] {
   const flat = JSON.stringify(value, undefined, 1).replace(/\n */g, ' ');
-  const line = `${indent}${label}${flat}${comma}`;
+  const line = escapeControls(`${indent}${label}${flat}${comma}`);
   if (line.length <= WIDTH || typeof value !== 'object' || value === null) return hardWrap(line);
   const [open, close] = Array.isArray(value) ? '[]' : '{}';
   const inner = Object.entries(value).flatMap(([key, item], at, all) =>
     lines(item, `${indent}  `, Array.isArray(value) ? '' : `${JSON.stringify(key)}: `, at < all.length - 1 ? ',' : ''),
   );
-  return [`${indent}${label}${open}`, ...inner, `${indent}${close}${comma}`];
+  return [escapeControls(`${indent}${label}${open}`), ...inner, `${indent}${close}${comma}`];
 }
 
 /** JSON with its keys in order, on one line. */
 export function canonical(value: unknown): string {
-  return stringify(value) ?? 'null';
+  return escapeControls(stringify(value) ?? 'null');
 }
 
 /** Canonical JSON for reading: each part on one line if it fits. */

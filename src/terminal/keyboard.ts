@@ -3,7 +3,8 @@ import tty from 'node:tty';
 import confirm from '@inquirer/confirm';
 import { attempt } from '../platform/attempt.js';
 import { sleep } from '../platform/time.js';
-import type { Styles } from './text.js';
+import type { Env } from '../platform/variables.js';
+import { stylesFor } from './text.js';
 
 const ANSWER_MS = 30_000;
 /** Keys that arrive before the question can have been read are not an answer. */
@@ -19,14 +20,30 @@ function openKeyboard(): { input: tty.ReadStream; controlling: boolean } {
   return { input: new tty.ReadStream(fd ?? fs.openSync('/dev/fd/0', 'r')), controlling: !windows && fd !== undefined };
 }
 
+function askInPlace(message: string, input: tty.ReadStream, signal: AbortSignal, env: Env): Promise<boolean> {
+  const plain = (text: string): string => text;
+  const { bold } = stylesFor(process.stderr, env);
+  const style = { message: bold, answer: plain, defaultAnswer: (hint: string) => `(${hint})`, error: plain };
+  return confirm({ message, default: false, theme: { prefix: '?', style } }, { input, output: process.stderr, signal });
+}
+
+/** For a terminal that cannot move its cursor: one line out and one line in. Rejects if there is no answer. */
+function askPlainly(message: string, input: tty.ReadStream, signal: AbortSignal): Promise<boolean> {
+  input.setRawMode(false);
+  process.stderr.write(`? ${message} (y/N) `);
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(process.stderr.write('\n'));
+    signal.addEventListener('abort', giveUp);
+    input.once('end', giveUp).once('data', (line: Buffer) => resolve(/^\s*y(es)?\s*$/i.test(String(line))));
+  });
+}
+
 /** Shows `notice` and asks a yes-or-no question on stderr. The default is no. The terminal is left as it was. */
-export async function askTerminal(notice: string, message: string, styles: Styles): Promise<Answer> {
+export async function askTerminal(notice: string, message: string, env: Env): Promise<Answer> {
   const { input, controlling } = openKeyboard();
   const ending = new AbortController();
   const timer = setTimeout(() => ending.abort(), ANSWER_MS);
   let interrupted = false;
-  const plain = (text: string): string => text;
-  const style = { message: styles.bold, answer: plain, defaultAnswer: (hint: string) => `(${hint})`, error: plain };
   try {
     input.on('error', () => {}).setRawMode(true);
     input.on('data', (keys: Buffer) => {
@@ -36,8 +53,9 @@ export async function askTerminal(notice: string, message: string, styles: Style
     await sleep(TYPE_AHEAD_MS);
     ending.signal.throwIfAborted();
     if (notice) process.stderr.write(`\n${notice}\n\n`);
-    const context = { input, output: process.stderr, signal: ending.signal };
-    return (await confirm({ message, default: false, theme: { prefix: '?', style } }, context)) ? 'yes' : 'no';
+    const yes =
+      env.TERM === 'dumb' ? askPlainly(message, input, ending.signal) : askInPlace(message, input, ending.signal, env);
+    return (await yes) ? 'yes' : 'no';
   } catch {
     return ending.signal.aborted && !interrupted ? 'timeout' : 'closed';
   } finally {

@@ -41,7 +41,7 @@ export function fullNotice(settings: Settings, scope: Scope, lead: string): stri
   const context =
     'Each has the version, OS and kind of environment, and is dropped if a scan finds your login, a path or a secret.';
   return paragraphs(
-    wrap(`${lead} usage statistics to ${settings.route.origin}:`),
+    wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
     listing(settings, scope, (name) => settings.catalog.get(name)?.purpose ?? ''),
     wrap([context, ...callOuts(settings, scope)].join(' ')),
     footer(settings),
@@ -56,7 +56,9 @@ export function additionsNotice(settings: Settings, added: Scope, agreed: Scope)
     return `${settings.catalog.get(name)?.purpose}${fields && ` (${fields})`}`;
   };
   return paragraphs(
-    wrap(`This version of ${settings.name} can add to the usage statistics that you send to ${settings.route.origin}:`),
+    wrap(
+      `This version of ${settings.name} can add to the usage statistics that you send to ${settings.destination.origin}:`,
+    ),
     listing(settings, added, describe),
     wrap([...callOuts(settings, added), 'A no keeps what you already agreed to.'].join(' ')),
     footer(settings),

@@ -1,16 +1,14 @@
 import { unanswered } from '../consent/record.js';
 import type { Scope } from '../consent/scope.js';
 import { amend, decline } from '../consent/transitions.js';
-import type { Engine } from '../engine/handle.js';
+import type { Engine } from '../engine/engine.js';
 import type { ConsentResult } from '../engine/options.js';
-import { declaredScope } from '../engine/settings.js';
-import { toMinute } from '../platform/time.js';
+import { declaredScope, type Settings } from '../engine/settings.js';
 import { HOLD_MS } from '../sender/inline.js';
-import { decide } from '../store/decide.js';
 import { type Answer, askTerminal } from './keyboard.js';
 import { additionsNotice, fullNotice } from './notice.js';
 import { sendOnce } from './send-once.js';
-import { hardWrap, print, stylesFor, wrap } from './text.js';
+import { hardWrap, print, wrap } from './text.js';
 
 const RESULTS: Record<Answer, ConsentResult> = {
   yes: 'accepted',
@@ -20,20 +18,20 @@ const RESULTS: Record<Answer, ConsentResult> = {
 };
 
 const question = (engine: Engine, notice: string, message: string): Promise<Answer> =>
-  askTerminal(notice, message, stylesFor(process.stderr, engine.world.env));
+  askTerminal(notice, message, engine.effects.env);
 const say = (text: string): Promise<void> => print(process.stderr, `${wrap(text)}\n`);
 
-async function offerToRecordDecline(engine: Engine): Promise<void> {
+async function offerToRecordDecline(settings: Settings, engine: Engine): Promise<void> {
   if ((await question(engine, '', 'Send one event, with no lasting ID, that says you declined?')) !== 'yes') return;
-  const report = await sendOnce(engine, 'telemetry_opt_out', { via: 'prompt' }, { timeoutMs: HOLD_MS }).then(
+  const report = await sendOnce(settings, engine, 'telemetry_opt_out', { via: 'prompt' }, { timeoutMs: HOLD_MS }).then(
     (wire) => `Sent:\n${hardWrap(JSON.stringify(wire)).join('\n')}`,
     () => 'It could not be delivered, and will not be tried again.',
   );
   await print(process.stderr, report);
 }
 
-async function askFirst(engine: Engine): Promise<Answer> {
-  const { settings, controls, store, world, gate } = engine;
+async function askFirst(settings: Settings, engine: Engine): Promise<Answer> {
+  const { choices, gate } = engine;
   const { name } = settings;
   const before = JSON.stringify(gate.record());
   const answer = await question(
@@ -42,36 +40,35 @@ async function askFirst(engine: Engine): Promise<Answer> {
     'Send usage statistics?',
   );
   if (answer === 'yes') {
-    await controls.enable('prompt');
+    await choices.enable('prompt');
     await say(`Telemetry is on. To stop it: ${name} telemetry off`);
   } else if (answer === 'no') {
-    await controls.disable('prompt');
-    if (settings.options.askToRecordDecline) await offerToRecordDecline(engine);
+    await choices.disable('prompt');
+    if (settings.options.askToRecordDecline) await offerToRecordDecline(settings, engine);
     await say(`Telemetry is off. To turn it on: ${name} telemetry on`);
   } else if (answer === 'timeout') {
     // A decision that another process made while we waited stands.
-    const stored = await decide(store, (now) =>
-      JSON.stringify(now) === before ? decline(now, 'skip', toMinute(world.now())) : undefined,
+    const stored = await choices.change((now, at) =>
+      JSON.stringify(now) === before ? decline(now, 'skip', at) : undefined,
     );
     if (stored) await say(`No answer, so telemetry is off. To turn it on: ${name} telemetry on`);
   }
   return answer;
 }
 
-async function askAboutAdditions(engine: Engine, added: Scope, agreed: Scope): Promise<Answer> {
-  const { settings, store } = engine;
+async function askAboutAdditions(settings: Settings, engine: Engine, added: Scope, agreed: Scope): Promise<Answer> {
   const answer = await question(engine, additionsNotice(settings, added, agreed), 'Send these too?');
   if (answer !== 'closed')
-    await decide(store, (before) => amend(before, settings.route.origin, added, answer === 'yes'));
+    await engine.choices.change((before) => amend(before, settings.destination.origin, added, answer === 'yes'));
   return answer;
 }
 
 /** Asks the open question on the terminal, and stores the answer. */
-export async function ask(engine: Engine): Promise<ConsentResult> {
-  const { state, record } = engine.gate.standing();
-  const added = unanswered(record, declaredScope(engine.settings));
-  if (!state.decided) return RESULTS[await askFirst(engine)];
+export async function ask(settings: Settings, engine: Engine): Promise<ConsentResult> {
+  const { state, record } = engine.gate.look();
+  const added = unanswered(record, declaredScope(settings));
+  if (!state.decided) return RESULTS[await askFirst(settings, engine)];
   // Another process may have settled it while this one loaded the prompt.
   if (!state.enabled || Object.keys(added).length === 0) return 'skipped';
-  return RESULTS[await askAboutAdditions(engine, added, record.agreed ?? {})];
+  return RESULTS[await askAboutAdditions(settings, engine, added, record.agreed ?? {})];
 }

@@ -1,7 +1,7 @@
 import { switchOf } from '../consent/machine.js';
-import { wireOf } from '../destinations/wire.js';
-import type { Engine } from '../engine/handle.js';
-import { statusOf } from '../engine/inspect.js';
+import { toWire } from '../destinations/destination.js';
+import type { Engine } from '../engine/engine.js';
+import type { Settings } from '../engine/settings.js';
 import type { EventSpec } from '../events/spec.js';
 import type { JsonObject } from '../platform/json.js';
 import { CommandError } from './errors.js';
@@ -19,17 +19,18 @@ export interface Sending {
  * switches and the scanner like any other. Resolves to the event as it left; rejects with a `CommandError`.
  */
 export async function sendOnce(
+  settings: Settings,
   engine: Engine,
   name: string,
   values: object,
   sending: Sending = {},
 ): Promise<JsonObject> {
-  const { settings, world, gate } = engine;
-  if (!world.dryRun && switchOf(gate.standing().switches)) {
-    const { why, next } = explain(settings, statusOf(engine));
+  const { effects, gate } = engine;
+  if (!effects.dryRun && switchOf(gate.look().switches)) {
+    const { why, next } = explain(settings, engine.status());
     throw new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
   }
-  const event = engine.composer().compose(settings.catalog.get(name) as EventSpec, values, { id: sending.id ?? null });
+  const event = engine.buildByHand(settings.catalog.get(name) as EventSpec, values, sending.id ?? null);
   if ('outcome' in event) {
     const why = event.violation?.reason ?? event.reason;
     throw new CommandError(
@@ -38,16 +39,16 @@ export async function sendOnce(
       'Take that part out and run the command again.',
     );
   }
-  if (world.dryRun) {
-    world.observe?.({ outcome: 'inactive', name, event });
+  if (effects.dryRun) {
+    effects.observe?.({ outcome: 'inactive', name, event });
     const variable = `${settings.prefix}_TELEMETRY_DEBUG`;
     throw new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
   }
   await sending.beforeSending?.();
-  const error = await engine.courier().sendNow(event, sending.timeoutMs ?? 5000);
+  const error = await engine.sendByHand(event, sending.timeoutMs ?? 5000);
   if (error) {
-    const message = `${settings.route.origin} did not take the event (${error}).`;
+    const message = `${settings.destination.origin} did not take the event (${error}).`;
     throw new CommandError('network_failed', message, 'Check the connection and run the command again.');
   }
-  return wireOf(settings.route, event);
+  return toWire(settings.destination, event);
 }

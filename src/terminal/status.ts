@@ -1,4 +1,3 @@
-import { statusOf } from '../engine/inspect.js';
 import type { Problem, Status } from '../engine/status.js';
 import { explain } from './explain.js';
 import type { Subcommand } from './subcommand.js';
@@ -30,10 +29,10 @@ export const status: Subcommand = {
   usage: '',
   summary: 'Show whether telemetry is on, and why',
   details: 'Also shows your ID, where events go and what became of them. Writes nothing.',
-  run({ engine, styles }) {
-    const now = statusOf(engine);
-    const { name, options } = engine.settings;
-    const { why, next } = explain(engine.settings, now);
+  run({ settings, engine, styles }) {
+    const now = engine.status();
+    const { name, options } = settings;
+    const { why, next } = explain(settings, now);
     const word = now.active ? 'on' : 'off';
     const rows: [string, string | null | undefined][] = [
       ['Decided', now.decidedAt && `${now.enabled ? 'yes' : 'no'}, ${when(now.decidedAt)}`],

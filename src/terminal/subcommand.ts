@@ -1,8 +1,10 @@
-import type { Engine } from '../engine/handle.js';
+import type { Engine } from '../engine/engine.js';
+import type { Settings } from '../engine/settings.js';
 import type { Styles } from './text.js';
 
 /** What a subcommand is called with. */
 export interface Call {
+  readonly settings: Settings;
   readonly engine: Engine;
   readonly operands: readonly string[];
   readonly flags: Readonly<Record<string, unknown>>;

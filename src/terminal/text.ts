@@ -1,3 +1,4 @@
+import { escapeControls } from '../platform/json.js';
 import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 
@@ -57,7 +58,7 @@ export function events(count: number): string {
 /** Writes to a stream and waits until it is out. A closed pipe is not an error. */
 export async function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
   const ignore = (): void => {};
-  stream.on('error', ignore).write(`${text}\n`);
+  stream.on('error', ignore).write(`${escapeControls(text)}\n`);
   // Not by the callback of `write`, which hosts and test runners that wrap the stream often drop.
   while (stream.writableLength > 0 && !stream.errored) await sleep(10);
   await new Promise((resolve) => setImmediate(resolve));

@@ -1,8 +1,6 @@
 // The subcommands that show events: preview and history.
 
-import { previewOf, statusOf } from '../engine/inspect.js';
 import type { EventSpec } from '../events/spec.js';
-import { readHistory } from '../store/history.js';
 import { CommandError } from './errors.js';
 import { readable } from './json-layout.js';
 import type { Subcommand } from './subcommand.js';
@@ -20,8 +18,8 @@ export const preview: Subcommand = {
   details:
     "Shows each event with this machine's context and sample values, then what waits in the queue. Writes and sends nothing.",
   maxOperands: 1,
-  run({ engine, operands: [wanted], styles }) {
-    const { name, catalog } = engine.settings;
+  run({ settings, engine, operands: [wanted], styles }) {
+    const { name, catalog } = settings;
     const specs = [...catalog.values()].filter((spec) => wanted === undefined || spec.name === wanted);
     if (specs.length === 0) {
       throw new CommandError(
@@ -30,8 +28,8 @@ export const preview: Subcommand = {
         `To see them: ${name} telemetry preview`,
       );
     }
-    const shown = previewOf(engine, wanted);
-    const { withheld } = statusOf(engine);
+    const shown = engine.preview(wanted);
+    const { withheld } = engine.status();
     return {
       json: shown,
       text: paragraphs(
@@ -51,15 +49,13 @@ export const history: Subcommand = {
   usage: '',
   summary: 'Show what was sent, newest last',
   details: 'Shows the latest events exactly as they left. Writes and sends nothing.',
-  run({ engine }) {
-    const sent = readHistory(engine.store);
+  run({ settings, engine }) {
+    const sent = engine.history();
     return {
       json: { events: sent },
       text: paragraphs(
         sent.map(readable).join('\n'),
-        wrap(
-          `${events(sent.length)} in the history. To see what would be sent: ${engine.settings.name} telemetry preview`,
-        ),
+        wrap(`${events(sent.length)} in the history. To see what would be sent: ${settings.name} telemetry preview`),
       ),
     };
   },

@@ -1,20 +1,22 @@
 import type { Telemetry } from '../api.js';
-import { assemble } from '../assemble.js';
 import { RECORD_FILE, readRecord } from '../consent/record.js';
 import { accept, decline } from '../consent/transitions.js';
-import { insideOf } from '../engine/handle.js';
+import type { Effects } from '../engine/effects.js';
+import { createEngine } from '../engine/engine.js';
+import { internalsOf } from '../engine/internals.js';
 import type { CaptureResult, TelemetryOptions } from '../engine/options.js';
-import { partsOf } from '../engine/parts.js';
 import { declaredScope, settingsOf } from '../engine/settings.js';
+import { isCi } from '../environment/ci.js';
 import { classify } from '../environment/kind.js';
 import { check, checkKeys } from '../events/check.js';
 import type { EventDeclarations } from '../events/declaration.js';
 import type { TelemetryEvent } from '../events/spec.js';
-import { createUuidSource } from '../platform/random.js';
+import { createRandomSource } from '../platform/random.js';
 import { toMinute } from '../platform/time.js';
 import { type Machine, NO_MACHINE } from '../scan/machine.js';
 import type { Violation } from '../scan/violation.js';
-import { memoryCourier } from './memory-courier.js';
+import { telemetryOf } from '../telemetry.js';
+import { memoryDelivery } from './memory-delivery.js';
 import { memoryFiles } from './memory-files.js';
 
 /** The circumstances of a test. None is taken from the real machine. */
@@ -61,14 +63,14 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
     'sampling',
     'must be keep, drop or a function',
   );
-  const declared = insideOf(host)?.settings ?? settingsOf(host as TelemetryOptions);
-  const settings = { ...declared, route: { ...declared.route, live: true } };
+  const declared = internalsOf(host)?.settings ?? settingsOf(host as TelemetryOptions);
+  const settings = { ...declared, destination: { ...declared.destination, live: true } };
   const machine = { ...NO_MACHINE, ...options.machine };
   const env = machine.env ?? {};
 
   const files = memoryFiles();
   const [before, at] = [readRecord(files), toMinute(clock())];
-  const yes = accept(before, settings.route.origin, declaredScope(settings), 'command', at);
+  const yes = accept(before, settings.destination.origin, declaredScope(settings), 'command', at);
   const records = {
     accepted: { ...yes.record, greeted: true },
     declined: decline(before, 'command', at).record,
@@ -78,25 +80,32 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
 
   const sent: TelemetryEvent[] = [];
   const dropped: DroppedEvent[] = [];
-  const parts = partsOf(settings, {
+  const effects: Effects = {
     files,
     env,
     machine,
     dryRun: false,
+    mainLastsUntilExit: false,
     now: clock,
     elapsed: clock,
     random: typeof sampling === 'function' ? sampling : () => (sampling === 'keep' ? 0 : 1),
-    uuid: createUuidSource(),
+    ...createRandomSource(),
+    isCi: () => isCi(env),
     cwd: () => undefined,
     markerFiles: () => [],
     atExit: () => () => {},
-    environment: () => classify({ env, platform: 'linux', containerFiles: false, terminal: false }),
+    environment: () => classify({ env, platform: 'linux', ci: isCi(env), containerFiles: false, terminal: false }),
     script: () => '',
     occasion: () => ({ automated: true, stdinIsTerminal: false, stderrIsTerminal: false, backgroundJob: false }),
-    courier: (inputs) => memoryCourier(inputs, sent),
+    createDelivery: (plan) => memoryDelivery(plan, sent),
     observe({ name, outcome, reason = '', violation }) {
       if (outcome !== 'queued') dropped.push({ event: name, outcome, reason, ...(violation && { violation }) });
     },
-  });
-  return Object.assign(assemble<Events>(parts), { sent, dropped });
+  };
+  const telemetry = telemetryOf<Events>(
+    settings,
+    (listener) => createEngine(settings, effects, listener),
+    () => false,
+  );
+  return Object.assign(telemetry, { sent, dropped });
 }

@@ -43,7 +43,7 @@ export function memoryFiles(): Files {
       return folders.delete(name) || texts.delete(plain(name));
     },
     makeFolder: (name) => void folders.add(name),
-    recordWriter: async () => (name, record) => write(name, JSON.stringify(record)),
+    recordWriter: () => (name, record) => write(name, JSON.stringify(record)),
     obstacle: () => undefined,
     isBorrowed: () => false,
     ownedByOthers: () => [],

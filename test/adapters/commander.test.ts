@@ -4,12 +4,12 @@ import { withTelemetry } from '../../src/adapters/commander.js';
 import { sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
-const program = (box, parse = 'await program.parseAsync()') =>
+const program = (box, parse = 'await program.parseAsync()', commander = 'commander') =>
   box.write(
     'program.mjs',
     `import { posthog } from 'askfirst';
     import { withTelemetry } from 'askfirst/commander';
-    import { Command } from 'commander';
+    import { Command } from '${commander}';
     const program = new Command('acme').version('2.0.0').option('--json').option('-y, --yes').requiredOption('--org <name>');
     program.command('db').command('migrate').alias('m').argument('[file]').option('-w, --watch').option('--no-color')
       .option('-p, --password <text>').option('--level <n>', '', '1')
@@ -72,6 +72,19 @@ it("lets neither the program's hooks nor its options stand in the way of off", a
 
 it('refuses a program with no action, whose parsing a subcommand would change', () => {
   expect(() => withTelemetry(new Command('acme').version('1.0.0').argument('[file]'), {})).toThrow(
-    'needs a program with',
+    /needs a program with.*telemetry\.main/,
+  );
+});
+
+it('works with Commander 9, and names a version that it cannot serve', async () => {
+  const box = await sandbox();
+  const nine = program(box, undefined, 'commander9');
+  expect((await box.exec(nine, ['telemetry', 'on'])).code).toBe(0);
+  await box.exec(nine, ['--org', 'x', 'db', 'm', '-w']);
+  await expect
+    .poll(() => box.server.named('command_executed'))
+    .toMatchObject([{ properties: { command: 'db migrate', flags: ['org', 'watch'] } }]);
+  expect((await box.exec(program(box, undefined, 'commander8'))).stderr).toMatch(
+    /needs Commander 9 or later, and got 8\.\d+\.\d+/,
   );
 });

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
-import { assemble } from '../../src/assemble.js';
-import { partsOf } from '../../src/engine/parts.js';
-import { realWorld } from '../../src/engine/real-world.js';
+import { realEffects } from '../../src/engine/effects.js';
+import { createEngine } from '../../src/engine/engine.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { field } from '../../src/index.js';
+import { telemetryOf } from '../../src/telemetry.js';
 import { project } from '../support/sandbox.js';
 
 const keyboard = vi.hoisted(() => ({ answer: 'no', present: false }));
@@ -24,13 +24,18 @@ function system(folder) {
       destination: { name: 'test', send: (events) => sent.push(...events) },
       events: { step: { purpose: 'Test', fields: { n: field.integer({ min: 0, max: 999 }) } } },
     });
-    const world = {
-      ...realWorld(settings, { root: folder }, false),
+    const effects = {
+      ...realEffects(settings, { root: folder, dryRun: false }),
       env,
+      isCi: () => false,
       markerFiles: () => [],
       occasion: () => ({ stdinIsTerminal: keyboard.present, stderrIsTerminal: keyboard.present }),
     };
-    return assemble(partsOf(settings, world));
+    return telemetryOf(
+      settings,
+      (host) => createEngine(settings, effects, host),
+      () => false,
+    );
   };
   return { env, sent, folder, hosts: [instance(), instance()] };
 }

@@ -62,6 +62,20 @@ describe('the prompt', () => {
     expect(session.screen().match(/handled/g)).toHaveLength(1);
   });
 
+  it.each([
+    ['yes\r', 'accepted'],
+    ['\r', 'declined'],
+    ['\x04', 'skipped'],
+  ])('is a plain line on a dumb terminal, where %j is %s', async (keys, result) => {
+    const box = await sandbox();
+    const session = terminal(box, `TERM=dumb ${node(box.host(ASK_AND_CAPTURE))}`);
+    session.type('y\r');
+    await session.answers(QUESTION, keys);
+    await session.sees(result);
+    await session.sees('exit=0');
+    expect(session.raw).not.toContain('\x1b');
+  });
+
   it('takes Ctrl-D for no answer', async () => {
     const box = await sandbox();
     const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));

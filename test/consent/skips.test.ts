@@ -28,11 +28,21 @@ describe('in a terminal', () => {
     { COMP_LINE: 'acme b' },
     { GIT_INDEX_FILE: '.git/index' },
     { npm_lifecycle_event: 'postinstall' },
-    { CLAUDECODE: '1' },
+    { CLAUDECODE: '1', CLAUDE_CODE_CHILD_SESSION: '1' },
+    { ANTIGRAVITY_AGENT: '1' },
+    { AGENT: 'amp' },
+    { CURSOR_EXTENSION_HOST_ROLE: 'agent-exec' },
   ])('%j asks nothing and stores nothing', async (env) => {
     const box = await sandbox();
     await unasked(box, node(box.host(ASK_AND_CAPTURE)), env);
     expect(fs.readdirSync(box.home)).toEqual([]);
+  });
+
+  it('asks a person in an editor that sets CLAUDECODE, which without a terminal is an agent', async () => {
+    const box = await sandbox();
+    await box.run(ASK_AND_CAPTURE, { env: { CLAUDECODE: '1' } });
+    expect(box.files()).toEqual([]);
+    await terminal(box, node(box.host(ASK_AND_CAPTURE)), { CLAUDECODE: '1', AGENT: 'ssh' }).sees(QUESTION);
   });
 
   it('stores nothing when stderr is captured, or in a background job', async () => {

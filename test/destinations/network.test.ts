@@ -1,5 +1,6 @@
 import dgram from 'node:dgram';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import http from 'node:http';
 import https from 'node:https';
 import net from 'node:net';
@@ -18,11 +19,11 @@ async function listening(server) {
   return server.address().port;
 }
 
-async function proxy(server = http.createServer()) {
+async function proxy(server = http.createServer(), credentials = 'kim:a b') {
   const seen = [];
   createProxy(server).authenticate = (request) => {
     seen.push(`${request.method} ${request.url}`);
-    return request.headers['proxy-authorization'] === `Basic ${btoa('kim:a b')}`;
+    return request.headers['proxy-authorization'] === `Basic ${btoa(credentials)}`;
   };
   return { seen, at: `127.0.0.1:${await listening(server)}` };
 }
@@ -78,6 +79,45 @@ describe('proxies and certificates', () => {
   ])('NO_PROXY=%s exempts a.example.com: %s', (NO_PROXY, exempt) =>
     expect(!proxyFor(new URL('https://a.example.com'), { HTTPS_PROXY: 'proxy.example:1', NO_PROXY })).toBe(exempt),
   );
+
+  it.each([
+    ['10.1.2.3', '10.0.0.0/8', true],
+    ['10.1.2.3', 'a.example,10.1.2.4/32', false],
+    ['10.1.2.3', '2.3', false],
+    ['10.1.2.3', '10.0.0.0/99', false],
+    ['[fd00::1]', 'fd00::/8', true],
+    ['[fd00::1]', '[fd00:0::1]:443', true],
+    ['[fe00::1]', 'fd00::/8', false],
+    ['a.example.com.', 'example.com', true],
+  ])('for %s, NO_PROXY=%s is an exemption: %s', (host, NO_PROXY, exempt) =>
+    expect(!proxyFor(new URL(`https://${host}`), { ALL_PROXY: 'proxy.example:1', NO_PROXY })).toBe(exempt),
+  );
+
+  it.each([
+    ['ALL_PROXY', ':token', ':token'],
+    ['all_proxy', 'kim:100%%40', 'kim:100%@'],
+  ])('the sender falls back to %s, with the credentials %s', async (variable, spelled, meant) => {
+    const box = await agreed({ tls });
+    const { seen, at } = await proxy(undefined, meant);
+    await box.run(CAPTURE, { env: { ...CA, [variable]: `http://${spelled}@${at}` } });
+    await expect.poll(() => box.server.accepted).toHaveLength(1);
+    expect(seen).toEqual([`CONNECT 127.0.0.1:${box.server.port}`]);
+  });
+
+  it('bypasses no SOCKS proxy in ALL_PROXY, and honours a range in NO_PROXY', async () => {
+    const box = await agreed({ tls, options: `delivery: 'manual'` });
+    const env = { ...CA, ALL_PROXY: 'socks5h://127.0.0.1:1' };
+    expect(await box.run(CAPTURE + FLUSH, { env })).toContain('"pending":1');
+    expect(box.server.connections).toBe(0);
+    expect(await box.run(FLUSH, { env: { ...env, NO_PROXY: '127.0.0.0/8' } })).toContain('"sent":1');
+  });
+
+  it('gives the sender --use-openssl-ca, and no other flag', async () => {
+    const box = await agreed({ tls });
+    await box.run(CAPTURE, { env: { NODE_OPTIONS: '--no-warnings --use-openssl-ca', SSL_CERT_FILE: trusted } });
+    expect(fs.readFileSync(`/proc/${box.senders()[0]}/cmdline`, 'utf8')).not.toContain('warnings');
+    await expect.poll(() => box.server.accepted).toHaveLength(1);
+  });
 
   it('never takes plain HTTP off the machine', () => {
     expect(proxyFor(new URL('http://127.0.0.1:1'), { HTTP_PROXY: 'http://proxy.example' })).toBeUndefined();

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { nextPause, remainingMs, retryAfterMs } from '../../src/sender/backoff.js';
+import { retryAfterMs } from '../../src/destinations/reply.js';
+import { nextPause, remainingMs } from '../../src/sender/backoff.js';
 import { agreed, CAPTURE, FLUSH, receiver } from '../support/sandbox.js';
 
 const MANUAL = { options: `delivery: 'manual'` };
@@ -26,6 +27,18 @@ it.each([400, 401, 404])('drops and counts the events after %i', async (status) 
   expect(await box.run(CAPTURE + FLUSH)).toBe('queued\n{"sent":0,"pending":0}');
   expect(await box.status()).toMatchObject({ refused: 1, lost: 1, lastDelivery: { error: `HTTP ${status}` } });
   expect((await box.json(['history'])).events).toEqual([]);
+});
+
+it.each([
+  [200, '<!DOCTYPE html><html><body>Sign in</body></html>', KEPT],
+  [403, '\ufeff\n<!-- filter --><HTML lang="en">Blocked', KEPT],
+  [511, '', KEPT],
+  [200, 'ok', '{"sent":1,"pending":0}'],
+  [403, 'wrong key', '{"sent":0,"pending":0}'],
+])('after %i with %j as text/html, flush gives %s', async (status, body, result) => {
+  const box = await agreed(MANUAL);
+  box.server.answer = () => [status, { 'content-type': 'text/html' }, body];
+  expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${result}`);
 });
 
 it('keeps the events when the reply is dropped or garbled, or the connection refused', async () => {

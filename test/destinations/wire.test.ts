@@ -1,5 +1,6 @@
+import path from 'node:path';
 import { expect, it } from 'vitest';
-import { agreed, FLUSH } from '../support/sandbox.js';
+import { agreed, FLUSH, project } from '../support/sandbox.js';
 
 const SAMPLE = `telemetry.capture('built', { target: 'web', n: 3, note: 'example text' });`;
 
@@ -23,7 +24,9 @@ it.each(['background', 'inline'])(
       'content-length',
       'content-type',
       'host',
+      'user-agent',
     ]);
+    expect(headers['user-agent']).toBe('askfirst');
     await expect.poll(async () => (await box.json(['history'])).events).toEqual(body.batch);
   },
 );
@@ -36,4 +39,35 @@ it('shows a queued event exactly as it later leaves', async () => {
   await box.run(FLUSH);
   expect(box.server.accepted).toEqual(queued);
   expect(queued).toHaveLength(1);
+});
+
+it('sends no half of a character, from text or from a declared member', async () => {
+  const fields = String.raw`note: field.text(), icon: field.oneOf(['😀'.slice(1), '\\ud83d'])`;
+  const box = await agreed({
+    options: `delivery: 'manual', events: { built: { purpose: 'x', fields: { ${fields} } } }`,
+  });
+  await box.run(String.raw`telemetry.capture('built', { note: 'a😀😀'.slice(0, 4), icon: '😀'.slice(1) });
+    telemetry.capture('built', { icon: '\\ud83d' }); ${FLUSH}`);
+  expect(box.server.accepted.map(({ properties }) => [properties.note, properties.icon])).toEqual([
+    ['a😀\ufffd', '\ufffd'],
+    [undefined, '\\ud83d'],
+  ]);
+});
+
+it('shows controls that a terminal would obey as escapes', async () => {
+  const box = await agreed({ options: `delivery: 'manual'` });
+  const listener = box.start(path.join(project, 'node_modules/askfirst/dist/cli.js'), ['listen', '--port', '0']);
+  const note = 'a\u009b31m b\u202e c\u2066';
+  await box.run(`telemetry.capture('built', { note: args[0] }); ${FLUSH}`, { args: [note] });
+  await expect.poll(() => listener.stdout).toContain('Listening');
+  await fetch(listener.stdout.trim().split(' ').at(-1), {
+    method: 'POST',
+    body: JSON.stringify({ batch: [{ [note]: note }] }),
+  });
+  await expect.poll(() => listener.stdout).toContain('31m');
+  for (const shown of [(await box.telemetry(['history'])).stdout, listener.stdout]) {
+    expect(shown).toContain(String.raw`a\u009b31m b\u202e c\u2066`);
+    expect(shown).toMatch(/^[\n -~]+$/);
+  }
+  expect((await box.json(['history'])).events[0].properties.note).toBe(note);
 });

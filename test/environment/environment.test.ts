@@ -6,11 +6,11 @@ import { classify } from '../../src/environment/kind.js';
 import { takesEverythingAlong } from '../../src/environment/lifetime.js';
 import { installMethodOf, launchSourceOf } from '../../src/environment/provenance.js';
 
-const bare = { env: {}, platform: 'linux', containerFiles: false, terminal: false };
+const bare = { env: {}, platform: 'linux', ci: false, containerFiles: false, terminal: false };
 
 it.each([
-  ['cloud_ide', { env: { CODESPACES: 'true', CI: '1' }, containerFiles: true }],
-  ['ci', { env: { CI: '1' }, containerFiles: true }],
+  ['cloud_ide', { env: { CODESPACES: 'true' }, ci: true, containerFiles: true }],
+  ['ci', { ci: true, containerFiles: true }],
   ['container', { containerFiles: true, terminal: true }],
   ['container', { env: { KUBERNETES_SERVICE_HOST: 'x' } }],
   ['container', { env: { container: 'podman' } }],

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { field } from '../../src/index.js';
-import { bitsOfField } from '../../src/maintainer/information.js';
+import { bitsOfField } from '../../src/maintainer/bits.js';
 import { sandbox } from '../support/sandbox.js';
 
 const SMALL = `events: { built: { purpose: 'Time builds', sample: 0.25, fields: { a: field.oneOf(['x', 'y'], { description: 'Which | what' }), b: field.integer({ min: 1, max: 7 }) } } }`;

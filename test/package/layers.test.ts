@@ -6,7 +6,7 @@ import { root } from '../../scripts/packed.mjs';
 const src = path.join(root, 'src');
 const LAYERS =
   'platform environment events consent scan store destinations sender engine measurements terminal . maintainer adapters testing';
-const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file));
+const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split(path.sep)[0]);
 
 const imports = new Map(
   fs
@@ -30,6 +30,9 @@ it('has one way to the queue and one to the network', () => {
     [...imports.keys()].filter((file) =>
       new RegExp(`(?<!function |\\.|^  )\\b${name}\\(`, 'm').test(fs.readFileSync(path.join(src, file), 'utf8')),
     );
-  expect(callers('enqueue')).toEqual(['engine/pipeline.ts']);
-  expect(callers('post')).toEqual(['destinations/send.ts']);
+  expect(callers('enqueue')).toEqual(['engine/capture.ts']);
+  const users = (module) => [...imports].filter(([, targets]) => targets.includes(module)).map(([file]) => file);
+  const posting = users('destinations/http.ts').filter((file) => callers('post').includes(file));
+  expect(posting).toEqual(['destinations/send.ts']);
+  expect(users('destinations/connect.ts')).toEqual(['destinations/http.ts']);
 });

@@ -20,7 +20,8 @@ it('rejects an error message or stack in a text field, and repeats it nowhere', 
 });
 
 it('knows the real home folder and the secrets in the real environment', async () => {
-  const box = await agreed(MANUAL);
+  const events = `{ built: { purpose: 'x', fields: { note: field.text({ allow: ['identifier'] }) } } }`;
+  const box = await agreed({ options: `delivery: 'manual', events: ${events}` });
   const secret = madeUp([], 12);
   expect(await box.run(NOTE, { args: ['by TQuill'] })).toBe('rejected blocked_value');
   expect(await box.run(NOTE, { args: [secret], env: { DEPLOY_PASSWORD: secret } })).toBe('rejected blocked_value');

@@ -1,15 +1,15 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { build } from 'esbuild';
 import { inject as injectBlob } from 'postject';
 import { describe, expect, it } from 'vitest';
+import { bundle } from '../../scripts/bundlers.mjs';
 import { chooseMode } from '../../src/sender/mode.js';
 import { canUnshare, unshare } from '../support/namespaces.js';
-import { agreed, CAPTURE, FLUSH, sandbox, WATCH } from '../support/sandbox.js';
+import { agreed, CAPTURE, FLUSH, WATCH } from '../support/sandbox.js';
 
 it.each([
   ['auto', {}, 'background'],
-  ['auto', { platform: 'win32' }, 'inline'],
+  ['auto', { platform: 'win32' }, 'background'],
   ['auto', { endsWithHost: () => true }, 'inline'],
   ['background', { platform: 'win32' }, 'background'],
   ['background', { canStartSender: () => false }, 'inline'],
@@ -21,55 +21,27 @@ it.each([
   ).toBe(mode);
 });
 
-describe('a host in one file', () => {
-  const BODY = `process.getBuiltinModule('fs').appendFileSync('starts', 'x');
-    console.log(telemetry.capture('built', { note: 'Needs the rules.' }).outcome);`;
-
-  async function bundle(box, format, options = {}) {
-    const outfile = path.join(box.root, `out/acme.${format === 'esm' ? 'mjs' : 'cjs'}`);
-    const { warnings } = await build({
-      entryPoints: [box.host(BODY)],
-      outfile,
-      format,
-      bundle: true,
-      platform: 'node',
-      ...options,
-    });
-    expect(warnings).toEqual([]);
-    return outfile;
-  }
-
-  async function deliversAlone(box, program) {
-    expect(await box.exec(program, ['telemetry', 'on'])).toMatchObject({ code: 0, stderr: '' });
-    expect(await box.exec(program)).toMatchObject({ code: 0, stdout: 'queued\n', stderr: '' });
-    expect(box.server.named('built')).toHaveLength(1);
-    expect(fs.readFileSync(path.join(box.cwd, 'starts'), 'utf8')).toBe('x');
-  }
-
-  it.each(['esm', 'cjs'])('bundled as %s delivers inline and is never started again', async (format) => {
-    const box = await sandbox();
-    await deliversAlone(box, await bundle(box, format));
+it('delivers from a single executable, which is never started again, whether or not it calls process.exit', async () => {
+  const box = await agreed();
+  const body = `process.getBuiltinModule('fs').appendFileSync('starts', 'x');
+    console.log(telemetry.capture('built', { n: Number(args[0]), note: 'Needs the rules.' }).outcome);
+    if (args[0] !== '0') process.exit();`;
+  const [blob, executable] = ['sea.blob', 'node'].map((name) => path.join(box.root, name));
+  const config = {
+    main: await bundle('esbuild, CJS', box.host(body)),
+    output: blob,
+    disableExperimentalSEAWarning: true,
+  };
+  await box.exec(process.execPath, ['--experimental-sea-config', box.write('sea.json', JSON.stringify(config))]);
+  fs.copyFileSync(process.execPath, executable);
+  await injectBlob(executable, 'NODE_SEA_BLOB', fs.readFileSync(blob), {
+    sentinelFuse: 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2',
   });
-
-  it.each(['esm', 'cjs'])(
-    'as %s does too when minified by a bundler that ignores the module condition',
-    async (format) => {
-      const box = await sandbox();
-      await deliversAlone(box, await bundle(box, format, { conditions: [], minify: true }));
-    },
-  );
-
-  it('as a single executable does too', async () => {
-    const box = await sandbox();
-    const [blob, executable] = ['sea.blob', 'node'].map((name) => path.join(box.root, 'out', name));
-    const config = { main: await bundle(box, 'cjs'), output: blob, disableExperimentalSEAWarning: true };
-    await box.exec(process.execPath, ['--experimental-sea-config', box.write('sea.json', JSON.stringify(config))]);
-    fs.copyFileSync(process.execPath, executable);
-    await injectBlob(executable, 'NODE_SEA_BLOB', fs.readFileSync(blob), {
-      sentinelFuse: 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2',
-    });
-    await deliversAlone(box, executable);
-  });
+  for (const n of [0, 1]) {
+    expect(await box.exec(executable, [String(n)])).toMatchObject({ code: 0, stdout: 'queued\n', stderr: '' });
+    expect(box.server.named('built').at(-1).properties.n).toBe(n);
+  }
+  expect(fs.readFileSync(path.join(box.cwd, 'starts'), 'utf8')).toBe('xx');
 });
 
 describe.skipIf(!canUnshare)('in a process namespace', () => {
@@ -83,6 +55,12 @@ describe.skipIf(!canUnshare)('in a process namespace', () => {
       expect(box.server.accepted).toHaveLength(1);
     },
   );
+
+  it('that ends with a host that calls process.exit, too', async () => {
+    const box = await agreed();
+    await box.exec(...unshare([...CONTAINER, process.execPath, box.host(`${CAPTURE} process.exit();`)]));
+    expect(box.server.accepted).toHaveLength(1);
+  });
 
   it('that someone works in, a sender is started', async () => {
     const box = await agreed();

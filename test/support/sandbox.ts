@@ -1,18 +1,10 @@
-import { spawn } from 'node:child_process';
-import fs from 'node:fs';
-import path from 'node:path';
 import { inject, onTestFinished } from 'vitest';
 import { startReceiver } from '../../scripts/receiver.mjs';
-import { sendersUnder } from '../../scripts/senders.mjs';
+import { createSandbox } from '../../scripts/sandbox.mjs';
 
 export const project = inject('project');
-export const isRoot = process.getuid() === 0;
-export const NOBODY = 65_534;
 export { setTimeout as sleep } from 'node:timers/promises';
-
-const EVENTS = `{ built: { purpose: 'Time builds', fields: {
-  target: field.oneOf(['web', 'node']), n: field.integer({ min: 0, max: 99999 }), note: field.text(),
-} } }`;
+export { isRoot, NOBODY } from '../../scripts/sandbox.mjs';
 
 export const CAPTURE = `console.log(telemetry.capture('built', { target: 'web' }).outcome);`;
 export const ASK_AND_CAPTURE = `console.log(await telemetry.ensureConsent()); ${CAPTURE}`;
@@ -30,118 +22,10 @@ export async function receiver(options?) {
 }
 
 /** A home folder, an environment, a receiver and a host called acme, all of this test's own. */
-export async function sandbox({ options = '', tls = undefined, unprivileged = false } = {}) {
-  const root = fs.mkdtempSync(path.join(project, 'box-'));
-  const [home, cwd] = ['tquill', 'work'].map((name) => path.join(root, name));
-  const user = unprivileged && isRoot ? { uid: NOBODY, gid: NOBODY } : {};
-  fs.chmodSync(root, 0o755);
-  for (const folder of [home, cwd]) {
-    fs.mkdirSync(folder);
-    if (user.uid) fs.chownSync(folder, user.uid, user.gid);
-  }
+export async function sandbox({ tls = undefined, ...settings } = {}) {
   const server = await receiver({ tls });
-  const children = [];
-  let scripts = 0;
-
-  const box = {
-    root,
-    home,
-    cwd,
-    server,
-    state: path.join(home, '.config/acme-telemetry'),
-    record: path.join(home, '.config/acme-telemetry/consent.json'),
-    data: path.join(home, '.config/acme-telemetry/askfirst-data'),
-    env: { PATH: process.env.PATH, HOME: home, TERM: 'xterm', POSTHOG_HOST: server.url },
-    /** Options for every later host, as source text. */
-    options,
-
-    write(name, text) {
-      fs.writeFileSync(path.join(root, name), text);
-      return path.join(root, name);
-    },
-
-    /** Writes a host whose main part is `body`, and gives its path. */
-    host: (body, more = '') =>
-      box.write(
-        `host-${++scripts}.mjs`,
-        `import { createTelemetry, field, file, otlp, posthog } from 'askfirst';
-        const args = process.argv.slice(2);
-        export const telemetry = createTelemetry({
-          name: 'acme', version: '1.4.0', events: ${EVENTS},
-          destination: posthog({ key: 'phc_test', host: '${server.url}' }),
-          ...{ ${box.options} }, ...{ ${more} },
-        });
-        (async () => {
-          if (args[0] === 'telemetry') process.exitCode = await telemetry.command(args.slice(1));
-          else { ${body} }
-        })();`,
-      ),
-
-    /** Starts a program. `done` resolves when it has exited and its streams have closed. */
-    start(command, args = [], { env = {}, ...rest } = {}) {
-      const [program, ...first] = /\.[cm]?js$/.test(command) ? [process.execPath, command] : [command];
-      const child = spawn(program, [...first, ...args], { cwd, ...user, ...rest, env: { ...box.env, ...env } });
-      const running = { child, stdout: '', stderr: '', done: undefined };
-      for (const name of ['stdout', 'stderr']) {
-        child[name].setEncoding('utf8').on('data', (text) => {
-          running[name] += text;
-        });
-      }
-      child.stdin.on('error', () => {});
-      running.done = new Promise((resolve, reject) => {
-        child.on('error', reject);
-        child.on('close', (code, signal) => resolve({ code, signal, stdout: running.stdout, stderr: running.stderr }));
-      });
-      children.push(child);
-      return running;
-    },
-
-    exec(command, args = [], { input = '', ...rest } = {}) {
-      const running = box.start(command, args, rest);
-      running.child.stdin.end(input);
-      return running.done;
-    },
-
-    /** Runs a host to its end and gives its stdout. The host must be silent on stderr, and exit with 0. */
-    async run(body, { options: more = '', args = [], ...rest } = {}) {
-      const { code, stdout, stderr } = await box.exec(box.host(body, more), args, rest);
-      if (code !== 0 || stderr) throw new Error(`exit ${code}: ${stderr}`);
-      return stdout.trim();
-    },
-
-    telemetry: (args, rest?) => box.exec(box.host(''), ['telemetry', ...args], rest),
-    json: async (args, rest?) => JSON.parse((await box.telemetry([...args, '--json'], rest)).stdout),
-    status: (rest?) => box.json(['status'], rest),
-    askfirst: (args, rest?) => box.exec(path.join(project, 'node_modules/askfirst/dist/cli.js'), args, rest),
-
-    /** Says yes, and leaves an empty queue and no sender. */
-    async agree() {
-      await box.run('await telemetry.enable();', { options: `delivery: 'manual'` });
-      fs.rmSync(path.join(box.data, 'queue.jsonl'), { force: true });
-      return box;
-    },
-
-    /** Every file under the home folder. */
-    files: () =>
-      fs
-        .readdirSync(home, { recursive: true, withFileTypes: true })
-        .filter((entry) => !entry.isDirectory())
-        .map((entry) => path.join(entry.parentPath, entry.name))
-        .sort(),
-    snapshot: () => box.files().map((file) => [file, fs.readFileSync(file, 'utf8')]),
-    senders: () => sendersUnder(root),
-
-    /** A `start` option that moves the host's clock. */
-    later: (ms) => ({
-      env: { NODE_OPTIONS: `--import=data:text/javascript,const%20now=Date.now;Date.now=()=>now()+${ms}` },
-    }),
-  };
-
-  onTestFinished(() => {
-    for (const child of children) child.kill('SIGKILL');
-    // A sender ends by itself when its folder goes.
-    fs.rmSync(root, { recursive: true, force: true, maxRetries: 10 });
-  });
+  const box = Object.assign(createSandbox(project, server.url, settings), { server });
+  onTestFinished(box.close);
   return box;
 }
 

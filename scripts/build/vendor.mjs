@@ -1,0 +1,100 @@
+// dist/vendor/: the code of others, less what `left-out.mjs` lists.
+import fs from 'node:fs';
+import { isBuiltin } from 'node:module';
+import path from 'node:path';
+import { build, transform } from 'esbuild';
+import { rollup } from 'rollup';
+import { root, VENDOR } from './layout.mjs';
+import { LEFT_OUT } from './left-out.mjs';
+import { builtinsByCall } from './ours.mjs';
+
+const isIn = (file, place) => file.replaceAll('\\', '/').includes(`/node_modules/${place}`);
+
+/** A module with the exports of `file`, all undefined. */
+async function hollow(file) {
+  const { metafile } = await build({ entryPoints: [file], format: 'esm', write: false, metafile: true });
+  return Object.values(metafile.outputs)[0]
+    .exports.map((name) => `export const ${name} = undefined;`)
+    .join('\n');
+}
+
+/** Applies the list, and adds to `applied` each import or file that it met. */
+const leaveOut = (applied) => ({
+  name: 'leave-out',
+  setup(builder) {
+    builder.onResolve({ filter: /./ }, ({ path: wanted, importer, kind }) => {
+      const entry = LEFT_OUT.find((part) => part.imports?.includes(wanted) && isIn(importer, `${part.package}/`));
+      if (entry) {
+        applied.add(`${entry.package} ${wanted}`);
+        return { path: wanted, namespace: 'left-out', pluginData: entry.with };
+      }
+      if (!isBuiltin(wanted) || kind !== 'require-call') return undefined;
+      return { path: wanted, namespace: 'node', pluginData: `module.exports = process.getBuiltinModule('${wanted}');` };
+    });
+    for (const namespace of ['left-out', 'node']) {
+      builder.onLoad({ filter: /./, namespace }, ({ pluginData }) => ({ contents: pluginData }));
+    }
+    builder.onLoad({ filter: /./ }, async ({ path: file }) => {
+      for (const entry of LEFT_OUT) {
+        const name = entry.files?.find((part) => isIn(file, `${entry.package}/${part}`));
+        if (!name) continue;
+        applied.add(`${entry.package} ${name}`);
+        if (!entry.keep) return { contents: entry.with ?? (await hollow(file)) };
+        return { contents: JSON.stringify(entry.keep(JSON.parse(fs.readFileSync(file, 'utf8')))), loader: 'json' };
+      }
+    });
+  },
+});
+
+async function buildOne(packages, applied) {
+  const contents = Object.entries(packages)
+    .map(([from, names]) => `export { ${Object.entries(names).map((pair) => pair.join(' as '))} } from '${from}';`)
+    .join('\n');
+  const { outputFiles, metafile } = await build({
+    absWorkingDir: root,
+    stdin: { contents, resolveDir: root },
+    bundle: true,
+    preserveSymlinks: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20.20',
+    legalComments: 'none',
+    write: false,
+    metafile: true,
+    plugins: [leaveOut(applied)],
+  });
+  // Rollup makes CommonJS of it without the helpers that esbuild would add.
+  const source = { resolveId: (id) => (isBuiltin(id) ? false : id), load: () => outputFiles[0].text };
+  const bundle = await rollup({
+    input: 'vendor',
+    plugins: [source],
+    onwarn() {},
+    treeshake: { moduleSideEffects: 'no-external' },
+  });
+  const { output } = await bundle.generate({ format: 'cjs', generatedCode: { preset: 'es2015', symbols: false } });
+  const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(([, input]) => input.bytesInOutput > 0);
+  const notice = `// Not askfirst's own code: ${Object.keys(packages).join(', ')}. Licences: ../THIRD-PARTY.txt\n`;
+  return { text: notice + builtinsByCall(output[0].code), inputs: used.map(([name]) => name) };
+}
+
+/** The vendored files by name, the packages that have code in them, and the parts that were left out. */
+export async function buildVendor() {
+  const files = {};
+  const folders = new Set();
+  const applied = new Set();
+  for (const [name, packages] of Object.entries(VENDOR)) {
+    const { text, inputs } = await buildOne(packages, applied);
+    files[`vendor/${name}.cjs`] = text;
+    for (const input of inputs) folders.add(/^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
+  }
+  const packages = [...folders]
+    .filter(Boolean)
+    .sort()
+    .map((folder) => path.join(root, folder));
+  return { files, packages, applied };
+}
+
+/** A file that gives `code`, minified, as a string. */
+export async function asMinifiedText(code, about) {
+  return `// ${about}\nmodule.exports = ${JSON.stringify((await transform(code, { minify: true })).code)};\n`;
+}

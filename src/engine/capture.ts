@@ -1,0 +1,129 @@
+// The way of an event: gate, sample, build, scan, queue. There is no other way to the queue.
+import type { Gate, Permit } from '../consent/gate.js';
+import type { Catalog } from '../events/catalog.js';
+import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import { attempt, codeOf, disarm } from '../platform/attempt.js';
+import { own } from '../platform/json.js';
+import { type EventScanner, rulesFor } from '../scan/event.js';
+import type { Store } from '../store/folder.js';
+import type { Identities } from '../store/identity.js';
+import { tally } from '../store/ledger.js';
+import { lineKey } from '../store/line.js';
+import { enqueue } from '../store/queue.js';
+import type { Author, Builder } from './builder.js';
+import type { Effects } from './effects.js';
+import type { CaptureResult, Drop } from './options.js';
+
+const QUEUED = Object.freeze({ outcome: 'queued' } as const);
+const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
+const SAMPLED_OUT = Object.freeze({ outcome: 'sampled_out' } as const);
+const INVALID = Object.freeze({ outcome: 'invalid' } as const);
+const UNSTORED = Object.freeze({ outcome: 'unstored' } as const);
+
+/** Captures an event on behalf of `source`, which can name only its own events. Never throws. */
+export type Capture = (source: EventSpec['source'], name: string, values: unknown) => CaptureResult;
+
+/** What an event passes on its way, in that order, and who is told if it is dropped. */
+export interface Stages {
+  readonly gate: Gate;
+  readonly catalog: Catalog;
+  readonly identities: Identities;
+  readonly builder: Builder;
+  readonly scan: EventScanner;
+  readonly store: Store;
+  /** The destination that the queue's lines are tied to. */
+  readonly origin: string;
+  deliverSoon(queueKey: string): void;
+  onDrop?(drop: Drop): void;
+}
+
+/** Builds an event and scans it. Nothing else makes one that can be stored or sent. */
+export function buildAndScan(
+  { builder, scan }: Pick<Stages, 'builder' | 'scan'>,
+  spec: EventSpec,
+  values: unknown,
+  author: Author,
+  permit?: Permit,
+): TelemetryEvent | Drop {
+  const draft = builder.build(spec, values, author, permit);
+  if ('fault' in draft) return { event: spec.name, outcome: 'invalid', reason: draft.fault, field: draft.field };
+  // Text is scanned whole first, and then as it would leave.
+  const rules = rulesFor(spec);
+  const violation = (draft.whole && scan(draft.whole, rules)) ?? scan(draft.event, rules);
+  if (!violation) return draft.event;
+  const reason = `${violation.rule} at ${violation.path}: ${violation.reason}`;
+  return { event: spec.name, outcome: 'rejected', reason, violation };
+}
+
+/** Creates `capture`. */
+export function createCapture(
+  stages: Stages,
+  { dryRun, now, random, observe }: Pick<Effects, 'dryRun' | 'now' | 'random' | 'observe'>,
+): Capture {
+  const { gate, catalog, identities, scan, store, origin, deliverSoon, onDrop } = stages;
+  let reporting = false;
+
+  function capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult {
+    // 1. Gate. A dry run needs no yes, since it ends before the queue.
+    const permit = dryRun ? undefined : gate.pass();
+    if (!permit && !dryRun) return stop(INACTIVE, name, 'telemetry is off');
+    const spec = catalog.get(name);
+    if (spec?.source !== source) {
+      return drop({ event: showable(name), outcome: 'invalid', reason: 'the host has not declared this event' });
+    }
+    if (permit && !own(permit.events, name)) return stop(INACTIVE, name, 'the user has not agreed to this event');
+
+    // 2. Sample.
+    if (spec.sample < 1 && random() >= spec.sample) return stop(SAMPLED_OUT, name, `sample is ${spec.sample}`);
+
+    // 3. Build, and 4. scan.
+    const identity = permit && identities.current(permit.rotateDays);
+    const event = buildAndScan(stages, spec, values, identity ?? { id: null }, permit);
+    if ('outcome' in event) return drop(event);
+    if (!identity) return finish(INACTIVE, event);
+
+    // 5. Queue.
+    enqueue(store, lineKey(identity.queueKey, origin), event, now());
+    deliverSoon(identity.queueKey);
+    return finish(QUEUED, event);
+  }
+
+  /** A name that the host passed, if it is declared, or is plain and passes the scanner. */
+  function showable(name: string): string {
+    if (catalog.has(name)) return name;
+    const probe = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { name } };
+    return typeof name === 'string' && /^\w{1,64}$/.test(name) && !scan(probe, {}) ? name : '(undeclared)';
+  }
+
+  function finish(result: CaptureResult, event: TelemetryEvent): CaptureResult {
+    observe?.({ ...result, name: event.event, event });
+    return result;
+  }
+
+  function stop(result: CaptureResult, name: string, reason: string): CaptureResult {
+    observe?.({ ...result, name: showable(name), reason });
+    return result;
+  }
+
+  function drop(dropped: Drop): CaptureResult {
+    const { violation } = dropped;
+    if (violation && !dryRun) tally(store, { rejected: 1 });
+    // An `onDrop` that captures a faulty event itself must not call itself for ever.
+    if (!reporting) {
+      reporting = true;
+      attempt(() => disarm(onDrop?.(dropped)));
+      reporting = false;
+    }
+    return stop(violation ? { outcome: 'rejected', violation } : INVALID, dropped.event, dropped.reason);
+  }
+
+  return (source, name, values) => {
+    if (gate.shut && !observe) return INACTIVE;
+    try {
+      return capture(source, name, values);
+    } catch (error) {
+      // An `off` in another process shows here as a folder that vanished.
+      return attempt(() => stop(gate.pass() ? UNSTORED : INACTIVE, name, codeOf(error))) ?? UNSTORED;
+    }
+  };
+}

@@ -1,0 +1,101 @@
+import fs from 'node:fs';
+import { markerFiles } from '../consent/locations.js';
+import type { Barred, Occasion } from '../consent/machine.js';
+import type { SwitchSources } from '../consent/switches.js';
+import { toWire } from '../destinations/destination.js';
+import { isAutomated } from '../environment/caller.js';
+import { isCi } from '../environment/ci.js';
+import { classify, type EnvironmentProperties } from '../environment/kind.js';
+import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
+import type { TelemetryEvent } from '../events/spec.js';
+import { attempt } from '../platform/attempt.js';
+import { diskFiles } from '../platform/disk.js';
+import { atExit } from '../platform/exit.js';
+import { barredFiles, type Files } from '../platform/files.js';
+import { escapeControls } from '../platform/json.js';
+import { createRandomSource, type RandomSource } from '../platform/random.js';
+import { elapsed } from '../platform/time.js';
+import type { Machine } from '../scan/machine.js';
+import { createDelivery, type Delivery, type DeliveryPlan } from '../sender/delivery.js';
+import type { CaptureResult } from './options.js';
+import type { Place } from './place.js';
+import type { Settings } from './settings.js';
+
+/** What became of one event, for the debug output and for tests. */
+export type Observation = CaptureResult & {
+  readonly name: string;
+  readonly reason?: string;
+  readonly event?: TelemetryEvent;
+};
+
+/** All that the engine reads from outside or does to it: in this process, or in memory for a test. */
+export interface Effects extends SwitchSources, RandomSource {
+  readonly files: Files;
+  readonly barred?: Barred;
+  readonly dryRun: boolean;
+  readonly machine: Machine;
+  /** False in a test, whose process does not end with the host's work. */
+  readonly mainLastsUntilExit: boolean;
+  now(): number;
+  /** Milliseconds on a clock for durations. */
+  elapsed(): number;
+  /** From 0 to 1, for sampling. */
+  random(): number;
+  atExit(listener: () => void): () => void;
+  environment(): EnvironmentProperties;
+  /** The real path of the host's script. */
+  script(): string;
+  occasion(): Omit<Occasion, 'skipPersistent' | 'skipTransient' | 'headless' | 'storable'>;
+  createDelivery(plan: DeliveryPlan): Delivery;
+  readonly observe?: (observation: Observation) => void;
+}
+
+function debugLine({ name: host, destination }: Settings, { name, outcome, reason, event }: Observation): string {
+  const what = event ? JSON.stringify(toWire(destination, event)) : `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
+  return `[${host} telemetry] ${escapeControls(what)}\n`;
+}
+
+/** The effects of this process. Making them reads nothing. */
+export function realEffects(settings: Settings, { root, home, barred, dryRun }: Place): Effects {
+  const { platform } = process;
+  const blind = barred === 'no_permission';
+  const env = blind ? {} : process.env;
+  const cwd = (): string | undefined => attempt(() => process.cwd());
+  const hasTerminal = (): boolean => !blind && [0, 1, 2].some(isTerminal);
+  let ci: boolean | undefined;
+  let environment: EnvironmentProperties | undefined;
+  return {
+    files: barred ? barredFiles(root) : diskFiles(root, home),
+    barred,
+    dryRun,
+    env,
+    machine: {},
+    mainLastsUntilExit: true,
+    now: () => Date.now(),
+    elapsed,
+    random: () => Math.random(),
+    ...createRandomSource(),
+    cwd: blind ? () => undefined : cwd,
+    markerFiles: () => (blind ? [] : markerFiles(cwd(), env, platform)),
+    isCi() {
+      ci = isCi(env);
+      return ci;
+    },
+    atExit,
+    environment() {
+      const containerFiles = !environment && !blind && hasContainerFiles();
+      environment ??= classify({ env, platform, ci: ci ?? isCi(env), containerFiles, terminal: hasTerminal() });
+      return environment;
+    },
+    script: scriptPath,
+    occasion: () => ({
+      automated: isAutomated(env, process.argv.slice(2), settings.prefix, hasTerminal()),
+      stdinIsTerminal: isTerminal(0),
+      stderrIsTerminal: isTerminal(2),
+      backgroundJob: isBackgroundJob(),
+    }),
+    createDelivery,
+    // Written to the descriptor: a closed stream would raise an error event in the host.
+    observe: dryRun ? (seen) => void attempt(() => fs.writeSync(2, debugLine(settings, seen))) : undefined,
+  };
+}

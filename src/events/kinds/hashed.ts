@@ -1,0 +1,16 @@
+import type { FieldOptions, Kind, Takes } from '../kind.js';
+
+export type HashedField = FieldOptions & { readonly kind: 'hashed' };
+
+/** Sends a keyed hash of a string. The key stays on this install and changes with the ID. */
+export function hashed(options?: FieldOptions): HashedField & Takes<string> {
+  return { ...options, kind: 'hashed' };
+}
+
+export const hashedKind: Kind<HashedField> = {
+  reduce: (_, value, tools) => (typeof value === 'string' ? tools.hash(value) : undefined),
+  origin: 'made',
+  example: () => 'example text',
+  describe: () => 'a hash under a key that never leaves your machine',
+  size: () => 2n ** 128n,
+};

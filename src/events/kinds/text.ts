@@ -1,0 +1,56 @@
+import { check, isFromOneTo } from '../check.js';
+import { asCode, type FieldOptions, type Kind, type Takes } from '../kind.js';
+
+/** The scanner's rules for free text, with what each looks for. */
+const STRICT_RULES = { hostname: 'host names', relative_path: 'relative paths', identifier: 'identifiers' };
+
+type Allowed = readonly (keyof typeof STRICT_RULES)[];
+
+export type TextField = FieldOptions & {
+  readonly kind: 'text';
+  /** Default 256. */
+  readonly maxLength?: number;
+  /** Strict rules of the scanner that do not apply to this field. Users are told. */
+  readonly allow?: Allowed;
+};
+
+/** Sends free text, scanned whole by the strict rules and then cut to `maxLength`. The prompt calls it out. */
+export function text(options?: Omit<TextField, 'kind'>): TextField & Takes<string> {
+  return { ...options, kind: 'text' };
+}
+
+const DEFAULT_MAX = 256;
+
+/** The start of `whole`, without half a character at its end. */
+export function cut(whole: string, length: number): string {
+  return whole.slice(0, length).replace(/[\ud800-\udbff]$/, '');
+}
+
+const mayHold = (allow: Allowed): string =>
+  allow.length > 0 ? `, which may hold ${allow.map((rule) => STRICT_RULES[rule]).join(' and ')}` : '';
+
+export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = {
+  options: ['maxLength', 'allow'],
+  check({ maxLength, allow = [] }, where) {
+    check(isFromOneTo(maxLength ?? 1, 16_384), where, 'needs a maxLength from 1 to 16384');
+    const known = Array.isArray(allow) && allow.every((rule) => Object.hasOwn(STRICT_RULES, rule));
+    check(known, where, `can allow only ${Object.keys(STRICT_RULES).join(', ')}`);
+  },
+  reduce({ maxLength = DEFAULT_MAX }, value, tools) {
+    if (typeof value !== 'string') return undefined;
+    // Half an emoji makes some servers refuse the whole batch.
+    return (value.length > maxLength ? tools.shorten(value, maxLength) : value).toWellFormed();
+  },
+  origin: 'free',
+  example: () => 'example text',
+  describe({ maxLength = DEFAULT_MAX, allow = [] }) {
+    const lifted = allow.length > 0 ? ` (not scanned for ${asCode(allow)})` : '';
+    return `**free text**, at most ${maxLength} characters${mayHold(allow)}${lifted}`;
+  },
+  limits: {
+    of: ({ maxLength = DEFAULT_MAX, allow = [] }) => ({ maxLength, allow }),
+    areWithin: ({ maxLength, allow }, agreed) =>
+      maxLength <= agreed.maxLength && allow.every((rule) => agreed.allow.includes(rule)),
+    inWords: ({ maxLength, allow }) => `free text of up to ${maxLength} characters${mayHold(allow)}`,
+  },
+};

@@ -1,0 +1,24 @@
+import { toWire } from '../destinations/destination.js';
+import type { TelemetryEvent } from '../events/spec.js';
+import type { Delivery, DeliveryPlan } from '../sender/delivery.js';
+import { remember } from '../store/history.js';
+import { lineKey } from '../store/line.js';
+import { queueFiles, readEvents } from '../store/queue.js';
+
+/** A delivery into `sent`, at once. */
+export function memoryDelivery({ store, destination }: DeliveryPlan, sent: TelemetryEvent[]): Delivery {
+  return {
+    deliverSoon(queueKey) {
+      const files = queueFiles(store);
+      const { events } = readEvents(store, files, lineKey(queueKey, destination.origin), 0);
+      for (const file of files) store.remove(file);
+      sent.push(...events);
+      remember(
+        store,
+        events.map((event) => toWire(destination, event)),
+      );
+    },
+    flush: async () => 0,
+    sendNow: async (event) => void sent.push(event),
+  };
+}

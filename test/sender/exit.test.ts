@@ -1,0 +1,100 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { agreed, CAPTURE, FLUSH, project } from '../support/sandbox.js';
+
+const INLINE = `delivery: 'inline'`;
+const EXIT = `${CAPTURE} process.exit(3);`;
+const uuids = (box) => new Set(box.server.accepted.map(({ uuid }) => uuid));
+
+describe('an inline host that calls process.exit', () => {
+  it.each([
+    ['at once', EXIT],
+    ['in the middle of a request', `${CAPTURE} setTimeout(() => process.exit(3), 1);`],
+    ['and captures in an exit listener', `process.on('exit', () => { ${CAPTURE} }); process.exit(3);`],
+  ])('%s delivers before it ends, with its own exit code', async (_, body) => {
+    const box = await agreed({ options: INLINE });
+    for (let run = 0; run < 3; run++) expect(await box.exec(box.host(body))).toMatchObject({ code: 3, stderr: '' });
+    expect([uuids(box).size, box.senders()]).toEqual([3, []]);
+  });
+
+  it('delivers to OTLP and to a file too', async () => {
+    const box = await agreed({ options: INLINE });
+    await box.exec(box.host(EXIT, `destination: otlp({ url: '${box.server.url}' })`));
+    expect(box.server.requests).toMatchObject([{ url: '/v1/logs' }]);
+    const other = await agreed({ options: `${INLINE}, destination: file({ path: 'events.jsonl' })` });
+    await other.exec(other.host(EXIT));
+    expect(fs.readFileSync(`${other.cwd}/events.jsonl`, 'utf8')).toContain('"built"');
+  });
+
+  it('waits for a silent server once in ten minutes, and loses nothing', async () => {
+    const box = await agreed({ options: INLINE });
+    box.server.answer = () => {};
+    const schedule = path.join(box.data, 'schedule.json');
+    const countWorkers = `const threads = process.getBuiltinModule('worker_threads'), { Worker } = threads;
+      threads.Worker = function (...given) { console.log('waits'); return new Worker(...given); };`;
+    const host = box.host(countWorkers + EXIT);
+    let runs = 0;
+    const waits = async (minutes) =>
+      ++runs && (await box.exec(host, [], box.later(minutes * 60_000))).stdout.includes('waits');
+    while (!fs.existsSync(schedule)) expect(await waits(0)).toBe(true);
+    expect([await waits(1), await waits(8), await waits(12)]).toEqual([false, false, true]);
+    box.server.answer = () => 200;
+    expect(await box.run(FLUSH)).toBe(`{"sent":${runs},"pending":0}`);
+  });
+
+  it('sends nothing at exit after an off', async () => {
+    const box = await agreed({ options: INLINE });
+    const off = `process.getBuiltinModule('child_process').execFileSync(process.execPath, [process.argv[1], 'telemetry', 'off']);`;
+    await box.run(`${CAPTURE} ${off} process.exit();`);
+    expect([box.server.connections, box.files()]).toEqual([0, [box.record]]);
+  });
+});
+
+it.each([
+  [
+    'a full process table',
+    `const cp = process.getBuiltinModule('child_process'), { spawn } = cp; cp.spawn = (_, ...rest) => spawn('/none', ...rest);`,
+    [],
+  ],
+  [
+    'a permission model',
+    '',
+    [
+      '--no-warnings',
+      process.allowedNodeEnvironmentFlags.has('--permission') ? '--permission' : '--experimental-permission',
+      '--allow-fs-read=*',
+      '--allow-fs-write=*',
+    ],
+  ],
+])('falls back to inline under %s, without a word', async (_, prelude, flags) => {
+  const box = await agreed();
+  const host = box.start(process.execPath, [...flags, box.host(`${prelude} ${CAPTURE} process.stdin.resume();`)]);
+  await expect.poll(() => box.server.accepted).toHaveLength(1);
+  host.child.stdin.end();
+  expect([await host.done, box.senders()]).toMatchObject([{ code: 0, stdout: 'queued\n', stderr: '' }, []]);
+});
+
+it("starts a sender from text where the package lies in an archive, as under Plug'n'Play", async () => {
+  const box = await agreed();
+  const archive = path.join(box.root, 'askfirst.zip/node_modules/askfirst');
+  fs.cpSync(path.join(project, 'node_modules/askfirst'), archive, { recursive: true });
+  fs.symlinkSync(path.dirname(archive), path.join(box.root, 'node_modules'));
+  box.server.answer = () => {};
+  await box.run(CAPTURE);
+  await expect.poll(() => box.server.requests).toHaveLength(1);
+  expect(fs.readFileSync(`/proc/${box.senders()[0]}/cmdline`, 'utf8')).toContain('\0-\0askfirst-sender.cjs');
+});
+
+describe.each(['background', 'inline'])('sendEveryMinutes under %s', (delivery) => {
+  it('leaves events for a later run or a flush', async () => {
+    const box = await agreed({ options: `delivery: '${delivery}', sendEveryMinutes: 30` });
+    const settled = async () => {
+      await expect.poll(box.senders).toEqual([]);
+      return uuids(box).size;
+    };
+    const after = async (minutes, body = CAPTURE) => (await box.run(body, box.later(minutes * 60_000))) && settled();
+    expect([await after(0), await after(1), await after(29), await after(31)]).toEqual([1, 1, 1, 4]);
+    expect([await after(32), await after(33, FLUSH), await after(-600)]).toEqual([4, 5, 6]);
+  });
+});
