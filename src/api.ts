@@ -43,7 +43,7 @@ export interface Telemetry<Events extends EventDeclarations = EventDeclarations>
   /** Delivers from this process now, within `timeoutMs` (default 2000). A host that never calls it still delivers. */
   flush(options?: { readonly timeoutMs?: number }): Promise<{ sent: number; pending: number }>;
 
-  /** True if events are being collected. Read afresh from disk each time. */
+  /** True if events are being collected, to be sent or under `telemetry local`. Read afresh from disk each time. */
   readonly active: boolean;
 
   /** The state of telemetry, and why it is so. Writes nothing. */
@@ -61,7 +61,7 @@ export interface Telemetry<Events extends EventDeclarations = EventDeclarations>
   /** Each event, or the one called `name`, as it would go on the wire, and what waits in the queue. */
   preview(name?: string): Preview;
 
-  /** What was really sent, newest last. */
+  /** What was really sent, newest last. Events that `telemetry local` kept have `neverSent: true`. */
   history(): JsonObject[];
 
   /**

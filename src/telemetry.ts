@@ -1,5 +1,6 @@
 // The object that a host holds. Its calls go to `engine/engine.ts`, which is not loaded for a user who said no.
 import type { MainOptions, Telemetry } from './api.js';
+import type { Choices } from './engine/choices.js';
 import type { Engine, Host } from './engine/engine.js';
 import { withInternals } from './engine/internals.js';
 import type { ConsentOptions, ConsentResult, TelemetryOptions } from './engine/options.js';
@@ -74,7 +75,7 @@ export function telemetryOf<Events extends EventDeclarations>(
 
   async function ask(current: Engine, options: ConsentOptions): Promise<ConsentResult> {
     try {
-      return (await current.choices.shouldAsk(options)) ? await loadPrompt().ask(settings, current) : 'skipped';
+      return (await current.choices().shouldAsk(options)) ? await loadPrompt().ask(settings, current) : 'skipped';
     } catch {
       return 'skipped';
     } finally {
@@ -83,16 +84,16 @@ export function telemetryOf<Events extends EventDeclarations>(
     }
   }
 
-  async function succeeds(choose: (choices: Engine['choices']) => Promise<void>): Promise<boolean> {
+  async function succeeds(choose: (choices: Choices) => Promise<void>): Promise<boolean> {
     try {
-      await choose(started().choices);
+      await choose(started().choices());
       return true;
     } catch {
       return false;
     }
   }
 
-  const isQuestionOpen = (): boolean => attempt(() => needed(true)?.choices.isQuestionOpen()) ?? false;
+  const isQuestionOpen = (): boolean => attempt(() => needed(true)?.isQuestionOpen()) ?? false;
 
   const telemetry: Telemetry = {
     capture(name, values) {
@@ -132,14 +133,15 @@ export function telemetryOf<Events extends EventDeclarations>(
       return engine?.flush(timeoutMs) ?? { sent: 0, pending: 0 };
     },
     get active() {
-      return attempt(() => needed(true)?.gate.look().reason) === 'active';
+      const reason = attempt(() => needed(true)?.gate.look().reason);
+      return reason === 'active' || reason === 'local';
     },
-    status: () => started().status(),
+    status: () => started().inspect().status(),
     enable: () => succeeds((choices) => choices.enable('command')),
     disable: () => succeeds((choices) => choices.disable('command')),
     purge: () => succeeds((choices) => choices.purge()),
-    preview: (name) => started().preview(name),
-    history: () => started().history(),
+    preview: (name) => started().inspect().preview(name),
+    history: () => started().inspect().history(),
     run(command, action, options) {
       const current = measuring();
       return current ? current.run(command, action, options?.argv) : action();

@@ -14,7 +14,11 @@ export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/in
 export const LATE_GROUPS = [
   {
     engine: 'engine/engine',
+    choices: 'engine/choices',
+    withdraw: 'engine/withdraw',
+    counting: 'engine/counting',
     inspect: 'engine/inspect',
+    debug: 'engine/debug',
     runs: 'measurements/runs',
     heartbeat: 'measurements/heartbeat',
     inline: 'sender/inline',

@@ -1,16 +1,8 @@
 import { attempt } from '../platform/attempt.js';
 import { type Files, watchFile } from '../platform/files.js';
-import { type ConsentState, type Reason, reasonFor, type Switches } from './machine.js';
+import type { Permit } from './coverage.js';
+import { type ConsentState, type Reason, reasonFor, type Switches, switchOf } from './machine.js';
 import { type ConsentRecord, RECORD_FILE, readRecord, stateOf } from './record.js';
-import type { Scope } from './scope.js';
-
-/** What may be collected: the part of the declaration that the user's yes covers. */
-export interface Permit {
-  readonly events: Scope;
-  /** The life of the ID. `undefined` if events may carry none. */
-  readonly rotateDays: number | undefined;
-  readonly trace: boolean;
-}
 
 /** Everything that decides whether events are collected. */
 export interface GateState {
@@ -55,7 +47,7 @@ export function createGate(
       const stored = record();
       const state = stateOf(stored, destination);
       // Most users said no, and for them the switches need no look.
-      if (state.enabled && reasonFor(state, readSwitches()) === 'active') {
+      if (state.decided && (state.enabled || state.local) && !switchOf(readSwitches())) {
         if (latest?.record !== stored) latest = { record: stored, permit: permitFor(stored) };
         if (latest.permit) return latest.permit;
       }

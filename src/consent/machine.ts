@@ -7,12 +7,14 @@ export type Barred = 'no_permission' | 'test_runner';
 export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'env' | 'marker_file';
 
 /** Why telemetry is on or off. */
-export type Reason = Switch | 'undecided' | 'declined' | 'active';
+export type Reason = Switch | 'undecided' | 'local' | 'declined' | 'active';
 
 /** The user's decision. Both are false at first. */
 export interface ConsentState {
   readonly decided: boolean;
   readonly enabled: boolean;
+  /** With a no: events are built for the user to read, and never sent. */
+  readonly local?: boolean;
 }
 
 /** The switches as they stand. */
@@ -56,12 +58,13 @@ export function switchOf(switches: Switches): Switch | undefined {
   return undefined;
 }
 
-/** Events are collected only when this is `active`. */
+/** Events are sent only when this is `active`, and built only then or when it is `local`. */
 export function reasonFor(state: ConsentState, switches: Switches): Reason {
-  return switchOf(switches) ?? (!state.decided ? 'undecided' : state.enabled ? 'active' : 'declined');
+  const decision = !state.decided ? 'undecided' : state.enabled ? 'active' : state.local ? 'local' : 'declined';
+  return switchOf(switches) ?? decision;
 }
 
-/** What to do about a question that is `open`: not yet decided, or with additions to a yes. */
+/** What to do about a question that is `open`: not yet decided, or with changes since a yes. */
 export function stepFor(open: boolean, switches: Switches, occasion: Occasion): Step {
   if (switches.noDestination || switches.barred || !open) return 'skip';
   if (occasion.skipPersistent || occasion.headless) return 'persist_skip';

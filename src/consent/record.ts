@@ -1,7 +1,8 @@
 import type { Files } from '../platform/files.js';
-import { parseObject } from '../platform/json.js';
+import { isObject, parseObject } from '../platform/json.js';
 import type { ConsentState } from './machine.js';
-import { additions, isScope, type Scope } from './scope.js';
+import { isScope, type Scope } from './scope.js';
+import type { Term } from './terms.js';
 
 export const RECORD_FILE: string = 'consent.json';
 
@@ -13,8 +14,11 @@ export interface ConsentRecord extends ConsentState {
   readonly version: 1;
   readonly at?: string;
   readonly by?: DecidedBy;
-  /** With a yes: who may receive events, what was agreed to, and which later additions were refused. */
+  /** With a yes: who may receive events, what was agreed to, and which later changes were refused. */
   readonly destination?: string;
+  readonly terms?: readonly Term[];
+  readonly refusedTerms?: readonly Term[];
+  /** The same by name and kind. A record of an older version has only these. */
   readonly agreed?: Scope;
   readonly refused?: Scope;
   /** `first_run` has been queued once. */
@@ -23,6 +27,12 @@ export interface ConsentRecord extends ConsentState {
   readonly feedback?: readonly number[];
   /** Never stored: the file exists but cannot be used, which counts as a no. */
   readonly fault?: 'unreadable' | 'newer';
+}
+
+/** True if `value` has the shape of a list of terms. */
+export function areTerms(value: unknown): value is Term[] {
+  const isTerm = (term: unknown): boolean => isObject(term) && (term.about !== 'field' || isObject(term.limits));
+  return Array.isArray(value) && value.every(isTerm);
 }
 
 function parseRecord(text: string): ConsentRecord {
@@ -36,7 +46,10 @@ function parseRecord(text: string): ConsentRecord {
         value.decided &&
         typeof value.destination === 'string' &&
         isScope(value.agreed) &&
-        isScope(value.refused ?? {})));
+        isScope(value.refused ?? {}) &&
+        areTerms(value.terms ?? []) &&
+        areTerms(value.refusedTerms ?? []) &&
+        !value.local));
   if (valid) return value as unknown as ConsentRecord;
   const fault = Number(value.version) > 1 ? 'newer' : 'unreadable';
   return { version: 1, decided: true, enabled: false, fault };
@@ -58,13 +71,8 @@ export function stateOf(record: ConsentRecord, destination: string | undefined):
   return moved ? { decided: false, enabled: false } : record;
 }
 
-/** What the host declares that the user has neither agreed to nor refused. */
-export function unanswered(record: ConsentRecord, declared: Scope): Scope {
-  return additions(additions(declared, record.agreed ?? {}), record.refused ?? {});
-}
-
 /** True if `text` is a record of a no. Any other text, a faulty one too, needs the gate's closer look. */
 export function isPlainNo(text: string | undefined): boolean {
   const record = text && parseObject(text);
-  return !!record && record.version === 1 && record.decided === true && record.enabled === false;
+  return !!record && record.version === 1 && record.decided === true && record.enabled === false && !record.local;
 }

@@ -1,46 +1,104 @@
 // How each decision changes the record, as pure functions. `undefined` leaves the record as it is.
+//
+// Older versions of a host may share the record, and send all that `enabled` and `agreed` allow. So `agreed` names
+// only what may leave as single events, and `local` is stored as a no.
+import { agreedTerms } from './coverage.js';
 import type { ConsentRecord, DecidedBy } from './record.js';
-import { merge, type Scope } from './scope.js';
+import { isNamedIn, scopeOf } from './scope.js';
+import { allowSingleEvents, join, type Term } from './terms.js';
 
-/** A new record, and whether the ID, queue, counters and history go with the old one. */
+/** A new record, and what becomes of the ID, queue, counts and history. */
 export interface Transition {
   readonly record: ConsentRecord;
-  readonly erase: boolean;
+  readonly data: 'kept' | 'erased' | 'erased_but_history';
 }
 
-function decided(before: ConsentRecord, enabled: boolean, by: DecidedBy, at: string): ConsentRecord {
-  return { version: 1, decided: true, enabled, at, by, greeted: before.greeted, feedback: before.feedback };
+/** Who decided, and when. */
+export interface Decided {
+  readonly by: DecidedBy;
+  readonly at: string;
 }
 
-/** A yes to `shown`. Only a yes to the same destination, or the repair of a record, keeps the stored data. */
+function decided({ greeted, feedback }: ConsentRecord, enabled: boolean, { by, at }: Decided): ConsentRecord {
+  return { version: 1, decided: true, enabled, at, by, greeted, feedback };
+}
+
+const standsFor = (record: ConsentRecord, destination: string): boolean =>
+  record.enabled && record.destination === destination;
+
+function withTerms(record: ConsentRecord, terms: readonly Term[]): ConsentRecord {
+  return { ...record, agreed: scopeOf(allowSingleEvents(terms) ? terms : [], record.agreed), terms };
+}
+
+/**
+ * A yes to `shown`, less `leftOut`. A whole yes adds to an earlier one, and a partial one replaces it. Only a yes to
+ * the same destination, or the repair of a record, keeps the stored data.
+ */
 export function accept(
   before: ConsentRecord,
   destination: string,
-  shown: Scope,
-  by: DecidedBy,
-  at: string,
+  shown: readonly Term[],
+  when: Decided,
+  leftOut: readonly Term[] = [],
 ): Transition {
-  const continues = before.enabled && before.destination === destination;
-  const agreed = continues ? merge(before.agreed ?? {}, shown) : shown;
-  return {
-    record: { ...decided(before, true, by, at), destination, agreed },
-    erase: !continues && before.fault !== 'unreadable',
-  };
+  const continues = standsFor(before, destination);
+  const data = continues || before.fault === 'unreadable' ? 'kept' : before.local ? 'erased_but_history' : 'erased';
+  const yes = { ...decided(before, true, when), destination };
+  if (leftOut.length > 0) {
+    const chosen = shown.filter((term) => !leftOut.includes(term));
+    return { record: withTerms({ ...yes, refused: scopeOf(leftOut) }, chosen), data };
+  }
+  const earlier = continues ? agreedTerms(before, shown) : [];
+  return { record: withTerms({ ...yes, agreed: continues ? before.agreed : {} }, join(earlier, shown)), data };
 }
 
 /** A no. */
-export function decline(before: ConsentRecord, by: DecidedBy, at: string): Transition {
-  return { record: decided(before, false, by, at), erase: true };
+export function decline(before: ConsentRecord, when: Decided): Transition {
+  return { record: decided(before, false, when), data: 'erased' };
+}
+
+/** A no to sending, with events kept for the user to read. */
+export function keepLocal(before: ConsentRecord, when: Decided): Transition {
+  return { record: { ...decided(before, false, when), local: true }, data: before.local ? 'kept' : 'erased' };
 }
 
 /** A persistent skip. It never replaces a decision. */
 export function skip(before: ConsentRecord, at: string): Transition | undefined {
-  return before.decided ? undefined : decline(before, 'skip', at);
+  return before.decided ? undefined : decline(before, { by: 'skip', at });
 }
 
-/** The answer about additions. It needs the earlier yes to stand still. */
-export function amend(before: ConsentRecord, destination: string, added: Scope, yes: boolean): Transition | undefined {
-  if (!before.enabled || before.destination !== destination) return undefined;
-  const list = yes ? 'agreed' : 'refused';
-  return { record: { ...before, [list]: merge(before[list] ?? {}, added) }, erase: false };
+/** The answer about `changes`, which are among `declared`. It needs the earlier yes to stand still. */
+export function amend(
+  before: ConsentRecord,
+  destination: string,
+  declared: readonly Term[],
+  changes: readonly Term[],
+  yes: boolean,
+): Transition | undefined {
+  if (!standsFor(before, destination)) return undefined;
+  const agreed = agreedTerms(before, declared);
+  if (yes) return { record: withTerms(before, join(agreed, changes)), data: 'kept' };
+  const refused = scopeOf(
+    changes.filter((term) => !isNamedIn(before.agreed, term)),
+    before.refused,
+  );
+  const refusedTerms = join(before.refusedTerms ?? [], changes);
+  return { record: { ...before, terms: agreed, refused, refusedTerms }, data: 'kept' };
+}
+
+/**
+ * What a run does to a yes unasked, since it only narrows it. An older version's yes gets its details. A host that
+ * sends summaries gives up single events, and with them the ID.
+ */
+export function narrow(before: ConsentRecord, destination: string, declared: readonly Term[]): Transition | undefined {
+  if (!standsFor(before, destination)) return undefined;
+  const agreed = agreedTerms(before, declared);
+  if (allowSingleEvents(declared) || !allowSingleEvents(agreed)) {
+    return agreed.length > (before.terms?.length ?? 0)
+      ? { record: { ...before, terms: agreed }, data: 'kept' }
+      : undefined;
+  }
+  const kept = agreed.filter(({ about }) => about !== 'id' && about !== 'trace' && about !== 'detail');
+  const summaries = declared.filter(({ about }) => about === 'detail' || about === 'by');
+  return { record: withTerms({ ...before, agreed: {} }, join(kept, summaries)), data: 'erased' };
 }

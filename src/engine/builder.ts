@@ -1,4 +1,4 @@
-import type { Permit } from '../consent/gate.js';
+import type { Permit } from '../consent/coverage.js';
 import { runtimeOf } from '../environment/probes.js';
 import { type Built, buildProperties } from '../events/build.js';
 import { SCHEMA_VERSION, traceOf } from '../events/context.js';
@@ -10,6 +10,7 @@ import { attempt, disarm } from '../platform/attempt.js';
 import { type JsonObject, own } from '../platform/json.js';
 import { MINUTE_MS, toMinute } from '../platform/time.js';
 import type { Effects } from './effects.js';
+import type { Settings } from './settings.js';
 
 /** Whom an event is attributed to. With no ID it gets a throwaway one. */
 export interface Author {
@@ -54,8 +55,7 @@ function keyedHash(secret: string, text: string): string {
 
 /** Creates the builder. It detects the context for the first event. */
 export function createBuilder(
-  appVersion: string,
-  joinTrace: boolean,
+  { version, joinTrace, options }: Settings,
   { env, environment, now, uuid }: Pick<Effects, 'env' | 'environment' | 'now' | 'uuid'>,
 ): Builder {
   let context: JsonObject | undefined;
@@ -65,7 +65,7 @@ export function createBuilder(
   function detectContext(): JsonObject {
     const [runtime, runtime_major] = runtimeOf(process.versions);
     const { platform: os, arch } = process;
-    const versions = { app_version: appVersion, os, arch, runtime, runtime_major, schema_version: SCHEMA_VERSION };
+    const versions = { app_version: version, os, arch, runtime, runtime_major, schema_version: SCHEMA_VERSION };
     return { ...versions, sample_rate: 1, ...environment() };
   }
 
@@ -76,6 +76,10 @@ export function createBuilder(
     id: string,
     permit?: Permit,
   ): TelemetryEvent {
+    // What is only counted needs nothing but its fields.
+    if (options.anonymous && spec.source !== 'user') {
+      return { event: spec.name, uuid: '', timestamp: '', distinct_id: '', properties: fields };
+    }
     const time = now();
     const number = Math.floor(time / MINUTE_MS);
     if (number !== minute.number) minute = { number, text: toMinute(time) };

@@ -1,16 +1,20 @@
 // The way of an event: gate, sample, build, scan, queue. There is no other way to the queue.
-import type { Gate, Permit } from '../consent/gate.js';
+import type { Permit } from '../consent/coverage.js';
+import type { Gate } from '../consent/gate.js';
 import type { Catalog } from '../events/catalog.js';
 import type { EventSpec, TelemetryEvent } from '../events/spec.js';
 import { attempt, codeOf, disarm } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { type EventScanner, rulesFor } from '../scan/event.js';
+import { type EventScanner, rulesFor, SUMMARY_RULES } from '../scan/event.js';
+import type { Violation } from '../scan/violation.js';
 import type { Store } from '../store/folder.js';
+import { rememberLocal } from '../store/history.js';
 import type { Identities } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { enqueue } from '../store/queue.js';
 import type { Author, Builder } from './builder.js';
+import type { Counting } from './counting.js';
 import type { Effects } from './effects.js';
 import type { CaptureResult, Drop } from './options.js';
 
@@ -30,6 +34,8 @@ export interface Stages {
   readonly identities: Identities;
   readonly builder: Builder;
   readonly scan: EventScanner;
+  /** In anonymous mode, where an event goes in place of the queue. */
+  counting(): Counting | undefined;
   readonly store: Store;
   /** The destination that the queue's lines are tied to. */
   readonly origin: string;
@@ -50,17 +56,24 @@ export function buildAndScan(
   // Text is scanned whole first, and then as it would leave.
   const rules = rulesFor(spec);
   const violation = (draft.whole && scan(draft.whole, rules)) ?? scan(draft.event, rules);
-  if (!violation) return draft.event;
-  const reason = `${violation.rule} at ${violation.path}: ${violation.reason}`;
-  return { event: spec.name, outcome: 'rejected', reason, violation };
+  return violation ? rejected(spec.name, violation) : draft.event;
 }
 
-/** Creates `capture`. */
+function rejected(event: string, violation: Violation): Drop {
+  return {
+    event,
+    outcome: 'rejected',
+    reason: `${violation.rule} at ${violation.path}: ${violation.reason}`,
+    violation,
+  };
+}
+
+/** Creates `capture`, and the same way for a summary, which is false if it could not be stored. */
 export function createCapture(
   stages: Stages,
   { dryRun, now, random, observe }: Pick<Effects, 'dryRun' | 'now' | 'random' | 'observe'>,
-): Capture {
-  const { gate, catalog, identities, scan, store, origin, deliverSoon, onDrop } = stages;
+): { capture: Capture; captureSummary(summary: TelemetryEvent): boolean } {
+  const { gate, catalog, identities, scan, counting, store, origin, deliverSoon, onDrop } = stages;
   let reporting = false;
 
   function capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult {
@@ -77,14 +90,34 @@ export function createCapture(
     if (spec.sample < 1 && random() >= spec.sample) return stop(SAMPLED_OUT, name, `sample is ${spec.sample}`);
 
     // 3. Build, and 4. scan.
-    const identity = permit && identities.current(permit.rotateDays);
+    const identity = permit && identities.current(permit);
     const event = buildAndScan(stages, spec, values, identity ?? { id: null }, permit);
     if ('outcome' in event) return drop(event);
     if (!identity) return finish(INACTIVE, event);
 
-    // 5. Queue.
-    enqueue(store, lineKey(identity.queueKey, origin), event, now());
-    deliverSoon(identity.queueKey);
+    // 5. Queue. In anonymous mode the event is counted instead, and only a summary gets there.
+    const counts = counting();
+    if (!counts) return queue(event, permit, identity.queueKey);
+    counts.add(spec, event.properties, identity.queueKey);
+    return finish(permit.local ? INACTIVE : QUEUED, event);
+  }
+
+  function captureSummary(summary: TelemetryEvent): boolean {
+    const permit = gate.pass();
+    if (!permit) return false;
+    const violation = scan(summary, SUMMARY_RULES);
+    if (violation) drop(rejected(summary.event, violation));
+    else queue(summary, permit, identities.current(permit).queueKey);
+    return true;
+  }
+
+  function queue(event: TelemetryEvent, permit: Permit, queueKey: string): CaptureResult {
+    if (permit.local) {
+      rememberLocal(store, event);
+      return finish(INACTIVE, event);
+    }
+    enqueue(store, lineKey(queueKey, origin), event, now());
+    deliverSoon(queueKey);
     return finish(QUEUED, event);
   }
 
@@ -117,7 +150,7 @@ export function createCapture(
     return stop(violation ? { outcome: 'rejected', violation } : INVALID, dropped.event, dropped.reason);
   }
 
-  return (source, name, values) => {
+  const guarded: Capture = (source, name, values) => {
     if (gate.shut && !observe) return INACTIVE;
     try {
       return capture(source, name, values);
@@ -126,4 +159,5 @@ export function createCapture(
       return attempt(() => stop(gate.pass() ? UNSTORED : INACTIVE, name, codeOf(error))) ?? UNSTORED;
     }
   };
+  return { capture: guarded, captureSummary };
 }

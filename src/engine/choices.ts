@@ -1,26 +1,35 @@
-// The user's choices, carried out, and the question that leads to them.
+// The user's choices, carried out.
+import { permitFor } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
 import { stepFor, switchOf } from '../consent/machine.js';
-import { type ConsentRecord, type DecidedBy, stateOf, unanswered } from '../consent/record.js';
-import { accept, decline, skip, type Transition } from '../consent/transitions.js';
+import type { ConsentRecord, DecidedBy } from '../consent/record.js';
+import type { Term } from '../consent/terms.js';
+import { accept, decline, keepLocal, narrow, skip, type Transition } from '../consent/transitions.js';
 import { failure } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
 import { isSet } from '../platform/variables.js';
-import { decide, purge } from '../store/decide.js';
-import type { Store } from '../store/folder.js';
+import { awaitRequests, changeRecord, purge } from '../store/decide.js';
+import { makeDataFolder, type Store } from '../store/folder.js';
+import { tally } from '../store/ledger.js';
+import { countQueued } from '../store/queue.js';
 import type { Effects } from './effects.js';
 import type { ConsentOptions } from './options.js';
-import { declaredScope, type Settings } from './settings.js';
+import type { Settings } from './settings.js';
+
+/** A run that only narrows a yes waits no longer for the lock than one that captures. */
+const NARROW_WAIT_MS = 2000;
 
 /** Each choice rejects with a coded error if it could not be carried out. */
 export interface Choices {
-  enable(by: DecidedBy): Promise<void>;
+  /** A yes to all that is declared, but for `leftOut`. */
+  enable(by: DecidedBy, leftOut?: readonly Term[]): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
+  keepLocal(): Promise<void>;
   purge(): Promise<void>;
   /** Any other change of the record. `at` is the time to store with it. False if it changed nothing. */
   change(transition: (before: ConsentRecord, at: string) => Transition | undefined): Promise<boolean>;
-  /** True if the user has not decided, or has not answered for all that the host now declares. */
-  isQuestionOpen(): boolean;
+  /** Stores what `narrow` of `consent/transitions.ts` makes of the record. Throws if it cannot. */
+  narrow(): void;
   /** Carries out the consent machine's step for an open question, short of asking. True if it is to ask. */
   shouldAsk(options: ConsentOptions): Promise<boolean>;
 }
@@ -29,53 +38,70 @@ export interface Choices {
 export interface ChoiceListeners {
   /** After each, so that nothing in memory outlives it. */
   onChoice(): void;
-  /** After a yes that takes effect at once. `first` is true for the first ever. */
+  /** After a yes. `first` is true for the first ever. */
   onYes(first: boolean): void;
 }
 
-/** Creates the choices. */
+/** Loaded late: only a partial yes needs it. */
+const loadWithdraw = () => require('./withdraw.js') as typeof import('./withdraw.js');
+
+/** Creates the choices about the terms `declared`. */
 export function createChoices(
-  settings: Settings,
-  store: Store,
-  gate: Gate,
-  { dryRun, env, now, occasion }: Pick<Effects, 'dryRun' | 'env' | 'now' | 'occasion'>,
+  { destination, catalog, prefix }: Settings,
+  { declared, store, gate }: { declared: readonly Term[]; store: Store; gate: Gate },
+  { dryRun, env, now, occasion, uuid }: Pick<Effects, 'dryRun' | 'env' | 'now' | 'occasion' | 'uuid'>,
   { onChoice, onYes }: ChoiceListeners,
 ): Choices {
-  const { live, origin } = settings.destination;
-  const change: Choices['change'] = (transition) => decide(store, (before) => transition(before, toMinute(now())));
+  const { live, origin } = destination;
+
+  const change: Choices['change'] = async (transition) => {
+    const made = changeRecord(store, (before) => transition(before, toMinute(now())));
+    if (made && made.data !== 'kept') await awaitRequests(store);
+    return made !== undefined;
+  };
+
+  /** This process stops at once, and stays stopped if the choice cannot be stored. */
+  async function stopSending(transition: Parameters<Choices['change']>[0]): Promise<void> {
+    gate.holdShut(true);
+    onChoice();
+    await change(transition);
+    gate.holdShut(false);
+  }
 
   return {
     change,
-    async enable(by) {
+    async enable(by, leftOut = []) {
       if (!live) throw failure('NO_DESTINATION');
       const collecting = !dryRun && !switchOf(gate.look().switches);
       let first = false;
       await change((before, at) => {
-        const yes = accept(before, origin, declaredScope(settings), by, at);
+        const yes = accept(before, origin, declared, { by, at }, leftOut);
+        const permit = leftOut.length > 0 && yes.data === 'kept' && permitFor(declared, yes.record.terms ?? []);
+        if (permit) loadWithdraw().withdraw(store, origin, catalog, permit, now(), uuid);
         first = !before.greeted;
         return collecting ? { ...yes, record: { ...yes.record, greeted: true } } : yes;
       });
+      if (leftOut.length > 0) await awaitRequests(store);
       gate.holdShut(false);
       onChoice();
       onYes(first);
     },
     async disable(by) {
-      // This process stops at once, and stays stopped if the no cannot be stored.
-      gate.holdShut(true);
-      onChoice();
-      await change((before, at) => decline(before, by, at));
-      gate.holdShut(false);
+      await stopSending((before, at) => decline(before, { by, at }));
       await purge(store);
     },
+    keepLocal: () => stopSending((before, at) => keepLocal(before, { by: 'command', at })),
     async purge() {
       await purge(store);
       onChoice();
     },
-    isQuestionOpen() {
-      if (!live) return false;
-      const record = gate.record();
-      const { decided, enabled } = stateOf(record, origin);
-      return !decided || (enabled && Object.keys(unanswered(record, declaredScope(settings))).length > 0);
+    narrow() {
+      const queued = countQueued(store);
+      const made = changeRecord(store, (before) => narrow(before, origin, declared), NARROW_WAIT_MS);
+      if (made?.data !== 'erased' || queued === 0) return;
+      // Single events were waiting, and may no longer leave. Like any loss, that is counted.
+      store.locked(() => gate.record().enabled && makeDataFolder(store));
+      tally(store, { evicted: queued });
     },
     async shouldAsk(options) {
       const { record, switches } = gate.look();
@@ -84,7 +110,7 @@ export function createChoices(
         ...occasion(),
         skipPersistent: Boolean(options.skipPersistent),
         skipTransient: Boolean(options.skipTransient),
-        headless: isSet(env[`${settings.prefix}_HEADLESS`]),
+        headless: isSet(env[`${prefix}_HEADLESS`]),
         storable,
       });
       if (step === 'persist_skip' && storable && !record.decided) await change(skip);

@@ -1,8 +1,6 @@
-import fs from 'node:fs';
 import { markerFiles } from '../consent/locations.js';
 import type { Barred, Occasion } from '../consent/machine.js';
 import type { SwitchSources } from '../consent/switches.js';
-import { toWire } from '../destinations/destination.js';
 import { isAutomated } from '../environment/caller.js';
 import { isCi } from '../environment/ci.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
@@ -12,7 +10,6 @@ import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
 import { atExit } from '../platform/exit.js';
 import { barredFiles, type Files } from '../platform/files.js';
-import { escapeControls } from '../platform/json.js';
 import { createRandomSource, type RandomSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
 import type { Machine } from '../scan/machine.js';
@@ -50,10 +47,8 @@ export interface Effects extends SwitchSources, RandomSource {
   readonly observe?: (observation: Observation) => void;
 }
 
-function debugLine({ name: host, destination }: Settings, { name, outcome, reason, event }: Observation): string {
-  const what = event ? JSON.stringify(toWire(destination, event)) : `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
-  return `[${host} telemetry] ${escapeControls(what)}\n`;
-}
+/** Loaded late: only a dry run prints. */
+const loadDebug = () => require('./debug.js') as typeof import('./debug.js');
 
 /** The effects of this process. Making them reads nothing. */
 export function realEffects(settings: Settings, { root, home, barred, dryRun }: Place): Effects {
@@ -95,7 +90,6 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
       backgroundJob: isBackgroundJob(),
     }),
     createDelivery,
-    // Written to the descriptor: a closed stream would raise an error event in the host.
-    observe: dryRun ? (seen) => void attempt(() => fs.writeSync(2, debugLine(settings, seen))) : undefined,
+    observe: dryRun ? (seen) => void attempt(() => loadDebug().printObservation(settings, seen)) : undefined,
   };
 }

@@ -1,26 +1,27 @@
 // The one place that joins the parts. The way that an event then takes is in `capture.ts`.
+import { agreedTerms, localPermit, type Permit, permitFor, unanswered } from '../consent/coverage.js';
+import { termsOf } from '../consent/declared.js';
 import { createGate, type Gate } from '../consent/gate.js';
-import { EVERY_EVENT } from '../consent/scope.js';
+import { type ConsentRecord, stateOf } from '../consent/record.js';
 import { createSwitchReader } from '../consent/switches.js';
+import { allowSingleEvents, type Term } from '../consent/terms.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
 import type { EventSpec, TelemetryEvent } from '../events/spec.js';
-import { attempt } from '../platform/attempt.js';
-import { type JsonObject, own } from '../platform/json.js';
+import { attempt, once } from '../platform/attempt.js';
 import { createEventScanner } from '../scan/event.js';
 import type { Delivery } from '../sender/delivery.js';
-import { stillAgreed } from '../store/decide.js';
 import { createStore, type Store } from '../store/folder.js';
-import { readHistory } from '../store/history.js';
 import { createIdentities, type Identities } from '../store/identity.js';
 import { countQueued, queueFiles } from '../store/queue.js';
 import { createBuilder } from './builder.js';
 import { buildAndScan, type Capture, createCapture } from './capture.js';
-import { type Choices, createChoices } from './choices.js';
+import type { Choices } from './choices.js';
+import type { Counting } from './counting.js';
 import { type Effects, realEffects } from './effects.js';
+import type { Inspection } from './inspect.js';
 import type { ConsentOptions, Drop } from './options.js';
 import type { Place } from './place.js';
 import type { Settings } from './settings.js';
-import type { Preview, Status } from './status.js';
 
 /** Kept back from a flush's time for counting what is left. */
 const FLUSH_MARGIN_MS = 30;
@@ -38,45 +39,44 @@ export interface Engine {
   readonly store: Store;
   readonly gate: Gate;
   readonly identities: Identities;
-  readonly choices: Choices;
+  /** What the host declares, as the terms of a yes. */
+  readonly declared: readonly Term[];
+  /** True if the user has not decided, or has not answered for all that the host now declares. */
+  isQuestionOpen(): boolean;
+  choices(): Choices;
   readonly capture: Capture;
   /** Builds and scans an event that the user sends by hand. */
   buildByHand(spec: EventSpec, values: object, id: string | null): TelemetryEvent | Drop;
   /** Sends such an event past the queue. Resolves to the error, if there was one. */
   readonly sendByHand: Delivery['sendNow'];
-  /** Sees to the delivery of what earlier runs left in the queue. */
+  /** Sees to what earlier runs left: a queue, or counts whose period has ended. */
   resume(): void;
   flush(timeoutMs: number): Promise<{ sent: number; pending: number }>;
   /** The fields that say how the host was installed and launched. */
   provenance(): { install_method: string; launch_source: string };
-  status(): Status;
-  preview(name?: string): Preview;
-  history(): JsonObject[];
+  inspect(): Inspection;
 }
 
-/** Loaded late: only `status` and `preview` need it. */
+// Loaded late: most runs decide nothing and show nothing, and only anonymous mode counts.
+const loadChoices = () => require('./choices.js') as typeof import('./choices.js');
 const loadInspection = () => require('./inspect.js') as typeof import('./inspect.js');
+const loadCounting = () => require('./counting.js') as typeof import('./counting.js');
 
 /** Creates the engine. Nothing is read until it is needed. */
 export function createEngine(settings: Settings, effects: Effects, host: Host): Engine {
   const { destination, catalog, options } = settings;
   const { live, origin } = destination;
+  const declared = termsOf(settings);
   const store = createStore(effects.files);
 
   const fixedSwitches = { noDestination: !live, barred: effects.barred, ciAllowed: options.ci === 'allow' };
   const readSwitches = createSwitchReader(settings.prefix, fixedSwitches, effects);
-  const gate = createGate(store, live ? origin : undefined, readSwitches, ({ agreed = {} }) => ({
-    events: agreed,
-    rotateDays: own(agreed[EVERY_EVENT], 'install_id') ? settings.rotateDays : undefined,
-    trace: !!own(agreed[EVERY_EVENT], 'trace'),
-  }));
-  const identities = createIdentities(store, () => stillAgreed(store, origin), effects.now, effects.uuid);
-
-  const builder = createBuilder(settings.version, destination.joinTrace ?? false, effects);
+  const gate = createGate(store, live ? origin : undefined, readSwitches, permitOf);
+  const identities = createIdentities(store, origin, effects.now, effects.uuid);
+  const builder = createBuilder(settings, effects);
   const blockedValues = [...(effects.machine.blockedValues ?? []), ...(options.blockedValues ?? [])];
   const scan = createEventScanner({ ...effects.machine, blockedValues });
 
-  const queueKey = (): string | undefined => (!effects.dryRun && gate.pass() ? identities.storedKey() : undefined);
   const { deliverSoon, flush, sendNow } = effects.createDelivery({
     store,
     destination,
@@ -86,8 +86,49 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     markerFiles: effects.markerFiles,
   });
 
-  const stages = { gate, catalog, identities, builder, scan, store, origin, deliverSoon, onDrop: options.onDrop };
-  const capture = createCapture(stages, effects);
+  const counting: () => Counting | undefined = once(
+    () =>
+      options.anonymous &&
+      loadCounting().createCounting(settings, { store, gate, identities }, effects, captureSummary),
+  );
+  const stages = {
+    gate,
+    catalog,
+    identities,
+    builder,
+    scan,
+    counting,
+    store,
+    origin,
+    deliverSoon,
+    onDrop: options.onDrop,
+  };
+  const { capture, captureSummary } = createCapture(stages, effects);
+  const choices = once(() =>
+    loadChoices().createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
+  );
+
+  function permitOf(record: ConsentRecord): Permit | undefined {
+    if (record.local) return localPermit(declared);
+    const agreed = agreedTerms(record, declared);
+    const lacksDetails = agreed.length > (record.terms?.length ?? 0);
+    const tooWide = options.anonymous && allowSingleEvents(agreed);
+    if ((lacksDetails || tooWide) && !effects.dryRun) attempt(() => choices().narrow());
+    return permitFor(declared, agreed);
+  }
+
+  /** The key of the queue, if anything may be sent now. */
+  function queueKey(): string | undefined {
+    const permit = !effects.dryRun && gate.pass();
+    return permit && !permit.local ? identities.storedKey(permit) : undefined;
+  }
+
+  /** The same, if something waits, which may be a summary that is due only now. */
+  function keyIfQueued(): string | undefined {
+    if (!effects.dryRun && gate.pass()) attempt(counting)?.catchUp();
+    const key = queueKey();
+    return key && attempt(() => queueFiles(store).length) ? key : undefined;
+  }
 
   function provenance(): ReturnType<Engine['provenance']> {
     const { installMethod = options.installMethod, launchSource } = host.hints();
@@ -99,7 +140,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
 
   function onYes(first: boolean): void {
     const permit = !effects.dryRun && gate.pass();
-    if (permit) attempt(() => identities.current(permit.rotateDays));
+    if (permit) attempt(() => identities.current(permit));
     if (first) capture('consent', 'first_run', provenance);
   }
 
@@ -108,23 +149,28 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     store,
     gate,
     identities,
-    choices: createChoices(settings, store, gate, effects, { onChoice: host.onChoice, onYes }),
+    declared,
+    isQuestionOpen() {
+      if (!live) return false;
+      const record = gate.record();
+      const { decided, enabled } = stateOf(record, origin);
+      return !decided || (enabled && unanswered(record, declared).length > 0);
+    },
+    choices,
     capture,
     buildByHand: (spec, values, id) => buildAndScan(stages, spec, values, { id }),
     sendByHand: sendNow,
     resume() {
-      const key = queueKey();
-      if (key && queueFiles(store).length > 0) deliverSoon(key);
+      const key = keyIfQueued();
+      if (key) deliverSoon(key);
     },
     async flush(timeoutMs) {
-      const worthwhile = queueKey() && attempt(() => queueFiles(store).length);
-      const sent = worthwhile ? await flush(Math.max(0, timeoutMs - FLUSH_MARGIN_MS)).catch(() => 0) : 0;
+      const sent = keyIfQueued() ? await flush(Math.max(0, timeoutMs - FLUSH_MARGIN_MS)).catch(() => 0) : 0;
       return { sent, pending: countQueued(store) };
     },
     provenance,
-    status: () => loadInspection().statusOf(settings, store, gate.look(), effects.now()),
-    preview: (name) => loadInspection().previewOf(settings, store, gate.look(), effects.now(), builder, name),
-    history: () => readHistory(store),
+    inspect: () =>
+      loadInspection().inspect(settings, { declared, store, gate, builder, counting: counting() }, effects.now),
   };
 }
 

@@ -30,6 +30,10 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly identity?: { readonly rotateDays: number } | 'none';
   /** Default `off`. Under `allow`, a stored yes counts in CI too. */
   readonly ci?: 'off' | 'allow';
+  /** Who gets the data, and how users can reach them. Another name needs a new yes. */
+  readonly collectedBy?: { readonly name: string; readonly contact: string };
+  /** How long the data is kept. askfirst shows it, and cannot enforce it. A longer time needs a new yes. */
+  readonly retentionDays?: number;
   /** A page about the data, shown in the prompt and in `status`. */
   readonly policyUrl?: string;
   /** After a no at the prompt, asks once whether that no may be reported. Default false. */

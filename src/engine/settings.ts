@@ -1,6 +1,5 @@
-import { EVERY_EVENT, type Scope } from '../consent/scope.js';
 import { type CheckedDestination, checkDestination } from '../destinations/destination.js';
-import { type Catalog, catalogOf, kindsOf } from '../events/catalog.js';
+import { type Catalog, catalogOf } from '../events/catalog.js';
 import { check, checkKeys, checkList } from '../events/check.js';
 import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';
 import { isAmount } from '../events/kind.js';
@@ -17,6 +16,7 @@ export interface Settings {
   readonly catalog: Catalog;
   /** `undefined` when events carry no lasting ID. */
   readonly rotateDays: number | undefined;
+  readonly joinTrace: boolean;
 }
 
 const CHOICES: Record<string, readonly unknown[]> = {
@@ -35,7 +35,22 @@ const OTHER_KEYS = [
   'onDrop',
   'installMethod',
   'sendEveryMinutes',
+  'collectedBy',
+  'retentionDays',
 ];
+
+function checkCollector({ collectedBy, retentionDays = 1 }: TelemetryOptions): void {
+  check(Number.isInteger(retentionDays) && retentionDays > 0, 'retentionDays', 'must be a whole number above 0');
+  if (collectedBy === undefined) return;
+  checkKeys(collectedBy, 'collectedBy', ['name', 'contact']);
+  for (const key of ['name', 'contact'] as const) {
+    check(
+      typeof collectedBy[key] === 'string' && collectedBy[key].trim(),
+      `collectedBy: ${key}`,
+      'must be text that users can read',
+    );
+  }
+}
 
 /** Checks the options. It looks at nothing else, so it throws on every machine alike. */
 export function settingsOf(options: TelemetryOptions): Settings {
@@ -55,28 +70,23 @@ export function settingsOf(options: TelemetryOptions): Settings {
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
   check(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'must be a number from 0');
   checkList(options.blockedValues, 'blockedValues');
+  checkCollector(options);
   checkDeclaration(options);
-  let catalog: Catalog | undefined;
+  const destination = checkDestination(options.destination, name);
+  const { anonymous } = options;
+  // Made when it is first needed, except where making it is part of the check.
+  let catalog: Catalog | undefined = anonymous && catalogOf(options);
   return {
     options,
     name,
     prefix: name.toUpperCase().replaceAll('-', '_').replaceAll('.', '_'),
     version: version.split('+')[0] ?? version,
-    destination: checkDestination(options.destination, name),
+    destination: anonymous ? { ...destination, joinTrace: false } : destination,
     get catalog() {
       catalog ??= catalogOf(options);
       return catalog;
     },
-    rotateDays,
+    rotateDays: anonymous ? undefined : rotateDays,
+    joinTrace: !anonymous && (destination.joinTrace ?? false),
   };
-}
-
-/** All that a yes to these settings covers. An ID and a trace link events, so each needs agreeing to. */
-export function declaredScope({ catalog, rotateDays, destination }: Settings): Scope {
-  const everyEvent = {
-    ...(rotateDays !== undefined && { install_id: 'id' }),
-    ...(destination.joinTrace && { trace: 'id' }),
-  };
-  const standing = [...catalog.values()].filter((spec) => spec.source !== 'user');
-  return { ...Object.fromEntries(standing.map((spec) => [spec.name, kindsOf(spec)])), [EVERY_EVENT]: everyEvent };
 }

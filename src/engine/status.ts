@@ -3,7 +3,7 @@ import type { JsonObject } from '../platform/json.js';
 
 /** The state of telemetry on this machine: what `telemetry status --json` prints. */
 export interface Status {
-  /** True if events are being collected. */
+  /** True if events are being collected and sent. */
   readonly active: boolean;
   readonly reason: Reason;
   /** The variable or file behind `do_not_track`, `env` or `marker_file`. */
@@ -16,6 +16,8 @@ export interface Status {
   readonly id: string | null;
   readonly directory: string;
   readonly destination: string | null;
+  readonly collectedBy: { readonly name: string; readonly contact: string } | null;
+  readonly retentionDays: number | null;
   /** Events that wait to be sent. */
   readonly queued: number;
   /** Events that the scanner stopped. */
@@ -48,4 +50,6 @@ export interface Preview {
   readonly events: JsonObject[];
   /** What waits in the queue. */
   readonly queued: JsonObject[];
+  /** As in the status. Absent if nothing is withheld. */
+  readonly withheld?: string[];
 }

@@ -21,6 +21,13 @@ const NAMES = [
 /** Every event that can be built in. */
 export const BUILT_IN_NAMES: readonly string[] = NAMES;
 
+/** In anonymous mode, the field by which each ready-made event is counted. */
+export const COUNTED_BY: Readonly<Record<string, string>> = {
+  command_executed: 'command',
+  command_failed: 'command',
+  task_executed: 'task_type',
+};
+
 /** The fields of the heartbeat that the name of a count could repeat. */
 export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
 
@@ -28,7 +35,7 @@ type Name = (typeof NAMES)[number];
 type Fields = Record<string, FieldShape>;
 
 function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
-  return { name, source, purpose, sample, fields };
+  return { name, source, purpose, sample, fields, wholeLists: name === 'heartbeat' ? ['milestones'] : ['flags'] };
 }
 
 /** The name of the heartbeat field that holds one count. */

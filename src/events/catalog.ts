@@ -1,12 +1,13 @@
-import { builtInEvents } from './built-in.js';
+import { own } from '../platform/json.js';
+import { builtInEvents, COUNTED_BY } from './built-in.js';
+import { countedCatalog } from './counted.js';
 import type { Declared } from './declaration.js';
-import { kindName } from './field.js';
 import type { EventSpec } from './spec.js';
 
 /** Every event that a host can send, by name. */
 export type Catalog = ReadonlyMap<string, EventSpec>;
 
-/** The host's events, joined with the built-in ones. The declaration must have been checked. */
+/** The host's events, joined with the built-in ones. The declaration must have been checked. In anonymous mode it can throw. */
 export function catalogOf(declared: Declared): Catalog {
   const { events = {} } = declared;
   const builtIn = new Map(builtInEvents(declared).map((spec) => [spec.name, spec]));
@@ -15,6 +16,7 @@ export function catalogOf(declared: Declared): Catalog {
     const base = builtIn.get(name);
     const { purpose = base?.purpose ?? '', sample = base?.sample ?? 1, fields } = event;
     catalog.set(name, {
+      ...base,
       name,
       source: base?.source ?? 'host',
       purpose,
@@ -28,10 +30,10 @@ export function catalogOf(declared: Declared): Catalog {
   if (failed) {
     catalog.set(failed.name, { ...failed, fields: { ...failed.fields, ...events.command_executed?.fields } });
   }
-  return catalog;
-}
-
-/** The kind of each field of an event. */
-export function kindsOf(spec: EventSpec): Record<string, string> {
-  return Object.fromEntries(Object.entries(spec.fields).map(([name, field]) => [name, kindName(field)]));
+  if (!declared.anonymous) return catalog;
+  for (const [name, spec] of catalog) {
+    const by = own(events, name)?.by ?? (builtIn.has(name) ? own(COUNTED_BY, name) : undefined);
+    catalog.set(name, { ...spec, by });
+  }
+  return countedCatalog(catalog, declared.anonymous.epsilon !== undefined);
 }

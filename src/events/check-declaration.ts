@@ -1,15 +1,15 @@
-import { isObject } from '../platform/json.js';
+import { isObject, own } from '../platform/json.js';
 import { BUILT_IN_NAMES, builtInEvents, counterField, HEARTBEAT_FIELDS } from './built-in.js';
 import { check, checkKeys, checkList, checkName } from './check.js';
 import { CONTEXT_NAMES } from './context.js';
 import type { Declared, EventDeclaration } from './declaration.js';
-import { checkField } from './field.js';
+import { checkField, kindOf } from './field.js';
 import type { EventSpec } from './spec.js';
 
 const LISTS = ['commands', 'flags', 'tasks', 'errorCodes', 'milestones', 'installMethods', 'launchSources'] as const;
 
 /** The keys of `Declared`. */
-export const DECLARED_KEYS: readonly string[] = ['events', ...LISTS, 'counters', 'heartbeat', 'feedback'];
+export const DECLARED_KEYS: readonly string[] = ['events', ...LISTS, 'counters', 'heartbeat', 'feedback', 'anonymous'];
 
 function checkCounters(counters: NonNullable<Declared['counters']>): void {
   check(isObject(counters), 'counters', 'must be an object of lists');
@@ -30,7 +30,7 @@ function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): 
   const where = `event "${name}"`;
   const [base] = bases;
   checkName(name, where);
-  checkKeys(event, where, ['purpose', 'sample', 'fields']);
+  checkKeys(event, where, ['purpose', 'sample', 'fields', 'by']);
   check(!base || base.source === 'measurement', where, 'is built in; choose another name');
   const { purpose = base?.purpose, sample = 1, fields = {} } = event;
   check(typeof purpose === 'string' && purpose.trim(), where, 'needs a purpose, which users will read');
@@ -43,6 +43,20 @@ function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): 
     check(!taken, place, 'is built in; choose another name');
     checkField(field, place);
   }
+  if (event.by === undefined) return;
+  const by = typeof event.by === 'string' ? own({ ...base?.fields, ...fields }, event.by) : undefined;
+  check(
+    by && by.kind !== 'listOf' && kindOf(by).labels,
+    `${where}: by`,
+    'must name one of its fields that has a closed set of values',
+  );
+}
+
+function checkAnonymous(anonymous: NonNullable<Declared['anonymous']>): void {
+  checkKeys(anonymous, 'anonymous', ['every', 'epsilon']);
+  const { every = 'week', epsilon = 1 } = anonymous;
+  check(every === 'day' || every === 'week', 'anonymous: every', 'must be day or week');
+  check(Number.isFinite(epsilon) && epsilon > 0, 'anonymous: epsilon', 'must be a number above 0');
 }
 
 function basesOf(name: string, declared: Declared): EventSpec[] {
@@ -52,7 +66,8 @@ function basesOf(name: string, declared: Declared): EventSpec[] {
 
 /** Throws for a wrong declaration, naming the event and field. */
 export function checkDeclaration(declared: Declared): void {
-  const { events = {}, counters } = declared;
+  const { events = {}, counters, anonymous } = declared;
+  if (anonymous !== undefined) checkAnonymous(anonymous);
   for (const list of LISTS) checkList(declared[list], list);
   if (counters !== undefined) checkCounters(counters);
   check(isObject(events), 'events', 'must be an object');

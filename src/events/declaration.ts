@@ -7,6 +7,16 @@ export interface EventDeclaration {
   /** The share of events that is kept, from 0 to 1. Default 1. */
   readonly sample?: number;
   readonly fields?: Readonly<Record<string, Field>>;
+  /** In anonymous mode, counts the event apart for each value of this field, as `EVENT:VALUE`. */
+  readonly by?: string;
+}
+
+/** The options of anonymous mode. */
+export interface AnonymousOptions {
+  /** How often a summary is sent: after each UTC day, or each ISO week (the default). */
+  readonly every?: 'day' | 'week';
+  /** Sends used or not in place of counts, each flipped with probability 1 / (1 + e^epsilon). Smaller hides more. */
+  readonly epsilon?: number;
 }
 
 /** The host's events by name. Under the name of a ready-made event, an entry adds to that event. */
@@ -23,6 +33,8 @@ export type ValuesOf<Event> = Event extends { readonly fields: infer Fields }
 export interface Declared<Events extends EventDeclarations = EventDeclarations> {
   /** The host's own events. */
   readonly events?: Events;
+  /** Sends no ID and no events, but one summary of counts for each period. */
+  readonly anonymous?: AnonymousOptions;
   /** The command names that `run` may send. Switches on `command_executed` and `command_failed`. */
   readonly commands?: readonly string[];
   /** The flag names that `run` may send, without their dashes. */

@@ -9,6 +9,10 @@ export interface EventSpec {
   readonly purpose: string;
   readonly sample: number;
   readonly fields: Readonly<Record<string, FieldShape>>;
+  /** In anonymous mode, the field for each value of which it is counted apart. */
+  readonly by?: string;
+  /** The lists among its fields that can hold all their members, however many those become. */
+  readonly wholeLists?: readonly string[];
 }
 
 /** A finished event, as it is scanned and queued, and as `file` and custom destinations receive it. */
@@ -28,3 +32,6 @@ export type TelemetryEvent = {
 
 /** Stands for an ID in previews. */
 export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
+
+/** The one event of anonymous mode. */
+export const SUMMARY: string = 'usage_summary';

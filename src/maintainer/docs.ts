@@ -6,21 +6,20 @@ import { print } from '../terminal/text.js';
 import { bitsOfEvent, showBits } from './bits.js';
 import { loadSettings } from './declaration.js';
 import { disclosureOf } from './disclosure.js';
+import { review } from './review.js';
 import { Refusal, type Tool } from './tool.js';
 
-function staleness(file: string, page: string): string[] {
+function staleness(file: string, page: string, settings: Settings): string[] {
   if (!fs.existsSync(file)) return [`${file} does not exist.`];
   const bytes = fs.readFileSync(file);
-  const lines = (text: string): string[] => text.trimEnd().split(/[ \t]*\r?\n/);
-  const [saved, fresh] = [lines(new TextDecoder(encodingOf(bytes)).decode(bytes)), lines(page)];
-  const differs = (a: string[], b: string[], mark: string): string[] =>
-    a.filter((line) => !b.includes(line)).map((line) => `${mark} ${line}`);
-  if (saved.join('\n') === fresh.join('\n')) return [];
-  return [
-    `${file} is out of date. Write it again with askfirst docs.`,
-    ...differs(saved, fresh, '-'),
-    ...differs(fresh, saved, '+'),
-  ];
+  return review(file, new TextDecoder(encodingOf(bytes)).decode(bytes), page, settings);
+}
+
+function undeclared({ options }: Settings): string[] {
+  const notes = { collectedBy: 'who gets the data', retentionDays: 'how long the data is kept' };
+  return Object.entries(notes)
+    .filter(([option]) => options[option as keyof typeof notes] === undefined)
+    .map(([option, what]) => `Note: ${option} is not set, so users are not told ${what}.`);
 }
 
 function overBudget({ catalog }: Settings, budget: number): string[] {
@@ -36,7 +35,8 @@ export const docs: Tool = {
   help: `MODULE is imported, and must export the result of createTelemetry or its
 options. The page goes to stdout, as Markdown.
 
-  --check FILE   Print no page; exit 1 if FILE is not the current one
+  --check FILE   Print no page; exit 1 if FILE is not the current one, and
+                 say which changes will ask users again
   --max-bits N   Exit 1 if the fields of an event can carry more than N bits.
                  Free text and versions are unbounded, and exceed any budget.`,
   async run(args) {
@@ -50,10 +50,11 @@ options. The page goes to stdout, as Markdown.
     const page = disclosureOf(settings);
     if (values.check === undefined) await print(process.stdout, page.trimEnd());
     const faults = [
-      ...(values.check === undefined ? [] : staleness(values.check, page)),
+      ...(values.check === undefined ? [] : staleness(values.check, page, settings)),
       ...(budget === undefined ? [] : overBudget(settings, Number(budget))),
     ];
-    if (faults.length > 0) await print(process.stderr, faults.join('\n'));
+    const messages = [...undeclared(settings), ...faults];
+    if (messages.length > 0) await print(process.stderr, messages.join('\n'));
     return faults.length > 0 ? 1 : 0;
   },
 };

@@ -61,12 +61,13 @@ export function createHeartbeat(
   function mayCount(): Counting | undefined {
     const permit = effects.dryRun ? undefined : gate.pass();
     const fields = own(permit?.events, 'heartbeat');
-    return permit && fields && attempt(() => ({ queueKey: identities.current(permit.rotateDays).queueKey, fields }));
+    return permit && fields && attempt(() => ({ queueKey: identities.current(permit).queueKey, fields }));
   }
 
   /** The key of the identity that counts may be stored under now. */
   function storedKey(): string | undefined {
-    return !effects.dryRun && own(gate.pass()?.events, 'heartbeat') ? identities.storedKey() : undefined;
+    const permit = effects.dryRun ? undefined : gate.pass();
+    return permit && own(permit.events, 'heartbeat') && identities.storedKey(permit);
   }
 
   function valuesOf(period: Period): object {
@@ -91,7 +92,8 @@ export function createHeartbeat(
       if (!period) return;
       const outcome =
         isDue(period, effects.now()) && capture('measurement', 'heartbeat', () => valuesOf(period)).outcome;
-      const beaten = outcome === 'queued' || outcome === 'sampled_out';
+      const beaten =
+        outcome === 'queued' || outcome === 'sampled_out' || (outcome === 'inactive' && gate.pass()?.local);
       store.write(PERIOD_FILE, JSON.stringify(beaten ? following(period, effects.now()) : period));
     });
   }

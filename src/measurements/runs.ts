@@ -57,7 +57,7 @@ export function createRuns(
   function owner(): string | undefined {
     if (effects.dryRun) return 'nobody';
     const permit = gate.pass();
-    return permit && attempt(() => identities.current(permit.rotateDays).secret);
+    return permit && attempt(() => identities.current(permit).secret);
   }
 
   /** `run`, unless its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */

@@ -7,6 +7,15 @@ export function attempt<T>(action: () => T): T | undefined {
   }
 }
 
+/** A function that calls `make` until that has given a value, and from then on gives that value. */
+export function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
 /** The code of a system error. Messages hold paths and addresses, so they are never kept or shown. */
 export function codeOf(error: unknown): string {
   const code = (error as { code?: unknown } | undefined)?.code;

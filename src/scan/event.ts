@@ -13,6 +13,13 @@ export type FieldRules = Readonly<Record<string, { readonly kind: string; readon
 /** Scans a finished event. */
 export type EventScanner = (event: TelemetryEvent, fields: FieldRules) => Violation | undefined;
 
+/** A summary holds declared constants and numbers, and nothing else. */
+export const SUMMARY_RULES: FieldRules = {
+  period: { kind: 'oneOf' },
+  install_age: { kind: 'oneOf' },
+  counts: { kind: 'oneOf' },
+};
+
 /** The rules for the fields of an event. What the user types to be sent is theirs to judge, and is not strict. */
 export function rulesFor({ fields, source }: EventSpec): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};

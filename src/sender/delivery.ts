@@ -2,7 +2,7 @@ import type { CheckedDestination } from '../destinations/destination.js';
 import { takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import type { TelemetryEvent } from '../events/spec.js';
-import { attempt } from '../platform/attempt.js';
+import { attempt, once } from '../platform/attempt.js';
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { queueFiles } from '../store/queue.js';
@@ -60,13 +60,8 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
   let mode: DeliveryMode | undefined;
   let inline: (() => void) | undefined;
   let known: { queueKey: string; loop: Loop } | undefined;
-  let library: unknown;
+  const libraryOnce = once(() => loadLibrary(destination));
   let willRevisit = false;
-
-  function libraryOnce(): unknown {
-    library ??= loadLibrary(destination);
-    return library;
-  }
 
   function jobFor(queueKey: string): Job {
     const temporaryFolder = process.getBuiltinModule('node:os').tmpdir();

@@ -1,19 +1,20 @@
 // The loop that empties the queue: gate again, scan again, batch, destination, history.
 import { readRecord } from '../consent/record.js';
+import type { Scope } from '../consent/scope.js';
 import { type CheckedDestination, toWire } from '../destinations/destination.js';
 import type { Bounds } from '../destinations/http.js';
 import { send } from '../destinations/send.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { type Lease, tryLock } from '../platform/lock.js';
 import { linkedTo } from '../platform/signals.js';
 import { elapsed, sleep, toMinute } from '../platform/time.js';
-import { createEventScanner, type FieldRules } from '../scan/event.js';
+import { createEventScanner, type FieldRules, SUMMARY_RULES } from '../scan/event.js';
 import { NO_MACHINE } from '../scan/machine.js';
-import { stillAgreed } from '../store/decide.js';
 import { REQUEST_LOCK, type Store } from '../store/folder.js';
 import { remember } from '../store/history.js';
+import { stillAgreed } from '../store/identity.js';
 import { type Losses, readLedger, tally } from '../store/ledger.js';
 import { lineKey, toLine } from '../store/line.js';
 import { closeOpenFile, evict, gatherNewest, queueFiles, readEvents, segmentsOf } from '../store/queue.js';
@@ -58,7 +59,9 @@ export interface Loop {
   untilEmpty(signal: AbortSignal): Promise<number>;
 }
 
-function rulesOf(kinds: Readonly<Record<string, string>> = {}): FieldRules {
+function rulesOf({ event }: TelemetryEvent, agreed: Scope | undefined): FieldRules {
+  const kinds = own(agreed, event);
+  if (!kinds) return event === SUMMARY ? SUMMARY_RULES : {};
   return Object.fromEntries(Object.entries(kinds).map(([name, kind]) => [name, { kind }]));
 }
 
@@ -91,7 +94,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     const { agreed } = readRecord(store);
     const { events, damaged, expired } = readEvents(store, [segment], key, Date.now());
     const fresh = events.filter((event) => !answered.has(event.uuid));
-    const clean = fresh.filter((event) => !scan(event, rulesOf(own(agreed, event.event))));
+    const clean = fresh.filter((event) => !scan(event, rulesOf(event, agreed)));
     const losses = { damaged, evicted: expired, rejected: fresh.length - clean.length };
     if (clean.length === 0 || Object.values(losses).some(Boolean)) {
       commit(() => store.stat(segment) && keep(segment, clean, losses, 0));

@@ -1,3 +1,4 @@
+import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { isObject, type JsonObject, parseObject } from '../platform/json.js';
@@ -8,17 +9,38 @@ const NEWER = `${DATA}/history.jsonl`;
 const OLDER = `${DATA}/history.1.jsonl`;
 const FILE_BYTES = 256 * 1024;
 
-/** Records events as they were sent. A full file replaces the older one, which bounds the history. */
-export function remember(files: Files, sent: readonly JsonObject[]): void {
-  if (sent.length === 0) return;
-  const text = sent.map((event) => `\n${JSON.stringify({ v: 1, event })}`).join('');
-  attempt(() => files.append(NEWER, `${text}\n`) >= FILE_BYTES && files.rename(NEWER, OLDER));
+/** An event as it left, or one that `telemetry local` kept from leaving. */
+export type HistoryEntry = { readonly sent: JsonObject } | { readonly local: TelemetryEvent };
+
+/** A full file replaces the older one, which bounds the history. */
+function append(files: Files, lines: readonly object[]): void {
+  const text = lines.map((line) => `\n${JSON.stringify({ v: 1, ...line })}`).join('');
+  if (files.append(NEWER, `${text}\n`) >= FILE_BYTES) files.rename(NEWER, OLDER);
 }
 
-/** What was sent, newest last. */
-export function readHistory(files: Files): JsonObject[] {
+/** Records events as they were sent. Never throws. */
+export function remember(files: Files, sent: readonly JsonObject[]): void {
+  if (sent.length > 0)
+    attempt(() =>
+      append(
+        files,
+        sent.map((event) => ({ event })),
+      ),
+    );
+}
+
+/** Records an event that will never be sent, under a key that older versions do not take for a sent one. */
+export function rememberLocal(files: Files, local: TelemetryEvent): void {
+  append(files, [{ local }]);
+}
+
+/** The history, newest last. */
+export function readHistory(files: Files): HistoryEntry[] {
   return [OLDER, NEWER]
     .flatMap((name) => attempt(() => readLines(files, name)) ?? [])
-    .map((line) => parseObject(line)?.event)
-    .filter(isObject) as JsonObject[];
+    .flatMap((line): HistoryEntry | [] => {
+      const { event, local } = parseObject(line) ?? {};
+      if (isObject(event)) return { sent: event as JsonObject };
+      return isObject(local) && isObject(local.properties) ? { local: local as TelemetryEvent } : [];
+    });
 }

@@ -1,3 +1,6 @@
+import type { Permit } from '../consent/coverage.js';
+import { readRecord, stateOf } from '../consent/record.js';
+import { PLACEHOLDER_ID } from '../events/spec.js';
 import { attempt, failure } from '../platform/attempt.js';
 import { type Files, watchFile } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
@@ -17,6 +20,9 @@ export interface Identity {
   readonly since: number;
 }
 
+/** Under `telemetry local` nothing is random or stored, and the zero ID stands where an ID would. */
+export const LOCAL_IDENTITY: Identity = { id: PLACEHOLDER_ID, secret: 'local', queueKey: 'local', since: 0 };
+
 const isUuid = (value: unknown): value is string =>
   typeof value === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(value);
 
@@ -34,6 +40,11 @@ export function writeIdentity(files: Files, { id, secret, queueKey, since }: Ide
   files.write(IDENTITY_FILE, JSON.stringify({ version: 1, id, secret, seal: queueKey, since }));
 }
 
+/** True if a yes to `destination` stands, and `queueKey` is still in use: no `off` or `purge` came since. */
+export function stillAgreed(files: Files, destination: string, queueKey: string): boolean {
+  return stateOf(readRecord(files), destination).enabled && attempt(() => readIdentity(files))?.queueKey === queueKey;
+}
+
 function isCurrent(identity: Identity, rotateDays: number | undefined, now: number): boolean {
   if (rotateDays === undefined) return true;
   return identity.id !== null && Math.abs(now - identity.since) < rotateDays * DAY_MS;
@@ -41,19 +52,14 @@ function isCurrent(identity: Identity, rotateDays: number | undefined, now: numb
 
 /** This install's identity, as it is on disk at each call. */
 export interface Identities {
-  /** Creates or rotates it when that is due. Without `rotateDays` it has no ID. Throws if it cannot be stored. */
-  current(rotateDays: number | undefined): Identity;
+  /** Creates or rotates it when that is due. Throws if it cannot be stored. */
+  current(permit: Permit): Identity;
   /** The stored queue key, if this process may use the folder. Creates nothing. */
-  storedKey(): string | undefined;
+  storedKey(permit: Permit): string | undefined;
 }
 
-/** `isAgreed` is asked under the lock before an identity is made, as an `off` may just have come. */
-export function createIdentities(
-  store: Store,
-  isAgreed: () => boolean,
-  now: () => number,
-  uuid: () => string,
-): Identities {
+/** Creates the identities for events to `destination`. */
+export function createIdentities(store: Store, destination: string, now: () => number, uuid: () => string): Identities {
   const watched = watchFile(store, IDENTITY_FILE, () => readIdentity(store));
   let borrowed: boolean | undefined;
   let hidden = false;
@@ -65,7 +71,8 @@ export function createIdentities(
 
   /** Nothing that is sent links the new identity to the one before. */
   function renew(rotateDays: number | undefined): Identity {
-    if (!isAgreed()) throw failure('WITHDRAWN');
+    // An `off` may have come since the gate was passed.
+    if (!stateOf(readRecord(store), destination).enabled) throw failure('WITHDRAWN');
     const stored = watched(true);
     if (stored && isCurrent(stored, rotateDays, now())) return stored;
     const id = rotateDays === undefined ? null : uuid();
@@ -75,8 +82,12 @@ export function createIdentities(
   }
 
   return {
-    current(rotateDays) {
+    current({ rotateDays, local }) {
       if (isBorrowed()) throw failure('OTHER_OWNER');
+      if (local) {
+        if (!store.stat(DATA)) store.locked(() => readRecord(store).local && makeDataFolder(store));
+        return LOCAL_IDENTITY;
+      }
       const stored = watched();
       // A folder that an older version made is not hidden yet.
       if (stored && !hidden) attempt(() => hideFromGit(store));
@@ -84,6 +95,7 @@ export function createIdentities(
       const identity = stored && isCurrent(stored, rotateDays, now()) ? stored : store.locked(() => renew(rotateDays));
       return rotateDays === undefined ? { ...identity, id: null } : identity;
     },
-    storedKey: () => attempt(() => (isBorrowed() ? undefined : watched()?.queueKey)),
+    storedKey: ({ local }) =>
+      attempt(() => (isBorrowed() ? undefined : (local ? LOCAL_IDENTITY : watched())?.queueKey)),
   };
 }

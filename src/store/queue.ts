@@ -1,6 +1,6 @@
 // Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
 // which is one request's worth and is deleted once the server has answered for it.
-import type { TelemetryEvent } from '../events/spec.js';
+import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';
@@ -94,7 +94,8 @@ export function readEvents(files: Files, names: string[], key: string, now: numb
   for (const line of names.flatMap((name) => linesIn(files, name))) {
     const event = fromLine(key, line);
     if (!event) damaged++;
-    else if (now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
+    // A summary is dated to the start of its period, which may be long before it was queued.
+    else if (event.event !== SUMMARY && now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
     else events.set(event.uuid, event);
   }
   return { events: [...events.values()], damaged, expired };
@@ -108,4 +109,23 @@ export function queueFiles(files: Files): string[] {
 /** How many events wait, by a count of lines. Never throws. */
 export function countQueued(files: Files): number {
   return attempt(() => queueFiles(files).reduce((sum, name) => sum + linesIn(files, name).length, 0)) ?? 0;
+}
+
+/** Passes every event through `change`, and puts the queue under another key. The caller holds the state lock. */
+export function rewriteQueue(
+  store: Store,
+  now: number,
+  keys: { readonly from: string; readonly to: string },
+  change: (event: TelemetryEvent) => TelemetryEvent | undefined,
+): void {
+  closeOpenFile(store, now);
+  for (const segment of segmentsOf(store)) {
+    // A host that is running may already have written a line under the new key.
+    const events = linesIn(store, segment).map((line) => fromLine(keys.from, line) ?? fromLine(keys.to, line));
+    const damaged = events.filter((event) => !event).length;
+    const kept = events.flatMap((event) => (event && change(event)) ?? []);
+    if (damaged > 0) tally(store, { damaged });
+    if (kept.length === 0) store.remove(segment);
+    else store.write(segment, kept.map((event) => toLine(keys.to, event)).join(''));
+  }
 }

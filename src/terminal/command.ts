@@ -3,7 +3,8 @@ import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { off, on, purge } from './choices.js';
+import { local, on } from './consenting.js';
+import { off, purge } from './deleting.js';
 import { CommandError } from './errors.js';
 import { feedback } from './feedback.js';
 import { canonical } from './json-layout.js';
@@ -13,7 +14,7 @@ import { paragraphs, print, stylesFor, table, wrap } from './text.js';
 import { history, preview } from './views.js';
 
 function subcommandsOf({ options }: Settings): Record<string, Subcommand> {
-  return { status, on, off, preview, purge, history, ...(options.feedback && { feedback }) };
+  return { status, on, off, local, preview, purge, history, ...(options.feedback && { feedback }) };
 }
 
 function overview(settings: Settings): string {

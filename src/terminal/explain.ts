@@ -1,5 +1,6 @@
 import type { Settings } from '../engine/settings.js';
 import type { Status } from '../engine/status.js';
+import { wrap } from './text.js';
 
 function declined({ decidedBy, problems }: Status): string {
   if (problems.some(({ code }) => code === 'unreadable' || code === 'newer')) return 'your decision cannot be read';
@@ -7,7 +8,7 @@ function declined({ decidedBy, problems }: Status): string {
 }
 
 /** Why telemetry is on or off, as part of a sentence, and what to type to change that. */
-export function explain({ name, prefix }: Settings, status: Status): { why: string; next: string } {
+export function explain({ name, prefix, options }: Settings, status: Status): { why: string; next: string } {
   const turnOn = `To turn it on: ${name} telemetry on`;
   const look = `To see what it would send: ${name} telemetry preview`;
   switch (status.reason) {
@@ -31,7 +32,16 @@ export function explain({ name, prefix }: Settings, status: Status): { why: stri
       return { why: `the file ${status.cause} exists`, next: `To lift that, delete ${status.cause}` };
     case 'undecided':
       return { why: 'you have not agreed to it', next: turnOn };
+    case 'local':
+      return {
+        why: 'events are kept here, and never sent',
+        next: `To see them: ${name} telemetry ${options.anonymous ? 'preview' : 'history'}`,
+      };
     case 'declined':
       return { why: declined(status), next: turnOn };
   }
 }
+
+/** The last sight of an ID that was deleted, if there was one. */
+export const idNote = (id: string | null): string | null =>
+  id && wrap(`Your ID was ${id}. Keep it if you want to ask the maintainers to erase what was already sent.`);

@@ -13,10 +13,10 @@ function changeTimes(
   { choices, effects }: Engine,
   change: (recent: number[]) => number[] | undefined,
 ): Promise<boolean> {
-  return choices.change((before) => {
+  return choices().change((before) => {
     if (before.fault) throw failure('UNREADABLE_RECORD');
     const feedback = change(before.feedback?.filter((time) => Math.abs(effects.now() - time) < 60 * MINUTE_MS) ?? []);
-    return feedback && { record: { ...before, feedback }, erase: false };
+    return feedback && { record: { ...before, feedback }, data: 'kept' };
   });
 }
 

@@ -1,12 +1,11 @@
-import { unanswered } from '../consent/record.js';
-import type { Scope } from '../consent/scope.js';
+import { agreedTerms, isGeneral, unanswered } from '../consent/coverage.js';
 import { amend, decline } from '../consent/transitions.js';
 import type { Engine } from '../engine/engine.js';
 import type { ConsentResult } from '../engine/options.js';
-import { declaredScope, type Settings } from '../engine/settings.js';
+import type { Settings } from '../engine/settings.js';
 import { HOLD_MS } from '../sender/inline.js';
 import { type Answer, askTerminal } from './keyboard.js';
-import { additionsNotice, fullNotice } from './notice.js';
+import { changesNotice, fullNotice } from './notice.js';
 import { sendOnce } from './send-once.js';
 import { hardWrap, print, wrap } from './text.js';
 
@@ -36,39 +35,40 @@ async function askFirst(settings: Settings, engine: Engine): Promise<Answer> {
   const before = JSON.stringify(gate.record());
   const answer = await question(
     engine,
-    fullNotice(settings, declaredScope(settings), `With your yes, ${name} sends`),
+    fullNotice(settings, engine.declared, `With your yes, ${name} sends`),
     'Send usage statistics?',
   );
   if (answer === 'yes') {
-    await choices.enable('prompt');
+    await choices().enable('prompt');
     await say(`Telemetry is on. To stop it: ${name} telemetry off`);
   } else if (answer === 'no') {
-    await choices.disable('prompt');
+    await choices().disable('prompt');
     if (settings.options.askToRecordDecline) await offerToRecordDecline(settings, engine);
     await say(`Telemetry is off. To turn it on: ${name} telemetry on`);
   } else if (answer === 'timeout') {
     // A decision that another process made while we waited stands.
-    const stored = await choices.change((now, at) =>
-      JSON.stringify(now) === before ? decline(now, 'skip', at) : undefined,
+    const stored = await choices().change((now, at) =>
+      JSON.stringify(now) === before ? decline(now, { by: 'skip', at }) : undefined,
     );
     if (stored) await say(`No answer, so telemetry is off. To turn it on: ${name} telemetry on`);
   }
   return answer;
 }
 
-async function askAboutAdditions(settings: Settings, engine: Engine, added: Scope, agreed: Scope): Promise<Answer> {
-  const answer = await question(engine, additionsNotice(settings, added, agreed), 'Send these too?');
-  if (answer !== 'closed')
-    await engine.choices.change((before) => amend(before, settings.destination.origin, added, answer === 'yes'));
-  return answer;
-}
-
 /** Asks the open question on the terminal, and stores the answer. */
 export async function ask(settings: Settings, engine: Engine): Promise<ConsentResult> {
+  const { declared } = engine;
   const { state, record } = engine.gate.look();
-  const added = unanswered(record, declaredScope(settings));
   if (!state.decided) return RESULTS[await askFirst(settings, engine)];
+  const changes = state.enabled ? unanswered(record, declared) : [];
   // Another process may have settled it while this one loaded the prompt.
-  if (!state.enabled || Object.keys(added).length === 0) return 'skipped';
-  return RESULTS[await askAboutAdditions(settings, engine, added, record.agreed ?? {})];
+  if (changes.length === 0) return 'skipped';
+  const notice = changesNotice(settings, changes, agreedTerms(record, declared));
+  const answer = await question(engine, notice, changes.some(isGeneral) ? 'Keep sending?' : 'Send these too?');
+  if (answer !== 'closed') {
+    await engine
+      .choices()
+      .change((before) => amend(before, settings.destination.origin, declared, changes, answer === 'yes'));
+  }
+  return RESULTS[answer];
 }

@@ -27,7 +27,7 @@ export async function sendOnce(
 ): Promise<JsonObject> {
   const { effects, gate } = engine;
   if (!effects.dryRun && switchOf(gate.look().switches)) {
-    const { why, next } = explain(settings, engine.status());
+    const { why, next } = explain(settings, engine.inspect().status());
     throw new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
   }
   const event = engine.buildByHand(settings.catalog.get(name) as EventSpec, values, sending.id ?? null);

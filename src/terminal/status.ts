@@ -1,5 +1,6 @@
 import type { Problem, Status } from '../engine/status.js';
 import { explain } from './explain.js';
+import { collectorRows } from './notice.js';
 import type { Subcommand } from './subcommand.js';
 import { events, paragraphs, table, wrap } from './text.js';
 
@@ -30,14 +31,19 @@ export const status: Subcommand = {
   summary: 'Show whether telemetry is on, and why',
   details: 'Also shows your ID, where events go and what became of them. Writes nothing.',
   run({ settings, engine, styles }) {
-    const now = engine.status();
+    const now = engine.inspect().status();
     const { name, options } = settings;
     const { why, next } = explain(settings, now);
-    const word = now.active ? 'on' : 'off';
+    const word = now.active ? 'on' : now.reason === 'local' ? 'local' : 'off';
     const rows: [string, string | null | undefined][] = [
-      ['Decided', now.decidedAt && `${now.enabled ? 'yes' : 'no'}, ${when(now.decidedAt)}`],
+      [
+        'Decided',
+        now.decidedAt && `${now.enabled ? 'yes' : now.reason === 'local' ? 'local' : 'no'}, ${when(now.decidedAt)}`,
+      ],
       ['ID', now.id ?? 'none'],
       ['Destination', now.destination ?? 'none'],
+      ...collectorRows(options),
+      ['Sends', options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`],
       ['Folder', now.directory],
       ['Events', `${now.queued} queued, ${now.rejected} rejected, ${now.lost} lost${losses(now)}`],
       ['Last delivery', lastDelivery(now)],
@@ -52,6 +58,7 @@ export const status: Subcommand = {
         table(rows.filter((row): row is [string, string] => Boolean(row[1]))),
         ...now.problems.map(({ code, path }) => styles.yellow(wrap(`${path} ${PROBLEMS[code]}`))),
         wrap(next),
+        now.withheld.length > 0 && wrap(`To send what is withheld too: ${name} telemetry on`),
       ),
     };
   },

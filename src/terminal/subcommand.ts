@@ -24,6 +24,6 @@ export interface Subcommand {
   readonly summary: string;
   readonly details: string;
   readonly maxOperands?: number;
-  readonly flags?: Readonly<Record<string, { readonly type: 'string' | 'boolean' }>>;
+  readonly flags?: Readonly<Record<string, { readonly type: 'string' | 'boolean'; readonly multiple?: boolean }>>;
   run(call: Call): Output | Promise<Output>;
 }

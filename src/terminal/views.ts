@@ -1,14 +1,28 @@
 // The subcommands that show events: preview and history.
 
-import type { EventSpec } from '../events/spec.js';
+import type { Settings } from '../engine/settings.js';
+import { type EventSpec, SUMMARY } from '../events/spec.js';
 import { CommandError } from './errors.js';
 import { readable } from './json-layout.js';
 import type { Subcommand } from './subcommand.js';
-import { events, paragraphs, wrap } from './text.js';
+import { events, paragraphs, table, wrap } from './text.js';
 
 function caption({ name, purpose, sample, source }: EventSpec): string {
   const note = source === 'user' ? ' (sent only when you ask)' : sample < 1 ? ` (sample rate ${sample})` : '';
   return wrap(`${name}: ${purpose}${note}`);
+}
+
+/** What anonymous mode counts, above the summary so far. */
+function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventSpec[]): string {
+  const blurred =
+    anonymous.epsilon === undefined
+      ? 'each count is rounded at random'
+      : 'each count becomes 1 or absent, and some are flipped at random';
+  const rows = counted.map(({ name, purpose, fields }): [string, string] => {
+    const names = Object.keys(fields).join(', ');
+    return [name, `${purpose}${names && ` (${names})`}`];
+  });
+  return `${wrap(`${SUMMARY}: this ${anonymous.every ?? 'week'} so far. Before it leaves, ${blurred}. It counts:`)}\n${table(rows)}`;
 }
 
 /** `telemetry preview` */
@@ -20,7 +34,10 @@ export const preview: Subcommand = {
   maxOperands: 1,
   run({ settings, engine, operands: [wanted], styles }) {
     const { name, catalog } = settings;
-    const specs = [...catalog.values()].filter((spec) => wanted === undefined || spec.name === wanted);
+    const isCounted = (spec: EventSpec): boolean => !!settings.options.anonymous && spec.source !== 'user';
+    const isWanted = (spec: EventSpec): boolean =>
+      wanted === undefined || spec.name === wanted || (wanted === SUMMARY && isCounted(spec));
+    const specs = [...catalog.values()].filter(isWanted);
     if (specs.length === 0) {
       throw new CommandError(
         'unknown_event',
@@ -28,12 +45,14 @@ export const preview: Subcommand = {
         `To see them: ${name} telemetry preview`,
       );
     }
-    const shown = engine.preview(wanted);
-    const { withheld } = engine.status();
+    const shown = engine.inspect().preview(wanted);
+    const { withheld = [] } = shown;
+    const captions = specs.filter((spec) => !isCounted(spec)).map((spec) => styles.bold(caption(spec)));
+    if (specs.some(isCounted)) captions.unshift(summaryCaption(settings.options, specs.filter(isCounted)));
     return {
       json: shown,
       text: paragraphs(
-        ...specs.map((spec, at) => `${styles.bold(caption(spec))}\n${readable(shown.events[at] ?? null)}`),
+        ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
         withheld.length > 0 &&
           styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`)),
         styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),
@@ -50,12 +69,16 @@ export const history: Subcommand = {
   summary: 'Show what was sent, newest last',
   details: 'Shows the latest events exactly as they left. Writes and sends nothing.',
   run({ settings, engine }) {
-    const sent = engine.history();
+    const sent = engine.inspect().history();
+    const kept = sent.filter((event) => event.neverSent).length;
+    const note = kept > 0 ? `, of which ${kept} never sent (marked neverSent)` : '';
     return {
       json: { events: sent },
       text: paragraphs(
         sent.map(readable).join('\n'),
-        wrap(`${events(sent.length)} in the history. To see what would be sent: ${settings.name} telemetry preview`),
+        wrap(
+          `${events(sent.length)} in the history${note}. To see what would be sent: ${settings.name} telemetry preview`,
+        ),
       ),
     };
   },

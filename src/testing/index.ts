@@ -1,11 +1,12 @@
 import type { Telemetry } from '../api.js';
+import { termsOf } from '../consent/declared.js';
 import { RECORD_FILE, readRecord } from '../consent/record.js';
 import { accept, decline } from '../consent/transitions.js';
 import type { Effects } from '../engine/effects.js';
 import { createEngine } from '../engine/engine.js';
 import { internalsOf } from '../engine/internals.js';
 import type { CaptureResult, TelemetryOptions } from '../engine/options.js';
-import { declaredScope, settingsOf } from '../engine/settings.js';
+import { settingsOf } from '../engine/settings.js';
 import { isCi } from '../environment/ci.js';
 import { classify } from '../environment/kind.js';
 import { check, checkKeys } from '../events/check.js';
@@ -69,11 +70,12 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
   const env = machine.env ?? {};
 
   const files = memoryFiles();
-  const [before, at] = [readRecord(files), toMinute(clock())];
-  const yes = accept(before, settings.destination.origin, declaredScope(settings), 'command', at);
+  const before = readRecord(files);
+  const when = { by: 'command', at: toMinute(clock()) } as const;
+  const yes = accept(before, settings.destination.origin, termsOf(settings), when);
   const records = {
     accepted: { ...yes.record, greeted: true },
-    declined: decline(before, 'command', at).record,
+    declined: decline(before, when).record,
     undecided: before,
   };
   files.write(RECORD_FILE, JSON.stringify(records[consent]));

@@ -63,14 +63,14 @@ it.each(DOCS.flatMap((page) => examplesOn(page).map((source) => [page, source]))
 it('documents each subcommand, flag and key of the status', async () => {
   const box = await sandbox({ options: 'feedback: true' });
   const usages = (await box.telemetry(['--help'])).stdout.match(/(?<=^ {2})[a-z]\S*( \S+)*/gm);
-  expect(usages).toHaveLength(7);
+  expect(usages).toHaveLength(8);
   for (const word of [...usages, ...Object.keys(await box.status())]) {
-    expect(read('docs/subcommands.md')).toContain(`\`${word}\``);
+    expect(read('docs/subcommands.md').replaceAll('\\|', '|')).toContain(`\`${word}\``);
   }
-  for (const tool of ['docs', 'scan', 'listen']) {
-    const section = read('docs/cli.md')
-      .split('\n## ')
-      .find((text) => text.startsWith(`\`askfirst ${tool}`));
+  for (const tool of ['docs', 'scan', 'listen', 'report']) {
+    const sections = read('docs/cli.md').split('\n## ');
+    const section =
+      tool === 'report' ? read('docs/report.md') : sections.find((text) => text.startsWith(`\`askfirst ${tool}`));
     const flagsIn = (text) => new Set(text.match(/(?<=^ {2}|^\| `)--[a-z-]+/gm));
     expect(flagsIn(section)).toEqual(flagsIn((await box.askfirst([tool, '--help'])).stdout));
   }

@@ -51,6 +51,18 @@ it('loads the engine alone to queue an event, and measurements only where they a
   expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual([...ENGINE, 'heartbeat.cjs', 'runs.cjs']);
 });
 
+it('loads the strict rules for free text alone', async () => {
+  const box = await agreed({ options: `delivery: 'manual'` });
+  expect((await loadedBy(box, `telemetry.capture('built', { note: 'Fine.' });`)).files).toEqual([
+    ...ENGINE,
+    'rules.cjs',
+    'strict.cjs',
+  ]);
+  box.options += `, events: { built: { purpose: 'x', fields: { v: field.version() } } }`;
+  await box.agree();
+  expect((await loadedBy(box, `telemetry.capture('built', { v: '1.2.3' });`)).files).toEqual([...ENGINE, 'rules.cjs']);
+});
+
 it('sees a yes from another process once it looks again, and keeps what it was told while off', async () => {
   const box = await sandbox({ options: `delivery: 'manual'` });
   await box.telemetry(['off']);

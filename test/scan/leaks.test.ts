@@ -73,3 +73,29 @@ it('scans again before sending, so even a line with a right checksum cannot carr
   expect(await box.run(FLUSH)).toBe('{"sent":0,"pending":0}');
   expect((await box.status()).rejected).toBe(1);
 });
+
+it('is strict in a text field, but for an allowed rule and for what the user types, and alone only on request', async () => {
+  const leak = 'getaddrinfo ENOTFOUND db.northwind-traders.internal';
+  const box = await agreed({ options: `delivery: 'manual', feedback: true` });
+  expect(await box.run(NOTE, { args: [leak] })).toBe('rejected hostname');
+  expect(await box.run(NOTE, { args: ['3f2504e0-4f89-41d3-9a0c-0305e82c3301'] })).toBe('rejected identifier');
+  expect((await box.telemetry(['feedback', leak])).code).toBe(0);
+  const scan = async (...flags) => (await box.askfirst(['scan', ...flags], { input: JSON.stringify([leak]) })).code;
+  expect([await scan(), await scan('--strict')]).toEqual([0, 1]);
+
+  box.options += `, events: { built: { purpose: 'x', fields: { note: field.text({ allow: ['hostname'] }) } } }`;
+  await box.agree();
+  expect(await box.run(NOTE + FLUSH, { args: [leak] })).toBe('queued undefined\n{"sent":1,"pending":0}');
+  expect(await box.run(NOTE, { args: [`${leak} in clients/northwind/a.xlsx`] })).toBe('rejected relative_path');
+  expect((await box.askfirst(['docs', box.host('')])).stdout).toContain('not scanned for `hostname`');
+});
+
+it("sends a stack as places in the host's own files, and none of its message", async () => {
+  const events = `{ crashed: { purpose: 'x', fields: { at: field.stack({ root: new URL('.', import.meta.url) }) } } }`;
+  const box = await agreed({ options: `delivery: 'manual', events: ${events}` });
+  await box.run(
+    `for (const at of [new Error('/home/kim\\n    at x (/a.js:1:1)'), 'thrown text']) telemetry.capture('crashed', { at }); ${FLUSH}`,
+  );
+  const frame = expect.stringMatching(/^host-\d\.mjs:\d+$/);
+  expect(box.server.accepted.map(({ properties }) => properties.at)).toEqual([[frame, frame, 'other'], []]);
+});

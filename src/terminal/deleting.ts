@@ -1,50 +1,19 @@
-// The subcommands that change something: on, off and purge.
-import { declaredScope } from '../engine/settings.js';
+// The subcommands that delete: off and purge.
 import { codeOf } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
 import { CommandError } from './errors.js';
-import { explain } from './explain.js';
+import { idNote } from './explain.js';
 import { readable } from './json-layout.js';
-import { fullNotice } from './notice.js';
 import { sendOnce } from './send-once.js';
 import type { Subcommand } from './subcommand.js';
 import { paragraphs, wrap } from './text.js';
 
-const idNote = (id: string | null): string | null =>
-  id && wrap(`Your ID was ${id}. Keep it if you want to ask the maintainers to erase what was already sent.`);
 const sentNote = (sent: JsonObject | null): string | null => sent && `Sent:\n${readable(sent)}`;
 
 function notDeleted(folder: string, error: unknown): CommandError {
   const message = `The data in ${folder} could not be deleted (${codeOf(error)}).`;
   return new CommandError('not_deleted', message, 'Check who owns that folder and run the command again.');
 }
-
-/** `telemetry on` */
-export const on: Subcommand = {
-  usage: '',
-  summary: 'Agree to send usage statistics',
-  details: 'Shows what is collected and stores your yes to it.',
-  async run({ settings, engine, styles }) {
-    const { choices, store } = engine;
-    if (!settings.destination.live) {
-      const { why, next } = explain(settings, engine.status());
-      throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
-    }
-    await choices.enable('command').catch((error: unknown) => {
-      const message = `Your yes could not be stored in ${store.path} (${codeOf(error)}).`;
-      throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
-    });
-    const now = engine.status();
-    const { why, next } = explain(settings, now);
-    const notice = fullNotice(settings, declaredScope(settings), `${settings.name} sends`);
-    return {
-      json: now,
-      text: now.active
-        ? paragraphs(`Telemetry is ${styles.green('on')}.`, notice)
-        : paragraphs(notice, styles.yellow(wrap(`Your yes is stored, but telemetry stays off: ${why}.`)), wrap(next)),
-    };
-  },
-};
 
 /** `telemetry off` */
 export const off: Subcommand = {
@@ -55,18 +24,20 @@ export const off: Subcommand = {
   flags: { why: { type: 'string' } },
   async run({ settings, engine, flags, styles }) {
     const { choices, store, gate } = engine;
-    const { id } = engine.status();
-    await choices.disable('command').catch((error: unknown) => {
-      const record = gate.record();
-      if (record.decided && !record.enabled && !record.fault)
-        throw notDeleted(engine.store.path, error).after('Telemetry is off.');
-      const message = `Your no could not be stored in ${store.path} (${codeOf(error)}).`;
-      throw new CommandError(
-        'not_stored',
-        message,
-        `To stop telemetry all the same, set ${settings.prefix}_TELEMETRY=0`,
-      );
-    });
+    const { id } = engine.inspect().status();
+    await choices()
+      .disable('command')
+      .catch((error: unknown) => {
+        const record = gate.record();
+        if (record.decided && !record.enabled && !record.fault)
+          throw notDeleted(engine.store.path, error).after('Telemetry is off.');
+        const message = `Your no could not be stored in ${store.path} (${codeOf(error)}).`;
+        throw new CommandError(
+          'not_stored',
+          message,
+          `To stop telemetry all the same, set ${settings.prefix}_TELEMETRY=0`,
+        );
+      });
     let sent: JsonObject | null = null;
     let unsent: string | undefined;
     try {
@@ -78,7 +49,7 @@ export const off: Subcommand = {
       unsent = wrap(error.message);
     }
     return {
-      json: { ...engine.status(), deletedId: id, sent },
+      json: { ...engine.inspect().status(), deletedId: id, sent },
       text: paragraphs(
         `Telemetry is ${styles.bold('off')}. No ID, queue, counters or history remain here.`,
         idNote(id),
@@ -97,7 +68,7 @@ export const purge: Subcommand = {
     'Deletes the ID, queue, counters and history. With --request-deletion it first asks the maintainers to erase what was sent under your ID, and deletes nothing if that request fails.',
   flags: { 'request-deletion': { type: 'boolean' } },
   async run({ settings, engine, flags }) {
-    const { id, decided } = engine.status();
+    const { id, decided } = engine.inspect().status();
     const wanted = flags['request-deletion'] === true;
     let sent: JsonObject | null = null;
     // An ID that was agreed for an earlier destination means nothing to the present one.
@@ -114,11 +85,14 @@ export const purge: Subcommand = {
         throw error instanceof CommandError ? error.after('Nothing was deleted.') : error;
       });
     }
-    await engine.choices.purge().catch((error: unknown) => {
-      throw notDeleted(engine.store.path, error);
-    });
+    await engine
+      .choices()
+      .purge()
+      .catch((error: unknown) => {
+        throw notDeleted(engine.store.path, error);
+      });
     return {
-      json: { ...engine.status(), deletedId: id, sent },
+      json: { ...engine.inspect().status(), deletedId: id, sent },
       text: paragraphs(
         'No ID, queue, counters or history remain here. Your decision is unchanged.',
         wanted && !id && 'There was no ID, so no deletion was requested.',

@@ -1,0 +1,18 @@
+import fs from 'node:fs';
+import { toWire } from '../destinations/destination.js';
+import { escapeControls } from '../platform/json.js';
+import type { Observation } from './effects.js';
+import type { Settings } from './settings.js';
+
+function describe({ destination, options, catalog }: Settings, { name, outcome, reason, event }: Observation): string {
+  if (!event) return `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
+  const counted = options.anonymous && catalog.get(name)?.source !== 'user';
+  return counted
+    ? `${name} would be counted: ${JSON.stringify(event.properties)}`
+    : JSON.stringify(toWire(destination, event));
+}
+
+/** Prints what became of an event in a dry run. To the descriptor: a closed stream would raise an error in the host. */
+export function printObservation(settings: Settings, observation: Observation): void {
+  fs.writeSync(2, `[${settings.name} telemetry] ${escapeControls(describe(settings, observation))}\n`);
+}

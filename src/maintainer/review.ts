@@ -1,0 +1,53 @@
+// What `askfirst docs --check` says about a disclosure page that was saved earlier.
+import { termsOf } from '../consent/declared.js';
+import { areTerms } from '../consent/record.js';
+import { beyond } from '../consent/terms.js';
+import type { Settings } from '../engine/settings.js';
+import { parseObject } from '../platform/json.js';
+import { describeChanges } from '../terminal/changes.js';
+
+const MARK = '<!-- What a yes covers, for askfirst docs --check: ';
+
+/** The line by which a page remembers its terms. */
+export function termsLine(settings: Settings): string {
+  const json = JSON.stringify({ destination: settings.destination.origin, terms: termsOf(settings) });
+  return `${MARK}${json.replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
+}
+
+/** Which changes since `line` will ask users again. */
+function questions(line: string | undefined, settings: Settings): string[] {
+  const { destination, terms } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
+  if (!areTerms(terms))
+    return ['That page does not record its terms, so whether users will be asked again is not known.'];
+  const { origin } = settings.destination;
+  const { rows, sentences } = describeChanges(beyond(termsOf(settings), terms), terms);
+  if (origin && destination && origin !== destination)
+    sentences.unshift(`Events go to ${origin}, in place of ${destination}.`);
+  const changes = [...sentences, ...rows.map(([event, change]) => `${event}: ${change}`)];
+  if (changes.length === 0) return ['No change needs a new yes.'];
+  return ['Users who said yes will be asked again about:', ...changes.map((change) => `  ${change}`)];
+}
+
+/** What is wrong with the page `saved`, which is in `file`; nothing if it is current. */
+export function review(file: string, saved: string, fresh: string, settings: Settings): string[] {
+  const linesOf = (text: string): string[] => text.trimEnd().split(/[ \t]*\r?\n/);
+  const isTermsLine = (line: string): boolean => line.startsWith(MARK);
+  const visible = (text: string): string[] =>
+    linesOf(
+      linesOf(text)
+        .filter((line) => !isTermsLine(line))
+        .join('\n'),
+    );
+  const [before, now] = [visible(saved), visible(fresh)];
+  const savedTerms = linesOf(saved).find(isTermsLine);
+  if (before.join('\n') === now.join('\n') && (savedTerms ?? termsLine(settings)) === termsLine(settings)) return [];
+  const onlyIn = (a: string[], b: string[], mark: string): string[] =>
+    a.filter((line) => !b.includes(line)).map((line) => `${mark} ${line}`);
+  return [
+    `${file} is out of date. Write it again with askfirst docs.`,
+    ...onlyIn(before, now, '-'),
+    ...onlyIn(now, before, '+'),
+    '',
+    ...questions(savedTerms, settings),
+  ];
+}

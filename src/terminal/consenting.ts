@@ -1,0 +1,98 @@
+// The subcommands that start collecting: on and local.
+import { leftOutBy, nameOf } from '../consent/selection.js';
+import type { Term } from '../consent/terms.js';
+import { codeOf } from '../platform/attempt.js';
+import { CommandError } from './errors.js';
+import { explain, idNote } from './explain.js';
+import { fullNotice } from './notice.js';
+import type { Call, Subcommand } from './subcommand.js';
+import { paragraphs, wrap } from './text.js';
+
+/** What `--only` or `--except` leaves out. Throws for wrong arguments, before anything is stored. */
+function leftOutIn({ only, except }: Call['flags'], declared: readonly Term[], host: string): Term[] {
+  const given = (only ?? except) as string[] | undefined;
+  if (!given) return [];
+  const names = given
+    .flatMap((list) => list.split(','))
+    .map((name) => name.trim())
+    .filter(Boolean);
+  if ((only && except) || names.length === 0) {
+    const message = 'Give either --only or --except, with names that commas divide.';
+    throw new CommandError('invalid_arguments', message, `For the names: ${host} telemetry preview`);
+  }
+  const unknown = names.filter((name) => !declared.some((term) => nameOf(term) === name));
+  if (unknown.length > 0) {
+    const events = declared.flatMap((term) => (term.about === 'event' ? term.event : []));
+    const message = `Nothing was stored: there is no ${JSON.stringify(unknown[0])}. The events are: ${events.join(', ')}.`;
+    throw new CommandError('unknown_event', message, `For their fields: ${host} telemetry preview`);
+  }
+  return leftOutBy({ mode: only ? 'only' : 'except', names }, declared);
+}
+
+/** Stores a choice, which is called `noun` in an error. */
+async function store({ settings, engine }: Call, noun: string, choose: () => Promise<void>): Promise<void> {
+  if (!settings.destination.live) {
+    const { why, next } = explain(settings, engine.inspect().status());
+    throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
+  }
+  await choose().catch((error: unknown) => {
+    const message = `Your ${noun} could not be stored in ${engine.store.path} (${codeOf(error)}).`;
+    throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
+  });
+}
+
+/** `telemetry on` */
+export const on: Subcommand = {
+  usage: '[--only|--except NAMES]',
+  summary: 'Agree to send usage statistics',
+  details:
+    'Shows what is collected and stores your yes to it. NAMES are events or their fields, as in --except built,deployed.target. What you leave out is taken from the queue and not asked for again. A plain "on" lifts that.',
+  flags: { only: { type: 'string', multiple: true }, except: { type: 'string', multiple: true } },
+  async run(call) {
+    const { settings, engine, flags, styles } = call;
+    const leftOut = leftOutIn(flags, engine.declared, settings.name);
+    await store(call, 'yes', () => engine.choices().enable('command', leftOut));
+    const now = engine.inspect().status();
+    const { why, next } = explain(settings, now);
+    const notice = paragraphs(
+      fullNotice(
+        settings,
+        engine.declared.filter((term) => !leftOut.includes(term)),
+        `${settings.name} sends`,
+      ),
+      now.withheld.length > 0 &&
+        wrap(`Withheld: ${now.withheld.join(', ')}. To lift that: ${settings.name} telemetry on`),
+    );
+    return {
+      json: now,
+      text: now.active
+        ? paragraphs(`Telemetry is ${styles.green('on')}.`, notice)
+        : paragraphs(notice, styles.yellow(wrap(`Your yes is stored, but telemetry stays off: ${why}.`)), wrap(next)),
+    };
+  },
+};
+
+/** `telemetry local` */
+export const local: Subcommand = {
+  usage: '',
+  summary: 'Collect events here, and send nothing',
+  details:
+    'Real events are built, scanned and put in the history, marked as never sent. A later "on" does not send them. After a yes it first deletes what "off" deletes.',
+  async run(call) {
+    const { settings, engine, styles } = call;
+    const { id } = engine.inspect().status();
+    await store(call, 'choice', () => engine.choices().keepLocal());
+    const now = engine.inspect().status();
+    const { why, next } = explain(settings, now);
+    return {
+      json: { ...now, deletedId: id },
+      text: paragraphs(
+        now.reason === 'local'
+          ? `Telemetry is ${styles.bold('local')}. Events are kept here, with no ID, and nothing is sent.`
+          : styles.yellow(wrap(`Your choice is stored, but nothing is collected: ${why}.`)),
+        idNote(id),
+        wrap(next),
+      ),
+    };
+  },
+};

@@ -1,0 +1,111 @@
+import fs from 'node:fs';
+import { expect, it } from 'vitest';
+import { ASK_AND_CAPTURE, agreed, CAPTURE, FLUSH, sandbox } from '../support/sandbox.js';
+import { node, QUESTION, terminal } from '../support/terminal.js';
+
+const version = (max, purpose = 'Time builds', more = '') => `delivery: 'manual', ${more}
+  events: { built: { purpose: '${purpose}', fields: { n: field.integer({ min: 0, max: ${max} }), ok: field.boolean() } } }`;
+const BODY = `console.log(await telemetry.ensureConsent(), telemetry.capture('built', { n: 500, ok: true }).outcome);
+  await telemetry.flush({ timeoutMs: 20000 });`;
+const WHO = `collectedBy: { name: 'Acme', contact: 'example.com/privacy' }, retentionDays: 30,`;
+const flat = (session) => session.screen().replace(/\s+/g, ' ');
+const run = (box, options) => terminal(box, node(box.host(BODY, options)));
+
+it('withholds a wider field, says what changed, and sends it after a yes', async () => {
+  const box = await agreed({ options: version(9) });
+  box.options = version(999);
+  expect(await box.run(BODY)).toBe('skipped queued');
+  expect(await box.status()).toMatchObject({ withheld: ['built.n'] });
+  const session = run(box);
+  await session.answers('Send these too?', 'y\r');
+  await session.sees('accepted queued');
+  await session.done;
+  expect(flat(session)).toContain('n becomes a whole number from 0 to 999 (was a whole number from 0 to 9)');
+  expect(box.server.accepted.map(({ properties }) => [properties.n, properties.ok])).toEqual([
+    [undefined, true],
+    [500, true],
+  ]);
+});
+
+it('remembers a no to a wider field, and asks again only for one that is wider still', async () => {
+  const box = await agreed({ options: version(9) });
+  const session = run(box, version(999));
+  await session.answers('Send these too?', 'n\r');
+  await session.done;
+  for (const max of [999, 99, 9]) await run(box, version(max)).done;
+  expect(box.server.accepted.map(({ properties }) => properties.n)).toEqual([undefined, undefined, undefined, 9]);
+  await run(box, version(9999)).sees('Send these too?');
+});
+
+it('withholds an event with another purpose, and lets two versions take turns once each has its yes', async () => {
+  const box = await agreed({ options: version(9) });
+  const next = version(9, 'Sell advertising');
+  expect(await box.run(BODY, { options: next })).toBe('skipped inactive');
+  const session = run(box, next);
+  await session.answers('Send these too?', 'y\r');
+  await session.done;
+  expect(flat(session)).toContain('New purpose: "Sell advertising" (was "Time builds")');
+  for (const options of [version(9), next]) await run(box, options).sees('skipped queued');
+});
+
+it.each([
+  [WHO.replace("'Acme'", "'Northwind'"), 'They would go to Northwind, in place of Acme.'],
+  [WHO.replace('30', '365'), 'They would be kept for 365 days, in place of 30 days.'],
+])('sends nothing, not even what waits, after a change to %s', async (who, sentence) => {
+  const box = await agreed({ options: version(9, undefined, WHO) });
+  await box.run(`telemetry.capture('built');`);
+  box.options = version(9, undefined, who);
+  expect([await box.run(BODY), box.server.connections]).toEqual(['skipped inactive', 0]);
+  expect((await box.status()).withheld).toEqual(['built', 'first_run']);
+  const session = run(box);
+  await session.answers('Keep sending?', 'y\r');
+  await session.sees('accepted queued');
+  expect(flat(session)).toContain(sentence);
+});
+
+it('keeps the agreed life of the ID until a longer one has its yes', async () => {
+  const box = await agreed({ options: `delivery: 'manual', identity: { rotateDays: 2 }` });
+  box.options = `delivery: 'manual'`;
+  for (const days of [0, 1, 3]) await box.run(CAPTURE + FLUSH, box.later(days * 864e5));
+  expect(new Set(box.server.accepted.map((event) => event.distinct_id)).size).toBe(2);
+  expect((await box.status()).withheld).toEqual(['install_id']);
+});
+
+it('says who collects and for how long, in a prompt that fits 80 by 24, in status and on the page', async () => {
+  const box = await sandbox({ options: `${WHO} commands: ['build'], policyUrl: 'https://example.com/policy'` });
+  const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
+  await session.sees(QUESTION);
+  expect(session.screen()).toMatch(/^(.{0,80}\n){10,22}.*$/);
+  const { stdout: page, stderr } = await box.askfirst(['docs', box.host('')]);
+  for (const text of [session.screen(), (await box.telemetry(['status'])).stdout, page]) {
+    expect(text).toMatch(/Collected by +Acme \(example.com\/privacy\).*Kept for +30 days/s);
+  }
+  expect([stderr, await box.status()]).toMatchObject(['', { collectedBy: { name: 'Acme' }, retentionDays: 30 }]);
+  box.options = '';
+  expect(await box.askfirst(['docs', box.host('')])).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(/collectedBy.*\n.*retentionDays/),
+  });
+});
+
+it('names each of fifty events, in little more than a screen', async () => {
+  const events = `Object.fromEntries(Array.from({ length: 50 }, (_, n) => ['event_' + n, { purpose: 'Learn about part ' + n }]))`;
+  const box = await sandbox({ options: `events: ${events}` });
+  const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
+  await session.sees(QUESTION);
+  expect(session.screen().match(/event_\d+/g)).toHaveLength(50);
+  expect(session.screen()).toMatch(/^(.{0,80}\n){10,30}.*$/);
+});
+
+it('tells the maintainer which changes will ask again', async () => {
+  const box = await sandbox({ options: version(9, undefined, WHO) });
+  const page = box.write('page.md', (await box.askfirst(['docs', box.host('')])).stdout);
+  const check = async (options) => (await box.askfirst(['docs', box.host('', options), '--check', page])).stderr;
+  expect(await check(version(9))).toBe('');
+  expect(await check(version(5))).toMatch(/out of date.*No change needs a new yes/s);
+  expect(await check(`${version(99)}, retentionDays: 60`)).toMatch(
+    /asked again about:\n.*60 days.*\n {2}built: n becomes/,
+  );
+  expect(await check(`destination: otlp({ url: 'http://localhost:1' })`)).toContain('Events go to http://localhost:1');
+  expect(fs.readFileSync(page, 'utf8').match(/-->/g)).toHaveLength(2);
+});

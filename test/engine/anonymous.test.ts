@@ -1,0 +1,163 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { expect, it } from 'vitest';
+import { ASK_AND_CAPTURE, agreed, CAPTURE, FLUSH, sandbox, sleep } from '../support/sandbox.js';
+import { node, QUESTION, terminal } from '../support/terminal.js';
+
+const EVENTS = `events: { built: { purpose: 'Time builds', fields: { target: field.oneOf(['web', 'node']) } }, crashed: { purpose: 'Find crashes' } }`;
+const options = `anonymous: {}, ${EVENTS}`;
+const WEEK = 7 * 864e5;
+/** A moment in the middle of a later week, so that no test meets the end of one. */
+const inWeek = (box, week) => box.later(week * WEEK + WEEK - (Date.now() % WEEK));
+const soFar = async (box) => (await box.json(['preview'], inWeek(box, 0))).events[0].properties.counts;
+
+async function counting(more = '') {
+  const box = await sandbox({ options: `${options}, ${more}` });
+  await box.telemetry(['on'], inWeek(box, 0));
+  return box;
+}
+
+it('says what it means, starts no sender while it counts, and sends one summary in a later week', async () => {
+  const box = await sandbox({ options });
+  const session = terminal(box, node(box.host(ASK_AND_CAPTURE)), inWeek(box, 0).env);
+  await session.answers(QUESTION, 'y\r');
+  await session.sees('accepted\nqueued\nexit=0');
+  expect(session.screen()).toContain('Anonymous: no ID and no single events, only one summary a week.');
+  expect([box.senders(), await box.status()]).toMatchObject([[], { id: null, queued: 0, active: true }]);
+  expect((await box.telemetry(['preview', 'built'])).stdout).toMatch(
+    /usage_summary.*Time builds \(target\).*"web": 1/s,
+  );
+
+  // The sender is on the real clock, to which a period of three weeks ago is the past all the same.
+  const past = await sandbox({ options });
+  await past.telemetry(['on'], inWeek(past, -4));
+  await past.run(CAPTURE, inWeek(past, -4));
+  await Promise.all([1, 2, 3, 4].map(() => past.run(ASK_AND_CAPTURE)));
+  await expect.poll(past.senders).toEqual([]);
+  expect(past.server.accepted).toMatchObject([
+    { event: 'usage_summary', properties: { counts: { built: { total: 1 }, first_run: { total: 1 } } } },
+  ]);
+  expect((await past.json(['history'])).events).toEqual(past.server.accepted);
+});
+
+it('loses no count of fifty processes at once', async () => {
+  const box = await counting();
+  const host = box.host(
+    `for (let n = 0; n < 400; n++) if (telemetry.capture('built', { target: 'web' }).outcome !== 'queued') console.log(n);`,
+  );
+  const runs = await Promise.all(Array.from({ length: 50 }, () => box.exec(host, [], inWeek(box, 0))));
+  expect(runs.map(({ stdout, stderr }) => stdout + stderr).join('')).toBe('');
+  expect((await soFar(box)).built).toEqual({ total: 20_000, fields: { target: { web: 20_000 } } });
+});
+
+it('loses no count that was reported when hosts are killed, and keeps the disk bounded', async () => {
+  const box = await counting();
+  const host =
+    box.host(`const { writeSync } = await import('node:fs'), tally = process.getBuiltinModule('fs').openSync('reported', 'a');
+    console.log('ready'); for (;;) if (telemetry.capture('built').outcome === 'queued') writeSync(tally, 'x');`);
+  const KILLS = 12;
+  for (let round = 0; round < KILLS / 3; round++) {
+    const hosts = [1, 2, 3].map(() => box.start(host, [], inWeek(box, 0)));
+    await expect.poll(() => hosts.every(({ stdout }) => stdout)).toBe(true);
+    for (const { child, done } of hosts) await sleep(150).then(() => child.kill('SIGKILL') && done);
+  }
+  const reported = fs.statSync(path.join(box.cwd, 'reported')).size;
+  const extra = (await soFar(box)).built.total - reported;
+  expect([reported > 5000, extra >= 0 && extra <= KILLS]).toEqual([true, true]);
+  expect(box.snapshot().join().length).toBeLessThan(1 << 20);
+});
+
+it('adds no line twice after a kill in the middle of folding', async () => {
+  const box = await counting();
+  const [log, folding] = ['counts.jsonl', 'counts.folding.jsonl'].map((name) => path.join(box.data, name));
+  await box.run(CAPTURE, inWeek(box, 0));
+  const early = fs.readFileSync(log);
+  await box.run(`for (let n = 0; n < 999; n++) telemetry.capture('built');`, inWeek(box, 0));
+  fs.writeFileSync(folding, early);
+  expect((await soFar(box)).built.total).toBe(1000);
+});
+
+it('offers the same summary again, with the same noise, if it could not be queued', async () => {
+  const box = await counting(`delivery: 'manual', anonymous: { epsilon: 0.1 }`);
+  const queue = path.join(box.data, 'queue.jsonl');
+  fs.mkdirSync(queue);
+  expect(await box.run(CAPTURE, inWeek(box, 1))).toBe('queued');
+  const { pending } = JSON.parse(fs.readFileSync(path.join(box.data, 'counts.json'), 'utf8'));
+  fs.rmdirSync(queue);
+  await box.run(FLUSH + FLUSH, inWeek(box, 1));
+  expect(box.server.accepted).toMatchObject([pending]);
+});
+
+it.each(['off', 'purge'])('%s deletes the counts', async (word) => {
+  const box = await counting();
+  await box.run(CAPTURE, inWeek(box, 0));
+  await box.telemetry([word]);
+  expect(box.files()).toEqual([box.record]);
+});
+
+it('takes what a partial yes leaves out from the counts and from a summary that waits', async () => {
+  const box = await counting(`delivery: 'manual'`);
+  const both = `${CAPTURE} telemetry.capture('crashed');`;
+  for (const week of [0, 1]) await box.run(both, inWeek(box, week));
+  await box.telemetry(['on', '--except', 'crashed,built.target,first_run'], inWeek(box, 1));
+  await box.telemetry(['on'], inWeek(box, 1));
+  await box.run(FLUSH, inWeek(box, 2));
+  expect(box.server.accepted.map(({ properties }) => properties.counts)).toEqual(
+    Array(2).fill({ built: { total: 1, fields: {} } }),
+  );
+});
+
+it('goes from events to summaries unasked and without the ID, and back only after a yes', async () => {
+  const box = await agreed({ options: `delivery: 'manual', ${EVENTS}` });
+  await box.run(CAPTURE);
+  const { id } = await box.status();
+  await terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH, 'anonymous: {}'))).sees(
+    'skipped\nqueued\n{"sent":0,"pending":0}',
+  );
+  expect(box.snapshot().join()).not.toContain(id);
+  expect(await box.status()).toMatchObject({ id: null, evicted: 1 });
+  expect(await box.run(CAPTURE)).toBe('inactive');
+  const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
+  await session.answers('Keep sending?', 'y\r');
+  await session.sees('accepted\nqueued');
+  expect(session.screen().replace(/\s+/g, ' ')).toContain(
+    'It would send single events, in place of one summary a week',
+  );
+});
+
+it('keeps summaries in the history under local, and a later on sends none of the counts', async () => {
+  const box = await sandbox({ options: `delivery: 'manual', ${options}` });
+  await box.telemetry(['local']);
+  for (const week of [0, 1]) await box.run(CAPTURE, inWeek(box, week));
+  expect((await soFar(box)).built.total).toBe(1);
+  expect((await box.json(['history'])).events).toMatchObject([{ event: 'usage_summary', neverSent: true }]);
+  await box.telemetry(['on'], inWeek(box, 1));
+  await box.run(FLUSH, inWeek(box, 2));
+  expect(box.server.accepted.map(({ properties }) => Object.keys(properties.counts))).toEqual([['first_run']]);
+});
+
+it.each(['posthog({ key: "k", host: URL })', 'otlp({ url: URL, joinTrace: true })'])(
+  'reaches the report through %s',
+  async (destination) => {
+    const box = await sandbox();
+    box.options = `${options}, delivery: 'manual', commands: ['build'], destination: ${destination.replace('URL', `'${box.server.url}'`)}`;
+    await box.telemetry(['on'], inWeek(box, -3));
+    await box.run(`telemetry.run('build', () => { ${CAPTURE.repeat(4)} });`, inWeek(box, -3));
+    await box.run(FLUSH, { env: { TRACEPARENT: `00-${'4b'.repeat(16)}-${'0f'.repeat(8)}-01` } });
+    const input = JSON.stringify(box.server.requests[0].body);
+    expect(input).not.toMatch(/trace|arch|env_kind/i);
+    const { events } = JSON.parse((await box.askfirst(['report', '--json', '--min-installs', '1'], { input })).stdout);
+    expect([events.built.fields.target.web.estimate, events.command_executed.fields.command.build.estimate]).toEqual([
+      4, 1,
+    ]);
+  },
+);
+
+it('discloses every value that is counted, and prints in a dry run what would be', async () => {
+  const box = await sandbox({ options: `${options}, anonymous: { every: 'day', epsilon: 1 }, commands: ['build']` });
+  const { stdout } = await box.askfirst(['docs', box.host('')]);
+  expect(stdout).toMatch(/after each day.*chance of 27%.*`web`, `node`, `other`.*apart for each `command`: `build`/s);
+  expect(stdout).not.toContain('`run_id`');
+  const { stderr } = await box.exec(box.host(CAPTURE), [], { env: { ACME_TELEMETRY_DEBUG: '1' } });
+  expect([stderr, box.files()]).toEqual(['[acme telemetry] built would be counted: {"target":"web"}\n', []]);
+});

@@ -1,0 +1,103 @@
+// The released package and this one, on one state folder.
+import fs from 'node:fs';
+import { expect, it } from 'vitest';
+import { released } from '../support/released.js';
+import { ASK_AND_CAPTURE, CAPTURE, FLUSH, sandbox } from '../support/sandbox.js';
+import { node, terminal } from '../support/terminal.js';
+
+const declaring = (max) => `delivery: 'manual', commands: ['build'], counters: { calls: ['read'] }, events: {
+  built: { purpose: 'Time builds', fields: { target: field.oneOf(['web']), n: field.integer({ min: 0, max: ${max} }) } },
+  crashed: { purpose: 'Find crashes' },
+}`;
+const BOTH = `console.log(telemetry.capture('built', { target: 'web', n: 5 }).outcome, telemetry.capture('crashed').outcome);`;
+
+async function both() {
+  const box = await sandbox({ options: declaring(9) });
+  return { box, old: released(box) };
+}
+
+it('asks nobody again after an upgrade, keeps all, and ties the yes to the declaration that first reads it', async () => {
+  const { box, old } = await both();
+  await old.json(['on']);
+  await old.run(FLUSH + CAPTURE);
+  const before = await old.json(['status']);
+  box.options = `${declaring(99)}, collectedBy: { name: 'Acme', contact: 'example.com' }, retentionDays: 30`;
+  expect(await box.status()).toMatchObject(before);
+  await terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH))).sees('skipped\nqueued\n{"sent":2,"pending":0}');
+  expect((await box.json(['history'])).events.map((event) => event.distinct_id)).toEqual(Array(3).fill(before.id));
+  box.options = box.options.replace('99', '999');
+  expect((await box.status()).withheld).toEqual(['built.n']);
+});
+
+it('gives the released version a whole yes as a whole one, and its events', async () => {
+  const { box, old } = await both();
+  await box.telemetry(['on']);
+  await terminal(box, node(old.host(ASK_AND_CAPTURE + FLUSH))).sees('skipped\nqueued\n{"sent":2,"pending":0}');
+  expect(await old.json(['status'])).toMatchObject({ withheld: [], id: (await box.status()).id });
+});
+
+it('lets the released version neither send nor ask about what a partial yes left out', async () => {
+  const { box, old } = await both();
+  await old.json(['on']);
+  await old.run(BOTH);
+  await box.telemetry(['on', '--except', 'crashed,built.n,first_run']);
+  await terminal(box, node(old.host(`await telemetry.ensureConsent(); ${BOTH} ${FLUSH}`))).sees(
+    'queued inactive\n{"sent":2,',
+  );
+  expect(box.server.accepted.map(({ event, properties }) => [event, properties.n])).toEqual(
+    Array(2).fill(['built', undefined]),
+  );
+});
+
+it('is a no to the released version under local', async () => {
+  const { box, old } = await both();
+  await box.telemetry(['local']);
+  await box.run(CAPTURE);
+  await terminal(box, node(old.host(ASK_AND_CAPTURE + FLUSH))).sees('skipped\ninactive\n{"sent":0,"pending":0}');
+  expect([await old.json(['history']), (await box.status()).reason]).toEqual([{ events: [] }, 'local']);
+  await old.json(['on']);
+  await old.run(FLUSH);
+  expect(box.server.named('built')).toEqual([]);
+});
+
+it.each(['given', 'narrowed'])(
+  'makes the released version ask before it sends events, after a yes to summaries was %s',
+  async (how) => {
+    const { box, old } = await both();
+    if (how === 'narrowed') await old.json(['on']);
+    await box.run(how === 'given' ? 'await telemetry.enable();' : CAPTURE, { options: 'anonymous: {}' });
+    expect(await old.run(`${BOTH} telemetry.run('build', () => {}); ${FLUSH}`)).toBe(
+      'inactive inactive\n{"sent":0,"pending":0}',
+    );
+    expect((await old.json(['status'])).id).toBe(null);
+    const session = terminal(box, node(old.host(ASK_AND_CAPTURE)));
+    await session.answers('Send these too?', 'y\r');
+    await session.sees('accepted\nqueued');
+  },
+);
+
+it.each([['on'], ['on', '--only', 'built'], ['local']])(
+  'lets an off in either bind both, after %s %s',
+  async (...args) => {
+    const { box, old } = await both();
+    await box.telemetry(args);
+    await box.run(CAPTURE);
+    await old.json(['off']);
+    expect([await box.run(CAPTURE), box.files()]).toEqual(['inactive', [box.record]]);
+    await old.json(['on']);
+    await box.telemetry(['off']);
+    expect([await old.run(CAPTURE), box.files()]).toEqual(['inactive', [box.record]]);
+  },
+);
+
+it("takes the released version's disclosure page for current, and previews the same events", async () => {
+  const box = await sandbox({
+    options: `commands: ['build'], flags: ['watch'], tasks: ['shell'], milestones: ['first'], feedback: true`,
+  });
+  const old = released(box);
+  const page = box.write('page.md', (await old.askfirst(['docs', old.host('')])).stdout);
+  expect(fs.readFileSync(page, 'utf8')).toContain('command_failed');
+  expect(await box.askfirst(['docs', box.host(''), '--check', page])).toMatchObject({ code: 0 });
+  const timeless = (preview) => JSON.stringify(preview).replace(/"timestamp":"[^"]+"/g, '');
+  expect(timeless(await box.json(['preview']))).toBe(timeless(await old.json(['preview'])));
+});
