@@ -1,4 +1,5 @@
 // Splits a stream of bytes into JSON documents, in bounded memory.
+import { StringDecoder } from 'node:string_decoder';
 import { encodingOf } from '../platform/encoding.js';
 
 /** The most text that is held for one document. Indentation can make it much longer than its JSON. */
@@ -10,17 +11,39 @@ export type Document = { readonly line: number } & (
   | { readonly fault: 'malformed' | 'too_long' }
 );
 
-/** The lines of a file in UTF-8 or UTF-16, with any line ends. An overlong one is `undefined`, at once. */
-async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<(string | undefined)[]> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined;
+/** UTF-8 has a decoder of its own, which is several times as fast on a stream. */
+function decoderFor(head: Buffer): (bytes?: Buffer) => string {
+  const encoding = encodingOf(head);
+  const [utf8, utf16] = [new StringDecoder(), new TextDecoder(encoding, { ignoreBOM: true })];
+  if (encoding === 'utf-8') return (bytes) => (bytes ? utf8.write(bytes) : utf8.end());
+  return (bytes) => utf16.decode(bytes, { stream: bytes !== undefined });
+}
+
+/** The text of a file in UTF-8 or UTF-16, without its byte-order mark, and with every line end as `\n`. */
+export async function* textOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  const unify = (text: string): string => (text.includes('\r') ? text.replace(/\r{1,2}\n|\r/g, '\n') : text);
+  let decode: ReturnType<typeof decoderFor> | undefined;
   let head: Buffer = Buffer.alloc(0);
+  let returns = '';
+  for await (const chunk of chunks) {
+    const isFirst = !decode;
+    head = isFirst ? Buffer.concat([head, chunk]) : chunk;
+    if (isFirst && head.length < 3) continue;
+    decode ??= decoderFor(head);
+    const text = returns + (isFirst ? decode(head).replace(/^\ufeff/, '') : decode(head));
+    // The next chunk may hold the rest of this line end.
+    returns = /\r*$/.exec(text.slice(-2))?.[0] ?? '';
+    yield unify(text.slice(0, text.length - returns.length));
+  }
+  yield unify(returns + (decode?.() ?? new TextDecoder(encodingOf(head)).decode(head)));
+}
+
+/** The lines of a file. An overlong one is `undefined`, at once. */
+async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<(string | undefined)[]> {
   let rest = '';
   let skipping = false;
-  for await (const chunk of chunks) {
-    head = decoder ? chunk : Buffer.concat([head, chunk]);
-    if (!decoder && head.length < 2) continue;
-    decoder ??= new TextDecoder(encodingOf(head));
-    const lines: (string | undefined)[] = (rest + decoder.decode(head, { stream: true })).split(/\r*\n|\r(?!\r*$)/);
+  for await (const text of textOf(chunks)) {
+    const lines: (string | undefined)[] = (rest + text).split('\n');
     rest = lines.pop() ?? '';
     if (skipping && lines.length > 0) {
       lines.shift();
@@ -31,7 +54,7 @@ async function* linesOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<(string |
     if (skipping) rest = '';
     yield lines;
   }
-  if (!skipping) yield [rest + (decoder?.decode() ?? head.toString())];
+  if (!skipping) yield [rest];
 }
 
 function parse(text: string, line: number): Document | undefined {
