@@ -12,7 +12,8 @@ import { disclosureOf } from './disclosure.js';
 import { bitsOfEvent, showBits } from './information.js';
 import { Refusal, type Tool } from './tool.js';
 
-async function load(file: string): Promise<Settings> {
+/** The settings of the telemetry that a module exports. */
+export async function loadSettings(file: string): Promise<Settings> {
   if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
   // Loading a module runs it, and nothing that it captures on the way should be sent.
   process.env.DO_NOT_TRACK = '1';
@@ -63,7 +64,7 @@ options. The page goes to stdout, as Markdown.
     const budget = values['max-bits'];
     if (!file || positionals.length > 1) throw new Refusal('Name one module.', 2);
     if (budget !== undefined && !/^\d+(\.\d+)?$/.test(budget)) throw new Refusal('--max-bits takes a number.', 2);
-    const settings = await load(file);
+    const settings = await loadSettings(file);
     const page = disclosureOf(settings);
     if (values.check === undefined) await print(process.stdout, page.trimEnd());
     const faults = [

@@ -5,10 +5,11 @@ import { own } from '../platform/json.js';
 import { paragraphs, print, table } from '../terminal/text.js';
 import { docs } from './docs.js';
 import { listen } from './listen.js';
+import { report } from './report/command.js';
 import { scan } from './scan.js';
 import { Refusal, type Tool } from './tool.js';
 
-const TOOLS: Record<string, Tool> = { docs, scan, listen };
+const TOOLS: Record<string, Tool> = { docs, scan, listen, report };
 
 const OVERVIEW = paragraphs(
   'Usage: askfirst COMMAND [--help]',

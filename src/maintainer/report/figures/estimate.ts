@@ -1,0 +1,107 @@
+// The estimators. Their intervals cover what sampling, rounding and noise hide, among installs that reported.
+import type { Cell, Noisy } from '../count/cell.js';
+import type { Weights } from '../count/strata.js';
+
+/** A figure with its 95% interval. All three are the same if it is exact. */
+export interface Estimate {
+  readonly estimate: number;
+  readonly low: number;
+  readonly high: number;
+}
+
+/** Estimates the sum of some cells. */
+export type Estimator = (cells: readonly Cell[]) => Estimate;
+
+const Z = 1.96;
+/**
+ * The variance of rounding, as a share of the square of the rounded count. It depends on the true count, which is not
+ * known: it is 1/14 on average, and 1/9 at worst.
+ */
+const ROUNDING_VARIANCE = 1 / 12;
+/** A cell that is set this many deviations less often than noise alone would set it is not declared. */
+const IMPLAUSIBLE = 4;
+
+function tidy(estimate: number, low: number, high: number, digits = 2): Estimate {
+  const round = (value: number): number => Number(value.toFixed(digits));
+  return { estimate: round(estimate), low: round(low), high: round(high) };
+}
+
+/** Estimates runs, from sampled events and rounded counts. */
+export function runsEstimator({ rateOf, countOf }: Weights): Estimator {
+  return (cells) => {
+    let [sum, certain, sampled, samplingVariance, roundingVariance] = [0, 0, 0, 0, 0];
+    for (const [stratum, { times }] of cells.flatMap((cell) => [...cell.reports])) {
+      if (stratum.kind === 'sampled') {
+        const rate = rateOf(stratum);
+        sum += times / rate;
+        certain += times;
+        sampled += rate < 1 ? times / rate : 0;
+        samplingVariance += (times * (1 - rate)) / rate ** 2;
+      } else if (stratum.kind === 'rounded') {
+        const count = countOf(stratum.count);
+        const wasRounded = count > 1 && Number.isInteger(Math.log2(count));
+        sum += times * count;
+        certain += times * (wasRounded ? count / 2 + 1 : count);
+        roundingVariance += wasRounded ? times * count ** 2 * ROUNDING_VARIANCE : 0;
+      }
+    }
+    // A score interval: the variance grows with the true count, so a few sampled events may stand for many more.
+    const shift = sampled > 0 ? (Z ** 2 * samplingVariance) / sampled / 2 : 0;
+    const reach = Math.sqrt(Z ** 2 * (samplingVariance + roundingVariance) + shift ** 2);
+    return tidy(sum, Math.max(certain, sum + shift - reach), sum + shift + reach);
+  };
+}
+
+function noiseOf({ epsilon, size }: Noisy): { flips: number; deviation: number; signal: number; unseen: number } {
+  const flip = 1 / (1 + Math.exp(epsilon));
+  const signal = Math.max(1 - 2 * flip, Number.EPSILON);
+  // So few flips may miss a declared cell, whose noise is then not taken out.
+  const unseen = (1 - flip) ** size > 0.05 ? Math.min(size, (size * flip) / signal) : 0;
+  return { flips: size * flip, deviation: Math.sqrt(size * flip * (1 - flip)), signal, unseen };
+}
+
+/** Estimates installs, from the noisy summaries in `groups`. */
+export function installsEstimator(groups: readonly Noisy[]): Estimator {
+  const allUnseen = groups.reduce((sum, group) => sum + noiseOf(group).unseen, 0);
+  return (cells) => {
+    let [sum, most, variance, below, above] = [0, 0, 0, allUnseen * cells.length, 0];
+    for (const [group, { times }] of cells.flatMap((cell) => [...cell.reports])) {
+      if (group.kind !== 'noisy') continue;
+      const { flips, deviation, signal, unseen } = noiseOf(group);
+      if (times < flips - IMPLAUSIBLE * deviation) continue;
+      const estimate = (times - flips) / signal;
+      most += group.size;
+      below -= unseen;
+      if ((Z * deviation) / signal <= group.size) {
+        sum += estimate;
+        variance += (deviation / signal) ** 2;
+        continue;
+      }
+      // The noise drowns this group, and all that is known is its size.
+      const bounded = Math.min(group.size, Math.max(0, estimate));
+      sum += bounded;
+      below += bounded;
+      above += group.size - bounded;
+    }
+    const reach = Z * Math.sqrt(variance);
+    const possible = (value: number): number => Math.min(most, Math.max(0, value));
+    return tidy(possible(sum), possible(sum - reach - below), possible(sum + reach + above));
+  };
+}
+
+/** The sum of two independent estimates. */
+export function sumOf(a: Estimate, b: Estimate): Estimate {
+  const sum = a.estimate + b.estimate;
+  const below = Math.hypot(a.estimate - a.low, b.estimate - b.low);
+  return tidy(sum, sum - below, sum + Math.hypot(a.high - a.estimate, b.high - b.estimate));
+}
+
+/** The share that `part` has of itself and an independent `rest`. */
+export function shareOf(part: Estimate, rest: Estimate): Estimate {
+  const whole = part.estimate + rest.estimate || 1;
+  const share = part.estimate / whole;
+  const reach = (ofPart: number, ofRest: number): number => Math.hypot((1 - share) * ofPart, share * ofRest) / whole;
+  const low = share - reach(part.estimate - part.low, rest.high - rest.estimate);
+  const high = share + reach(part.high - part.estimate, rest.estimate - rest.low);
+  return tidy(share, Math.max(0, low), Math.min(1, high), 4);
+}

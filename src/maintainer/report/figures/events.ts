@@ -1,0 +1,70 @@
+import { Cell } from '../count/cell.js';
+import { RARE, SPLIT_BY } from '../count/labels.js';
+import { ensure } from '../count/strata.js';
+import type { Entry, Table } from '../count/table.js';
+import { CRASH_SITE } from '../count/tally.js';
+import type { Declared, DeclaredEvent } from '../declared.js';
+import type { Estimate, Estimator } from './estimate.js';
+import { cellsOfField, figuresOf, type Labelled, recordOf } from './fold.js';
+
+/** An estimate for each value. */
+export type Values = Record<string, Estimate>;
+
+/** The figures of an event in one unit. */
+export interface Counts {
+  readonly unit: 'runs' | 'installs';
+  /** With the unit `installs`, an install counts once for each value of this field. */
+  readonly by?: string;
+  readonly total: Estimate;
+  readonly fields: Record<string, Values>;
+  /** The innermost frames of its stacks. */
+  readonly crashes?: Values;
+}
+
+/** The entries of each event. An undeclared `EVENT:VALUE` of a summary is an event, and is folded like a value. */
+export function entriesOf(table: Table, declared: Declared | undefined): Map<string, Entry[]> {
+  const events = new Map<string, Entry[]>();
+  for (const [name, parts] of table.events) {
+    const entries = [...parts.values()];
+    const cells = entries.flatMap(({ total }) => total);
+    const isSent = cells.some((cell) => [...cell.reports.keys()].some(({ kind }) => kind === 'sampled'));
+    const isFolded = !declared && !isSent && name.includes(':') && !Cell.areCommon(cells);
+    const shown = ensure(events, isFolded ? `${name.split(':', 1)}:${RARE}` : name, () => []);
+    for (const entry of entries) shown.push(entry);
+  }
+  return events;
+}
+
+/** A summary does not name the field that it counts an event by, but it is the one that it never lists. */
+function byFieldOf(parts: readonly Entry[], declared: DeclaredEvent | undefined): string {
+  const unlisted = Object.entries(declared?.fields ?? {}).filter(
+    ([name]) => !parts.some(({ columns }) => columns.has(name)),
+  );
+  const likely = unlisted.length > 1 ? unlisted.filter(([, { kind }]) => kind === 'oneOf') : unlisted;
+  return (likely.length === 1 && likely[0]?.[0]) || '(by)';
+}
+
+/** The figures of one event. */
+export function countsOf(
+  entries: readonly Entry[],
+  unit: Counts['unit'],
+  estimate: Estimator,
+  declared: DeclaredEvent | undefined,
+): Counts {
+  const parts = entries.filter(({ part }) => part !== undefined);
+  const by = parts[0] && (SPLIT_BY.get(parts[0].event) ?? byFieldOf(parts, declared));
+  const names = new Set(entries.flatMap(({ columns }) => [...columns.keys()]));
+  const fields = new Map([...names].map((name) => [name, cellsOfField(entries, name)]));
+  if (by) fields.set(by, [...(fields.get(by) ?? []), ...parts.map(({ part = '', total }): Labelled => [part, total])]);
+  const crashes = fields.get(CRASH_SITE);
+  fields.delete(CRASH_SITE);
+  return {
+    unit,
+    ...(by && unit === 'installs' && { by }),
+    total: estimate(entries.map(({ total }) => total)),
+    fields: recordOf(
+      [...fields].filter(([, cells]) => cells.length > 0).map(([name, cells]) => [name, figuresOf(cells, estimate)]),
+    ),
+    ...(crashes && { crashes: figuresOf(crashes, estimate) }),
+  };
+}

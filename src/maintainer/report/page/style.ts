@@ -1,0 +1,96 @@
+import { type Html, html } from './html.js';
+
+/** The page's stylesheet. */
+export const STYLE: Html = html`
+  :root {
+    color-scheme: light dark;
+    --page: #f6f7f9; --card: #fff; --line: #dfe3e8; --text: #1a2129; --soft: #56616e;
+    --bar: #4c8ddb; --link: #1b5cab; --track: #eef1f5;
+  }
+  @media (prefers-color-scheme: dark) {
+    :root {
+      --page: #0f1318; --card: #181e26; --line: #2c3541; --text: #e7ecf2; --soft: #9ca8b6;
+      --bar: #4a88d4; --link: #8bbaf5; --track: #222a35;
+    }
+  }
+  * { box-sizing: border-box; }
+  body {
+    max-width: 72rem; margin: 0 auto; padding: 2.25rem clamp(.75rem, 3vw, 2rem);
+    background: var(--page); color: var(--text); font: 15px/1.45 system-ui, sans-serif;
+  }
+  h1, h3, p, th, strong { overflow-wrap: anywhere; }
+  h1 { margin: 0; font-size: clamp(1.5rem, 5vw, 2.1rem); line-height: 1.2; letter-spacing: -.02em; }
+  h2 { margin: 2.25rem 0 .75rem; font-size: 1.25rem; }
+  h3 { margin: 0; font: 600 1.05rem ui-monospace, monospace; }
+  p { margin: .35rem 0 0; }
+  p, dt, li, small, em, summary, thead, figcaption span, .time { color: var(--soft); }
+  a { color: var(--link); }
+  nav { display: flex; flex-wrap: wrap; gap: .25rem 1.1rem; margin-top: .75rem; }
+  footer ul { max-width: 50rem; padding-left: 1.1rem; }
+  summary { margin-top: .4rem; padding: .2rem 0; font-size: .85rem; cursor: pointer; }
+  .spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
+
+  .cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(21rem, 100%), 1fr)); gap: .75rem; }
+  #crashes + .cards { grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); }
+  .card {
+    position: relative; min-width: 0; margin: 0; padding: .9rem 1rem; break-inside: avoid;
+    border: 1px solid var(--line); border-radius: .6rem; background: var(--card);
+  }
+  .card p { font-size: .85rem; }
+  .wide { grid-column: 1 / -1; }
+  header.wide:not(:first-child) { margin-top: 1.25rem; }
+  .total, .finding strong { color: var(--text); font-weight: 600; }
+  .card .finding { margin: 0; color: var(--text); font-size: 1.1rem; }
+  .headlines { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .75rem; margin: 1.5rem 0 0; }
+  .headlines .card { display: flex; flex-direction: column-reverse; justify-content: flex-end; }
+  dd { margin: 0; font-size: 1.7rem; font-weight: 650; letter-spacing: -.02em; }
+  figcaption { margin-bottom: .5rem; }
+  figcaption span { float: right; margin: .1rem 0 0 .5rem; font-size: .8rem; }
+  figcaption p { margin: 0; }
+
+  table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+  th, td { padding: .2rem 0; font-weight: 400; text-align: left; }
+  td { text-align: right; }
+  small { display: block; font-size: .72rem; font-weight: 400; line-height: 1.1; white-space: nowrap; }
+  .total small { display: inline; font-size: .8rem; }
+  .bars tbody th { width: 38%; padding-right: .5rem; }
+  .plain { max-width: 44rem; margin-top: .6rem; }
+  .plain thead th + th, .commands thead th + th { padding-left: .75rem; text-align: right; }
+  .plain tbody tr, .commands tbody tr { border-top: 1px solid var(--line); }
+  .commands th, .commands td { padding-block: .4rem; }
+  .commands th { overflow-wrap: break-word; }
+  .commands tbody th { max-width: 30vw; font-weight: 600; }
+  .commands td { padding-left: 1.5rem; }
+  .commands td:nth-child(even) { width: 36%; }
+
+  .measure { display: flex; align-items: center; justify-content: flex-end; gap: .5rem; }
+  .measure > :last-child { flex: none; min-width: 3.6rem; }
+  table:has(small) .measure > :last-child, .commands .measure > :last-child { min-width: 6rem; }
+  .bar, .spread { position: relative; display: flex; flex: 1; height: .75rem; border-radius: 3px; background: var(--track); }
+  .bar i { min-width: 1px; border-radius: 3px; background: var(--bar); }
+  .bar b {
+    position: absolute; top: 2px; bottom: 2px; border: solid var(--text); border-width: 0 1px;
+    background: linear-gradient(var(--text), var(--text)) center / 100% 1px no-repeat;
+  }
+  .spread { overflow: hidden; }
+  .key { display: flex; flex-wrap: wrap; justify-content: flex-end; gap: 0 .9rem; }
+  .key i { display: inline-block; width: .7rem; height: .7rem; margin-right: .3rem; border-radius: 2px; }
+  .d0 { background: #b9dcf2; } .d1 { background: #74b0e3; } .d2 { background: #3a78c2; }
+  .d3 { background: #f0b95c; } .d4 { background: #dd7a35; } .d5 { background: #ad3b2c; }
+  i, b, svg { print-color-adjust: exact; forced-color-adjust: none; }
+
+  .time { display: grid; grid-template-columns: auto minmax(0, 1fr); gap: .3rem .5rem; margin-top: 1rem; font-size: .78rem; }
+  .scale, .dates { display: flex; justify-content: space-between; }
+  .scale { flex-direction: column; line-height: 0; text-align: right; }
+  .dates { grid-column: 2; }
+  svg {
+    width: 100%; height: 10rem; border-bottom: 1px solid var(--line); fill: var(--bar);
+    background: linear-gradient(var(--line) 1px, transparent 0) top / 100% 50%;
+  }
+  @media (max-width: 44rem) {
+    .commands .bar, .commands .spread, .key { display: none; }
+    .commands td { padding-left: .6rem; white-space: nowrap; }
+    .commands td:nth-child(even) { width: auto; }
+    table.commands .measure > :last-child { min-width: 0; }
+  }
+`;
