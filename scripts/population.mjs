@@ -33,7 +33,7 @@ const DURATIONS = {
   '10m_plus': Infinity,
 };
 
-/** The source of a module that declares what these users send. */
+/** The source of a module that declares what these users send, but for `crashed`. */
 export const DECLARATION = `import { field } from 'askfirst';
 export const options = {
   name: 'acme', version: '1.4.0', commands: ${JSON.stringify(Object.keys(COMMANDS))}, flags: ['watch', 'json'],
@@ -46,7 +46,6 @@ export const options = {
         note: field.text(),
       },
     },
-    crashed: { purpose: 'Find the bugs that users meet most', fields: { stack: field.listOf(field.oneOf(['other'])) } },
   },
 };`;
 
@@ -172,6 +171,7 @@ export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, ep
     return { event, uuid: uuid(), timestamp: new Date(time).toISOString(), distinct_id, properties };
   };
   for (let week = 0; week < weeks; week++) {
+    const events = [];
     for (const install of everyone) {
       const release = VERSIONS.findLast(({ from }) => from === 0 || from + install.lag <= (week + 1) / weeks);
       const used = new Map();
@@ -184,12 +184,8 @@ export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, ep
             const sample_rate = event === 'built' ? release.rate : 1;
             if (anonymous || random() >= sample_rate) continue;
             const id = throwaway ? uuid() : install.ids[Number(day > install.rotatesOn)];
-            yield sent(event, time, id, {
-              ...fields,
-              app_version: `${release.version}.0`,
-              ...install.context,
-              sample_rate,
-            });
+            const properties = { ...fields, app_version: `${release.version}.0`, ...install.context, sample_rate };
+            events.push(sent(event, time, id, properties));
           }
         }
       }
@@ -209,5 +205,6 @@ export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, ep
       });
       install.month = month;
     }
+    yield* events.sort((a, b) => Number(a.timestamp > b.timestamp) - Number(a.timestamp < b.timestamp));
   }
 }

@@ -77,13 +77,17 @@ if there is no event, and 5 if a file cannot be read.
     const tally = new Tally(minInstalls, declared);
     const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-']);
 
-    const { events, summaries, skipped, undated, ignored } = tally.input;
+    const { events, summaries, skipped, undated, withoutId, ignored } = tally.input;
     if (skipped > notes.length) notes.push(`${skipped - notes.length} more were skipped.`);
     if (undated > 0) notes.push(`${undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);
+    if (withoutId > 0) notes.push(`${withoutId} counted without a uuid or distinct_id. Export both columns.`);
     if (notes.length > 0) await print(process.stderr, notes.join('\n'));
     if (events + summaries === 0) {
       const missing = declared && ignored > 0 ? 'no event that the module declares' : 'no event';
-      throw new Refusal(`The input holds ${missing}. For the formats, see askfirst report --help.`, 1);
+      throw new Refusal(
+        `The input holds ${missing}. It must be JSON, JSON Lines or CSV; see askfirst report --help.`,
+        1,
+      );
     }
 
     const figures = reportOf(tally, minInstalls);

@@ -69,12 +69,14 @@ export class Strata {
     const countOf = (count: number): number => (count > Math.max(PLAIN_COUNT, LEAD * usual) ? usual : count);
     const doubtedRates = strata.reduce((sum, stratum) => sum + (isBelieved(stratum) ? 0 : stratum.size), 0);
     const doubtedCounts = this.peaks.get(event)?.filter((peak) => countOf(peak) < peak).length ?? 0;
-    return { rateOf: (each) => (isBelieved(each) ? each.rate : 1), countOf, doubted: doubtedRates + doubtedCounts };
+    const rateOf = (stratum: Sampled): number => (isBelieved(stratum) ? stratum.rate : 1);
+    const lowestRate = strata.reduce((min, each) => Math.min(min, each.size < WITNESSES ? 1 : rateOf(each)), 1);
+    return { rateOf, countOf, lowestRate, doubted: doubtedRates + doubtedCounts };
   }
 
   private ranked(event: string | undefined): number {
     const peaks = this.peaks.get(event)?.sort((a, b) => b - a) ?? [];
-    return peaks[RANK - 1] ?? peaks.at(-1) ?? 0;
+    return peaks[RANK - 1] ?? peaks.at(-1) ?? Infinity;
   }
 }
 
@@ -82,5 +84,7 @@ export class Strata {
 export interface Weights {
   rateOf(stratum: Sampled): number;
   countOf(count: number): number;
+  /** The lowest rate that more than a few events have. */
+  readonly lowestRate: number;
   readonly doubted: number;
 }

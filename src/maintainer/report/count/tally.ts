@@ -16,15 +16,15 @@ const MAX_LIST = 1024;
 
 /** Counts events and summaries as they are read. */
 export class Tally {
-  readonly input = { events: 0, summaries: 0, duplicates: 0, undated: 0, ignored: 0, skipped: 0 };
+  readonly input = { events: 0, summaries: 0, duplicates: 0, undated: 0, withoutId: 0, ignored: 0, skipped: 0 };
   readonly mixes: Mixes = new Mixes();
   readonly strata: Strata = new Strata();
   /** Events and plain summaries count runs, and noisy summaries count installs. */
   readonly tables: Record<'runs' | 'installs', Table>;
   readonly installs: Installs;
   readonly declared: Declared | undefined;
-  /** If no ID comes twice, they may all be throwaway ones. */
-  idsRepeat = false;
+  /** The events whose ID had come before. */
+  repeats = 0;
   private readonly uuids = new Numbering();
   private readonly senders = new Numbering();
   private readonly byHand = new Numbering();
@@ -46,11 +46,12 @@ export class Tally {
     return received.event === 'usage_summary' ? this.addSummary(received) : this.addEvent(received);
   }
 
-  private isFirstCopy({ uuid, day }: Received, kind: 'events' | 'summaries'): boolean {
+  private isFirstCopy({ uuid, id, day }: Received, kind: 'events' | 'summaries'): boolean {
     const known = this.uuids.size;
     const isFirst = uuid === undefined || this.uuids.numberOf(uuid) === known;
     this.input[isFirst ? kind : 'duplicates']++;
     if (isFirst && day === undefined) this.input.undated++;
+    if (isFirst && (!uuid || !id)) this.input.withoutId++;
     return isFirst;
   }
 
@@ -80,7 +81,7 @@ export class Tally {
       else this.count(table.cell(column, value), stratum, sender);
     }
     if (isByHand) return undefined;
-    this.idsRepeat ||= number < this.mixes.all.length;
+    if (number < this.mixes.all.length) this.repeats++;
     this.installs.add('ids', received, sender);
     this.mixes.close(number);
     return undefined;

@@ -17,7 +17,7 @@ const Z = 1.96;
  * The variance of rounding, as a share of the square of the rounded count. It depends on the true count, which is not
  * known: it is 1/14 on average, and 1/9 at worst.
  */
-const ROUNDING_VARIANCE = 1 / 12;
+const ROUNDING_VARIANCE = 1 / 11;
 /** A cell that is set this many deviations less often than noise alone would set it is not declared. */
 const IMPLAUSIBLE = 4;
 
@@ -27,7 +27,7 @@ function tidy(estimate: number, low: number, high: number, digits = 2): Estimate
 }
 
 /** Estimates runs, from sampled events and rounded counts. */
-export function runsEstimator({ rateOf, countOf }: Weights): Estimator {
+export function runsEstimator({ rateOf, countOf, lowestRate }: Weights): Estimator {
   return (cells) => {
     let [sum, certain, sampled, samplingVariance, roundingVariance] = [0, 0, 0, 0, 0];
     for (const [stratum, { times }] of cells.flatMap((cell) => [...cell.reports])) {
@@ -46,9 +46,14 @@ export function runsEstimator({ rateOf, countOf }: Weights): Estimator {
       }
     }
     // A score interval: the variance grows with the true count, so a few sampled events may stand for many more.
-    const shift = sampled > 0 ? (Z ** 2 * samplingVariance) / sampled / 2 : 0;
-    const reach = Math.sqrt(Z ** 2 * (samplingVariance + roundingVariance) + shift ** 2);
-    return tidy(sum, Math.max(certain, sum + shift - reach), sum + shift + reach);
+    const bound = (side: number, variancePerRun: number): number => {
+      const shift = (Z ** 2 * variancePerRun) / 2;
+      return sum + shift + side * Math.sqrt(Z ** 2 * (samplingVariance + roundingVariance) + shift ** 2);
+    };
+    const seen = sampled && samplingVariance / sampled;
+    // Runs that were missed altogether are most likely those of the lowest rate.
+    const missed = sampled && Math.max(seen, 1 / lowestRate - 1);
+    return tidy(sum, Math.max(certain, bound(-1, seen)), bound(1, missed));
   };
 }
 

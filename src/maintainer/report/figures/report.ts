@@ -24,6 +24,9 @@ export interface Report {
   readonly minInstalls: number;
 }
 
+/** If a smaller share of events repeats an ID, the IDs may be throwaway ones. */
+const FEW_REPEATS = 0.05;
+
 /** Turns the counts into figures that can be published. */
 export function reportOf(tally: Tally, minInstalls: number): Report {
   const { declared, strata, tables, installs } = tally;
@@ -51,7 +54,7 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
     commands: commandsOf(runsOf('command_executed'), runsOf('command_failed')),
     active: activeOf(installs),
     context: contextOf(installs),
-    input: { ...tally.input, doubted, idsRepeat: tally.idsRepeat },
+    input: { ...tally.input, doubted, idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS },
     minInstalls,
   };
 }

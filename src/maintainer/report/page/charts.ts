@@ -5,7 +5,7 @@ import type { Numbers } from '../figures/activity.js';
 import type { Estimate } from '../figures/estimate.js';
 import type { Values } from '../figures/events.js';
 import { type Html, html } from './html.js';
-import { dateText, figure, inOrder, labelText, whole } from './wording.js';
+import { dateText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 12;
 
@@ -28,9 +28,9 @@ export function rowHeading(label: string): Html {
 /** A card with a bar for each value. */
 export function barChart(title: string, unit: string, values: Values, note?: string, show = whole): Html {
   const rows = inOrder(values, ({ estimate }) => estimate);
-  const most = rows.reduce((max, [, { high }]) => Math.max(max, high), 0);
+  const most = show === percent ? 1 : rows.reduce((max, [, { high }]) => Math.max(max, high), 0);
   const row = ([label, value]: [string, Estimate]): Html =>
-    html`<tr>${rowHeading(label)}<td><div class="measure">${bar(value, most)}<span>${figure(value, show)}</span></div></td></tr>\n`;
+    html`<tr>${rowHeading(label)}<td>${figure(value, show)}${bar(value, most)}</td></tr>\n`;
   const table = (some: typeof rows): Html => html`<table class="bars" aria-label="${title}">
     <thead class="spoken"><tr><th scope="col">Value</th><th scope="col">${unit}</th></tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
@@ -55,17 +55,20 @@ export function timeChart(title: string, note: string, series: Numbers, days: nu
   const placeOf = (date: string): number => Math.round((Date.parse(date) - Date.parse(first)) / DAY_MS / days);
   const peak = points.reduce((max, [, count]) => Math.max(max, count), 0);
   const top = ceilingOf(peak);
+  const places = placeOf(last) + 1;
+  const width = places < 5 ? places / 8 : 0.75;
   const column = ([date, count]: [string, number]): Html =>
-    html`<rect x="${placeOf(date) + 0.1}" y="${top - count}" width="0.8" height="${count}"><title>${dateText(date)}: ${whole(count)}</title></rect>`;
+    html`<rect x="${placeOf(date) + (1 - width) / 2}" y="${top - count}" width="${width}" height="${count}"><title>${dateText(date)}: ${whole(count)}</title></rect>`;
   const row = ([date, count]: [string, number]): Html =>
     html`<tr><th scope="row">${dateText(date)}</th><td>${whole(count)}</td></tr>\n`;
+  const isFull = places < 5 && places === points.length;
   const spoken = `${title}, from ${dateText(first)} to ${dateText(last)}. The most was ${whole(peak)}.`;
-  return html`<figure class="card wide">
+  return html`<figure class="card">
     <figcaption><strong>${title}</strong><p>${note}</p></figcaption>
     <div class="time">
     <div class="scale" aria-hidden="true">${[top, top / 2, 0].map((mark) => html`<span>${whole(mark)}</span>`)}</div>
-    <svg role="img" aria-label="${spoken}" viewBox="0 0 ${placeOf(last) + 1} ${top}" preserveAspectRatio="none">${points.map(column)}</svg>
-    <div class="dates" aria-hidden="true">${[...new Set([first, last])].map((date) => html`<span>${dateText(date)}</span>`)}</div>
+    <svg role="img" aria-label="${spoken}" viewBox="0 0 ${places} ${top}" preserveAspectRatio="none">${points.map(column)}</svg>
+    <div class="dates${isFull && ' each'}" aria-hidden="true">${(isFull ? Object.keys(series) : [first, last]).map((date) => html`<span>${dateText(date)}</span>`)}</div>
     </div>
     <details><summary>As a table</summary><table class="plain" aria-label="${title}">
     <thead><tr><th scope="col">Date</th><th scope="col">Count</th></tr></thead>

@@ -22,9 +22,9 @@ const SERIES: Record<keyof Active, Omit<Series, 'counts'>> = {
 };
 const THROWAWAY = {
   title: 'IDs a day',
-  note: 'No ID came twice. If each event has a throwaway ID, this counts events, and there are fewer installs.',
+  note: 'Hardly any ID came twice. If each event has a throwaway ID, this counts events, and there are fewer installs.',
 };
-const SOURCES = { ids: 'of IDs', week: 'of weekly summaries', day: 'of daily summaries' };
+const SOURCES = { ids: 'share of IDs', week: 'of weekly summaries', day: 'of daily summaries' };
 const CONTEXT = {
   app_version: 'Version',
   os: 'Operating system',
@@ -57,7 +57,7 @@ export function systems({ context }: Report): Html[] {
       const sum = counts.reduce((all, [, count]) => all + count, 0);
       const exactly = (share: number) => ({ estimate: share, low: share, high: share });
       const shares = Object.fromEntries(counts.map(([value, count]) => [value, exactly(count / sum)]));
-      return sum > 0 ? barChart(title, `share ${unit}`, shares, undefined, percent) : [];
+      return sum > 0 ? barChart(title, unit, shares, undefined, percent) : [];
     }),
   );
 }
@@ -68,7 +68,7 @@ export function audit({ anonymity: { installs, unique, fields }, input }: Report
   const senders = input.summaries === 0 ? 'IDs' : input.summaries === installs ? 'summaries' : 'IDs and summaries';
   const rows = fields.map(
     ({ field, alone, without }) =>
-      html`<tr><th scope="row">${field}</th><td>${whole(unique - without)}</td><td>${whole(alone)}</td></tr>\n`,
+      html`<tr><th scope="row">${field.split(/(?<=\.)/).map((part) => html`${part}<wbr>`)}</th><td>${whole(unique - without)}</td><td>${whole(alone)}</td></tr>\n`,
   );
   const table = html`<table class="plain" aria-label="The fields that do most to single installs out">
     <thead><tr><th scope="col">Field</th><th scope="col">Fewer unique without it</th><th scope="col">Unique by it alone</th></tr></thead>

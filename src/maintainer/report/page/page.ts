@@ -18,6 +18,7 @@ function headlines(report: Report): Html[] {
   return [
     series && tile(whole(counts[counts.length >> 1] ?? 0), `${series.title}, median`),
     runs > 0 && tile(about + whole(runs), 'Commands run'),
+    runs === 0 && tile(whole(report.input.events + report.input.summaries), 'Reports received'),
     failed > 0 &&
       tile(about + percent(failed / runs), isPartial ? 'Runs that failed, rare ones aside' : 'Runs that failed'),
   ].filter((each) => typeof each === 'object');
@@ -46,11 +47,11 @@ function notes({ input, minInstalls, events }: Report): Html[] {
   ];
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
-    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure without one is exact.',
+    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure without one is exact in the digits shown.',
     `“rare” holds the values that fewer than ${counted(minInstalls, 'install')} reported, and any that look like an ID or free text.`,
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
     hasNoise &&
-      'Figures in installs come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',
+      'Figures in installs, install-days or install-weeks come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',
     `Of the input: ${ofInput.filter(Boolean).join(', ')}.`,
   ].flatMap((note) => (note ? html`<li>${note}</li>\n` : []));
 }
@@ -76,7 +77,7 @@ export function pageOf(report: Report, declared: Declared | undefined, givenTitl
     <dl class="headlines">${headlines(report)}</dl></header>
     <main>${sections.map(
       ({ id, heading, cards }) =>
-        html`<section aria-labelledby="${id}"><h2 id="${id}">${heading}</h2><div class="cards">${cards}</div></section>\n`,
+        html`<section aria-labelledby="${id}"><h2 id="${id}">${heading}</h2>${id === 'events' ? cards : html`<div class="cards">${cards}</div>`}</section>\n`,
     )}</main>
     <footer><h2>How to read this</h2><ul>${notes(report)}</ul><p>Made with askfirst.</p></footer>
     </body></html>`.markup;

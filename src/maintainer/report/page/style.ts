@@ -30,46 +30,50 @@ export const STYLE: Html = html`
   summary { margin-top: .4rem; padding: .2rem 0; font-size: .85rem; cursor: pointer; }
   .spoken { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%); white-space: nowrap; }
 
-  .cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(21rem, 100%), 1fr)); gap: .75rem; }
-  #crashes + .cards { grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); }
+  .cards { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(19rem, 100%), 1fr)); gap: .75rem; }
   .card {
     position: relative; min-width: 0; margin: 0; padding: .9rem 1rem; break-inside: avoid;
     border: 1px solid var(--line); border-radius: .6rem; background: var(--card);
   }
   .card p { font-size: .85rem; }
   .wide { grid-column: 1 / -1; }
-  header.wide:not(:first-child) { margin-top: 1.25rem; }
+  main header { margin: 1.75rem 0 .6rem; }
+  main h2 + header { margin-top: 0; }
   .total, .finding strong { color: var(--text); font-weight: 600; }
   .card .finding { margin: 0; color: var(--text); font-size: 1.1rem; }
   .headlines { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .75rem; margin: 1.5rem 0 0; }
   .headlines .card { display: flex; flex-direction: column-reverse; justify-content: flex-end; }
   dd { margin: 0; font-size: 1.7rem; font-weight: 650; letter-spacing: -.02em; }
-  figcaption { margin-bottom: .5rem; }
-  figcaption span { float: right; margin: .1rem 0 0 .5rem; font-size: .8rem; }
-  figcaption p { margin: 0; }
+  figcaption { display: flex; flex-wrap: wrap; align-items: baseline; justify-content: space-between; gap: 0 .5rem; }
+  figcaption span { font-size: .8rem; }
+  figcaption p { width: 100%; margin: 0; }
 
   table { width: 100%; border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
   th, td { padding: .2rem 0; font-weight: 400; text-align: left; }
   td { text-align: right; }
-  small { display: block; font-size: .72rem; font-weight: 400; line-height: 1.1; white-space: nowrap; }
-  .total small { display: inline; font-size: .8rem; }
-  .bars tbody th { width: 38%; padding-right: .5rem; }
+  small { font-size: .78rem; font-weight: 400; white-space: nowrap; }
+  .bars tbody tr { position: relative; }
+  .bars tbody th, .bars td { padding: .45rem 0 .65rem; vertical-align: bottom; }
+  .bars td { padding-left: .75rem; white-space: nowrap; }
+  .bars .bar { position: absolute; right: 0; bottom: 0; left: 0; height: .5rem; }
+  .commands small { display: block; line-height: 1.1; }
   .plain { max-width: 44rem; margin-top: .6rem; }
-  .plain thead th + th, .commands thead th + th { padding-left: .75rem; text-align: right; }
+  .plain th + th, .commands th + th { padding-left: .75rem; text-align: right; }
+  .plain thead th { overflow-wrap: normal; }
+  .plain tbody th { width: 55%; }
   .plain tbody tr, .commands tbody tr { border-top: 1px solid var(--line); }
   .commands th, .commands td { padding-block: .4rem; }
   .commands th { overflow-wrap: break-word; }
   .commands tbody th { max-width: 30vw; font-weight: 600; }
   .commands td { padding-left: 1.5rem; }
-  .commands td:nth-child(even) { width: 36%; }
+  .commands :where(td):nth-child(even) { width: 38%; }
 
   .measure { display: flex; align-items: center; justify-content: flex-end; gap: .5rem; }
-  .measure > :last-child { flex: none; min-width: 3.6rem; }
-  table:has(small) .measure > :last-child, .commands .measure > :last-child { min-width: 6rem; }
+  .measure > :last-child { flex: none; min-width: 6rem; }
   .bar, .spread { position: relative; display: flex; flex: 1; height: .75rem; border-radius: 3px; background: var(--track); }
   .bar i { min-width: 1px; border-radius: 3px; background: var(--bar); }
   .bar b {
-    position: absolute; top: 2px; bottom: 2px; border: solid var(--text); border-width: 0 1px;
+    position: absolute; top: 0; bottom: 0; border: solid var(--text); border-width: 0 1px;
     background: linear-gradient(var(--text), var(--text)) center / 100% 1px no-repeat;
   }
   .spread { overflow: hidden; }
@@ -83,14 +87,18 @@ export const STYLE: Html = html`
   .scale, .dates { display: flex; justify-content: space-between; }
   .scale { flex-direction: column; line-height: 0; text-align: right; }
   .dates { grid-column: 2; }
+  .dates.each span { flex: 1; text-align: center; }
   svg {
     width: 100%; height: 10rem; border-bottom: 1px solid var(--line); fill: var(--bar);
     background: linear-gradient(var(--line) 1px, transparent 0) top / 100% 50%;
   }
   @media (max-width: 44rem) {
     .commands .bar, .commands .spread, .key { display: none; }
-    .commands td { padding-left: .6rem; white-space: nowrap; }
-    .commands td:nth-child(even) { width: auto; }
-    table.commands .measure > :last-child { min-width: 0; }
+    .commands tr { display: grid; grid-template-columns: 7fr 6fr 6fr; }
+    .commands tr > :first-child { grid-column: 1 / -1; max-width: none; padding-bottom: 0; overflow-wrap: anywhere; }
+    .commands tr > :nth-child(n + 2) { width: auto; min-width: 0; padding: 0 0 .4rem; text-align: left; }
+    .commands small { white-space: normal; }
+    .measure { justify-content: flex-start; }
+    .measure > :last-child { flex: 1; min-width: 0; }
   }
 `;

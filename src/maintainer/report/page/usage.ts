@@ -13,8 +13,12 @@ const DURATIONS = BUCKETS.duration.labels;
 
 const countsIn = (event: EventFigures | undefined): Counts[] => [event ?? [], event?.installs ?? []].flat();
 
-function unitOf({ unit, by }: Counts, field?: string): string {
-  return unit === 'runs' ? 'times' : by && by !== field ? `installs, once per ${by}` : 'installs';
+/** An install counts once in each period, so over several the unit is not plain installs. */
+function unitOf({ active: { day = {}, week = {} } }: Report, { unit, by }: Counts, field?: string): string {
+  if (unit === 'runs') return 'times';
+  const [days, weeks] = [Object.keys(day).length, Object.keys(week).length];
+  const installs = days + weeks < 2 ? 'installs' : `install-${days && weeks ? 'periods' : days ? 'days' : 'weeks'}`;
+  return by && by !== field ? `${installs}, once per ${by}` : installs;
 }
 
 function durations(values: Values): Html {
@@ -47,9 +51,10 @@ function commandTable(commands: Report['commands']): Html {
 /** Commands by use, failure rate and duration. Noisy summaries tell only who used a command, and who saw it fail. */
 export function commands(report: Report): Html[] {
   const byInstalls = (event: string, title: string): Html[] =>
-    countsIn(report.events[event]).flatMap(({ unit, fields }) =>
-      unit === 'installs' && fields.command ? barChart(title, 'installs', fields.command) : [],
-    );
+    countsIn(report.events[event]).flatMap((counts) => {
+      const values = counts.unit === 'installs' && counts.fields.command;
+      return values ? barChart(title, unitOf(report, counts, 'command'), values) : [];
+    });
   return [
     ...(Object.keys(report.commands).length > 0 ? [commandTable(report.commands)] : []),
     ...byInstalls('command_executed', 'Ran with success'),
@@ -58,30 +63,38 @@ export function commands(report: Report): Html[] {
 }
 
 /** Where crashes happen. */
-export function crashes({ events }: Report): Html[] {
+export function crashes(report: Report): Html[] {
+  const { events } = report;
   const sites = Object.entries(events).flatMap(([name, { crashes: values }]) =>
-    values ? barChart('Place in the code', 'times', values, `The tool's own innermost frame, in ${name}.`) : [],
+    values ? barChart('Place in the code', 'times', values, `The tool's own innermost frame, from “${name}”.`) : [],
   );
   const codes = countsIn(events.command_failed).flatMap((counts) => {
     const values = counts.fields.error_code;
-    return values ? barChart('Error code', unitOf(counts), values, 'Of commands that failed or were cancelled.') : [];
+    return values
+      ? barChart('Error code', unitOf(report, counts), values, 'Of commands that failed or were cancelled.')
+      : [];
   });
   return [...sites, ...codes];
 }
 
 /** Each event, with a chart for each field. */
-export function fields({ events }: Report, declared: Declared | undefined): Html[] {
-  return Object.entries(events).flatMap(([name, event]) =>
+export function fields(report: Report, declared: Declared | undefined): Html[] {
+  return Object.entries(report.events).flatMap(([name, event]) =>
     countsIn(event).map((counts) => {
       const all = Object.entries(counts.fields);
       const isShown = ([, values]: [string, Values]): boolean => Object.keys(values).some((label) => label !== RARE);
       const folded = all.filter((field) => !isShown(field)).map(([field]) => field);
       const chart = ([field, values]: [string, Values]): Html =>
-        barChart(field, unitOf(counts, field), values, own(declared?.catalog.get(name)?.fields, field)?.description);
-      return html`<header class="wide"><h3>${name}</h3>
-        <p><span class="total">${figure(counts.total)}</span> ${unitOf(counts)}${event.purpose && ` · ${event.purpose}`}</p>
+        barChart(
+          field,
+          unitOf(report, counts, field),
+          values,
+          own(declared?.catalog.get(name)?.fields, field)?.description,
+        );
+      return html`<header><h3>${name}</h3>
+        <p><span class="total">${figure(counts.total)}</span> ${unitOf(report, counts)}${event.purpose && ` · ${event.purpose}`}</p>
         ${folded.length > 0 && html`<p>Only rare values: ${folded.join(', ')}.</p>`}</header>
-        ${all.filter(isShown).map(chart)}`;
+        <div class="cards">${all.filter(isShown).map(chart)}</div>`;
     }),
   );
 }

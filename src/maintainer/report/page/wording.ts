@@ -38,7 +38,7 @@ export function dateText(date: string): string {
 
 /** A figure, with its interval unless it is exact. */
 export function figure({ estimate, low, high }: Estimate, show: (number: number) => string = whole): Html {
-  const range = html` <small><span class="spoken">95% interval </span>${show(low)}–${show(high)}</small>`;
+  const range = html` <small><span class="spoken">95% interval </span>(${show(low)}–${show(high)})</small>`;
   return html`${show(estimate)}${show(low) !== show(high) && range}`;
 }
 

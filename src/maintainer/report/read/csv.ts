@@ -36,19 +36,20 @@ function rowAt(text: string, from: number, separator: string): { cells: string[]
 
 function cutterAfter(headerLine: number, header: string[], separator: string): Cutter {
   let columns = header;
-  let read = rowReader(columns, { isText: true });
+  let read = rowReader(columns);
   return {
-    cut({ text, at, line, lineEnd }) {
+    cut({ text, at, line, lineEnd, seesFar }) {
       if (at === lineEnd) return { end: at + 1 };
-      if (line <= headerLine) return { end: lineEnd };
       const row = rowAt(text, at, separator);
+      if (!seesFar && (!row || row.end === text.length)) return undefined;
+      if (line <= headerLine) return { end: lineEnd };
       if (!row) return { end: lineEnd, fault: 'not a row of CSV' };
       const { cells, end } = row;
       if (!cells.some(Boolean)) return { end };
       // Exports that were joined into one file each bring their own header.
       if (cells.some((cell) => cell === 'event' || cell === '*.event') && isHeader(cells)) {
         columns = cells;
-        read = rowReader(columns, { isText: true });
+        read = rowReader(columns);
         return { end };
       }
       if (cells.slice(columns.length).some(Boolean)) return { end: lineEnd, fault: 'more cells than columns' };

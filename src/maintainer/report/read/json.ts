@@ -73,14 +73,16 @@ export function jsonCutter(): Cutter {
     return { end: items, value: text[at] === '[' ? undefined : parse(`${text.slice(at, items)}]}`) };
   }
 
-  function cut(cursor: Cursor): Piece {
+  function cut(cursor: Cursor): Piece | undefined {
     const { text, at, line, lineEnd } = cursor;
     const char = text[at];
+    if (lineEnd === text.length && !cursor.seesFar) return undefined;
     if (char === '{' && line > lineTried && text[lineEnd - 1] === '}' && lineEnd - at < MAX_TEXT) {
       lineTried = line;
       const value = parse(text.slice(at, lineEnd));
       if (value) return { end: Math.min(lineEnd + 1, text.length), value };
     }
+    if (!cursor.seesFar) return undefined;
     if (char === '{' || char === '[') return cutValue(cursor);
     const next = endOf(BETWEEN_VALUES, text, at);
     if (next) return { end: next };

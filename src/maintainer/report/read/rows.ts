@@ -29,10 +29,13 @@ export function isHeader(columns: readonly string[]): boolean {
   return names.includes('*') || (names.includes('event') && names.includes('properties'));
 }
 
-/** A cell of CSV has lost its type. */
+/** A property in a column of its own has lost its type. */
 function typed(cell: string): unknown {
   if (/^(true|false)$/i.test(cell)) return cell.length === 4;
-  if (/^-?(0|[1-9]\d*)([.,]\d+)?(e[-+]?\d+)?$/i.test(cell) && cell.length < 25) return Number(cell.replace(',', '.'));
+  // JSON never ends a fraction in a zero, so a spreadsheet has grouped these digits.
+  if (/^[1-9]\d{0,2}([,.\s]\d{3})+$/.test(cell) && cell.endsWith('0')) return Number(cell.replace(/\D/g, ''));
+  if (/^-?(0|[1-9]\d*)([.,](0|\d*[1-9]))?(e[-+]?\d+)?$/i.test(cell) && cell.length < 25)
+    return Number(cell.replace(',', '.'));
   return /^[[{]/.test(cell) ? (attempt(() => JSON.parse(cell)) ?? cell) : cell;
 }
 
@@ -49,13 +52,13 @@ function place(tree: Tree, path: readonly (string | number)[], value: unknown, d
   place(tree[key] as Tree, path, value, depth + 1);
 }
 
-/** Creates the function that makes an event of a row. With `isText`, every cell is a string. */
-export function rowReader(columns: readonly string[], { isText = false } = {}): (cells: readonly unknown[]) => Tree {
+/** Creates the function that makes an event of a row. */
+export function rowReader(columns: readonly string[]): (cells: readonly unknown[]) => Tree {
   const places = columns
     .map((column, at) => ({ at, path: pathOf(column) ?? [] }))
     .filter(({ path }) => path.length > 0)
-    // As a number, version 1.10 would be 1.1.
-    .map(({ at, path }) => ({ at, path, needsType: isText && path.length > 1 && path[1] !== 'app_version' }))
+    // As a number, version 2.0 would be 2.
+    .map(({ at, path }) => ({ at, path, needsType: path.length > 1 && path[1] !== 'app_version' }))
     .sort((a, b) => a.path.length - b.path.length);
   return (cells) => {
     const event: Tree = {};
@@ -63,7 +66,11 @@ export function rowReader(columns: readonly string[], { isText = false } = {}): 
       const cell = cells[at];
       if (cell === '' || cell === null || cell === undefined) continue;
       const isJson = path.length === 1 && (path[0] === 'properties' || path[0] === '*') && typeof cell === 'string';
-      place(event, path, isJson ? (parseObject(cell) ?? cell) : needsType ? typed(cell as string) : cell);
+      place(
+        event,
+        path,
+        isJson ? (parseObject(cell) ?? cell) : needsType && typeof cell === 'string' ? typed(cell) : cell,
+      );
     }
     return isObject(event['*']) ? event['*'] : event;
   };

@@ -1,0 +1,58 @@
+// `askfirst report` on a million made-up events, against a program that only parses their lines.
+import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { population } from '../population.mjs';
+
+const PARSE = `import fs from 'node:fs';
+import readline from 'node:readline';
+readline.createInterface({ input: fs.createReadStream(process.argv[2]) }).on('line', (line) => JSON.parse(line));`;
+const PEAK = `process.on('exit', () => process.stderr.write(String(process.resourceUsage().maxRSS)));`;
+const TURNS = 3;
+
+function write(file, count, options) {
+  const descriptor = fs.openSync(file, 'w');
+  let left = count;
+  for (const event of population({ installs: count / 75, weeks: 16, ...options })) {
+    fs.writeSync(descriptor, `${JSON.stringify(event)}\n`);
+    if (--left === 0) break;
+  }
+  fs.closeSync(descriptor);
+  assert.equal(left, 0);
+}
+
+export async function report(project) {
+  const folder = fs.mkdtempSync(path.join(project, 'report-'));
+  const [events, parse, peak] = ['events.jsonl', 'parse.mjs', 'peak.cjs'].map((name) => path.join(folder, name));
+  const home = path.join(project, 'node_modules/askfirst');
+  const cli = path.join(home, JSON.parse(fs.readFileSync(path.join(home, 'package.json'), 'utf8')).bin.askfirst);
+  fs.writeFileSync(parse, PARSE);
+  fs.writeFileSync(peak, PEAK);
+
+  function run(...args) {
+    const start = performance.now();
+    const { status, stderr } = spawnSync(process.execPath, ['--require', peak, ...args], { maxBuffer: 2 ** 26 });
+    assert.equal(status, 0, `${stderr}`);
+    return { seconds: (performance.now() - start) / 1000, megabytes: Number(stderr) / 1024 };
+  }
+
+  /** The two programs take turns, and the fastest turn of each is the least disturbed. */
+  function measure(count, options) {
+    write(events, count, options);
+    const turns = Array.from({ length: TURNS }, () => [run(parse, events), run(cli, 'report', events)]);
+    const [parsing, seconds] = [0, 1].map((at) => Math.min(...turns.map((turn) => turn[at].seconds)));
+    return { seconds, ratio: seconds / parsing, megabytes: Math.max(...turns.map(([, own]) => own.megabytes)) };
+  }
+
+  const [small, large, throwaway] = [measure(1e5), measure(1e6), measure(1e6, { throwaway: true })];
+  fs.rmSync(folder, { recursive: true });
+  return [
+    { name: 'a million events', value: large.seconds, unit: 's' },
+    { name: 'a million events, to parsing their lines', value: large.ratio, unit: 'x', atMost: 3 },
+    { name: 'a million events, peak memory', value: large.megabytes, unit: 'MB', atMost: 400 },
+    { name: 'a million events, to a tenth as many', value: large.seconds / small.seconds, unit: 'x', atMost: 10 },
+    { name: 'a million throwaway IDs, to parsing', value: throwaway.ratio, unit: 'x', atMost: 3 },
+    { name: 'a million throwaway IDs, peak memory', value: throwaway.megabytes, unit: 'MB', atMost: 400 },
+  ];
+}

@@ -1,0 +1,30 @@
+// Draws docs/report.png: the top of the report on made-up data. Needs `chromium` on PATH, or its path in CHROMIUM.
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { installPacked, removeProject, root } from './packed.mjs';
+import { DECLARATION, population } from './population.mjs';
+
+const project = installPacked();
+const [events, declaration, page] = ['events.jsonl', 'acme.mjs', 'report.html'].map((name) => path.join(project, name));
+try {
+  const lines = Array.from(population({ installs: 1500, weeks: 12 }), (event) => JSON.stringify(event));
+  fs.writeFileSync(events, lines.join('\n'));
+  fs.writeFileSync(declaration, DECLARATION);
+  const cli = path.join(project, 'node_modules/askfirst/dist/cli.js');
+  const options = ['--declaration', declaration, '--title', 'How acme is used (made-up data)'];
+  fs.writeFileSync(page, execFileSync(process.execPath, [cli, 'report', events, ...options]));
+  const flags = [
+    ...['--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--hide-scrollbars'],
+    ...['--disable-background-networking', '--disable-component-update', '--disable-sync'],
+    // Chromium does not start as root with its sandbox.
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+    `--user-data-dir=${path.join(project, 'chromium')}`,
+    '--window-size=1160,1590',
+    `--screenshot=${path.join(root, 'docs/report.png')}`,
+  ];
+  execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(page).href], { stdio: 'ignore' });
+} finally {
+  removeProject(project);
+}
