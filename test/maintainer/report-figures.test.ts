@@ -48,7 +48,9 @@ describe('the intervals', () => {
   ])('hold the truth about 95 times in 100 under %s', (_, options, cells) => {
     const trials = times(200, (seed) => {
       const truth = new Map();
-      const figures = figuresOf(population({ seed, weeks: 3, truth, ...options }), { minInstalls: 1 });
+      const all = [...population({ seed, weeks: 3, truth, ...options })];
+      const inexact = all.filter(({ properties }) => properties.sample_rate !== 1);
+      const figures = figuresOf(inexact, { minInstalls: 1 });
       return cells.map((cell) => ({ truth: truth.get(cell) ?? 0, ...estimateOf(figures, cell) }));
     }).flat();
     const sum = (of) => trials.reduce((all, trial) => all + of(trial), 0);

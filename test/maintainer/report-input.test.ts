@@ -206,6 +206,13 @@ it('names a skipped line without quoting it, and counts it on the page', async (
   expect(result.stdout).toContain('1 malformed line skipped');
 });
 
+it('says what an export has lost: its encoding, dates or IDs', async () => {
+  const input = Buffer.from('event;timestamp;properties.target\nbuilt;01/02/2026;café\n', 'latin1');
+  const { code, stderr } = await (await sandbox()).askfirst(['report', '--min-installs=1'], { input });
+  expect(code).toBe(0);
+  expect(stderr).toMatch(/without a date.*\n.*without a uuid or distinct_id.*\n.*as UTF-8/);
+});
+
 it.each([
   [['missing.jsonl'], 5, 'missing.jsonl cannot be read (ENOENT)'],
   [['.'], 5, 'cannot be read (EISDIR)'],

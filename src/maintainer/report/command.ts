@@ -92,7 +92,9 @@ if there is no event, and 5 if a file cannot be read.
 
     const figures = reportOf(tally, minInstalls);
     const json = (): string => JSON.stringify(figures, undefined, 2).split('\n').map(visible).join('\n');
-    await print(process.stdout, values.json ? json() : pageOf(figures, declared, values.title));
+    const output = values.json ? json() : pageOf(figures, declared, values.title);
+    if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
+    await print(process.stdout, output);
     return 0;
   },
 };

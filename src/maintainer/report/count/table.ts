@@ -2,7 +2,7 @@ import { Cell } from './cell.js';
 import { bucketsFor, mayShow, RARE, type Reading } from './labels.js';
 
 /** Bounds on memory, for input that is made of ever new names and values. */
-const MAX_VALUES = 10_000;
+const MAX_VALUES = 5000;
 const MAX_SIZE = 100_000;
 
 /** The values of one field. */

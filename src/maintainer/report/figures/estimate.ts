@@ -13,11 +13,6 @@ export interface Estimate {
 export type Estimator = (cells: readonly Cell[]) => Estimate;
 
 const Z = 1.96;
-/**
- * The variance of rounding, as a share of the square of the rounded count. It depends on the true count, which is not
- * known: it is 1/14 on average, and 1/9 at worst.
- */
-const ROUNDING_VARIANCE = 1 / 11;
 /** A cell that is set this many deviations less often than noise alone would set it is not declared. */
 const IMPLAUSIBLE = 4;
 
@@ -26,10 +21,22 @@ function tidy(estimate: number, low: number, high: number, digits = 2): Estimate
   return { estimate: round(estimate), low: round(low), high: round(high) };
 }
 
+/**
+ * The variance of rounding depends on the true counts, which are not known. Where they vary it is about a fourteenth
+ * of the squares of the rounded ones. Where all are alike it can reach a ninth, and is then the spread that is seen.
+ */
+function roundingVarianceOf(rounded: readonly { count: number; times: number }[]): number {
+  const moment = (power: number): number => rounded.reduce((sum, { count, times }) => sum + times * count ** power, 0);
+  const squares = moment(2);
+  const spread = squares && squares - moment(1) ** 2 / moment(0);
+  return Math.max(squares / 12, spread < squares / 8 ? spread : 0);
+}
+
 /** Estimates runs, from sampled events and rounded counts. */
 export function runsEstimator({ rateOf, countOf, lowestRate }: Weights): Estimator {
   return (cells) => {
-    let [sum, certain, sampled, samplingVariance, roundingVariance] = [0, 0, 0, 0, 0];
+    let [sum, certain, sampled, samplingVariance] = [0, 0, 0, 0];
+    const rounded = [];
     for (const [stratum, { times }] of cells.flatMap((cell) => [...cell.reports])) {
       if (stratum.kind === 'sampled') {
         const rate = rateOf(stratum);
@@ -42,13 +49,14 @@ export function runsEstimator({ rateOf, countOf, lowestRate }: Weights): Estimat
         const wasRounded = count > 1 && Number.isInteger(Math.log2(count));
         sum += times * count;
         certain += times * (wasRounded ? count / 2 + 1 : count);
-        roundingVariance += wasRounded ? times * count ** 2 * ROUNDING_VARIANCE : 0;
+        if (wasRounded) rounded.push({ count, times });
       }
     }
+    const variance = samplingVariance + roundingVarianceOf(rounded);
     // A score interval: the variance grows with the true count, so a few sampled events may stand for many more.
     const bound = (side: number, variancePerRun: number): number => {
       const shift = (Z ** 2 * variancePerRun) / 2;
-      return sum + shift + side * Math.sqrt(Z ** 2 * (samplingVariance + roundingVariance) + shift ** 2);
+      return sum + shift + side * Math.sqrt(Z ** 2 * variance + shift ** 2);
     };
     const seen = sampled && samplingVariance / sampled;
     // Runs that were missed altogether are most likely those of the lowest rate.
