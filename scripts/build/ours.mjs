@@ -25,8 +25,11 @@ export function builtinsByCall(code) {
   return code
     .replace(/\brequire\('([\w:/]+)'\)/g, (all, name) => (isBuiltin(name) ? call(name) : all))
     .replace(
-      /^import (.+) from '(node:.+)';$/gm,
-      (_, names, name) => `const ${names.replaceAll(' as ', ': ')} = ${call(name)};`,
+      /^import (?:(?:\* as )?([\w$]+),? )?(?:(\{.+\}) )?from '(node:.+)';$/gm,
+      (_, whole, members, name) =>
+        [whole, members?.replaceAll(' as ', ': ')]
+          .flatMap((names) => (names ? [`const ${names} = ${call(name)};`] : []))
+          .join('\n'),
     );
 }
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { seeded } from '../../scripts/population.mjs';
+import { chance } from '../../scripts/population.mjs';
 import { flipAtRandom, periodAt, roundAtRandom } from '../../src/engine/summary.js';
 import { createTelemetry, field } from '../../src/index.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
@@ -159,7 +159,7 @@ describe('over many installs', () => {
   const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
   it.each([1, 3, 5, 8, 100, 1023, 70_000])('rounding gives the neighbours of %i, and their mean is it', (count) => {
-    const random = seeded(count);
+    const random = chance(count).random;
     const rounded = Array.from({ length: DRAWS }, () => roundAtRandom(count, random));
     const [lower, upper] = [Math.floor, Math.ceil].map((round) => 2 ** round(Math.log2(count)));
     expect(new Set(rounded)).toEqual(new Set([lower, upper]));
@@ -169,7 +169,7 @@ describe('over many installs', () => {
   });
 
   it.each([0.5, 1, 3])('epsilon %d flips at the stated rate, both ways, so the estimate is unbiased', (epsilon) => {
-    const random = seeded(epsilon * 10);
+    const random = chance(epsilon * 10).random;
     const rate = 1 / (1 + Math.exp(epsilon));
     const reported = (count) => mean(Array.from({ length: DRAWS }, () => flipAtRandom(count, epsilon, random)));
     const margin = 4 * Math.sqrt((rate * (1 - rate)) / DRAWS);
