@@ -7,7 +7,13 @@ import { promisify } from 'node:util';
 import { root } from './packed.mjs';
 
 const binaries = path.join(root, 'node_modules/@oven');
-export const BUN = path.join(binaries, fs.readdirSync(binaries)[0], 'bin/bun');
+/** Bun's install script moves the program, if npm lets it run. */
+export const BUN = [
+  ...fs
+    .readdirSync(binaries)
+    .flatMap((name) => ['bun', 'bun.exe'].map((file) => path.join(binaries, name, 'bin', file))),
+  path.join(root, 'node_modules/bun/bin/bun.exe'),
+].find((file) => fs.existsSync(file));
 
 const run = (file, args, cwd) =>
   promisify(execFile)(file, args, { cwd, env: { PATH: process.env.PATH, HOME: cwd, DO_NOT_TRACK: '1' } });

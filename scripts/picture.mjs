@@ -3,17 +3,17 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { newHome } from './host.mjs';
 import { installPacked, removeProject, root } from './packed.mjs';
+import { createSandbox } from './sandbox.mjs';
 
 const CELL = { width: 8.4, height: 18 };
 const STYLES = { 1: 'font-weight="bold"', 32: 'fill="#7ee787"' };
 
 const project = installPacked(['commander']);
-const place = newHome(project);
-const receiver = place.start([path.join(root, 'dist/cli.js'), 'listen']);
-const tool = place.script(fs.readFileSync(path.join(root, 'examples/commander.mjs')));
-const env = { PATH: process.env.PATH, HOME: place.home, LANG: 'C.UTF-8' };
+const box = createSandbox(project);
+box.start(path.join(root, 'dist/cli.js'), ['listen']);
+const tool = box.write('acme.mjs', fs.readFileSync(path.join(root, 'examples/commander.mjs')));
+const env = { PATH: process.env.PATH, HOME: box.home, LANG: 'C.UTF-8' };
 const tmux = (...args) => execFileSync('tmux', ['-S', path.join(project, 'tmux'), ...args], { env, encoding: 'utf8' });
 const screen = () => tmux('capture-pane', '-p', '-e').trimEnd();
 
@@ -26,7 +26,7 @@ async function type(line, awaited) {
 }
 
 function draw(line, row) {
-  const escaped = line.replaceAll(place.home, '~').replaceAll('&', '&amp;').replaceAll('<', '&lt;');
+  const escaped = line.replaceAll(box.home, '~').replaceAll('&', '&amp;').replaceAll('<', '&lt;');
   const [start, ...styled] = escaped.split(/(?:\x1b\[[\d;]*m)*\x1b\[/);
   const spans = styled.map((part) =>
     part.replace(/^([\d;]*)m(.*)/, (_, code, text) => (STYLES[code] ? `<tspan ${STYLES[code]}>${text}</tspan>` : text)),
@@ -35,8 +35,8 @@ function draw(line, row) {
 }
 
 try {
-  fs.writeFileSync(path.join(place.home, 'rc'), `PS1='$ '; acme() { node ${tool} "$@"; }`);
-  tmux('new-session', '-d', '-x', '80', '-y', '50', '-c', place.home, 'bash --rcfile rc');
+  fs.writeFileSync(path.join(box.home, 'rc'), `PS1='$ '; acme() { node ${tool} "$@"; }`);
+  tmux('new-session', '-d', '-x', '80', '-y', '50', '-c', box.home, 'bash --rcfile rc');
   await sleep(500);
   await type('acme build', '(y/N)');
   await type('y', 'Built.');
@@ -54,6 +54,6 @@ try {
   );
 } finally {
   tmux('send-keys', 'exit', 'Enter');
-  receiver.kill();
+  box.close();
   removeProject(project);
 }

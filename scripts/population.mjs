@@ -33,7 +33,7 @@ const DURATIONS = {
   '10m_plus': Infinity,
 };
 
-/** The source of a module that declares what these users send, but for `crashed`. */
+/** The source of a module that declares what these users send. */
 export const DECLARATION = `import { field } from 'askfirst';
 export const options = {
   name: 'acme', version: '1.4.0', commands: ${JSON.stringify(Object.keys(COMMANDS))}, flags: ['watch', 'json'],
@@ -46,6 +46,7 @@ export const options = {
         note: field.text(),
       },
     },
+    crashed: { purpose: 'Find where acme crashes', fields: { stack: field.stack({ root: import.meta.dirname }) } },
   },
 };`;
 

@@ -131,8 +131,9 @@ export function createSandbox(project, url, { options = '', unprivileged = false
 
     close() {
       for (const child of children) child.kill('SIGKILL');
-      // A sender ends by itself when its folder goes.
-      fs.rmSync(root, { recursive: true, force: true, maxRetries: 10 });
+      // A sender ends by itself when its folder goes. It knows the folder by name, so after this it adds no file.
+      if (!onWindows) fs.renameSync(root, `${root}.closed`);
+      fs.rmSync(onWindows ? root : `${root}.closed`, { recursive: true, force: true, maxRetries: 10 });
     },
   };
 

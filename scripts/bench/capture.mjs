@@ -2,17 +2,18 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { CAPTURE, declaration, newHome } from '../host.mjs';
+import { CAPTURE, createHost, timed } from './host.mjs';
 
 /** Under `manual` nothing is sent, so nothing has to listen here. */
 const URL = 'http://127.0.0.1:4318';
-const HEAD = `${declaration(URL, `delivery: 'manual', counters: { calls: ['read'] }`)}
+const OPTIONS = `delivery: 'manual', counters: { calls: ['read'] }`;
+const HEAD = `
 import fs from 'node:fs';
 import { race } from '${import.meta.resolve('./measure.mjs')}';
 const capturing = (outcome) => () => { if (${CAPTURE}.outcome !== outcome) throw new Error('not ' + outcome); };
 `;
 
-const WHEN_ON = `${HEAD}
+const WHEN_ON = `
 await telemetry.enable();
 capturing('queued')();
 const { properties: { $ip, $geoip_disable, $process_person_profile, ...properties }, ...rest } = telemetry.preview().queued.at(-1);
@@ -26,16 +27,21 @@ while (telemetry.status().evicted === 0) race(pair, 400);
 const full = race(pair, 400);
 console.log(JSON.stringify([short, full, race([() => telemetry.count('calls', 'read')], 1e6)]));`;
 
+const script = (box, body) => box.write('acme.mjs', box.declaration() + HEAD + body);
+
 /** The system calls of a million captures, by strace; `undefined` where that is not installed. */
-async function systemCalls(place) {
+async function systemCalls(box) {
   if (spawnSync('strace', ['-V']).error) return undefined;
-  const [log, mark] = [path.join(place.home, 'strace.log'), `fs.existsSync('MARK');`];
+  const [log, mark] = [path.join(box.home, 'strace.log'), `fs.existsSync('MARK');`];
   const loop = `race([capturing('inactive')], 1e6, 1);`;
   // The first loops let the compiler finish, which maps memory of its own.
-  const script = place.script(`${HEAD}const act = capturing('inactive');
+  const file = script(
+    box,
+    `const act = capturing('inactive');
     const loop = () => { for (let n = 0; n < 1e6; n++) act(); };
-    ${loop} for (let n = 0; n < 50; n++) loop(); ${mark} loop(); ${mark}`);
-  await place.run(['-o', log, process.execPath, script], { command: 'strace' });
+    ${loop} for (let n = 0; n < 50; n++) loop(); ${mark} loop(); ${mark}`,
+  );
+  await timed(box, 'strace', ['-o', log, process.execPath, file]);
   const marks = fs
     .readFileSync(log, 'utf8')
     .split('\n')
@@ -44,11 +50,11 @@ async function systemCalls(place) {
 }
 
 export async function capture(project) {
-  const [off, on] = [newHome(project), newHome(project)];
-  await off.call(URL, 'disable');
-  const { stdout: offNs } = await off.run([off.script(`${HEAD}console.log(race([capturing('inactive')], 1e6)[0]);`)]);
+  const [off, on] = [createHost(project, URL, OPTIONS), createHost(project, URL, OPTIONS)];
+  await off.telemetry(['off']);
+  const { stdout: offNs } = await timed(off, script(off, `console.log(race([capturing('inactive')], 1e6)[0]);`));
   const calls = await systemCalls(off);
-  const [short, full, [countNs]] = JSON.parse((await on.run([on.script(WHEN_ON)])).stdout);
+  const [short, full, [countNs]] = JSON.parse((await timed(on, script(on, WHEN_ON))).stdout);
   return [
     { name: 'off, captures a second', value: 1000 / offNs, unit: 'M', atLeast: 10 },
     ...(calls === undefined ? [] : [{ name: 'off, system calls in a million', value: calls, unit: '', atMost: 0 }]),

@@ -4,8 +4,8 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { CAPTURE, declaration, newHome } from '../host.mjs';
 import { startReceiver } from '../receiver.mjs';
+import { CAPTURE, createHost, timed } from './host.mjs';
 
 /** Follows a process to its end, and gives its peak resident size in MB. */
 async function peakOf(pid) {
@@ -18,27 +18,26 @@ async function peakOf(pid) {
 }
 
 async function sender(project, { url }) {
-  const place = newHome(project);
-  await place.call(url, 'enable');
-  await place.run([
-    place.script(`${declaration(url, `delivery: 'manual'`)}for (let n = 0; n < 15000; n++) ${CAPTURE};`),
-  ]);
-  const { queued, evicted } = await place.call(url, 'status');
+  const box = await createHost(project, url).agree();
+  await box.run(`for (let n = 0; n < 15000; n++) ${CAPTURE};`, { options: `delivery: 'manual'` });
+  const { queued, evicted } = await box.status();
   assert(evicted > 0);
-  await place.run([place.script(declaration(url) + CAPTURE)]);
-  const value = await peakOf(place.senders()[0]);
-  assert.equal((await place.call(url, 'status')).queued, 0);
+  await box.run(CAPTURE);
+  const value = await peakOf(box.senders()[0]);
+  assert.equal((await box.status()).queued, 0);
   return [{ name: `sender, on a full queue of ${queued} events`, value, unit: 'MB', atMost: 150 }];
 }
 
 async function scanCommand(project) {
-  const place = newHome(project);
-  const file = path.join(place.home, 'events.jsonl');
+  const box = createHost(project);
+  const file = path.join(box.home, 'events.jsonl');
   const line = (_, n) => `${JSON.stringify({ event: 'built', uuid: randomUUID(), note: `step ${n} of the build` })}\n`;
   const block = Array.from({ length: 100_000 }, line).join('');
   const peakFor = (blocks) => {
     fs.writeFileSync(file, block.repeat(blocks));
-    return peakOf(place.start([path.join(project, 'node_modules/askfirst/dist/cli.js'), 'scan', '--json', file]).pid);
+    return peakOf(
+      box.start(path.join(project, 'node_modules/askfirst/dist/cli.js'), ['scan', '--json', file]).child.pid,
+    );
   };
   const [small, large] = [await peakFor(1), await peakFor(10)];
   return [
@@ -48,9 +47,8 @@ async function scanCommand(project) {
 }
 
 async function longRunning(project, { url }, delivery) {
-  const place = newHome(project);
-  await place.call(url, 'enable');
-  const source = `${declaration(url, `delivery: '${delivery}'`)}
+  const box = await createHost(project, url).agree();
+  const source = `${box.declaration(`delivery: '${delivery}'`)}
     import { setTimeout as sleep } from 'node:timers/promises';
     async function heapAfter(events) {
       for (let n = 1; n <= events; n++) if (${CAPTURE} && n % 100 === 0) await sleep(40);
@@ -60,7 +58,7 @@ async function longRunning(project, { url }, delivery) {
     }
     const first = await heapAfter(10000);
     console.log((await heapAfter(40000)) - first);`;
-  const value = Number((await place.run(['--expose-gc', place.script(source)])).stdout);
+  const value = Number((await timed(box, process.execPath, ['--expose-gc', box.write('acme.mjs', source)])).stdout);
   return [{ name: `${delivery} host, heap after 40,000 more events`, value, unit: 'MB', atMost: 1 }];
 }
 

@@ -24,12 +24,10 @@ export function builtinsByCall(code) {
   const call = (name) => `process.getBuiltinModule('${name}')`;
   return code
     .replace(/\brequire\('([\w:/]+)'\)/g, (all, name) => (isBuiltin(name) ? call(name) : all))
-    .replace(
-      /^import (?:(?:\* as )?([\w$]+),? )?(?:(\{.+\}) )?from '(node:.+)';$/gm,
-      (_, whole, members, name) =>
-        [whole, members?.replaceAll(' as ', ': ')]
-          .flatMap((names) => (names ? [`const ${names} = ${call(name)};`] : []))
-          .join('\n'),
+    .replace(/^import (?:(?:\* as )?([\w$]+),? )?(?:(\{.+\}) )?from '(node:.+)';$/gm, (_, whole, members, name) =>
+      [whole, members?.replaceAll(' as ', ': ')]
+        .flatMap((names) => (names ? [`const ${names} = ${call(name)};`] : []))
+        .join('\n'),
     );
 }
 

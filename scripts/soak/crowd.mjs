@@ -1,44 +1,56 @@
-import { once } from 'node:events';
 import readline from 'node:readline';
-import { declaration } from '../host.mjs';
+import { bundle } from '../bundlers.mjs';
+import { createSandbox } from '../sandbox.mjs';
 
 export const pick = (list) => list[Math.floor(Math.random() * list.length)];
 
 /** Serial numbers that one host may use. */
 const RANGE = 1000;
+let nextSerial = 0;
+
+const EVENTS = `events: { built: { purpose: 'Time builds', fields: { serial: field.integer({ min: 0, max: 1e9 }) } } }`;
+
+/** The home folder that a crowd shares, after a yes. */
+export const createHome = (project, url, options = '') =>
+  createSandbox(project, url, { options: `${EVENTS}, ${options}` }).agree();
 
 /**
- * Hosts that share one home folder. Each captures `events` numbered events, `pauseMs` apart on average, and
- * reports each that was queued. One in five delivers inline.
+ * Hosts that share one home folder. Each captures `events` numbered events, `pauseMs` apart on average, and reports
+ * each that was queued. By chance, half are bundled, half end by `process.exit`, and one in five delivers inline.
  */
-export function createCrowd(place, url, { events, pauseMs }) {
-  const script = place.script(`${declaration(url, 'delivery: process.argv[3]')}
+export async function createCrowd(box, { events, pauseMs }) {
+  const installed = box.write(
+    `crowd-${events}.mjs`,
+    `${box.declaration('delivery: args[1]')}
     import fs from 'node:fs';
-    for (let serial = Number(process.argv[2]), left = ${events}; left > 0; serial++, left--) {
-      const { outcome } = telemetry.capture('build_finished', { serial });
-      fs.writeSync(1, outcome + ' ' + serial + '\\n');
+    for (let serial = Number(args[0]), left = ${events}; left > 0; serial++, left--) {
       await new Promise((resolve) => setTimeout(resolve, Math.random() * ${2 * pauseMs}));
-    }`);
+      const { outcome } = telemetry.capture('built', { serial });
+      fs.writeSync(1, outcome + ' ' + serial + '\\n');
+    }
+    if (args[2] === 'exit') process.exit(0);`,
+  );
+  const bundled = await bundle('esbuild, ESM, minified', installed);
   const crowd = {
     started: 0,
     crashed: 0,
     unstored: 0,
     running: new Set(),
     queued: new Set(),
-    /** The lowest serial number that no host has been given. */
-    nextSerial: () => crowd.started * RANGE,
     /** Runs one more host to its end. */
-    async run() {
-      const child = place.start([script, crowd.nextSerial(), Math.random() < 0.2 ? 'inline' : 'background']);
+    async run(options) {
       crowd.started++;
+      nextSerial += RANGE;
+      const args = [nextSerial, Math.random() < 0.2 ? 'inline' : 'background', pick(['exit', 'return'])];
+      const { child, done } = box.start(pick([installed, bundled]), args, options);
       crowd.running.add(child);
       readline.createInterface({ input: child.stdout }).on('line', (line) => {
         const [outcome, serial] = line.split(' ');
         if (outcome === 'queued') crowd.queued.add(Number(serial));
         else if (outcome !== 'inactive') crowd.unstored++;
       });
-      const [code] = await once(child, 'close');
-      if (code) crowd.crashed++;
+      const { code, stderr } = await done;
+      if (code || stderr) crowd.crashed++;
       crowd.running.delete(child);
     },
   };

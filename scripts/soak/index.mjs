@@ -1,6 +1,7 @@
-// `npm run soak`: promises 3 and 5 under load and random faults, on loopback. Exits with 1 if one is broken.
+// `npm run soak`: promises 3 and 5, and anonymous mode, under load and random faults, on loopback. Exits with 1 if one is broken.
 import { installPacked, removeProject } from '../packed.mjs';
 import { sendersUnder } from '../senders.mjs';
+import { counting } from './counting.mjs';
 import { keeping } from './keeping.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
@@ -20,6 +21,7 @@ setTimeout(() => {
 for (const [title, phase] of [
   ['Queued means kept', keeping],
   ['No means now', withdrawing],
+  ['Counted once', counting],
 ]) {
   const start = Date.now();
   const { figures, faults } = await phase(project);

@@ -1,8 +1,7 @@
 // Hosts and senders are killed at random while the server fails, stalls and drops replies.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { declaration, newHome } from '../host.mjs';
 import { startReceiver } from '../receiver.mjs';
-import { createCrowd, pick, serialsIn } from './crowd.mjs';
+import { createCrowd, createHome, pick, serialsIn } from './crowd.mjs';
 
 const HOSTS = 50;
 const EVENTS = 100_000;
@@ -37,12 +36,11 @@ export async function keeping(project) {
   }
 
   const server = await startReceiver({ answer, keep: false });
-  const place = newHome(project);
-  await place.call(server.url, 'enable');
-  const crowd = createCrowd(place, server.url, { events: 300, pauseMs: 120 });
+  const box = await createHome(project, server.url);
+  const crowd = await createCrowd(box, { events: 300, pauseMs: 120 });
   const killer = setInterval(() => {
     if (pick([...crowd.running])?.kill('SIGKILL')) counts.hosts++;
-    const sender = Math.random() < 0.15 && pick(place.senders());
+    const sender = Math.random() < 0.15 && pick(box.senders());
     if (sender && process.kill(sender, 'SIGKILL')) counts.senders++;
   }, 500);
   await Promise.all(
@@ -54,12 +52,11 @@ export async function keeping(project) {
   stormy = false;
 
   // The last sender may have been killed, and then delivery waits for the next run.
-  const nextRun = place.script(`${declaration(server.url)}await telemetry.ensureConsent();`);
   let status;
   do {
-    await place.run([nextRun]);
+    await box.run('await telemetry.ensureConsent();');
     await sleep(2000);
-    status = await place.call(server.url, 'status');
+    status = await box.status();
   } while (status.queued > 0);
   server.close();
 

@@ -48,7 +48,13 @@ it('loads the engine alone to queue an event, and measurements only where they a
   expect(files).toEqual(ENGINE);
   expect(modules.join()).not.toMatch(/crypto|child_process|http|tls|zlib|dns/);
   await box.run('await telemetry.enable();', { options: MEASURED });
-  expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual([...ENGINE, 'heartbeat.cjs', 'runs.cjs']);
+  expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual([
+    ...ENGINE,
+    'heartbeat.cjs',
+    'events-built-in.cjs',
+    'store-counters.cjs',
+    'runs.cjs',
+  ]);
 });
 
 it('loads the strict rules for free text alone', async () => {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { root, unpack } from '../../scripts/packed.mjs';
 
-/** Hosts that use the package as it was released at c91308d, in the same home folder as the sandbox's own. */
+/** Hosts that use the package as it was released at c91308d (its `npm pack`), in the same home folder as the sandbox's own. */
 export function released(box) {
   const folder = path.join(box.root, 'released');
   unpack(path.join(root, 'fixtures/askfirst-c91308d.tgz'), folder);

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { npm } from '../packed.mjs';
+import { startReceiver } from '../receiver.mjs';
+import { createSandbox } from '../sandbox.mjs';
+
+/** Installs `specs` with npm in a new folder of `project`, and gives that. */
+export function install(project, ...specs) {
+  const folder = fs.mkdtempSync(path.join(project, 'install-'));
+  fs.writeFileSync(path.join(folder, 'package.json'), '{}');
+  npm(['install', '--loglevel=error', '--no-audit', '--no-fund', ...specs], folder);
+  return folder;
+}
+
+export const tarballIn = (project) => path.join(project, 'askfirst.tgz');
+
+export async function until(condition) {
+  for (let tries = 0; !(await condition()); tries++) {
+    if (tries === 600) throw new Error(`Never true: ${condition}`);
+    await sleep(100);
+  }
+}
+
+/** A check that gets a sandbox in `folder`, and its receiver. */
+export const inSandbox = (folder, check, settings) => async () => {
+  const server = await startReceiver();
+  const box = createSandbox(folder, server.url, settings);
+  try {
+    return await check(box, server);
+  } finally {
+    server.close();
+    box.close();
+  }
+};
+
+/** Runs checks by name, one after another, and sets the exit code if one fails. */
+export async function runChecks(checks) {
+  for (const [name, check] of Object.entries(checks)) {
+    try {
+      console.log(`  ok      ${[name, (await check()) ?? []].flat().join(': ')}`);
+    } catch (error) {
+      console.log(`  FAILED  ${name}: ${error.stack}`);
+      process.exitCode = 1;
+    }
+  }
+}
