@@ -61,9 +61,9 @@ async function offWhileOpen(box, server) {
   }
   await capture('queued\n');
   const queue = fs.openSync(`${box.data}/queue.jsonl`, 'a');
-  assert.equal((await box.telemetry(['off'])).code, 0);
-  await capture('queued\ninactive\n');
-  fs.closeSync(queue);
+  const { code, stderr } = await box.telemetry(['off']);
+  await capture('queued\ninactive\n').finally(() => fs.closeSync(queue));
+  assert.deepEqual([code, stderr], [0, '']);
   assert.deepEqual(box.files(), [box.record]);
   await box.run('await telemetry.enable(); await telemetry.flush();');
   await sleep(1000);

@@ -70,6 +70,14 @@ function appendText(file: string, text: string): number {
   throw failure('EBUSY');
 }
 
+/** Windows keeps a deleted file's name while it is open, and with it the folder. So each file moves out first. */
+function emptyOnWindows(folder: string): void {
+  for (const name of unlessMissing(() => fs.readdirSync(folder)) ?? []) {
+    const outside = `${folder}.${process.pid}.${name}`;
+    if (attempt(() => fs.renameSync(path.join(folder, name), outside) ?? true)) removeAll(outside);
+  }
+}
+
 function removeAll(target: string): boolean {
   const stat = unlessMissing(() => fs.lstatSync(target, IF_PRESENT));
   if (!stat) return false;
@@ -77,6 +85,7 @@ function removeAll(target: string): boolean {
   // A running host can add a file between the listing and the removal of the folder.
   for (let tries = 0; ; tries++) {
     try {
+      if (process.platform === 'win32') emptyOnWindows(target);
       fs.rmSync(target, { recursive: true, force: true });
       return true;
     } catch (error) {
