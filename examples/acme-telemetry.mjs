@@ -5,6 +5,9 @@ export const telemetry = createTelemetry({
   name: 'acme',
   version: '1.4.0',
   destination: posthog({ key: 'phc_example', host: process.env.POSTHOG_HOST ?? 'http://127.0.0.1:4318' }),
+  collectedBy: { name: 'the acme maintainers', contact: 'example.com/privacy' },
+  retentionDays: 365,
+  commands: ['build'],
   events: {
     build_finished: {
       purpose: 'Find which targets need to get faster',

@@ -1,5 +1,5 @@
 // `npm start`: runs the example tool in a temporary home, against a receiver on loopback.
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import os from 'node:os';
@@ -7,9 +7,11 @@ import path from 'node:path';
 import readline from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 
+const A_WEEK_LATER = '--import=data:text/javascript,const now = Date.now; Date.now = () => now() + 7 * 86400000';
+
 const home = fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-demo-'));
 const cli = path.join(import.meta.dirname, '../dist/cli.js');
-const receiver = spawn(process.execPath, [cli, 'listen', '--port', '0'], { stdio: ['ignore', 'pipe', 'inherit'] });
+const receiver = spawn(process.execPath, [cli, 'listen', '--json', '--port', '0']);
 process.on('SIGINT', () => process.exit(130));
 process.on('exit', () => {
   receiver.kill();
@@ -17,43 +19,67 @@ process.on('exit', () => {
 });
 
 const received = [];
-const lines = readline.createInterface({ input: receiver.stdout });
-const [greeting] = await once(lines, 'line');
-lines.on('line', (line) => received.push(line));
+readline.createInterface({ input: receiver.stdout }).on('line', (line) => received.push(line));
+const [greeting] = await once(readline.createInterface({ input: receiver.stderr }), 'line');
 
 // A fresh environment: CI, DO_NOT_TRACK or a coding agent in the real one would rightly keep the demo silent.
 const { PATH, TERM, NO_COLOR, SystemRoot } = process.env;
-const env = {
-  PATH,
-  TERM,
-  NO_COLOR,
-  SystemRoot,
-  HOME: home,
-  USERPROFILE: home,
-  POSTHOG_HOST: greeting.split(' ').at(-1),
-};
+const POSTHOG_HOST = greeting.split(' ').at(-1);
+const env = { PATH, TERM, NO_COLOR, SystemRoot, HOME: home, USERPROFILE: home, POSTHOG_HOST };
 
-async function acme(...args) {
+const step = (title) => console.log(`\n== ${title}`);
+
+async function run(example, args, nodeFlags = []) {
   console.log(`\n$ acme ${args.map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`);
-  const tool = path.join(import.meta.dirname, 'acme.mjs');
-  const [code] = await once(spawn(process.execPath, [tool, ...args], { env, cwd: home, stdio: 'inherit' }), 'exit');
+  const command = [...nodeFlags, path.join(import.meta.dirname, example), ...args];
+  const [code] = await once(spawn(process.execPath, command, { env, cwd: home, stdio: 'inherit' }), 'exit');
   if (code !== 0) process.exit(code ?? 130);
 }
 
-if (!process.stdin.isTTY || !process.stderr.isTTY) await acme('telemetry', 'on');
-await acme('build');
-
-const agreed = fs.readdirSync(home, { recursive: true }).some((file) => file.endsWith('identity.json'));
-if (agreed) {
-  for (let tries = 0; !received.join().includes('build_finished'); tries++) {
-    if (tries === 300) throw new Error('The event did not arrive.');
+async function arrival(name) {
+  for (let tries = 0; tries < 300; tries++) {
+    const event = received.map((line) => JSON.parse(line)).find((sent) => sent.event === name);
+    if (event) return event;
     await sleep(100);
   }
-  await sleep(200);
-  console.log(`\nacme has exited. The receiver got:\n${received.join('\n')}`);
-  await acme('build', '--note', `failed in ${path.join(home, 'secret-project')}`);
-} else {
-  console.log('\nThere was no yes, so the receiver got nothing. Run npm start again and answer y to see the rest.');
+  throw new Error(`${name} did not arrive.`);
 }
-await acme('telemetry', 'status');
+
+function report(...flags) {
+  const command = [cli, 'report', '--min-installs', '1', ...flags];
+  return spawnSync(process.execPath, command, { input: received.join('\n'), encoding: 'utf8' }).stdout;
+}
+
+step('1. The question');
+if (!process.stdin.isTTY || !process.stderr.isTTY) await run('acme.mjs', ['telemetry', 'on']);
+await run('acme.mjs', ['build']);
+if (!fs.readdirSync(home, { recursive: true }).some((file) => file.endsWith('identity.json'))) {
+  await run('acme.mjs', ['telemetry', 'status']);
+  console.log('\nThere was no yes, so the receiver got nothing. Run npm start again and answer y to see the rest.');
+  process.exit();
+}
+
+step('2. Events, delivered after acme has exited');
+await arrival('command_executed');
+console.log(`\nThe receiver got ${received.length} events. One of them:`);
+console.log(JSON.stringify(await arrival('build_finished'), null, 2));
+
+step('3. A leak, which the scanner stops');
+await run('acme.mjs', ['build', '--note', `failed in ${path.join(home, 'secret-project')}`]);
+await run('acme.mjs', ['telemetry', 'status']);
+
+step('4. The next version is anonymous: it deletes the ID, and only counts');
+for (const target of ['web', 'web', 'node']) await run('anonymous.mjs', ['build', target]);
+console.log('\nWith the clock a week on:');
+await run('anonymous.mjs', ['build', 'web'], [A_WEEK_LATER]);
+console.log('\nThe receiver got one summary, its counts rounded at random:');
+console.log(JSON.stringify(await arrival('usage_summary'), null, 2));
+
+step('5. The report on all that arrived');
+const { target } = JSON.parse(report('--json')).events.build_finished.fields;
+console.log('');
+for (const [value, { estimate }] of Object.entries(target)) console.log(`Builds for ${value}: ${estimate}`);
+const page = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-report-')), 'report.html');
+fs.writeFileSync(page, report('--title', 'acme'));
+console.log(`The whole page: ${page}`);
 process.exit();

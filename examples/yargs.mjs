@@ -10,23 +10,10 @@ const telemetry = createTelemetry({
   flags: ['watch', 'json', 'yes'],
 });
 
-const measured = (name, handler) => async (flags) => {
-  await telemetry.ensureConsent({ skipPersistent: flags.yes, skipTransient: flags.json });
-  await telemetry.run(name, () => handler(flags));
-};
-
-const args = process.argv.slice(2);
-// Before yargs sees them, so that `--help` and `--json` reach the subcommand.
-if (args[0] === 'telemetry') {
-  process.exitCode = await telemetry.command(args.slice(1));
-} else {
-  await yargs(args)
-    .command(
-      'build',
-      'build the project',
-      { watch: { type: 'boolean' } },
-      measured('build', () => console.log('Built.')),
-    )
+await telemetry.main(() =>
+  yargs(process.argv.slice(2))
+    .command('build', 'build the project', { watch: { type: 'boolean' } }, () => console.log('Built.'))
+    // Only for --help: `main` takes this command before yargs sees it.
     .command('telemetry', 'see or change what usage statistics are sent')
-    .parseAsync();
-}
+    .parseAsync(),
+);

@@ -27,7 +27,7 @@ export function installMethodOf(script: string, env: Env): (typeof DETECTED_METH
 export function launchSourceOf(env: Env, terminal: boolean): string {
   if (isInstallScript(env)) return 'installer';
   if (terminal) return 'terminal';
-  // launchd names the job that it starts; apps opened by hand get `application.…`, and shells `0`.
+  // launchd names the job that it starts; apps opened by hand get `application.NAME`, and shells `0`.
   const launchd = !/^(0?$|application\.)/.test(env.XPC_SERVICE_NAME ?? '');
   return launchd || env.DESKTOP_AUTOSTART_ID ? 'login_item' : 'unknown';
 }

@@ -41,19 +41,34 @@ it('stdio-server.mjs keeps its streams to itself, and reports its counts a day l
     .toMatchObject([{ properties: { tool_calls_search: '1_100', tool_calls_read: '0', milestones: ['first_call'] } }]);
 });
 
-const SHOWN = /The receiver got:.*"build_finished".*Dropped build_finished.*Telemetry is on.*1 rejected/s;
+const SHOWN = [
+  /The receiver got 3 events.*"build_finished"/,
+  /Dropped build_finished.*Telemetry is on.*1 rejected/,
+  /"usage_summary"/,
+  /Builds for node: 1\s+Builds for web: 3/,
+];
 
-it('the demo shows the prompt, the event, a stopped leak and the status', async () => {
+function expectWholeWay(box, output) {
+  expect(output).toMatch(new RegExp(SHOWN.map(({ source }) => source).join('.*'), 's'));
+  const page = /The whole page: (\S+)/.exec(output)[1];
+  expect(fs.readFileSync(page, 'utf8')).toContain('build_finished');
+  expect(fs.readdirSync(box.cwd)).toEqual([path.basename(path.dirname(page))]);
+  expect(box.files()).toEqual([]);
+}
+
+it('the demo shows the prompt, events, a stopped leak, a summary and the report', async () => {
   const box = await sandbox();
+  box.env.TMPDIR = box.cwd;
   const session = terminal(box, node(DEMO));
   await session.answers(QUESTION, 'y\r');
   await session.sees('exit=0');
-  expect(session.screen()).toMatch(SHOWN);
-  expect(box.files()).toEqual([]);
+  expectWholeWay(box, session.screen());
 });
 
 it('the demo shows the same without a terminal, in CI too', async () => {
   const box = await sandbox();
-  const { code, stdout } = await box.exec('sh', ['-c', `${process.execPath} ${DEMO} 2>&1`], { env: { CI: 'true' } });
-  expect([code, stdout]).toEqual([0, expect.stringMatching(SHOWN)]);
+  const env = { CI: 'true', TMPDIR: box.cwd };
+  const { code, stdout } = await box.exec('sh', ['-c', `${process.execPath} ${DEMO} 2>&1`], { env });
+  expect(code).toBe(0);
+  expectWholeWay(box, stdout);
 });

@@ -6,15 +6,16 @@ import { root } from '../../scripts/packed.mjs';
 const src = path.join(root, 'src');
 const LAYERS =
   'platform environment events consent scan store destinations sender engine measurements terminal . maintainer adapters testing';
-const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split(path.sep)[0]);
+const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split('/')[0]);
 
 const imports = new Map(
   fs
     .readdirSync(src, { recursive: true })
     .filter((file) => file.endsWith('.ts'))
+    .map((file) => file.replaceAll('\\', '/'))
     .map((file) => {
       const found = fs.readFileSync(path.join(src, file), 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g);
-      return [file, [...found].map(([, target]) => path.join(path.dirname(file), `${target}.ts`))];
+      return [file, [...found].map(([, target]) => path.posix.join(path.dirname(file), `${target}.ts`))];
     }),
 );
 
