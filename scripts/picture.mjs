@@ -1,4 +1,4 @@
-// `npm run picture`: draws docs/prompt.svg from what the Commander example shows in a real terminal. Needs tmux.
+// `npm run picture`: draws docs/prompt.svg from what the README's first example shows in a real terminal. Needs tmux.
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -9,10 +9,11 @@ import { createSandbox } from './sandbox.mjs';
 const CELL = { width: 8.4, height: 18 };
 const STYLES = { 1: 'font-weight="bold"', 32: 'fill="#7ee787"' };
 
-const project = installPacked(['commander']);
+const project = installPacked();
 const box = createSandbox(project);
 box.start(path.join(root, 'dist/cli.js'), ['listen']);
-const tool = box.write('acme.mjs', fs.readFileSync(path.join(root, 'examples/commander.mjs')));
+const [, example] = /^```js\n(.*?)^```/ms.exec(fs.readFileSync(path.join(root, 'README.md'), 'utf8'));
+const tool = box.write('acme.mjs', example);
 const env = { PATH: process.env.PATH, HOME: box.home, LANG: 'C.UTF-8' };
 const tmux = (...args) => execFileSync('tmux', ['-S', path.join(project, 'tmux'), ...args], { env, encoding: 'utf8' });
 const screen = () => tmux('capture-pane', '-p', '-e').trimEnd();

@@ -14,7 +14,7 @@ const DOCS = fs
   .map((name) => `docs/${name}`);
 const examplesOn = (page) => [...read(page).matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, source]) => source);
 const runnable = (box, source) => box.write('example.mjs', toJavaScript(source).replaceAll(LOCAL, box.server.url));
-const [COMMANDER, OWN_EVENTS] = examplesOn('README.md');
+const [MAIN, OWN_EVENTS, COMMANDER] = examplesOn('README.md');
 
 it('compiles every example', async () => {
   const box = await sandbox();
@@ -28,6 +28,7 @@ it('compiles every example', async () => {
 });
 
 it.each([
+  ['command_executed', MAIN],
   ['command_executed', COMMANDER],
   ['build_finished', OWN_EVENTS],
 ])("delivers %s from the README's example after a yes, with no flush", async (event, source) => {
@@ -39,13 +40,25 @@ it.each([
   await expect.poll(() => box.server.accepted.map((sent) => sent.event)).toEqual(['first_run', event]);
 });
 
-it('marks all that the first example adds to a working Commander program, and draws its real prompt', async () => {
+it('marks all that the adapter adds to a working Commander program', async () => {
   const box = await sandbox();
   expect(COMMANDER.match(/\/\/ \+$/gm)).toHaveLength(4);
   const plain = runnable(box, COMMANDER.replace(/.*\/\/ \+$/gm, ''));
   expect(await box.exec(plain, ['build'])).toMatchObject({ stdout: 'Built.\n', stderr: '' });
+});
 
-  const session = terminal(box, node(runnable(box, COMMANDER), 'build'));
+it('only counts once the first example is made anonymous, as the README says', async () => {
+  const box = await sandbox();
+  const tool = runnable(box, MAIN.replace('commands:', 'anonymous: {}, commands:'));
+  for (const args of [['telemetry', 'on'], ['build']]) await box.exec(tool, args);
+  const { events } = JSON.parse((await box.exec(tool, ['telemetry', 'preview', '--json'])).stdout);
+  expect(events[0].properties.counts['command_executed:build'].total).toBe(1);
+  expect(box.server.connections).toBe(0);
+});
+
+it('draws the real prompt of the first example', async () => {
+  const box = await sandbox();
+  const session = terminal(box, node(runnable(box, MAIN), 'build'));
   await session.sees(QUESTION);
   const notice = session.screen().replace(box.server.url, LOCAL).split('? Send')[0];
   expect(notice).not.toContain('free text');
