@@ -23,6 +23,8 @@ export async function counting(project) {
     answer: (_, response) => (Math.random() < 0.2 ? void response.destroy() : 200),
   });
   const box = await createHome(project, server.url, `anonymous: { every: 'day' }`);
+  // The yes counted `first_run` by the real clock, in a day that would end at once.
+  await box.telemetry(['purge']);
   // Days begin at noon here, so that the real midnight cannot end one.
   const toNoon = DAY_MS * 1.5 - (Date.now() % DAY_MS);
   const onDay = (day) => box.later(toNoon + day * DAY_MS);
