@@ -32,7 +32,7 @@ export function createGate(
   files: Files,
   destination: string | undefined,
   readSwitches: (fresh?: boolean) => Switches,
-  permitFor: (record: ConsentRecord) => Permit | undefined,
+  permitOf: (record: ConsentRecord) => Permit | undefined,
 ): Gate {
   const watched = watchFile(files, RECORD_FILE, () => readRecord(files));
   const record = (fresh?: boolean): ConsentRecord => attempt(() => watched(fresh)) ?? readRecord(files);
@@ -48,7 +48,7 @@ export function createGate(
       const state = stateOf(stored, destination);
       // Most users said no, and for them the switches need no look.
       if (state.decided && (state.enabled || state.local) && !switchOf(readSwitches())) {
-        if (latest?.record !== stored) latest = { record: stored, permit: permitFor(stored) };
+        if (latest?.record !== stored) latest = { record: stored, permit: permitOf(stored) };
         if (latest.permit) return latest.permit;
       }
       gate.shut = true;

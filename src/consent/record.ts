@@ -21,6 +21,8 @@ export interface ConsentRecord extends ConsentState {
   /** The same by name and kind. A record of an older version has only these. */
   readonly agreed?: Scope;
   readonly refused?: Scope;
+  /** The version of the host that last gave up single events for summaries. */
+  readonly narrowedBy?: string;
   /** `first_run` has been queued once. */
   readonly greeted?: boolean;
   /** When feedback was last sent, for the hourly limit. */

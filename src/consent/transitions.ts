@@ -43,10 +43,13 @@ export function accept(
 ): Transition {
   const continues = standsFor(before, destination);
   const data = continues || before.fault === 'unreadable' ? 'kept' : before.local ? 'erased_but_history' : 'erased';
-  const yes = { ...decided(before, true, when), destination };
+  const yes = { ...decided(before, true, when), destination, ...(continues && { narrowedBy: before.narrowedBy }) };
   if (leftOut.length > 0) {
     const chosen = shown.filter((term) => !leftOut.includes(term));
-    return { record: withTerms({ ...yes, refused: scopeOf(leftOut) }, chosen), data };
+    // Another version of the host may have events that this one does not, and a no to those stands.
+    const isShown = (event: string): boolean => Object.hasOwn(scopeOf(shown), event);
+    const unseen = Object.entries((continues && before.refused) || {}).filter(([event]) => !isShown(event));
+    return { record: withTerms({ ...yes, refused: scopeOf(leftOut, Object.fromEntries(unseen)) }, chosen), data };
   }
   const earlier = continues ? agreedTerms(before, shown) : [];
   return { record: withTerms({ ...yes, agreed: continues ? before.agreed : {} }, join(earlier, shown)), data };
@@ -88,17 +91,23 @@ export function amend(
 
 /**
  * What a run does to a yes unasked, since it only narrows it. An older version's yes gets its details. A host that
- * sends summaries gives up single events, and with them the ID.
+ * sends summaries gives up single events, and with them the ID. Each `version` of it does so once: a later yes to
+ * single events was given to another version that is still in use.
  */
-export function narrow(before: ConsentRecord, destination: string, declared: readonly Term[]): Transition | undefined {
+export function narrow(
+  before: ConsentRecord,
+  destination: string,
+  declared: readonly Term[],
+  version: string,
+): Transition | undefined {
   if (!standsFor(before, destination)) return undefined;
   const agreed = agreedTerms(before, declared);
-  if (allowSingleEvents(declared) || !allowSingleEvents(agreed)) {
+  if (allowSingleEvents(declared) || !allowSingleEvents(agreed) || before.narrowedBy === version) {
     return agreed.length > (before.terms?.length ?? 0)
       ? { record: { ...before, terms: agreed }, data: 'kept' }
       : undefined;
   }
   const kept = agreed.filter(({ about }) => about !== 'id' && about !== 'trace' && about !== 'detail');
   const summaries = declared.filter(({ about }) => about === 'detail' || about === 'by');
-  return { record: withTerms({ ...before, agreed: {} }, join(kept, summaries)), data: 'erased' };
+  return { record: withTerms({ ...before, agreed: {}, narrowedBy: version }, join(kept, summaries)), data: 'erased' };
 }

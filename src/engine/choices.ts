@@ -11,7 +11,6 @@ import { isSet } from '../platform/variables.js';
 import { awaitRequests, changeRecord, purge } from '../store/decide.js';
 import { makeDataFolder, type Store } from '../store/folder.js';
 import { tally } from '../store/ledger.js';
-import { countQueued } from '../store/queue.js';
 import type { Effects } from './effects.js';
 import type { ConsentOptions } from './options.js';
 import type { Settings } from './settings.js';
@@ -42,12 +41,12 @@ export interface ChoiceListeners {
   onYes(first: boolean): void;
 }
 
-/** Loaded late: only a partial yes needs it. */
+/** Loaded late: only a partial yes, and the change to summaries, need it. */
 const loadWithdraw = () => require('./withdraw.js') as typeof import('./withdraw.js');
 
 /** Creates the choices about the terms `declared`. */
 export function createChoices(
-  { destination, catalog, prefix }: Settings,
+  { destination, catalog, prefix, version, options: { anonymous } }: Settings,
   { declared, store, gate }: { declared: readonly Term[]; store: Store; gate: Gate },
   { dryRun, env, now, occasion, uuid }: Pick<Effects, 'dryRun' | 'env' | 'now' | 'occasion' | 'uuid'>,
   { onChoice, onYes }: ChoiceListeners,
@@ -96,10 +95,10 @@ export function createChoices(
       onChoice();
     },
     narrow() {
-      const queued = countQueued(store);
-      const made = changeRecord(store, (before) => narrow(before, origin, declared), NARROW_WAIT_MS);
+      const queued = anonymous ? loadWithdraw().countWaiting(store) : 0;
+      const made = changeRecord(store, (before) => narrow(before, origin, declared, version), NARROW_WAIT_MS);
       if (made?.data !== 'erased' || queued === 0) return;
-      // Single events were waiting, and may no longer leave. Like any loss, that is counted.
+      // What was waiting went with the ID. Like any loss, that is counted.
       store.locked(() => gate.record().enabled && makeDataFolder(store));
       tally(store, { evicted: queued });
     },

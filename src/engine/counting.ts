@@ -2,11 +2,15 @@
 import type { Permit } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
 import type { Scope } from '../consent/scope.js';
+import { countsKey } from '../events/counted.js';
 import { type EventSpec, PLACEHOLDER_ID, SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
 import { toMinute } from '../platform/time.js';
+import { type EventScanner, SUMMARY_RULES } from '../scan/event.js';
 import {
+  type Cell,
+  capturesIn,
   createCountWriter,
   fold,
   readTotals,
@@ -17,9 +21,10 @@ import {
 } from '../store/counts.js';
 import type { Store } from '../store/folder.js';
 import type { Identities } from '../store/identity.js';
+import { tally } from '../store/ledger.js';
 import type { Effects } from './effects.js';
 import type { Settings } from './settings.js';
-import { cellsOf, contextOf, countsOf, flipAtRandom, openPeriodAt, roundAtRandom } from './summary.js';
+import { cellsOf, contextOf, countsOf, flipAtRandom, openPeriodAt, regrouped, roundAtRandom } from './summary.js';
 
 /** More than a year of days. A clock would have to go back further to repeat a period. */
 const REMEMBERED_PERIODS = 400;
@@ -37,17 +42,26 @@ export interface Counting {
 /** Creates the counts. `queue` takes a summary the rest of an event's way, and is false if it must be offered again. */
 export function createCounting(
   { catalog, version, options }: Settings,
-  { store, gate, identities }: { store: Store; gate: Gate; identities: Identities },
+  { store, gate, identities, scan }: { store: Store; gate: Gate; identities: Identities; scan: EventScanner },
   { now, uuid, secureRandom }: Pick<Effects, 'now' | 'uuid' | 'secureRandom'>,
   queue: (summary: TelemetryEvent) => boolean,
 ): Counting {
   const { every = 'week', epsilon } = options.anonymous ?? {};
   const write = createCountWriter(store);
   const periodOf = ({ since, summarised }: Totals): Span => openPeriodAt(since, every, summarised);
-  const blur = (count: number): number =>
-    epsilon === undefined ? roundAtRandom(count, secureRandom) : flipAtRandom(count, epsilon, secureRandom);
   /** Until when nothing can be due, as far as this process has seen. */
   let quiet: { queueKey: string; from: number; until: number } | undefined;
+
+  /** A declared value that the scanner stops is never counted. Noise must not set it, or the whole summary is lost. */
+  function isClean([event, split, ...rest]: Cell): boolean {
+    const properties = { counts: [countsKey(event, split), ...rest] as string[] };
+    return !scan({ event: SUMMARY, uuid: '', timestamp: '', distinct_id: '', properties }, SUMMARY_RULES);
+  }
+
+  function blur(count: number, cell: Cell): number {
+    if (epsilon === undefined) return roundAtRandom(count, secureRandom);
+    return flipAtRandom(count, epsilon, secureRandom) && Number(isClean(cell));
+  }
 
   function firstTotals(): Totals {
     const firstUse = Math.min(now(), Date.parse(gate.record().at ?? '') || Infinity);
@@ -70,7 +84,10 @@ export function createCounting(
     const totals = fold(store, before, queueKey);
     const next = { ...totals, since: now(), counts: {} };
     if (Object.keys(totals.counts).length === 0) return next;
-    const pending = summaryOf(totals, countsOf(catalog, permit.events, totals.counts, blur), uuid);
+    const counts = regrouped(catalog, permit.events, totals.counts);
+    const evicted = capturesIn(totals.counts) - capturesIn(counts);
+    if (evicted > 0) tally(store, { evicted });
+    const pending = summaryOf(totals, countsOf(catalog, permit.events, counts, blur), uuid);
     return { ...next, pending, summarised: [...totals.summarised, periodOf(totals)].slice(-REMEMBERED_PERIODS) };
   }
 
@@ -119,7 +136,7 @@ export function createCounting(
       const totals = (queueKey && attempt(() => totalsSoFar(store, stored, queueKey))) || { ...stored, counts: {} };
       return summaryOf(
         totals,
-        countsOf(catalog, agreed, totals.counts, (count) => count),
+        countsOf(catalog, agreed, regrouped(catalog, agreed, totals.counts), (count) => count),
         () => PLACEHOLDER_ID,
       );
     },

@@ -89,7 +89,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   const counting: () => Counting | undefined = once(
     () =>
       options.anonymous &&
-      loadCounting().createCounting(settings, { store, gate, identities }, effects, captureSummary),
+      loadCounting().createCounting(settings, { store, gate, identities, scan }, effects, captureSummary),
   );
   const stages = {
     gate,
@@ -108,11 +108,12 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     loadChoices().createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
   );
 
+  /** What a stored decision lets this host collect. A yes that is wider than it needs to be is first narrowed. */
   function permitOf(record: ConsentRecord): Permit | undefined {
     if (record.local) return localPermit(declared);
     const agreed = agreedTerms(record, declared);
     const lacksDetails = agreed.length > (record.terms?.length ?? 0);
-    const tooWide = options.anonymous && allowSingleEvents(agreed);
+    const tooWide = options.anonymous && allowSingleEvents(agreed) && record.narrowedBy !== settings.version;
     if ((lacksDetails || tooWide) && !effects.dryRun) attempt(() => choices().narrow());
     return permitFor(declared, agreed);
   }

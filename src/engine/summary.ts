@@ -1,13 +1,13 @@
 // How counts become a summary. Pure: the date and the randomness are handed in.
 import type { Scope } from '../consent/scope.js';
 import type { Catalog } from '../events/catalog.js';
-import { countedIn, countsKey, layoutOf, MAX_COUNT } from '../events/counted.js';
+import { countedIn, countsKey, type Layout, layoutOf, MAX_COUNT } from '../events/counted.js';
 import type { AnonymousOptions } from '../events/declaration.js';
 import { labelsFor } from '../events/field.js';
 import type { EventSpec } from '../events/spec.js';
 import { asCount, type JsonObject, own } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
-import { type Cell, keyOf, type Span, type Totals } from '../store/counts.js';
+import { type Cell, cellsIn, keyOf, type Span, type Totals } from '../store/counts.js';
 
 type Every = NonNullable<AnonymousOptions['every']>;
 
@@ -54,14 +54,34 @@ export function flipAtRandom(count: number, epsilon: number, random: () => numbe
   return count > 0 === flipped ? 0 : 1;
 }
 
+/**
+ * Counts, which another version of the host may have made, in the cells of this one. What was counted by a value
+ * that this one lacks joins the rest of its event. An event that it does not declare, or may not send, is left out.
+ */
+export function regrouped(catalog: Catalog, agreed: Scope, counts: Totals['counts']): Totals['counts'] {
+  const splitsOf = new Map<string, Layout['splits']>();
+  for (const spec of countedIn(catalog)) {
+    const permitted = own(agreed, spec.name);
+    if (permitted) splitsOf.set(spec.name, layoutOf(spec, (field) => Object.hasOwn(permitted, field)).splits);
+  }
+  const result: Record<string, number> = {};
+  for (const [[event, split, ...rest], count] of cellsIn(counts)) {
+    const place = [split, null, 'other'].find((candidate) => splitsOf.get(event)?.includes(candidate));
+    if (place === undefined) continue;
+    const key = keyOf([event, place, ...rest]);
+    result[key] = (result[key] ?? 0) + count;
+  }
+  return result;
+}
+
 /** A summary's `counts`: every cell that is declared and agreed to, in the declared order, through `blur`. */
 export function countsOf(
   catalog: Catalog,
   agreed: Scope,
   counts: Totals['counts'],
-  blur: (count: number) => number,
+  blur: (count: number, cell: Cell) => number,
 ): JsonObject {
-  const read = (cell: Cell): number => blur(asCount(counts[keyOf(cell)]));
+  const read = (cell: Cell): number => blur(asCount(counts[keyOf(cell)]), cell);
   const entries = countedIn(catalog).flatMap((spec) => {
     const permitted = own(agreed, spec.name);
     if (!permitted) return [];

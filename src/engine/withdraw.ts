@@ -1,16 +1,17 @@
-// What a partial yes leaves out is taken from the queue and the counts too.
+// What a narrower yes leaves out is taken from the queue and the counts too.
 import type { Permit } from '../consent/coverage.js';
 import type { Catalog } from '../events/catalog.js';
 import { CONTEXT_NAMES } from '../events/context.js';
 import { countedIn, countsKey, layoutOf } from '../events/counted.js';
 import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { attempt } from '../platform/attempt.js';
 import { type JsonObject, own, parseObject } from '../platform/json.js';
 import { PERIOD_FILE } from '../store/counters.js';
-import { type Cell, fold, readTotals, writeTotals } from '../store/counts.js';
+import { type Cell, capturesIn, fold, readTotals, totalsSoFar, writeTotals } from '../store/counts.js';
 import type { Store } from '../store/folder.js';
 import { readIdentity, writeIdentity } from '../store/identity.js';
 import { lineKey } from '../store/line.js';
-import { rewriteQueue } from '../store/queue.js';
+import { countQueued, rewriteQueue } from '../store/queue.js';
 
 function keeping<T>(object: Readonly<Record<string, T>>, isKept: (key: string) => boolean): Record<string, T> {
   return Object.fromEntries(Object.entries(object).filter(([key]) => isKept(key)));
@@ -27,6 +28,15 @@ function trimSummary(summary: TelemetryEvent, catalog: Catalog, { events }: Perm
     });
   });
   return { ...summary, properties: { ...summary.properties, counts: Object.fromEntries(kept) } };
+}
+
+/** The events in the queue, and the captures that wait for a summary. */
+export function countWaiting(store: Store): number {
+  const counts = attempt(() => {
+    const [totals, identity] = [readTotals(store), readIdentity(store)];
+    return totals && identity && totalsSoFar(store, totals, identity.queueKey).counts;
+  });
+  return countQueued(store) + capturesIn(counts ?? {});
 }
 
 /**

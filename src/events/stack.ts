@@ -17,19 +17,23 @@ const DEPENDENCY = /(?:^|\/)node_modules\//i;
 const NO_FILE = /\[(?:eval\d*|stdin)\]|[\0-\x1f:]| \(\//;
 const WINDOWS = /^(?:[a-z]:|\/\/)/i;
 
-/** The text after the message, or `undefined` if the stack does not begin with the message as it is now. */
-function afterMessage(text: string, message: string): string | undefined {
-  const name = ERROR_NAME.exec(text)?.[0] ?? '';
-  const headers = message ? [`${name}: ${message}\n`] : [`${name}\n`, `${name}: \n`];
+/** The text after the message, or `undefined` if the stack does not begin with the message or with its end. */
+function afterMessage(text: string, message: string, givenName: unknown): string | undefined {
+  const isNamed = typeof givenName === 'string' && text.startsWith(`${givenName}: `);
+  const name = isNamed ? givenName : (ERROR_NAME.exec(text)?.[0] ?? '');
+  // Hosts put words before a message as they pass an error on, and the stack keeps the first wording.
+  const firstLine = text.slice(name.length + 2, text.indexOf('\n'));
+  const original = message.slice(Math.max(0, message.indexOf(firstLine)));
+  const headers = message ? [`${name}: ${original}\n`] : [`${name}\n`, `${name}: \n`];
   const header = headers.find((candidate) => text.startsWith(candidate));
   return header && text.slice(header.length);
 }
 
 /** The frames that directly follow the message, without their `at`. What was appended after them is not read. */
 function frameLines(thrown: unknown): string[] {
-  const { stack, message } = thrown as Partial<Error>;
+  const { stack, message, name } = thrown as Partial<Error>;
   if (typeof stack !== 'string' || typeof message !== 'string') return [];
-  const rest = afterMessage(stack, message) ?? afterMessage(stack.replace(SOURCE_EXCERPT, ''), message);
+  const rest = afterMessage(stack, message, name) ?? afterMessage(stack.replace(SOURCE_EXCERPT, ''), message, name);
   const lines = rest?.split('\n') ?? [];
   const end = lines.findIndex((line) => !line.startsWith(FRAME_START));
   return (end < 0 ? lines : lines.slice(0, end)).map((line) => line.slice(FRAME_START.length));

@@ -19,15 +19,19 @@ export function watchProcessEnd(): { add(listener: EndListener): void; remove(li
     const exitCode = Number(process.exitCode ?? code);
     for (const listener of [...listeners].reverse()) listener(crash ?? { failed: false }, exitCode);
   };
+  // A host may set its exit code in an exit listener of its own, so ours moves to the end of the line.
+  const goLast = (): void => void process.off('exit', onExit).on('exit', onExit);
 
   return {
     add(listener) {
-      if (listeners.size === 0) process.on('exit', onExit).on('uncaughtExceptionMonitor', onCrash);
+      if (listeners.size === 0)
+        process.on('beforeExit', goLast).on('exit', onExit).on('uncaughtExceptionMonitor', onCrash);
       listeners.add(listener);
     },
     remove(listener) {
       const removed = listeners.delete(listener);
-      if (listeners.size === 0) process.off('exit', onExit).off('uncaughtExceptionMonitor', onCrash);
+      if (listeners.size === 0)
+        process.off('beforeExit', goLast).off('exit', onExit).off('uncaughtExceptionMonitor', onCrash);
       return removed;
     },
   };

@@ -104,7 +104,8 @@ export function createRuns(
         outermost = undefined;
         processEnd.remove(finish);
         // The exit code decides. An error that the host caught explains a failure, and is none by itself.
-        const ending = exitCode && !outcome.failed ? (thrown ?? outcome) : outcome;
+        const cause = outcome.failed ? outcome : thrown;
+        const ending: Outcome = exitCode && cause ? cause : { failed: false };
         attempt(() => reportRun(run, { ...ending, exitCode: exitCode || 0 }, Math.round(stopwatch.read())));
       };
       outermost = { run, stopwatches: [stopwatch] };

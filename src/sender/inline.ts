@@ -11,6 +11,29 @@ import type { Loop } from './loop.js';
 export const HOLD_MS: number = 900;
 /** Between passes, so that a busy host sends batches. */
 const PACE_MS = 200;
+const TICK_MS = 25;
+/** Of a longer stretch without a tick only this much counts: the host was at its own work, and not waiting. */
+const BUSY_MS = 200;
+
+/** Keeps the process open, and calls `onEnd` once it has had `HOLD_MS` to deliver in since the last `renew`. */
+function holdOpen(onEnd: () => void): { renew(): void; cancel(): void } {
+  let left = HOLD_MS;
+  let last = elapsed();
+  const timer = setInterval(() => {
+    left -= Math.min(elapsed() - last, BUSY_MS);
+    last = elapsed();
+    if (left >= TICK_MS) return;
+    clearInterval(timer);
+    onEnd();
+  }, TICK_MS);
+  return {
+    renew() {
+      left = HOLD_MS;
+      last = elapsed();
+    },
+    cancel: () => clearInterval(timer),
+  };
+}
 
 /**
  * A function that delivers what was just queued from the host's own process. It holds the process open for at
@@ -20,7 +43,7 @@ const PACE_MS = 200;
 export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () => Job | undefined): () => void {
   let running = false;
   let wanted = false;
-  let hold: NodeJS.Timeout | undefined;
+  let hold: ReturnType<typeof holdOpen> | undefined;
   let letGoAt = -Infinity;
   let pausedUntil = 0;
   let lastPass = -Infinity;
@@ -31,11 +54,10 @@ export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () =
     // The deadline starts once the host yields: its own synchronous work must not use it up.
     await sleep(0);
     const letGo = new AbortController();
-    hold = setTimeout(() => {
-      hold = undefined;
+    hold = holdOpen(() => {
       letGoAt = elapsed();
       letGo.abort();
-    }, HOLD_MS);
+    });
     while (wanted && !letGo.signal.aborted && elapsed() >= pausedUntil) {
       await sleep(Math.max(0, lastPass + PACE_MS - elapsed()));
       wanted = false;
@@ -50,8 +72,7 @@ export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () =
   }
 
   function finish(): void {
-    clearTimeout(hold);
-    hold = undefined;
+    hold?.cancel();
     running = false;
     if (attempt(() => queueFiles(store).length)) return;
     unlisten?.();
@@ -72,7 +93,7 @@ export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () =
     if (isExiting()) return onExit();
     unlisten ??= atExit(onExit);
     wanted = true;
-    hold?.refresh();
+    hold?.renew();
     if (running || elapsed() < pausedUntil) return;
     running = true;
     deliver().then(finish, finish);

@@ -21,6 +21,19 @@ export type Cell = readonly [event: string, split: string | null, field?: string
 /** The key of a cell in `Totals.counts`. */
 export const keyOf = (cell: Cell): string => JSON.stringify(cell);
 
+/** The cells of `counts`, each with its count. */
+export function cellsIn(counts: Totals['counts']): [Cell, number][] {
+  return Object.entries(counts).flatMap(([key, count]) => {
+    const cell: unknown = attempt(() => JSON.parse(key));
+    return Array.isArray(cell) ? [[cell as unknown as Cell, asCount(count)]] : [];
+  });
+}
+
+/** How many captures `counts` holds. */
+export function capturesIn(counts: Totals['counts']): number {
+  return cellsIn(counts).reduce((sum, [[, , field], count]) => sum + (field === undefined ? count : 0), 0);
+}
+
 /** A span of time, from its first millisecond to the first one after it. */
 export type Span = readonly [start: number, end: number];
 

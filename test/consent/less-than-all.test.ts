@@ -33,6 +33,15 @@ describe('a partial yes', () => {
     expect(arrived(box)).toEqual([...sent, ...sent, 'built target n', 'db.crashed code']);
   });
 
+  it('stands when a version that lacks the event gets a partial yes of its own', async () => {
+    const box = await agreed({ options });
+    await box.telemetry(['on', '--except', 'db.crashed']);
+    await box.exec(box.host('', `events: {}`), ['telemetry', 'on', '--except', 'first_run']);
+    const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
+    await session.sees('Send these too?');
+    expect(session.screen()).not.toContain('db.crashed');
+  });
+
   it('can leave out the ID', async () => {
     const box = await agreed({ options });
     const { id } = await box.status();

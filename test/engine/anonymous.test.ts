@@ -125,6 +125,63 @@ it('goes from events to summaries unasked and without the ID, and back only afte
   );
 });
 
+it('lets a version with events and one with summaries share a folder, after one more yes', async () => {
+  const box = await sandbox({ options: `delivery: 'manual', ${EVENTS}` });
+  const anonymously = (body, week) =>
+    box.run(body, { options: `version: '2.0.0', anonymous: {}`, ...inWeek(box, week) });
+  await box.agree();
+  await anonymously(CAPTURE, 0);
+  await box.telemetry(['on']);
+  for (let round = 0; round < 2; round++) {
+    expect([await box.run(CAPTURE + FLUSH), await anonymously(CAPTURE, 0)]).toEqual([
+      expect.stringMatching(/^queued/),
+      'queued',
+    ]);
+  }
+  await anonymously(CAPTURE + FLUSH, 1);
+  expect(box.server.named('built')).toHaveLength(2);
+  expect([2, 4]).toContain(box.server.named('usage_summary')[0].properties.counts.built.total);
+  expect((await box.status()).lost).toBe(0);
+
+  await box.run(CAPTURE, { options: `version: '3.0.0', anonymous: {}` });
+  expect(await box.status()).toMatchObject({ id: null, lost: 1 });
+});
+
+it.each([
+  ['counts it by no field', `built: { purpose: 'Time builds' }`, { built: { total: 4 } }, 0],
+  [
+    'lacks a value that it was counted by',
+    `built: { purpose: 'Time builds', by: 'target', fields: { target: field.oneOf(['web']) } }`,
+    { built: { total: 2 }, 'built:web': { total: 2 } },
+    0,
+  ],
+  ['has no yes to the event', `built: { purpose: 'Sell builds' }`, {}, 4],
+  ['lacks the event', '', {}, 4],
+])('sends or accounts for the counts of a week that is closed by a version that %s', async (_, later, counts, lost) => {
+  const box = await counting(
+    `delivery: 'manual', events: { built: { purpose: 'Time builds', by: 'target', fields: { target: field.oneOf(['web', 'node']) } } }`,
+  );
+  await box.run(
+    `for (const target of ['web', 'web', 'node', 'node']) telemetry.capture('built', { target });`,
+    inWeek(box, 0),
+  );
+  await box.run(FLUSH, { options: `events: { ${later} }`, ...inWeek(box, 1) });
+  const sent = box.server.accepted[0].properties.counts;
+  expect([sent, Object.keys(sent).length]).toMatchObject([counts, Object.keys(counts).length + 1]);
+  expect((await box.status()).lost).toBe(lost);
+});
+
+it('names the field that an event is counted by in the report', async () => {
+  const box = await counting(
+    `delivery: 'manual', events: { built: { purpose: 'Time builds', by: 'ok', fields: { ok: field.boolean(), engine: field.oneOf(['a']) } } }`,
+  );
+  await box.run(`telemetry.capture('built', { ok: true });`, inWeek(box, 0));
+  await box.run(FLUSH, inWeek(box, 1));
+  const args = ['report', '--json', '--min-installs', '1', '--declaration', box.host('')];
+  const { stdout } = await box.askfirst(args, { input: JSON.stringify(box.server.requests[0].body) });
+  expect(JSON.parse(stdout).events.built.fields).toEqual({ ok: { true: { estimate: 1, low: 1, high: 1 } } });
+});
+
 it('keeps summaries in the history under local, and a later on sends none of the counts', async () => {
   const box = await sandbox({ options: `delivery: 'manual', ${options}` });
   await box.telemetry(['local']);

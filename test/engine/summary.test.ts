@@ -145,6 +145,16 @@ it.each(['day', 'week'])('sends no %s twice and loses no count, however the cloc
   );
 });
 
+it('loses no summary to noise on a declared value that the scanner stops', async () => {
+  const fields = { bind: field.oneOf(['localhost', '127.0.0.1']), shell: field.oneOf(['/usr/bin/fish', 'none']) };
+  const events = { served: { purpose: 'Count servers', by: 'shell', fields } };
+  const { telemetry, on } = host({ anonymous: { every: 'day', epsilon: 0.1 }, events });
+  for (let day = 1; day <= 30; day++) {
+    telemetry.capture('served', { bind: 'localhost' });
+    expect(await on(day)).toHaveLength(1);
+  }
+});
+
 it('starts weeks on Mondays in UTC', () => {
   fc.assert(
     fc.property(fc.integer({ min: 0, max: 4e12 }), (time) => {

@@ -86,9 +86,15 @@ describe('the message', () => {
     ['holds an excerpt of source', `a.js:1\nx\n^\n\nError${FAKE}`, `Error: a.js:1\nx\n^\n\nError${FAKE}${REAL}`],
     ['is empty', '', `Error${REAL}`],
     ['follows a code', 'boom', `TypeError [ERR_INVALID_ARG_TYPE]: boom${REAL}`],
+    ['was given a prefix', `while building: boom${FAKE}`, `Error: boom${FAKE}${REAL}`],
     ['has a cause appended', 'boom', `Error: boom${REAL}\nCaused by: Error: x${FAKE}`],
   ])('is skipped when it %s', (_, message, stack) => {
     expect(framesOf(withStack(message, stack), ROOT, 8)).toEqual(['cli.js:2']);
+  });
+
+  it('is skipped after a name with a colon', () => {
+    const error = Object.assign(withStack('boom', `acme:build: boom${REAL}`), { name: 'acme:build' });
+    expect(framesOf(error, ROOT, 8)).toEqual(['cli.js:2']);
   });
 
   it.each(['other words', 'bo', 'while building: boom', '', 'boom'])('leaves no frames once changed to "%s"', (now) => {

@@ -143,7 +143,10 @@ describe('the units', () => {
 
   it("splits a host's own key only by its declaration", () => {
     const fields = { target: { kind: 'oneOf' }, mode: { kind: 'oneOf' } };
-    const declared = { name: 'acme', catalog: new Map([['app:built', { purpose: '', sample: 1, fields }]]) };
+    const declared = {
+      name: 'acme',
+      catalog: new Map([['app:built', { purpose: '', sample: 1, by: 'target', fields }]]),
+    };
     const counts = { total: 1, fields: { mode: { dev: 1 } } };
     const events = [...times(5, () => summary({ 'app:built:web': counts })), summary({ 'app:built:odd': counts })];
     expect(figuresOf(events, { declared }).events['app:built'].fields).toEqual({

@@ -63,6 +63,17 @@ it.each([
   ['() => process.exit()', 0, { event: 'command_executed' }],
   ['() => { setTimeout(() => process.exit(2), 20); }', 2, { event: 'command_failed' }],
   ['() => { setTimeout(() => { process.exitCode = 4; }, 20); }', 4, { event: 'command_failed' }],
+  [`() => { process.on('exit', () => { process.exitCode = 5; }); }`, 5, { event: 'command_failed' }],
+  [
+    `() => { process.exitCode = 5; process.on('exit', () => { process.exitCode = 0; }); }`,
+    0,
+    { event: 'command_executed' },
+  ],
+  [
+    `() => { process.on('uncaughtException', () => process.exit(0)); setTimeout(() => null.x); }`,
+    0,
+    { event: 'command_executed' },
+  ],
   ['async () => { throw new RangeError(); }', 1, { properties: { error_code: 'RangeError' } }],
   ['() => { setTimeout(() => null.x); }', 1, { properties: { error_code: 'TypeError' } }],
 ])('a tool that is %s exits with %i', async (action, code, event) => {

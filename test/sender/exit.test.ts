@@ -5,12 +5,16 @@ import { agreed, CAPTURE, FLUSH, project } from '../support/sandbox.js';
 
 const INLINE = `delivery: 'inline'`;
 const EXIT = `${CAPTURE} process.exit(3);`;
+const NAP = 'await new Promise((resolve) => setTimeout(resolve, 1));';
+const LONG_WORK = `${NAP} Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1200); ${NAP}`;
 const uuids = (box) => new Set(box.server.accepted.map(({ uuid }) => uuid));
 
 describe('an inline host that calls process.exit', () => {
   it.each([
     ['at once', EXIT],
     ['in the middle of a request', `${CAPTURE} setTimeout(() => process.exit(3), 1);`],
+    ['after work that outlasts the deadline', `${CAPTURE} ${LONG_WORK} process.exit(3);`],
+    ['or sets a code after such work', `${CAPTURE} ${LONG_WORK} process.exitCode = 3;`],
     ['and captures in an exit listener', `process.on('exit', () => { ${CAPTURE} }); process.exit(3);`],
   ])('%s delivers before it ends, with its own exit code', async (_, body) => {
     const box = await agreed({ options: INLINE });

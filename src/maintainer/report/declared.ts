@@ -11,6 +11,7 @@ export interface DeclaredField {
 export interface DeclaredEvent {
   readonly purpose: string;
   readonly sample: number;
+  readonly by?: string;
   readonly fields: Readonly<Record<string, DeclaredField>>;
 }
 
@@ -22,6 +23,8 @@ export interface Declared {
 
 /** Imports the module of `--declaration`. */
 export async function loadDeclared(file: string): Promise<Declared> {
-  const { name, catalog } = await loadSettings(file);
-  return { name, catalog };
+  const { name, catalog, options } = await loadSettings(file);
+  // Summaries may have come from a version that was anonymous, even if this one is not.
+  const specs = [...catalog].map(([event, spec]) => [event, { by: options.events?.[event]?.by, ...spec }] as const);
+  return { name, catalog: new Map(specs) };
 }

@@ -35,15 +35,6 @@ export function entriesOf(table: Table, declared: Declared | undefined): Map<str
   return events;
 }
 
-/** A summary does not name the field that it counts an event by, but it is the one that it never lists. */
-function byFieldOf(parts: readonly Entry[], declared: DeclaredEvent | undefined): string {
-  const unlisted = Object.entries(declared?.fields ?? {}).filter(
-    ([name]) => !parts.some(({ columns }) => columns.has(name)),
-  );
-  const likely = unlisted.length > 1 ? unlisted.filter(([, { kind }]) => kind === 'oneOf') : unlisted;
-  return (likely.length === 1 && likely[0]?.[0]) || '(by)';
-}
-
 /** The figures of one event. */
 export function countsOf(
   entries: readonly Entry[],
@@ -52,7 +43,8 @@ export function countsOf(
   declared: DeclaredEvent | undefined,
 ): Counts {
   const parts = entries.filter(({ part }) => part !== undefined);
-  const by = parts[0] && (SPLIT_BY.get(parts[0].event) ?? byFieldOf(parts, declared));
+  // A summary does not name the field that it counts an event by.
+  const by = parts[0] && (declared?.by ?? SPLIT_BY.get(parts[0].event) ?? '(by)');
   const names = new Set(entries.flatMap(({ columns }) => [...columns.keys()]));
   const fields = new Map([...names].map((name) => [name, cellsOfField(entries, name)]));
   if (by) fields.set(by, [...(fields.get(by) ?? []), ...parts.map(({ part = '', total }): Labelled => [part, total])]);

@@ -48,7 +48,7 @@ function notes({ input, minInstalls, events }: Report): Html[] {
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
     'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure without one is exact in the digits shown.',
-    `“rare” holds the values that fewer than ${counted(minInstalls, 'install')} reported, and any that look like an ID or free text.`,
+    `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
     hasNoise &&
       'Figures in installs, install-days or install-weeks come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',

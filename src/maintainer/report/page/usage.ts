@@ -14,8 +14,8 @@ const DURATIONS = BUCKETS.duration.labels;
 const countsIn = (event: EventFigures | undefined): Counts[] => [event ?? [], event?.installs ?? []].flat();
 
 /** An install counts once in each period, so over several the unit is not plain installs. */
-function unitOf({ active: { day = {}, week = {} } }: Report, { unit, by }: Counts, field?: string): string {
-  if (unit === 'runs') return 'times';
+function unitOf({ active: { day = {}, week = {} } }: Report, { unit, by, total }: Counts, field?: string): string {
+  if (unit === 'runs') return !field && total.estimate === 1 ? 'time' : 'times';
   const [days, weeks] = [Object.keys(day).length, Object.keys(week).length];
   const installs = days + weeks < 2 ? 'installs' : `install-${days && weeks ? 'periods' : days ? 'days' : 'weeks'}`;
   return by && by !== field ? `${installs}, once per ${by}` : installs;
@@ -25,7 +25,7 @@ function durations(values: Values): Html {
   const counts = DURATIONS.map((label) => values[label]?.estimate ?? 0);
   const sumTo = (end: number): number => counts.slice(0, end).reduce((sum, count) => sum + count, 0);
   const all = sumTo(counts.length);
-  if (all === 0) return html`<em>${RARE}</em>`;
+  if (all === 0) return html`<em>${RARE in values ? RARE : 'none'}</em>`;
   const median = DURATIONS.find((_, at) => sumTo(at + 1) >= all / 2) ?? '';
   const parts = counts.map(
     (count, at) => count > 0 && html`<i class="d${at}" style="width:${widthOf(count, all)}"></i>`,
@@ -71,7 +71,12 @@ export function crashes(report: Report): Html[] {
   const codes = countsIn(events.command_failed).flatMap((counts) => {
     const values = counts.fields.error_code;
     return values
-      ? barChart('Error code', unitOf(report, counts), values, 'Of commands that failed or were cancelled.')
+      ? barChart(
+          'Error code',
+          unitOf(report, counts, 'error_code'),
+          values,
+          'Of commands that failed or were cancelled.',
+        )
       : [];
   });
   return [...sites, ...codes];
