@@ -73,8 +73,7 @@ describe('a partial yes', () => {
     await box.run(BOTH);
     await expect.poll(() => box.server.requests).toHaveLength(1);
     box.server.answer = () => 200;
-    await box.telemetry(['on', '--except', 'built']);
-    await box.run('await telemetry.ensureConsent();');
+    await box.run(`await telemetry.command(['on', '--except', 'built']); await telemetry.ensureConsent();`);
     await expect.poll(() => arrived(box)).toEqual(['db.crashed code']);
   });
 

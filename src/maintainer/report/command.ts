@@ -84,10 +84,8 @@ if there is no event, and 5 if a file cannot be read.
     if (notes.length > 0) await print(process.stderr, notes.join('\n'));
     if (events + summaries === 0) {
       const missing = declared && ignored > 0 ? 'no event that the module declares' : 'no event';
-      throw new Refusal(
-        `The input holds ${missing}. It must be JSON, JSON Lines or CSV; see askfirst report --help.`,
-        1,
-      );
+      const hint = skipped + ignored > 0 ? 'It must be JSON, JSON Lines or CSV;' : 'For what it takes,';
+      throw new Refusal(`The input holds ${missing}. ${hint} see askfirst report --help.`, 1);
     }
 
     const figures = reportOf(tally, minInstalls);
