@@ -42,15 +42,21 @@ export async function createCrowd(box, { events, pauseMs }) {
       crowd.started++;
       nextSerial += RANGE;
       const args = [nextSerial, Math.random() < 0.2 ? 'inline' : 'background', pick(['exit', 'return'])];
-      const { child, done } = box.start(pick([installed, bundled]), args, options);
+      const host = pick([installed, bundled]);
+      const { child, done } = box.start(host, args, options);
       crowd.running.add(child);
       readline.createInterface({ input: child.stdout }).on('line', (line) => {
         const [outcome, serial] = line.split(' ');
         if (outcome === 'queued') crowd.queued.add(Number(serial));
         else if (outcome !== 'inactive') crowd.unstored++;
       });
-      const { code, stderr } = await done;
-      if (code || stderr) crowd.crashed++;
+      const { code, signal, stderr } = await done;
+      // The soak itself ends hosts by SIGKILL.
+      if (code || stderr || (signal && signal !== 'SIGKILL')) {
+        crowd.crashed++;
+        const form = host === bundled ? 'bundled' : 'installed';
+        console.error(`A host (${form}, ${args.slice(1).join(', ')}) ended with ${signal ?? code}:\n${stderr}`);
+      }
       crowd.running.delete(child);
     },
   };

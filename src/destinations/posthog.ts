@@ -46,6 +46,14 @@ function keepOnly(object: object, shown: object): object {
   return Object.fromEntries(Object.entries(object).filter(([key]) => Object.hasOwn(shown, key)));
 }
 
+/** A thread can be stopped at any moment, and Node aborts the whole process if that is while zlib starts. */
+function packed(json: string): Omit<Request, 'url'> {
+  const headers = { 'content-type': 'application/json' };
+  if (!process.getBuiltinModule('node:worker_threads').isMainThread) return { headers, body: Buffer.from(json) };
+  const body = process.getBuiltinModule('node:zlib').gzipSync(json);
+  return { headers: { ...headers, 'content-encoding': 'gzip' }, body };
+}
+
 /**
  * The request that posthog-node makes for a batch, less all that it adds after our scan: its name and version,
  * and the exact time of sending. The SDK never reaches the network itself: it would follow redirects, ignore
@@ -77,11 +85,7 @@ async function requestFor(Client: typeof PostHog, to: CheckedPosthog, events: Te
     if (!event) throw failure('SDK_DROPPED_EVENT');
     return { ...keepOnly(event, shown), properties: keepOnly(event.properties, shown.properties) };
   });
-  return {
-    url: made?.url ?? to.url,
-    headers: { 'content-type': 'application/json', 'content-encoding': 'gzip' },
-    body: process.getBuiltinModule('node:zlib').gzipSync(JSON.stringify({ api_key: body.api_key, batch })),
-  };
+  return { url: made?.url ?? to.url, ...packed(JSON.stringify({ api_key: body.api_key, batch })) };
 }
 
 export const posthogProtocol: Protocol<CheckedPosthog> = {

@@ -31,6 +31,20 @@ describe('an inline host that calls process.exit', () => {
     expect(fs.readFileSync(`${other.cwd}/events.jsonl`, 'utf8')).toContain('"built"');
   });
 
+  it('compresses in no thread, since stopping one inside zlib aborts the process', async () => {
+    const box = await agreed({ options: INLINE });
+    const inThread = `const threads = process.getBuiltinModule('worker_threads');
+      if (threads.isMainThread) new threads.Worker(process.argv[1]);
+      else { ${CAPTURE} ${FLUSH} }`;
+    for (const body of [EXIT, inThread, CAPTURE + FLUSH]) await box.exec(box.host(body));
+    expect(box.server.requests.map(({ headers }) => headers['content-encoding'])).toEqual([
+      undefined,
+      undefined,
+      'gzip',
+    ]);
+    expect(uuids(box).size).toBe(3);
+  });
+
   it('waits for a silent server once in ten minutes, and loses nothing', async () => {
     const box = await agreed({ options: INLINE });
     box.server.answer = () => {};
