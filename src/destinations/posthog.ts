@@ -59,7 +59,13 @@ function packed(json: string): Omit<Request, 'url'> {
  * and the exact time of sending. The SDK never reaches the network itself: it would follow redirects, ignore
  * proxies and `Retry-After`, and hold the process open.
  */
-async function requestFor(Client: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<Request> {
+async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<Request> {
+  class Client extends Sdk {
+    /** The SDK's own check loads Node's `fetch`, which ends a process that cannot run WebAssembly. */
+    protected override isCompressionAvailable(): boolean {
+      return false;
+    }
+  }
   let made: { url: string; body: string } | undefined;
   const client = new Client(to.key, {
     host: to.url.replace(/\/+$/, ''),

@@ -34,6 +34,8 @@ export function sendBeforeExit(store: Store, job: Job, deadline: number): void {
     workerData: progress,
     env: senderEnv(process.env, job),
     execArgv: [],
+    // By default a thread reserves hundreds of megabytes for code, and V8 aborts a process that may not have them.
+    resourceLimits: { codeRangeSizeMb: 16 },
     stdout: true,
     stderr: true,
   });

@@ -93,6 +93,31 @@ it.each([
   expect([await host.done, box.senders()]).toMatchObject([{ code: 0, stdout: 'queued\n', stderr: '' }, []]);
 });
 
+describe('an inline host with limits', () => {
+  it.each([
+    ['flushes', CAPTURE + FLUSH],
+    ['ends by itself', CAPTURE],
+  ])('delivers without WebAssembly if it %s', async (_, body) => {
+    const box = await agreed({ options: INLINE });
+    await box.run(`delete globalThis.WebAssembly; ${body}`);
+    expect(uuids(box).size).toBe(1);
+  });
+
+  it.each([
+    ['flushes', CAPTURE + FLUSH],
+    ['ends by itself', CAPTURE],
+    ['exits', `${CAPTURE} process.exit();`],
+  ])('delivers with 200 MB of address space to spare if it %s', async (_, body) => {
+    const box = await agreed({ options: INLINE });
+    const limit = `const status = process.getBuiltinModule('fs').readFileSync('/proc/self/status', 'utf8');
+      const bytes = /VmSize:\\s*(\\d+)/.exec(status)[1] * 1024 + 200e6;
+      process.getBuiltinModule('child_process').execFileSync('prlimit', ['--pid=' + process.pid, '--as=' + bytes]);`;
+    // Otherwise glibc takes 64 MB for each thread that happens to allocate.
+    await box.run(limit + body, { env: { MALLOC_ARENA_MAX: '1' } });
+    expect(uuids(box).size).toBe(1);
+  });
+});
+
 it("starts a sender from text where the package lies in an archive, as under Plug'n'Play", async () => {
   const box = await agreed();
   const archive = path.join(box.root, 'askfirst.zip/node_modules/askfirst');
