@@ -1,4 +1,5 @@
-// `npm run smoke [-- PART…]`: the packed package where the tests do not reach. It installs from the npm registry.
+// `npm run smoke [-- PART…]`: the packed package where the tests do not reach.
+// It installs from the npm registry and from conda-forge.
 import { installPacked, removeProject } from '../packed.mjs';
 import { installers } from './installers.mjs';
 import { runtimes } from './runtimes.mjs';

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { BUN } from '../bundlers.mjs';
 import { root } from '../packed.mjs';
-import { inSandbox, install, tarballIn, until } from './support.mjs';
+import { inSandbox, install, installNode, tarballIn, until } from './support.mjs';
 
 /** Deno would look for a newer version of itself, and Bun would report a crash. */
 const QUIET = { DENO_NO_UPDATE_CHECK: '1', BUN_ENABLE_CRASH_REPORTING: '0' };
@@ -43,17 +43,9 @@ const withoutPermission = (deno, flags) => async (box, server) => {
 };
 
 export function runtimes(project) {
-  const nodes = [22, 24].map((major) => `node${major}@npm:node-${process.platform}-${process.arch}@${major}`);
-  const fetched = (file) => path.join(folder, 'node_modules', file);
-  const folder = install(project, ...nodes, 'deno');
-  const deno = fetched('.bin/deno');
-  const commands = [
-    [process.execPath],
-    [fetched('node22/bin/node')],
-    [fetched('node24/bin/node')],
-    [BUN],
-    [deno, 'run', '-A'],
-  ];
+  const deno = path.join(install(project, 'deno'), 'node_modules/.bin/deno');
+  const nodes = [22, 24].map((major) => [installNode(project, major)]);
+  const commands = [[process.execPath], ...nodes, [BUN], [deno, 'run', '-A']];
   const checks = {};
   for (const [source, spec] of Object.entries({ tarball: tarballIn(project), git: `git+${pathToFileURL(root)}` })) {
     const host = install(project, spec);

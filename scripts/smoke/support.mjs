@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,6 +12,15 @@ export function install(project, ...specs) {
   fs.writeFileSync(path.join(folder, 'package.json'), '{}');
   npm(['install', '--loglevel=error', '--no-audit', '--no-fund', ...specs], folder);
   return folder;
+}
+
+/** Installs conda-forge's build of Node in a new folder of `project`, and gives the executable. */
+export function installNode(project, major, { windows = false } = {}) {
+  const folder = path.join(project, `node-${major}`);
+  const from = ['--override-channels', '--channel', 'conda-forge', ...(windows ? ['--platform', 'win-64'] : [])];
+  const { error, status, stderr } = spawnSync('micromamba', ['create', '-y', '-p', folder, ...from, `nodejs=${major}`]);
+  if (status !== 0) throw new Error(`Node ${major} comes from conda-forge, by micromamba: ${error?.message ?? stderr}`);
+  return path.join(folder, windows ? 'node.exe' : 'bin/node');
 }
 
 export const tarballIn = (project) => path.join(project, 'askfirst.tgz');
