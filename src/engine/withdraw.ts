@@ -6,7 +6,7 @@ import { countedIn, countsKey, layoutOf } from '../events/counted.js';
 import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { type JsonObject, own, parseObject } from '../platform/json.js';
-import { holderOf } from '../platform/lock.js';
+import { revoke } from '../platform/lock.js';
 import { SENDER_LOCK } from '../sender/job.js';
 import { PERIOD_FILE } from '../store/counters.js';
 import { type Cell, capturesIn, fold, readTotals, totalsSoFar, writeTotals } from '../store/counts.js';
@@ -91,6 +91,5 @@ export function withdraw(
   writeIdentity(store, { ...identity, queueKey, id: permit.rotateDays ? identity.id : null });
   rewriteQueue(store, now, { from: lineKey(identity.queueKey, origin), to: lineKey(queueKey, origin) }, trim);
   // A sender with the old key is about to end, and must not keep the next run from starting one.
-  const oldSender = holderOf(store, SENDER_LOCK);
-  if (oldSender) store.remove(oldSender);
+  revoke(store, SENDER_LOCK);
 }

@@ -66,6 +66,11 @@ export function releaseOwn(files: Files, lock: Lock): void {
   for (const claim of claimsOn(files, lock)) if (claim.pid === process.pid) files.remove(claim.file);
 }
 
+/** Takes the lock from whoever holds it. One that was handed the lock may have two claims, so all of them go. */
+export function revoke(files: Files, lock: Lock): void {
+  for (const claim of claimsOn(files, lock)) files.remove(claim.file);
+}
+
 /** Blocks for a few random milliseconds, so that rivals fall out of step. */
 export function stepAside(): void {
   block(1 + Math.random() * 8);

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ASK_AND_CAPTURE, agreed, CAPTURE, FLUSH, sandbox, sleep, WATCH } from '../support/sandbox.js';
 import { node, terminal } from '../support/terminal.js';
@@ -67,11 +69,15 @@ describe('a partial yes', () => {
     expect(session.screen()).toMatch(/Also: fresh\n\n/);
   });
 
-  it('stops a sender that has already read what it leaves out', async () => {
+  it('stops a sender that has already read what it leaves out, and lets another start', async () => {
     const box = await agreed({ options: options.replace('manual', 'background') });
     box.server.answer = () => {};
     await box.run(BOTH);
     await expect.poll(() => box.server.requests).toHaveLength(1);
+    // A sender that takes up its lock in a later second than it was handed over has two claims.
+    const claim = fs.readdirSync(box.data).find((name) => name.startsWith('sender.'));
+    const [, pid, since, token] = claim.split('.');
+    fs.writeFileSync(path.join(box.data, `sender.${pid}.${since - 1}.${token}.lock`), '');
     box.server.answer = () => 200;
     await box.run(`await telemetry.command(['on', '--except', 'built']); await telemetry.ensureConsent();`);
     await expect.poll(() => arrived(box)).toEqual(['db.crashed code']);
