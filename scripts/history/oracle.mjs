@@ -1,0 +1,125 @@
+// The promises, checked against what the user saw and what the tool was told. It shares no code with `src/consent`.
+import { allows, wishOf } from './screens.mjs';
+
+const DAY_MS = 86_400_000;
+
+function promise(holds, broken) {
+  if (!holds) throw new Error(broken);
+}
+
+/** The events in a summary or a single event: each with its name, the fields that show, and the marks in it. */
+function partsOf({ event, properties }) {
+  if (event !== 'usage_summary') return [{ name: event, shown: Object.keys(properties), marks: [properties.mark] }];
+  return Object.entries(properties.counts).map(([key, { fields }]) => {
+    const [name, target] = key.split(':');
+    const shown = [...Object.keys(fields), ...(target ? ['target'] : [])];
+    return { name, shown, byTarget: Boolean(target), marks: Object.keys(fields.mark ?? {}) };
+  });
+}
+
+export function createOracle(world) {
+  /** The captures that were reported `queued`, and have been neither withdrawn nor seen on the wire. */
+  const owed = new Set();
+  /** For each mark: the uuid that it arrived under, or `null` while it may still arrive. */
+  const allowed = new Map();
+  const seen = new Map();
+  let periods = [];
+  let milestoneCounted = false;
+
+  function checkCovered(sent) {
+    const { version, id } = world.origins.get(sent.uuid);
+    const wanted = { ...wishOf(version), id: sent.distinct_id === id };
+    if (sent.event === 'usage_summary') {
+      Object.assign(wanted, { daily: sent.properties.period === 'day', epsilon: sent.properties.epsilon ?? Infinity });
+    }
+    for (const { name, shown, byTarget } of partsOf(sent)) {
+      const declared = wanted.events[name];
+      const fields = Object.fromEntries(Object.entries(declared.fields).filter(([field]) => shown.includes(field)));
+      const part = { purpose: declared.purpose, fields, byTarget };
+      const isCovered = oracle.screens.some((screen) => allows(screen, wanted, name, part));
+      promise(isCovered, 'something was sent that no one screen covers');
+    }
+  }
+
+  function checkSummary({ timestamp, properties }) {
+    const start = Date.parse(timestamp);
+    const end = start + (properties.period === 'day' ? 1 : 7) * DAY_MS;
+    const month = timestamp.slice(0, 7);
+    promise(!periods.some((other) => other.start < end && other.end > start), 'a period had two summaries');
+    const isSecondFirst = properties.first_in_month && periods.some((other) => other.month === month && other.first);
+    promise(!isSecondFirst, 'a month was counted twice');
+    periods.push({ start, end, month, first: properties.first_in_month });
+    const milestones = properties.counts.heartbeat?.fields.milestones?.first ?? 0;
+    promise(milestones + milestoneCounted <= 1, 'a milestone was counted twice');
+    milestoneCounted ||= milestones > 0;
+  }
+
+  function checkEvent(sent) {
+    checkCovered(sent);
+    const json = JSON.stringify(sent);
+    promise((seen.get(sent.uuid) ?? json) === json, 'an event changed between two attempts');
+    if (sent.event === 'usage_summary' && !seen.has(sent.uuid)) checkSummary(sent);
+    seen.set(sent.uuid, json);
+    for (const mark of partsOf(sent).flatMap(({ marks }) => marks.filter(Boolean))) {
+      promise(allowed.has(mark), 'something from before a no, or from local, was sent');
+      promise((allowed.get(mark) ?? sent.uuid) === sent.uuid, 'a capture arrived under two uuids');
+      allowed.set(mark, sent.uuid);
+      owed.delete(mark);
+    }
+  }
+
+  const oracle = {
+    /** Each screen that the user has said yes to since their last no or partial yes. */
+    screens: [],
+
+    queued(mark) {
+      owed.add(mark);
+      allowed.set(mark, null);
+    },
+
+    /** All that is stored was deleted at the user's command. */
+    deleted() {
+      owed.clear();
+      allowed.clear();
+      oracle.forgetPeriods();
+      oracle.forgetMilestones();
+    },
+
+    /** These three follow the loss of the file that remembers. */
+    forgetPeriods() {
+      periods = [];
+      for (const uuid of world.waiting().match(/(?<="uuid":")[^"]+/g) ?? []) seen.set(uuid, seen.get(uuid));
+    },
+    forgetMilestones() {
+      milestoneCounted = false;
+    },
+    forgetLosses() {
+      for (const mark of oracle.missing()) owed.delete(mark);
+    },
+
+    /** What was reported `queued`, has not arrived, and is not on the disk. */
+    missing() {
+      const waiting = owed.size > 0 ? world.waiting() : '';
+      return [...owed].filter((mark) => !waiting.includes(mark));
+    },
+
+    checkWire() {
+      for (const request of world.requests.splice(0)) {
+        const hasSummary = request.some(({ event }) => event === 'usage_summary');
+        promise(!hasSummary || request.length === 1, 'a summary was not alone');
+        for (const sent of request) checkEvent(sent);
+      }
+    },
+
+    /** With `atEnd`, all has had its chance to leave, so being on the disk is no excuse. */
+    checkLosses(readStatus, atEnd) {
+      const missing = atEnd ? [...owed] : oracle.missing();
+      if (missing.length === 0) return;
+      const { lost, problems } = readStatus();
+      // A damaged file of counts may have held any number.
+      if (problems.some(({ path }) => path.includes('counts'))) for (const mark of missing) owed.delete(mark);
+      else promise(lost >= missing.length, 'something that was queued has vanished uncounted');
+    },
+  };
+  return oracle;
+}

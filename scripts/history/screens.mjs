@@ -1,0 +1,96 @@
+// What the user has said yes to, worked out from the text on their screen. It shares no code with `src/consent`.
+
+/** The ready-made events have no limits that could change, so their names are all that matters. */
+function eventsOf(version) {
+  const own = ({ purpose, maxSize, hasTarget, byTarget }) => ({
+    purpose,
+    fields: { mark: 0, size: maxSize, ...(hasTarget && { target: 0 }) },
+    byTarget: hasTarget && byTarget,
+  });
+  return {
+    built: own(version.built),
+    ...(version.scanned && { scanned: own(version.scanned) }),
+    ...(version.hasMilestone && { heartbeat: { fields: {} } }),
+    first_run: { fields: {} },
+  };
+}
+
+/** All that a version would like to be agreed. */
+export function wishOf(version) {
+  const { collector, retentionDays = Infinity, summaries, hasId } = version;
+  return {
+    collector,
+    retentionDays,
+    single: !summaries,
+    daily: !summaries || summaries.every === 'day',
+    epsilon: summaries?.epsilon ?? Infinity,
+    id: hasId && !summaries,
+    events: eventsOf(version),
+  };
+}
+
+/** For each condition: whether a screen allows what is wanted, and the words by which a change of it is told. */
+const CONDITIONS = [
+  [(screen, wanted) => screen.collector === wanted.collector, /would go to/],
+  [(screen, wanted) => screen.retentionDays >= wanted.retentionDays, /would be kept/],
+  [(screen, wanted) => screen.single >= wanted.single && screen.daily >= wanted.daily, /would send/],
+  [(screen, wanted) => screen.epsilon >= wanted.epsilon, /would send/],
+  [(screen, wanted) => screen.id >= wanted.id, /random ID/],
+];
+
+/** The row of an event in a notice. */
+const rowOf = (text, name) => new RegExp(`^  ${name}  +(.*(\\n {4}.*)*)`, 'm').exec(text)?.[1].replace(/\s+/g, ' ');
+
+/** True if `screen` allows one event with its fields, under the conditions of `wanted`. */
+export function allows(screen, wanted, name, { purpose, fields, byTarget }) {
+  const agreed = screen.events[name];
+  return (
+    CONDITIONS.every(([holds]) => holds(screen, wanted)) &&
+    agreed !== undefined &&
+    agreed.purpose === purpose &&
+    (!byTarget || screen.single || agreed.byTarget) &&
+    Object.entries(fields).every(([field, max]) => agreed.fields[field] >= max)
+  );
+}
+
+/** A full notice stands for each event that it names, less the fields that the user left out. */
+export function fullScreen(version, text, isLeftOut = () => false) {
+  const wish = wishOf(version);
+  const events = {};
+  for (const [name, event] of Object.entries(wish.events)) {
+    if (!rowOf(text, name)) continue;
+    const fields = Object.entries(event.fields).filter(([field]) => !isLeftOut(name, field));
+    events[name] = { ...event, fields: Object.fromEntries(fields) };
+  }
+  return { ...wish, id: wish.id && /random ID/.test(text.replace(/\s+/g, ' ')), events };
+}
+
+/** A notice of changes stands for what it names, and for what an earlier screen had if it names how the two differ. */
+export function changesScreens(version, text, earlier) {
+  const wish = wishOf(version);
+  const sentences = text.replace(/\s+/g, ' ');
+  const id = wish.id && (/random ID/.test(sentences) || earlier.some((screen) => screen.id));
+  return [false, ...(id ? [true] : [])].flatMap((withId) => {
+    const wanted = { ...wish, id: withId };
+    const bases = earlier.filter((screen) =>
+      CONDITIONS.every(([holds, words]) => holds(screen, wanted) || words.test(sentences)),
+    );
+    return bases.map((base) => ({ ...wanted, events: changedEvents(wish.events, base, text) }));
+  });
+}
+
+function changedEvents(wished, base, text) {
+  const events = {};
+  for (const [name, event] of Object.entries(wished)) {
+    const row = rowOf(text, name) ?? '';
+    const before = base.events[name];
+    const isKnown = before !== undefined && before.purpose === event.purpose;
+    if (!isKnown && !(row && row.includes(event.purpose ?? ''))) continue;
+    const fields = Object.entries(event.fields).filter(
+      ([field, max]) => before?.fields[field] >= max || row.includes(field),
+    );
+    const byTarget = event.byTarget && (base.single || before?.byTarget || row.includes('Counted apart'));
+    events[name] = { ...event, fields: Object.fromEntries(fields), byTarget };
+  }
+  return events;
+}

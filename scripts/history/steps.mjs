@@ -1,0 +1,70 @@
+// What a history is made of: a few versions of one tool, and what happens to them.
+import fc from 'fast-check';
+
+export const MAX_STEPS = 40;
+
+const oneOf = (...values) => fc.constantFrom(...values);
+
+const event = fc.record({
+  purpose: oneOf('Time builds', 'Time builds', 'Time builds', 'Sell adverts'),
+  maxSize: oneOf(9, 9, 999),
+  hasTarget: fc.boolean(),
+  byTarget: fc.boolean(),
+});
+
+const TRAITS = {
+  collector: oneOf('Acme', 'Acme', 'Acme', 'Northwind'),
+  retentionDays: oneOf(undefined, undefined, 30, 90),
+  summaries: oneOf(undefined, undefined, undefined, {}, {}, { every: 'day' }, { epsilon: 1 }, { epsilon: 4 }),
+  hasId: oneOf(true, true, true, false),
+  hasMilestone: fc.boolean(),
+  built: event,
+  scanned: fc.option(event, { nil: undefined, freq: 2 }),
+};
+
+/** A release changes few things, so most later versions keep most of the first. */
+const release = fc.tuple(fc.record(TRAITS), fc.subarray(Object.keys(TRAITS), { maxLength: 4 }));
+
+const versions = fc
+  .tuple(fc.record(TRAITS), release, release)
+  .map(([first, ...releases]) => [
+    first,
+    ...releases.map(([traits, changed]) => ({
+      ...first,
+      ...Object.fromEntries(changed.map((name) => [name, traits[name]])),
+    })),
+  ]);
+
+const step = (weight, action, details = {}) => ({
+  weight,
+  arbitrary: fc.record({
+    action: fc.constant(action),
+    version: fc.nat(2),
+    // The process of that version which has been running all along, or a new one.
+    staysOpen: oneOf(false, false, true),
+    // The disk fills up after this many writes, until the step is over.
+    writesLeft: fc.oneof({ weight: 12, arbitrary: fc.constant(Infinity) }, { weight: 1, arbitrary: fc.nat(3) }),
+    ...details,
+  }),
+});
+
+const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id'];
+const FILES = ['consent.json', 'identity.json', 'counts.json', 'counts.jsonl', 'queue.jsonl', 'ledger.json'];
+
+const anyStep = fc.oneof(
+  step(20, 'capture', { event: oneOf('built', 'scanned'), size: oneOf(5, 500) }),
+  step(2, 'reach'),
+  step(8, 'flush'),
+  step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
+  step(4, 'on'),
+  step(2, 'except', { names: fc.subarray(NAMES, { minLength: 1, maxLength: 2 }) }),
+  step(1, 'only', { names: fc.subarray(NAMES.slice(0, 3), { minLength: 1, maxLength: 2 }) }),
+  step(1, 'local'),
+  step(1, 'off'),
+  step(1, 'purge'),
+  step(8, 'clock', { days: oneOf(1, 1, 7, 7, 7, 20, 400, -1, -7, -20, -20_000) }),
+  step(3, 'server', { state: oneOf('up', 'down', 'loses replies') }),
+  step(2, 'damage', { file: oneOf(...FILES) }),
+);
+
+export const histories = fc.record({ versions, steps: fc.array(anyStep, { maxLength: MAX_STEPS, size: 'max' }) });
