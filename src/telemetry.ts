@@ -8,7 +8,7 @@ import { isPlainlyOff, placeOf } from './engine/place.js';
 import { type Settings, settingsOf } from './engine/settings.js';
 import { hasHeartbeat } from './events/built-in.js';
 import type { EventDeclarations } from './events/declaration.js';
-import { loadCommand, loadEngine, loadHeartbeat, loadPrompt, loadRuns } from './late.js';
+import { loadActive, loadCommand, loadPrompt } from './late.js';
 import { usualSkips } from './measurements/arguments.js';
 import type { Heartbeat } from './measurements/heartbeat.js';
 import type { Runs } from './measurements/runs.js';
@@ -27,7 +27,7 @@ export function createTelemetry<const Events extends EventDeclarations = Record<
 ): Telemetry<Events> {
   const settings = settingsOf(options);
   const place = placeOf(settings);
-  const startEngine = (host: Host): Engine => loadEngine().startEngine(settings, place, host);
+  const startEngine = (host: Host): Engine => loadActive().startEngine(settings, place, host);
   return telemetryOf(settings, startEngine, () => isPlainlyOff(settings, place));
 }
 
@@ -44,25 +44,32 @@ export function telemetryOf<Events extends EventDeclarations>(
   let hints: ConsentOptions = {};
   let asking: Promise<ConsentResult> | undefined;
 
-  function started(): Engine {
+  /** The engine, started now if it was not yet. Throws if the package was deleted under the running host. */
+  function getEngine(): Engine {
     if (engine) return engine;
-    const made = startEngine({ hints: () => hints, onChoice: () => heartbeat?.reset() });
-    if (hasHeartbeat(settings.options)) heartbeat = attempt(() => loadHeartbeat().createHeartbeat(settings, made));
-    engine = made;
-    return made;
+    engine = startEngine({ hints: () => hints, onChoice: () => heartbeat?.reset() });
+    if (hasHeartbeat(settings.options)) heartbeat = loadActive().createHeartbeat(settings, engine);
+    return engine;
   }
 
-  /** The engine, unless telemetry is off or the package was deleted under the running host. */
-  function needed(lookAgain?: boolean): Engine | undefined {
+  /** The same, but `undefined` if it cannot be loaded, or telemetry was off when the record was last read. */
+  function engineUnlessOff(): Engine | undefined {
     if (engine) return engine;
-    if (lookAgain || off === undefined) off = isOff();
-    return off ? undefined : attempt(started);
+    off ??= isOff();
+    return off ? undefined : attempt(getEngine);
   }
 
-  function measuring(): Runs | undefined {
-    if (!needed()) return undefined;
+  /** The same after another look at the record, where another process may have stored a yes. */
+  function engineUnlessStillOff(): Engine | undefined {
+    off = undefined;
+    return engineUnlessOff();
+  }
+
+  function runsUnlessOff(): Runs | undefined {
+    const current = engineUnlessOff();
+    if (!current) return undefined;
     heartbeat?.start();
-    runs ??= attempt(() => loadRuns().createRuns(settings, started()));
+    runs ??= loadActive().createRuns(settings, current);
     return runs;
   }
 
@@ -86,18 +93,18 @@ export function telemetryOf<Events extends EventDeclarations>(
 
   async function succeeds(choose: (choices: Choices) => Promise<void>): Promise<boolean> {
     try {
-      await choose(started().choices());
+      await choose(getEngine().choices());
       return true;
     } catch {
       return false;
     }
   }
 
-  const isQuestionOpen = (): boolean => attempt(() => needed(true)?.isQuestionOpen()) ?? false;
+  const isQuestionOpen = (): boolean => attempt(() => engineUnlessStillOff()?.isQuestionOpen()) ?? false;
 
   const telemetry: Telemetry = {
     capture(name, values) {
-      const current = needed();
+      const current = engineUnlessOff();
       heartbeat?.start();
       return current ? current.capture('host', name, values) : INACTIVE;
     },
@@ -108,19 +115,19 @@ export function telemetryOf<Events extends EventDeclarations>(
         return undefined;
       }
       await telemetry.ensureConsent({ ...usualSkips(argv), ...options?.consent });
-      const current = measuring();
+      const current = runsUnlessOff();
       return await (current ? current.main(action, argv) : action());
     },
     async ensureConsent(options) {
       const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
       hints = { installMethod, launchSource };
-      if (!asking && isQuestionOpen()) asking = telemetry.waitForUser(() => ask(started(), options ?? {}));
+      if (!asking && isQuestionOpen()) asking = telemetry.waitForUser(() => ask(getEngine(), options ?? {}));
       if (!asking) attempt(resume);
       return asking ?? 'skipped';
     },
     async command(args) {
       try {
-        return await loadCommand().runCommand(settings, started(), args);
+        return await loadCommand().runCommand(settings, getEngine(), args);
       } catch (error) {
         return reportUnloadable(settings, args, error);
       }
@@ -128,32 +135,36 @@ export function telemetryOf<Events extends EventDeclarations>(
     async flush(options) {
       const wanted = options?.timeoutMs;
       const timeoutMs = typeof wanted === 'number' && wanted >= 0 ? Math.min(wanted, 2 ** 31 - 1) : 2000;
-      needed(true)?.gate.reopen();
+      engineUnlessStillOff()?.gate.reopen();
       heartbeat?.save();
       return engine?.flush(timeoutMs) ?? { sent: 0, pending: 0 };
     },
     get active() {
-      const reason = attempt(() => needed(true)?.gate.look().reason);
+      const reason = attempt(() => engineUnlessStillOff()?.gate.look().reason);
       return reason === 'active' || reason === 'local';
     },
-    status: () => started().inspect().status(),
+    status: () => getEngine().inspect().status(),
     enable: () => succeeds((choices) => choices.enable('command')),
     disable: () => succeeds((choices) => choices.disable('command')),
     purge: () => succeeds((choices) => choices.purge()),
-    preview: (name) => started().inspect().preview(name),
-    history: () => started().inspect().history(),
+    preview: (name) => getEngine().inspect().preview(name),
+    history: () => getEngine().inspect().history(),
     run(command, action, options) {
-      const current = measuring();
+      const current = runsUnlessOff();
       return current ? current.run(command, action, options?.argv) : action();
     },
     task(type, action) {
-      const current = measuring();
+      const current = runsUnlessOff();
       return current ? current.task(type, action) : action();
     },
     record: (values) => runs?.record(values),
     waitForUser: (action) => (runs ? runs.waitForUser(action) : action()),
-    count: (counter, name, by = 1) => needed() && heartbeat?.count(counter, name, by),
-    reach: (milestone) => needed() && heartbeat?.reach(milestone),
+    count(counter, name, by = 1) {
+      if (engineUnlessOff()) heartbeat?.count(counter, name, by);
+    },
+    reach(milestone) {
+      if (engineUnlessOff()) heartbeat?.reach(milestone);
+    },
   };
   return withInternals(telemetry as unknown as Telemetry<Events>, { settings, isQuestionOpen });
 }

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { transform } from 'esbuild';
 import { dist, LATE_GROUPS, PUBLIC, root, TEXTS } from './layout.mjs';
 import { noticesOf, sbomOf } from './notices.mjs';
-import { buildOurs } from './ours.mjs';
+import { bundleSource } from './source.mjs';
 import { writeTypes } from './types.mjs';
 import { asMinifiedText, buildVendor } from './vendor.mjs';
 
@@ -45,16 +45,16 @@ fs.rmSync(dist, { recursive: true, force: true });
 const elsewhere = Object.fromEntries(Object.entries(LOADERS).map(([name, source]) => [source, `./${name}.cjs`]));
 const withIndex = { elsewhere: { [PUBLIC.index]: 'askfirst' } };
 const builds = await Promise.all([
-  buildOurs({ askfirst: PUBLIC.index }, 'js', { intro: REQUIRE }),
-  buildOurs({ 'for-bundlers': PUBLIC.index }, 'js', { elsewhere }),
-  ...Object.entries(LOADERS).map(([name, source]) => buildOurs({ [name]: source }, 'cjs')),
-  buildOurs({ index: PUBLIC.index }, 'cjs'),
-  ...LATE_GROUPS.map((group) => buildOurs(group, 'cjs')),
-  buildOurs({ 'askfirst-sender': 'sender/program' }, 'cjs'),
-  buildOurs({ scan: PUBLIC.scan }, 'cjs'),
-  buildOurs({ testing: PUBLIC.testing }, 'cjs'),
-  ...['js', 'cjs'].map((extension) => buildOurs({ commander: PUBLIC.commander }, extension, withIndex)),
-  buildOurs({ cli: 'maintainer/main' }, 'js', { intro: REQUIRE }),
+  bundleSource({ askfirst: PUBLIC.index }, 'js', { intro: REQUIRE }),
+  bundleSource({ 'for-bundlers': PUBLIC.index }, 'js', { elsewhere }),
+  ...Object.entries(LOADERS).map(([name, source]) => bundleSource({ [name]: source }, 'cjs')),
+  bundleSource({ index: PUBLIC.index }, 'cjs'),
+  ...LATE_GROUPS.map((group) => bundleSource(group, 'cjs')),
+  bundleSource({ 'askfirst-sender': 'sender/program' }, 'cjs'),
+  bundleSource({ scan: PUBLIC.scan }, 'cjs'),
+  bundleSource({ testing: PUBLIC.testing }, 'cjs'),
+  ...['js', 'cjs'].map((extension) => bundleSource({ commander: PUBLIC.commander }, extension, withIndex)),
+  bundleSource({ cli: 'maintainer/main' }, 'js', { intro: REQUIRE }),
 ]);
 const ours = Object.assign({}, ...builds);
 write({

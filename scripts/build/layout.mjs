@@ -13,15 +13,13 @@ export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/in
  */
 export const LATE_GROUPS = [
   {
-    engine: 'engine/engine',
+    engine: 'active',
     choices: 'engine/choices',
-    withdraw: 'engine/withdraw',
-    counting: 'engine/counting',
+    waiting: 'engine/waiting',
+    closing: 'anonymous/closing',
     inspect: 'engine/inspect',
     debug: 'engine/debug',
-    runs: 'measurements/runs',
-    heartbeat: 'measurements/heartbeat',
-    inline: 'sender/inline',
+    'in-host': 'sender/in-host',
     loop: 'sender/loop',
     'sender-text': 'sender/text',
     command: 'terminal/command',

@@ -6,7 +6,7 @@ import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { root, VENDOR } from './layout.mjs';
 import { LEFT_OUT } from './left-out.mjs';
-import { builtinsByCall } from './ours.mjs';
+import { builtinsByCall } from './source.mjs';
 
 const isIn = (file, place) => file.replaceAll('\\', '/').includes(`/node_modules/${place}`);
 

@@ -22,6 +22,8 @@ export function createOracle(world) {
   const owed = new Set();
   /** For each mark: the uuid that it arrived under, or `null` while it may still arrive. */
   const allowed = new Map();
+  /** For each mark that has gone into a summary, the uuid of that. From then on they are lost together, as one. */
+  const summaryOf = new Map();
   const seen = new Map();
   let periods = [];
   let milestoneCounted = false;
@@ -100,6 +102,9 @@ export function createOracle(world) {
     /** What was reported `queued`, has not arrived, and is not on the disk. */
     missing() {
       const waiting = owed.size > 0 ? world.waiting() : '';
+      for (const [text, uuid] of waiting.matchAll(/"usage_summary","uuid":"(.+?)".*/g)) {
+        for (const mark of text.match(/mark_\w+/g) ?? []) summaryOf.set(mark, uuid);
+      }
       return [...owed].filter((mark) => !waiting.includes(mark));
     },
 
@@ -116,9 +121,10 @@ export function createOracle(world) {
       const missing = atEnd ? [...owed] : oracle.missing();
       if (missing.length === 0) return;
       const { lost, problems } = readStatus();
+      const count = new Set(missing.map((mark) => summaryOf.get(mark) ?? mark)).size;
       // A damaged file of counts may have held any number.
       if (problems.some(({ path }) => path.includes('counts'))) for (const mark of missing) owed.delete(mark);
-      else promise(lost >= missing.length, 'something that was queued has vanished uncounted');
+      else promise(lost >= count, 'something that was queued has vanished uncounted');
     },
   };
   return oracle;

@@ -106,12 +106,12 @@ export async function play({ versions, steps }) {
   };
 
   async function take(step) {
-    const hadCounters = files.stat(`${DATA}/counters.json`)?.stamp;
+    const hadCounters = files.stat(`${DATA}/counters.json`);
     Object.assign(world, { writesLeft: step.writesLeft ?? Infinity, failedWrites: [] });
     allowSummaries(versions[step.version]);
     await actions[step.action](world.process(step.version, step.staysOpen), step);
     world.writesLeft = Infinity;
-    // A full disk cannot keep a note of what was lost or counted either.
+    // A full disk cannot keep a note of what was lost either.
     if (world.failedWrites.some((name) => name.includes('ledger'))) oracle.forgetLosses();
     if (hadCounters && !files.stat(`${DATA}/counters.json`)) oracle.forgetMilestones();
     oracle.checkWire();

@@ -85,7 +85,8 @@ function changedEvents(wished, base, text) {
     const row = rowOf(text, name) ?? '';
     const before = base.events[name];
     const isKnown = before !== undefined && before.purpose === event.purpose;
-    if (!isKnown && !(row && row.includes(event.purpose ?? ''))) continue;
+    const isShown = row !== '' && row.includes(event.purpose ?? '');
+    if (!isKnown && !isShown) continue;
     const fields = Object.entries(event.fields).filter(
       ([field, max]) => before?.fields[field] >= max || row.includes(field),
     );

@@ -25,15 +25,13 @@ const TRAITS = {
 /** A release changes few things, so most later versions keep most of the first. */
 const release = fc.tuple(fc.record(TRAITS), fc.subarray(Object.keys(TRAITS), { maxLength: 4 }));
 
-const versions = fc
-  .tuple(fc.record(TRAITS), release, release)
-  .map(([first, ...releases]) => [
-    first,
-    ...releases.map(([traits, changed]) => ({
-      ...first,
-      ...Object.fromEntries(changed.map((name) => [name, traits[name]])),
-    })),
-  ]);
+const versions = fc.tuple(fc.record(TRAITS), release, release).map(([first, ...releases]) => [
+  first,
+  ...releases.map(([traits, changed]) => ({
+    ...first,
+    ...Object.fromEntries(changed.map((name) => [name, traits[name]])),
+  })),
+]);
 
 const step = (weight, action, details = {}) => ({
   weight,

@@ -73,8 +73,9 @@ export function createWorld(versions) {
     waiting: () =>
       files
         .list(DATA)
+        .sort()
         .flatMap((name) => (name.startsWith('history') ? [] : files.read(`${DATA}/${name}`)))
-        .join(),
+        .join('\n'),
     process(number, staysOpen) {
       if (!staysOpen) return start(number);
       running[number] ??= start(number);

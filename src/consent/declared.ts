@@ -1,8 +1,7 @@
-import type { Catalog } from '../events/catalog.js';
 import type { AnonymousOptions } from '../events/declaration.js';
-import { limitsOf } from '../events/field.js';
-import type { EventSpec } from '../events/spec.js';
-import type { Term } from './terms.js';
+import { type Limits, limitsOf } from '../events/limits.js';
+import type { Catalog, EventSpec } from '../events/spec.js';
+import type { EventTerms, Terms } from './terms.js';
 
 /** All about a host that a yes depends on. */
 export interface Declaration {
@@ -17,23 +16,27 @@ export interface Declaration {
   };
 }
 
-function termsOfEvent({ name: event, purpose, fields, by, wholeLists }: EventSpec): Term[] {
-  const terms: Term[] = [{ about: 'event', event, purpose }];
-  for (const [field, shape] of Object.entries(fields)) {
+function termsOfEvent(spec: EventSpec): EventTerms {
+  const fields: Record<string, Limits> = {};
+  for (const [name, field] of Object.entries(spec.fields)) {
     // Such a list is as long as its members are many, and a new member needs no new yes.
-    const limits = limitsOf(wholeLists?.includes(field) && shape.kind === 'listOf' ? { ...shape, max: 1024 } : shape);
-    terms.push({ about: 'field', event, field, limits });
+    const isWholeList = field.kind === 'listOf' && spec.wholeLists?.includes(name);
+    fields[name] = limitsOf(spec.kindOf(field), isWholeList ? { ...field, max: 1024 } : field);
   }
-  return by === undefined ? terms : [...terms, { about: 'by', event, field: by }];
+  return { purpose: spec.purpose, fields, by: spec.by };
 }
 
 /** What a yes to a host is a yes to. Events that the user sends by hand need no standing yes. */
-export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration): Term[] {
-  const { anonymous, collectedBy, retentionDays = null } = options;
-  const terms = [...catalog.values()].filter((spec) => spec.source !== 'user').flatMap(termsOfEvent);
-  if (rotateDays !== undefined) terms.push({ about: 'id', rotateDays });
-  if (joinTrace) terms.push({ about: 'trace' });
-  const summaries = anonymous ? { every: anonymous.every ?? 'week', epsilon: anonymous.epsilon ?? null } : null;
-  terms.push({ about: 'collector', name: collectedBy?.name ?? null }, { about: 'retention', days: retentionDays });
-  return [...terms, { about: 'detail', summaries }];
+export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration): Terms {
+  const { anonymous, collectedBy, retentionDays } = options;
+  const events: Record<string, EventTerms> = {};
+  for (const spec of catalog.values()) if (spec.source !== 'user') events[spec.name] = termsOfEvent(spec);
+  return {
+    collector: collectedBy?.name ?? null,
+    retentionDays: retentionDays ?? null,
+    summaries: anonymous ? { every: anonymous.every ?? 'week', epsilon: anonymous.epsilon ?? null } : null,
+    rotateDays: rotateDays ?? null,
+    trace: joinTrace,
+    events,
+  };
 }

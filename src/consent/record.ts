@@ -1,8 +1,8 @@
 import type { Files } from '../platform/files.js';
-import { isObject, parseObject } from '../platform/json.js';
+import { parseObject } from '../platform/json.js';
 import type { ConsentState } from './machine.js';
-import { isScope, type Scope } from './scope.js';
-import type { Term } from './terms.js';
+import { isReleasedYes, type ReleasedYes } from './released.js';
+import { type Answers, areAnswers } from './terms.js';
 
 export const RECORD_FILE: string = 'consent.json';
 
@@ -10,19 +10,14 @@ export const RECORD_FILE: string = 'consent.json';
 export type DecidedBy = 'prompt' | 'command' | 'skip';
 
 /** The stored decision, format version 1. */
-export interface ConsentRecord extends ConsentState {
+export interface ConsentRecord extends ConsentState, ReleasedYes {
   readonly version: 1;
   readonly at?: string;
   readonly by?: DecidedBy;
-  /** With a yes: who may receive events, what was agreed to, and which later changes were refused. */
+  /** With a yes: who may receive events. */
   readonly destination?: string;
-  readonly terms?: readonly Term[];
-  readonly refusedTerms?: readonly Term[];
-  /** The same by name and kind. A record of an older version has only these. */
-  readonly agreed?: Scope;
-  readonly refused?: Scope;
-  /** The version of the host that last gave up single events for summaries. */
-  readonly narrowedBy?: string;
+  /** With a yes: what was agreed to. A yes from an earlier version has none; `answers.ts` reads either. */
+  readonly answers?: Answers;
   /** `first_run` has been queued once. */
   readonly greeted?: boolean;
   /** When feedback was last sent, for the hourly limit. */
@@ -31,28 +26,17 @@ export interface ConsentRecord extends ConsentState {
   readonly fault?: 'unreadable' | 'newer';
 }
 
-/** True if `value` has the shape of a list of terms. */
-export function areTerms(value: unknown): value is Term[] {
-  const isTerm = (term: unknown): boolean => isObject(term) && (term.about !== 'field' || isObject(term.limits));
-  return Array.isArray(value) && value.every(isTerm);
+function isValid(value: Record<string, unknown>): boolean {
+  if (value.version !== 1 || typeof value.decided !== 'boolean') return false;
+  if (value.feedback !== undefined && !Array.isArray(value.feedback)) return false;
+  if (value.enabled === false) return true;
+  if (value.enabled !== true || !value.decided || value.local || typeof value.destination !== 'string') return false;
+  return value.answers === undefined ? isReleasedYes(value) : areAnswers(value.answers);
 }
 
 function parseRecord(text: string): ConsentRecord {
   const value = parseObject(text) ?? {};
-  const valid =
-    value.version === 1 &&
-    typeof value.decided === 'boolean' &&
-    (value.feedback === undefined || Array.isArray(value.feedback)) &&
-    (value.enabled === false ||
-      (value.enabled === true &&
-        value.decided &&
-        typeof value.destination === 'string' &&
-        isScope(value.agreed) &&
-        isScope(value.refused ?? {}) &&
-        areTerms(value.terms ?? []) &&
-        areTerms(value.refusedTerms ?? []) &&
-        !value.local));
-  if (valid) return value as unknown as ConsentRecord;
+  if (isValid(value)) return value as unknown as ConsentRecord;
   const fault = Number(value.version) > 1 ? 'newer' : 'unreadable';
   return { version: 1, decided: true, enabled: false, fault };
 }

@@ -1,26 +1,49 @@
-// What `telemetry on --only` and `--except` leave out. Pure.
-import type { Term } from './terms.js';
+// The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id` and `trace`. Pure.
+import { own } from '../platform/json.js';
+import { hasField } from './coverage.js';
+import type { EventTerms, Terms } from './terms.js';
 
-/** The names that the user gave: `event`, `event.field`, `install_id` or `trace`. */
-export interface Selection {
-  readonly mode: 'only' | 'except';
-  readonly names: readonly string[];
+const fieldNames = (name: string, { fields }: EventTerms): string[] =>
+  Object.keys(fields).map((field) => `${name}.${field}`);
+
+/** Every name in `terms`. */
+export function namesIn(terms: Terms): string[] {
+  const names = Object.entries(terms.events).flatMap(([name, event]) => [name, ...fieldNames(name, event)]);
+  if (terms.rotateDays !== null) names.push('install_id');
+  if (terms.trace) names.push('trace');
+  return names;
 }
 
-/** The name by which a user can choose a term, if they can. */
-export function nameOf(term: Term): string | undefined {
-  if (term.about === 'event') return term.event;
-  if (term.about === 'field') return `${term.event}.${term.field}`;
-  return term.about === 'id' ? 'install_id' : term.about === 'trace' ? 'trace' : undefined;
-}
-
-/** The terms of `declared` that a selection leaves out. `--only` chooses among events, and leaves the ID as it is. */
-export function leftOutBy({ mode, names }: Selection, declared: readonly Term[]): Term[] {
-  const isNamed = (term: Term): boolean => names.includes(nameOf(term) ?? '');
-  const eventsWithNamedField = declared.flatMap((term) => (term.about === 'field' && isNamed(term) ? term.event : []));
-  return declared.filter((term) => {
-    if (mode === 'except') return isNamed(term) || ('event' in term && names.includes(term.event));
-    if (!('event' in term) || names.includes(term.event)) return false;
-    return term.about === 'field' ? !isNamed(term) : !eventsWithNamedField.includes(term.event);
+/** What `--only` leaves out when it is given `chosen`. It chooses among events, and leaves the ID as it is. */
+export function namesBesides(declared: Terms, chosen: readonly string[]): string[] {
+  return Object.entries(declared.events).flatMap(([name, event]) => {
+    if (chosen.includes(name)) return [];
+    const fields = fieldNames(name, event);
+    const others = fields.filter((field) => !chosen.includes(field));
+    return others.length === fields.length ? [name] : others;
   });
+}
+
+/** `terms` less what `names` names. */
+export function leaveOut(terms: Terms, names: readonly string[]): Terms {
+  const events: Record<string, EventTerms> = {};
+  for (const [name, event] of Object.entries(terms.events)) {
+    if (names.includes(name)) continue;
+    const fields = Object.entries(event.fields).filter(([field]) => !names.includes(`${name}.${field}`));
+    events[name] = { ...event, fields: Object.fromEntries(fields) };
+  }
+  const rotateDays = names.includes('install_id') ? null : terms.rotateDays;
+  return { ...terms, rotateDays, trace: terms.trace && !names.includes('trace'), events };
+}
+
+/** The names of what `declared` has and its part `permit` lacks. */
+export function withheldNames(declared: Terms, permit: Terms | undefined): string[] {
+  const names = Object.entries(declared.events).flatMap(([name, event]) => {
+    if (!own(permit?.events, name)) return [name];
+    const fields = Object.keys(event.fields).filter((field) => !hasField(permit, name, field));
+    return fields.map((field) => `${name}.${field}`);
+  });
+  if (permit && permit.rotateDays !== declared.rotateDays) names.push('install_id');
+  if (permit && permit.trace !== declared.trace) names.push('trace');
+  return names;
 }

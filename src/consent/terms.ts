@@ -1,18 +1,6 @@
-// What a yes is given to, and when one declaration says more than another. Pure.
-import { isWithin, type Limits } from '../events/field.js';
-
-/** One thing that a user agrees to. A declaration is a list of them, and so is a yes. */
-export type Term =
-  | { readonly about: 'event'; readonly event: string; readonly purpose: string }
-  | { readonly about: 'field'; readonly event: string; readonly field: string; readonly limits: Limits }
-  /** A summary counts this event apart for each value of this field. */
-  | { readonly about: 'by'; readonly event: string; readonly field: string }
-  | { readonly about: 'id'; readonly rotateDays: number }
-  | { readonly about: 'trace' }
-  /** In these three, null stands for what was not declared: no name, no limit, and single events. */
-  | { readonly about: 'collector'; readonly name: string | null }
-  | { readonly about: 'retention'; readonly days: number | null }
-  | { readonly about: 'detail'; readonly summaries: Summaries | null };
+// What a yes is given to, and when one screen allows what another asks for. Pure.
+import { isWithin, type Limits } from '../events/limits.js';
+import { isObject, own } from '../platform/json.js';
 
 /** How coarse summaries are. */
 export interface Summaries {
@@ -20,62 +8,124 @@ export interface Summaries {
   readonly epsilon: number | null;
 }
 
-/** The term of a yes to single events. */
-export const SINGLE_EVENTS: Term = { about: 'detail', summaries: null };
+/** What holds for every event. Null stands for what was not declared: no name, no limit, and single events. */
+export interface Conditions {
+  readonly collector: string | null;
+  readonly retentionDays: number | null;
+  readonly summaries: Summaries | null;
+}
 
-/** Two terms can be compared if they have the same subject. */
-export function subjectOf(term: Term): string {
-  return `${term.about} ${'event' in term ? term.event : ''} ${'field' in term ? term.field : ''}`;
+/** What ties an event to others. Events can go without these, unlike the conditions. */
+export interface Links {
+  /** The life of the ID, or null if there is none. */
+  readonly rotateDays: number | null;
+  readonly trace: boolean;
+}
+
+/** One event, as the user agrees to it. */
+export interface EventTerms {
+  readonly purpose: string;
+  readonly fields: Readonly<Record<string, Limits>>;
+  /** A summary counts the event apart for each value of this field. */
+  readonly by?: string;
+}
+
+/** All that one screen shows. What a host declares has this form, and so have a yes and a permit. */
+export interface Terms extends Conditions, Links {
+  readonly events: Readonly<Record<string, EventTerms>>;
+}
+
+/** What the user has answered since their last no. */
+export interface Answers {
+  /** Each screen that they said yes to, oldest first. */
+  readonly yeses: readonly Terms[];
+  /** The declarations that they were asked about and did not agree to in full. They are not asked again. */
+  readonly asked: readonly Terms[];
+  /** What they left out by name. It stays out, however it changes. */
+  readonly leftOut: readonly string[];
 }
 
 /** True if two texts differ only in case, spacing and punctuation. */
-function readTheSame(a: string | null, b: string | null): boolean {
+export function readTheSame(a: string | null, b: string | null): boolean {
+  if (a === b) return true;
+  if (typeof a !== 'string' || typeof b !== 'string') return false;
   const words = (text: string): string =>
     text
       .normalize('NFKC')
       .toLowerCase()
       .replace(/[\p{P}\s]/gu, '');
-  return a === b || (typeof a === 'string' && typeof b === 'string' && words(a) === words(b));
+  return words(a) === words(b);
 }
 
-const isAtMost = (value: number | null, limit: number | null): boolean =>
-  limit === null || (value !== null && value <= limit);
+/** True if `value` is within `limit`, where null is endless. */
+export function isAtMost(value: number | null, limit: number | null): boolean {
+  return limit === null || (value !== null && value <= limit);
+}
 
-function areCoarser(summaries: Summaries | null, agreed: Summaries | null): boolean {
+/** True if `wanted` is no finer than `agreed`. Any summary is coarser than single events. */
+export function isAsCoarse(wanted: Summaries | null, agreed: Summaries | null): boolean {
   if (agreed === null) return true;
-  if (!summaries || !agreed) return false;
-  return (summaries.every === 'week' || agreed.every === 'day') && isAtMost(summaries.epsilon, agreed.epsilon);
+  if (wanted === null) return false;
+  return (wanted.every === 'week' || agreed.every === 'day') && isAtMost(wanted.epsilon, agreed.epsilon);
 }
 
-/** True if `term` lets the maintainer learn no more than `agreed`, which has the same subject. */
-function isCovered(term: Term, agreed: Term): boolean {
-  if (term.about === 'event' && agreed.about === 'event') return readTheSame(term.purpose, agreed.purpose);
-  if (term.about === 'field' && agreed.about === 'field') return isWithin(term.limits, agreed.limits);
-  if (term.about === 'id' && agreed.about === 'id') return term.rotateDays <= agreed.rotateDays;
-  if (term.about === 'collector' && agreed.about === 'collector') return readTheSame(term.name, agreed.name);
-  if (term.about === 'retention' && agreed.about === 'retention') return isAtMost(term.days, agreed.days);
-  if (term.about === 'detail' && agreed.about === 'detail') return areCoarser(term.summaries, agreed.summaries);
-  return true;
+export function coversConditions(agreed: Conditions, wanted: Conditions): boolean {
+  return (
+    readTheSame(wanted.collector, agreed.collector) &&
+    isAtMost(wanted.retentionDays, agreed.retentionDays) &&
+    isAsCoarse(wanted.summaries, agreed.summaries)
+  );
 }
 
-/** True if these terms let single events leave, and not only summaries. */
-export function allowSingleEvents(terms: readonly Term[]): boolean {
-  return terms.some((term) => term.about === 'detail' && term.summaries === null);
+export function coversLinks(agreed: Links, wanted: Links): boolean {
+  return (wanted.rotateDays ?? 0) <= (agreed.rotateDays ?? 0) && (agreed.trace || !wanted.trace);
 }
 
-/** The terms of `declared` that `agreed` does not cover. A declaration says no more than another if there are none. */
-export function beyond(declared: readonly Term[], agreed: readonly Term[]): Term[] {
-  const bySubject = new Map<string, Term[]>();
-  for (const term of agreed) bySubject.set(subjectOf(term), [...(bySubject.get(subjectOf(term)) ?? []), term]);
-  return declared.filter((term) => {
-    // A single event shows every combination of its fields anyway.
-    if (term.about === 'by' && allowSingleEvents(agreed)) return false;
-    return !bySubject.get(subjectOf(term))?.some((other) => isCovered(term, other));
-  });
+/** The event `name` with those of its fields that `agreed` covers; `undefined` if it does not cover the event. */
+export function coveredEvent(agreed: Terms, name: string, wanted: EventTerms): EventTerms | undefined {
+  const event = own(agreed.events, name);
+  if (!event || !readTheSame(wanted.purpose, event.purpose)) return undefined;
+  // A single event shows every combination of its fields anyway.
+  if (wanted.by !== undefined && wanted.by !== event.by && agreed.summaries !== null) return undefined;
+  const fields = Object.entries(wanted.fields).filter(([field, limits]) => isWithin(limits, own(event.fields, field)));
+  return { ...wanted, fields: Object.fromEntries(fields) };
 }
 
-/** All that either list covers. Two purposes of one event can both be in it, as two versions of a host may be in use. */
-export function join(earlier: readonly Term[], later: readonly Term[]): Term[] {
-  const added = beyond(later, earlier);
-  return [...beyond(earlier, added), ...added];
+/** How many fields an event has; below zero if there is no event. */
+export function countFields(event: EventTerms | undefined): number {
+  return event ? Object.keys(event.fields).length : -1;
+}
+
+/** True if `wanted` lets the maintainer learn no more than `agreed`. */
+export function covers(agreed: Terms, wanted: Terms): boolean {
+  const isCovered = ([name, event]: [string, EventTerms]): boolean =>
+    countFields(coveredEvent(agreed, name, event)) === countFields(event);
+  return (
+    coversConditions(agreed, wanted) && coversLinks(agreed, wanted) && Object.entries(wanted.events).every(isCovered)
+  );
+}
+
+/**
+ * `screens` with one more, less those that it covers. A screen of summaries stays beside one of single events, since
+ * it shows that single events have been given up once.
+ */
+export function addScreen(screens: readonly Terms[], added: Terms): readonly Terms[] {
+  const replaces = (a: Terms, b: Terms): boolean => !a.summaries === !b.summaries && covers(a, b);
+  if (screens.some((screen) => replaces(screen, added))) return screens;
+  return [...screens.filter((screen) => !replaces(added, screen)), added];
+}
+
+function isTerms(value: unknown): boolean {
+  if (!isObject(value) || !isObject(value.events) || typeof value.summaries !== 'object') return false;
+  return Object.values(value.events).every(
+    (event) => isObject(event) && isObject(event.fields) && Object.values(event.fields).every(isObject),
+  );
+}
+
+/** True if a stored value has the shape of answers. */
+export function areAnswers(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  const { yeses, asked, leftOut } = value;
+  if (!Array.isArray(yeses) || !Array.isArray(asked) || !Array.isArray(leftOut)) return false;
+  return yeses.length > 0 && yeses.every(isTerms) && asked.every(isTerms);
 }

@@ -1,16 +1,14 @@
 // How each decision changes the record, as pure functions. `undefined` leaves the record as it is.
-//
-// Older versions of a host may share the record, and send all that `enabled` and `agreed` allow. So `agreed` names
-// only what may leave as single events, and `local` is stored as a no.
-import { agreedTerms } from './coverage.js';
+import { currentAnswers, storedAnswers } from './answers.js';
 import type { ConsentRecord, DecidedBy } from './record.js';
-import { isNamedIn, scopeOf } from './scope.js';
-import { allowSingleEvents, join, type Term } from './terms.js';
+import { writeReleased } from './released.js';
+import { leaveOut, namesIn } from './selection.js';
+import { type Answers, addScreen, covers, type Terms } from './terms.js';
 
-/** A new record, and what becomes of the ID, queue, counts and history. */
+/** A new record, and what becomes of the stored data. If it is `narrowed`, all that waits to be sent is deleted. */
 export interface Transition {
   readonly record: ConsentRecord;
-  readonly data: 'kept' | 'erased' | 'erased_but_history';
+  readonly data: 'kept' | 'narrowed' | 'erased' | 'erased_but_history';
 }
 
 /** Who decided, and when. */
@@ -19,40 +17,98 @@ export interface Decided {
   readonly at: string;
 }
 
+/** What a host asks for. */
+export interface Request {
+  readonly destination: string;
+  readonly declared: Terms;
+}
+
+/** What the data folder holds that was collected under a yes, which is all that is known when the record is broken. */
+export type Collected = 'nothing' | 'summaries' | 'single_events';
+
 function decided({ greeted, feedback }: ConsentRecord, enabled: boolean, { by, at }: Decided): ConsentRecord {
   return { version: 1, decided: true, enabled, at, by, greeted, feedback };
 }
 
-const standsFor = (record: ConsentRecord, destination: string): boolean =>
-  record.enabled && record.destination === destination;
-
-function withTerms(record: ConsentRecord, terms: readonly Term[]): ConsentRecord {
-  return { ...record, agreed: scopeOf(allowSingleEvents(terms) ? terms : [], record.agreed), terms };
+function isYesTo(record: ConsentRecord, destination: string): boolean {
+  return record.enabled && record.destination === destination;
 }
 
-/**
- * A yes to `shown`, less `leftOut`. A whole yes adds to an earlier one, and a partial one replaces it. Only a yes to
- * the same destination, or the repair of a record, keeps the stored data.
- */
+/** `before`, a yes, with other answers. If they allow less than it did, that is a narrowing. */
+function withAnswers(before: ConsentRecord, declared: Terms, answers: Answers, answered?: Terms): Transition {
+  const stillStands = (earlier: Terms): boolean => answers.yeses.some((yes) => covers(yes, earlier));
+  return {
+    record: { ...before, answers, ...writeReleased(answers.yeses, answered) },
+    data: storedAnswers(before, declared).yeses.every(stillStands) ? 'kept' : 'narrowed',
+  };
+}
+
+/** What becomes of the data at a yes that follows no readable one. */
+function dataAtFirstYes(
+  before: ConsentRecord,
+  shown: Terms,
+  isWhole: boolean,
+  collected: Collected,
+): Transition['data'] {
+  if (before.fault !== 'unreadable') return before.local ? 'erased_but_history' : 'erased';
+  if (collected === 'nothing') return 'erased_but_history';
+  const givesUpEvents = collected === 'single_events' && shown.summaries !== null;
+  return isWhole && !givesUpEvents ? 'kept' : 'narrowed';
+}
+
+/** A yes to all that is declared, less the names `leftOut`. A whole yes joins earlier ones; a partial one replaces them. */
 export function accept(
   before: ConsentRecord,
-  destination: string,
-  shown: readonly Term[],
+  { destination, declared }: Request,
   when: Decided,
-  leftOut: readonly Term[] = [],
+  leftOut: readonly string[] = [],
+  collected: Collected = 'nothing',
 ): Transition {
-  const continues = standsFor(before, destination);
-  const data = continues || before.fault === 'unreadable' ? 'kept' : before.local ? 'erased_but_history' : 'erased';
-  const yes = { ...decided(before, true, when), destination, ...(continues && { narrowedBy: before.narrowedBy }) };
-  if (leftOut.length > 0) {
-    const chosen = shown.filter((term) => !leftOut.includes(term));
-    // Another version of the host may have events that this one does not, and a no to those stands.
-    const isShown = (event: string): boolean => Object.hasOwn(scopeOf(shown), event);
-    const unseen = Object.entries((continues && before.refused) || {}).filter(([event]) => !isShown(event));
-    return { record: withTerms({ ...yes, refused: scopeOf(leftOut, Object.fromEntries(unseen)) }, chosen), data };
+  const shown = leaveOut(declared, leftOut);
+  const isWhole = leftOut.length === 0;
+  if (!isYesTo(before, destination)) {
+    const answers = { yeses: [shown], asked: [], leftOut };
+    return {
+      record: { ...decided(before, true, when), destination, answers, ...writeReleased(answers.yeses, declared) },
+      data: dataAtFirstYes(before, shown, isWhole, collected),
+    };
   }
-  const earlier = continues ? agreedTerms(before, shown) : [];
-  return { record: withTerms({ ...yes, agreed: continues ? before.agreed : {} }, join(earlier, shown)), data };
+  const earlier = currentAnswers(before, declared);
+  // Another version of the host may have names that this one does not, and a no to those stands.
+  const known = namesIn(declared);
+  const unknown = earlier.leftOut.filter((name) => !known.includes(name));
+  const yeses = isWhole ? addScreen(earlier.yeses, shown) : [shown];
+  return withAnswers(
+    { ...before, ...when },
+    declared,
+    { yeses, asked: [], leftOut: [...unknown, ...leftOut] },
+    declared,
+  );
+}
+
+/** The answer to a question about changes: a yes to `offer`, or a no if there is none. The earlier yes must still stand. */
+export function amend(
+  before: ConsentRecord,
+  { destination, declared }: Request,
+  offer?: Terms,
+): Transition | undefined {
+  if (!isYesTo(before, destination)) return undefined;
+  const earlier = currentAnswers(before, declared);
+  // The user may have left something out, in another terminal, since the offer was made.
+  const yeses = offer ? addScreen(earlier.yeses, leaveOut(offer, earlier.leftOut)) : earlier.yeses;
+  const isOpen = (screen: Terms): boolean => !yeses.some((yes) => covers(yes, screen));
+  const asked = addScreen(earlier.asked, leaveOut(declared, earlier.leftOut)).filter(isOpen);
+  return withAnswers(before, declared, { ...earlier, yeses, asked }, declared);
+}
+
+/** All that a run does to a yes unasked: it stores the answers of an earlier form, or gives up single events. */
+export function bringUpToDate(before: ConsentRecord, { destination, declared }: Request): Transition | undefined {
+  if (!isYesTo(before, destination)) return undefined;
+  const answers = currentAnswers(before, declared);
+  if (answers === before.answers) return undefined;
+  const changed = withAnswers(before, declared, answers);
+  // An earlier version that shares the record goes on reading what it wrote.
+  return changed.data === 'kept' ? { record: { ...before, answers }, data: 'kept' } : changed;
 }
 
 /** A no. */
@@ -60,7 +116,7 @@ export function decline(before: ConsentRecord, when: Decided): Transition {
   return { record: decided(before, false, when), data: 'erased' };
 }
 
-/** A no to sending, with events kept for the user to read. */
+/** A no to sending, with events kept for the user to read. To an earlier version it is a plain no. */
 export function keepLocal(before: ConsentRecord, when: Decided): Transition {
   return { record: { ...decided(before, false, when), local: true }, data: before.local ? 'kept' : 'erased' };
 }
@@ -68,46 +124,4 @@ export function keepLocal(before: ConsentRecord, when: Decided): Transition {
 /** A persistent skip. It never replaces a decision. */
 export function skip(before: ConsentRecord, at: string): Transition | undefined {
   return before.decided ? undefined : decline(before, { by: 'skip', at });
-}
-
-/** The answer about `changes`, which are among `declared`. It needs the earlier yes to stand still. */
-export function amend(
-  before: ConsentRecord,
-  destination: string,
-  declared: readonly Term[],
-  changes: readonly Term[],
-  yes: boolean,
-): Transition | undefined {
-  if (!standsFor(before, destination)) return undefined;
-  const agreed = agreedTerms(before, declared);
-  if (yes) return { record: withTerms(before, join(agreed, changes)), data: 'kept' };
-  const refused = scopeOf(
-    changes.filter((term) => !isNamedIn(before.agreed, term)),
-    before.refused,
-  );
-  const refusedTerms = join(before.refusedTerms ?? [], changes);
-  return { record: { ...before, terms: agreed, refused, refusedTerms }, data: 'kept' };
-}
-
-/**
- * What a run does to a yes unasked, since it only narrows it. An older version's yes gets its details. A host that
- * sends summaries gives up single events, and with them the ID. Each `version` of it does so once: a later yes to
- * single events was given to another version that is still in use.
- */
-export function narrow(
-  before: ConsentRecord,
-  destination: string,
-  declared: readonly Term[],
-  version: string,
-): Transition | undefined {
-  if (!standsFor(before, destination)) return undefined;
-  const agreed = agreedTerms(before, declared);
-  if (allowSingleEvents(declared) || !allowSingleEvents(agreed) || before.narrowedBy === version) {
-    return agreed.length > (before.terms?.length ?? 0)
-      ? { record: { ...before, terms: agreed }, data: 'kept' }
-      : undefined;
-  }
-  const kept = agreed.filter(({ about }) => about !== 'id' && about !== 'trace' && about !== 'detail');
-  const summaries = declared.filter(({ about }) => about === 'detail' || about === 'by');
-  return { record: withTerms({ ...before, agreed: {}, narrowedBy: version }, join(kept, summaries)), data: 'erased' };
 }

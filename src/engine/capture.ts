@@ -1,11 +1,12 @@
 // The way of an event: gate, sample, build, scan, queue. There is no other way to the queue.
+import type { Counting } from '../anonymous/counting.js';
+import { scanSummary } from '../anonymous/scan.js';
 import type { Permit } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
-import type { Catalog } from '../events/catalog.js';
-import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import type { Catalog, EventSpec, TelemetryEvent } from '../events/spec.js';
 import { attempt, codeOf, disarm } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { type EventScanner, rulesFor, SUMMARY_RULES } from '../scan/event.js';
+import { type EventScanner, rulesFor } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
 import type { Store } from '../store/folder.js';
 import { rememberLocal } from '../store/history.js';
@@ -14,7 +15,6 @@ import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { enqueue } from '../store/queue.js';
 import type { Author, Builder } from './builder.js';
-import type { Counting } from './counting.js';
 import type { Effects } from './effects.js';
 import type { CaptureResult, Drop } from './options.js';
 
@@ -35,7 +35,7 @@ export interface Stages {
   readonly builder: Builder;
   readonly scan: EventScanner;
   /** In anonymous mode, where an event goes in place of the queue. */
-  counting(): Counting | undefined;
+  readonly counting: Counting | undefined;
   readonly store: Store;
   /** The destination that the queue's lines are tied to. */
   readonly origin: string;
@@ -72,7 +72,7 @@ function rejected(event: string, violation: Violation): Drop {
 export function createCapture(
   stages: Stages,
   { dryRun, now, random, observe }: Pick<Effects, 'dryRun' | 'now' | 'random' | 'observe'>,
-): { capture: Capture; captureSummary(summary: TelemetryEvent): boolean } {
+): { capture: Capture; queueSummary(summary: TelemetryEvent): boolean } {
   const { gate, catalog, identities, scan, counting, store, origin, deliverSoon, onDrop } = stages;
   let reporting = false;
 
@@ -96,16 +96,15 @@ export function createCapture(
     if (!identity) return finish(INACTIVE, event);
 
     // 5. Queue. In anonymous mode the event is counted instead, and only a summary gets there.
-    const counts = counting();
-    if (!counts) return queue(event, permit, identity.queueKey);
-    counts.add(spec, event.properties, identity.queueKey);
+    if (!counting) return queue(event, permit, identity.queueKey);
+    counting.add(spec, event.properties, identity.queueKey);
     return finish(permit.local ? INACTIVE : QUEUED, event);
   }
 
-  function captureSummary(summary: TelemetryEvent): boolean {
+  function queueSummary(summary: TelemetryEvent): boolean {
     const permit = gate.pass();
     if (!permit) return false;
-    const violation = scan(summary, SUMMARY_RULES);
+    const violation = scanSummary(scan, summary);
     if (violation) drop(rejected(summary.event, violation));
     else queue(summary, permit, identities.current(permit).queueKey);
     return true;
@@ -150,14 +149,16 @@ export function createCapture(
     return stop(violation ? { outcome: 'rejected', violation } : INVALID, dropped.event, dropped.reason);
   }
 
-  const guarded: Capture = (source, name, values) => {
+  const captureSafely: Capture = (source, name, values) => {
     if (gate.shut && !observe) return INACTIVE;
     try {
       return capture(source, name, values);
     } catch (error) {
       // An `off` in another process shows here as a folder that vanished.
-      return attempt(() => stop(gate.pass() ? UNSTORED : INACTIVE, name, codeOf(error))) ?? UNSTORED;
+      const result = attempt(gate.pass) ? UNSTORED : INACTIVE;
+      attempt(() => stop(result, name, codeOf(error)));
+      return result;
     }
   };
-  return { capture: guarded, captureSummary };
+  return { capture: captureSafely, queueSummary };
 }

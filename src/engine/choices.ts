@@ -1,34 +1,35 @@
 // The user's choices, carried out.
-import { permitFor } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
 import { stepFor, switchOf } from '../consent/machine.js';
 import type { ConsentRecord, DecidedBy } from '../consent/record.js';
-import type { Term } from '../consent/terms.js';
-import { accept, decline, keepLocal, narrow, skip, type Transition } from '../consent/transitions.js';
+import type { Terms } from '../consent/terms.js';
+import { accept, amend, bringUpToDate, decline, keepLocal, skip, type Transition } from '../consent/transitions.js';
 import { failure } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
 import { isSet } from '../platform/variables.js';
-import { awaitRequests, changeRecord, purge } from '../store/decide.js';
-import { makeDataFolder, type Store } from '../store/folder.js';
-import { tally } from '../store/ledger.js';
+import type { Store } from '../store/folder.js';
+import { awaitRequests, changeRecord, purge } from './decide.js';
 import type { Effects } from './effects.js';
 import type { ConsentOptions } from './options.js';
 import type { Settings } from './settings.js';
+import { collectedIn } from './waiting.js';
 
-/** A run that only narrows a yes waits no longer for the lock than one that captures. */
-const NARROW_WAIT_MS = 2000;
+/** A run that changes the record unasked waits no longer for the lock than one that captures. */
+const UNASKED_WAIT_MS = 2000;
 
 /** Each choice rejects with a coded error if it could not be carried out. */
 export interface Choices {
-  /** A yes to all that is declared, but for `leftOut`. */
-  enable(by: DecidedBy, leftOut?: readonly Term[]): Promise<void>;
+  /** A yes to all that is declared, but for the names `leftOut`. */
+  enable(by: DecidedBy, leftOut?: readonly string[]): Promise<void>;
+  /** The answer to a question about changes: a yes to `offer`, or a no if there is none. */
+  answer(offer: Terms | undefined): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
   keepLocal(): Promise<void>;
   purge(): Promise<void>;
   /** Any other change of the record. `at` is the time to store with it. False if it changed nothing. */
   change(transition: (before: ConsentRecord, at: string) => Transition | undefined): Promise<boolean>;
-  /** Stores what `narrow` of `consent/transitions.ts` makes of the record. Throws if it cannot. */
-  narrow(): void;
+  /** Stores what `bringUpToDate` of `consent/transitions.ts` makes of the record. Throws if it cannot. */
+  bringUpToDate(): void;
   /** Carries out the consent machine's step for an open question, short of asking. True if it is to ask. */
   shouldAsk(options: ConsentOptions): Promise<boolean>;
 }
@@ -41,20 +42,17 @@ export interface ChoiceListeners {
   onYes(first: boolean): void;
 }
 
-/** Loaded late: only a partial yes, and the change to summaries, need it. */
-const loadWithdraw = () => require('./withdraw.js') as typeof import('./withdraw.js');
-
 /** Creates the choices about the terms `declared`. */
 export function createChoices(
-  { destination, catalog, prefix, version, options: { anonymous } }: Settings,
-  { declared, store, gate }: { declared: readonly Term[]; store: Store; gate: Gate },
-  { dryRun, env, now, occasion, uuid }: Pick<Effects, 'dryRun' | 'env' | 'now' | 'occasion' | 'uuid'>,
+  { destination, prefix }: Settings,
+  { declared, store, gate }: { declared: Terms; store: Store; gate: Gate },
+  effects: Pick<Effects, 'dryRun' | 'env' | 'now' | 'occasion' | 'uuid'>,
   { onChoice, onYes }: ChoiceListeners,
 ): Choices {
-  const { live, origin } = destination;
+  const request = { destination: destination.origin, declared };
 
   const change: Choices['change'] = async (transition) => {
-    const made = changeRecord(store, (before) => transition(before, toMinute(now())));
+    const made = changeRecord(store, effects, (before) => transition(before, toMinute(effects.now())));
     if (made && made.data !== 'kept') await awaitRequests(store);
     return made !== undefined;
   };
@@ -70,20 +68,21 @@ export function createChoices(
   return {
     change,
     async enable(by, leftOut = []) {
-      if (!live) throw failure('NO_DESTINATION');
-      const collecting = !dryRun && !switchOf(gate.look().switches);
+      if (!destination.live) throw failure('NO_DESTINATION');
+      const isCollecting = !effects.dryRun && !switchOf(gate.look().switches);
       let first = false;
       await change((before, at) => {
-        const yes = accept(before, origin, declared, { by, at }, leftOut);
-        const permit = leftOut.length > 0 && yes.data === 'kept' && permitFor(declared, yes.record.terms ?? []);
-        if (permit) loadWithdraw().withdraw(store, origin, catalog, permit, now(), uuid);
+        const collected = before.fault && collectedIn(store, destination.origin, effects.now());
+        const yes = accept(before, request, { by, at }, leftOut, collected);
         first = !before.greeted;
-        return collecting ? { ...yes, record: { ...yes.record, greeted: true } } : yes;
+        return isCollecting ? { ...yes, record: { ...yes.record, greeted: true } } : yes;
       });
-      if (leftOut.length > 0) await awaitRequests(store);
       gate.holdShut(false);
       onChoice();
       onYes(first);
+    },
+    async answer(offer) {
+      await change((before) => amend(before, request, offer));
     },
     async disable(by) {
       await stopSending((before, at) => decline(before, { by, at }));
@@ -94,22 +93,17 @@ export function createChoices(
       await purge(store);
       onChoice();
     },
-    narrow() {
-      const queued = anonymous ? loadWithdraw().countWaiting(store) : 0;
-      const made = changeRecord(store, (before) => narrow(before, origin, declared, version), NARROW_WAIT_MS);
-      if (made?.data !== 'erased' || queued === 0) return;
-      // What was waiting went with the ID. Like any loss, that is counted.
-      store.locked(() => gate.record().enabled && makeDataFolder(store));
-      tally(store, { evicted: queued });
+    bringUpToDate() {
+      changeRecord(store, effects, (before) => bringUpToDate(before, request), UNASKED_WAIT_MS);
     },
     async shouldAsk(options) {
       const { record, switches } = gate.look();
       const storable = !store.obstacle();
       const step = stepFor(true, switches, {
-        ...occasion(),
+        ...effects.occasion(),
         skipPersistent: Boolean(options.skipPersistent),
         skipTransient: Boolean(options.skipTransient),
-        headless: isSet(env[`${prefix}_HEADLESS`]),
+        headless: isSet(effects.env[`${prefix}_HEADLESS`]),
         storable,
       });
       if (step === 'persist_skip' && storable && !record.decided) await change(skip);

@@ -1,13 +1,12 @@
 import fs from 'node:fs';
 import { toWire } from '../destinations/destination.js';
 import { escapeControls } from '../platform/json.js';
-import type { Observation } from './effects.js';
+import type { Observation } from './observation.js';
 import type { Settings } from './settings.js';
 
-function describe({ destination, options, catalog }: Settings, { name, outcome, reason, event }: Observation): string {
+function describe({ destination, catalog }: Settings, { name, outcome, reason, event }: Observation): string {
   if (!event) return `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
-  const counted = options.anonymous && catalog.get(name)?.source !== 'user';
-  return counted
+  return catalog.get(name)?.counted
     ? `${name} would be counted: ${JSON.stringify(event.properties)}`
     : JSON.stringify(toWire(destination, event));
 }

@@ -5,25 +5,17 @@ import { isAutomated } from '../environment/caller.js';
 import { isCi } from '../environment/ci.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
 import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
-import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
-import { atExit } from '../platform/exit.js';
 import { barredFiles, type Files } from '../platform/files.js';
+import { type ProcessEnd, watchProcessEnd } from '../platform/process-end.js';
 import { createRandomSource, type RandomSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
 import type { Machine } from '../scan/machine.js';
 import { createDelivery, type Delivery, type DeliveryPlan } from '../sender/delivery.js';
-import type { CaptureResult } from './options.js';
+import type { Observation } from './observation.js';
 import type { Place } from './place.js';
 import type { Settings } from './settings.js';
-
-/** What became of one event, for the debug output and for tests. */
-export type Observation = CaptureResult & {
-  readonly name: string;
-  readonly reason?: string;
-  readonly event?: TelemetryEvent;
-};
 
 /** All that the engine reads from outside or does to it: in this process, or in memory for a test. */
 export interface Effects extends SwitchSources, RandomSource {
@@ -33,12 +25,12 @@ export interface Effects extends SwitchSources, RandomSource {
   readonly machine: Machine;
   /** False in a test, whose process does not end with the host's work. */
   readonly mainLastsUntilExit: boolean;
+  readonly processEnd: ProcessEnd;
   now(): number;
   /** Milliseconds on a clock for durations. */
   elapsed(): number;
   /** From 0 to 1, for sampling. */
   random(): number;
-  atExit(listener: () => void): () => void;
   environment(): EnvironmentProperties;
   /** The real path of the host's script. */
   script(): string;
@@ -76,10 +68,11 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
       ci = isCi(env);
       return ci;
     },
-    atExit,
+    processEnd: watchProcessEnd(),
     environment() {
-      const containerFiles = !environment && !blind && hasContainerFiles();
-      environment ??= classify({ env, platform, ci: ci ?? isCi(env), containerFiles, terminal: hasTerminal() });
+      if (environment) return environment;
+      const containerFiles = !blind && hasContainerFiles();
+      environment = classify({ env, platform, ci: ci ?? isCi(env), containerFiles, terminal: hasTerminal() });
       return environment;
     },
     script: scriptPath,

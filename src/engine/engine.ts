@@ -1,22 +1,25 @@
 // The one place that joins the parts. The way that an event then takes is in `capture.ts`.
-import { agreedTerms, localPermit, type Permit, permitFor, unanswered } from '../consent/coverage.js';
+import { type Counting, createCounting } from '../anonymous/counting.js';
+import { currentAnswers } from '../consent/answers.js';
+import { localPermit, type Permit, permitFor } from '../consent/coverage.js';
 import { termsOf } from '../consent/declared.js';
 import { createGate, type Gate } from '../consent/gate.js';
+import { openQuestion } from '../consent/question.js';
 import { type ConsentRecord, stateOf } from '../consent/record.js';
 import { createSwitchReader } from '../consent/switches.js';
-import { allowSingleEvents, type Term } from '../consent/terms.js';
+import type { Terms } from '../consent/terms.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
+import type { AnonymousOptions } from '../events/declaration.js';
 import type { EventSpec, TelemetryEvent } from '../events/spec.js';
 import { attempt, once } from '../platform/attempt.js';
 import { createEventScanner } from '../scan/event.js';
 import type { Delivery } from '../sender/delivery.js';
 import { createStore, type Store } from '../store/folder.js';
 import { createIdentities, type Identities } from '../store/identity.js';
-import { countQueued, queueFiles } from '../store/queue.js';
+import { countQueued, hasQueue } from '../store/queue.js';
 import { createBuilder } from './builder.js';
 import { buildAndScan, type Capture, createCapture } from './capture.js';
 import type { Choices } from './choices.js';
-import type { Counting } from './counting.js';
 import { type Effects, realEffects } from './effects.js';
 import type { Inspection } from './inspect.js';
 import type { ConsentOptions, Drop } from './options.js';
@@ -40,7 +43,9 @@ export interface Engine {
   readonly gate: Gate;
   readonly identities: Identities;
   /** What the host declares, as the terms of a yes. */
-  readonly declared: readonly Term[];
+  readonly declared: Terms;
+  /** What may be collected and stored right now, if anything. */
+  permitToStore(): Permit | undefined;
   /** True if the user has not decided, or has not answered for all that the host now declares. */
   isQuestionOpen(): boolean;
   choices(): Choices;
@@ -57,10 +62,10 @@ export interface Engine {
   inspect(): Inspection;
 }
 
-// Loaded late: most runs decide nothing and show nothing, and only anonymous mode counts.
+// Loaded late: most runs decide, show and delete nothing.
 const loadChoices = () => require('./choices.js') as typeof import('./choices.js');
 const loadInspection = () => require('./inspect.js') as typeof import('./inspect.js');
-const loadCounting = () => require('./counting.js') as typeof import('./counting.js');
+const loadWaiting = () => require('./waiting.js') as typeof import('./waiting.js');
 
 /** Creates the engine. Nothing is read until it is needed. */
 export function createEngine(settings: Settings, effects: Effects, host: Host): Engine {
@@ -72,7 +77,11 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   const fixedSwitches = { noDestination: !live, barred: effects.barred, ciAllowed: options.ci === 'allow' };
   const readSwitches = createSwitchReader(settings.prefix, fixedSwitches, effects);
   const gate = createGate(store, live ? origin : undefined, readSwitches, permitOf);
-  const identities = createIdentities(store, origin, effects.now, effects.uuid);
+  const identities = createIdentities(store, origin, {
+    now: effects.now,
+    uuid: effects.uuid,
+    deleteWaiting: () => loadWaiting().deleteWaiting(store, 'damaged', effects.now()),
+  });
   const builder = createBuilder(settings, effects);
   const blockedValues = [...(effects.machine.blockedValues ?? []), ...(options.blockedValues ?? [])];
   const scan = createEventScanner({ ...effects.machine, blockedValues });
@@ -84,13 +93,10 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     sendEveryMinutes: options.sendEveryMinutes ?? 0,
     queueKey,
     markerFiles: effects.markerFiles,
+    processEnd: effects.processEnd,
   });
 
-  const counting: () => Counting | undefined = once(
-    () =>
-      options.anonymous &&
-      loadCounting().createCounting(settings, { store, gate, identities, scan }, effects, captureSummary),
-  );
+  const counting = options.anonymous && startCounting(options.anonymous);
   const stages = {
     gate,
     catalog,
@@ -103,32 +109,41 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     deliverSoon,
     onDrop: options.onDrop,
   };
-  const { capture, captureSummary } = createCapture(stages, effects);
+  const { capture, queueSummary } = createCapture(stages, effects);
   const choices = once(() =>
     loadChoices().createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
   );
 
-  /** What a stored decision lets this host collect. A yes that is wider than it needs to be is first narrowed. */
+  function startCounting({ every = 'week', epsilon }: AnonymousOptions): Counting {
+    const recipe = { catalog, version: settings.version, every, epsilon };
+    const parts = { store, gate, identities, scan, queueSummary: (summary: TelemetryEvent) => queueSummary(summary) };
+    return createCounting(recipe, parts, effects);
+  }
+
+  /** What a stored decision lets this host collect. */
   function permitOf(record: ConsentRecord): Permit | undefined {
     if (record.local) return localPermit(declared);
-    const agreed = agreedTerms(record, declared);
-    const lacksDetails = agreed.length > (record.terms?.length ?? 0);
-    const tooWide = options.anonymous && allowSingleEvents(agreed) && record.narrowedBy !== settings.version;
-    if ((lacksDetails || tooWide) && !effects.dryRun) attempt(() => choices().narrow());
-    return permitFor(declared, agreed);
+    const answers = currentAnswers(record, declared);
+    if (answers !== record.answers && !effects.dryRun) attempt(() => choices().bringUpToDate());
+    return permitFor(declared, answers.yeses);
+  }
+
+  /** What may be collected for real right now. A dry run stores and sends nothing. */
+  function permitToStore(): Permit | undefined {
+    return effects.dryRun ? undefined : gate.pass();
   }
 
   /** The key of the queue, if anything may be sent now. */
   function queueKey(): string | undefined {
-    const permit = !effects.dryRun && gate.pass();
+    const permit = permitToStore();
     return permit && !permit.local ? identities.storedKey(permit) : undefined;
   }
 
   /** The same, if something waits, which may be a summary that is due only now. */
   function keyIfQueued(): string | undefined {
-    if (!effects.dryRun && gate.pass()) attempt(counting)?.catchUp();
+    if (!effects.dryRun) counting?.catchUp();
     const key = queueKey();
-    return key && attempt(() => queueFiles(store).length) ? key : undefined;
+    return key && hasQueue(store) ? key : undefined;
   }
 
   function provenance(): ReturnType<Engine['provenance']> {
@@ -140,7 +155,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   }
 
   function onYes(first: boolean): void {
-    const permit = !effects.dryRun && gate.pass();
+    const permit = permitToStore();
     if (permit) attempt(() => identities.current(permit));
     if (first) capture('consent', 'first_run', provenance);
   }
@@ -151,11 +166,13 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     gate,
     identities,
     declared,
+    permitToStore,
     isQuestionOpen() {
       if (!live) return false;
       const record = gate.record();
       const { decided, enabled } = stateOf(record, origin);
-      return !decided || (enabled && unanswered(record, declared).length > 0);
+      if (!enabled) return !decided;
+      return openQuestion(declared, currentAnswers(record, declared)) !== undefined;
     },
     choices,
     capture,
@@ -170,8 +187,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
       return { sent, pending: countQueued(store) };
     },
     provenance,
-    inspect: () =>
-      loadInspection().inspect(settings, { declared, store, gate, builder, counting: counting() }, effects.now),
+    inspect: () => loadInspection().inspect(settings, { declared, store, gate, builder, counting }, effects.now),
   };
 }
 

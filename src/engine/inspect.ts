@@ -1,9 +1,14 @@
 // What users can see. Nothing here writes or sends.
 import path from 'node:path';
-import { agreedTerms, localPermit, permitFor, withheld } from '../consent/coverage.js';
+import type { Counting } from '../anonymous/counting.js';
+import { damagedTotals, emptyTotals, totalsSoFar } from '../anonymous/counts.js';
+import { currentAnswers } from '../consent/answers.js';
+import { localPermit, type Permit, permitFor } from '../consent/coverage.js';
 import type { Gate, GateState } from '../consent/gate.js';
 import { RECORD_FILE } from '../consent/record.js';
-import type { Term } from '../consent/terms.js';
+import { withheldNames } from '../consent/selection.js';
+import { sparedRules } from '../consent/spared.js';
+import type { Terms } from '../consent/terms.js';
 import { toWire } from '../destinations/destination.js';
 import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
@@ -15,7 +20,6 @@ import { readLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { type Contents, queueFiles, readEvents } from '../store/queue.js';
 import type { Builder } from './builder.js';
-import type { Counting } from './counting.js';
 import type { Settings } from './settings.js';
 import type { Preview, Problem, Status } from './status.js';
 
@@ -29,7 +33,7 @@ export interface Inspection {
 
 /** What is looked at. `counting` is there in anonymous mode. */
 export interface Inspected {
-  readonly declared: readonly Term[];
+  readonly declared: Terms;
   readonly store: Store;
   readonly gate: Gate;
   readonly builder: Builder;
@@ -43,7 +47,10 @@ function problemsOf(store: Store, { record }: GateState): Problem[] {
     .map((file): Problem => ({ code: 'other_owner', path: file }));
   const obstacle = found.length === 0 && store.obstacle();
   if (obstacle) found.push({ code: obstacle, path: store.path });
-  return record.fault ? [...found, { code: record.fault, path: path.join(store.path, RECORD_FILE) }] : found;
+  if (record.fault) found.push({ code: record.fault, path: path.join(store.path, RECORD_FILE) });
+  const totals = attempt(() => damagedTotals(store));
+  if (totals) found.push({ code: 'damaged', path: path.join(store.path, totals) });
+  return found;
 }
 
 /** Creates the views. */
@@ -53,14 +60,33 @@ export function inspect(
   now: () => number,
 ): Inspection {
   const wire = (event: TelemetryEvent): JsonObject => toWire(destination, event);
-  const withheldBy = ({ state, record }: GateState): string[] =>
-    state.enabled ? withheld(declared, agreedTerms(record, declared)) : [];
 
-  function stored({ record }: GateState): Contents & { identity?: Identity } {
+  function permitUnder({ state, record }: GateState): Permit | undefined {
+    return state.enabled ? permitFor(declared, currentAnswers(record, declared).yeses) : undefined;
+  }
+
+  function withheldUnder(seen: GateState): string[] {
+    return seen.state.enabled ? withheldNames(declared, permitUnder(seen)) : [];
+  }
+
+  /** The key `allowed` of a view. Like all in them that is seldom there, it is absent if it is empty. */
+  function allowedUnder(seen: GateState): Pick<Status, 'allowed'> {
+    const allowed = sparedRules(permitUnder(seen) ?? declared);
+    return Object.keys(allowed).length > 0 ? { allowed } : {};
+  }
+
+  /** What is on disk. Lines that no key opens are damaged, in the queue and among the counts alike. */
+  function stored({ record }: GateState): Contents & { identity?: Identity; queueKey?: string } {
     const identity = attempt(() => readIdentity(store));
-    const key = identity && lineKey(identity.queueKey, record.destination ?? destination.origin);
-    const contents = key && attempt(() => readEvents(store, queueFiles(store), key, now()));
-    return { identity, ...(contents || { events: [], damaged: 0, expired: 0 }) };
+    const queueKey = (record.local ? LOCAL_IDENTITY : identity)?.queueKey;
+    const key = lineKey(queueKey ?? '', record.destination ?? destination.origin);
+    const queue = attempt(() => readEvents(store, queueFiles(store), key, now())) ?? {
+      events: [],
+      damaged: 0,
+      expired: 0,
+    };
+    const counts = attempt(() => totalsSoFar(store, emptyTotals(0, 0), queueKey ?? ''));
+    return { ...queue, damaged: queue.damaged + (counts?.damaged ?? 0), identity, queueKey };
   }
 
   function status(): Status {
@@ -92,34 +118,35 @@ export function inspect(
       lost: losses.evicted + losses.refused + losses.damaged,
       ...losses,
       lastDelivery: ledger.last ?? null,
-      withheld: withheldBy(seen),
+      withheld: withheldUnder(seen),
+      ...allowedUnder(seen),
       problems: problemsOf(store, seen),
     };
   }
 
   function preview(name?: string): Preview {
     const seen = gate.look();
-    const { state, record } = seen;
-    const { identity, events } = stored(seen);
-    const permit = state.enabled ? permitFor(declared, agreedTerms(record, declared)) : undefined;
+    const { state } = seen;
+    const { identity, events, queueKey } = stored(seen);
+    const permit = permitUnder(seen);
     const id = (state.enabled && rotateDays !== undefined && identity?.id) || null;
-    const leaving = [...catalog.values()].filter((spec) => !counting || spec.source === 'user');
+    const leaving = [...catalog.values()].filter((spec) => !spec.counted);
     const examples = leaving.map((spec) => {
       const throwaway = spec.source === 'user' && spec.name !== 'deletion_request';
       return builder.example(spec, throwaway ? null : id, permit);
     });
-    const queueKey = (state.local ? LOCAL_IDENTITY : identity)?.queueKey;
-    if (counting) examples.unshift(counting.soFar((permit ?? localPermit(declared)).events, queueKey));
+    if (counting) examples.unshift(counting.soFar(permit ?? localPermit(declared), queueKey));
     // A counted event leaves only as part of the summary.
-    const wanted = counting && name && catalog.has(name) && catalog.get(name)?.source !== 'user' ? SUMMARY : name;
+    const wanted = name !== undefined && catalog.get(name)?.counted ? SUMMARY : name;
     const shown = (list: TelemetryEvent[]): JsonObject[] =>
       list.filter(({ event }) => wanted === undefined || event === wanted).map(wire);
-    const notSent = withheldBy(seen);
+    const notSent = withheldUnder(seen);
     // A copy: examples share their context with real events.
     return {
       events: shown(structuredClone(examples)),
       queued: state.decided ? shown(events) : [],
       ...(notSent.length > 0 && { withheld: notSent }),
+      ...allowedUnder(seen),
     };
   }
 

@@ -1,8 +1,10 @@
+import { countedCatalog } from '../anonymous/catalog.js';
 import { type CheckedDestination, checkDestination } from '../destinations/destination.js';
-import { type Catalog, catalogOf } from '../events/catalog.js';
+import { catalogOf } from '../events/catalog.js';
 import { check, checkKeys, checkList } from '../events/check.js';
 import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';
 import { isAmount } from '../events/kind.js';
+import type { Catalog } from '../events/spec.js';
 import type { TelemetryOptions } from './options.js';
 
 /** The options after checking, and what follows from them. */
@@ -75,7 +77,7 @@ export function settingsOf(options: TelemetryOptions): Settings {
   const destination = checkDestination(options.destination, name);
   const { anonymous } = options;
   // Made when it is first needed, except where making it is part of the check.
-  let catalog: Catalog | undefined = anonymous && catalogOf(options);
+  let catalog: Catalog | undefined = anonymous && countedCatalog(catalogOf(options), options);
   return {
     options,
     name,

@@ -24,23 +24,25 @@ export interface Status {
   readonly rejected: number;
   /** The sum of the next three. */
   readonly lost: number;
-  /** Events that the queue's size or age limit pushed out. */
+  /** Events that the queue's size or age limit pushed out, or that waited when the user agreed to less. */
   readonly evicted: number;
   /** Events that the server refused for good. */
   readonly refused: number;
-  /** Lines of the queue that were torn or edited. */
+  /** Lines of the queue or the counts that were torn or edited, or whose key was lost. */
   readonly damaged: number;
   /** The latest request. `error` is a status or code, and null after a success. */
   readonly lastDelivery: { readonly at: string; readonly sent: number; readonly error: string | null } | null;
   /** What the host declares beyond the user's yes, as `event` or `event.field`. None of it is sent. */
   readonly withheld: string[];
+  /** For each `event.field` of free text that is spared any, the scanner's rules that it is spared. Absent if none is. */
+  readonly allowed?: Record<string, readonly string[]>;
   /** Files and folders that are in the way. */
   readonly problems: Problem[];
 }
 
 /** A file or folder that is in the way. */
 export interface Problem {
-  readonly code: 'unreadable' | 'newer' | 'other_owner' | 'no_home' | 'read_only' | 'full';
+  readonly code: 'unreadable' | 'newer' | 'other_owner' | 'no_home' | 'read_only' | 'full' | 'damaged';
   readonly path: string;
 }
 
@@ -52,4 +54,6 @@ export interface Preview {
   readonly queued: JsonObject[];
   /** As in the status. Absent if nothing is withheld. */
   readonly withheld?: string[];
+  /** As in the status. */
+  readonly allowed?: Record<string, readonly string[]>;
 }

@@ -1,11 +1,8 @@
 import { AGENTS } from '../environment/caller.js';
 import { INSTALL_METHODS, LAUNCH_SOURCES } from '../environment/provenance.js';
 import type { Declared } from './declaration.js';
-import { type FieldShape, field } from './field.js';
-import { type EventSpec, PLACEHOLDER_ID } from './spec.js';
-
-export const MAX_TASK_TYPES: number = 32;
-export const MAX_CAUSES: number = 4;
+import { type FieldShape, field, kindOf } from './field.js';
+import { counterField, type EventSpec, MAX_CAUSES, MAX_TASK_TYPES, PLACEHOLDER_ID } from './spec.js';
 
 const NAMES = [
   'command_executed',
@@ -21,13 +18,6 @@ const NAMES = [
 /** Every event that can be built in. */
 export const BUILT_IN_NAMES: readonly string[] = NAMES;
 
-/** In anonymous mode, the field by which each ready-made event is counted. */
-export const COUNTED_BY: Readonly<Record<string, string>> = {
-  command_executed: 'command',
-  command_failed: 'command',
-  task_executed: 'task_type',
-};
-
 /** The fields of the heartbeat that the name of a count could repeat. */
 export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
 
@@ -35,12 +25,8 @@ type Name = (typeof NAMES)[number];
 type Fields = Record<string, FieldShape>;
 
 function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
-  return { name, source, purpose, sample, fields, wholeLists: name === 'heartbeat' ? ['milestones'] : ['flags'] };
-}
-
-/** The name of the heartbeat field that holds one count. */
-export function counterField(counter: string, name: string): string {
-  return `${counter}_${name}`;
+  const wholeLists = name === 'heartbeat' ? ['milestones'] : ['flags'];
+  return { name, source, purpose, sample, fields, kindOf, wholeLists };
 }
 
 function runEvents({ commands, flags = [], tasks, errorCodes }: Declared): EventSpec[] {

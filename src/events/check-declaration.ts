@@ -1,10 +1,10 @@
 import { isObject, own } from '../platform/json.js';
-import { BUILT_IN_NAMES, builtInEvents, counterField, HEARTBEAT_FIELDS } from './built-in.js';
-import { check, checkKeys, checkList, checkName } from './check.js';
+import { BUILT_IN_NAMES, builtInEvents, HEARTBEAT_FIELDS } from './built-in.js';
+import { check, checkField, checkKeys, checkList, checkName } from './check.js';
 import { CONTEXT_NAMES } from './context.js';
 import type { Declared, EventDeclaration } from './declaration.js';
-import { checkField, kindOf } from './field.js';
-import type { EventSpec } from './spec.js';
+import { KINDS, kindOf } from './field.js';
+import { counterField, type EventSpec } from './spec.js';
 
 const LISTS = ['commands', 'flags', 'tasks', 'errorCodes', 'milestones', 'installMethods', 'launchSources'] as const;
 
@@ -41,7 +41,7 @@ function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): 
     const taken = CONTEXT_NAMES.includes(fieldName) || bases.some((spec) => Object.hasOwn(spec.fields, fieldName));
     checkName(fieldName, place);
     check(!taken, place, 'is built in; choose another name');
-    checkField(field, place);
+    checkField(field, KINDS, place);
   }
   if (event.by === undefined) return;
   const by = typeof event.by === 'string' ? own({ ...base?.fields, ...fields }, event.by) : undefined;

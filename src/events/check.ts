@@ -1,4 +1,5 @@
-import { isObject } from '../platform/json.js';
+import { isObject, own } from '../platform/json.js';
+import type { Kind } from './kind.js';
 
 /** Throws the error that a maintainer meets for a wrong declaration or option. */
 export function check(holds: unknown, where: string, expected: string): asserts holds {
@@ -26,4 +27,14 @@ export function checkList(list: unknown, where: string): void {
 /** True for a whole number from 1 to `max`. */
 export function isFromOneTo(value: unknown, max: number): boolean {
   return Number.isInteger(value) && (value as number) >= 1 && (value as number) <= max;
+}
+
+/** Checks a field that the host declared, which must be of one of `kinds`. */
+export function checkField(value: unknown, kinds: Readonly<Record<string, Kind<never>>>, where: string): void {
+  const shape = isObject(value) ? value : {};
+  const kind = shape.kind === 'context' ? undefined : own(kinds, String(shape.kind));
+  check(kind, where, 'must be made by one of the field functions, such as field.boolean()');
+  kind.check?.(shape as never, where);
+  checkKeys(shape, where, ['kind', 'description', ...(kind.options ?? [])]);
+  check(typeof (shape.description ?? '') === 'string', where, 'needs a string for description');
 }

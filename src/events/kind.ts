@@ -24,7 +24,7 @@ export interface Tools {
 export type Origin = 'free' | 'constant' | 'made';
 
 /** All that askfirst knows about one kind of field. Each is a file in `kinds/`. */
-export interface Kind<Shape, Limits = object> {
+export interface Kind<Shape, Options = object> {
   /** The keys of its options, besides `description`. */
   readonly options?: readonly string[];
   /** Throws for a wrong declaration. */
@@ -32,20 +32,18 @@ export interface Kind<Shape, Limits = object> {
   /** What it sends for `value`, or `undefined` if the value is of the wrong kind. */
   reduce(field: Shape, value: unknown, tools: Tools): Json | undefined;
   /** Decides how closely the scanner reads what it sends. */
-  readonly origin: Origin;
+  origin(field: Shape): Origin;
   /** A value that it takes, for `preview`. */
   example(field: Shape): unknown;
   /** What it can send, in Markdown, for the disclosure page. */
   describe(field: Shape): string;
   /** How many different values it can send. Absent, or `undefined`, if there is no bound. */
   size?(field: Shape, nodeCodes: readonly string[]): bigint | undefined;
-  /** For a kind whose options decide how much it tells. A yes is stored with these limits. */
+  /** For a kind whose options decide how much it tells. A yes is stored with these, and `limits.ts` compares them. */
   readonly limits?: {
-    of(field: Shape): Limits;
-    /** True if `limits` tell no more than `agreed`. */
-    areWithin(limits: Limits, agreed: Limits): boolean;
+    of(field: Shape): Options;
     /** For the prompt. */
-    inWords(limits: Limits): string;
+    inWords(limits: Options): string;
   };
   /** Every label under which a summary may count it. An open kind has none, and cannot be counted. */
   labels?(field: Shape): readonly string[] | undefined;

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../platform/json.js';
 import type { FieldShape } from './field.js';
+import type { Kind } from './kind.js';
 
 /** An event after checking, with its defaults filled in. */
 export interface EventSpec {
@@ -9,11 +10,18 @@ export interface EventSpec {
   readonly purpose: string;
   readonly sample: number;
   readonly fields: Readonly<Record<string, FieldShape>>;
+  /** Handed on with the fields, so that the engine's file in the package need not hold the kinds a second time. */
+  kindOf(field: FieldShape): Kind<FieldShape>;
+  /** True if it only adds to the counts of anonymous mode, and never leaves by itself. */
+  readonly counted?: boolean;
   /** In anonymous mode, the field for each value of which it is counted apart. */
   readonly by?: string;
   /** The lists among its fields that can hold all their members, however many those become. */
   readonly wholeLists?: readonly string[];
 }
+
+/** Every event that a host can send, by name. */
+export type Catalog = ReadonlyMap<string, EventSpec>;
 
 /** A finished event, as it is scanned and queued, and as `file` and custom destinations receive it. */
 export type TelemetryEvent = {
@@ -35,3 +43,12 @@ export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
 
 /** The one event of anonymous mode. */
 export const SUMMARY: string = 'usage_summary';
+
+/** The longest that `task_types` and `error_causes` get. */
+export const MAX_TASK_TYPES: number = 32;
+export const MAX_CAUSES: number = 4;
+
+/** The name of the heartbeat field that holds one count. */
+export function counterField(counter: string, name: string): string {
+  return `${counter}_${name}`;
+}

@@ -1,6 +1,7 @@
 // Where in the host an error was thrown. A stack begins with the error's message, which can hold anything, lines that
 // look like frames included. So a stack is read only from the point where the message is known to have ended.
 import { attempt } from '../platform/attempt.js';
+import { isShared } from './shared-folders.js';
 
 const OTHER = 'other';
 const FRAME_START = '    at ';
@@ -55,16 +56,22 @@ function normalize(location: string): string {
   return (/^\/{0,2}/.exec(path)?.[0] ?? '') + segments.join('/');
 }
 
-/** The root as given and as the file system resolves it: runtimes name a module by its real path. */
-function spellingsOfRoot(root: string | URL): string[] {
-  const given = String(root);
-  // A relative root would be the user's working folder.
-  if (!ABSOLUTE.test(given)) return [];
-  const onDisk = /^file:/i.test(given) ? new URL(given) : given;
+/** A folder as given and as the file system resolves it: runtimes name a module by its real path. */
+function spellingsOf(folder: string): string[] {
+  const onDisk = /^file:/i.test(folder) ? new URL(folder) : folder;
   const real = attempt(() => process.getBuiltinModule('node:fs').realpathSync(onDisk));
-  const paths = [given, real ?? given].map(normalize);
-  // Under the top of a disk lie the user's own files too.
-  return paths.filter((path) => !/^(?:\/*|[a-z]:)$/i.test(path));
+  return [folder, real ?? folder].map(normalize);
+}
+
+/** The spellings of the root; none if it is no folder of the host's own, so that the user's files may lie in it too. */
+function spellingsOfRoot(root: string): string[] {
+  // A relative root would be the user's working folder.
+  if (!ABSOLUTE.test(root)) return [];
+  const os = process.getBuiltinModule('node:os');
+  const given = [attempt(os.homedir), attempt(() => os.userInfo().homedir), attempt(os.tmpdir)];
+  const homes = given.flatMap((folder) => (folder && ABSOLUTE.test(folder) ? spellingsOf(folder) : []));
+  const spellings = spellingsOf(root);
+  return spellings.some((path) => isShared(path, homes)) ? [] : spellings;
 }
 
 /** The `FILE:LINE:COLUMN` of a frame, which may follow a function's name in parentheses. */
@@ -103,7 +110,7 @@ function ownFrame(frame: string, roots: readonly string[]): string | undefined {
 export function framesOf(thrown: unknown, root: string | URL, max: number): string[] {
   const isError = attempt(() => thrown instanceof Error || Object.prototype.toString.call(thrown) === '[object Error]');
   const lines = (isError && attempt(() => frameLines(thrown))) || [];
-  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(root))) || [];
+  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(String(root)))) || [];
   const frames: string[] = [];
   for (const line of lines) {
     const frame = attempt(() => ownFrame(line, roots)) ?? OTHER;

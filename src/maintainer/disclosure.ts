@@ -1,8 +1,9 @@
 import crypto from 'node:crypto';
+import { layoutOf } from '../anonymous/layout.js';
+import { flipChance } from '../anonymous/noise.js';
 import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
 import { ENV_KINDS } from '../environment/kind.js';
-import { layoutOf } from '../events/counted.js';
 import type { AnonymousOptions } from '../events/declaration.js';
 import { kindOf } from '../events/field.js';
 import { asCode } from '../events/kind.js';
@@ -56,7 +57,7 @@ function summarySection({ every = 'week', epsilon }: AnonymousOptions): string {
   const counts =
     epsilon === undefined
       ? 'How often each event and each value below occurred, rounded at random to a power of two'
-      : `Whether each event and each value below occurred. Each answer is flipped with a chance of ${(100 / (1 + Math.exp(epsilon))).toPrecision(2)}%`;
+      : `Whether each event and each value below occurred. Each answer is flipped with a chance of ${(100 * flipChance(epsilon)).toPrecision(2)}%`;
   return paragraphs(
     `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${every} with any use one \`${SUMMARY}\` leaves:`,
     markdownTable(
@@ -76,7 +77,7 @@ function summarySection({ every = 'week', epsilon }: AnonymousOptions): string {
 
 /** What the catalog says, less the folder of a `stack`, which differs between machines. */
 function fingerprintOf({ catalog }: Settings): string {
-  const declared = [...catalog.values()].map(({ wholeLists, fields, ...spec }) => {
+  const declared = [...catalog.values()].map(({ wholeLists, kindOf, counted, fields, ...spec }) => {
     const shapes = Object.entries(fields).map(([name, shape]) => [name, { ...shape, root: undefined }]);
     return { ...spec, fields: Object.fromEntries(shapes) };
   });
@@ -137,7 +138,7 @@ export function disclosureOf(settings: Settings): string {
     '## Events',
     !anonymous &&
       'An event that shows a name, path, address or secret is dropped before it is stored. Bits measure how much a field can tell: 33 are enough to single out one person in the world, if they differ that much from person to person.',
-    ...[...catalog.values()].map((spec) => (anonymous && spec.source !== 'user' ? countedSection : eventSection)(spec)),
+    ...[...catalog.values()].map((spec) => (spec.counted ? countedSection : eventSection)(spec)),
     anonymous ? '## On an event that you send by hand' : '## On every event',
     contextSection(settings),
     termsLine(settings),

@@ -1,7 +1,7 @@
 // What `askfirst docs --check` says about a disclosure page that was saved earlier.
 import { termsOf } from '../consent/declared.js';
-import { areTerms } from '../consent/record.js';
-import { beyond } from '../consent/terms.js';
+import { openQuestion } from '../consent/question.js';
+import { fromTermList, toTermList } from '../consent/released.js';
 import type { Settings } from '../engine/settings.js';
 import { parseObject } from '../platform/json.js';
 import { describeChanges } from '../terminal/changes.js';
@@ -10,17 +10,18 @@ const MARK = '<!-- What a yes covers, for askfirst docs --check: ';
 
 /** The line by which a page remembers its terms. */
 export function termsLine(settings: Settings): string {
-  const json = JSON.stringify({ destination: settings.destination.origin, terms: termsOf(settings) });
+  const json = JSON.stringify({ destination: settings.destination.origin, terms: toTermList(termsOf(settings)) });
   return `${MARK}${json.replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
 }
 
 /** Which changes since `line` will ask users again. */
 function questions(line: string | undefined, settings: Settings): string[] {
   const { destination, terms } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
-  if (!areTerms(terms))
-    return ['That page does not record its terms, so whether users will be asked again is not known.'];
+  const saved = fromTermList(terms);
+  if (!saved) return ['That page does not record its terms, so whether users will be asked again is not known.'];
   const { origin } = settings.destination;
-  const { rows, sentences } = describeChanges(beyond(termsOf(settings), terms), terms);
+  const question = openQuestion(termsOf(settings), { yeses: [saved], asked: [], leftOut: [] });
+  const { rows, sentences } = question ? describeChanges(question) : { rows: [], sentences: [] as string[] };
   if (origin && destination && origin !== destination)
     sentences.unshift(`Events go to ${origin}, in place of ${destination}.`);
   const changes = [...sentences, ...rows.map(([event, change]) => `${event}: ${change}`)];

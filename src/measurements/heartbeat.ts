@@ -1,12 +1,12 @@
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
-import { counterField } from '../events/built-in.js';
 import { semanticVersion } from '../events/kinds/version.js';
+import { counterField } from '../events/spec.js';
 import { attempt, disarm } from '../platform/attempt.js';
-import { isExiting } from '../platform/exit.js';
 import { asCount, own } from '../platform/json.js';
+import { isExiting } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
-import { add, following, isDue, PERIOD_FILE, type Period, parsePeriod } from '../store/counters.js';
+import { add, COUNTERS_FILE, following, isDue, type Period, parsePeriod } from '../store/counters.js';
 
 /** How long counts stay in memory, and so the most that a kill can lose. */
 const SAVE_MS = 2000;
@@ -26,7 +26,7 @@ export interface Heartbeat {
 /** The identity that counts belong to, and the fields of the heartbeat that the user agreed to. */
 interface Counting {
   readonly queueKey: string;
-  readonly fields: Readonly<Record<string, string>>;
+  readonly fields: Readonly<Record<string, unknown>>;
 }
 
 interface Slot {
@@ -37,16 +37,9 @@ interface Slot {
 /** Creates the heartbeat. */
 export function createHeartbeat(
   settings: Settings,
-  {
-    store,
-    gate,
-    identities,
-    capture,
-    provenance,
-    effects,
-  }: Pick<Engine, 'store' | 'gate' | 'identities' | 'capture' | 'provenance' | 'effects'>,
+  { store, gate, identities, capture, provenance, permitToStore, effects }: Engine,
 ): Heartbeat {
-  const { counters = {}, milestones = [], heartbeat: ownValues } = settings.options;
+  const { counters = {}, milestones = [], heartbeat: ownValues, anonymous } = settings.options;
   const slots = new Map(
     Object.entries(counters).map(([counter, names]) => [
       counter,
@@ -59,15 +52,22 @@ export function createHeartbeat(
   let ticker: NodeJS.Timeout | undefined;
 
   function mayCount(): Counting | undefined {
-    const permit = effects.dryRun ? undefined : gate.pass();
-    const fields = own(permit?.events, 'heartbeat');
-    return permit && fields && attempt(() => ({ queueKey: identities.current(permit).queueKey, fields }));
+    const permit = permitToStore();
+    const fields = own(permit?.events, 'heartbeat')?.fields;
+    if (!permit || !fields) return undefined;
+    const identity = attempt(() => identities.current(permit));
+    return identity && { queueKey: identity.queueKey, fields };
   }
 
   /** The key of the identity that counts may be stored under now. */
   function storedKey(): string | undefined {
-    const permit = effects.dryRun ? undefined : gate.pass();
-    return permit && own(permit.events, 'heartbeat') && identities.storedKey(permit);
+    const permit = permitToStore();
+    return permit && own(permit.events, 'heartbeat') ? identities.storedKey(permit) : undefined;
+  }
+
+  /** An event lists every milestone. Summaries count each once, or the same set would link them all. */
+  function milestonesToSend({ milestones: reached, counted = [] }: Period): string[] {
+    return reached.filter((name) => milestones.includes(name) && !(anonymous && counted.includes(name)));
   }
 
   function valuesOf(period: Period): object {
@@ -75,26 +75,34 @@ export function createHeartbeat(
       ...(typeof ownValues === 'function' && disarm(ownValues())),
       ...provenance(),
       ...Object.fromEntries(allSlots.map(({ field }) => [field, asCount(period.counts[field])])),
-      milestones: period.milestones.filter((name) => milestones.includes(name)),
+      milestones: milestonesToSend(period),
       previous_version: semanticVersion(period.previousVersion ?? ''),
     };
   }
 
+  const writePeriod = (period: Period): void => store.write(COUNTERS_FILE, JSON.stringify(period));
+
+  /** Captures the heartbeat of a period that is due. The next period is stored first, so that none beats twice. */
+  function beat(period: Period): void {
+    const counted = anonymous ? [...(period.counted ?? []), ...milestonesToSend(period)] : period.counted;
+    writePeriod({ ...following(period, effects.now()), counted });
+    const { outcome } = capture('measurement', 'heartbeat', () => valuesOf(period));
+    const isDone = outcome === 'queued' || outcome === 'sampled_out' || (outcome === 'inactive' && gate.pass()?.local);
+    if (!isDone) writePeriod(period);
+  }
+
   function update(queueKey: string, counts: [string, number][], reached: string[]): void {
-    const next = (): Period | undefined => {
-      const text = store.read(PERIOD_FILE);
+    /** The stored period with these in it, if that is any news. */
+    function changedPeriod(): Period | undefined {
+      const text = store.read(COUNTERS_FILE);
       const period = add(parsePeriod(text, settings.version, effects.now()), counts, reached);
       return isDue(period, effects.now()) || JSON.stringify(period) !== text ? period : undefined;
-    };
-    if (!next()) return;
+    }
+    if (!changedPeriod()) return;
     store.locked(() => {
-      const period = storedKey() === queueKey && next();
-      if (!period) return;
-      const outcome =
-        isDue(period, effects.now()) && capture('measurement', 'heartbeat', () => valuesOf(period)).outcome;
-      const beaten =
-        outcome === 'queued' || outcome === 'sampled_out' || (outcome === 'inactive' && gate.pass()?.local);
-      store.write(PERIOD_FILE, JSON.stringify(beaten ? following(period, effects.now()) : period));
+      const period = storedKey() === queueKey ? changedPeriod() : undefined;
+      if (period && isDue(period, effects.now())) beat(period);
+      else if (period) writePeriod(period);
     });
   }
 
@@ -135,7 +143,7 @@ export function createHeartbeat(
     start();
     const permitted = mayCount();
     if (!permitted) return undefined;
-    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref(), unlisten: effects.atExit(save) };
+    counting = { ...permitted, timer: setTimeout(save, SAVE_MS).unref(), unlisten: effects.processEnd.listen(save) };
     return counting;
   }
 

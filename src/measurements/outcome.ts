@@ -27,7 +27,7 @@ function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
       (error) => {
         done({ failed: true, error });
         if (onError) return onError(error);
-        throw error;
+        throw error; // node-do-not-add-exception-line
       },
     );
   };
@@ -42,7 +42,8 @@ export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T
   };
   const fail = (error: unknown): never => {
     done({ failed: true, error });
-    throw error;
+    // Node prints the line that threw an uncaught error last, which would be ours. It skips one with this mark.
+    throw error; // node-do-not-add-exception-line
   };
   let result: T;
   try {

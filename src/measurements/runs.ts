@@ -3,12 +3,12 @@ import { stateOf } from '../consent/record.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { agentOf } from '../environment/caller.js';
-import { MAX_TASK_TYPES } from '../events/built-in.js';
+import { MAX_TASK_TYPES } from '../events/spec.js';
 import { attempt, disarm } from '../platform/attempt.js';
+import type { End } from '../platform/process-end.js';
 import { commandIn, summarise } from './arguments.js';
 import { type Ending, failureOf } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
-import { watchProcessEnd } from './process-end.js';
 import { type Stopwatch, startStopwatch } from './stopwatch.js';
 
 interface Run {
@@ -37,27 +37,31 @@ export interface Runs {
   waitForUser<T>(action: () => T): T;
 }
 
+const outcomeOf = (thrown: End['crash']): Outcome => (thrown ? { failed: true, ...thrown } : { failed: false });
+
 /** Creates the measurements of commands and tasks. */
 export function createRuns(
   { name, destination, options }: Settings,
   { gate, identities, capture, effects }: Pick<Engine, 'gate' | 'identities' | 'capture' | 'effects'>,
 ): Runs {
   const { commands, tasks, flags = [] } = options;
-  const processEnd = watchProcessEnd();
   let frames: AsyncLocalStorage<Frame> | undefined;
   /** The frame of `main`, which encloses all that the process does from then on. */
   let outermost: Frame | undefined;
   const currentFrame = (): Frame | undefined => frames?.getStore() ?? outermost;
 
   /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
-  const isWanted = (): boolean =>
-    !!effects.observe || !!gate.pass() || (destination.live && !stateOf(gate.record(), destination.origin).decided);
+  function isWanted(): boolean {
+    if (effects.observe || gate.pass()) return true;
+    return destination.live && !stateOf(gate.record(), destination.origin).decided;
+  }
 
   /** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
   function owner(): string | undefined {
     if (effects.dryRun) return 'nobody';
     const permit = gate.pass();
-    return permit && attempt(() => identities.current(permit).secret);
+    const identity = permit && attempt(() => identities.current(permit));
+    return identity && (identity.secret ?? identity.queueKey);
   }
 
   /** `run`, unless its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
@@ -86,11 +90,14 @@ export function createRuns(
     const stopwatch = startStopwatch(effects.elapsed);
     const frame = { run, stopwatches: [...(currentFrame()?.stopwatches ?? []), stopwatch] };
     const codeBefore = process.exitCode;
-    const finish = (outcome: Outcome, exitCode = process.exitCode === codeBefore ? 0 : process.exitCode): void => {
-      if (!processEnd.remove(finish)) return;
+    let isFinished = false;
+    function finish(outcome: Outcome, exitCode = process.exitCode === codeBefore ? 0 : process.exitCode): void {
+      if (isFinished) return;
+      isFinished = true;
+      stopListening();
       attempt(() => report({ ...outcome, exitCode: Number(exitCode) || 0 }, Math.round(stopwatch.read())));
-    };
-    processEnd.add(finish);
+    }
+    const stopListening = effects.processEnd.listen(({ crash, exitCode }) => finish(outcomeOf(crash), exitCode));
     return frames.run(frame, () => observe(action, finish));
   }
 
@@ -99,24 +106,22 @@ export function createRuns(
       if (!commands || outermost || !isWanted()) return await action();
       const run = startRun(commandIn(argv, commands, name), argv);
       const stopwatch = startStopwatch(effects.elapsed);
-      let thrown: Outcome | undefined;
-      const finish = (outcome: Outcome, exitCode: number): void => {
+      let thrown: End['crash'];
+      function finish({ crash, exitCode }: Pick<End, 'crash' | 'exitCode'>): void {
         outermost = undefined;
-        processEnd.remove(finish);
         // The exit code decides. An error that the host caught explains a failure, and is none by itself.
-        const cause = outcome.failed ? outcome : thrown;
-        const ending: Outcome = exitCode && cause ? cause : { failed: false };
-        attempt(() => reportRun(run, { ...ending, exitCode: exitCode || 0 }, Math.round(stopwatch.read())));
-      };
+        const outcome = outcomeOf(exitCode ? (crash ?? thrown) : undefined);
+        attempt(() => reportRun(run, { ...outcome, exitCode: exitCode || 0 }, Math.round(stopwatch.read())));
+      }
       outermost = { run, stopwatches: [stopwatch] };
-      if (effects.mainLastsUntilExit) processEnd.add(finish);
+      if (effects.mainLastsUntilExit) effects.processEnd.listen(finish);
       try {
         return await action();
       } catch (error) {
-        thrown = { failed: true, error };
-        throw error;
+        thrown = { error };
+        throw error; // node-do-not-add-exception-line: see `outcome.ts`
       } finally {
-        if (!effects.mainLastsUntilExit) finish({ failed: false }, thrown ? 1 : Number(process.exitCode));
+        if (!effects.mainLastsUntilExit) finish({ exitCode: thrown ? 1 : Number(process.exitCode) });
       }
     },
     run(command, action, argv) {

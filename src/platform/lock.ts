@@ -61,11 +61,6 @@ export function isContested(files: Files, lock: Lock, token?: string): boolean {
   return others.some((claim) => claim.live);
 }
 
-/** Gives up this process's claims on the lock, whatever part of it made them. */
-export function releaseOwn(files: Files, lock: Lock): void {
-  for (const claim of claimsOn(files, lock)) if (claim.pid === process.pid) files.remove(claim.file);
-}
-
 /** Takes the lock from whoever holds it. One that was handed the lock may have two claims, so all of them go. */
 export function revoke(files: Files, lock: Lock): void {
   for (const claim of claimsOn(files, lock)) files.remove(claim.file);

@@ -3,9 +3,10 @@ import { takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt, once } from '../platform/attempt.js';
+import type { ProcessEnd } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
-import { queueFiles } from '../store/queue.js';
+import { hasQueue } from '../store/queue.js';
 import { takeTurn } from '../store/schedule.js';
 import { createBackground, isPlainRuntime } from './background.js';
 import { loadLibrary } from './code.js';
@@ -22,6 +23,7 @@ export interface DeliveryPlan {
   readonly destination: CheckedDestination;
   readonly mode: DeliveryMode;
   readonly sendEveryMinutes: number;
+  readonly processEnd: ProcessEnd;
   /** The key of the queue, or `undefined` if nothing may be sent now. */
   queueKey(): string | undefined;
   markerFiles(): string[];
@@ -38,7 +40,7 @@ export interface Delivery {
 }
 
 // Loaded late: a host that has a background sender needs neither.
-const loadInlineCode = () => require('./inline.js') as typeof import('./inline.js');
+const loadInHostCode = () => require('./in-host.js') as typeof import('./in-host.js');
 const loadLoopCode = () => require('./loop.js') as typeof import('./loop.js');
 
 /** Runs `action` with a signal that aborts after `ms`, and holds the process open no longer than either. */
@@ -81,11 +83,11 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
 
   function deliverInline(): void {
     mode = 'inline';
-    inline ??= loadInlineCode().createInline(store, currentLoop, () => {
+    const job = (): Job | undefined => {
       const queueKey = plan.queueKey();
-      // A function of the host's cannot be handed to another thread.
-      return queueKey && destination.kind !== 'custom' ? jobFor(queueKey) : undefined;
-    });
+      return queueKey === undefined ? undefined : jobFor(queueKey);
+    };
+    inline ??= loadInHostCode().deliveryInHost({ ...plan, job }, currentLoop);
     inline();
   }
 
@@ -108,7 +110,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
     setTimeout(() => {
       willRevisit = false;
       const current = plan.queueKey();
-      if (current && attempt(() => queueFiles(store).length)) deliverSoon(current);
+      if (current && hasQueue(store)) deliverSoon(current);
     }, REVISIT_MS).unref();
   }
 

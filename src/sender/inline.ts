@@ -1,101 +1,98 @@
+// Delivery from the host's own process. A host waits in one of two ways, never in both: for its thread when it exits,
+// or, where there can be no thread, by being held open.
 import { attempt } from '../platform/attempt.js';
-import { atExit, isExiting } from '../platform/exit.js';
-import { elapsed, sleep } from '../platform/time.js';
+import { type End, isExiting, type ProcessEnd } from '../platform/process-end.js';
+import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
-import { queueFiles } from '../store/queue.js';
-import { sendBeforeExit } from './at-exit.js';
+import { readLedger } from '../store/ledger.js';
+import { hasQueue } from '../store/queue.js';
+import { happenedWithin, takeTurn } from '../store/schedule.js';
+import { NO_ANSWER_YET, remainingMs } from './backoff.js';
 import type { Job } from './job.js';
-import type { Loop } from './loop.js';
+import type { SenderThread } from './thread.js';
 
-/** The deadline is 1 s; the rest is for tidying up. */
-export const HOLD_MS: number = 900;
+/** All that a host waits for the network. The promise is 1 s; the rest is for tidying up. */
+export const BUDGET_MS: number = 900;
 /** Between passes, so that a busy host sends batches. */
-const PACE_MS = 200;
-const TICK_MS = 25;
-/** Of a longer stretch without a tick only this much counts: the host was at its own work, and not waiting. */
-const BUSY_MS = 200;
+export const PACE_MS: number = 200;
+/** A server that let a host wait in vain is not waited for after `process.exit` before this has passed. */
+const REST_MS = 10 * MINUTE_MS;
 
-/** Keeps the process open, and calls `onEnd` once it has had `HOLD_MS` to deliver in since the last `renew`. */
-function holdOpen(onEnd: () => void): { renew(): void; cancel(): void } {
-  let left = HOLD_MS;
-  let last = elapsed();
-  const timer = setInterval(() => {
-    left -= Math.min(elapsed() - last, BUSY_MS);
-    last = elapsed();
-    if (left >= TICK_MS) return;
-    clearInterval(timer);
-    onEnd();
-  }, TICK_MS);
-  return {
-    renew() {
-      left = HOLD_MS;
-      last = elapsed();
-    },
-    cancel: () => clearInterval(timer),
-  };
+/** What inline delivery works with. */
+export interface InlineParts {
+  readonly store: Store;
+  readonly processEnd: ProcessEnd;
+  /** Milliseconds on a clock that never goes back. */
+  elapsed(): number;
+  /** What a thread is to do; `undefined` if nothing may be sent now. */
+  job(): Job | undefined;
+  /** Throws if there can be no thread. */
+  startThread(job: Job): SenderThread;
+  /** The way without a thread. */
+  deliverHeldOpen(): void;
 }
 
-/**
- * A function that delivers what was just queued from the host's own process. It holds the process open for at
- * most `HOLD_MS` after the latest call. An answer that comes later is still taken if the host is still there.
- * If the host exits first, the job that `jobAtExit` gives, if any, is done before the process ends.
- */
-export function createInline(store: Store, loadLoop: () => Loop, jobAtExit: () => Job | undefined): () => void {
-  let running = false;
-  let wanted = false;
-  let hold: ReturnType<typeof holdOpen> | undefined;
-  let letGoAt = -Infinity;
-  let pausedUntil = 0;
-  let lastPass = -Infinity;
-  let exitDeadline: number | undefined;
-  let unlisten: (() => void) | undefined;
+/** A function that sees to the delivery of what was just queued. */
+export function createInline({
+  store,
+  processEnd,
+  elapsed,
+  job,
+  startThread,
+  deliverHeldOpen,
+}: InlineParts): () => void {
+  let thread: SenderThread | undefined;
+  let isThreadless = false;
+  let isScheduled = false;
+  let lastAsked = -Infinity;
+  let deadline: number | undefined;
 
-  async function deliver(): Promise<void> {
-    // The deadline starts once the host yields: its own synchronous work must not use it up.
-    await sleep(0);
-    const letGo = new AbortController();
-    hold = holdOpen(() => {
-      letGoAt = elapsed();
-      letGo.abort();
-    });
-    while (wanted && !letGo.signal.aborted && elapsed() >= pausedUntil) {
-      await sleep(Math.max(0, lastPass + PACE_MS - elapsed()));
-      wanted = false;
-      lastPass = elapsed();
-      const { waitMs } = await loadLoop().pass({
-        signal: new AbortController().signal,
-        letGo: letGo.signal,
-        inHost: true,
-      });
-      pausedUntil = elapsed() + waitMs;
+  /** Has the thread make a pass, if there is one to make. */
+  function askThread(): void {
+    const current = job();
+    if (!current || !hasQueue(store)) return;
+    if (thread?.queueKey !== current.queueKey) {
+      thread?.end();
+      thread = undefined;
     }
+    const { pause, last } = readLedger(store);
+    // A thread notes that there is no answer yet before each request, and that is no reason to pause it.
+    const isOwnRequest = thread !== undefined && last?.error === NO_ANSWER_YET;
+    if (remainingMs(pause, Date.now(), isOwnRequest) > 0) return;
+    if (thread) thread.ask();
+    else thread = startThread(current);
   }
 
-  function finish(): void {
-    hold?.cancel();
-    running = false;
-    if (attempt(() => queueFiles(store).length)) return;
-    unlisten?.();
-    unlisten = undefined;
+  function deliver(): void {
+    isScheduled = false;
+    lastAsked = elapsed();
+    try {
+      askThread();
+    } catch {
+      isThreadless = true;
+    }
+    isThreadless ||= thread?.hasFailed === true;
+    if (isThreadless) deliverHeldOpen();
   }
 
-  function onExit(): void {
-    // One deadline for all that exit listeners capture, and none for a host that has only just been let go.
-    exitDeadline ??= elapsed() + (elapsed() - letGoAt < HOLD_MS ? 0 : HOLD_MS);
-    const deadline = exitDeadline;
-    attempt(() => {
-      const job = jobAtExit();
-      if (job) sendBeforeExit(store, job, deadline);
-    });
+  /** Also called for each event that is captured after it, so the deadline is set once. */
+  function waitAtExit({ ranOutOfWork }: End): void {
+    deadline ??= elapsed() + BUDGET_MS;
+    if (isThreadless || thread?.hasFailed || elapsed() >= deadline) return;
+    if (!ranOutOfWork && happenedWithin(store, 'waitedInVain', REST_MS)) return;
+    askThread();
+    // On a busy machine most of the time can go on starting, which is not the server's fault.
+    if (thread?.waitFor(deadline - elapsed(), elapsed) === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
   }
 
   return () => {
-    if (isExiting()) return onExit();
-    unlisten ??= atExit(onExit);
-    wanted = true;
-    hold?.renew();
-    if (running || elapsed() < pausedUntil) return;
-    running = true;
-    deliver().then(finish, finish);
+    if (isThreadless) return deliverHeldOpen();
+    processEnd.listenLast((end) => attempt(() => waitAtExit(end)));
+    if (isScheduled || isExiting()) return;
+    isScheduled = true;
+    // Neither way gives the host's event loop another turn, in which its own unreferenced timers could fire.
+    const pause = lastAsked + PACE_MS - elapsed();
+    if (pause > 0) setTimeout(deliver, pause).unref();
+    else queueMicrotask(deliver);
   };
 }

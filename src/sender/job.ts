@@ -33,8 +33,15 @@ export interface Job {
 /** The sender's code: a file of the installed package, or text that a bundle carries. */
 export type SenderCode = { readonly file: string } | { readonly text: string };
 
-/** How far a sender in a worker thread has got, as it tells the host through shared memory. */
-export const WORKER = { starting: 0, sending: 1, done: 2 } as const;
+/** The state of a sender in a worker thread. The host sets `asked` and `ended`, and the thread the others. */
+export const THREAD = { starting: 0, sending: 1, idle: 2, asked: 3, ended: 4 } as const;
+
+/** What such a thread is given besides its job. */
+export interface ThreadData {
+  readonly state: Int32Array;
+  /** The host's, which a thread does not inherit. */
+  readonly nameServers: string[];
+}
 
 /** False while the server has asked for a pause that a new sender would not live to see the end of. */
 export function isWorthStarting(files: Files): boolean {

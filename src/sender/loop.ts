@@ -1,17 +1,13 @@
 // The loop that empties the queue: gate again, scan again, batch, destination, history.
 import { readRecord } from '../consent/record.js';
-import type { Scope } from '../consent/scope.js';
 import { type CheckedDestination, toWire } from '../destinations/destination.js';
 import type { Bounds } from '../destinations/http.js';
 import { send } from '../destinations/send.js';
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
-import { own } from '../platform/json.js';
 import { type Lease, tryLock } from '../platform/lock.js';
 import { linkedTo } from '../platform/signals.js';
 import { elapsed, sleep, toMinute } from '../platform/time.js';
-import { createEventScanner, type FieldRules, SUMMARY_RULES } from '../scan/event.js';
-import { NO_MACHINE } from '../scan/machine.js';
 import { REQUEST_LOCK, type Store } from '../store/folder.js';
 import { remember } from '../store/history.js';
 import { stillAgreed } from '../store/identity.js';
@@ -19,6 +15,8 @@ import { type Losses, readLedger, tally } from '../store/ledger.js';
 import { lineKey, toLine } from '../store/line.js';
 import { closeOpenFile, evict, gatherNewest, queueFiles, readEvents, segmentsOf } from '../store/queue.js';
 import { NO_ANSWER_YET, nextPause, remainingMs } from './backoff.js';
+import { newestFirst, nextBatch } from './batches.js';
+import { createRescan } from './rescan.js';
 
 export { send };
 
@@ -40,8 +38,13 @@ export interface LoopInputs {
   loadLibrary(): unknown;
 }
 
-/** What bounds one pass over the queue. With `eager`, only a pause that the server asked for is kept. */
-export type Round = Omit<Bounds, 'mayStart'> & { readonly eager?: boolean };
+/** What bounds one pass over the queue. */
+export interface Round extends Omit<Bounds, 'mayStart'> {
+  /** Only a pause that the server asked for is kept. */
+  readonly eager?: boolean;
+  /** The process may be gone before an answer comes. */
+  readonly mayBeCutOff?: boolean;
+}
 
 /** What a pass achieved. `waitMs` is above 0 if the next must wait. */
 export interface PassResult {
@@ -59,17 +62,10 @@ export interface Loop {
   untilEmpty(signal: AbortSignal): Promise<number>;
 }
 
-function rulesOf({ event }: TelemetryEvent, agreed: Scope | undefined): FieldRules {
-  const kinds = own(agreed, event);
-  if (!kinds) return event === SUMMARY ? SUMMARY_RULES : {};
-  return Object.fromEntries(Object.entries(kinds).map(([name, kind]) => [name, { kind }]));
-}
-
 /** Creates the loop. It is the same in the host and in the sender. */
 export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLibrary }: LoopInputs): Loop {
   const key = lineKey(queueKey, destination.origin);
-  // The checksum vouches for the scan against this machine's names; the ordinary rules are applied again.
-  const scan = createEventScanner(NO_MACHINE);
+  const isClean = createRescan();
   /** An event can be written twice when its file is renamed during the write. */
   const answered = new Set<string>();
   const isAllowed = (): boolean => stillAgreed(store, destination.origin, queueKey) && !isSwitchedOff();
@@ -77,7 +73,10 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
   /** Changes state only while it is still ours: `off` or `purge` may have come during the request. */
   function commit(change: () => void): void {
     const isOurs = (): boolean => stillAgreed(store, destination.origin, queueKey);
-    if (isOurs()) store.locked(() => isOurs() && change());
+    if (!isOurs()) return;
+    store.locked(() => {
+      if (isOurs()) change();
+    });
   }
 
   function keep(segment: string, events: TelemetryEvent[], losses: Partial<Losses>, settled: number): void {
@@ -91,23 +90,39 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
   }
 
   function load(segment: string): TelemetryEvent[] {
-    const { agreed } = readRecord(store);
+    const record = readRecord(store);
     const { events, damaged, expired } = readEvents(store, [segment], key, Date.now());
     const fresh = events.filter((event) => !answered.has(event.uuid));
-    const clean = fresh.filter((event) => !scan(event, rulesOf(event, agreed)));
+    const clean = fresh.filter((event) => isClean(event, record));
     const losses = { damaged, evicted: expired, rejected: fresh.length - clean.length };
     if (clean.length === 0 || Object.values(losses).some(Boolean)) {
-      commit(() => store.stat(segment) && keep(segment, clean, losses, 0));
+      commit(() => {
+        if (store.stat(segment)) keep(segment, clean, losses, 0);
+      });
     }
     return clean;
   }
 
-  async function sendSegment(segment: string, bounds: Bounds, isOver: () => boolean): Promise<PassResult> {
-    let waiting = load(segment);
+  function noteAnswered(batch: readonly TelemetryEvent[]): void {
+    for (const { uuid } of batch) answered.add(uuid);
+    for (const oldest of answered) {
+      if (answered.size <= MAX_REMEMBERED) break;
+      answered.delete(oldest);
+    }
+  }
+
+  /** Sends `events`, which are those of `segment`, and takes them from it as they are answered. */
+  async function sendSegment(
+    segment: string,
+    events: TelemetryEvent[],
+    bounds: Round & Bounds,
+    isOver: () => boolean,
+  ): Promise<PassResult> {
+    let waiting = events;
     let size = waiting.length;
     let total = 0;
     while (waiting.length > 0 && !isOver()) {
-      const batch = waiting.slice(0, size);
+      const batch = nextBatch(waiting, size);
       const before = readLedger(store).pause;
       const fail = (error: string, askedMs = 0): number => {
         const pause = nextPause(before, askedMs, Date.now(), Math.random());
@@ -115,7 +130,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
         return Math.max(1, remainingMs(pause, Date.now(), false));
       };
       // An inline host may be gone before the answer comes, and its next run must not wait all over again.
-      if (bounds.letGo) fail(NO_ANSWER_YET);
+      if (bounds.mayBeCutOff) fail(NO_ANSWER_YET);
       const result = await send(destination, batch, bounds, loadLibrary);
       if (result.kind === 'retry') return { sent: total, waitMs: fail(result.error, result.askedMs) };
       if (result.kind === 'too_large' && batch.length > 1) {
@@ -127,14 +142,10 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
       const error = result.error ?? (refused ? 'PARTLY_REFUSED' : null);
       waiting = waiting.slice(batch.length);
       total += sent;
-      for (const { uuid } of batch) answered.add(uuid);
-      for (const uuid of answered) if (answered.size <= MAX_REMEMBERED || !answered.delete(uuid)) break;
+      noteAnswered(batch);
+      const asSent = result.kind === 'accepted' ? batch.map((event) => toWire(destination, event)) : [];
       commit(() => {
-        if (result.kind === 'accepted')
-          remember(
-            store,
-            batch.map((event) => toWire(destination, event)),
-          );
+        remember(store, asSent);
         tally(store, { refused }, { pause: undefined, last: { at: toMinute(Date.now()), sent, error } });
         keep(segment, waiting, {}, batch.length);
       });
@@ -142,10 +153,10 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     return { sent: total, waitMs: 0 };
   }
 
-  async function work(round: Round, bounds: Bounds): Promise<PassResult> {
+  async function work(round: Round & Bounds): Promise<PassResult> {
     const start = elapsed();
     const isOver = (): boolean =>
-      bounds.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
+      round.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
     commit(() => evict(store, Date.now()));
     const { pause, last } = readLedger(store);
     let waitMs = remainingMs(pause, Date.now(), round.eager ?? false);
@@ -161,9 +172,10 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     // The open file is closed last, and once: a failing server then leaves no litter of small segments.
     for (let closed = false; waitMs === 0 && !isOver(); ) {
       const segment = first ?? segmentsOf(store)[0];
-      first = undefined;
       if (segment) {
-        const done = await sendSegment(segment, bounds, isOver);
+        const events = segment === first ? newestFirst(load(segment)) : load(segment);
+        first = undefined;
+        const done = await sendSegment(segment, events, round, isOver);
         sent += done.sent;
         waitMs = done.waitMs;
       } else if (!closed && closeOpenFile(store, Date.now())) closed = true;
@@ -179,7 +191,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     try {
       while (!signal.aborted && !round.letGo?.aborted && isAllowed()) {
         lease = tryLock(store, REQUEST_LOCK);
-        if (lease) return await work(round, { ...round, signal, mayStart: isAllowed });
+        if (lease) return await work({ ...round, signal, mayStart: isAllowed });
         await sleep(WATCH_MS);
       }
       return { sent: 0, waitMs: 0 };

@@ -1,4 +1,5 @@
-// The sender as a program of its own: a detached process (`spawn.ts`), or a thread of an exiting host (`at-exit.ts`).
+// The sender as a program of its own: a detached process (`spawn.ts`), or a thread of the host (`thread.ts`).
+import dns from 'node:dns';
 import fs from 'node:fs';
 import threads from 'node:worker_threads';
 import { attempt } from '../platform/attempt.js';
@@ -14,9 +15,10 @@ import {
   SENDER_LOCK,
   SENDER_WORK_MS,
   type SenderCode,
-  WORKER,
+  THREAD,
+  type ThreadData,
 } from './job.js';
-import { createLoop, type Loop } from './loop.js';
+import { createLoop, type Loop, type Round } from './loop.js';
 import { startSender } from './spawn.js';
 
 /** Between passes. It gathers events into batches, and lets a `flush` in the host go first. */
@@ -74,17 +76,27 @@ async function serve(store: Store, loop: Loop, job: Job): Promise<void> {
   if (owed && !job.once && isWorthStarting(store) && loop.isAllowed()) attempt(() => startSender(store, job, ownCode));
 }
 
-/** The host waits for as long as it may, and then ends this thread by exiting. */
-async function serveExitingHost(loop: Loop, progress: Int32Array): Promise<void> {
-  const tell = (state: number): void => {
-    Atomics.store(progress, 0, state);
-    Atomics.notify(progress, 0);
-  };
+/** Makes a pass whenever the host asks. The host decides about pauses, and ends this thread by exiting. */
+async function serveHost(loop: Loop, { state, nameServers }: ThreadData): Promise<void> {
+  function move(from: number, to: number): boolean {
+    const moved = Atomics.compareExchange(state, 0, from, to) === from;
+    Atomics.notify(state, 0);
+    return moved;
+  }
   // Sockets never hold a thread open.
   const alive = setInterval(() => {}, 1000);
-  tell(WORKER.sending);
-  await loop.untilEmpty(new AbortController().signal).catch(() => {});
-  tell(WORKER.done);
+  const { signal } = new AbortController();
+  attempt(() => dns.setServers(nameServers));
+  let hasFailed = false;
+  while (move(THREAD.starting, THREAD.sending) || move(THREAD.asked, THREAD.sending)) {
+    const round: Round = { signal, inHost: true, eager: !hasFailed, mayBeCutOff: true };
+    hasFailed = await loop.pass(round).then(
+      ({ waitMs }) => waitMs > 0,
+      () => true,
+    );
+    move(THREAD.sending, THREAD.idle);
+    Atomics.wait(state, 0, THREAD.idle);
+  }
   clearInterval(alive);
 }
 
@@ -103,5 +115,5 @@ if (threads.isMainThread) {
   setTimeout(() => process.kill(process.pid, 'SIGKILL'), KILL_MS - elapsed());
   serve(store, loop, job).finally(() => process.exit());
 } else {
-  serveExitingHost(loop, threads.workerData as Int32Array);
+  serveHost(loop, threads.workerData as ThreadData);
 }

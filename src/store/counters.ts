@@ -2,7 +2,7 @@ import { asCount, isObject, parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { DATA } from './folder.js';
 
-export const PERIOD_FILE: string = `${DATA}/counters.json`;
+export const COUNTERS_FILE: string = `${DATA}/counters.json`;
 
 /** What the next heartbeat will carry, format version 1. */
 export interface Period {
@@ -11,6 +11,8 @@ export interface Period {
   readonly since: number;
   readonly counts: Readonly<Record<string, number>>;
   readonly milestones: readonly string[];
+  /** The milestones that have been counted for a summary. */
+  readonly counted?: readonly string[];
   readonly appVersion: string;
   readonly previousVersion?: string;
 }
@@ -25,6 +27,7 @@ export function parsePeriod(text: string | undefined, appVersion: string, now: n
     since: typeof stored.since === 'number' && stored.since < now + DAY_MS ? stored.since : now,
     counts: isObject(stored.counts) ? (stored.counts as Period['counts']) : {},
     milestones: Array.isArray(stored.milestones) ? stored.milestones.map(String) : [],
+    counted: Array.isArray(stored.counted) ? stored.counted.map(String) : undefined,
     appVersion,
     previousVersion: typeof previous === 'string' ? previous : undefined,
   };

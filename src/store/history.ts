@@ -7,6 +7,7 @@ import { readLines } from './line.js';
 
 const NEWER = `${DATA}/history.jsonl`;
 const OLDER = `${DATA}/history.1.jsonl`;
+export const HISTORY_FILES: readonly string[] = [OLDER, NEWER];
 const FILE_BYTES = 256 * 1024;
 
 /** An event as it left, or one that `telemetry local` kept from leaving. */
@@ -20,13 +21,8 @@ function append(files: Files, lines: readonly object[]): void {
 
 /** Records events as they were sent. Never throws. */
 export function remember(files: Files, sent: readonly JsonObject[]): void {
-  if (sent.length > 0)
-    attempt(() =>
-      append(
-        files,
-        sent.map((event) => ({ event })),
-      ),
-    );
+  const lines = sent.map((event) => ({ event }));
+  if (lines.length > 0) attempt(() => append(files, lines));
 }
 
 /** Records an event that will never be sent, under a key that older versions do not take for a sent one. */
@@ -36,11 +32,11 @@ export function rememberLocal(files: Files, local: TelemetryEvent): void {
 
 /** The history, newest last. */
 export function readHistory(files: Files): HistoryEntry[] {
-  return [OLDER, NEWER]
-    .flatMap((name) => attempt(() => readLines(files, name)) ?? [])
-    .flatMap((line): HistoryEntry | [] => {
+  return HISTORY_FILES.flatMap((name) => attempt(() => readLines(files, name)) ?? []).flatMap(
+    (line): HistoryEntry | [] => {
       const { event, local } = parseObject(line) ?? {};
       if (isObject(event)) return { sent: event as JsonObject };
       return isObject(local) && isObject(local.properties) ? { local: local as TelemetryEvent } : [];
-    });
+    },
+  );
 }

@@ -14,14 +14,14 @@ export interface Identity {
   /** The pseudonym on events. Null when events carry none. */
   readonly id: string | null;
   /** The key of `hashed()`. It changes with the ID. */
-  readonly secret: string;
-  /** The key of the queue's checksums, stored as `seal`. It outlives a rotation, but not `off` or `purge`. */
+  readonly secret?: string;
+  /** The key of the queue's checksums, stored as `seal`. It outlives a rotation, but no deletion of the queue. */
   readonly queueKey: string;
   readonly since: number;
 }
 
 /** Under `telemetry local` nothing is random or stored, and the zero ID stands where an ID would. */
-export const LOCAL_IDENTITY: Identity = { id: PLACEHOLDER_ID, secret: 'local', queueKey: 'local', since: 0 };
+export const LOCAL_IDENTITY: Identity = { id: PLACEHOLDER_ID, queueKey: 'local', since: 0 };
 
 const isUuid = (value: unknown): value is string =>
   typeof value === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(value);
@@ -45,8 +45,8 @@ export function stillAgreed(files: Files, destination: string, queueKey: string)
   return stateOf(readRecord(files), destination).enabled && attempt(() => readIdentity(files))?.queueKey === queueKey;
 }
 
-function isCurrent(identity: Identity, rotateDays: number | undefined, now: number): boolean {
-  if (rotateDays === undefined) return true;
+function isCurrent(identity: Identity, rotateDays: number | null, now: number): boolean {
+  if (rotateDays === null) return true;
   return identity.id !== null && Math.abs(now - identity.since) < rotateDays * DAY_MS;
 }
 
@@ -58,8 +58,17 @@ export interface Identities {
   storedKey(permit: Permit): string | undefined;
 }
 
+/** What the identities are made with. */
+export interface IdentitySources {
+  now(): number;
+  uuid(): string;
+  /** Called before there is a new queue key. What waits without one is not known to be from this yes. */
+  deleteWaiting(): void;
+}
+
 /** Creates the identities for events to `destination`. */
-export function createIdentities(store: Store, destination: string, now: () => number, uuid: () => string): Identities {
+export function createIdentities(store: Store, destination: string, sources: IdentitySources): Identities {
+  const { now, uuid } = sources;
   const watched = watchFile(store, IDENTITY_FILE, () => readIdentity(store));
   let borrowed: boolean | undefined;
   let hidden = false;
@@ -70,22 +79,27 @@ export function createIdentities(store: Store, destination: string, now: () => n
   }
 
   /** Nothing that is sent links the new identity to the one before. */
-  function renew(rotateDays: number | undefined): Identity {
+  function renew(rotateDays: number | null): Identity {
     // An `off` may have come since the gate was passed.
     if (!stateOf(readRecord(store), destination).enabled) throw failure('WITHDRAWN');
     const stored = watched(true);
     if (stored && isCurrent(stored, rotateDays, now())) return stored;
-    const id = rotateDays === undefined ? null : uuid();
+    if (!stored && store.stat(DATA)) sources.deleteWaiting();
+    const id = rotateDays === null ? null : uuid();
     const next = { id, secret: uuid(), queueKey: stored?.queueKey ?? uuid(), since: now() };
     writeIdentity(store, next);
     return next;
+  }
+
+  function makeLocalFolder(): void {
+    if (readRecord(store).local) makeDataFolder(store);
   }
 
   return {
     current({ rotateDays, local }) {
       if (isBorrowed()) throw failure('OTHER_OWNER');
       if (local) {
-        if (!store.stat(DATA)) store.locked(() => readRecord(store).local && makeDataFolder(store));
+        if (!store.stat(DATA)) store.locked(makeLocalFolder);
         return LOCAL_IDENTITY;
       }
       const stored = watched();
@@ -93,9 +107,15 @@ export function createIdentities(store: Store, destination: string, now: () => n
       if (stored && !hidden) attempt(() => hideFromGit(store));
       hidden = true;
       const identity = stored && isCurrent(stored, rotateDays, now()) ? stored : store.locked(() => renew(rotateDays));
-      return rotateDays === undefined ? { ...identity, id: null } : identity;
+      return rotateDays === null ? { ...identity, id: null } : identity;
     },
-    storedKey: ({ local }) =>
-      attempt(() => (isBorrowed() ? undefined : (local ? LOCAL_IDENTITY : watched())?.queueKey)),
+    storedKey({ local }) {
+      try {
+        if (isBorrowed()) return undefined;
+        return local ? LOCAL_IDENTITY.queueKey : watched()?.queueKey;
+      } catch {
+        return undefined;
+      }
+    },
   };
 }

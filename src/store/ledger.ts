@@ -3,7 +3,7 @@ import type { Files } from '../platform/files.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
 import { DATA, type Store } from './folder.js';
 
-const LEDGER_FILE = `${DATA}/ledger.json`;
+export const LEDGER_FILE: string = `${DATA}/ledger.json`;
 
 /** Events that will never arrive, by cause. */
 export type Losses = Record<'rejected' | 'evicted' | 'refused' | 'damaged', number>;

@@ -66,7 +66,9 @@ export function evict(store: Store, now: number): void {
 /** Appends an event. Once this returns, a kill cannot lose it. Throws if it could not be stored. */
 export function enqueue(store: Store, key: string, event: TelemetryEvent, now: number): void {
   if (store.append(OPEN_FILE, toLine(key, event)) < SEGMENT_BYTES) return;
-  attempt(() => closeOpenFile(store, now) && evict(store, now));
+  attempt(() => {
+    if (closeOpenFile(store, now)) evict(store, now);
+  });
 }
 
 /** What a file of the queue holds. */
@@ -106,26 +108,12 @@ export function queueFiles(files: Files): string[] {
   return files.stat(OPEN_FILE) ? [...segmentsOf(files), OPEN_FILE] : segmentsOf(files);
 }
 
+/** True if anything waits. Never throws. */
+export function hasQueue(files: Files): boolean {
+  return attempt(() => files.stat(OPEN_FILE) !== undefined || segmentsOf(files).length > 0) ?? false;
+}
+
 /** How many events wait, by a count of lines. Never throws. */
 export function countQueued(files: Files): number {
   return attempt(() => queueFiles(files).reduce((sum, name) => sum + linesIn(files, name).length, 0)) ?? 0;
-}
-
-/** Passes every event through `change`, and puts the queue under another key. The caller holds the state lock. */
-export function rewriteQueue(
-  store: Store,
-  now: number,
-  keys: { readonly from: string; readonly to: string },
-  change: (event: TelemetryEvent) => TelemetryEvent | undefined,
-): void {
-  closeOpenFile(store, now);
-  for (const segment of segmentsOf(store)) {
-    // A host that is running may already have written a line under the new key.
-    const events = linesIn(store, segment).map((line) => fromLine(keys.from, line) ?? fromLine(keys.to, line));
-    const damaged = events.filter((event) => !event).length;
-    const kept = events.flatMap((event) => (event && change(event)) ?? []);
-    if (damaged > 0) tally(store, { damaged });
-    if (kept.length === 0) store.remove(segment);
-    else store.write(segment, kept.map((event) => toLine(keys.to, event)).join(''));
-  }
 }

@@ -1,70 +1,100 @@
 // What a new version wants beyond a yes, in plain words: for the user at the prompt, and the maintainer in review.
-import { type Summaries, subjectOf, type Term } from '../consent/terms.js';
-import { kindName, kindOf, type Limits } from '../events/field.js';
+import { isNoisy } from '../anonymous/noise.js';
+import { hasField } from '../consent/coverage.js';
+import type { Question } from '../consent/question.js';
+import {
+  type Conditions,
+  type EventTerms,
+  isAsCoarse,
+  isAtMost,
+  type Links,
+  readTheSame,
+  type Summaries,
+  type Terms,
+} from '../consent/terms.js';
+import { kindOf } from '../events/field.js';
+import { isWithin, kindName, type Limits } from '../events/limits.js';
+import { own } from '../platform/json.js';
 
 const inWords = (limits: Limits): string | undefined => kindOf(limits).limits?.inWords(limits);
 const keptFor = (days: number | null): string => (days === null ? 'no stated time' : `${days} days`);
 
 function detailInWords(summaries: Summaries | null): string {
   if (!summaries) return 'single events';
-  const noise = summaries.epsilon === null ? 'without noise' : `with noise of epsilon ${summaries.epsilon}`;
-  return `one summary a ${summaries.every} ${noise}`;
+  const { every, epsilon } = summaries;
+  if (epsilon === null) return `one summary a ${every} without noise`;
+  return `one summary a ${every} with ${isNoisy(epsilon) ? 'noise of' : 'next to no noise, at'} epsilon ${epsilon}`;
 }
 
-/** A change that touches every event, as a sentence. `was` is the agreed term with the same subject. */
-function generalChange(now: Term, was: Term | undefined): string | undefined {
-  if (now.about === 'collector' && was?.about === 'collector') {
-    return `They would go to ${now.name ?? 'a collector that is not named'}${was.name ? `, in place of ${was.name}` : ''}.`;
+/** What ties events together under `now`, and did not under `was`. */
+export function linkSentences(now: Links, was: Links = { rotateDays: null, trace: false }): string[] {
+  const sentences: string[] = [];
+  if ((now.rotateDays ?? 0) > (was.rotateDays ?? 0)) {
+    const before = was.rotateDays === null ? '' : `, in place of every ${was.rotateDays}`;
+    sentences.push(`Events carry a random ID, replaced every ${now.rotateDays} days${before}.`);
   }
-  if (now.about === 'retention' && was?.about === 'retention') {
-    return `They would be kept for ${keptFor(now.days)}, in place of ${keptFor(was.days)}.`;
-  }
-  if (now.about === 'detail' && was?.about === 'detail') {
-    return `It would send ${detailInWords(now.summaries)}, in place of ${detailInWords(was.summaries)}.`;
-  }
-  if (now.about === 'id') {
-    const before = was?.about === 'id' ? `, in place of every ${was.rotateDays}` : '';
-    return `Events carry a random ID, replaced every ${now.rotateDays} days${before}.`;
-  }
-  return now.about === 'trace'
-    ? 'Events join the trace in TRACEPARENT, which can link them to other records.'
-    : undefined;
+  if (now.trace && !was.trace)
+    sentences.push('Events join the trace in TRACEPARENT, which can link them to other records.');
+  return sentences;
 }
 
-function eventChange(changes: readonly Term[], agreedFor: (term: Term) => Term | undefined): string {
-  const parts: string[] = [];
-  const added: string[] = [];
-  let newPurpose: string | undefined;
-  for (const now of changes) {
-    const was = agreedFor(now);
-    if (now.about === 'event' && was?.about === 'event')
-      parts.push(`New purpose: "${now.purpose}" (was "${was.purpose}").`);
-    else if (now.about === 'event') newPurpose = now.purpose;
-    else if (now.about === 'by') parts.push(`Counted apart for each ${now.field}.`);
-    else if (now.about === 'field' && was?.about === 'field' && kindName(was.limits) === kindName(now.limits)) {
-      parts.push(`${now.field} becomes ${inWords(now.limits)} (was ${inWords(was.limits)}).`);
-    } else if (now.about === 'field') added.push(now.field);
+/** The changes that touch every event. */
+function generalSentences(now: Conditions & Links, was: Conditions & Links): string[] {
+  const sentences = linkSentences(now, was);
+  if (!readTheSame(now.collector, was.collector)) {
+    const before = was.collector ? `, in place of ${was.collector}` : '';
+    sentences.push(`They would go to ${now.collector ?? 'a collector that is not named'}${before}.`);
   }
-  const fields = added.join(', ');
-  const lead = newPurpose === undefined ? fields && `Also: ${fields}` : `${newPurpose}${fields && ` (${fields})`}`;
-  return [lead && parts.length > 0 ? `${lead}.` : lead, ...parts].join(' ').trim();
+  if (!isAtMost(now.retentionDays, was.retentionDays)) {
+    sentences.push(`They would be kept for ${keptFor(now.retentionDays)}, in place of ${keptFor(was.retentionDays)}.`);
+  }
+  if (!isAsCoarse(now.summaries, was.summaries)) {
+    sentences.push(`It would send ${detailInWords(now.summaries)}, in place of ${detailInWords(was.summaries)}.`);
+  }
+  return sentences;
 }
 
-/** `changes` as a row for each event that they touch, and sentences for the rest. */
-export function describeChanges(
-  changes: readonly Term[],
-  agreed: readonly Term[],
-): { rows: [string, string][]; sentences: string[] } {
-  const agreedFor = (term: Term): Term | undefined => agreed.findLast((other) => subjectOf(other) === subjectOf(term));
-  const events = new Set(changes.flatMap((term) => ('event' in term ? term.event : [])));
-  return {
-    rows: [...events].map((name) => [
-      name,
-      eventChange(
-        changes.filter((term) => 'event' in term && term.event === name),
-        agreedFor,
-      ),
-    ]),
-    sentences: changes.flatMap((term) => generalChange(term, agreedFor(term)) ?? []),
-  };
+/** The row of the event `name`, of which `added` is what has no yes. */
+function eventRow(name: string, added: EventTerms, { agreed, earlier }: Question): string {
+  const lastYes = earlier.findLast((yes) => own(yes.events, name));
+  const was = own(lastYes?.events, name);
+  const names: string[] = [];
+  const notes: string[] = [];
+  for (const [field, limits] of Object.entries(added.fields)) {
+    const before = own(was?.fields, field);
+    const isWider = before && kindName(before) === kindName(limits) && !isWithin(limits, before);
+    if (isWider) notes.push(`${field} becomes ${inWords(limits)} (was ${inWords(before)}).`);
+    else names.push(field);
+  }
+  let lead = names.length > 0 ? `Also: ${names.join(', ')}` : '';
+  if (!own(agreed.events, name)) {
+    const isRepurposed = was && !readTheSame(added.purpose, was.purpose);
+    lead = isRepurposed ? `New purpose: "${added.purpose}" (was "${was.purpose}")` : added.purpose;
+    if (names.length > 0) lead += ` (${names.join(', ')})`;
+    if (added.by !== undefined) notes.push(`Counted apart for each ${added.by}.`);
+  }
+  // It may have had a yes, on other conditions than the rest.
+  if (lastYes) notes.push(...generalSentences(agreed, lastYes));
+  return [lead && notes.length > 0 ? `${lead}.` : lead, ...notes].join(' ').trim();
+}
+
+/** What a question is about. */
+export interface Changes {
+  /** One for each event that it touches. */
+  readonly rows: [string, string][];
+  /** For what touches them all. */
+  readonly sentences: string[];
+  /** The events and fields that have no yes yet. */
+  readonly added: Terms['events'];
+}
+
+export function describeChanges(question: Question): Changes {
+  const { offer, agreed } = question;
+  const added: Record<string, EventTerms> = {};
+  for (const [name, event] of Object.entries(offer.events)) {
+    const fields = Object.entries(event.fields).filter(([field]) => !hasField(agreed, name, field));
+    if (fields.length > 0 || !own(agreed.events, name)) added[name] = { ...event, fields: Object.fromEntries(fields) };
+  }
+  const rows = Object.entries(added).map(([name, event]): [string, string] => [name, eventRow(name, event, question)]);
+  return { rows, sentences: generalSentences(offer, agreed), added };
 }

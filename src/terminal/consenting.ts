@@ -1,6 +1,6 @@
 // The subcommands that start collecting: on and local.
-import { leftOutBy, nameOf } from '../consent/selection.js';
-import type { Term } from '../consent/terms.js';
+import { leaveOut, namesBesides, namesIn } from '../consent/selection.js';
+import type { Terms } from '../consent/terms.js';
 import { codeOf } from '../platform/attempt.js';
 import { CommandError } from './errors.js';
 import { explain, idNote } from './explain.js';
@@ -9,7 +9,7 @@ import type { Call, Subcommand } from './subcommand.js';
 import { paragraphs, wrap } from './text.js';
 
 /** What `--only` or `--except` leaves out. Throws for wrong arguments, before anything is stored. */
-function leftOutIn({ only, except }: Call['flags'], declared: readonly Term[], host: string): Term[] {
+function leftOutIn({ only, except }: Call['flags'], declared: Terms, host: string): string[] {
   const given = (only ?? except) as string[] | undefined;
   if (!given) return [];
   const names = given
@@ -20,13 +20,14 @@ function leftOutIn({ only, except }: Call['flags'], declared: readonly Term[], h
     const message = 'Give either --only or --except, with names that commas divide.';
     throw new CommandError('invalid_arguments', message, `For the names: ${host} telemetry preview`);
   }
-  const unknown = names.filter((name) => !declared.some((term) => nameOf(term) === name));
+  const known = namesIn(declared);
+  const unknown = names.filter((name) => !known.includes(name));
   if (unknown.length > 0) {
-    const events = declared.flatMap((term) => (term.about === 'event' ? term.event : []));
+    const events = Object.keys(declared.events);
     const message = `Nothing was stored: there is no ${JSON.stringify(unknown[0])}. The events are: ${events.join(', ')}.`;
     throw new CommandError('unknown_event', message, `For their fields: ${host} telemetry preview`);
   }
-  return leftOutBy({ mode: only ? 'only' : 'except', names }, declared);
+  return only ? namesBesides(declared, names) : names;
 }
 
 /** Stores a choice, which is called `noun` in an error. */
@@ -46,25 +47,24 @@ export const on: Subcommand = {
   usage: '[--only|--except NAMES]',
   summary: 'Agree to send usage statistics',
   details:
-    'Shows what is collected and stores your yes to it. NAMES are events or their fields, as in --except built,deployed.target. What you leave out is taken from the queue and not asked for again. A plain "on" lifts that.',
+    'Shows what is collected and stores your yes to it. NAMES are events or their fields, as in --except built,deployed.target. What you leave out is not asked for again, and if you had agreed to it, all that waits to be sent is deleted. A plain "on" lifts that.',
   flags: { only: { type: 'string', multiple: true }, except: { type: 'string', multiple: true } },
   async run(call) {
     const { settings, engine, flags, styles } = call;
     const leftOut = leftOutIn(flags, engine.declared, settings.name);
+    const { id } = engine.inspect().status();
     await store(call, 'yes', () => engine.choices().enable('command', leftOut));
     const now = engine.inspect().status();
     const { why, next } = explain(settings, now);
+    const deletedId = id === now.id ? null : id;
     const notice = paragraphs(
-      fullNotice(
-        settings,
-        engine.declared.filter((term) => !leftOut.includes(term)),
-        `${settings.name} sends`,
-      ),
+      fullNotice(settings, leaveOut(engine.declared, leftOut), `${settings.name} sends`),
+      idNote(deletedId),
       now.withheld.length > 0 &&
         wrap(`Withheld: ${now.withheld.join(', ')}. To lift that: ${settings.name} telemetry on`),
     );
     return {
-      json: now,
+      json: { ...now, deletedId },
       text: now.active
         ? paragraphs(`Telemetry is ${styles.green('on')}.`, notice)
         : paragraphs(notice, styles.yellow(wrap(`Your yes is stored, but telemetry stays off: ${why}.`)), wrap(next)),

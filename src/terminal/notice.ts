@@ -1,8 +1,11 @@
 // What users read before they say yes.
-import { isGeneral } from '../consent/coverage.js';
-import type { Term } from '../consent/terms.js';
+import { isNoisy } from '../anonymous/noise.js';
+import type { Question } from '../consent/question.js';
+import { freeTextIn } from '../consent/spared.js';
+import { coversConditions, type Terms } from '../consent/terms.js';
 import type { Settings } from '../engine/settings.js';
-import { describeChanges } from './changes.js';
+import { type Allowed, allowedInWords } from '../events/kinds/text.js';
+import { describeChanges, linkSentences } from './changes.js';
 import { paragraphs, table, wrap } from './text.js';
 
 /** More than this many would push the question's context off the screen. `preview` shows them all. */
@@ -14,11 +17,16 @@ function listing(rows: readonly (readonly [string, string])[], listed: number = 
   return rest.length > 0 ? `${shown}\n${wrap(`${rest.join(', ')}.`, `  and ${rest.length} more: `, 2)}` : shown;
 }
 
-function freeText(terms: readonly Term[]): string[] {
-  const fields = terms.flatMap((term) =>
-    term.about === 'field' && (term.limits.item ?? term.limits).kind === 'text' ? `${term.event}.${term.field}` : [],
-  );
-  return fields.length > 0 ? [`These fields hold free text: ${fields.join(', ')}.`] : [];
+/** A sentence for each field that the scanner lets more through in. */
+export function allowedSentences(allowed: Readonly<Record<string, readonly string[]>> = {}): string[] {
+  return Object.entries(allowed).map(([name, rules]) => `${name} may hold ${allowedInWords(rules as Allowed)}.`);
+}
+
+function freeText(terms: Pick<Terms, 'events'>): string[] {
+  const fields = freeTextIn(terms);
+  if (fields.length === 0) return [];
+  const spared = Object.fromEntries(fields.filter(([, allowed]) => allowed.length > 0));
+  return [`These fields hold free text: ${fields.map(([name]) => name).join(', ')}.`, ...allowedSentences(spared)];
 }
 
 /** Who gets the data and for how long, as rows of a table. */
@@ -38,38 +46,45 @@ function footer({ name, options }: Settings): string {
   ]);
 }
 
-function whatLeaves({ anonymous }: Settings['options']): string {
-  if (!anonymous) {
-    return 'Each has the version, OS and kind of environment, and is dropped if a scan finds your login, a path or a secret.';
+function whatLeaves(terms: Terms): string {
+  const { summaries } = terms;
+  if (!summaries) {
+    const path = freeTextIn(terms).some(([, allowed]) => allowed.includes('relative_path'))
+      ? 'an absolute path'
+      : 'a path';
+    return `Each has the version, OS and kind of environment, and is dropped if a scan finds your login, ${path} or a secret.`;
   }
-  const counts = anonymous.epsilon === undefined ? 'rounded counts' : 'used or not, with random noise';
-  return `Anonymous: no ID and no single events, only one summary a ${anonymous.every ?? 'week'}. It has ${counts}, the version, the OS and the rough age of the install.`;
+  const { every, epsilon } = summaries;
+  const counts = epsilon === null ? 'rounded counts' : `used or not${isNoisy(epsilon) ? ', with random noise' : ''}`;
+  return `Anonymous: no ID and no single events, only one summary a ${every}. It has ${counts}, the version, the OS and the rough age of the install.`;
 }
 
 /** All that is collected under `terms`, and who gets it. */
-export function fullNotice(settings: Settings, terms: readonly Term[], lead: string): string {
+export function fullNotice(settings: Settings, terms: Terms, lead: string): string {
   return paragraphs(
     wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
-    listing(terms.flatMap((term) => (term.about === 'event' ? [[term.event, term.purpose] as const] : []))),
-    wrap([whatLeaves(settings.options), ...describeChanges(terms, []).sentences, ...freeText(terms)].join(' ')),
+    listing(Object.entries(terms.events).map(([name, { purpose }]) => [name, purpose])),
+    wrap([whatLeaves(terms), ...linkSentences(terms), ...freeText(terms)].join(' ')),
     footer(settings),
   );
 }
 
 /** Only what goes beyond the user's yes. */
-export function changesNotice(settings: Settings, changes: readonly Term[], agreed: readonly Term[]): string {
-  const { rows, sentences } = describeChanges(changes, agreed);
-  const general = changes.some(isGeneral);
-  const verb = general ? 'changes the terms of' : 'can add to';
-  const afterNo = general ? 'After a no, this version sends nothing.' : 'A no keeps what you already agreed to.';
-  const changesOld = rows.some(([name]) => agreed.some((term) => 'event' in term && term.event === name));
+export function changesNotice(settings: Settings, question: Question): string {
+  const { rows, sentences, added } = describeChanges(question);
+  const keepsConditions = coversConditions(question.agreed, question.offer);
+  const verb = keepsConditions ? 'can add to' : 'changes the terms of';
+  const afterNo = keepsConditions
+    ? 'A no keeps what you already agreed to.'
+    : 'After a no, this version sends nothing.';
+  const changesOld = rows.some(([name]) => question.earlier.some((yes) => Object.hasOwn(yes.events, name)));
   return paragraphs(
     wrap(
       `This version of ${settings.name} ${verb} the usage statistics that you send to ${settings.destination.origin}:`,
     ),
     // A name alone would hide how an event has changed.
     listing(rows, changesOld ? Infinity : MAX_LISTED),
-    wrap([...sentences, ...freeText(changes), afterNo].join(' ')),
+    wrap([...sentences, ...freeText({ events: added }), afterNo].join(' ')),
     footer(settings),
   );
 }

@@ -1,9 +1,11 @@
-import { agreedTerms, isGeneral, unanswered } from '../consent/coverage.js';
-import { amend, decline } from '../consent/transitions.js';
+import { currentAnswers } from '../consent/answers.js';
+import { openQuestion } from '../consent/question.js';
+import { coversConditions } from '../consent/terms.js';
+import { decline } from '../consent/transitions.js';
 import type { Engine } from '../engine/engine.js';
 import type { ConsentResult } from '../engine/options.js';
 import type { Settings } from '../engine/settings.js';
-import { HOLD_MS } from '../sender/inline.js';
+import { BUDGET_MS } from '../sender/inline.js';
 import { type Answer, askTerminal } from './keyboard.js';
 import { changesNotice, fullNotice } from './notice.js';
 import { sendOnce } from './send-once.js';
@@ -22,7 +24,13 @@ const say = (text: string): Promise<void> => print(process.stderr, `${wrap(text)
 
 async function offerToRecordDecline(settings: Settings, engine: Engine): Promise<void> {
   if ((await question(engine, '', 'Send one event, with no lasting ID, that says you declined?')) !== 'yes') return;
-  const report = await sendOnce(settings, engine, 'telemetry_opt_out', { via: 'prompt' }, { timeoutMs: HOLD_MS }).then(
+  const report = await sendOnce(
+    settings,
+    engine,
+    'telemetry_opt_out',
+    { via: 'prompt' },
+    { timeoutMs: BUDGET_MS },
+  ).then(
     (wire) => `Sent:\n${hardWrap(JSON.stringify(wire)).join('\n')}`,
     () => 'It could not be delivered, and will not be tried again.',
   );
@@ -60,15 +68,11 @@ export async function ask(settings: Settings, engine: Engine): Promise<ConsentRe
   const { declared } = engine;
   const { state, record } = engine.gate.look();
   if (!state.decided) return RESULTS[await askFirst(settings, engine)];
-  const changes = state.enabled ? unanswered(record, declared) : [];
+  const changes = state.enabled ? openQuestion(declared, currentAnswers(record, declared)) : undefined;
   // Another process may have settled it while this one loaded the prompt.
-  if (changes.length === 0) return 'skipped';
-  const notice = changesNotice(settings, changes, agreedTerms(record, declared));
-  const answer = await question(engine, notice, changes.some(isGeneral) ? 'Keep sending?' : 'Send these too?');
-  if (answer !== 'closed') {
-    await engine
-      .choices()
-      .change((before) => amend(before, settings.destination.origin, declared, changes, answer === 'yes'));
-  }
+  if (!changes) return 'skipped';
+  const message = coversConditions(changes.agreed, changes.offer) ? 'Send these too?' : 'Keep sending?';
+  const answer = await question(engine, changesNotice(settings, changes), message);
+  if (answer !== 'closed') await engine.choices().answer(answer === 'yes' ? changes.offer : undefined);
   return RESULTS[answer];
 }

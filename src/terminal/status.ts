@@ -1,6 +1,6 @@
 import type { Problem, Status } from '../engine/status.js';
 import { explain } from './explain.js';
-import { collectorRows } from './notice.js';
+import { allowedSentences, collectorRows } from './notice.js';
 import type { Subcommand } from './subcommand.js';
 import { events, paragraphs, table, wrap } from './text.js';
 
@@ -11,6 +11,7 @@ const PROBLEMS: Record<Problem['code'], string> = {
   no_home: 'is in a home folder that does not exist.',
   read_only: 'cannot be written to.',
   full: 'is on a full disk.',
+  damaged: 'was damaged. An unknown number of counts is lost.',
 };
 
 const when = (time: unknown): string => `${String(time).slice(0, 16).replace('T', ' ')} UTC`;
@@ -48,6 +49,7 @@ export const status: Subcommand = {
       ['Events', `${now.queued} queued, ${now.rejected} rejected, ${now.lost} lost${losses(now)}`],
       ['Last delivery', lastDelivery(now)],
       ['Withheld', now.withheld.join(', ')],
+      ['Free text', allowedSentences(now.allowed).join(' ')],
       ['Policy', options.policyUrl],
     ];
     const headline = wrap(`Telemetry is ${word} for ${name}: ${why}.`);

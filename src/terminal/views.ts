@@ -1,9 +1,10 @@
 // The subcommands that show events: preview and history.
-
+import { isNoisy } from '../anonymous/noise.js';
 import type { Settings } from '../engine/settings.js';
 import { type EventSpec, SUMMARY } from '../events/spec.js';
 import { CommandError } from './errors.js';
 import { readable } from './json-layout.js';
+import { allowedSentences } from './notice.js';
 import type { Subcommand } from './subcommand.js';
 import { events, paragraphs, table, wrap } from './text.js';
 
@@ -14,10 +15,9 @@ function caption({ name, purpose, sample, source }: EventSpec): string {
 
 /** What anonymous mode counts, above the summary so far. */
 function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventSpec[]): string {
-  const blurred =
-    anonymous.epsilon === undefined
-      ? 'each count is rounded at random'
-      : 'each count becomes 1 or absent, and some are flipped at random';
+  const { epsilon } = anonymous;
+  let blurred = epsilon === undefined ? 'each count is rounded at random' : 'each count becomes 1 or absent';
+  if (epsilon !== undefined && isNoisy(epsilon)) blurred += ', and some are flipped at random';
   const rows = counted.map(({ name, purpose, fields }): [string, string] => {
     const names = Object.keys(fields).join(', ');
     return [name, `${purpose}${names && ` (${names})`}`];
@@ -34,7 +34,7 @@ export const preview: Subcommand = {
   maxOperands: 1,
   run({ settings, engine, operands: [wanted], styles }) {
     const { name, catalog } = settings;
-    const isCounted = (spec: EventSpec): boolean => !!settings.options.anonymous && spec.source !== 'user';
+    const isCounted = (spec: EventSpec): boolean => spec.counted === true;
     const isWanted = (spec: EventSpec): boolean =>
       wanted === undefined || spec.name === wanted || (wanted === SUMMARY && isCounted(spec));
     const specs = [...catalog.values()].filter(isWanted);
@@ -53,6 +53,7 @@ export const preview: Subcommand = {
       json: shown,
       text: paragraphs(
         ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
+        wrap(allowedSentences(shown.allowed).join(' ')),
         withheld.length > 0 &&
           styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`)),
         styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),

@@ -72,7 +72,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
   const files = memoryFiles();
   const before = readRecord(files);
   const when = { by: 'command', at: toMinute(clock()) } as const;
-  const yes = accept(before, settings.destination.origin, termsOf(settings), when);
+  const yes = accept(before, { destination: settings.destination.origin, declared: termsOf(settings) }, when);
   const records = {
     accepted: { ...yes.record, greeted: true },
     declined: decline(before, when).record,
@@ -95,7 +95,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
     isCi: () => isCi(env),
     cwd: () => undefined,
     markerFiles: () => [],
-    atExit: () => () => {},
+    processEnd: { listen: () => () => {}, listenLast() {} },
     environment: () => classify({ env, platform: 'linux', ci: isCi(env), containerFiles: false, terminal: false }),
     script: () => '',
     occasion: () => ({ automated: true, stdinIsTerminal: false, stderrIsTerminal: false, backgroundJob: false }),

@@ -109,3 +109,57 @@ it('tells the maintainer which changes will ask again', async () => {
   expect(await check(`destination: otlp({ url: 'http://localhost:1' })`)).toContain('Events go to http://localhost:1');
   expect(fs.readFileSync(page, 'utf8').match(/-->/g)).toHaveLength(2);
 });
+
+const SCANNED = `events: { built: { purpose: 'Time builds' }, scanned: { purpose: 'Count scans' } }`;
+const SCAN = `console.log(await telemetry.ensureConsent(), ...['built', 'scanned'].map((name) => telemetry.capture(name).outcome));`;
+
+it.each([
+  ['', 'retentionDays: 30', 'kept for no stated time, in place of 30 days'],
+  ['anonymous: {}', 'anonymous: { epsilon: 1 }', 'a week without noise, in place of one summary a week with noise'],
+  ['anonymous: { every: "day" }', 'anonymous: {}', 'one summary a day without noise, in place of one summary a week'],
+  ['', `identity: 'none'`, 'Events carry a random ID'],
+])('takes a yes under "%s" and one to more under "%s" for no yes to both', async (loose, strict, sentence) => {
+  const box = await agreed({ options: `delivery: 'manual', events: { built: { purpose: 'Time builds' } }, ${loose}` });
+  const second = terminal(box, node(box.host(SCAN, `${SCANNED}, ${strict}`)));
+  await second.answers('Send these too?', 'y\r');
+  await second.sees('accepted queued queued');
+  box.options += `${loose && ','} ${SCANNED}`;
+  expect([await box.run(SCAN), (await box.status()).withheld]).toEqual(['skipped queued inactive', ['scanned']]);
+  const third = terminal(box, node(box.host(SCAN)));
+  await third.answers('Send these too?', 'y\r');
+  await third.sees('accepted queued queued');
+  expect(flat(third)).toContain(sentence);
+  expect(JSON.parse(fs.readFileSync(box.record, 'utf8')).answers.yeses).toHaveLength(1);
+});
+
+it('agrees to nothing that was refused earlier, and so is not on the screen', async () => {
+  const box = await agreed({ options: version(9) });
+  const refusing = run(box, version(999));
+  await refusing.answers('Send these too?', 'n\r');
+  await refusing.done;
+  box.options = version(999).replace('ok:', 'fresh: field.boolean(), ok:');
+  const session = run(box);
+  await session.answers('Send these too?', 'y\r');
+  await session.sees('accepted');
+  expect([flat(session).includes('becomes'), (await box.status()).withheld]).toEqual([false, ['built.n']]);
+  await run(box).sees('skipped queued');
+});
+
+it('says what the scanner lets through, in each prompt, in preview and in status', async () => {
+  const noting = (note) => `events: { built: { purpose: 'Time builds', fields: { note: ${note} } } }`;
+  const allowing = noting(`field.listOf(field.text({ allow: ['relative_path', 'hostname'] }))`);
+  const fresh = await sandbox({ options: allowing });
+  const upgraded = await agreed({ options: noting('field.boolean()') });
+  const sentence = 'built.note may hold relative paths and host names.';
+  for (const box of [fresh, upgraded]) {
+    box.options = allowing;
+    const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
+    await session.answers('(y/N)', 'y\r');
+    await session.done;
+    expect([flat(session).includes(sentence), flat(session).includes(', a path or')]).toEqual([true, false]);
+  }
+  for (const word of ['status', 'preview', 'on']) {
+    expect((await fresh.telemetry([word])).stdout.replace(/\s+/g, ' ')).toContain(sentence);
+    expect((await fresh.json([word])).allowed).toEqual({ 'built.note': ['relative_path', 'hostname'] });
+  }
+});

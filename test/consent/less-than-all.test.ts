@@ -20,11 +20,11 @@ describe('a partial yes', () => {
     [['--only=built.n'], ['built.target', 'db.crashed', 'first_run'], ['built n']],
     [['--except', 'built.n, db.crashed'], ['built.n', 'db.crashed'], ['built target']],
     [['--except', 'db.crashed.code', '--except', 'built'], ['built', 'db.crashed.code'], ['db.crashed']],
-  ])('%j withholds %j, from the queue too, is not asked about, and is lifted by on', async (flags, withheld, sent) => {
+  ])('%j withholds %j, deletes what waits, is not asked about, and is lifted by on', async (flags, withheld, sent) => {
     const box = await agreed({ options });
     const { id } = await box.status();
     await box.run(BOTH);
-    expect(await box.json(['on', ...flags])).toMatchObject({ active: true, withheld, id, lost: 0 });
+    expect(await box.json(['on', ...flags])).toMatchObject({ active: true, withheld, id, queued: 0, evicted: 2 });
     expect((await box.json(['preview'])).withheld).toEqual(withheld);
     expect((await box.telemetry(['status'])).stdout).toContain(withheld.join(', '));
     await terminal(box, node(box.host(`console.log(await telemetry.ensureConsent()); ${BOTH}`))).sees(
@@ -32,7 +32,7 @@ describe('a partial yes', () => {
     );
     expect((await box.json(['on'])).withheld).toEqual([]);
     await box.run(BOTH + FLUSH);
-    expect(arrived(box)).toEqual([...sent, ...sent, 'built target n', 'db.crashed code']);
+    expect(arrived(box)).toEqual([...sent, 'built target n', 'db.crashed code']);
   });
 
   it('stands when a version that lacks the event gets a partial yes of its own', async () => {
@@ -42,15 +42,6 @@ describe('a partial yes', () => {
     const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
     await session.sees('Send these too?');
     expect(session.screen()).not.toContain('db.crashed');
-  });
-
-  it('can leave out the ID', async () => {
-    const box = await agreed({ options });
-    const { id } = await box.status();
-    await box.run(BOTH);
-    expect(await box.json(['on', '--except', 'install_id'])).toMatchObject({ id: null, withheld: ['install_id'] });
-    await box.run(BOTH + FLUSH);
-    expect(new Set([id, ...box.server.accepted.map((event) => event.distinct_id)]).size).toBe(5);
   });
 
   it('is not asked about what it left out when that changes, but about what is new', async () => {
@@ -79,7 +70,7 @@ describe('a partial yes', () => {
     const [, pid, since, token] = claim.split('.');
     fs.writeFileSync(path.join(box.data, `sender.${pid}.${since - 1}.${token}.lock`), '');
     box.server.answer = () => 200;
-    await box.run(`await telemetry.command(['on', '--except', 'built']); await telemetry.ensureConsent();`);
+    await box.run(`await telemetry.command(['on', '--except', 'built']); ${BOTH}`);
     await expect.poll(() => arrived(box)).toEqual(['db.crashed code']);
   });
 

@@ -39,7 +39,7 @@ it('leaves no ID, socket, child process or file but the decision without a yes',
   // The same spy does see all of it after a yes.
   await box.agree();
   box.options += `, delivery: 'inline'`;
-  expect(await resourcesOf(box, CAPTURE)).toMatch(/RANDOM.*TCPWRAP/);
+  expect(await resourcesOf(box, CAPTURE + FLUSH)).toMatch(/RANDOM.*TCPWRAP.*WORKER/);
   box.options = OPTIONS;
   expect(await resourcesOf(box, CAPTURE)).toContain('PROCESSWRAP');
 });

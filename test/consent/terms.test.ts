@@ -2,14 +2,14 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { permitFor } from '../../src/consent/coverage.js';
 import { termsOf } from '../../src/consent/declared.js';
-import { beyond, join } from '../../src/consent/terms.js';
+import { addScreen, covers } from '../../src/consent/terms.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { buildProperties } from '../../src/events/build.js';
 import { field } from '../../src/index.js';
 
 const settings = (options) => settingsOf({ name: 'acme', version: '1.0.0', ...options });
 const terms = (options) => termsOf(settings(options));
-const saysNoMore = (a, b) => beyond(terms(a), terms(b)).length === 0;
+const saysNoMore = (a, b) => covers(terms(b), terms(a));
 const withField = (x, more = {}) => ({ events: { e: { purpose: 'Time builds', fields: { x }, ...more } } });
 const collector = (name, contact = 'example.com') => ({ collectedBy: { name, contact } });
 const FLAG = field.boolean();
@@ -79,10 +79,10 @@ const declarations = fc.oneof(
   }),
 );
 
-it('is reflexive and transitive, and a joined yes covers both of its parts', () => {
+it('is reflexive and transitive, and a list of yeses keeps covering each that was added', () => {
   // Every triple of a sample, since three random declarations are seldom in order.
   const all = fc.sample(declarations, 400).map(terms);
-  const above = all.map((a) => new Set(all.filter((b) => beyond(a, b).length === 0)));
+  const above = all.map((a) => new Set(all.filter((b) => covers(b, a))));
   let chains = 0;
   for (const [at, a] of all.entries()) {
     expect(above[at].has(a)).toBe(true);
@@ -92,9 +92,11 @@ it('is reflexive and transitive, and a joined yes covers both of its parts', () 
         if (a !== b && b !== c) chains++;
       }
     }
-    const other = all.at(at - 1);
-    expect(beyond([...a, ...other], join(a, other))).toEqual([]);
   }
+  const yeses = all.reduce(addScreen, []);
+  expect(all.filter((a) => !yeses.some((yes) => covers(yes, a)))).toEqual([]);
+  expect(yeses.filter((yes) => !all.includes(yes))).toEqual([]);
+  expect(yeses.filter((a) => yeses.some((b) => a !== b && !a.summaries === !b.summaries && covers(b, a)))).toEqual([]);
   expect(chains).toBeGreaterThan(50);
 });
 
@@ -112,7 +114,7 @@ it('lets no value leave that the agreed declaration could not have sent, new mem
       fc.array(fc.oneof(item, fc.array(item)), { minLength: 8 }),
       (was, is, values) => {
         const [agreed, now] = [{ events: was }, { events: is }];
-        const permitted = permitFor(terms(now), terms(agreed))?.events.e;
+        const permitted = permitFor(terms(now), [terms(agreed)])?.events.e?.fields;
         for (const value of permitted ? values : []) {
           const sent = build(now, value, permitted);
           if (sent === undefined) continue;

@@ -20,7 +20,7 @@ it.each(['background', 'inline'])(
     expect(shown.properties).toMatchObject({ $process_person_profile: false, $geoip_disable: true, $ip: '0.0.0.0' });
     expect(Object.keys(headers).sort()).toEqual([
       'connection',
-      'content-encoding',
+      ...(delivery === 'background' ? ['content-encoding'] : []),
       'content-length',
       'content-type',
       'host',

@@ -155,3 +155,14 @@ describe('an error that Node throws', () => {
     expect(framesOf(error, pathToFileURL(link), frames.length)).toEqual(frames);
   });
 });
+
+it.each([
+  ...['/usr/local', '/opt', '/opt/homebrew', '/srv', '/tmp', '/home', '/Volumes/Work', '/mnt/c/Users/kim', '/root'],
+  ...['/home/kim', '/home/kim/.local', '/Users/kim/Documents', '/Users/kim/bin/..', '/work/app/node_modules'],
+  ...['C:\\Users\\kim', 'C:\\Program Files', 'C:\\Users\\kim\\AppData\\Local', '\\\\server\\share'],
+  ...[os.homedir(), path.join(os.homedir(), 'projects'), os.tmpdir()],
+])('takes no frame for the host under the shared folder %s, and does in a folder of its own there', (root) => {
+  const thrownIn = (file) => Object.assign(new Error('x'), { stack: `Error: x\n    at run (${root}/${file}:1:2)` });
+  expect(framesOf(thrownIn('clients/northwind/a.js'), root, 8)).toEqual(['other']);
+  expect(framesOf(thrownIn('a/tool/main.js'), `${root}/a/tool`, 8)).toEqual(['main.js:1']);
+});

@@ -5,7 +5,7 @@ import { root } from '../../scripts/packed.mjs';
 
 const src = path.join(root, 'src');
 const LAYERS =
-  'platform environment events consent scan store destinations sender engine measurements terminal . maintainer adapters testing';
+  'platform environment events consent scan store anonymous destinations sender engine measurements terminal . maintainer adapters testing';
 const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split('/')[0]);
 
 const imports = new Map(
@@ -24,6 +24,16 @@ it('imports one way along the pipeline', () => {
   const edges = [...imports].flatMap(([file, targets]) => targets.map((target) => [file, target]));
   expect(edges.length).toBeGreaterThan(100);
   expect(edges.filter(([file, target]) => rankOf(target) > rankOf(file))).toEqual([]);
+});
+
+it('has no circle of imports', () => {
+  // Whatever imports nothing that is left cannot be in a circle.
+  const left = new Map(imports);
+  for (let before = Infinity; left.size < before; ) {
+    before = left.size;
+    for (const [file, targets] of left) if (!targets.some((target) => left.has(target))) left.delete(file);
+  }
+  expect([...left.keys()]).toEqual([]);
 });
 
 it('has one way to the queue and one to the network', () => {

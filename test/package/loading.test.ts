@@ -42,19 +42,16 @@ it('loads the entry file alone, and none of Node, for a user who said no or a bu
   expect(entry.length).toBeLessThan(32 * 1024);
 });
 
-it('loads the engine alone to queue an event, and measurements only where they are used', async () => {
+it('loads the engine alone to queue, measure or count', async () => {
   const box = await agreed({ options: `delivery: 'manual'` });
   const { files, modules } = await loadedBy(box, ASK_AND_CAPTURE);
   expect(files).toEqual(ENGINE);
   expect(modules.join()).not.toMatch(/crypto|child_process|http|tls|zlib|dns/);
   await box.run('await telemetry.enable();', { options: MEASURED });
-  expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual([
-    ...ENGINE,
-    'heartbeat.cjs',
-    'events-built-in.cjs',
-    'store-counters.cjs',
-    'runs.cjs',
-  ]);
+  expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual(ENGINE);
+  const anonymous = `${MEASURED}, events: { built: { purpose: 'x' } }, anonymous: {}`;
+  await box.run('await telemetry.enable();', { options: anonymous });
+  expect((await loadedBy(box, ASK_AND_CAPTURE + MEASURING, anonymous)).files).toEqual(ENGINE);
 });
 
 it('loads the strict rules for free text alone', async () => {

@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { root } from '../../scripts/packed.mjs';
 import { sandbox } from '../support/sandbox.js';
+import { node, terminal } from '../support/terminal.js';
 
 const WRITTEN = Date.UTC(2026, 11, 21, 12);
 const OPTIONS = `destination: { name: 'fixture', send: (events) => sent.push(...events) }, delivery: 'manual',
@@ -22,5 +23,78 @@ it('opens a state folder of format version 1 whole', async () => {
       { event: 'built', properties: { n: 2 } },
       { event: 'heartbeat', properties: { calls_read: '100_1k', milestones: ['first'] } },
     ],
+  });
+});
+
+describe('a folder that d5bcea9 made', () => {
+  const declaring = (max = 9, more = '') => `${OPTIONS}, retentionDays: 30,
+    collectedBy: { name: 'Acme', contact: 'example.com/privacy' }, events: {
+      built: { purpose: 'Time builds', fields: { target: field.oneOf(['web', 'node']), n: field.integer({ min: 0, max: ${max} }) } },
+      crashed: { purpose: 'Find crashes' }, ${more}
+    }`;
+  const ANONYMOUS = `${declaring()}, anonymous: {}`;
+
+  /** Runs a host in a terminal, where it would hang at a question, `days` after the folder was made. */
+  async function open(name, options, days) {
+    const box = await sandbox({ options });
+    fs.cpSync(path.join(root, 'fixtures/state-v1-terms', name), box.state, { recursive: true });
+    const body = `globalThis.sent = []; const [status, history] = [telemetry.status(), telemetry.history()];
+      const consent = await telemetry.ensureConsent(); await telemetry.flush({ timeoutMs: 20000 });
+      const seen = { status, history, consent, sent, after: telemetry.status(), kept: telemetry.history() };
+      process.getBuiltinModule('fs').writeFileSync('seen', JSON.stringify(seen));`;
+    await terminal(box, node(box.host(body)), box.later(WRITTEN + days * 864e5 - Date.now()).env).sees('exit=0');
+    const seen = JSON.parse(fs.readFileSync(path.join(box.cwd, 'seen'), 'utf8'));
+    const { id, withheld } = seen.status;
+    expect(seen).toMatchObject({ consent: 'skipped', after: { id, withheld, lost: 0, problems: [] } });
+    return seen;
+  }
+
+  const HEARTBEAT = { event: 'heartbeat', properties: { calls_read: '100_1k', milestones: ['first'] } };
+
+  it.each([
+    ['whole', declaring(), [], ['built', 'crashed']],
+    ['partial', declaring(), ['built.n', 'crashed'], ['built']],
+    ['refused', declaring(999, `scanned: { purpose: 'Count scans' }`), ['built.n', 'scanned'], ['built', 'crashed']],
+  ])('opens whole, and asks nothing, after a yes that was %s', async (name, options, withheld, events) => {
+    const seen = await open(name, options, 1.1);
+    const distinct_id = seen.status.id;
+    expect(seen).toMatchObject({
+      status: { active: true, id: expect.any(String), withheld, queued: events.length },
+      history: [{ event: 'first_run', distinct_id }],
+      sent: [...events.map((event) => ({ event, distinct_id })), HEARTBEAT],
+    });
+  });
+
+  it('stays local, with its history and counters', async () => {
+    expect(await open('local', declaring(), 1.1)).toMatchObject({
+      status: { reason: 'local' },
+      kept: [{ event: 'built' }, { event: 'crashed' }, HEARTBEAT],
+      sent: [],
+    });
+  });
+
+  it('sends its open counts after their week', async () => {
+    expect(await open('open-counts', ANONYMOUS, 7)).toMatchObject({
+      history: [{ timestamp: '2026-12-14T00:00:00.000Z' }],
+      sent: [
+        {
+          timestamp: '2026-12-21T00:00:00.000Z',
+          properties: {
+            app_version: '1.4',
+            first_in_month: false,
+            counts: { built: { total: 2 }, crashed: { total: 2 } },
+          },
+        },
+      ],
+    });
+  });
+
+  it('sends its pending summary as it was made', async () => {
+    const totals = path.join(root, 'fixtures/state-v1-terms/pending-summary/askfirst-data/counts.json');
+    const { sent } = await open('pending-summary', ANONYMOUS, 7);
+    expect(sent).toMatchObject([
+      JSON.parse(fs.readFileSync(totals, 'utf8')).pending,
+      { timestamp: '2026-12-21T00:00:00.000Z', properties: { counts: { built: { total: 1 } } } },
+    ]);
   });
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { agreed, CAPTURE, FLUSH } from '../support/sandbox.js';
+import { agreed, CAPTURE, FLUSH, sandbox } from '../support/sandbox.js';
 import { madeUp } from '../support/secrets.js';
 
 const NOTE = `const { outcome, violation } = telemetry.capture('built', { note: args[0] }); console.log(outcome, violation?.rule);`;
@@ -92,10 +92,28 @@ it('is strict in a text field, but for an allowed rule and for what the user typ
 
 it("sends a stack as places in the host's own files, and none of its message", async () => {
   const events = `{ crashed: { purpose: 'x', fields: { at: field.stack({ root: new URL('.', import.meta.url) }) } } }`;
-  const box = await agreed({ options: `delivery: 'manual', events: ${events}` });
+  const box = await sandbox({ options: `delivery: 'manual', events: ${events}` });
+  // The host's folder must not hold the home folder.
+  box.env = { ...box.env, HOME: (await sandbox()).home };
+  await box.run(`await telemetry.enable(); await telemetry.purge();`);
   await box.run(
     `for (const at of [new Error('/home/kim\\n    at x (/a.js:1:1)'), 'thrown text']) telemetry.capture('crashed', { at }); ${FLUSH}`,
   );
   const frame = expect.stringMatching(/^host-\d\.mjs:\d+$/);
   expect(box.server.accepted.map(({ properties }) => properties.at)).toEqual([[frame, frame, 'other'], []]);
+});
+
+it('sends no frame of a tool in ~/bin, whose root is the home folder', async () => {
+  const events = `{ crashed: { purpose: 'x', fields: { at: field.stack({ root: new URL('..', import.meta.url) }) } } }`;
+  const box = await agreed({ options: `delivery: 'manual', events: ${events}` });
+  const config = path.join(box.home, 'clients/northwind/acme.config.mjs');
+  const tool = path.join(box.home, 'bin/acme.mjs');
+  for (const file of [config, tool]) fs.mkdirSync(path.dirname(file), { recursive: true });
+  fs.writeFileSync(config, `throw new Error('broken');`);
+  fs.renameSync(
+    box.host(`await import('${config}').catch((at) => telemetry.capture('crashed', { at })); ${FLUSH}`),
+    tool,
+  );
+  await box.exec(tool);
+  expect(box.server.accepted.map(({ properties }) => properties.at)).toEqual([['other']]);
 });

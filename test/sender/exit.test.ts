@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { agreed, CAPTURE, FLUSH, project } from '../support/sandbox.js';
+import { agreed, CAPTURE, FLUSH, project, sleep } from '../support/sandbox.js';
 
 const INLINE = `delivery: 'inline'`;
 const EXIT = `${CAPTURE} process.exit(3);`;
@@ -67,6 +67,33 @@ describe('an inline host that calls process.exit', () => {
     await box.run(`${CAPTURE} ${off} process.exit();`);
     expect([box.server.connections, box.files()]).toEqual([0, [box.record]]);
   });
+});
+
+it('sends all that is captured at the end under main in one request', async () => {
+  const box = await agreed({ options: `${INLINE}, commands: ['build'], counters: { calls: ['read'] }` });
+  await box.run(`await telemetry.main(() => { telemetry.count('calls', 'read');
+    process.on('exit', () => { ${CAPTURE.repeat(20)} }); });`);
+  expect(box.server.requests.map(({ events }) => events.length)).toEqual([21]);
+});
+
+it("lets no unreferenced timer of the host's fire while it waits for a slow server", async () => {
+  const box = await agreed({ options: INLINE });
+  box.server.answer = () => sleep(300, 200);
+  await box.run(`${CAPTURE} setTimeout(() => process.exit(9), 50).unref();`);
+  expect(box.server.requests).toHaveLength(1);
+});
+
+it("leaves the main thread's request lock alone when a worker of the host exits", async () => {
+  const box = await agreed({ options: INLINE });
+  box.server.answer = () => {};
+  const body = `const threads = process.getBuiltinModule('worker_threads'), fs = process.getBuiltinModule('fs');
+    const locks = () => fs.readdirSync('${box.state}').filter((name) => name.includes('request'));
+    if (!threads.isMainThread) { telemetry.capture('built'); process.exit(); }
+    telemetry.capture('built');
+    telemetry.flush({ timeoutMs: 9000 });
+    const [held] = locks();
+    new threads.Worker(process.argv[1]).on('exit', () => { console.log(locks().includes(held)); process.exit(); });`;
+  expect(await box.run(body)).toBe('true');
 });
 
 it.each([

@@ -31,14 +31,12 @@ export const countKind: Kind<CountField, { edges: readonly number[] }> = {
     if (!isAmount(value)) return undefined;
     return value === 0 ? '0' : bucketName(edges, edges.filter((edge) => value > edge).length);
   },
-  origin: 'constant',
+  origin: () => 'constant',
   example: () => 3,
   describe: (field) => `a range: ${asCode(buckets(field))}`,
   size: (field) => BigInt(buckets(field).length),
   limits: {
     of: ({ edges = DEFAULT_EDGES }) => ({ edges }),
-    // Any new edge tells apart two counts that looked the same.
-    areWithin: ({ edges }, agreed) => edges.every((edge) => agreed.edges.includes(edge)),
     inWords: ({ edges }) => `ranges that end at ${edges.join(', ')}`,
   },
   labels: buckets,

@@ -15,14 +15,14 @@ export const durationKind: Kind<DurationField> = {
     if (!isAmount(value)) return undefined;
     return value < 0.001 ? 0 : Number(Math.min(value, 1e15).toPrecision(2));
   },
-  origin: 'made',
+  origin: () => 'made',
   example: () => 1200,
   describe: () => 'milliseconds, to two significant digits',
   // Zero, then 90 values for each power of ten from 0.001 up, and the ceiling of 10^15.
   size: () => 1n + 18n * 90n + 1n,
   labels: () => Object.keys(BUCKETS),
-  labelsFor: (_, sent) =>
-    Object.entries(BUCKETS)
-      .flatMap(([label, edge]) => (Number(sent) <= edge ? label : []))
-      .slice(0, 1),
+  labelsFor(_, sent) {
+    for (const [label, edge] of Object.entries(BUCKETS)) if (Number(sent) <= edge) return [label];
+    return [];
+  },
 };

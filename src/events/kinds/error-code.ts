@@ -10,8 +10,10 @@ export function errorCode(codes?: readonly string[], options?: FieldOptions): Er
 }
 
 /** Node has some 600 codes, which would not fit a summary. There, all but these count as `other`. */
-const COMMON = `AbortError EACCES EADDRINUSE ECONNREFUSED ECONNRESET EEXIST EISDIR ENOENT ENOSPC ENOTFOUND EPERM EPIPE
-ERR_MODULE_NOT_FOUND ETIMEDOUT Error MODULE_NOT_FOUND RangeError ReferenceError SyntaxError TypeError other`;
+const COMMON = [
+  'AbortError EACCES EADDRINUSE ECONNREFUSED ECONNRESET EEXIST EISDIR ENOENT ENOSPC ENOTFOUND EPERM EPIPE',
+  'ERR_MODULE_NOT_FOUND ETIMEDOUT Error MODULE_NOT_FOUND RangeError ReferenceError SyntaxError TypeError other',
+].join(' ');
 
 /** The code of an error or, if it has none, the names of its class. */
 function namesOf(error: unknown): unknown[] {
@@ -23,7 +25,7 @@ function namesOf(error: unknown): unknown[] {
   return name === 'Error' && className !== 'Object' ? [className] : [name, className];
 }
 
-const labels = ({ codes = [] }: ErrorCodeField): string[] => [...new Set([...codes, ...COMMON.split(/\s+/)])];
+const labels = ({ codes = [] }: ErrorCodeField): string[] => [...new Set([...codes, ...COMMON.split(' ')])];
 
 export const errorCodeKind: Kind<ErrorCodeField> = {
   options: ['codes'],
@@ -33,7 +35,7 @@ export const errorCodeKind: Kind<ErrorCodeField> = {
       typeof name === 'string' && (codes.includes(name) || tools.nodeCodes().includes(name));
     return attempt(() => namesOf(error))?.find(isKnown) ?? 'other';
   },
-  origin: 'constant',
+  origin: () => 'constant',
   example: ({ codes }) => codes?.[0] ?? 'ENOENT',
   describe: ({ codes = [] }) =>
     `one of Node's error codes or classes, or ${asCode([...codes, 'other'])}; never a message`,

@@ -1,34 +1,28 @@
-// A list leaves most questions to the kind of its item, and so it and `field.ts` import each other.
+// A list leaves most questions to the kind of its item.
 import type { Json } from '../../platform/json.js';
-import { check, isFromOneTo } from '../check.js';
-import {
-  checkField,
-  type Field,
-  type FieldShape,
-  isWithin,
-  kindOf,
-  type Limits,
-  labelsFor,
-  limitsOf,
-} from '../field.js';
+import { check, checkField, isFromOneTo } from '../check.js';
+import { ITEM_KINDS, type ItemShape } from '../item-kinds.js';
 import type { FieldOptions, Kind, Takes } from '../kind.js';
+import { type Limits, limitsOf } from '../limits.js';
 
 export type ListField = FieldOptions & {
   readonly kind: 'listOf';
-  readonly item: FieldShape;
+  readonly item: ItemShape;
   readonly max?: number;
   readonly ordered?: boolean;
 };
 
 /** Sends at most `max` items (default 16), sorted and unique unless `ordered`. */
 export function listOf<Value>(
-  item: Field<Value>,
+  item: { readonly kind: string } & Takes<Value>,
   options?: Omit<ListField, 'kind' | 'item'>,
 ): ListField & Takes<readonly Value[]> {
-  return { ...options, kind: 'listOf', item };
+  return { ...options, kind: 'listOf', item: item as ItemShape };
 }
 
 const DEFAULT_MAX = 16;
+
+const kindOf = ({ kind }: Limits): Kind<ItemShape> => ITEM_KINDS[kind as ItemShape['kind']];
 
 /** The number of sequences, or of sets, with at most `max` items. */
 function listsOf(items: bigint, max: bigint, ordered: boolean): bigint {
@@ -43,8 +37,8 @@ function listsOf(items: bigint, max: bigint, ordered: boolean): bigint {
 export const listOfKind: Kind<ListField, { item: Limits; max: number; ordered: boolean }> = {
   options: ['item', 'max', 'ordered'],
   check({ item, max, ordered }, where) {
-    checkField(item, `${where}: its item`);
-    check(item.kind !== 'listOf' && item.kind !== 'stack', where, 'cannot be a list of lists');
+    check(!['listOf', 'stack'].includes(item?.kind), where, 'cannot be a list of lists');
+    checkField(item, ITEM_KINDS, `${where}: its item`);
     check(isFromOneTo(max ?? 1, 1024), where, 'needs a max from 1 to 1024');
     check(typeof (ordered ?? false) === 'boolean', where, 'needs true or false for ordered');
   },
@@ -55,7 +49,7 @@ export const listOfKind: Kind<ListField, { item: Limits; max: number; ordered: b
     const values = items as (string | number | boolean)[];
     return (ordered ? values : [...new Set(values)].sort((a, b) => (a < b ? -1 : 1))).slice(0, max);
   },
-  origin: 'free',
+  origin: ({ item }) => kindOf(item).origin(item),
   example: ({ item }) => [kindOf(item).example(item)],
   describe: ({ item, max = DEFAULT_MAX, ordered }) =>
     `${ordered ? 'a sequence' : 'a set'} of at most ${max}, each ${kindOf(item).describe(item)}`,
@@ -64,14 +58,13 @@ export const listOfKind: Kind<ListField, { item: Limits; max: number; ordered: b
     return items && listsOf(items, BigInt(max), ordered);
   },
   limits: {
-    of: ({ item, max = DEFAULT_MAX, ordered = false }) => ({ item: limitsOf(item), max, ordered }),
-    areWithin: ({ item, max, ordered }, agreed) =>
-      max <= agreed.max && (agreed.ordered || !ordered) && isWithin(item, agreed.item),
+    of: ({ item, max = DEFAULT_MAX, ordered = false }) => ({ item: limitsOf(kindOf(item), item), max, ordered }),
     inWords({ item, max, ordered }) {
       const each = kindOf(item).limits?.inWords(item);
       return `a list of up to ${max}${ordered ? ' in order' : ''}${each ? `, each ${each}` : ''}`;
     },
   },
   labels: ({ item }) => kindOf(item).labels?.(item),
-  labelsFor: ({ item }, sent) => (sent as Json[]).flatMap((value) => labelsFor(item, value)),
+  labelsFor: ({ item }, sent) =>
+    (sent as Json[]).flatMap((value) => kindOf(item).labelsFor?.(item, value) ?? String(value)),
 };

@@ -4,7 +4,8 @@ import { asCode, type FieldOptions, type Kind, type Takes } from '../kind.js';
 /** The scanner's rules for free text, with what each looks for. */
 const STRICT_RULES = { hostname: 'host names', relative_path: 'relative paths', identifier: 'identifiers' };
 
-type Allowed = readonly (keyof typeof STRICT_RULES)[];
+/** Strict rules that a field is spared. */
+export type Allowed = readonly (keyof typeof STRICT_RULES)[];
 
 export type TextField = FieldOptions & {
   readonly kind: 'text';
@@ -21,13 +22,10 @@ export function text(options?: Omit<TextField, 'kind'>): TextField & Takes<strin
 
 const DEFAULT_MAX = 256;
 
-/** The start of `whole`, without half a character at its end. */
-export function cut(whole: string, length: number): string {
-  return whole.slice(0, length).replace(/[\ud800-\udbff]$/, '');
-}
+/** What the rules in `allow` would have stopped, as in `host names and identifiers`. */
+export const allowedInWords = (allow: Allowed): string => allow.map((rule) => STRICT_RULES[rule]).join(' and ');
 
-const mayHold = (allow: Allowed): string =>
-  allow.length > 0 ? `, which may hold ${allow.map((rule) => STRICT_RULES[rule]).join(' and ')}` : '';
+const mayHold = (allow: Allowed): string => (allow.length > 0 ? `, which may hold ${allowedInWords(allow)}` : '');
 
 export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = {
   options: ['maxLength', 'allow'],
@@ -41,7 +39,7 @@ export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = 
     // Half an emoji makes some servers refuse the whole batch.
     return (value.length > maxLength ? tools.shorten(value, maxLength) : value).toWellFormed();
   },
-  origin: 'free',
+  origin: () => 'free',
   example: () => 'example text',
   describe({ maxLength = DEFAULT_MAX, allow = [] }) {
     const lifted = allow.length > 0 ? ` (not scanned for ${asCode(allow)})` : '';
@@ -49,8 +47,6 @@ export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = 
   },
   limits: {
     of: ({ maxLength = DEFAULT_MAX, allow = [] }) => ({ maxLength, allow }),
-    areWithin: ({ maxLength, allow }, agreed) =>
-      maxLength <= agreed.maxLength && allow.every((rule) => agreed.allow.includes(rule)),
     inWords: ({ maxLength, allow }) => `free text of up to ${maxLength} characters${mayHold(allow)}`,
   },
 };

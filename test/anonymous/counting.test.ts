@@ -95,18 +95,6 @@ it.each(['off', 'purge'])('%s deletes the counts', async (word) => {
   expect(box.files()).toEqual([box.record]);
 });
 
-it('takes what a partial yes leaves out from the counts and from a summary that waits', async () => {
-  const box = await counting(`delivery: 'manual'`);
-  const both = `${CAPTURE} telemetry.capture('crashed');`;
-  for (const week of [0, 1]) await box.run(both, inWeek(box, week));
-  await box.telemetry(['on', '--except', 'crashed,built.target,first_run'], inWeek(box, 1));
-  await box.telemetry(['on'], inWeek(box, 1));
-  await box.run(FLUSH, inWeek(box, 2));
-  expect(box.server.accepted.map(({ properties }) => properties.counts)).toEqual(
-    Array(2).fill({ built: { total: 1, fields: {} } }),
-  );
-});
-
 it('goes from events to summaries unasked and without the ID, and back only after a yes', async () => {
   const box = await agreed({ options: `delivery: 'manual', ${EVENTS}` });
   await box.run(CAPTURE);
@@ -143,8 +131,9 @@ it('lets a version with events and one with summaries share a folder, after one 
   expect([2, 4]).toContain(box.server.named('usage_summary')[0].properties.counts.built.total);
   expect((await box.status()).lost).toBe(0);
 
+  const record = fs.readFileSync(box.record, 'utf8');
   await box.run(CAPTURE, { options: `version: '3.0.0', anonymous: {}` });
-  expect(await box.status()).toMatchObject({ id: null, lost: 1 });
+  expect([fs.readFileSync(box.record, 'utf8'), (await box.status()).lost]).toEqual([record, 0]);
 });
 
 it.each([
@@ -217,4 +206,111 @@ it('discloses every value that is counted, and prints in a dry run what would be
   expect(stdout).not.toContain('`run_id`');
   const { stderr } = await box.exec(box.host(CAPTURE), [], { env: { ACME_TELEMETRY_DEBUG: '1' } });
   expect([stderr, box.files()]).toEqual(['[acme telemetry] built would be counted: {"target":"web"}\n', []]);
+});
+
+it('sends each summary of a backlog in a request of its own, apart from the events of another version', async () => {
+  const box = await counting(`delivery: 'manual'`);
+  const ordinary = `anonymous: undefined`;
+  await box.run('await telemetry.enable();', { options: ordinary });
+  for (const week of [0, 1, 2, 3]) await box.run(CAPTURE, inWeek(box, week));
+  await box.run(CAPTURE + CAPTURE + FLUSH, { options: ordinary, ...inWeek(box, 3) });
+  expect(box.server.requests.map(({ events }) => events.map(({ event }) => event).join())).toEqual([
+    ...Array(3).fill('usage_summary'),
+    'built,built',
+  ]);
+});
+
+it('gets each summary to a server that always answers an inline host too late', async () => {
+  const box = await counting(`delivery: 'inline'`);
+  box.server.answer = () => {};
+  const weeks = () => new Set(box.server.requests.map(({ events }) => events.map(({ timestamp }) => timestamp).join()));
+  for (const week of [1, 2, 3]) {
+    // A loaded machine can use up the deadline before the request is made.
+    for (let hour = 0; weeks().size < week && hour < 5; hour++) await box.run(CAPTURE, inWeek(box, week + hour / 168));
+  }
+  expect([weeks().size, box.server.requests.filter(({ events }) => events.length > 1)]).toEqual([3, []]);
+});
+
+it('counts a month once when an anonymous and an ordinary version take turns', async () => {
+  const box = await sandbox({ options: `delivery: 'manual', ${EVENTS}` });
+  const onDay = (day) => box.later(Date.UTC(2031, 2, day, 12) - Date.now());
+  await box.telemetry(['on'], onDay(1));
+  let questions = 0;
+  for (const day of [2, 3, 4, 5]) {
+    await box.run(CAPTURE + FLUSH, { options: `version: '2.${day}.0', anonymous: { every: 'day' }`, ...onDay(day) });
+    const session = terminal(box, node(box.host(ASK_AND_CAPTURE)), onDay(day).env);
+    await expect.poll(session.screen).toMatch(/y\/N|exit=/);
+    if (session.screen().includes('y/N') && ++questions) session.type('y\r');
+    await session.sees('queued');
+  }
+  const firsts = box.server.named('usage_summary').map(({ properties }) => properties.first_in_month);
+  expect([questions, firsts]).toEqual([1, [true, false, false]]);
+});
+
+it('takes no line of the log that is torn or under another key, and counts those as lost', async () => {
+  const box = await counting(`delivery: 'manual'`);
+  await box.run(CAPTURE, inWeek(box, 0));
+  const log = path.join(box.data, 'counts.jsonl');
+  const line = JSON.parse(fs.readFileSync(log, 'utf8').trim().split('\n').at(-1));
+  fs.appendFileSync(log, `${JSON.stringify({ ...line, writer: 'other', key: '00000000' })}\n{"v":1,"key\n`);
+  expect([(await soFar(box)).built.total, (await box.status()).damaged]).toEqual([1, 2]);
+  await box.run(FLUSH, inWeek(box, 1));
+  expect([box.server.accepted[0].properties.counts.built.total, (await box.status()).damaged]).toEqual([1, 2]);
+});
+
+it.each([
+  ['identity.json', []],
+  ['counts.json', ['damaged']],
+])('counts as lost what an emptied %s takes along', async (name, problems) => {
+  const box = await counting(`delivery: 'manual'`);
+  await box.run(CAPTURE.repeat(8), inWeek(box, 0));
+  fs.writeFileSync(path.join(box.data, name), '');
+  const atOnce = await box.status();
+  expect([atOnce.lost, atOnce.problems.map(({ code }) => code)]).toEqual([problems.length > 0 ? 0 : 9, problems]);
+  await box.run(CAPTURE, inWeek(box, 0));
+  const later = await box.status();
+  expect([later.lost, later.problems.map(({ code }) => code), (await soFar(box)).built.total]).toEqual([
+    9,
+    problems,
+    1,
+  ]);
+  await box.run(FLUSH, inWeek(box, 1));
+  expect(await box.status()).toMatchObject({ lost: 9, problems: [] });
+});
+
+it('gives a summary the version that made most of its counts', async () => {
+  const box = await counting(`delivery: 'manual'`);
+  for (const [version, times] of [
+    ['1.5.0', 2],
+    ['1.5.1', 2],
+    ['1.6.0', 3],
+  ]) {
+    await box.run(CAPTURE.repeat(times), { options: `version: '${version}'`, ...inWeek(box, 0) });
+  }
+  await box.run(CAPTURE + FLUSH, { options: `version: '2.0.0'`, ...inWeek(box, 1) });
+  await box.run(FLUSH, inWeek(box, 2));
+  expect(box.server.accepted.map(({ properties }) => properties.app_version)).toEqual(['1.5', '2.0']);
+});
+
+it('loses no summary to declared names that look like a secret side by side, or like something else', async () => {
+  const fields = `{ flow: field.oneOf(['oauth2-device-flow']), part: field.oneOf(['env_markers', 'toJSON']) }`;
+  const box = await counting(
+    `delivery: 'manual', events: { auth_token: { purpose: 'x', by: 'flow', fields: ${fields} } }`,
+  );
+  const capture = (part) => `telemetry.capture('auth_token', { flow: 'oauth2-device-flow', part: '${part}' });`;
+  await box.run(capture('env_markers') + capture('toJSON'), inWeek(box, 0));
+  await box.run(FLUSH, inWeek(box, 1));
+  expect(box.server.accepted[0].properties.counts['auth_token:oauth2-device-flow']).toEqual({
+    total: 2,
+    fields: { part: { env_markers: 1, toJSON: 1 } },
+  });
+});
+
+it.each([
+  [1, true],
+  [4, true],
+  [50, false],
+])('calls an epsilon of %i noise: %s', async (epsilon, noisy) => {
+  const box = await sandbox({ options: `${options}, anonymous: { epsilon: ${epsilon} }` });
+  for (const word of ['on', 'preview']) expect(/noise|flipped/.test((await box.telemetry([word])).stdout)).toBe(noisy);
 });

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { chance } from '../../scripts/population.mjs';
-import { flipAtRandom, periodAt, roundAtRandom } from '../../src/engine/summary.js';
+import { flipAtRandom, roundAtRandom } from '../../src/anonymous/noise.js';
+import { periodAt } from '../../src/anonymous/periods.js';
 import { createTelemetry, field } from '../../src/index.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 
@@ -153,6 +154,68 @@ it('loses no summary to noise on a declared value that the scanner stops', async
     telemetry.capture('served', { bind: 'localhost' });
     expect(await on(day)).toHaveLength(1);
   }
+});
+
+it('lists labels in the declared order, whichever was used first', async () => {
+  const { telemetry, on } = host({ events: { first: { purpose: 'x' }, built: BUILT } });
+  for (const values of [{ n: 1 }, { target: 'node' }, { target: 'web' }]) telemetry.capture('built', values);
+  telemetry.capture('first');
+  const { counts } = (await on(7))[0].properties;
+  expect([counts, counts.built.fields, counts.built.fields.target].map(Object.keys)).toEqual([
+    ['first', 'built'],
+    ['target', 'n'],
+    ['web', 'node'],
+  ]);
+});
+
+it('counts a milestone once, however often it is reached', async () => {
+  const { telemetry, on } = host({ milestones: ['a', 'b'] });
+  const sent = [];
+  for (let day = 1; day <= 28; day++) {
+    telemetry.reach(day < 10 ? 'a' : 'b');
+    sent.push(...(await on(day)));
+  }
+  expect(sent.map(({ properties }) => properties.counts.heartbeat.fields.milestones)).toEqual([
+    { a: 1 },
+    { b: 1 },
+    undefined,
+    undefined,
+  ]);
+});
+
+it('loses no run that lacks the field which the host counts runs by', async () => {
+  const events = { command_executed: { by: 'cached', fields: { cached: field.boolean() } } };
+  const { telemetry, on } = host({ commands: ['build'], events });
+  for (const cached of [true, undefined, undefined]) telemetry.run('build', () => telemetry.record({ cached }));
+  const { counts } = (await on(7))[0].properties;
+  expect([counts, telemetry.status().lost]).toMatchObject([
+    { command_executed: { total: 2, fields: { command: { build: 2 } } }, 'command_executed:true': { total: 1 } },
+    0,
+  ]);
+});
+
+it.each([
+  ['in 1970', -MONDAY / DAY, [['2027-01-04', 4]]],
+  ['a month early', -30, [['2027-01-04', 4]]],
+  [
+    'years ahead',
+    3000,
+    [
+      ['2027-01-04', 2],
+      ['2027-01-11', 2],
+    ],
+  ],
+])('keeps counts in their period after one run with the clock %s', async (_, wrongDay, expected) => {
+  const { telemetry, on } = host();
+  const sent = [];
+  for (const day of [0, 1, wrongDay, 2]) {
+    sent.push(...(await on(day)));
+    telemetry.capture('built');
+  }
+  sent.push(...(await on(7)), ...(await on(14)));
+  expect(sent.map(({ timestamp, properties }) => [timestamp.slice(0, 10), properties.counts.built.total])).toEqual(
+    expected,
+  );
 });
 
 it('starts weeks on Mondays in UTC', () => {

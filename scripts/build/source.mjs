@@ -82,7 +82,7 @@ const sources = (elsewhere) => ({
 });
 
 /** Builds the files `inputs`, each from its source, and gives their text by name. `extension` decides the format. */
-export async function buildOurs(inputs, extension, { elsewhere = {}, intro } = {}) {
+export async function bundleSource(inputs, extension, { elsewhere = {}, intro } = {}) {
   const [[first, firstSource], ...others] = Object.entries(inputs);
   const bundle = await rollup({
     input: Object.fromEntries(Object.entries(inputs).map(([name, source]) => [name, fileOf(source)])),

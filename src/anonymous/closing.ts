@@ -1,0 +1,64 @@
+// The end of a period: its counts become a summary.
+import type { Terms } from '../consent/terms.js';
+import { PLACEHOLDER_ID, type TelemetryEvent } from '../events/spec.js';
+import type { RandomSource } from '../platform/random.js';
+import type { EventScanner } from '../scan/event.js';
+import type { Store } from '../store/folder.js';
+import { tally } from '../store/ledger.js';
+import { type Cell, capturesIn } from './cells.js';
+import { DAMAGED_FILE, fold, type Totals, writeTotals } from './counts.js';
+import { flipAtRandom, roundAtRandom } from './noise.js';
+import { openPeriod } from './periods.js';
+import { areClean } from './scan.js';
+import { countsOf, permittedLayouts, type Recipe, regroup, summaryOf } from './summary.js';
+
+/** More than a year of days. A clock would have to go back further to repeat a period. */
+const REMEMBERED_PERIODS = 400;
+
+/** What closing a period needs besides the totals. */
+export interface Closing extends RandomSource {
+  readonly recipe: Recipe;
+  readonly store: Store;
+  readonly scan: EventScanner;
+  readonly permit: Terms;
+  readonly queueKey: string;
+  readonly now: number;
+}
+
+function blurWith({ recipe: { epsilon }, scan, secureRandom }: Closing): (count: number, cell: Cell) => number {
+  return (count, cell) => {
+    if (epsilon === undefined) return roundAtRandom(count, secureRandom);
+    if (!flipAtRandom(count, epsilon, secureRandom)) return 0;
+    // A declared value that the scanner stops is never counted. Noise must not set it, or the whole summary is lost.
+    const names = cell.filter((name) => typeof name === 'string');
+    return areClean(scan, names) ? 1 : 0;
+  };
+}
+
+/** Stores and gives the totals of the next period, with a `pending` summary if this one had any counts. */
+export function closePeriod(closing: Closing, before: Totals): Totals {
+  const { recipe, store } = closing;
+  const totals = fold(store, before, closing.queueKey);
+  let next: Totals = { ...totals, since: closing.now, every: recipe.every, counts: {}, versions: {} };
+  if (Object.keys(totals.counts).length === 0) {
+    writeTotals(store, next);
+    return next;
+  }
+  const layouts = permittedLayouts(recipe.catalog, closing.permit);
+  const counts = regroup(layouts, totals.counts);
+  const pending = summaryOf(recipe, totals, countsOf(layouts, counts, blurWith(closing)), closing.uuid);
+  const summarised = [...totals.summarised, openPeriod(totals, recipe.every)].slice(-REMEMBERED_PERIODS);
+  next = { ...next, pending, summarised };
+  writeTotals(store, next);
+  const evicted = capturesIn(totals.counts) - capturesIn(counts);
+  if (evicted > 0) tally(store, { evicted });
+  store.remove(DAMAGED_FILE);
+  return next;
+}
+
+/** The summary of the open period, exact, for display only. */
+export function exactSummary(recipe: Recipe, totals: Totals, permit: Terms): TelemetryEvent {
+  const layouts = permittedLayouts(recipe.catalog, permit);
+  const counts = countsOf(layouts, regroup(layouts, totals.counts), (count) => count);
+  return summaryOf(recipe, totals, counts, () => PLACEHOLDER_ID);
+}

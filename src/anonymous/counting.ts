@@ -1,0 +1,121 @@
+// Anonymous mode: events add to counts on disk, and each period that had any becomes one summary.
+import type { Gate } from '../consent/gate.js';
+import type { Terms } from '../consent/terms.js';
+import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import { attempt } from '../platform/attempt.js';
+import type { JsonObject } from '../platform/json.js';
+import type { RandomSource } from '../platform/random.js';
+import type { EventScanner } from '../scan/event.js';
+import type { Store } from '../store/folder.js';
+import type { Identities } from '../store/identity.js';
+import { cellsOf } from './cells.js';
+import {
+  createCountWriter,
+  emptyTotals,
+  readTotals,
+  setDamagedTotalsAside,
+  type Totals,
+  totalsSoFar,
+  writeTotals,
+} from './counts.js';
+import { followClock, openPeriod } from './periods.js';
+import type { Recipe } from './summary.js';
+
+/** The counts of one host. */
+export interface Counting {
+  /** Adds a scanned event. Throws if it could not be stored. */
+  add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
+  /** Queues the summary of a period that has ended. Never throws. */
+  catchUp(): void;
+  /** The summary of the open period, exact, for display only. */
+  soFar(permit: Terms, queueKey: string | undefined): TelemetryEvent;
+}
+
+/** The parts of the engine that counting works with. */
+export interface CountingParts {
+  readonly store: Store;
+  readonly gate: Gate;
+  readonly identities: Identities;
+  readonly scan: EventScanner;
+  /** Takes a summary the rest of an event's way. False if it must be offered again. */
+  queueSummary(summary: TelemetryEvent): boolean;
+}
+
+/** Loaded late: one run in a period makes a summary. */
+const loadClosing = () => require('./closing.js') as typeof import('./closing.js');
+
+/** Creates the counts. */
+export function createCounting(
+  recipe: Recipe,
+  { store, gate, identities, scan, queueSummary }: CountingParts,
+  { now, uuid, secureRandom }: RandomSource & { now(): number },
+): Counting {
+  const { every } = recipe;
+  const write = createCountWriter(store, recipe.version);
+  /** When nothing can be due, as far as this process has seen. */
+  let quiet: { queueKey: string; from: number; until: number } | undefined;
+
+  function firstTotals(): Totals {
+    const firstUse = Math.min(now(), Date.parse(gate.record().at ?? '') || Infinity);
+    return { ...emptyTotals(now(), firstUse), every };
+  }
+
+  const hasEnded = (totals: Totals): boolean => now() >= openPeriod(totals, every)[1];
+
+  function isUpToDate(totals: Totals): boolean {
+    return !totals.pending && !hasEnded(totals) && followClock(totals, every, now()) === totals;
+  }
+
+  /** The summary is stored before it is queued. After a kill the same one is queued, with no new noise. */
+  function queuePending(totals: Totals): Totals {
+    if (!totals.pending || !queueSummary(totals.pending)) return totals;
+    const done = { ...totals, pending: undefined };
+    writeTotals(store, done);
+    return done;
+  }
+
+  function bringUpToDate(queueKey: string): Totals | undefined {
+    const permit = gate.pass();
+    if (!permit || identities.storedKey(permit) !== queueKey) return undefined;
+    setDamagedTotalsAside(store);
+    const found = readTotals(store);
+    const stored = found && queuePending(found);
+    if (stored?.pending) return stored;
+    const totals = followClock(stored ?? firstTotals(), every, now());
+    if (hasEnded(totals)) {
+      const closing = { recipe, store, scan, permit, queueKey, now: now(), uuid, secureRandom };
+      return queuePending(loadClosing().closePeriod(closing, totals));
+    }
+    if (totals !== stored) writeTotals(store, totals);
+    return totals;
+  }
+
+  /** Sees to it that the open period is the right one. Only a new count makes totals where there are none. */
+  function checkPeriod(queueKey: string, isCounting: boolean): void {
+    const time = now();
+    if (quiet?.queueKey === queueKey && time >= quiet.from && time < quiet.until) return;
+    let totals = readTotals(store);
+    if (!totals && !isCounting) return;
+    if (!totals || !isUpToDate(totals)) totals = store.locked(() => bringUpToDate(queueKey));
+    // Under `local` the key is always the same, so it would not show a `purge`.
+    const willStay = totals && !totals.pending && totals.behind === undefined && !gate.pass()?.local;
+    quiet = totals && willStay ? { queueKey, from: time, until: openPeriod(totals, every)[1] } : undefined;
+  }
+
+  return {
+    add(spec, properties, queueKey) {
+      attempt(() => checkPeriod(queueKey, true));
+      write(cellsOf(spec, properties), queueKey);
+    },
+    catchUp() {
+      const permit = gate.pass();
+      const queueKey = permit && identities.storedKey(permit);
+      if (queueKey) attempt(() => checkPeriod(queueKey, false));
+    },
+    soFar(permit, queueKey) {
+      const stored = attempt(() => readTotals(store)) ?? firstTotals();
+      const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, stored, queueKey));
+      return loadClosing().exactSummary(recipe, folded?.totals ?? { ...stored, counts: {} }, permit);
+    },
+  };
+}

@@ -1,0 +1,98 @@
+// How counts become a summary. Pure: the randomness is handed in.
+import type { Terms } from '../consent/terms.js';
+import { type Catalog, SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { asCount, type JsonObject, own } from '../platform/json.js';
+import { DAY_MS, toMinute } from '../platform/time.js';
+import { type Cell, type Counts, cellsIn, keyOf } from './cells.js';
+import type { Totals } from './counts.js';
+import { countedIn, countsKey, type Layout, layoutOf } from './layout.js';
+import { type Every, lengthOf, openPeriod, periodAt } from './periods.js';
+
+/** Each age holds until this many days after the first period began. */
+const AGES = { first_week: 7, first_month: 31, half_year: 183 };
+
+/** What a host makes its summaries by. */
+export interface Recipe {
+  readonly catalog: Catalog;
+  readonly version: string;
+  readonly every: Every;
+  readonly epsilon: number | undefined;
+}
+
+/** The layout of each event that `permit` covers, in the declared order. */
+export function permittedLayouts(catalog: Catalog, permit: Terms): Map<string, Layout> {
+  const layouts = new Map<string, Layout>();
+  for (const spec of countedIn(catalog)) {
+    const permitted = own(permit.events, spec.name);
+    if (permitted) layouts.set(spec.name, layoutOf(spec, permitted.fields));
+  }
+  return layouts;
+}
+
+/**
+ * Counts, which another version of the host may have made, in the cells of this one. What was counted by a value
+ * that this one lacks joins the rest of its event. An event that it does not declare, or may not send, is left out.
+ */
+export function regroup(layouts: ReadonlyMap<string, Layout>, counts: Counts): Counts {
+  const result: Record<string, number> = {};
+  for (const [[event, split, ...rest], count] of cellsIn(counts)) {
+    const place = [split, null, 'other'].find((candidate) => layouts.get(event)?.splits.includes(candidate));
+    if (place === undefined) continue;
+    const key = keyOf([event, place, ...rest]);
+    result[key] = (result[key] ?? 0) + count;
+  }
+  return result;
+}
+
+/** A summary's `counts`: every cell of the layouts through `blur`. The order is the declared one, which tells nothing. */
+export function countsOf(
+  layouts: ReadonlyMap<string, Layout>,
+  counts: Counts,
+  blur: (count: number, cell: Cell) => number,
+): JsonObject {
+  const read = (cell: Cell): number => blur(asCount(counts[keyOf(cell)]), cell);
+  const entries: [string, JsonObject][] = [];
+  for (const [event, { splits, labels }] of layouts) {
+    for (const split of splits) {
+      const total = read([event, split]);
+      const fields: JsonObject = {};
+      for (const [field, all] of labels) {
+        const used = all.map((label) => [label, read([event, split, field, label])] as const).filter(([, n]) => n > 0);
+        if (used.length > 0) fields[field] = Object.fromEntries(used);
+      }
+      if (total > 0) entries.push([countsKey(event, split), { total, fields }]);
+      else if (Object.keys(fields).length > 0) entries.push([countsKey(event, split), { fields }]);
+    }
+  }
+  return Object.fromEntries(entries);
+}
+
+const minorOf = (version: string): string => /^v?(\d+(\.\d+)?)/.exec(version)?.[1] ?? 'other';
+
+/** The minor version that made most of the counts. The one that runs stands in if none is known. */
+function mainVersion({ versions = {} }: Totals, running: string): string {
+  const captures = new Map([[minorOf(running), 0]]);
+  for (const [version, count] of Object.entries(versions)) {
+    captures.set(minorOf(version), (captures.get(minorOf(version)) ?? 0) + asCount(count));
+  }
+  const most = Math.max(...captures.values());
+  return [...captures].findLast(([, count]) => count === most)?.[0] ?? 'other';
+}
+
+/** The summary of the open period, around its finished `counts`. */
+export function summaryOf(recipe: Recipe, totals: Totals, counts: JsonObject, newId: () => string): TelemetryEvent {
+  const period = lengthOf(totals, recipe.every);
+  const [start] = openPeriod(totals, recipe.every);
+  const monthOf = (time: number): string => toMinute(time).slice(0, 7);
+  const days = (start - periodAt(totals.firstUse, period)[0]) / DAY_MS;
+  const properties: JsonObject = {
+    period,
+    install_age: Object.entries(AGES).find(([, limit]) => days < limit)?.[0] ?? 'older',
+    first_in_month: !totals.summarised.some(([from]) => monthOf(from) === monthOf(start)),
+    app_version: mainVersion(totals, recipe.version),
+    os: process.platform,
+    counts,
+  };
+  if (recipe.epsilon !== undefined) properties.epsilon = recipe.epsilon;
+  return { event: SUMMARY, uuid: newId(), timestamp: toMinute(start), distinct_id: newId(), properties };
+}

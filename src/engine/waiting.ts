@@ -1,0 +1,39 @@
+// All that waits to be sent: the queue, the counts and the counters. None of it outlives its queue key.
+import { deleteCounts } from '../anonymous/counts.js';
+import type { Collected } from '../consent/transitions.js';
+import { SUMMARY } from '../events/spec.js';
+import { attempt } from '../platform/attempt.js';
+import { revoke } from '../platform/lock.js';
+import { SENDER_LOCK } from '../sender/job.js';
+import { COUNTERS_FILE } from '../store/counters.js';
+import type { Store } from '../store/folder.js';
+import { IDENTITY_FILE, readIdentity } from '../store/identity.js';
+import { tally } from '../store/ledger.js';
+import { lineKey } from '../store/line.js';
+import { countQueued, queueFiles, readEvents } from '../store/queue.js';
+
+/** The name that a file has while a yes is being stored. */
+export const asideName = (name: string): string => `${name}.aside`;
+
+/** Deletes it, and counts it as lost by `cause`. Throws if any remains. The caller holds the state lock. */
+export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
+  let lost = countQueued(store);
+  try {
+    for (const name of [...queueFiles(store), COUNTERS_FILE, asideName(IDENTITY_FILE)]) store.remove(name);
+    lost += deleteCounts(store, now);
+  } finally {
+    if (lost > 0) tally(store, { [cause]: lost });
+  }
+  // A sender with the old key is about to end, and must not keep the next run from starting one.
+  revoke(store, SENDER_LOCK);
+}
+
+/** What in the folder was collected under a yes to `destination`. Only such a yes makes an identity. */
+export function collectedIn(store: Store, destination: string, now: number): Collected {
+  if (!store.stat(IDENTITY_FILE)) return 'nothing';
+  const identity = attempt(() => readIdentity(store));
+  if (!identity) return 'single_events';
+  const { events } = readEvents(store, queueFiles(store), lineKey(identity.queueKey, destination), now);
+  const hasSingleEvents = identity.id !== null || events.some(({ event }) => event !== SUMMARY);
+  return hasSingleEvents ? 'single_events' : 'summaries';
+}

@@ -1,0 +1,41 @@
+// The folders that hold the files of more than one program. Paths have forward slashes, and none at their end. Pure.
+
+const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join('|')})`;
+
+/** Where the system keeps programs and data. */
+const SYSTEM = oneOf(`
+  applications bin data etc home lib library media media/[^/]+ mnt mnt/[^/]+ nix nix/store opt opt/homebrew opt/local
+  private private/tmp private/var program.files program.files..x86. programdata run sbin snap srv tmp users usr usr/bin
+  usr/lib usr/local usr/local/bin usr/local/lib usr/local/share usr/local/src usr/share usr/src var var/lib var/tmp
+  var/www volumes volumes/[^/]+ windows workspace workspaces
+`);
+
+/** Where people keep programs and their own work, in a home folder. */
+const IN_HOME = oneOf(`
+  \\.cache \\.config \\.local \\.local/bin \\.local/lib \\.local/share appdata appdata/local appdata/local/programs
+  appdata/roaming applications apps bin code desktop dev developer documents downloads dropbox git github library
+  library/application.support onedrive opt projects repos scripts source source/repos src tmp tools work workspace
+`);
+
+/** The top of a disk or of a network share. */
+const TOP = '(?:[a-z]:|/mnt/[a-z]|//[^/]*(?:/[^/]+)?|)';
+const ANY_HOME = `${TOP}/(?:root|(?:home|users)/[^/]+)`;
+
+const SHARED = new RegExp(
+  `^(?:${TOP}/?|${TOP}/${SYSTEM}|${ANY_HOME}(?:/${IN_HOME})?|.*/node_modules(?:/@[^/]+)?)$`,
+  'i',
+);
+const SHARED_IN_HOME = new RegExp(`^${IN_HOME}$`, 'i');
+
+/** True if `folder` is a shared one, or holds any of `homes`, which are this user's home and temporary folders. */
+export function isShared(folder: string, homes: readonly string[]): boolean {
+  const start = `${folder.toLowerCase()}/`;
+  return (
+    SHARED.test(folder) ||
+    homes.some((home) => {
+      const homeStart = `${home.toLowerCase()}/`;
+      if (homeStart.startsWith(start)) return true;
+      return start.startsWith(homeStart) && SHARED_IN_HOME.test(folder.slice(homeStart.length));
+    })
+  );
+}

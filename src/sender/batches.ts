@@ -1,0 +1,18 @@
+// Which events share a request. Pure.
+import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+
+const isSummary = ({ event }: TelemetryEvent): boolean => event === SUMMARY;
+
+/** The first events of `waiting`, at most `size`. A summary goes alone, or the request would link it to the others. */
+export function nextBatch(waiting: readonly TelemetryEvent[], size: number): TelemetryEvent[] {
+  const batch = waiting.slice(0, size);
+  const summaryAt = batch.findIndex(isSummary);
+  return summaryAt < 0 ? batch : batch.slice(0, Math.max(1, summaryAt));
+}
+
+/** `waiting` in an order that has its newest event in the first request. */
+export function newestFirst(waiting: readonly TelemetryEvent[]): TelemetryEvent[] {
+  const summaries = waiting.filter(isSummary).reverse();
+  const others = waiting.filter((event) => !isSummary(event));
+  return waiting.at(-1) === summaries[0] ? [...summaries, ...others] : [...others, ...summaries];
+}

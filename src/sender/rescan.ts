@@ -1,0 +1,38 @@
+// The second scan, of what is read back from the queue. The checksum vouches for the scan against this machine's names.
+import { scanSummary } from '../anonymous/scan.js';
+import type { ConsentRecord } from '../consent/record.js';
+import { releasedKinds } from '../consent/released.js';
+import { KINDS } from '../events/field.js';
+import type { Limits } from '../events/limits.js';
+import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { own } from '../platform/json.js';
+import { createEventScanner, type FieldRules } from '../scan/event.js';
+import { NO_MACHINE } from '../scan/machine.js';
+
+type Fields = Readonly<Record<string, Limits>>;
+
+/** The fields that each yes gives an event. */
+function agreedFields(record: ConsentRecord, event: string): Fields[] {
+  const found = record.answers?.yeses.map((yes) => own(yes.events, event)?.fields) ?? [releasedKinds(record, event)];
+  return found.filter((fields) => fields !== undefined);
+}
+
+/** A kind that is not known can carry anything. */
+function rulesOf(fields: Fields): FieldRules {
+  const rules = Object.entries(fields).map(([name, limits]) => {
+    const { kind } = limits.item ?? limits;
+    const origin = own(KINDS, kind === 'listOf' ? '' : kind)?.origin(limits as never) ?? 'free';
+    return [name, { origin, isVersion: limits.kind === 'version' }];
+  });
+  return Object.fromEntries(rules);
+}
+
+/** A function that tells whether a queued event passes the ordinary rules, with its fields as some yes has them. */
+export function createRescan(): (event: TelemetryEvent, record: ConsentRecord) => boolean {
+  const scan = createEventScanner(NO_MACHINE);
+  return (event, record) => {
+    const agreed = agreedFields(record, event.event);
+    if (agreed.length > 0) return agreed.some((fields) => !scan(event, rulesOf(fields)));
+    return event.event === SUMMARY ? !scanSummary(scan, event) : !scan(event, {});
+  };
+}
