@@ -5,11 +5,14 @@ import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { bundle } from '../bundlers.mjs';
+import { root, unpack } from '../packed.mjs';
 import { startReceiver } from '../receiver.mjs';
 import { CAPTURE, createHost, timed, VALUES } from './host.mjs';
 import { median } from './measure.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 101);
+/** The release that start-up is held against. */
+const BASELINE = 'd5bcea9';
 const report = (outcome) => `console.log(${outcome} + ' ' + process.resourceUsage().maxRSS);`;
 
 const plainHost = (url, enabled) => `import Conf from 'conf';
@@ -29,11 +32,11 @@ function reference(project, name, source) {
 }
 
 /** `choice` is `on`, `off` or nothing. */
-async function host(project, name, url, choice, atMost, options) {
-  const box = createHost(project, url, options);
+async function host(project, name, url, choice, options = '') {
+  const box = createHost(project, url, `commands: ['build'], ${options}`);
   if (choice) await (choice === 'on' ? box.agree() : box.telemetry([choice]));
-  const source = `${box.declaration()}await telemetry.ensureConsent();${report(`${CAPTURE}.outcome`)}`;
-  return { name, box, script: box.write('acme.mjs', source), atMost, outcome: choice === 'on' ? 'queued' : 'inactive' };
+  const source = `${box.declaration()}await telemetry.main(() => { ${report(`${CAPTURE}.outcome`)} });`;
+  return { name, box, script: box.write('acme.mjs', source), outcome: choice === 'on' ? 'queued' : 'inactive' };
 }
 
 const bundled = async (run) => ({ ...run, script: await bundle('esbuild, ESM, minified', run.script) });
@@ -44,7 +47,7 @@ function tidy({ data }) {
 }
 
 async function onlyQueueing(project, url) {
-  const run = await host(project, 'opted in, only queues', url, 'on', 1.3);
+  const run = await host(project, 'opted in, only queues', url, 'on');
   // This process stands in for the sender that an earlier run started.
   const lock = () => path.join(run.box.data, `sender.${process.pid}.${Math.floor(os.uptime())}.bench.lock`);
   const before = () => {
@@ -55,12 +58,12 @@ async function onlyQueueing(project, url) {
 }
 
 async function onlyCounting(project, url) {
-  const run = await host(project, 'anonymous mode, only counts', url, 'on', 1.3, `anonymous: { every: 'week' }`);
+  const run = await host(project, 'anonymous mode, only counts', url, 'on', `anonymous: { every: 'week' }`);
   return { ...run, after: () => assert.deepEqual(run.box.senders(), []) };
 }
 
-async function startingSender(project, kind, url) {
-  const run = await host(project, `opted in, starts the sender, ${kind} server`, url, 'on', 1.5);
+async function startingSender(project, url) {
+  const run = await host(project, 'opted in, starts the sender', url, 'on');
   // The sender is ended, or it would compete with the next case for the processor.
   async function after() {
     const senders = run.box.senders();
@@ -72,7 +75,7 @@ async function startingSender(project, kind, url) {
 }
 
 async function firstRunInCi(project, url) {
-  const run = await host(project, 'first run in CI, storing a skip', url, undefined, 1.6);
+  const run = await host(project, 'first run in CI, storing a skip', url);
   const before = () => fs.rmSync(path.dirname(run.box.state), { recursive: true, force: true });
   const after = () => assert.deepEqual(fs.readdirSync(run.box.state), ['consent.json']);
   return { ...run, env: { CI: 'true' }, before, after };
@@ -85,48 +88,71 @@ function installEmptyPackage(project) {
   fs.writeFileSync(path.join(folder, 'index.js'), 'export {};');
 }
 
+/** Each case with its target: the most that it may cost above the empty package, as a share of the baseline's cost. */
+async function casesIn(project, url) {
+  return [
+    { ...(await host(project, 'opted out', url, 'off')), atMost: 1 },
+    { ...(await bundled(await host(project, 'opted out, in a minified bundle', url, 'off'))), atMost: 1 },
+    { ...(await firstRunInCi(project, url)), atMost: 1 },
+    { ...(await onlyQueueing(project, url)), atMost: 0.7 },
+    { ...(await onlyCounting(project, url)), atMost: 0.7 },
+    { ...(await startingSender(project, url)), atMost: 0.7 },
+  ];
+}
+
+/** A project beside `project` that has the baseline's package. */
+function installBaseline(project) {
+  const folder = path.join(project, BASELINE);
+  unpack(path.join(root, `fixtures/askfirst-${BASELINE}.tgz`), folder);
+  return folder;
+}
+
 export async function startup(project) {
   installEmptyPackage(project);
-  const answers = { instant: () => 200, slow: () => sleep(150, 200), silent: () => undefined };
-  const servers = {};
-  for (const [kind, answer] of Object.entries(answers)) servers[kind] = await startReceiver({ answer, keep: false });
-  const { url } = servers.instant;
+  const server = await startReceiver({ keep: false });
+  const { url } = server;
   const bare = reference(project, 'one-line script', report(`'done'`));
-  const off = await host(project, 'opted out', url, 'off', 1.12);
-  const offBundled = await bundled(await host(project, 'opted out, in a minified bundle', url, 'off', 1.35));
-  const cases = [
-    bare,
-    reference(project, 'empty package', `import 'empty';${report(`'done'`)}`),
-    off,
-    offBundled,
-    await onlyQueueing(project, url),
-    await onlyCounting(project, url),
-    ...(await Promise.all(Object.entries(servers).map(([kind, server]) => startingSender(project, kind, server.url)))),
-    await firstRunInCi(project, url),
+  const empty = reference(project, 'empty package', `import 'empty';${report(`'done'`)}`);
+  const plain = [
     reference(project, 'conf and posthog-node, off', plainHost(url, false)),
-    reference(project, 'conf and posthog-node, on, instant server', plainHost(url, true)),
+    reference(project, 'conf and posthog-node, on', plainHost(url, true)),
   ];
+  const current = await casesIn(project, url);
+  const baseline = await casesIn(installBaseline(project), url);
+  const cases = [bare, empty, ...current, ...baseline, ...plain];
 
   const samples = new Map(cases.map((run) => [run, []]));
   for (let round = 0; round < ROUNDS; round++) {
     // In a new order each round, so that no case always follows the same one.
     for (const run of cases.toSorted(() => Math.random() - 0.5)) {
       run.before?.();
-      const { ms, stdout } = await timed(run.box, run.script, [], { env: run.env });
+      const { ms, stdout } = await timed(run.box, run.script, ['build'], { env: run.env });
       const [outcome, kilobytes] = stdout.split(' ');
       assert.equal(outcome, run.outcome, run.name);
       await run.after?.();
       samples.get(run).push({ ms, megabytes: kilobytes / 1024 });
     }
   }
-  for (const server of Object.values(servers)) server.close();
+  server.close();
 
   const typical = (run, figure) => median(samples.get(run).map((sample) => sample[figure]));
-  const ratio = (run) => typical(run, 'ms') / typical(bare, 'ms');
-  const extra = typical(off, 'megabytes') - typical(bare, 'megabytes');
+  const toBare = (run, name = run.name) => ({ name, value: typical(run, 'ms') / typical(bare, 'ms'), unit: 'x' });
+  const cost = (run) => typical(run, 'ms') - typical(empty, 'ms');
+  const extra = typical(current[0], 'megabytes') - typical(bare, 'megabytes');
   return [
     { name: `one-line script, median of ${ROUNDS}`, value: typical(bare, 'ms'), unit: 'ms' },
-    ...cases.slice(1).map((run) => ({ name: run.name, value: ratio(run), unit: 'x', atMost: run.atMost })),
+    toBare(empty),
+    ...current.flatMap((run, at) => [
+      toBare(run),
+      toBare(baseline[at], `  at ${BASELINE}`),
+      {
+        name: '  share of its cost above the empty package',
+        value: cost(run) / cost(baseline[at]),
+        unit: '',
+        atMost: run.atMost,
+      },
+    ]),
+    ...plain.map((run) => toBare(run)),
     { name: 'opted out, more peak memory', value: extra, unit: 'MB', atMost: 2 },
   ];
 }

@@ -42,6 +42,8 @@ async function senderFiles(names) {
 
 fs.rmSync(dist, { recursive: true, force: true });
 
+const vendor = await buildVendor();
+const { inlined } = vendor;
 const elsewhere = Object.fromEntries(Object.entries(LOADERS).map(([name, source]) => [source, `./${name}.cjs`]));
 const withIndex = { elsewhere: { [PUBLIC.index]: 'askfirst' } };
 const builds = await Promise.all([
@@ -49,10 +51,10 @@ const builds = await Promise.all([
   bundleSource({ 'for-bundlers': PUBLIC.index }, 'js', { elsewhere }),
   ...Object.entries(LOADERS).map(([name, source]) => bundleSource({ [name]: source }, 'cjs')),
   bundleSource({ index: PUBLIC.index }, 'cjs'),
-  ...LATE_GROUPS.map((group) => bundleSource(group, 'cjs')),
+  ...LATE_GROUPS.map((group) => bundleSource(group, 'cjs', { inlined })),
   bundleSource({ 'askfirst-sender': 'sender/program' }, 'cjs'),
   bundleSource({ scan: PUBLIC.scan }, 'cjs'),
-  bundleSource({ testing: PUBLIC.testing }, 'cjs'),
+  bundleSource({ testing: PUBLIC.testing }, 'cjs', { inlined }),
   ...['js', 'cjs'].map((extension) => bundleSource({ commander: PUBLIC.commander }, extension, withIndex)),
   bundleSource({ cli: 'maintainer/main' }, 'js', { intro: REQUIRE }),
 ]);
@@ -70,7 +72,6 @@ execFileSync(process.execPath, [biome, 'format', '--write', '--vcs-enabled=false
   stdio: 'pipe',
 });
 
-const vendor = await buildVendor();
 const about = 'posthog-node.cjs as minified text, for a host that is bundled.';
 write({
   ...vendor.files,

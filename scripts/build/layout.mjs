@@ -15,7 +15,6 @@ export const LATE_GROUPS = [
   {
     engine: 'active',
     choices: 'engine/choices',
-    waiting: 'engine/waiting',
     closing: 'anonymous/closing',
     inspect: 'engine/inspect',
     debug: 'engine/debug',
@@ -35,16 +34,13 @@ export const LATE_GROUPS = [
 /** The files that hold other files as text, for bundles, by the name under which the source loads them. */
 export const TEXTS = { '#sender-files': 'sender-files.cjs', '#posthog-node-text': 'vendor/posthog-node-text.cjs' };
 
-/** The files of dist/vendor/. For each package in one: what we use of it, and under which name the file has that. */
+/** The packages that get a file in dist/vendor/: what we use of each, and under which name the file has that. */
 export const VENDOR = {
-  // One file, as every run that collects anything needs all three.
-  'ci-info+is-docker+uuid': {
-    'ci-info/vendors.json': { default: 'ciVendors' },
-    'is-docker': { default: 'isDocker' },
-    uuid: { v4: 'v4' },
-  },
-  conf: { conf: { default: 'Conf' } },
-  'inquirer-confirm': { '@inquirer/confirm': { default: 'confirm' } },
-  'json-stable-stringify': { 'json-stable-stringify': { default: 'stringify' } },
-  'posthog-node': { 'posthog-node/edge': { PostHog: 'PostHog' } },
+  conf: { file: 'conf', names: { default: 'Conf' } },
+  '@inquirer/confirm': { file: 'inquirer-confirm', names: { default: 'confirm' } },
+  'json-stable-stringify': { file: 'json-stable-stringify', names: { default: 'stringify' } },
+  'posthog-node/edge': { file: 'posthog-node', names: { PostHog: 'PostHog' } },
 };
+
+/** The packages that every run needs after a yes, and what we use of each. They are small, and go in with our code. */
+export const INLINED = { 'ci-info/vendors.json': 'default', 'is-docker': 'default', uuid: 'v4' };

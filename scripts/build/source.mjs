@@ -50,7 +50,7 @@ function withoutTypes(source, file) {
 }
 
 /** Finds our modules and the vendored ones. `elsewhere` maps the sources that are not to be included to their import. */
-const sources = (elsewhere) => ({
+const sources = (elsewhere, inlined) => ({
   name: 'sources',
   resolveId(wanted, importer) {
     if (isBuiltin(wanted)) return false;
@@ -62,10 +62,11 @@ const sources = (elsewhere) => ({
   },
   load(id) {
     if (!id.startsWith('\0')) return undefined;
-    const [file, packages] = Object.entries(VENDOR).find(([, inside]) => inside[id.slice(1)]) ?? [];
-    if (!file) throw new Error(`${id.slice(1)} is not in layout.mjs`);
-    const names = Object.entries(packages[id.slice(1)]).map(([theirs, ours]) => `${ours} as ${theirs}`);
-    return `export { ${names} } from './vendor/${file}.cjs';`;
+    const from = id.slice(1);
+    if (inlined[from]) return inlined[from];
+    if (!VENDOR[from]) throw new Error(`${from} is not in layout.mjs`);
+    const names = Object.entries(VENDOR[from].names).map(([theirs, ours]) => `${ours} as ${theirs}`);
+    return `export { ${names} } from './vendor/${VENDOR[from].file}.cjs';`;
   },
   transform(source, id) {
     if (id.endsWith('package.json')) return `export default { version: '${JSON.parse(source).version}' };`;
@@ -82,16 +83,16 @@ const sources = (elsewhere) => ({
 });
 
 /** Builds the files `inputs`, each from its source, and gives their text by name. `extension` decides the format. */
-export async function bundleSource(inputs, extension, { elsewhere = {}, intro } = {}) {
+export async function bundleSource(inputs, extension, { elsewhere = {}, inlined = {}, intro } = {}) {
   const [[first, firstSource], ...others] = Object.entries(inputs);
   const bundle = await rollup({
     input: Object.fromEntries(Object.entries(inputs).map(([name, source]) => [name, fileOf(source)])),
-    plugins: [sources(elsewhere)],
+    plugins: [sources(elsewhere, inlined)],
     preserveEntrySignatures: 'allow-extension',
     makeAbsoluteExternalsRelative: false,
     treeshake: { moduleSideEffects: false, tryCatchDeoptimization: true },
     onwarn(warning) {
-      if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message);
+      throw new Error(warning.message);
     },
   });
   const { output } = await bundle.generate({

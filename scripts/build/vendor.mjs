@@ -4,7 +4,7 @@ import { isBuiltin } from 'node:module';
 import path from 'node:path';
 import { build, transform } from 'esbuild';
 import { rollup } from 'rollup';
-import { root, VENDOR } from './layout.mjs';
+import { INLINED, root, VENDOR } from './layout.mjs';
 import { LEFT_OUT } from './left-out.mjs';
 import { builtinsByCall } from './source.mjs';
 
@@ -46,10 +46,9 @@ const leaveOut = (applied) => ({
   },
 });
 
-async function buildOne(packages, applied) {
-  const contents = Object.entries(packages)
-    .map(([from, names]) => `export { ${Object.entries(names).map((pair) => pair.join(' as '))} } from '${from}';`)
-    .join('\n');
+/** The `exported` names of a package, with all that they need, as one ES module. Adds its packages to `folders`. */
+async function asOneModule(from, exported, { applied, folders }) {
+  const contents = `export { ${exported} } from '${from}';`;
   const { outputFiles, metafile } = await build({
     absWorkingDir: root,
     stdin: { contents, resolveDir: root },
@@ -63,8 +62,16 @@ async function buildOne(packages, applied) {
     metafile: true,
     plugins: [leaveOut(applied)],
   });
-  // Rollup makes CommonJS of it without the helpers that esbuild would add.
-  const source = { resolveId: (id) => (isBuiltin(id) ? false : id), load: () => outputFiles[0].text };
+  for (const [input, { bytesInOutput }] of Object.entries(Object.values(metafile.outputs)[0].inputs)) {
+    const folder = /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0];
+    if (folder && bytesInOutput > 0) folders.add(path.join(root, folder));
+  }
+  return outputFiles[0].text;
+}
+
+/** Rollup makes CommonJS without the helpers that esbuild would add. */
+async function asCommonJs(code) {
+  const source = { resolveId: (id) => (isBuiltin(id) ? false : id), load: () => code };
   const bundle = await rollup({
     input: 'vendor',
     plugins: [source],
@@ -72,26 +79,24 @@ async function buildOne(packages, applied) {
     treeshake: { moduleSideEffects: 'no-external' },
   });
   const { output } = await bundle.generate({ format: 'cjs', generatedCode: { preset: 'es2015', symbols: false } });
-  const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(([, input]) => input.bytesInOutput > 0);
-  const notice = `// Not askfirst's own code: ${Object.keys(packages).join(', ')}. Licences: ../THIRD-PARTY.txt\n`;
-  return { text: notice + builtinsByCall(output[0].code), inputs: used.map(([name]) => name) };
+  return builtinsByCall(output[0].code);
 }
 
-/** The vendored files by name, the packages that have code in them, and the parts that were left out. */
+/** The vendored `files` by name, the code of those `inlined`, the packages in both, and the parts that were left out. */
 export async function buildVendor() {
+  const found = { applied: new Set(), folders: new Set() };
   const files = {};
-  const folders = new Set();
-  const applied = new Set();
-  for (const [name, packages] of Object.entries(VENDOR)) {
-    const { text, inputs } = await buildOne(packages, applied);
-    files[`vendor/${name}.cjs`] = text;
-    for (const input of inputs) folders.add(/^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0]);
+  const inlined = {};
+  for (const [from, { file, names }] of Object.entries(VENDOR)) {
+    const exported = Object.entries(names).map((pair) => pair.join(' as '));
+    const code = await asCommonJs(await asOneModule(from, exported, found));
+    files[`vendor/${file}.cjs`] = `// Not askfirst's own code: ${from}. Licences: ../THIRD-PARTY.txt\n${code}`;
   }
-  const packages = [...folders]
-    .filter(Boolean)
-    .sort()
-    .map((folder) => path.join(root, folder));
-  return { files, packages, applied };
+  for (const [from, exported] of Object.entries(INLINED)) {
+    const code = await asOneModule(from, exported, found);
+    inlined[from] = code.replaceAll('// node_modules/', "// Not askfirst's own code: ");
+  }
+  return { files, inlined, packages: [...found.folders].sort(), applied: found.applied };
 }
 
 /** A file that gives `code`, minified, as a string. */

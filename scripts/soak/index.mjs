@@ -1,11 +1,16 @@
-// `npm run soak`: promises 3 and 5, and anonymous mode, under load and random faults, on loopback. Exits with 1 if one is broken.
+// `npm run soak [-- PART…]`: the promises under load and random faults, on loopback. Exits with 1 if one is broken.
 import { installPacked, removeProject } from '../packed.mjs';
 import { sendersUnder } from '../senders.mjs';
 import { counting } from './counting.mjs';
+import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
+
+const PARTS = { keeping, withdrawing, counting, histories };
+const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 
 const project = installPacked();
 process.on('SIGINT', () => process.exit(130));
@@ -13,19 +18,16 @@ process.on('exit', () => {
   for (const pid of sendersUnder(project)) process.kill(pid, 'SIGKILL');
   removeProject(project);
 });
-setTimeout(() => {
-  console.error('The soak ran out of time.');
-  process.exit(1);
-}, LIMIT_MS).unref();
 
-for (const [title, phase] of [
-  ['Queued means kept', keeping],
-  ['No means now', withdrawing],
-  ['Counted once', counting],
-]) {
+for (const part of wanted) {
   const start = Date.now();
-  const { figures, faults } = await phase(project);
-  console.log(`\n${title} (${Math.round((Date.now() - start) / 1000)} s)`);
+  const limit = setTimeout(() => {
+    console.error('The soak ran out of time.');
+    process.exit(1);
+  }, LIMIT_MS);
+  const { figures, faults } = await PARTS[part](project);
+  clearTimeout(limit);
+  console.log(`\n${part} (${Math.round((Date.now() - start) / 1000)} s)`);
   for (const [name, value] of Object.entries({ ...figures, ...faults })) {
     console.log(`  ${name.padEnd(52)}${String(value).padStart(8)}${faults[name] ? '  BROKEN' : ''}`);
     if (faults[name]) process.exitCode = 1;

@@ -53,8 +53,9 @@ export function buildAndScan(
 ): TelemetryEvent | Drop {
   const draft = builder.build(spec, values, author, permit);
   if ('fault' in draft) return { event: spec.name, outcome: 'invalid', reason: draft.fault, field: draft.field };
+  // What the user types to be sent is theirs to judge, and gets no strict rules.
+  const rules = rulesFor(spec.fields, spec.source !== 'user');
   // Text is scanned whole first, and then as it would leave.
-  const rules = rulesFor(spec);
   const violation = (draft.whole && scan(draft.whole, rules)) ?? scan(draft.event, rules);
   return violation ? rejected(spec.name, violation) : draft.event;
 }

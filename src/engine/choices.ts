@@ -12,7 +12,7 @@ import { awaitRequests, changeRecord, purge } from './decide.js';
 import type { Effects } from './effects.js';
 import type { ConsentOptions } from './options.js';
 import type { Settings } from './settings.js';
-import { collectedIn } from './waiting.js';
+import { collectedIn, deleteWaiting } from './waiting.js';
 
 /** A run that changes the record unasked waits no longer for the lock than one that captures. */
 const UNASKED_WAIT_MS = 2000;
@@ -24,12 +24,16 @@ export interface Choices {
   /** The answer to a question about changes: a yes to `offer`, or a no if there is none. */
   answer(offer: Terms | undefined): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
+  /** A no for want of an answer, unless another process has changed the record since it was `seen`. False if so. */
+  giveUpAsking(seen: ConsentRecord): Promise<boolean>;
   keepLocal(): Promise<void>;
   purge(): Promise<void>;
   /** Any other change of the record. `at` is the time to store with it. False if it changed nothing. */
   change(transition: (before: ConsentRecord, at: string) => Transition | undefined): Promise<boolean>;
   /** Stores what `bringUpToDate` of `consent/transitions.ts` makes of the record. Throws if it cannot. */
   bringUpToDate(): void;
+  /** Deletes what waits although there is no queue key. Throws if it cannot. The caller holds the state lock. */
+  deleteKeyless(): void;
   /** Carries out the consent machine's step for an open question, short of asking. True if it is to ask. */
   shouldAsk(options: ConsentOptions): Promise<boolean>;
 }
@@ -88,6 +92,10 @@ export function createChoices(
       await stopSending((before, at) => decline(before, { by, at }));
       await purge(store);
     },
+    giveUpAsking: (seen) =>
+      change((before, at) =>
+        JSON.stringify(before) === JSON.stringify(seen) ? decline(before, { by: 'skip', at }) : undefined,
+      ),
     keepLocal: () => stopSending((before, at) => keepLocal(before, { by: 'command', at })),
     async purge() {
       await purge(store);
@@ -96,6 +104,7 @@ export function createChoices(
     bringUpToDate() {
       changeRecord(store, effects, (before) => bringUpToDate(before, request), UNASKED_WAIT_MS);
     },
+    deleteKeyless: () => deleteWaiting(store, 'damaged', effects.now()),
     async shouldAsk(options) {
       const { record, switches } = gate.look();
       const storable = !store.obstacle();

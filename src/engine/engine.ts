@@ -65,7 +65,6 @@ export interface Engine {
 // Loaded late: most runs decide, show and delete nothing.
 const loadChoices = () => require('./choices.js') as typeof import('./choices.js');
 const loadInspection = () => require('./inspect.js') as typeof import('./inspect.js');
-const loadWaiting = () => require('./waiting.js') as typeof import('./waiting.js');
 
 /** Creates the engine. Nothing is read until it is needed. */
 export function createEngine(settings: Settings, effects: Effects, host: Host): Engine {
@@ -80,7 +79,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   const identities = createIdentities(store, origin, {
     now: effects.now,
     uuid: effects.uuid,
-    deleteWaiting: () => loadWaiting().deleteWaiting(store, 'damaged', effects.now()),
+    deleteWaiting: () => choices().deleteKeyless(),
   });
   const builder = createBuilder(settings, effects);
   const blockedValues = [...(effects.machine.blockedValues ?? []), ...(options.blockedValues ?? [])];

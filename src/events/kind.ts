@@ -20,9 +20,6 @@ export interface Tools {
   framesOf(thrown: unknown, root: string | { readonly href: string }, max: number): string[];
 }
 
-/** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is askfirst's own. */
-export type Origin = 'free' | 'constant' | 'made';
-
 /** All that askfirst knows about one kind of field. Each is a file in `kinds/`. */
 export interface Kind<Shape, Options = object> {
   /** The keys of its options, besides `description`. */
@@ -31,8 +28,6 @@ export interface Kind<Shape, Options = object> {
   check?(field: Shape, where: string): void;
   /** What it sends for `value`, or `undefined` if the value is of the wrong kind. */
   reduce(field: Shape, value: unknown, tools: Tools): Json | undefined;
-  /** Decides how closely the scanner reads what it sends. */
-  origin(field: Shape): Origin;
   /** A value that it takes, for `preview`. */
   example(field: Shape): unknown;
   /** What it can send, in Markdown, for the disclosure page. */

@@ -1,8 +1,9 @@
 import { CONTEXT_NAMES } from '../events/context.js';
-import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import type { Limits } from '../events/limits.js';
+import type { TelemetryEvent } from '../events/spec.js';
 import { own } from '../platform/json.js';
 import type { Machine } from './machine.js';
-import { createTextScanner, type Reading } from './text.js';
+import { createTextScanner, type Origin, type Reading } from './text.js';
 import type { Violation } from './violation.js';
 import { type Place, walk } from './walk.js';
 
@@ -12,13 +13,23 @@ export type FieldRules = Readonly<Record<string, Reading & { readonly isVersion?
 /** Scans a finished event. */
 export type EventScanner = (event: TelemetryEvent, fields: FieldRules) => Violation | undefined;
 
-/** The rules for the fields of an event. What the user types to be sent is theirs to judge, and is not strict. */
-export function rulesFor({ fields, source, kindOf }: EventSpec): FieldRules {
+/** The kinds of field that can send nothing of the user's. Any other is `free`. */
+const ORIGINS: Readonly<Record<string, Origin>> = {
+  oneOf: 'constant',
+  count: 'constant',
+  errorCode: 'constant',
+  context: 'made',
+  duration: 'made',
+  hashed: 'made',
+};
+
+/** The rules for these fields. With `isStrict`, free text gets the strict rules too, but for those that it allows. */
+export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boolean): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};
   for (const [name, field] of Object.entries(fields)) {
-    const value = field.kind === 'listOf' ? field.item : field;
-    const strictBut = value.kind === 'text' && source !== 'user' ? (value.allow ?? []) : undefined;
-    rules[name] = { origin: kindOf(field).origin(field), strictBut, isVersion: field.kind === 'version' };
+    const { kind, allow = [] }: Limits & { allow?: readonly string[] } = field.item ?? field;
+    const strictBut = isStrict && kind === 'text' ? allow : undefined;
+    rules[name] = { origin: own(ORIGINS, kind) ?? 'free', strictBut, isVersion: field.kind === 'version' };
   }
   return rules;
 }

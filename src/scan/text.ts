@@ -1,4 +1,3 @@
-import type { Origin } from '../events/kind.js';
 import type { Machine } from './machine.js';
 import type { Rules } from './rules.js';
 import type { Match } from './violation.js';
@@ -9,6 +8,9 @@ const REMEMBERED = { strings: 2048, length: 64 };
 /** Too short and plain for any ordinary rule but `blocked_value`. Most declared constants end here. */
 const PLAIN = /^(?:[a-z_]{0,22}|(?=.{3,14}$)[a-z]+(?:[ -][a-z]+)+|\d{1,4}[km]?_[\da-z]{1,5})$/;
 const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;
+
+/** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is askfirst's own. */
+export type Origin = 'free' | 'constant' | 'made';
 
 /** How closely a string is read. */
 export interface Reading {

@@ -3,7 +3,7 @@ import { takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt, once } from '../platform/attempt.js';
-import type { ProcessEnd } from '../platform/process-end.js';
+import { isExiting, type ProcessEnd } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { hasQueue } from '../store/queue.js';
@@ -105,7 +105,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       // A folder that vanished was erased by the user; anything else means that no process could be started.
       if (plan.queueKey() === queueKey) attempt(deliverInline);
     }
-    if (willRevisit) return;
+    if (willRevisit || isExiting()) return;
     willRevisit = true;
     setTimeout(() => {
       willRevisit = false;

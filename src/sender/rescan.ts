@@ -2,11 +2,10 @@
 import { scanSummary } from '../anonymous/scan.js';
 import type { ConsentRecord } from '../consent/record.js';
 import { releasedKinds } from '../consent/released.js';
-import { KINDS } from '../events/field.js';
 import type { Limits } from '../events/limits.js';
 import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { own } from '../platform/json.js';
-import { createEventScanner, type FieldRules } from '../scan/event.js';
+import { createEventScanner, rulesFor } from '../scan/event.js';
 import { NO_MACHINE } from '../scan/machine.js';
 
 type Fields = Readonly<Record<string, Limits>>;
@@ -17,22 +16,12 @@ function agreedFields(record: ConsentRecord, event: string): Fields[] {
   return found.filter((fields) => fields !== undefined);
 }
 
-/** A kind that is not known can carry anything. */
-function rulesOf(fields: Fields): FieldRules {
-  const rules = Object.entries(fields).map(([name, limits]) => {
-    const { kind } = limits.item ?? limits;
-    const origin = own(KINDS, kind === 'listOf' ? '' : kind)?.origin(limits as never) ?? 'free';
-    return [name, { origin, isVersion: limits.kind === 'version' }];
-  });
-  return Object.fromEntries(rules);
-}
-
 /** A function that tells whether a queued event passes the ordinary rules, with its fields as some yes has them. */
 export function createRescan(): (event: TelemetryEvent, record: ConsentRecord) => boolean {
   const scan = createEventScanner(NO_MACHINE);
   return (event, record) => {
     const agreed = agreedFields(record, event.event);
-    if (agreed.length > 0) return agreed.some((fields) => !scan(event, rulesOf(fields)));
+    if (agreed.length > 0) return agreed.some((fields) => !scan(event, rulesFor(fields, false)));
     return event.event === SUMMARY ? !scanSummary(scan, event) : !scan(event, {});
   };
 }

@@ -1,7 +1,6 @@
 import { currentAnswers } from '../consent/answers.js';
 import { openQuestion } from '../consent/question.js';
 import { coversConditions } from '../consent/terms.js';
-import { decline } from '../consent/transitions.js';
 import type { Engine } from '../engine/engine.js';
 import type { ConsentResult } from '../engine/options.js';
 import type { Settings } from '../engine/settings.js';
@@ -40,7 +39,7 @@ async function offerToRecordDecline(settings: Settings, engine: Engine): Promise
 async function askFirst(settings: Settings, engine: Engine): Promise<Answer> {
   const { choices, gate } = engine;
   const { name } = settings;
-  const before = JSON.stringify(gate.record());
+  const before = gate.record();
   const answer = await question(
     engine,
     fullNotice(settings, engine.declared, `With your yes, ${name} sends`),
@@ -54,10 +53,7 @@ async function askFirst(settings: Settings, engine: Engine): Promise<Answer> {
     if (settings.options.askToRecordDecline) await offerToRecordDecline(settings, engine);
     await say(`Telemetry is off. To turn it on: ${name} telemetry on`);
   } else if (answer === 'timeout') {
-    // A decision that another process made while we waited stands.
-    const stored = await choices().change((now, at) =>
-      JSON.stringify(now) === before ? decline(now, { by: 'skip', at }) : undefined,
-    );
+    const stored = await choices().giveUpAsking(before);
     if (stored) await say(`No answer, so telemetry is off. To turn it on: ${name} telemetry on`);
   }
   return answer;

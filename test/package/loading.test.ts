@@ -24,7 +24,7 @@ async function loadedBy(box, body, options = '') {
   return { files, modules: modules.filter((name) => !bare.modules.includes(name)) };
 }
 
-const ENGINE = ['engine.cjs', 'ci-info+is-docker+uuid.cjs'];
+const ENGINE = ['engine.cjs'];
 const MEASURED = `commands: ['build'], tasks: ['shell'], counters: { calls: ['read'] }, milestones: ['first']`;
 const MEASURING = `telemetry.run('build', () => telemetry.task('shell', () => telemetry.count('calls', 'read')));
   telemetry.reach('first');`;
@@ -80,7 +80,7 @@ it('sees a yes from another process once it looks again, and keeps what it was t
 
 it.each([
   [/\.cjs$/, 'inactive\n{"sent":0,"pending":0}'],
-  [/(?<!engine|uuid)\.cjs$/, 'queued\n{"sent":0,"pending":1}'],
+  [/(?<!engine)\.cjs$/, 'queued\n{"sent":0,"pending":1}'],
 ])('leaves the host running when the files %s of the package are gone', async (gone, result) => {
   const box = await agreed();
   const copy = path.join(box.root, 'node_modules/askfirst');

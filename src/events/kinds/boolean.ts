@@ -9,7 +9,6 @@ export function boolean(options?: FieldOptions): BooleanField & Takes<boolean> {
 
 export const booleanKind: Kind<BooleanField> = {
   reduce: (_, value) => (typeof value === 'boolean' ? value : undefined),
-  origin: () => 'free',
   example: () => true,
   describe: () => '`true`, `false`',
   size: () => 2n,

@@ -5,7 +5,6 @@ export type ContextField = FieldOptions & { readonly kind: 'context'; readonly e
 
 export const contextKind: Kind<ContextField> = {
   reduce: (_, value) => (typeof value === 'string' ? value : undefined),
-  origin: () => 'made',
   example: (field) => field.example,
   describe: (field) => `set by askfirst, such as \`${field.example}\``,
 };

@@ -31,7 +31,6 @@ export const countKind: Kind<CountField, { edges: readonly number[] }> = {
     if (!isAmount(value)) return undefined;
     return value === 0 ? '0' : bucketName(edges, edges.filter((edge) => value > edge).length);
   },
-  origin: () => 'constant',
   example: () => 3,
   describe: (field) => `a range: ${asCode(buckets(field))}`,
   size: (field) => BigInt(buckets(field).length),

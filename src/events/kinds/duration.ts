@@ -15,7 +15,6 @@ export const durationKind: Kind<DurationField> = {
     if (!isAmount(value)) return undefined;
     return value < 0.001 ? 0 : Number(Math.min(value, 1e15).toPrecision(2));
   },
-  origin: () => 'made',
   example: () => 1200,
   describe: () => 'milliseconds, to two significant digits',
   // Zero, then 90 values for each power of ten from 0.001 up, and the ceiling of 10^15.

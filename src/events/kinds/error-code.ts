@@ -35,7 +35,6 @@ export const errorCodeKind: Kind<ErrorCodeField> = {
       typeof name === 'string' && (codes.includes(name) || tools.nodeCodes().includes(name));
     return attempt(() => namesOf(error))?.find(isKnown) ?? 'other';
   },
-  origin: () => 'constant',
   example: ({ codes }) => codes?.[0] ?? 'ENOENT',
   describe: ({ codes = [] }) =>
     `one of Node's error codes or classes, or ${asCode([...codes, 'other'])}; never a message`,

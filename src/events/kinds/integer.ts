@@ -39,7 +39,6 @@ export const integerKind: Kind<IntegerField, Range> = {
     check(whole && min <= max, where, 'needs whole numbers min and max, with min <= max');
   },
   reduce: ({ min, max }, value) => (Number.isInteger(value) ? Math.min(max, Math.max(min, Number(value))) : undefined),
-  origin: () => 'free',
   example: () => 3,
   describe: inWords,
   size: ({ min, max }) => BigInt(max) - BigInt(min) + 1n,

@@ -49,7 +49,6 @@ export const listOfKind: Kind<ListField, { item: Limits; max: number; ordered: b
     const values = items as (string | number | boolean)[];
     return (ordered ? values : [...new Set(values)].sort((a, b) => (a < b ? -1 : 1))).slice(0, max);
   },
-  origin: ({ item }) => kindOf(item).origin(item),
   example: ({ item }) => [kindOf(item).example(item)],
   describe: ({ item, max = DEFAULT_MAX, ordered }) =>
     `${ordered ? 'a sequence' : 'a set'} of at most ${max}, each ${kindOf(item).describe(item)}`,

@@ -20,7 +20,6 @@ export const oneOfKind: Kind<OneOfField> = {
     checkList(members, `${where}: members`);
   },
   reduce: ({ members }, value) => (typeof value !== 'string' ? undefined : members.includes(value) ? value : 'other'),
-  origin: () => 'constant',
   example: ({ members }) => members[0] ?? 'other',
   describe: (field) => asCode(labels(field)),
   size: (field) => BigInt(labels(field).length),

@@ -26,7 +26,6 @@ export const stackKind: Kind<StackField, { max: number }> = {
     check(isFromOneTo(max ?? 1, 256), where, 'needs a max from 1 to 256');
   },
   reduce: ({ root, max = DEFAULT_MAX }, thrown, tools) => tools.framesOf(thrown, root, max),
-  origin: () => 'free',
   example: () => new Error('example'),
   describe: (field) => `${inWords(field)}, such as \`dist/build.js:120\`, or \`other\`; never a message`,
   limits: {

@@ -39,7 +39,6 @@ export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = 
     // Half an emoji makes some servers refuse the whole batch.
     return (value.length > maxLength ? tools.shorten(value, maxLength) : value).toWellFormed();
   },
-  origin: () => 'free',
   example: () => 'example text',
   describe({ maxLength = DEFAULT_MAX, allow = [] }) {
     const lifted = allow.length > 0 ? ` (not scanned for ${asCode(allow)})` : '';

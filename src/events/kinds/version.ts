@@ -15,7 +15,6 @@ export function semanticVersion(text: string): string | undefined {
 
 export const versionKind: Kind<VersionField> = {
   reduce: (_, value) => (typeof value === 'string' ? (semanticVersion(value) ?? 'other') : undefined),
-  origin: () => 'free',
   example: () => '1.2.3',
   describe: () => 'a semantic version, whose pre-release tag can be any word, or `other`',
 };
