@@ -10,6 +10,8 @@ const [count, seed] = process.argv.slice(2).map(Number);
 const noTimer = { unref: () => noTimer, refresh() {} };
 Object.assign(globalThis, { setTimeout: () => noTimer, setInterval: () => noTimer });
 process.stderr.write = () => true;
+// Many errors are thrown on purpose, and their stacks would take a tenth of the time.
+Error.stackTraceLimit = 0;
 
 const { failed, numRuns, errorInstance, counterexample } = await fc.check(fc.asyncProperty(histories, play), {
   numRuns: count,

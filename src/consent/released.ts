@@ -6,7 +6,16 @@
 import { isWithin, kindName, type Limits } from '../events/limits.js';
 import { isObject, own } from '../platform/json.js';
 import { permitFor } from './coverage.js';
-import { type Answers, addScreen, isAsCoarse, isAtMost, readTheSame, type Summaries, type Terms } from './terms.js';
+import {
+  type Answers,
+  addScreen,
+  covers,
+  isAsCoarse,
+  isAtMost,
+  readTheSame,
+  type Summaries,
+  type Terms,
+} from './terms.js';
 
 /** For each event, the kind of each field. The event `*` holds the ID and the trace. */
 type Scope = Readonly<Record<string, Readonly<Record<string, string>>>>;
@@ -161,6 +170,27 @@ export function readReleased(record: ReleasedYes, declared: Terms): Answers {
     asked: refused.length > 0 ? screensIn([...agreed, ...refused], declared) : [],
     leftOut: refusedNames(record.refused ?? {}, scopeOf(agreed)),
   };
+}
+
+/** True if an earlier version has given up single events since `answers` were written. It leaves them as they are. */
+export function wasNarrowedSince(record: ReleasedYes, answers: Answers): boolean {
+  return record.narrowedBy !== undefined && answers.yeses.every((yes) => !yes.summaries);
+}
+
+/** True if `after` allows all that an earlier version could collect under `before`, to which it may have added. */
+export function keepsReleasedYes(
+  before: ReleasedYes,
+  after: ReleasedYes & { answers?: Answers },
+  declared: Terms,
+): boolean {
+  const keepsFields = ([event, fields]: [string, Scope[string]]): boolean => {
+    const kept = own(after.agreed, event);
+    return kept !== undefined && Object.entries(fields).every(([field, kind]) => own(kept, field) === kind);
+  };
+  const isCovered = (screen: Terms): boolean => after.answers?.yeses.some((yes) => covers(yes, screen)) ?? false;
+  return (
+    Object.entries(before.agreed ?? {}).every(keepsFields) && readReleased(before, declared).yeses.every(isCovered)
+  );
 }
 
 /** The kinds that an earlier yes gives the fields of an event, or of a list its items. */

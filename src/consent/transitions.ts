@@ -1,7 +1,7 @@
 // How each decision changes the record, as pure functions. `undefined` leaves the record as it is.
 import { currentAnswers, storedAnswers } from './answers.js';
 import type { ConsentRecord, DecidedBy } from './record.js';
-import { writeReleased } from './released.js';
+import { keepsReleasedYes, writeReleased } from './released.js';
 import { leaveOut, namesIn } from './selection.js';
 import { type Answers, addScreen, covers, type Terms } from './terms.js';
 
@@ -78,12 +78,9 @@ export function accept(
   const known = namesIn(declared);
   const unknown = earlier.leftOut.filter((name) => !known.includes(name));
   const yeses = isWhole ? addScreen(earlier.yeses, shown) : [shown];
-  return withAnswers(
-    { ...before, ...when },
-    declared,
-    { yeses, asked: [], leftOut: [...unknown, ...leftOut] },
-    declared,
-  );
+  const answers = { yeses, asked: [], leftOut: [...unknown, ...leftOut] };
+  const next = withAnswers({ ...before, ...when }, declared, answers, declared);
+  return isWhole || keepsReleasedYes(before, next.record, declared) ? next : { ...next, data: 'narrowed' };
 }
 
 /** The answer to a question about changes: a yes to `offer`, or a no if there is none. The earlier yes must still stand. */

@@ -6,14 +6,15 @@ import { isContested } from '../platform/lock.js';
 import { elapsed, sleep } from '../platform/time.js';
 import { DATA, REQUEST_LOCK, STATE_LOCK, type Store } from '../store/folder.js';
 import { HISTORY_FILES } from '../store/history.js';
-import { IDENTITY_FILE, type Identity, readIdentity, writeIdentity } from '../store/identity.js';
+import { IDENTITY_ASIDE, IDENTITY_FILE, type Identity, readIdentity, writeIdentity } from '../store/identity.js';
 import { LEDGER_FILE } from '../store/ledger.js';
 import type { Effects } from './effects.js';
-import { asideName, deleteWaiting } from './waiting.js';
+import { deleteWaiting } from './waiting.js';
 
 /** A decision outwaits even a holder that hangs. */
 const DECISION_WAIT_MS = (STATE_LOCK.maxSeconds + 2) * 1000;
 const REQUEST_WAIT_MS = 3000;
+const RECORD_ASIDE = `${RECORD_FILE}.aside`;
 
 type Sources = Pick<Effects, 'now' | 'uuid'>;
 type WriteRecord = (record: ConsentRecord) => void;
@@ -52,20 +53,21 @@ function storeNo(store: Store, before: ConsentRecord, { record, data }: Transiti
  */
 function storeYes(store: Store, before: ConsentRecord, next: Transition, write: WriteRecord, sources: Sources): void {
   const identity = next.data === 'narrowed' ? readIdentity(store) : undefined;
-  const setAside: string[] = [];
+  let identityIsAside = false;
   try {
-    if (before.fault && store.rename(RECORD_FILE, asideName(RECORD_FILE))) setAside.push(RECORD_FILE);
-    if (next.data !== 'kept' && store.rename(IDENTITY_FILE, asideName(IDENTITY_FILE))) setAside.push(IDENTITY_FILE);
+    if (before.fault) store.rename(RECORD_FILE, RECORD_ASIDE);
+    identityIsAside = next.data !== 'kept' && store.rename(IDENTITY_FILE, IDENTITY_ASIDE);
     write(next.record);
   } catch (error) {
+    if (identityIsAside) store.rename(IDENTITY_ASIDE, IDENTITY_FILE);
+    if (before.fault) store.rename(RECORD_ASIDE, RECORD_FILE);
     // A disk that fills up during the write leaves half a record.
-    if (readRecord(store).fault && !before.fault) attempt(() => write(before));
-    for (const name of setAside) store.rename(asideName(name), name);
+    else if (readRecord(store).fault) attempt(() => write(before));
     throw error;
   }
   // From here on the yes stands, whatever fails.
   attempt(() => {
-    for (const name of setAside) store.remove(asideName(name));
+    if (before.fault) store.remove(RECORD_ASIDE);
     if (next.data === 'erased') eraseData(store);
     else if (next.data === 'erased_but_history') eraseAllButHistory(store);
     else if (next.data === 'narrowed') narrowData(store, next.record, identity, sources);

@@ -7,19 +7,16 @@ import { revoke } from '../platform/lock.js';
 import { SENDER_LOCK } from '../sender/job.js';
 import { COUNTERS_FILE } from '../store/counters.js';
 import type { Store } from '../store/folder.js';
-import { IDENTITY_FILE, readIdentity } from '../store/identity.js';
+import { IDENTITY_ASIDE, IDENTITY_FILE, readIdentity } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { countQueued, queueFiles, readEvents } from '../store/queue.js';
-
-/** The name that a file has while a yes is being stored. */
-export const asideName = (name: string): string => `${name}.aside`;
 
 /** Deletes it, and counts it as lost by `cause`. Throws if any remains. The caller holds the state lock. */
 export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
   let lost = countQueued(store);
   try {
-    for (const name of [...queueFiles(store), COUNTERS_FILE, asideName(IDENTITY_FILE)]) store.remove(name);
+    for (const name of [...queueFiles(store), COUNTERS_FILE]) store.remove(name);
     lost += deleteCounts(store, now);
   } finally {
     if (lost > 0) tally(store, { [cause]: lost });
@@ -30,7 +27,7 @@ export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: n
 
 /** What in the folder was collected under a yes to `destination`. Only such a yes makes an identity. */
 export function collectedIn(store: Store, destination: string, now: number): Collected {
-  if (!store.stat(IDENTITY_FILE)) return 'nothing';
+  if (!store.stat(IDENTITY_FILE) && !store.stat(IDENTITY_ASIDE)) return 'nothing';
   const identity = attempt(() => readIdentity(store));
   if (!identity) return 'single_events';
   const { events } = readEvents(store, queueFiles(store), lineKey(identity.queueKey, destination), now);

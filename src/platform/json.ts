@@ -11,8 +11,9 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 
 /** The object that `text` holds, or `undefined` for anything else. */
 export function parseObject(text: string | undefined): Record<string, unknown> | undefined {
+  if (!text) return undefined;
   try {
-    const value: unknown = JSON.parse(text ?? '');
+    const value: unknown = JSON.parse(text);
     return isObject(value) ? value : undefined;
   } catch {
     return undefined;

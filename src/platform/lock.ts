@@ -29,6 +29,16 @@ function uptime(): number {
   return Math.floor(process.getBuiltinModule('node:os').uptime());
 }
 
+/**
+ * The id in this thread's claims. Linux gives each thread one that works like a process's, so there the claim of a
+ * thread that was stopped is dead, though its process lives on.
+ */
+function ownId(): number {
+  const place = process.platform === 'linux' ? attempt(() => fs.readlinkSync('/proc/thread-self')) : undefined;
+  const [pid, , threadId] = place?.split('/') ?? [];
+  return Number(pid) === process.pid ? Number(threadId) : process.pid;
+}
+
 function isRunning(pid: number): boolean {
   if (pid === process.pid) return true;
   try {
@@ -85,7 +95,7 @@ export function tryLock(files: Files, lock: Lock, token: string = nameToken()): 
     });
   // Two that announce at once both withdraw, and both try again: one of them must end up holding it.
   while (!isContested(files, lock, token)) {
-    const file = fileOf(process.pid);
+    const file = fileOf(ownId());
     files.touch(file);
     if (!isContested(files, lock, token)) {
       return { token, release, handTo: (pid) => void files.rename(file, fileOf(pid)) };

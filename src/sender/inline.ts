@@ -21,7 +21,7 @@ const REST_MS = 10 * MINUTE_MS;
 /** What inline delivery works with. */
 export interface InlineParts {
   readonly store: Store;
-  readonly processEnd: ProcessEnd;
+  readonly processEnd: Pick<ProcessEnd, 'listenLast'>;
   /** Milliseconds on a clock that never goes back. */
   elapsed(): number;
   /** What a thread is to do; `undefined` if nothing may be sent now. */

@@ -8,6 +8,8 @@ import { DAY_MS } from '../platform/time.js';
 import { DATA, hideFromGit, makeDataFolder, type Store } from './folder.js';
 
 export const IDENTITY_FILE: string = `${DATA}/identity.json`;
+/** Its name while a yes is stored that deletes data. It stays until there is a new identity. */
+export const IDENTITY_ASIDE: string = `${IDENTITY_FILE}.aside`;
 
 /** The random values of one install. They exist only after a yes. */
 export interface Identity {
@@ -38,6 +40,7 @@ export function readIdentity(files: Files): Identity | undefined {
 export function writeIdentity(files: Files, { id, secret, queueKey, since }: Identity): void {
   makeDataFolder(files);
   files.write(IDENTITY_FILE, JSON.stringify({ version: 1, id, secret, seal: queueKey, since }));
+  files.remove(IDENTITY_ASIDE);
 }
 
 /** True if a yes to `destination` stands, and `queueKey` is still in use: no `off` or `purge` came since. */

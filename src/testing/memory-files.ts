@@ -6,8 +6,8 @@ export function memoryFiles(): Files {
   const texts = new Map<string, { text: string; stamp: string }>();
   const folders = new Set(['']);
   let changes = 0;
-  const plain = (name: string): string => name.replace(/^\.\/?/, '');
-  const parentOf = (name: string): string => name.replace(/\/?[^/]*$/, '');
+  const plain = (name: string): string => (name.startsWith('.') ? name.slice(2) : name);
+  const parentOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')));
 
   function write(name: string, text: string): number {
     if (!folders.has(parentOf(plain(name)))) throw failure('ENOENT');
@@ -32,7 +32,9 @@ export function memoryFiles(): Files {
           : undefined;
     },
     list: (name) =>
-      [...texts.keys()].filter((file) => parentOf(file) === plain(name)).map((file) => file.replace(/.*\//, '')),
+      [...texts.keys()]
+        .filter((file) => parentOf(file) === plain(name))
+        .map((file) => file.slice(file.lastIndexOf('/') + 1)),
     rename(from, to) {
       const text = read(from);
       if (text !== undefined) write(to, text);

@@ -84,7 +84,7 @@ describe('giving less than before', () => {
     const box = await agreed({ options: ANONYMOUS });
     await box.run(USE, inWeek(box, 0));
     const dying = `const fs = process.getBuiltinModule('fs');
-      const { unlinkSync } = fs; fs.unlinkSync = (file) => /aside/.test(file) ? process.kill(process.pid, 'SIGKILL') : unlinkSync(file);
+      const { unlinkSync } = fs; fs.unlinkSync = (file) => /counters/.test(file) ? process.kill(process.pid, 'SIGKILL') : unlinkSync(file);
       await telemetry.command(['on', '--except', 'tested']);`;
     expect((await box.exec(box.host(dying))).signal).toBe('SIGKILL');
     expect(await sentLater(box)).not.toMatch(TRACES_OF_USE);

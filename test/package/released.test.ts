@@ -57,6 +57,15 @@ it('gives up single events no second time after an upgrade from d5bcea9', async 
   expect((await box.status()).id).toBe(id);
 });
 
+it('asks before it sends events again, after d5bcea9 has given them up', async () => {
+  const { box, old } = await both('d5bcea9');
+  await box.telemetry(['on']);
+  await old.run(CAPTURE, 'anonymous: {}');
+  expect(await box.run(CAPTURE)).toBe('inactive');
+  await answer(box, box.host(ASK_AND_CAPTURE), 'y');
+  expect([await old.run(CAPTURE, 'anonymous: {}'), await box.run(CAPTURE)]).toEqual(['queued', 'queued']);
+});
+
 it('does not let d5bcea9 join the retention of one yes to the events of another', async () => {
   const { box, old } = await both('d5bcea9');
   const withScanned = declaring(9).replace('crashed:', `scanned: { purpose: 'Count scans' }, crashed:`);
@@ -73,6 +82,16 @@ describe.each(['c91308d', 'd5bcea9'])('beside %s', (commit) => {
     await answer(box, box.host(ASK_AND_CAPTURE), 'n');
     await terminal(box, node(old.host(`await telemetry.ensureConsent(); ${BOTH} ${FLUSH}`))).sees('"pending":0');
     expect(box.server.named('built').map(({ properties }) => properties.n)).toEqual([undefined, undefined]);
+  });
+
+  it.each([
+    ['crashed', declaring(9).replace(/crashed.*/, '')],
+    ['install_id', `${declaring(9)}, identity: 'none'`],
+  ])('deletes what waits when %s is left out, though only the released version had its yes', async (name, first) => {
+    const { box, old } = await both(commit);
+    await box.run('await telemetry.enable();', { options: first });
+    await answer(box, old.host(ASK_AND_CAPTURE + BOTH), 'y');
+    expect(await box.json(['on', '--except', name])).toMatchObject({ queued: 0, evicted: 4 });
   });
 
   it('settles when each version has an event of its own', async () => {

@@ -96,6 +96,35 @@ it("leaves the main thread's request lock alone when a worker of the host exits"
   expect(await box.run(body)).toBe('true');
 });
 
+const IN_WORKERS = `const threads = process.getBuiltinModule('worker_threads');
+  const start = () => new threads.Worker(process.argv[1]);
+  const ended = (worker) => new Promise((resolve) => worker.on('exit', resolve));`;
+
+it("waits in none of the host's workers, and takes their events along at the end", async () => {
+  const box = await agreed({ options: INLINE });
+  await box.run(`${IN_WORKERS}
+    if (threads.isMainThread) for (let n = 0; n < 5; n++) await ended(start());
+    telemetry.capture('built');`);
+  expect(box.server.requests.map(({ events }) => events.length)).toEqual([6]);
+});
+
+it('is not kept from sending by a worker that was stopped in the middle of a request', async () => {
+  const box = await agreed({ options: INLINE });
+  box.server.answer = () => {};
+  const host = box.start(
+    box.host(`${IN_WORKERS}
+    if (!threads.isMainThread) return setInterval(() => {}, 1000), telemetry.capture('built');
+    const worker = start();
+    await process.stdin.toArray();
+    await worker.terminate();
+    ${FLUSH}`),
+  );
+  await expect.poll(() => box.server.requests).toHaveLength(1);
+  box.server.answer = () => 200;
+  host.child.stdin.end();
+  expect((await host.done).stdout).toBe('{"sent":1,"pending":0}\n');
+});
+
 it.each([
   [
     'a full process table',
