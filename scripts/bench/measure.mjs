@@ -1,5 +1,12 @@
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** The mean without the lowest and highest tenth. On a machine with fast and slow spells, a median jumps between them. */
+export function trimmedMean(values) {
+  const cut = Math.floor(values.length / 10);
+  const middle = values.toSorted((a, b) => a - b).slice(cut, values.length - cut);
+  return middle.reduce((sum, value) => sum + value, 0) / middle.length;
+}
+
 /** Times each of `actions` in turns, `calls` calls a turn. Gives the median nanoseconds of one call for each. */
 export function race(actions, calls, turns = 15) {
   const times = actions.map(() => []);

@@ -8,7 +8,7 @@ import { bundle } from '../bundlers.mjs';
 import { root, unpack } from '../packed.mjs';
 import { startReceiver } from '../receiver.mjs';
 import { CAPTURE, createHost, timed, VALUES } from './host.mjs';
-import { median } from './measure.mjs';
+import { trimmedMean } from './measure.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 101);
 /** The release that start-up is held against. */
@@ -135,12 +135,12 @@ export async function startup(project) {
   }
   server.close();
 
-  const typical = (run, figure) => median(samples.get(run).map((sample) => sample[figure]));
+  const typical = (run, figure) => trimmedMean(samples.get(run).map((sample) => sample[figure]));
   const toBare = (run, name = run.name) => ({ name, value: typical(run, 'ms') / typical(bare, 'ms'), unit: 'x' });
   const cost = (run) => typical(run, 'ms') - typical(empty, 'ms');
   const extra = typical(current[0], 'megabytes') - typical(bare, 'megabytes');
   return [
-    { name: `one-line script, median of ${ROUNDS}`, value: typical(bare, 'ms'), unit: 'ms' },
+    { name: `one-line script, over ${ROUNDS} rounds`, value: typical(bare, 'ms'), unit: 'ms' },
     toBare(empty),
     ...current.flatMap((run, at) => [
       toBare(run),
