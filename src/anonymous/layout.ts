@@ -1,5 +1,5 @@
 // Where an event's counts stand in a summary.
-import type { Catalog, EventSpec } from '../events/spec.js';
+import type { EventSpec } from '../events/spec.js';
 
 /** A count is sent as at most this, which has seven digits. */
 export const MAX_COUNT: number = 2 ** 23;
@@ -35,9 +35,4 @@ export function layoutOf(spec: EventSpec, permitted: object = spec.fields): Layo
 /** The key in a summary's `counts`. */
 export function countsKey(event: string, split: string | null): string {
   return split === null ? event : `${event}:${split}`;
-}
-
-/** The events that are counted. Those that the user sends by hand leave as they are. */
-export function countedIn(catalog: Catalog): EventSpec[] {
-  return [...catalog.values()].filter((spec) => spec.counted);
 }

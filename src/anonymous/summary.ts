@@ -5,7 +5,7 @@ import { asCount, type JsonObject, own } from '../platform/json.js';
 import { DAY_MS, toMinute } from '../platform/time.js';
 import { type Cell, type Counts, cellsIn, keyOf } from './cells.js';
 import type { Totals } from './counts.js';
-import { countedIn, countsKey, type Layout, layoutOf } from './layout.js';
+import { countsKey, type Layout, layoutOf } from './layout.js';
 import { type Every, lengthOf, openPeriod, periodAt } from './periods.js';
 
 /** Each age holds until this many days after the first period began. */
@@ -22,7 +22,7 @@ export interface Recipe {
 /** The layout of each event that `permit` covers, in the declared order. */
 export function permittedLayouts(catalog: Catalog, permit: Terms): Map<string, Layout> {
   const layouts = new Map<string, Layout>();
-  for (const spec of countedIn(catalog)) {
+  for (const spec of catalog.values()) {
     const permitted = own(permit.events, spec.name);
     if (permitted) layouts.set(spec.name, layoutOf(spec, permitted.fields));
   }

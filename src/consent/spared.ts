@@ -12,7 +12,7 @@ export function freeTextIn(terms: Pick<Terms, 'events'>): [name: string, allowed
 }
 
 /** Those of them that are spared any. */
-export function sparedRules(terms: Terms): Record<string, Allowed> {
+export function sparedRules(terms: Pick<Terms, 'events'>): Record<string, Allowed> {
   return Object.fromEntries(
     freeTextIn(terms).flatMap(([name, allowed]) => (allowed.length > 0 ? [[name, [...allowed]]] : [])),
   );

@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Counting } from '../anonymous/counting.js';
 import { damagedTotals, emptyTotals, totalsSoFar } from '../anonymous/counts.js';
 import { currentAnswers } from '../consent/answers.js';
-import { localPermit, type Permit, permitFor } from '../consent/coverage.js';
+import { type Permit, permitFor } from '../consent/coverage.js';
 import type { Gate, GateState } from '../consent/gate.js';
 import { RECORD_FILE } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
@@ -61,18 +61,12 @@ export function inspect(
 ): Inspection {
   const wire = (event: TelemetryEvent): JsonObject => toWire(destination, event);
 
-  function permitUnder({ state, record }: GateState): Permit | undefined {
-    return state.enabled ? permitFor(declared, currentAnswers(record, declared).yeses) : undefined;
-  }
-
-  function withheldUnder(seen: GateState): string[] {
-    return seen.state.enabled ? withheldNames(declared, permitUnder(seen)) : [];
-  }
-
-  /** The key `allowed` of a view. Like all in them that is seldom there, it is absent if it is empty. */
-  function allowedUnder(seen: GateState): Pick<Status, 'allowed'> {
-    const allowed = sparedRules(permitUnder(seen) ?? declared);
-    return Object.keys(allowed).length > 0 ? { allowed } : {};
+  /** What the user's yes lets out, and what the views say about that. `allowed` is absent if it is empty. */
+  function coverage({ state, record }: GateState): { permit?: Permit } & Pick<Status, 'withheld' | 'allowed'> {
+    const permit = state.enabled ? permitFor(declared, currentAnswers(record, declared).yeses) : undefined;
+    const withheld = state.enabled ? withheldNames(declared, permit) : [];
+    const allowed = sparedRules(permit ?? declared);
+    return { permit, withheld, allowed: Object.keys(allowed).length > 0 ? allowed : undefined };
   }
 
   /** What is on disk. Lines that no key opens are damaged, in the queue and among the counts alike. */
@@ -93,6 +87,7 @@ export function inspect(
     const seen = gate.look();
     const { reason, state, record, switches } = seen;
     const { identity, events, damaged, expired } = stored(seen);
+    const { withheld, allowed } = coverage(seen);
     const ledger = readLedger(store);
     const losses = { evicted: ledger.evicted + expired, refused: ledger.refused, damaged: ledger.damaged + damaged };
     const causes: Record<string, string | undefined> = {
@@ -118,8 +113,8 @@ export function inspect(
       lost: losses.evicted + losses.refused + losses.damaged,
       ...losses,
       lastDelivery: ledger.last ?? null,
-      withheld: withheldUnder(seen),
-      ...allowedUnder(seen),
+      withheld,
+      ...(allowed && { allowed }),
       problems: problemsOf(store, seen),
     };
   }
@@ -128,25 +123,24 @@ export function inspect(
     const seen = gate.look();
     const { state } = seen;
     const { identity, events, queueKey } = stored(seen);
-    const permit = permitUnder(seen);
+    const { permit, withheld, allowed } = coverage(seen);
     const id = (state.enabled && rotateDays !== undefined && identity?.id) || null;
     const leaving = [...catalog.values()].filter((spec) => !spec.counted);
     const examples = leaving.map((spec) => {
       const throwaway = spec.source === 'user' && spec.name !== 'deletion_request';
       return builder.example(spec, throwaway ? null : id, permit);
     });
-    if (counting) examples.unshift(counting.soFar(permit ?? localPermit(declared), queueKey));
+    if (counting) examples.unshift(counting.soFar(permit ?? declared, queueKey));
     // A counted event leaves only as part of the summary.
     const wanted = name !== undefined && catalog.get(name)?.counted ? SUMMARY : name;
     const shown = (list: TelemetryEvent[]): JsonObject[] =>
       list.filter(({ event }) => wanted === undefined || event === wanted).map(wire);
-    const notSent = withheldUnder(seen);
     // A copy: examples share their context with real events.
     return {
       events: shown(structuredClone(examples)),
       queued: state.decided ? shown(events) : [],
-      ...(notSent.length > 0 && { withheld: notSent }),
-      ...allowedUnder(seen),
+      ...(withheld.length > 0 && { withheld }),
+      ...(allowed && { allowed }),
     };
   }
 

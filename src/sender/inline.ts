@@ -82,7 +82,7 @@ export function createInline({
     if (!ranOutOfWork && happenedWithin(store, 'waitedInVain', REST_MS)) return;
     askThread();
     // On a busy machine most of the time can go on starting, which is not the server's fault.
-    if (thread?.waitFor(deadline - elapsed(), elapsed) === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
+    if (thread?.waitFor(deadline - elapsed()) === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
   }
 
   return () => {

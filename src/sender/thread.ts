@@ -1,5 +1,6 @@
 // The sender in a worker thread of the host. It never holds the host open, and an exiting host can still wait for it.
 import type { Worker } from 'node:worker_threads';
+import { elapsed } from '../platform/time.js';
 import { senderCode } from './code.js';
 import { type Job, THREAD, type ThreadData } from './job.js';
 import { senderEnv } from './spawn.js';
@@ -12,7 +13,7 @@ export interface SenderThread {
   /** Asks for one more pass over the queue. */
   ask(): void;
   /** Blocks until all that was asked for is done or `ms` have passed, and tells which. */
-  waitFor(ms: number, elapsed: () => number): 'done' | 'timed_out' | 'started_late';
+  waitFor(ms: number): 'done' | 'timed_out' | 'started_late';
   end(): void;
 }
 
@@ -48,7 +49,7 @@ export function startThread(job: Job): SenderThread {
     ask(): void {
       if (Atomics.load(state, 0) !== THREAD.starting) tell(THREAD.asked);
     },
-    waitFor(ms: number, elapsed: () => number): ReturnType<SenderThread['waitFor']> {
+    waitFor(ms: number): ReturnType<SenderThread['waitFor']> {
       const start = elapsed();
       let startedAfter = 0;
       for (let seen = Atomics.load(state, 0); seen !== THREAD.idle; seen = Atomics.load(state, 0)) {

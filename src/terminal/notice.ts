@@ -1,7 +1,7 @@
 // What users read before they say yes.
 import { isNoisy } from '../anonymous/noise.js';
 import type { Question } from '../consent/question.js';
-import { freeTextIn } from '../consent/spared.js';
+import { freeTextIn, sparedRules } from '../consent/spared.js';
 import { coversConditions, type Terms } from '../consent/terms.js';
 import type { Settings } from '../engine/settings.js';
 import { type Allowed, allowedInWords } from '../events/kinds/text.js';
@@ -25,8 +25,8 @@ export function allowedSentences(allowed: Readonly<Record<string, readonly strin
 function freeText(terms: Pick<Terms, 'events'>): string[] {
   const fields = freeTextIn(terms);
   if (fields.length === 0) return [];
-  const spared = Object.fromEntries(fields.filter(([, allowed]) => allowed.length > 0));
-  return [`These fields hold free text: ${fields.map(([name]) => name).join(', ')}.`, ...allowedSentences(spared)];
+  const names = fields.map(([name]) => name).join(', ');
+  return [`These fields hold free text: ${names}.`, ...allowedSentences(sparedRules(terms))];
 }
 
 /** Who gets the data and for how long, as rows of a table. */

@@ -10,10 +10,8 @@ export function errorCode(codes?: readonly string[], options?: FieldOptions): Er
 }
 
 /** Node has some 600 codes, which would not fit a summary. There, all but these count as `other`. */
-const COMMON = [
-  'AbortError EACCES EADDRINUSE ECONNREFUSED ECONNRESET EEXIST EISDIR ENOENT ENOSPC ENOTFOUND EPERM EPIPE',
-  'ERR_MODULE_NOT_FOUND ETIMEDOUT Error MODULE_NOT_FOUND RangeError ReferenceError SyntaxError TypeError other',
-].join(' ');
+const COMMON = `AbortError EACCES EADDRINUSE ECONNREFUSED ECONNRESET EEXIST EISDIR ENOENT ENOSPC ENOTFOUND EPERM EPIPE
+ERR_MODULE_NOT_FOUND ETIMEDOUT Error MODULE_NOT_FOUND RangeError ReferenceError SyntaxError TypeError other`;
 
 /** The code of an error or, if it has none, the names of its class. */
 function namesOf(error: unknown): unknown[] {
@@ -25,7 +23,7 @@ function namesOf(error: unknown): unknown[] {
   return name === 'Error' && className !== 'Object' ? [className] : [name, className];
 }
 
-const labels = ({ codes = [] }: ErrorCodeField): string[] => [...new Set([...codes, ...COMMON.split(' ')])];
+const labels = ({ codes = [] }: ErrorCodeField): string[] => [...new Set([...codes, ...COMMON.split(/\s+/)])];
 
 export const errorCodeKind: Kind<ErrorCodeField> = {
   options: ['codes'],
