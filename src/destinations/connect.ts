@@ -3,12 +3,17 @@ import { once } from 'node:events';
 import http from 'node:http';
 import net from 'node:net';
 import tls from 'node:tls';
+import { promisify } from 'node:util';
 import { codeOf, failure } from '../platform/attempt.js';
+import { unlessAborted } from '../platform/signals.js';
 import { isLoopback } from './address.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
 
 /** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
 export const USER_AGENT: string = 'askfirst';
+
+/** The head start of each of a name's addresses over the next. */
+const HEAD_START_MS = 250;
 
 /** How a connection is made and ended. */
 export interface Dialling {
@@ -53,11 +58,52 @@ function secure(socket: net.Socket, url: URL, dialling: Dialling): Promise<net.S
   return ready(tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
 }
 
+/** The addresses of a host in the system's order, but with IPv4 and IPv6 in turns, since one of them may be dead. */
+async function addressesOf(host: string): Promise<string[]> {
+  if (net.isIP(host)) return [host];
+  // As Node does: no address of a family that this machine lacks. On Windows that would hide `localhost` when offline.
+  const hints = process.platform === 'win32' ? 0 : dns.ADDRCONFIG;
+  const found = await promisify(dns.lookup)(host, { all: true, hints });
+  const turnOf = (entry: dns.LookupAddress): number =>
+    found.filter(({ family }) => family === entry.family).indexOf(entry);
+  return found.toSorted((a, b) => turnOf(a) - turnOf(b)).map(({ address }) => address);
+}
+
+/** Connects to whichever address answers first. Node itself would give up on a slow one as soon as it tries the next. */
+function connectToAny(addresses: readonly string[], port: number, dialling: Dialling): Promise<net.Socket> {
+  dialling.signal.throwIfAborted();
+  const untried = [...addresses];
+  const trying = new Set<net.Socket>();
+  let headStart: NodeJS.Timeout | undefined;
+  return new Promise((resolve, reject) => {
+    function onConnected(socket: net.Socket): void {
+      untried.length = 0;
+      for (const other of trying) if (other !== socket) other.destroy();
+      resolve(socket);
+    }
+    function tryNext(): void {
+      clearTimeout(headStart);
+      const host = untried.shift();
+      if (host === undefined || dialling.signal.aborted) return;
+      const socket = net.connect({ host, port });
+      trying.add(socket);
+      headStart = setTimeout(tryNext, HEAD_START_MS).unref();
+      ready(socket, 'connect', dialling).then(onConnected, (error: unknown) => {
+        trying.delete(socket);
+        tryNext();
+        if (trying.size === 0) reject(error);
+      });
+    }
+    tryNext();
+  });
+}
+
 async function dial(url: URL, dialling: Dialling): Promise<net.Socket> {
   const host = bareHost(url.hostname);
   if (dialling.inHost && !net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
   dialling.signal.throwIfAborted();
-  const socket = await ready(net.connect({ host, port: portOf(url) }), 'connect', dialling);
+  const addresses = await unlessAborted(addressesOf(host), dialling.signal);
+  const socket = await connectToAny(addresses, portOf(url), dialling);
   return url.protocol === 'https:' ? secure(socket, url, dialling) : socket;
 }
 

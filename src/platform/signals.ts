@@ -15,3 +15,11 @@ export function linkedTo(...signals: (AbortSignal | undefined)[]): {
   };
   return { signal: controller.signal, abort, unlink };
 }
+
+/** Settles as `work` does, or rejects when `signal` aborts first. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason));
+    work.then(resolve, reject);
+  });
+}

@@ -1,13 +1,12 @@
 import { asCount } from '../platform/json.js';
-import { DAY_MS } from '../platform/time.js';
+import { DAY_MS, MINUTE_MS } from '../platform/time.js';
 import type { Pause } from '../store/ledger.js';
 
 /** The error that is noted before an inline request, in case the host is gone when the answer comes. */
 export const NO_ANSWER_YET: string = 'NO_ANSWER_YET';
 
 const FIRST_MS = 2000;
-/** Low enough that an event still arrives within 30 s when the network comes back. */
-const LONGEST_MS = 20_000;
+const LONGEST_MS = 60 * MINUTE_MS;
 
 /** The pause after one more failure. `jitter` is a random number from 0 to 1. */
 export function nextPause(before: Pause | undefined, askedMs: number, now: number, jitter: number): Pause {

@@ -1,5 +1,5 @@
 import type { CheckedDestination } from '../destinations/destination.js';
-import { takesEverythingAlong } from '../environment/lifetime.js';
+import { leavesZombies, takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { attempt, once } from '../platform/attempt.js';
@@ -97,6 +97,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
         customDestination: destination.kind === 'custom',
         canStartSender: isPlainRuntime,
         endsWithHost: () => takesEverythingAlong(process.pid, lookUpProcess),
+        leavesZombies: () => leavesZombies(lookUpProcess(1)),
       });
       if (mode === 'manual') return;
       if (mode === 'background') background(() => jobFor(queueKey));

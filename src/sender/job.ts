@@ -1,6 +1,7 @@
 // What a host and its sender agree on.
 import type { CheckedDestination } from '../destinations/destination.js';
 import type { Files } from '../platform/files.js';
+import { asCount } from '../platform/json.js';
 import type { Lock } from '../platform/lock.js';
 import { DATA } from '../store/folder.js';
 import { readLedger } from '../store/ledger.js';
@@ -43,7 +44,9 @@ export interface ThreadData {
   readonly nameServers: string[];
 }
 
-/** False while the server has asked for a pause that a new sender would not live to see the end of. */
+/** False until a pause is over that is too long for a sender to sit through. */
 export function isWorthStarting(files: Files): boolean {
-  return remainingMs(readLedger(files).pause, Date.now(), false) < SENDER_WORK_MS - 2000;
+  const { pause } = readLedger(files);
+  const lengthMs = remainingMs(pause, asCount(pause?.since), false);
+  return lengthMs < SENDER_WORK_MS - 2000 || remainingMs(pause, Date.now(), false) === 0;
 }

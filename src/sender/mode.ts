@@ -8,11 +8,13 @@ export interface Circumstances {
   canStartSender(): boolean;
   /** The container ends with the host, and would take a sender with it. */
   endsWithHost(): boolean;
+  /** Nothing would clear away a sender that has ended. */
+  leavesZombies(): boolean;
 }
 
 /** The mode to use when `wanted` was asked for. */
 export function chooseMode(wanted: DeliveryMode, around: Circumstances): Exclude<DeliveryMode, 'auto'> {
   if (wanted === 'manual' || wanted === 'inline') return wanted;
   if (around.customDestination || !around.canStartSender()) return 'inline';
-  return wanted === 'auto' && around.endsWithHost() ? 'inline' : 'background';
+  return wanted === 'auto' && (around.endsWithHost() || around.leavesZombies()) ? 'inline' : 'background';
 }

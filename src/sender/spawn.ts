@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { failure } from '../platform/attempt.js';
+import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken, tryLock } from '../platform/lock.js';
 import type { Env } from '../platform/variables.js';
@@ -20,6 +20,7 @@ const PASSED = [
 /** Made absolute, since the sender has another working folder. */
 const PASSED_PATHS = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE'];
 const PASSED_FLAGS = ['--use-openssl-ca', '--use-system-ca'];
+const CLOSE_ON_EXEC = 0o2000000;
 
 /** All the variables that a sender gets. */
 export function senderEnv(env: Env, job: Job): Record<string, string> {
@@ -54,15 +55,45 @@ function openNameless(folder: string, text: string): number {
   }
 }
 
+/**
+ * The descriptors above 2 that a child would inherit, such as the one behind a caller's `flock`, who would then wait for
+ * the sender. Only Linux passes them on: on macOS and Windows, Node starts a child without them.
+ */
+function inheritedDescriptors(): number[] {
+  const isInherited = (fd: number): boolean => {
+    const info = attempt(() => fs.readFileSync(`/proc/self/fdinfo/${fd}`, 'utf8'));
+    const flags = /^flags:\s*(\d+)/m.exec(info ?? '')?.[1];
+    return flags !== undefined && (Number.parseInt(flags, 8) & CLOSE_ON_EXEC) === 0;
+  };
+  return (attempt(() => fs.readdirSync('/proc/self/fdinfo')) ?? [])
+    .map(Number)
+    .filter((fd) => fd > 2 && isInherited(fd));
+}
+
+/** The sender's descriptors. Above 2, `ignore` leaves one as it is, so `nothing` takes the place of those `inherited`. */
+function descriptorsFor(
+  input: number | undefined,
+  inherited: number[],
+  nothing: number | undefined,
+): (number | 'ignore')[] {
+  const stdio = Array<number | 'ignore'>(Math.max(2, ...inherited) + 1).fill('ignore');
+  stdio[0] = input ?? 'ignore';
+  for (const fd of inherited) stdio[fd] = nothing ?? 'ignore';
+  return stdio;
+}
+
 /** Starts the detached sender, unless one is running. Throws if it cannot. */
 export function startSender(files: Files, job: Job, loadCode: () => SenderCode): void {
   // The lock is taken here and handed over, so a burst of runs starts one process and not one each.
   const lease = tryLock(files, SENDER_LOCK);
   if (!lease) return;
   let input: number | undefined;
+  let nothing: number | undefined;
   let pid: number | undefined;
   try {
     const code = loadCode();
+    const inherited = inheritedDescriptors();
+    if (inherited.length > 0) nothing = fs.openSync('/dev/null', 'r');
     if ('text' in code) input = openNameless(job.temporaryFolder, code.text);
     const script = 'file' in code ? [code.file] : ['-', SENDER_FILE];
     const { spawn } = process.getBuiltinModule('node:child_process');
@@ -70,14 +101,14 @@ export function startSender(files: Files, job: Job, loadCode: () => SenderCode):
       cwd: path.parse(process.execPath).root,
       env: senderEnv(process.env, job),
       detached: true,
-      stdio: [input ?? 'ignore', 'ignore', 'ignore'],
+      stdio: descriptorsFor(input, inherited, nothing),
       windowsHide: true,
     });
     child.on('error', () => {}).unref();
     pid = child.pid;
     if (!pid) throw failure('NOT_STARTED');
   } finally {
-    if (input !== undefined) fs.closeSync(input);
+    for (const fd of [input, nothing]) if (fd !== undefined) fs.closeSync(fd);
     if (pid) lease.handTo(pid);
     else lease.release();
   }

@@ -90,16 +90,17 @@ describe('pauses', () => {
     expect(box.server.requests).toHaveLength(5);
   });
 
-  it('doubles, with jitter, up to 20 s', () => {
+  it('doubles, with jitter, up to an hour', () => {
     const series = (jitter) => {
       let pause: ReturnType<typeof nextPause>;
-      return Array.from({ length: 6 }, () => {
+      return Array.from({ length: 13 }, () => {
         pause = nextPause(pause, 0, 0, jitter);
         return remainingMs(pause, 0, false);
       });
     };
-    expect(series(0)).toEqual([1000, 2000, 4000, 8000, 10_000, 10_000]);
-    expect(series(1)).toEqual([2000, 4000, 8000, 16_000, 20_000, 20_000]);
+    const seconds = [2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 3600, 3600];
+    expect(series(0)).toEqual(seconds.map((length) => length * 500));
+    expect(series(1)).toEqual(seconds.map((length) => length * 1000));
   });
 
   it('reads Retry-After as seconds or a date, and believes it for a day at most', () => {

@@ -9,15 +9,20 @@ import { agreed, CAPTURE, FLUSH, WATCH } from '../support/sandbox.js';
 
 it.each([
   ['auto', {}, 'background'],
-  ['auto', { platform: 'win32' }, 'background'],
   ['auto', { endsWithHost: () => true }, 'inline'],
-  ['background', { platform: 'win32' }, 'background'],
+  ['auto', { leavesZombies: () => true }, 'inline'],
+  ['background', { leavesZombies: () => true }, 'background'],
   ['background', { canStartSender: () => false }, 'inline'],
   ['background', { customDestination: true }, 'inline'],
   ['manual', { customDestination: true }, 'manual'],
 ])('%s with %o is %s', (wanted, around, mode) => {
   expect(
-    chooseMode(wanted, { platform: 'linux', canStartSender: () => true, endsWithHost: () => false, ...around }),
+    chooseMode(wanted, {
+      canStartSender: () => true,
+      endsWithHost: () => false,
+      leavesZombies: () => false,
+      ...around,
+    }),
   ).toBe(mode);
 });
 
