@@ -19,7 +19,7 @@ const shared = {
 };
 
 /** Hosts in these files must deliver within the real deadline of 1 s, so nothing else runs beside them. */
-const ALONE = ['test/sender/modes.test.ts', 'test/sender/exit.test.ts'];
+const ALONE = ['test/sender/modes.test.ts', 'test/sender/exit.test.ts', 'test/destinations/wire.test.ts'];
 
 /** Tests that run hosts in a sandbox need Linux. On other systems the rest run. */
 const NEED_LINUX = fs

@@ -1,6 +1,7 @@
 import type { CaptureResult, ConsentOptions, ConsentResult } from './engine/options.js';
 import type { Preview, Status } from './engine/status.js';
 import type { EventDeclarations, ValuesOf } from './events/declaration.js';
+import type { RunDescription } from './measurements/description.js';
 import type { JsonObject } from './platform/json.js';
 
 /** Values, or a function that gives them and is called only if they will be used. */
@@ -16,8 +17,8 @@ export interface MainOptions {
   /** Default: the process's arguments. */
   readonly argv?: readonly string[];
   /**
-   * What to pass to `ensureConsent`. Where it is silent, `--yes` is a persistent skip, and `--json`, `--help`, `-h`
-   * and `--version` are transient ones.
+   * What to pass to `ensureConsent`. Where it is silent, `--yes` is a persistent skip, and `--json`, `--help`, `-y`,
+   * `--no-input` and their like are transient ones.
    */
   readonly consent?: ConsentOptions;
 }
@@ -72,6 +73,9 @@ export interface Telemetry<Events extends EventDeclarations = EventDeclarations>
 
   /** Calls `action`, returns or rethrows what it does, and sends `task_executed`. */
   task<T>(type: string, action: () => T): T;
+
+  /** Corrects the command, flags or outcome of the enclosing run, from a parser that knows better. */
+  describeRun(description: RunDescription): void;
 
   /** Adds fields, declared in `events.command_executed`, to the enclosing `run`. */
   record(values: Lazy<RunValues<Events>>): void;

@@ -9,5 +9,6 @@ export type { Preview, Status } from './engine/status.js';
 export type { EventDeclarations } from './events/declaration.js';
 export { type Field, field } from './events/field.js';
 export type { TelemetryEvent } from './events/spec.js';
+export type { RunDescription } from './measurements/description.js';
 export type { Violation } from './scan/violation.js';
 export { createTelemetry } from './telemetry.js';

@@ -1,18 +1,19 @@
 // The object that a host holds. Its calls go to `engine/engine.ts`, which is not loaded for a user who said no.
 import type { MainOptions, Telemetry } from './api.js';
+import { applyOffFlag } from './consent/off-flag.js';
 import type { Choices } from './engine/choices.js';
 import type { Engine, Host } from './engine/engine.js';
-import { withInternals } from './engine/internals.js';
 import type { ConsentOptions, ConsentResult, TelemetryOptions } from './engine/options.js';
 import { isPlainlyOff, placeOf } from './engine/place.js';
 import { type Settings, settingsOf } from './engine/settings.js';
 import { hasHeartbeat } from './events/built-in.js';
 import type { EventDeclarations } from './events/declaration.js';
+import { withInternals } from './internals.js';
 import { loadActive, loadCommand, loadPrompt } from './late.js';
-import { usualSkips } from './measurements/arguments.js';
 import type { Heartbeat } from './measurements/heartbeat.js';
 import type { Runs } from './measurements/runs.js';
 import { attempt } from './platform/attempt.js';
+import type { WritableEnv } from './platform/variables.js';
 import { reportUnloadable } from './terminal/unloadable.js';
 
 const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
@@ -27,15 +28,27 @@ export function createTelemetry<const Events extends EventDeclarations = Record<
 ): Telemetry<Events> {
   const settings = settingsOf(options);
   const place = placeOf(settings);
-  const startEngine = (host: Host): Engine => loadActive().startEngine(settings, place, host);
-  return telemetryOf(settings, startEngine, () => isPlainlyOff(settings, place));
+  const env = place.barred === 'no_permission' ? {} : process.env;
+  applyOffFlag(process.argv, env, settings.prefix);
+  return telemetryOf(settings, {
+    env,
+    startEngine: (host) => loadActive().startEngine(settings, place, host),
+    isOff: () => isPlainlyOff(settings, place),
+  });
+}
+
+/** What the host's object stands on: this process, or a test's stand-in for it. */
+export interface Ground {
+  /** The variables that the engine reads. */
+  readonly env: WritableEnv;
+  startEngine(host: Host): Engine;
+  isOff(): boolean;
 }
 
 /** The host's object over an engine, which is started when a call first needs it and `isOff` does not hold. */
 export function telemetryOf<Events extends EventDeclarations>(
   settings: Settings,
-  startEngine: (host: Host) => Engine,
-  isOff: () => boolean,
+  { env, startEngine, isOff }: Ground,
 ): Telemetry<Events> {
   let engine: Engine | undefined;
   let heartbeat: Heartbeat | undefined;
@@ -43,6 +56,7 @@ export function telemetryOf<Events extends EventDeclarations>(
   let off: boolean | undefined;
   let hints: ConsentOptions = {};
   let asking: Promise<ConsentResult> | undefined;
+  let liftOffFlag: (() => void) | undefined;
 
   /** The engine, started now if it was not yet. Throws if the package was deleted under the running host. */
   function getEngine(): Engine {
@@ -102,6 +116,28 @@ export function telemetryOf<Events extends EventDeclarations>(
 
   const isQuestionOpen = (): boolean => attempt(() => engineUnlessStillOff()?.isQuestionOpen()) ?? false;
 
+  /** `defaults` is called only if there is something to ask. */
+  async function ensureConsent(options?: ConsentOptions, defaults?: () => ConsentOptions): Promise<ConsentResult> {
+    const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
+    hints = { installMethod, launchSource };
+    if (!asking && isQuestionOpen())
+      asking = telemetry.waitForUser(() => ask(getEngine(), { ...defaults?.(), ...options }));
+    if (!asking) attempt(resume);
+    return asking ?? 'skipped';
+  }
+
+  function followOffFlag(argv: readonly string[]): void {
+    liftOffFlag?.();
+    liftOffFlag = applyOffFlag(argv, env, settings.prefix);
+    engine?.gate.reopen();
+  }
+
+  /** The arguments after `telemetry`, if `argv` is that command. The usual cases need no more code to be loaded. */
+  function subcommandIn(argv: readonly string[]): string[] | undefined {
+    if (argv[0] === 'telemetry') return argv.slice(1);
+    return argv.includes('telemetry') ? attempt(() => loadActive().subcommandIn(argv, settings.options)) : undefined;
+  }
+
   const telemetry: Telemetry = {
     capture(name, values) {
       const current = engineUnlessOff();
@@ -110,21 +146,17 @@ export function telemetryOf<Events extends EventDeclarations>(
     },
     async main<T>(action: () => T, options?: MainOptions): Promise<Awaited<T> | undefined> {
       const argv = Array.isArray(options?.argv) ? options.argv : process.argv.slice(2);
-      if (argv[0] === 'telemetry') {
-        process.exitCode = await telemetry.command(argv.slice(1));
+      followOffFlag(argv);
+      const subcommand = subcommandIn(argv);
+      if (subcommand) {
+        process.exitCode = await telemetry.command(subcommand);
         return undefined;
       }
-      await telemetry.ensureConsent({ ...usualSkips(argv), ...options?.consent });
+      await ensureConsent(options?.consent, () => loadActive().usualSkips(argv));
       const current = runsUnlessOff();
       return await (current ? current.main(action, argv) : action());
     },
-    async ensureConsent(options) {
-      const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
-      hints = { installMethod, launchSource };
-      if (!asking && isQuestionOpen()) asking = telemetry.waitForUser(() => ask(getEngine(), options ?? {}));
-      if (!asking) attempt(resume);
-      return asking ?? 'skipped';
-    },
+    ensureConsent: (options) => ensureConsent(options),
     async command(args) {
       try {
         return await loadCommand().runCommand(settings, getEngine(), args);
@@ -157,6 +189,7 @@ export function telemetryOf<Events extends EventDeclarations>(
       const current = runsUnlessOff();
       return current ? current.task(type, action) : action();
     },
+    describeRun: (description) => runs?.describeRun(description),
     record: (values) => runs?.record(values),
     waitForUser: (action) => (runs ? runs.waitForUser(action) : action()),
     count(counter, name, by = 1) {
@@ -166,5 +199,6 @@ export function telemetryOf<Events extends EventDeclarations>(
       if (engineUnlessOff()) heartbeat?.reach(milestone);
     },
   };
-  return withInternals(telemetry as unknown as Telemetry<Events>, { settings, isQuestionOpen });
+  const openRun: Runs['open'] = (judge) => runsUnlessOff()?.open(judge);
+  return withInternals(telemetry as unknown as Telemetry<Events>, { settings, isQuestionOpen, followOffFlag, openRun });
 }

@@ -5,7 +5,12 @@ export const root = path.resolve(import.meta.dirname, '../..');
 export const dist = path.join(root, 'dist');
 
 /** The entry points, by their source. */
-export const PUBLIC = { index: 'index', scan: 'scan/index', testing: 'testing/index', commander: 'adapters/commander' };
+export const PUBLIC = {
+  index: 'index',
+  scan: 'scan/index',
+  testing: 'testing/index',
+  commander: 'adapters/commander/index',
+};
 
 /**
  * The modules that the source loads late, by a `require` at the place of need. Each becomes a file. The first of a
@@ -15,6 +20,7 @@ export const LATE_GROUPS = [
   {
     engine: 'active',
     choices: 'engine/choices',
+    occasion: 'environment/occasion',
     closing: 'anonymous/closing',
     inspect: 'engine/inspect',
     debug: 'engine/debug',

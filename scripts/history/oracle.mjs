@@ -79,6 +79,11 @@ export function createOracle(world) {
       allowed.set(mark, null);
     },
 
+    /** A run was killed under a yes. It may arrive once, and need not. */
+    noted(mark) {
+      allowed.set(mark, null);
+    },
+
     /** All that is stored was deleted at the user's command. */
     deleted() {
       owed.clear();

@@ -1,5 +1,6 @@
 // Plays one history, and throws at the first step after which a promise is broken.
 import assert from 'node:assert/strict';
+import { attempt } from '../../src/platform/attempt.js';
 import { keyboard } from './keyboard.mjs';
 import { createOracle } from './oracle.mjs';
 import { changesScreens, fullScreen, wishOf } from './screens.mjs';
@@ -21,6 +22,8 @@ export async function play({ versions, steps }) {
   const oracle = createOracle(world);
   const { files } = world;
   Date.now = () => world.now;
+  /** True while the user's own no is stored. */
+  let saidNo = false;
 
   /** An anonymous version may take a yes to single events for one to its own summaries, however they are split. */
   function allowSummaries(version) {
@@ -39,6 +42,7 @@ export async function play({ versions, steps }) {
       assert.deepEqual([files.read('consent.json'), world.waiting()], before, 'a choice that failed changed something');
       return;
     }
+    saidNo = false;
     const screen = fullScreen(version, text, isLeftOut);
     if (text.includes('Withheld')) oracle.screens = [screen];
     else oracle.screens.push(screen);
@@ -47,6 +51,7 @@ export async function play({ versions, steps }) {
   async function sayNo(telemetry, word) {
     const wasStored = await command(telemetry, [word]);
     if (wasStored) oracle.screens = [];
+    saidNo = wasStored !== undefined;
     oracle.deleted();
   }
 
@@ -56,12 +61,29 @@ export async function play({ versions, steps }) {
       if (telemetry.capture(event, { mark, size, target: 'web' }).outcome === 'queued') oracle.queued(mark);
     },
     reach: (telemetry) => telemetry.reach('first'),
+    killedRun(_, { version }) {
+      const telemetry = world.process(version);
+      const mark = world.nextMark();
+      world.timers = [];
+      telemetry.run('dev', () => new Promise(() => telemetry.record({ mark })));
+      for (const timer of world.timers) attempt(timer);
+      if (telemetry.status().active) oracle.noted(mark);
+    },
+    async offFlag(_, { version }) {
+      const telemetry = world.process(version);
+      const before = [files.read('consent.json'), world.waiting()];
+      await telemetry.main(() => telemetry.capture('built', { mark: world.nextMark() }), { argv: ['--no-telemetry'] });
+      assert.deepEqual([files.read('consent.json'), world.waiting()], before, '--no-telemetry stored something');
+    },
+    skip: (telemetry) => telemetry.ensureConsent({ skipPersistent: true }),
     flush: (telemetry) => telemetry.flush(),
     async prompt(telemetry, { answer, version }) {
       Object.assign(keyboard, { answer, notice: undefined });
       const result = await telemetry.ensureConsent();
       const { notice } = keyboard;
+      assert.ok(!saidNo || notice === undefined, 'a user who said no was asked again');
       if (result === 'skipped') return;
+      saidNo = result === 'declined' && notice.startsWith('With your yes');
       if (result === 'accepted' && notice.startsWith('With your yes')) {
         oracle.screens = [fullScreen(versions[version], notice)];
       } else if (result === 'accepted') {

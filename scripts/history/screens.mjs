@@ -1,5 +1,7 @@
 // What the user has said yes to, worked out from the text on their screen. It shares no code with `src/consent`.
 
+const BY_COMMAND = { fields: {}, byTarget: true };
+
 /** The ready-made events have no limits that could change, so their names are all that matters. */
 function eventsOf(version) {
   const own = ({ purpose, maxSize, hasTarget, byTarget }) => ({
@@ -11,6 +13,7 @@ function eventsOf(version) {
     built: own(version.built),
     ...(version.scanned && { scanned: own(version.scanned) }),
     ...(version.hasMilestone && { heartbeat: { fields: {} } }),
+    ...(version.hasRuns && { command_executed: BY_COMMAND, command_failed: BY_COMMAND }),
     first_run: { fields: {} },
   };
 }

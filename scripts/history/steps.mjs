@@ -18,6 +18,8 @@ const TRAITS = {
   summaries: oneOf(undefined, undefined, undefined, {}, {}, { every: 'day' }, { epsilon: 1 }, { epsilon: 4 }),
   hasId: oneOf(true, true, true, false),
   hasMilestone: fc.boolean(),
+  hasRuns: fc.boolean(),
+  askAgainDays: oneOf(undefined, 5),
   built: event,
   scanned: fc.option(event, { nil: undefined, freq: 2 }),
 };
@@ -52,6 +54,9 @@ const FILES = ['consent.json', 'identity.json', 'counts.json', 'counts.jsonl', '
 const anyStep = fc.oneof(
   step(20, 'capture', { event: oneOf('built', 'scanned'), size: oneOf(5, 500) }),
   step(2, 'reach'),
+  step(4, 'killedRun'),
+  step(1, 'offFlag'),
+  step(1, 'skip'),
   step(8, 'flush'),
   step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
   step(4, 'on'),

@@ -30,7 +30,13 @@ function settingsFor(version, number, send) {
     anonymous: version.summaries,
     identity: version.hasId ? undefined : 'none',
     milestones: version.hasMilestone ? ['first'] : undefined,
-    events: { built: eventOf(version.built), ...(version.scanned && { scanned: eventOf(version.scanned) }) },
+    commands: version.hasRuns ? ['dev'] : undefined,
+    askAgainDays: version.askAgainDays,
+    events: {
+      built: eventOf(version.built),
+      ...(version.scanned && { scanned: eventOf(version.scanned) }),
+      ...(version.hasRuns && { command_executed: { fields: { mark: field.oneOf(MARKS) } } }),
+    },
   });
 }
 
@@ -67,6 +73,8 @@ export function createWorld(versions) {
     requests: [],
     /** For each uuid, the version that drew it and the ID that was stored then. */
     origins: new Map(),
+    /** What processes have asked to be called for later. */
+    timers: [],
     nextMark: () => marks.shift(),
     storedId: () => /"id":"(.+?)"/.exec(files.read(`${DATA}/identity.json`) ?? '')?.[1],
     /** The text of all that is stored, but for the history. */
@@ -101,6 +109,14 @@ export function createWorld(versions) {
       cwd: () => undefined,
       markerFiles: () => [],
       script: () => '',
+      isOffspring: () => false,
+      // Only a run that is about to be killed writes a note.
+      processes: { ownName: () => 'killed', isAlive: () => false },
+      processEnd: { listen: () => () => {}, listenLast() {} },
+      later(_, action) {
+        world.timers.push(action);
+        return () => {};
+      },
       environment: () => ({ env_kind: 'interactive', env_markers: { has_tty: true } }),
       occasion: () => ({ stdinIsTerminal: true, stderrIsTerminal: true }),
       // Counts are rounded down, and noise flips nothing.
@@ -111,11 +127,8 @@ export function createWorld(versions) {
         return uuid;
       },
     };
-    return telemetryOf(
-      settings[number],
-      (host) => createEngine(settings[number], effects, host),
-      () => false,
-    );
+    const startEngine = (host) => createEngine(settings[number], effects, host);
+    return telemetryOf(settings[number], { env: effects.env, startEngine, isOff: () => false });
   }
 
   return world;

@@ -25,6 +25,8 @@ import type { Recipe } from './summary.js';
 export interface Counting {
   /** Adds a scanned event. Throws if it could not be stored. */
   add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
+  /** The same for one that happened before the open period ended, if it has. */
+  addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string): void;
   /** Queues the summary of a period that has ended. Never throws. */
   catchUp(): void;
   /** The summary of the open period, exact, for display only. */
@@ -107,6 +109,7 @@ export function createCounting(
       attempt(() => checkPeriod(queueKey, true));
       write(cellsOf(spec, properties), queueKey);
     },
+    addEarlier: (spec, properties, queueKey) => write(cellsOf(spec, properties), queueKey),
     catchUp() {
       const permit = gate.pass();
       const queueKey = permit && identities.storedKey(permit);

@@ -20,7 +20,7 @@ export interface Gate {
   pass(): Permit | undefined;
   /** Reads everything afresh. */
   look(): GateState;
-  /** The stored decision alone. */
+  /** The stored decision alone. A skip that has lapsed is none. */
   record(): ConsentRecord;
   reopen(): void;
   /** Keeps the gate shut whatever is stored, for a no that is not on disk yet, or cannot be put there. */
@@ -33,11 +33,16 @@ export function createGate(
   destination: string | undefined,
   readSwitches: (fresh?: boolean) => Switches,
   permitOf: (record: ConsentRecord) => Permit | undefined,
+  isLapsed: (record: ConsentRecord) => boolean,
 ): Gate {
   const watched = watchFile(files, RECORD_FILE, () => readRecord(files));
-  const record = (fresh?: boolean): ConsentRecord => attempt(() => watched(fresh)) ?? readRecord(files);
   let latest: { record: ConsentRecord; permit: Permit | undefined } | undefined;
   let held = false;
+
+  function record(fresh?: boolean): ConsentRecord {
+    const stored = attempt(() => watched(fresh)) ?? readRecord(files);
+    return isLapsed(stored) ? { ...stored, decided: false } : stored;
+  }
 
   const gate = {
     shut: destination === undefined,

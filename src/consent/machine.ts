@@ -4,7 +4,7 @@
 export type Barred = 'no_permission' | 'test_runner';
 
 /** What turns telemetry off whatever the user decided, strongest first. */
-export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'env' | 'marker_file';
+export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'flag' | 'env' | 'marker_file';
 
 /** Why telemetry is on or off. */
 export type Reason = Switch | 'undecided' | 'local' | 'declined' | 'active';
@@ -25,6 +25,8 @@ export interface Switches {
   readonly ci: boolean;
   /** The host lets a stored yes count in CI. */
   readonly ciAllowed: boolean;
+  /** `--no-telemetry` was given. */
+  readonly flag: boolean;
   /** The variable by which the user turned this host off. */
   readonly variable: string | undefined;
   /** The path of a `.do-not-track` file. */
@@ -36,7 +38,7 @@ export interface Occasion {
   readonly skipPersistent: boolean;
   readonly skipTransient: boolean;
   readonly headless: boolean;
-  /** Shell completion, a git hook, an install script or a coding agent is running the host. */
+  /** Another program, such as git or a task runner, is running the host for its own ends. */
   readonly automated: boolean;
   readonly stdinIsTerminal: boolean;
   readonly stderrIsTerminal: boolean;
@@ -44,8 +46,8 @@ export interface Occasion {
   readonly storable: boolean;
 }
 
-/** `persist_skip` stores "decided, off"; `skip` stores nothing. */
-export type Step = 'ask' | 'persist_skip' | 'skip';
+/** `skip` stores nothing. The next two store "decided, off", and `askAgainDays` ends the second of them. */
+export type Step = 'skip' | 'lasting_skip' | 'lapsing_skip' | 'ask';
 
 /** The first switch that holds. */
 export function switchOf(switches: Switches): Switch | undefined {
@@ -53,6 +55,7 @@ export function switchOf(switches: Switches): Switch | undefined {
   if (switches.barred) return switches.barred;
   if (switches.doNotTrack) return 'do_not_track';
   if (switches.ci && !switches.ciAllowed) return 'ci';
+  if (switches.flag) return 'flag';
   if (switches.variable) return 'env';
   if (switches.markerFile) return 'marker_file';
   return undefined;
@@ -66,11 +69,11 @@ export function reasonFor(state: ConsentState, switches: Switches): Reason {
 
 /** What to do about a question that is `open`: not yet decided, or with changes since a yes. */
 export function stepFor(open: boolean, switches: Switches, occasion: Occasion): Step {
-  if (switches.noDestination || switches.barred || !open) return 'skip';
-  if (occasion.skipPersistent || occasion.headless) return 'persist_skip';
-  if (switches.doNotTrack || switches.ci || switches.variable) return 'persist_skip';
+  if (switches.noDestination || switches.barred || switches.flag || !open) return 'skip';
+  if (switches.doNotTrack || switches.ci || switches.variable || occasion.headless) return 'lasting_skip';
+  if (occasion.skipPersistent) return 'lapsing_skip';
   if (occasion.skipTransient || switches.markerFile || occasion.automated) return 'skip';
   if (occasion.stdinIsTerminal && (!occasion.stderrIsTerminal || occasion.backgroundJob)) return 'skip';
-  if (!occasion.stdinIsTerminal) return 'persist_skip';
+  if (!occasion.stdinIsTerminal) return 'lapsing_skip';
   return occasion.storable ? 'ask' : 'skip';
 }

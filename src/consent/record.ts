@@ -1,5 +1,6 @@
 import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
+import { DAY_MS } from '../platform/time.js';
 import type { ConsentState } from './machine.js';
 import { isReleasedYes, type ReleasedYes } from './released.js';
 import { type Answers, areAnswers } from './terms.js';
@@ -14,6 +15,8 @@ export interface ConsentRecord extends ConsentState, ReleasedYes {
   readonly version: 1;
   readonly at?: string;
   readonly by?: DecidedBy;
+  /** With a skip: it was not the user's wish, so the host's `askAgainDays` ends it. */
+  readonly lapses?: boolean;
   /** With a yes: who may receive events. */
   readonly destination?: string;
   /** With a yes: what was agreed to. A yes from an earlier version has none; `answers.ts` reads either. */
@@ -57,8 +60,15 @@ export function stateOf(record: ConsentRecord, destination: string | undefined):
   return moved ? { decided: false, enabled: false } : record;
 }
 
-/** True if `text` is a record of a no. Any other text, a faulty one too, needs the gate's closer look. */
-export function isPlainNo(text: string | undefined): boolean {
-  const record = text && parseObject(text);
-  return !!record && record.version === 1 && record.decided === true && record.enabled === false && !record.local;
+/** True if `record` is a skip that no longer counts. */
+export function hasLapsed(record: Partial<ConsentRecord>, askAgainDays: number | undefined, now: number): boolean {
+  if (askAgainDays === undefined || record.lapses !== true || record.by !== 'skip' || record.enabled) return false;
+  return now - Date.parse(record.at ?? '') >= askAgainDays * DAY_MS;
+}
+
+/** True if `text` is a record of a no that stands. Any other text, a faulty one too, needs the gate's closer look. */
+export function isPlainNo(text: string | undefined, askAgainDays: number | undefined, now: number): boolean {
+  const record = parseObject(text) ?? {};
+  const isNo = record.version === 1 && record.decided === true && record.enabled === false && !record.local;
+  return isNo && !hasLapsed(record, askAgainDays, now);
 }

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { elapsed } from '../platform/time.js';
 import { type Env, isNotYes, isSet } from '../platform/variables.js';
 import type { Switches } from './machine.js';
+import { OFF_FLAG } from './off-flag.js';
 
 /** How long the look for CI and marker files is reused. Variables are read for every event. */
 const REUSE_MS = 1000;
@@ -40,6 +41,7 @@ export function createSwitchReader(
       doNotTrack: isSet(sources.env.DO_NOT_TRACK),
       ci: look.ci,
       ciAllowed: fixed.ciAllowed,
+      flag: sources.env[`${prefix}_TELEMETRY`] === OFF_FLAG,
       variable: offVariable(sources.env, prefix),
       markerFile: look.markerFile,
     };

@@ -118,7 +118,7 @@ export function keepLocal(before: ConsentRecord, when: Decided): Transition {
   return { record: { ...decided(before, false, when), local: true }, data: before.local ? 'kept' : 'erased' };
 }
 
-/** A persistent skip. It never replaces a decision. */
-export function skip(before: ConsentRecord, at: string): Transition | undefined {
-  return before.decided ? undefined : decline(before, { by: 'skip', at });
+/** A no that the user did not give. If it `lapses`, the host's `askAgainDays` ends it. */
+export function skip(before: ConsentRecord, at: string, lapses: boolean): Transition {
+  return { record: { ...decided(before, false, { by: 'skip', at }), ...(lapses && { lapses }) }, data: 'erased' };
 }

@@ -69,11 +69,20 @@ function rejected(event: string, violation: Violation): Drop {
   };
 }
 
-/** Creates `capture`, and the same way for a summary, which is false if it could not be stored. */
+/** The way of an event, and the end of that way for two things that were built earlier. */
+export interface Captures {
+  readonly capture: Capture;
+  /** False if it could not be stored. */
+  queueSummary(summary: TelemetryEvent): boolean;
+  /** For what a killed run had built and scanned under `queueKey`. Throws if it could not be stored. */
+  queueNoted(event: TelemetryEvent, queueKey: string): void;
+}
+
+/** Creates them. */
 export function createCapture(
   stages: Stages,
   { dryRun, now, random, observe }: Pick<Effects, 'dryRun' | 'now' | 'random' | 'observe'>,
-): { capture: Capture; queueSummary(summary: TelemetryEvent): boolean } {
+): Captures {
   const { gate, catalog, identities, scan, counting, store, origin, deliverSoon, onDrop } = stages;
   let reporting = false;
 
@@ -109,6 +118,15 @@ export function createCapture(
     if (violation) drop(rejected(summary.event, violation));
     else queue(summary, permit, identities.current(permit).queueKey);
     return true;
+  }
+
+  function queueNoted(event: TelemetryEvent, queueKey: string): void {
+    const permit = gate.pass();
+    const spec = catalog.get(event.event);
+    // Only what is counted has no time. A note of a version in the other mode is dropped.
+    if (!spec || !permit || !own(permit.events, spec.name) || (event.timestamp === '') !== Boolean(counting)) return;
+    if (counting) counting.addEarlier(spec, event.properties, queueKey);
+    else queue(event, permit, queueKey);
   }
 
   function queue(event: TelemetryEvent, permit: Permit, queueKey: string): CaptureResult {
@@ -161,5 +179,5 @@ export function createCapture(
       return result;
     }
   };
-  return { capture: captureSafely, queueSummary };
+  return { capture: captureSafely, queueSummary, queueNoted };
 }

@@ -1,13 +1,14 @@
 // The user's choices, carried out.
 import type { Gate } from '../consent/gate.js';
 import { stepFor, switchOf } from '../consent/machine.js';
-import type { ConsentRecord, DecidedBy } from '../consent/record.js';
+import { type ConsentRecord, type DecidedBy, readRecord } from '../consent/record.js';
 import type { Terms } from '../consent/terms.js';
 import { accept, amend, bringUpToDate, decline, keepLocal, skip, type Transition } from '../consent/transitions.js';
 import { failure } from '../platform/attempt.js';
+import { holderOf } from '../platform/lock.js';
 import { toMinute } from '../platform/time.js';
 import { isSet } from '../platform/variables.js';
-import type { Store } from '../store/folder.js';
+import { PROMPT_LOCK, type Store } from '../store/folder.js';
 import { awaitRequests, changeRecord, purge } from './decide.js';
 import type { Effects } from './effects.js';
 import type { ConsentOptions } from './options.js';
@@ -24,8 +25,8 @@ export interface Choices {
   /** The answer to a question about changes: a yes to `offer`, or a no if there is none. */
   answer(offer: Terms | undefined): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
-  /** A no for want of an answer, unless another process has changed the record since it was `seen`. False if so. */
-  giveUpAsking(seen: ConsentRecord): Promise<boolean>;
+  /** A skip, unless another process has changed the record since it was `seen` on disk. False if so. */
+  skip(seen: ConsentRecord, lapses: boolean): Promise<boolean>;
   keepLocal(): Promise<void>;
   purge(): Promise<void>;
   /** Any other change of the record. `at` is the time to store with it. False if it changed nothing. */
@@ -61,6 +62,9 @@ export function createChoices(
     return made !== undefined;
   };
 
+  const storeSkip: Choices['skip'] = (seen, lapses) =>
+    change((before, at) => (JSON.stringify(before) === JSON.stringify(seen) ? skip(before, at, lapses) : undefined));
+
   /** This process stops at once, and stays stopped if the choice cannot be stored. */
   async function stopSending(transition: Parameters<Choices['change']>[0]): Promise<void> {
     gate.holdShut(true);
@@ -92,10 +96,7 @@ export function createChoices(
       await stopSending((before, at) => decline(before, { by, at }));
       await purge(store);
     },
-    giveUpAsking: (seen) =>
-      change((before, at) =>
-        JSON.stringify(before) === JSON.stringify(seen) ? decline(before, { by: 'skip', at }) : undefined,
-      ),
+    skip: storeSkip,
     keepLocal: () => stopSending((before, at) => keepLocal(before, { by: 'command', at })),
     async purge() {
       await purge(store);
@@ -106,6 +107,7 @@ export function createChoices(
     },
     deleteKeyless: () => deleteWaiting(store, 'damaged', effects.now()),
     async shouldAsk(options) {
+      const seen = readRecord(store);
       const { record, switches } = gate.look();
       const storable = !store.obstacle();
       const step = stepFor(true, switches, {
@@ -115,8 +117,12 @@ export function createChoices(
         headless: isSet(effects.env[`${prefix}_HEADLESS`]),
         storable,
       });
-      if (step === 'persist_skip' && storable && !record.decided) await change(skip);
-      return step === 'ask';
+      if (step === 'skip' || holderOf(store, PROMPT_LOCK)) return false;
+      if (step === 'ask') return true;
+      // A skip that has lapsed is not renewed by the next, or a nightly script would keep the question away for good.
+      const isRenewal = step === 'lapsing_skip' && seen.decided;
+      if (storable && !record.decided && !isRenewal) await storeSkip(seen, step === 'lapsing_skip');
+      return false;
     },
   };
 }

@@ -1,14 +1,16 @@
+import timers from 'node:timers';
 import { markerFiles } from '../consent/locations.js';
 import type { Barred, Occasion } from '../consent/machine.js';
 import type { SwitchSources } from '../consent/switches.js';
-import { isAutomated } from '../environment/caller.js';
 import { isCi } from '../environment/ci.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
-import { hasContainerFiles, isBackgroundJob, isTerminal, scriptPath } from '../environment/probes.js';
-import { attempt } from '../platform/attempt.js';
+import { isOffspringElseMark } from '../environment/offspring.js';
+import { hasContainerFiles, isTerminal, scriptPath } from '../environment/probes.js';
+import { attempt, once } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
 import { barredFiles, type Files } from '../platform/files.js';
 import { type ProcessEnd, watchProcessEnd } from '../platform/process-end.js';
+import { type Processes, realProcesses } from '../platform/processes.js';
 import { createRandomSource, type RandomSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
 import type { Machine } from '../scan/machine.js';
@@ -26,9 +28,14 @@ export interface Effects extends SwitchSources, RandomSource {
   /** False in a test, whose process does not end with the host's work. */
   readonly mainLastsUntilExit: boolean;
   readonly processEnd: ProcessEnd;
+  readonly processes: Processes;
+  /** True in a thread of the host, or a process that it started from its own script. Call it before it starts any. */
+  isOffspring(): boolean;
   now(): number;
   /** Milliseconds on a clock for durations. */
   elapsed(): number;
+  /** Calls `action` after `ms` if the process still runs, unless the returned function is called. It hides errors. */
+  later(ms: number, action: () => void): () => void;
   /** From 0 to 1, for sampling. */
   random(): number;
   environment(): EnvironmentProperties;
@@ -39,7 +46,8 @@ export interface Effects extends SwitchSources, RandomSource {
   readonly observe?: (observation: Observation) => void;
 }
 
-/** Loaded late: only a dry run prints. */
+// Loaded late: few runs have a question to ask, and only a dry run prints.
+const loadOccasion = () => require('../environment/occasion.js') as typeof import('../environment/occasion.js');
 const loadDebug = () => require('./debug.js') as typeof import('./debug.js');
 
 /** The effects of this process. Making them reads nothing. */
@@ -60,6 +68,10 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
     mainLastsUntilExit: true,
     now: () => Date.now(),
     elapsed,
+    later(ms, action) {
+      const timer = timers.setTimeout(() => attempt(action), ms).unref();
+      return () => timers.clearTimeout(timer);
+    },
     random: () => Math.random(),
     ...createRandomSource(),
     cwd: blind ? () => undefined : cwd,
@@ -69,6 +81,8 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
       return ci;
     },
     processEnd: watchProcessEnd(),
+    processes: realProcesses,
+    isOffspring: once(() => !blind && isOffspringElseMark(env, settings.prefix, scriptPath())),
     environment() {
       if (environment) return environment;
       const containerFiles = !blind && hasContainerFiles();
@@ -76,12 +90,7 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
       return environment;
     },
     script: scriptPath,
-    occasion: () => ({
-      automated: isAutomated(env, process.argv.slice(2), settings.prefix, hasTerminal()),
-      stdinIsTerminal: isTerminal(0),
-      stderrIsTerminal: isTerminal(2),
-      backgroundJob: isBackgroundJob(),
-    }),
+    occasion: () => loadOccasion().lookAround(env, settings.prefix),
     createDelivery,
     observe: dryRun ? (seen) => void attempt(() => loadDebug().printObservation(settings, seen)) : undefined,
   };

@@ -5,7 +5,7 @@ import { localPermit, type Permit, permitFor } from '../consent/coverage.js';
 import { termsOf } from '../consent/declared.js';
 import { createGate, type Gate } from '../consent/gate.js';
 import { openQuestion } from '../consent/question.js';
-import { type ConsentRecord, stateOf } from '../consent/record.js';
+import { type ConsentRecord, hasLapsed, stateOf } from '../consent/record.js';
 import { createSwitchReader } from '../consent/switches.js';
 import type { Terms } from '../consent/terms.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
@@ -22,6 +22,7 @@ import { buildAndScan, type Capture, createCapture } from './capture.js';
 import type { Choices } from './choices.js';
 import { type Effects, realEffects } from './effects.js';
 import type { Inspection } from './inspect.js';
+import { createKilledRuns, type KilledRuns } from './killed-runs.js';
 import type { ConsentOptions, Drop } from './options.js';
 import type { Place } from './place.js';
 import type { Settings } from './settings.js';
@@ -46,15 +47,16 @@ export interface Engine {
   readonly declared: Terms;
   /** What may be collected and stored right now, if anything. */
   permitToStore(): Permit | undefined;
-  /** True if the user has not decided, or has not answered for all that the host now declares. */
+  /** True if the user has not answered for all that the host now declares, and it is for this process to ask. */
   isQuestionOpen(): boolean;
   choices(): Choices;
   readonly capture: Capture;
+  readonly killedRuns: KilledRuns;
   /** Builds and scans an event that the user sends by hand. */
   buildByHand(spec: EventSpec, values: object, id: string | null): TelemetryEvent | Drop;
   /** Sends such an event past the queue. Resolves to the error, if there was one. */
   readonly sendByHand: Delivery['sendNow'];
-  /** Sees to what earlier runs left: a queue, or counts whose period has ended. */
+  /** Sees to what earlier runs left: a queue, the note of one that was killed, or counts whose period has ended. */
   resume(): void;
   flush(timeoutMs: number): Promise<{ sent: number; pending: number }>;
   /** The fields that say how the host was installed and launched. */
@@ -75,7 +77,8 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
 
   const fixedSwitches = { noDestination: !live, barred: effects.barred, ciAllowed: options.ci === 'allow' };
   const readSwitches = createSwitchReader(settings.prefix, fixedSwitches, effects);
-  const gate = createGate(store, live ? origin : undefined, readSwitches, permitOf);
+  const isLapsed = (record: ConsentRecord): boolean => hasLapsed(record, options.askAgainDays, effects.now());
+  const gate = createGate(store, live ? origin : undefined, readSwitches, permitOf, isLapsed);
   const identities = createIdentities(store, origin, {
     now: effects.now,
     uuid: effects.uuid,
@@ -108,7 +111,8 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     deliverSoon,
     onDrop: options.onDrop,
   };
-  const { capture, queueSummary } = createCapture(stages, effects);
+  const { capture, queueSummary, queueNoted } = createCapture(stages, effects);
+  const killedRuns = createKilledRuns(stages, queueNoted, effects);
   const choices = once(() =>
     loadChoices().createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
   );
@@ -140,6 +144,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
 
   /** The same, if something waits, which may be a summary that is due only now. */
   function keyIfQueued(): string | undefined {
+    killedRuns.report();
     if (!effects.dryRun) counting?.catchUp();
     const key = queueKey();
     return key && hasQueue(store) ? key : undefined;
@@ -167,7 +172,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     declared,
     permitToStore,
     isQuestionOpen() {
-      if (!live) return false;
+      if (!live || effects.isOffspring()) return false;
       const record = gate.record();
       const { decided, enabled } = stateOf(record, origin);
       if (!enabled) return !decided;
@@ -175,6 +180,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     },
     choices,
     capture,
+    killedRuns,
     buildByHand: (spec, values, id) => buildAndScan(stages, spec, values, { id }),
     sendByHand: sendNow,
     resume() {

@@ -5,6 +5,7 @@ import { damagedTotals, emptyTotals, totalsSoFar } from '../anonymous/counts.js'
 import { currentAnswers } from '../consent/answers.js';
 import { type Permit, permitFor } from '../consent/coverage.js';
 import type { Gate, GateState } from '../consent/gate.js';
+import { OFF_FLAG } from '../consent/off-flag.js';
 import { RECORD_FILE } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
 import { sparedRules } from '../consent/spared.js';
@@ -92,6 +93,7 @@ export function inspect(
     const losses = { evicted: ledger.evicted + expired, refused: ledger.refused, damaged: ledger.damaged + damaged };
     const causes: Record<string, string | undefined> = {
       do_not_track: 'DO_NOT_TRACK',
+      flag: OFF_FLAG,
       env: switches.variable,
       marker_file: switches.markerFile,
     };

@@ -36,6 +36,8 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly retentionDays?: number;
   /** A page about the data, shown in the prompt and in `status`. */
   readonly policyUrl?: string;
+  /** After this many days, asks a user whose no came from a missing terminal, `--yes` or no answer. Default: never. */
+  readonly askAgainDays?: number;
   /** After a no at the prompt, asks once whether that no may be reported. Default false. */
   readonly askToRecordDecline?: boolean;
   /** Replaces the detected `install_method`, also for a yes by `telemetry on`. See `ConsentOptions`. */

@@ -28,6 +28,8 @@ export function placeOf({ name, prefix, destination }: Settings): Place {
 }
 
 /** True if telemetry is off beyond doubt, so that the engine need not be loaded. Any other case is the gate's. */
-export function isPlainlyOff({ destination }: Settings, { root, barred, dryRun }: Place): boolean {
-  return !dryRun && (!destination.live || barred !== undefined || isPlainNo(peek(`${root}/${RECORD_FILE}`)));
+export function isPlainlyOff({ destination, options }: Settings, { root, barred, dryRun }: Place): boolean {
+  if (dryRun) return false;
+  if (!destination.live || barred !== undefined) return true;
+  return isPlainNo(peek(`${root}/${RECORD_FILE}`), options.askAgainDays, Date.now());
 }

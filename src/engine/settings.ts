@@ -39,6 +39,7 @@ const OTHER_KEYS = [
   'sendEveryMinutes',
   'collectedBy',
   'retentionDays',
+  'askAgainDays',
 ];
 
 function checkCollector({ collectedBy, retentionDays = 1 }: TelemetryOptions): void {
@@ -71,6 +72,8 @@ export function settingsOf(options: TelemetryOptions): Settings {
   check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
   check(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'must be a number from 0');
+  const { askAgainDays = 1 } = options;
+  check(isAmount(askAgainDays) && askAgainDays > 0, 'askAgainDays', 'must be a number above 0');
   checkList(options.blockedValues, 'blockedValues');
   checkCollector(options);
   checkDeclaration(options);

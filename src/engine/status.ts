@@ -6,7 +6,7 @@ export interface Status {
   /** True if events are being collected and sent. */
   readonly active: boolean;
   readonly reason: Reason;
-  /** The variable or file behind `do_not_track`, `env` or `marker_file`. */
+  /** The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`. */
   readonly cause: string | null;
   readonly decided: boolean;
   readonly enabled: boolean;

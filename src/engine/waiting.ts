@@ -1,4 +1,4 @@
-// All that waits to be sent: the queue, the counts and the counters. None of it outlives its queue key.
+// All that waits to be sent: the queue, the counts, the counters and the notes of runs. None of it outlives its queue key.
 import { deleteCounts } from '../anonymous/counts.js';
 import type { Collected } from '../consent/transitions.js';
 import { SUMMARY } from '../events/spec.js';
@@ -11,12 +11,14 @@ import { IDENTITY_ASIDE, IDENTITY_FILE, readIdentity } from '../store/identity.j
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { countQueued, queueFiles, readEvents } from '../store/queue.js';
+import { notesIn } from '../store/run-notes.js';
 
 /** Deletes it, and counts it as lost by `cause`. Throws if any remains. The caller holds the state lock. */
 export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
   let lost = countQueued(store);
   try {
-    for (const name of [...queueFiles(store), COUNTERS_FILE]) store.remove(name);
+    for (const name of [...queueFiles(store), COUNTERS_FILE, ...notesIn(store).map(({ file }) => file)])
+      store.remove(name);
     lost += deleteCounts(store, now);
   } finally {
     if (lost > 0) tally(store, { [cause]: lost });

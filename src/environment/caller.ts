@@ -56,15 +56,8 @@ export function isInstallScript(env: Env): boolean {
   return /^((pre|post)?(install|uninstall|prepare)|prepublish)$/.test(env.npm_lifecycle_event ?? '');
 }
 
-/** True when shell completion, git, an install script or a coding agent started the host. */
-export function isAutomated(env: Env, args: readonly string[], prefix: string, terminal: boolean): boolean {
-  const completion = ['COMP_LINE', 'COMP_POINT', 'COMP_CWORD', 'COMP_WORDS', '_ARGCOMPLETE', `_${prefix}_COMPLETE`];
-  const git = ['GIT_INDEX_FILE', 'GIT_EXEC_PATH', 'GIT_DIR', 'GIT_PREFIX', 'HUSKY_GIT_PARAMS', 'PRE_COMMIT'];
-  return (
-    [...completion, ...git].some((name) => env[name] !== undefined) ||
-    /^(__complete\w*|completions?)$/.test(args[0] ?? '') ||
-    args.some((arg) => /^--(get-yargs-completions|compgen|compbash|compzsh|compfish)$/.test(arg)) ||
-    isInstallScript(env) ||
-    agentOf(env, terminal) !== 'none'
-  );
+/** True when a shell started the host in order to complete a word. */
+export function isCompleting(env: Env, prefix: string): boolean {
+  const variables = ['COMP_LINE', 'COMP_POINT', 'COMP_CWORD', 'COMP_WORDS', '_ARGCOMPLETE', `_${prefix}_COMPLETE`];
+  return variables.some((name) => env[name] !== undefined);
 }

@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import isDocker from 'is-docker';
 import { attempt } from '../platform/attempt.js';
+import { statOf } from '../platform/processes.js';
 import type { ProcessEntry } from './lifetime.js';
 
 /** True if the descriptor is a terminal. Unlike `process.stdin.isTTY`, it leaves the host's streams unopened. */
@@ -23,24 +24,9 @@ export function hasContainerFiles(): boolean {
   return process.platform === 'linux' && (isDocker() || fs.existsSync('/run/.containerenv'));
 }
 
-/** The fields of `/proc/PID/stat` from the state onwards. */
-function statFields(pid: number | 'self'): number[] | undefined {
-  const stat = attempt(() => fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  return stat
-    ?.slice(stat.lastIndexOf(')') + 2)
-    .split(' ', 6)
-    .map(Number);
-}
-
-/** True if another job owns the terminal, so that touching it would stop this one. Needs `/proc`. */
-export function isBackgroundJob(): boolean {
-  const [, , group, , , foreground = 0] = statFields('self') ?? [];
-  return foreground > 0 && foreground !== group;
-}
-
 /** A process's parent and command line. Needs `/proc`. */
 export function lookUpProcess(pid: number): ProcessEntry | undefined {
-  const parent = statFields(pid)?.[1];
+  const parent = statOf(pid)?.map(Number)[1];
   const command = attempt(() => fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8'));
   return parent === undefined ? undefined : { parent, command: command?.split('\0').filter(Boolean) ?? [] };
 }

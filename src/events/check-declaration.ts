@@ -1,3 +1,4 @@
+import { faultOfAlias } from '../arguments/aliases.js';
 import { isObject, own } from '../platform/json.js';
 import { BUILT_IN_NAMES, builtInEvents, HEARTBEAT_FIELDS } from './built-in.js';
 import { check, checkField, checkKeys, checkList, checkName } from './check.js';
@@ -9,7 +10,23 @@ import { counterField, type EventSpec } from './spec.js';
 const LISTS = ['commands', 'flags', 'tasks', 'errorCodes', 'milestones', 'installMethods', 'launchSources'] as const;
 
 /** The keys of `Declared`. */
-export const DECLARED_KEYS: readonly string[] = ['events', ...LISTS, 'counters', 'heartbeat', 'feedback', 'anonymous'];
+export const DECLARED_KEYS: readonly string[] = [
+  'events',
+  ...LISTS,
+  'aliases',
+  'counters',
+  'heartbeat',
+  'feedback',
+  'anonymous',
+];
+
+function checkAliases({ aliases, commands, flags }: Declared): void {
+  check(isObject(aliases), 'aliases', "must be an object, as in { ls: 'list', '-a': 'all' }");
+  for (const [alias, target] of Object.entries(aliases)) {
+    const fault = faultOfAlias(alias, target, { commands, flags });
+    check(fault === undefined, `aliases: "${alias}"`, fault ?? '');
+  }
+}
 
 function checkCounters(counters: NonNullable<Declared['counters']>): void {
   check(isObject(counters), 'counters', 'must be an object of lists');
@@ -69,6 +86,7 @@ export function checkDeclaration(declared: Declared): void {
   const { events = {}, counters, anonymous } = declared;
   if (anonymous !== undefined) checkAnonymous(anonymous);
   for (const list of LISTS) checkList(declared[list], list);
+  if (declared.aliases !== undefined) checkAliases(declared);
   if (counters !== undefined) checkCounters(counters);
   check(isObject(events), 'events', 'must be an object');
   for (const [name, event] of Object.entries(events)) {

@@ -39,6 +39,8 @@ export interface Declared<Events extends EventDeclarations = EventDeclarations> 
   readonly commands?: readonly string[];
   /** The flag names that `run` may send, without their dashes. */
   readonly flags?: readonly string[];
+  /** Other spellings of declared commands and, with their dashes, of flags: `{ ls: 'list', '-a': 'all' }`. */
+  readonly aliases?: Readonly<Record<string, string>>;
   /** The task types that `task` may send. Switches on `task_executed`. */
   readonly tasks?: readonly string[];
   /** The host's own error codes and class names that `command_failed` may send. */

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { internalsOf } from '../engine/internals.js';
 import type { TelemetryOptions } from '../engine/options.js';
 import { type Settings, settingsOf } from '../engine/settings.js';
+import { internalsOf } from '../internals.js';
 import { isObject } from '../platform/json.js';
 import { Refusal } from './tool.js';
 

@@ -1,31 +1,38 @@
 // How a run's end is reported, as pure functions.
 import { MAX_CAUSES } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
+import type { RunDescription } from './description.js';
 import type { Outcome } from './outcome.js';
 
-const CANCELLATIONS: unknown[] = ['AbortError', 'ABORT_ERR', 'ExitPromptError', 'CancelPromptError'];
-/** What a shell reports after SIGINT and SIGTERM. */
-const CANCELLED_EXITS = [130, 143];
+const CANCELLATIONS: unknown[] = ['AbortError', 'ABORT_ERR', 'ExitPromptError', 'CancelPromptError', 'EPIPE'];
+/** What a shell reports after SIGINT, SIGPIPE and SIGTERM. */
+const CANCELLED_EXITS = [130, 141, 143];
 
 /** An outcome, and the exit code that the host chose while the function ran, or 0. */
 export type Ending = Outcome & { readonly exitCode: number };
 
+const read = (error: unknown, key: string): unknown => attempt(() => (error as Record<string, unknown>)[key]);
+
 /** The errors beneath `error`, nearest first. */
 function causesOf(error: unknown, max: number): unknown[] {
-  const cause = max > 0 ? attempt(() => (error as { cause?: unknown }).cause) : undefined;
+  const cause = max > 0 ? read(error, 'cause') : undefined;
   return cause === undefined ? [] : [cause, ...causesOf(cause, max - 1)];
 }
 
-/** The values of `command_failed`, or `undefined` for a success. */
-export function failureOf(ending: Ending): object | undefined {
-  const error = ending.failed ? ending.error : undefined;
-  const read = (key: string): unknown => attempt(() => (error as Record<string, unknown>)[key]);
+function isSuccess(ending: Ending): boolean {
   // Commander can throw in order to exit, also with 0.
-  if (ending.failed ? read('exitCode') === 0 && ending.exitCode === 0 : ending.exitCode === 0) return undefined;
-  const cancelled =
-    CANCELLED_EXITS.includes(ending.exitCode) || ['name', 'code'].some((key) => CANCELLATIONS.includes(read(key)));
+  return ending.exitCode === 0 && (!ending.failed || read(ending.error, 'exitCode') === 0);
+}
+
+/** The values of `command_failed`, or `undefined` for a success. What the host has `described` comes first. */
+export function failureOf(ending: Ending, described: Pick<RunDescription, 'outcome' | 'error'>): object | undefined {
+  if (!described.outcome && isSuccess(ending)) return undefined;
+  const error = described.error ?? (ending.failed ? ending.error : undefined);
+  const isCancelled =
+    CANCELLED_EXITS.includes(ending.exitCode) ||
+    ['name', 'code'].some((key) => CANCELLATIONS.includes(read(error, key)));
   return {
-    outcome: cancelled ? 'cancelled' : 'failed',
+    outcome: described.outcome ?? (isCancelled ? 'cancelled' : 'failed'),
     error_code: error ?? null,
     error_causes: causesOf(error, MAX_CAUSES),
   };

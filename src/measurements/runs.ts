@@ -1,26 +1,20 @@
+// Which run or task encloses the code that is running, and when each ends.
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import { commandIn, spellingsOf } from '../arguments/commands.js';
+import { isNoRun } from '../arguments/no-run.js';
+import { wordsOf } from '../arguments/words.js';
 import { stateOf } from '../consent/record.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
-import { agentOf } from '../environment/caller.js';
+import { isCompleting } from '../environment/caller.js';
 import { MAX_TASK_TYPES } from '../events/spec.js';
 import { attempt, disarm } from '../platform/attempt.js';
 import type { End } from '../platform/process-end.js';
-import { commandIn, summarise } from './arguments.js';
-import { type Ending, failureOf } from './ending.js';
+import { checkedDescription, type RunDescription, usageOf } from './description.js';
+import type { Ending } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
+import { ownerOf, type Run, startRun } from './run.js';
 import { type Stopwatch, startStopwatch } from './stopwatch.js';
-
-interface Run {
-  readonly id: string;
-  readonly command: string;
-  readonly usage: object;
-  readonly values: Record<string, unknown>;
-  readonly taskTypes: string[];
-  taskCount: number;
-  /** The identity that it is measured under. None until there is a yes. */
-  owner?: string;
-}
 
 /** What encloses the code that is running. */
 interface Frame {
@@ -28,11 +22,25 @@ interface Frame {
   readonly stopwatches: readonly Stopwatch[];
 }
 
-/** `main`, `run`, `task`, `record` and `waitForUser`. */
+/** How a process, or its work on one command line, has ended. */
+export type Exit = Pick<End, 'crash' | 'exitCode'>;
+
+/** A run that encloses all that the process does from its start on. */
+export interface WholeRun {
+  /** Sets the command and the arguments, as a parser has found them. */
+  correct(command: string, argv: readonly string[]): void;
+  /** Ends it before the process does. */
+  end(exit: Exit): void;
+}
+
+/** The host's calls of the same names, and `open`, on which `main` and the adapter build. */
 export interface Runs {
+  /** `judge` says how it went, or gives `undefined` if it was no run after all. Inside another, that one is corrected. */
+  open(judge: (exit: Exit) => Ending | undefined): WholeRun | undefined;
   main<T>(action: () => T, argv: readonly string[]): Promise<Awaited<T>>;
   run<T>(command: string, action: () => T, argv: readonly string[] | undefined): T;
   task<T>(type: string, action: () => T): T;
+  describeRun(description: RunDescription): void;
   record(values: unknown): void;
   waitForUser<T>(action: () => T): T;
 }
@@ -40,48 +48,18 @@ export interface Runs {
 const outcomeOf = (thrown: End['crash']): Outcome => (thrown ? { failed: true, ...thrown } : { failed: false });
 
 /** Creates the measurements of commands and tasks. */
-export function createRuns(
-  { name, destination, options }: Settings,
-  { gate, identities, capture, effects }: Pick<Engine, 'gate' | 'identities' | 'capture' | 'effects'>,
-): Runs {
-  const { commands, tasks, flags = [] } = options;
+export function createRuns({ name, prefix, destination, options }: Settings, engine: Engine): Runs {
+  const { gate, capture, effects } = engine;
+  const { commands, tasks } = options;
   let frames: AsyncLocalStorage<Frame> | undefined;
-  /** The frame of `main`, which encloses all that the process does from then on. */
-  let outermost: Frame | undefined;
+  let outermost: (Frame & Pick<WholeRun, 'correct'>) | undefined;
   const currentFrame = (): Frame | undefined => frames?.getStore() ?? outermost;
 
   /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
-  function isWanted(): boolean {
+  function areRunsWanted(): boolean {
+    if (!commands || effects.isOffspring()) return false;
     if (effects.observe || gate.pass()) return true;
     return destination.live && !stateOf(gate.record(), destination.origin).decided;
-  }
-
-  /** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
-  function owner(): string | undefined {
-    if (effects.dryRun) return 'nobody';
-    const permit = gate.pass();
-    const identity = permit && attempt(() => identities.current(permit));
-    return identity && (identity.secret ?? identity.queueKey);
-  }
-
-  /** `run`, unless its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
-  function ifOwned(run: Run | undefined, now = owner()): Run | undefined {
-    if (run) run.owner ??= now;
-    return now && run?.owner === now ? run : undefined;
-  }
-
-  function startRun(command: string, argv: readonly string[]): Run {
-    const usage = summarise(argv, flags);
-    return { id: effects.uuid(), command, usage, values: {}, taskTypes: [], taskCount: 0, owner: owner() };
-  }
-
-  function reportRun(run: Run, ending: Ending, duration_ms: number): void {
-    if (run.owner && !ifOwned(run)) return;
-    const agent = agentOf(effects.env, effects.environment().env_markers.has_tty);
-    const common = { ...run.values, command: run.command, duration_ms, agent, run_id: run.id };
-    const failure = failureOf(ending);
-    const details = failure ?? { ...run.usage, task_count: run.taskCount, task_types: run.taskTypes };
-    capture('measurement', failure ? 'command_failed' : 'command_executed', { ...common, ...details });
   }
 
   /** Runs `action` in a frame of its own, and calls `report` once, even if the process ends first. */
@@ -101,54 +79,78 @@ export function createRuns(
     return frames.run(frame, () => observe(action, finish));
   }
 
+  const open: Runs['open'] = (judge) => {
+    if (outermost) return { correct: outermost.correct, end() {} };
+    if (!areRunsWanted() || isCompleting(effects.env, prefix)) return undefined;
+    const run = startRun(engine, 'other', { flags: [], arg_count: 0 });
+    const stopwatch = startStopwatch(effects.elapsed);
+    function correct(command: string, argv: readonly string[]): void {
+      run.command = command;
+      run.usage = usageOf(argv, options);
+      run.changed();
+    }
+    function end({ crash, exitCode }: Exit): void {
+      if (outermost?.run !== run) return;
+      outermost = undefined;
+      stopListening();
+      run.finish(judge({ crash, exitCode: exitCode || 0 }), stopwatch.read());
+    }
+    outermost = { run, stopwatches: [stopwatch], correct };
+    const stopListening = effects.processEnd.listen(end);
+    return { correct, end };
+  };
+
   return {
+    open,
     async main(action, argv): Promise<Awaited<ReturnType<typeof action>>> {
-      if (!commands || outermost || !isWanted()) return await action();
-      const run = startRun(commandIn(argv, commands, name), argv);
-      const stopwatch = startStopwatch(effects.elapsed);
+      const words = wordsOf(argv);
+      if (!commands || outermost || isNoRun(words, options)) return await action();
       let thrown: End['crash'];
-      function finish({ crash, exitCode }: Pick<End, 'crash' | 'exitCode'>): void {
-        outermost = undefined;
-        // The exit code decides. An error that the host caught explains a failure, and is none by itself.
-        const outcome = outcomeOf(exitCode ? (crash ?? thrown) : undefined);
-        attempt(() => reportRun(run, { ...outcome, exitCode: exitCode || 0 }, Math.round(stopwatch.read())));
-      }
-      outermost = { run, stopwatches: [stopwatch] };
-      if (effects.mainLastsUntilExit) effects.processEnd.listen(finish);
+      // The exit code decides. An error that the host caught explains a failure, and is none by itself.
+      const whole = open(({ crash, exitCode }) => ({
+        ...outcomeOf(exitCode ? (crash ?? thrown) : undefined),
+        exitCode,
+      }));
+      whole?.correct(commandIn(words, options) ?? name, argv);
       try {
         return await action();
       } catch (error) {
         thrown = { error };
         throw error; // node-do-not-add-exception-line: see `outcome.ts`
       } finally {
-        if (!effects.mainLastsUntilExit) finish({ exitCode: thrown ? 1 : Number(process.exitCode) });
+        if (!effects.mainLastsUntilExit) whole?.end({ exitCode: thrown ? 1 : Number(process.exitCode) });
       }
     },
     run(command, action, argv) {
-      if (!commands || !isWanted()) return action();
-      const run = startRun(
-        typeof command === 'string' ? command : '',
-        Array.isArray(argv) ? argv : process.argv.slice(2),
-      );
-      return measure(run, action, (ending, ms) => reportRun(run, ending, ms));
+      if (!areRunsWanted()) return action();
+      const usage = usageOf(Array.isArray(argv) ? argv : process.argv.slice(2), options);
+      const run = startRun(engine, spellingsOf(options).get(command) ?? 'other', usage);
+      return measure(run, action, run.finish);
     },
     task(type, action) {
       const enclosing = currentFrame()?.run;
       if (!enclosing && !tasks) return action();
-      const began = owner();
-      const run = began ? ifOwned(enclosing, began) : undefined;
+      const began = ownerOf(engine);
+      const run = enclosing?.isOwnedBy(began) ? enclosing : undefined;
       const task_type = typeof type === 'string' ? type : '';
       if (run && run.taskCount++ < MAX_TASK_TYPES) run.taskTypes.push(task_type);
       if (!tasks || !began) return action();
       return measure(enclosing, action, ({ failed, exitCode }, duration_ms) => {
         const values = { task_type, duration_ms, success: !failed && exitCode === 0, run_id: run?.id };
-        if (owner() === began) capture('measurement', 'task_executed', values);
+        if (ownerOf(engine) === began) capture('measurement', 'task_executed', values);
       });
     },
+    describeRun(description) {
+      const run = currentFrame()?.run;
+      if (!run) return;
+      run.described = { ...run.described, ...attempt(() => checkedDescription(description, options)) };
+      run.changed();
+    },
     record(values) {
-      const enclosing = currentFrame()?.run;
-      const run = enclosing && ifOwned(enclosing);
-      if (run) attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
+      const run = currentFrame()?.run;
+      if (!run?.isOwnedBy(ownerOf(engine))) return;
+      attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
+      run.changed();
     },
     waitForUser(action) {
       const resumes = currentFrame()?.stopwatches.map((stopwatch) => stopwatch.pause());

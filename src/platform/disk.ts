@@ -136,6 +136,13 @@ export function diskFiles(root: string, home?: string): Files {
     rename: (from, to) => retry(() => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true)) ?? false,
     remove: (name) => retry(() => removeAll(at(name))),
     makeFolder: (name) => retry(() => makeFolders(path.join(root, name))),
+    makeForNow() {
+      const existing = nearestExisting(root);
+      retry(() => makeFolders(root));
+      return () => {
+        for (let folder = root; folder !== existing; folder = path.dirname(folder)) attempt(() => fs.rmdirSync(folder));
+      };
+    },
     recordWriter() {
       // Loaded late: few runs store a decision.
       const { writeWithConf } = require('./conf-writer.js') as typeof import('./conf-writer.js');

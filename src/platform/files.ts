@@ -5,7 +5,7 @@ export type Obstacle = 'no_home' | 'other_owner' | 'read_only' | 'full';
 
 /**
  * A folder. Names are relative to it, with `/` between parts.
- * Only `makeFolder` creates folders, so a late write cannot bring back one that was deleted.
+ * Only `makeFolder` and `makeForNow` create folders, so a late write cannot bring back one that was deleted.
  */
 export interface Files {
   readonly path: string;
@@ -29,6 +29,8 @@ export interface Files {
   /** Deletes a file or a whole folder. False if it was already gone. */
   remove(name: string): boolean;
   makeFolder(name: string): void;
+  /** Creates the folder itself. The returned function removes again each folder that this made, if it is empty. */
+  makeForNow(): () => void;
   /** Loads a writer of JSON files that also syncs to disk. */
   recordWriter(): (name: string, record: object) => void;
   /** Whether a write would be wrong or would fail, found out without writing. */
@@ -56,5 +58,13 @@ export function barredFiles(path: string): Files {
   };
   const writes = { write: refuse, touch: refuse, append: refuse, rename: refuse, remove: refuse, makeFolder: refuse };
   const reads = { read: () => undefined, stat: () => undefined, list: () => [], ownedByOthers: () => [] };
-  return { path, ...reads, ...writes, recordWriter: refuse, obstacle: () => undefined, isBorrowed: () => false };
+  return {
+    path,
+    ...reads,
+    ...writes,
+    makeForNow: refuse,
+    recordWriter: refuse,
+    obstacle: () => undefined,
+    isBorrowed: () => false,
+  };
 }

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
-import { attempt, codeOf } from './attempt.js';
+import { attempt } from './attempt.js';
 import type { Files } from './files.js';
+import { isRunning, threadId } from './processes.js';
 import { block } from './time.js';
 
 /** A lock: the folder it lives in, its name, and the longest that any holder keeps it. */
@@ -27,27 +27,6 @@ export function nameToken(): string {
 /** Seconds since boot: the same for every process, and deaf to changes of the date. */
 function uptime(): number {
   return Math.floor(process.getBuiltinModule('node:os').uptime());
-}
-
-/**
- * The id in this thread's claims. Linux gives each thread one that works like a process's, so there the claim of a
- * thread that was stopped is dead, though its process lives on.
- */
-function ownId(): number {
-  const place = process.platform === 'linux' ? attempt(() => fs.readlinkSync('/proc/thread-self')) : undefined;
-  const [pid, , threadId] = place?.split('/') ?? [];
-  return Number(pid) === process.pid ? Number(threadId) : process.pid;
-}
-
-function isRunning(pid: number): boolean {
-  if (pid === process.pid) return true;
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-  // In a container nobody may reap a dead sender, and a zombie still takes signals.
-  return !attempt(() => /\) Z [^)]*$/.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')));
 }
 
 function claimsOn(files: Files, lock: Lock): { file: string; token: string; pid: number; live: boolean }[] {
@@ -95,7 +74,8 @@ export function tryLock(files: Files, lock: Lock, token: string = nameToken()): 
     });
   // Two that announce at once both withdraw, and both try again: one of them must end up holding it.
   while (!isContested(files, lock, token)) {
-    const file = fileOf(ownId());
+    // Under the thread's id, the claim of a thread that was stopped is dead though its process lives on.
+    const file = fileOf(threadId() ?? process.pid);
     files.touch(file);
     if (!isContested(files, lock, token)) {
       return { token, release, handTo: (pid) => void files.rename(file, fileOf(pid)) };

@@ -1,6 +1,9 @@
 /** Environment variables. */
 export type Env = Readonly<Record<string, string | undefined>>;
 
+/** The same, where they may be set. */
+export type WritableEnv = Record<string, string | undefined>;
+
 function bare(value: string): string {
   return value.replace(/[\s"']/g, '').toLowerCase();
 }

@@ -12,6 +12,9 @@ export const STATE_LOCK: Lock = { folder: '.', name: 'askfirst-state', maxSecond
 /** Held while requests are made. `off` waits for it, so it lives outside the folder that `off` deletes. */
 export const REQUEST_LOCK: Lock = { folder: '.', name: 'askfirst-request', maxSeconds: 45 };
 
+/** Held while the question is on a screen, so that a user has one at a time. */
+export const PROMPT_LOCK: Lock = { folder: '.', name: 'askfirst-prompt', maxSeconds: 3600 };
+
 /** A state folder whose writers take turns. */
 export interface Store extends Files {
   /** Runs `action` under the state lock. May nest. Throws if the lock is not had within `waitMs`. */

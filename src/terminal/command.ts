@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { SYNONYMS } from '../arguments/subcommand.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
@@ -39,8 +40,9 @@ function help(text: string): Output {
 }
 
 function dispatch(settings: Settings, engine: Engine, args: readonly string[]): Output | Promise<Output> {
-  const at = args.findIndex((arg) => !arg.startsWith('-'));
-  const word = args[at] ?? 'status';
+  const at = args.findIndex((arg) => !arg.startsWith('-') || own(SYNONYMS, arg));
+  const typed = args[at] ?? 'status';
+  const word = own(SYNONYMS, typed) ?? typed;
   if (word === 'help') return help(overview(settings));
   const subcommand = own(subcommandsOf(settings), word);
   const hint = `For the commands: ${settings.name} telemetry --help`;

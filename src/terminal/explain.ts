@@ -28,6 +28,8 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
     case 'do_not_track':
     case 'env':
       return { why: `${status.cause} is set`, next: `To lift that: unset ${status.cause}` };
+    case 'flag':
+      return { why: `${status.cause} was given`, next: `To turn it off for good: ${name} telemetry off` };
     case 'marker_file':
       return { why: `the file ${status.cause} exists`, next: `To lift that, delete ${status.cause}` };
     case 'undecided':

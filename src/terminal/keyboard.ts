@@ -1,3 +1,4 @@
+import { on } from 'node:events';
 import fs from 'node:fs';
 import tty from 'node:tty';
 import confirm from '@inquirer/confirm';
@@ -6,12 +7,29 @@ import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 import { stylesFor } from './text.js';
 
+/** How long a question waits for the first key. After that a person is there, and it waits for good. */
 const ANSWER_MS = 30_000;
 /** Keys that arrive before the question can have been read are not an answer. */
 const TYPE_AHEAD_MS = 80;
+/** Nor is the Enter that many will type after `?`. */
+const AFTER_HELP_MS = 500;
+
+const CTRL_C = '\x03';
+const CTRL_D = '\x04';
 
 /** `closed` is Ctrl-C or Ctrl-D. */
 export type Answer = 'yes' | 'no' | 'timeout' | 'closed';
+
+/** A yes-or-no question. */
+export interface Asking {
+  readonly notice: string;
+  readonly message: string;
+  readonly env: Env;
+  /** What `?` shows. */
+  details?(): string;
+  /** Called before Ctrl-C is passed on, which may kill the process. */
+  beforeInterrupt(): void;
+}
 
 /** The keyboard, opened apart from `process.stdin`, so that the host finds that stream untouched. */
 function openKeyboard(): { input: tty.ReadStream; controlling: boolean } {
@@ -28,41 +46,72 @@ function askInPlace(message: string, input: tty.ReadStream, signal: AbortSignal,
 }
 
 /** For a terminal that cannot move its cursor: one line out and one line in. Rejects if there is no answer. */
-function askPlainly(message: string, input: tty.ReadStream, signal: AbortSignal): Promise<boolean> {
-  input.setRawMode(false);
-  process.stderr.write(`? ${message} (y/N) `);
-  return new Promise((resolve, reject) => {
-    const giveUp = (): void => reject(process.stderr.write('\n'));
-    signal.addEventListener('abort', giveUp);
-    input.once('end', giveUp).once('data', (line: Buffer) => resolve(/^\s*y(es)?\s*$/i.test(String(line))));
-  });
+async function askPlainly(message: string, input: tty.ReadStream, signal: AbortSignal): Promise<boolean> {
+  const echo = (text: string): boolean => process.stderr.write(text);
+  let line = '';
+  echo(`? ${message} (y/N) `);
+  try {
+    for await (const [keys] of on(input, 'data', { signal })) {
+      for (const key of String(keys)) {
+        if (signal.aborted || key === CTRL_D) throw new Error('no answer');
+        if (key === '\r' || key === '\n') return /^\s*y(es)?\s*$/i.test(line);
+        const isErasing = key === '\x7f' || key === '\b';
+        echo(isErasing ? line && '\b \b' : key);
+        line = isErasing ? line.slice(0, -1) : line + key;
+      }
+    }
+    return false;
+  } finally {
+    echo('\n');
+  }
 }
 
-/** Shows `notice` and asks a yes-or-no question on stderr. The default is no. The terminal is left as it was. */
-export async function askTerminal(notice: string, message: string, env: Env): Promise<Answer> {
+/** Shows `notice` and asks on stderr. The default is no. The terminal is left as it was. */
+export async function askTerminal({ notice, message, env, details, beforeInterrupt }: Asking): Promise<Answer> {
   const { input, controlling } = openKeyboard();
-  const ending = new AbortController();
-  const timer = setTimeout(() => ending.abort(), ANSWER_MS);
+  /** Ends the question that is on the screen, with the reason. */
+  let asking = new AbortController();
+  let isShown = false;
   let interrupted = false;
+  const timer = setTimeout(() => asking.abort('timeout'), ANSWER_MS);
+
+  function onKeys(keys: Buffer): void {
+    interrupted ||= keys.includes(CTRL_C);
+    if (interrupted) asking.abort('closed');
+    if (!isShown) return;
+    clearTimeout(timer);
+    if (details && keys.includes('?')) asking.abort('details');
+  }
+
+  async function askOnce(text: string, afterMs: number): Promise<boolean> {
+    isShown = false;
+    input.setRawMode(true).resume();
+    await sleep(afterMs);
+    asking.signal.throwIfAborted();
+    if (text) process.stderr.write(`\n${text}\n\n`);
+    isShown = true;
+    const ask = env.TERM === 'dumb' ? askPlainly : askInPlace;
+    const yes = await ask(message, input, asking.signal, env).catch(() => undefined);
+    if (details && asking.signal.reason === 'details' && !interrupted) {
+      asking = new AbortController();
+      return askOnce(details(), AFTER_HELP_MS);
+    }
+    if (yes === undefined || interrupted) throw new Error('no answer');
+    return yes;
+  }
+
   try {
-    input.on('error', () => {}).setRawMode(true);
-    input.on('data', (keys: Buffer) => {
-      interrupted ||= keys.includes(3);
-      if (interrupted) ending.abort();
-    });
-    await sleep(TYPE_AHEAD_MS);
-    ending.signal.throwIfAborted();
-    if (notice) process.stderr.write(`\n${notice}\n\n`);
-    const yes =
-      env.TERM === 'dumb' ? askPlainly(message, input, ending.signal) : askInPlace(message, input, ending.signal, env);
-    return (await yes) ? 'yes' : 'no';
+    const close = (): void => asking.abort('closed');
+    input.on('error', close).on('end', close).on('data', onKeys);
+    return (await askOnce(notice, TYPE_AHEAD_MS)) ? 'yes' : 'no';
   } catch {
-    return ending.signal.aborted && !interrupted ? 'timeout' : 'closed';
+    return asking.signal.reason === 'timeout' && !interrupted ? 'timeout' : 'closed';
   } finally {
     clearTimeout(timer);
     attempt(() => input.setRawMode(false));
     input.destroy();
     if (interrupted) {
+      beforeInterrupt();
       // In raw mode Ctrl-C raises nothing. The terminal would have signalled the whole foreground job.
       process.kill(controlling ? 0 : process.pid, 'SIGINT');
       await sleep(50);

@@ -37,10 +37,10 @@ export function collectorRows({ collectedBy, retentionDays }: Settings['options'
   return rows;
 }
 
-function footer({ name, options }: Settings): string {
+function footer({ name, options }: Settings, atPrompt: boolean): string {
   return table([
     ...collectorRows(options),
-    ['See the data', `${name} telemetry preview`],
+    ['See the data', `${atPrompt ? 'press ? now, or run: ' : ''}${name} telemetry preview`],
     ['Stop any time', `${name} telemetry off`],
     ...(options.policyUrl ? [['Policy', options.policyUrl] as const] : []),
   ]);
@@ -60,12 +60,12 @@ function whatLeaves(terms: Terms): string {
 }
 
 /** All that is collected under `terms`, and who gets it. */
-export function fullNotice(settings: Settings, terms: Terms, lead: string): string {
+export function fullNotice(settings: Settings, terms: Terms, lead: string, atPrompt = false): string {
   return paragraphs(
     wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
     listing(Object.entries(terms.events).map(([name, { purpose }]) => [name, purpose])),
     wrap([whatLeaves(terms), ...linkSentences(terms), ...freeText(terms)].join(' ')),
-    footer(settings),
+    footer(settings, atPrompt),
   );
 }
 
@@ -85,6 +85,6 @@ export function changesNotice(settings: Settings, question: Question): string {
     // A name alone would hide how an event has changed.
     listing(rows, changesOld ? Infinity : MAX_LISTED),
     wrap([...sentences, ...freeText({ events: added }), afterNo].join(' ')),
-    footer(settings),
+    footer(settings, true),
   );
 }

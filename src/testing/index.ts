@@ -3,8 +3,7 @@ import { termsOf } from '../consent/declared.js';
 import { RECORD_FILE, readRecord } from '../consent/record.js';
 import { accept, decline } from '../consent/transitions.js';
 import type { Effects } from '../engine/effects.js';
-import { createEngine } from '../engine/engine.js';
-import { internalsOf } from '../engine/internals.js';
+import { createEngine, type Engine, type Host } from '../engine/engine.js';
 import type { CaptureResult, TelemetryOptions } from '../engine/options.js';
 import { settingsOf } from '../engine/settings.js';
 import { isCi } from '../environment/ci.js';
@@ -12,6 +11,7 @@ import { classify } from '../environment/kind.js';
 import { check, checkKeys } from '../events/check.js';
 import type { EventDeclarations } from '../events/declaration.js';
 import type { TelemetryEvent } from '../events/spec.js';
+import { internalsOf } from '../internals.js';
 import { createRandomSource } from '../platform/random.js';
 import { toMinute } from '../platform/time.js';
 import { type Machine, NO_MACHINE } from '../scan/machine.js';
@@ -67,7 +67,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
   const declared = internalsOf(host)?.settings ?? settingsOf(host as TelemetryOptions);
   const settings = { ...declared, destination: { ...declared.destination, live: true } };
   const machine = { ...NO_MACHINE, ...options.machine };
-  const env = machine.env ?? {};
+  const env = { ...machine.env };
 
   const files = memoryFiles();
   const before = readRecord(files);
@@ -90,12 +90,15 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
     mainLastsUntilExit: false,
     now: clock,
     elapsed: clock,
+    later: () => () => {},
     random: typeof sampling === 'function' ? sampling : () => (sampling === 'keep' ? 0 : 1),
     ...createRandomSource(),
     isCi: () => isCi(env),
     cwd: () => undefined,
     markerFiles: () => [],
     processEnd: { listen: () => () => {}, listenLast() {} },
+    processes: { ownName: () => 'test', isAlive: () => true },
+    isOffspring: () => false,
     environment: () => classify({ env, platform: 'linux', ci: isCi(env), containerFiles: false, terminal: false }),
     script: () => '',
     occasion: () => ({ automated: true, stdinIsTerminal: false, stderrIsTerminal: false, backgroundJob: false }),
@@ -104,10 +107,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
       if (outcome !== 'queued') dropped.push({ event: name, outcome, reason, ...(violation && { violation }) });
     },
   };
-  const telemetry = telemetryOf<Events>(
-    settings,
-    (listener) => createEngine(settings, effects, listener),
-    () => false,
-  );
+  const startEngine = (listener: Host): Engine => createEngine(settings, effects, listener);
+  const telemetry = telemetryOf<Events>(settings, { env, startEngine, isOff: () => false });
   return Object.assign(telemetry, { sent, dropped });
 }

@@ -45,6 +45,7 @@ export function memoryFiles(): Files {
       return folders.delete(name) || texts.delete(plain(name));
     },
     makeFolder: (name) => void folders.add(name),
+    makeForNow: () => () => {},
     recordWriter: () => (name, record) => write(name, JSON.stringify(record)),
     obstacle: () => undefined,
     isBorrowed: () => false,

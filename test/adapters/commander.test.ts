@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
-import { withTelemetry } from '../../src/adapters/commander.js';
+import { withTelemetry } from '../../src/adapters/commander/index.js';
 import { sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 

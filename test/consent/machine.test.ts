@@ -8,13 +8,20 @@ const AT_A_TERMINAL = { stdinIsTerminal: true, stderrIsTerminal: true, storable:
 
 describe('the reason', () => {
   it('is the first switch that holds, whatever was decided', () => {
-    const switches = { noDestination: true, doNotTrack: true, ci: true, variable: 'ACME_TELEMETRY', markerFile: '/x' };
+    const switches = {
+      noDestination: true,
+      doNotTrack: true,
+      ci: true,
+      flag: true,
+      variable: 'ACME_TELEMETRY',
+      markerFile: '/x',
+    };
     const reasons = Object.keys(switches).map((name) => {
       const reason = reasonFor(YES, switches);
       delete switches[name];
       return reason;
     });
-    expect(reasons).toEqual(['no_destination', 'do_not_track', 'ci', 'env', 'marker_file']);
+    expect(reasons).toEqual(['no_destination', 'do_not_track', 'ci', 'flag', 'env', 'marker_file']);
   });
 
   it('follows the decision when no switch holds', () => {
@@ -33,18 +40,20 @@ describe('asking', () => {
   it.each([
     ['ask', {}, {}],
     ['skip', { noDestination: true }, { skipPersistent: true }],
-    ['persist_skip', {}, { skipPersistent: true, skipTransient: true }],
-    ['persist_skip', {}, { headless: true, automated: true }],
-    ['persist_skip', { doNotTrack: true, markerFile: '/x' }, {}],
-    ['persist_skip', { ci: true, ciAllowed: true }, {}],
-    ['persist_skip', { variable: 'ACME_TELEMETRY' }, {}],
+    ['lapsing_skip', {}, { skipPersistent: true, skipTransient: true }],
+    ['lasting_skip', {}, { headless: true, automated: true }],
+    ['lasting_skip', { doNotTrack: true, markerFile: '/x' }, {}],
+    ['lasting_skip', { ci: true, ciAllowed: true }, {}],
+    ['lasting_skip', { variable: 'ACME_TELEMETRY' }, {}],
     ['skip', {}, { skipTransient: true, stdinIsTerminal: false }],
     ['skip', { markerFile: '/x' }, { stdinIsTerminal: false }],
     ['skip', {}, { automated: true, stdinIsTerminal: false }],
     ['skip', {}, { stderrIsTerminal: false }],
     ['skip', {}, { backgroundJob: true }],
-    ['persist_skip', {}, { stdinIsTerminal: false }],
-    ['persist_skip', {}, { stdinIsTerminal: false, stderrIsTerminal: false }],
+    ['lapsing_skip', {}, { stdinIsTerminal: false }],
+    ['lapsing_skip', {}, { stdinIsTerminal: false, stderrIsTerminal: false }],
+    ['lasting_skip', { doNotTrack: true }, { skipPersistent: true, stdinIsTerminal: false }],
+    ['skip', { flag: true, variable: 'ACME_TELEMETRY' }, { stdinIsTerminal: false }],
     ['skip', {}, { storable: false }],
   ])('is %s with %j and %j', (step, switches, occasion) => {
     expect(stepFor(true, switches, { ...AT_A_TERMINAL, ...occasion })).toBe(step);

@@ -27,15 +27,16 @@ function system(folder) {
     const effects = {
       ...realEffects(settings, { root: folder, dryRun: false }),
       env,
+      isOffspring: () => false,
       isCi: () => false,
       markerFiles: () => [],
       occasion: () => ({ stdinIsTerminal: keyboard.present, stderrIsTerminal: keyboard.present }),
     };
-    return telemetryOf(
-      settings,
-      (host) => createEngine(settings, effects, host),
-      () => false,
-    );
+    return telemetryOf(settings, {
+      env,
+      startEngine: (host) => createEngine(settings, effects, host),
+      isOff: () => false,
+    });
   };
   return { env, sent, folder, hosts: [instance(), instance()] };
 }

@@ -32,6 +32,7 @@ it('leaves no ID, socket, child process or file but the decision without a yes',
     decided: true,
     enabled: false,
     by: 'skip',
+    lapses: true,
     at: expect.any(String),
   });
   expect(box.server.connections).toBe(0);

@@ -9,4 +9,6 @@ it('gives up on a terminal with nobody at it, and does not ask again', async () 
   await session.done;
   expect(session.screen()).toContain('skipped\ninactive\nexit=0');
   expect(await box.status()).toMatchObject({ reason: 'declined', decidedBy: 'skip' });
+  box.options = 'askAgainDays: 1';
+  expect(await box.status(box.later(2 * 86_400_000))).toMatchObject({ reason: 'undecided' });
 });

@@ -1,9 +1,10 @@
 import { expect, it } from 'vitest';
 import { markerFiles, stateFolder } from '../../src/consent/locations.js';
-import { agentOf, isAutomated } from '../../src/environment/caller.js';
+import { agentOf } from '../../src/environment/caller.js';
 import { isCi } from '../../src/environment/ci.js';
 import { classify } from '../../src/environment/kind.js';
 import { takesEverythingAlong } from '../../src/environment/lifetime.js';
+import { isAutomated } from '../../src/environment/occasion.js';
 import { installMethodOf, launchSourceOf } from '../../src/environment/provenance.js';
 
 const bare = { env: {}, platform: 'linux', ci: false, containerFiles: false, terminal: false };
@@ -42,10 +43,21 @@ it('names agents from a closed list', () => {
   ]);
 });
 
-it('tells completion and install scripts from ordinary scripts', () => {
-  expect(isAutomated({}, ['--get-yargs-completions', 'b'], 'ACME')).toBe(true);
-  expect(isAutomated({ _ACME_COMPLETE: 'zsh' }, [], 'ACME')).toBe(true);
-  expect(isAutomated({ npm_lifecycle_event: 'build', GIT_EDITOR: 'vi' }, ['build'], 'ACME')).toBe(false);
+it.each([
+  [true, { words: ['--get-yargs-completions', 'b'] }],
+  [true, { env: { _ACME_COMPLETE: 'zsh' } }],
+  [false, { env: { npm_lifecycle_event: 'build', npm_execpath: 'npm', GIT_EDITOR: 'vi' } }],
+  [true, { env: { MAKEFLAGS: ' -j4 --jobserver-auth=3,4' } }],
+  [false, { env: { MAKEFLAGS: 's -- NAME=a-j' } }],
+  [true, { env: { npm_execpath: 'npm' }, terminals: [false, false, false] }],
+  [false, { env: { npm_execpath: 'npm' }, terminals: [false, true, true] }],
+  [false, { env: { npm_execpath: 'npm' }, terminals: [false, false, false], hasControllingTerminal: () => false }],
+  [true, { words: ['env', '--shell=fish'], terminals: [true, false, true] }],
+  [false, { words: ['run', 'bash'] }],
+])('it is %s that a program started the host, with %j', (expected, call) => {
+  const usual = { env: {}, words: ['build'], prefix: 'ACME', terminals: [true, true, true] };
+  const machine = { hasControllingTerminal: () => true, isOutputCaptured: () => false };
+  expect(isAutomated({ ...usual, ...machine, ...call })).toBe(expected);
 });
 
 it.each([

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { root } from '../../scripts/packed.mjs';
-import { commandIn } from '../../src/measurements/arguments.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 import { agreed, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
@@ -12,19 +11,6 @@ const options = `commands: ['build', 'db migrate'], flags: ['watch'], tasks: ['s
 /** A tool in which `main` alone serves the subcommand. */
 const tool = (box, action, rest = '{}') =>
   box.write('main.mjs', `${box.declaration()} console.log(await telemetry.main(${action}, ${rest}));`);
-
-it.each([
-  [['db', 'migrate', 'a.sql'], 'db migrate'],
-  [['--verbose', 'db', '-q', 'migrate'], 'db migrate'],
-  [['db', 'drop'], 'db'],
-  [['dbx'], 'acme'],
-  [['notes.md', 'db'], 'acme'],
-  [['--', 'db'], 'acme'],
-  [[], 'acme'],
-])('takes %j for the command %s', (argv, command) => {
-  expect(commandIn(argv, ['db', 'db migrate', 'acme'], 'acme')).toBe(command);
-  expect(commandIn(argv, [], 'acme')).toBe('other');
-});
 
 it('asks, runs the tool, and reports work that goes on after it returned', async () => {
   const box = await sandbox({ options });
@@ -51,6 +37,11 @@ it.each([
   ['build -h', '{}', false],
   ['--help', `{ consent: { installMethod: 'apt' } }`, false],
   ['--version', '{}', false],
+  ...['-y', '-v', '-wy', 'help', 'help build', '--non-interactive', '--no-input', '--ci', '--no-telemetry'].map(
+    (args) => [args, '{}', false],
+  ),
+  ['build --interactive=false', '{}', false],
+  ['-y --yes', '{}', true],
   ['build', '{ consent: { skipPersistent: true } }', true],
   ['build', `{ argv: ['--json'] }`, false],
 ])('does not ask for %s with %s, and stores a no: %s', async (args, rest, stored) => {

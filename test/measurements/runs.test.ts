@@ -109,7 +109,7 @@ it('reports a command with its flags, tasks and recorded fields, less the wait f
     await sleep(0);
     time.now += ms;
   };
-  const argv = ['build', '--no-watch', '-v', '--secret', '--', '--password'];
+  const argv = ['build', '--watch', '-v', '--secret', '--', '--password'];
   await telemetry.run(
     'build',
     async () => {

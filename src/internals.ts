@@ -1,5 +1,6 @@
-import { isObject } from '../platform/json.js';
-import type { Settings } from './settings.js';
+import type { Settings } from './engine/settings.js';
+import type { Runs } from './measurements/runs.js';
+import { isObject } from './platform/json.js';
 
 /** A registered symbol, because each entry point of the package has its own copy of this file. */
 const KEY: unique symbol = Symbol.for('askfirst.inside');
@@ -8,6 +9,9 @@ const KEY: unique symbol = Symbol.for('askfirst.inside');
 export interface Internals {
   readonly settings: Settings;
   isQuestionOpen(): boolean;
+  /** Turns telemetry off for `--no-telemetry` in `argv`, until the next call. */
+  followOffFlag(argv: readonly string[]): void;
+  readonly openRun: Runs['open'];
 }
 
 /** Attaches them to an instance. */

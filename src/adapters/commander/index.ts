@@ -1,0 +1,119 @@
+import type { Command } from 'commander';
+import { usualSkips } from '../../arguments/skips.js';
+import { check } from '../../events/check.js';
+import {
+  type ConsentOptions,
+  createTelemetry,
+  type EventDeclarations,
+  type Telemetry,
+  type TelemetryOptions,
+} from '../../index.js';
+import { type Internals, internalsOf } from '../../internals.js';
+import { observe } from '../../measurements/outcome.js';
+import { attempt } from '../../platform/attempt.js';
+import { type Parse, startParse } from './parses.js';
+import { everyCommand, namesOf, type PrivateCommand } from './program.js';
+import { acceptOffFlag, addSubcommand } from './ways-out.js';
+
+/** The options of `createTelemetry`, less those that the program knows itself. */
+export interface CommanderOptions<Events extends EventDeclarations = EventDeclarations>
+  extends Omit<TelemetryOptions<Events>, 'name' | 'version' | 'commands' | 'flags' | 'aliases'> {
+  /** Default: the program's. */
+  readonly name?: string;
+  /** Default: the program's. */
+  readonly version?: string;
+  /** What to pass to `ensureConsent`. The default is that of `main`. */
+  readonly consent?: (command: Command) => ConsentOptions;
+}
+
+/** Those of `main`, and a transient one where `yes` or `json` is on by another spelling. */
+function defaultSkips(command: Command, args: readonly string[]): ConsentOptions {
+  const { yes, json } = command.optsWithGlobals();
+  const skips = usualSkips(args);
+  return yes || json ? { ...skips, skipTransient: true } : skips;
+}
+
+/** The version of Commander that made `program`, found among the loaded modules, or a guess in a bundle. */
+function versionOf(program: object): string {
+  const manifest = attempt(() => {
+    const load = process.getBuiltinModule('node:module').createRequire(process.execPath);
+    const isMaker = (file: string): boolean =>
+      attempt(() => program instanceof (load.cache[file] as NodeJS.Module).exports.Command) ?? false;
+    const index = Object.keys(load.cache).find((file) => file.endsWith('index.js') && isMaker(file));
+    return index && load(index.replace(/index\.js$/, 'package.json'));
+  });
+  return manifest?.version ?? '8 or earlier';
+}
+
+/** Makes each parse of `program` a run, and asks before each action. */
+function followParses(
+  program: PrivateCommand,
+  telemetry: Pick<Telemetry, 'ensureConsent'>,
+  consent: CommanderOptions['consent'],
+): void {
+  const internals = internalsOf(telemetry) as Internals;
+  let parse: Parse | undefined;
+
+  for (const command of everyCommand(program)) {
+    const { _parseCommand: parseCommand, _actionHandler: action, _executeSubCommand: execute } = command;
+    command._parseCommand = (operands, unknown) => {
+      parse?.enter(command);
+      return parseCommand.call(command, operands, unknown);
+    };
+    // That is another program, which may report its own run.
+    command._executeSubCommand = (subcommand, args) => {
+      parse?.drop();
+      return execute.call(command, subcommand, args);
+    };
+    if (!action) continue;
+    command._actionHandler = (args) => {
+      const current = parse;
+      function act(): unknown {
+        current?.act(command);
+        return action?.call(command, args);
+      }
+      const mayAsk = internals.isQuestionOpen();
+      const asked = telemetry.ensureConsent(consent ? consent(command) : defaultSkips(command, current?.args ?? []));
+      // With nothing to ask, a synchronous action stays synchronous.
+      return mayAsk ? asked.then(act) : act();
+    };
+  }
+
+  const parseProgram = program._parseCommand;
+  program._parseCommand = (operands, unknown) => {
+    const args = [...operands, ...unknown];
+    parse?.end();
+    internals.followOffFlag(args);
+    const current = startParse(internals, args, parse ? Number(process.exitCode) : 0);
+    parse = current;
+    return observe(
+      () => parseProgram(operands, unknown),
+      (outcome) => outcome.failed && current.threw(outcome.error),
+    );
+  };
+}
+
+/**
+ * Adds the `telemetry` subcommand and the prompt, and reports each parse as a run. Call it after the last command
+ * is defined, and parse with `parseAsync`.
+ */
+export function withTelemetry<const Events extends EventDeclarations = Record<never, never>>(
+  program: Command,
+  options: CommanderOptions<Events>,
+): Telemetry<Events> {
+  if (!('optsWithGlobals' in program))
+    check(false, 'withTelemetry()', `needs Commander 9 or later, and got ${versionOf(program)}; use telemetry.main()`);
+  const { consent, name = program.name(), version = program.version(), ...rest } = options;
+  check(name && version, 'withTelemetry()', 'needs program.name() and program.version(), or those options');
+  const names = namesOf(program, name);
+  check(
+    names.commands.length > 0 || program.commands.length > 0,
+    'withTelemetry()',
+    'needs a program with an action or a command; wrap any other in telemetry.main()',
+  );
+  const telemetry = createTelemetry<Events>({ ...rest, ...names, version });
+  followParses(program as PrivateCommand, telemetry, consent);
+  addSubcommand(program as PrivateCommand, names, telemetry.command);
+  acceptOffFlag(program as PrivateCommand);
+  return telemetry;
+}

@@ -1,0 +1,65 @@
+// Each parse of a Commander program is one run, which lasts until the process ends or parses again.
+import type { Command } from 'commander';
+import type { Internals } from '../../internals.js';
+import type { Ending } from '../../measurements/ending.js';
+import type { Exit, WholeRun } from '../../measurements/runs.js';
+import { attempt } from '../../platform/attempt.js';
+import { argvOf, pathOf } from './program.js';
+
+/** One parse, which is told how far it has got. */
+export interface Parse {
+  /** The arguments that were given. */
+  readonly args: readonly string[];
+  enter(command: Command): void;
+  /** The action of `command` is about to be called. */
+  act(command: Command): void;
+  threw(error: unknown): void;
+  /** It turned out to be none of the host's own commands. */
+  drop(): void;
+  /** Another parse begins. */
+  end(): void;
+}
+
+/** Starts one. `inheritedCode` is the exit code that an earlier parse has set, which says nothing about this one. */
+export function startParse({ openRun, settings }: Internals, args: readonly string[], inheritedCode: number): Parse {
+  let run: WholeRun | undefined;
+  let isDropped = false;
+  let hasActed = false;
+  let thrown: Exit['crash'];
+
+  function judge({ crash, exitCode }: Exit): Ending | undefined {
+    const failure = thrown ?? crash;
+    const code = exitCode === inheritedCode ? 0 : exitCode;
+    // Help and the version reach no action. They end with 0, which `exitOverride` makes an error of.
+    const isHarmless = failure ? attempt(() => (failure.error as Partial<Exit>).exitCode) === 0 : code === 0;
+    if (isDropped || (isHarmless && !hasActed)) return undefined;
+    return failure ? { failed: true, error: failure.error, exitCode: code } : { failed: false, exitCode: code };
+  }
+
+  function correct(command: Command, argv: readonly string[]): void {
+    run ??= openRun(judge);
+    run?.correct(pathOf(command) || settings.name, argv);
+  }
+
+  const end = (): void => run?.end({ exitCode: Number(process.exitCode) });
+
+  return {
+    args,
+    enter(command) {
+      // `telemetry status` writes nothing, so no run starts while it may be that.
+      if (command.parent || !args.includes('telemetry')) correct(command, []);
+    },
+    act(command) {
+      hasActed = true;
+      correct(command, argvOf(command));
+    },
+    threw(error) {
+      thrown = { error };
+    },
+    drop() {
+      isDropped = true;
+      end();
+    },
+    end,
+  };
+}

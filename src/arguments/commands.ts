@@ -1,0 +1,39 @@
+import { isFlag, type Names, placesOfOperand } from './words.js';
+
+/** Every way to type a command, with its declared name. */
+export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string, string> {
+  const spellings = new Map(commands.map((command) => [command, command]));
+  // The longer commands first, so that `d` for `db` applies to `db m` for `db migrate` too.
+  const ordered = Object.entries(aliases).sort(([, a], [, b]) => b.length - a.length);
+  for (const [alias, target] of ordered.filter(([spelling]) => !isFlag(spelling))) {
+    for (const [spelling, command] of [...spellings]) {
+      const other = alias + spelling.slice(target.length);
+      if (`${spelling} `.startsWith(`${target} `) && !spellings.has(other)) spellings.set(other, command);
+    }
+  }
+  return spellings;
+}
+
+/** Where `parts` begin, if they are the operands from `from` on. */
+function startOf(parts: readonly string[], words: readonly string[], from: number): number | undefined {
+  const [first, ...rest] = parts;
+  return placesOfOperand(words, from).find(
+    (at) => words[at] === first && (rest.length === 0 || startOf(rest, words, at + 1) !== undefined),
+  );
+}
+
+/** The one of `spellings` that the leading operands make: the earliest, and of those the longest. */
+export function findSpelling(words: readonly string[], spellings: Iterable<string>): string | undefined {
+  const found = [...spellings].flatMap((spelling) => {
+    const parts = spelling.split(' ');
+    const start = startOf(parts, words, 0);
+    return start === undefined ? [] : [{ spelling, start, length: parts.length }];
+  });
+  return found.sort((a, b) => a.start - b.start || b.length - a.length)[0]?.spelling;
+}
+
+/** The declared command in `words`, if there is one. */
+export function commandIn(words: readonly string[], names: Names): string | undefined {
+  const spellings = spellingsOf(names);
+  return spellings.get(findSpelling(words, spellings.keys()) ?? '');
+}

@@ -1,0 +1,24 @@
+import { looksLikeCompletion } from './no-run.js';
+import { typedFlags, wordsOf } from './words.js';
+
+const NOT_NOW = `--json --help --version --ci --non-interactive --noninteractive --no-interactive --no-interaction
+--no-input --no-prompt --no-confirm --noconfirm --no-tty --assume-yes --batch --batch-mode --unattended`.split(/\s+/);
+
+/** `-y`, `-v`, `-V` or `-h`, alone or in a group. */
+const SHORT_NOT_NOW = /^-[A-Za-z]*[yvVh][A-Za-z]*$/;
+
+/** The skips that a command line asks for by the usual flags. */
+export function usualSkips(argv: readonly unknown[]): { skipPersistent: boolean; skipTransient: boolean } {
+  const words = wordsOf(argv);
+  const flags = typedFlags(words);
+  const hasFlag = flags.some((flag) => NOT_NOW.includes(flag) || SHORT_NOT_NOW.test(flag));
+  return {
+    skipPersistent: flags.includes('--yes'),
+    skipTransient: hasFlag || words.includes('help') || looksLikeCompletion(words),
+  };
+}
+
+/** True if an argument is the name of a shell, as in `acme init zsh` and `acme env --shell=fish`. */
+export function namesShell(words: readonly string[]): boolean {
+  return words.some((word) => /(^|=|^--)(bash|zsh|fish|ksh|tcsh|nu|nushell|elvish|xonsh|pwsh|powershell)$/.test(word));
+}

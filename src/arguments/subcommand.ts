@@ -1,0 +1,31 @@
+import { commandIn, spellingsOf } from './commands.js';
+import { mayBeValue, type Names, placesOfOperand, wordsOf } from './words.js';
+
+/** Other words for a subcommand. */
+export const SYNONYMS: Readonly<Record<string, string>> = {
+  disable: 'off',
+  '--disable': 'off',
+  'opt-out': 'off',
+  enable: 'on',
+};
+
+const SUBCOMMANDS = ['status', 'on', 'off', 'local', 'preview', 'purge', 'history', 'feedback', 'help'];
+const OUR_FLAGS = ['--json', '--help', '-h'];
+
+/**
+ * The arguments for `telemetry …`, if that is what `argv` says after its leading flags. What is a flag's value cannot
+ * be known here, so it must go on like one of our subcommands, and not like one of the host's.
+ */
+export function subcommandIn(argv: readonly string[], names: Names): string[] | undefined {
+  const words = wordsOf(argv);
+  const hostsWords = [...spellingsOf(names).keys()].map((spelling) => spelling.split(' ')[0]);
+  const at = placesOfOperand(words, 0).find((place) => {
+    if (words[place] !== 'telemetry' || commandIn(words.slice(0, place), names)) return false;
+    const next = words.slice(place + 1).find((word) => !OUR_FLAGS.includes(word));
+    if (next === undefined) return true;
+    const isOurs = SUBCOMMANDS.includes(next) || Object.hasOwn(SYNONYMS, next);
+    return isOurs && !(mayBeValue(words, place) && hostsWords.includes(next));
+  });
+  if (at === undefined) return undefined;
+  return [...words.slice(0, at).filter((word) => OUR_FLAGS.includes(word)), ...argv.slice(at + 1)];
+}

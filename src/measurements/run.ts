@@ -1,0 +1,99 @@
+// One run: what is gathered while it lasts, and the event that it ends in.
+import type { Engine } from '../engine/engine.js';
+import type { Note } from '../engine/killed-runs.js';
+import { agentOf } from '../environment/caller.js';
+import { attempt } from '../platform/attempt.js';
+import type { RunDescription } from './description.js';
+import { type Ending, failureOf } from './ending.js';
+
+/** A shorter run leaves no note, and so writes no more than its event. */
+const NOTE_AFTER_MS = 1000;
+/** Many changes in a row are written to the note together. */
+const RENOTE_AFTER_MS = 100;
+
+export interface Run {
+  readonly id: string;
+  command: string;
+  usage: { readonly flags: readonly string[]; readonly arg_count: number };
+  /** What the host has said with `describeRun`. */
+  described: RunDescription;
+  /** The host's own fields. */
+  readonly values: Record<string, unknown>;
+  readonly taskTypes: string[];
+  taskCount: number;
+  /** False if its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
+  isOwnedBy(owner: string | undefined): boolean;
+  /** To be called after a change that its note should have. */
+  changed(): void;
+  /** Reports it, unless there is no `ending`. Never throws. */
+  finish(ending: Ending | undefined, duration_ms: number): void;
+}
+
+type Parts = Pick<Engine, 'gate' | 'identities' | 'capture' | 'killedRuns' | 'effects'>;
+
+/** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
+export function ownerOf({ gate, identities, effects }: Parts): string | undefined {
+  if (effects.dryRun) return 'nobody';
+  const permit = gate.pass();
+  const identity = permit && attempt(() => identities.current(permit));
+  return identity && (identity.secret ?? identity.queueKey);
+}
+
+/** Starts a run. It belongs to the first identity that it meets, which may come with a yes while it lasts. */
+export function startRun(parts: Parts, command: string, usage: Run['usage']): Run {
+  const { capture, killedRuns, effects } = parts;
+  let owner = ownerOf(parts);
+  let note: Note | undefined;
+  let cancelNoting: (() => void) | undefined = effects.later(NOTE_AFTER_MS, writeNote);
+  let isFinished = false;
+
+  function commonValues(): object {
+    const agent = agentOf(effects.env, effects.environment().env_markers.has_tty);
+    return { ...run.values, command: run.described.command ?? run.command, agent, run_id: run.id };
+  }
+
+  function writeNote(): void {
+    cancelNoting = undefined;
+    note ??= killedRuns.newNote();
+    const failure = failureOf({ failed: false, exitCode: 0 }, { outcome: 'cancelled', ...run.described });
+    if (run.isOwnedBy(ownerOf(parts))) note.write({ ...commonValues(), ...failure });
+  }
+
+  function report(ending: Ending, duration_ms: number): void {
+    if (owner && !run.isOwnedBy(ownerOf(parts))) return;
+    const { described, usage, taskCount, taskTypes } = run;
+    const failure = failureOf(ending, described);
+    const flags = described.flags ?? usage.flags;
+    const details = failure ?? { ...usage, flags, task_count: taskCount, task_types: taskTypes };
+    capture('measurement', failure ? 'command_failed' : 'command_executed', {
+      ...commonValues(),
+      duration_ms,
+      ...details,
+    });
+  }
+
+  const run: Run = {
+    id: effects.uuid(),
+    command,
+    usage,
+    described: {},
+    values: {},
+    taskTypes: [],
+    taskCount: 0,
+    isOwnedBy(present) {
+      owner ??= present;
+      return present !== undefined && owner === present;
+    },
+    changed() {
+      if (!isFinished) cancelNoting ??= effects.later(RENOTE_AFTER_MS, writeNote);
+    },
+    finish(ending, duration_ms) {
+      isFinished = true;
+      cancelNoting?.();
+      note?.remove();
+      if (ending) attempt(() => report(ending, Math.round(duration_ms)));
+    },
+  };
+  killedRuns.report();
+  return run;
+}
