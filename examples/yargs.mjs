@@ -7,12 +7,17 @@ const telemetry = createTelemetry({
   version: '1.4.0',
   destination: posthog({ key: 'phc_example', host: process.env.POSTHOG_HOST ?? 'http://127.0.0.1:4318' }),
   commands: ['build'],
-  flags: ['watch', 'json', 'yes'],
+  flags: ['watch', 'config'],
 });
 
 await telemetry.main(() =>
   yargs(process.argv.slice(2))
-    .command('build', 'build the project', { watch: { type: 'boolean' } }, () => console.log('Built.'))
+    .option('config', { type: 'string' })
+    .command(['build', 'b'], 'build the project', { watch: { type: 'boolean', alias: 'w' } }, (argv) => {
+      const flags = Object.keys(argv).filter((name) => argv[name] !== false);
+      telemetry.describeRun({ command: 'build', flags });
+      console.log('Built.');
+    })
     // Only for --help: `main` takes this command before yargs sees it.
     .command('telemetry', 'see or change what usage statistics are sent')
     .parseAsync(),

@@ -16,7 +16,12 @@ function example(box, name) {
 it.each([
   ['acme.mjs', 'build --target node', 'build_finished', { target: 'node', files: '100_1k' }],
   ['commander.mjs', 'build -w', 'command_executed', { command: 'build', flags: ['watch'] }],
-  ['yargs.mjs', 'build --watch', 'command_executed', { command: 'build', flags: ['watch'] }],
+  ...['yargs.mjs', 'cac.mjs', 'oclif/run.js'].map((name) => [
+    name,
+    'b -w',
+    'command_executed',
+    { command: 'build', flags: ['watch'] },
+  ]),
 ])('%s asks, reports and can be turned off', async (name, args, event, properties) => {
   const box = await sandbox();
   const tool = example(box, name);
@@ -25,6 +30,11 @@ it.each([
   await session.sees('exit=0');
   await expect.poll(() => box.server.named(event)).toMatchObject([{ properties }]);
   expect(JSON.parse((await box.exec(tool, ['telemetry', 'off', '--json'])).stdout).reason).toBe('declined');
+});
+
+it.each(['commander.mjs', 'yargs.mjs', 'cac.mjs', 'oclif/run.js'])('%s has telemetry in its help', async (name) => {
+  const box = await sandbox();
+  expect((await box.exec(example(box, name), ['--help'])).stdout).toMatch(/telemetry +see or change what usage/);
 });
 
 it('stdio-server.mjs keeps its streams to itself, and reports its counts a day later', async () => {

@@ -2,7 +2,7 @@ import { installPacked, removeProject } from '../../scripts/packed.mjs';
 
 /** Real processes in the tests use the packed package, from a folder outside the checkout. */
 export default function setup({ provide }) {
-  const project = installPacked(['commander', 'commander8', 'commander9', 'yargs']);
+  const project = installPacked(['commander', 'commander8', 'commander9', 'yargs', 'cac', '@oclif']);
   provide('project', project);
   return () => removeProject(project);
 }
