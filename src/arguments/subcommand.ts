@@ -1,5 +1,6 @@
+import { own } from '../platform/json.js';
 import { commandIn, spellingsOf } from './commands.js';
-import { mayBeValue, type Names, placesOfOperand, wordsOf } from './words.js';
+import { isFlag, mayBeValue, type Names, placesOfOperand, wordsOf } from './words.js';
 
 /** Other words for a subcommand. */
 export const SYNONYMS: Readonly<Record<string, string>> = {
@@ -20,11 +21,14 @@ export function subcommandIn(argv: readonly string[], names: Names): string[] | 
   const words = wordsOf(argv);
   const hostsWords = [...spellingsOf(names).keys()].map((spelling) => spelling.split(' ')[0]);
   const at = placesOfOperand(words, 0).find((place) => {
-    if (words[place] !== 'telemetry' || commandIn(words.slice(0, place), names)) return false;
-    const next = words.slice(place + 1).find((word) => !OUR_FLAGS.includes(word));
-    if (next === undefined) return true;
-    const isOurs = SUBCOMMANDS.includes(next) || Object.hasOwn(SYNONYMS, next);
-    return isOurs && !(mayBeValue(words, place) && hostsWords.includes(next));
+    if (words[place] !== 'telemetry') return false;
+    const rest = words.slice(place + 1);
+    const next = rest.find((word) => !isFlag(word) || own(SYNONYMS, word));
+    const meaning = next && (own(SYNONYMS, next) ?? next);
+    // A no is heeded even where a value before it looks like one of the host's commands.
+    if (meaning !== 'off' && commandIn(words.slice(0, place), names)) return false;
+    if (!meaning) return rest.every((word) => OUR_FLAGS.includes(word));
+    return SUBCOMMANDS.includes(meaning) && !(mayBeValue(words, place) && hostsWords.includes(next));
   });
   if (at === undefined) return undefined;
   return [...words.slice(0, at).filter((word) => OUR_FLAGS.includes(word)), ...argv.slice(at + 1)];

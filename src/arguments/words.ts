@@ -21,7 +21,7 @@ export function wordsOf(argv: readonly unknown[]): string[] {
 export function typedFlags(words: readonly string[]): string[] {
   return words
     .filter(isFlag)
-    .map((word) => (word.endsWith('=false') ? `--no-${withoutDashes(word)}` : word).replace(/=.*/s, ''));
+    .map((word) => (/^[^=]+=false$/.test(word) ? `--no-${withoutDashes(word)}` : word).replace(/=.*/s, ''));
 }
 
 /** True if the word at `at` may be the value of a flag before it. */

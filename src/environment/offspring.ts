@@ -11,12 +11,12 @@ function isWorker(): boolean {
 
 /**
  * True if the host started this thread, or this process from its own `script`. Otherwise it leaves a mark in `env` by
- * which such processes will know. The mark holds the depth of shells: a command typed in one that the host opened is new.
+ * which such processes will know.
  */
 export function isOffspringElseMark(env: WritableEnv, prefix: string, script: string): boolean {
   if (isWorker()) return true;
   const variable = `${prefix}_TELEMETRY_RUN`;
-  const place = `:${env.SHLVL ?? ''}:${script}`;
+  const place = `:${script}`;
   const mark = `${process.pid}${place}`;
   if (env[variable] !== mark && env[variable]?.replace(/^\d+/, '') === place) return true;
   attempt(() => Object.assign(env, { [variable]: mark }));

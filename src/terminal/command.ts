@@ -1,5 +1,8 @@
 import { parseArgs } from 'node:util';
+import { flagsIn } from '../arguments/flags.js';
 import { SYNONYMS } from '../arguments/subcommand.js';
+import { withoutDashes, wordsOf } from '../arguments/words.js';
+import { OFF_FLAG } from '../consent/off-flag.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
@@ -50,9 +53,14 @@ function dispatch(settings: Settings, engine: Engine, args: readonly string[]): 
 
   const usage = `${settings.name} telemetry ${word} ${subcommand.usage}`.trim();
   const options = { ...subcommand.flags, json: { type: 'boolean' }, help: { type: 'boolean', short: 'h' } } as const;
-  const parsed = attempt(() =>
-    parseArgs({ args: args.filter((_, index) => index !== at), options, allowPositionals: true }),
-  );
+  // People add the host's own flags by habit, or by an alias in their shell, and that must not stand in the way of a no.
+  const isHosts = (arg: string): boolean => {
+    const isOurs = arg === '-h' || Object.hasOwn(options, withoutDashes(arg).replace(/=.*/s, ''));
+    return !isOurs && (arg === OFF_FLAG || flagsIn([arg], settings.options).length > 0);
+  };
+  const end = wordsOf(args).length;
+  const ours = args.filter((arg, index) => index !== at && !(index < end && isHosts(arg)));
+  const parsed = attempt(() => parseArgs({ args: ours, options, allowPositionals: true }));
   if (parsed?.values.help) {
     return help(at < 0 ? overview(settings) : paragraphs(wrap(`Usage: ${usage} [--json]`), wrap(subcommand.details)));
   }

@@ -16,6 +16,7 @@ const AFTER_HELP_MS = 500;
 
 const CTRL_C = '\x03';
 const CTRL_D = '\x04';
+const CTRL_Z = '\x1a';
 
 /** `closed` is Ctrl-C or Ctrl-D. */
 export type Answer = 'yes' | 'no' | 'timeout' | 'closed';
@@ -81,6 +82,8 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
     if (!isShown) return;
     clearTimeout(timer);
     if (details && keys.includes('?')) asking.abort('details');
+    // readline now stops the process, and does not show the question when it goes on.
+    if (keys.includes(CTRL_Z)) asking.abort('stopped');
   }
 
   async function askOnce(text: string, afterMs: number): Promise<boolean> {
@@ -92,9 +95,10 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
     isShown = true;
     const ask = env.TERM === 'dumb' ? askPlainly : askInPlace;
     const yes = await ask(message, input, asking.signal, env).catch(() => undefined);
-    if (details && asking.signal.reason === 'details' && !interrupted) {
+    const { reason } = asking.signal;
+    if (['details', 'stopped'].includes(reason) && !interrupted) {
       asking = new AbortController();
-      return askOnce(details(), AFTER_HELP_MS);
+      return reason === 'details' ? askOnce(details?.() ?? '', AFTER_HELP_MS) : askOnce('', TYPE_AHEAD_MS);
     }
     if (yes === undefined || interrupted) throw new Error('no answer');
     return yes;
@@ -103,6 +107,8 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
   try {
     const close = (): void => asking.abort('closed');
     input.on('error', close).on('end', close).on('data', onKeys);
+    // After Ctrl-Z and `fg`, readline leaves the keyboard paused, and then nothing would keep the host alive.
+    input.on('pause', () => setImmediate(() => input.resume()));
     return (await askOnce(notice, TYPE_AHEAD_MS)) ? 'yes' : 'no';
   } catch {
     return asking.signal.reason === 'timeout' && !interrupted ? 'timeout' : 'closed';

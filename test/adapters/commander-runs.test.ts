@@ -19,6 +19,12 @@ describe.each(['commander', 'commander9'])('under %s', (commander) => {
       program.command('soft').action(() => { process.exitCode = 2; });
       program.command('as').action(() => telemetry.describeRun({ command: 'ls', flags: ['a'] }));
       program.command('pass').allowUnknownOption().argument('[rest...]').action((rest) => console.log(rest.join()));
+      program.command('release').action(async () => {
+        await program.parseAsync(['ls'], { from: 'user' });
+        await program.parseAsync(['ls', '--no-telemetry'], { from: 'user' });
+        await program.commands[0].parseAsync([], { from: 'user' });
+        throw new Error('no');
+      });
       program.command('plugin', 'another program', { executableFile: '/bin/false' });
       const telemetry = withTelemetry(program, {
         delivery: 'manual', destination: posthog({ key: 'k', host: process.env.POSTHOG_HOST }),
@@ -48,6 +54,9 @@ describe.each(['commander', 'commander9'])('under %s', (commander) => {
     ['plugin', 1, []],
     ['telemetry nonsense', 2, []],
     ['list --no-telemetry', 0, []],
+    ['--no-telemetry list', 0, []],
+    ['deploy --to --no-telemetry', 0, []],
+    ['release', 1, ['list ok', 'list ok', 'release failed']],
   ])('acme %s ends with %i, and is %j', async (line, code, runs) => {
     const { box, acme } = await agreedTo();
     expect((await acme(line)).code).toBe(code);
@@ -84,6 +93,15 @@ describe.each(['commander', 'commander9'])('under %s', (commander) => {
     expect(runsOf(box)).toEqual([]);
     expect((await acme('--verbose telemetry disable')).code).toBe(0);
     expect(box.files()).toEqual([box.record]);
+  });
+
+  it("leaves the value of a default command's option alone", async () => {
+    const box = await sandbox();
+    const setUp = `program.command('add', { isDefault: true }).option('--pkg <name>').argument('[state]')
+      .action((state, { pkg }) => console.log(pkg, state))`;
+    expect((await box.exec(program(box, undefined, setUp), ['--pkg', 'telemetry', 'on'])).stdout).toBe(
+      'telemetry on\n',
+    );
   });
 
   it('takes -y for a transient skip', async () => {

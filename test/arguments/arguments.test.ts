@@ -59,6 +59,7 @@ it.each([
   ['list -a=1 --long=x=y', 'list +all +long'],
   ['version --no-push', 'version'],
   ['version --push=false --color=false', 'version +no-color'],
+  ['list --config=debug=false', 'list +config'],
   ['list -- -a --long', 'list'],
 
   ['build --help', 'no run'],
@@ -111,6 +112,8 @@ it.each([
   ['--config telemetry status', undefined],
   ['--config telemetry build', undefined],
   ['--out telemetry notes.md', undefined],
+  ['--out telemetry --force', undefined],
+  ['-g remove telemetry history', undefined],
   ['--verbose remove telemetry', undefined],
   ['notes.md telemetry off', undefined],
   ['-- telemetry off', undefined],

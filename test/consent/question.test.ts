@@ -134,6 +134,18 @@ describe.each(['xterm', 'dumb'])('on a terminal of the kind %s', (TERM) => {
   });
 });
 
+it('takes the answer after Ctrl-Z and fg', async () => {
+  const box = await sandbox();
+  const session = terminal(
+    box,
+    `set -m; ${process.execPath} ${box.host(ASK_AND_CAPTURE)}; echo stopped; fg; sleep 0.1`,
+  );
+  await session.answers(QUESTION, '\x1a');
+  await expect.poll(session.screen).toMatch(/stopped.*\(y\/N\)/s);
+  session.type('y\r');
+  await session.sees('accepted\nqueued');
+});
+
 describe('askAgainDays', () => {
   const options = 'askAgainDays: 30';
   const acme = (box) => tool(box, '() => {}');

@@ -62,16 +62,16 @@ describe.each([
   });
 });
 
-it('counts what is typed in a shell that the host opened, and another entry file of the same tool', async () => {
+it('knows its own child through a shell, and counts another entry file of the same tool', async () => {
   const box = await agreed({ options });
   const other = tool(box, '() => {}');
   const action = `() => {
     if (args[0] !== 'build') return;
-    children.spawnSync('bash', ['--norc'], { input: [process.execPath, process.argv[1], 'list; true'].join(' ') });
+    children.execSync([process.execPath, process.argv[1], 'own; true'].join(' '), { shell: 'bash' });
     children.spawnSync(process.execPath, ['${other}', 'list']);
   }`;
   await box.exec(tool(box, action, `import children from 'node:child_process';`), ['build']);
-  expect(runsOf(box)).toEqual(['list ok', 'list ok', 'build ok']);
+  expect(runsOf(box)).toEqual(['list ok', 'build ok']);
 });
 
 describe('ways to say no', () => {
@@ -81,6 +81,9 @@ describe('ways to say no', () => {
     'telemetry disable',
     'telemetry --disable',
     'telemetry opt-out',
+    'telemetry off -a --no-telemetry',
+    '--push telemetry --all off',
+    '--out build telemetry off',
   ])('%s', async (line) => {
     const box = await agreed({ options });
     const file = tool(box, `() => console.log('called')`);

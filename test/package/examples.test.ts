@@ -29,6 +29,7 @@ it.each([
   await session.answers(QUESTION, 'y\r');
   await session.sees('exit=0');
   await expect.poll(() => box.server.named(event)).toMatchObject([{ properties }]);
+  expect((await box.exec(tool, ['build', '--no-telemetry'])).code).toBe(0);
   expect(JSON.parse((await box.exec(tool, ['telemetry', 'off', '--json'])).stdout).reason).toBe('declined');
 });
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { usualSkips } from '../../arguments/skips.js';
+import { wordsOf } from '../../arguments/words.js';
 import { check } from '../../events/check.js';
 import {
   type ConsentOptions,
@@ -12,7 +13,7 @@ import { type Internals, internalsOf } from '../../internals.js';
 import { observe } from '../../measurements/outcome.js';
 import { attempt } from '../../platform/attempt.js';
 import { type Parse, startParse } from './parses.js';
-import { everyCommand, namesOf, type PrivateCommand } from './program.js';
+import { argvOf, everyCommand, namesOf, type PrivateCommand, pathOf } from './program.js';
 import { acceptOffFlag, addSubcommand } from './ways-out.js';
 
 /** The options of `createTelemetry`, less those that the program knows itself. */
@@ -48,7 +49,7 @@ function versionOf(program: object): string {
 /** Makes each parse of `program` a run, and asks before each action. */
 function followParses(
   program: PrivateCommand,
-  telemetry: Pick<Telemetry, 'ensureConsent'>,
+  telemetry: Pick<Telemetry, 'ensureConsent' | 'run'>,
   consent: CommanderOptions['consent'],
 ): void {
   const internals = internalsOf(telemetry) as Internals;
@@ -69,8 +70,12 @@ function followParses(
     command._actionHandler = (args) => {
       const current = parse;
       function act(): unknown {
-        current?.act(command);
-        return action?.call(command, args);
+        const call = (): unknown => action?.call(command, args);
+        if (!current || current.hasActed) {
+          return telemetry.run(pathOf(command) || internals.settings.name, call, { argv: argvOf(command) });
+        }
+        current.act(command);
+        return call();
       }
       const mayAsk = internals.isQuestionOpen();
       const asked = telemetry.ensureConsent(consent ? consent(command) : defaultSkips(command, current?.args ?? []));
@@ -82,14 +87,17 @@ function followParses(
   const parseProgram = program._parseCommand;
   program._parseCommand = (operands, unknown) => {
     const args = [...operands, ...unknown];
-    parse?.end();
+    const call = (): unknown => parseProgram(operands, unknown);
+    const outer = parse;
+    if (outer?.hasActed && !outer.hasReturned) {
+      // An action parses again, and its own run goes on.
+      internals.followOffFlag([...wordsOf(outer.args), ...args]);
+      return observe(call, () => internals.followOffFlag(outer.args));
+    }
+    outer?.end();
     internals.followOffFlag(args);
-    const current = startParse(internals, args, parse ? Number(process.exitCode) : 0);
-    parse = current;
-    return observe(
-      () => parseProgram(operands, unknown),
-      (outcome) => outcome.failed && current.threw(outcome.error),
-    );
+    parse = startParse(internals, args, outer ? Number(process.exitCode) : 0);
+    return observe(call, parse.returned);
   };
 }
 

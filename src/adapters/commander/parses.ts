@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import type { Internals } from '../../internals.js';
 import type { Ending } from '../../measurements/ending.js';
+import type { Outcome } from '../../measurements/outcome.js';
 import type { Exit, WholeRun } from '../../measurements/runs.js';
 import { attempt } from '../../platform/attempt.js';
 import { argvOf, pathOf } from './program.js';
@@ -10,10 +11,14 @@ import { argvOf, pathOf } from './program.js';
 export interface Parse {
   /** The arguments that were given. */
   readonly args: readonly string[];
+  /** True once it has called an action. Any other that is called after that was called by the host. */
+  readonly hasActed: boolean;
+  /** True once that action has returned, and any promise of it has settled. */
+  readonly hasReturned: boolean;
   enter(command: Command): void;
   /** The action of `command` is about to be called. */
   act(command: Command): void;
-  threw(error: unknown): void;
+  returned(outcome: Outcome): void;
   /** It turned out to be none of the host's own commands. */
   drop(): void;
   /** Another parse begins. */
@@ -24,7 +29,6 @@ export interface Parse {
 export function startParse({ openRun, settings }: Internals, args: readonly string[], inheritedCode: number): Parse {
   let run: WholeRun | undefined;
   let isDropped = false;
-  let hasActed = false;
   let thrown: Exit['crash'];
 
   function judge({ crash, exitCode }: Exit): Ending | undefined {
@@ -32,7 +36,7 @@ export function startParse({ openRun, settings }: Internals, args: readonly stri
     const code = exitCode === inheritedCode ? 0 : exitCode;
     // Help and the version reach no action. They end with 0, which `exitOverride` makes an error of.
     const isHarmless = failure ? attempt(() => (failure.error as Partial<Exit>).exitCode) === 0 : code === 0;
-    if (isDropped || (isHarmless && !hasActed)) return undefined;
+    if (isDropped || (isHarmless && !parse.hasActed)) return undefined;
     return failure ? { failed: true, error: failure.error, exitCode: code } : { failed: false, exitCode: code };
   }
 
@@ -41,25 +45,28 @@ export function startParse({ openRun, settings }: Internals, args: readonly stri
     run?.correct(pathOf(command) || settings.name, argv);
   }
 
-  const end = (): void => run?.end({ exitCode: Number(process.exitCode) });
-
-  return {
+  const parse = {
     args,
-    enter(command) {
+    hasActed: false,
+    hasReturned: false,
+    enter(command: Command): void {
       // `telemetry status` writes nothing, so no run starts while it may be that.
-      if (command.parent || !args.includes('telemetry')) correct(command, []);
+      if (!parse.hasActed && (command.parent || !args.includes('telemetry'))) correct(command, []);
     },
-    act(command) {
-      hasActed = true;
+    act(command: Command): void {
+      parse.hasActed = true;
       correct(command, argvOf(command));
     },
-    threw(error) {
-      thrown = { error };
+    returned(outcome: Outcome): void {
+      parse.hasReturned = true;
+      if (outcome.failed) thrown = outcome;
     },
-    drop() {
+    drop(): void {
+      if (parse.hasActed) return;
       isDropped = true;
-      end();
+      parse.end();
     },
-    end,
+    end: (): void => run?.end({ exitCode: Number(process.exitCode) }),
   };
+  return parse;
 }

@@ -6,7 +6,7 @@ import type { Names } from '../../arguments/words.js';
 /** Commander's hooks see no usage error, run neither around an action nor at the start, and cannot be skipped. */
 export type PrivateCommand = Command & {
   _actionHandler?: ((args: unknown) => unknown) | null;
-  _executableHandler?: boolean;
+  _defaultCommandName?: string | null;
   _allowUnknownOption?: boolean;
   _passThroughOptions?: boolean;
   _parseCommand(operands: string[], unknown: string[]): unknown;

@@ -1,9 +1,18 @@
 // `telemetry …` and `--no-telemetry` in a Commander program.
+import type { Option } from 'commander';
 import type { Telemetry } from '../../api.js';
 import { subcommandIn } from '../../arguments/subcommand.js';
-import { type Names, wordsOf } from '../../arguments/words.js';
+import { isFlag, type Names } from '../../arguments/words.js';
 import { OFF_FLAG } from '../../consent/off-flag.js';
 import { everyCommand, type PrivateCommand } from './program.js';
+
+/** True if the word at `at` is the value of an option that `command`, or one under it, declares. */
+function isValue(command: PrivateCommand, words: readonly string[], at: number): boolean {
+  const takesIt = (option: Option): boolean =>
+    (option.required || (option.optional && !isFlag(words[at] ?? ''))) &&
+    [option.short, option.long].includes(words[at - 1] ?? '');
+  return everyCommand(command).some(({ options }) => options.some(takesIt));
+}
 
 /** Adds the subcommand. No hook, required option or unknown flag of the program may stand in the way of a no. */
 export function addSubcommand(program: PrivateCommand, names: Names, run: Telemetry['command']): void {
@@ -16,7 +25,9 @@ export function addSubcommand(program: PrivateCommand, names: Names, run: Teleme
   program.parseOptions = (argv) => {
     // From the first flag that it does not know, Commander takes nothing for a command.
     const parsed = parseOptions.call(program, argv);
-    const args = parsed.operands.length === 0 ? subcommandIn(parsed.unknown, names) : undefined;
+    const isCandidate = parsed.operands.length === 0 && parsed.unknown.includes('telemetry');
+    const isOption = isCandidate && isValue(program, parsed.unknown, parsed.unknown.indexOf('telemetry'));
+    const args = isCandidate && !isOption ? subcommandIn(parsed.unknown, names) : undefined;
     return args ? { operands: ['telemetry'], unknown: args } : parsed;
   };
   program._dispatchSubcommand = (name, operands, unknown) => {
@@ -30,18 +41,26 @@ export function addSubcommand(program: PrivateCommand, names: Names, run: Teleme
 }
 
 function hasUseForOffFlag(command: PrivateCommand): boolean {
-  const takesAnyFlag = command._allowUnknownOption || command._passThroughOptions || command._executableHandler;
-  return takesAnyFlag || command.options.some((option) => option.long === OFF_FLAG);
+  if (command._allowUnknownOption || command._passThroughOptions) return true;
+  const fallback = command.commands.find((other) => other.name() === command._defaultCommandName);
+  return (
+    command.options.some(({ long }) => long === OFF_FLAG) ||
+    (!!fallback && hasUseForOffFlag(fallback as PrivateCommand))
+  );
 }
 
-/** Keeps `--no-telemetry` from the commands that would refuse it as an unknown option. */
+/** `argv` without a `--no-telemetry` that `command` would refuse. What follows a subcommand is left to that. */
+function withoutOffFlag(command: PrivateCommand, argv: string[]): string[] {
+  if (!argv.includes(OFF_FLAG) || hasUseForOffFlag(command)) return argv;
+  const stops = ['--', ...command.commands.flatMap((other) => [other.name(), ...other.aliases()])];
+  const end = argv.findIndex((word, at) => stops.includes(word) && !isValue(command, argv, at));
+  return argv.filter((word, at) => word !== OFF_FLAG || (end >= 0 && at > end) || isValue(command, argv, at));
+}
+
+/** Lets every command accept `--no-telemetry`, without an option that the host would see. */
 export function acceptOffFlag(program: PrivateCommand): void {
   for (const command of everyCommand(program)) {
     const { parseOptions } = command;
-    command.parseOptions = (argv) => {
-      const isRefused = argv.includes(OFF_FLAG) && !everyCommand(command).some(hasUseForOffFlag);
-      const kept = isRefused ? argv.filter((word, at) => word !== OFF_FLAG || at >= wordsOf(argv).length) : argv;
-      return parseOptions.call(command, kept);
-    };
+    command.parseOptions = (argv) => parseOptions.call(command, withoutOffFlag(command, argv));
   }
 }
