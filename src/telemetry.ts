@@ -9,7 +9,7 @@ import { type Settings, settingsOf } from './engine/settings.js';
 import { hasHeartbeat } from './events/built-in.js';
 import type { EventDeclarations } from './events/declaration.js';
 import { withInternals } from './internals.js';
-import { loadActive, loadCommand, loadPrompt } from './late.js';
+import { loadActive, loadCommand, loadPrompt, loadSubcommand } from './late.js';
 import type { Heartbeat } from './measurements/heartbeat.js';
 import type { Runs } from './measurements/runs.js';
 import { attempt } from './platform/attempt.js';
@@ -94,9 +94,9 @@ export function telemetryOf<Events extends EventDeclarations>(
     engine?.resume();
   }
 
-  async function ask(current: Engine, options: ConsentOptions): Promise<ConsentResult> {
+  async function ask(current: Engine, options: ConsentOptions, argv: readonly string[]): Promise<ConsentResult> {
     try {
-      return (await current.choices().shouldAsk(options)) ? await loadPrompt().ask(settings, current) : 'skipped';
+      return (await current.choices().shouldAsk(options, argv)) ? await loadPrompt().ask(settings, current) : 'skipped';
     } catch {
       return 'skipped';
     } finally {
@@ -116,12 +116,11 @@ export function telemetryOf<Events extends EventDeclarations>(
 
   const isQuestionOpen = (): boolean => attempt(() => engineUnlessStillOff()?.isQuestionOpen()) ?? false;
 
-  /** `defaults` is called only if there is something to ask. */
-  async function ensureConsent(options?: ConsentOptions, defaults?: () => ConsentOptions): Promise<ConsentResult> {
+  /** Where `options` is silent, the usual flags in `argv` skip the question. */
+  async function ensureConsent(options?: ConsentOptions, argv: readonly string[] = []): Promise<ConsentResult> {
     const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
     hints = { installMethod, launchSource };
-    if (!asking && isQuestionOpen())
-      asking = telemetry.waitForUser(() => ask(getEngine(), { ...defaults?.(), ...options }));
+    if (!asking && isQuestionOpen()) asking = telemetry.waitForUser(() => ask(getEngine(), options ?? {}, argv));
     if (!asking) attempt(resume);
     return asking ?? 'skipped';
   }
@@ -135,7 +134,9 @@ export function telemetryOf<Events extends EventDeclarations>(
   /** The arguments after `telemetry`, if `argv` is that command. The usual cases need no more code to be loaded. */
   function subcommandIn(argv: readonly string[]): string[] | undefined {
     if (argv[0] === 'telemetry') return argv.slice(1);
-    return argv.includes('telemetry') ? attempt(() => loadActive().subcommandIn(argv, settings.options)) : undefined;
+    return argv.includes('telemetry')
+      ? attempt(() => loadSubcommand().subcommandIn(argv, settings.options))
+      : undefined;
   }
 
   const telemetry: Telemetry = {
@@ -152,7 +153,7 @@ export function telemetryOf<Events extends EventDeclarations>(
         process.exitCode = await telemetry.command(subcommand);
         return undefined;
       }
-      await ensureConsent(options?.consent, () => loadActive().usualSkips(argv));
+      await ensureConsent(options?.consent, argv);
       const current = runsUnlessOff();
       return await (current ? current.main(action, argv) : action());
     },

@@ -20,6 +20,8 @@ export const LATE_GROUPS = [
   {
     engine: 'active',
     choices: 'engine/choices',
+    subcommand: 'arguments/subcommand',
+    notes: 'engine/notes',
     occasion: 'environment/occasion',
     closing: 'anonymous/closing',
     inspect: 'engine/inspect',

@@ -1,4 +1,5 @@
 // The user's choices, carried out.
+import { usualSkips } from '../arguments/skips.js';
 import type { Gate } from '../consent/gate.js';
 import { stepFor, switchOf } from '../consent/machine.js';
 import { type ConsentRecord, type DecidedBy, readRecord } from '../consent/record.js';
@@ -36,7 +37,7 @@ export interface Choices {
   /** Deletes what waits although there is no queue key. Throws if it cannot. The caller holds the state lock. */
   deleteKeyless(): void;
   /** Carries out the consent machine's step for an open question, short of asking. True if it is to ask. */
-  shouldAsk(options: ConsentOptions): Promise<boolean>;
+  shouldAsk(options: ConsentOptions, argv: readonly string[]): Promise<boolean>;
 }
 
 /** What follows a choice. */
@@ -106,7 +107,8 @@ export function createChoices(
       changeRecord(store, effects, (before) => bringUpToDate(before, request), UNASKED_WAIT_MS);
     },
     deleteKeyless: () => deleteWaiting(store, 'damaged', effects.now()),
-    async shouldAsk(options) {
+    async shouldAsk(given, argv) {
+      const options = { ...usualSkips(argv), ...given };
       const seen = readRecord(store);
       const { record, switches } = gate.look();
       const storable = !store.obstacle();

@@ -73,7 +73,7 @@ export function settingsOf(options: TelemetryOptions): Settings {
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
   check(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'must be a number from 0');
   const { askAgainDays = 1 } = options;
-  check(isAmount(askAgainDays) && askAgainDays > 0, 'askAgainDays', 'must be a number above 0');
+  check(Number.isFinite(askAgainDays) && askAgainDays > 0, 'askAgainDays', 'must be a number above 0');
   checkList(options.blockedValues, 'blockedValues');
   checkCollector(options);
   checkDeclaration(options);

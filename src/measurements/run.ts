@@ -1,6 +1,6 @@
 // One run: what is gathered while it lasts, and the event that it ends in.
 import type { Engine } from '../engine/engine.js';
-import type { Note } from '../engine/killed-runs.js';
+import type { Note } from '../engine/notes.js';
 import { agentOf } from '../environment/caller.js';
 import { attempt } from '../platform/attempt.js';
 import type { RunDescription } from './description.js';
@@ -54,9 +54,10 @@ export function startRun(parts: Parts, command: string, usage: Run['usage']): Ru
 
   function writeNote(): void {
     cancelNoting = undefined;
+    if (!run.isOwnedBy(ownerOf(parts))) return;
     note ??= killedRuns.newNote();
     const failure = failureOf({ failed: false, exitCode: 0 }, { outcome: 'cancelled', ...run.described });
-    if (run.isOwnedBy(ownerOf(parts))) note.write({ ...commonValues(), ...failure });
+    note.write({ ...commonValues(), ...failure });
   }
 
   function report(ending: Ending, duration_ms: number): void {
