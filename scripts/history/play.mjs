@@ -61,11 +61,11 @@ export async function play({ versions, steps }) {
       if (telemetry.capture(event, { mark, size, target: 'web' }).outcome === 'queued') oracle.queued(mark);
     },
     reach: (telemetry) => telemetry.reach('first'),
-    killedRun(_, { version }) {
+    async killedRun(_, { version }) {
       const telemetry = world.process(version);
       const mark = world.nextMark();
       world.timers = [];
-      telemetry.run('dev', () => new Promise(() => telemetry.record({ mark })));
+      await telemetry.main(() => telemetry.record({ mark }), { argv: ['dev', '--json'] });
       for (const timer of world.timers) attempt(timer);
       if (telemetry.status().active) oracle.noted(mark);
     },
