@@ -26,16 +26,13 @@ function write(files) {
   }
 }
 
-/** The sender's files as text, a line to a string, so that it can be read and compared. */
+/** The sender's files as text, line by line, so that it can be read and compared. */
 async function senderFiles(names) {
   const entries = [];
   for (const name of names) {
     const { code } = await transform(fs.readFileSync(path.join(dist, name), 'utf8'));
-    const lines = code
-      .trimEnd()
-      .split('\n')
-      .map((line) => JSON.stringify(line.trimStart()));
-    entries.push(`'./${name}': [\n${lines.join(',\n')}\n].join('\\n')`);
+    const text = code.replace(/^ +/gm, '').replace(/[\\`]|\$(?=\{)/g, '\\$&');
+    entries.push(`'./${name}': \`${text}\``);
   }
   return `// ${names.join(' and ')} as text, for a host that is bundled.\nmodule.exports = {\n${entries.join(',\n')}\n};\n`;
 }

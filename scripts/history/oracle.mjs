@@ -30,8 +30,9 @@ export function createOracle(world) {
 
   function checkCovered(sent) {
     const { version, id } = world.origins.get(sent.uuid);
-    const wanted = { ...wishOf(version), id: sent.distinct_id === id };
+    const wanted = { ...wishOf(version), id: sent.distinct_id === id, arch: false };
     if (sent.event === 'usage_summary') {
+      wanted.arch = 'arch' in sent.properties;
       Object.assign(wanted, { daily: sent.properties.period === 'day', epsilon: sent.properties.epsilon ?? Infinity });
     }
     for (const { name, shown, byTarget } of partsOf(sent)) {

@@ -77,6 +77,7 @@ export async function play({ versions, steps }) {
     },
     skip: (telemetry) => telemetry.ensureConsent({ skipPersistent: true }),
     flush: (telemetry) => telemetry.flush(),
+    send: (telemetry) => command(telemetry, ['send']),
     async prompt(telemetry, { answer, version }) {
       Object.assign(keyboard, { answer, notice: undefined });
       const result = await telemetry.ensureConsent();

@@ -20,7 +20,7 @@ function eventsOf(version) {
 
 /** All that a version would like to be agreed. */
 export function wishOf(version) {
-  const { collector, retentionDays = Infinity, summaries, hasId } = version;
+  const { collector, retentionDays = Infinity, summaries, hasId, hasArch } = version;
   return {
     collector,
     retentionDays,
@@ -28,6 +28,7 @@ export function wishOf(version) {
     daily: !summaries || summaries.every === 'day',
     epsilon: summaries?.epsilon ?? Infinity,
     id: hasId && !summaries,
+    arch: hasArch && Boolean(summaries),
     events: eventsOf(version),
   };
 }
@@ -39,6 +40,7 @@ const CONDITIONS = [
   [(screen, wanted) => screen.single >= wanted.single && screen.daily >= wanted.daily, /would send/],
   [(screen, wanted) => screen.epsilon >= wanted.epsilon, /would send/],
   [(screen, wanted) => screen.id >= wanted.id, /random ID/],
+  [(screen, wanted) => screen.arch >= wanted.arch, /architecture/],
 ];
 
 /** The row of an event in a notice. */
@@ -65,7 +67,9 @@ export function fullScreen(version, text, isLeftOut = () => false) {
     const fields = Object.entries(event.fields).filter(([field]) => !isLeftOut(name, field));
     events[name] = { ...event, fields: Object.fromEntries(fields) };
   }
-  return { ...wish, id: wish.id && /random ID/.test(text.replace(/\s+/g, ' ')), events };
+  const sentences = text.replace(/\s+/g, ' ');
+  const [id, arch] = [wish.id && /random ID/.test(sentences), wish.arch && /architecture/.test(sentences)];
+  return { ...wish, id, arch, events };
 }
 
 /** A notice of changes stands for what it names, and for what an earlier screen had if it names how the two differ. */
@@ -73,8 +77,9 @@ export function changesScreens(version, text, earlier) {
   const wish = wishOf(version);
   const sentences = text.replace(/\s+/g, ' ');
   const id = wish.id && (/random ID/.test(sentences) || earlier.some((screen) => screen.id));
-  return [false, ...(id ? [true] : [])].flatMap((withId) => {
-    const wanted = { ...wish, id: withId };
+  // A version has the ID or the architecture, never both.
+  return [{}, { id, arch: wish.arch }].flatMap((links) => {
+    const wanted = { ...wish, id: false, arch: false, ...links };
     const bases = earlier.filter((screen) =>
       CONDITIONS.every(([holds, words]) => holds(screen, wanted) || words.test(sentences)),
     );

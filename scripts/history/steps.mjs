@@ -16,6 +16,7 @@ const TRAITS = {
   collector: oneOf('Acme', 'Acme', 'Acme', 'Northwind'),
   retentionDays: oneOf(undefined, undefined, 30, 90),
   summaries: oneOf(undefined, undefined, undefined, {}, {}, { every: 'day' }, { epsilon: 1 }, { epsilon: 4 }),
+  hasArch: fc.boolean(),
   hasId: oneOf(true, true, true, false),
   hasMilestone: fc.boolean(),
   hasRuns: fc.boolean(),
@@ -48,7 +49,7 @@ const step = (weight, action, details = {}) => ({
   }),
 });
 
-const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id'];
+const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id', 'usage_summary.arch'];
 const FILES = ['consent.json', 'identity.json', 'counts.json', 'counts.jsonl', 'queue.jsonl', 'ledger.json'];
 
 const anyStep = fc.oneof(
@@ -58,6 +59,7 @@ const anyStep = fc.oneof(
   step(1, 'offFlag'),
   step(1, 'skip'),
   step(8, 'flush'),
+  step(4, 'send'),
   step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
   step(4, 'on'),
   step(2, 'except', { names: fc.subarray(NAMES, { minLength: 1, maxLength: 2 }) }),

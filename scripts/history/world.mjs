@@ -27,7 +27,7 @@ function settingsFor(version, number, send) {
     destination: { name: 'server', send },
     collectedBy: { name: version.collector, contact: 'example.com' },
     retentionDays: version.retentionDays,
-    anonymous: version.summaries,
+    anonymous: version.summaries && { ...version.summaries, context: version.hasArch ? ['arch'] : [] },
     identity: version.hasId ? undefined : 'none',
     milestones: version.hasMilestone ? ['first'] : undefined,
     commands: version.hasRuns ? ['dev'] : undefined,

@@ -46,7 +46,7 @@ export function closePeriod(closing: Closing, before: Totals): Totals {
   }
   const layouts = permittedLayouts(recipe.catalog, closing.permit);
   const counts = regroup(layouts, totals.counts);
-  const pending = summaryOf(recipe, totals, countsOf(layouts, counts, blurWith(closing)), closing.uuid);
+  const pending = summaryOf(recipe, totals, closing.permit, countsOf(layouts, counts, blurWith(closing)), closing.uuid);
   const summarised = [...totals.summarised, openPeriod(totals, recipe.every)].slice(-REMEMBERED_PERIODS);
   next = { ...next, pending, summarised };
   writeTotals(store, next);
@@ -60,5 +60,5 @@ export function closePeriod(closing: Closing, before: Totals): Totals {
 export function exactSummary(recipe: Recipe, totals: Totals, permit: Terms): TelemetryEvent {
   const layouts = permittedLayouts(recipe.catalog, permit);
   const counts = countsOf(layouts, regroup(layouts, totals.counts), (count) => count);
-  return summaryOf(recipe, totals, counts, () => PLACEHOLDER_ID);
+  return summaryOf(recipe, totals, permit, counts, () => PLACEHOLDER_ID);
 }

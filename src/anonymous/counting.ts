@@ -29,6 +29,8 @@ export interface Counting {
   addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string): void;
   /** Queues the summary of a period that has ended. Never throws. */
   catchUp(): void;
+  /** The same, and then that of the period that is running. Later counts go to the next. Throws if unstored. */
+  closeEarly(queueKey: string): void;
   /** The summary of the open period, exact, for display only. */
   soFar(permit: Terms, queueKey: string | undefined): TelemetryEvent;
 }
@@ -76,7 +78,9 @@ export function createCounting(
     return done;
   }
 
-  function bringUpToDate(queueKey: string): Totals | undefined {
+  const hasBegun = (totals: Totals): boolean => now() >= openPeriod(totals, every)[0];
+
+  function bringUpToDate(queueKey: string, isDue = hasEnded): Totals | undefined {
     const permit = gate.pass();
     if (!permit || identities.storedKey(permit) !== queueKey) return undefined;
     setDamagedTotalsAside(store);
@@ -84,7 +88,7 @@ export function createCounting(
     const stored = found && queuePending(found);
     if (stored?.pending) return stored;
     const totals = followClock(stored ?? firstTotals(), every, now());
-    if (hasEnded(totals)) {
+    if (isDue(totals)) {
       const closing = { recipe, store, scan, permit, queueKey, now: now(), uuid, secureRandom };
       return queuePending(loadClosing().closePeriod(closing, totals));
     }
@@ -114,6 +118,10 @@ export function createCounting(
       const permit = gate.pass();
       const queueKey = permit && identities.storedKey(permit);
       if (queueKey) attempt(() => checkPeriod(queueKey, false));
+    },
+    closeEarly(queueKey) {
+      quiet = undefined;
+      if (readTotals(store)) store.locked(() => bringUpToDate(queueKey, hasBegun));
     },
     soFar(permit, queueKey) {
       const stored = attempt(() => readTotals(store)) ?? firstTotals();

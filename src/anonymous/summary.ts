@@ -15,6 +15,7 @@ const AGES = { first_week: 7, first_month: 31, half_year: 183 };
 export interface Recipe {
   readonly catalog: Catalog;
   readonly version: string;
+  readonly runtime: readonly [name: string, major: number];
   readonly every: Every;
   readonly epsilon: number | undefined;
 }
@@ -67,20 +68,28 @@ export function countsOf(
   return Object.fromEntries(entries);
 }
 
-const minorOf = (version: string): string => /^v?(\d+(\.\d+)?)/.exec(version)?.[1] ?? 'other';
+/** A version as a summary without `patch` has it. */
+export const minorOf = (version: string): string => /^v?(\d+(\.\d+)?)/.exec(version)?.[1] ?? 'other';
 
-/** The minor version that made most of the counts. The one that runs stands in if none is known. */
-function mainVersion({ versions = {} }: Totals, running: string): string {
-  const captures = new Map([[minorOf(running), 0]]);
-  for (const [version, count] of Object.entries(versions)) {
-    captures.set(minorOf(version), (captures.get(minorOf(version)) ?? 0) + asCount(count));
+/** The version that made most of the counts. The one that runs stands in if none is known. */
+function mainVersion({ versions = {} }: Totals, running: string, isWhole: boolean): string {
+  const captures = new Map<string, number>();
+  for (const [version, count] of [[running, 0] as const, ...Object.entries(versions)]) {
+    const name = isWhole ? version : minorOf(version);
+    captures.set(name, (captures.get(name) ?? 0) + asCount(count));
   }
   const most = Math.max(...captures.values());
   return [...captures].findLast(([, count]) => count === most)?.[0] ?? 'other';
 }
 
-/** The summary of the open period, around its finished `counts`. */
-export function summaryOf(recipe: Recipe, totals: Totals, counts: JsonObject, newId: () => string): TelemetryEvent {
+/** The summary of the open period, around its finished `counts`, with the context that the permit covers. */
+export function summaryOf(
+  recipe: Recipe,
+  totals: Totals,
+  { context = [] }: Terms,
+  counts: JsonObject,
+  newId: () => string,
+): TelemetryEvent {
   const period = lengthOf(totals, recipe.every);
   const [start] = openPeriod(totals, recipe.every);
   const monthOf = (time: number): string => toMinute(time).slice(0, 7);
@@ -89,10 +98,12 @@ export function summaryOf(recipe: Recipe, totals: Totals, counts: JsonObject, ne
     period,
     install_age: Object.entries(AGES).find(([, limit]) => days < limit)?.[0] ?? 'older',
     first_in_month: !totals.summarised.some(([from]) => monthOf(from) === monthOf(start)),
-    app_version: mainVersion(totals, recipe.version),
+    app_version: mainVersion(totals, recipe.version, context.includes('patch')),
     os: process.platform,
     counts,
   };
+  if (context.includes('arch')) properties.arch = process.arch;
+  if (context.includes('runtime')) [properties.runtime, properties.runtime_major] = recipe.runtime;
   if (recipe.epsilon !== undefined) properties.epsilon = recipe.epsilon;
   return { event: SUMMARY, uuid: newId(), timestamp: toMinute(start), distinct_id: newId(), properties };
 }

@@ -10,7 +10,7 @@ export const SYNONYMS: Readonly<Record<string, string>> = {
   enable: 'on',
 };
 
-const SUBCOMMANDS = ['status', 'on', 'off', 'local', 'preview', 'purge', 'history', 'feedback', 'help'];
+const SUBCOMMANDS = ['status', 'on', 'off', 'local', 'preview', 'send', 'purge', 'history', 'feedback', 'help'];
 const OUR_FLAGS = ['--json', '--help', '-h'];
 
 /**

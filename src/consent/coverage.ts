@@ -1,6 +1,7 @@
 // What a user's yeses cover of a declaration. Pure.
 import { own } from '../platform/json.js';
 import {
+  contextWhere,
   countFields,
   coveredEvent,
   coversConditions,
@@ -22,12 +23,13 @@ export function isAgreedWhole(declared: Terms, yeses: readonly Terms[]): boolean
   return yeses.some((yes) => JSON.stringify(yes) === text);
 }
 
-/** The most of the declared ID and trace that any one yes allows. An ID keeps the life that was agreed. */
+/** The most of the declared ID, trace and context that any one yes allows. An ID keeps the life that was agreed. */
 function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
-  let best: Links = { rotateDays: null, trace: false };
+  let best: Links = { rotateDays: null, trace: false, context: undefined };
   for (const yes of yeses) {
     const rotateDays = Math.min(declared.rotateDays ?? 0, yes.rotateDays ?? 0) || null;
-    const links = { rotateDays, trace: declared.trace && yes.trace };
+    const context = contextWhere(declared.context, (name) => yes.context?.includes(name));
+    const links = { rotateDays, trace: declared.trace && yes.trace, context };
     if (!coversLinks(best, links) && (rotateDays ?? 0) >= (best.rotateDays ?? 0)) best = links;
   }
   return best;
@@ -35,7 +37,7 @@ function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
 
 /**
  * The part of `declared` that may leave; `undefined` if nothing may. Yeses are never merged: each event, with its
- * fields, is covered by a single yes, which also covers the conditions, ID and trace that it would leave with.
+ * fields, is covered by a single yes, which also covers the conditions and links that it would leave with.
  */
 export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | undefined {
   if (isAgreedWhole(declared, yeses)) return declared;

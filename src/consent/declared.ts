@@ -1,7 +1,7 @@
-import type { AnonymousOptions } from '../events/declaration.js';
+import { type AnonymousOptions, SUMMARY_CONTEXT } from '../events/declaration.js';
 import { type Limits, limitsOf } from '../events/limits.js';
 import type { Catalog, EventSpec } from '../events/spec.js';
-import type { EventTerms, Terms } from './terms.js';
+import { contextWhere, type EventTerms, type Terms } from './terms.js';
 
 /** All about a host that a yes depends on. */
 export interface Declaration {
@@ -37,6 +37,7 @@ export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration
     summaries: anonymous ? { every: anonymous.every ?? 'week', epsilon: anonymous.epsilon ?? null } : null,
     rotateDays: rotateDays ?? null,
     trace: joinTrace,
+    context: contextWhere(SUMMARY_CONTEXT, (name) => anonymous?.context?.includes(name)),
     events,
   };
 }

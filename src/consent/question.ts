@@ -14,9 +14,9 @@ export interface Question {
 
 /** `wanted` less what the user has `seen` and has not `agreed` to. */
 function withoutRefused(wanted: Terms, seen: Terms, agreed: Terms): Terms {
-  const { events } = leaveOut(wanted, withheldNames(seen, agreed));
+  const { events, context } = leaveOut(wanted, withheldNames(seen, agreed));
   const rotateDays = seen.rotateDays === wanted.rotateDays ? agreed.rotateDays : wanted.rotateDays;
-  return { ...wanted, rotateDays, trace: seen.trace ? agreed.trace : wanted.trace, events };
+  return { ...wanted, rotateDays, trace: seen.trace ? agreed.trace : wanted.trace, context, events };
 }
 
 /** The question about what a host declares and the user has neither agreed to nor refused, if there is any. */

@@ -1,7 +1,11 @@
-// The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id` and `trace`. Pure.
+// The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id`, `trace`, and
+// for a summary's context the likes of `usage_summary.arch`. Pure.
+import { SUMMARY } from '../events/spec.js';
 import { own } from '../platform/json.js';
 import { hasField } from './coverage.js';
-import type { EventTerms, Terms } from './terms.js';
+import { contextBeyond, contextWhere, type EventTerms, type Terms } from './terms.js';
+
+const contextName = (name: string): string => `${SUMMARY}.${name}`;
 
 const fieldNames = (name: string, { fields }: EventTerms): string[] =>
   Object.keys(fields).map((field) => `${name}.${field}`);
@@ -11,10 +15,10 @@ export function namesIn(terms: Terms): string[] {
   const names = Object.entries(terms.events).flatMap(([name, event]) => [name, ...fieldNames(name, event)]);
   if (terms.rotateDays !== null) names.push('install_id');
   if (terms.trace) names.push('trace');
-  return names;
+  return [...names, ...(terms.context ?? []).map(contextName)];
 }
 
-/** What `--only` leaves out when it is given `chosen`. It chooses among events, and leaves the ID as it is. */
+/** What `--only` leaves out when it is given `chosen`. It chooses among events, and leaves the links as they are. */
 export function namesBesides(declared: Terms, chosen: readonly string[]): string[] {
   return Object.entries(declared.events).flatMap(([name, event]) => {
     if (chosen.includes(name)) return [];
@@ -33,7 +37,8 @@ export function leaveOut(terms: Terms, names: readonly string[]): Terms {
     events[name] = { ...event, fields: Object.fromEntries(fields) };
   }
   const rotateDays = names.includes('install_id') ? null : terms.rotateDays;
-  return { ...terms, rotateDays, trace: terms.trace && !names.includes('trace'), events };
+  const context = contextWhere(terms.context, (name) => !names.includes(contextName(name)));
+  return { ...terms, rotateDays, trace: terms.trace && !names.includes('trace'), context, events };
 }
 
 /** The names of what `declared` has and its part `permit` lacks. */
@@ -45,5 +50,5 @@ export function withheldNames(declared: Terms, permit: Terms | undefined): strin
   });
   if (permit && permit.rotateDays !== declared.rotateDays) names.push('install_id');
   if (permit && permit.trace !== declared.trace) names.push('trace');
-  return names;
+  return [...names, ...contextBeyond(permit, declared).map(contextName)];
 }

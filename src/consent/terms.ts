@@ -1,4 +1,5 @@
 // What a yes is given to, and when one screen allows what another asks for. Pure.
+import type { SummaryContext } from '../events/declaration.js';
 import { isWithin, type Limits } from '../events/limits.js';
 import { isObject, own } from '../platform/json.js';
 
@@ -20,6 +21,8 @@ export interface Links {
   /** The life of the ID, or null if there is none. */
   readonly rotateDays: number | null;
   readonly trace: boolean;
+  /** What a summary adds about the machine and the host. Absent if that is nothing. */
+  readonly context?: readonly SummaryContext[];
 }
 
 /** One event, as the user agrees to it. */
@@ -77,8 +80,26 @@ export function coversConditions(agreed: Conditions, wanted: Conditions): boolea
   );
 }
 
+/** The part of a context that `isKept`, in the form that terms hold it in. */
+export function contextWhere(
+  context: Links['context'],
+  isKept: (name: SummaryContext) => boolean | undefined,
+): Links['context'] {
+  const kept = context?.filter(isKept);
+  return kept?.length ? kept : undefined;
+}
+
+/** The context that `wanted` has and `agreed` lacks. */
+export function contextBeyond(agreed: Links | undefined, wanted: Links): SummaryContext[] {
+  return wanted.context?.filter((name) => !agreed?.context?.includes(name)) ?? [];
+}
+
 export function coversLinks(agreed: Links, wanted: Links): boolean {
-  return (wanted.rotateDays ?? 0) <= (agreed.rotateDays ?? 0) && (agreed.trace || !wanted.trace);
+  return (
+    (wanted.rotateDays ?? 0) <= (agreed.rotateDays ?? 0) &&
+    (agreed.trace || !wanted.trace) &&
+    contextBeyond(agreed, wanted).length === 0
+  );
 }
 
 /** The event `name` with those of its fields that `agreed` covers; `undefined` if it does not cover the event. */
@@ -117,6 +138,7 @@ export function addScreen(screens: readonly Terms[], added: Terms): readonly Ter
 
 function isTerms(value: unknown): boolean {
   if (!isObject(value) || !isObject(value.events) || typeof value.summaries !== 'object') return false;
+  if (!Array.isArray(value.context ?? [])) return false;
   return Object.values(value.events).every(
     (event) => isObject(event) && isObject(event.fields) && Object.values(event.fields).every(isObject),
   );

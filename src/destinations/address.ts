@@ -20,3 +20,6 @@ export function optionalText(value: unknown, where: string): string {
   check(typeof (value ?? '') === 'string', where, 'must be a string or undefined');
   return ((value ?? '') as string).trim();
 }
+
+/** True for a text with one of PostHog's secret keys or tokens. Only a project's key, `phc_…`, is public. */
+export const holdsSecretKey = (text: string): boolean => /\bph[xsar]_/.test(text);

@@ -8,6 +8,8 @@ export interface Checked {
   readonly origin: string;
   /** False in a build with no key. */
   readonly live: boolean;
+  /** It is not live because it was given a key that must not ship. */
+  readonly hasSecretKey?: boolean;
   /** Whether events may carry the trace in `TRACEPARENT`. */
   readonly joinTrace?: boolean;
   /** Code of others that it needs for sending: its file in the package, and for bundles the same as text. */

@@ -1,7 +1,8 @@
 import { check, checkKeys } from '../events/check.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { asCount, isObject, type Json, type JsonObject, parseObject } from '../platform/json.js';
-import { checkedUrl, optionalText } from './address.js';
+import { DAY_MS } from '../platform/time.js';
+import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol } from './contract.js';
 import { resultOf } from './reply.js';
 
@@ -37,8 +38,22 @@ export function checkOtlp(options: OtlpOptions, service: string): CheckedOtlp {
   const given = optionalText(options.url, 'otlp(): url');
   const url = given ? checkedUrl(given, 'otlp(): url') : undefined;
   if (url?.pathname === '/') url.pathname = '/v1/logs';
-  return { kind: 'otlp', origin: url?.origin ?? '', live: !!url, url: url?.href ?? '', headers, service, joinTrace };
+  const hasSecretKey = Object.values(headers).some(holdsSecretKey);
+  const live = url !== undefined && !hasSecretKey;
+  return {
+    kind: 'otlp',
+    origin: url?.origin ?? '',
+    live,
+    hasSecretKey,
+    url: url?.href ?? '',
+    headers,
+    service,
+    joinTrace,
+  };
 }
+
+/** The attributes that hold the `timestamp` of a record which is dated later. */
+export const TRUE_TIME = { summary: 'period_start', event: 'askfirst.captured_at' } as const;
 
 const SEVERITY_INFO = 9;
 /** The only statuses that the specification allows a client to retry. */
@@ -56,8 +71,18 @@ function keyValues(object: JsonObject): JsonObject[] {
   return Object.entries(object).map(([key, value]) => ({ key, value: anyValue(value) }));
 }
 
-function logRecord({ event, uuid, timestamp, distinct_id, properties, trace }: TelemetryEvent): JsonObject {
-  const time = `${Date.parse(timestamp)}000000`;
+/** Log stores drop what is over a week old. So a summary, or an event that waited long, is dated to the day it leaves. */
+function dating({ event, timestamp }: TelemetryEvent, now: number): { ms: number; attributes?: JsonObject } {
+  const today = now - (now % DAY_MS);
+  const ms = Date.parse(timestamp);
+  if (event === SUMMARY) return { ms: today, attributes: { [TRUE_TIME.summary]: timestamp } };
+  return now - ms > 6 * DAY_MS ? { ms: today, attributes: { [TRUE_TIME.event]: timestamp } } : { ms };
+}
+
+function logRecord(sent: TelemetryEvent): JsonObject {
+  const { event, uuid, distinct_id, properties, trace } = sent;
+  const { ms, attributes } = dating(sent, Date.now());
+  const time = `${ms}000000`;
   return {
     timeUnixNano: time,
     observedTimeUnixNano: time,
@@ -65,7 +90,7 @@ function logRecord({ event, uuid, timestamp, distinct_id, properties, trace }: T
     eventName: event,
     // For back ends that are older than `eventName`.
     body: anyValue(event),
-    attributes: keyValues({ ...properties, distinct_id, 'log.record.uid': uuid }),
+    attributes: keyValues({ ...properties, ...attributes, distinct_id, 'log.record.uid': uuid }),
     ...(trace && { traceId: trace.trace_id, spanId: trace.span_id, flags: trace.flags }),
   };
 }

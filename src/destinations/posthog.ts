@@ -2,14 +2,14 @@ import type { PostHog } from 'posthog-node/edge';
 import { checkKeys } from '../events/check.js';
 import type { TelemetryEvent } from '../events/spec.js';
 import { failure } from '../platform/attempt.js';
-import { checkedUrl, optionalText } from './address.js';
+import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol, Request } from './contract.js';
 import { loadPosthogText } from './posthog-text.js';
 import { resultOf } from './reply.js';
 
 /** The options of `posthog`. */
 export interface PosthogOptions {
-  /** The project's public key. Without one, telemetry is inert. */
+  /** The project's public key. Without one, or with a secret one such as `phx_…`, telemetry is inert. */
   readonly key: string | undefined;
   /** The ingestion host. There is no default. */
   readonly host: string;
@@ -29,11 +29,13 @@ export function checkPosthog(options: PosthogOptions): CheckedPosthog {
   checkKeys(options, 'posthog()', ['kind', 'key', 'host']);
   const key = optionalText(options.key, 'posthog(): key');
   const url = key || options.host ? checkedUrl(options.host, 'posthog(): host') : undefined;
+  const hasSecretKey = holdsSecretKey(key);
   return {
     kind: 'posthog',
     origin: url?.origin ?? '',
-    live: key !== '',
-    key,
+    live: key !== '' && !hasSecretKey,
+    hasSecretKey,
+    key: hasSecretKey ? '' : key,
     url: url ? url.origin + url.pathname : '',
     library: { file: './vendor/posthog-node.cjs', text: Reflect.get(options, LIBRARY_TEXT) },
   };

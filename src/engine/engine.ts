@@ -8,6 +8,7 @@ import { openQuestion } from '../consent/question.js';
 import { type ConsentRecord, hasLapsed, stateOf } from '../consent/record.js';
 import { createSwitchReader } from '../consent/switches.js';
 import type { Terms } from '../consent/terms.js';
+import { runtimeOf } from '../environment/probes.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
 import type { AnonymousOptions } from '../events/declaration.js';
 import type { EventSpec, TelemetryEvent } from '../events/spec.js';
@@ -59,6 +60,8 @@ export interface Engine {
   /** Sees to what earlier runs left: a queue, the note of one that was killed, or counts whose period has ended. */
   resume(): void;
   flush(timeoutMs: number): Promise<{ sent: number; pending: number }>;
+  /** Queues all that can leave now, a summary of the running period included. It starts no delivery. */
+  gather(): void;
   /** The fields that say how the host was installed and launched. */
   provenance(): { install_method: string; launch_source: string };
   inspect(): Inspection;
@@ -88,7 +91,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   const blockedValues = [...(effects.machine.blockedValues ?? []), ...(options.blockedValues ?? [])];
   const scan = createEventScanner({ ...effects.machine, blockedValues });
 
-  const { deliverSoon, flush, sendNow } = effects.createDelivery({
+  const delivery = effects.createDelivery({
     store,
     destination,
     mode: options.delivery ?? 'auto',
@@ -97,6 +100,11 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     markerFiles: effects.markerFiles,
     processEnd: effects.processEnd,
   });
+
+  let isGathering = false;
+  function deliverSoon(key: string): void {
+    if (!isGathering) delivery.deliverSoon(key);
+  }
 
   const counting = options.anonymous && startCounting(options.anonymous);
   const stages = {
@@ -118,7 +126,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   );
 
   function startCounting({ every = 'week', epsilon }: AnonymousOptions): Counting {
-    const recipe = { catalog, version: settings.version, every, epsilon };
+    const recipe = { catalog, version: settings.version, runtime: runtimeOf(process.versions), every, epsilon };
     const parts = { store, gate, identities, scan, queueSummary: (summary: TelemetryEvent) => queueSummary(summary) };
     return createCounting(recipe, parts, effects);
   }
@@ -182,14 +190,25 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     capture,
     killedRuns,
     buildByHand: (spec, values, id) => buildAndScan(stages, spec, values, { id }),
-    sendByHand: sendNow,
+    sendByHand: delivery.sendNow,
     resume() {
       const key = keyIfQueued();
       if (key) deliverSoon(key);
     },
     async flush(timeoutMs) {
-      const sent = keyIfQueued() ? await flush(Math.max(0, timeoutMs - FLUSH_MARGIN_MS)).catch(() => 0) : 0;
+      const left = Math.max(0, timeoutMs - FLUSH_MARGIN_MS);
+      const sent = keyIfQueued() ? await delivery.flush(left).catch(() => 0) : 0;
       return { sent, pending: countQueued(store) };
+    },
+    gather() {
+      const key = queueKey();
+      isGathering = true;
+      try {
+        killedRuns.report();
+        if (key) counting?.closeEarly(key);
+      } finally {
+        isGathering = false;
+      }
     },
     provenance,
     inspect: () => loadInspection().inspect(settings, { declared, store, gate, builder, counting }, effects.now),

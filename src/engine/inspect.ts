@@ -2,6 +2,7 @@
 import path from 'node:path';
 import type { Counting } from '../anonymous/counting.js';
 import { damagedTotals, emptyTotals, totalsSoFar } from '../anonymous/counts.js';
+import { type Every, periodAt } from '../anonymous/periods.js';
 import { currentAnswers } from '../consent/answers.js';
 import { type Permit, permitFor } from '../consent/coverage.js';
 import type { Gate, GateState } from '../consent/gate.js';
@@ -14,6 +15,7 @@ import { toWire } from '../destinations/destination.js';
 import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
+import { toMinute } from '../platform/time.js';
 import { DATA, type Store } from '../store/folder.js';
 import { readHistory } from '../store/history.js';
 import { type Identity, LOCAL_IDENTITY, readIdentity } from '../store/identity.js';
@@ -84,14 +86,24 @@ export function inspect(
     return { ...queue, damaged: queue.damaged + (counts?.damaged ?? 0), identity, queueKey };
   }
 
+  /** The open period of anonymous mode. */
+  function outlook({ state, reason }: GateState, permit = declared, queueKey?: string): Partial<Status> {
+    if (!counting || (!state.enabled && reason !== 'local')) return {};
+    const { timestamp, properties } = counting.soFar(permit, queueKey);
+    const [, end] = periodAt(Date.parse(timestamp), properties.period as Every);
+    const counts = properties.counts as JsonObject;
+    return state.enabled ? { counts, nextSummary: toMinute(end).slice(0, 10) } : { counts };
+  }
+
   function status(): Status {
     const seen = gate.look();
     const { reason, state, record, switches } = seen;
-    const { identity, events, damaged, expired } = stored(seen);
-    const { withheld, allowed } = coverage(seen);
+    const { identity, events, damaged, expired, queueKey } = stored(seen);
+    const { permit, withheld, allowed } = coverage(seen);
     const ledger = readLedger(store);
     const losses = { evicted: ledger.evicted + expired, refused: ledger.refused, damaged: ledger.damaged + damaged };
     const causes: Record<string, string | undefined> = {
+      no_destination: destination.hasSecretKey ? 'secret_key' : undefined,
       do_not_track: 'DO_NOT_TRACK',
       flag: OFF_FLAG,
       env: switches.variable,
@@ -111,6 +123,7 @@ export function inspect(
       collectedBy: options.collectedBy ? { ...options.collectedBy } : null,
       retentionDays: options.retentionDays ?? null,
       queued: events.length,
+      ...outlook(seen, permit, queueKey),
       rejected: ledger.rejected,
       lost: losses.evicted + losses.refused + losses.damaged,
       ...losses,

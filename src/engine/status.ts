@@ -6,7 +6,7 @@ export interface Status {
   /** True if events are being collected and sent. */
   readonly active: boolean;
   readonly reason: Reason;
-  /** The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`. */
+  /** The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`; `secret_key` for such a build. */
   readonly cause: string | null;
   readonly decided: boolean;
   readonly enabled: boolean;
@@ -20,6 +20,10 @@ export interface Status {
   readonly retentionDays: number | null;
   /** Events that wait to be sent. */
   readonly queued: number;
+  /** In anonymous mode, the exact counts of the open period, laid out as in a summary. Absent without a yes or `local`. */
+  readonly counts?: JsonObject;
+  /** In anonymous mode after a yes, the UTC date from which a run sends those counts, as in `2026-01-12`. */
+  readonly nextSummary?: string;
   /** Events that the scanner stopped. */
   readonly rejected: number;
   /** The sum of the next three. */

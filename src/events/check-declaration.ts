@@ -3,7 +3,7 @@ import { isObject, own } from '../platform/json.js';
 import { BUILT_IN_NAMES, builtInEvents, HEARTBEAT_FIELDS } from './built-in.js';
 import { check, checkField, checkKeys, checkList, checkName } from './check.js';
 import { CONTEXT_NAMES } from './context.js';
-import type { Declared, EventDeclaration } from './declaration.js';
+import { type Declared, type EventDeclaration, SUMMARY_CONTEXT } from './declaration.js';
 import { KINDS, kindOf } from './field.js';
 import { counterField, type EventSpec } from './spec.js';
 
@@ -70,10 +70,12 @@ function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): 
 }
 
 function checkAnonymous(anonymous: NonNullable<Declared['anonymous']>): void {
-  checkKeys(anonymous, 'anonymous', ['every', 'epsilon']);
-  const { every = 'week', epsilon = 1 } = anonymous;
+  checkKeys(anonymous, 'anonymous', ['every', 'epsilon', 'context']);
+  const { every = 'week', epsilon = 1, context = [] } = anonymous;
   check(every === 'day' || every === 'week', 'anonymous: every', 'must be day or week');
   check(Number.isFinite(epsilon) && epsilon > 0, 'anonymous: epsilon', 'must be a number above 0');
+  const isKnown = Array.isArray(context) && context.every((name) => SUMMARY_CONTEXT.includes(name));
+  check(isKnown, 'anonymous: context', `must be a list with any of ${SUMMARY_CONTEXT.join(', ')}`);
 }
 
 function basesOf(name: string, declared: Declared): EventSpec[] {

@@ -11,12 +11,19 @@ export interface EventDeclaration {
   readonly by?: string;
 }
 
+/** What a summary can say about the machine and the host, besides the system and the minor version. */
+export const SUMMARY_CONTEXT = ['runtime', 'arch', 'patch'] as const;
+
+export type SummaryContext = (typeof SUMMARY_CONTEXT)[number];
+
 /** The options of anonymous mode. */
 export interface AnonymousOptions {
   /** How often a summary is sent: after each UTC day, or each ISO week (the default). */
   readonly every?: 'day' | 'week';
   /** Sends used or not in place of counts, each flipped with probability 1 / (1 + e^epsilon). Smaller hides more. */
   readonly epsilon?: number;
+  /** Adds the runtime with its major version, the architecture, or the whole version. Each needs its own yes. */
+  readonly context?: readonly SummaryContext[];
 }
 
 /** The host's events by name. Under the name of a ready-made event, an entry adds to that event. */

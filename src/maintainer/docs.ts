@@ -22,6 +22,12 @@ function undeclared({ options }: Settings): string[] {
     .map(([option, what]) => `Note: ${option} is not set, so users are not told ${what}.`);
 }
 
+function secretKey({ destination }: Settings): string[] {
+  const note = `The destination has one of PostHog's secret keys, so nothing is sent. Revoke
+that key, since it ships inside your tool, and use the project's public one (phc_…).`;
+  return destination.hasSecretKey ? [note] : [];
+}
+
 function overBudget({ catalog }: Settings, budget: number): string[] {
   return [...catalog.values()]
     .filter((spec) => spec.source !== 'user' && bitsOfEvent(spec) > budget)
@@ -53,7 +59,7 @@ options. The page goes to stdout, as Markdown.
       ...(values.check === undefined ? [] : staleness(values.check, page, settings)),
       ...(budget === undefined ? [] : overBudget(settings, Number(budget))),
     ];
-    const messages = [...undeclared(settings), ...faults];
+    const messages = [...secretKey(settings), ...undeclared(settings), ...faults];
     if (messages.length > 0) await print(process.stderr, messages.join('\n'));
     return faults.length > 0 ? 1 : 0;
   },

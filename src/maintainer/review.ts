@@ -10,17 +10,20 @@ const MARK = '<!-- What a yes covers, for askfirst docs --check: ';
 
 /** The line by which a page remembers its terms. */
 export function termsLine(settings: Settings): string {
-  const json = JSON.stringify({ destination: settings.destination.origin, terms: toTermList(termsOf(settings)) });
+  const terms = termsOf(settings);
+  const { origin } = settings.destination;
+  const json = JSON.stringify({ destination: origin, terms: toTermList(terms), context: terms.context });
   return `${MARK}${json.replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
 }
 
 /** Which changes since `line` will ask users again. */
 function questions(line: string | undefined, settings: Settings): string[] {
-  const { destination, terms } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
+  const { destination, terms, context } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
   const saved = fromTermList(terms);
   if (!saved) return ['That page does not record its terms, so whether users will be asked again is not known.'];
   const { origin } = settings.destination;
-  const question = openQuestion(termsOf(settings), { yeses: [saved], asked: [], leftOut: [] });
+  const yes = { ...saved, context: Array.isArray(context) ? context : undefined };
+  const question = openQuestion(termsOf(settings), { yeses: [yes], asked: [], leftOut: [] });
   const { rows, sentences } = question ? describeChanges(question) : { rows: [], sentences: [] as string[] };
   if (origin && destination && origin !== destination)
     sentences.unshift(`Events go to ${origin}, in place of ${destination}.`);

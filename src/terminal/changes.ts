@@ -4,6 +4,7 @@ import { hasField } from '../consent/coverage.js';
 import type { Question } from '../consent/question.js';
 import {
   type Conditions,
+  contextBeyond,
   type EventTerms,
   isAsCoarse,
   isAtMost,
@@ -15,6 +16,12 @@ import {
 import { kindOf } from '../events/field.js';
 import { isWithin, kindName, type Limits } from '../events/limits.js';
 import { own } from '../platform/json.js';
+
+const CONTEXT_IN_WORDS = {
+  runtime: 'the runtime with its major version (such as Node 22)',
+  arch: 'the architecture (such as arm64)',
+  patch: 'the whole version, down to its patch number',
+};
 
 const inWords = (limits: Limits): string | undefined => kindOf(limits).limits?.inWords(limits);
 const keptFor = (days: number | null): string => (days === null ? 'no stated time' : `${days} days`);
@@ -35,6 +42,8 @@ export function linkSentences(now: Links, was: Links = { rotateDays: null, trace
   }
   if (now.trace && !was.trace)
     sentences.push('Events join the trace in TRACEPARENT, which can link them to other records.');
+  const context = contextBeyond(was, now).map((name) => CONTEXT_IN_WORDS[name]);
+  if (context.length > 0) sentences.push(`Each summary also has ${context.join(' and ')}.`);
   return sentences;
 }
 

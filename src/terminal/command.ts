@@ -12,13 +12,14 @@ import { off, purge } from './deleting.js';
 import { CommandError } from './errors.js';
 import { feedback } from './feedback.js';
 import { canonical } from './json-layout.js';
+import { send } from './send.js';
 import { status } from './status.js';
 import type { Output, Subcommand } from './subcommand.js';
 import { paragraphs, print, stylesFor, table, wrap } from './text.js';
 import { history, preview } from './views.js';
 
 function subcommandsOf({ options }: Settings): Record<string, Subcommand> {
-  return { status, on, off, local, preview, purge, history, ...(options.feedback && { feedback }) };
+  return { status, on, off, local, preview, send, purge, history, ...(options.feedback && { feedback }) };
 }
 
 function overview(settings: Settings): string {

@@ -11,6 +11,8 @@ import type { EventSpec } from '../events/spec.js';
 /** Some properties, and what they can hold. */
 export type Row = readonly [names: readonly string[], holds: string];
 
+const RUNTIME_ROW: Row = [['runtime', 'runtime_major'], 'Such as `node` and `22`'];
+
 /** The fields of an event. Of one that is only counted, the values that are counted, but for those of its `by`. */
 export function fieldRows(spec: EventSpec): Row[] {
   const values = spec.counted
@@ -37,7 +39,7 @@ export function contextRows({ name, rotateDays, destination }: Settings): Row[] 
     [['timestamp'], 'The time, floored to the minute'],
     [['app_version'], `The version of ${name}`],
     [['os', 'arch'], 'Such as `linux` and `x64`'],
-    [['runtime', 'runtime_major'], 'Such as `node` and `22`'],
+    RUNTIME_ROW,
     [['schema_version', 'sample_rate'], "The version of this format, and the event's sample rate"],
     [['env_kind'], asCode(ENV_KINDS)],
     [['env_markers'], 'Five booleans: CI, cloud IDE, container, terminal, display'],
@@ -46,7 +48,7 @@ export function contextRows({ name, rotateDays, destination }: Settings): Row[] 
 }
 
 /** What is in a summary. */
-export function summaryRows({ every = 'week', epsilon }: AnonymousOptions): Row[] {
+export function summaryRows({ every = 'week', epsilon, context = [] }: AnonymousOptions): Row[] {
   const counts =
     epsilon === undefined
       ? 'How often each event and each value below occurred, rounded at random to a power of two'
@@ -56,7 +58,9 @@ export function summaryRows({ every = 'week', epsilon }: AnonymousOptions): Row[
     [['period', 'timestamp'], `\`${every}\`, and its start`],
     [['install_age'], asCode(['first_week', 'first_month', 'half_year', 'older'])],
     [['first_in_month'], "Whether it is this install's first summary of the month"],
-    [['app_version', 'os'], 'Such as `1.4` and `linux`'],
+    [['app_version', 'os'], `Such as ${asCode([context.includes('patch') ? '1.4.2' : '1.4'])} and \`linux\``],
+    ...(context.includes('arch') ? [[['arch'], 'Such as `x64`'] as const] : []),
+    ...(context.includes('runtime') ? [RUNTIME_ROW] : []),
     [['distinct_id', 'uuid'], 'Random, and new for every summary'],
     ...(epsilon === undefined ? [] : [[['epsilon'], `${epsilon}`] as const]),
   ];

@@ -15,7 +15,12 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
     case 'active':
       return { why: 'you agreed to it', next: `To turn it off: ${name} telemetry off` };
     case 'no_destination':
-      return { why: 'this build has nowhere to send to', next: look };
+      return status.cause
+        ? {
+            why: "this build has a secret key in place of the project's public one",
+            next: `Tell its maintainers. ${look}`,
+          }
+        : { why: 'this build has nowhere to send to', next: look };
     case 'no_permission':
       return {
         why: 'the runtime does not permit it',

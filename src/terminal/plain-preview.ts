@@ -33,7 +33,7 @@ export function plainPreview(settings: Settings, terms: Terms): string {
     return [section(`${spec.name}: ${spec.purpose}`, fresh), also].filter(Boolean).join('\n');
   });
   const { anonymous } = options;
-  return anonymous
-    ? paragraphs(section(`One summary a ${anonymous.every ?? 'week'} is sent:`, summaryRows(anonymous)), ...events)
-    : paragraphs(...events, section('With each event:', contextRows(settings)));
+  if (!anonymous) return paragraphs(...events, section('With each event:', contextRows(settings)));
+  const rows = summaryRows({ ...anonymous, context: terms.context });
+  return paragraphs(section(`One summary a ${anonymous.every ?? 'week'} is sent:`, rows), ...events);
 }

@@ -14,6 +14,12 @@ export interface Sending {
   beforeSending?(): Promise<void>;
 }
 
+/** What a command that sends ends with in a dry run. */
+export function debugError({ prefix }: Settings): CommandError {
+  const variable = `${prefix}_TELEMETRY_DEBUG`;
+  return new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
+}
+
 /**
  * Sends one event that the user asked for, whatever their stored decision, and stores nothing. It passes the
  * switches and the scanner like any other. Resolves to the event as it left; rejects with a `CommandError`.
@@ -41,8 +47,7 @@ export async function sendOnce(
   }
   if (effects.dryRun) {
     effects.observe?.({ outcome: 'inactive', name, event });
-    const variable = `${settings.prefix}_TELEMETRY_DEBUG`;
-    throw new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
+    throw debugError(settings);
   }
   await sending.beforeSending?.();
   const error = await engine.sendByHand(event, sending.timeoutMs ?? 5000);

@@ -1,4 +1,5 @@
 import type { Problem, Status } from '../engine/status.js';
+import { isObject } from '../platform/json.js';
 import { explain } from './explain.js';
 import { allowedSentences, collectorRows } from './notice.js';
 import type { Subcommand } from './subcommand.js';
@@ -26,6 +27,12 @@ function losses(status: Status): string {
   return causes.length > 0 ? ` (${causes.map((cause) => `${status[cause]} ${cause}`).join(', ')})` : '';
 }
 
+function countsSoFar({ counts }: Status): string | undefined {
+  if (!counts) return undefined;
+  const totals = Object.entries(counts).map(([key, entry]) => `${key} (${isObject(entry) && entry.total})`);
+  return totals.join(', ') || 'nothing';
+}
+
 /** `telemetry status` */
 export const status: Subcommand = {
   usage: '',
@@ -45,6 +52,8 @@ export const status: Subcommand = {
       ['Destination', now.destination ?? 'none'],
       ...collectorRows(options),
       ['Sends', options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`],
+      ['Counted so far', countsSoFar(now)],
+      ['Next summary', now.nextSummary && `with the first run from ${now.nextSummary} (UTC)`],
       ['Folder', now.directory],
       ['Events', `${now.queued} queued, ${now.rejected} rejected, ${now.lost} lost${losses(now)}`],
       ['Last delivery', lastDelivery(now)],
