@@ -36,7 +36,8 @@ const DURATIONS = {
 /** The source of a module that declares what these users send. */
 export const DECLARATION = `import { field } from 'askfirst';
 export const options = {
-  name: 'acme', version: '1.4.0', commands: ${JSON.stringify(Object.keys(COMMANDS))}, flags: ['watch', 'json'],
+  name: 'acme', version: '1.4.0', commands: ${JSON.stringify([...Object.keys(COMMANDS), 'eject'])},
+  flags: ['watch', 'json', 'legacy'],
   events: {
     built: {
       purpose: 'Find which targets need to get faster',
@@ -46,6 +47,7 @@ export const options = {
         note: field.text(),
       },
     },
+    plugin_loaded: { purpose: 'Learn whether plugins are used' },
     crashed: { purpose: 'Find where acme crashes', fields: { stack: field.stack({ root: import.meta.dirname }) } },
   },
 };`;
@@ -105,9 +107,9 @@ function newInstall({ random, pick, spread, uuid }, days) {
 }
 
 /** What one run captures, as pairs of an event and its fields. */
-function runOf({ random, pick, spread, uuid }, { targets }) {
+function runOf({ random, pick, spread, uuid }, { targets }, habits) {
   const command = pick(USES);
-  const [, failing, usual] = COMMANDS[command];
+  const [failing, usual] = habits(command);
   const duration_ms = Number((usual * spread(1)).toPrecision(2));
   const common = { command, duration_ms, agent: pick({ none: 85, claude_code: 9, cursor: 6 }), run_id: uuid() };
   if (random() < failing) {
@@ -123,19 +125,21 @@ function runOf({ random, pick, spread, uuid }, { targets }) {
 }
 
 /** The cells of a summary that a capture adds to, as `KEY`, or `KEY|FIELD|VALUE`. */
-function cellsOf([event, { command, target, cached, duration_ms }]) {
+function cellsOf([event, { command, target, cached, duration_ms, outcome }]) {
   if (event === 'built') return ['built', `built|target|${target}`, `built|cached|${cached}`];
   const bucket = Object.keys(DURATIONS).find((name) => duration_ms <= DURATIONS[name]);
-  return command ? [`${event}:${command}`, `${event}:${command}|duration_ms|${bucket}`] : [];
+  const key = `${event}:${command}`;
+  return command ? [key, `${key}|duration_ms|${bucket}`, ...(outcome ? [`${key}|outcome|${outcome}`] : [])] : [];
 }
 
 function declaredCells({ targets }) {
   const captures = [
     ...targets.flatMap((target) => [true, false].map((cached) => ['built', { target, cached }])),
-    ...['command_executed', 'command_failed'].flatMap((event) =>
-      Object.keys(COMMANDS).flatMap((command) =>
-        Object.values(DURATIONS).map((duration_ms) => [event, { command, duration_ms }]),
-      ),
+    ...[['command_executed'], ['command_failed', 'failed'], ['command_failed', 'cancelled']].flatMap(
+      ([event, outcome]) =>
+        Object.keys(COMMANDS).flatMap((command) =>
+          Object.values(DURATIONS).map((duration_ms) => [event, { command, duration_ms, outcome }]),
+        ),
     ),
   ];
   return [...new Set(captures.flatMap(cellsOf))];
@@ -162,8 +166,12 @@ function countsOf({ random }, used, release, epsilon) {
 /**
  * Yields what `installs` users send in `weeks` weeks: events, or with `anonymous` weekly summaries, which are noisy
  * with `epsilon`. `truth` gets the real count of each cell, in runs or, with `epsilon`, in installs.
+ *
+ * `broken` says, for a command in the last version, how often it `fails` and how many times `slower` it is. With
+ * `uneven`, each install has its own speed and its own luck with each command.
  */
-export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, epsilon, throwaway, truth } = {}) {
+export function* population({ seed = 1, installs = 100, weeks = 4, broken = {}, uneven = 0, ...sending } = {}) {
+  const { anonymous, epsilon, throwaway, truth } = sending;
   const dice = chance(seed);
   const { random, uuid } = dice;
   const everyone = Array.from({ length: installs }, () => newInstall(dice, weeks * 7));
@@ -171,6 +179,13 @@ export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, ep
   const sent = (event, time, distinct_id, properties) => {
     return { event, uuid: uuid(), timestamp: new Date(time).toISOString(), distinct_id, properties };
   };
+  function habitsOf(install, release, command) {
+    const [, failing, usual] = COMMANDS[command];
+    const { fails = failing, slower = 1 } = (release === VERSIONS.at(-1) && broken[command]) || {};
+    if (uneven) install[command] ??= [dice.spread(uneven) * Math.exp(-(uneven ** 2) / 2), dice.spread(uneven)];
+    const [luck, speed] = install[command] ?? [1, 1];
+    return [fails * luck, usual * slower * speed];
+  }
   for (let week = 0; week < weeks; week++) {
     const events = [];
     for (const install of everyone) {
@@ -180,7 +195,7 @@ export function* population({ seed = 1, installs = 100, weeks = 4, anonymous, ep
         if (day < install.startsOn || random() > (day % 7 < 5 ? 0.42 : 0.14) * install.busy) continue;
         for (let runs = Math.ceil(2 * install.busy * dice.spread(0.6)); runs > 0; runs--) {
           const time = START + day * DAY_MS + Math.floor(random() * 1440) * 60_000;
-          for (const [event, fields] of runOf(dice, release)) {
+          for (const [event, fields] of runOf(dice, release, (command) => habitsOf(install, release, command))) {
             if (anonymous || truth) for (const cell of cellsOf([event, fields])) add(used, cell, 1);
             const sample_rate = event === 'built' ? release.rate : 1;
             if (anonymous || random() >= sample_rate) continue;

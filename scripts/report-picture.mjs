@@ -6,10 +6,11 @@ import { pathToFileURL } from 'node:url';
 import { installPacked, removeProject, root } from './packed.mjs';
 import { DECLARATION, population } from './population.mjs';
 
+const broken = { build: { fails: 0.2, slower: 1.6 } };
 const project = installPacked();
 const [events, declaration, page] = ['events.jsonl', 'acme.mjs', 'report.html'].map((name) => path.join(project, name));
 try {
-  const lines = Array.from(population({ installs: 1500, weeks: 12 }), (event) => JSON.stringify(event));
+  const lines = Array.from(population({ installs: 1500, weeks: 12, broken }), (event) => JSON.stringify(event));
   fs.writeFileSync(events, lines.join('\n'));
   fs.writeFileSync(declaration, DECLARATION);
   const cli = path.join(project, 'node_modules/askfirst/dist/cli.js');
@@ -21,7 +22,7 @@ try {
     // Chromium does not start as root with its sandbox.
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     `--user-data-dir=${path.join(project, 'chromium')}`,
-    '--window-size=1160,1590',
+    '--window-size=1160,1090',
     `--screenshot=${path.join(root, 'docs/report.png')}`,
   ];
   execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(page).href], { stdio: 'ignore' });

@@ -53,7 +53,7 @@ const builds = await Promise.all([
   bundleSource({ scan: PUBLIC.scan }, 'cjs'),
   bundleSource({ testing: PUBLIC.testing }, 'cjs', { inlined }),
   ...['js', 'cjs'].map((extension) => bundleSource({ commander: PUBLIC.commander }, extension, withIndex)),
-  bundleSource({ cli: 'maintainer/main' }, 'js', { intro: REQUIRE }),
+  bundleSource({ cli: 'bin/main' }, 'js', { intro: REQUIRE }),
 ]);
 const ours = Object.assign({}, ...builds);
 write({

@@ -5,7 +5,9 @@ import { codeOf } from '../platform/attempt.js';
 import { createScanner, type Violation } from '../scan/index.js';
 import { NO_MACHINE } from '../scan/machine.js';
 import { print } from '../terminal/text.js';
-import { type Document, documentsOf } from './documents.js';
+import { CUT_SHORT, jsonSplitter, TOO_LONG } from './read/json.js';
+import { type Piece, type Placed, piecesOf } from './read/pieces.js';
+import { textOf } from './read/text.js';
 import { Refusal, type Tool } from './tool.js';
 
 const FAULTS = {
@@ -13,8 +15,21 @@ const FAULTS = {
   too_long: { pattern: 'larger than 64 KiB', reason: 'Cannot be scanned (larger than the limit of 64 KiB)' },
 };
 
-function violationIn(document: Document, scan: (payload: unknown) => Violation | undefined): Violation | undefined {
-  return 'fault' in document ? { rule: 'unscannable', path: '$', ...FAULTS[document.fault] } : scan(document.value);
+function violationIn(piece: Piece, scan: (payload: unknown) => Violation | undefined): Violation | undefined {
+  const fault = piece.fault ?? piece.opened;
+  if (!fault) return scan(piece.value);
+  return { rule: 'unscannable', path: '$', ...(fault === TOO_LONG ? FAULTS.too_long : FAULTS.malformed) };
+}
+
+/** The pieces of a file. Once a line has a fault, the rest of that line adds nothing. */
+async function* documentsOf(bytes: AsyncIterable<Buffer>): AsyncGenerator<Placed[]> {
+  let lastNamed = 0;
+  function isDocument({ piece, line }: Placed): boolean {
+    if (line === lastNamed || piece.fault === CUT_SHORT) return false;
+    if (piece.fault || piece.opened) lastNamed = line;
+    return true;
+  }
+  for await (const pieces of piecesOf(textOf(bytes), jsonSplitter())) yield pieces.filter(isDocument);
 }
 
 /** `askfirst scan` */
@@ -45,9 +60,8 @@ a line that cannot be scanned, and 5 if a file cannot be read.
       const file = name === '-' ? 'stdin' : name;
       try {
         for await (const documents of documentsOf(name === '-' ? process.stdin : fs.createReadStream(name))) {
-          const report = documents.flatMap((document) => {
-            const { line } = document;
-            const found = violationIn(document, scanner);
+          const report = documents.flatMap(({ piece, line }) => {
+            const found = violationIn(piece, scanner);
             if (!found) return [];
             return values.json
               ? JSON.stringify({ file, line, ...found })

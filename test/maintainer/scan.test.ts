@@ -74,3 +74,17 @@ it('has help for each command, and usage for a wrong one', async () => {
   }
   expect([(await box.askfirst(['--help'])).code, (await box.askfirst(['wrong'])).code]).toEqual([0, 2]);
 });
+
+it('names a document that is too large to hold, and still scans its items', async () => {
+  const items = [...Array(60_000).fill({ note: 'a harmless line' }), { note: 'kim@example.com' }];
+  const result = await scan(JSON.stringify(items, undefined, 1));
+  expect(found(result)).toEqual(['1 unscannable $', '180002 email note']);
+  expect(result.stdout).toContain('64 KiB');
+});
+
+it('prints a violation while its input is still open', async () => {
+  const box = await sandbox();
+  const running = box.start('../../node_modules/askfirst/dist/cli.js', ['scan']);
+  running.child.stdin.write('{"a":"kim@example.com"}\n');
+  await expect.poll(() => running.stdout).toContain('stdin:1: email');
+});

@@ -5,7 +5,7 @@ import { root } from '../../scripts/packed.mjs';
 
 const src = path.join(root, 'src');
 const LAYERS =
-  'platform arguments environment events consent scan store anonymous destinations sender engine measurements terminal . maintainer adapters testing';
+  'platform arguments environment events consent scan store anonymous destinations sender engine measurements terminal . maintainer report receiver bin adapters testing';
 const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split('/')[0]);
 
 const imports = new Map(

@@ -1,0 +1,40 @@
+// The `askfirst` program, for maintainers.
+import manifest from '../../package.json' with { type: 'json' };
+import { docs } from '../maintainer/docs.js';
+import { scan } from '../maintainer/scan.js';
+import { Refusal, type Tool } from '../maintainer/tool.js';
+import { codeOf } from '../platform/attempt.js';
+import { own } from '../platform/json.js';
+import { listen } from '../receiver/listen.js';
+import { report } from '../report/command.js';
+import { paragraphs, print, table } from '../terminal/text.js';
+
+const TOOLS: Record<string, Tool> = { docs, scan, listen, report };
+
+const OVERVIEW = paragraphs(
+  'Usage: askfirst COMMAND [--help]',
+  table(Object.entries(TOOLS).map(([name, { summary }]) => [name, summary])),
+);
+
+async function main([name = '', ...args]: string[]): Promise<number> {
+  const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
+  const tool = own(TOOLS, name);
+  if (name === '--version') return print(process.stdout, manifest.version).then(() => 0);
+  if (isHelp(name) || name === 'help') return print(process.stdout, OVERVIEW).then(() => 0);
+  if (!tool) return print(process.stderr, OVERVIEW).then(() => 2);
+  const usage = `Usage: askfirst ${name} ${tool.usage}`;
+  if (args.some(isHelp)) return print(process.stdout, paragraphs(usage, tool.help)).then(() => 0);
+  try {
+    return await tool.run(args);
+  } catch (error) {
+    const exitCode = error instanceof Refusal ? error.exitCode : codeOf(error).startsWith('ERR_PARSE_ARGS') ? 2 : 1;
+    await print(
+      process.stderr,
+      paragraphs(error instanceof Error ? error.message : String(error), exitCode === 2 && usage),
+    );
+    return exitCode;
+  }
+}
+
+// Explicit, since a module loaded by `docs` may have left timers running.
+process.exit(await main(process.argv.slice(2)));

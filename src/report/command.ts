@@ -1,0 +1,72 @@
+import { parseArgs } from 'node:util';
+import { Refusal, type Tool } from '../maintainer/tool.js';
+import { print } from '../terminal/text.js';
+import { Tally } from './count/tally.js';
+import { loadDeclared } from './declared.js';
+import { reportOf } from './figures/report.js';
+import { filterOf } from './filter.js';
+import { readInto } from './input.js';
+import { visible } from './page/html.js';
+import { pageOf } from './page/page.js';
+
+const OPTIONS = {
+  json: { type: 'boolean' },
+  declaration: { type: 'string' },
+  'min-installs': { type: 'string', default: '5' },
+  title: { type: 'string' },
+  since: { type: 'string' },
+  until: { type: 'string' },
+  'app-version': { type: 'string' },
+  service: { type: 'string' },
+} as const;
+
+function whyNothing({ input, declared }: Tally): string {
+  const help = 'see askfirst report --help.';
+  if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}`;
+  if (input.ignored > 0 && declared) return 'The input holds no event that the module declares.';
+  if (input.ignored > 0) return "The input holds no event of askfirst's, only the records of other programs.";
+  if (input.unreadFiles > 0) return `The input holds no event that can be read. For what it takes, ${help}`;
+  return `The input holds no event. ${input.skipped > 0 ? 'It must be JSON, JSON Lines or CSV;' : 'For what it takes,'} ${help}`;
+}
+
+/** `askfirst report` */
+export const report: Tool = {
+  usage: '[FILE|FOLDER...] [--json] [OPTIONS]',
+  summary: 'Turn received events into a page that can be published',
+  help: `Reads events and summaries from the folder of askfirst serve, JSON, JSON Lines,
+PostHog's exports or a collector's data, and from stdin if there is no FILE, or
+for "-". The page goes to stdout, as HTML. A malformed line is named and
+skipped. Exits 1 if there is no event, and 5 if a file cannot be read.
+
+  --json                  Print the figures as JSON, and no page
+  --declaration MODULE    Show purposes and what is unused, and leave out text,
+                          hashes and all that is not declared. MODULE is
+                          imported, as by docs.
+  --min-installs N        Hide what fewer installs reported; default 5
+  --title TEXT            The heading of the page
+  --since DATE            Count from this UTC day on, as in 2026-01-31
+  --until DATE            Count up to and including this day
+  --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2
+  --service NAME          Count this tool alone, of those in a collector's data;
+                          by default the declaration's, or else the first`,
+  async run(args) {
+    const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+    if (!/^\d+$/.test(values['min-installs'])) throw new Refusal('--min-installs takes a whole number.', 2);
+    if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe events in.', 2);
+    const minInstalls = Number(values['min-installs']);
+    const isWanted = filterOf(values);
+    const declared = values.declaration === undefined ? undefined : await loadDeclared(values.declaration);
+    const tally = new Tally(minInstalls, declared);
+    const service = values.service ?? declared?.name;
+    const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-'], { service, isWanted });
+    if (notes.length > 0) await print(process.stderr, notes.join('\n'));
+    if (tally.input.events + tally.input.summaries === 0) throw new Refusal(whyNothing(tally), 1);
+
+    const figures = reportOf(tally, minInstalls);
+    const json = (): string => JSON.stringify(figures, undefined, 2).split('\n').map(visible).join('\n');
+    const output = values.json ? json() : pageOf(figures, declared, values);
+    if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
+    await print(process.stdout, output);
+    return 0;
+  },
+};

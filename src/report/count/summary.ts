@@ -1,0 +1,69 @@
+// Checks a received `usage_summary`, and lists its counts.
+import { MAX_COUNT } from '../../anonymous/layout.js';
+import { isObject } from '../../platform/json.js';
+import type { Declared } from '../declared.js';
+import { amountIn, numberIn, objectIn } from '../read/values.js';
+import type { Outcome } from './cell.js';
+import { isName, mayShow, RARE, RUN_EVENTS, SPLIT_BY } from './labels.js';
+
+/** The counts under one key of a summary. */
+export interface Counted {
+  readonly event: string;
+  readonly part: string | undefined;
+  readonly total: number;
+  readonly values: readonly { field: string; value: string; count: number }[];
+}
+
+/** A summary whose numbers are all possible. */
+export interface Summary {
+  readonly period: 'day' | 'week';
+  readonly epsilon: number | undefined;
+  readonly counts: readonly Counted[];
+}
+
+const entriesOf = (value: unknown): [string, unknown][] => Object.entries(objectIn(value) ?? {});
+
+/** Names may hold a colon too, so a key is split only after a name that is known. */
+function split(key: string, declared: Declared | undefined): Pick<Counted, 'event' | 'part'> | undefined {
+  const isKnown = (name: string): boolean => SPLIT_BY.has(name) || declared?.catalog.has(name) === true;
+  if (isKnown(key)) return { event: key, part: undefined };
+  for (let at = key.lastIndexOf(':', 80); at > 0; at = key.lastIndexOf(':', at - 1)) {
+    if (isKnown(key.slice(0, at))) return { event: key.slice(0, at), part: key.slice(at + 1) };
+  }
+  const [name = ''] = key.split(':', 1);
+  if (!isName(name)) return undefined;
+  return { event: mayShow(key, 'label') ? key : `${name}:${RARE}`, part: undefined };
+}
+
+/** The summary in these properties, or `undefined` if no install could have sent it. */
+export function summaryOf(properties: Record<string, unknown>, declared: Declared | undefined): Summary | undefined {
+  const { period } = properties;
+  const given = objectIn(properties.counts ?? {});
+  const epsilon = (properties.epsilon ?? undefined) === undefined ? undefined : numberIn(properties.epsilon);
+  if ((period !== 'day' && period !== 'week') || !given) return undefined;
+  if (epsilon !== undefined && !(epsilon > 0)) return undefined;
+  const isPossible = (count: number): boolean =>
+    Number.isInteger(count) && count >= 0 && count <= (epsilon ? 1 : MAX_COUNT);
+  const counts: Counted[] = [];
+  for (const [key, entry] of Object.entries(given)) {
+    if (!isObject(entry)) return undefined;
+    const total = amountIn(entry.total ?? 0);
+    const values = [];
+    for (const [field, cells] of entriesOf(entry.fields)) {
+      for (const [value, count] of entriesOf(cells)) values.push({ field, value, count: amountIn(count) });
+    }
+    if (!isPossible(total) || !values.every(({ count }) => isPossible(count))) return undefined;
+    const name = split(key, declared);
+    if (name) counts.push({ event: name.event, part: name.part, total, values });
+  }
+  return { period, epsilon, counts };
+}
+
+/** How many runs of a command ended in each way, if these are the counts of one. */
+export function outcomesOf({ event, total, values }: Counted): Map<Outcome, number> {
+  if (!RUN_EVENTS.includes(event) || total === 0) return new Map();
+  if (event === 'command_executed') return new Map([['succeeded', total]]);
+  const told = values.filter(({ field, count }) => field === 'outcome' && count > 0);
+  if (told.length === 0) return new Map([['failed', total]]);
+  return new Map(told.map(({ value, count }) => [value === 'cancelled' ? 'cancelled' : 'failed', count]));
+}

@@ -1,0 +1,133 @@
+import { Cell } from './cell.js';
+import type { Durations } from './durations.js';
+import { bucketsFor, mayShow, RARE, type Reading } from './labels.js';
+import type { Counted } from './summary.js';
+
+/** Bounds on memory, for input that is made of ever new names and values. */
+const MAX_VALUES = 5000;
+const MAX_SIZE = 100_000;
+
+/** The values of one field. */
+export interface Column {
+  readonly event: string;
+  readonly field: string;
+  readonly reading: Reading;
+  readonly buckets: ReturnType<typeof bucketsFor>;
+  readonly cells: Map<string, Cell>;
+  /** The reports whose value may not be shown. */
+  withheld?: Cell;
+  /** Of a duration, the values themselves, which only events have. */
+  durations?: Durations;
+}
+
+/** Runs that did not succeed are kept apart by these, so that some can be left out of every figure. */
+export interface Ending {
+  readonly outcome: 'failed' | 'cancelled';
+  readonly release: string | undefined;
+}
+
+/** One event or, if it is counted by a field, its `part` with one value of that field. */
+export interface Entry {
+  readonly event: string;
+  readonly part: string | undefined;
+  readonly ending?: Ending;
+  readonly total: Cell;
+  readonly columns: Map<string, Column>;
+}
+
+/** What a table needs to know of the rest. */
+export interface Rules {
+  readonly minInstalls: number;
+  readingOf(event: string, field: string): Reading;
+  /** `field` is missing for the event itself. */
+  markOf(event: string, field: string | undefined, value: string): string;
+}
+
+/** A string that was cut from the input would keep all the text around it in memory. */
+export const copyOf = (text: string): string => structuredClone(text);
+
+/** Cells of one unit, by event, part, field and value. */
+export class Table {
+  readonly events: Map<string, Map<string | undefined, Entry>> = new Map();
+  private readonly rules: Rules;
+  private size = 0;
+
+  constructor(rules: Rules) {
+    this.rules = rules;
+  }
+
+  /** `undefined` once the table is full. */
+  entry(event: string, part?: string, ending?: Ending): Entry | undefined {
+    const key = ending ? JSON.stringify([part, ending.outcome, ending.release]) : part;
+    const known = this.events.get(event)?.get(key);
+    if (known) return known;
+    // No number of releases may crowd out the rest.
+    if (ending?.release && this.size >= MAX_SIZE / 2) return this.entry(event, part, { ...ending, release: undefined });
+    if (this.size >= MAX_SIZE) return undefined;
+    if (part !== undefined && !mayShow(part, 'label')) return this.entry(event, RARE, ending);
+    const total = this.newCell(event, undefined, part ?? '');
+    const entry: Entry = { event: copyOf(event), part: part && copyOf(part), ending, total, columns: new Map() };
+    this.events.set(entry.event, (this.events.get(event) ?? new Map()).set(key && copyOf(key), entry));
+    return entry;
+  }
+
+  /** `undefined` for a field that is left out. */
+  column({ event, columns }: Entry, field: string, given?: Reading): Column | undefined {
+    let column = columns.get(field);
+    if (!column && this.size < MAX_SIZE) {
+      const reading = given ?? this.rules.readingOf(event, field);
+      column = { event, field, reading, buckets: bucketsFor(field, reading), cells: new Map() };
+      columns.set(field, column);
+      this.size++;
+    }
+    return column?.reading === 'hidden' ? undefined : column;
+  }
+
+  /** `undefined` for what no field sends, such as an object. */
+  cell(column: Column, value: unknown, reading: Reading = column.reading): Cell | undefined {
+    const label = labelOf(column, value);
+    if (label === undefined) return undefined;
+    const known = column.cells.get(label);
+    if (known) return known;
+    if (column.cells.size >= MAX_VALUES || this.size >= MAX_SIZE) return this.cellFor(column, RARE);
+    if (mayShow(label, reading)) return this.cellFor(column, label);
+    column.withheld ??= this.newCell(column.event, column.field, RARE);
+    return column.withheld;
+  }
+
+  /** The cells that a summary sets under one of its keys, each with its count. */
+  *cellsIn(
+    entry: Entry,
+    { total, values }: Counted,
+  ): Generator<{ cell: Cell; count: number; column?: Column; value: string }> {
+    if (total > 0) yield { cell: entry.total, count: total, value: '' };
+    for (const { field, value, count } of values) {
+      const column = count > 0 ? this.column(entry, field) : undefined;
+      // A summary has no field of an open kind, so no value in it is free text.
+      const cell = column && this.cell(column, value, 'label');
+      if (cell) yield { cell, count, column, value };
+    }
+  }
+
+  private cellFor({ event, field, cells }: Column, label: string): Cell {
+    const cell = cells.get(label) ?? this.newCell(event, field, label);
+    if (!cells.has(label)) cells.set(copyOf(label), cell);
+    return cell;
+  }
+
+  private newCell(event: string, field: string | undefined, value: string): Cell {
+    this.size++;
+    return new Cell(
+      this.rules.minInstalls,
+      this.rules.markOf(event, field, value),
+      field ? `${event}.${field}` : event,
+    );
+  }
+}
+
+function labelOf({ buckets }: Column, value: unknown): string | undefined {
+  if (typeof value === 'string') return value;
+  if (typeof value === 'boolean') return value ? 'true' : 'false';
+  if (typeof value !== 'number') return undefined;
+  return buckets ? buckets.labels[buckets.edges.findIndex((edge) => value <= edge)] : `${value}`;
+}

@@ -1,0 +1,49 @@
+// How many installs use each command and flag.
+import type { Sender } from './cell.js';
+import type { Mixes } from './mixes.js';
+import { copyOf } from './table.js';
+
+const MAX_NAMES = 5000;
+
+/** Senders by their crowd. */
+export class Headcount {
+  private readonly crowds = new Map<string, number>();
+
+  /** Counts a sender that is new to it. */
+  add({ crowd }: Sender): void {
+    this.crowds.set(crowd, (this.crowds.get(crowd) ?? 0) + 1);
+  }
+
+  /** The IDs, and the summaries of the busiest period. Those of other periods may come from the same installs. */
+  get installs(): number {
+    const periods = [...this.crowds].filter(([crowd]) => crowd !== 'ids');
+    return (this.crowds.get('ids') ?? 0) + periods.reduce((most, [, count]) => Math.max(most, count), 0);
+  }
+}
+
+/** The users of each name of one kind. */
+export class Users {
+  private readonly names = new Map<string, { mark: string; heads: Headcount; last?: Sender }>();
+  private readonly kind: string;
+  private readonly mixes: Mixes;
+
+  constructor(kind: 'command' | 'flag', mixes: Mixes) {
+    this.kind = kind;
+    this.mixes = mixes;
+  }
+
+  /** Counts the sender of a report once, however often it names this. Its mix must be open. */
+  add(name: string, sender: Sender): void {
+    if (!this.names.has(name) && this.names.size < MAX_NAMES) {
+      this.names.set(copyOf(name), { mark: this.mixes.markOf(` ${this.kind}`, name, false), heads: new Headcount() });
+    }
+    const users = this.names.get(name);
+    if (!users || users.last === sender) return;
+    users.last = sender;
+    if (this.mixes.note(users.mark)) users.heads.add(sender);
+  }
+
+  installsOf(name: string): number | undefined {
+    return this.names.get(name)?.heads.installs;
+  }
+}

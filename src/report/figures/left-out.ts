@@ -1,0 +1,27 @@
+// Runs that are in no figure. Were they only hidden, their number would follow from the rest by subtraction.
+import { Cell } from '../count/cell.js';
+import { ensure } from '../count/strata.js';
+import type { Entry } from '../count/table.js';
+import { fold, type Labelled } from './fold.js';
+
+const areCommon = (entries: readonly Entry[]): boolean => Cell.areCommon(entries.map(({ total }) => total));
+const ifFew = (entries: readonly Entry[]): readonly Entry[] => (areCommon(entries) ? [] : entries);
+
+/** Those of the entries of `command_executed` and `command_failed` that are left out. */
+export function leftOutOf(runs: readonly Entry[], isDeclared: boolean): Set<Entry> {
+  const named = runs.filter(({ part }) => part !== undefined);
+  const commands = fold(named.map(({ part = '', total }): Labelled => [part, total]));
+  const isShown = ({ part = '' }: Entry): boolean => commands.has(part);
+  const shown = named.filter(isShown);
+
+  // A command's failures are shown for each release in which enough installs saw one, and for all releases together.
+  const unshownFailures = new Map<string | undefined, Entry[]>();
+  for (const entry of shown) {
+    if (entry.ending?.outcome === 'failed' && !areCommon([entry]))
+      ensure(unshownFailures, entry.part, () => []).push(entry);
+  }
+  const cancelled = ifFew(named.filter(({ ending }) => ending?.outcome === 'cancelled')).filter(isShown);
+  // With a declaration the other commands are listed as unused, which must not tell none from few.
+  const unused = isDeclared ? ifFew(named.filter((entry) => !isShown(entry))) : [];
+  return new Set([...[...unshownFailures.values()].flatMap(ifFew), ...cancelled, ...unused]);
+}

@@ -1,0 +1,90 @@
+// Takes the noise out of summaries. Only a cell that is declared and has a yes gets noise, and a summary does not say
+// which those are. So how many summaries cover a cell is itself estimated, from how many show any sign of it.
+import { flipChance } from '../../anonymous/noise.js';
+import type { Noisy, Presence } from '../count/cell.js';
+import { WITNESSES } from '../count/strata.js';
+import { type Estimator, tidy, Z } from './estimate.js';
+
+/** So many deviations fewer than noise alone would give are no chance. */
+const IMPLAUSIBLE = 3;
+const ABSENT: Presence = { summaries: 0, cells: 1 };
+
+/** How many summaries of a group cover something. `likely` takes all its signs for noise. */
+interface Cover {
+  readonly likely: number;
+  readonly most: number;
+}
+
+/** The cover of an event, field or value, if it shows too rarely for all of the group to cover it. */
+function shortCoverOf({ epsilon, size }: Noisy, { summaries, cells }: Presence): Cover | undefined {
+  const chance = 1 - (1 - flipChance(epsilon)) ** cells;
+  if (summaries >= size * chance - IMPLAUSIBLE * Math.sqrt(size * chance * (1 - chance))) return undefined;
+  const most = (summaries + Z * Math.sqrt(summaries * (1 - chance))) / chance;
+  return { likely: summaries / chance, most: Math.min(size, most) };
+}
+
+/** The cover of a cell that was set `times`. What `isOptional` is known to be missing from some summaries. */
+function coverOf(group: Noisy, subject: Presence, times: number, isOptional: boolean): Cover & { least: number } {
+  const covers = [subject, { summaries: times, cells: 1 }].flatMap((signs) => shortCoverOf(group, signs) ?? []);
+  const likely = Math.min(group.size, ...covers.map((cover) => cover.likely));
+  const most = Math.min(group.size, ...covers.map((cover) => cover.most));
+  const known = isOptional ? subject.summaries : group.size;
+  // A value that a patch release added is covered less often than its field.
+  return { likely, most, least: likely < known ? times : known };
+}
+
+const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipChance(epsilon), Number.EPSILON);
+
+/** In a small group the flips may miss a declared cell, whose noise is then not taken out. */
+function unseenIn({ epsilon, size }: Noisy): number {
+  const flip = flipChance(epsilon);
+  return (1 - flip) ** size > 0.05 ? Math.min(size, (size * flip) / signalOf(epsilon)) : 0;
+}
+
+/** Estimates installs, from the noisy summaries in `groups`. */
+export function installsEstimator(groups: readonly Noisy[]): Estimator {
+  const allUnseen = groups.reduce((sum, group) => sum + unseenIn(group), 0);
+  const optional = new Map<string, boolean>();
+  function isOptional(subject: string): boolean {
+    const isShort = (group: Noisy): boolean => Boolean(shortCoverOf(group, group.presence.get(subject) ?? ABSENT));
+    if (!optional.has(subject)) optional.set(subject, groups.some(isShort));
+    return optional.get(subject) === true;
+  }
+
+  return (cells) => {
+    let [sum, ceiling, variance, below, above] = [0, 0, 0, allUnseen * cells.length, 0];
+    for (const { reports, subject } of cells) {
+      for (const [group, { times }] of reports) {
+        if (group.kind !== 'noisy') continue;
+        const { likely, least, most } = coverOf(
+          group,
+          group.presence.get(subject) ?? ABSENT,
+          times,
+          isOptional(subject),
+        );
+        // So few, in a group that otherwise lacks the cell, may be forged.
+        if (likely < group.size && times < WITNESSES) continue;
+        const [flip, signal] = [flipChance(group.epsilon), signalOf(group.epsilon)];
+        const estimate = (times - likely * flip) / signal;
+        const deviation = Math.sqrt(likely * flip * (1 - flip)) / signal;
+        ceiling += most;
+        below -= unseenIn(group);
+        if (Z * deviation <= group.size) {
+          sum += estimate;
+          variance += deviation ** 2;
+          below += ((most - likely) * flip) / signal;
+          above += ((likely - least) * flip) / signal;
+          continue;
+        }
+        // The noise drowns this group, and all that is known is its size.
+        const bounded = Math.min(group.size, Math.max(0, estimate));
+        sum += bounded;
+        below += bounded;
+        above += group.size - bounded;
+      }
+    }
+    const reach = Z * Math.sqrt(variance);
+    const possible = (value: number): number => Math.min(ceiling, Math.max(0, value));
+    return tidy(possible(sum), possible(sum - reach - below), possible(sum + reach + above));
+  };
+}

@@ -1,0 +1,63 @@
+// What the host declares and few installs use. Whether that is none or a few is not told.
+import { Cell } from '../count/cell.js';
+import { RUN_EVENTS } from '../count/labels.js';
+import type { Entry } from '../count/table.js';
+import type { Declared, DeclaredField } from '../declared.js';
+import type { Estimator } from './estimate.js';
+import { fieldsOf } from './events.js';
+import { byLabel } from './fold.js';
+
+/** The ready-made fields whose values the host has named. */
+const NAMED_BY_HOST = [
+  'command_executed.command',
+  'command_executed.flags',
+  'task_executed.task_type',
+  'heartbeat.milestones',
+];
+
+/** Tells whether cells are in use. Noise sets every cell, so of noisy ones it must be ruled out that they are. */
+function usageTest(ofNoise: Estimator, minInstalls: number): (cells: readonly Cell[]) => boolean {
+  const isNoisy = (cell: Cell): boolean => [...cell.reports.keys()].some(({ kind }) => kind === 'noisy');
+  return (cells) =>
+    Cell.areCommon(cells.filter((cell) => !isNoisy(cell))) ||
+    ofNoise(cells.filter(isNoisy)).high >= Math.max(1, minInstalls);
+}
+
+/** Each thing about a field that could be removed: the end of its name, and the labels that show it in use. */
+function partsOf(event: string, name: string, field: DeclaredField): [suffix: string, labels: string[]][] {
+  const { kind } = field.item ?? field;
+  const labels = field.labels?.filter((label) => label !== 'other') ?? [];
+  // The counters of the heartbeat are the host's too.
+  if (kind === 'count' && (field.isOwn || event === 'heartbeat'))
+    return [['', labels.filter((label) => label !== '0')]];
+  if (!field.isOwn && !NAMED_BY_HOST.includes(`${event}.${name}`)) return [];
+  if (kind === 'oneOf' || kind === 'boolean') return labels.map((label) => [`=${label}`, [label]]);
+  return field.labels ? [['', [...field.labels]]] : [];
+}
+
+/** The names of what is unused, in the declared order. An unused event stands for its fields too. */
+export function unusedOf(
+  { catalog }: Declared,
+  entriesOf: (event: string) => Entry[],
+  ofNoise: Estimator,
+  minInstalls: number,
+): string[] {
+  const isUsed = usageTest(ofNoise, minInstalls);
+  const unused: string[] = [];
+  for (const [event, spec] of catalog) {
+    // A command that always fails or is cancelled is in use too.
+    const entries = event === 'command_executed' ? RUN_EVENTS.flatMap(entriesOf) : entriesOf(event);
+    if (spec.isOwn && !isUsed(entries.map(({ total }) => total))) {
+      unused.push(event);
+      continue;
+    }
+    const { fields } = fieldsOf(entries, spec);
+    for (const [name, field] of Object.entries(spec.fields)) {
+      const cells = byLabel(fields.get(name) ?? []);
+      for (const [suffix, labels] of partsOf(event, name, field)) {
+        if (!isUsed(labels.flatMap((label) => cells.get(label) ?? []))) unused.push(`${event}.${name}${suffix}`);
+      }
+    }
+  }
+  return unused;
+}

@@ -1,0 +1,27 @@
+/** A version's numbers, and the parts of its pre-release tag. */
+function partsOf(version: string): { numbers: string[]; tag: string[] } {
+  const [, numbers = '', tag = ''] = /^v?([\d.]*)-?([^+]*)/.exec(version) ?? [];
+  return { numbers: numbers.split('.'), tag: tag ? tag.split('.') : [] };
+}
+
+export const isPrerelease = (version: string): boolean => partsOf(version).tag.length > 0;
+
+function compareParts(a: readonly string[], b: readonly string[], missing: string): number {
+  for (let at = 0; at < Math.max(a.length, b.length); at++) {
+    const order = (a[at] ?? missing).localeCompare(b[at] ?? missing, 'en', { numeric: true });
+    if (order !== 0) return order;
+  }
+  return 0;
+}
+
+/** Older first, as in semantic versioning. A summary's `1.5` comes after `1.5.0`, since a tool turns anonymous later. */
+export function compareVersions(a: string, b: string): number {
+  const [ofA, ofB] = [partsOf(a), partsOf(b)];
+  return (
+    compareParts(ofA.numbers, ofB.numbers, '0') ||
+    Number(isPrerelease(b)) - Number(isPrerelease(a)) ||
+    compareParts(ofA.tag, ofB.tag, '') ||
+    b.length - a.length ||
+    (a < b ? -1 : 1)
+  );
+}

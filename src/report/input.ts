@@ -1,0 +1,97 @@
+// Reads files and folders into a tally, and notes what the maintainer should know about them.
+import fs from 'node:fs';
+import path from 'node:path';
+import { Refusal } from '../maintainer/tool.js';
+import { codeOf } from '../platform/attempt.js';
+import type { Tally } from './count/tally.js';
+import { visible } from './page/html.js';
+import { createProgress } from './progress.js';
+import { bytesOf } from './read/bytes.js';
+import { type Received, readEvents, type Sink } from './read/events.js';
+import { Unreadable } from './read/unreadable.js';
+
+const MAX_NAMED_LINES = 100;
+const MAX_NAMED_SERVICES = 10;
+
+/** What to count. Without a `service`, it is the first that the input names. */
+export interface Wanted {
+  readonly service: string | undefined;
+  isWanted(received: Received): boolean;
+}
+
+const nameOf = (file: string): string => (file === '-' ? 'stdin' : visible(file));
+
+const cannotRead = (file: string, error: unknown): Refusal =>
+  new Refusal(`${nameOf(file)} cannot be read (${codeOf(error)}).`, 5);
+
+/** A file, or those in a folder and below it. Hidden ones are left out. */
+function filesAt(place: string, isListed = false): { file: string; size: number }[] {
+  try {
+    const stat = place === '-' ? undefined : fs.statSync(place);
+    if (!stat?.isDirectory()) return [{ file: place, size: stat?.size ?? 0 }];
+    const names = fs.readdirSync(place).filter((name) => !name.startsWith('.'));
+    return names.sort().flatMap((name) => filesAt(path.join(place, name), true));
+  } catch (error) {
+    if (isListed && codeOf(error) === 'ENOENT') return [];
+    throw error instanceof Refusal ? error : cannotRead(place, error);
+  }
+}
+
+function servicesNote(chosen: string | undefined, others: ReadonlySet<string>): string {
+  const names = [...others].map(visible).join(', ');
+  return `Only the service "${visible(chosen ?? '')}" is counted. The input also has: ${names}. Choose with --service.`;
+}
+
+/** Counts all that is in `places`, and gives the notes. */
+export async function readInto(tally: Tally, places: readonly string[], wanted: Wanted): Promise<string[]> {
+  const { input, declared } = tally;
+  const files = places.flatMap((place) => filesAt(place));
+  const progress = createProgress(
+    process.stderr,
+    files.reduce((sum, { size }) => sum + size, 0),
+  );
+  const fields = new Set([...(declared?.catalog.values() ?? [])].flatMap((event) => Object.keys(event.fields)));
+  const notes: string[] = [];
+  const pages = new Set<boolean>();
+  const otherServices = new Set<string>();
+  let { service } = wanted;
+
+  const sinkFor = (file: string): Sink => ({
+    event(received) {
+      service ??= received.service;
+      const isOurs = (received.service ?? service) === service;
+      if (isOurs && wanted.isWanted(received)) return tally.add(received);
+      if (!isOurs && otherServices.size < MAX_NAMED_SERVICES) otherServices.add(`${received.service}`.slice(0, 80));
+      input.filtered++;
+      return undefined;
+    },
+    foreign: () => input.ignored++,
+    page: (hasMore) => pages.add(hasMore),
+    skipped(line, reason) {
+      if (input.skipped++ < MAX_NAMED_LINES) notes.push(`${nameOf(file)}:${line}: skipped: ${reason}`);
+    },
+  });
+
+  for (const { file } of files) {
+    try {
+      await readEvents(bytesOf(file, progress.advance), sinkFor(file), fields);
+    } catch (error) {
+      // A receiver may have deleted a day of its folder in the meantime.
+      if (codeOf(error) === 'ENOENT' && !places.includes(file)) continue;
+      if (!(error instanceof Unreadable)) throw codeOf(error) === 'UNKNOWN' ? error : cannotRead(file, error);
+      notes.push(`${nameOf(file)} is skipped: ${error.message}`);
+      input.unreadFiles++;
+    } finally {
+      progress.clear();
+    }
+  }
+
+  input.incomplete = pages.has(true) && !pages.has(false);
+  if (input.skipped > MAX_NAMED_LINES) notes.push(`${input.skipped - MAX_NAMED_LINES} more were skipped.`);
+  if (input.incomplete) notes.push('Warning: the input is incomplete. PostHog has more pages of this answer.');
+  if (otherServices.size > 0) notes.push(servicesNote(service, otherServices));
+  if (input.undated > 0)
+    notes.push(`${input.undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);
+  if (input.withoutId > 0) notes.push(`${input.withoutId} counted without a uuid or distinct_id. Export both columns.`);
+  return notes;
+}

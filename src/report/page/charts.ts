@@ -1,0 +1,85 @@
+// The charts. Each is a table or has one, so that it can be read aloud.
+import { DAY_MS } from '../../platform/time.js';
+import { RARE } from '../count/labels.js';
+import type { Numbers } from '../figures/activity.js';
+import type { Estimate } from '../figures/estimate.js';
+import type { Values } from '../figures/events.js';
+import { type Html, html } from './html.js';
+import { dateText, figure, inOrder, labelText, percent, whole } from './wording.js';
+
+const ROWS_IN_VIEW = 12;
+
+/** A length in CSS. */
+export function widthOf(part: number, most: number): string {
+  return `${((100 * part) / (most || 1)).toFixed(2)}%`;
+}
+
+/** A bar with a whisker for its interval. */
+export function bar({ estimate, low, high }: Estimate, most: number): Html {
+  const whisker = low < high && html`<b style="left:${widthOf(low, most)};width:${widthOf(high - low, most)}"></b>`;
+  return html`<span class="bar" aria-hidden="true"><i style="width:${widthOf(estimate, most)}"></i>${whisker}</span>`;
+}
+
+/** The heading of a row. */
+export function rowHeading(label: string): Html {
+  return html`<th scope="row">${label === RARE ? html`<em>${RARE}</em>` : labelText(label) || html`<em>empty</em>`}</th>`;
+}
+
+/** A card with a bar for each value. */
+export function barChart(title: string, unit: string, values: Values, note?: string, show = whole): Html {
+  const rows = inOrder(values, ({ estimate }) => estimate);
+  const most = show === percent ? 1 : rows.reduce((max, [, { high }]) => Math.max(max, high), 0);
+  const row = ([label, value]: [string, Estimate]): Html =>
+    html`<tr>${rowHeading(label)}<td>${figure(value, show)}${bar(value, most)}</td></tr>\n`;
+  const table = (some: typeof rows): Html => html`<table class="bars" aria-label="${title}">
+    <thead class="spoken"><tr><th scope="col">Value</th><th scope="col">${unit}</th></tr></thead>
+    <tbody>${some.map(row)}</tbody></table>`;
+  const more = rows.length > ROWS_IN_VIEW + 1 ? rows.splice(ROWS_IN_VIEW) : [];
+  return html`<figure class="card">
+    <figcaption><strong>${title}</strong> <span>${unit}</span>${note && html`<p>${note}</p>`}</figcaption>
+    ${table(rows)}${more.length > 0 && html`<details><summary>${more.length} more</summary>${table(more)}</details>`}
+    </figure>`;
+}
+
+/** A field that has one value, as a line of text. */
+export function valueLine(title: string, values: Values, unit: string, show = whole): Html {
+  return html`${Object.entries(values).map(
+    ([label, value]) =>
+      html`<li>${title}: <strong>${labelText(label) || html`<em>empty</em>`}</strong>, ${figure(value, show)} ${unit}</li>`,
+  )}`;
+}
+
+/** The next round number, whose half is whole too. */
+function ceilingOf(number: number): number {
+  const step = 10 ** Math.floor(Math.log10(Math.max(number, 1)));
+  const steps = [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8, 10].map((times) => times * step);
+  return steps.find((top) => top >= number && top % 2 === 0) ?? 10 * step;
+}
+
+/** A card with a column for each period of `days` days. */
+export function timeChart(title: string, note: string, series: Numbers, days: number): Html {
+  const points = Object.entries(series);
+  const [first, last] = [points[0]?.[0] ?? '', points.at(-1)?.[0] ?? ''];
+  const placeOf = (date: string): number => Math.round((Date.parse(date) - Date.parse(first)) / DAY_MS / days);
+  const peak = points.reduce((max, [, count]) => Math.max(max, count), 0);
+  const top = ceilingOf(peak);
+  const places = placeOf(last) + 1;
+  const width = places < 5 ? places / 8 : 0.75;
+  const column = ([date, count]: [string, number]): Html =>
+    html`<rect x="${placeOf(date) + (1 - width) / 2}" y="${top - count}" width="${width}" height="${count}"><title>${dateText(date)}: ${whole(count)}</title></rect>`;
+  const row = ([date, count]: [string, number]): Html =>
+    html`<tr><th scope="row">${dateText(date)}</th><td>${whole(count)}</td></tr>\n`;
+  const isFull = places < 5 && places === points.length;
+  const spoken = `${title}, from ${dateText(first)} to ${dateText(last)}. The most was ${whole(peak)}.`;
+  return html`<figure class="card">
+    <figcaption><strong>${title}</strong><p>${note}</p></figcaption>
+    <div class="time">
+    <div class="scale" aria-hidden="true">${[top, top / 2, 0].map((mark) => html`<span>${whole(mark)}</span>`)}</div>
+    <svg role="img" aria-label="${spoken}" viewBox="0 0 ${places} ${top}" preserveAspectRatio="none">${points.map(column)}</svg>
+    <div class="dates${isFull && ' each'}" aria-hidden="true">${(isFull ? Object.keys(series) : [first, last]).map((date) => html`<span>${dateText(date)}</span>`)}</div>
+    </div>
+    <details><summary>As a table</summary><table class="plain" aria-label="${title}">
+    <thead><tr><th scope="col">Date</th><th scope="col">Count</th></tr></thead>
+    <tbody>${points.map(row)}</tbody></table></details>
+    </figure>`;
+}

@@ -1,0 +1,88 @@
+// The parts of the page on installs: how many are active, what they run on, and how many stand out.
+import type { Active, Numbers } from '../figures/activity.js';
+import type { Report } from '../figures/report.js';
+import { barChart, timeChart, valueLine } from './charts.js';
+import { type Html, html } from './html.js';
+import { percent, whole } from './wording.js';
+
+/** One way to count active installs. */
+export interface Series {
+  readonly title: string;
+  readonly note: string;
+  readonly days: number;
+  readonly counts: Numbers;
+}
+
+const SERIES: Record<keyof Active, Omit<Series, 'counts'>> = {
+  ids: { title: 'Active installs a day', days: 1, note: 'The IDs seen on each day, in UTC.' },
+  heartbeats: { title: 'Heartbeats a day', days: 1, note: 'An active install sends at most one a day.' },
+  week: { title: 'Anonymous installs a week', days: 7, note: 'Each active install sends one summary for a week.' },
+  day: { title: 'Anonymous installs a day', days: 1, note: 'Each active install sends one summary for a day.' },
+  month: { title: 'Anonymous installs a month', days: 30.44, note: 'Summaries that were the first of their month.' },
+};
+const THROWAWAY = {
+  title: 'IDs a day',
+  note: 'Hardly any ID came twice. If each event has a throwaway ID, this counts events, and there are fewer installs.',
+};
+const SOURCES = { ids: 'IDs', week: 'weekly summaries', day: 'daily summaries' };
+const CONTEXT = {
+  app_version: 'Version',
+  os: 'Operating system',
+  arch: 'Architecture',
+  runtime: 'Runtime',
+  runtime_major: 'Runtime version',
+  env_kind: 'Environment',
+  install_age: 'Age of the install',
+};
+
+/** The series to show, the best first. Heartbeats stand in for IDs that may be throwaway ones. */
+export function seriesOf({ active, input }: Report): Series[] {
+  const daily = input.idsRepeat || !active.heartbeats ? 'ids' : 'heartbeats';
+  return ([daily, 'week', 'day', 'month'] as const).flatMap((name) => {
+    const counts = active[name];
+    return counts ? { ...SERIES[name], ...(name === 'ids' && !input.idsRepeat && THROWAWAY), counts } : [];
+  });
+}
+
+/** Active installs over time. */
+export function activity(report: Report): Html[] {
+  return seriesOf(report).map(({ title, note, counts, days }) => timeChart(title, note, counts, days));
+}
+
+/** Versions and systems, as shares: neither IDs that rotate nor summaries add up to a number of installs. */
+export function systems({ context }: Report): Html[] {
+  const cards: Html[] = [];
+  const lines: Html[] = [];
+  for (const [source, unit] of Object.entries(SOURCES)) {
+    for (const [field, title] of Object.entries(CONTEXT)) {
+      const counts = Object.entries(context[source as keyof typeof SOURCES]?.[field] ?? {});
+      const sum = counts.reduce((all, [, count]) => all + count, 0);
+      const exactly = (share: number) => ({ estimate: share, low: share, high: share });
+      const shares = Object.fromEntries(counts.map(([value, count]) => [value, exactly(count / sum)]));
+      if (counts.length > 1) cards.push(barChart(title, `share of ${unit}`, shares, undefined, percent));
+      else if (counts.length === 1) lines.push(valueLine(title, shares, `of ${unit}`, percent));
+    }
+  }
+  return lines.length > 0 ? [...cards, html`<ul class="lines wide">${lines}</ul>`] : cards;
+}
+
+/** The audit. */
+export function audit({ anonymity: { installs, unique, fields }, input }: Report): Html[] {
+  if (installs === 0) return [];
+  const senders = input.summaries === 0 ? 'IDs' : input.summaries === installs ? 'summaries' : 'IDs and summaries';
+  const rows = fields.map(
+    ({ field, alone, without }) =>
+      html`<tr><th scope="row">${field.split(/(?<=\.)/).map((part) => html`${part}<wbr>`)}</th><td>${whole(unique - without)}</td><td>${whole(alone)}</td></tr>\n`,
+  );
+  const table = html`<table class="plain" aria-label="The fields that do most to single installs out">
+    <thead><tr><th scope="col">Field</th><th scope="col">Fewer unique without it</th><th scope="col">Unique by it alone</th></tr></thead>
+    <tbody>${rows}</tbody></table>`;
+  return [
+    html`<div class="card wide">
+    <p class="finding"><strong>${whole(unique)} of ${whole(installs)}</strong> ${senders} (${percent(unique / installs)})
+    have a mix of context and values that no other shares.</p>
+    <p>That names nobody, but someone who holds the raw data and knows an install well could pick it out there.
+    This page shows no such mix. One install can have several ${senders} over time.</p>
+    ${rows.length > 0 && table}</div>`,
+  ];
+}

@@ -1,0 +1,105 @@
+// The parts of the page on what to do next: how releases spread, and what can be removed.
+import { own } from '../../platform/json.js';
+import type { Numbers } from '../figures/activity.js';
+import type { Report } from '../figures/report.js';
+import { type Html, html } from './html.js';
+import { regressionText, verdict, versionsIn } from './verdict.js';
+import { dateText, percent, whole } from './wording.js';
+
+/** The newest releases get a colour each, and the rest share one. */
+const COLOURS = 5;
+const MAX_SPANS = 52;
+
+function adoptionChart(report: Report): Html[] {
+  const spans = Object.entries(report.adoption).slice(-MAX_SPANS);
+  const [first, last] = [spans[0], spans.at(-1)];
+  if (!first || !last) return [];
+  const named = versionsIn(report).slice(0, COLOURS);
+  function sharesOf(shares: Numbers): number[] {
+    const ofNamed = named.map((version) => own(shares, version) ?? 0);
+    const others = Object.entries(shares).filter(([version]) => !named.includes(version));
+    return [...ofNamed, others.reduce((sum, [, share]) => sum + share, 0)];
+  }
+  const hasOthers = spans.some(([, shares]) => sharesOf(shares).at(-1));
+  const labels = hasOthers ? [...named, 'others'] : named;
+  const colourOf = (at: number): string => (at < named.length ? `r${at}` : 'others');
+  function column([date, shares]: [string, Numbers], place: number): Html[] {
+    let top = 1;
+    return sharesOf(shares).map((share, at) => {
+      top -= share;
+      const title = `${dateText(date)}: ${labels[at]} ${percent(share)}`;
+      return html`${share > 0 && html`<rect class="${colourOf(at)}" x="${place + 0.06}" y="${top.toFixed(4)}" width=".88" height="${share.toFixed(4)}"><title>${title}</title></rect>`}`;
+    });
+  }
+  const latest = sharesOf(last[1]);
+  const key = labels.map(
+    (label, at) =>
+      html`<span><i class="${colourOf(at)}"></i>${label} <strong>${percent(latest[at] ?? 0)}</strong></span> `,
+  );
+  const row = ([date, shares]: [string, Numbers]): Html =>
+    html`<tr><th scope="row">${dateText(date)}</th>${labels.map((_, at) => html`<td>${percent(sharesOf(shares)[at] ?? 0)}</td>`)}</tr>\n`;
+  return [
+    html`<figure class="card adoption"><figcaption><strong>Adoption</strong> <span>share of active installs</span>
+    <p class="key">${key}</p></figcaption>
+    <div class="time"><div class="scale" aria-hidden="true"><span>100%</span><span>50%</span><span>0%</span></div>
+    <svg role="img" aria-label="The share of each release over time" viewBox="0 0 ${spans.length} 1" preserveAspectRatio="none">${spans.map(column)}</svg>
+    <div class="dates" aria-hidden="true">${[...new Set([first[0], last[0]])].map((date) => html`<span>${dateText(date)}</span>`)}</div></div>
+    <details><summary>As a table</summary><table class="compared" aria-label="Adoption">
+    <thead><tr>${['From', ...labels].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+    <tbody>${spans.map(row)}</tbody></table></details></figure>`,
+  ];
+}
+
+function earlierRegressions(report: Report): Html[] {
+  const [newest] = versionsIn(report);
+  const earlier = report.regressions.filter(({ version }) => version !== newest);
+  if (earlier.length === 0) return [];
+  return [
+    html`<div class="card wide"><strong>What got worse in earlier releases</strong>
+    <ul>${earlier.map((each) => html`<li>In ${each.version}, ${regressionText(report, each)}.</li>`)}</ul></div>`,
+  ];
+}
+
+/** The newest release, the spread of all, and what got worse before. */
+export function releases(report: Report): Html[] {
+  return [...verdict(report), ...adoptionChart(report), ...earlierRegressions(report)];
+}
+
+const READY_MADE = [
+  ['command_executed.command=', 'Commands'],
+  ['command_executed.flags=', 'Flags'],
+] as const;
+
+/** What few installs use, by its kind. */
+export function unused(
+  { unused: names, events, minInstalls, context }: Report,
+  isEvent: (name: string) => boolean,
+): Html[] {
+  const hasCrowd = Object.values(context).some((fields) =>
+    Object.keys(fields.app_version ?? {}).some((name) => name !== 'rare'),
+  );
+  if (!names || !hasCrowd) return [];
+  const kinds = new Map<string, string[]>([
+    ['Commands', []],
+    ['Flags', []],
+    ['Events', []],
+    ['Fields and values', []],
+  ]);
+  for (const name of names) {
+    const [prefix = '', kind = isEvent(name) ? 'Events' : 'Fields and values'] =
+      READY_MADE.find(([start]) => name.startsWith(start)) ?? [];
+    kinds.get(kind)?.push(name.slice(prefix.length));
+  }
+  const lines = [...kinds].map(
+    ([kind, some]) => some.length > 0 && html`<li>${kind}: ${some.map((name) => html`<code>${name}</code> `)}</li>`,
+  );
+  const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
+  const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
+  const note =
+    names.length > 0
+      ? `${few} reported these. Those who send no statistics may still use them.`
+      : 'Nothing that is declared is known to be unused.';
+  return [
+    html`<div class="card wide">${names.length > 0 && html`<ul class="unused">${lines}</ul>`}<p>${note}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
+  ];
+}

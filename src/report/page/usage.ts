@@ -1,0 +1,133 @@
+// The parts of the page on use: commands, crashes, and the fields of each event.
+import { own } from '../../platform/json.js';
+import { BUCKETS, RARE } from '../count/labels.js';
+import type { Declared } from '../declared.js';
+import type { CommandOverall, Use } from '../figures/commands.js';
+import type { Counts, Values } from '../figures/events.js';
+import type { EventFigures, Report } from '../figures/report.js';
+import { bar, barChart, rowHeading, valueLine, widthOf } from './charts.js';
+import { type Html, html } from './html.js';
+import { durationText, figure, inOrder, labelText, percent, whole } from './wording.js';
+
+const DURATIONS = BUCKETS.duration.labels;
+
+const countsIn = (event: EventFigures | undefined): Counts[] => [event ?? [], event?.installs ?? []].flat();
+
+/** An install counts once in each period, so over several the unit is not plain installs. */
+function unitOf(
+  { active: { day = {}, week = {} }, input }: Report,
+  { unit, by, total }: Counts,
+  field?: string,
+): string {
+  if (unit === 'runs') return !field && total.estimate === 1 ? 'time' : 'times';
+  const [days, weeks] = [Object.keys(day).length, Object.keys(week).length];
+  const isOnePeriod = Object.values({ ...day, ...week })[0] === input.summaries;
+  const installs = isOnePeriod ? 'installs' : `install-${!days === !weeks ? 'periods' : days ? 'days' : 'weeks'}`;
+  return by && by !== field ? `${installs}, once per ${by}` : installs;
+}
+
+function durations({ durations: values, medianMs }: CommandOverall): Html {
+  const counts = DURATIONS.map((label) => values[label]?.estimate ?? 0);
+  const sumTo = (end: number): number => counts.slice(0, end).reduce((sum, count) => sum + count, 0);
+  const all = sumTo(counts.length);
+  if (all === 0) return html`<em>${RARE in values ? RARE : 'none'}</em>`;
+  const median = DURATIONS.find((_, at) => sumTo(at + 1) >= all / 2) ?? '';
+  const parts = counts.map(
+    (count, at) => count > 0 && html`<i class="d${at}" style="width:${widthOf(count, all)}"></i>`,
+  );
+  return html`<div class="measure"><span class="spread" aria-hidden="true">${parts}</span><span>${medianMs === undefined ? labelText(median) : durationText(medianMs)}</span></div>`;
+}
+
+/** If hardly any ID came twice, IDs may be throwaway ones, and no count of installs. */
+const usersHeading = ({ input }: Report): string => (input.events > 0 && !input.idsRepeat ? 'IDs' : 'Installs');
+
+const usersCell = ({ installs }: Use): Html => html`<td>${installs !== undefined && whole(installs)}</td>`;
+
+function flagTable(report: Report): Html {
+  const rows = inOrder(report.flags, ({ runs }) => runs.estimate).map(
+    ([name, flag]) => html`<tr>${rowHeading(name)}<td>${figure(flag.runs)}</td>${usersCell(flag)}</tr>\n`,
+  );
+  return html`<div class="card wide"><table class="plain" aria-label="Flags">
+    <thead><tr>${['Flag', 'Runs', usersHeading(report)].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+    <tbody>${rows}</tbody></table><p>Of runs that succeeded.</p></div>`;
+}
+
+function commandTable(report: Report): Html {
+  const { commands, input } = report;
+  const rows = inOrder(commands, ({ runs }) => runs.estimate);
+  const most = rows.reduce((max, [, { runs }]) => Math.max(max, runs.high), 0);
+  const row = ([name, command]: [string, CommandOverall]): Html => html`<tr>${rowHeading(name)}
+    <td><div class="measure">${bar(command.runs, most)}<span>${figure(command.runs)}</span></div></td>
+    ${usersCell(command)}
+    <td>${command.failureRate ? figure(command.failureRate, percent) : html`<em>${RARE}</em>`}</td>
+    <td>${durations(command)}</td></tr>`;
+  const key = DURATIONS.map((label, at) => html`<span><i class="d${at}"></i>${labelText(label)}</span> `);
+  return html`<div class="card wide"><table class="commands" aria-label="Commands">
+    <thead><tr>${['Command', 'Runs', usersHeading(report), 'Failed', 'Median duration'].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+    <tbody>${rows.map(row)}</tbody></table>
+    <p class="key" aria-hidden="true">${key}</p>
+    <p>A cancelled run is not a failure. Durations are those of runs that succeeded.
+    ${input.summaries > 0 && 'Summaries give the installs of the busiest period.'}</p></div>`;
+}
+
+/** Commands by use, failure rate and duration. Noisy summaries tell only who used a command, and who saw it fail. */
+export function commands(report: Report): Html[] {
+  const byInstalls = (event: string, title: string): Html[] =>
+    countsIn(report.events[event]).flatMap((counts) => {
+      const values = counts.unit === 'installs' && counts.fields.command;
+      return values ? barChart(title, unitOf(report, counts, 'command'), values) : [];
+    });
+  return [
+    ...(Object.keys(report.commands).length > 0 ? [commandTable(report)] : []),
+    ...(Object.keys(report.flags).length > 0 ? [flagTable(report)] : []),
+    ...byInstalls('command_executed', 'Ran with success'),
+    ...byInstalls('command_failed', 'Failed or was cancelled'),
+  ];
+}
+
+/** Where crashes happen. */
+export function crashes(report: Report): Html[] {
+  const { events } = report;
+  const sites = Object.entries(events).flatMap(([name, { crashes: values }]) =>
+    values ? barChart('Place in the code', 'times', values, `The tool's own innermost frame, from “${name}”.`) : [],
+  );
+  const codes = countsIn(events.command_failed).flatMap((counts) => {
+    const values = counts.fields.error_code;
+    return values
+      ? barChart(
+          'Error code',
+          unitOf(report, counts, 'error_code'),
+          values,
+          'Of commands that failed or were cancelled.',
+        )
+      : [];
+  });
+  return [...sites, ...codes];
+}
+
+/** Each event, with a chart for each field. */
+export function fields(report: Report, declared: Declared | undefined): Html[] {
+  return Object.entries(report.events).flatMap(([name, event]) =>
+    countsIn(event).map((counts) => {
+      const all = Object.entries(counts.fields);
+      const isShown = ([, values]: [string, Values]): boolean => Object.keys(values).some((label) => label !== RARE);
+      const folded = all.filter((field) => !isShown(field)).map(([field]) => field);
+      const isSingle = ([, values]: [string, Values]): boolean => Object.keys(values).length === 1;
+      const shown = all.filter(isShown);
+      const line = ([field, values]: [string, Values]): Html => valueLine(field, values, unitOf(report, counts, field));
+      function chart([field, values]: [string, Values]): Html {
+        const median = own(counts.medianMs, field);
+        const notes = [
+          own(declared?.catalog.get(name)?.fields, field)?.description,
+          median !== undefined && `Median: ${durationText(median)}`,
+        ];
+        return barChart(field, unitOf(report, counts, field), values, notes.filter(Boolean).join('. '));
+      }
+      return html`<header><h3>${name}</h3>
+        <p><span class="total">${figure(counts.total)}</span> ${unitOf(report, counts)}${event.purpose && ` · ${event.purpose}`}</p>
+        ${folded.length > 0 && html`<p>Only rare values: ${folded.join(', ')}.</p>`}
+        ${shown.some(isSingle) && html`<ul class="lines">${shown.filter(isSingle).map(line)}</ul>`}</header>
+        <div class="cards">${shown.filter((field) => !isSingle(field)).map(chart)}</div>`;
+    }),
+  );
+}

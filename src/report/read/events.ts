@@ -1,0 +1,123 @@
+// Finds the events in a file of any of the formats.
+import { jsonSplitter, LIST_KEYS } from '../../maintainer/read/json.js';
+import { piecesOf, type Splitter } from '../../maintainer/read/pieces.js';
+import { textOf } from '../../maintainer/read/text.js';
+import { isObject } from '../../platform/json.js';
+import { csvSplitter } from './csv.js';
+import { eventOfRecord, eventOfRow, serviceOf, trueTimeOf } from './otlp.js';
+import { type FieldNames, isHeader, missingColumn, rowReader } from './rows.js';
+import { dayOf } from './timestamp.js';
+import { refuseOtherFormats, Unreadable } from './unreadable.js';
+import { asText, objectIn } from './values.js';
+
+/** An event or summary as it was received. Nothing in it can be trusted. */
+export interface Received {
+  readonly event: string;
+  readonly uuid: string | undefined;
+  readonly id: string;
+  /** UTC, counted from 1970. */
+  readonly day: number | undefined;
+  readonly properties: Record<string, unknown>;
+  /** The tool that sent it, where the format tells. */
+  readonly service?: string;
+  /** The export has turned every property into text. */
+  readonly isUntyped?: boolean;
+}
+
+/** Takes what a file holds. */
+export interface Sink {
+  /** Gives the reason if it cannot count the event. */
+  event(received: Received): string | undefined;
+  /** Called for what PostHog or another program wrote beside our events. */
+  foreign(): void;
+  skipped(line: number, reason: string): void;
+  /** Called for an answer of PostHog's that says whether another page follows it. */
+  page?(hasMore: boolean): void;
+}
+
+const NO_EVENT = 'not an event';
+const MAX_WRAPPERS = 12;
+const OTLP_KEYS = ['attributes', 'timeUnixNano', 'resourceMetrics', 'resourceSpans'];
+
+/** Hands every event in a stream of bytes to `sink`. Throws `Unreadable` for a file that can hold none. */
+export async function readEvents(
+  chunks: AsyncIterable<Buffer>,
+  sink: Sink,
+  fields: FieldNames = new Set(),
+): Promise<void> {
+  // A wrapper says these of the items that follow it.
+  let readRow: ReturnType<typeof rowReader> | undefined;
+  let service: unknown;
+  let last: { timestamp?: unknown; day?: number } = {};
+
+  function takeEvent(found: Record<string, unknown>, from: unknown = found.service): string | undefined {
+    const { event } = found;
+    const properties = objectIn(found.properties);
+    if (typeof event === 'string' && event.startsWith('$')) return void sink.foreign();
+    if (typeof event !== 'string') return NO_EVENT;
+    if (!properties) return found.properties === undefined ? 'an event without its properties' : NO_EVENT;
+    const timestamp = trueTimeOf(event, properties) ?? found.timestamp;
+    if (timestamp !== last.timestamp) last = { timestamp, day: dayOf(timestamp) };
+    return sink.event({
+      event,
+      uuid: asText(found.uuid ?? found.id),
+      id: asText(found.distinct_id ?? properties.distinct_id) ?? '',
+      day: last.day,
+      properties,
+      service: asText(from),
+      isUntyped: found.isUntyped === true || typeof properties.sample_rate === 'string',
+    });
+  }
+
+  function takeObject(value: Record<string, unknown>): string | undefined {
+    if ('event' in value && 'properties' in value) return takeEvent(value);
+    if ('LogAttributes' in value || OTLP_KEYS.some((key) => key in value)) {
+      const event = 'LogAttributes' in value ? eventOfRow(value) : eventOfRecord(value);
+      return event ? takeEvent(event, event.service ?? service) : void sink.foreign();
+    }
+    return takeEvent(rowReader(Object.keys(value), fields)(Object.values(value)));
+  }
+
+  function readWrapper(wrapper: Record<string, unknown>): void {
+    const names = Array.isArray(wrapper.columns) ? wrapper.columns.map((column) => asText(column) ?? '') : [];
+    const missing = missingColumn(names);
+    if (missing) throw new Unreadable(`its rows have no "${missing}" column. Select that too.`);
+    if (isHeader(names)) readRow = rowReader(names, fields);
+    if ('scopeLogs' in wrapper) service = serviceOf(wrapper.resource);
+    if ('hasMore' in wrapper || 'next' in wrapper) sink.page?.(Boolean(wrapper.hasMore || wrapper.next));
+  }
+
+  /** The items of a list, or of a wrapper around one. */
+  function itemsOf(value: unknown): unknown[] | undefined {
+    if (Array.isArray(value)) return value;
+    if (!isObject(value) || 'event' in value) return undefined;
+    readWrapper(value);
+    return LIST_KEYS.map((key) => value[key]).find(Array.isArray);
+  }
+
+  function take(value: unknown, line: number, depth: number): void {
+    const isRow = Array.isArray(value) && !value.every(Array.isArray);
+    const found = isRow && readRow ? readRow(value) : undefined;
+    const item = found?.event ? found : value;
+    const items = depth < MAX_WRAPPERS ? itemsOf(item) : undefined;
+    if (items?.every((each) => typeof each === 'object') || items?.some(isObject)) {
+      for (const each of items) take(each, line, depth + 1);
+      return;
+    }
+    const fault = isObject(item) ? takeObject(item) : NO_EVENT;
+    if (fault) sink.skipped(line, fault);
+  }
+
+  function splitterFor(start: string): Splitter {
+    const csv = csvSplitter(start, fields);
+    if (!csv) refuseOtherFormats(start);
+    return csv ?? jsonSplitter();
+  }
+
+  for await (const pieces of piecesOf(textOf(chunks), splitterFor)) {
+    for (const { piece, line } of pieces) {
+      if (piece.fault) sink.skipped(line, piece.fault);
+      else if (piece.value !== undefined) take(piece.value, line, 0);
+    }
+  }
+}

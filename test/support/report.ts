@@ -1,0 +1,32 @@
+import { randomUUID } from 'node:crypto';
+import { Tally } from '../../src/report/count/tally.js';
+import { reportOf } from '../../src/report/figures/report.js';
+import { dayOf } from '../../src/report/read/timestamp.js';
+
+export const exactly = (count) => ({ estimate: count, low: count, high: count });
+export const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
+export const sent = (event, properties = {}, rest = {}) => {
+  const ids = { uuid: randomUUID(), distinct_id: randomUUID() };
+  return { event, ...ids, timestamp: '2026-01-05T00:00:00.000Z', properties, ...rest };
+};
+export const summary = (counts, more = {}, rest = {}) =>
+  sent('usage_summary', { period: 'week', app_version: '1.4', os: 'linux', counts, ...more }, rest);
+
+export function figuresOf(events, { minInstalls = 5, declared = undefined } = {}) {
+  const tally = new Tally(minInstalls, declared);
+  for (const { event, uuid, distinct_id: id, timestamp, properties } of events) {
+    if (tally.add({ event, uuid, id, day: dayOf(timestamp), properties })) tally.input.skipped++;
+  }
+  return reportOf(tally, minInstalls);
+}
+
+export const linesOf = (values) => [...values].map((value) => `${JSON.stringify(value)}\n`).join('');
+
+/** The figures that the packed program gives. `input` is events, or the name of a file or folder. */
+export async function reported(box, input, ...flags) {
+  const isPlace = typeof input === 'string';
+  const args = ['report', '--json', ...(isPlace ? [input] : []), ...flags];
+  const { code, stdout, stderr } = await box.askfirst(args, { input: isPlace ? '' : linesOf(input) });
+  if (code !== 0) throw new Error(stderr);
+  return JSON.parse(stdout);
+}
