@@ -3,12 +3,13 @@ import { installPacked, removeProject } from '../packed.mjs';
 import { capture } from './capture.mjs';
 import { memory } from './memory.mjs';
 import { processor } from './processor.mjs';
+import { receiver } from './receiver.mjs';
 import { report } from './report.mjs';
 import { scanner } from './scanner.mjs';
 import { size } from './size.mjs';
 import { startup } from './startup.mjs';
 
-const PARTS = { startup, processor, size, capture, scanner, memory, report };
+const PARTS = { startup, processor, size, capture, scanner, memory, report, receiver };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -8,7 +8,7 @@ export const pick = (list) => list[Math.floor(Math.random() * list.length)];
 const RANGE = 1000;
 let nextSerial = 0;
 
-const EVENTS = `events: { built: { purpose: 'Time builds', fields: { serial: field.integer({ min: 0, max: 1e9 }) } } }`;
+export const EVENTS = `events: { built: { purpose: 'Time builds', fields: { serial: field.integer({ min: 0, max: 1e9 }) } } }`;
 
 /** The home folder that a crowd shares, after a yes. */
 export const createHome = (project, url, options = '') =>

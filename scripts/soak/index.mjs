@@ -4,11 +4,12 @@ import { sendersUnder } from '../senders.mjs';
 import { counting } from './counting.mjs';
 import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
+import { receiving } from './receiving.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
 
-const PARTS = { keeping, withdrawing, counting, histories };
+const PARTS = { keeping, withdrawing, counting, receiving, histories };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -9,7 +9,7 @@ import { countsKey, type Layout, layoutOf } from './layout.js';
 import { type Every, lengthOf, openPeriod, periodAt } from './periods.js';
 
 /** Each age holds until this many days after the first period began. */
-const AGES = { first_week: 7, first_month: 31, half_year: 183 };
+export const AGES = { first_week: 7, first_month: 31, half_year: 183 };
 
 /** What a host makes its summaries by. */
 export interface Recipe {

@@ -5,11 +5,13 @@ import { scan } from '../maintainer/scan.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
+import { erase } from '../receiver/erase.js';
 import { listen } from '../receiver/listen.js';
+import { serve } from '../receiver/serve.js';
 import { report } from '../report/command.js';
 import { paragraphs, print, table } from '../terminal/text.js';
 
-const TOOLS: Record<string, Tool> = { docs, scan, listen, report };
+const TOOLS: Record<string, Tool> = { docs, scan, listen, serve, erase, report };
 
 const OVERVIEW = paragraphs(
   'Usage: askfirst COMMAND [--help]',

@@ -2,6 +2,8 @@ import type { Env } from '../platform/variables.js';
 
 export const ENV_KINDS = ['cloud_ide', 'ci', 'container', 'interactive', 'headless', 'unknown'] as const;
 
+export const ENV_MARKERS = ['has_ci_env', 'has_cloud_ide_env', 'is_container', 'has_tty', 'has_display'] as const;
+
 const CLOUD_IDES = [
   'CODESPACES',
   'GITPOD_WORKSPACE_ID',
@@ -24,7 +26,7 @@ export interface Surroundings {
 /** The two properties that describe the environment on every event. */
 export type EnvironmentProperties = {
   env_kind: (typeof ENV_KINDS)[number];
-  env_markers: Record<'has_ci_env' | 'has_cloud_ide_env' | 'is_container' | 'has_tty' | 'has_display', boolean>;
+  env_markers: Record<(typeof ENV_MARKERS)[number], boolean>;
 };
 
 /** Reduces the surroundings to one word and five booleans. */

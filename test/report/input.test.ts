@@ -4,6 +4,7 @@ import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { population } from '../../scripts/population.mjs';
+import { datedLater, logsOf, rowOfLogs } from '../../scripts/wire.mjs';
 import { readEvents } from '../../src/report/read/events.js';
 import { dayOf } from '../../src/report/read/timestamp.js';
 import { linesOf } from '../support/report.js';
@@ -32,40 +33,6 @@ const csvOf = (events, separator = ',') =>
     )
     .join('');
 
-const pairsOf = (object) => Object.entries(object).map(([key, value]) => ({ key, value: anyValue(value) }));
-function anyValue(value) {
-  if (Array.isArray(value)) return { arrayValue: { values: value.map(anyValue) } };
-  if (typeof value === 'object') return { kvlistValue: { values: pairsOf(value) } };
-  if (typeof value === 'number') return Number.isInteger(value) ? { intValue: `${value}` } : { doubleValue: value };
-  return typeof value === 'string' ? { stringValue: value } : { boolValue: value };
-}
-const recordOf = ({ event, uuid, timestamp, distinct_id, properties }) => ({
-  timeUnixNano: `${Date.parse(timestamp)}000000`,
-  body: { stringValue: event },
-  attributes: pairsOf({ ...properties, distinct_id, 'log.record.uid': uuid }),
-  traceId: '',
-});
-const logsOf = (events) => ({
-  resource: {},
-  scopeLogs: [{ scope: {}, logRecords: events.map(recordOf), schemaUrl: '' }],
-});
-
-const asText = (value) => (typeof value === 'string' ? value : json(value));
-const rowOfLogs = ({ event, uuid, timestamp, distinct_id, properties }) => ({
-  Timestamp: timestamp.replace('T', ' ').replace('Z', '000000'),
-  ServiceName: 'acme',
-  Body: event,
-  LogAttributes: Object.fromEntries(
-    Object.entries({ ...properties, distinct_id, 'log.record.uid': uuid }).map(([key, value]) => [key, asText(value)]),
-  ),
-});
-const datedLater = ({ event, timestamp, properties, ...rest }) => ({
-  ...rest,
-  event,
-  timestamp: '2026-06-01T00:00:00.000Z',
-  properties: { ...properties, [event === 'usage_summary' ? 'period_start' : 'askfirst.captured_at']: timestamp },
-});
-
 /** Each holds all its events in one document. */
 const DOCUMENTS = {
   'an array': (events) => json(events),
@@ -85,8 +52,8 @@ const FILES = {
   'a gzipped batch export': zlib.gzipSync(linesOf(EVENTS.map(exported))),
   'what listen prints of OTLP': linesOf(EVENTS.map((event) => logsOf([event]))),
   'records that are dated to the day they left': linesOf([logsOf(EVENTS.map(datedLater))]),
-  'rows of otel_logs': linesOf(EVENTS.map(datedLater).map(rowOfLogs)),
-  "otel_logs in ClickHouse's JSON": json({ meta: [], data: EVENTS.map(rowOfLogs), rows: 6 }, '\t'),
+  'rows of otel_logs': linesOf(EVENTS.map((event) => rowOfLogs(datedLater(event)))),
+  "otel_logs in ClickHouse's JSON": json({ meta: [], data: EVENTS.map((event) => rowOfLogs(event)), rows: 6 }, '\t'),
   'lines in reverse': linesOf(EVENTS.toReversed()),
   'lines with a BOM, CRLF and gaps': `\ufeff${LINES.replaceAll('\n', '\r\n\r\n')}`,
   'lines in UTF-16': Buffer.from(`\ufeff${LINES}`, 'utf16le'),

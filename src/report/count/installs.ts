@@ -1,4 +1,5 @@
 // Counts installs by their context and by the days on which they were active.
+import { ENV_MARKERS } from '../../environment/kind.js';
 import type { Received } from '../read/events.js';
 import { booleanIn, objectIn } from '../read/values.js';
 import type { Rounded, Sender } from './cell.js';
@@ -15,7 +16,6 @@ export const DATES = { active: ' active', firstInMonth: ' first in month', heart
 
 const OF_EVENTS = ['app_version', 'os', 'arch', 'runtime', 'runtime_major', 'env_kind'];
 const OF_SUMMARIES = ['app_version', 'os', 'arch', 'runtime', 'runtime_major', 'install_age'];
-const MARKERS = ['has_ci_env', 'has_cloud_ide_env', 'is_container', 'has_tty', 'has_display'];
 const ONCE: Rounded = { kind: 'rounded', count: 1 };
 
 /** The senders of each value of the context, and of each day. */
@@ -39,7 +39,7 @@ export class Installs {
     if (!entry) return;
     for (const name of source === 'ids' ? OF_EVENTS : OF_SUMMARIES) this.count(entry, name, properties[name], sender);
     const markers = objectIn(properties.env_markers);
-    if (markers) for (const name of MARKERS) this.count(entry, name, booleanIn(markers[name]), sender);
+    if (markers) for (const name of ENV_MARKERS) this.count(entry, name, booleanIn(markers[name]), sender);
     this.count(entry, DATES.active, day, sender);
     if (event === 'heartbeat') this.count(entry, DATES.heartbeats, day, sender);
     if (source !== 'ids' && booleanIn(properties.first_in_month)) this.count(entry, DATES.firstInMonth, day, sender);

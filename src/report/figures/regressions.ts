@@ -2,8 +2,8 @@
 import type { Releases, Runs } from '../count/releases.js';
 import { ensure } from '../count/strata.js';
 
-/** How often chance may raise any regression in a report. Each comparison gets an equal part of this. */
-const FALSE_ALARMS = 0.05;
+/** Each comparison gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
+const FALSE_ALARMS = 0.02;
 /** An install with more runs than this weighs no more. */
 const MAX_RUNS = 20;
 /** Fewer installs than this show too little of how installs differ. */

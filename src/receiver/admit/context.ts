@@ -1,0 +1,53 @@
+// What the context of an event or a summary can be.
+import { ENV_KINDS, ENV_MARKERS } from '../../environment/kind.js';
+import { SCHEMA_VERSION } from '../../events/context.js';
+import { isObject, type Json } from '../../platform/json.js';
+import type { Check } from './fields.js';
+
+/** What Node gives as `process.platform` and `process.arch`. */
+const SYSTEMS = 'aix android cygwin darwin freebsd haiku linux netbsd openbsd openharmony os390 os400 sunos win32';
+const ARCHITECTURES = 'arm arm64 ia32 loong64 mips mipsel ppc ppc64 riscv64 s390 s390x x64';
+
+const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2})(-[\w.-]{1,127})?$/;
+/** The usual words of a pre-release tag, with numbers and the start of a commit's hash. Any other could be a name. */
+const USUAL_TAG =
+  /^(?:[.-](?:(?:alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders)\d{0,8}|\d{1,14}|g?[\da-f]{7,10})){1,4}$/i;
+
+export const oneOf =
+  (members: readonly string[]): Check =>
+  (value) =>
+    typeof value !== 'string' ? undefined : members.includes(value) ? value : 'other';
+
+const upTo =
+  (max: number): Check =>
+  (value) =>
+    Number.isInteger(value) && Number(value) >= 0 && Number(value) <= max ? Number(value) : undefined;
+
+/** Releases need no declaration of their own, so any plain version passes. An unusual tag must be a declared one. */
+export function versionCheck(declared: readonly string[]): Check {
+  return (value) => {
+    if (typeof value !== 'string') return undefined;
+    if (declared.includes(value)) return value;
+    const [, numbers = 'other', tag = ''] = VERSION.exec(value) ?? [];
+    if (tag === '') return numbers;
+    return USUAL_TAG.test(tag) ? value : `${numbers}-other`;
+  };
+}
+
+function checkMarkers(value: unknown): Json | undefined {
+  if (!isObject(value)) return undefined;
+  const known = ENV_MARKERS.filter((name) => typeof value[name] === 'boolean');
+  if (known.length === Object.keys(value).length) return value as Json;
+  return Object.fromEntries(known.map((name) => [name, value[name] === true]));
+}
+
+/** All of the context but `app_version` and `sample_rate`, which depend on the declarations. */
+export const CONTEXT = {
+  os: oneOf(SYSTEMS.split(' ')),
+  arch: oneOf(ARCHITECTURES.split(' ')),
+  runtime: oneOf(['node', 'bun', 'deno']),
+  runtime_major: upTo(99),
+  schema_version: upTo(SCHEMA_VERSION),
+  env_kind: oneOf(ENV_KINDS),
+  env_markers: checkMarkers,
+} satisfies Record<string, Check>;

@@ -1,0 +1,59 @@
+// Single events, reduced to what a declaration could have sent, and scanned.
+import type { Settings } from '../../engine/settings.js';
+import type { EventSpec } from '../../events/spec.js';
+import type { JsonObject } from '../../platform/json.js';
+import { ensure } from '../../report/count/strata.js';
+import { createEventScanner, type FieldRules, rulesFor } from '../../scan/event.js';
+import { NO_MACHINE } from '../../scan/machine.js';
+import type { Counts } from '../counts.js';
+import { CONTEXT, versionCheck } from './context.js';
+import { type Check, checkOf } from './fields.js';
+import { anyOf, checkedProperties } from './properties.js';
+
+/** Gives the properties to keep, or the count under which the event is dropped. */
+export type Admit = (given: Record<string, unknown>, counts: Counts) => JsonObject | 'unknownEvents' | 'rejectedEvents';
+
+/** A rate below the declared ones would make one forged event stand for many. */
+function rateCheck(specs: readonly EventSpec[]): Check {
+  const lowest = Math.min(1, ...specs.map(({ sample }) => sample || 1));
+  return (rate) => (typeof rate === 'number' && rate >= lowest && rate <= 1 ? rate : lowest);
+}
+
+function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): Admit {
+  const scan = createEventScanner(NO_MACHINE);
+  const checks = new Map(Object.entries({ ...context, sample_rate: rateCheck(specs) }));
+  /** The fields that can hold more than declared names. Nothing else needs scanning. */
+  const open = new Map<string, FieldRules[]>();
+  for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
+    const versions = specs.flatMap(({ fields, source }) => {
+      const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
+      return field ? { check: checkOf(name, field), field, isStrict: source !== 'user' } : [];
+    });
+    checks.set(name, anyOf(versions.map(({ check }) => check)));
+    for (const { field, isStrict } of versions) {
+      const rules = rulesFor({ [name]: field }, isStrict);
+      if (rules[name]?.origin === 'free') ensure(open, name, () => []).push(rules);
+    }
+  }
+
+  return (given, counts) => {
+    const properties = checkedProperties(given, checks, counts);
+    for (const [name, versions] of open) {
+      const value = Object.hasOwn(properties, name) ? properties[name] : undefined;
+      if (value === undefined) continue;
+      const alone = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { [name]: value } };
+      if (versions.every((rules) => scan(alone, rules))) return 'rejectedEvents';
+    }
+    return properties;
+  };
+}
+
+/** For each event that one of the declarations sends by itself, the function that admits it. */
+export function eventAdmissions(declarations: readonly Settings[]): Map<string, Admit> {
+  const context = { ...CONTEXT, app_version: versionCheck(declarations.map(({ version }) => version)) };
+  const specs = new Map<string, EventSpec[]>();
+  for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()])) {
+    if (!spec.counted) ensure(specs, spec.name, () => []).push(spec);
+  }
+  return new Map([...specs].map(([name, versions]) => [name, admitOf(versions, context)]));
+}

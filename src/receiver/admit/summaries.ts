@@ -1,0 +1,126 @@
+// Summaries, reduced to what a declaration could have sent. They hold declared names and numbers, and nothing to scan.
+import { countsKey, layoutOf, MAX_COUNT } from '../../anonymous/layout.js';
+import { AGES, minorOf } from '../../anonymous/summary.js';
+import type { Settings } from '../../engine/settings.js';
+import { isObject, type JsonObject } from '../../platform/json.js';
+import { ensure } from '../../report/count/strata.js';
+import type { Counts } from '../counts.js';
+import { CONTEXT, oneOf, versionCheck } from './context.js';
+import type { Admit } from './events.js';
+import type { Check } from './fields.js';
+import { checkedProperties } from './properties.js';
+
+/** The labels of each field. */
+type Labels = Map<string, Set<string>>;
+
+/** The counts under one key. */
+interface Entry {
+  total?: number;
+  readonly fields: Map<string, Map<string, number>>;
+}
+
+const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
+
+/** Every key that the `counts` of these declarations can have. */
+function keysOf(declarations: readonly Settings[]): Map<string, Labels> {
+  const keys = new Map<string, Labels>();
+  for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()].filter(({ counted }) => counted))) {
+    const { splits, labels } = layoutOf(spec);
+    // A user who has left out the field that an event is counted by sends it under its plain name.
+    for (const split of [null, ...splits]) {
+      const fields = ensure(keys, countsKey(spec.name, split), (): Labels => new Map());
+      for (const [field, all] of labels) fields.set(field, new Set([...(fields.get(field) ?? []), ...all]));
+    }
+  }
+  return keys;
+}
+
+/** The key for the value `other` of the event that `key` begins with. */
+function otherKey(key: string, keys: ReadonlyMap<string, Labels>): string | undefined {
+  const starts = [...key.slice(0, 81).matchAll(/:/g)].map(({ index }) => countsKey(key.slice(0, index), 'other'));
+  return starts.findLast((other) => keys.has(other));
+}
+
+function checkedCounts(
+  given: unknown,
+  keys: ReadonlyMap<string, Labels>,
+  isNoisy: boolean,
+  counts: Counts,
+): JsonObject {
+  const max = isNoisy ? 1 : MAX_COUNT;
+  /** The name to count under: the given one or `other`. A noisy bit of an unknown cell would only falsify `other`. */
+  function nameFor(isKnown: boolean, name: string, other: string | undefined): string | undefined {
+    if (isKnown) return name;
+    counts[other && !isNoisy ? 'changedValues' : 'removedFields']++;
+    return isNoisy ? undefined : other;
+  }
+  function sum(before: number | undefined, count: unknown): number | undefined {
+    if (Number.isInteger(count) && Number(count) > 0 && Number(count) <= max)
+      return Math.min(max, (before ?? 0) + Number(count));
+    if (count !== undefined) counts.removedFields++;
+    return before;
+  }
+
+  const entries = new Map<string, Entry>();
+  for (const [givenKey, givenEntry] of entriesOf(given)) {
+    const key = nameFor(keys.has(givenKey), givenKey, otherKey(givenKey, keys));
+    if (key === undefined || !isObject(givenEntry)) continue;
+    const entry = ensure(entries, key, (): Entry => ({ fields: new Map() }));
+    entry.total = sum(entry.total, givenEntry.total);
+    for (const [field, cells] of entriesOf(givenEntry.fields)) {
+      const labels = keys.get(key)?.get(field);
+      if (!labels) counts.removedFields++;
+      for (const [givenLabel, count] of labels ? entriesOf(cells) : []) {
+        const label = nameFor(labels?.has(givenLabel) === true, givenLabel, labels?.has('other') ? 'other' : undefined);
+        const total = label && sum(entry.fields.get(field)?.get(label), count);
+        if (label && total) ensure(entry.fields, field, () => new Map()).set(label, total);
+      }
+    }
+  }
+  const plain = ({ total, fields }: Entry): JsonObject => ({
+    ...(total && { total }),
+    fields: Object.fromEntries([...fields].map(([field, cells]) => [field, Object.fromEntries(cells)])),
+  });
+  return Object.fromEntries([...entries].map(([key, entry]) => [key, plain(entry)]));
+}
+
+/** Admits the summaries of declarations that have the same `epsilon`. */
+function admitOf(declarations: readonly Settings[], epsilon: number | undefined): Admit {
+  const modes = declarations.map(({ options }) => options.anonymous ?? {});
+  const context = modes.flatMap((mode) => mode.context ?? []);
+  const keys = keysOf(declarations);
+  const checkVersion = versionCheck(declarations.map(({ version }) => version));
+  const asGiven: Check = (value) => value as never;
+  const checks = new Map<string, Check>([
+    ['period', asGiven],
+    ['epsilon', asGiven],
+    ['install_age', oneOf([...Object.keys(AGES), 'older'])],
+    ['first_in_month', (value) => (typeof value === 'boolean' ? value : undefined)],
+    ['app_version', context.includes('patch') ? checkVersion : (value) => minorOf(`${checkVersion(value)}`)],
+    ['os', CONTEXT.os],
+  ]);
+  if (context.includes('arch')) checks.set('arch', CONTEXT.arch);
+  if (context.includes('runtime')) checks.set('runtime', CONTEXT.runtime).set('runtime_major', CONTEXT.runtime_major);
+  // A week that an earlier version opened is never cut short.
+  const periods: unknown[] = ['week', ...modes.flatMap(({ every }) => every ?? [])];
+
+  return ({ counts: given, ...rest }, counts) => {
+    if (!periods.includes(rest.period) || !isObject(given)) return 'unknownEvents';
+    return {
+      ...checkedProperties(rest, checks, counts),
+      counts: checkedCounts(given, keys, epsilon !== undefined, counts),
+    };
+  };
+}
+
+/** The function that admits summaries, if any declaration is anonymous. */
+export function summaryAdmission(declarations: readonly Settings[]): Admit | undefined {
+  const byEpsilon = new Map<number | undefined, Settings[]>();
+  for (const settings of declarations) {
+    const { anonymous } = settings.options;
+    if (anonymous) ensure(byEpsilon, anonymous.epsilon, () => []).push(settings);
+  }
+  if (byEpsilon.size === 0) return undefined;
+  const admits = new Map<unknown, Admit>([...byEpsilon].map(([epsilon, alike]) => [epsilon, admitOf(alike, epsilon)]));
+  return (given, counts) => admits.get(given.epsilon)?.(given, counts) ?? 'unknownEvents';
+}

@@ -1,0 +1,67 @@
+// Erases an ID. Its lines are overwritten where they stand, which needs no free space and no lock against appending.
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { codeOf } from '../platform/attempt.js';
+import { daysIn, fileOfDay, namesAfter, PRIVATE, syncNames } from './folder.js';
+
+/** A request is an empty file, named for the ID. It stays until the work is done, so a crash cannot lose it. */
+const REQUEST = '.erase-';
+const ID_KEY = Buffer.from('"distinct_id":"');
+const ID_LENGTH = 36;
+const LINE_END = 0x0a;
+/** Far longer than any line. */
+const CHUNK_BYTES = 1024 * 1024;
+
+export const requestedIn = (folder: string): string[] => namesAfter(REQUEST, folder);
+
+/** Resolves once the requests are on the disk. */
+export async function requestErasure(folder: string, ids: readonly string[]): Promise<void> {
+  for (const id of ids) await fs.writeFile(path.join(folder, REQUEST + id), '', PRIVATE);
+  await syncNames(folder);
+}
+
+/** Where each line of one of the `ids` starts and ends. */
+function* linesOf(chunk: Buffer, ids: ReadonlySet<string>): Generator<[start: number, end: number]> {
+  for (let at = chunk.indexOf(ID_KEY); at >= 0; at = chunk.indexOf(ID_KEY, at + ID_KEY.length)) {
+    if (!ids.has(chunk.toString('latin1', at + ID_KEY.length, at + ID_KEY.length + ID_LENGTH))) continue;
+    const end = chunk.indexOf(LINE_END, at);
+    yield [chunk.lastIndexOf(LINE_END, at) + 1, end < 0 ? chunk.length : end];
+  }
+}
+
+async function eraseInFile(file: string, ids: ReadonlySet<string>, buffer: Buffer): Promise<number> {
+  const handle = await fs.open(file, 'r+');
+  try {
+    let erased = 0;
+    for (let position = 0, isLast = false; !isLast; ) {
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
+      isLast = bytesRead < buffer.length;
+      const whole = buffer.subarray(0, isLast ? bytesRead : buffer.lastIndexOf(LINE_END) + 1 || bytesRead);
+      for (const [start, end] of linesOf(whole, ids)) {
+        await handle.write(Buffer.alloc(end - start, LINE_END), 0, end - start, position + start);
+        erased++;
+      }
+      position += whole.length;
+    }
+    // Also if nothing was found: an earlier pass may have been killed before it synced.
+    await handle.datasync();
+    return erased;
+  } finally {
+    await handle.close();
+  }
+}
+
+/** Carries out the requests for `ids`, in one pass over the folder. Gives the number of lines that were erased. */
+export async function erase(folder: string, ids: readonly string[]): Promise<number> {
+  const [wanted, buffer] = [new Set(ids), Buffer.alloc(CHUNK_BYTES)];
+  let erased = 0;
+  for (const day of daysIn(folder)) {
+    erased += await eraseInFile(fileOfDay(folder, day), wanted, buffer).catch((error: unknown) => {
+      // The day may have expired in the meantime.
+      if (codeOf(error) === 'ENOENT') return 0;
+      throw error;
+    });
+  }
+  for (const id of ids) await fs.rm(path.join(folder, REQUEST + id), { force: true });
+  return erased;
+}

@@ -1,0 +1,68 @@
+// The receiver's folder, format version 1: a file of JSON Lines for each day, and hidden files for all else.
+import fs from 'node:fs';
+import path from 'node:path';
+import { Refusal } from '../maintainer/tool.js';
+import { attempt, codeOf } from '../platform/attempt.js';
+import { parseObject } from '../platform/json.js';
+import { realProcesses } from '../platform/processes.js';
+import { dateOf, dayOf } from '../report/read/timestamp.js';
+
+const FORMAT_FILE = '.format.json';
+const CLAIM = '.receiver-';
+
+export const PRIVATE = { mode: 0o600 } as const;
+
+export const fileOfDay = (folder: string, day: number): string => path.join(folder, `${dateOf(day)}.jsonl`);
+
+/** The days that have a file. */
+export function daysIn(folder: string): number[] {
+  return fs.readdirSync(folder).flatMap((name) => dayOf(/^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1]) ?? []);
+}
+
+/** What follows `prefix` in the names of files. */
+export function namesAfter(prefix: string, folder: string): string[] {
+  return fs.readdirSync(folder).flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));
+}
+
+/** Makes it certain that new files are still listed after a power cut. Windows has no call for that. */
+export async function syncNames(folder: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const handle = await fs.promises.open(folder, 'r');
+  await handle.sync().finally(() => handle.close());
+}
+
+/** True if the folder says its format. Throws if that is a later one. */
+export function checkFormat(folder: string): boolean {
+  const version = parseObject(attempt(() => fs.readFileSync(path.join(folder, FORMAT_FILE), 'utf8')))?.version;
+  if (Number(version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
+  return version === 1;
+}
+
+/** Each receiver announces itself and then looks for others, so clearing away a dead one never removes a live one. */
+function claim(folder: string): () => void {
+  const ours = realProcesses.ownName();
+  const remove = (name: string): void => fs.rmSync(path.join(folder, CLAIM + name), { force: true });
+  fs.writeFileSync(path.join(folder, CLAIM + ours), '', PRIVATE);
+  const others = namesAfter(CLAIM, folder).filter((name) => name !== ours);
+  const live = others.find(realProcesses.isAlive);
+  if (live) {
+    remove(ours);
+    throw new Refusal(`Another receiver is using ${folder} (process ${Number.parseInt(live, 10)}).`, 1);
+  }
+  others.forEach(remove);
+  return () => attempt(() => remove(ours));
+}
+
+/** Makes the folder if need be, and takes it for this process. Gives the function that lets it go. */
+export function openFolder(folder: string): () => void {
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const isMarked = checkFormat(folder);
+    const release = claim(folder);
+    // On a full disk the receiver must still start, to erase and expire.
+    if (!isMarked) attempt(() => fs.writeFileSync(path.join(folder, FORMAT_FILE), '{"version":1}\n', PRIVATE));
+    return release;
+  } catch (error) {
+    throw error instanceof Refusal ? error : new Refusal(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);
+  }
+}
