@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { failure } from '../platform/attempt.js';
 import { DAY_MS } from '../platform/time.js';
 import type { Admitted, Moment } from './admit/batch.js';
-import { createAppender } from './appender.js';
+import { createAppender } from './append.js';
 import { erase, requestErasure, requestedIn } from './erasure.js';
 import { daysIn, fileOfDay } from './folder.js';
 
@@ -28,7 +28,7 @@ export interface Archive {
 export function createArchive(folder: string, { retentionDays, maxBytes }: Limits, now: () => number): Archive {
   const append = createAppender(folder);
   const erased = new Set<string>();
-  const bytes = { stored: 0, underWay: 0 };
+  let bytes = 0;
   let waiting = 0;
 
   // A day goes when its first moment is that old, so that no event outlives the time that users were shown.
@@ -47,14 +47,9 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
 
   async function takeLines(lines: Admitted['lines']): Promise<void> {
     const size = lines.reduce((sum, { text }) => sum + Buffer.byteLength(text) + 1, 0);
-    if (bytes.stored + bytes.underWay + size > maxBytes) throw failure('MAX_SIZE');
-    bytes.underWay += size;
-    try {
-      await append(lines);
-      bytes.stored += size;
-    } finally {
-      bytes.underWay -= size;
-    }
+    if (bytes + size > maxBytes) throw failure('MAX_SIZE');
+    bytes += size;
+    await append(lines);
   }
 
   return {
@@ -63,10 +58,10 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
       await Promise.all([lines.length > 0 && takeLines(lines), toErase.length > 0 && takeRequests(toErase)]);
     },
     async tidy() {
-      bytes.stored = 0;
+      bytes = 0;
       for (const day of daysIn(folder)) {
         if (day < firstDay()) fs.rmSync(fileOfDay(folder, day), { force: true });
-        else bytes.stored += fs.statSync(fileOfDay(folder, day), { throwIfNoEntry: false })?.size ?? 0;
+        else bytes += fs.statSync(fileOfDay(folder, day), { throwIfNoEntry: false })?.size ?? 0;
       }
       const ids = requestedIn(folder);
       waiting = ids.length;

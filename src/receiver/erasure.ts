@@ -17,7 +17,7 @@ export const requestedIn = (folder: string): string[] => namesAfter(REQUEST, fol
 /** Resolves once the requests are on the disk. */
 export async function requestErasure(folder: string, ids: readonly string[]): Promise<void> {
   for (const id of ids) await fs.writeFile(path.join(folder, REQUEST + id), '', PRIVATE);
-  await syncNames(folder);
+  syncNames(folder);
 }
 
 /** Where each line of one of the `ids` starts and ends. */

@@ -25,10 +25,14 @@ export function namesAfter(prefix: string, folder: string): string[] {
 }
 
 /** Makes it certain that new files are still listed after a power cut. Windows has no call for that. */
-export async function syncNames(folder: string): Promise<void> {
+export function syncNames(folder: string): void {
   if (process.platform === 'win32') return;
-  const handle = await fs.promises.open(folder, 'r');
-  await handle.sync().finally(() => handle.close());
+  const descriptor = fs.openSync(folder, 'r');
+  try {
+    fs.fsyncSync(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
 }
 
 /** True if the folder says its format. Throws if that is a later one. */

@@ -66,13 +66,8 @@ it('keeps a private file for each day, and no address, header or time of arrival
 });
 
 it('answers only once the lines are synced', async () => {
-  const spy = `import fs from 'node:fs/promises';
-    const handle = await fs.open('.'); const { datasync } = handle.constructor.prototype;
-    handle.constructor.prototype.datasync = async function () {
-      await datasync.call(this);
-      throw Object.assign(new Error(), { code: 'EIO' });
-    };
-    await handle.close();`;
+  const spy = `import fs from 'node:fs';
+    fs.fdatasync = (_, done) => setTimeout(done, 50, Object.assign(new Error(), { code: 'EIO' }));`;
   const box = await sandbox();
   const env = { NODE_OPTIONS: `--import=${box.write('spy.mjs', spy)}` };
   const receiver = await startServe(box, [box.host('')], { env });

@@ -1,7 +1,7 @@
 // Single events, reduced to what a declaration could have sent, and scanned.
 import type { Settings } from '../../engine/settings.js';
 import type { EventSpec } from '../../events/spec.js';
-import type { JsonObject } from '../../platform/json.js';
+import type { Json, JsonObject } from '../../platform/json.js';
 import { ensure } from '../../report/count/strata.js';
 import { createEventScanner, type FieldRules, rulesFor } from '../../scan/event.js';
 import { NO_MACHINE } from '../../scan/machine.js';
@@ -18,6 +18,10 @@ function rateCheck(specs: readonly EventSpec[]): Check {
   const lowest = Math.min(1, ...specs.map(({ sample }) => sample || 1));
   return (rate) => (typeof rate === 'number' && rate >= lowest && rate <= 1 ? rate : lowest);
 }
+
+/** The scanner reads neither booleans nor numbers of up to five characters. */
+const isTooSmallToLeak = (value: Json): boolean =>
+  typeof value === 'boolean' || (typeof value === 'number' && Math.abs(value) < 10_000);
 
 function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): Admit {
   const scan = createEventScanner(NO_MACHINE);
@@ -40,7 +44,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
     const properties = checkedProperties(given, checks, counts);
     for (const [name, versions] of open) {
       const value = Object.hasOwn(properties, name) ? properties[name] : undefined;
-      if (value === undefined) continue;
+      if (value === undefined || isTooSmallToLeak(value)) continue;
       const alone = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { [name]: value } };
       if (versions.every((rules) => scan(alone, rules))) return 'rejectedEvents';
     }

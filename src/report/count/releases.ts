@@ -4,14 +4,15 @@ import { Cell, type Outcome, type Sender, type Stratum } from './cell.js';
 import { Durations } from './durations.js';
 import { SOURCES, type Source } from './installs.js';
 import { mayShow, RARE } from './labels.js';
-import { Numbering } from './numbering.js';
-import { Rows } from './rows.js';
+import { SenderRows } from './sender-rows.js';
 import { copyOf } from './table.js';
 import { Headcount } from './users.js';
 
 /** Bounds on memory, for input that is made of ever new versions and commands. */
 const MAX_RELEASES = 5000;
 const MAX_COMMANDS = 50_000;
+/** In the year 2243. A later day would not fit the key of a sighting. */
+const LAST_DAY = 100_000;
 
 /** The runs of one command in one release. */
 export interface Runs extends Record<Outcome, Cell> {
@@ -38,15 +39,31 @@ export interface Run {
   readonly ms?: number;
 }
 
+/** A sender that was seen with a release on a day. */
+export interface Sighting {
+  readonly sender: number;
+  readonly source: Source;
+  readonly day: number;
+  readonly release: number;
+}
+
+/** One sender's part in the `Runs` with the number `of`. */
+export interface Sample {
+  readonly of: number;
+  /** The runs that it reported, and those that they stand for. */
+  readonly reported: number;
+  readonly runs: number;
+  readonly failures: number;
+  /** The successes with a duration, and the sum of their logarithms. */
+  readonly timed: number;
+  readonly logMs: number;
+}
+
 /** All releases that were seen. */
 export class Releases {
   readonly all: Map<string, Release> = new Map();
-  /** Who was seen with which release on which day. `source` is a place in `SOURCES`. */
-  readonly sightings = new Rows(['sender', 'source', 'day', 'release']);
-  /** A row for each sender of each of the `Runs`, with its number as `of`. Runs of one install are not independent. */
-  readonly samples = new Rows(['of', 'reported', 'runs', 'failures', 'timed', 'logMs']);
-  private readonly sampleNumbers = new Numbering();
-  private readonly lastSighting: number[] = [];
+  private readonly sightings = new SenderRows(0);
+  private readonly samples = new SenderRows(5);
   private readonly minInstalls: number;
   private commands = 0;
 
@@ -67,11 +84,17 @@ export class Releases {
 
   addSender(release: Release, source: Source, day: number | undefined, sender: Sender): void {
     release.senders.witness(sender.crowd, sender.number);
-    const sighting = (day ?? 0) * MAX_RELEASES + release.number;
-    if (day === undefined || this.lastSighting[sender.number] === sighting) return;
-    this.lastSighting[sender.number] = sighting;
-    const row = { sender: sender.number, source: SOURCES.indexOf(source), day, release: release.number };
-    this.sightings.add(this.sightings.length, row);
+    if (day === undefined || day > LAST_DAY) return;
+    this.sightings.add(sender.number, (day * SOURCES.length + SOURCES.indexOf(source)) * MAX_RELEASES + release.number);
+  }
+
+  /** The sightings of one sender come one after another. */
+  forEachSighting(visit: (sighting: Sighting) => void): void {
+    this.sightings.forEach((sender, key) => {
+      const dayAndSource = Math.floor(key / MAX_RELEASES);
+      const source = SOURCES[dayAndSource % SOURCES.length] ?? 'ids';
+      visit({ sender, source, day: Math.floor(dayAndSource / SOURCES.length), release: key % MAX_RELEASES });
+    });
   }
 
   addRun(release: Release, { command, outcome, stratum, count, weight, ms }: Run, sender: Sender): void {
@@ -80,16 +103,14 @@ export class Releases {
     runs[outcome].add(stratum, sender);
     const isTimed = outcome === 'succeeded' && ms !== undefined;
     if (isTimed) runs.durations.add(ms, weight, sender);
-    const row = this.sampleNumbers.numberOf(`${runs.number} ${sender.number}`);
-    const isNew = row === this.samples.length;
-    if (isNew) runs.heads.add(sender);
-    this.samples.add(row, {
-      of: isNew ? runs.number : 0,
-      reported: count,
-      runs: count * weight,
-      failures: outcome === 'failed' ? count * weight : 0,
-      timed: isTimed ? 1 : 0,
-      logMs: isTimed ? Math.log1p(ms) : 0,
+    const failures = outcome === 'failed' ? count * weight : 0;
+    const sums = [count, count * weight, failures, isTimed ? 1 : 0, isTimed ? Math.log1p(ms) : 0];
+    if (this.samples.add(sender.number, runs.number, sums)) runs.heads.add(sender);
+  }
+
+  forEachSample(visit: (sample: Sample) => void): void {
+    this.samples.forEach((_, of, [reported = 0, runs = 0, failures = 0, timed = 0, logMs = 0]) => {
+      visit({ of, reported, runs, failures, timed, logMs });
     });
   }
 

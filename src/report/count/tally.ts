@@ -115,8 +115,12 @@ export class Tally {
     if (isByHand) return undefined;
     if (entry.part !== undefined && RUN_EVENTS.includes(event)) {
       const ms = amountIn(properties.duration_ms);
-      const run = { command: entry.part, stratum, count: 1, weight, ms: isAmount(ms) ? ms : undefined };
-      this.countRun(release, { ...run, outcome: ending?.outcome ?? 'succeeded' }, sender);
+      const [command, ended] = [entry.part, ending?.outcome ?? 'succeeded'] as const;
+      this.countRun(
+        release,
+        { command, outcome: ended, stratum, count: 1, weight, ms: isAmount(ms) ? ms : undefined },
+        sender,
+      );
     }
     if (number < this.mixes.all.length) this.repeats++;
     this.countSender('ids', received, release, sender);

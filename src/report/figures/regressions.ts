@@ -78,14 +78,14 @@ function chanceOf(now: Side, before: Side): number {
   return z > 0 ? Math.exp(-(z ** 2) / 2) / (z * Math.sqrt(2 * Math.PI)) : 1;
 }
 
-function ratiosOf({ samples }: Releases): Map<number, Record<Regression['kind'], Ratio>> {
+function ratiosOf(releases: Releases): Map<number, Record<Regression['kind'], Ratio>> {
   const ratios = new Map<number, Record<Regression['kind'], Ratio>>();
-  for (const { of, reported, runs, failures, timed, logMs } of samples) {
+  releases.forEachSample(({ of, reported, runs, failures, timed, logMs }) => {
     const sums = ensure(ratios, of, () => ({ failures: new Ratio(), duration: new Ratio() }));
     const scale = Math.min(1, MAX_RUNS / reported);
     sums.failures.add(failures * scale, runs * scale);
     if (timed > 0) sums.duration.add(logMs * scale, timed * scale);
-  }
+  });
   return ratios;
 }
 
