@@ -2,12 +2,21 @@
 // It installs from the npm registry and from conda-forge.
 import { installPacked, removeProject } from '../packed.mjs';
 import { installers } from './installers.mjs';
+import { proxy } from './proxy.mjs';
+import { queries } from './queries.mjs';
 import { runtimes } from './runtimes.mjs';
 import { runChecks } from './support.mjs';
 import { bundleHost, system } from './system.mjs';
 import { tools } from './tools.mjs';
 
-const PARTS = { system: async (project) => system(project, await bundleHost(project)), runtimes, installers, tools };
+const PARTS = {
+  system: async (project) => system(project, await bundleHost(project)),
+  runtimes,
+  installers,
+  tools,
+  proxy,
+  queries,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

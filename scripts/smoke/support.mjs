@@ -14,12 +14,18 @@ export function install(project, ...specs) {
   return folder;
 }
 
-/** Installs conda-forge's build of Node in a new folder of `project`, and gives the executable. */
+/** Installs a package from conda-forge in a new folder of `project`, and gives that. */
+export function installProgram(project, spec, flags = []) {
+  const folder = path.join(project, spec.replace('=', '-'));
+  const from = ['--override-channels', '--channel', 'conda-forge', ...flags];
+  const { error, status, stderr } = spawnSync('micromamba', ['create', '-y', '-p', folder, ...from, spec]);
+  if (status !== 0) throw new Error(`${spec} comes from conda-forge, by micromamba: ${error?.message ?? stderr}`);
+  return folder;
+}
+
+/** Installs a major version of Node, and gives the executable. */
 export function installNode(project, major, { windows = false } = {}) {
-  const folder = path.join(project, `node-${major}`);
-  const from = ['--override-channels', '--channel', 'conda-forge', ...(windows ? ['--platform', 'win-64'] : [])];
-  const { error, status, stderr } = spawnSync('micromamba', ['create', '-y', '-p', folder, ...from, `nodejs=${major}`]);
-  if (status !== 0) throw new Error(`Node ${major} comes from conda-forge, by micromamba: ${error?.message ?? stderr}`);
+  const folder = installProgram(project, `nodejs=${major}`, windows ? ['--platform', 'win-64'] : []);
   return path.join(folder, windows ? 'node.exe' : 'bin/node');
 }
 

@@ -1,0 +1,43 @@
+-- Each command in each release: its runs, the share that failed, and the median time of those that succeeded.
+-- From events and from summaries without noise. A cancelled run is no failure, and only events have times.
+WITH single AS (
+  SELECT DISTINCT uuid, JSONExtractString(properties, 'app_version') AS version,
+    event, JSONExtractString(properties, 'command') AS command, JSONExtractString(properties, 'outcome') AS outcome,
+    if(JSONHas(properties, 'duration_ms'), JSONExtractFloat(properties, 'duration_ms'), NULL) AS ms,
+    if(JSONHas(properties, 'sample_rate'), JSONExtractFloat(properties, 'sample_rate'), 1) AS rate
+  FROM events
+  WHERE JSONHas(properties, 'app_version') AND event IN ('command_executed', 'command_failed')
+),
+summaries AS (
+  SELECT DISTINCT uuid, JSONExtractString(properties, 'app_version') AS version,
+    JSONExtractRaw(properties, 'counts') AS counts
+  FROM events
+  WHERE JSONHas(properties, 'app_version') AND event = 'usage_summary' AND NOT JSONHas(properties, 'epsilon')
+),
+entries AS (
+  SELECT version, entry.1 AS name, JSONExtractFloat(entry.2, 'total') AS total,
+    JSONExtractFloat(entry.2, 'fields', 'outcome', 'failed') AS told_failed,
+    JSONExtractFloat(entry.2, 'fields', 'outcome', 'cancelled') AS told_cancelled
+  FROM summaries ARRAY JOIN JSONExtractKeysAndValuesRaw(counts) AS entry
+),
+parts AS (
+  SELECT version, command, 1 / rate AS ended,
+    if(event = 'command_failed' AND outcome != 'cancelled', 1 / rate, 0) AS failed,
+    if(event = 'command_executed', ms, NULL) AS succeeded_ms
+  FROM single
+  WHERE rate > 0 AND rate <= 1
+  UNION ALL
+  SELECT version, substring(name, position(name, ':') + 1, 200) AS command,
+    -- Each count is rounded by itself, so the outcomes need not add up to the total.
+    if(told_failed + told_cancelled > 0, told_failed + told_cancelled, total) AS ended,
+    if(name LIKE 'command_failed:%', ended - told_cancelled, 0) AS failed,
+    NULL AS succeeded_ms
+  FROM entries
+  WHERE name LIKE 'command_executed:%' OR name LIKE 'command_failed:%'
+)
+SELECT version, command, sum(ended) AS runs, sum(failed) / sum(ended) AS failure_rate,
+  medianExactLow(succeeded_ms) AS median_ms
+FROM parts
+GROUP BY version, command
+ORDER BY version DESC, runs DESC
+LIMIT 50000

@@ -1,0 +1,165 @@
+// The SQL in queries/, on a real ClickHouse and against `askfirst report --json`.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { population } from '../population.mjs';
+import { datedLater, rowOfLogs } from '../wire.mjs';
+import { install } from './support.mjs';
+
+/** The columns that the queries read. The server's zone is not UTC, so a query that forgets to say so is wrong. */
+const TABLES = {
+  clickhouse: `otel_logs (Timestamp DateTime64(9, 'Asia/Tokyo'), ServiceName LowCardinality(String), ScopeName String,
+    Body String, LogAttributes Map(LowCardinality(String), String))`,
+  posthog: `events (uuid UUID, event String, distinct_id String, timestamp DateTime64(6, 'Asia/Tokyo'), properties String)`,
+};
+
+const MODES = { events: {}, summaries: { anonymous: true }, 'noisy summaries': { anonymous: true, epsilon: 1 } };
+
+const lines = (values) => values.map((value) => `${JSON.stringify(value)}\n`).join('');
+
+/** The rows of a table. Some events came twice, some late, and another tool and program write there too. */
+function rowsOf(set, events) {
+  const twice = [...events, ...events.slice(0, 200)];
+  if (set === 'posthog') {
+    const rows = twice.map((event) => ({
+      ...event,
+      properties: JSON.stringify({ ...event.properties, $ip: '0.0.0.0' }),
+    }));
+    return [...rows, { ...rows[0], event: '$pageview', properties: '{}' }];
+  }
+  const sent = twice.map((event, at) => (event.event === 'usage_summary' || at % 7 === 0 ? datedLater(event) : event));
+  const others = [...population({ seed: 9, installs: 20 })].map((event) => rowOfLogs(event, 'other-tool'));
+  const foreign = { ...others[0], ServiceName: 'acme', ScopeName: 'web', LogAttributes: {} };
+  return [...sent.map((event) => rowOfLogs(event)), ...others, foreign].map((row) => ({
+    ...row,
+    Timestamp: `${row.Timestamp}Z`,
+  }));
+}
+
+/** For each query, the figures of the report and the same from the rows, both by name. */
+function comparisons({ active, releases, commands, events }) {
+  const from = (object, pairs) => Object.entries(object ?? {}).flatMap(([key, value]) => pairs(key, value));
+  const ofCommand = (name, { runs, failureRate, medianMs }) => [
+    [`${name} runs`, runs.estimate],
+    [`${name} failed`, failureRate.estimate],
+    [`${name} ms`, medianMs ?? 0],
+  ];
+  const ofRow = (name, row) => [
+    [`${name} runs`, row.runs],
+    [`${name} failed`, row.failure_rate],
+    [`${name} ms`, row.median_ms ?? 0],
+  ];
+  const fieldsOf = (event, names) =>
+    names.flatMap((field) =>
+      from(events[event]?.fields[field], (value, { estimate }) => [[`${event} ${field} ${value}`, estimate]]),
+    );
+  const ofBuilt = [['built  ', events.built.total.estimate], ...fieldsOf('built', ['target', 'cached'])];
+  const cellsOf = (row) => (row.name === 'built' ? [[`built ${row.field} ${row.value}`, row.estimate]] : []);
+  const [hasIds, hasNoise] = [Boolean(active.ids), events.built.unit === 'installs'];
+  const FIELDS = {
+    built: ['target', 'cached'],
+    command_failed: ['error_code', 'command'],
+    command_executed: ['flags'],
+  };
+  return {
+    installs: [
+      from({ ids: active.ids, week: active.week }, (source, days) =>
+        from(days, (day, count) => [[`${source} ${day}`, count]]),
+      ),
+      (row) => [[`${row.source} ${row.day}`, row.installs]],
+    ],
+    adoption: [
+      from(releases, (version, { share }) => (share ? [[version, share]] : [])),
+      (row) => [[row.version, row.share]],
+    ],
+    commands: [from(commands, ofCommand), (row) => ofRow(row.command, row)],
+    releases: [
+      from(releases, (version, release) =>
+        from(release.commands, (name, command) => ofCommand(`${version} ${name}`, command)),
+      ),
+      (row) => ofRow(`${row.version} ${row.command}`, row),
+    ],
+    values: [
+      hasIds ? from(FIELDS, fieldsOf) : [],
+      (row) =>
+        FIELDS[row.event]?.includes(row.field) ? [[`${row.event} ${row.field} ${row.value}`, row.estimate]] : [],
+    ],
+    crashes: [
+      from(events.crashed?.crashes, (site, { estimate }) => [[site, estimate]]),
+      (row) => [[row.site, row.estimate]],
+    ],
+    'summary-runs': [hasIds || hasNoise ? [] : ofBuilt, cellsOf],
+    'summary-installs': [hasNoise ? ofBuilt : [], cellsOf],
+  };
+}
+
+export function queries(project) {
+  const require = createRequire(path.join(install(project, 'chdb@3', '@posthog/hogql-parser'), 'index.js'));
+  const home = path.join(project, 'node_modules/askfirst');
+  const namesIn = (set) => fs.readdirSync(path.join(home, 'queries', set)).map((name) => path.basename(name, '.sql'));
+  const sqlOf = (set, name) => fs.readFileSync(path.join(home, 'queries', set, `${name}.sql`), 'utf8');
+  function report(input) {
+    const args = [path.join(home, 'dist/cli.js'), 'report', '--json', '--min-installs=1', '--service=acme'];
+    const { input: _, ...figures } = JSON.parse(execFileSync(process.execPath, args, { input, stdio: 'pipe' }));
+    return figures;
+  }
+
+  function compare(set, options) {
+    const events = [...population({ installs: 400, ...options })];
+    const figures = report(lines(events));
+    const file = path.join(project, 'rows.jsonl');
+    fs.writeFileSync(file, lines(rowsOf(set, events)));
+    const session = new (require('chdb').Session)();
+    try {
+      session.query(`CREATE TABLE ${TABLES[set]} ENGINE = MergeTree ORDER BY tuple()`);
+      session.query(
+        `INSERT INTO ${TABLES[set].split(' ')[0]} FROM INFILE '${file}' SETTINGS date_time_input_format = 'best_effort' FORMAT JSONEachRow`,
+      );
+      const run = (name) => session.query(sqlOf(set, name), 'JSONEachRow');
+      const all = comparisons(figures);
+      assert.deepEqual([...Object.keys(all), 'export'].sort(), namesIn(set).sort());
+      let compared = 0;
+      for (const [name, [expected, figuresIn]] of Object.entries(all)) {
+        const rows = run(name)
+          .split('\n')
+          .filter(Boolean)
+          .map((line) => JSON.parse(line));
+        const found = new Map(rows.filter(({ service = 'acme' }) => service === 'acme').flatMap(figuresIn));
+        assert.deepEqual([...found.keys()].sort(), expected.map(([key]) => key).sort(), name);
+        // The report rounds shares to four digits, and other figures to two.
+        for (const [key, value] of expected)
+          assert.ok(
+            Math.abs(found.get(key) - value) <= (value < 1 ? 6e-5 : 6e-3),
+            `${name}, ${key}: ${found.get(key)} is not ${value}`,
+          );
+        compared += expected.length;
+      }
+      assert.deepEqual(report(run('export')), figures);
+      return `${compared} figures and the export, on ClickHouse ${session.query('SELECT version()', 'TSV').trim()}`;
+    } finally {
+      session.close();
+    }
+  }
+
+  async function parse() {
+    const { default: createParser } = await import(pathToFileURL(require.resolve('@posthog/hogql-parser')));
+    const parser = await createParser();
+    const errorIn = (sql) => JSON.parse(parser.parseSelect(sql)).error;
+    assert.ok(errorIn('SELECT FROM WHERE ('));
+    assert.deepEqual(
+      namesIn('posthog').filter((name) => errorIn(sqlOf('posthog', name))),
+      [],
+    );
+    return `${namesIn('posthog').length} files`;
+  }
+
+  const checks = { "The PostHog set, by PostHog's parser": parse };
+  for (const [mode, options] of Object.entries(MODES)) {
+    checks[`The ClickHouse set, on ${mode}`] = () => compare('clickhouse', options);
+    checks[`The PostHog set as plain SQL, on ${mode}`] = () => compare('posthog', options);
+  }
+  return checks;
+}
