@@ -1,4 +1,4 @@
-// `npm start`: runs the example tool in a temporary home, against a receiver on loopback.
+// `npm start`: runs the example tool in a temporary home, against `askfirst serve` on loopback.
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
@@ -7,38 +7,45 @@ import path from 'node:path';
 import readline from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const A_WEEK_LATER = '--import=data:text/javascript,const now = Date.now; Date.now = () => now() + 7 * 86400000';
-
+const here = (name) => path.join(import.meta.dirname, name);
+const cli = here('../dist/cli.js');
 const home = fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-demo-'));
-const cli = path.join(import.meta.dirname, '../dist/cli.js');
-const receiver = spawn(process.execPath, [cli, 'listen', '--json', '--port', '0']);
+const data = path.join(home, 'events');
+
+// A fresh environment: CI, DO_NOT_TRACK or a coding agent in the real one would rightly keep the demo silent.
+const { PATH, TERM, NO_COLOR, SystemRoot } = process.env;
+const env = { PATH, TERM, NO_COLOR, SystemRoot, HOME: home, USERPROFILE: home };
+
+const declarations = ['acme', 'anonymous'].flatMap((name) => ['--declaration', here(`${name}-telemetry.mjs`)]);
+const serve = [cli, 'serve', ...declarations, '--data', data, '--port', '0'];
+const receiver = spawn(process.execPath, serve, { env, stdio: ['ignore', 'pipe', 'inherit'] });
 process.on('SIGINT', () => process.exit(130));
 process.on('exit', () => {
   receiver.kill();
   fs.rmSync(home, { recursive: true, force: true, maxRetries: 3 });
 });
+const [greeting] = await once(readline.createInterface({ input: receiver.stdout }), 'line');
+env.POSTHOG_HOST = greeting.split(' ').at(-1);
 
-const received = [];
-readline.createInterface({ input: receiver.stdout }).on('line', (line) => received.push(line));
-const [greeting] = await once(readline.createInterface({ input: receiver.stderr }), 'line');
-
-// A fresh environment: CI, DO_NOT_TRACK or a coding agent in the real one would rightly keep the demo silent.
-const { PATH, TERM, NO_COLOR, SystemRoot } = process.env;
-const POSTHOG_HOST = greeting.split(' ').at(-1);
-const env = { PATH, TERM, NO_COLOR, SystemRoot, HOME: home, USERPROFILE: home, POSTHOG_HOST };
+/** The events in the receiver's folder. */
+function received() {
+  const files = fs.readdirSync(data).filter((name) => name.endsWith('.jsonl'));
+  const lines = files.flatMap((name) => fs.readFileSync(path.join(data, name), 'utf8').match(/.+\n/g) ?? []);
+  return lines.map((line) => JSON.parse(line));
+}
 
 const step = (title) => console.log(`\n== ${title}`);
 
-async function run(example, args, nodeFlags = []) {
+async function run(example, args) {
   console.log(`\n$ acme ${args.map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`);
-  const command = [...nodeFlags, path.join(import.meta.dirname, example), ...args];
+  const command = [here(example), ...args];
   const [code] = await once(spawn(process.execPath, command, { env, cwd: home, stdio: 'inherit' }), 'exit');
   if (code !== 0) process.exit(code ?? 130);
 }
 
 async function arrival(name) {
   for (let tries = 0; tries < 300; tries++) {
-    const event = received.map((line) => JSON.parse(line)).find((sent) => sent.event === name);
+    const event = received().find((sent) => sent.event === name);
     if (event) return event;
     await sleep(100);
   }
@@ -46,8 +53,8 @@ async function arrival(name) {
 }
 
 function report(...flags) {
-  const command = [cli, 'report', '--min-installs', '1', ...flags];
-  return spawnSync(process.execPath, command, { input: received.join('\n'), encoding: 'utf8' }).stdout;
+  const command = [cli, 'report', data, '--declaration', here('acme-telemetry.mjs'), '--min-installs', '1', ...flags];
+  return spawnSync(process.execPath, command, { env, encoding: 'utf8' }).stdout;
 }
 
 step('1. The question');
@@ -61,7 +68,7 @@ if (!fs.readdirSync(home, { recursive: true }).some((file) => file.endsWith('ide
 
 step('2. Events, delivered after acme has exited');
 await arrival('command_executed');
-console.log(`\nThe receiver got ${received.length} events. One of them:`);
+console.log(`\nThe receiver got ${received().length} events. One of them:`);
 console.log(JSON.stringify(await arrival('build_finished'), null, 2));
 
 step('3. A leak, which the scanner stops');
@@ -70,16 +77,15 @@ await run('acme.mjs', ['telemetry', 'status']);
 
 step('4. The next version is anonymous: it deletes the ID, and only counts');
 for (const target of ['web', 'web', 'node']) await run('anonymous.mjs', ['build', target]);
-console.log('\nWith the clock a week on:');
-await run('anonymous.mjs', ['build', 'web'], [A_WEEK_LATER]);
+await run('anonymous.mjs', ['telemetry', 'send']);
 console.log('\nThe receiver got one summary, its counts rounded at random:');
 console.log(JSON.stringify(await arrival('usage_summary'), null, 2));
 
-step('5. The report on all that arrived');
+step("5. The report on the receiver's folder");
 const { target } = JSON.parse(report('--json')).events.build_finished.fields;
 console.log('');
 for (const [value, { estimate }] of Object.entries(target)) console.log(`Builds for ${value}: ${estimate}`);
 const page = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-report-')), 'report.html');
-fs.writeFileSync(page, report('--title', 'acme'));
+fs.writeFileSync(page, report());
 console.log(`The whole page: ${page}`);
 process.exit();

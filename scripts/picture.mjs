@@ -11,8 +11,9 @@ const STYLES = { 1: 'font-weight="bold"', 32: 'fill="#7ee787"' };
 
 const project = installPacked();
 const box = createSandbox(project);
-box.start(path.join(root, 'dist/cli.js'), ['listen']);
-const [, example] = /^```js\n(.*?)^```/ms.exec(fs.readFileSync(path.join(root, 'README.md'), 'utf8'));
+const readme = fs.readFileSync(path.join(root, 'README.md'), 'utf8');
+const [[, declaration], [, example]] = readme.matchAll(/^```js\n(.*?)^```/gms);
+box.write('telemetry.mjs', declaration);
 const tool = box.write('acme.mjs', example);
 const env = { PATH: process.env.PATH, HOME: box.home, LANG: 'C.UTF-8' };
 const tmux = (...args) => execFileSync('tmux', ['-S', path.join(project, 'tmux'), ...args], { env, encoding: 'utf8' });
@@ -41,7 +42,7 @@ try {
   await sleep(500);
   await type('acme build', '(y/N)');
   await type('y', 'Built.');
-  await sleep(2000);
+  await sleep(500);
   await type('acme telemetry status', 'To turn it off');
   const lines = screen()
     .replace(/\n\$ ?$/, '')

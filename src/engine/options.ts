@@ -22,7 +22,7 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly version: string;
   /** Where events go. Without one, or without its key, everything is inert. */
   readonly destination?: Destination;
-  /** Default `auto`: a detached sender where one can work, otherwise inline. Under `manual` only `flush` sends. */
+  /** Default `auto`: a detached sender where one can work, otherwise inline. Under `manual` nothing leaves unasked. */
   readonly delivery?: DeliveryMode;
   /** Starts sending at most this often, for a tool that runs hundreds of times a day. `flush` ignores it. Default 0. */
   readonly sendEveryMinutes?: number;
@@ -32,7 +32,7 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly ci?: 'off' | 'allow';
   /** Who gets the data, and how users can reach them. Another name needs a new yes. */
   readonly collectedBy?: { readonly name: string; readonly contact: string };
-  /** How long the data is kept. askfirst shows it, and cannot enforce it. A longer time needs a new yes. */
+  /** How long the data is kept. Only `askfirst serve` enforces it. A longer time needs a new yes. */
   readonly retentionDays?: number;
   /** A page about the data, shown in the prompt and in `status`. */
   readonly policyUrl?: string;

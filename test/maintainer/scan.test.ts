@@ -65,7 +65,7 @@ it("knows this machine's names unless told not to, prints JSON, and reports a mi
 
 it('has help for each command, and usage for a wrong one', async () => {
   const box = await sandbox();
-  for (const name of ['docs', 'scan', 'listen']) {
+  for (const name of ['docs', 'scan', 'listen', 'serve', 'erase']) {
     expect(await box.askfirst([name, '--help'])).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/^Usage: .*\n(.{0,80}\n)+$/),

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { root } from '../../scripts/packed.mjs';
-import { sandbox } from '../support/sandbox.js';
+import { addressOf } from '../../scripts/serving.mjs';
+import { agreed, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 import { toJavaScript, typeErrors } from '../support/typescript.js';
 
@@ -14,10 +15,17 @@ const DOCS = fs
   .map((name) => `docs/${name}`);
 const examplesOn = (page) => [...read(page).matchAll(/^```[jt]s\n(.*?)^```/gms)].map(([, source]) => source);
 const runnable = (box, source) => box.write('example.mjs', toJavaScript(source).replaceAll(LOCAL, box.server.url));
-const [MAIN, OWN_EVENTS, COMMANDER] = examplesOn('README.md');
+const [DECLARATION, MAIN, OWN_EVENTS, COMMANDER] = examplesOn('README.md');
+
+/** The README's two files, in the sandbox's own folder. */
+function firstExample(box, url, declaration = DECLARATION) {
+  box.write('telemetry.mjs', declaration.replaceAll(LOCAL, url));
+  return box.write('acme.mjs', MAIN);
+}
 
 it('compiles every example', async () => {
   const box = await sandbox();
+  box.write('telemetry.mjs', DECLARATION);
   const sources = ['README.md', ...DOCS].flatMap(examplesOn);
   expect(
     typeErrors(
@@ -28,7 +36,7 @@ it('compiles every example', async () => {
 });
 
 it.each([
-  ['command_executed', MAIN],
+  ['command_executed', `${DECLARATION.replace('anonymous: {},', '')}${MAIN.replace(/^import.*/, '')}`],
   ['command_executed', COMMANDER],
   ['build_finished', OWN_EVENTS],
 ])("delivers %s from the README's example after a yes, with no flush", async (event, source) => {
@@ -37,7 +45,9 @@ it.each([
   const session = terminal(box, node(runnable(box, source), 'build'));
   await session.answers(QUESTION, 'y\r');
   await session.sees('exit=0');
-  await expect.poll(() => box.server.accepted.map((sent) => sent.event)).toEqual(['first_run', event]);
+  await expect
+    .poll(() => box.server.accepted.map((sent) => sent.scopeLogs[0].logRecords[0].eventName))
+    .toEqual(['first_run', event]);
 });
 
 it('marks all that the adapter adds to a working Commander program', async () => {
@@ -47,18 +57,24 @@ it('marks all that the adapter adds to a working Commander program', async () =>
   expect(await box.exec(plain, ['build'])).toMatchObject({ stdout: 'Built.\n', stderr: '' });
 });
 
-it('only counts once the first example is made anonymous, as the README says', async () => {
+it("shows a user's own run in a report, by the README's commands", async () => {
   const box = await sandbox();
-  const tool = runnable(box, MAIN.replace('commands:', 'anonymous: {}, commands:'));
-  for (const args of [['telemetry', 'on'], ['build']]) await box.exec(tool, args);
-  const { events } = JSON.parse((await box.exec(tool, ['telemetry', 'preview', '--json'])).stdout);
-  expect(events[0].properties.counts['command_executed:build'].total).toBe(1);
-  expect(box.server.connections).toBe(0);
+  const [, serve, use] = [...read('README.md').matchAll(/^```sh\n(.*?)^```/gms)].map(([, commands]) =>
+    commands.replaceAll('npx askfirst', 'node ../node_modules/askfirst/dist/cli.js').trim(),
+  );
+  firstExample(box, LOCAL);
+  firstExample(box, await addressOf(box.start('sh', ['-c', `exec ${serve} --port 0`], { cwd: box.root })));
+  const session = terminal(box, `cd ${box.root} && sh -e ${box.write('use.sh', use)}; echo exit=$?`);
+  await session.answers(QUESTION, 'y\r');
+  await session.sees('exit=0');
+  expect(session.screen()).toContain('Sent 1 summary');
+  const page = fs.readFileSync(path.join(box.root, 'report.html'), 'utf8');
+  expect(page).toMatch(/1\.4 is the only release.*<th scope="row">build<\/th><td>1<\/td>/s);
 });
 
 it('draws the real prompt of the first example', async () => {
   const box = await sandbox();
-  const session = terminal(box, node(runnable(box, MAIN), 'build'));
+  const session = terminal(box, node(firstExample(box, box.server.url), 'build'));
   await session.sees(QUESTION);
   const notice = session.screen().replace(box.server.url, LOCAL).split('? Send')[0];
   expect(notice).not.toContain('free text');
@@ -74,16 +90,15 @@ it.each(DOCS.flatMap((page) => examplesOn(page).map((source) => [page, source]))
 );
 
 it('documents each subcommand, flag and key of the status', async () => {
-  const box = await sandbox({ options: 'feedback: true' });
+  const box = await agreed({ options: 'feedback: true, events: {}, anonymous: {}' });
   const usages = (await box.telemetry(['--help'])).stdout.match(/(?<=^ {2})[a-z]\S*( \S+)*/gm);
-  expect(usages).toHaveLength(8);
+  expect(usages).toHaveLength(9);
   for (const word of [...usages, ...Object.keys(await box.status())]) {
     expect(read('docs/subcommands.md').replaceAll('\\|', '|')).toContain(`\`${word}\``);
   }
-  for (const tool of ['docs', 'scan', 'listen', 'report']) {
-    const sections = read('docs/cli.md').split('\n## ');
-    const section =
-      tool === 'report' ? read('docs/report.md') : sections.find((text) => text.startsWith(`\`askfirst ${tool}`));
+  const sections = ['cli', 'receiver'].flatMap((page) => read(`docs/${page}.md`).split('\n## '));
+  for (const tool of ['docs', 'scan', 'listen', 'serve', 'erase']) {
+    const section = sections.find((text) => text.startsWith(`\`askfirst ${tool}`));
     const flagsIn = (text) => new Set(text.match(/(?<=^ {2}|^\| `)--[a-z-]+/gm));
     expect(flagsIn(section)).toEqual(flagsIn((await box.askfirst([tool, '--help'])).stdout));
   }

@@ -47,3 +47,8 @@ it('has one way to the queue and one to the network', () => {
   expect(posting).toEqual(['destinations/send.ts']);
   expect(users('destinations/connect.ts')).toEqual(['destinations/http.ts']);
 });
+
+it("keeps the maintainer's tools from every host", () => {
+  const isTool = (file) => /^(maintainer|report|receiver|bin)\//.test(file);
+  expect([...imports].filter(([file, targets]) => !isTool(file) && targets.some(isTool))).toEqual([]);
+});
