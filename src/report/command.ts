@@ -25,8 +25,8 @@ function whyNothing({ input, declared }: Tally): string {
   if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}`;
   if (input.ignored > 0 && declared) return 'The input holds no event that the module declares.';
   if (input.ignored > 0) return "The input holds no event of askfirst's, only the records of other programs.";
-  if (input.unreadFiles > 0) return `The input holds no event that can be read. For what it takes, ${help}`;
-  return `The input holds no event. ${input.skipped > 0 ? 'It must be JSON, JSON Lines or CSV;' : 'For what it takes,'} ${help}`;
+  const which = input.unreadFiles + input.skipped > 0 ? ' that can be read' : '';
+  return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
 
 /** `askfirst report` */

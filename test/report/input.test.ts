@@ -59,6 +59,7 @@ const FILES = {
   'lines in UTF-16': Buffer.from(`\ufeff${LINES}`, 'utf16le'),
   'flattened CSV': FLATTENED,
   'flattened CSV from a spreadsheet': FLATTENED.replaceAll('True', 'TRUE').replace(',1200,', ',"1,200",'),
+  'flattened CSV with a point in its whole numbers': FLATTENED.replace(/(?<=,)(2|20|22)(?=,)/g, '$1.0'),
   'CSV with semicolons, a title and empty rows': `sep=;\nEvents\n\n${csvOf(EVENTS, ';')};;;;\n`,
   'CSV with tabs in UTF-16BE': Buffer.from(csvOf(EVENTS, '\t').replaceAll('\n', '\r'), 'utf16le').swap16(),
   'two CSV files in a row': csvOf(EVENTS.slice(0, 2)) + csvOf(EVENTS.slice(2)),

@@ -240,6 +240,17 @@ describe('what is hidden cannot be worked out', () => {
     expect(figuresOf(events, { declared }).events.built.fields.target).toEqual({ web: exactly(14), rare: exactly(9) });
   });
 
+  it('keeps failures that are few in each period and many in all', () => {
+    const counts = (failed) => ({
+      'command_executed:build': { total: 1 },
+      'command_failed:build': { total: Number(failed) },
+    });
+    const week = (app_version, day, failures) =>
+      times(20, (n) => summary(counts(n < failures), { app_version }, on(day)));
+    const { events } = figuresOf([week('1.4', '05', 4), week('1.4', '12', 4), week('1.5', '19', 5)].flat());
+    expect(events.command_failed.total).toEqual(exactly(13));
+  });
+
   it.each([
     ['a command', { command: 'deploy' }],
     ['a command in one release', { app_version: '1.1.0' }],

@@ -75,6 +75,12 @@ export class Cell {
     return [...this.reports.values()].reduce((sum, { times }) => sum + times, 0);
   }
 
+  /** Whether so few senders reported `cells` that they are too few even if all periods had different installs. */
+  static areScarce(cells: readonly Cell[]): boolean {
+    const numbers = cells.flatMap(({ senders }) => [...(senders?.values() ?? [])].flatMap((crowd) => [...crowd]));
+    return !Cell.areCommon(cells) && new Set(numbers).size < (cells[0]?.minInstalls ?? 1);
+  }
+
   /** Whether enough installs reported one or another of `cells` for them to be shown together. */
   static areCommon(cells: readonly Cell[]): boolean {
     const union = new Cell(cells[0]?.minInstalls ?? 1);

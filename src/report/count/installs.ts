@@ -1,7 +1,7 @@
 // Counts installs by their context and by the days on which they were active.
 import { ENV_MARKERS } from '../../environment/kind.js';
 import type { Received } from '../read/events.js';
-import { booleanIn, objectIn } from '../read/values.js';
+import { booleanIn, numberIn, objectIn } from '../read/values.js';
 import type { Rounded, Sender } from './cell.js';
 import type { Mixes } from './mixes.js';
 import { type Column, type Entry, Table } from './table.js';
@@ -37,7 +37,10 @@ export class Installs {
   add(source: Source, { event, day, properties }: Received, sender: Sender): void {
     const entry = this.table.entry(source);
     if (!entry) return;
-    for (const name of source === 'ids' ? OF_EVENTS : OF_SUMMARIES) this.count(entry, name, properties[name], sender);
+    for (const name of source === 'ids' ? OF_EVENTS : OF_SUMMARIES) {
+      const value = properties[name];
+      this.count(entry, name, (name === 'runtime_major' && numberIn(value)) || value, sender);
+    }
     const markers = objectIn(properties.env_markers);
     if (markers) for (const name of ENV_MARKERS) this.count(entry, name, booleanIn(markers[name]), sender);
     this.count(entry, DATES.active, day, sender);

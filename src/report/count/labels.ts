@@ -35,6 +35,7 @@ export const BUCKETS: Record<'duration' | 'integer', { labels: readonly string[]
   },
 };
 
+const READY_MADE_INTEGERS = ['arg_count', 'task_count'];
 const NEVER_SHOWN = [...CONTEXT_NAMES, 'run_id', 'uuid', 'log.record.uid', TRUE_TIME.event, 'trace_id', 'span_id'];
 const LOOKS_LIKE_ID = /[\da-f]{16}|[\da-f]{8}(-[\da-f]{4}){3}/i;
 const FRAME = /^[^\n]{1,200}\.[a-z]{1,6}:\d{1,7}$/i;
@@ -49,7 +50,7 @@ export function isName(name: string): boolean {
 export function readingOf(event: string, field: string, declared: Declared | undefined): Reading {
   if (!isName(field) || NEVER_SHOWN.includes(field) || field === SPLIT_BY.get(event)) return 'hidden';
   if (SENT_BY_HAND.includes(event) && field !== 'via') return 'hidden';
-  if (!declared) return 'unknown';
+  if (!declared) return event === 'command_executed' && READY_MADE_INTEGERS.includes(field) ? 'integer' : 'unknown';
   const shape = own(declared.catalog.get(event)?.fields, field);
   const kind = (shape?.item ?? shape)?.kind;
   if (kind === undefined || kind === 'text' || kind === 'hashed') return 'hidden';

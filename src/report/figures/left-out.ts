@@ -7,6 +7,14 @@ import { fold, type Labelled } from './fold.js';
 const areCommon = (entries: readonly Entry[]): boolean => Cell.areCommon(entries.map(({ total }) => total));
 const ifFew = (entries: readonly Entry[]): readonly Entry[] => (areCommon(entries) ? [] : entries);
 
+/** A command's failures are shown for all releases together, and for each in which enough installs saw one. */
+function unshownFailures(byRelease: readonly Entry[]): readonly Entry[] {
+  if (!areCommon(byRelease)) return byRelease;
+  // Leaving out more than a handful would falsify the command's rate.
+  const rest = byRelease.filter((entry) => !areCommon([entry]));
+  return Cell.areScarce(rest.map(({ total }) => total)) ? rest : [];
+}
+
 /** Those of the entries of `command_executed` and `command_failed` that are left out. */
 export function leftOutOf(runs: readonly Entry[], isDeclared: boolean): Set<Entry> {
   const named = runs.filter(({ part }) => part !== undefined);
@@ -14,14 +22,10 @@ export function leftOutOf(runs: readonly Entry[], isDeclared: boolean): Set<Entr
   const isShown = ({ part = '' }: Entry): boolean => commands.has(part);
   const shown = named.filter(isShown);
 
-  // A command's failures are shown for each release in which enough installs saw one, and for all releases together.
-  const unshownFailures = new Map<string | undefined, Entry[]>();
-  for (const entry of shown) {
-    if (entry.ending?.outcome === 'failed' && !areCommon([entry]))
-      ensure(unshownFailures, entry.part, () => []).push(entry);
-  }
+  const failures = new Map<string | undefined, Entry[]>();
+  for (const entry of shown) if (entry.ending?.outcome === 'failed') ensure(failures, entry.part, () => []).push(entry);
   const cancelled = ifFew(named.filter(({ ending }) => ending?.outcome === 'cancelled')).filter(isShown);
   // With a declaration the other commands are listed as unused, which must not tell none from few.
   const unused = isDeclared ? ifFew(named.filter((entry) => !isShown(entry))) : [];
-  return new Set([...[...unshownFailures.values()].flatMap(ifFew), ...cancelled, ...unused]);
+  return new Set([...[...failures.values()].flatMap(unshownFailures), ...cancelled, ...unused]);
 }

@@ -1,4 +1,5 @@
 // The parts of the page on installs: how many are active, what they run on, and how many stand out.
+import { RARE } from '../count/labels.js';
 import type { Active, Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
 import { barChart, timeChart, valueLine } from './charts.js';
@@ -26,7 +27,7 @@ const THROWAWAY = {
 };
 const SOURCES = { ids: 'IDs', week: 'weekly summaries', day: 'daily summaries' };
 const CONTEXT = {
-  app_version: 'Version',
+  app_version: 'Version, over the whole span',
   os: 'Operating system',
   arch: 'Architecture',
   runtime: 'Runtime',
@@ -34,6 +35,12 @@ const CONTEXT = {
   env_kind: 'Environment',
   install_age: 'Age of the install',
 };
+
+/** False if so few installs have reported that even their systems are hidden. */
+export function hasCrowd({ context }: Report): boolean {
+  const values = Object.values(context).flatMap((fields) => Object.values(fields).flatMap(Object.keys));
+  return values.length === 0 || values.some((value) => value !== RARE);
+}
 
 /** The series to show, the best first. Heartbeats stand in for IDs that may be throwaway ones. */
 export function seriesOf({ active, input }: Report): Series[] {

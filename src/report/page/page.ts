@@ -2,9 +2,10 @@ import type { Declared } from '../declared.js';
 import type { Report } from '../figures/report.js';
 import type { Narrowing } from '../filter.js';
 import { type Html, html } from './html.js';
-import { activity, audit, seriesOf, systems } from './installs.js';
-import { releases, unused } from './releases.js';
+import { activity, audit, hasCrowd, seriesOf, systems } from './installs.js';
+import { releases } from './releases.js';
 import { STYLE } from './style.js';
+import { unused } from './unused.js';
 import { commands, crashes, fields } from './usage.js';
 import { counted, dateText, percent, whole } from './wording.js';
 
@@ -43,14 +44,13 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
   return `${span && `${span}. `}From ${sources.filter(Boolean).join(' and ')}, sent by users who said yes.${only}`;
 }
 
-function warnings({ input, context, minInstalls }: Report): Html[] {
-  const values = Object.values(context).flatMap((fields) => Object.values(fields).flatMap(Object.keys));
+function warnings(report: Report): Html[] {
+  const { input, minInstalls } = report;
   return [
     input.incomplete &&
       'Warning: the input is incomplete. It is one page of an answer from PostHog, and there are more.',
     input.unreadFiles > 0 && `Warning: ${counted(input.unreadFiles, 'file')} of the input could not be read.`,
-    values.length > 0 &&
-      values.every((value) => value === 'rare') &&
+    !hasCrowd(report) &&
       `Fewer than ${whole(minInstalls)} installs have reported, so nearly all is hidden. To see your own runs, add --min-installs 1.`,
   ].flatMap((warning) => (warning ? html`<p class="card warning">${warning}</p>` : []));
 }
@@ -92,7 +92,7 @@ export function pageOf(
       id: 'unused',
       link: 'Unused',
       heading: 'What can be removed?',
-      cards: unused(report, (name) => declared?.catalog.has(name) ?? false),
+      cards: unused(report, declared),
     },
     {
       id: 'installs',

@@ -1,10 +1,10 @@
-// The parts of the page on what to do next: how releases spread, and what can be removed.
+// The part of the page on releases.
 import { own } from '../../platform/json.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
 import { type Html, html } from './html.js';
 import { regressionText, verdict, versionsIn } from './verdict.js';
-import { dateText, percent, whole } from './wording.js';
+import { dateText, percent } from './wording.js';
 
 /** The newest releases get a colour each, and the rest share one. */
 const COLOURS = 5;
@@ -13,7 +13,8 @@ const MAX_SPANS = 52;
 function adoptionChart(report: Report): Html[] {
   const spans = Object.entries(report.adoption).slice(-MAX_SPANS);
   const [first, last] = [spans[0], spans.at(-1)];
-  if (!first || !last) return [];
+  const hasChoice = new Set(spans.flatMap(([, shares]) => Object.keys(shares))).size > 1;
+  if (!first || !last || !hasChoice) return [];
   const named = versionsIn(report).slice(0, COLOURS);
   function sharesOf(shares: Numbers): number[] {
     const ofNamed = named.map((version) => own(shares, version) ?? 0);
@@ -63,43 +64,4 @@ function earlierRegressions(report: Report): Html[] {
 /** The newest release, the spread of all, and what got worse before. */
 export function releases(report: Report): Html[] {
   return [...verdict(report), ...adoptionChart(report), ...earlierRegressions(report)];
-}
-
-const READY_MADE = [
-  ['command_executed.command=', 'Commands'],
-  ['command_executed.flags=', 'Flags'],
-] as const;
-
-/** What few installs use, by its kind. */
-export function unused(
-  { unused: names, events, minInstalls, context }: Report,
-  isEvent: (name: string) => boolean,
-): Html[] {
-  const hasCrowd = Object.values(context).some((fields) =>
-    Object.keys(fields.app_version ?? {}).some((name) => name !== 'rare'),
-  );
-  if (!names || !hasCrowd) return [];
-  const kinds = new Map<string, string[]>([
-    ['Commands', []],
-    ['Flags', []],
-    ['Events', []],
-    ['Fields and values', []],
-  ]);
-  for (const name of names) {
-    const [prefix = '', kind = isEvent(name) ? 'Events' : 'Fields and values'] =
-      READY_MADE.find(([start]) => name.startsWith(start)) ?? [];
-    kinds.get(kind)?.push(name.slice(prefix.length));
-  }
-  const lines = [...kinds].map(
-    ([kind, some]) => some.length > 0 && html`<li>${kind}: ${some.map((name) => html`<code>${name}</code> `)}</li>`,
-  );
-  const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
-  const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  const note =
-    names.length > 0
-      ? `${few} reported these. Those who send no statistics may still use them.`
-      : 'Nothing that is declared is known to be unused.';
-  return [
-    html`<div class="card wide">${names.length > 0 && html`<ul class="unused">${lines}</ul>`}<p>${note}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
-  ];
 }

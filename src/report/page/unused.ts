@@ -1,0 +1,35 @@
+import type { Declared } from '../declared.js';
+import type { Report } from '../figures/report.js';
+import { type Html, html } from './html.js';
+import { hasCrowd } from './installs.js';
+import { whole } from './wording.js';
+
+const KINDS = ['Commands', 'Flags', 'Events', 'Fields and values'] as const;
+
+/** The kind of an unused thing, and its name among those of that kind. */
+function placeOf(name: string, declared: Declared | undefined): [(typeof KINDS)[number], string] {
+  const [, field, value = ''] = /^command_executed\.(command|flags)=(.*)/s.exec(name) ?? [];
+  if (field) return [field === 'command' ? 'Commands' : 'Flags', value];
+  return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
+}
+
+/** What few installs use, by its kind. */
+export function unused(report: Report, declared: Declared | undefined): Html[] {
+  const { unused: names, events, minInstalls } = report;
+  if (!names || !hasCrowd(report)) return [];
+  const places = names.map((name) => placeOf(name, declared));
+  const lines = KINDS.flatMap((kind) => {
+    const some = places.filter(([each]) => each === kind).map(([, name]) => html`<code>${name}</code> `);
+    return some.length > 0 ? html`<li>${kind}: ${some}</li>` : [];
+  });
+  const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
+  const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
+  const note =
+    names.length > 0
+      ? `${few} reported these. Those who send no statistics may still use them.`
+      : 'Nothing that is declared is known to be unused.';
+  return [
+    html`<div class="card wide">${lines.length > 0 && html`<ul class="unused">${lines}</ul>`}
+    <p>${note}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
+  ];
+}
