@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { OFF_FLAG } from '../consent/off-flag.js';
 import type { TelemetryOptions } from '../engine/options.js';
 import { type Settings, settingsOf } from '../engine/settings.js';
 import { internalsOf } from '../internals.js';
@@ -10,8 +11,9 @@ import { Refusal } from './tool.js';
 /** The settings of the host whose instance or options the module `file` exports. */
 export async function loadSettings(file: string): Promise<Settings> {
   if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
-  // Loading a module runs it, and nothing that it captures on the way should be sent.
+  // Loading a module runs it. The variable keeps it from sending, and the flag from storing that as a no.
   process.env.DO_NOT_TRACK = '1';
+  if (!process.argv.includes(OFF_FLAG)) process.argv.splice(2, 0, OFF_FLAG);
   const loaded = (await import(pathToFileURL(path.resolve(file)).href)) as Record<string, unknown>;
   const exported = [...Object.values(loaded), ...(isObject(loaded.default) ? Object.values(loaded.default) : [])];
   const internals = exported.map(internalsOf).find(Boolean);

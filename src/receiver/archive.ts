@@ -1,6 +1,6 @@
 // The folder of a running receiver: it takes lines while there is room, and deletes what is old or asked for.
 import fs from 'node:fs';
-import { failure } from '../platform/attempt.js';
+import { codeOf, failure } from '../platform/attempt.js';
 import { DAY_MS } from '../platform/time.js';
 import type { Admitted, Moment } from './admit/batch.js';
 import { createAppender } from './append.js';
@@ -23,6 +23,8 @@ export interface Archive {
   store(admitted: Admitted): Promise<void>;
   /** Deletes the days that are past their retention, measures the rest, and erases what was asked for. */
   tidy(): Promise<void>;
+  /** The code of what kept the latest lines from being stored, or the folder from being tidied. */
+  obstacle(): string | undefined;
 }
 
 export function createArchive(folder: string, { retentionDays, maxBytes }: Limits, now: () => number): Archive {
@@ -30,6 +32,17 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
   const erased = new Set<string>();
   let bytes = 0;
   let waiting = 0;
+  const faults: { store?: string; tidy?: string } = {};
+
+  async function noting(what: keyof typeof faults, work: Promise<void>): Promise<void> {
+    try {
+      await work;
+      faults[what] = undefined;
+    } catch (error) {
+      faults[what] = codeOf(error);
+      throw error;
+    }
+  }
 
   // A day goes when its first moment is that old, so that no event outlives the time that users were shown.
   const firstDay = (): number => Math.floor(now() / DAY_MS) - retentionDays + 1;
@@ -52,23 +65,27 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
     await append(lines);
   }
 
+  async function tidy(): Promise<void> {
+    bytes = 0;
+    for (const day of daysIn(folder)) {
+      if (day < firstDay()) fs.rmSync(fileOfDay(folder, day), { force: true });
+      else bytes += fs.statSync(fileOfDay(folder, day), { throwIfNoEntry: false })?.size ?? 0;
+    }
+    const ids = requestedIn(folder);
+    waiting = ids.length;
+    if (ids.length === 0) return;
+    // Lines that were taken before a request must be in the files before those are read.
+    await append([]).catch(() => {});
+    await erase(folder, ids);
+  }
+
   return {
     moment: () => ({ now: now(), firstDay: firstDay(), wasErased: (id) => erased.has(id) }),
     async store({ lines, toErase }) {
-      await Promise.all([lines.length > 0 && takeLines(lines), toErase.length > 0 && takeRequests(toErase)]);
+      const stored = lines.length > 0 && noting('store', takeLines(lines));
+      await Promise.all([stored, toErase.length > 0 && takeRequests(toErase)]);
     },
-    async tidy() {
-      bytes = 0;
-      for (const day of daysIn(folder)) {
-        if (day < firstDay()) fs.rmSync(fileOfDay(folder, day), { force: true });
-        else bytes += fs.statSync(fileOfDay(folder, day), { throwIfNoEntry: false })?.size ?? 0;
-      }
-      const ids = requestedIn(folder);
-      waiting = ids.length;
-      if (ids.length === 0) return;
-      // Lines that were taken before a request must be in the files before those are read.
-      await append([]).catch(() => {});
-      await erase(folder, ids);
-    },
+    tidy: () => noting('tidy', tidy()),
+    obstacle: () => (bytes >= maxBytes ? 'MAX_SIZE' : (faults.store ?? faults.tidy)),
   };
 }

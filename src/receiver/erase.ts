@@ -5,7 +5,7 @@ import { codeOf } from '../platform/attempt.js';
 import { events, print } from '../terminal/text.js';
 import { UUID } from './admit/fields.js';
 import { erase as eraseIds, requestErasure } from './erasure.js';
-import { checkFormat, daysIn } from './folder.js';
+import { daysIn, toolOf } from './folder.js';
 
 /** `askfirst erase` */
 export const erase: Tool = {
@@ -23,10 +23,9 @@ may be running. If this is interrupted, the receiver finishes it.
     if (!ids.every((id) => UUID.test(id))) throw new Refusal('An ID is a UUID: 36 characters, with four dashes.', 2);
     if (!fs.existsSync(folder)) throw new Refusal(`${folder} does not exist.`, 5);
     try {
-      if (!checkFormat(folder) && daysIn(folder).length === 0)
-        throw new Refusal(`${folder} is no receiver's folder.`, 5);
+      if (!toolOf(folder) && daysIn(folder).length === 0) throw new Refusal(`${folder} is no receiver's folder.`, 5);
       await requestErasure(folder, ids);
-      await print(process.stdout, `Erased ${events(await eraseIds(folder, ids))}. Nothing under that ID is left.`);
+      await print(process.stdout, `Erased ${events(await eraseIds(folder, ids))}.`);
     } catch (error) {
       throw error instanceof Refusal
         ? error

@@ -35,11 +35,22 @@ export function syncNames(folder: string): void {
   }
 }
 
-/** True if the folder says its format. Throws if that is a later one. */
-export function checkFormat(folder: string): boolean {
-  const version = parseObject(attempt(() => fs.readFileSync(path.join(folder, FORMAT_FILE), 'utf8')))?.version;
-  if (Number(version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
-  return version === 1;
+/** The tool whose folder this is, if it says. Throws for a later format, and for the files of some other program. */
+export function toolOf(folder: string): unknown {
+  const format = parseObject(attempt(() => fs.readFileSync(path.join(folder, FORMAT_FILE), 'utf8')));
+  if (Number(format?.version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
+  if (format) return format.tool;
+  const foreign = daysIn(folder).find((day) => !mayHoldEvents(fileOfDay(folder, day)));
+  if (foreign === undefined) return undefined;
+  throw new Refusal(`${fileOfDay(folder, foreign)} is no receiver's file. Choose another folder.`, 1);
+}
+
+function mayHoldEvents(file: string): boolean {
+  const start = Buffer.alloc(4096);
+  const descriptor = fs.openSync(file, 'r');
+  const text = start.toString('utf8', 0, fs.readSync(descriptor, start));
+  fs.closeSync(descriptor);
+  return text.trim() === '' || text.includes('"distinct_id"');
 }
 
 /** Each receiver announces itself and then looks for others, so clearing away a dead one never removes a live one. */
@@ -58,13 +69,16 @@ function claim(folder: string): () => void {
 }
 
 /** Makes the folder if need be, and takes it for this process. Gives the function that lets it go. */
-export function openFolder(folder: string): () => void {
+export function openFolder(folder: string, tool: string): () => void {
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const isMarked = checkFormat(folder);
+    const owner = toolOf(folder);
+    if (owner && owner !== tool)
+      throw new Refusal(`${folder} has the events of ${owner}. Give ${tool} another folder.`, 1);
     const release = claim(folder);
     // On a full disk the receiver must still start, to erase and expire.
-    if (!isMarked) attempt(() => fs.writeFileSync(path.join(folder, FORMAT_FILE), '{"version":1}\n', PRIVATE));
+    const format = `${JSON.stringify({ version: 1, tool })}\n`;
+    if (!owner) attempt(() => fs.writeFileSync(path.join(folder, FORMAT_FILE), format, PRIVATE));
     return release;
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);

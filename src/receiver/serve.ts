@@ -84,7 +84,7 @@ front of it. Read the folder with askfirst report.
     const { signal } = stopping;
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stopping.abort());
 
-    process.on('exit', openFolder(folder));
+    process.on('exit', openFolder(folder, declarations[0]?.name ?? ''));
     const archive = createArchive(folder, { retentionDays, maxBytes }, () => Date.now());
     const tidy = (): Promise<void> =>
       archive.tidy().catch((error: unknown) => warn(`Events cannot be deleted (${codeOf(error)}). It is tried again.`));

@@ -23,7 +23,8 @@ const IDLE_MS = 20_000;
 /** Each is said once, since a log that grew with requests would tell their times. */
 const HINTS: Partial<Record<keyof Counts, string>> = {
   unknownEvents: 'Dropped an event that no declaration has. If yours has changed, start the receiver again.',
-  removedFields: 'Removed a field that no declaration has. If yours has changed, start the receiver again.',
+  removedFields: 'Removed a field or a count that no declaration has. If yours has changed, start the receiver again.',
+  changedValues: 'Changed a value that no declaration has. If yours has changed, start the receiver again.',
 };
 
 /** What the server is made of. */
@@ -46,7 +47,6 @@ function replyTo(protocol: Batch['protocol'], counts: Counts): string {
 
 export function createServer({ archive, admit, page, warn }: Parts): http.Server {
   const totals = noCounts();
-  let obstacle: string | undefined;
   let heldBytes = 0;
 
   /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
@@ -62,11 +62,9 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
     try {
       await archive.store(batch);
     } catch (error) {
-      obstacle = codeOf(error);
-      warn(`Events cannot be stored (${obstacle}). Hosts keep theirs for up to 14 days, and try again.`);
+      warn(`Events cannot be stored (${codeOf(error)}). Hosts keep theirs for up to 14 days, and try again.`);
       return false;
     }
-    if (batch.lines.length > 0) obstacle = undefined;
     for (const [name, count] of Object.entries(batch.counts) as [keyof Counts, number][]) {
       totals[name] += count;
       if (count > 0 && HINTS[name]) warn(HINTS[name]);
@@ -92,6 +90,7 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
   }
 
   async function show(path: string | undefined, response: http.ServerResponse): Promise<void> {
+    const obstacle = archive.obstacle();
     if (path === '/health') return answer(response, 200, `${JSON.stringify({ ok: !obstacle, obstacle, ...totals })}\n`);
     if (path !== '/' || !page) return answer(response, 404);
     const html = await page();

@@ -21,11 +21,11 @@ function dayIn(flag: string, date: string | undefined): number | undefined {
 /** A function that tells whether an event is wanted. `1.5` stands for `1.5.2` too. */
 export function filterOf(narrowing: Narrowing): (received: Received) => boolean {
   const [first, last] = [dayIn('since', narrowing.since), dayIn('until', narrowing.until)];
-  const wanted = narrowing['app-version'];
+  const wanted = narrowing['app-version']?.replace(/^v/, '');
   // An event without a date is in no span.
   return ({ day = Number.NaN, properties }) => {
     if (first !== undefined && !(day >= first)) return false;
     if (last !== undefined && !(day <= last)) return false;
-    return wanted === undefined || `${asText(properties.app_version)}.`.startsWith(`${wanted}.`);
+    return wanted === undefined || `${asText(properties.app_version)}.`.replace(/^v/, '').startsWith(`${wanted}.`);
   };
 }

@@ -20,7 +20,7 @@ import { own } from '../platform/json.js';
 const CONTEXT_IN_WORDS = {
   runtime: 'the runtime with its major version (such as Node 22)',
   arch: 'the architecture (such as arm64)',
-  patch: 'the whole version, down to its patch number',
+  patch: 'the whole version (such as 1.4.2)',
 };
 
 const inWords = (limits: Limits): string | undefined => kindOf(limits).limits?.inWords(limits);

@@ -46,7 +46,7 @@ export const send: Subcommand = {
         `Sent ${counted(sent)} to ${destination.origin}.`,
         refused > 0 && `It refused ${refused} for good.`,
         after.queued > 0 && `${after.queued} could not be delivered, and will be tried again.`,
-        cause && `The cause: ${cause}.`,
+        cause && cause !== 'PARTLY_REFUSED' && `The cause: ${cause}.`,
       ];
       const hint = after.queued > 0 ? `To try again: ${name} telemetry send` : `To see more: ${name} telemetry status`;
       throw new CommandError('network_failed', message.filter(Boolean).join(' '), hint);
@@ -54,6 +54,7 @@ export const send: Subcommand = {
     const sentences = [
       sent > 0 ? `Sent ${counted(sent)} to ${destination.origin}.` : 'Nothing waits to be sent.',
       after.queued > 0 && `${after.queued} more still wait.`,
+      Object.keys(after.counts ?? {}).length > 0 && 'This period has had its summary, so new counts go into the next.',
       after.nextSummary && `The next summary is due on ${after.nextSummary}.`,
     ];
     return {

@@ -69,7 +69,7 @@ it("shows a user's own run in a report, by the README's commands", async () => {
   await session.sees('exit=0');
   expect(session.screen()).toContain('Sent 1 summary');
   const page = fs.readFileSync(path.join(box.root, 'report.html'), 'utf8');
-  expect(page).toMatch(/1\.4 is the only release.*<th scope="row">build<\/th><td>1<\/td>/s);
+  expect(page).toMatch(/1\.4 is the first release.*<th scope="row">build<\/th><td>1<\/td>/s);
 });
 
 it('draws the real prompt of the first example', async () => {

@@ -125,6 +125,7 @@ describe('an event', () => {
     ['2.0.1', '2.0.1'],
     ['2.0.1-rc.2', '2.0.1-rc.2'],
     ['2.0.1-kim.northwind', '2.0.1-other'],
+    ['2026.12.24.1', '2026.12.24.1'],
     ['192.0.2.7', 'other'],
     ['kim', 'other'],
   ])('has the version %s as %s, and its time to the minute', (app_version, expected) => {

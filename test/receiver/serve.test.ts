@@ -216,6 +216,18 @@ describe('the folder of format 1', () => {
     expect((await reported(box, data)).input).toMatchObject({ events: 0, summaries: 1 });
   });
 
+  it('is left alone if it belongs to another tool or program', async () => {
+    const { box, start, receiver } = await serving();
+    await receiver.post([built({ daysAgo: 9 })]);
+    await receiver.kill();
+    await expect(start({}, [box.host('', `name: 'other', retentionDays: 3`)])).rejects.toThrow(
+      'has the events of acme',
+    );
+    fs.writeFileSync(path.join(box.cwd, '2025-01-01.jsonl'), '{"mine":1}\n');
+    await expect(start({ data: box.cwd }, [box.host('', 'retentionDays: 3')])).rejects.toThrow("no receiver's file");
+    expect([receiver.stored().length, fs.readdirSync(box.cwd)]).toEqual([1, ['2025-01-01.jsonl']]);
+  });
+
   it('is left alone if a later version wrote it', async () => {
     const box = await sandbox();
     fs.writeFileSync(path.join(box.cwd, '.format.json'), '{"version":2}');
@@ -223,6 +235,18 @@ describe('the folder of format 1', () => {
     expect((await box.askfirst(['erase', idOf(1), '--data', box.cwd])).stderr).toContain('newer askfirst');
     expect(fs.readdirSync(box.cwd)).toEqual(['.format.json']);
   });
+});
+
+it('stores no decision when the declaration that it loads runs the tool', async () => {
+  const box = await sandbox();
+  await startServe(box, [box.write('all.mjs', `${box.declaration()} await telemetry.main(() => { ${CAPTURE} });`)]);
+  expect(box.files()).toEqual([]);
+});
+
+it('is not healthy once its folder is gone', async () => {
+  const { receiver } = await serving();
+  fs.rmSync(receiver.folder, { recursive: true });
+  await expect.poll(receiver.health).toMatchObject({ ok: false, obstacle: 'ENOENT' });
 });
 
 it('shows the report only with --publish, and makes it once for many visitors', async () => {

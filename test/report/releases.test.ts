@@ -95,14 +95,21 @@ describe('regressions', () => {
     const { regressions, releases } = figuresOf(events);
     expect(regressions.map(({ version }) => version)).toEqual(['1.10.0', '1.10.0-rc.2']);
     expect(releases['1.10.0'].previous).toBe('1.9.0');
+    const withNext = figuresOf([
+      ...events,
+      ...steady('2.0.0-rc.1', 0.3, 9, 1000),
+      ...times(5, () => summary({}, { app_version: '1.9' })),
+    ]);
+    expect(textOf(withNext)).toMatch(/fine\?1.10.0 is worse.*No sign that 2.0.0-rc.1 is worse than 1.10.0/);
+    expect(withNext.releases['1.9'].previous).toBeUndefined();
     const ordered = [
       '0.9',
       '1.0.0-alpha',
       '1.0.0-alpha.2',
       '1.0.0-alpha.10',
       '1.0.0-rc',
-      '1.0.0',
       '1.0',
+      '1.0.0',
       'v1.2.0',
       '10.0.0',
     ];
@@ -266,9 +273,10 @@ describe('what is hidden cannot be worked out', () => {
       const failures = times(count, () =>
         run('1.0.0', true, { outcome: 'failed', error_code: 'ENOENT', ...more }, from('id-19')),
       );
-      return { ...figuresOf([...crowd, ...failures]), input: undefined };
+      return figuresOf([...crowd, ...failures]);
     });
-    expect(once).toEqual(often);
+    expect({ ...once, input: undefined }).toEqual({ ...often, input: undefined });
+    expect(textOf(once)).toBe(textOf(often));
     expect(once.events.command_failed.total).toEqual(exactly(6));
     expect(once.commands.deploy.failureRate).toEqual('command' in more ? undefined : exactly(0));
   });

@@ -8,7 +8,8 @@ import type { Check } from './fields.js';
 const SYSTEMS = 'aix android cygwin darwin freebsd haiku linux netbsd openbsd openharmony os390 os400 sunos win32';
 const ARCHITECTURES = 'arm arm64 ia32 loong64 mips mipsel ppc ppc64 riscv64 s390 s390x x64';
 
-const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2})(-[\w.-]{1,127})?$/;
+/** Four numbers could be an address, unless the first is a year. */
+const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2}|\d{4}(?:\.\d{1,8}){3})(-[\w.-]{1,127})?$/;
 /** The usual words of a pre-release tag, with numbers and the start of a commit's hash. Any other could be a name. */
 const USUAL_TAG =
   /^(?:[.-](?:(?:alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders)\d{0,8}|\d{1,14}|g?[\da-f]{7,10})){1,4}$/i;

@@ -9,7 +9,7 @@ import { type Command, failureRateOf, type RunEstimators } from './commands.js';
 import { sumOf } from './estimate.js';
 import { recordOf } from './fold.js';
 import { type Pair, type Regression, regressionsOf } from './regressions.js';
-import { compareVersions, isPrerelease } from './versions.js';
+import { compareVersions, isPrerelease, mayBeSame } from './versions.js';
 
 export interface ReleaseFigures {
   /** Of the installs in the last seven days, or the last period. */
@@ -71,7 +71,8 @@ export function releasesOf(counted: Releases, estimate: RunEstimators, minInstal
   for (const [at, release] of shown.entries()) {
     const { version } = release;
     // What a release candidate broke is still new to nearly all who get the release.
-    const previous = shown.slice(0, at).findLast((each) => !isPrerelease(each.version)) ?? shown[at - 1];
+    const earlier = shown.slice(0, at).filter((each) => !mayBeSame(each.version, version));
+    const previous = earlier.findLast((each) => !isPrerelease(each.version)) ?? earlier.at(-1);
     const commands = shownCommands(release).sort(([a], [b]) => (a < b ? 1 : -1));
     for (const [command, now] of commands) {
       const before = previous?.commands.get(command);

@@ -29,12 +29,22 @@ export interface Report extends ReleaseReport {
   readonly flags: Record<string, Use>;
   readonly active: Active;
   readonly context: Context;
-  readonly input: Tally['input'] & { readonly doubted: number; readonly idsRepeat: boolean };
+  /** `eventsShown` lacks those that are in no figure. */
+  readonly input: Tally['input'] & {
+    readonly eventsShown: number;
+    readonly doubted: number;
+    readonly idsRepeat: boolean;
+  };
   readonly minInstalls: number;
 }
 
 /** If a smaller share of events repeats an ID, the IDs may be throwaway ones. */
 const FEW_REPEATS = 0.05;
+
+function eventsIn(entries: readonly Entry[]): number {
+  const reports = entries.flatMap(({ total }) => [...total.reports]);
+  return reports.reduce((sum, [{ kind }, { times }]) => sum + (kind === 'sampled' ? times : 0), 0);
+}
 
 /** Turns the counts into figures that can be published. */
 export function reportOf(tally: Tally, minInstalls: number): Report {
@@ -62,6 +72,8 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
   const estimate = { executed: ofRuns('command_executed'), failed: ofRuns('command_failed') };
   const executed = events.get('command_executed');
   const doubted = [...plain.keys()].reduce((sum, name) => sum + weightsOf(name).doubted, 0);
+  const inNoFigure = new Set([...leftOut, ...hidden.flatMap((name) => plain.get(name) ?? [])]);
+  const eventsShown = tally.input.events - eventsIn([...inNoFigure]);
   return {
     ...releasesOf(tally.releases, estimate, minInstalls),
     unused,
@@ -71,7 +83,7 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
     flags: flagsOf(executed?.unit === 'runs' ? executed.fields.flags : undefined, users.flags),
     active: activeOf(installs, minInstalls),
     context: contextOf(installs),
-    input: { ...tally.input, doubted, idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS },
+    input: { ...tally.input, eventsShown, doubted, idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS },
     minInstalls,
   };
 }

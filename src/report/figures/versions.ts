@@ -6,6 +6,10 @@ function partsOf(version: string): { numbers: string[]; tag: string[] } {
 
 export const isPrerelease = (version: string): boolean => partsOf(version).tag.length > 0;
 
+/** True for the likes of `1.5.2` and a summary's `1.5`. */
+export const mayBeSame = (a: string, b: string): boolean =>
+  !isPrerelease(a) && !isPrerelease(b) && (a.startsWith(`${b}.`) || b.startsWith(`${a}.`));
+
 function compareParts(a: readonly string[], b: readonly string[], missing: string): number {
   for (let at = 0; at < Math.max(a.length, b.length); at++) {
     const order = (a[at] ?? missing).localeCompare(b[at] ?? missing, 'en', { numeric: true });
@@ -14,14 +18,14 @@ function compareParts(a: readonly string[], b: readonly string[], missing: strin
   return 0;
 }
 
-/** Older first, as in semantic versioning. A summary's `1.5` comes after `1.5.0`, since a tool turns anonymous later. */
+/** Older first, as in semantic versioning. A summary's `1.5` comes just before `1.5.0`. */
 export function compareVersions(a: string, b: string): number {
   const [ofA, ofB] = [partsOf(a), partsOf(b)];
   return (
     compareParts(ofA.numbers, ofB.numbers, '0') ||
     Number(isPrerelease(b)) - Number(isPrerelease(a)) ||
     compareParts(ofA.tag, ofB.tag, '') ||
-    b.length - a.length ||
+    a.length - b.length ||
     (a < b ? -1 : 1)
   );
 }

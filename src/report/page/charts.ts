@@ -45,7 +45,7 @@ export function barChart(title: string, unit: string, values: Values, note?: str
 export function valueLine(title: string, values: Values, unit: string, show = whole): Html {
   return html`${Object.entries(values).map(
     ([label, value]) =>
-      html`<li>${title}: <strong>${labelText(label) || html`<em>empty</em>`}</strong>, ${figure(value, show)} ${unit}</li>`,
+      html`<li>${title}: <strong>${labelText(label) || html`<em>empty</em>`}</strong>, ${figure(value, show)} ${unit === 'times' && value.estimate === 1 ? 'time' : unit}</li>`,
   )}`;
 }
 

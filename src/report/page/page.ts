@@ -21,7 +21,7 @@ function headlines(report: Report): Html[] {
   return [
     series && tile(whole(counts[counts.length >> 1] ?? 0), `${series.title}, median`),
     runs > 0 && tile(about + whole(runs), 'Commands run'),
-    runs === 0 && tile(whole(report.input.events + report.input.summaries), 'Reports received'),
+    runs === 0 && tile(whole(report.input.eventsShown + report.input.summaries), 'Reports received'),
     failed > 0 &&
       tile(about + percent(failed / runs), isPartial ? 'Runs that failed, rare ones aside' : 'Runs that failed'),
   ].filter((each) => typeof each === 'object');
@@ -32,7 +32,7 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
   const dates = Object.keys({ ...ids, ...day, ...week }).sort();
   const span = [...new Set([dates[0], dates.at(-1)])].flatMap((date) => (date ? dateText(date) : [])).join(' to ');
   const sources = [
-    input.events > 0 && counted(input.events, 'event'),
+    input.events > 0 && counted(input.eventsShown, 'event'),
     input.summaries > 0 && counted(input.summaries, 'anonymous summary', 'anonymous summaries'),
   ];
   const limits = [
@@ -71,7 +71,8 @@ function notes({ input, minInstalls, events }: Report): Html[] {
     'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure without one is exact in the digits shown.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
-    minInstalls > 1 && 'Failures that few installs saw are left out where they would follow from the other figures.',
+    minInstalls > 1 &&
+      'What few installs reported is left out of the totals where it would follow from them. If “rare” could be one value only, another joins it. With summaries, few means few in every period.',
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
     hasNoise &&
       'Figures in installs, install-days or install-weeks come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',

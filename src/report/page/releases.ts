@@ -3,7 +3,7 @@ import { own } from '../../platform/json.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
 import { type Html, html } from './html.js';
-import { regressionText, verdict, versionsIn } from './verdict.js';
+import { newestIn, regressionText, verdict, versionsIn } from './verdict.js';
 import { dateText, percent } from './wording.js';
 
 /** The newest releases get a colour each, and the rest share one. */
@@ -52,8 +52,8 @@ function adoptionChart(report: Report): Html[] {
 }
 
 function earlierRegressions(report: Report): Html[] {
-  const [newest] = versionsIn(report);
-  const earlier = report.regressions.filter(({ version }) => version !== newest);
+  const newest = newestIn(report);
+  const earlier = report.regressions.filter(({ version }) => !newest.includes(version));
   if (earlier.length === 0) return [];
   return [
     html`<div class="card wide"><strong>What got worse in earlier releases</strong>
@@ -63,5 +63,9 @@ function earlierRegressions(report: Report): Html[] {
 
 /** The newest release, the spread of all, and what got worse before. */
 export function releases(report: Report): Html[] {
-  return [...verdict(report), ...adoptionChart(report), ...earlierRegressions(report)];
+  return [
+    ...newestIn(report).flatMap((version) => verdict(report, version)),
+    ...adoptionChart(report),
+    ...earlierRegressions(report),
+  ];
 }

@@ -26,7 +26,7 @@ export function unused(report: Report, declared: Declared | undefined): Html[] {
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
   const note =
     names.length > 0
-      ? `${few} reported these. Those who send no statistics may still use them.`
+      ? `${few} reported these${report.input.summaries > 0 ? ' in any one period' : ''}. Those who send no statistics may still use them.`
       : 'Nothing that is declared is known to be unused.';
   return [
     html`<div class="card wide">${lines.length > 0 && html`<ul class="unused">${lines}</ul>`}

@@ -3,10 +3,10 @@ import { own } from '../../platform/json.js';
 import type { Command } from '../figures/commands.js';
 import type { Regression } from '../figures/regressions.js';
 import type { Report } from '../figures/report.js';
-import { compareVersions } from '../figures/versions.js';
+import { compareVersions, isPrerelease } from '../figures/versions.js';
 import { rowHeading } from './charts.js';
 import { type Html, html } from './html.js';
-import { durationText, inOrder, percent, whole } from './wording.js';
+import { dateText, durationText, inOrder, percent, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 8;
 
@@ -43,7 +43,7 @@ function comparison(report: Report, version: string, previous: string | undefine
   const isTimed = commands.some(([, { medianMs }]) => medianMs !== undefined);
   function cell(name: string, kind: Regression['kind']): Html {
     const [now, before] = bothOf(report, version, name).map(
-      (each) => each && (figureText(each, kind) ?? html`<em>rare</em>`),
+      (each) => each && (figureText(each, kind) ?? html`<em>hidden</em>`),
     );
     const figure = isWorse(name, kind) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
@@ -62,7 +62,7 @@ function comparison(report: Report, version: string, previous: string | undefine
 
 /** What can be said where nothing got worse. */
 function withoutRegression(report: Report, version: string, previous: string | undefined): [string, string, string] {
-  if (!previous) return ['', `${version} is the only release so far`, 'There is none to compare it with.'];
+  if (!previous) return ['', `${version} is the first release in this report`, 'There is none to compare it with.'];
   const compared = Object.keys(own(report.releases, version)?.commands ?? {})
     .map((name) => bothOf(report, version, name))
     .filter((both) => both.every((command) => (command?.installs ?? 0) >= Math.max(5, report.minInstalls)));
@@ -74,15 +74,23 @@ function withoutRegression(report: Report, version: string, previous: string | u
   const isTimed = compared.some((both) => both.every((command) => command?.medianMs !== undefined));
   const detail = isTimed
     ? 'No command fails more or takes longer, beyond what chance explains.'
-    : 'No command fails more, beyond what chance explains. Summaries cannot show a slowdown.';
+    : `No command fails more, beyond what chance explains.${report.input.summaries > 0 ? ' Summaries cannot show a slowdown.' : ''}`;
   return ['fine', `No sign that ${version} is worse than ${previous}`, detail];
 }
 
-/** The card on the newest release. */
-export function verdict(report: Report): Html[] {
-  const [version] = versionsIn(report);
-  const release = own(report.releases, version ?? '');
-  if (!version || !release) return [];
+/** The newest release and, if that is a pre-release, first the newest that is none. */
+export function newestIn(report: Report): string[] {
+  const versions = versionsIn(report);
+  return [...new Set([versions.find((version) => !isPrerelease(version)), versions[0]])].filter(
+    (each) => each !== undefined,
+  );
+}
+
+/** The card on one release. */
+export function verdict(report: Report, version: string): Html[] {
+  const release = own(report.releases, version);
+  if (!release) return [];
+  const since = Object.keys(report.adoption).at(-1);
   const { previous, share } = release;
   const worse = report.regressions.filter((each) => each.version === version);
   const [mood, heading, detail] =
@@ -90,7 +98,7 @@ export function verdict(report: Report): Html[] {
   return [
     html`<div class="card verdict ${mood}"><h3>${heading}</h3>
     <ul>${worse.map((each) => html`<li>${regressionText(report, each)}.</li>`)}${detail && html`<li>${detail}</li>`}
-    ${Object.keys(report.adoption).length > 0 && html`<li><strong>${percent(share)}</strong> of active installs have it.</li>`}</ul>
+    ${since && html`<li><strong>${percent(share)}</strong> of the installs active from ${dateText(since)} have it.</li>`}</ul>
     ${comparison(report, version, previous)}</div>`,
   ];
 }
