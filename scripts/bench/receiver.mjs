@@ -22,6 +22,9 @@ const server = http.createServer(async (request, response) => {
   response.end('{}');
 }).listen(0, '127.0.0.1', () => console.log('Listening on http://127.0.0.1:' + server.address().port));`;
 
+const NO_PERSON = { $process_person_profile: false, $geoip_disable: true, $ip: '0.0.0.0' };
+const forPosthog = (event) => ({ ...event, properties: { ...event.properties, ...NO_PERSON } });
+
 /** Bodies of `size` made-up events each, all of today. */
 function bodiesOf(size, protocol) {
   const events = [...population({ installs: 200 })].map(({ event, distinct_id, properties }) =>
@@ -32,7 +35,11 @@ function bodiesOf(size, protocol) {
   );
   return batches.map((batch) =>
     Buffer.from(
-      JSON.stringify(protocol === 'otlp' ? { resourceLogs: batch.map((event) => logsOf([event])) } : { batch }),
+      JSON.stringify(
+        protocol === 'otlp'
+          ? { resourceLogs: batch.map((event) => logsOf([event])) }
+          : { batch: batch.map(forPosthog) },
+      ),
     ),
   );
 }

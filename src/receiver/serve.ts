@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
+import v8 from 'node:v8';
 import type { Settings } from '../engine/settings.js';
 import { loadSettings } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
@@ -74,6 +75,9 @@ front of it. Read the folder with askfirst report.
     const [port, maxBytes] = [portIn(values.port), bytesIn(values['max-size'])];
     const declarations = await load(files);
     const retentionDays = Math.min(...declarations.map(({ options }) => options.retentionDays ?? Infinity));
+
+    // Left to itself V8 lets the garbage of large bodies pile up to several times what is in use.
+    v8.setFlagsFromString('--heap-growing-percent=20');
 
     const said = new Set<string>();
     function warn(message: string): void {

@@ -8,7 +8,7 @@ import { answer, type Batch, batchIn, bodyOf, type Room } from './http.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 /** For the bodies of all requests that have no answer yet. Each also counts `BYTES_PER_REQUEST`. */
-const MAX_HELD_BYTES = 32 * MAX_BODY_BYTES;
+const MAX_HELD_BYTES = 16 * MAX_BODY_BYTES;
 const BYTES_PER_REQUEST = 8192;
 const MAX_CONNECTIONS = 1000;
 /** A host gives up after 10 s itself. */

@@ -61,8 +61,8 @@ it('holds no more than a bounded sum of unfinished bodies, and has room again wh
   const stalled = Array.from({ length: 60 }, () => connect(receiver, head(MIB) + ' '.repeat(MIB - 1)));
   expect(`${await Promise.any(stalled.map(({ socket }) => once(socket, 'data')))}`).toContain(' 503 ');
   for (const { socket } of stalled) socket.destroy();
-  const whole = () => Promise.all(Array.from({ length: 20 }, () => post(receiver.url, batchOf(MIB))));
-  await expect.poll(whole).toEqual(Array(20).fill(200));
+  const whole = () => Promise.all(Array.from({ length: 10 }, () => post(receiver.url, batchOf(MIB))));
+  await expect.poll(whole).toEqual(Array(10).fill(200));
 });
 
 it('outlives any change to the bytes of a request, and stores only whole events', async () => {

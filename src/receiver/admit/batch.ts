@@ -39,13 +39,19 @@ export interface Moment {
 const listAt = (value: unknown, key: string): unknown[] =>
   isObject(value) && Array.isArray(value[key]) ? value[key] : [];
 
-/** The records of one resource, as events. That of another program or tool has no name. */
+/** Stands for the record of another program or tool. */
+const FOREIGN = {};
+
+/** The records of one resource, as events. */
 function eventsOfResource(resource: unknown, names: readonly unknown[]): unknown[] {
   const service = isObject(resource) ? serviceOf(resource.resource) : undefined;
   const isOurs = service === undefined || names.includes(service);
   return listAt(resource, 'scopeLogs')
     .flatMap((scope) => listAt(scope, 'logRecords'))
-    .map((record) => (isOurs && isObject(record) ? { ...eventOfRecord(record), record } : {}));
+    .map((record) => {
+      const event = isOurs && isObject(record) && record.attributes && eventOfRecord(record);
+      return event ? { ...event, record } : FOREIGN;
+    });
 }
 
 function traceIn(record: unknown): TelemetryEvent['trace'] {
@@ -65,6 +71,13 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
   const admitSummary = summaryAdmission(declarations);
   if (admitSummary) admits.set(SUMMARY, admitSummary);
 
+  /** The events of a batch mostly share their minute. */
+  let latest = { given: undefined as unknown, time: Number.NaN, minute: '' };
+  function readTime(given: unknown): typeof latest {
+    if (given !== latest.given) latest = { given, time: timeOf(given), minute: toMinute(timeOf(given)) };
+    return latest;
+  }
+
   /** Adds to `admitted`, and gives what the event counts as. */
   function take(found: unknown, { now, firstDay, wasErased }: Moment, admitted: Admitted): keyof Counts {
     if (!isObject(found)) return 'malformedEvents';
@@ -80,14 +93,14 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
     }
     const uuid = idIn(found.uuid);
     if (!uuid || !isObject(given)) return 'malformedEvents';
-    const time = timeOf(trueTimeOf(event, given) ?? found.timestamp);
+    const { time, minute } = readTime(trueTimeOf(event, given) ?? found.timestamp);
     if (!(time >= EARLIEST && time <= now + MAX_AHEAD_MS)) return 'malformedEvents';
     // An event from a clock that is ahead must not outlive its retention.
     const day = Math.floor(Math.min(time, now) / DAY_MS);
     if (day < firstDay || wasErased(distinct_id)) return 'lateEvents';
     const properties = admit(given, admitted.counts);
     if (typeof properties === 'string') return properties;
-    const timestamp = toMinute(admit === admitSummary ? time - (time % DAY_MS) : time);
+    const timestamp = admit === admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
     const trace = joinsTrace && admit !== admitSummary ? traceIn(found.record) : undefined;
     admitted.lines.push({ day, text: JSON.stringify({ event, uuid, timestamp, distinct_id, properties, trace }) });
     return 'kept';

@@ -8,7 +8,7 @@ import type { Json } from '../../platform/json.js';
 /** Gives the value as it may be kept, or `undefined` if nothing of it may. */
 export type Check = (value: unknown) => Json | undefined;
 
-export const UUID: RegExp = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+export const UUID: RegExp = new RegExp(`^${'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx'.replaceAll('x', '[0-9a-f]')}$`);
 
 /** A relative path that stays inside its folder, and a line. */
 const FRAME = /^(?![\\/~]|[a-z]:[\\/]|.*\.\.[\\/])[^\p{Cc}]{1,300}:\d{1,9}$/iu;
