@@ -78,6 +78,14 @@ describe('telemetry send', () => {
   });
 });
 
+it('sends no noise about an event that has no yes', async () => {
+  const box = await counting('epsilon: 0.01');
+  box.options += `, commands: ['build']`;
+  await box.run(`telemetry.run('build', () => {});`, on(box, 2));
+  expect(await box.json(['send'], on(box, 2))).toMatchObject({ sent: 1 });
+  expect(JSON.stringify(summaries(box))).not.toContain('command');
+});
+
 describe('anonymous.context', () => {
   const ALL = `context: ['patch', 'arch', 'runtime']`;
   const contextOf = ({ properties: { app_version, arch, runtime, runtime_major } }) =>

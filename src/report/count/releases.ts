@@ -11,6 +11,7 @@ import { Headcount } from './users.js';
 /** Bounds on memory, for input that is made of ever new versions and commands. */
 const MAX_RELEASES = 5000;
 const MAX_COMMANDS = 50_000;
+const NO_RELEASES = [RARE, 'other'];
 /** In the year 2243. A later day would not fit the key of a sighting. */
 const LAST_DAY = 100_000;
 
@@ -75,7 +76,8 @@ export class Releases {
   named(given: unknown): Release | undefined {
     const version = asText(given) ?? RARE;
     const known = this.all.get(version);
-    if (known || version === RARE || this.all.size >= MAX_RELEASES || !mayShow(version, 'label')) return known;
+    if (known || NO_RELEASES.includes(version) || this.all.size >= MAX_RELEASES || !mayShow(version, 'label'))
+      return known;
     const senders = new Cell(this.minInstalls);
     const release = { number: this.all.size, version: copyOf(version), senders, commands: new Map() };
     this.all.set(release.version, release);
