@@ -1,4 +1,5 @@
 export type { MainOptions, Telemetry } from './api.js';
+export { createTelemetry } from './create.js';
 export type { CustomDestination } from './destinations/custom.js';
 export type { Destination } from './destinations/destination.js';
 export { file } from './destinations/file.js';
@@ -11,4 +12,3 @@ export { type Field, field } from './events/field.js';
 export type { TelemetryEvent } from './events/spec.js';
 export type { RunDescription } from './measurements/description.js';
 export type { Violation } from './scan/violation.js';
-export { createTelemetry } from './telemetry.js';

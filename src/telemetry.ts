@@ -3,9 +3,8 @@ import type { MainOptions, Telemetry } from './api.js';
 import { applyOffFlag } from './consent/off-flag.js';
 import type { Choices } from './engine/choices.js';
 import type { Engine, Host } from './engine/engine.js';
-import type { ConsentOptions, ConsentResult, TelemetryOptions } from './engine/options.js';
-import { isPlainlyOff, placeOf } from './engine/place.js';
-import { type Settings, settingsOf } from './engine/settings.js';
+import type { ConsentOptions, ConsentResult } from './engine/options.js';
+import type { Settings } from './engine/settings.js';
 import { hasHeartbeat } from './events/built-in.js';
 import type { EventDeclarations } from './events/declaration.js';
 import { withInternals } from './internals.js';
@@ -17,25 +16,6 @@ import type { WritableEnv } from './platform/variables.js';
 import { reportUnloadable } from './terminal/unloadable.js';
 
 const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
-
-/**
- * Creates a host's telemetry. It touches no file and no network.
- *
- * @throws TypeError for a wrong option or declaration, on every machine alike.
- */
-export function createTelemetry<const Events extends EventDeclarations = Record<never, never>>(
-  options: TelemetryOptions<Events>,
-): Telemetry<Events> {
-  const settings = settingsOf(options);
-  const place = placeOf(settings);
-  const env = place.barred === 'no_permission' ? {} : process.env;
-  applyOffFlag(process.argv, env, settings.prefix);
-  return telemetryOf(settings, {
-    env,
-    startEngine: (host) => loadActive().startEngine(settings, place, host),
-    isOff: () => isPlainlyOff(settings, place),
-  });
-}
 
 /** What the host's object stands on: this process, or a test's stand-in for it. */
 export interface Ground {
