@@ -1,5 +1,5 @@
 // Splits CSV into events, as PostHog exports it and as spreadsheets save it again. This is not csv-parse, because that
-// alone takes as long as a whole report, and a row that is torn inside quotes costs it the next row too.
+// alone takes as long as a whole report, and a row that is torn inside quotes can cost it the next row too.
 import { lineEndOf, MAX_TEXT, type Splitter } from '../../maintainer/read/pieces.js';
 import { type FieldNames, isHeader, missingColumn, rowReader } from './rows.js';
 
