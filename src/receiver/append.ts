@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { ensure } from '../report/count/strata.js';
+import { ensure } from '../platform/maps.js';
 import type { Line } from './admit/batch.js';
 import { fileOfDay, PRIVATE, syncNames } from './folder.js';
 

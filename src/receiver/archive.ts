@@ -27,7 +27,7 @@ export interface Archive {
   obstacle(): string | undefined;
 }
 
-export function createArchive(folder: string, { retentionDays, maxBytes }: Limits, now: () => number): Archive {
+export function createArchive(folder: string, { retentionDays, maxBytes }: Limits): Archive {
   const append = createAppender(folder);
   const erased = new Set<string>();
   let bytes = 0;
@@ -45,7 +45,7 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
   }
 
   // A day goes when its first moment is that old, so that no event outlives the time that users were shown.
-  const firstDay = (): number => Math.floor(now() / DAY_MS) - retentionDays + 1;
+  const firstDay = (): number => Math.floor(Date.now() / DAY_MS) - retentionDays + 1;
 
   async function takeRequests(ids: readonly string[]): Promise<void> {
     if (waiting + ids.length > MAX_WAITING) throw failure('TOO_MANY_ERASURES');
@@ -80,7 +80,7 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Limit
   }
 
   return {
-    moment: () => ({ now: now(), firstDay: firstDay(), wasErased: (id) => erased.has(id) }),
+    moment: () => ({ now: Date.now(), firstDay: firstDay(), wasErased: (id) => erased.has(id) }),
     async store({ lines, toErase }) {
       const stored = lines.length > 0 && noting('store', takeLines(lines));
       await Promise.all([stored, toErase.length > 0 && takeRequests(toErase)]);

@@ -39,7 +39,7 @@ export interface Room {
 }
 
 /** The body, or the status to refuse it with. That comes as soon as it is certain. */
-export function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | number> {
+function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | number> {
   if (request.method !== 'POST') return Promise.resolve(405);
   if (Number(request.headers['content-length']) > room.maxBytes) return Promise.resolve(413);
   return new Promise((resolve) => {
@@ -59,7 +59,7 @@ export function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffe
 }
 
 /** The batch in a body, or the status to refuse it with. */
-export function batchIn(body: Buffer, encoding: string | undefined, room: Room): Batch | number {
+function batchIn(body: Buffer, encoding: string | undefined, room: Room): Batch | number {
   let unpacked = body;
   try {
     if (encoding?.toLowerCase() === 'gzip') unpacked = zlib.gunzipSync(body, { maxOutputLength: room.maxBytes });
@@ -70,6 +70,12 @@ export function batchIn(body: Buffer, encoding: string | undefined, room: Room):
   const { batch, resourceLogs } = parseObject(unpacked.toString()) ?? {};
   if (Array.isArray(batch)) return { protocol: 'posthog', items: batch };
   return Array.isArray(resourceLogs) ? { protocol: 'otlp', items: resourceLogs } : 400;
+}
+
+/** The batch of a request, or the status to refuse it with. */
+export async function readBatch(request: http.IncomingMessage, room: Room): Promise<Batch | number> {
+  const body = await bodyOf(request, room);
+  return typeof body === 'number' ? body : batchIn(body, request.headers['content-encoding'], room);
 }
 
 /** Answers at once, but stays until the request has ended. A client that is cut off while it writes may miss the answer. */

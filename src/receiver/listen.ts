@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import type { Tool } from '../maintainer/tool.js';
 import { canonical, readable } from '../terminal/json-layout.js';
 import { print } from '../terminal/text.js';
-import { answer, batchIn, bind, bodyOf, PORT_OPTION, portIn } from './http.js';
+import { answer, bind, PORT_OPTION, portIn, readBatch } from './http.js';
 
 /** PostHog's own limit. */
 const ROOM = { maxBytes: 20 * 1024 * 1024 };
@@ -21,8 +21,7 @@ interrupted. Give the address that it prints to posthog() or otlp().
   async run(args) {
     const { values } = parseArgs({ args, options: { port: PORT_OPTION, json: { type: 'boolean' } } });
     const server = http.createServer(async (request, response) => {
-      const body = await bodyOf(request, ROOM);
-      const batch = typeof body === 'number' ? body : batchIn(body, request.headers['content-encoding'], ROOM);
+      const batch = await readBatch(request, ROOM);
       if (typeof batch === 'number') await print(process.stderr, `Refused a request with status ${batch}.`);
       else if (batch.items.length > 0)
         await print(process.stdout, batch.items.map((event) => (values.json ? canonical : readable)(event)).join('\n'));

@@ -89,7 +89,7 @@ front of it. Read the folder with askfirst report.
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stopping.abort());
 
     process.on('exit', openFolder(folder, declarations[0]?.name ?? ''));
-    const archive = createArchive(folder, { retentionDays, maxBytes }, () => Date.now());
+    const archive = createArchive(folder, { retentionDays, maxBytes });
     const tidy = (): Promise<void> =>
       archive.tidy().catch((error: unknown) => warn(`Events cannot be deleted (${codeOf(error)}). It is tried again.`));
     await tidy();

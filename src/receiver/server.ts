@@ -4,7 +4,7 @@ import { codeOf } from '../platform/attempt.js';
 import type { Admitted, Moment } from './admit/batch.js';
 import type { Archive } from './archive.js';
 import { type Counts, noCounts } from './counts.js';
-import { answer, type Batch, batchIn, bodyOf, type Room } from './http.js';
+import { answer, type Batch, type Room, readBatch } from './http.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 /** For the bodies of all requests that have no answer yet. Each also counts `BYTES_PER_REQUEST`. */
@@ -51,8 +51,7 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
 
   /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
   async function admitted(request: http.IncomingMessage, room: Room): Promise<(Admitted & { reply: string }) | number> {
-    const body = await bodyOf(request, room);
-    const batch = typeof body === 'number' ? body : batchIn(body, request.headers['content-encoding'], room);
+    const batch = await readBatch(request, room);
     if (typeof batch === 'number') return batch;
     const result = admit(batch, archive.moment());
     return { ...result, reply: replyTo(batch.protocol, result.counts) };

@@ -2,6 +2,7 @@ import { switchOf } from '../consent/machine.js';
 import { toWire } from '../destinations/destination.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
+import type { Status } from '../engine/status.js';
 import type { EventSpec } from '../events/spec.js';
 import type { JsonObject } from '../platform/json.js';
 import { CommandError } from './errors.js';
@@ -12,6 +13,12 @@ export interface Sending {
   readonly id?: string;
   readonly timeoutMs?: number;
   beforeSending?(): Promise<void>;
+}
+
+/** What a command that sends ends with while telemetry is off. */
+export function offError(settings: Settings, status: Status): CommandError {
+  const { why, next } = explain(settings, status);
+  return new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
 }
 
 /** What a command that sends ends with in a dry run. */
@@ -32,10 +39,7 @@ export async function sendOnce(
   sending: Sending = {},
 ): Promise<JsonObject> {
   const { effects, gate } = engine;
-  if (!effects.dryRun && switchOf(gate.look().switches)) {
-    const { why, next } = explain(settings, engine.inspect().status());
-    throw new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
-  }
+  if (!effects.dryRun && switchOf(gate.look().switches)) throw offError(settings, engine.inspect().status());
   const event = engine.buildByHand(settings.catalog.get(name) as EventSpec, values, sending.id ?? null);
   if ('outcome' in event) {
     const why = event.violation?.reason ?? event.reason;

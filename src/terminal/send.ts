@@ -1,8 +1,7 @@
 import type { Status } from '../engine/status.js';
 import { codeOf } from '../platform/attempt.js';
 import { CommandError } from './errors.js';
-import { explain } from './explain.js';
-import { debugError } from './send-once.js';
+import { debugError, offError } from './send-once.js';
 import type { Subcommand } from './subcommand.js';
 import { paragraphs, wrap } from './text.js';
 
@@ -20,10 +19,7 @@ export const send: Subcommand = {
     const { name, destination, options } = settings;
     const first = engine.inspect().status();
     if (engine.effects.dryRun) throw debugError(settings);
-    if (!first.active) {
-      const { why, next } = explain(settings, first);
-      throw new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
-    }
+    if (!first.active) throw offError(settings, first);
     try {
       engine.gather();
     } catch (error) {

@@ -9,7 +9,7 @@ import { timeOf } from '../../report/read/timestamp.js';
 import { type Counts, noCounts } from '../counts.js';
 import type { Batch } from '../http.js';
 import { eventAdmissions } from './events.js';
-import { UUID } from './fields.js';
+import { uuidIn } from './fields.js';
 import { summaryAdmission } from './summaries.js';
 
 /** A clock that is wrong by more than these would put an event where it is never found or deleted. */
@@ -60,9 +60,6 @@ function traceIn(record: unknown): TelemetryEvent['trace'] {
   return traceOf({ TRACEPARENT: `00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}` });
 }
 
-const idIn = (value: unknown): string | undefined =>
-  typeof value === 'string' && UUID.test(value) ? value : undefined;
-
 /** Creates the function that admits a batch. */
 export function createAdmission(declarations: readonly Settings[]): (batch: Batch, moment: Moment) => Admitted {
   const names = declarations.map(({ name }) => name);
@@ -74,7 +71,9 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
   /** The events of a batch mostly share their minute. */
   let latest = { given: undefined as unknown, time: Number.NaN, minute: '' };
   function readTime(given: unknown): typeof latest {
-    if (given !== latest.given) latest = { given, time: timeOf(given), minute: toMinute(timeOf(given)) };
+    if (given === latest.given) return latest;
+    const time = timeOf(given);
+    latest = { given, time, minute: toMinute(time) };
     return latest;
   }
 
@@ -84,14 +83,14 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
     const { event, properties: given = {} } = found;
     const admit = typeof event === 'string' && admits.get(event);
     if (!admit) return 'unknownEvents';
-    const distinct_id = idIn(found.distinct_id);
+    const distinct_id = uuidIn(found.distinct_id);
     if (!distinct_id) return 'malformedEvents';
     // It is heeded whatever its date, and never stored.
     if (event === 'deletion_request') {
       admitted.toErase.push(distinct_id);
       return 'deletionRequests';
     }
-    const uuid = idIn(found.uuid);
+    const uuid = uuidIn(found.uuid);
     if (!uuid || !isObject(given)) return 'malformedEvents';
     const { time, minute } = readTime(trueTimeOf(event, given) ?? found.timestamp);
     if (!(time >= EARLIEST && time <= now + MAX_AHEAD_MS)) return 'malformedEvents';

@@ -2,7 +2,7 @@
 import { ENV_KINDS, ENV_MARKERS } from '../../environment/kind.js';
 import { SCHEMA_VERSION } from '../../events/context.js';
 import { isObject, type Json } from '../../platform/json.js';
-import type { Check } from './fields.js';
+import { type Check, checkOf } from './fields.js';
 
 /** What Node gives as `process.platform` and `process.arch`. */
 const SYSTEMS = 'aix android cygwin darwin freebsd haiku linux netbsd openbsd openharmony os390 os400 sunos win32';
@@ -14,10 +14,7 @@ const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2}|\d{4}(?:\.\d{1,8}){3})(-[\w.-]{1,
 const USUAL_TAG =
   /^(?:[.-](?:(?:alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders)\d{0,8}|\d{1,14}|g?[\da-f]{7,10})){1,4}$/i;
 
-export const oneOf =
-  (members: readonly string[]): Check =>
-  (value) =>
-    typeof value !== 'string' ? undefined : members.includes(value) ? value : 'other';
+export const oneOf = (members: readonly string[]): Check => checkOf('', { kind: 'oneOf', members });
 
 const upTo =
   (max: number): Check =>

@@ -1,8 +1,8 @@
 // Single events, reduced to what a declaration could have sent, and scanned.
 import type { Settings } from '../../engine/settings.js';
 import type { EventSpec } from '../../events/spec.js';
-import type { Json, JsonObject } from '../../platform/json.js';
-import { ensure } from '../../report/count/strata.js';
+import { type Json, type JsonObject, own } from '../../platform/json.js';
+import { ensure } from '../../platform/maps.js';
 import { createEventScanner, type FieldRules, rulesFor } from '../../scan/event.js';
 import { NO_MACHINE } from '../../scan/machine.js';
 import type { Counts } from '../counts.js';
@@ -30,7 +30,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   const open = new Map<string, FieldRules[]>();
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
     const versions = specs.flatMap(({ fields, source }) => {
-      const field = Object.hasOwn(fields, name) ? fields[name] : undefined;
+      const field = own(fields, name);
       return field ? { check: checkOf(name, field), field, isStrict: source !== 'user' } : [];
     });
     checks.set(name, anyOf(versions.map(({ check }) => check)));
@@ -43,7 +43,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   return (given, counts) => {
     const properties = checkedProperties(given, checks, counts);
     for (const [name, versions] of open) {
-      const value = Object.hasOwn(properties, name) ? properties[name] : undefined;
+      const value = own(properties, name);
       if (value === undefined || isTooSmallToLeak(value)) continue;
       const alone = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { [name]: value } };
       if (versions.every((rules) => scan(alone, rules))) return 'rejectedEvents';

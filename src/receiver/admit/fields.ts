@@ -8,6 +8,7 @@ import type { Json } from '../../platform/json.js';
 /** Gives the value as it may be kept, or `undefined` if nothing of it may. */
 export type Check = (value: unknown) => Json | undefined;
 
+/** Spelled out digit by digit, which matches faster than `{8}` and the like. */
 export const UUID: RegExp = new RegExp(`^${'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx'.replaceAll('x', '[0-9a-f]')}$`);
 
 /** A relative path that stays inside its folder, and a line. */
@@ -15,10 +16,12 @@ const FRAME = /^(?![\\/~]|[a-z]:[\\/]|.*\.\.[\\/])[^\p{Cc}]{1,300}:\d{1,9}$/iu;
 
 const TOOLS: Tools = { hash: (text) => text, shorten: (text) => text, nodeCodes: () => NODE_CODES, framesOf: () => [] };
 
-export const matching =
-  (pattern: RegExp): Check =>
-  (value) =>
+const matching =
+  (pattern: RegExp) =>
+  (value: unknown): string | undefined =>
     typeof value === 'string' && pattern.test(value) ? value : undefined;
+
+export const uuidIn: (value: unknown) => string | undefined = matching(UUID);
 
 function listCheck(checkItem: Check, arrange: (items: Json[]) => Json[]): Check {
   return (list) => {
@@ -48,7 +51,7 @@ export function checkOf(name: string, field: FieldShape): Check {
       // A cut could leave the half of a leak that the scanner does not know.
       return (value) => (typeof value === 'string' && value.length <= maxLength ? reduce(value) : undefined);
     case 'context':
-      return name === 'run_id' ? matching(UUID) : (value) => semanticVersion(typeof value === 'string' ? value : '');
+      return name === 'run_id' ? uuidIn : (value) => semanticVersion(typeof value === 'string' ? value : '');
     case 'stack': {
       const checkFrame = matching(FRAME);
       return listCheck(

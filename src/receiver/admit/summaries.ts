@@ -3,11 +3,11 @@ import { countsKey, layoutOf, MAX_COUNT } from '../../anonymous/layout.js';
 import { AGES, minorOf } from '../../anonymous/summary.js';
 import type { Settings } from '../../engine/settings.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
-import { ensure } from '../../report/count/strata.js';
+import { ensure } from '../../platform/maps.js';
 import type { Counts } from '../counts.js';
 import { CONTEXT, oneOf, versionCheck } from './context.js';
 import type { Admit } from './events.js';
-import type { Check } from './fields.js';
+import { type Check, checkOf } from './fields.js';
 import { checkedProperties } from './properties.js';
 
 /** The labels of each field. */
@@ -48,9 +48,8 @@ function checkedCounts(
   counts: Counts,
 ): JsonObject {
   const max = isNoisy ? 1 : MAX_COUNT;
-  /** The name to count under: the given one or `other`. A noisy bit of an unknown cell would only falsify `other`. */
-  function nameFor(isKnown: boolean, name: string, other: string | undefined): string | undefined {
-    if (isKnown) return name;
+  /** What an unknown name is counted under. A noisy bit of an unknown cell would only falsify `other`. */
+  function insteadOfUnknown(other: string | undefined): string | undefined {
     counts[other && !isNoisy ? 'changedValues' : 'removedFields']++;
     return isNoisy ? undefined : other;
   }
@@ -63,7 +62,7 @@ function checkedCounts(
 
   const entries = new Map<string, Entry>();
   for (const [givenKey, givenEntry] of entriesOf(given)) {
-    const key = nameFor(keys.has(givenKey), givenKey, otherKey(givenKey, keys));
+    const key = keys.has(givenKey) ? givenKey : insteadOfUnknown(otherKey(givenKey, keys));
     if (key === undefined || !isObject(givenEntry)) continue;
     const entry = ensure(entries, key, (): Entry => ({ fields: new Map() }));
     entry.total = sum(entry.total, givenEntry.total);
@@ -71,7 +70,9 @@ function checkedCounts(
       const labels = keys.get(key)?.get(field);
       if (!labels) counts.removedFields++;
       for (const [givenLabel, count] of labels ? entriesOf(cells) : []) {
-        const label = nameFor(labels?.has(givenLabel) === true, givenLabel, labels?.has('other') ? 'other' : undefined);
+        const label = labels?.has(givenLabel)
+          ? givenLabel
+          : insteadOfUnknown(labels?.has('other') ? 'other' : undefined);
         const total = label && sum(entry.fields.get(field)?.get(label), count);
         if (label && total) ensure(entry.fields, field, () => new Map()).set(label, total);
       }
@@ -95,7 +96,7 @@ function admitOf(declarations: readonly Settings[], epsilon: number | undefined)
     ['period', asGiven],
     ['epsilon', asGiven],
     ['install_age', oneOf([...Object.keys(AGES), 'older'])],
-    ['first_in_month', (value) => (typeof value === 'boolean' ? value : undefined)],
+    ['first_in_month', checkOf('', { kind: 'boolean' })],
     ['app_version', context.includes('patch') ? checkVersion : (value) => minorOf(`${checkVersion(value)}`)],
     ['os', CONTEXT.os],
   ]);

@@ -8,7 +8,7 @@ function withRoom<Numbers extends Int32Array | Float32Array>(numbers: Numbers, l
   return larger;
 }
 
-/** For each sender, a row of sums under each of its keys. Maps of objects would take ten times the memory. */
+/** For each sender, a row of sums under each of its keys. Maps of objects would take far more memory. */
 export class SenderRows {
   /** Rows are numbered from 1, and each sender's form a list from the newest back. */
   private newest = new Int32Array(0);

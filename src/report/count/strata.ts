@@ -1,4 +1,5 @@
 // Sorts reports by their weight, and decides which weights to believe: anyone with the public key can send any.
+import { ensure } from '../../platform/maps.js';
 import type { Noisy, Rounded, Sampled } from './cell.js';
 
 /** A lower rate is believed only if it is declared, or if `WITNESSES` agree on it. */
@@ -9,15 +10,6 @@ export const WITNESSES = 5;
 const PLAIN_COUNT = 1024;
 const LEAD = 32;
 const RANK = 3;
-
-/** The value of `key`, which is made on first use. */
-export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
-  const known = map.get(key);
-  if (known !== undefined) return known;
-  const value = make();
-  map.set(key, value);
-  return value;
-}
 
 /** The strata of all that was read. */
 export class Strata {

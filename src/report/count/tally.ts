@@ -1,5 +1,6 @@
 import { isAmount } from '../../events/kind.js';
 import { SUMMARY } from '../../events/spec.js';
+import { ensure } from '../../platform/maps.js';
 import type { Declared } from '../declared.js';
 import type { Received } from '../read/events.js';
 import { amountIn, asText, numberIn } from '../read/values.js';
@@ -10,7 +11,7 @@ import { BUCKETS, crashSiteOf, isName, RUN_EVENTS, readingOf, SENT_BY_HAND, SPLI
 import { Mixes } from './mixes.js';
 import { Numbering } from './numbering.js';
 import { type Release, Releases, type Run } from './releases.js';
-import { ensure, PLAIN_RATE, Strata } from './strata.js';
+import { PLAIN_RATE, Strata } from './strata.js';
 import { type Counted, outcomesOf, summaryOf } from './summary.js';
 import { type Column, type Ending, type Entry, type Rules, Table } from './table.js';
 import { typedFor } from './typing.js';

@@ -1,8 +1,7 @@
-import type { Cell } from '../count/cell.js';
 import { DATES, type Installs, SOURCES, type Source } from '../count/installs.js';
 import type { Column } from '../count/table.js';
 import { dateOf } from '../read/timestamp.js';
-import { cellsOf, figuresOf, recordOf } from './fold.js';
+import { cellsOf, figuresOf, recordOf, timesOf } from './fold.js';
 
 /** A number for each date or value. */
 export type Numbers = Record<string, number>;
@@ -12,8 +11,6 @@ export type Active = Partial<Record<Source | 'heartbeats' | 'month', Numbers>>;
 
 /** The senders of each value of each field of the context. */
 export type Context = Partial<Record<Source, Record<string, Numbers>>>;
-
-const timesOf = (cells: readonly Cell[]): number => cells.reduce((sum, cell) => sum + cell.times, 0);
 
 /** The senders of each day or month, where there are enough. */
 function seriesOf(columns: readonly (Column | undefined)[], dateLength: number, minInstalls: number): Numbers {

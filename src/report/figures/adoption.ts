@@ -1,7 +1,8 @@
 // Which releases installs have, week by week.
+
+import { ensure } from '../../platform/maps.js';
 import type { Source } from '../count/installs.js';
 import type { Releases, Sighting } from '../count/releases.js';
-import { ensure } from '../count/strata.js';
 
 /** Summaries arrive late, so they count as current for this long after the last sign of any install. */
 const CURRENT_DAYS = 21;

@@ -1,8 +1,8 @@
 import { own } from '../../platform/json.js';
+import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
 import { Durations } from '../count/durations.js';
 import { RARE, RUN_EVENTS, SPLIT_BY } from '../count/labels.js';
-import { ensure } from '../count/strata.js';
 import type { Entry, Table } from '../count/table.js';
 import { CRASH_SITE } from '../count/tally.js';
 import type { Declared, DeclaredEvent } from '../declared.js';

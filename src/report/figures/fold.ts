@@ -1,7 +1,8 @@
 // Folds the values that few installs reported into `rare`.
+
+import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
 import { RARE } from '../count/labels.js';
-import { ensure } from '../count/strata.js';
 import type { Column, Entry } from '../count/table.js';
 import type { DeclaredField } from '../declared.js';
 
@@ -12,6 +13,9 @@ export type Labelled = readonly [label: string, cell: Cell];
 export function recordOf<Value>(entries: Iterable<readonly [string, Value]>): Record<string, Value> {
   return Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
+
+/** How often some cells were reported, without weights. */
+export const timesOf = (cells: readonly Cell[]): number => cells.reduce((sum, cell) => sum + cell.times, 0);
 
 /** The cells of each label. */
 export function byLabel(labelled: readonly Labelled[]): Map<string, Cell[]> {
@@ -48,9 +52,8 @@ function coverLoneValue(folded: Map<string, Cell[]>, field: DeclaredField | unde
   const missing = (field?.labels ?? pair ?? []).filter((label) => label !== 'other' && !folded.has(label));
   if (field?.labels && field.kind === 'listOf') folded.delete(RARE);
   else if (missing.length === 1) {
-    const sizeOf = (cells: Cell[]): number => cells.reduce((sum, cell) => sum + cell.times, 0);
     const [label = '', cells = []] =
-      shown.sort(([a, ofA], [b, ofB]) => sizeOf(ofA) - sizeOf(ofB) || (a < b ? -1 : 1))[0] ?? [];
+      shown.sort(([a, ofA], [b, ofB]) => timesOf(ofA) - timesOf(ofB) || (a < b ? -1 : 1))[0] ?? [];
     folded.delete(label);
     folded.set(RARE, [...hidden, ...cells]);
   }
@@ -60,7 +63,6 @@ function coverLoneValue(folded: Map<string, Cell[]>, field: DeclaredField | unde
 export function cellsOf(columns: readonly Column[]): Labelled[] {
   const shown = columns.flatMap(({ cells }) => [...cells]);
   const withheld = columns.flatMap((column) => column.withheld ?? []);
-  const timesOf = (cells: Cell[]): number => cells.reduce((sum, cell) => sum + cell.times, 0);
   const isText =
     columns[0]?.reading === 'unknown' &&
     Cell.areCommon(withheld) &&

@@ -1,6 +1,7 @@
 // Runs that are in no figure. Were they only hidden, their number would follow from the rest by subtraction.
+
+import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
-import { ensure } from '../count/strata.js';
 import type { Entry } from '../count/table.js';
 import { fold, type Labelled } from './fold.js';
 

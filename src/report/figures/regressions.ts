@@ -1,6 +1,7 @@
 // Whether a command got worse. Each install is one witness: one that fails a hundred times is no hundred failures.
+
+import { ensure } from '../../platform/maps.js';
 import type { Releases, Runs } from '../count/releases.js';
-import { ensure } from '../count/strata.js';
 
 /** Each comparison gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
 const FALSE_ALARMS = 0.02;
@@ -8,6 +9,9 @@ const FALSE_ALARMS = 0.02;
 const MAX_RUNS = 20;
 /** Fewer installs than this show too little of how installs differ. */
 const MIN_WITNESSES = 5;
+
+/** The installs that a command needs in each of two releases to be compared. */
+export const installsToCompare = (minInstalls: number): number => Math.max(MIN_WITNESSES, minInstalls);
 
 export interface Regression {
   readonly version: string;
@@ -99,7 +103,7 @@ export function regressionsOf(releases: Releases, pairs: readonly Pair[], minIns
   const comparisons = pairs
     .flatMap((pair) => (['failures', 'duration'] as const).map((kind) => ({ pair, kind })))
     .map(({ pair, kind }) => ({ pair, kind, now: sideOf(pair.now, kind), before: sideOf(pair.before, kind) }))
-    .filter(({ now, before }) => Math.min(now.installs, before.installs) >= Math.max(MIN_WITNESSES, minInstalls));
+    .filter(({ now, before }) => Math.min(now.installs, before.installs) >= installsToCompare(minInstalls));
   return comparisons
     .filter(({ kind, now, before }) => MATTERS[kind](now.ratio.value, before.ratio.value))
     .filter(({ now, before }) => chanceOf(now, before) <= FALSE_ALARMS / comparisons.length)

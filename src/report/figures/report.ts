@@ -1,4 +1,6 @@
+import { ensure } from '../../platform/maps.js';
 import { RUN_EVENTS } from '../count/labels.js';
+import type { Weights } from '../count/strata.js';
 import type { Entry } from '../count/table.js';
 import type { Tally } from '../count/tally.js';
 import { type Active, activeOf, type Context, contextOf } from './activity.js';
@@ -50,7 +52,8 @@ function eventsIn(entries: readonly Entry[]): number {
 export function reportOf(tally: Tally, minInstalls: number): Report {
   const { declared, strata, tables, installs, users } = tally;
   const specOf = (name: string) => declared?.catalog.get(name);
-  const weightsOf = (name: string) => strata.weightsOf(name, specOf(name)?.sample);
+  const weights = new Map<string, Weights>();
+  const weightsOf = (name: string) => ensure(weights, name, () => strata.weightsOf(name, specOf(name)?.sample));
   const ofRuns = (name: string): Estimator => runsEstimator(weightsOf(name));
   const ofNoise = installsEstimator([...strata.noisy.values()]);
   const [noisy, plain] = [entriesOf(tables.installs, declared), entriesOf(tables.runs, declared)];

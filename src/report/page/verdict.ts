@@ -1,7 +1,7 @@
 // The first thing on the page: is the new release fine?
 import { own } from '../../platform/json.js';
 import type { Command } from '../figures/commands.js';
-import type { Regression } from '../figures/regressions.js';
+import { installsToCompare, type Regression } from '../figures/regressions.js';
 import type { Report } from '../figures/report.js';
 import { compareVersions, isPrerelease } from '../figures/versions.js';
 import { rowHeading } from './charts.js';
@@ -65,7 +65,7 @@ function withoutRegression(report: Report, version: string, previous: string | u
   if (!previous) return ['', `${version} is the first release in this report`, 'There is none to compare it with.'];
   const compared = Object.keys(own(report.releases, version)?.commands ?? {})
     .map((name) => bothOf(report, version, name))
-    .filter((both) => both.every((command) => (command?.installs ?? 0) >= Math.max(5, report.minInstalls)));
+    .filter((both) => both.every((command) => (command?.installs ?? 0) >= installsToCompare(report.minInstalls)));
   if (compared.length === 0) {
     const hasOnlyNoise = report.events.command_executed?.unit === 'installs';
     const why = hasOnlyNoise ? 'Summaries with noise hold no runs.' : 'Too few installs have run a command in both.';
