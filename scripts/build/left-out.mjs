@@ -74,13 +74,21 @@ export const LEFT_OUT = [
       'dist/emails/emails.mjs',
       'dist/extensions/feature-flags/feature-flags.mjs',
       'dist/feature-flag-evaluations.mjs',
+      'dist/capture-v1/sender.mjs',
     ],
-    why: 'Email and feature flags, which we never start. Email would make bundlers look for an optional package.',
+    why: 'Email, feature flags and that other protocol, which we never start. Email would make bundlers look for an optional package.',
   },
   {
     package: '@posthog/core',
     files: ['dist/traces/index.mjs', 'dist/logs/index.mjs'],
     why: 'Traces and logs, which we never start, and which every bundled host would carry.',
+  },
+  {
+    package: '@posthog/core',
+    files: ['dist/metrics/index.mjs'],
+    with: `export { resolveMetricsConfig } from './config.mjs';
+      export let PostHogMetrics, DEFAULT_HISTOGRAM_BOUNDS, buildMetricsResourceAttributes, buildOtlpMetricsPayload;`,
+    why: 'Metrics, for the same reason. Their settings stay, since every capture reads them.',
   },
   {
     package: 'ci-info',
