@@ -9,7 +9,10 @@ import { countsKey, type Layout, layoutOf } from './layout.js';
 import { type Every, lengthOf, openPeriod, periodAt } from './periods.js';
 
 /** Each age holds until this many days after the first period began. */
-export const AGES = { first_week: 7, first_month: 31, half_year: 183 };
+const AGES = { first_week: 7, first_month: 31, half_year: 183 };
+
+/** Every value of `install_age`. */
+export const AGE_NAMES: readonly string[] = [...Object.keys(AGES), 'older'];
 
 /** What a host makes its summaries by. */
 export interface Recipe {

@@ -110,7 +110,7 @@ export const otlpProtocol: Protocol<CheckedOtlp> = {
     return isObject(partial) ? { kind: 'accepted', refused: asCount(Number(partial.rejectedLogRecords)) } : result;
   },
   additions({ joinTrace }) {
-    const meaning = 'From `TRACEPARENT`, when it is set. **They link the event to the other records of that trace**';
+    const meaning = 'from `TRACEPARENT`, when it is set. **They link the event to the other records of that trace**';
     return joinTrace ? [[['traceId', 'spanId', 'flags'], meaning]] : [];
   },
 };

@@ -106,7 +106,7 @@ export const posthogProtocol: Protocol<CheckedPosthog> = {
   additions: () => [
     [
       ['$ip', '$geoip_disable', '$process_person_profile'],
-      'Constants that tell PostHog to keep no address, location or profile',
+      'constants that tell PostHog to keep no address, location or profile',
     ],
   ],
 };

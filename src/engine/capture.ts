@@ -6,8 +6,7 @@ import type { Gate } from '../consent/gate.js';
 import type { Catalog, EventSpec, TelemetryEvent } from '../events/spec.js';
 import { attempt, codeOf, disarm } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { type EventScanner, rulesFor } from '../scan/event.js';
-import type { Violation } from '../scan/violation.js';
+import type { EventScanner } from '../scan/event.js';
 import type { Store } from '../store/folder.js';
 import { rememberLocal } from '../store/history.js';
 import type { Identities } from '../store/identity.js';
@@ -17,6 +16,7 @@ import { enqueue } from '../store/queue.js';
 import type { Author, Builder } from './builder.js';
 import type { Effects } from './effects.js';
 import type { CaptureResult, Drop } from './options.js';
+import { rejected, type Scanned, scanDraft } from './scanning.js';
 
 const QUEUED = Object.freeze({ outcome: 'queued' } as const);
 const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
@@ -50,23 +50,10 @@ export function buildAndScan(
   values: unknown,
   author: Author,
   permit?: Permit,
-): TelemetryEvent | Drop {
+): Scanned | Drop {
   const draft = builder.build(spec, values, author, permit);
   if ('fault' in draft) return { event: spec.name, outcome: 'invalid', reason: draft.fault, field: draft.field };
-  // What the user types to be sent is theirs to judge, and gets no strict rules.
-  const rules = rulesFor(spec.fields, spec.source !== 'user');
-  // Text is scanned whole first, and then as it would leave.
-  const violation = (draft.whole && scan(draft.whole, rules)) ?? scan(draft.event, rules);
-  return violation ? rejected(spec.name, violation) : draft.event;
-}
-
-function rejected(event: string, violation: Violation): Drop {
-  return {
-    event,
-    outcome: 'rejected',
-    reason: `${violation.rule} at ${violation.path}: ${violation.reason}`,
-    violation,
-  };
+  return scanDraft(scan, spec, draft);
 }
 
 /** The way of an event, and the end of that way for two things that were built earlier. */
@@ -101,8 +88,10 @@ export function createCapture(
 
     // 3. Build, and 4. scan.
     const identity = permit && identities.current(permit);
-    const event = buildAndScan(stages, spec, values, identity ?? { id: null }, permit);
-    if ('outcome' in event) return drop(event);
+    const scanned = buildAndScan(stages, spec, values, identity ?? { id: null }, permit);
+    if ('outcome' in scanned) return drop(scanned);
+    const { event, omitted } = scanned;
+    for (const field of omitted) report(field);
     if (!identity) return finish(INACTIVE, event);
 
     // 5. Queue. In anonymous mode the event is counted instead, and only a summary gets there.
@@ -157,8 +146,12 @@ export function createCapture(
   }
 
   function drop(dropped: Drop): CaptureResult {
+    if (dropped.violation && !dryRun) tally(store, { rejected: 1 });
+    return report(dropped);
+  }
+
+  function report(dropped: Drop): CaptureResult {
     const { violation } = dropped;
-    if (violation && !dryRun) tally(store, { rejected: 1 });
     // An `onDrop` that captures a faulty event itself must not call itself for ever.
     if (!reporting) {
       reporting = true;

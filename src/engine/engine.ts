@@ -26,6 +26,7 @@ import type { Inspection } from './inspect.js';
 import { createKilledRuns, type KilledRuns } from './killed-runs.js';
 import type { ConsentOptions, Drop } from './options.js';
 import type { Place } from './place.js';
+import type { Scanned } from './scanning.js';
 import type { Settings } from './settings.js';
 
 /** Kept back from a flush's time for counting what is left. */
@@ -54,7 +55,7 @@ export interface Engine {
   readonly capture: Capture;
   readonly killedRuns: KilledRuns;
   /** Builds and scans an event that the user sends by hand. */
-  buildByHand(spec: EventSpec, values: object, id: string | null): TelemetryEvent | Drop;
+  buildByHand(spec: EventSpec, values: object, id: string | null): Scanned | Drop;
   /** Sends such an event past the queue. Resolves to the error, if there was one. */
   readonly sendByHand: Delivery['sendNow'];
   /** Sees to what earlier runs left: a queue, the note of one that was killed, or counts whose period has ended. */

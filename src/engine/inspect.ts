@@ -23,15 +23,18 @@ import { readLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { type Contents, queueFiles, readEvents } from '../store/queue.js';
 import type { Builder } from './builder.js';
+import { previewedEvents } from './previewed.js';
 import type { Settings } from './settings.js';
 import type { Preview, Problem, Status } from './status.js';
 
-/** The three views, each read afresh. */
+/** The views, each read afresh. */
 export interface Inspection {
   status(): Status;
   /** Every event, or those called `name`, as it would leave. */
   preview(name?: string): Preview;
   history(): JsonObject[];
+  /** What the user's yes covers, if anything. */
+  permit(): Permit | undefined;
 }
 
 /** What is looked at. `counting` is there in anonymous mode. */
@@ -58,10 +61,11 @@ function problemsOf(store: Store, { record }: GateState): Problem[] {
 
 /** Creates the views. */
 export function inspect(
-  { catalog, destination, rotateDays, options }: Settings,
+  settings: Settings,
   { declared, store, gate, builder, counting }: Inspected,
   now: () => number,
 ): Inspection {
+  const { catalog, destination, rotateDays, options } = settings;
   const wire = (event: TelemetryEvent): JsonObject => toWire(destination, event);
 
   /** What the user's yes lets out, and what the views say about that. `allowed` is absent if it is empty. */
@@ -140,7 +144,7 @@ export function inspect(
     const { identity, events, queueKey } = stored(seen);
     const { permit, withheld, allowed } = coverage(seen);
     const id = (state.enabled && rotateDays !== undefined && identity?.id) || null;
-    const leaving = [...catalog.values()].filter((spec) => !spec.counted);
+    const leaving = previewedEvents(settings, identity?.id ?? null, name).filter((spec) => !spec.counted);
     const examples = leaving.map((spec) => {
       const throwaway = spec.source === 'user' && spec.name !== 'deletion_request';
       return builder.example(spec, throwaway ? null : id, permit);
@@ -162,5 +166,5 @@ export function inspect(
   const history = (): JsonObject[] =>
     readHistory(store).map((entry) => ('sent' in entry ? entry.sent : { ...wire(entry.local), neverSent: true }));
 
-  return { status, preview, history };
+  return { status, preview, history, permit: () => coverage(gate.look()).permit };
 }

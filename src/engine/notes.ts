@@ -26,8 +26,8 @@ export function newNote(
     const permit = dryRun ? undefined : gate.pass();
     if (!isSampled || !permit || !own(permit.events, spec.name)) return;
     const identity = identities.current(permit);
-    const event = buildAndScan(stages, spec, values, identity, permit);
-    if (!('outcome' in event)) store.write(file, toLine(lineKey(identity.queueKey, origin), event));
+    const scanned = buildAndScan(stages, spec, values, identity, permit);
+    if (!('outcome' in scanned)) store.write(file, toLine(lineKey(identity.queueKey, origin), scanned.event));
   }
   return { write: (values) => attempt(() => write(values)), remove: () => void attempt(() => store.remove(file)) };
 }

@@ -1,21 +1,24 @@
 import type { Destination } from '../destinations/destination.js';
-import type { Declared, EventDeclarations } from '../events/declaration.js';
+import type { AnonymousOptions, Declared, EventDeclarations } from '../events/declaration.js';
 import type { Violation } from '../scan/violation.js';
 import type { DeliveryMode } from '../sender/mode.js';
 
-/** An event that was dropped through a fault of the host. It holds none of the event's values. */
+/** An event, or one field of it, that was dropped through a fault of the host. It holds none of the event's values. */
 export interface Drop {
   /** The event's name. An undeclared name is given only if it is plain and passes the scanner. */
   readonly event: string;
   readonly outcome: 'invalid' | 'rejected';
   readonly reason: string;
-  /** The field whose value was of the wrong kind. */
+  /** With `invalid`, the field of the wrong kind. With `rejected`, the field that `onLeak: 'omit'` left out. */
   readonly field?: string;
   readonly violation?: Violation;
 }
 
 /** The options of `createTelemetry`. */
-export interface TelemetryOptions<Events extends EventDeclarations = EventDeclarations> extends Declared<Events> {
+export interface TelemetryOptions<Events extends EventDeclarations = EventDeclarations>
+  extends Omit<Declared<Events>, 'anonymous'> {
+  /** Sends no ID and no events, but one summary of counts for each period. `true` is the same as `{}`. */
+  readonly anonymous?: boolean | AnonymousOptions;
   /** The host's command. It names the state folder, and in capitals is the prefix of the variables. */
   readonly name: string;
   /** The host's version, sent as `app_version` without its build metadata. */
@@ -44,7 +47,7 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly installMethod?: string;
   /** Further values that the scanner must never let out, such as an account name. */
   readonly blockedValues?: readonly string[];
-  /** Told of each `invalid` or `rejected` event. What it throws is ignored. */
+  /** Told of each `invalid` or `rejected` event, and of each field that `onLeak` omits. What it throws is ignored. */
   readonly onDrop?: (drop: Drop) => void;
 }
 

@@ -1,15 +1,16 @@
 import { countedCatalog } from '../anonymous/catalog.js';
 import { type CheckedDestination, checkDestination } from '../destinations/destination.js';
 import { catalogOf } from '../events/catalog.js';
-import { check, checkKeys, checkList } from '../events/check.js';
+import { check, checkKeys, checkList, checkValue } from '../events/check.js';
 import { checkDeclaration, DECLARED_KEYS } from '../events/check-declaration.js';
+import type { Declared } from '../events/declaration.js';
 import { isAmount } from '../events/kind.js';
 import type { Catalog } from '../events/spec.js';
 import type { TelemetryOptions } from './options.js';
 
 /** The options after checking, and what follows from them. */
 export interface Settings {
-  readonly options: TelemetryOptions;
+  readonly options: TelemetryOptions & Declared;
   readonly name: string;
   /** The start of the host's variables, as in `ACME`. */
   readonly prefix: string;
@@ -43,7 +44,8 @@ const OTHER_KEYS = [
 ];
 
 function checkCollector({ collectedBy, retentionDays = 1 }: TelemetryOptions): void {
-  check(Number.isInteger(retentionDays) && retentionDays > 0, 'retentionDays', 'must be a whole number above 0');
+  const isDays = Number.isInteger(retentionDays) && retentionDays > 0;
+  checkValue(isDays, 'retentionDays', 'a whole number above 0', retentionDays);
   if (collectedBy === undefined) return;
   checkKeys(collectedBy, 'collectedBy', ['name', 'contact']);
   for (const key of ['name', 'contact'] as const) {
@@ -55,25 +57,38 @@ function checkCollector({ collectedBy, retentionDays = 1 }: TelemetryOptions): v
   }
 }
 
+function checkNameAndVersion({ name, version }: TelemetryOptions): void {
+  const isName = typeof name === 'string' && /^[A-Za-z\d][\w.-]{0,63}$/.test(name);
+  checkValue(isName, 'name', 'a command, as in "acme"', name);
+  const isVersion = typeof version === 'string' && /^\w[\w.+-]{0,127}$/.test(version);
+  checkValue(isVersion, 'version', 'a string such as "1.4.0"', version);
+}
+
+/** The options with `anonymous: true` as `{}`, and `false` as absent. */
+function spelledOut(given: TelemetryOptions): Settings['options'] {
+  if (typeof given.anonymous !== 'boolean') return given as Settings['options'];
+  return { ...given, anonymous: given.anonymous ? {} : undefined };
+}
+
 /** Checks the options. It looks at nothing else, so it throws on every machine alike. */
-export function settingsOf(options: TelemetryOptions): Settings {
-  checkKeys(options, 'createTelemetry()', [...new Set([...OTHER_KEYS, ...Object.keys(CHOICES), ...DECLARED_KEYS])]);
+export function settingsOf(given: TelemetryOptions): Settings {
+  checkKeys(given, 'createTelemetry()', [...new Set([...OTHER_KEYS, ...Object.keys(CHOICES), ...DECLARED_KEYS])]);
+  const options = spelledOut(given);
   const { name, version, identity = { rotateDays: 90 }, policyUrl, onDrop, heartbeat = false } = options;
-  check(typeof name === 'string' && /^[A-Za-z\d][\w.-]{0,63}$/.test(name), 'name', 'must be a command, as in "acme"');
-  check(typeof version === 'string' && /^\w[\w.+-]{0,127}$/.test(version), 'version', 'must be one, as in "1.4.0"');
+  checkNameAndVersion(options);
   for (const [key, choices] of Object.entries(CHOICES)) {
     const value = options[key as keyof TelemetryOptions];
-    check(value === undefined || choices.includes(value), key, `must be one of ${choices.join(', ')}`);
+    checkValue(value === undefined || choices.includes(value), key, `one of ${choices.join(', ')}`, value);
   }
   const rotateDays = identity === 'none' ? undefined : identity?.rotateDays;
   const rotates = Number.isFinite(rotateDays) && Number(rotateDays) > 0;
   check(identity === 'none' || rotates, 'identity', 'must be "none", or { rotateDays } with a number above 0');
-  check(policyUrl === undefined || /^https?:\/\/\S+$/.test(policyUrl), 'policyUrl', 'must be a web address');
+  checkValue(policyUrl === undefined || /^https?:\/\/\S+$/.test(policyUrl), 'policyUrl', 'a web address', policyUrl);
   check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
   check(['boolean', 'function'].includes(typeof heartbeat), 'heartbeat', 'must be true, false or a function');
-  check(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'must be a number from 0');
+  checkValue(isAmount(options.sendEveryMinutes ?? 0), 'sendEveryMinutes', 'a number from 0', options.sendEveryMinutes);
   const { askAgainDays = 1 } = options;
-  check(Number.isFinite(askAgainDays) && askAgainDays > 0, 'askAgainDays', 'must be a number above 0');
+  checkValue(Number.isFinite(askAgainDays) && askAgainDays > 0, 'askAgainDays', 'a number above 0', askAgainDays);
   checkList(options.blockedValues, 'blockedValues');
   checkCollector(options);
   checkDeclaration(options);

@@ -3,6 +3,11 @@ import type { Declared } from './declaration.js';
 import { kindOf } from './field.js';
 import type { Catalog, EventSpec } from './spec.js';
 
+/** The events of `catalog` that can occur. Without an ID there is none whose events could be erased. */
+export function possibleEvents(catalog: Catalog, hasId: boolean): EventSpec[] {
+  return [...catalog.values()].filter(({ name }) => hasId || name !== 'deletion_request');
+}
+
 /** The host's events, joined with the built-in ones. The declaration must have been checked. */
 export function catalogOf(declared: Declared): Catalog {
   const { events = {} } = declared;

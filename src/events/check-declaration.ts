@@ -1,7 +1,7 @@
 import { faultOfAlias } from '../arguments/aliases.js';
 import { isObject, own } from '../platform/json.js';
 import { BUILT_IN_NAMES, builtInEvents, HEARTBEAT_FIELDS } from './built-in.js';
-import { check, checkField, checkKeys, checkList, checkName } from './check.js';
+import { check, checkField, checkKeys, checkList, checkName, checkValue } from './check.js';
 import { CONTEXT_NAMES } from './context.js';
 import { type Declared, type EventDeclaration, SUMMARY_CONTEXT } from './declaration.js';
 import { KINDS, kindOf } from './field.js';
@@ -72,8 +72,8 @@ function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): 
 function checkAnonymous(anonymous: NonNullable<Declared['anonymous']>): void {
   checkKeys(anonymous, 'anonymous', ['every', 'epsilon', 'context']);
   const { every = 'week', epsilon = 1, context = [] } = anonymous;
-  check(every === 'day' || every === 'week', 'anonymous: every', 'must be day or week');
-  check(Number.isFinite(epsilon) && epsilon > 0, 'anonymous: epsilon', 'must be a number above 0');
+  checkValue(every === 'day' || every === 'week', 'anonymous: every', 'day or week', every);
+  checkValue(Number.isFinite(epsilon) && epsilon > 0, 'anonymous: epsilon', 'a number above 0', epsilon);
   const isKnown = Array.isArray(context) && context.every((name) => SUMMARY_CONTEXT.includes(name));
   check(isKnown, 'anonymous: context', `must be a list with any of ${SUMMARY_CONTEXT.join(', ')}`);
 }

@@ -6,6 +6,13 @@ export function check(holds: unknown, where: string, expected: string): asserts 
   if (!holds) throw new TypeError(`askfirst: ${where} ${expected}`);
 }
 
+/** The same for one plain option, whose value the error shows. Not for a destination, which can hold a key. */
+export function checkValue(holds: boolean, where: string, expected: string, value: unknown): void {
+  if (holds) return;
+  const shown = process.getBuiltinModule('node:util').inspect(value, { depth: 0, breakLength: Infinity });
+  check(false, where, `must be ${expected}, but is ${shown}`);
+}
+
 /** Checks that `value` is an object with no keys but `known`. */
 export function checkKeys(value: unknown, where: string, known: readonly string[]): void {
   check(isObject(value), where, 'must be an object');

@@ -40,7 +40,7 @@ export type ValuesOf<Event> = Event extends { readonly fields: infer Fields }
 export interface Declared<Events extends EventDeclarations = EventDeclarations> {
   /** The host's own events. */
   readonly events?: Events;
-  /** Sends no ID and no events, but one summary of counts for each period. */
+  /** Absent if single events are sent. */
   readonly anonymous?: AnonymousOptions;
   /** The command names that `run` may send. Switches on `command_executed` and `command_failed`. */
   readonly commands?: readonly string[];

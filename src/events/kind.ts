@@ -2,7 +2,7 @@ import type { Json } from '../platform/json.js';
 
 /** What every field accepts. */
 export interface FieldOptions {
-  /** Shown beside the field on the disclosure page. */
+  /** Shown beside the field in `preview` and on the disclosure page. */
   readonly description?: string;
 }
 
@@ -30,7 +30,7 @@ export interface Kind<Shape, Options = object> {
   reduce(field: Shape, value: unknown, tools: Tools): Json | undefined;
   /** A value that it takes, for `preview`. */
   example(field: Shape): unknown;
-  /** What it can send, in Markdown, for the disclosure page. */
+  /** What it can send, in Markdown, for the disclosure page and the plain preview. */
   describe(field: Shape): string;
   /** How many different values it can send. Absent, or `undefined`, if there is no bound. */
   size?(field: Shape, nodeCodes: readonly string[]): bigint | undefined;

@@ -14,9 +14,21 @@ export function bitsOfField(field: FieldShape): number {
   return values === undefined ? Infinity : log2(values + 1n);
 }
 
+/** The same in anonymous mode, where a value is only one of the labels that are counted. */
+function bitsOfCounted(field: FieldShape): number {
+  const members = kindOf(field).labels?.(field) ?? [];
+  if (field.kind === 'listOf') return bitsOfField({ ...field, item: { kind: 'oneOf', members } });
+  return Math.log2(members.length + 1);
+}
+
+/** Each field of an event with the most bits that it can carry, or add to a summary. */
+export function bitsByField({ fields, counted }: EventSpec): [name: string, bits: number][] {
+  return Object.entries(fields).map(([name, field]) => [name, counted ? bitsOfCounted(field) : bitsOfField(field)]);
+}
+
 /** The most bits that the fields of an event can carry together. */
 export function bitsOfEvent(spec: EventSpec): number {
-  return Object.values(spec.fields).reduce((sum, field) => sum + bitsOfField(field), 0);
+  return bitsByField(spec).reduce((sum, [, bits]) => sum + bits, 0);
 }
 
 /** Bits for reading, rounded up. */

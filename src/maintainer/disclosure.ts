@@ -1,11 +1,13 @@
 import crypto from 'node:crypto';
+import { termsOf } from '../consent/declared.js';
+import type { Links, Summaries } from '../consent/terms.js';
 import type { Settings } from '../engine/settings.js';
-import type { AnonymousOptions } from '../events/declaration.js';
+import { possibleEvents } from '../events/catalog.js';
 import { asCode } from '../events/kind.js';
 import { type EventSpec, SUMMARY } from '../events/spec.js';
-import { contextRows, fieldRows, type Row, splitsOf, summaryRows } from '../terminal/descriptions.js';
+import { contextRows, fieldRows, type Row, summaryRows } from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
-import { paragraphs } from '../terminal/text.js';
+import { paragraphs, percent } from '../terminal/text.js';
 import { bitsOfEvent, bitsOfField, showBits } from './bits.js';
 import { termsLine } from './review.js';
 
@@ -17,19 +19,26 @@ function markdownTable(head: string[], rows: string[][]): string {
 
 const cellsOf = ([names, holds]: Row): string[] => [asCode(names), holds];
 
+const BITS =
+  `Bits are a ceiling on how much a field can tell: each bit doubles the number of values that it could hold. They
+count every possible value, however unlikely, so a list of error codes has many. They do not say how well it tells you
+from other users.`.replaceAll('\n', ' ');
+
+function capacityOf(spec: EventSpec): string {
+  const bits = bitsOfEvent(spec);
+  if (bits === Infinity) return 'What its fields can carry is **unbounded**.';
+  return Object.keys(spec.fields).length > 0
+    ? `Its fields can carry at most ${showBits(bits)} bits.`
+    : 'It has no fields.';
+}
+
 function eventSection(spec: EventSpec): string {
   const fieldBits = Object.values(spec.fields).map((field) => showBits(bitsOfField(field)));
   const rows = fieldRows(spec).map((row, at) => [...cellsOf(row), fieldBits[at] ?? '']);
-  const share =
-    spec.sample === 1 ? 'Every one is sent.' : `Sampled: ${Number((spec.sample * 100).toPrecision(6))}% are sent.`;
-  const bits = bitsOfEvent(spec);
-  const capacity =
-    bits === Infinity
-      ? 'What its fields can carry is **unbounded**.'
-      : `Its fields can carry at most ${showBits(bits)} bits.`;
+  const share = spec.sample === 1 ? 'Every one is sent.' : `Sampled: ${percent(spec.sample)} are sent.`;
   return paragraphs(
     `### \`${spec.name}\``,
-    `${spec.purpose.replace(/\.$/, '')}. ${spec.source === 'user' ? 'Sent only when you ask for it.' : share} ${capacity}`,
+    `${spec.purpose.replace(/\.$/, '')}. ${spec.source === 'user' ? 'Sent only when you ask for it.' : share} ${capacityOf(spec)}`,
     rows.length > 0 && markdownTable(['Field', 'Values', 'Bits'], rows),
   );
 }
@@ -38,15 +47,16 @@ function countedSection(spec: EventSpec): string {
   const rows = fieldRows(spec).map(cellsOf);
   return paragraphs(
     `### \`${spec.name}\``,
-    `${spec.purpose.replace(/\.$/, '')}. Counted${spec.by ? ` apart for each \`${spec.by}\`: ${splitsOf(spec)}` : ''}.`,
+    `${spec.purpose.replace(/\.$/, '')}. Counted.`,
     rows.length > 0 && markdownTable(['Field', 'Each value that is counted'], rows),
   );
 }
 
-function summarySection(anonymous: AnonymousOptions): string {
+function summarySection(summaries: Summaries, links: Links): string {
   return paragraphs(
-    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${anonymous.every ?? 'week'} with any use one \`${SUMMARY}\` leaves:`,
-    markdownTable(['Property', 'Value'], summaryRows(anonymous).map(cellsOf)),
+    '## The summary',
+    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves:`,
+    markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(cellsOf)),
   );
 }
 
@@ -63,12 +73,14 @@ function fingerprintOf({ catalog }: Settings): string {
 export function disclosureOf(settings: Settings): string {
   const { name, prefix, destination, catalog, options } = settings;
   const { anonymous, collectedBy, retentionDays } = options;
+  const terms = termsOf(settings);
+  const hasId = terms.rotateDays !== null;
   const commands = [
     ['status', 'Shows whether it is on, and why'],
-    ['preview', 'Shows each event exactly as it would be sent'],
+    ['preview', 'Says what is collected, and with `--full` shows the exact data'],
     ['history', 'Shows what was sent'],
-    ['off', 'Stops it at once, and deletes the ID and all that is stored'],
-    ['purge --request-deletion', 'Asks for what was sent under your ID to be erased'],
+    ['off', 'Stops it at once, and deletes all that is stored on your machine'],
+    ...(hasId ? [['purge --request-deletion', 'Asks for what was sent under your ID to be erased']] : []),
   ];
   return `${paragraphs(
     `# Usage statistics in ${name}`,
@@ -84,13 +96,13 @@ export function disclosureOf(settings: Settings): string {
       commands.map(([words, effect = '']) => [asCode([`${name} telemetry ${words}`]), effect]),
     ),
     `\`${prefix}_TELEMETRY=0\`, \`DO_NOT_TRACK=1\`, or a file \`.do-not-track\` in a project or in your home folder also turns it off.`,
-    anonymous && `## The summary\n\n${summarySection(anonymous)}`,
+    terms.summaries && summarySection(terms.summaries, terms),
     '## Events',
-    !anonymous &&
-      'An event that shows a name, path, address or secret is dropped before it is stored. Bits measure how much a field can tell: 33 are enough to single out one person in the world, if they differ that much from person to person.',
-    ...[...catalog.values()].map((spec) => (spec.counted ? countedSection : eventSection)(spec)),
+    !anonymous && 'Data in which a scan finds your login, a path, an address or a secret is neither stored nor sent.',
+    !anonymous && BITS,
+    ...possibleEvents(catalog, hasId).map((spec) => (spec.counted ? countedSection : eventSection)(spec)),
     anonymous ? '## On an event that you send by hand' : '## On every event',
-    markdownTable(['Property', 'Value'], contextRows(settings).map(cellsOf)),
+    markdownTable(['Property', 'Value'], contextRows(settings, terms).map(cellsOf)),
     termsLine(settings),
   )}\n`;
 }

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import type { Settings } from '../engine/settings.js';
 import { encodingOf } from '../platform/encoding.js';
 import { print } from '../terminal/text.js';
-import { bitsOfEvent, showBits } from './bits.js';
+import { bitsByField, bitsOfEvent, showBits } from './bits.js';
 import { loadSettings } from './declaration.js';
 import { disclosureOf } from './disclosure.js';
 import { review } from './review.js';
@@ -29,9 +29,12 @@ that key, since it ships inside your tool, and use the project's public one (phc
 }
 
 function overBudget({ catalog }: Settings, budget: number): string[] {
-  return [...catalog.values()]
-    .filter((spec) => spec.source !== 'user' && bitsOfEvent(spec) > budget)
-    .map((spec) => `${spec.name} is over the budget of ${budget} bits: ${showBits(bitsOfEvent(spec))}.`);
+  const over = [...catalog.values()].filter((spec) => spec.source !== 'user' && bitsOfEvent(spec) > budget);
+  return over.map((spec) => {
+    const [field, bits] = bitsByField(spec).reduce((most, other) => (other[1] > most[1] ? other : most));
+    const total = showBits(bitsOfEvent(spec));
+    return `${spec.name} is over the budget of ${budget} bits: ${total}. Its largest field is ${field}: ${showBits(bits)}.`;
+  });
 }
 
 /** `askfirst docs` */

@@ -23,6 +23,12 @@ const ORIGINS: Readonly<Record<string, Origin>> = {
   hashed: 'made',
 };
 
+/** True for free text, or a list of it, that is left out of its event if it leaks. */
+export function isOmittedOnLeak(field: Limits): boolean {
+  const { onLeak }: Limits & { onLeak?: string } = field.item ?? field;
+  return onLeak === 'omit';
+}
+
 /** The rules for these fields. With `isStrict`, free text gets the strict rules too, but for those that it allows. */
 export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boolean): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};

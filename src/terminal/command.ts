@@ -11,12 +11,13 @@ import { local, on } from './consenting.js';
 import { off, purge } from './deleting.js';
 import { CommandError } from './errors.js';
 import { feedback } from './feedback.js';
+import { history } from './history.js';
 import { canonical } from './json-layout.js';
+import { preview } from './preview.js';
 import { send } from './send.js';
 import { status } from './status.js';
 import type { Output, Subcommand } from './subcommand.js';
 import { paragraphs, print, stylesFor, table, wrap } from './text.js';
-import { history, preview } from './views.js';
 
 function subcommandsOf({ options }: Settings): Record<string, Subcommand> {
   return { status, on, off, local, preview, send, purge, history, ...(options.feedback && { feedback }) };
@@ -34,7 +35,7 @@ function overview(settings: Settings): string {
       [`${prefix}_TELEMETRY=0`, `Off for ${name}`],
       ['DO_NOT_TRACK=1', 'Off for every tool that honours it'],
       [`${prefix}_TELEMETRY_DEBUG=1`, 'Print events and send nothing'],
-      [`${prefix}_TELEMETRY_DIR=PATH`, 'Keep the state in another folder'],
+      [`${prefix}_TELEMETRY_DIR=PATH`, 'Keep its files in another folder'],
     ]),
   );
 }
@@ -69,7 +70,8 @@ function dispatch(settings: Settings, engine: Engine, args: readonly string[]): 
     throw new CommandError('invalid_arguments', `Those arguments do not fit "${word}".`, `Try: ${usage}`);
   }
   const styles = stylesFor(process.stdout, engine.effects.env);
-  return subcommand.run({ settings, engine, operands: parsed.positionals, flags: parsed.values, styles });
+  const onTerminal = process.stdout.isTTY === true;
+  return subcommand.run({ settings, engine, operands: parsed.positionals, flags: parsed.values, styles, onTerminal });
 }
 
 /** Runs `telemetry ARGS…`, prints its result, and resolves to its exit code. */

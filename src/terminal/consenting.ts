@@ -8,6 +8,15 @@ import { fullNotice } from './notice.js';
 import type { Call, Subcommand } from './subcommand.js';
 import { paragraphs, wrap } from './text.js';
 
+/** The error for `name`. If that is a field's, the hint is the `command` with each event that has it. */
+function unknownName(name: string, declared: Terms, host: string, command: string): CommandError {
+  const fields = namesIn(declared).filter((known) => known.endsWith(`.${name}`));
+  const events = Object.keys(declared.events).join(', ');
+  const message = `Nothing was stored: there is no ${JSON.stringify(name)}. Name an event, or a field as EVENT.FIELD. The events are: ${events}.`;
+  const hint = fields.length > 0 ? `Try: ${command}${fields.join(',')}` : `For their fields: ${host} telemetry preview`;
+  return new CommandError('unknown_event', message, hint);
+}
+
 /** What `--only` or `--except` leaves out. Throws for wrong arguments, before anything is stored. */
 function leftOutIn({ only, except }: Call['flags'], declared: Terms, host: string): string[] {
   const given = (only ?? except) as string[] | undefined;
@@ -17,15 +26,14 @@ function leftOutIn({ only, except }: Call['flags'], declared: Terms, host: strin
     .map((name) => name.trim())
     .filter(Boolean);
   if ((only && except) || names.length === 0) {
-    const message = 'Give either --only or --except, with names that commas divide.';
+    const message = 'Give either --only or --except, with a comma-separated list of names.';
     throw new CommandError('invalid_arguments', message, `For the names: ${host} telemetry preview`);
   }
   const known = namesIn(declared);
-  const unknown = names.filter((name) => !known.includes(name));
-  if (unknown.length > 0) {
-    const events = Object.keys(declared.events);
-    const message = `Nothing was stored: there is no ${JSON.stringify(unknown[0])}. The events are: ${events.join(', ')}.`;
-    throw new CommandError('unknown_event', message, `For their fields: ${host} telemetry preview`);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    const others = names.filter((name) => name !== unknown).map((name) => `${name},`);
+    throw unknownName(unknown, declared, host, `${host} telemetry on --${only ? 'only' : 'except'} ${others.join('')}`);
   }
   return only ? namesBesides(declared, names) : names;
 }
@@ -47,7 +55,7 @@ export const on: Subcommand = {
   usage: '[--only|--except NAMES]',
   summary: 'Agree to send usage statistics',
   details:
-    'Shows what is collected and stores your yes to it. NAMES are events or their fields, as in --except built,deployed.target. What you leave out is not asked for again, and if you had agreed to it, all that waits to be sent is deleted. A plain "on" lifts that.',
+    'Shows what is collected and stores your yes to it. NAMES are events, or fields as EVENT.FIELD, as in --except built,deployed.target. What you leave out is not asked for again, and if you had agreed to it, all that waits to be sent is deleted. A plain "on" lifts that.',
   flags: { only: { type: 'string', multiple: true }, except: { type: 'string', multiple: true } },
   async run(call) {
     const { settings, engine, flags, styles } = call;

@@ -42,7 +42,7 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
     case 'local':
       return {
         why: 'events are kept here, and never sent',
-        next: `To see them: ${name} telemetry ${options.anonymous ? 'preview' : 'history'}`,
+        next: `To see them: ${name} telemetry ${options.anonymous ? 'preview usage_summary' : 'history'}`,
       };
     case 'declined':
       return { why: declined(status), next: turnOn };

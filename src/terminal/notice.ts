@@ -5,6 +5,7 @@ import { freeTextIn, sparedRules } from '../consent/spared.js';
 import { coversConditions, type Terms } from '../consent/terms.js';
 import type { Settings } from '../engine/settings.js';
 import { type Allowed, allowedInWords } from '../events/kinds/text.js';
+import { own } from '../platform/json.js';
 import { describeChanges, linkSentences } from './changes.js';
 import { paragraphs, table, wrap } from './text.js';
 
@@ -37,6 +38,14 @@ export function collectorRows({ collectedBy, retentionDays }: Settings['options'
   return rows;
 }
 
+/** A field that no purpose would make a user expect. */
+function agentSentence({ catalog }: Settings, events: Terms['events']): string[] {
+  const hasAgent = ['command_executed', 'command_failed'].some(
+    (name) => catalog.get(name)?.source === 'measurement' && own(events, name)?.fields.agent,
+  );
+  return hasAgent ? ['If a coding agent runs a command, its name is recorded.'] : [];
+}
+
 function footer({ name, options }: Settings, atPrompt: boolean): string {
   return table([
     ...collectorRows(options),
@@ -52,7 +61,7 @@ function whatLeaves(terms: Terms): string {
     const path = freeTextIn(terms).some(([, allowed]) => allowed.includes('relative_path'))
       ? 'an absolute path'
       : 'a path';
-    return `Each has the version, OS and kind of environment, and is dropped if a scan finds your login, ${path} or a secret.`;
+    return `Each has the version, OS and kind of environment. Data in which a scan finds your login, ${path} or a secret is not sent.`;
   }
   const { every, epsilon } = summaries;
   const counts = epsilon === null ? 'rounded counts' : `used or not${isNoisy(epsilon) ? ', with random noise' : ''}`;
@@ -64,7 +73,11 @@ export function fullNotice(settings: Settings, terms: Terms, lead: string, atPro
   return paragraphs(
     wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
     listing(Object.entries(terms.events).map(([name, { purpose }]) => [name, purpose])),
-    wrap([whatLeaves(terms), ...linkSentences(terms), ...freeText(terms)].join(' ')),
+    wrap(
+      [whatLeaves(terms), ...linkSentences(terms), ...agentSentence(settings, terms.events), ...freeText(terms)].join(
+        ' ',
+      ),
+    ),
     footer(settings, atPrompt),
   );
 }
@@ -84,7 +97,7 @@ export function changesNotice(settings: Settings, question: Question): string {
     ),
     // A name alone would hide how an event has changed.
     listing(rows, changesOld ? Infinity : MAX_LISTED),
-    wrap([...sentences, ...freeText({ events: added }), afterNo].join(' ')),
+    wrap([...sentences, ...agentSentence(settings, added), ...freeText({ events: added }), afterNo].join(' ')),
     footer(settings, true),
   );
 }

@@ -1,39 +1,71 @@
 // What is collected, in plain words.
 import type { Terms } from '../consent/terms.js';
 import type { Settings } from '../engine/settings.js';
+import { possibleEvents } from '../events/catalog.js';
 import type { EventSpec } from '../events/spec.js';
 import { own } from '../platform/json.js';
-import { contextRows, fieldRows, type Row, splitsOf, summaryRows } from './descriptions.js';
-import { paragraphs, table, wrap } from './text.js';
+import { contextRows, fieldRows, type Row, summaryRows } from './descriptions.js';
+import { paragraphs, percent, type Styles, table, wrap } from './text.js';
 
-const plain = (markdown: string): string => markdown.replace(/`|\*\*/g, '');
+/** Longer names push their own text to the right, and not that of every row. */
+const NAME_COLUMN = 26;
+/** A shorter text is quicker to read again than to look up. */
+const WORTH_A_REFERENCE = 50;
 
-function section(heading: string, rows: readonly Row[]): string {
-  const lines = rows.map(([names, holds]) => [names.join(', '), plain(holds)] as const);
-  return [wrap(heading), ...(lines.length > 0 ? [table(lines)] : [])].join('\n');
+function section(heading: string, rows: readonly Row[], styles: Styles): string {
+  const cells = rows.map(([names, holds]) => [names.join(', '), holds.replace(/`|\*\*/g, '')] as const);
+  return [styles.bold(wrap(heading, '', 2)), table(cells, NAME_COLUMN)].filter(Boolean).join('\n');
 }
 
-function rowsOf(spec: EventSpec, permitted: object): Row[] {
-  const split: Row[] = spec.by === undefined ? [] : [[[spec.by], `counted apart: ${splitsOf(spec)}`]];
-  return [...split, ...fieldRows(spec)].filter(([[name = '']]) => Object.hasOwn(permitted, name));
+function headingOf({ name, purpose, source, sample }: EventSpec): string {
+  if (source === 'user') return `${name}: ${purpose} (if you ask)`;
+  return sample < 1 ? `${name}: ${purpose} (${percent(sample)} are sent)` : `${name}: ${purpose}`;
+}
+
+/** `rows`, with a reference in place of what is in `earlier` already. The rest is added to that. */
+function withoutRepeats(rows: readonly Row[], earlier: Row[]): Row[] {
+  const fresh: Row[] = [];
+  const repeated: string[] = [];
+  for (const [names, holds] of rows) {
+    const lastOfName = earlier.findLast((row) => String(row[0]) === String(names));
+    if (lastOfName?.[1] === holds) {
+      repeated.push(...names);
+      continue;
+    }
+    const like = rows.find((row) => row[1].length >= WORTH_A_REFERENCE && holds.includes(row[1]));
+    const isAbove = like && fresh.some(([shown]) => shown === like[0]);
+    fresh.push([names, isAbove ? holds.replace(like[1], `as in ${like[0]}`) : holds]);
+    earlier.push([names, holds]);
+  }
+  return repeated.length > 0 ? [...fresh, [['as above:'], repeated.join(', ')]] : fresh;
 }
 
 /** Each event in `terms` with its purpose and what its fields can hold, and once what goes with them all. */
-export function plainPreview(settings: Settings, terms: Terms): string {
-  const { catalog, options } = settings;
-  const shown = new Set<string>();
-  const events = [...catalog.values()].flatMap((spec) => {
-    const permitted = own(terms.events, spec.name)?.fields;
-    if (!permitted) return [];
-    const rows = rowsOf(spec, permitted);
-    const repeated = rows.filter((row) => shown.has(String(row)));
-    for (const row of rows) shown.add(String(row));
-    const also = repeated.length > 0 && wrap(`and, as above: ${repeated.map(([names]) => names).join(', ')}`, '  ');
-    const fresh = rows.filter((row) => !repeated.includes(row));
-    return [section(`${spec.name}: ${spec.purpose}`, fresh), also].filter(Boolean).join('\n');
-  });
-  const { anonymous } = options;
-  if (!anonymous) return paragraphs(...events, section('With each event:', contextRows(settings)));
-  const rows = summaryRows({ ...anonymous, context: terms.context });
-  return paragraphs(section(`One summary a ${anonymous.every ?? 'week'} is sent:`, rows), ...events);
+export function plainPreview(
+  settings: Settings,
+  terms: Terms,
+  styles: Styles,
+  hasId = terms.rotateDays !== null,
+): string {
+  const earlier: Row[] = [];
+  const collected: string[] = [];
+  const byHand: string[] = [];
+  for (const spec of possibleEvents(settings.catalog, hasId)) {
+    const permitted = spec.source === 'user' ? spec.fields : own(terms.events, spec.name)?.fields;
+    if (!permitted) continue;
+    const rows = fieldRows(spec).filter(([[name = '']]) => Object.hasOwn(permitted, name));
+    const text = section(headingOf(spec), withoutRepeats(rows, earlier), styles);
+    (spec.source === 'user' ? byHand : collected).push(text);
+  }
+  if (!terms.summaries) {
+    const context = section('With every event:', contextRows(settings, terms), styles);
+    return paragraphs([...collected, ...byHand].join('\n'), context);
+  }
+  const heading = `One summary a ${terms.summaries.every}, which counts the events below:`;
+  const note = 'What you ask for is sent by itself, with the time, version and kind of system.';
+  return paragraphs(
+    section(heading, summaryRows(terms.summaries, terms), styles),
+    collected.join('\n'),
+    [...byHand, wrap(note)].join('\n'),
+  );
 }

@@ -1,12 +1,14 @@
-// The subcommands that show events: preview and history.
 import { isNoisy } from '../anonymous/noise.js';
+import { previewedEvents } from '../engine/previewed.js';
 import type { Settings } from '../engine/settings.js';
+import type { Preview, Status } from '../engine/status.js';
 import { type EventSpec, SUMMARY } from '../events/spec.js';
 import { CommandError } from './errors.js';
 import { readable } from './json-layout.js';
 import { allowedSentences } from './notice.js';
-import type { Subcommand } from './subcommand.js';
-import { events, paragraphs, table, wrap } from './text.js';
+import { plainPreview } from './plain-preview.js';
+import type { Call, Subcommand } from './subcommand.js';
+import { events, paragraphs, type Styles, table, wrap } from './text.js';
 
 function caption({ name, purpose, sample, source }: EventSpec): string {
   const note = source === 'user' ? ' (sent only when you ask)' : sample < 1 ? ` (sample rate ${sample})` : '';
@@ -25,62 +27,60 @@ function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventS
   return `${wrap(`${SUMMARY}: this ${anonymous.every ?? 'week'} so far. Before it leaves, ${blurred}. It counts:`)}\n${table(rows)}`;
 }
 
+/** Each event as it would go on the wire, and then the queue. */
+function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[]): string {
+  const counted = specs.filter((spec) => spec.counted);
+  const captions = specs.filter((spec) => !spec.counted).map((spec) => styles.bold(caption(spec)));
+  if (counted.length > 0) captions.unshift(summaryCaption(settings.options, counted));
+  return paragraphs(
+    ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
+    wrap(allowedSentences(shown.allowed).join(' ')),
+    withheldNote(shown, styles),
+    styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),
+    shown.queued.map(readable).join('\n'),
+    wrap(`To see what was sent: ${settings.name} telemetry history`),
+  );
+}
+
+function withheldNote({ withheld }: Preview, styles: Styles): string | undefined {
+  return withheld && styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`));
+}
+
+function plainText({ settings, engine, styles }: Call, shown: Preview, { active, id }: Status): string {
+  const { name, destination, options } = settings;
+  const permit = engine.inspect().permit();
+  const receiver = destination.origin || 'its maintainers';
+  const lead = active && permit ? `${name} sends this to` : `Nothing is sent now. If it were, this would go to`;
+  const terms = permit ?? engine.declared;
+  const waiting = shown.queued.length > 0 && `Waiting: ${events(shown.queued.length, Boolean(options.anonymous))}.`;
+  return paragraphs(
+    wrap(`${lead} ${receiver}:`),
+    plainPreview(settings, terms, styles, terms.rotateDays !== null || id !== null),
+    withheldNote(shown, styles),
+    wrap(`${waiting || ''} For the exact data: ${name} telemetry preview --full`),
+  );
+}
+
 /** `telemetry preview` */
 export const preview: Subcommand = {
-  usage: '[EVENT]',
-  summary: 'Show events as they would be sent',
+  usage: '[EVENT] [--full]',
+  summary: 'Show what is collected',
   details:
-    "Shows each event with this machine's context and sample values, then what waits in the queue. Writes and sends nothing.",
+    "Says in plain words what each event can hold. With EVENT or --full, or into a pipe, it shows the exact data instead: each event with this machine's context and sample values, then what waits to be sent. Writes and sends nothing.",
   maxOperands: 1,
-  run({ settings, engine, operands: [wanted], styles }) {
-    const { name, catalog } = settings;
-    const isCounted = (spec: EventSpec): boolean => spec.counted === true;
-    const isWanted = (spec: EventSpec): boolean =>
-      wanted === undefined || spec.name === wanted || (wanted === SUMMARY && isCounted(spec));
-    const specs = [...catalog.values()].filter(isWanted);
+  flags: { full: { type: 'boolean' } },
+  run(call) {
+    const { settings, engine, operands, flags, onTerminal } = call;
+    const [wanted] = operands;
+    const status = engine.inspect().status();
+    const specs = previewedEvents(settings, status.id, wanted);
     if (specs.length === 0) {
-      throw new CommandError(
-        'unknown_event',
-        `There is no such event. There are: ${[...catalog.keys()].join(', ')}.`,
-        `To see them: ${name} telemetry preview`,
-      );
+      const names = previewedEvents(settings, status.id).map(({ name }) => name);
+      const message = `There is no such event. There are: ${names.join(', ')}.`;
+      throw new CommandError('unknown_event', message, `To see them: ${settings.name} telemetry preview`);
     }
     const shown = engine.inspect().preview(wanted);
-    const { withheld = [] } = shown;
-    const captions = specs.filter((spec) => !isCounted(spec)).map((spec) => styles.bold(caption(spec)));
-    if (specs.some(isCounted)) captions.unshift(summaryCaption(settings.options, specs.filter(isCounted)));
-    return {
-      json: shown,
-      text: paragraphs(
-        ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
-        wrap(allowedSentences(shown.allowed).join(' ')),
-        withheld.length > 0 &&
-          styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`)),
-        styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),
-        shown.queued.map(readable).join('\n'),
-        wrap(`To see what was sent: ${name} telemetry history`),
-      ),
-    };
-  },
-};
-
-/** `telemetry history` */
-export const history: Subcommand = {
-  usage: '',
-  summary: 'Show what was sent, newest last',
-  details: 'Shows the latest events exactly as they left. Writes and sends nothing.',
-  run({ settings, engine }) {
-    const sent = engine.inspect().history();
-    const kept = sent.filter((event) => event.neverSent).length;
-    const note = kept > 0 ? `, of which ${kept} never sent (marked neverSent)` : '';
-    return {
-      json: { events: sent },
-      text: paragraphs(
-        sent.map(readable).join('\n'),
-        wrap(
-          `${events(sent.length)} in the history${note}. To see what would be sent: ${settings.name} telemetry preview`,
-        ),
-      ),
-    };
+    const isPlain = onTerminal && !flags.full && wanted === undefined;
+    return { json: shown, text: isPlain ? plainText(call, shown, status) : exactText(call, shown, specs) };
   },
 };

@@ -12,7 +12,7 @@ import { type Answer, askTerminal } from './keyboard.js';
 import { changesNotice, fullNotice } from './notice.js';
 import { plainPreview } from './plain-preview.js';
 import { sendOnce } from './send-once.js';
-import { hardWrap, print, wrap } from './text.js';
+import { hardWrap, print, stylesFor, wrap } from './text.js';
 
 const RESULTS: Record<Answer, ConsentResult> = {
   yes: 'accepted',
@@ -84,7 +84,7 @@ export async function ask(settings: Settings, engine: Engine): Promise<ConsentRe
     removeFolderIfEmpty();
   }
   const question: Ask = (notice, message, offer) => {
-    const details = offer && (() => plainPreview(settings, offer));
+    const details = offer && (() => plainPreview(settings, offer, stylesFor(process.stderr, effects.env)));
     return askTerminal({ notice, message, details, env: effects.env, beforeInterrupt: release });
   };
   const stopListening = effects.processEnd.listen(release);

@@ -40,15 +40,16 @@ export async function sendOnce(
 ): Promise<JsonObject> {
   const { effects, gate } = engine;
   if (!effects.dryRun && switchOf(gate.look().switches)) throw offError(settings, engine.inspect().status());
-  const event = engine.buildByHand(settings.catalog.get(name) as EventSpec, values, sending.id ?? null);
-  if ('outcome' in event) {
-    const why = event.violation?.reason ?? event.reason;
+  const scanned = engine.buildByHand(settings.catalog.get(name) as EventSpec, values, sending.id ?? null);
+  if ('outcome' in scanned) {
+    const why = scanned.violation?.reason ?? scanned.reason;
     throw new CommandError(
       'rejected',
       `Your text was not sent. ${why}.`,
       'Take that part out and run the command again.',
     );
   }
+  const { event } = scanned;
   if (effects.dryRun) {
     effects.observe?.({ outcome: 'inactive', name, event });
     throw debugError(settings);

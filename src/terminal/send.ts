@@ -3,7 +3,7 @@ import { codeOf } from '../platform/attempt.js';
 import { CommandError } from './errors.js';
 import { debugError, offError } from './send-once.js';
 import type { Subcommand } from './subcommand.js';
-import { paragraphs, wrap } from './text.js';
+import { events, paragraphs, wrap } from './text.js';
 
 const TIMEOUT_MS = 15_000;
 
@@ -34,8 +34,7 @@ export const send: Subcommand = {
     const sent = Math.max(flushed.sent, left);
     const refused = after.refused - before.refused;
 
-    const [one, many] = options.anonymous ? ['summary', 'summaries'] : ['event', 'events'];
-    const counted = (count: number): string => `${count} ${count === 1 ? one : many}`;
+    const counted = (count: number): string => events(count, Boolean(options.anonymous));
     const cause = after.lastDelivery?.error;
     if (refused > 0 || (after.queued > 0 && (cause || sent === 0))) {
       const message = [

@@ -1,9 +1,8 @@
 import type { Problem, Status } from '../engine/status.js';
-import { isObject } from '../platform/json.js';
 import { explain } from './explain.js';
 import { allowedSentences, collectorRows } from './notice.js';
 import type { Subcommand } from './subcommand.js';
-import { events, paragraphs, table, wrap } from './text.js';
+import { events, paragraphs, table, totalsIn, when, wrap } from './text.js';
 
 const PROBLEMS: Record<Problem['code'], string> = {
   unreadable: 'cannot be read. Turning telemetry on or off repairs it.',
@@ -15,22 +14,16 @@ const PROBLEMS: Record<Problem['code'], string> = {
   damaged: 'was damaged. An unknown number of counts is lost.',
 };
 
-const when = (time: unknown): string => `${String(time).slice(0, 16).replace('T', ' ')} UTC`;
+const inUtc = (time: string): string => `${when(String(time))} UTC`;
 
-function lastDelivery({ lastDelivery: last }: Status): string {
+function lastDelivery({ lastDelivery: last }: Status, areSummaries: boolean): string {
   if (!last) return 'none';
-  return `${when(last.at)}, ${last.error ? `failed: ${last.error}` : `${events(last.sent)} sent`}`;
+  return `${inUtc(last.at)}, ${last.error ? `failed: ${last.error}` : `${events(last.sent, areSummaries)} sent`}`;
 }
 
 function losses(status: Status): string {
   const causes = (['evicted', 'refused', 'damaged'] as const).filter((cause) => status[cause] > 0);
   return causes.length > 0 ? ` (${causes.map((cause) => `${status[cause]} ${cause}`).join(', ')})` : '';
-}
-
-function countsSoFar({ counts }: Status): string | undefined {
-  if (!counts) return undefined;
-  const totals = Object.entries(counts).map(([key, entry]) => `${key} (${isObject(entry) && entry.total})`);
-  return totals.join(', ') || 'nothing';
 }
 
 /** `telemetry status` */
@@ -46,19 +39,20 @@ export const status: Subcommand = {
     const rows: [string, string | null | undefined][] = [
       [
         'Decided',
-        now.decidedAt && `${now.enabled ? 'yes' : now.reason === 'local' ? 'local' : 'no'}, ${when(now.decidedAt)}`,
+        now.decidedAt && `${now.enabled ? 'yes' : now.reason === 'local' ? 'local' : 'no'}, ${inUtc(now.decidedAt)}`,
       ],
       ['ID', now.id ?? 'none'],
       ['Destination', now.destination ?? 'none'],
       ...collectorRows(options),
       ['Sends', options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`],
-      ['Counted so far', countsSoFar(now)],
+      ['Counted so far', now.counts && (totalsIn(now.counts) || 'nothing')],
       ['Next summary', now.nextSummary && `with the first run from ${now.nextSummary} (UTC)`],
       ['Folder', now.directory],
       ['Events', `${now.queued} queued, ${now.rejected} rejected, ${now.lost} lost${losses(now)}`],
-      ['Last delivery', lastDelivery(now)],
+      ['Last delivery', lastDelivery(now, Boolean(options.anonymous))],
       ['Withheld', now.withheld.join(', ')],
       ['Free text', allowedSentences(now.allowed).join(' ')],
+      ['See the data', `${name} telemetry preview`],
       ['Policy', options.policyUrl],
     ];
     const headline = wrap(`Telemetry is ${word} for ${name}: ${why}.`);
@@ -67,6 +61,7 @@ export const status: Subcommand = {
       text: paragraphs(
         headline.replace(` ${word}`, ` ${(now.active ? styles.green : styles.bold)(word)}`),
         table(rows.filter((row): row is [string, string] => Boolean(row[1]))),
+        now.rejected > 0 && wrap('A rejected event is one that a scan stopped, since it may hold personal data.'),
         ...now.problems.map(({ code, path }) => styles.yellow(wrap(`${path} ${PROBLEMS[code]}`))),
         wrap(next),
         now.withheld.length > 0 && wrap(`To send what is withheld too: ${name} telemetry on`),

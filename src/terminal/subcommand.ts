@@ -9,6 +9,8 @@ export interface Call {
   readonly operands: readonly string[];
   readonly flags: Readonly<Record<string, unknown>>;
   readonly styles: Styles;
+  /** True if a person reads the output, and not a pipe or file. */
+  readonly onTerminal: boolean;
 }
 
 /** What it prints: for programs, and for people. */

@@ -1,4 +1,4 @@
-import { escapeControls } from '../platform/json.js';
+import { escapeControls, isObject } from '../platform/json.js';
 import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 
@@ -40,8 +40,8 @@ export function wrap(text: string, lead = '', indent: number = lead.length): str
 }
 
 /** Two columns, the second wrapped. */
-export function table(rows: readonly (readonly [string, string])[]): string {
-  const width = Math.min(38, Math.max(...rows.map(([label]) => label.length)) + 4);
+export function table(rows: readonly (readonly [string, string])[], maxIndent = 38): string {
+  const width = Math.min(maxIndent, Math.max(...rows.map(([label]) => label.length)) + 4);
   return rows.map(([label, text]) => wrap(text, `  ${label}  `.padEnd(width), width)).join('\n');
 }
 
@@ -50,9 +50,27 @@ export function paragraphs(...parts: (string | false | null | undefined)[]): str
   return parts.filter(Boolean).join('\n\n');
 }
 
-/** `1 event`, `2 events`. */
-export function events(count: number): string {
-  return `${count} event${count === 1 ? '' : 's'}`;
+/** `1 event` or `2 events`; in anonymous mode `1 summary` or `2 summaries`. */
+export function events(count: number, areSummaries = false): string {
+  const [one, many] = areSummaries ? ['summary', 'summaries'] : ['event', 'events'];
+  return `${count} ${count === 1 ? one : many}`;
+}
+
+/** A time as in `2026-01-31 09:30`. */
+export function when(time: string): string {
+  return time.slice(0, 16).replace('T', ' ');
+}
+
+/** The counts of a summary, as in `first_run (1), built (4)`. Under noise an event can lack its total. */
+export function totalsIn(counts: Record<string, unknown>): string {
+  return Object.entries(counts)
+    .map(([key, entry]) => `${key} (${(isObject(entry) && entry.total) || 0})`)
+    .join(', ');
+}
+
+/** A share from 0 to 1, as in `2.5%`. */
+export function percent(share: number): string {
+  return `${Number((share * 100).toPrecision(6))}%`;
 }
 
 /** Writes to a stream and waits until it is out. A closed pipe is not an error. */

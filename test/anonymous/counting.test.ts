@@ -202,7 +202,9 @@ it.each(['posthog({ key: "k", host: URL })', 'otlp({ url: URL, joinTrace: true }
 it('discloses every value that is counted, and prints in a dry run what would be', async () => {
   const box = await sandbox({ options: `${options}, anonymous: { every: 'day', epsilon: 1 }, commands: ['build']` });
   const { stdout } = await box.askfirst(['docs', box.host('')]);
-  expect(stdout).toMatch(/after each day.*chance of 27%.*`web`, `node`, `other`.*apart for each `command`: `build`/s);
+  expect(stdout).toMatch(
+    /after each day.*chance of 27%.*`web`, `node`, `other`.*`command` \| `build`, `other` \(each counted apart/s,
+  );
   expect(stdout).not.toContain('`run_id`');
   const { stderr } = await box.exec(box.host(CAPTURE), [], { env: { ACME_TELEMETRY_DEBUG: '1' } });
   expect([stderr, box.files()]).toEqual(['[acme telemetry] built would be counted: {"target":"web"}\n', []]);

@@ -285,7 +285,7 @@ describe('createTelemetry', () => {
     [{ commands: many(500) }, '64 KiB'],
     [{ anonymous: { every: 'month' } }, 'anonymous: every'],
     [{ anonymous: { epsilon: 0 } }, 'anonymous: epsilon'],
-    [{ anonymous: true }, 'anonymous must be'],
+    [{ anonymous: 'week' }, 'anonymous must be'],
   ])('refuses case %#', (options, message) => expect(create(options)).toThrow(message));
 
   it('takes a large tool, whose runs then give up details', () => {

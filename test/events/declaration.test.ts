@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { createTelemetry, field, otlp, posthog } from '../../src/index.js';
+import { createTestTelemetry } from '../../src/testing/index.js';
 
 const create = (options) => () => createTelemetry({ name: 'acme', version: '1.0.0', ...options });
 
@@ -39,7 +40,10 @@ it.each([
   ],
   [{ counters: { a_b: ['c'], a: ['b_c'] } }, 'repeats the field "a_b_c"'],
   [{ name: '../acme' }, 'name'],
-  [{ version: undefined }, 'version'],
+  [{ version: undefined }, 'version must be a string such as "1.4.0", but is undefined'],
+  [{ version: 1.4 }, 'but is 1.4'],
+  [{ version: '^1.4.0' }, "but is '^1.4.0'"],
+  [{ anonymous: 'yes' }, 'anonymous'],
   [{ identiy: 'none' }, 'has no "identiy"'],
   [{ identity: { rotateDays: 0 } }, 'identity'],
   [{ sendEveryMinutes: -1 }, 'sendEveryMinutes'],
@@ -54,3 +58,12 @@ it.each([
   [{ destination: otlp({ url: 'https://127.0.0.1', headers: { a: 'x\r\ny' } }) }, 'headers'],
   [{ destination: { send() {} } }, 'needs a name'],
 ])('%j throws', (options, message) => expect(create(options)).toThrow(message));
+
+it('takes true and false for anonymous', () => {
+  const shown = (anonymous) => createTestTelemetry({ name: 'acme', version: '1.0.0', anonymous }).preview().events[0];
+  expect([true, {}, false].map((anonymous) => shown(anonymous).event)).toEqual([
+    'usage_summary',
+    'usage_summary',
+    'first_run',
+  ]);
+});

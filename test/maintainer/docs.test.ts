@@ -76,3 +76,34 @@ it('takes exported options, also from CommonJS, and names what is wrong with oth
   });
   expect((await docs('missing.mjs')).code).toBe(5);
 });
+
+it('--max-bits counts what a summary can hold in anonymous mode, and names the largest field', async () => {
+  const box = await sandbox({ options: `commands: ['build'], events: {}` });
+  const docs = (more) => box.askfirst(['docs', box.host('', more), '--max-bits', '40']);
+  expect((await docs('anonymous: {}')).code).toBe(0);
+  expect((await docs('')).stderr).toContain('40 bits: 62.8. Its largest field is error_causes: 35.8.');
+});
+
+it.each([
+  ['exits', `new Command('acme').version('1.0.0').command('build').parent.parse();`],
+  ['exits with 0', 'process.exit(0);'],
+  ['throws', `new Command('acme').exitOverride().command('build').parent.parse();`],
+  ['exports only the program', `export const program = new Command('acme').version('1.0.0');`],
+])('says how to keep the declaration apart from a Commander program that %s', async (_, body) => {
+  const box = await sandbox();
+  const file = box.write('cli.mjs', `import { Command } from 'commander'; ${body}`);
+  expect(await box.askfirst(['docs', file])).toMatchObject({
+    code: 1,
+    stdout: '',
+    stderr: expect.stringContaining('export const telemetry = withTelemetry('),
+  });
+});
+
+it('says to compile TypeScript that Node cannot load, and adds no advice to a wrong declaration', async () => {
+  const box = await sandbox();
+  const typed = box.write('telemetry.ts', `enum Name { acme } export default { name: Name[0], version: '1.0.0' };`);
+  expect(await box.askfirst(['docs', typed])).toMatchObject({ code: 1, stderr: expect.stringContaining('npx tsc') });
+  expect((await box.askfirst(['docs', box.host('', 'version: undefined')])).stderr).toBe(
+    'askfirst: version must be a string such as "1.4.0", but is undefined\n',
+  );
+});

@@ -108,6 +108,16 @@ describe('an event', () => {
     },
   );
 
+  it('loses only a leaking field that may be omitted, and only the unusual tag of a version', () => {
+    const fields = { ...CLOSED, ...OPEN, note: field.text({ onLeak: 'omit' }) };
+    const given = { note: 'see /home/kim/a', plugin: '1.0.0-northwind', target: 'web' };
+    const { kept, counts } = admission({ ...COMMON, events: { built: { purpose: 'x', fields } } })([
+      eventOf('built', given),
+    ]);
+    expect(kept.map(({ properties }) => properties)).toEqual([{ plugin: '1.0.0', target: 'web' }]);
+    expect(counts).toMatchObject({ rejectedEvents: 0, removedFields: 1, changedValues: 1 });
+  });
+
   it.each([
     { distinct_id: 'kim' },
     { uuid: 'kim' },

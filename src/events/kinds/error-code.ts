@@ -34,8 +34,7 @@ export const errorCodeKind: Kind<ErrorCodeField> = {
     return attempt(() => namesOf(error))?.find(isKnown) ?? 'other';
   },
   example: ({ codes }) => codes?.[0] ?? 'ENOENT',
-  describe: ({ codes = [] }) =>
-    `one of Node's error codes or classes, or ${asCode([...codes, 'other'])}; never a message`,
+  describe: ({ codes = [] }) => `a Node error code or class, or ${asCode([...codes, 'other'])}; never a message`,
   size: ({ codes = [] }, nodeCodes) => BigInt(new Set([...nodeCodes, ...codes, 'other']).size),
   labels,
   labelsFor: (field, sent) => [labels(field).find((label) => label === sent) ?? 'other'],

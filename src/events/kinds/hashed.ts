@@ -10,6 +10,6 @@ export function hashed(options?: FieldOptions): HashedField & Takes<string> {
 export const hashedKind: Kind<HashedField> = {
   reduce: (_, value, tools) => (typeof value === 'string' ? tools.hash(value) : undefined),
   example: () => 'example text',
-  describe: () => 'a hash under a key that never leaves your machine',
+  describe: () => 'a hash, made with a key that never leaves your machine',
   size: () => 2n ** 128n,
 };

@@ -51,7 +51,7 @@ export const listOfKind: Kind<ListField, { item: Limits; max: number; ordered: b
   },
   example: ({ item }) => [kindOf(item).example(item)],
   describe: ({ item, max = DEFAULT_MAX, ordered }) =>
-    `${ordered ? 'a sequence' : 'a set'} of at most ${max}, each ${kindOf(item).describe(item)}`,
+    `up to ${max}${ordered ? ' in order' : ''}, each ${item.kind === 'oneOf' ? 'one of ' : ''}${kindOf(item).describe(item)}`,
   size({ item, max = DEFAULT_MAX, ordered = false }, nodeCodes) {
     const items = kindOf(item).size?.(item, nodeCodes);
     return items && listsOf(items, BigInt(max), ordered);

@@ -13,6 +13,8 @@ export type TextField = FieldOptions & {
   readonly maxLength?: number;
   /** Strict rules of the scanner that do not apply to this field. Users are told. */
   readonly allow?: Allowed;
+  /** If the scanner stops the text: `reject` (the default) drops the event, and `omit` only this field. */
+  readonly onLeak?: 'reject' | 'omit';
 };
 
 /** Sends free text, scanned whole by the strict rules and then cut to `maxLength`. The prompt calls it out. */
@@ -28,11 +30,12 @@ export const allowedInWords = (allow: Allowed): string => allow.map((rule) => ST
 const mayHold = (allow: Allowed): string => (allow.length > 0 ? `, which may hold ${allowedInWords(allow)}` : '');
 
 export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = {
-  options: ['maxLength', 'allow'],
-  check({ maxLength, allow = [] }, where) {
+  options: ['maxLength', 'allow', 'onLeak'],
+  check({ maxLength, allow = [], onLeak = 'reject' }, where) {
     check(isFromOneTo(maxLength ?? 1, 16_384), where, 'needs a maxLength from 1 to 16384');
     const known = Array.isArray(allow) && allow.every((rule) => Object.hasOwn(STRICT_RULES, rule));
     check(known, where, `can allow only ${Object.keys(STRICT_RULES).join(', ')}`);
+    check(onLeak === 'reject' || onLeak === 'omit', where, 'needs reject or omit for onLeak');
   },
   reduce({ maxLength = DEFAULT_MAX }, value, tools) {
     if (typeof value !== 'string') return undefined;
@@ -40,9 +43,10 @@ export const textKind: Kind<TextField, { maxLength: number; allow: Allowed }> = 
     return (value.length > maxLength ? tools.shorten(value, maxLength) : value).toWellFormed();
   },
   example: () => 'example text',
-  describe({ maxLength = DEFAULT_MAX, allow = [] }) {
+  describe({ maxLength = DEFAULT_MAX, allow = [], onLeak }) {
     const lifted = allow.length > 0 ? ` (not scanned for ${asCode(allow)})` : '';
-    return `**free text**, at most ${maxLength} characters${mayHold(allow)}${lifted}`;
+    const omitted = onLeak === 'omit' ? '; left out if a scan finds personal data in it' : '';
+    return `**free text**, at most ${maxLength} characters${mayHold(allow)}${lifted}${omitted}`;
   },
   limits: {
     of: ({ maxLength = DEFAULT_MAX, allow = [] }) => ({ maxLength, allow }),

@@ -2,7 +2,7 @@ import type { FieldOptions, Kind, Takes } from '../kind.js';
 
 export type VersionField = FieldOptions & { readonly kind: 'version' };
 
-/** Sends a semantic version without its build metadata, or `other`. */
+/** Sends a semantic version, or `other`. Of what follows the numbers it keeps only a usual tag, such as `rc.2`. */
 export function version(options?: FieldOptions): VersionField & Takes<string> {
   return { ...options, kind: 'version' };
 }
@@ -13,8 +13,19 @@ export function semanticVersion(text: string): string | undefined {
   return form.exec(text.trim())?.[1];
 }
 
+/** The usual words of a pre-release tag, as part of a pattern. Any other could be a name. */
+export const TAG_WORDS: string =
+  'alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders';
+
+function withUsualTag(text: string): string {
+  const [, release = '', tag = ''] = /^([v\d.]+)(-[\dA-Za-z.-]+)?(?:\+[\dA-Za-z.-]+)?$/.exec(text.trim()) ?? [];
+  // Three numbers at most: four could be an address.
+  const isUsual = new RegExp(`^-(?:${TAG_WORDS})(?:[.-]?\\d{1,8}(?!\\d)){0,3}$`, 'i').test(tag);
+  return semanticVersion(isUsual ? release + tag : release) ?? 'other';
+}
+
 export const versionKind: Kind<VersionField> = {
-  reduce: (_, value) => (typeof value === 'string' ? (semanticVersion(value) ?? 'other') : undefined),
+  reduce: (_, value) => (typeof value === 'string' ? withUsualTag(value) : undefined),
   example: () => '1.2.3',
-  describe: () => 'a semantic version, whose pre-release tag can be any word, or `other`',
+  describe: () => 'a version such as `1.2.3` or `1.2.3-rc.2`, or `other`',
 };

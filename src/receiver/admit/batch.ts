@@ -1,10 +1,11 @@
 // Turns a batch, which anyone may have sent, into the lines to store and the IDs to erase. Pure.
+
+import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
 import type { Settings } from '../../engine/settings.js';
 import { traceOf } from '../../events/context.js';
 import { SUMMARY, type TelemetryEvent } from '../../events/spec.js';
 import { isObject } from '../../platform/json.js';
 import { DAY_MS, toMinute } from '../../platform/time.js';
-import { eventOfRecord, serviceOf, trueTimeOf } from '../../report/read/otlp.js';
 import { timeOf } from '../../report/read/timestamp.js';
 import { type Counts, noCounts } from '../counts.js';
 import type { Batch } from '../http.js';

@@ -1,6 +1,7 @@
 // What the context of an event or a summary can be.
 import { ENV_KINDS, ENV_MARKERS } from '../../environment/kind.js';
 import { SCHEMA_VERSION } from '../../events/context.js';
+import { TAG_WORDS } from '../../events/kinds/version.js';
 import { isObject, type Json } from '../../platform/json.js';
 import { type Check, checkOf } from './fields.js';
 
@@ -10,9 +11,8 @@ const ARCHITECTURES = 'arm arm64 ia32 loong64 mips mipsel ppc ppc64 riscv64 s390
 
 /** Four numbers could be an address, unless the first is a year. */
 const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2}|\d{4}(?:\.\d{1,8}){3})(-[\w.-]{1,127})?$/;
-/** The usual words of a pre-release tag, with numbers and the start of a commit's hash. Any other could be a name. */
-const USUAL_TAG =
-  /^(?:[.-](?:(?:alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders)\d{0,8}|\d{1,14}|g?[\da-f]{7,10})){1,4}$/i;
+/** A tool's own release may also have bare numbers in its tag, and the start of a commit's hash. */
+const USUAL_TAG = new RegExp(`^(?:[.-](?:(?:${TAG_WORDS})\\d{0,8}|\\d{1,14}|g?[\\da-f]{7,10})){1,4}$`, 'i');
 
 export const oneOf = (members: readonly string[]): Check => checkOf('', { kind: 'oneOf', members });
 

@@ -3,7 +3,7 @@ import type { Settings } from '../../engine/settings.js';
 import type { EventSpec } from '../../events/spec.js';
 import { type Json, type JsonObject, own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
-import { createEventScanner, type FieldRules, rulesFor } from '../../scan/event.js';
+import { createEventScanner, type FieldRules, isOmittedOnLeak, rulesFor } from '../../scan/event.js';
 import { NO_MACHINE } from '../../scan/machine.js';
 import type { Counts } from '../counts.js';
 import { CONTEXT, versionCheck } from './context.js';
@@ -28,6 +28,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   const checks = new Map(Object.entries({ ...context, sample_rate: rateCheck(specs) }));
   /** The fields that can hold more than declared names. Nothing else needs scanning. */
   const open = new Map<string, FieldRules[]>();
+  const omittable = new Set<string>();
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
     const versions = specs.flatMap(({ fields, source }) => {
       const field = own(fields, name);
@@ -37,6 +38,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
     for (const { field, isStrict } of versions) {
       const rules = rulesFor({ [name]: field }, isStrict);
       if (rules[name]?.origin === 'free') ensure(open, name, () => []).push(rules);
+      if (isOmittedOnLeak(field)) omittable.add(name);
     }
   }
 
@@ -46,7 +48,10 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
       const value = own(properties, name);
       if (value === undefined || isTooSmallToLeak(value)) continue;
       const alone = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { [name]: value } };
-      if (versions.every((rules) => scan(alone, rules))) return 'rejectedEvents';
+      if (versions.some((rules) => !scan(alone, rules))) continue;
+      if (!omittable.has(name)) return 'rejectedEvents';
+      delete properties[name];
+      counts.removedFields++;
     }
     return properties;
   };

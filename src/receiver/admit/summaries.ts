@@ -1,6 +1,6 @@
 // Summaries, reduced to what a declaration could have sent. They hold declared names and numbers, and nothing to scan.
 import { countsKey, layoutOf, MAX_COUNT } from '../../anonymous/layout.js';
-import { AGES, minorOf } from '../../anonymous/summary.js';
+import { AGE_NAMES, minorOf } from '../../anonymous/summary.js';
 import type { Settings } from '../../engine/settings.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
@@ -95,7 +95,7 @@ function admitOf(declarations: readonly Settings[], epsilon: number | undefined)
   const checks = new Map<string, Check>([
     ['period', asGiven],
     ['epsilon', asGiven],
-    ['install_age', oneOf([...Object.keys(AGES), 'older'])],
+    ['install_age', oneOf(AGE_NAMES)],
     ['first_in_month', checkOf('', { kind: 'boolean' })],
     ['app_version', context.includes('patch') ? checkVersion : (value) => minorOf(`${checkVersion(value)}`)],
     ['os', CONTEXT.os],

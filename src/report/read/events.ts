@@ -1,10 +1,12 @@
 // Finds the events in a file of any of the formats.
+
+import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
 import { jsonSplitter, LIST_KEYS } from '../../maintainer/read/json.js';
 import { piecesOf, type Splitter } from '../../maintainer/read/pieces.js';
 import { textOf } from '../../maintainer/read/text.js';
 import { isObject } from '../../platform/json.js';
 import { csvSplitter } from './csv.js';
-import { eventOfRecord, eventOfRow, serviceOf, trueTimeOf } from './otlp.js';
+import { eventOfRow } from './otel-logs.js';
 import { type FieldNames, isHeader, missingColumn, rowReader } from './rows.js';
 import { dayOf } from './timestamp.js';
 import { refuseOtherFormats, Unreadable } from './unreadable.js';
