@@ -13,6 +13,9 @@ const GIT_REMOTE = sequence([
   anyOf(/\/[\w~.-]/, /\.git\b/),
 ]);
 
+/** The scope of a package, which may be named like a domain. */
+export const SCOPE: RegExp = /@(?<=(?:^|[\s(“„«‘「'`]|npm:|(?<!\w)")@)[\w.-]{1,100}(?=\/\w)/g;
+
 const AT_AFTER_NAME = /@(?<=[^\s@<>()[\]{}',;:/\\=`]@)/;
 const DOMAIN = /((?:[\w\xc0-\uffff-]{1,63}\.){1,8}[a-z\xc0-\uffff][a-z\xc0-\uffff-]{1,23})/;
 const EMAIL = sequence([AT_AFTER_NAME, DOMAIN], 'gi');
@@ -22,8 +25,9 @@ const FILE = sequence([/\./, anyWord('png jpe?g svg webp gif [cm]?[jt]sx? json c
 /** Finds an email address in any script. `react@18.2.0` and `icon@2x.png` are not addresses. */
 export function findEmail(text: string): string | undefined {
   if (!text.includes('@')) return undefined;
-  for (const { 1: domain = '', index } of text.matchAll(EMAIL)) {
-    const remote = GIT_REMOTE.exec(text.slice(index - 1, index + 360))?.index === 1;
+  const unscoped = text.replace(SCOPE, ' ');
+  for (const { 1: domain = '', index } of unscoped.matchAll(EMAIL)) {
+    const remote = GIT_REMOTE.exec(unscoped.slice(index - 1, index + 360))?.index === 1;
     if (!remote && !VERSION_OR_SCALE.test(domain) && !FILE.test(domain)) return 'address';
   }
   return undefined;
@@ -45,7 +49,7 @@ const URLS = [
 
 /** Finds a URL, with or without its scheme, or a git remote. */
 export function findUrl(text: string): string | undefined {
-  return firstLabel(URLS, text);
+  return firstLabel(URLS, text.replace(SCOPE, ' '));
 }
 
 const DOTTED_QUAD = /(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?![a-z\d]|\.\d)/;

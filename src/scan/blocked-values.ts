@@ -1,4 +1,5 @@
-import type { Blocked } from './machine.js';
+import type { Blocked, Identity } from './machine.js';
+import { type NamePart, SURE } from './name-parts.js';
 import { fold } from './spellings.js';
 
 /** Shorter values match as words only: `ann` is in `ann-notes`, and not in `channel`. */
@@ -9,13 +10,18 @@ const MAX_NEEDLE = 48;
 interface Needle {
   readonly text: string;
   readonly label: string;
-  readonly word: boolean;
+  /** True if the needle, where it was found in `within`, means what it was made from. */
+  readonly fits: (within: string, start: number, end: number) => boolean;
 }
 
 /** Scripts that put no spaces between words. */
 const UNSPACED = /[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\ud7ff]/;
 const CASELESS_LETTER = /[\u05d0-\u05f2\u0620-\u065f\u066e-\u06d3\u0900-\u0963\u0970-\u0dff]/;
 const UUID_OR_WORD = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-z]+/gi;
+const PERSON_BEFORE = /\b(?:by|user(?:name)?|owner|author|account|login|as|hello|hi)(?: is)?\W{1,4}$|@$/i;
+const PERSON_AFTER = /^['’]s\b/;
+/** What follows the first two letters in a Windows short name, once its folder has four that begin alike. */
+const HASHED_SHORT_NAME = /^[\dA-F]{4}~\d/;
 
 const lower = (text: string): string => text.toLowerCase().replaceAll('ς', 'σ');
 const isUpper = (char: string): boolean => char !== char.toLowerCase();
@@ -43,10 +49,21 @@ function isChance(text: string, start: number, end: number): boolean {
   return false;
 }
 
-function holds(text: string, lowered: string, { text: needle, word }: Needle): boolean {
+function isWord(text: string, start: number, end: number): boolean {
+  return isEdge(text, start) && isEdge(text, end) && !isChance(text, start, end);
+}
+
+/** How many signs there are that a word is a person's name: a capital, and the words beside it. */
+function signsOfName(text: string, start: number, end: number): number {
+  const before = text.slice(Math.max(0, start - 16), start);
+  const isCapitalised = !isLower(text.charAt(start)) && !isUpper(text.charAt(start + 1)) && !isLetter(before.slice(-1));
+  const isPerson = PERSON_BEFORE.test(before) || PERSON_AFTER.test(text.slice(end, end + 3));
+  return Number(isCapitalised) + Number(isPerson);
+}
+
+function holds(text: string, lowered: string, { text: needle, fits }: Needle): boolean {
   for (let at = lowered.indexOf(needle); at >= 0; at = lowered.indexOf(needle, at + 1)) {
-    const end = at + needle.length;
-    if (!word || (isEdge(text, at) && isEdge(text, end) && !isChance(text, at, end))) return true;
+    if (fits(text, at, at + needle.length)) return true;
   }
   return false;
 }
@@ -62,13 +79,24 @@ function needlesOf({ value, label, name }: Blocked): Needle[] {
     .map((spelling) => ({
       text: spelling.slice(0, MAX_NEEDLE),
       label,
-      word: spelling.length < WORD_BELOW[name ? 'name' : 'secret'] && !UNSPACED.test(spelling),
+      fits: spelling.length < WORD_BELOW[name ? 'name' : 'secret'] && !UNSPACED.test(spelling) ? isWord : () => true,
     }));
 }
 
+function needleOfPart({ text, weight }: NamePart, label: string): Needle {
+  const fits: Needle['fits'] = (within, start, end) => {
+    if (weight === 'hashed') return isEdge(within, start) && HASHED_SHORT_NAME.test(within.slice(end, end + 6));
+    return isWord(within, start, end) && weight + signsOfName(within, start, end) >= SURE;
+  };
+  return { text: lower(text), label, fits };
+}
+
 /** A function from folded text to the label of the first blocked value in it. */
-export function createValueFinder(blocked: readonly Blocked[]): (text: string) => string | undefined {
-  const needles = blocked.flatMap(needlesOf).filter((a, at, all) => all.findIndex((b) => a.text === b.text) === at);
+export function createValueFinder({ values, parts }: Identity): (text: string) => string | undefined {
+  const needles = [
+    ...values.flatMap(needlesOf).filter((a, at, all) => all.findIndex((b) => a.text === b.text) === at),
+    ...Object.entries(parts).flatMap(([label, ofName]) => ofName.map((part) => needleOfPart(part, label))),
+  ];
   const find = (text: string): Needle | undefined => {
     const lowered = lower(text);
     return needles.find((needle) => holds(text, lowered, needle));

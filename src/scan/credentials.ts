@@ -1,6 +1,8 @@
 import { anyOf, anyWord, firstLabel, sequence } from './patterns.js';
 
-const KIND_OF_KEY = anyWord('api access secret private signing encryption master license auth');
+const KIND_OF_KEY =
+  anyWord(`api access secret private signing (?:en|de)cryption master licen[cs]e auth account storage client
+  shared subscription app(?:lication)? consumer service role admin deploy session hmac`);
 const NAME = anyOf(
   /pass(?:word|wd|phrase)/,
   /(?<![a-z])(?:pass|pwd|auth)/,

@@ -1,7 +1,9 @@
 // A domain, a property chain and a file name are all words with dots between them. The ending decides how much more
 // evidence a name needs.
+
+import { isCommonWord } from './common-words.js';
 import { anyWord, sequence, wholeWord } from './patterns.js';
-import { isCommonWord, KNOWN_FILE } from './vocabulary.js';
+import { KNOWN_FILE } from './vocabulary.js';
 
 /** Endings that no property or file has. */
 const SURE_ENDING = wholeWord('com org net edu gov biz xyz corp lan intra intranet localdomain arpa svc consul рф');

@@ -1,9 +1,13 @@
+import { isCommonWord } from './common-words.js';
 import { isDomain, ROLE } from './domains.js';
 import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
 import { LETTER, type Reader, type Sighting } from './reader.js';
-import { isCommonWord, isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
+import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 
-const FAILED_LOOKUP = /(?:ENOTFOUND|EAI_[A-Z]+|UnknownHostException):? ["']?$/;
+/** As a runtime prints it, with the name next. */
+const FAILED_LOOKUP = /(?:(?:getaddrinfo|query\w+) (?:ENOTFOUND|EAI_[A-Z]+)|UnknownHostException:?) ["']?$/;
+/** A tool puts its own sentence after the code, so a plain word there starts one. */
+const ERRNO_AND_COLON = /\bE[A-Z_]{4,}: $/;
 const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
 /** After these words comes a machine's name, or more of the sentence. */
 const HOST_CUE = sequence(
@@ -13,7 +17,7 @@ const HOST_CUE = sequence(
       /(?:host(?: ?name)?|computer ?name|server ?name|\bserver(?==)|\bdns|\bcn)(?=[:=]|["']| ["'`])/,
       /connect(?:ion|ing|ed)? (?:to|closed by)|\bssh (?:in)?to|\bping|tcp: lookup|host key for/,
       /(?:service not known|no such host|host not found|resolution\w*: failed to resolve)/,
-      /ECONN[A-Z]+|EHOST[A-Z]+|ETIMEDOUT/,
+      /ECONN[A-Z]+|EHOST[A-Z]+|ETIMEDOUT|ENOTFOUND|EAI_[A-Z]+/,
     ),
     LINK,
   ],
@@ -24,12 +28,17 @@ const WEAK_CUE = sequence([/\b/, anyWord('server domain node proxy reach lookup 
 const MACHINE_CUE = sequence([/\b/, anyWord('host hostname machine computer'), LINK], 'i');
 const PLACE_CUE = /\b(?:on|from|to|at|by|via|reach|resolved:) ["'`]?$/;
 const CONNECTION_TALK = /connect|unreach|not reach|remote name|socket|handshake|\b(?:ssh|dns|dial|proxy)\b/i;
+/** What the other end of a connection does, and a part of the program does not. */
+const PEER_CUE =
+  /(?:(?:refused|reset|closed|rejected|dropped|lost|out|response|established|connect) \w+|reach|resolved:) \W?$/;
 /** Round numbers are more often settings, as in `timeout:5000`. */
 const PORT = /(?:22|25|80|389|44[35]|587|636|[389]000|9200|(?!1024|2048|4096|8192|\d+00\b)[1-9]\d{3,4})/;
 const PORT_AFTER = sequence([/^/, anyOf(`:${PORT.source}(?![\\w:-]|\\.\\d)`, /["']?,? port \d/)]);
 const LOOKUP_FAILURE_AFTER = /^["']?:? (?:Name or service|nodename nor|no such host|NXDOMAIN)/i;
 const OUTAGE_AFTER = /^["']? (?:is |was )?(?:unreachable|down|offline|not (?:responding|reachable))/;
-const END_OF_CLAUSE = /^(?:$|[^\w ]| [^a-z]| (?:is|was|not|on|as|after|failed|refused|timed|closed)\b)/;
+const END_OF_CLAUSE =
+  /^(?:$|[^\w ]| [^a-z]| (?:is|was|not|on|as|after|failed|refused|timed|closed|while|when|during)\b)/;
+const WORD_AFTER = /^ ([a-z]+)/;
 
 const LOOPBACK = /^(?:localhost|host\.docker\.internal)$/i;
 const NUMBER_OR_HASH = /^v?\d[\d.x-]*(?:T\d+|[a-z]{0,3})$|^[\da-f-]{16,}$|[\da-f]{7}$/;
@@ -40,7 +49,19 @@ const OWNED_DEVICE = /[a-z]-(?:macbook|imac|mbp|mac-mini|thinkpad|laptop|worksta
 /** Not `angular-16`, which is a release. */
 const NUMBERED = /[a-z]-?0\d+$|[a-z]-[a-z]+-\d$/i;
 
-function isMachine({ token, before, after }: Sighting): boolean {
+const HAS_ROLE = sequence([/\b/, anyOf(ROLE, /gw|box|host|server|primary|replica/), /\b/], 'i');
+
+/** True for ordinary words with hyphens: a phrase such as `out-of-date`, or what describes the noun after it. */
+function isPhrase({ token, after }: Sighting): boolean {
+  if (!/^[a-z]+(?:-[a-z]+)+$/i.test(token) || HAS_ROLE.test(token)) return false;
+  const next = WORD_AFTER.exec(after)?.[1];
+  const isBeforeNoun =
+    next !== undefined && !PROSE_WORD.test(next) && !/ed$|^(?:during|within|via|over|port)$/.test(next);
+  return isBeforeNoun || /^(?:non|re|pre|auto|keep)-|-(?:of|to|up|only)\b/.test(token);
+}
+
+function isMachine(sighting: Sighting): boolean {
+  const { token, before, after } = sighting;
   if (FAILED_LOOKUP.test(before)) return !PROSE_WORD.test(token) && !/^E[A-Z_]+$/.test(token);
   if (KNOWN_FILE.test(token)) return /resolve host\S* \W?$/.test(before);
   if (WINDOWS_NAME.test(token) || OWNED_DEVICE.test(token) || NUMBERED_ROLE.test(token)) return true;
@@ -50,9 +71,12 @@ function isMachine({ token, before, after }: Sighting): boolean {
   if (PORT_AFTER.test(after)) return (isName || isCompound) && !/[:/\\]$/.test(before);
   if (!isName) return false;
   if (LOOKUP_FAILURE_AFTER.test(after)) return true;
+  if (isPhrase(sighting)) return false;
+  if (!isCompound && ERRNO_AND_COLON.test(before)) return OUTAGE_AFTER.test(after) || /^(?:$| ?\()/.test(after);
   if (HOST_CUE.test(before)) return isCompound || END_OF_CLAUSE.test(after);
   if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');
-  const isConnectedTo = isCompound && CONNECTION_TALK.test(before + after);
+  const mayBePeer = /[\d.]/.test(token) || HAS_ROLE.test(token) || PEER_CUE.test(before);
+  const isConnectedTo = isCompound && mayBePeer && CONNECTION_TALK.test(before + after);
   if (PLACE_CUE.test(before) && (isConnectedTo || NUMBERED.test(token))) return true;
   if (!WEAK_CUE.test(before) || /^\d/.test(token)) return false;
   return /\d|-.+-|\..+\./.test(token) || (isCompound && /["'`]$/.test(before)) || OUTAGE_AFTER.test(after);

@@ -1,5 +1,7 @@
 import { attempt } from '../platform/attempt.js';
-import { anyOf, anyWord, sequence, wholeWord, words } from './patterns.js';
+import { isStock } from './common-words.js';
+import { type NamePart, partsOfAccount, partsOfHost } from './name-parts.js';
+import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
 
 /** What must not appear in a payload. Each part that is left out is taken from this machine. */
 export interface Machine {
@@ -21,14 +23,6 @@ export interface Blocked {
   readonly label: string;
   readonly name: boolean;
 }
-
-const STOCK = `admin administrator agent air app application azureuser bin build builder buildkite centos ci circleci
-client cloud code coder codespace codespaces computer container daemon data debian default demo deploy desktop
-dev devbox devcontainer developer docker ec2 empty example fedora ftp git github gitlab gitpod guest home host
-imac internal jenkins jovyan kali lan laptop local localdomain localhost mac macbook machine main me mini mysql
-nixos nobody node nonexistent nonroot none null opc operator owner pc penguin pi postgres pro prod production
-raspberrypi redis root runner runneradmin sandbox server service shared src staging system temp test tester tmp
-travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`;
 
 const SECRET_WORD = anyWord(`TOKEN SECRETS? PASSWORD PASSWD PASSPHRASE CREDENTIALS? API_?KEYS? ACCESS_?KEYS?
   PRIVATE_?KEYS?`);
@@ -53,8 +47,14 @@ function secretsIn(env: NonNullable<Machine['env']>): Blocked[] {
   });
 }
 
-/** All that identifies a machine's user. Stock names, which identify nobody, are left out. */
-export function blockedBy(machine: Machine): Blocked[] {
+/** All that identifies a machine's user: whole values, and the parts of names under the label of each. */
+export interface Identity {
+  readonly values: readonly Blocked[];
+  readonly parts: Readonly<Record<string, readonly NamePart[]>>;
+}
+
+/** What to look for on a machine. Stock names, which identify nobody, are left out. */
+export function identityOf(machine: Machine): Identity {
   const os = (): typeof import('node:os') => process.getBuiltinModule('node:os');
   const { env = process.env, blockedValues = [] } = machine;
   const hostname = machine.hostname ?? attempt(() => os().hostname()) ?? '';
@@ -64,17 +64,11 @@ export function blockedBy(machine: Machine): Blocked[] {
       ? [attempt(() => os().userInfo().username), env.SUDO_USER, env.USER, env.LOGNAME, env.USERNAME]
       : [machine.username];
 
-  const stock = new Set(words(STOCK));
-  const isStock = (name: string): boolean =>
-    name
-      .toLowerCase()
-      .split(/[\s._-]/)
-      .every((word) => stock.has(word) || /^\d*$/.test(word));
   const lastPart = (name: string): string => name.split(/[\\/]/).at(-1) ?? '';
   const names = (label: string, ...values: string[]): Blocked[] =>
     values.filter((value) => value.length > 1 && !isStock(value)).map((value) => ({ value, label, name: true }));
 
-  return [
+  const values = [
     ...names('hostname', hostname, hostname.replace(/\..*/, '')),
     ...names('username', ...usernames.map((name) => lastPart(name ?? ''))),
     ...names('home', lastPart(home)),
@@ -83,7 +77,13 @@ export function blockedBy(machine: Machine): Blocked[] {
       label: 'home',
       name: false,
     })),
-    ...secretsIn(env).filter(({ value }) => !stock.has(value)),
+    ...secretsIn(env).filter(({ value }) => !(/^[a-z]+$/.test(value) && isStock(value))),
     ...blockedValues.filter((value) => value.trim()).map((value) => ({ value, label: 'blockedValues', name: true })),
   ];
+  const parts = {
+    username: [...new Set(usernames)].flatMap((name) => partsOfAccount(name ?? '')),
+    home: partsOfAccount(lastPart(home)),
+    hostname: partsOfHost(hostname),
+  };
+  return { values, parts };
 }

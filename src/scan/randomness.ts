@@ -39,9 +39,22 @@ function oddness(run: string): number {
   return total;
 }
 
+/** Letters that some language says as one consonant, or with no effort. */
+const ONE_CONSONANT = /s?ch|[cdrs]z|[cz]s|ck|ng|st|t[sz]|pf|[bgp][lr]|zw|([^aeiouy])\1/g;
+const UNSPEAKABLE = /[^aeiouy]{4}|q(?!u)|[^aeiouy]x/;
+
+/** True for what could be a word of any language, whose pairs of letters need not be those of English. */
+function isSpeakable(run: string): boolean {
+  if (!/^(?:[A-Z]?[a-z]+|[A-Z]+)$/.test(run)) return false;
+  const sounds = run.toLowerCase().replace(ONE_CONSONANT, 'c');
+  const vowels = sounds.replace(/[^aeiouy]/g, '');
+  return vowels.length >= sounds.length / 4 && !UNSPEAKABLE.test(sounds);
+}
+
 function isRandom(run: string): boolean {
   if (run.length < 8 || !/[a-z]/i.test(run) || /^[A-Za-z]{1,6}\d+$|^\d+[A-Za-z]{1,5}$|^0x|^[\da-f]{8}$/i.test(run))
     return false;
+  if (isSpeakable(run)) return false;
   // A short run is odd by chance more often, so it needs more.
   return oddness(run) >= run.length / 8 + (/\d/.test(run) ? 1.5 : 2.5) + (run.length < 12 ? 1 : 0);
 }

@@ -23,7 +23,7 @@ const MEDIA_TYPE = /^(?:application|audio|font|image|message|model|multipart|tex
 const SCOPED_PACKAGE = /^@[\w-][\w.-]*\//;
 const BUILT_IN = /\b(?:node|bun|npm|jsr):$/;
 /** With an extension, a package's subpath looks like any other path, so only the best known are let through. */
-const KNOWN_PACKAGE = wholeWord(
+export const KNOWN_PACKAGE: RegExp = wholeWord(
   'react react-dom next vue svelte vite vitest lodash lodash-es rxjs core-js date-fns yargs',
 );
 const API_VERSION = /^\w+\/v\d\w*$/;

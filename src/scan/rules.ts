@@ -1,7 +1,8 @@
 import { findEmail, findIpAddress, findMacAddress, findUrl } from './addresses.js';
 import { createValueFinder } from './blocked-values.js';
 import { findCredential } from './credentials.js';
-import { blockedBy, type Machine } from './machine.js';
+import { findFlattenedHome } from './flattened-homes.js';
+import { identityOf, type Machine } from './machine.js';
 import { findPayment, findPhone } from './numbers.js';
 import { findPath, findPrefix } from './paths.js';
 import { spellingsOf } from './spellings.js';
@@ -24,12 +25,13 @@ export interface Rules {
 export function createRules(machine: Machine): Rules {
   let valueFinder: Finder | undefined;
   const findValue: Finder = (text) => {
-    valueFinder ??= createValueFinder(blockedBy(machine));
+    valueFinder ??= createValueFinder(identityOf(machine));
     return valueFinder(text);
   };
   const finders: [Rule, Finder][] = [
     ['blocked_prefix', findPrefix],
     ['blocked_value', findValue],
+    ['blocked_prefix', findFlattenedHome],
     ['path', findPath],
     ['email', findEmail],
     ['url', findUrl],
@@ -45,7 +47,8 @@ export function createRules(machine: Machine): Rules {
     examine(text, constant) {
       const { texts, scraps } = spellingsOf(text);
       for (const [rule, find] of finders) {
-        if (constant && rule === 'blocked_value') continue;
+        // These two guess from words, and the words of a constant are the maintainer's.
+        if (constant && (find === findValue || find === findFlattenedHome)) continue;
         for (const spelling of rule.startsWith('blocked') ? texts.concat(scraps) : texts) {
           const pattern = find(spelling);
           if (pattern) return { rule, pattern };

@@ -10,6 +10,10 @@ const INVISIBLE = /[\xad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]/g;
 const ACCENT = /[\u0300-\u036f]/g;
 const DASH = /[\u2010-\u2015\u2212]/g;
 const OTHER_DIGIT = /[\u0660-\u0669\u06f0-\u06f9\u0966-\u096f\u09e6-\u09ef\u0e50-\u0e59]/g;
+/** Letters that Unicode does not take apart, and how ASCII writes them. */
+const UNSPLIT_LETTERS: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', ð: 'd', æ: 'ae', œ: 'oe', þ: 'th' };
+/** Japanese and Korean Windows show a backslash as their currency's sign. Before an amount, it is one. */
+const SIGN_AS_BACKSLASH = /[¥₩](?=[a-z_.$¥₩\xc0-\ud7ff]|\d[\w-]{0,32}(?:\w[¥₩]|\.[a-z]))/gi;
 const ESCAPE_START = /[\\%&\x1b]/;
 const BACKSLASH_ESCAPE = /(?:\\x[\da-fA-F]{2})+|\\u([\da-fA-F]{4})|\\u\{([\da-fA-F]{1,6})\}|\\([\\/"'nrt])/g;
 const PERCENT_ENCODED = /(?:%[\da-f]{2})+/gi;
@@ -25,6 +29,12 @@ export interface Spellings {
   readonly scraps: string[];
 }
 
+function toAscii(letter: string): string {
+  const lower = letter.toLowerCase();
+  const ascii = UNSPLIT_LETTERS[lower] ?? letter;
+  return letter === lower ? ascii : ascii.charAt(0).toUpperCase() + ascii.slice(1);
+}
+
 /** One form for all Unicode spellings: no accents, ligatures, wide or invisible characters. Case is kept. */
 export function fold(text: string): string {
   if (!/[^\0-\x7f]/.test(text)) return text;
@@ -37,6 +47,8 @@ export function fold(text: string): string {
     .normalize('NFKD')
     .replace(ACCENT, '')
     .replace(/[ßẞ]/g, 'ss')
+    .replace(/[øłđðæœþ]/gi, toAscii)
+    .replace(SIGN_AS_BACKSLASH, '\\')
     .replace(/ı/g, 'i')
     .replace(/ς/g, 'σ')
     .replace(DASH, '-')

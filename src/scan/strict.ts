@@ -1,6 +1,8 @@
 // The rules for free text. Nothing that the ordinary rules import may import this: most hosts never load it.
+import { SCOPE } from './addresses.js';
 import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';
+import { OWN_PACKAGES } from './own-packages.js';
 import { RANDOM_IDS } from './randomness.js';
 import { byShape, type Reader } from './reader.js';
 import { RELATIVE_PATHS } from './relative-paths.js';
@@ -15,6 +17,8 @@ const HARMLESS: readonly Reader[] = [
   byShape('version', /(?<![\w.])v?\d{1,4}\.\d{1,4}\.\d{1,4}[-+][a-z][a-z\d.+-]{0,48}/gi),
   byShape('time', /(?<!\d)\d{4}-?\d\d-?\d\d[T_ -]\d\d[:_-]?\d\d(?:[:_-]?\d\d(?:[._]\d{1,9})?)?Z?(?!\d)/g),
   byShape('OpenSSL code', /\berror:[\dA-F]{8}:/g),
+  byShape('memory address', /\b(?:0x[\da-f]{1,16}|(?:0000|ffff)(?=\d*[`a-f])[\da-f]{4}`?[\da-f]{8})\b/gi),
+  byShape('native frame', /\b\d{1,2}: (?:0000\d{12}|[\dA-F]{8}(?= \w+::))\b|\b_?_ZN\w+/g),
   byShape('dimensions', /\b\d{1,5}x\d{1,5}\b/g),
   byShape('advisory', /\bGHSA(?:-\w{4}){3}/g),
 ];
@@ -24,6 +28,8 @@ const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[]
   ['identifier', STRUCTURED_NAMES],
   ['hostname', HOSTS_WITH_PATHS],
   ['relative_path', RELATIVE_PATHS],
+  ['identifier', OWN_PACKAGES],
+  [undefined, [byShape('scope', SCOPE)]],
   ['hostname', HOSTNAMES],
   ['identifier', INTRODUCED_NAMES],
   [undefined, HARMLESS],

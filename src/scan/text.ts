@@ -7,6 +7,8 @@ const REMEMBERED = { strings: 2048, length: 64 };
 
 /** Too short and plain for any ordinary rule but `blocked_value`. Most declared constants end here. */
 const PLAIN = /^(?:[a-z_]{0,22}|(?=.{3,14}$)[a-z]+(?:[ -][a-z]+)+|\d{1,4}[km]?_[\da-z]{1,5})$/;
+/** A plain string may still be a path that lost its separators. */
+const HOME_FOLDER = /home|users/;
 const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;
 
 /** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is askfirst's own. */
@@ -40,7 +42,7 @@ export function createTextScanner(machine: Machine): TextScanner {
     if (plain && constant) return undefined;
     ordinary ??= loadRules();
     rules ??= ordinary.createRules(machine);
-    if (!plain) return rules.examine(text, constant);
+    if (!plain || HOME_FOLDER.test(text)) return rules.examine(text, constant);
     const pattern = rules.findValue(text);
     return pattern ? { rule: 'blocked_value', pattern } : undefined;
   }

@@ -1,27 +1,12 @@
 // Words that name nobody. They let the strict rules tell `connect to database` from `connect to buildbox`.
+import { isCommonWord, PROSE } from './common-words.js';
 import { anyWord, sequence, wholeWord } from './patterns.js';
 
 /** A word that joins a sentence, and so is no part of a name. */
-export const PROSE_WORD: RegExp = wholeWord(`a after all an and any are as at be but by can cannot does for from has if
-  in is it must no not of off on or that the this to up was when while with yes you your`);
-
-const PROGRAMMING_WORD = wholeWord(`access account address admin agent api app arg auth backend browser build cache
-  client cloud cluster code command config connect console container context count ctx daemon data database db debug default dest dev
-  docker domain endpoint env err error event export false feature field file global group header host hostname http id
-  index info input instance internal invalid item key label language length level limit line list local localhost log logger main master
-  message meta mode model module mysql name network node null number object offset only opt option output owner package
-  param parent path peer pid plugin port postgres private process project prop proxy public read redis registry remote
-  request response result role root route schema script self server service setting size socket source ssh state status
-  store string system target tcp test time timeout true type undefined unknown upstream url user value version
-  websocket window worker write`);
+export const PROSE_WORD: RegExp = wholeWord(PROSE);
 
 /** Endings that make an English verb, adjective or abstract noun. */
 const INFLECTED = /..(?:[^e]ed|ing|tion|[ai]ble|ity)$/;
-
-/** True for a word of ordinary prose or programming, in any case and also in the plural. */
-export function isCommonWord(word: string): boolean {
-  return PROSE_WORD.test(word) || PROGRAMMING_WORD.test(word) || PROGRAMMING_WORD.test(word.replace(/s$/, ''));
-}
 
 /** True if no word of a name stands out, as in `dev-server` or `refused`. */
 export function isGeneric(name: string): boolean {

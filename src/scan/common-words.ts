@@ -1,0 +1,60 @@
+// Words that name nobody. They are sets, as a pattern of this size is slow to compile.
+import { words } from './patterns.js';
+
+/** Words that join a sentence, and so are no part of a name. */
+export const PROSE: string = `a after all an and any are as at be but by can cannot does for from has if
+  in is it must no not of off on or that the this to up was when while with yes you your`;
+
+const COMMON = new Set(
+  words(`${PROSE} access account address admin agent api app arg auth backend browser build cache
+  client cloud cluster code command config connect console container context count ctx daemon data database db debug default dest dev
+  docker domain endpoint env err error event export false feature field file global group header host hostname http id
+  index info input instance internal invalid item key label language length level limit line list local localhost log logger main master
+  message meta mode model module mysql name network node null number object offset only opt option output owner package
+  param parent path peer pid plugin port postgres private process project prop proxy public read redis registry remote
+  request response result role root route schema script self server service setting size socket source ssh state status
+  store string system target tcp test time timeout true type undefined unknown upstream url user value version
+  websocket window worker write`),
+);
+
+const STOCK = new Set(
+  words(`admin administrator agent air app application azureuser bin build builder buildkite centos ci circleci
+client cloud code coder codespace codespaces computer container daemon data debian default demo deploy desktop
+dev devbox devcontainer developer docker ec2 empty example fedora ftp git github gitlab gitpod guest home host
+imac internal jenkins jovyan kali lan laptop local localdomain localhost mac macbook machine main me mini mysql
+nixos nobody node nonexistent nonroot none null opc operator owner pc penguin pi postgres pro prod production
+raspberrypi redis root runner runneradmin sandbox server service shared src staging system temp test tester tmp
+travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`),
+);
+
+/** Words of messages that are also people's names, or stand in their place. */
+const ALSO_NAMES = new Set(
+  words(`art base best bill black block branch call case chain chance close day early even fall fast free grant green
+  hand hard head hook hope house just last lead light link little lock long low major man mark max may min more new
+  next old page park pass patch per post power price prior promise ray read ready red rich right rose set sharp short
+  small stack staff stage still strong sun swift task top unique valid wait watch way week white will young
+  da de del der di dos du la le van von dir directory folder screen 지원 수정 하나 成功`),
+);
+
+function holds(list: ReadonlySet<string>, word: string): boolean {
+  const lower = word.toLowerCase();
+  return list.has(lower) || list.has(lower.replace(/s$/, ''));
+}
+
+/** True for a word of ordinary prose or programming, in any case and also in the plural. */
+export function isCommonWord(word: string): boolean {
+  return holds(COMMON, word);
+}
+
+/** True for a name that many machines and accounts have, as `root` or `build-01`. */
+export function isStock(name: string): boolean {
+  return name
+    .toLowerCase()
+    .split(/[\s._-]/)
+    .every((word) => STOCK.has(word) || /^\d*$/.test(word));
+}
+
+/** True for a word that a message may well hold without meaning anybody. */
+export function isEverydayWord(word: string): boolean {
+  return isCommonWord(word) || isStock(word) || holds(ALSO_NAMES, word);
+}
