@@ -4,14 +4,19 @@ import { randomUUID } from 'node:crypto';
 import path from 'node:path';
 import { race } from './measure.mjs';
 
-const MACHINE = { hostname: 'ann-laptop', username: 'ann', home: '/home/ann', env: { NPM_TOKEN: 'made-up-value-1' } };
+const MACHINE = {
+  hostname: 'ann-laptop',
+  username: 'ann',
+  home: '/home/Will Page',
+  env: { NPM_TOKEN: 'made-up-value-1' },
+};
 
 /** Each is repeated to the size limit: the start of a match that never completes, or that is then dismissed. */
 const NEAR_MISSES = {
-  blocked_prefix: ['/users/:', '/', '\\', '/var//////'],
-  blocked_value: ['annann', 'ann-lapto', 'a1ann2b3c4d5e6f7g8 ', 'channel'],
+  blocked_prefix: ['/users/:', '/', '\\', '/var//////', ' -home-dir', 'Users', 'Users.a', 'home-page-code-', 'C--'],
+  blocked_value: ['annann', 'ann-lapto', 'a1ann2b3c4d5e6f7g8 ', 'channel', 'will ', 'Page ', 'wi', 'WI1F2C', 'willpa'],
   path: ['/api', ' /api/a', ' /a', '~a', 'a:', ' //a', ' /A A A', '\\\\a', ' -a/'],
-  email: ['a@', 'a@a.', 'a@1.1.1.aa ', 'a@a-a-a-a', 'é@é', 'a@a:a'],
+  email: ['a@', 'a@a.', 'a@1.1.1.aa ', 'a@a-a-a-a', 'é@é', 'a@a:a', ' @a.a', ' @a/a'],
   url: ['a:/', 'www.', 'a.com', 'a@aa.aa.'],
   ip_address: ['1.', '999.1.1.1 ', 'v 1.2.3.4 ', 'a:', 'a::a ', 'ip-1-'],
   mac_address: ['11-', '11-11-11-11-11-11 ', 'aaaa.'],
@@ -41,6 +46,9 @@ const NEAR_MISSES = {
     'aA ',
     'aA-',
     'ﷺ',
+    '¥1',
+    '¥1-a',
+    'ø',
     'e\u0301',
     '\u0301\u0316',
     '\u0483\u200b\u0591',
@@ -50,9 +58,41 @@ const NEAR_MISSES = {
 
 /** The same for the strict rules, which read only what the ordinary ones passed. */
 const STRICT_NEAR_MISSES = {
-  hostname: ['a.', 'a-', 'a.a ', 'x@1 ', "a'@", 'host ', 'connect to ', 'a:1 ', 'db-', '名.'],
+  hostname: [
+    'a.',
+    'a-',
+    'a.a ',
+    'x@1 ',
+    "a'@",
+    'host ',
+    'connect to ',
+    'a:1 ',
+    'db-',
+    '名.',
+    'EAI_AGAIN: a ',
+    'by a-a a ',
+  ],
   relative_path: ['a/', 'a/a ', 'a\\n', './', "'a a", '" a/a ', 'a/a a a a a ', 'a/[', '.'],
-  identifier: ['1 ', '1-', '(1', '1.0000; a', 'aaaaaaaa-', 'Name', 'user ', 'projects/ ', 'arn:a ', 'AA-', '1.1.1-a'],
+  identifier: [
+    '1 ',
+    '1-',
+    '(1',
+    '1.0000; a',
+    'aaaaaaaa-',
+    'Name',
+    'user ',
+    'projects/ ',
+    'arn:a ',
+    'AA-',
+    '1.1.1-a',
+    '@a/',
+    'a@1',
+    '@a/a ',
+    'test a@1 ',
+    'npm a ',
+    '0000',
+    'nieprzekształcony ',
+  ],
 };
 
 const typicalEvent = (n) => ({

@@ -16,7 +16,7 @@ const GIT_REMOTE = sequence([
 /** The scope of a package, which may be named like a domain. */
 export const SCOPE: RegExp = /@(?<=(?:^|[\s(“„«‘「'`]|npm:|(?<!\w)")@)[\w.-]{1,100}(?=\/\w)/g;
 
-const AT_AFTER_NAME = /@(?<=[^\s@<>()[\]{}',;:/\\=`]@)/;
+const AT_AFTER_NAME = /@(?<=[^\s@<>()[\]{}',;:/\\=`„«]@)/;
 const DOMAIN = /((?:[\w\xc0-\uffff-]{1,63}\.){1,8}[a-z\xc0-\uffff][a-z\xc0-\uffff-]{1,23})/;
 const EMAIL = sequence([AT_AFTER_NAME, DOMAIN], 'gi');
 const VERSION_OR_SCALE = /^(v?\d+\.(\d|x\b)|\d(\.\d)?x\.)/i;

@@ -18,7 +18,7 @@ interface Needle {
 const UNSPACED = /[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\ud7ff]/;
 const CASELESS_LETTER = /[\u05d0-\u05f2\u0620-\u065f\u066e-\u06d3\u0900-\u0963\u0970-\u0dff]/;
 const UUID_OR_WORD = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-z]+/gi;
-const PERSON_BEFORE = /\b(?:by|user(?:name)?|owner|author|account|login|as|hello|hi)(?: is)?\W{1,4}$|@$/i;
+const PERSON_BEFORE = /\b(?:by|user(?:name)?|owner|author|hello|hi)(?: is)?\W{1,4}$/i;
 const PERSON_AFTER = /^['’]s\b/;
 /** What follows the first two letters in a Windows short name, once its folder has four that begin alike. */
 const HASHED_SHORT_NAME = /^[\dA-F]{4}~\d/;

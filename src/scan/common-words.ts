@@ -12,7 +12,7 @@ const COMMON = new Set(
   index info input instance internal invalid item key label language length level limit line list local localhost log logger main master
   message meta mode model module mysql name network node null number object offset only opt option output owner package
   param parent path peer pid plugin port postgres private process project prop proxy public read redis registry remote
-  request response result role root route schema script self server service setting size socket source ssh state status
+  request response result retry role root route schema script self server service setting size socket source ssh state status
   store string system target tcp test time timeout true type undefined unknown upstream url user value version
   websocket window worker write`),
 );
@@ -27,13 +27,18 @@ raspberrypi redis root runner runneradmin sandbox server service shared src stag
 travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`),
 );
 
-/** Words of messages that are also people's names, or stand in their place. */
-const ALSO_NAMES = new Set(
-  words(`art base best bill black block branch call case chain chance close day early even fall fast free grant green
-  hand hard head hook hope house just last lead light link little lock long low major man mark max may min more new
-  next old page park pass patch per post power price prior promise ray read ready red rich right rose set sharp short
-  small stack staff stage still strong sun swift task top unique valid wait watch way week white will young
-  da de del der di dos du la le van von dir directory folder screen 지원 수정 하나 成功`),
+/** Mail providers, routers and the like, which are in the names of many people's machines and accounts. */
+const SHARED = new Set(
+  words(`authority azuread compute corp fritz gmail hotmail icloud linux live mail office outlook proton studio
+  windows yahoo da de del der di la le van von`),
+);
+
+/** Words of messages that are also people's names, or that follow `home` in a name from code. */
+const EVERYDAY = new Set(
+  words(`base best bill black block branch call case chain close cross day early even fast free good grant green hard
+  head hook just last light link little lock long low major mark max may min new old page pass patch per post power
+  price ready red right set sharp short small stack strong swift task unique valid wait watch white will
+  button dir directory folder layout screen 지원 수정 하나`),
 );
 
 function holds(list: ReadonlySet<string>, word: string): boolean {
@@ -54,7 +59,12 @@ export function isStock(name: string): boolean {
     .every((word) => STOCK.has(word) || /^\d*$/.test(word));
 }
 
+/** True for a word of a name that says nothing of whose name it is. */
+export function isSharedName(word: string): boolean {
+  return isStock(word) || SHARED.has(word.toLowerCase());
+}
+
 /** True for a word that a message may well hold without meaning anybody. */
 export function isEverydayWord(word: string): boolean {
-  return isCommonWord(word) || isStock(word) || holds(ALSO_NAMES, word);
+  return isCommonWord(word) || isStock(word) || holds(EVERYDAY, word);
 }

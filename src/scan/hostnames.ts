@@ -7,7 +7,7 @@ import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 /** As a runtime prints it, with the name next. */
 const FAILED_LOOKUP = /(?:(?:getaddrinfo|query\w+) (?:ENOTFOUND|EAI_[A-Z]+)|UnknownHostException:?) ["']?$/;
 /** A tool puts its own sentence after the code, so a plain word there starts one. */
-const ERRNO_AND_COLON = /\bE[A-Z_]{4,}: $/;
+const ERRNO_AND_COLON = /\bE(?!RROR)[A-Z_]{4,}: $/;
 const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
 /** After these words comes a machine's name, or more of the sentence. */
 const HOST_CUE = sequence(
@@ -29,16 +29,14 @@ const MACHINE_CUE = sequence([/\b/, anyWord('host hostname machine computer'), L
 const PLACE_CUE = /\b(?:on|from|to|at|by|via|reach|resolved:) ["'`]?$/;
 const CONNECTION_TALK = /connect|unreach|not reach|remote name|socket|handshake|\b(?:ssh|dns|dial|proxy)\b/i;
 /** What the other end of a connection does, and a part of the program does not. */
-const PEER_CUE =
-  /(?:(?:refused|reset|closed|rejected|dropped|lost|out|response|established|connect) \w+|reach|resolved:) \W?$/;
+const PEER_CUE = /(?:(?:refused|reset|closed|lost|out|response) \w+|reach|resolved:) \W?$/;
 /** Round numbers are more often settings, as in `timeout:5000`. */
 const PORT = /(?:22|25|80|389|44[35]|587|636|[389]000|9200|(?!1024|2048|4096|8192|\d+00\b)[1-9]\d{3,4})/;
 const PORT_AFTER = sequence([/^/, anyOf(`:${PORT.source}(?![\\w:-]|\\.\\d)`, /["']?,? port \d/)]);
 const LOOKUP_FAILURE_AFTER = /^["']?:? (?:Name or service|nodename nor|no such host|NXDOMAIN)/i;
 const OUTAGE_AFTER = /^["']? (?:is |was )?(?:unreachable|down|offline|not (?:responding|reachable))/;
-const END_OF_CLAUSE =
-  /^(?:$|[^\w ]| [^a-z]| (?:is|was|not|on|as|after|failed|refused|timed|closed|while|when|during)\b)/;
-const WORD_AFTER = /^ ([a-z]+)/;
+const AFTER_A_NAME = anyWord('is was not on as at in for after while when during within via [a-z]+ed');
+const END_OF_CLAUSE = sequence([/^/, anyOf(/$|[^\w ]| [^a-z]/, ` ${AFTER_A_NAME}\\b`)]);
 
 const LOOPBACK = /^(?:localhost|host\.docker\.internal)$/i;
 const NUMBER_OR_HASH = /^v?\d[\d.x-]*(?:T\d+|[a-z]{0,3})$|^[\da-f-]{16,}$|[\da-f]{7}$/;
@@ -49,33 +47,29 @@ const OWNED_DEVICE = /[a-z]-(?:macbook|imac|mbp|mac-mini|thinkpad|laptop|worksta
 /** Not `angular-16`, which is a release. */
 const NUMBERED = /[a-z]-?0\d+$|[a-z]-[a-z]+-\d$/i;
 
-const HAS_ROLE = sequence([/\b/, anyOf(ROLE, /gw|box|host|server|primary|replica/), /\b/], 'i');
+const HAS_ROLE = sequence([/\b/, anyOf(ROLE, /gw|box|host|server/), /\b/], 'i');
+const HYPHENATED = /^[a-z]+(?:-[a-z]+)+$/i;
+const PARTICLE = /^(?:non|re|pre|auto|keep)-|-(?:of|to|up|only)\b/;
 
-/** True for ordinary words with hyphens: a phrase such as `out-of-date`, or what describes the noun after it. */
-function isPhrase({ token, after }: Sighting): boolean {
-  if (!/^[a-z]+(?:-[a-z]+)+$/i.test(token) || HAS_ROLE.test(token)) return false;
-  const next = WORD_AFTER.exec(after)?.[1];
-  const isBeforeNoun =
-    next !== undefined && !PROSE_WORD.test(next) && !/ed$|^(?:during|within|via|over|port)$/.test(next);
-  return isBeforeNoun || /^(?:non|re|pre|auto|keep)-|-(?:of|to|up|only)\b/.test(token);
-}
-
-function isMachine(sighting: Sighting): boolean {
-  const { token, before, after } = sighting;
-  if (FAILED_LOOKUP.test(before)) return !PROSE_WORD.test(token) && !/^E[A-Z_]+$/.test(token);
+function isMachine({ token, before, after }: Sighting): boolean {
+  const isCompound = /[\d.-]/.test(token);
+  const endsClause = END_OF_CLAUSE.test(after);
+  if (FAILED_LOOKUP.test(before) && (isCompound || endsClause))
+    return !PROSE_WORD.test(token) && !/^E[A-Z_]+$/.test(token);
   if (KNOWN_FILE.test(token)) return /resolve host\S* \W?$/.test(before);
   if (WINDOWS_NAME.test(token) || OWNED_DEVICE.test(token) || NUMBERED_ROLE.test(token)) return true;
   if (NUMBER_OR_HASH.test(token) || TECHNICAL_TERM.test(token)) return false;
-  const isCompound = /[\d.-]/.test(token);
   const isName = !isGeneric(token) && !/^[A-Z][a-z]+$/.test(token);
   if (PORT_AFTER.test(after)) return (isName || isCompound) && !/[:/\\]$/.test(before);
   if (!isName) return false;
   if (LOOKUP_FAILURE_AFTER.test(after)) return true;
-  if (isPhrase(sighting)) return false;
-  if (!isCompound && ERRNO_AND_COLON.test(before)) return OUTAGE_AFTER.test(after) || /^(?:$| ?\()/.test(after);
-  if (HOST_CUE.test(before)) return isCompound || END_OF_CLAUSE.test(after);
+  const isPhrase = HYPHENATED.test(token) && !HAS_ROLE.test(token);
+  // Such words describe the noun after them, as in `third-party service`.
+  if (isPhrase && (!endsClause || PARTICLE.test(token))) return false;
+  if (!isCompound && ERRNO_AND_COLON.test(before)) return !after || OUTAGE_AFTER.test(after);
+  if (HOST_CUE.test(before)) return isCompound || endsClause;
   if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');
-  const mayBePeer = /[\d.]/.test(token) || HAS_ROLE.test(token) || PEER_CUE.test(before);
+  const mayBePeer = !isPhrase || PEER_CUE.test(before);
   const isConnectedTo = isCompound && mayBePeer && CONNECTION_TALK.test(before + after);
   if (PLACE_CUE.test(before) && (isConnectedTo || NUMBERED.test(token))) return true;
   if (!WEAK_CUE.test(before) || /^\d/.test(token)) return false;

@@ -1,7 +1,6 @@
 // The parts and other spellings of a name. Any of them may be an ordinary word, so each has a weight, and the text
 // around a light one must make up the rest.
-import { isEverydayWord, isStock } from './common-words.js';
-import { anyWord, sequence, wholeWord } from './patterns.js';
+import { isEverydayWord, isSharedName } from './common-words.js';
 import { fold } from './spellings.js';
 
 /** The weight of a part that needs no other sign of being a name. */
@@ -14,80 +13,71 @@ export interface NamePart {
 }
 
 const NETBIOS_LENGTH = 15;
-const SEPARATORS = /[\s.,_+()'’・-]+/;
+const BETWEEN_WORDS = /[\s.,_+()'’-]|(?<=[^\sA-Z\xc0-\xde]{2})(?=[A-Z\xc0-\xde])/;
 const CJK = /[\u3040-\ud7ff]/;
 /** A family name and a given name with no space between them. These endings are those of `user` and `admin`. */
 const UNSPACED_NAME = /^[\u4e00-\ud7ff]{3,5}$(?<![者员員자])/;
+/** Each syllable of a Vietnamese name is an everyday word there. */
+const VIETNAMESE = /[ơư\u1ea0-\u1ef9]/;
 const DIGRAPHS: Record<string, string> = { ä: 'ae', ö: 'oe', ø: 'oe', ü: 'ue', å: 'aa', đ: 'dj' };
 
 /** An account that is named for its job, in ordinary words. */
-const SERVICE = /(?:\b|_)(?:svc|service|bot|ci)(?:\b|_)|runner|agent|worker|github|container/i;
-/** A machine that is named for its owner. */
-const DEVICE = sequence(
-  [
-    anyWord(String.raw`(?:mac|note|elite|pro|zen)book(?:pro|air)? imac laptop desktop thinkpad workstation latitude
-      (?:\b|_)(?:mac|mb[ap]|air|pc|ws|xps|nuc|surface|ubuntu|devbox)(?![a-z])`),
-  ],
-  'gi',
-);
+const SERVICE = /(?:\b|_)(?:svc|service|bot|ci)(?:\b|_)|runner|agent/i;
+/** A machine of these kinds is named for its owner, and others for their job. */
+const DEVICE = /(?:mac|note|elite|zen)book|laptop|desktop|thinkpad|workstation|imac|\b(?:mac|mbp|air|pc|ws|xps)\b/i;
+const ASSET_NUMBER = /-0\d/;
 /** What a system adds to the owner's name, as in `Ingrids-MacBook` and `xiaomingdeMacBook`. */
 const POSSESSIVE = /(?:s|de|no|ui|[的の의])$/;
-/** Words in the names of machines and domains that many people share. */
-const SHARED = wholeWord(`studio office personal gaming linux windows dell corp workgroup azuread authority compute
-  amazonaws cloudapp fritz [ge]?mail outlook hotmail live yahoo icloud proton(?:mail)? web`);
-const DOMAIN_ENDING = /(?:\.(?:com?|org|net|ac|edu|gov|onmicrosoft))?\.[^.]*$/i;
-
-function weightOf(word: string): number {
-  if (isEverydayWord(word)) return 0;
-  return CJK.test(word) ? SURE : Math.min(word.length - 2, SURE);
-}
+const DOMAIN_ENDING = /(?:\.(?:com?|org|ac|edu|gov|onmicrosoft))?\.[^.]*$/i;
 
 /** `Björn` is also written `Bjoern`, and `Mueller` is also `Müller`. */
 function spellingsOf(word: string): string[] {
-  const lower = word.normalize().toLowerCase();
-  const long = lower.replace(/[äöøüåđ]/g, (letter) => DIGRAPHS[letter] ?? letter);
-  const short = lower.replace(/([aou])e|(a)a/g, '$1$2');
-  return [...new Set([lower, long, short.length > 4 ? short : lower].map(fold))];
+  const lower = word.toLowerCase();
+  const long = lower.replace(/[^ -~]/g, (letter) => DIGRAPHS[letter] ?? letter);
+  const short = lower.replace(/(?<=[aou])e/g, '');
+  return [lower, long, short.length > 4 ? short : lower];
 }
 
-function weighed(words: string[], most: number): NamePart[] {
-  return [...new Set(words)]
-    .flatMap(spellingsOf)
-    .filter((text) => text.length > 1 && !isStock(text) && !SHARED.test(text))
-    .map((text) => ({ text, weight: Math.min(weightOf(text), most) }));
+function weightOf(word: string): number {
+  if (isEverydayWord(word)) return 0;
+  return CJK.test(word) ? SURE : word.length - 2;
 }
 
+function weighed(words: string[], atMost = SURE): NamePart[] {
+  return [...new Set(words.flatMap(spellingsOf))]
+    .map(fold)
+    .filter((text) => text.length > 1 && !isSharedName(text))
+    .map((text) => ({ text, weight: Math.min(weightOf(text), atMost) }));
+}
+
+/** The words of a name that may be somebody's, without a number at their end. */
 function wordsOf(name: string): string[] {
   return name
-    .split(SEPARATORS)
+    .split(BETWEEN_WORDS)
     .map((word) => word.replace(/\d+$/, ''))
-    .filter((word) => word && !/\d/.test(word));
+    .filter((word) => !/\d/.test(word) && !isSharedName(word));
 }
 
 function partsOfPerson(name: string): NamePart[] {
-  const words = wordsOf(name.replace(/([a-z]{2})(?=[A-Z][a-z])/g, '$1 '));
+  const words = wordsOf(name);
   const [first = '', ...others] = words;
-  const last = others.at(-1) ?? '';
-  const sure = [name, ...words];
-  const likely: string[] = [];
-  if (UNSPACED_NAME.test(name)) sure.push(name.slice(-2), name < '\uac00' ? name.slice(0, 2) : '');
-  if (last) {
-    sure.push(`${first} ${last}`, `${first}.${last}`, first + last, last + first);
-    likely.push(`${last}, ${first}`);
-  }
-  // With a short or everyday surname, an initial makes too many words: `spark`, `clock`.
-  if (last.length > 4 && !isEverydayWord(last)) sure.push(first.charAt(0) + last, `${last}s`);
+  const last = others.at(-1);
+  if (SERVICE.test(name)) return [];
+  const genitives = words.filter((word) => weightOf(word) > SURE).map((word) => `${word}s`);
+  if (UNSPACED_NAME.test(name)) words.push(name.slice(0, 2), name.slice(-2));
+  if (last) words.push(`${first} ${last}`, first + last, last + first);
+  // With a short surname, an initial makes too many words: `spark`, `clock`.
+  if (last && weightOf(last) > SURE) words.push(first.charAt(0) + last);
   // A login is often an initial and a surname.
-  if (!last && first.length > 5) likely.push(first.slice(1));
-  return [...weighed(sure, SERVICE.test(name) ? 0 : SURE), ...weighed(likely, 1)];
+  const surnames = !last && first.length > 5 ? [first.slice(1)] : [];
+  return [...weighed([name, ...words, ...genitives], VIETNAMESE.test(name) ? 1 : SURE), ...weighed(surnames, 1)];
 }
 
-/** Windows keeps six letters, and drops or replaces those that its code page lacks. */
+/** Windows keeps six letters, and drops or simplifies those that its code page lacks. */
 function shortNamesOf(name: string): NamePart[] {
-  const joined = name.normalize().replace(/[\s.]/g, '');
-  const spellings = [joined.replace(/[^!-~]/g, ''), joined.replace(/[^!-~]/g, '_'), fold(joined)];
-  return [...new Set(spellings)]
-    .filter((spelling) => /[^_]{2}/.test(spelling))
+  const joined = name.replace(/[\s.]/g, '');
+  return [...new Set([joined.replace(/[^ -~]/g, ''), fold(joined)])]
+    .filter((spelling) => spelling.length > 1)
     .flatMap((spelling): NamePart[] => [
       { text: `${spelling.slice(0, 6)}~`, weight: SURE },
       { text: spelling.slice(0, 2), weight: 'hashed' },
@@ -96,28 +86,28 @@ function shortNamesOf(name: string): NamePart[] {
 
 function partsOfDomain(domain: string): NamePart[] {
   const organisation = domain.replace(DOMAIN_ENDING, '').replace(/.*\./, '');
-  const words = wordsOf(organisation);
-  return weighed([organisation, words.join(' '), words.join(''), words[0] ?? ''], SURE);
+  return weighed([organisation, ...wordsOf(organisation).slice(0, 1)]);
 }
 
 /** The parts of a user's name or of a home folder's: `Maria Garcia`, `tberg@fabrikam.example`, `FABRIKAM\tberg`. */
 export function partsOfAccount(account: string): NamePart[] {
-  const [login = '', realm = ''] = account.split('\\').reverse();
+  const [login = '', realm = ''] = account.normalize().split('\\').reverse();
   const [name = '', domain = realm] = login.split('@');
-  if (isStock(name)) return partsOfDomain(domain);
+  if (isSharedName(name)) return partsOfDomain(domain);
   return [...partsOfPerson(name), ...shortNamesOf(login), ...partsOfDomain(domain)];
 }
 
 /** The owner and the organisation in a host's name, and its NetBIOS name. */
 export function partsOfHost(hostname: string): NamePart[] {
-  const [name = '', ...domain] = hostname.split('.');
-  const rest = name.replace(DEVICE, ' ');
-  const words = wordsOf(rest).filter((word) => !isStock(word) && !SHARED.test(word));
+  const [name = '', ...domain] = hostname.normalize().split('.');
+  const sides = name.split(DEVICE).map(wordsOf);
+  // After an owner and a device comes the model, as in `anouk-ThinkPad-X1-Carbon`.
+  const words = sides.find((side) => side.length > 0) ?? [];
   const owners = words.flatMap((word) => [word, word.replace(POSSESSIVE, '')]);
-  const cut = name.length > NETBIOS_LENGTH && words.length > 0 ? [name.slice(0, NETBIOS_LENGTH)] : [];
+  const isPersonal = sides.length > 1 && !ASSET_NUMBER.test(name);
   return [
-    ...weighed(owners, rest === name ? 0 : SURE),
-    ...weighed(cut, SURE),
+    ...weighed(owners, isPersonal ? SURE : 0),
+    ...weighed(name.length > NETBIOS_LENGTH && words.length > 0 ? [name.slice(0, NETBIOS_LENGTH)] : []),
     ...partsOfDomain(domain.length > 1 ? domain.join('.') : ''),
   ];
 }

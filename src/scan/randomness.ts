@@ -40,7 +40,7 @@ function oddness(run: string): number {
 }
 
 /** Letters that some language says as one consonant, or with no effort. */
-const ONE_CONSONANT = /s?ch|[cdrs]z|[cz]s|ck|ng|st|t[sz]|pf|[bgp][lr]|zw|([^aeiouy])\1/g;
+const ONE_CONSONANT = /s?ch|[cdrs]z|[cz]s|ck|ng|st|t[sz]|pf|[bgp][lr]|[ln]j|zw|([^aeiouy])\1/g;
 const UNSPEAKABLE = /[^aeiouy]{4}|q(?!u)|[^aeiouy]x/;
 
 /** True for what could be a word of any language, whose pairs of letters need not be those of English. */

@@ -32,7 +32,7 @@ export interface Spellings {
 function toAscii(letter: string): string {
   const lower = letter.toLowerCase();
   const ascii = UNSPLIT_LETTERS[lower] ?? letter;
-  return letter === lower ? ascii : ascii.charAt(0).toUpperCase() + ascii.slice(1);
+  return letter === lower ? ascii : ascii.toUpperCase();
 }
 
 /** One form for all Unicode spellings: no accents, ligatures, wide or invisible characters. Case is kept. */

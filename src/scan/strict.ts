@@ -17,8 +17,7 @@ const HARMLESS: readonly Reader[] = [
   byShape('version', /(?<![\w.])v?\d{1,4}\.\d{1,4}\.\d{1,4}[-+][a-z][a-z\d.+-]{0,48}/gi),
   byShape('time', /(?<!\d)\d{4}-?\d\d-?\d\d[T_ -]\d\d[:_-]?\d\d(?:[:_-]?\d\d(?:[._]\d{1,9})?)?Z?(?!\d)/g),
   byShape('OpenSSL code', /\berror:[\dA-F]{8}:/g),
-  byShape('memory address', /\b(?:0x[\da-f]{1,16}|(?:0000|ffff)(?=\d*[`a-f])[\da-f]{4}`?[\da-f]{8})\b/gi),
-  byShape('native frame', /\b\d{1,2}: (?:0000\d{12}|[\dA-F]{8}(?= \w+::))\b|\b_?_ZN\w+/g),
+  byShape('memory address', /\b(?:0x[\da-f]{1,16}|0000(?=\d*[`a-f])[\da-f]{4}`?[\da-f]{8})\b/gi),
   byShape('dimensions', /\b\d{1,5}x\d{1,5}\b/g),
   byShape('advisory', /\bGHSA(?:-\w{4}){3}/g),
 ];

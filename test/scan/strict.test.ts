@@ -30,16 +30,31 @@ it('catches most leaks that it was not fitted to', () => {
   expect(caught.length / cases.length).toBeGreaterThan(0.93);
 });
 
-it("raises almost no alarm at TypeScript's diagnostics, with harmless values filled in", () => {
+function filledIn(templates) {
   const values = ['string', 'tsconfig.json', '3', 'useState', '--strict', '1.2.3', 'options.target', '@types/node'];
   let next = 0;
-  const messages = Object.values(ts.Diagnostics).map(({ message }) =>
-    message.replace(/\{\d\}/g, () => values[next++ % values.length]),
-  );
+  return templates.map((template) => template.replace(/\{\d\}/g, () => values[next++ % values.length]));
+}
+
+it("raises almost no alarm at TypeScript's diagnostics, with harmless values filled in", () => {
+  const messages = filledIn(Object.values(ts.Diagnostics).map(({ message }) => message));
   const alarms = messages.filter((message) => ruleOf(message));
   expect(messages.length).toBeGreaterThan(2000);
   expect(alarms.length / messages.length, alarms.join('\n')).toBeLessThan(0.002);
 });
+
+it.each(['cs', 'de', 'es', 'fr', 'it', 'ja', 'ko', 'pl', 'pt-br', 'ru', 'tr', 'zh-cn', 'zh-tw'])(
+  'raises almost no alarm, under any rule, at their translation into %s',
+  (language) => {
+    const read = (file) => JSON.parse(fs.readFileSync(new URL(`../../${file}`, import.meta.url), 'utf8'));
+    const scan = createScanner({ ...read('fixtures/kind-cases.json').machines.ingrid, strict: true });
+    const translations = read(`node_modules/typescript/lib/${language}/diagnosticMessages.generated.json`);
+    const messages = filledIn(Object.values(translations));
+    const alarms = messages.filter((message) => scan(message));
+    expect(messages.length).toBeGreaterThan(2000);
+    expect(alarms.length / messages.length, alarms.join('\n')).toBeLessThan(0.005);
+  },
+);
 
 describe('an allowed rule', () => {
   const LEAKS = {
