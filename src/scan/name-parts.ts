@@ -18,7 +18,7 @@ const CJK = /[\u3040-\ud7ff]/;
 /** A family name and a given name with no space between them. These endings are those of `user` and `admin`. */
 const UNSPACED_NAME = /^[\u4e00-\ud7ff]{3,5}$(?<![者员員자])/;
 /** Each syllable of a Vietnamese name is an everyday word there. */
-const VIETNAMESE = /[ơư\u1ea0-\u1ef9]/;
+const VIETNAMESE = /[ơư\u1ea0-\u1ef9]|nh\b|uong/;
 const DIGRAPHS: Record<string, string> = { ä: 'ae', ö: 'oe', ø: 'oe', ü: 'ue', å: 'aa', đ: 'dj' };
 
 /** An account that is named for its job, in ordinary words. */
@@ -44,10 +44,11 @@ function weightOf(word: string): number {
 }
 
 function weighed(words: string[], atMost = SURE): NamePart[] {
+  const limit = VIETNAMESE.test(words.join()) ? 1 : SURE;
   return [...new Set(words.flatMap(spellingsOf))]
     .map(fold)
     .filter((text) => text.length > 1 && !isSharedName(text))
-    .map((text) => ({ text, weight: Math.min(weightOf(text), atMost) }));
+    .map((text) => ({ text, weight: Math.min(weightOf(text), atMost, limit) }));
 }
 
 /** The words of a name that may be somebody's, without a number at their end. */
@@ -70,7 +71,7 @@ function partsOfPerson(name: string): NamePart[] {
   if (last && weightOf(last) > SURE) words.push(first.charAt(0) + last);
   // A login is often an initial and a surname.
   const surnames = !last && first.length > 5 ? [first.slice(1)] : [];
-  return [...weighed([name, ...words, ...genitives], VIETNAMESE.test(name) ? 1 : SURE), ...weighed(surnames, 1)];
+  return [...weighed([name, ...words, ...genitives]), ...weighed(surnames, 1)];
 }
 
 /** Windows keeps six letters, and drops or simplifies those that its code page lacks. */

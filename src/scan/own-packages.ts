@@ -18,7 +18,7 @@ const SURE_BEFORE = sequence([anyOf(SELECTING_FLAG, /yarn workspace|nx run/), LI
 /** After these, a name with a hyphen or in quotes is a package's. */
 const PROJECT_CUE =
   /workspace(?: package)?|(?:root|local) (?:project|package)|for project|--filter|in scope|exited \d+ in/;
-const PROJECT_BEFORE = sequence([PROJECT_CUE, LINK], 'i');
+const PROJECT_BEFORE = sequence([anyOf(PROJECT_CUE), LINK], 'i');
 /** These stand beside much else too, so the name needs a scope or a version. */
 const RUN_CUE =
   /while resolving|failed at the|publishing|(?:^|\n)>|\b(?:task|script|build|test|lint)(?: \S+){0,3} (?:in|of)/;
