@@ -6,25 +6,25 @@ export const PROSE: string = `a after all an and any are as at be but by can can
   in is it must no not of off on or that the this to up was when while with yes you your`;
 
 const COMMON = new Set(
-  words(`${PROSE} access account address admin agent api app arg auth backend browser build cache
-  client cloud cluster code command config connect console container context count ctx daemon data database db debug default dest dev
+  words(`${PROSE} access account address admin agent api app arg auth backend browser build cache client cloud cluster
+  code command config connect console container context count ctx daemon data database db debug default dest dev
   docker domain endpoint env err error event export false feature field file global group header host hostname http id
-  index info input instance internal invalid item key label language length level limit line list local localhost log logger main master
-  message meta mode model module mysql name network node null number object offset only opt option output owner package
-  param parent path peer pid plugin port postgres private process project prop proxy public read redis registry remote
-  request response result retry role root route schema script self server service setting size socket source ssh state status
-  store string system target tcp test time timeout true type undefined unknown upstream url user value version
-  websocket window worker write`),
+  index info input instance internal invalid item key label language length level limit line list local localhost log
+  logger main master message meta mode model module mysql name network node null number object offset only opt option
+  output owner package param parent path peer pid plugin port postgres private process project prop proxy public read
+  redis registry remote request response result retry role root route schema script self server service setting size
+  socket source ssh state status store string system target tcp test time timeout true type undefined unknown upstream
+  url user value version websocket window worker write`),
 );
 
 const STOCK = new Set(
-  words(`admin administrator agent air app application azureuser bin build builder buildkite centos ci circleci
-client cloud code coder codespace codespaces computer container daemon data debian default demo deploy desktop
-dev devbox devcontainer developer docker ec2 empty example fedora ftp git github gitlab gitpod guest home host
-imac internal jenkins jovyan kali lan laptop local localdomain localhost mac macbook machine main me mini mysql
-nixos nobody node nonexistent nonroot none null opc operator owner pc penguin pi postgres pro prod production
-raspberrypi redis root runner runneradmin sandbox server service shared src staging system temp test tester tmp
-travis ubuntu unknown user username users vagrant var vm vscode work worker workspace workspaces workstation www`),
+  words(`admin administrator agent air app application azureuser bin build builder buildkite centos ci circleci client
+  cloud code coder codespace codespaces computer container daemon data debian default demo deploy desktop dev devbox
+  devcontainer developer docker ec2 empty example fedora ftp git github gitlab gitpod guest home host imac internal
+  jenkins jovyan kali lan laptop local localdomain localhost mac macbook machine main me mini mysql nixos nobody node
+  nonexistent nonroot none null opc operator owner pc penguin pi postgres pro prod production raspberrypi redis root
+  runner runneradmin sandbox server service shared src staging system temp test tester tmp travis ubuntu unknown user
+  username users vagrant var vm vscode work worker workspace workspaces workstation www`),
 );
 
 /** Mail providers, routers and the like, which are in the names of many people's machines and accounts. */
@@ -37,8 +37,8 @@ const SHARED = new Set(
 const EVERYDAY = new Set(
   words(`base best bill black block branch call case chain close cross day early even fast free good grant green hard
   head hook just last light link little lock long low major mark max may min new old page pass patch per post power
-  price ready red right set sharp short small stack strong swift task unique valid wait watch white will
-  button dir directory folder layout screen 지원 수정 하나`),
+  price ready red right set sharp short small stack strong swift task unique valid wait watch white will button dir
+  directory folder layout screen 지원 수정 하나`),
 );
 
 function holds(list: ReadonlySet<string>, word: string): boolean {

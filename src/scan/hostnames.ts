@@ -8,6 +8,7 @@ import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 const FAILED_LOOKUP = /(?:(?:getaddrinfo|query\w+) (?:ENOTFOUND|EAI_[A-Z]+)|UnknownHostException:?) ["']?$/;
 /** A tool puts its own sentence after the code, so a plain word there starts one. */
 const ERRNO_AND_COLON = /\bE(?!RROR)[A-Z_]{4,}: $/;
+const MORE_WORDS = /^,? \S/;
 const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
 /** After these words comes a machine's name, or more of the sentence. */
 const HOST_CUE = sequence(
@@ -35,7 +36,8 @@ const PORT = /(?:22|25|80|389|44[35]|587|636|[389]000|9200|(?!1024|2048|4096|819
 const PORT_AFTER = sequence([/^/, anyOf(`:${PORT.source}(?![\\w:-]|\\.\\d)`, /["']?,? port \d/)]);
 const LOOKUP_FAILURE_AFTER = /^["']?:? (?:Name or service|nodename nor|no such host|NXDOMAIN)/i;
 const OUTAGE_AFTER = /^["']? (?:is |was )?(?:unreachable|down|offline|not (?:responding|reachable))/;
-const AFTER_A_NAME = anyWord('is was not on as at in for after while when during within via [a-z]+ed');
+const AFTER_A_NAME = anyWord(`is was has did could not on as at in for with after while when during within via because
+  [a-z]+ed`);
 const END_OF_CLAUSE = sequence([/^/, anyOf(/$|[^\w ]| [^a-z]/, ` ${AFTER_A_NAME}\\b`)]);
 
 const LOOPBACK = /^(?:localhost|host\.docker\.internal)$/i;
@@ -66,7 +68,7 @@ function isMachine({ token, before, after }: Sighting): boolean {
   const isPhrase = HYPHENATED.test(token) && !HAS_ROLE.test(token);
   // Such words describe the noun after them, as in `third-party service`.
   if (isPhrase && (!endsClause || PARTICLE.test(token))) return false;
-  if (!isCompound && ERRNO_AND_COLON.test(before)) return !after || OUTAGE_AFTER.test(after);
+  if (!isCompound && ERRNO_AND_COLON.test(before)) return !MORE_WORDS.test(after) || OUTAGE_AFTER.test(after);
   if (HOST_CUE.test(before)) return isCompound || endsClause;
   if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');
   const mayBePeer = !isPhrase || PEER_CUE.test(before);
