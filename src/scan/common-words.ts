@@ -10,9 +10,9 @@ const COMMON = new Set(
   code command config connect console container context count ctx daemon data database db debug default dest dev
   docker domain endpoint env err error event export false feature field file global group header host hostname http id
   index info input instance internal invalid item key label language length level limit line list local localhost log
-  logger main master message meta mode model module mysql name network node null number object offset only opt option
-  output owner package param parent path peer pid plugin port postgres private process project prop proxy public read
-  redis registry remote request response result retry role root route schema script self server service setting size
+  logger lookup main master message meta mode model module mysql name network node null number object offset only opt option
+  output owner package param parent path peer pid plugin port postgres private process project prop proxy public query
+  read redis registry remote request response result retry role root route schema script self server service setting size
   socket source ssh state status store string system target tcp test time timeout true type undefined unknown upstream
   url user value version websocket window worker write`),
 );

@@ -19,7 +19,10 @@ const WHOLE_PATH = sequence([ROOT, NAME, THEN_FOLDER]);
 
 // With only the root or only a folder, the name must tell a path from `-home-dir` and `show-home-page-source-map`.
 const FROM_ROOT = sequence([ROOT, NAME, /(?![^\s"'`/_-])/], 'g');
-const TO_FOLDER = sequence([/(?<![A-Za-z])(?:Users|home(?![a-z])|(?<!\S)-users)([-_.+%!]?)/, NAME, THEN_FOLDER], 'g');
+const TO_FOLDER = sequence(
+  [/(?<![A-Za-z])(?:[C-H]?Users|home(?![a-z])|(?<!\S)-users)([-_.+%!]?)/, NAME, THEN_FOLDER],
+  'g',
+);
 
 /** Finds a path into anybody's home folder whose separators were lost or replaced. */
 export function findFlattenedHome(text: string): string | undefined {

@@ -52,6 +52,7 @@ const NUMBERED = /[a-z]-?0\d+$|[a-z]-[a-z]+-\d$/i;
 const HAS_ROLE = sequence([/\b/, anyOf(ROLE, /gw|box|host|server/), /\b/], 'i');
 const HYPHENATED = /^[a-z]+(?:-[a-z]+)+$/i;
 const PARTICLE = /^(?:non|re|pre|auto|keep)-|-(?:of|to|up|only)\b/;
+const PART_OF_A_PROGRAM = /-(?:time(?:r|out)|limit(?:er)?|handler|balancer|policy|logic|check|hook)s?$/;
 
 function isMachine({ token, before, after }: Sighting): boolean {
   const isCompound = /[\d.-]/.test(token);
@@ -67,7 +68,7 @@ function isMachine({ token, before, after }: Sighting): boolean {
   if (LOOKUP_FAILURE_AFTER.test(after)) return true;
   const isPhrase = HYPHENATED.test(token) && !HAS_ROLE.test(token);
   // Such words describe the noun after them, as in `third-party service`.
-  if (isPhrase && (!endsClause || PARTICLE.test(token))) return false;
+  if (isPhrase && (!endsClause || PARTICLE.test(token) || PART_OF_A_PROGRAM.test(token))) return false;
   if (!isCompound && ERRNO_AND_COLON.test(before)) return !MORE_WORDS.test(after) || OUTAGE_AFTER.test(after);
   if (HOST_CUE.test(before)) return isCompound || endsClause;
   if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');

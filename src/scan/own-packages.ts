@@ -25,7 +25,7 @@ const RUN_CUE =
 const RUN_BEFORE = sequence([anyOf(PROJECT_CUE, RUN_CUE), LINK], 'i');
 const RUN_AFTER = sequence([
   /^/,
-  anyOf(`:? ${SCRIPT}:|:${SCRIPT}\\b`, / \S+: `| No (?:description|repository|license)/),
+  anyOf(`:? ${SCRIPT}(?::|$)|:${SCRIPT}\\b`, / \S+: `| No (?:description|repository|license)/),
 ]);
 
 /** The only scripts that run for a dependency. */
