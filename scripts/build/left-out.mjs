@@ -79,6 +79,12 @@ export const LEFT_OUT = [
     why: 'Email, feature flags and that other protocol, which we never start. Email would make bundlers look for an optional package.',
   },
   {
+    package: 'posthog-node',
+    files: ['dist/extensions/error-tracking/autocapture.mjs'],
+    with: 'export const capturePendingExceptions = () => []; export let claimExplicitCapture, startExceptionAutocapture;',
+    why: "The capture of the host's uncaught errors, which we never start. So a flush finds none pending.",
+  },
+  {
     package: '@posthog/core',
     files: ['dist/traces/index.mjs', 'dist/logs/index.mjs'],
     why: 'Traces and logs, which we never start, and which every bundled host would carry.',
