@@ -225,5 +225,7 @@ it('documents its flags', async () => {
   const flagsIn = (text) => new Set(text.match(/(?<=^ {2}|^\| `)--[a-z-]+/gm));
   const { stdout } = await (await sandbox()).askfirst(['report', '--help']);
   expect(stdout).toMatch(/^(.{0,80}\n)+$/);
-  expect(flagsIn(fs.readFileSync(new URL('../../docs/report.md', import.meta.url), 'utf8'))).toEqual(flagsIn(stdout));
+  expect(flagsIn(fs.readFileSync(new URL('../../docs/reference/report.md', import.meta.url), 'utf8'))).toEqual(
+    flagsIn(stdout),
+  );
 });
