@@ -14,7 +14,7 @@ const SUBCOMMANDS = ['status', 'on', 'off', 'local', 'preview', 'send', 'purge',
 const OUR_FLAGS = ['--json', '--help', '-h'];
 
 /**
- * The arguments for `telemetry …`, if that is what `argv` says after its leading flags. What is a flag's value cannot
+ * The arguments for `telemetry ...`, if that is what `argv` says after its leading flags. What is a flag's value cannot
  * be known here, so it must go on like one of our subcommands, and not like one of the host's.
  */
 export function subcommandIn(argv: readonly string[], names: Names): string[] | undefined {

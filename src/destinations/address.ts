@@ -21,5 +21,5 @@ export function optionalText(value: unknown, where: string): string {
   return ((value ?? '') as string).trim();
 }
 
-/** True for a text with one of PostHog's secret keys or tokens. Only a project's key, `phc_…`, is public. */
+/** True for a text with one of PostHog's secret keys or tokens. Only a project's key, `phc_...`, is public. */
 export const holdsSecretKey = (text: string): boolean => /\bph[xsar]_/.test(text);
