@@ -13,6 +13,8 @@ export function flagsIn(words: readonly string[], names: Names): string[] {
     if (typed.startsWith('--') || own(names.aliases, typed)) return flagNamed(typed, names) ?? [];
     // `-pw` may be two flags or one with its value, so it counts only if each letter is a declared flag.
     const group = [...typed.slice(1)].map((letter) => flagNamed(`-${letter}`, names));
-    return group.every((name) => name !== undefined) ? group : [];
+    if (group.every((name) => name !== undefined)) return group;
+    const hasNumberAsValue = /^-[a-z]\d+$/i.test(typed);
+    return (hasNumberAsValue && group[0]) || [];
   });
 }

@@ -108,6 +108,8 @@ export function createChoices(
     },
     deleteKeyless: () => deleteWaiting(store, 'damaged', effects.now()),
     async shouldAsk(given, argv) {
+      // A dry run stores nothing, so neither an answer nor a skip.
+      if (effects.dryRun) return false;
       const options = { ...usualSkips(argv), ...given };
       const seen = readRecord(store);
       const { record, switches } = gate.look();

@@ -33,21 +33,20 @@ function runEvents({ commands, flags = [], tasks, errorCodes }: Declared): Event
   const run_id: FieldShape = {
     kind: 'context',
     example: PLACEHOLDER_ID,
-    holds: 'random, and the same for the events of one run',
+    description: 'Random, and shared by the events of one run',
   };
   const duration_ms = field.duration();
   const task_type = field.oneOf(tasks ?? []);
   const events: EventSpec[] = [];
   if (commands) {
-    const agent = field.oneOf(AGENTS, { description: 'The coding agent' });
-    const common = { command: field.oneOf(commands), duration_ms, agent, run_id };
+    const common = { command: field.oneOf(commands), duration_ms, agent: field.oneOf(AGENTS), run_id };
     const flagNames = field.oneOf(flags.map((flag) => flag.replace(/^-+/, '')));
     events.push(
       spec('measurement', 'command_executed', 'Learn which commands are used and how long they take', {
         ...common,
         flags: field.listOf(flagNames, { max: Math.max(flags.length, 1), description: 'Names, never values' }),
-        arg_count: field.integer({ min: 0, max: 255, description: 'How many arguments' }),
-        task_count: field.integer({ min: 0, max: 1000, description: 'How many steps' }),
+        arg_count: field.integer({ min: 0, max: 255 }),
+        task_count: field.integer({ min: 0, max: 1000 }),
         task_types: field.listOf(task_type, { max: MAX_TASK_TYPES, ordered: true }),
       }),
       spec('measurement', 'command_failed', 'Learn how commands fail', {
@@ -76,7 +75,7 @@ function heartbeatEvents(declared: Declared, install_method: FieldShape): EventS
   const fields: Fields = {
     install_method,
     launch_source: field.oneOf([...LAUNCH_SOURCES, ...launchSources]),
-    previous_version: { kind: 'context', example: '1.2.3', holds: 'the version that was used before' },
+    previous_version: { kind: 'context', example: '1.2.3', description: 'The version that was used before' },
   };
   if (milestones) fields.milestones = field.listOf(field.oneOf(milestones), { max: milestones.length || 1 });
   for (const [counter, names] of Object.entries(counters ?? {})) {

@@ -1,6 +1,7 @@
 // The subcommands that start collecting: on and local.
 import { leaveOut, namesBesides, namesIn } from '../consent/selection.js';
 import type { Terms } from '../consent/terms.js';
+import { CONTEXT_NAMES } from '../events/context.js';
 import { codeOf } from '../platform/attempt.js';
 import { CommandError } from './errors.js';
 import { explain, idNote } from './explain.js';
@@ -12,7 +13,10 @@ import { paragraphs, wrap } from './text.js';
 function unknownName(name: string, declared: Terms, host: string, command: string): CommandError {
   const fields = namesIn(declared).filter((known) => known.endsWith(`.${name}`));
   const events = Object.keys(declared.events).join(', ');
-  const message = `Nothing was stored: there is no ${JSON.stringify(name)}. Name an event, or a field as EVENT.FIELD. The events are: ${events}.`;
+  const fault = CONTEXT_NAMES.includes(name)
+    ? `"${name}" goes with all data, and cannot be left out.${declared.rotateDays ? ' For no lasting ID, name install_id.' : ''}`
+    : `there is no ${JSON.stringify(name)}.`;
+  const message = `Nothing was stored: ${fault} Name an event, or a field as EVENT.FIELD. The events are: ${events}.`;
   const hint = fields.length > 0 ? `Try: ${command}${fields.join(',')}` : `For their fields: ${host} telemetry preview`;
   return new CommandError('unknown_event', message, hint);
 }
@@ -55,7 +59,7 @@ export const on: Subcommand = {
   usage: '[--only|--except NAMES]',
   summary: 'Agree to send usage statistics',
   details:
-    'Shows what is collected and stores your yes to it. NAMES are events, or fields as EVENT.FIELD, as in --except built,deployed.target. What you leave out is not asked for again, and if you had agreed to it, all that waits to be sent is deleted. A plain "on" lifts that.',
+    'Shows what is collected and stores your yes to it. NAMES are events, or fields as EVENT.FIELD, separated by commas. The ID is install_id. What you leave out is not asked for again, and if you had agreed to it, all that waits to be sent is deleted. A plain "on" agrees to everything again.',
   flags: { only: { type: 'string', multiple: true }, except: { type: 'string', multiple: true } },
   async run(call) {
     const { settings, engine, flags, styles } = call;
@@ -69,7 +73,7 @@ export const on: Subcommand = {
       fullNotice(settings, leaveOut(engine.declared, leftOut), `${settings.name} sends`),
       idNote(deletedId),
       now.withheld.length > 0 &&
-        wrap(`Withheld: ${now.withheld.join(', ')}. To lift that: ${settings.name} telemetry on`),
+        wrap(`Withheld: ${now.withheld.join(', ')}. To send that too: ${settings.name} telemetry on`),
     );
     return {
       json: { ...now, deletedId },

@@ -94,9 +94,11 @@ export const purge: Subcommand = {
     return {
       json: { ...engine.inspect().status(), deletedId: id, sent },
       text: paragraphs(
+        sentNote(sent),
+        sent && wrap(`The maintainers have been asked to erase all that was sent under your ID, ${id}.`),
         'No ID, queue, counters or history remain here. Your decision is unchanged.',
         wanted && !id && 'There was no ID, so no deletion was requested.',
-        sentNote(sent) ?? idNote(id),
+        !sent && idNote(id),
         wrap(`To check: ${settings.name} telemetry status`),
       ),
     };

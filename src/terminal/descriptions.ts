@@ -6,6 +6,7 @@ import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
 import { ENV_KINDS } from '../environment/kind.js';
 import { asCode } from '../events/kind.js';
+import type { Limits } from '../events/limits.js';
 import type { EventSpec } from '../events/spec.js';
 
 /** Some properties, and what they can hold. */
@@ -13,15 +14,31 @@ export type Row = readonly [names: readonly string[], holds: string];
 
 const RUNTIME_ROW: Row = [['runtime', 'runtime_major'], 'such as `node` and `22`'];
 
+/** What a ready-made field is, where its name does not say. */
+const ABOUT: Readonly<Record<string, string>> = {
+  'command_executed.agent': 'The coding agent',
+  'command_executed.arg_count': 'How many arguments',
+  'command_executed.task_count': 'How many steps',
+  'command_failed.agent': 'The coding agent',
+  'telemetry_opt_out.via': 'Where you said no',
+  'telemetry_opt_out.reason': 'What you type after --why',
+};
+
+function countedValues(field: Limits, labels: readonly string[]): string {
+  const areRanges = ['count', 'duration', 'integer'].includes((field.item ?? field).kind);
+  return areRanges ? `${asCode(labels)} (ranges)` : asCode(labels);
+}
+
 /** Each field of an event. Of one that is only counted, the values that are counted. */
 export function fieldRows(spec: EventSpec): Row[] {
   return Object.entries(spec.fields).map(([name, field]) => {
     const kind = spec.kindOf(field);
     const labels = kind.labels?.(field) ?? [];
-    if (labels.join() === 'other') return [[name], 'no names, since the tool declares none'];
-    const holds = spec.counted ? asCode(labels) : kind.describe(field);
-    const described = field.description ? `${field.description}: ${holds}` : holds;
-    return [[name], name === spec.by ? `${described} (each counted apart)` : described];
+    if (labels.join() === 'other') return [[name], 'nothing, or `other`'];
+    const holds = spec.counted ? countedValues(field, labels) : kind.describe(field);
+    const about = field.description ?? (spec.source === 'host' ? undefined : ABOUT[`${spec.name}.${name}`]);
+    const described = about ? `${about}: ${holds}` : holds;
+    return [[name], name === spec.by ? `${described} (each has counts of its own)` : described];
   });
 }
 
@@ -38,7 +55,7 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
     RUNTIME_ROW,
     [['env_kind'], asCode(ENV_KINDS)],
     [['env_markers'], 'yes or no: CI, cloud IDE, container, terminal, display'],
-    [['schema_version', 'sample_rate'], "this format's version; the share that is sent"],
+    [['schema_version', 'sample_rate'], "this format's version; the sampling rate"],
     ...(protocolOf(destination).additions?.({ ...destination, joinTrace: trace }) ?? []),
   ];
 }
@@ -47,7 +64,7 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
 export function summaryRows({ every, epsilon }: Summaries, { context = [] }: Links): Row[] {
   const counts =
     epsilon === null
-      ? 'how often each event and value occurred, rounded at random to 1, 2, 4, 8 and so on'
+      ? 'how often each event and value occurred, blurred by rounding up or down to 1, 2, 4, 8 and so on'
       : `whether each event and value occurred; each answer is flipped with a chance of ${(100 * flipChance(epsilon)).toPrecision(2)}%`;
   return [
     [['counts'], counts],
@@ -57,7 +74,7 @@ export function summaryRows({ every, epsilon }: Summaries, { context = [] }: Lin
     [['app_version', 'os'], `such as ${asCode([context.includes('patch') ? '1.4.2' : '1.4'])} and \`linux\``],
     ...(context.includes('arch') ? [[['arch'], 'such as `x64`'] as const] : []),
     ...(context.includes('runtime') ? [RUNTIME_ROW] : []),
-    [['distinct_id', 'uuid'], 'random, and new for every summary'],
+    [['distinct_id', 'uuid'], 'random, and new each time, so they link nothing'],
     ...(epsilon === null ? [] : [[['epsilon'], `${epsilon}, which sets that chance`] as const]),
   ];
 }

@@ -32,17 +32,19 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
       return { why: 'this is a CI service', next: look };
     case 'do_not_track':
     case 'env':
-      return { why: `${status.cause} is set`, next: `To lift that: unset ${status.cause}` };
+      return { why: `${status.cause} is set`, next: `To undo that: unset ${status.cause}` };
     case 'flag':
       return { why: `${status.cause} was given`, next: `To turn it off for good: ${name} telemetry off` };
     case 'marker_file':
-      return { why: `the file ${status.cause} exists`, next: `To lift that, delete ${status.cause}` };
+      return { why: `the file ${status.cause} exists`, next: `To undo that, delete ${status.cause}` };
     case 'undecided':
       return { why: 'you have not agreed to it', next: turnOn };
     case 'local':
       return {
         why: 'events are kept here, and never sent',
-        next: `To see them: ${name} telemetry ${options.anonymous ? 'preview usage_summary' : 'history'}`,
+        next: options.anonymous
+          ? `To see the counts so far: ${name} telemetry status`
+          : `To see them: ${name} telemetry history`,
       };
     case 'declined':
       return { why: declined(status), next: turnOn };

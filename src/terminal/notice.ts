@@ -43,7 +43,7 @@ function agentSentence({ catalog }: Settings, events: Terms['events']): string[]
   const hasAgent = ['command_executed', 'command_failed'].some(
     (name) => catalog.get(name)?.source === 'measurement' && own(events, name)?.fields.agent,
   );
-  return hasAgent ? ['If a coding agent runs a command, its name is recorded.'] : [];
+  return hasAgent ? ['It records which coding agent, if any, ran a command.'] : [];
 }
 
 function footer({ name, options }: Settings, atPrompt: boolean): string {
@@ -70,14 +70,17 @@ function whatLeaves(terms: Terms): string {
 
 /** All that is collected under `terms`, and who gets it. */
 export function fullNotice(settings: Settings, terms: Terms, lead: string, atPrompt = false): string {
+  const sentences = [
+    whatLeaves(terms),
+    ...linkSentences(terms),
+    ...agentSentence(settings, terms.events),
+    ...freeText(terms),
+  ];
+  if (settings.destination.kind !== 'file') sentences.push('The server sees your IP address.');
   return paragraphs(
     wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
     listing(Object.entries(terms.events).map(([name, { purpose }]) => [name, purpose])),
-    wrap(
-      [whatLeaves(terms), ...linkSentences(terms), ...agentSentence(settings, terms.events), ...freeText(terms)].join(
-        ' ',
-      ),
-    ),
+    wrap(sentences.join(' ')),
     footer(settings, atPrompt),
   );
 }

@@ -37,7 +37,7 @@ function withoutRepeats(rows: readonly Row[], earlier: Row[]): Row[] {
     fresh.push([names, isAbove ? holds.replace(like[1], `as in ${like[0]}`) : holds]);
     earlier.push([names, holds]);
   }
-  return repeated.length > 0 ? [...fresh, [['as above:'], repeated.join(', ')]] : fresh;
+  return repeated.length > 0 ? [...fresh, [['also'], `${repeated.join(', ')}, as above`]] : fresh;
 }
 
 /** Each event in `terms` with its purpose and what its fields can hold, and once what goes with them all. */
@@ -62,10 +62,10 @@ export function plainPreview(
     return paragraphs([...collected, ...byHand].join('\n'), context);
   }
   const heading = `One summary a ${terms.summaries.every}, which counts the events below:`;
-  const note = 'What you ask for is sent by itself, with the time, version and kind of system.';
+  const note = 'Only at your own command, one event with the time, version and kind of system:';
   return paragraphs(
     section(heading, summaryRows(terms.summaries, terms), styles),
     collected.join('\n'),
-    [...byHand, wrap(note)].join('\n'),
+    [wrap(note), ...byHand].join('\n'),
   );
 }

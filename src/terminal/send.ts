@@ -12,7 +12,7 @@ const goneUnsent = ({ lost, rejected }: Status): number => lost + rejected;
 /** `telemetry send` */
 export const send: Subcommand = {
   usage: '',
-  summary: 'Send what waits, now',
+  summary: 'Send the collected data now',
   details:
     'In anonymous mode it first makes the summary of this period. A period has only one, so later counts go to the next.',
   async run({ settings, engine }) {

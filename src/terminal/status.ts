@@ -18,6 +18,7 @@ const inUtc = (time: string): string => `${when(String(time))} UTC`;
 
 function lastDelivery({ lastDelivery: last }: Status, areSummaries: boolean): string {
   if (!last) return 'none';
+  if (last.error === 'PARTLY_REFUSED') return `${inUtc(last.at)}, the server refused some or all of it`;
   return `${inUtc(last.at)}, ${last.error ? `failed: ${last.error}` : `${events(last.sent, areSummaries)} sent`}`;
 }
 
@@ -44,7 +45,10 @@ export const status: Subcommand = {
       ['ID', now.id ?? 'none'],
       ['Destination', now.destination ?? 'none'],
       ...collectorRows(options),
-      ['Sends', options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`],
+      [
+        now.active ? 'Sends' : 'Would send',
+        options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`,
+      ],
       ['Counted so far', now.counts && (totalsIn(now.counts) || 'nothing')],
       ['Next summary', now.nextSummary && `with the first run from ${now.nextSummary} (UTC)`],
       ['Folder', now.directory],

@@ -203,7 +203,7 @@ it('discloses every value that is counted, and prints in a dry run what would be
   const box = await sandbox({ options: `${options}, anonymous: { every: 'day', epsilon: 1 }, commands: ['build']` });
   const { stdout } = await box.askfirst(['docs', box.host('')]);
   expect(stdout).toMatch(
-    /after each day.*chance of 27%.*`web`, `node`, `other`.*`command` \| `build`, `other` \(each counted apart/s,
+    /after each day.*chance of 27%.*`web`, `node`, `other`.*`command` \| `build`, `other` \(each has counts/s,
   );
   expect(stdout).not.toContain('`run_id`');
   const { stderr } = await box.exec(box.host(CAPTURE), [], { env: { ACME_TELEMETRY_DEBUG: '1' } });

@@ -41,6 +41,8 @@ it.each([
   ['remove build', 'remove'],
   ['--verbose remove build', 'remove'],
   ['notes.md build', 'other'],
+  ['build -q3', 'build +q'],
+  ['build -z3', 'build'],
   ['- build', 'other'],
   ['-- build', 'other'],
   ['', 'other'],

@@ -170,6 +170,10 @@ describe.each(['c91308d', 'd5bcea9'])('beside %s', (commit) => {
     const page = box.write('page.md', (await old.askfirst(['docs', old.host('')])).stdout);
     expect(fs.readFileSync(page, 'utf8')).toContain('command_failed');
     expect(await box.askfirst(['docs', box.host(''), '--check', page])).toMatchObject({ code: 0 });
+    for (const more of [`commands: ['other-one']`, 'identity: { rotateDays: 7 }', 'retentionDays: 9', `ci: 'allow'`]) {
+      const { stderr } = await box.askfirst(['docs', box.host('', more), '--check', page]);
+      expect(stderr, more).toContain('out of date');
+    }
     const timeless = (preview) => JSON.stringify(preview).replace(/"timestamp":"[^"]+"/g, '');
     expect(timeless(await box.json(['preview']))).toBe(timeless(await old.json(['preview'])));
   });

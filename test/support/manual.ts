@@ -16,4 +16,4 @@ export const PAGES = [
 export const blocksOn = (page) =>
   [...read(page).matchAll(/^```(\w*)\n(.*?)^```/gms)]
     .filter(([, language]) => language !== '')
-    .map(([, language, source]) => ({ language, source, file: /^\/\/ (\S+\.m?[jt]s)\n/.exec(source)?.[1] }));
+    .map(([, language, source]) => ({ language, source, file: /^\/\/ (\S+\.[cm]?[jt]s)\n/.exec(source)?.[1] }));

@@ -114,7 +114,7 @@ describe('the prompt', () => {
     const box = await sandbox({ options: `${README}, ${OWN}, ${more}` });
     const session = terminal(box, node(box.host('await telemetry.ensureConsent();')));
     await session.sees(QUESTION);
-    expect(inOneLine(session.screen())).toContain('If a coding agent runs a command, its name is recorded.');
+    expect(inOneLine(session.screen())).toContain('It records which coding agent, if any, ran a command.');
     expect(session.screen()).toMatch(/^(.{0,80}\n){1,23}.*$/);
   });
 

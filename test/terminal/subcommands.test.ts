@@ -174,3 +174,14 @@ it('resolves in a host that wraps stdout and drops the callback, and sends the i
   expect(await box.run(`${wrap} console.log('exit', await telemetry.command(['on']));`)).toMatch(/exit 0$/);
   expect((await box.json(['preview', 'first_run'])).queued[0].properties.install_method).toBe('apt');
 });
+
+it('under ACME_TELEMETRY_DEBUG neither asks nor stores a skip', async () => {
+  const env = { ACME_TELEMETRY_DEBUG: '1' };
+  const box = await sandbox();
+  const host = box.host(`await telemetry.main(() => { ${CAPTURE} });`);
+  await box.exec(host, [], { env });
+  await box.exec(host, ['--yes'], { env: { ...env, CI: 'true' } });
+  const session = terminal(box, node(host), env);
+  await expect.poll(session.screen).toMatch(/exit=|y\/N/);
+  expect([session.screen(), box.files()]).toEqual([expect.stringContaining('exit=0'), []]);
+});

@@ -68,7 +68,7 @@ function notes({ input, minInstalls, events }: Report): Html[] {
   ];
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
-    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure without one is exact in the digits shown.',
+    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with neither a range nor “about” is exact in the digits shown.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     minInstalls > 1 &&

@@ -24,12 +24,13 @@ export function unused(report: Report, declared: Declared | undefined): Html[] {
   });
   const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
+  const hasFlags = places.some(([kind]) => kind === 'Flags');
   const note =
     names.length > 0
       ? `${few} reported these${report.input.summaries > 0 ? ' in any one period' : ''}. Those who send no statistics may still use them.`
       : 'Nothing that is declared is known to be unused.';
   return [
     html`<div class="card wide">${lines.length > 0 && html`<ul class="unused">${lines}</ul>`}
-    <p>${note}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
+    <p>${note}${hasFlags && ' Flags are recorded only for runs that succeed.'}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
   ];
 }

@@ -6,7 +6,7 @@ import type { Report } from '../figures/report.js';
 import { compareVersions, isPrerelease } from '../figures/versions.js';
 import { rowHeading } from './charts.js';
 import { type Html, html } from './html.js';
-import { dateText, durationText, inOrder, percent, whole } from './wording.js';
+import { dateText, durationText, inOrder, percent, roughly, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 8;
 
@@ -15,7 +15,7 @@ export const versionsIn = ({ releases }: Report): string[] => Object.keys(releas
 
 /** A command's figure of one kind, in words. */
 function figureText(command: Command | undefined, kind: Regression['kind']): string | undefined {
-  if (kind === 'failures') return command?.failureRate && percent(command.failureRate.estimate);
+  if (kind === 'failures') return command?.failureRate && roughly(command.failureRate, percent);
   return command?.medianMs === undefined ? undefined : durationText(command.medianMs);
 }
 
@@ -49,15 +49,20 @@ function comparison(report: Report, version: string, previous: string | undefine
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
   }
   const row = ([name, { runs }]: [string, Command]): Html =>
-    html`<tr>${rowHeading(name)}<td>${whole(runs.estimate)}</td>${cell(name, 'failures')}${isTimed && cell(name, 'duration')}</tr>\n`;
+    html`<tr>${rowHeading(name)}<td>${roughly(runs, whole)}</td>${cell(name, 'failures')}${isTimed && cell(name, 'duration')}</tr>\n`;
   const headings = ['Command', 'Runs', 'Failed', ...(isTimed ? ['Median time'] : [])];
   const table = (some: typeof commands): Html => html`<table class="compared" aria-label="Commands in ${version}">
     <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
+  const hasHidden = commands.some(([name]) => bothOf(report, version, name).some((each) => each && !each.failureRate));
+  const notes = [
+    previous && commands.length > 0 && `An arrow leads from ${previous} to ${version}.`,
+    hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
+  ].filter(Boolean);
   const more = commands.splice(ROWS_IN_VIEW);
   return html`${commands.length > 0 && table(commands)}
     ${more.length > 0 && html`<details><summary>${more.length} more</summary>${table(more)}</details>`}
-    ${previous && commands.length > 0 && html`<p>An arrow leads from ${previous} to ${version}.</p>`}`;
+    ${notes.length > 0 && html`<p>${notes.join(' ')}</p>`}`;
 }
 
 /** What can be said where nothing got worse. */

@@ -48,6 +48,11 @@ export function figure({ estimate, low, high }: Estimate, show: (number: number)
   return html`${show(estimate)}${show(low) !== show(high) && range}`;
 }
 
+/** The same where an interval has no room. */
+export function roughly({ estimate, low, high }: Estimate, show: (number: number) => string): string {
+  return show(low) === show(high) ? show(estimate) : `about ${show(estimate)}`;
+}
+
 /** A label, with a bucket as a range. */
 export function labelText(label: string): string {
   const [, from, to] = BUCKET.exec(label) ?? [];
