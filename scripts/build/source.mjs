@@ -49,6 +49,10 @@ function withoutTypes(source, file) {
     .replace(/\brequire\('([.#][^']+)'\)/g, (_, wanted) => `require('${lateFile(wanted, file)}')`);
 }
 
+/** One character beyond ASCII makes Node decode a whole file the slow way, and so a host's whole bundle. */
+const inAscii = (code) =>
+  code.replace(/[^\0-\x7f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 /** Finds our modules and the vendored ones. `elsewhere` maps the sources that are not to be included to their import. */
 const sources = (elsewhere, inlined) => ({
   name: 'sources',
@@ -78,7 +82,7 @@ const sources = (elsewhere, inlined) => ({
       if (part && id.endsWith('.ts'))
         marked = marked.replace(builtinsByCall(part), (same) => `\n// src/${nameOf(id)}.ts\n\n${same}`);
     }
-    return marked;
+    return inAscii(marked);
   },
 });
 

@@ -100,7 +100,7 @@ it('has a subcommand say so when our code cannot be loaded', async () => {
   expect(JSON.parse((await box.telemetry(['off', '--json'])).stderr).error.hint).toContain('ACME_TELEMETRY=0');
 });
 
-it('keeps the files that most runs load in ASCII, since one other character slows the reading of a whole file', () => {
-  const others = (file) => fs.readFileSync(path.join(DIST, file), 'utf8').match(/.*[^\0-\x7f].*/g) ?? [];
-  expect(['askfirst.js', 'index.cjs', 'commander.js', 'engine.cjs', 'choices.cjs'].flatMap(others)).toEqual([]);
+it('has only ASCII in its code, which Node reads faster', () => {
+  const code = fs.readdirSync(DIST).filter((file) => /\.c?js$/.test(file));
+  expect(code.filter((file) => /[^\0-\x7f]/.test(fs.readFileSync(path.join(DIST, file), 'utf8')))).toEqual([]);
 });
