@@ -7,6 +7,7 @@ import { changesScreens, fullScreen, wishOf } from './screens.mjs';
 import { createWorld, DATA } from './world.mjs';
 
 const DAY_MS = 86_400_000;
+const COUNTERS = `${DATA}/counters.json`;
 
 /** Runs a subcommand. Gives what it printed, or `undefined` if it failed. */
 async function command(telemetry, args) {
@@ -129,14 +130,16 @@ export async function play({ versions, steps }) {
   };
 
   async function take(step) {
-    const hadCounters = files.stat(`${DATA}/counters.json`);
-    Object.assign(world, { writesLeft: step.writesLeft ?? Infinity, failedWrites: [] });
+    const hadCounters = files.stat(COUNTERS);
+    Object.assign(world, { writesLeft: step.writesLeft ?? Infinity, failedWrites: [], removed: [] });
     allowSummaries(versions[step.version]);
     await actions[step.action](world.process(step.version, step.staysOpen), step);
     world.writesLeft = Infinity;
     // A full disk cannot keep a note of what was lost either.
     if (world.failedWrites.some((name) => name.includes('ledger'))) oracle.forgetLosses();
-    if (hadCounters && !files.stat(`${DATA}/counters.json`)) oracle.forgetMilestones();
+    // The same step may delete the counters and start new ones.
+    const lostCounters = world.removed.includes(COUNTERS) || (hadCounters && !files.stat(COUNTERS));
+    if (lostCounters) oracle.forgetMilestones();
     oracle.checkWire();
     oracle.checkLosses(() => world.process(0).status());
   }

@@ -40,7 +40,7 @@ function settingsFor(version, number, send) {
   });
 }
 
-/** Files that refuse to grow once `world.writesLeft` is used up. */
+/** Files that refuse to grow once `world.writesLeft` is used up, and that note what is removed. */
 function fillingDisk(files, world) {
   const limited =
     (write) =>
@@ -54,6 +54,10 @@ function fillingDisk(files, world) {
     write: limited(files.write),
     append: limited(files.append),
     recordWriter: () => limited(files.recordWriter()),
+    remove(name) {
+      if (files.stat(name)) world.removed.push(name);
+      return files.remove(name);
+    },
   };
 }
 
@@ -68,6 +72,7 @@ export function createWorld(versions) {
     now: Date.UTC(2027, 0, 6, 12),
     writesLeft: Infinity,
     failedWrites: [],
+    removed: [],
     server: 'up',
     /** Each request that reached the server, as its events. */
     requests: [],
