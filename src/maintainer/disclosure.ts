@@ -8,7 +8,7 @@ import { type EventSpec, SUMMARY } from '../events/spec.js';
 import { contextRows, fieldRows, type Row, summaryRows } from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
-import { bitsOfEvent, bitsOfField, showBits } from './bits.js';
+import { bitsByField, bitsOfEvent, showBits } from './bits.js';
 import { termsLine } from './review.js';
 
 function markdownTable(head: string[], rows: string[][]): string {
@@ -33,7 +33,7 @@ function capacityOf(spec: EventSpec): string {
 }
 
 function eventSection(spec: EventSpec): string {
-  const fieldBits = Object.values(spec.fields).map((field) => showBits(bitsOfField(field)));
+  const fieldBits = bitsByField(spec).map(([, bits]) => showBits(bits));
   const rows = fieldRows(spec).map((row, at) => [...cellsOf(row), fieldBits[at] ?? '']);
   const share = spec.sample === 1 ? 'Every one is sent.' : `Sampled: ${percent(spec.sample)} are sent.`;
   return paragraphs(
