@@ -2,9 +2,8 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import net from 'node:net';
-import path from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { bundle } from '../../scripts/bundlers.mjs';
+import { BUN, bundle } from '../../scripts/bundlers.mjs';
 import { leavesZombies } from '../../src/environment/lifetime.js';
 import { certificate } from '../support/certificate.js';
 import { canUnshare, unshare } from '../support/namespaces.js';
@@ -13,7 +12,7 @@ import { agreed, CAPTURE, FLUSH, sleep } from '../support/sandbox.js';
 describe.each([
   ['Node', async (host) => `${process.execPath} ${host}`],
   ['a bundle', async (host) => `${process.execPath} ${await bundle('esbuild, CJS', host)}`],
-  ['Bun', async (host) => `${path.resolve('node_modules/.bin/bun')} ${host}`],
+  ['Bun', async (host) => `${BUN} ${host}`],
 ])("a sender under %s holds none of the caller's descriptors", (_, commandFor) => {
   it.each([
     ['a lock', (acme) => `(flock 200; ${acme}) 200>lock; flock --nonblock lock echo free`, 'queued\nfree\n'],
