@@ -70,8 +70,9 @@ export function telemetryOf<Events extends EventDeclarations>(
   /** Picks up what earlier runs left: a queue that could not be delivered, a heartbeat that is due. */
   function resume(): void {
     engine?.gate.reopen();
-    heartbeat?.start();
+    // First, so that a killed run is counted in its own period before the heartbeat closes that.
     engine?.resume();
+    heartbeat?.start();
   }
 
   async function ask(current: Engine, options: ConsentOptions, argv: readonly string[]): Promise<ConsentResult> {
