@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { installPacked, removeProject, root } from './packed.mjs';
-import { createSandbox } from './sandbox.mjs';
+import { createSandbox } from '../test/support/box.mjs';
+import { installPacked, removeProject, root } from '../test/support/packed.mjs';
 
 const CELL = { width: 8.4, height: 18 };
 const STYLES = { 1: 'font-weight="bold"', 32: 'fill="#7ee787"' };

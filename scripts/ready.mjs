@@ -2,7 +2,8 @@
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { root } from './build/layout.mjs';
+
+const root = path.dirname(import.meta.dirname);
 
 if (!fs.existsSync(path.join(root, 'node_modules/.package-lock.json'))) {
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { cwd: root, stdio: 'inherit' });

@@ -3,8 +3,8 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { installPacked, removeProject, root } from './packed.mjs';
-import { DECLARATION, population } from './population.mjs';
+import { installPacked, removeProject, root } from '../test/support/packed.mjs';
+import { DECLARATION, population } from '../test/support/population.mjs';
 
 const broken = { build: { fails: 0.2, slower: 1.6 } };
 const project = installPacked();

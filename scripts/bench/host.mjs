@@ -1,6 +1,6 @@
 // The host that is measured: one typical event.
 import assert from 'node:assert/strict';
-import { createSandbox } from '../sandbox.mjs';
+import { createSandbox } from '../../test/support/box.mjs';
 
 /** The values of the event, and the call that captures it, as source text. */
 export const VALUES = `{ target: 'web', cached: false, files: 212, took: 1840 }`;

@@ -1,5 +1,5 @@
 // `npm run bench [-- PART…]`: measures the packed package, and exits with 1 if a figure misses its target.
-import { installPacked, removeProject } from '../packed.mjs';
+import { installPacked, removeProject } from '../../test/support/packed.mjs';
 import { capture } from './capture.mjs';
 import { memory } from './memory.mjs';
 import { processor } from './processor.mjs';
@@ -21,7 +21,7 @@ function show({ name, value, unit, atMost = Infinity, atLeast = -Infinity }) {
   if (!met) process.exitCode = 1;
 }
 
-const project = installPacked(['conf', 'posthog-node', 'uuid']);
+const project = installPacked(['conf', 'posthog-node', 'uuid', '@evlog']);
 try {
   console.log(`Node ${process.versions.node}, ${process.platform} ${process.arch}`);
   for (const name of wanted) {

@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startReceiver } from '../receiver.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
 import { CAPTURE, createHost, timed } from './host.mjs';
 
 /** Follows a process to its end, and gives its peak resident size in MB. */

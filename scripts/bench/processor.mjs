@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startReceiver } from '../receiver.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
 import { CAPTURE, createHost, timed } from './host.mjs';
 
 const ROUNDS = 21;

@@ -3,10 +3,10 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
-import { DECLARATION, population } from '../population.mjs';
-import { createSandbox } from '../sandbox.mjs';
-import { addressOf, eventOf, post, startServe } from '../serving.mjs';
-import { logsOf } from '../wire.mjs';
+import { createSandbox } from '../../test/support/box.mjs';
+import { DECLARATION, population } from '../../test/support/population.mjs';
+import { addressOf, eventOf, post, startServe } from '../../test/support/serving.mjs';
+import { logsOf } from '../../test/support/wire.mjs';
 import { median } from './measure.mjs';
 
 const CONNECTIONS = 50;

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { population } from '../population.mjs';
+import { population } from '../../test/support/population.mjs';
 
 const PARSE = `import fs from 'node:fs';
 import readline from 'node:readline';

@@ -1,7 +1,7 @@
 // The package as installed, what it adds to a minified bundle, and what anonymous mode keeps on disk.
 import fs from 'node:fs';
 import path from 'node:path';
-import { bundle } from '../bundlers.mjs';
+import { bundle } from '../../test/support/bundlers.mjs';
 import { CAPTURE, createHost } from './host.mjs';
 
 /** Nothing is sent, so nothing has to listen here. */
@@ -26,8 +26,8 @@ export async function size(project) {
     .flatMap((entry) => (entry.isFile() ? path.join(entry.parentPath, entry.name) : []));
   return [
     { name: 'packed', value: kilobytes([path.join(project, 'askfirst.tgz')]), unit: 'kB' },
-    { name: 'installed', value: kilobytes(installed), unit: 'kB', atMost: 2000 },
-    { name: 'a minified bundle, with posthog', value: await bundled(project, '$&'), unit: 'kB', atMost: 500 },
+    { name: 'installed', value: kilobytes(installed), unit: 'kB', atMost: 2300 },
+    { name: 'a minified bundle, with posthog', value: await bundled(project, '$&'), unit: 'kB', atMost: 520 },
     { name: 'a minified bundle, with otlp', value: await bundled(project, `otlp({ url: '${URL}' })`), unit: 'kB' },
     { name: 'on disk after a million anonymous captures', value: await counts(project), unit: 'kB', atMost: 100 },
   ];

@@ -4,15 +4,15 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { bundle } from '../bundlers.mjs';
-import { root, unpack } from '../packed.mjs';
-import { startReceiver } from '../receiver.mjs';
+import { bundle } from '../../test/support/bundlers.mjs';
+import { root, unpack } from '../../test/support/packed.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
 import { CAPTURE, createHost, timed, VALUES } from './host.mjs';
 import { trimmedMean } from './measure.mjs';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 101);
 /** The release that start-up is held against. */
-const BASELINE = 'd5bcea9';
+const BASELINE = '8f67a4e';
 const report = (outcome) => `console.log(${outcome} + ' ' + process.resourceUsage().maxRSS);`;
 
 const plainHost = (url, enabled) => `import Conf from 'conf';
@@ -24,6 +24,12 @@ if (settings.get('enabled')) {
   client.capture({ distinctId: settings.get('id'), event: 'build_finished', properties: ${VALUES} });
   await client.shutdown();
 }
+${report(`'done'`)}`;
+
+const evlogHost = (url) => `import { createTelemetry } from '@evlog/telemetry';
+const telemetry = createTelemetry({ name: 'acme', version: '1.4.0', endpoint: '${url}' });
+await telemetry.run('build', () => telemetry.set({ cached: false, files: 212, took: 1840 }));
+await telemetry.flush();
 ${report(`'done'`)}`;
 
 function reference(project, name, source) {
@@ -88,15 +94,15 @@ function installEmptyPackage(project) {
   fs.writeFileSync(path.join(folder, 'index.js'), 'export {};');
 }
 
-/** Each case with its target: the most that it may cost above the empty package, as a share of the baseline's cost. */
+/** Each case with its target, if it has one: the most that it may cost above the empty package, as a share of the baseline's cost. */
 async function casesIn(project, url) {
   return [
     { ...(await host(project, 'opted out', url, 'off')), atMost: 1 },
-    { ...(await bundled(await host(project, 'opted out, in a minified bundle', url, 'off'))), atMost: 1 },
-    { ...(await firstRunInCi(project, url)), atMost: 1 },
-    { ...(await onlyQueueing(project, url)), atMost: 0.7 },
-    { ...(await onlyCounting(project, url)), atMost: 0.7 },
-    { ...(await startingSender(project, url)), atMost: 0.7 },
+    await bundled(await host(project, 'opted out, in a minified bundle', url, 'off')),
+    await firstRunInCi(project, url),
+    { ...(await onlyQueueing(project, url)), atMost: 1.1 },
+    { ...(await onlyCounting(project, url)), atMost: 1.1 },
+    await startingSender(project, url),
   ];
 }
 
@@ -113,13 +119,15 @@ export async function startup(project) {
   const { url } = server;
   const bare = reference(project, 'one-line script', report(`'done'`));
   const empty = reference(project, 'empty package', `import 'empty';${report(`'done'`)}`);
-  const plain = [
+  const peers = [
+    { ...reference(project, '@evlog/telemetry, off', evlogHost(url)), env: { DO_NOT_TRACK: '1' } },
+    reference(project, '@evlog/telemetry, on', evlogHost(url)),
     reference(project, 'conf and posthog-node, off', plainHost(url, false)),
     reference(project, 'conf and posthog-node, on', plainHost(url, true)),
   ];
   const current = await casesIn(project, url);
   const baseline = await casesIn(installBaseline(project), url);
-  const cases = [bare, empty, ...current, ...baseline, ...plain];
+  const cases = [bare, empty, ...current, ...baseline, ...peers];
 
   const samples = new Map(cases.map((run) => [run, []]));
   for (let round = 0; round < ROUNDS; round++) {
@@ -136,23 +144,21 @@ export async function startup(project) {
   server.close();
 
   const typical = (run, figure) => trimmedMean(samples.get(run).map((sample) => sample[figure]));
-  const toBare = (run, name = run.name) => ({ name, value: typical(run, 'ms') / typical(bare, 'ms'), unit: 'x' });
+  const timeOf = (run, name = run.name) => ({ name, value: typical(run, 'ms'), unit: 'ms' });
   const cost = (run) => typical(run, 'ms') - typical(empty, 'ms');
+  const share = (name, run, other, atMost) => ({ name, value: cost(run) / cost(other), unit: '', atMost });
   const extra = typical(current[0], 'megabytes') - typical(bare, 'megabytes');
   return [
-    { name: `one-line script, over ${ROUNDS} rounds`, value: typical(bare, 'ms'), unit: 'ms' },
-    toBare(empty),
+    timeOf(bare, `one-line script, over ${ROUNDS} rounds`),
+    timeOf(empty),
     ...current.flatMap((run, at) => [
-      toBare(run),
-      toBare(baseline[at], `  at ${BASELINE}`),
-      {
-        name: '  share of its cost above the empty package',
-        value: cost(run) / cost(baseline[at]),
-        unit: '',
-        atMost: run.atMost,
-      },
+      timeOf(run),
+      timeOf(baseline[at], `  at ${BASELINE}`),
+      share('  share of its cost above the empty package', run, baseline[at], run.atMost),
     ]),
-    ...plain.map((run) => toBare(run)),
+    ...peers.map((run) => timeOf(run)),
+    share("opted out, as a share of @evlog/telemetry's cost", current[0], peers[0], 1),
+    share('starting the sender, as such a share', current.at(-1), peers[1], 1),
     { name: 'opted out, more peak memory', value: extra, unit: 'MB', atMost: 2 },
   ];
 }

@@ -1,7 +1,6 @@
 // What the package says about the code of others in it. Each function takes the folders of those packages.
 import fs from 'node:fs';
 import path from 'node:path';
-import { root } from './layout.mjs';
 
 const manifestOf = (folder) => JSON.parse(fs.readFileSync(path.join(folder, 'package.json'), 'utf8'));
 
@@ -26,7 +25,7 @@ function componentOf(folder) {
 }
 
 /** A CycloneDX bill of materials. It has no time or serial number, which would differ between builds. */
-export function sbomOf(folders) {
+export function sbomOf(root, folders) {
   const component = componentOf(root);
   const components = [...new Map(folders.map(componentOf).map((entry) => [entry.purl, entry])).values()];
   const dependencies = [{ ref: component.purl, dependsOn: components.map(({ purl }) => purl) }];

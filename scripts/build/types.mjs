@@ -1,17 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { dist, PUBLIC, root } from './layout.mjs';
 
 /** One set of declarations serves both module systems. Only those that the entry points reach are kept. */
-export function writeTypes() {
+export function writeTypes(root, entries) {
+  const dist = path.join(root, 'dist');
+  const nameOf = (source) => source.slice('src/'.length, -'.ts'.length);
   const types = path.join(dist, 'types');
   const tsc = path.join(root, 'node_modules/typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--noEmit', 'false', '--emitDeclarationOnly', '--noCheck', '--outDir', types], {
     cwd: root,
     stdio: 'inherit',
   });
-  const reached = new Set(Object.values(PUBLIC).map((source) => path.join(types, `${source}.d.ts`)));
+  const reached = new Set(Object.values(entries).map((source) => path.join(types, `${nameOf(source)}.d.ts`)));
   for (const file of reached) {
     for (const [, next] of fs.readFileSync(file, 'utf8').matchAll(/["'](\.[^"']+)\.js["']/g)) {
       reached.add(path.join(path.dirname(file), `${next}.d.ts`));
@@ -21,8 +22,8 @@ export function writeTypes() {
     if (entry.endsWith('.d.ts') && !reached.has(path.join(types, entry))) fs.rmSync(path.join(types, entry));
   }
   fs.writeFileSync(path.join(types, 'package.json'), '{ "type": "commonjs" }\n');
-  for (const [name, source] of Object.entries(PUBLIC)) {
-    const forward = `export * from './types/${source}.js';\n`;
+  for (const [name, source] of Object.entries(entries)) {
+    const forward = `export * from './types/${nameOf(source)}.js';\n`;
     for (const extension of ['.d.ts', '.d.cts']) fs.writeFileSync(path.join(dist, name + extension), forward);
   }
 }

@@ -1,6 +1,6 @@
 // `npm run smoke [-- PART…]`: the packed package where the tests do not reach.
 // It installs from the npm registry and from conda-forge.
-import { installPacked, removeProject } from '../packed.mjs';
+import { installPacked, removeProject } from '../../test/support/packed.mjs';
 import { installers } from './installers.mjs';
 import { proxy } from './proxy.mjs';
 import { queries } from './queries.mjs';

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
-import { root } from '../packed.mjs';
+import { root } from '../../test/support/packed.mjs';
 import { inSandbox, install, tarballIn, until } from './support.mjs';
 
 async function besideCommander(box, server) {

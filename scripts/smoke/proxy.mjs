@@ -5,9 +5,9 @@ import fs from 'node:fs';
 import https from 'node:https';
 import net from 'node:net';
 import path from 'node:path';
-import { root } from '../packed.mjs';
-import { startReceiver } from '../receiver.mjs';
-import { startServe } from '../serving.mjs';
+import { root } from '../../test/support/packed.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
+import { startServe } from '../../test/support/serving.mjs';
 import { inSandbox, installProgram, until } from './support.mjs';
 
 const RECIPE = path.join(root, 'examples/receiver');

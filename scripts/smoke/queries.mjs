@@ -5,8 +5,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { population } from '../population.mjs';
-import { datedLater, rowOfLogs } from '../wire.mjs';
+import { population } from '../../test/support/population.mjs';
+import { datedLater, rowOfLogs } from '../../test/support/wire.mjs';
 import { install } from './support.mjs';
 
 /** The columns that the queries read. The server's zone is not UTC, so a query that forgets to say so is wrong. */

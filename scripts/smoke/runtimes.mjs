@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { BUN } from '../bundlers.mjs';
-import { root } from '../packed.mjs';
+import { BUN } from '../../test/support/bundlers.mjs';
+import { root } from '../../test/support/packed.mjs';
 import { inSandbox, install, installNode, tarballIn, until } from './support.mjs';
 
 /** Deno would look for a newer version of itself, and Bun would report a crash. */

@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { npm } from '../packed.mjs';
-import { startReceiver } from '../receiver.mjs';
-import { createSandbox } from '../sandbox.mjs';
+import { createSandbox } from '../../test/support/box.mjs';
+import { npm } from '../../test/support/packed.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
 
 /** Installs `specs` with npm in a new folder of `project`, and gives that. */
 export function install(project, ...specs) {

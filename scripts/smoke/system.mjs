@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSandbox } from '../sandbox.mjs';
+import { createSandbox } from '../../test/support/box.mjs';
 import { inSandbox, until } from './support.mjs';
 
 const CAPTURE = `console.log(telemetry.capture('built', { n: Number(args[0] ?? 0) }).outcome);`;
@@ -10,7 +10,7 @@ const EXITING = `${CAPTURE} process.exit(0);`;
 
 /** Bundles a host that exits at once, and that takes its destination from the sandbox that runs it. */
 export async function bundleHost(project) {
-  const { bundle } = await import('../bundlers.mjs');
+  const { bundle } = await import('../../test/support/bundlers.mjs');
   const host = createSandbox(project, 'URL').host(EXITING);
   fs.writeFileSync(host, fs.readFileSync(host, 'utf8').replace(`'URL'`, 'process.env.POSTHOG_HOST'));
   return bundle('esbuild, ESM, minified', host);

@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { installPacked, removeProject } from '../packed.mjs';
+import { installPacked, removeProject } from '../../test/support/packed.mjs';
 import { installNode, runChecks } from './support.mjs';
 import { bundleHost, system } from './system.mjs';
 

@@ -1,7 +1,7 @@
 // Anonymous mode. Hosts are killed at random while they count, and then while the clock jumps from day to day.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startReceiver } from '../receiver.mjs';
-import { createCrowd, createHome, pick } from './crowd.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
+import { createCrowd, createHome, pick } from './tools.mjs';
 
 const HOSTS = 50;
 const COUNTS = 50_000;

@@ -1,7 +1,7 @@
 // The history test at length, on two cores.
 import fs from 'node:fs';
 import path from 'node:path';
-import { buildHistoryTest } from '../history/index.mjs';
+import { buildHistoryTest } from '../../test/history/index.mjs';
 
 const HISTORIES = 100_000;
 const PARTS = 2;

@@ -1,15 +1,16 @@
 // `npm run soak [-- PART…]`: the promises under load and random faults, on loopback. Exits with 1 if one is broken.
-import { installPacked, removeProject } from '../packed.mjs';
-import { sendersUnder } from '../senders.mjs';
+import { installPacked, removeProject } from '../../test/support/packed.mjs';
+import { sendersUnder } from '../../test/support/senders.mjs';
 import { counting } from './counting.mjs';
 import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
 import { receiving } from './receiving.mjs';
+import { simulations } from './simulations.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
 
-const PARTS = { keeping, withdrawing, counting, receiving, histories };
+const PARTS = { keeping, withdrawing, counting, receiving, histories, simulations };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -1,7 +1,7 @@
 // Hosts and senders are killed at random while the server fails, stalls and drops replies.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startReceiver } from '../receiver.mjs';
-import { createCrowd, createHome, pick, serialsIn } from './crowd.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
+import { createCrowd, createHome, pick, serialsIn } from './tools.mjs';
 
 const HOSTS = 50;
 const EVENTS = 100_000;

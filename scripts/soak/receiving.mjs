@@ -4,9 +4,9 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createSandbox, isRoot } from '../sandbox.mjs';
-import { addressOf, DAY_MS, eventOf, post, startServe } from '../serving.mjs';
-import { createCrowd, createHome, EVENTS, pick } from './crowd.mjs';
+import { createSandbox, isRoot } from '../../test/support/box.mjs';
+import { addressOf, DAY_MS, eventOf, post, startServe } from '../../test/support/serving.mjs';
+import { createCrowd, createHome, EVENTS, pick } from './tools.mjs';
 
 const SECONDS = 180;
 const RETENTION_DAYS = 10;

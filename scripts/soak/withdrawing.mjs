@@ -1,7 +1,7 @@
 // `off` comes at a random moment while hosts capture and send, and `on` follows while they still run.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startReceiver } from '../receiver.mjs';
-import { createCrowd, createHome, serialsIn } from './crowd.mjs';
+import { startReceiver } from '../../test/support/receiver.mjs';
+import { createCrowd, createHome, serialsIn } from './tools.mjs';
 
 const ROUNDS = 30;
 const HOSTS = 8;

@@ -1,12 +1,12 @@
 // The end of a period: its counts become a summary.
 import type { Terms } from '../consent/terms.js';
-import { PLACEHOLDER_ID, type TelemetryEvent } from '../events/spec.js';
+import { PLACEHOLDER_ID, type TelemetryEvent } from '../declaration/spec.js';
+import { capturesIn, type SummaryCell } from '../declaration/summary/cells.js';
 import type { RandomSource } from '../platform/random.js';
 import type { EventScanner } from '../scan/event.js';
 import type { Store } from '../store/folder.js';
 import { tally } from '../store/ledger.js';
-import { type Cell, capturesIn } from './cells.js';
-import { DAMAGED_FILE, fold, type Totals, writeTotals } from './counts.js';
+import { DAMAGED_FILE, foldLines, type Totals, writeTotals } from './counts.js';
 import { flipAtRandom, roundAtRandom } from './noise.js';
 import { openPeriod } from './periods.js';
 import { areClean } from './scan.js';
@@ -25,7 +25,7 @@ export interface Closing extends RandomSource {
   readonly now: number;
 }
 
-function blurWith({ recipe: { epsilon }, scan, secureRandom }: Closing): (count: number, cell: Cell) => number {
+function blurWith({ recipe: { epsilon }, scan, secureRandom }: Closing): (count: number, cell: SummaryCell) => number {
   return (count, cell) => {
     if (epsilon === undefined) return roundAtRandom(count, secureRandom);
     if (!flipAtRandom(count, epsilon, secureRandom)) return 0;
@@ -38,7 +38,7 @@ function blurWith({ recipe: { epsilon }, scan, secureRandom }: Closing): (count:
 /** Stores and gives the totals of the next period, with a `pending` summary if this one had any counts. */
 export function closePeriod(closing: Closing, before: Totals): Totals {
   const { recipe, store } = closing;
-  const totals = fold(store, before, closing.queueKey);
+  const totals = foldLines(store, before, closing.queueKey);
   let next: Totals = { ...totals, since: closing.now, every: recipe.every, counts: {}, versions: {} };
   if (Object.keys(totals.counts).length === 0) {
     writeTotals(store, next);

@@ -1,14 +1,16 @@
 // Anonymous mode: events add to counts on disk, and each period that had any becomes one summary.
+
 import type { Gate } from '../consent/gate.js';
 import type { Terms } from '../consent/terms.js';
-import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
+import { cellsOf } from '../declaration/summary/cells.js';
 import { attempt } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
 import type { RandomSource } from '../platform/random.js';
 import type { EventScanner } from '../scan/event.js';
 import type { Store } from '../store/folder.js';
 import type { Identities } from '../store/identity.js';
-import { cellsOf } from './cells.js';
+import { closePeriod, exactSummary } from './closing.js';
 import {
   createCountWriter,
   emptyTotals,
@@ -44,9 +46,6 @@ export interface CountingParts {
   /** Takes a summary the rest of an event's way. False if it must be offered again. */
   queueSummary(summary: TelemetryEvent): boolean;
 }
-
-/** Loaded late: one run in a period makes a summary. */
-const loadClosing = () => require('./closing.js') as typeof import('./closing.js');
 
 /** Creates the counts. */
 export function createCounting(
@@ -90,7 +89,7 @@ export function createCounting(
     const totals = followClock(stored ?? firstTotals(), every, now());
     if (isDue(totals)) {
       const closing = { recipe, store, scan, permit, queueKey, now: now(), uuid, secureRandom };
-      return queuePending(loadClosing().closePeriod(closing, totals));
+      return queuePending(closePeriod(closing, totals));
     }
     if (totals !== stored) writeTotals(store, totals);
     return totals;
@@ -126,7 +125,7 @@ export function createCounting(
     soFar(permit, queueKey) {
       const stored = attempt(() => readTotals(store)) ?? firstTotals();
       const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, stored, queueKey));
-      return loadClosing().exactSummary(recipe, folded?.totals ?? { ...stored, counts: {} }, permit);
+      return exactSummary(recipe, folded?.totals ?? { ...stored, counts: {} }, permit);
     },
   };
 }

@@ -1,6 +1,7 @@
 // The counts on disk, format version 1. Hosts append to a log without a lock. From time to time one of them, under
 // the lock, folds the log into the totals.
-import type { TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
+import { type Counts, capturesIn, keyOf, type SummaryCell } from '../declaration/summary/cells.js';
 import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
@@ -9,7 +10,6 @@ import { DATA, type Store } from '../store/folder.js';
 import { LOCAL_IDENTITY, readIdentity } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
 import { readLines } from '../store/line.js';
-import { type Cell, type Counts, capturesIn, keyOf } from './cells.js';
 import type { Calendar } from './periods.js';
 
 const TOTALS_FILE = `${DATA}/counts.json`;
@@ -93,7 +93,7 @@ export function totalsSoFar(files: Files, totals: Totals, queueKey: string): Fol
 }
 
 /** Moves the log into the stored totals, and gives them. The caller holds the state lock. */
-export function fold(store: Store, before: Totals, queueKey: string): Totals {
+export function foldLines(store: Store, before: Totals, queueKey: string): Totals {
   let current = before;
   function foldOne(): void {
     const { totals, damaged } = addLines(current, readLines(store, FOLDING_FILE), queueKey);
@@ -135,7 +135,10 @@ export function deleteCounts(store: Store, now: number): number {
 }
 
 /** A function that adds 1 to each of some cells. Once it returns, a kill cannot lose that. Throws if unstored. */
-export function createCountWriter(store: Store, app: string): (cells: readonly Cell[], queueKey: string) => void {
+export function createCountWriter(
+  store: Store,
+  app: string,
+): (cells: readonly SummaryCell[], queueKey: string) => void {
   const writer = nameToken();
   let n = 0;
   return (cells, queueKey) => {
@@ -146,7 +149,7 @@ export function createCountWriter(store: Store, app: string): (cells: readonly C
       if ((store.stat(LOG_FILE)?.size ?? 0) < LOG_BYTES) return;
       const totals = readTotals(store);
       // The key may have been replaced since, and the newer lines are not damaged.
-      if (totals && (readIdentity(store) ?? LOCAL_IDENTITY).queueKey === queueKey) fold(store, totals, queueKey);
+      if (totals && (readIdentity(store) ?? LOCAL_IDENTITY).queueKey === queueKey) foldLines(store, totals, queueKey);
     }
     // If another host holds the lock it is probably folding, and is waited for only if the log outruns it.
     attempt(() => store.locked(foldIfStillFull, size < 8 * LOG_BYTES ? 1 : 200));

@@ -1,5 +1,5 @@
 // How counts are blurred before they leave. Pure: the randomness is handed in.
-import { MAX_COUNT } from './layout.js';
+import { MAX_COUNT } from '../declaration/summary/layout.js';
 
 /** Rounds to one of the two neighbouring powers of two, with chances that leave the expected value as it is. */
 export function roundAtRandom(count: number, random: () => number): number {

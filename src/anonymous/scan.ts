@@ -1,5 +1,7 @@
 // How a summary is scanned. It holds declared names and numbers, and nothing else.
-import type { TelemetryEvent } from '../events/spec.js';
+
+import type { TelemetryEvent } from '../declaration/spec.js';
+import { splitsOf } from '../declaration/summary/keys.js';
 import { isObject, type Json } from '../platform/json.js';
 import type { EventScanner, FieldRules } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
@@ -23,8 +25,7 @@ function flatten(value: Json): Json[] {
  */
 export function scanSummary(scan: EventScanner, summary: TelemetryEvent): Violation | undefined {
   function namesIn(key: string): string[] {
-    const halves = [...key.matchAll(/:/g)].map(({ index }) => [key.slice(0, index), key.slice(index + 1)]);
-    return halves.find((names) => areClean(scan, names)) ?? [key];
+    return splitsOf(key).find((names) => areClean(scan, names)) ?? [key];
   }
   const given = summary.properties.counts ?? null;
   const counts = isObject(given)

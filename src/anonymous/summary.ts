@@ -1,18 +1,15 @@
 // How counts become a summary. Pure: the randomness is handed in.
+
 import type { Terms } from '../consent/terms.js';
-import { type Catalog, SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { type Catalog, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import { type Counts, cellsIn, keyOf, type SummaryCell } from '../declaration/summary/cells.js';
+import { ageAt, minorOf } from '../declaration/summary/context.js';
+import { countsKey } from '../declaration/summary/keys.js';
+import { type Layout, layoutOf } from '../declaration/summary/layout.js';
 import { asCount, type JsonObject, own } from '../platform/json.js';
 import { DAY_MS, toMinute } from '../platform/time.js';
-import { type Cell, type Counts, cellsIn, keyOf } from './cells.js';
 import type { Totals } from './counts.js';
-import { countsKey, type Layout, layoutOf } from './layout.js';
 import { type Every, lengthOf, openPeriod, periodAt } from './periods.js';
-
-/** Each age holds until this many days after the first period began. */
-const AGES = { first_week: 7, first_month: 31, half_year: 183 };
-
-/** Every value of `install_age`. */
-export const AGE_NAMES: readonly string[] = [...Object.keys(AGES), 'older'];
 
 /** What a host makes its summaries by. */
 export interface Recipe {
@@ -52,9 +49,9 @@ export function regroup(layouts: ReadonlyMap<string, Layout>, counts: Counts): C
 export function countsOf(
   layouts: ReadonlyMap<string, Layout>,
   counts: Counts,
-  blur: (count: number, cell: Cell) => number,
+  blur: (count: number, cell: SummaryCell) => number,
 ): JsonObject {
-  const read = (cell: Cell): number => blur(asCount(counts[keyOf(cell)]), cell);
+  const read = (cell: SummaryCell): number => blur(asCount(counts[keyOf(cell)]), cell);
   const entries: [string, JsonObject][] = [];
   for (const [event, { splits, labels }] of layouts) {
     for (const split of splits) {
@@ -70,9 +67,6 @@ export function countsOf(
   }
   return Object.fromEntries(entries);
 }
-
-/** A version as a summary without `patch` has it. */
-export const minorOf = (version: string): string => /^v?(\d+(\.\d+)?)/.exec(version)?.[1] ?? 'other';
 
 /** The version that made most of the counts. The one that runs stands in if none is known. */
 function mainVersion({ versions = {} }: Totals, running: string, isWhole: boolean): string {
@@ -99,7 +93,7 @@ export function summaryOf(
   const days = (start - periodAt(totals.firstUse, period)[0]) / DAY_MS;
   const properties: JsonObject = {
     period,
-    install_age: Object.entries(AGES).find(([, limit]) => days < limit)?.[0] ?? 'older',
+    install_age: ageAt(days),
     first_in_month: !totals.summarised.some(([from]) => monthOf(from) === monthOf(start)),
     app_version: mainVersion(totals, recipe.version, context.includes('patch')),
     os: process.platform,

@@ -1,4 +1,5 @@
-import { isFlag, type Names, placesOfOperand } from './words.js';
+import { isFlag } from '../declaration/flags.js';
+import { type Names, placesOfOperand } from './words.js';
 
 /** Every way to type a command, with its declared name. */
 export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string, string> {

@@ -1,5 +1,6 @@
+import { withoutDashes } from '../declaration/flags.js';
 import { own } from '../platform/json.js';
-import { type Names, typedFlags, withoutDashes } from './words.js';
+import { type Names, typedFlags } from './words.js';
 
 /** The declared name of a flag that was typed as `typed`, if it has one. */
 export function flagNamed(typed: string, { flags = [], aliases }: Names): string | undefined {

@@ -1,4 +1,5 @@
 // A command line, read without knowing the host's parser.
+import { isFlag, withoutDashes } from '../declaration/flags.js';
 
 /** What the host has declared of its command line. */
 export interface Names {
@@ -7,10 +8,6 @@ export interface Names {
   readonly flags?: readonly string[];
   readonly aliases?: Readonly<Record<string, string>>;
 }
-
-export const isFlag = (word: string): boolean => word.startsWith('-') && word !== '-';
-
-export const withoutDashes = (flag: string): string => flag.replace(/^-+/, '');
 
 /** The arguments that a parser reads: those before `--`. */
 export function wordsOf(argv: readonly unknown[]): string[] {

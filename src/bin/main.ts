@@ -1,10 +1,12 @@
-// The `askfirst` program, for maintainers.
+#!/usr/bin/env node
 import manifest from '../../package.json' with { type: 'json' };
 import { docs } from '../maintainer/docs.js';
 import { scan } from '../maintainer/scan.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
+// The `askfirst` program, for maintainers.
+import { isSupportedRuntime, SUPPORTED_NODES } from '../platform/node.js';
 import { erase } from '../receiver/erase.js';
 import { listen } from '../receiver/listen.js';
 import { serve } from '../receiver/serve.js';
@@ -24,6 +26,9 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   if (name === '--version') return print(process.stdout, manifest.version).then(() => 0);
   if (isHelp(name) || name === 'help') return print(process.stdout, OVERVIEW).then(() => 0);
   if (!tool) return print(process.stderr, OVERVIEW).then(() => 2);
+  if (!isSupportedRuntime) {
+    return print(process.stderr, `askfirst needs ${SUPPORTED_NODES}, and this is ${process.version}.`).then(() => 1);
+  }
   const usage = `Usage: askfirst ${name} ${tool.usage}`;
   if (args.some(isHelp)) return print(process.stdout, paragraphs(usage, tool.help)).then(() => 0);
   try {

@@ -1,7 +1,7 @@
 // The answers in a stored yes, as they count for the host that runs. Pure.
 import { own } from '../platform/json.js';
+import { readLegacy, wasNarrowedSince } from './legacy.js';
 import type { ConsentRecord } from './record.js';
-import { readReleased, wasNarrowedSince } from './released.js';
 import { type Answers, addScreen, type Terms } from './terms.js';
 
 /** A yes to single events as one to the summaries of `declared`, which tell less. */
@@ -16,7 +16,7 @@ function asSummaries(yes: Terms, declared: Terms): Terms {
 /** The answers in `record`, which is a yes, in whichever form it was stored. */
 export function storedAnswers(record: ConsentRecord, declared: Terms): Answers {
   const { answers } = record;
-  return answers && !wasNarrowedSince(record, answers) ? answers : readReleased(record, declared);
+  return answers && !wasNarrowedSince(record, answers) ? answers : readLegacy(record, declared);
 }
 
 /**

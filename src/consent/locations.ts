@@ -1,5 +1,5 @@
-import path from 'node:path';
 import { attempt } from '../platform/attempt.js';
+import { path } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 
 function absolute(folder: string | undefined): string | undefined {

@@ -1,6 +1,6 @@
 // The consent rules, as pure functions. Nothing here reads a file, a variable or a clock.
 
-/** Why the state folder must not be touched at all. */
+/** Why this run must neither collect nor store a decision unasked. */
 export type Barred = 'no_permission' | 'test_runner';
 
 /** What turns telemetry off whatever the user decided, strongest first. */

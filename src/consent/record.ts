@@ -1,8 +1,8 @@
 import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
+import { isLegacyYes, type LegacyYes } from './legacy.js';
 import type { ConsentState } from './machine.js';
-import { isReleasedYes, type ReleasedYes } from './released.js';
 import { type Answers, areAnswers } from './terms.js';
 
 export const RECORD_FILE: string = 'consent.json';
@@ -11,7 +11,7 @@ export const RECORD_FILE: string = 'consent.json';
 export type DecidedBy = 'prompt' | 'command' | 'skip';
 
 /** The stored decision, format version 1. */
-export interface ConsentRecord extends ConsentState, ReleasedYes {
+export interface ConsentRecord extends ConsentState, LegacyYes {
   readonly version: 1;
   readonly at?: string;
   readonly by?: DecidedBy;
@@ -34,7 +34,7 @@ function isValid(value: Record<string, unknown>): boolean {
   if (value.feedback !== undefined && !Array.isArray(value.feedback)) return false;
   if (value.enabled === false) return true;
   if (value.enabled !== true || !value.decided || value.local || typeof value.destination !== 'string') return false;
-  return value.answers === undefined ? isReleasedYes(value) : areAnswers(value.answers);
+  return value.answers === undefined ? isLegacyYes(value) : areAnswers(value.answers);
 }
 
 function parseRecord(text: string): ConsentRecord {

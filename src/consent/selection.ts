@@ -1,6 +1,6 @@
 // The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id`, `trace`, and
 // for a summary's context the likes of `usage_summary.arch`. Pure.
-import { SUMMARY } from '../events/spec.js';
+import { SUMMARY } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import { hasField } from './coverage.js';
 import { contextBeyond, contextWhere, type EventTerms, type Terms } from './terms.js';

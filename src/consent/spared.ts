@@ -1,12 +1,13 @@
-import type { Allowed } from '../events/kinds/text.js';
+import { findKind } from '../declaration/kinds/index.js';
+import type { Allowed } from '../declaration/kinds/kind.js';
 import type { Terms } from './terms.js';
 
 /** Each `event.field` of free text in `terms`, with the scanner's rules that it is spared. */
 export function freeTextIn(terms: Pick<Terms, 'events'>): [name: string, allowed: Allowed][] {
   return Object.entries(terms.events).flatMap(([event, { fields }]) =>
     Object.entries(fields).flatMap(([field, limits]): [string, Allowed][] => {
-      const { kind, allow = [] } = (limits.item ?? limits) as { kind: string; allow?: Allowed };
-      return kind === 'text' ? [[`${event}.${field}`, allow]] : [];
+      const freeText = findKind(limits)?.freeText?.(limits);
+      return freeText ? [[`${event}.${field}`, freeText.allow]] : [];
     }),
   );
 }

@@ -1,4 +1,5 @@
-import fs from 'node:fs';
+import { fs } from '../platform/node.js';
+import { mayAccess } from '../platform/permissions.js';
 import { elapsed } from '../platform/time.js';
 import { type Env, isNotYes, isSet } from '../platform/variables.js';
 import type { Switches } from './machine.js';
@@ -28,16 +29,19 @@ export function createSwitchReader(
   fixed: Pick<Switches, 'noDestination' | 'barred' | 'ciAllowed'>,
   sources: SwitchSources,
 ): (fresh?: boolean) => Switches {
-  let look: { at: number; cwd: string | undefined; ci: boolean; markerFile: string | undefined } | undefined;
+  let look: { at: number; cwd?: string; ci: boolean; markerFile?: string; isBlind: boolean } | undefined;
   return (fresh) => {
     const cwd = sources.cwd();
     if (fresh || !look || look.cwd !== cwd || elapsed() - look.at > REUSE_MS) {
-      const markerFile = sources.markerFiles().find((file) => fs.existsSync(file));
-      look = { at: elapsed(), cwd, ci: sources.isCi(), markerFile };
+      const places = sources.markerFiles();
+      // A marker that may not be looked for may be there.
+      const isBlind = !places.every((file) => mayAccess('read', file));
+      const markerFile = isBlind ? undefined : places.find((file) => fs.existsSync(file));
+      look = { at: elapsed(), cwd, ci: sources.isCi(), markerFile, isBlind };
     }
     return {
       noDestination: fixed.noDestination,
-      barred: fixed.barred,
+      barred: fixed.barred ?? (look.isBlind ? 'no_permission' : undefined),
       doNotTrack: isSet(sources.env.DO_NOT_TRACK),
       ci: look.ci,
       ciAllowed: fixed.ciAllowed,

@@ -1,6 +1,8 @@
 // What a yes is given to, and when one screen allows what another asks for. Pure.
-import type { SummaryContext } from '../events/declaration.js';
-import { isWithin, type Limits } from '../events/limits.js';
+
+import type { Limits } from '../declaration/kinds/kind.js';
+import { isWithin } from '../declaration/limits.js';
+import type { SummaryContext } from '../declaration/options.js';
 import { isObject, own } from '../platform/json.js';
 
 /** How coarse summaries are. */

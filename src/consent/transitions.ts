@@ -1,7 +1,7 @@
 // How each decision changes the record, as pure functions. `undefined` leaves the record as it is.
 import { currentAnswers, storedAnswers } from './answers.js';
+import { keepsLegacyYes, writeLegacy } from './legacy.js';
 import type { ConsentRecord, DecidedBy } from './record.js';
-import { keepsReleasedYes, writeReleased } from './released.js';
 import { leaveOut, namesIn } from './selection.js';
 import { type Answers, addScreen, covers, type Terms } from './terms.js';
 
@@ -38,7 +38,7 @@ function isYesTo(record: ConsentRecord, destination: string): boolean {
 function withAnswers(before: ConsentRecord, declared: Terms, answers: Answers, answered?: Terms): Transition {
   const stillStands = (earlier: Terms): boolean => answers.yeses.some((yes) => covers(yes, earlier));
   return {
-    record: { ...before, answers, ...writeReleased(answers.yeses, answered) },
+    record: { ...before, answers, ...writeLegacy(answers.yeses, answered) },
     data: storedAnswers(before, declared).yeses.every(stillStands) ? 'kept' : 'narrowed',
   };
 }
@@ -69,7 +69,7 @@ export function accept(
   if (!isYesTo(before, destination)) {
     const answers = { yeses: [shown], asked: [], leftOut };
     return {
-      record: { ...decided(before, true, when), destination, answers, ...writeReleased(answers.yeses, declared) },
+      record: { ...decided(before, true, when), destination, answers, ...writeLegacy(answers.yeses, declared) },
       data: dataAtFirstYes(before, shown, isWhole, collected),
     };
   }
@@ -80,7 +80,7 @@ export function accept(
   const yeses = isWhole ? addScreen(earlier.yeses, shown) : [shown];
   const answers = { yeses, asked: [], leftOut: [...unknown, ...leftOut] };
   const next = withAnswers({ ...before, ...when }, declared, answers, declared);
-  return isWhole || keepsReleasedYes(before, next.record, declared) ? next : { ...next, data: 'narrowed' };
+  return isWhole || keepsLegacyYes(before, next.record, declared) ? next : { ...next, data: 'narrowed' };
 }
 
 /** The answer to a question about changes: a yes to `offer`, or a no if there is none. The earlier yes must still stand. */

@@ -1,4 +1,4 @@
-import { check } from '../events/check.js';
+import { check } from '../declaration/check.js';
 import { attempt } from '../platform/attempt.js';
 
 /** True for the host names of this machine, as `URL` spells them. */

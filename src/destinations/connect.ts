@@ -1,13 +1,17 @@
-import dns from 'node:dns';
-import { once } from 'node:events';
-import http from 'node:http';
-import net from 'node:net';
-import tls from 'node:tls';
-import { promisify } from 'node:util';
+import type { LookupAddress } from 'node:dns';
+import type { IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import { codeOf, failure } from '../platform/attempt.js';
 import { unlessAborted } from '../platform/signals.js';
 import { isLoopback } from './address.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
+
+const dns = process.getBuiltinModule('node:dns');
+const { once } = process.getBuiltinModule('node:events');
+const http = process.getBuiltinModule('node:http');
+const net = process.getBuiltinModule('node:net');
+const tls = process.getBuiltinModule('node:tls');
+const { promisify } = process.getBuiltinModule('node:util');
 
 /** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
 export const USER_AGENT: string = 'askfirst';
@@ -21,7 +25,7 @@ export interface Dialling {
   /** This is the host's process, which must be able to exit at any moment. */
   readonly inHost: boolean;
   /** Told of each socket, so that the caller can destroy it. */
-  onSocket(socket: net.Socket): void;
+  onSocket(socket: Socket): void;
 }
 
 /**
@@ -42,7 +46,7 @@ async function awaitNameServer(host: string, signal: AbortSignal): Promise<void>
   }
 }
 
-async function ready(socket: net.Socket, event: string, dialling: Dialling): Promise<net.Socket> {
+async function ready(socket: Socket, event: string, dialling: Dialling): Promise<Socket> {
   // Whoever waits for the request holds the process open, for as long as it may; the socket never does.
   socket.unref();
   // An error between two steps would otherwise be thrown at the host. The next step meets the closed socket.
@@ -52,7 +56,7 @@ async function ready(socket: net.Socket, event: string, dialling: Dialling): Pro
   return socket;
 }
 
-function secure(socket: net.Socket, url: URL, dialling: Dialling): Promise<net.Socket> {
+function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
   const servername = net.isIP(host) ? undefined : host;
   return ready(tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
@@ -64,19 +68,18 @@ async function addressesOf(host: string): Promise<string[]> {
   // As Node does: no address of a family that this machine lacks. On Windows that would hide `localhost` when offline.
   const hints = process.platform === 'win32' ? 0 : dns.ADDRCONFIG;
   const found = await promisify(dns.lookup)(host, { all: true, hints });
-  const turnOf = (entry: dns.LookupAddress): number =>
-    found.filter(({ family }) => family === entry.family).indexOf(entry);
+  const turnOf = (entry: LookupAddress): number => found.filter(({ family }) => family === entry.family).indexOf(entry);
   return found.toSorted((a, b) => turnOf(a) - turnOf(b)).map(({ address }) => address);
 }
 
 /** Connects to whichever address answers first. Node itself would give up on a slow one as soon as it tries the next. */
-function connectToAny(addresses: readonly string[], port: number, dialling: Dialling): Promise<net.Socket> {
+function connectToAny(addresses: readonly string[], port: number, dialling: Dialling): Promise<Socket> {
   dialling.signal.throwIfAborted();
   const untried = [...addresses];
-  const trying = new Set<net.Socket>();
+  const trying = new Set<Socket>();
   let headStart: NodeJS.Timeout | undefined;
   return new Promise((resolve, reject) => {
-    function onConnected(socket: net.Socket): void {
+    function onConnected(socket: Socket): void {
       untried.length = 0;
       for (const other of trying) if (other !== socket) other.destroy();
       resolve(socket);
@@ -98,7 +101,7 @@ function connectToAny(addresses: readonly string[], port: number, dialling: Dial
   });
 }
 
-async function dial(url: URL, dialling: Dialling): Promise<net.Socket> {
+async function dial(url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
   if (dialling.inHost && !net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
   dialling.signal.throwIfAborted();
@@ -108,14 +111,14 @@ async function dial(url: URL, dialling: Dialling): Promise<net.Socket> {
 }
 
 /** A socket on which a request for `url` can be written: direct, to the proxy, or through its tunnel. */
-export async function connect(url: URL, proxy: URL | undefined, dialling: Dialling): Promise<net.Socket> {
+export async function connect(url: URL, proxy: URL | undefined, dialling: Dialling): Promise<Socket> {
   const socket = await dial(proxy ?? url, dialling);
   if (!proxy || url.protocol !== 'https:') return socket;
   const path = `${url.hostname}:${portOf(url)}`;
   const headers = { host: path, 'user-agent': USER_AGENT, ...proxyHeaders(proxy) };
   const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
   request.on('error', () => {}).end();
-  const [response] = (await once(request, 'connect', { signal: dialling.signal })) as [http.IncomingMessage];
+  const [response] = (await once(request, 'connect', { signal: dialling.signal })) as [IncomingMessage];
   if (response.statusCode !== 200) throw failure(`PROXY_${response.statusCode}`);
   return secure(socket, url, dialling);
 }

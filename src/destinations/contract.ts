@@ -1,5 +1,5 @@
 // What every destination is given, and gives back.
-import type { TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import type { JsonObject } from '../platform/json.js';
 
 /** What all destinations have once they are checked. The built-in ones are data, which a sender can be given. */

@@ -1,5 +1,5 @@
-import { check } from '../events/check.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { check } from '../declaration/check.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { failure } from '../platform/attempt.js';
 import type { Checked, Protocol } from './contract.js';
 

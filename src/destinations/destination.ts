@@ -1,6 +1,6 @@
 // The list of destinations. All that is special to one is in its own file.
-import { check } from '../events/check.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { check } from '../declaration/check.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { isObject, type JsonObject } from '../platform/json.js';
 import type { Protocol } from './contract.js';
 import { type CheckedCustom, type CustomDestination, checkCustom, customProtocol } from './custom.js';

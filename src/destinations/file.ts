@@ -1,8 +1,7 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { checkKeys } from '../events/check.js';
+import { checkKeys } from '../declaration/check.js';
 import { attempt } from '../platform/attempt.js';
 import { makeFolders } from '../platform/disk.js';
+import { fs, path } from '../platform/node.js';
 import { isPermitted } from '../platform/permissions.js';
 import { optionalText } from './address.js';
 import type { Checked, Protocol } from './contract.js';

@@ -1,10 +1,12 @@
-import http from 'node:http';
+import type { RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { failure } from '../platform/attempt.js';
 import { linkedTo } from '../platform/signals.js';
 import { connect, USER_AGENT } from './connect.js';
 import type { Reply, Request } from './contract.js';
 import { proxyFor, proxyHeaders } from './proxy.js';
+
+const http = process.getBuiltinModule('node:http');
 
 const MAX_REPLY_BYTES = 64 * 1024;
 
@@ -20,7 +22,7 @@ export interface Bounds {
   mayStart(): boolean;
 }
 
-function exchange(socket: Socket, options: http.RequestOptions, body: Uint8Array): Promise<Reply> {
+function exchange(socket: Socket, options: RequestOptions, body: Uint8Array): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const request = http.request({ ...options, method: 'POST', createConnection: () => socket });
     let reply: (() => Reply) | undefined;

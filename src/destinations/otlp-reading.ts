@@ -1,5 +1,5 @@
 // Events out of OTLP log records again: for the history, the receiver and the report.
-import { SUMMARY } from '../events/spec.js';
+import { SUMMARY } from '../declaration/spec.js';
 import { isObject } from '../platform/json.js';
 import { TRUE_TIME } from './otlp.js';
 

@@ -1,5 +1,5 @@
-import { check, checkKeys } from '../events/check.js';
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { check, checkKeys } from '../declaration/check.js';
+import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { asCount, isObject, type Json, type JsonObject, parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';

@@ -1,6 +1,6 @@
 import type { PostHog } from 'posthog-node/edge';
-import { checkKeys } from '../events/check.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { checkKeys } from '../declaration/check.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { failure } from '../platform/attempt.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol, Request } from './contract.js';

@@ -1,8 +1,9 @@
 // The proxy variables, as curl reads them.
-import net from 'node:net';
 import { attempt, failure } from '../platform/attempt.js';
 import type { Env } from '../platform/variables.js';
 import { isLoopback } from './address.js';
+
+const net = process.getBuiltinModule('node:net');
 
 /** The port of a URL, also when it is the default. */
 export function portOf(url: URL): number {

@@ -1,4 +1,4 @@
-import type { TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { codeOf, failure } from '../platform/attempt.js';
 import { linkedTo } from '../platform/signals.js';
 import type { SendResult } from './contract.js';

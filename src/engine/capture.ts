@@ -3,7 +3,8 @@ import type { Counting } from '../anonymous/counting.js';
 import { scanSummary } from '../anonymous/scan.js';
 import type { Permit } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
-import type { Catalog, EventSpec, TelemetryEvent } from '../events/spec.js';
+import type { Catalog, EventSpec, TelemetryEvent } from '../declaration/spec.js';
+import type { Author, Builder } from '../events/builder.js';
 import { attempt, codeOf, disarm } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import type { EventScanner } from '../scan/event.js';
@@ -13,9 +14,8 @@ import type { Identities } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { enqueue } from '../store/queue.js';
-import type { Author, Builder } from './builder.js';
 import type { Effects } from './effects.js';
-import type { CaptureResult, Drop } from './options.js';
+import type { CaptureResult, Drop } from './results.js';
 import { rejected, type Scanned, scanDraft } from './scanning.js';
 
 const QUEUED = Object.freeze({ outcome: 'queued' } as const);
@@ -56,16 +56,15 @@ export function buildAndScan(
   return scanDraft(scan, spec, draft);
 }
 
-/** The way of an event, and the end of that way for two things that were built earlier. */
+/** The three ways into the queue. Each passes the gate first. */
 export interface Captures {
   readonly capture: Capture;
-  /** False if it could not be stored. */
+  /** Scans and queues the summary of a period. False if the gate is shut, so that it must be offered again. */
   queueSummary(summary: TelemetryEvent): boolean;
-  /** For what a killed run had built and scanned under `queueKey`. Throws if it could not be stored. */
+  /** Queues the event that a killed run had built and scanned under `queueKey`. Throws if it could not be stored. */
   queueNoted(event: TelemetryEvent, queueKey: string): void;
 }
 
-/** Creates them. */
 export function createCapture(
   stages: Stages,
   { dryRun, now, random, observe }: Pick<Effects, 'dryRun' | 'now' | 'random' | 'observe'>,

@@ -12,7 +12,7 @@ import { isSet } from '../platform/variables.js';
 import { PROMPT_LOCK, type Store } from '../store/folder.js';
 import { awaitRequests, changeRecord, purge } from './decide.js';
 import type { Effects } from './effects.js';
-import type { ConsentOptions } from './options.js';
+import type { ConsentOptions } from './results.js';
 import type { Settings } from './settings.js';
 import { collectedIn, deleteWaiting } from './waiting.js';
 

@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { toWire } from '../destinations/destination.js';
 import { escapeControls } from '../platform/json.js';
+import { fs } from '../platform/node.js';
 import type { Observation } from './observation.js';
 import type { Settings } from './settings.js';
 

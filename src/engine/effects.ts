@@ -1,20 +1,22 @@
-import timers from 'node:timers';
 import { markerFiles } from '../consent/locations.js';
 import type { Barred, Occasion } from '../consent/machine.js';
 import type { SwitchSources } from '../consent/switches.js';
 import { isCi } from '../environment/ci.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
+import { lookAround } from '../environment/occasion.js';
 import { isOffspringElseMark } from '../environment/offspring.js';
 import { hasContainerFiles, isTerminal, scriptPath } from '../environment/probes.js';
 import { attempt, once } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
 import { barredFiles, type Files } from '../platform/files.js';
+import { timers } from '../platform/node.js';
 import { type ProcessEnd, watchProcessEnd } from '../platform/process-end.js';
 import { type Processes, realProcesses } from '../platform/processes.js';
 import { createRandomSource, type RandomSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
 import type { Machine } from '../scan/machine.js';
 import { createDelivery, type Delivery, type DeliveryPlan } from '../sender/delivery.js';
+import { printObservation } from './debug.js';
 import type { Observation } from './observation.js';
 import type { Place } from './place.js';
 import type { Settings } from './settings.js';
@@ -45,10 +47,6 @@ export interface Effects extends SwitchSources, RandomSource {
   createDelivery(plan: DeliveryPlan): Delivery;
   readonly observe?: (observation: Observation) => void;
 }
-
-// Loaded late: few runs have a question to ask, and only a dry run prints.
-const loadOccasion = () => require('../environment/occasion.js') as typeof import('../environment/occasion.js');
-const loadDebug = () => require('./debug.js') as typeof import('./debug.js');
 
 /** The effects of this process. Making them reads nothing. */
 export function realEffects(settings: Settings, { root, home, barred, dryRun }: Place): Effects {
@@ -90,8 +88,8 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
       return environment;
     },
     script: scriptPath,
-    occasion: () => loadOccasion().lookAround(env, settings.prefix),
+    occasion: () => lookAround(env, settings.prefix),
     createDelivery,
-    observe: dryRun ? (seen) => void attempt(() => loadDebug().printObservation(settings, seen)) : undefined,
+    observe: dryRun ? (seen) => void attempt(() => printObservation(settings, seen)) : undefined,
   };
 }

@@ -1,31 +1,34 @@
 // The one place that joins the parts. The way that an event then takes is in `capture.ts`.
+
 import { type Counting, createCounting } from '../anonymous/counting.js';
 import { currentAnswers } from '../consent/answers.js';
 import { localPermit, type Permit, permitFor } from '../consent/coverage.js';
-import { termsOf } from '../consent/declared.js';
+import { termsOf } from '../consent/declared-terms.js';
 import { createGate, type Gate } from '../consent/gate.js';
 import { openQuestion } from '../consent/question.js';
 import { type ConsentRecord, hasLapsed, stateOf } from '../consent/record.js';
 import { createSwitchReader } from '../consent/switches.js';
 import type { Terms } from '../consent/terms.js';
+import type { AnonymousOptions } from '../declaration/options.js';
+import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
 import { runtimeOf } from '../environment/probes.js';
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
-import type { AnonymousOptions } from '../events/declaration.js';
-import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import { createBuilder } from '../events/builder.js';
 import { attempt, once } from '../platform/attempt.js';
 import { createEventScanner } from '../scan/event.js';
 import type { Delivery } from '../sender/delivery.js';
 import { createStore, type Store } from '../store/folder.js';
 import { createIdentities, type Identities } from '../store/identity.js';
 import { countQueued, hasQueue } from '../store/queue.js';
-import { createBuilder } from './builder.js';
 import { buildAndScan, type Capture, createCapture } from './capture.js';
 import type { Choices } from './choices.js';
+import { createChoices } from './choices.js';
 import { type Effects, realEffects } from './effects.js';
 import type { Inspection } from './inspect.js';
+import { inspect } from './inspect.js';
 import { createKilledRuns, type KilledRuns } from './killed-runs.js';
-import type { ConsentOptions, Drop } from './options.js';
 import type { Place } from './place.js';
+import type { ConsentOptions, Drop } from './results.js';
 import type { Scanned } from './scanning.js';
 import type { Settings } from './settings.js';
 
@@ -67,10 +70,6 @@ export interface Engine {
   provenance(): { install_method: string; launch_source: string };
   inspect(): Inspection;
 }
-
-// Loaded late: most runs decide, show and delete nothing.
-const loadChoices = () => require('./choices.js') as typeof import('./choices.js');
-const loadInspection = () => require('./inspect.js') as typeof import('./inspect.js');
 
 /** Creates the engine. Nothing is read until it is needed. */
 export function createEngine(settings: Settings, effects: Effects, host: Host): Engine {
@@ -118,12 +117,12 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     store,
     origin,
     deliverSoon,
-    onDrop: options.onDrop,
+    onDrop: settings.onDrop,
   };
   const { capture, queueSummary, queueNoted } = createCapture(stages, effects);
   const killedRuns = createKilledRuns(stages, queueNoted, effects);
   const choices = once(() =>
-    loadChoices().createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
+    createChoices(settings, { declared, store, gate }, effects, { onChoice: host.onChoice, onYes }),
   );
 
   function startCounting({ every = 'week', epsilon }: AnonymousOptions): Counting {
@@ -212,7 +211,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
       }
     },
     provenance,
-    inspect: () => loadInspection().inspect(settings, { declared, store, gate, builder, counting }, effects.now),
+    inspect: () => inspect(settings, { declared, store, gate, builder, counting }, effects.now),
   };
 }
 

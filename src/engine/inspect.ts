@@ -1,5 +1,5 @@
 // What users can see. Nothing here writes or sends.
-import path from 'node:path';
+
 import type { Counting } from '../anonymous/counting.js';
 import { damagedTotals, emptyTotals, totalsSoFar } from '../anonymous/counts.js';
 import { type Every, periodAt } from '../anonymous/periods.js';
@@ -11,10 +11,12 @@ import { RECORD_FILE } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
 import { sparedRules } from '../consent/spared.js';
 import type { Terms } from '../consent/terms.js';
+import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { toWire } from '../destinations/destination.js';
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import type { Builder } from '../events/builder.js';
 import { attempt } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
+import { path } from '../platform/node.js';
 import { toMinute } from '../platform/time.js';
 import { DATA, type Store } from '../store/folder.js';
 import { readHistory } from '../store/history.js';
@@ -22,7 +24,6 @@ import { type Identity, LOCAL_IDENTITY, readIdentity } from '../store/identity.j
 import { readLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { type Contents, queueFiles, readEvents } from '../store/queue.js';
-import type { Builder } from './builder.js';
 import { previewedEvents } from './previewed.js';
 import type { Settings } from './settings.js';
 import type { Preview, Problem, Status } from './status.js';

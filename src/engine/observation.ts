@@ -1,5 +1,5 @@
-import type { TelemetryEvent } from '../events/spec.js';
-import type { CaptureResult } from './options.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
+import type { CaptureResult } from './results.js';
 
 /** What became of one event, for the debug output and for tests. */
 export type Observation = CaptureResult & {

@@ -2,8 +2,10 @@ import { isAccountsOwn, type StateFolder, stateFolder } from '../consent/locatio
 import type { Barred } from '../consent/machine.js';
 import { isPlainNo, RECORD_FILE } from '../consent/record.js';
 import { isUnderTest } from '../environment/caller.js';
+import { failure } from '../platform/attempt.js';
+import { isSupportedRuntime, path } from '../platform/node.js';
 import { peek } from '../platform/peek.js';
-import { isPermitted } from '../platform/permissions.js';
+import { isPermitted, mayAccess } from '../platform/permissions.js';
 import { isSet } from '../platform/variables.js';
 import type { Settings } from './settings.js';
 
@@ -14,15 +16,18 @@ export interface Place extends StateFolder {
   readonly dryRun: boolean;
 }
 
-/** Finds the place from the variables as they are now. It touches no file. */
+const NOT_PERMITTED: Place = { root: '(none)', barred: 'no_permission', dryRun: false };
+
+/** Finds the place from the variables as they are now. It touches no file. Throws on a Node that is too old. */
 export function placeOf({ name, prefix, destination }: Settings): Place {
+  if (!isSupportedRuntime) throw failure('OLD_NODE');
   const host = 'url' in destination && destination.live ? destination.origin.replace(/.*\//, '') : undefined;
   const needs = ['env', 'read', 'write', 'sys'] as const;
-  if (!needs.every((need) => isPermitted(need)) || (host && !isPermitted('net', host))) {
-    return { root: '(none)', barred: 'no_permission', dryRun: false };
-  }
+  if (!needs.every((need) => isPermitted(need)) || (host && !isPermitted('net', host))) return NOT_PERMITTED;
   const { env, platform } = process;
   const folder = stateFolder(name, prefix, env, platform);
+  const record = path.join(folder.root, RECORD_FILE);
+  if (!mayAccess('read', record) || !mayAccess('write', record)) return NOT_PERMITTED;
   const barred = isUnderTest(env) && isAccountsOwn(folder.root) ? 'test_runner' : undefined;
   return { ...folder, barred, dryRun: isSet(env[`${prefix}_TELEMETRY_DEBUG`]) };
 }

@@ -1,5 +1,5 @@
-import { possibleEvents } from '../events/catalog.js';
-import { type EventSpec, SUMMARY } from '../events/spec.js';
+import { possibleEvents } from '../declaration/catalog.js';
+import { type EventSpec, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from './settings.js';
 
 /** The events that a preview of `name` is about. Without a name, all that an install with this `id` can have. */

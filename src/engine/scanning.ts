@@ -1,9 +1,9 @@
 // Scans a draft. A leak costs the whole event, or with `onLeak: 'omit'` only its field.
-import type { EventSpec, TelemetryEvent } from '../events/spec.js';
+import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
+import type { Draft } from '../events/builder.js';
 import { type EventScanner, isOmittedOnLeak, rulesFor } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
-import type { Draft } from './builder.js';
-import type { Drop } from './options.js';
+import type { Drop } from './results.js';
 
 /** An event that passed the scanner, and the fields that it lost for that. */
 export interface Scanned {

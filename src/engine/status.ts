@@ -5,8 +5,12 @@ import type { JsonObject } from '../platform/json.js';
 export interface Status {
   /** True if events are being collected and sent. */
   readonly active: boolean;
-  readonly reason: Reason;
-  /** The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`; `secret_key` for such a build. */
+  /** `unavailable` if askfirst's code cannot run, and then the rest is empty, whatever is stored. */
+  readonly reason: Reason | 'unavailable';
+  /**
+   * The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`; `secret_key` for such a build;
+   * an error's code with `unavailable`.
+   */
   readonly cause: string | null;
   readonly decided: boolean;
   readonly enabled: boolean;

@@ -1,7 +1,7 @@
 // All that waits to be sent: the queue, the counts, the counters and the notes of runs. None of it outlives its queue key.
 import { deleteCounts } from '../anonymous/counts.js';
 import type { Collected } from '../consent/transitions.js';
-import { SUMMARY } from '../events/spec.js';
+import { SUMMARY } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { revoke } from '../platform/lock.js';
 import { SENDER_LOCK } from '../sender/job.js';

@@ -1,6 +1,7 @@
+import type { AGENTS } from '../declaration/context.js';
 import { type Env, isSet } from '../platform/variables.js';
 
-const AGENT_VARIABLES = {
+const AGENT_VARIABLES: Record<Exclude<(typeof AGENTS)[number], 'none'>, string[]> = {
   amp: ['AMP_CURRENT_THREAD_ID'],
   augment: ['AUGMENT_AGENT'],
   claude_code: ['CLAUDECODE', 'CLAUDE_CODE', 'CLAUDE_CODE_CHILD_SESSION'],
@@ -13,9 +14,6 @@ const AGENT_VARIABLES = {
   opencode: ['OPENCODE', 'OPENCODE_CLIENT'],
   qwen_code: ['QWEN_CODE'],
 };
-
-/** Every value of `agent` but `other`. */
-export const AGENTS: readonly string[] = ['none', ...Object.keys(AGENT_VARIABLES)];
 
 /** Agents that have no name of their own in events. */
 function isOtherAgent(env: Env): boolean {

@@ -1,8 +1,5 @@
+import { ENV_KINDS, type ENV_MARKERS } from '../declaration/context.js';
 import type { Env } from '../platform/variables.js';
-
-export const ENV_KINDS = ['cloud_ide', 'ci', 'container', 'interactive', 'headless', 'unknown'] as const;
-
-export const ENV_MARKERS = ['has_ci_env', 'has_cloud_ide_env', 'is_container', 'has_tty', 'has_display'] as const;
 
 const CLOUD_IDES = [
   'CODESPACES',

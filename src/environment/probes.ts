@@ -1,7 +1,8 @@
 // The looks at this machine that the pure functions of this folder are fed from. None writes or throws.
-import fs from 'node:fs';
+
 import isDocker from 'is-docker';
 import { attempt } from '../platform/attempt.js';
+import { fs } from '../platform/node.js';
 import { statOf } from '../platform/processes.js';
 import type { ProcessEntry } from './lifetime.js';
 
@@ -21,7 +22,7 @@ export function isTerminal(fd: number): boolean {
 
 /** True if the file system shows a Docker or Podman container. */
 export function hasContainerFiles(): boolean {
-  return process.platform === 'linux' && (isDocker() || fs.existsSync('/run/.containerenv'));
+  return process.platform === 'linux' && (attempt(() => isDocker() || fs.existsSync('/run/.containerenv')) ?? false);
 }
 
 /** A process's parent and command line. Needs `/proc`. */

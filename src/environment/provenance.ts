@@ -1,14 +1,6 @@
+import type { DETECTED_METHODS } from '../declaration/context.js';
 import type { Env } from '../platform/variables.js';
 import { isInstallScript } from './caller.js';
-
-const DETECTED_METHODS = ['npm', 'npx', 'pnpm', 'yarn', 'bun', 'brew', 'unknown'] as const;
-const NAMED_METHODS = ['apt', 'binary', 'docker', 'installer', 'nix', 'scoop', 'script', 'source', 'winget'] as const;
-
-/** The ways of installing that need no declaration. */
-export const INSTALL_METHODS: readonly string[] = [...DETECTED_METHODS, ...NAMED_METHODS];
-
-/** The ways of launching that need no declaration. */
-export const LAUNCH_SOURCES: readonly string[] = ['terminal', 'installer', 'login_item', 'unknown'];
 
 /** How the host was installed, from the real path of its script. The path itself goes no further. */
 export function installMethodOf(script: string, env: Env): (typeof DETECTED_METHODS)[number] {

@@ -1,6 +1,7 @@
 // Looks at where the host's streams lead, for the question of whether to ask. None writes or throws.
-import fs from 'node:fs';
+
 import { attempt } from '../platform/attempt.js';
+import { fs } from '../platform/node.js';
 import { statOf } from '../platform/processes.js';
 
 /** True if another job owns the terminal, so that touching it would stop this one. Needs `/proc`. */

@@ -1,6 +1,8 @@
 // Where in the host an error was thrown. A stack begins with the error's message, which can hold anything, lines that
 // look like frames included. So a stack is read only from the point where the message is known to have ended.
+
 import { attempt } from '../platform/attempt.js';
+import { fs } from '../platform/node.js';
 import { isShared } from './shared-folders.js';
 
 const OTHER = 'other';
@@ -59,7 +61,7 @@ function normalize(location: string): string {
 /** A folder as given and as the file system resolves it: runtimes name a module by its real path. */
 function spellingsOf(folder: string): string[] {
   const onDisk = /^file:/i.test(folder) ? new URL(folder) : folder;
-  const real = attempt(() => process.getBuiltinModule('node:fs').realpathSync(onDisk));
+  const real = attempt(() => fs.realpathSync(onDisk));
   return [folder, real ?? folder].map(normalize);
 }
 
@@ -107,10 +109,10 @@ function ownFrame(frame: string, roots: readonly string[]): string | undefined {
  * `dist/build.js:120`, and each run of others as one `other`. The list is empty for anything that is not an error, and
  * for an error whose stack no longer begins with its message. Never throws.
  */
-export function framesOf(thrown: unknown, root: string | URL, max: number): string[] {
+export function framesOf(thrown: unknown, root: string, max: number): string[] {
   const isError = attempt(() => thrown instanceof Error || Object.prototype.toString.call(thrown) === '[object Error]');
   const lines = (isError && attempt(() => frameLines(thrown))) || [];
-  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(String(root)))) || [];
+  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(root))) || [];
   const frames: string[] = [];
   for (const line of lines) {
     const frame = attempt(() => ownFrame(line, roots)) ?? OTHER;

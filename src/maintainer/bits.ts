@@ -1,24 +1,22 @@
-import { type FieldShape, kindOf } from '../events/field.js';
-import { NODE_CODES } from '../events/node-codes.js';
-import type { EventSpec } from '../events/spec.js';
+import { type FieldShape, kindOf } from '../declaration/kinds/index.js';
+import { NODE_CODES } from '../declaration/node-codes.js';
+import type { EventSpec } from '../declaration/spec.js';
 
 function log2(value: bigint): number {
   const excess = Math.max(0, value.toString(2).length - 53);
   return Math.log2(Number(value >> BigInt(excess))) + excess;
 }
 
-/** The most bits that a field can carry, being left out included. The engine's own values count as context. */
+/** The most bits that a field can carry, being left out included. askfirst's own values, such as `run_id`, have none. */
 export function bitsOfField(field: FieldShape): number {
-  if (field.kind === 'context') return 0;
   const values = kindOf(field).size?.(field, NODE_CODES);
   return values === undefined ? Infinity : log2(values + 1n);
 }
 
 /** The same in anonymous mode, where a value is only one of the labels that are counted. */
 function bitsOfCounted(field: FieldShape): number {
-  const members = kindOf(field).labels?.(field) ?? [];
-  if (field.kind === 'listOf') return bitsOfField({ ...field, item: { kind: 'oneOf', members } });
-  return Math.log2(members.length + 1);
+  const kind = kindOf(field);
+  return log2((kind.countedSize?.(field) ?? BigInt(kind.labels?.(field)?.length ?? 0)) + 1n);
 }
 
 /** Each field of an event with the most bits that it can carry, or add to a summary. */

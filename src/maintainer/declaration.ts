@@ -2,11 +2,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { OFF_FLAG } from '../consent/off-flag.js';
-import type { TelemetryOptions } from '../engine/options.js';
+import type { Declaration } from '../declaration/declaration.js';
+import { fromDeclarationJson } from '../declaration/json.js';
+import type { TelemetryOptions } from '../engine/settings.js';
 import { type Settings, settingsOf } from '../engine/settings.js';
-import { internalsOf } from '../internals.js';
+import { internalsOf } from '../host/internals.js';
 import { codeOf } from '../platform/attempt.js';
-import { isObject } from '../platform/json.js';
+import { encodingOf } from '../platform/encoding.js';
+import { isObject, parseObject } from '../platform/json.js';
 import { Refusal } from './tool.js';
 
 const KEEP_APART = `Loading a module runs it. Put the declaration in a module that exports it and
@@ -43,6 +46,7 @@ async function importDeclaration(file: string): Promise<Record<string, unknown>>
 /** The settings of the host whose instance or options the module `file` exports. */
 export async function loadSettings(file: string): Promise<Settings> {
   if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
+  if (isJsonFile(file)) throw new Refusal(`${file} is JSON. Name the module that it was written from.`, 2);
   const loaded = await importDeclaration(file);
   const exported = [...Object.values(loaded), ...(isObject(loaded.default) ? Object.values(loaded.default) : [])];
   const internals = exported.map(internalsOf).find(Boolean);
@@ -51,4 +55,40 @@ export async function loadSettings(file: string): Promise<Settings> {
   if (internals) return internals.settings;
   if (options) return settingsOf(options as TelemetryOptions);
   throw new Refusal(`${file} exports neither the result of createTelemetry nor its options.\n\n${KEEP_APART}`, 1);
+}
+
+export const isJsonFile = (file: string): boolean => /\.json$/i.test(file);
+
+/** The text of a file, also as PowerShell's `>` writes it. */
+export function readText(file: string): string {
+  try {
+    const bytes = fs.readFileSync(file);
+    return new TextDecoder(encodingOf(bytes)).decode(bytes);
+  } catch (error) {
+    throw new Refusal(
+      codeOf(error) === 'ENOENT' ? `${file} does not exist.` : `${file} cannot be read (${codeOf(error)}).`,
+      5,
+    );
+  }
+}
+
+/** The declaration in `file`: JSON from `askfirst docs --json`, or a module. */
+export async function loadDeclaration(file: string): Promise<Declaration> {
+  if (!isJsonFile(file)) return loadSettings(file);
+  const json = parseObject(readText(file));
+  try {
+    if (json) return fromDeclarationJson(json);
+  } catch (error) {
+    throw new Refusal(`${file} cannot be used: ${(error as Error).message.replace('askfirst: ', '')}.`, 1);
+  }
+  throw new Refusal(`${file} cannot be used: it is not a JSON object. Write it with askfirst docs MODULE --json.`, 1);
+}
+
+/** `place` itself or, if it is a folder, the JSON files in it. */
+export function declarationFilesAt(place: string): string[] {
+  if (!fs.statSync(place, { throwIfNoEntry: false })?.isDirectory()) return [place];
+  const names = fs.readdirSync(place).filter((name) => isJsonFile(name) && !name.startsWith('.'));
+  if (names.length === 0)
+    throw new Refusal(`${place} has no .json file. Write one with askfirst docs MODULE --json.`, 5);
+  return names.sort().map((name) => path.join(place, name));
 }

@@ -1,10 +1,11 @@
 import crypto from 'node:crypto';
-import { termsOf } from '../consent/declared.js';
+import { termsOf } from '../consent/declared-terms.js';
 import type { Links, Summaries } from '../consent/terms.js';
+import { possibleEvents } from '../declaration/catalog.js';
+import { withoutLocalOptions } from '../declaration/kinds/index.js';
+import { asCode } from '../declaration/kinds/kind.js';
+import { type EventSpec, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
-import { possibleEvents } from '../events/catalog.js';
-import { asCode } from '../events/kind.js';
-import { type EventSpec, SUMMARY } from '../events/spec.js';
 import { contextRows, fieldRows, type Row, summaryRows } from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
@@ -17,7 +18,7 @@ function markdownTable(head: string[], rows: string[][]): string {
   return [head, head.map(() => '---'), ...rows].map(line).join('\n');
 }
 
-const cellsOf = ([names, holds]: Row): string[] => [asCode(names), holds];
+const asTableRow = ([names, holds]: Row): string[] => [asCode(names), holds];
 
 const BITS =
   `Bits are a ceiling on how much a field can tell: each bit doubles the number of values that it could hold. They
@@ -34,7 +35,7 @@ function capacityOf(spec: EventSpec): string {
 
 function eventSection(spec: EventSpec): string {
   const fieldBits = bitsByField(spec).map(([, bits]) => showBits(bits));
-  const rows = fieldRows(spec).map((row, at) => [...cellsOf(row), fieldBits[at] ?? '']);
+  const rows = fieldRows(spec).map((row, at) => [...asTableRow(row), fieldBits[at] ?? '']);
   const share = spec.sample === 1 ? 'Every one is sent.' : `Sampled: ${percent(spec.sample)} are sent.`;
   return paragraphs(
     `### \`${spec.name}\``,
@@ -44,7 +45,7 @@ function eventSection(spec: EventSpec): string {
 }
 
 function countedSection(spec: EventSpec): string {
-  const rows = fieldRows(spec).map(cellsOf);
+  const rows = fieldRows(spec).map(asTableRow);
   return paragraphs(
     `### \`${spec.name}\``,
     `${spec.purpose.replace(/\.$/, '')}. Counted.`,
@@ -56,15 +57,15 @@ function summarySection(summaries: Summaries, links: Links): string {
   return paragraphs(
     '## The summary',
     `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves:`,
-    markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(cellsOf)),
+    markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(asTableRow)),
   );
 }
 
 /** What the catalog says, less the folder of a `stack`, which differs between machines. */
 function fingerprintOf({ catalog }: Settings): string {
-  const declared = [...catalog.values()].map(({ wholeLists, kindOf, counted, fields, ...spec }) => {
-    const shapes = Object.entries(fields).map(([name, shape]) => [name, { ...shape, root: undefined }]);
-    return { ...spec, fields: Object.fromEntries(shapes) };
+  const declared = [...catalog.values()].map(({ name, source, purpose, sample, by, fields }) => {
+    const shapes = Object.entries(fields).map(([field, shape]) => [field, withoutLocalOptions(shape)]);
+    return { name, source, purpose, sample, by, fields: Object.fromEntries(shapes) };
   });
   return crypto.createHash('sha256').update(canonical(declared)).digest('hex').slice(0, 16);
 }
@@ -102,7 +103,7 @@ export function disclosureOf(settings: Settings): string {
     !anonymous && BITS,
     ...possibleEvents(catalog, hasId).map((spec) => (spec.counted ? countedSection : eventSection)(spec)),
     anonymous ? '## On an event that you send by hand' : '## On every event',
-    markdownTable(['Property', 'Value'], contextRows(settings, terms).map(cellsOf)),
+    markdownTable(['Property', 'Value'], contextRows(settings, terms).map(asTableRow)),
     termsLine(settings),
   )}\n`;
 }

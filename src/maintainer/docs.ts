@@ -1,18 +1,17 @@
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
+import { toDeclarationJson } from '../declaration/json.js';
 import type { Settings } from '../engine/settings.js';
-import { encodingOf } from '../platform/encoding.js';
 import { print } from '../terminal/text.js';
 import { bitsByField, bitsOfEvent, showBits } from './bits.js';
-import { loadSettings } from './declaration.js';
+import { loadSettings, readText } from './declaration.js';
 import { disclosureOf } from './disclosure.js';
 import { review } from './review.js';
 import { Refusal, type Tool } from './tool.js';
 
 function staleness(file: string, page: string, settings: Settings): string[] {
   if (!fs.existsSync(file)) return [`${file} does not exist.`];
-  const bytes = fs.readFileSync(file);
-  return review(file, new TextDecoder(encodingOf(bytes)).decode(bytes), page, settings);
+  return review(file, readText(file), page, settings);
 }
 
 function undeclared({ options }: Settings): string[] {
@@ -39,25 +38,29 @@ function overBudget({ catalog }: Settings, budget: number): string[] {
 
 /** `askfirst docs` */
 export const docs: Tool = {
-  usage: 'MODULE [--check FILE] [--max-bits N]',
+  usage: 'MODULE [--json | --check FILE] [--max-bits N]',
   summary: 'Write the page that says what is collected',
   help: `MODULE is imported, and must export the result of createTelemetry or its
 options. The page goes to stdout, as Markdown.
 
+  --json         Print the declaration as JSON, for --declaration. It holds no
+                 key, header, path, blocked value or function.
   --check FILE   Print no page; exit 1 if FILE is not the current one, and
                  say which changes will ask users again
   --max-bits N   Exit 1 if the fields of an event can carry more than N bits.
                  Free text and versions are unbounded, and exceed any budget.`,
   async run(args) {
-    const options = { check: { type: 'string' }, 'max-bits': { type: 'string' } } as const;
+    const options = { json: { type: 'boolean' }, check: { type: 'string' }, 'max-bits': { type: 'string' } } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     const [file] = positionals;
     const budget = values['max-bits'];
     if (!file || positionals.length > 1) throw new Refusal('Name one module.', 2);
     if (budget !== undefined && !/^\d+(\.\d+)?$/.test(budget)) throw new Refusal('--max-bits takes a number.', 2);
+    if (values.json && values.check !== undefined) throw new Refusal('Give either --json or --check.', 2);
     const settings = await loadSettings(file);
     const page = disclosureOf(settings);
-    if (values.check === undefined) await print(process.stdout, page.trimEnd());
+    if (values.json) await print(process.stdout, JSON.stringify(toDeclarationJson(settings), undefined, 2));
+    else if (values.check === undefined) await print(process.stdout, page.trimEnd());
     const faults = [
       ...(values.check === undefined ? [] : staleness(values.check, page, settings)),
       ...(budget === undefined ? [] : overBudget(settings, Number(budget))),

@@ -1,7 +1,7 @@
 // What `askfirst docs --check` says about a disclosure page that was saved earlier.
-import { termsOf } from '../consent/declared.js';
+import { termsOf } from '../consent/declared-terms.js';
+import { fromTermList, toTermList } from '../consent/legacy.js';
 import { openQuestion } from '../consent/question.js';
-import { fromTermList, toTermList } from '../consent/released.js';
 import type { Settings } from '../engine/settings.js';
 import { parseObject } from '../platform/json.js';
 import { describeChanges } from '../terminal/changes.js';

@@ -1,7 +1,8 @@
 // What is said of a run's command line: by its words, or by the host, which knows better. Pure.
 import { spellingsOf } from '../arguments/commands.js';
 import { flagNamed, flagsIn } from '../arguments/flags.js';
-import { isFlag, type Names, wordsOf } from '../arguments/words.js';
+import { type Names, wordsOf } from '../arguments/words.js';
+import { isFlag } from '../declaration/flags.js';
 
 /** What `describeRun` takes. A key that is left out stays as it was. */
 export interface RunDescription {

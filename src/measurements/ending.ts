@@ -1,5 +1,5 @@
 // How a run's end is reported, as pure functions.
-import { MAX_CAUSES } from '../events/spec.js';
+import { MAX_CAUSES } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { RunDescription } from './description.js';
 import type { Outcome } from './outcome.js';

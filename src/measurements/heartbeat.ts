@@ -1,7 +1,7 @@
+import { semanticVersion } from '../declaration/kinds/version.js';
+import { counterField } from '../declaration/spec.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
-import { semanticVersion } from '../events/kinds/version.js';
-import { counterField } from '../events/spec.js';
 import { attempt, disarm } from '../platform/attempt.js';
 import { asCount, own } from '../platform/json.js';
 import { isExiting } from '../platform/process-end.js';

@@ -1,4 +1,4 @@
-import { attempt } from '../platform/attempt.js';
+import { attempt, rethrow } from '../platform/attempt.js';
 
 /** How a function ended. */
 export type Outcome = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
@@ -27,7 +27,7 @@ function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
       (error) => {
         done({ failed: true, error });
         if (onError) return onError(error);
-        throw error; // node-do-not-add-exception-line
+        return rethrow(error);
       },
     );
   };
@@ -42,8 +42,7 @@ export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T
   };
   const fail = (error: unknown): never => {
     done({ failed: true, error });
-    // Node prints the line that threw an uncaught error last, which would be ours. It skips one with this mark.
-    throw error; // node-do-not-add-exception-line
+    return rethrow(error);
   };
   let result: T;
   try {

@@ -1,14 +1,15 @@
 // Which run or task encloses the code that is running, and when each ends.
+
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { commandIn, spellingsOf } from '../arguments/commands.js';
 import { isNoRun } from '../arguments/no-run.js';
 import { wordsOf } from '../arguments/words.js';
 import { stateOf } from '../consent/record.js';
+import { MAX_TASK_TYPES } from '../declaration/spec.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { isCompleting } from '../environment/caller.js';
-import { MAX_TASK_TYPES } from '../events/spec.js';
-import { attempt, disarm } from '../platform/attempt.js';
+import { attempt, disarm, rethrow } from '../platform/attempt.js';
 import type { End } from '../platform/process-end.js';
 import { checkedDescription, type RunDescription, usageOf } from './description.js';
 import type { Ending } from './ending.js';
@@ -116,7 +117,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
         return await action();
       } catch (error) {
         thrown = { error };
-        throw error; // node-do-not-add-exception-line: see `outcome.ts`
+        return rethrow(error);
       } finally {
         if (!effects.mainLastsUntilExit) whole?.end({ exitCode: thrown ? 1 : Number(process.exitCode) });
       }

@@ -32,3 +32,11 @@ export function disarm<T>(result: T): T {
   if (result instanceof Promise) result.catch(() => {});
   return result;
 }
+
+/** Passes on the host's own error. */
+export function rethrow(error: unknown): never {
+  // Node prints the line that threw an uncaught error last, which would be ours. It skips a line with this mark. The
+  // mark is a key and not a comment, since bundlers drop comments.
+  const marked = { 'node-do-not-add-exception-line': error };
+  throw marked['node-do-not-add-exception-line'];
+}

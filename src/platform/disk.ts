@@ -1,9 +1,11 @@
-import fs from 'node:fs';
-import path from 'node:path';
+import type { Stats } from 'node:fs';
 import { attempt, codeOf, failure } from './attempt.js';
 import { createBusyRetry } from './busy.js';
+import { loadConf, recordText, writeWithConf } from './conf-writer.js';
 import { encodingOf } from './encoding.js';
 import type { Files, Obstacle } from './files.js';
+import { fs, path } from './node.js';
+import { maySync } from './permissions.js';
 
 const FILE_MODE = 0o600;
 const FOLDER_MODE = 0o700;
@@ -19,7 +21,7 @@ function unlessMissing<T>(action: () => T): T | undefined {
   }
 }
 
-function statOf(file: string): fs.Stats | undefined {
+function statOf(file: string): Stats | undefined {
   return unlessMissing(() => fs.statSync(file, IF_PRESENT));
 }
 
@@ -117,6 +119,13 @@ export function diskFiles(root: string, home?: string): Files {
     }
   }
 
+  function write(name: string, text: string): void {
+    // Writers hold a lock, so one name serves them all and a killed writer leaves no growing litter.
+    const draft = `${at(name)}.tmp`;
+    retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE }));
+    retry(() => fs.renameSync(draft, at(name)));
+  }
+
   return {
     path: root,
     read: (name, utf8From) => retry(() => readText(at(name), utf8From)),
@@ -125,12 +134,7 @@ export function diskFiles(root: string, home?: string): Files {
       return stat && { size: stat.size, stamp: `${stat.ino} ${stat.ctimeMs} ${stat.size}` };
     },
     list: (name) => retry(() => unlessMissing(() => fs.readdirSync(at(name)))) ?? [],
-    write(name, text) {
-      // Writers hold a lock, so one name serves them all and a killed writer leaves no growing litter.
-      const draft = `${at(name)}.tmp`;
-      retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE }));
-      retry(() => fs.renameSync(draft, at(name)));
-    },
+    write,
     touch: (name) => fs.closeSync(retry(() => fs.openSync(at(name), 'w', FILE_MODE))),
     append: (name, text) => retry(() => appendText(at(name), text)),
     rename: (from, to) => retry(() => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true)) ?? false,
@@ -144,9 +148,9 @@ export function diskFiles(root: string, home?: string): Files {
       };
     },
     recordWriter() {
-      // Loaded late: few runs store a decision.
-      const { writeWithConf } = require('./conf-writer.js') as typeof import('./conf-writer.js');
-      return (name, record) => retry(() => writeWithConf(root, name, record, FILE_MODE));
+      if (!maySync()) return (name, record) => write(name, recordText(record));
+      const Conf = loadConf();
+      return (name, record) => retry(() => writeWithConf(Conf, root, name, record, FILE_MODE));
     },
     obstacle,
     isBorrowed,

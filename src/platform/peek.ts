@@ -1,5 +1,5 @@
-import fs from 'node:fs';
 import { attempt } from './attempt.js';
+import { fs } from './node.js';
 
 /** The text of a file as UTF-8, by the cheapest way that cannot hang on a pipe; `undefined` on any failure. */
 export function peek(file: string): string | undefined {

@@ -7,3 +7,13 @@ export function isPermitted(name: 'env' | 'read' | 'write' | 'sys' | 'net', host
   const { Deno } = globalThis as { Deno?: Deno };
   return !Deno || Deno.permissions.querySync({ name, host }).state === 'granted';
 }
+
+/** False if Node's permission model refuses this access to `file`. */
+export function mayAccess(access: 'read' | 'write', file: string): boolean {
+  return process.permission?.has(`fs.${access}`, file) ?? true;
+}
+
+/** False under Node's permission model, which refuses `fsync` whatever it allows. */
+export function maySync(): boolean {
+  return process.permission === undefined;
+}

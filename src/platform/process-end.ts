@@ -1,4 +1,5 @@
 // The end of the host's process. All that askfirst does then hangs on one listener for each of three events.
+import { attempt } from './attempt.js';
 
 /** How the process ends. */
 export interface End {
@@ -61,9 +62,9 @@ export function watchProcessEnd(): ProcessEnd {
 
   function onExit(code: number | string | undefined): void {
     const end = { exitCode: Number(process.exitCode ?? code), crash, ranOutOfWork };
-    for (const listener of [...listeners].reverse()) listener(end);
+    for (const listener of [...listeners].reverse()) attempt(() => listener(end));
     hasEnded = true;
-    last?.(end);
+    attempt(() => last?.(end));
   }
 
   function attach(): void {

@@ -1,6 +1,7 @@
 // Who is running, as far as the system tells. Only Linux tells more than whether a process id is in use.
-import fs from 'node:fs';
+
 import { attempt, codeOf } from './attempt.js';
+import { fs } from './node.js';
 
 /** The fields of `/proc/PID/stat` from the state onwards. */
 export function statOf(pid: number | 'self'): string[] | undefined {

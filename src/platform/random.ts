@@ -1,6 +1,6 @@
-import fs from 'node:fs';
 import { v4 } from 'uuid';
 import { attempt } from './attempt.js';
+import { fs } from './node.js';
 import { isPermitted } from './permissions.js';
 
 const POOL_BYTES = 1024;

@@ -12,7 +12,7 @@ const MAX_WAITING = 20_000;
 /** An event that was on its way when its ID was erased is dropped. This many IDs are remembered for that, in memory. */
 const REMEMBERED = 50_000;
 
-export interface Limits {
+export interface Capacity {
   readonly retentionDays: number;
   readonly maxBytes: number;
 }
@@ -27,7 +27,7 @@ export interface Archive {
   obstacle(): string | undefined;
 }
 
-export function createArchive(folder: string, { retentionDays, maxBytes }: Limits): Archive {
+export function createArchive(folder: string, { retentionDays, maxBytes }: Capacity): Archive {
   const append = createAppender(folder);
   const erased = new Set<string>();
   let bytes = 0;

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
+import { UUID } from '../declaration/uuid.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { events, print } from '../terminal/text.js';
-import { UUID } from './admit/fields.js';
 import { erase as eraseIds, requestErasure } from './erasure.js';
 import { daysIn, toolOf } from './folder.js';
 

@@ -1,13 +1,13 @@
 // The receiver's folder, format version 1: a file of JSON Lines for each day, and hidden files for all else.
+
 import fs from 'node:fs';
 import path from 'node:path';
 import { Refusal } from '../maintainer/tool.js';
 import { attempt, codeOf } from '../platform/attempt.js';
-import { parseObject } from '../platform/json.js';
 import { realProcesses } from '../platform/processes.js';
+import { FORMAT_FILE, formatOf } from '../report/read/folder-format.js';
 import { dateOf, dayOf } from '../report/read/timestamp.js';
 
-const FORMAT_FILE = '.format.json';
 const CLAIM = '.receiver-';
 
 export const PRIVATE = { mode: 0o600 } as const;
@@ -37,7 +37,7 @@ export function syncNames(folder: string): void {
 
 /** The tool whose folder this is, if it says. Throws for a later format, and for the files of some other program. */
 export function toolOf(folder: string): unknown {
-  const format = parseObject(attempt(() => fs.readFileSync(path.join(folder, FORMAT_FILE), 'utf8')));
+  const format = formatOf(folder);
   if (Number(format?.version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
   if (format) return format.tool;
   const foreign = daysIn(folder).find((day) => !mayHoldEvents(fileOfDay(folder, day)));

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
-import type { Settings } from '../engine/settings.js';
-import { loadSettings } from '../maintainer/declaration.js';
+import type { Declaration } from '../declaration/declaration.js';
+import { declarationFilesAt, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { sleep } from '../platform/time.js';
@@ -34,15 +34,15 @@ function bytesIn(size: string): number {
 }
 
 /** The declarations, the newest release first. */
-async function load(files: readonly string[]): Promise<(Settings & { file: string })[]> {
+async function load(places: readonly string[]): Promise<(Declaration & { file: string })[]> {
   const declarations = [];
-  for (const file of files) declarations.push({ ...(await loadSettings(file)), file });
+  for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
   const names = [...new Set(declarations.map(({ name }) => name))];
   if (names.length > 1) throw new Refusal(`A receiver serves one tool, and these are several: ${names.join(', ')}.`, 2);
   return declarations.sort((a, b) => (a.version === b.version ? 0 : compareVersions(b.version, a.version)));
 }
 
-function notesOn(declarations: readonly Settings[], retentionDays: number): string[] {
+function notesOn(declarations: readonly Declaration[], retentionDays: number): string[] {
   if (retentionDays === Infinity) return ['Note: retentionDays is not set, so nothing expires.'];
   const periods = declarations.map(({ options: { anonymous } }) =>
     !anonymous ? 0 : anonymous.every === 'day' ? 1 : 7,
@@ -53,14 +53,15 @@ function notesOn(declarations: readonly Settings[], retentionDays: number): stri
 
 /** `askfirst serve` */
 export const serve: Tool = {
-  usage: '--declaration MODULE --data FOLDER [OPTIONS]',
+  usage: '--declaration FILE --data FOLDER [OPTIONS]',
   summary: 'Receive events and keep them in a folder',
   help: `Takes what posthog() and otlp() send, and keeps only what the declaration could
 have sent. It deletes what is older than retentionDays, and erases the ID of a
 deletion request. It speaks plain HTTP: on the internet, put a TLS proxy in
 front of it. Read the folder with askfirst report.
 
-  --declaration MODULE   Imported, as by docs. Repeat it for earlier releases.
+  --declaration FILE     JSON from docs --json, a folder of such files, or a
+                         module, which is imported. Repeat it for each release.
   --data FOLDER          Made if need be. It gets a file for each day.
   --port N               Default 4318; 0 picks a free one
   --host ADDRESS         Default 127.0.0.1

@@ -3,8 +3,8 @@ import http from 'node:http';
 import { codeOf } from '../platform/attempt.js';
 import type { Admitted, Moment } from './admit/batch.js';
 import type { Archive } from './archive.js';
-import { type Counts, noCounts } from './counts.js';
 import { answer, type Batch, type Room, readBatch } from './http.js';
+import { type Intake, noIntake } from './intake.js';
 
 const MAX_BODY_BYTES = 1024 * 1024;
 /** For the bodies of all requests that have no answer yet. Each also counts `BYTES_PER_REQUEST`. */
@@ -21,7 +21,7 @@ const TIMEOUTS = {
 const IDLE_MS = 20_000;
 
 /** Each is said once, since a log that grew with requests would tell their times. */
-const HINTS: Partial<Record<keyof Counts, string>> = {
+const HINTS: Partial<Record<keyof Intake, string>> = {
   unknownEvents: 'Dropped an event that no declaration has. If yours has changed, start the receiver again.',
   removedFields: 'Removed a field or a count that no declaration has. If yours has changed, start the receiver again.',
   changedValues: 'Changed a value that no declaration has. If yours has changed, start the receiver again.',
@@ -38,7 +38,7 @@ export interface Parts {
 }
 
 /** OTLP can tell a host how many records were not kept, and it counts those as refused. */
-function replyTo(protocol: Batch['protocol'], counts: Counts): string {
+function replyTo(protocol: Batch['protocol'], counts: Intake): string {
   const rejectedLogRecords = counts.unknownEvents + counts.malformedEvents + counts.rejectedEvents + counts.lateEvents;
   return JSON.stringify(
     protocol === 'otlp' && rejectedLogRecords > 0 ? { partialSuccess: { rejectedLogRecords } } : {},
@@ -46,7 +46,7 @@ function replyTo(protocol: Batch['protocol'], counts: Counts): string {
 }
 
 export function createServer({ archive, admit, page, warn }: Parts): http.Server {
-  const totals = noCounts();
+  const totals = noIntake();
   let heldBytes = 0;
 
   /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
@@ -64,7 +64,7 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
       warn(`Events cannot be stored (${codeOf(error)}). Hosts keep theirs for up to 14 days, and try again.`);
       return false;
     }
-    for (const [name, count] of Object.entries(batch.counts) as [keyof Counts, number][]) {
+    for (const [name, count] of Object.entries(batch.counts) as [keyof Intake, number][]) {
       totals[name] += count;
       if (count > 0 && HINTS[name]) warn(HINTS[name]);
     }

@@ -1,13 +1,16 @@
 import { parseArgs } from 'node:util';
+import { isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { print } from '../terminal/text.js';
 import { Tally } from './count/tally.js';
-import { loadDeclared } from './declared.js';
 import { reportOf } from './figures/report.js';
 import { filterOf } from './filter.js';
 import { readInto } from './input.js';
 import { visible } from './page/html.js';
 import { pageOf } from './page/page.js';
+import { formatOf } from './read/folder-format.js';
+import type { Schema } from './schema.js';
+import { schemaOf } from './schema.js';
 
 const OPTIONS = {
   json: { type: 'boolean' },
@@ -29,6 +32,17 @@ function whyNothing({ input, declared }: Tally): string {
   return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
 
+/** A JSON file has lost sight of its tool, so it is held against the name in each receiver's folder among `places`. */
+async function loadSchema(file: string, places: readonly string[]): Promise<Schema> {
+  const declaration = await loadDeclaration(file);
+  for (const place of isJsonFile(file) ? places : []) {
+    const owner = formatOf(place)?.tool ?? declaration.name;
+    if (owner !== declaration.name)
+      throw new Refusal(`${file} declares ${declaration.name}, but ${place} has the events of ${owner}.`, 1);
+  }
+  return schemaOf(declaration);
+}
+
 /** `askfirst report` */
 export const report: Tool = {
   usage: '[FILE|FOLDER...] [--json] [OPTIONS]',
@@ -39,9 +53,9 @@ for "-". The page goes to stdout, as HTML. A malformed line is named and
 skipped. Exits 1 if there is no event, and 5 if a file cannot be read.
 
   --json                  Print the figures as JSON, and no page
-  --declaration MODULE    Show purposes and what is unused, and leave out text,
-                          hashes and all that is not declared. MODULE is
-                          imported, as by docs.
+  --declaration FILE      Show purposes and what is unused, and leave out text,
+                          hashes and all that is not declared. FILE is JSON
+                          from docs --json, or a module, which is imported.
   --min-installs N        Hide what fewer installs reported; default 5
   --title TEXT            The heading of the page
   --since DATE            Count from this UTC day on, as in 2026-01-31
@@ -55,7 +69,7 @@ skipped. Exits 1 if there is no event, and 5 if a file cannot be read.
     if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe events in.', 2);
     const minInstalls = Number(values['min-installs']);
     const isWanted = filterOf(values);
-    const declared = values.declaration === undefined ? undefined : await loadDeclared(values.declaration);
+    const declared = values.declaration === undefined ? undefined : await loadSchema(values.declaration, positionals);
     const tally = new Tally(minInstalls, declared);
     const service = values.service ?? declared?.name;
     const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-'], { service, isWanted });

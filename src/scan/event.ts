@@ -1,53 +1,45 @@
-import { CONTEXT_NAMES } from '../events/context.js';
-import type { Limits } from '../events/limits.js';
-import type { TelemetryEvent } from '../events/spec.js';
+import { CONTEXT_NAMES } from '../declaration/context.js';
+import { findKind } from '../declaration/kinds/index.js';
+import type { Limits } from '../declaration/kinds/kind.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import type { Machine } from './machine.js';
-import { createTextScanner, type Origin, type Reading } from './text.js';
+import { createTextScanner, type Reading } from './text.js';
 import type { Violation } from './violation.js';
-import { type Place, walk } from './walk.js';
+import { type JsonPath, walk } from './walk.js';
 
 /** How closely each field of an event is read. */
-export type FieldRules = Readonly<Record<string, Reading & { readonly isVersion?: boolean }>>;
+export type FieldRules = Readonly<Record<string, Reading & { readonly placeholder?: string }>>;
 
 /** Scans a finished event. */
 export type EventScanner = (event: TelemetryEvent, fields: FieldRules) => Violation | undefined;
 
-/** The kinds of field that can send nothing of the user's. Any other is `free`. */
-const ORIGINS: Readonly<Record<string, Origin>> = {
-  oneOf: 'constant',
-  count: 'constant',
-  errorCode: 'constant',
-  context: 'made',
-  duration: 'made',
-  hashed: 'made',
-};
-
-/** True for free text, or a list of it, that is left out of its event if it leaks. */
+/** True for free text that is left out of its event if it leaks. */
 export function isOmittedOnLeak(field: Limits): boolean {
-  const { onLeak }: Limits & { onLeak?: string } = field.item ?? field;
-  return onLeak === 'omit';
+  return findKind(field)?.freeText?.(field).isOmittedOnLeak ?? false;
 }
 
-/** The rules for these fields. With `isStrict`, free text gets the strict rules too, but for those that it allows. */
+/**
+ * The rules for these fields. With `isStrict`, free text gets the strict rules too, but for those that it allows.
+ * A kind that this version does not know may hold anything.
+ */
 export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boolean): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};
   for (const [name, field] of Object.entries(fields)) {
-    const { kind, allow = [] }: Limits & { allow?: readonly string[] } = field.item ?? field;
-    const strictBut = isStrict && kind === 'text' ? allow : undefined;
-    rules[name] = { origin: own(ORIGINS, kind) ?? 'free', strictBut, isVersion: field.kind === 'version' };
+    const kind = findKind(field);
+    const strictBut = isStrict ? kind?.freeText?.(field).allow : undefined;
+    rules[name] = { origin: kind?.origin ?? 'free', strictBut, placeholder: kind?.placeholder };
   }
   return rules;
 }
 
-function readingAt(place: Place, event: TelemetryEvent, fields: FieldRules): Reading {
+function readingAt(place: JsonPath, event: TelemetryEvent, fields: FieldRules): Reading {
   if (place[0] !== 'properties') return { origin: place[0] === 'event' ? 'constant' : 'made' };
   const name = place[1] as string;
   const field = own(fields, name);
   if (!field) return { origin: CONTEXT_NAMES.includes(name) ? 'made' : 'free' };
-  // `other` is our word for a string that is no version.
-  if (field.isVersion && event.properties[name] === 'other') return { origin: 'made' };
-  return field;
+  const isOurWord = field.placeholder !== undefined && event.properties[name] === field.placeholder;
+  return isOurWord ? { origin: 'made' } : field;
 }
 
 /** The scanner inside the engine: it knows which parts of an event cannot have come from the user. */

@@ -1,4 +1,4 @@
-// The rules for free text. Nothing that the ordinary rules import may import this: most hosts never load it.
+// The rules for free text. Nothing that the ordinary rules import may import this: the sender is built without it.
 import { SCOPE } from './addresses.js';
 import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';

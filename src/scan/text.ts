@@ -1,3 +1,5 @@
+import type { Origin } from '../declaration/kinds/kind.js';
+import { once } from '../platform/attempt.js';
 import type { Machine } from './machine.js';
 import type { Rules } from './rules.js';
 import type { Match } from './violation.js';
@@ -11,9 +13,6 @@ const PLAIN = /^(?:[a-z_]{0,22}|(?=.{3,14}$)[a-z]+(?:[ -][a-z]+)+|\d{1,4}[km]?_[
 const HOME_FOLDER = /home|users/;
 const UUID = /^[\da-f]{8}-[\da-f]{4}-[\da-f]{4}-[\da-f]{4}-[\da-f]{12}$/;
 
-/** Where a value came from: `free` may be anything, a `constant` was declared, and `made` is askfirst's own. */
-export type Origin = 'free' | 'constant' | 'made';
-
 /** How closely a string is read. */
 export interface Reading {
   /** A `constant` is the maintainer's, and is exempt from `blocked_value`. What is `made` is not read at all. */
@@ -25,23 +24,19 @@ export interface Reading {
 /** The first rule that a string breaks. `label` is a key or flag before it, which may mark it as a credential. */
 export type TextScanner = (text: string, reading: Reading, label?: string) => Match | undefined;
 
-// Loaded late: an event of plain constants needs no rule, and only free text needs the strict ones.
-const loadRules = () => require('./rules.js') as typeof import('./rules.js');
-const loadStrictRules = () => require('./strict.js') as typeof import('./strict.js');
+/** Loaded late: an event of plain constants needs no rule. */
+const loadRules = once(() => require('./rules.cjs') as typeof import('./all-rules.js'));
 
 /** Creates the scanner of single strings. */
 export function createTextScanner(machine: Machine): TextScanner {
   const cleanConstants = new Set<string>();
   const cleanValues = new Set<string>();
-  let ordinary: ReturnType<typeof loadRules> | undefined;
-  let strict: ReturnType<typeof loadStrictRules> | undefined;
   let rules: Rules | undefined;
 
   function examine(text: string, constant: boolean): Match | undefined {
     const plain = PLAIN.test(text) || UUID.test(text);
     if (plain && constant) return undefined;
-    ordinary ??= loadRules();
-    rules ??= ordinary.createRules(machine);
+    rules ??= loadRules().createRules(machine);
     if (!plain || HOME_FOLDER.test(text)) return rules.examine(text, constant);
     const pattern = rules.findValue(text);
     return pattern ? { rule: 'blocked_value', pattern } : undefined;
@@ -62,10 +57,9 @@ export function createTextScanner(machine: Machine): TextScanner {
     if (origin === 'made') return undefined;
     const match = examineOnce(text, origin === 'constant');
     if (match || origin === 'constant') return match;
-    if (label !== undefined && ordinary?.isCredential(label, text))
+    if (label !== undefined && loadRules().isCredential(label, text)) {
       return { rule: 'secret', pattern: 'named credential' };
-    if (!strictBut) return undefined;
-    strict ??= loadStrictRules();
-    return strict.findStrict(text, strictBut);
+    }
+    return strictBut && loadRules().findStrict(text, strictBut);
   };
 }

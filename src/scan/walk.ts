@@ -11,14 +11,14 @@ export const TOO_LARGE: Match = { rule: 'unscannable', pattern: 'larger than 64 
 export const NOT_JSON: Match = { rule: 'unscannable', pattern: 'not JSON' };
 
 /** The keys and indexes that lead to a value. */
-export type Place = readonly (string | number)[];
+export type JsonPath = readonly (string | number)[];
 
 function isPlain(value: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(value);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function describe(payload: unknown, place: Place, canShow: (key: string) => boolean): string {
+function describe(payload: unknown, place: JsonPath, canShow: (key: string) => boolean): string {
   let path = '';
   let parent = payload as Record<string | number, unknown>;
   for (const [depth, step] of place.entries()) {
@@ -34,12 +34,12 @@ export function walk(
   payload: unknown,
   scanText: TextScanner,
   keys: Reading,
-  readingAt: (place: Place) => Reading,
+  readingAt: (place: JsonPath) => Reading,
 ): Violation | undefined {
   const place: (string | number)[] = [];
   const parents: object[] = [];
   let best: Match | undefined;
-  let bestPlace: Place = [];
+  let bestPlace: JsonPath = [];
   let size = 0;
   let stopped = false;
 

@@ -1,5 +1,5 @@
-import path from 'node:path';
 import { holderOf } from '../platform/lock.js';
+import { path } from '../platform/node.js';
 import { elapsed } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { senderCode } from './code.js';

@@ -1,5 +1,5 @@
 // Which events share a request. Pure.
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 
 const isSummary = ({ event }: TelemetryEvent): boolean => event === SUMMARY;
 

@@ -1,7 +1,8 @@
+import type { DeliveryMode } from '../declaration/options.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import type { CheckedDestination } from '../destinations/destination.js';
 import { leavesZombies, takesEverythingAlong } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
-import type { TelemetryEvent } from '../events/spec.js';
 import { attempt, once } from '../platform/attempt.js';
 import { isExiting, type ProcessEnd } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
@@ -10,9 +11,10 @@ import { hasQueue } from '../store/queue.js';
 import { takeTurn } from '../store/schedule.js';
 import { createBackground, isPlainRuntime } from './background.js';
 import { loadLibrary } from './code.js';
+import { deliveryInHost } from './in-host.js';
 import type { Job } from './job.js';
 import type { Loop } from './loop.js';
-import { chooseMode, type DeliveryMode } from './mode.js';
+import { chooseMode } from './mode.js';
 
 /** How often a long-running host looks for events that were left behind. */
 const REVISIT_MS = 3000;
@@ -39,9 +41,8 @@ export interface Delivery {
   sendNow(event: TelemetryEvent, timeoutMs: number): Promise<string | undefined>;
 }
 
-// Loaded late: a host that has a background sender needs neither.
-const loadInHostCode = () => require('./in-host.js') as typeof import('./in-host.js');
-const loadLoopCode = () => require('./loop.js') as typeof import('./loop.js');
+/** Loaded late, with Node's network modules: a host that has a sender in a process or thread needs neither. */
+const loadLoopCode = () => require('./loop.cjs') as typeof import('./loop.js');
 
 /** Runs `action` with a signal that aborts after `ms`, and holds the process open no longer than either. */
 async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -87,7 +88,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       const queueKey = plan.queueKey();
       return queueKey === undefined ? undefined : jobFor(queueKey);
     };
-    inline ??= loadInHostCode().deliveryInHost({ ...plan, job }, currentLoop);
+    inline ??= deliveryInHost({ ...plan, job }, currentLoop);
     inline();
   }
 
@@ -108,11 +109,13 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
     }
     if (willRevisit || isExiting()) return;
     willRevisit = true;
-    setTimeout(() => {
-      willRevisit = false;
-      const current = plan.queueKey();
-      if (current && hasQueue(store)) deliverSoon(current);
-    }, REVISIT_MS).unref();
+    setTimeout(() => attempt(revisit), REVISIT_MS).unref();
+  }
+
+  function revisit(): void {
+    willRevisit = false;
+    const current = plan.queueKey();
+    if (current && hasQueue(store)) deliverSoon(current);
   }
 
   return {

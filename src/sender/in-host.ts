@@ -1,4 +1,3 @@
-import threads from 'node:worker_threads';
 import type { CheckedDestination } from '../destinations/destination.js';
 import { elapsed } from '../platform/time.js';
 import { createHeldOpen } from './held-open.js';
@@ -24,13 +23,14 @@ export function deliveryInHost(
   plan: Pick<InlineParts, 'store' | 'processEnd' | 'job'> & { readonly destination: CheckedDestination },
   loadLoop: () => Loop,
 ): () => void {
+  const { isMainThread } = process.getBuiltinModule('node:worker_threads');
   // The one second is the main thread's. A worker of the host delivers while it runs, and leaves the rest in the queue.
-  const processEnd = threads.isMainThread ? plan.processEnd : { listenLast() {} };
+  const processEnd = isMainThread ? plan.processEnd : { listenLast() {} };
   const deliverHeldOpen = createHeldOpen(loadLoop);
   // A function of the host's cannot be handed to another thread.
   const isCustom = plan.destination.kind === 'custom';
   const deliver = isCustom
     ? deliverHeldOpen
     : createInline({ ...plan, processEnd, elapsed, startThread, deliverHeldOpen });
-  return threads.isMainThread ? deliver : ifStillRunning(deliver);
+  return isMainThread ? deliver : ifStillRunning(deliver);
 }

@@ -1,9 +1,9 @@
 // The loop that empties the queue: gate again, scan again, batch, destination, history.
 import { readRecord } from '../consent/record.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { type CheckedDestination, toWire } from '../destinations/destination.js';
 import type { Bounds } from '../destinations/http.js';
 import { send } from '../destinations/send.js';
-import type { TelemetryEvent } from '../events/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { type Lease, tryLock } from '../platform/lock.js';
 import { linkedTo } from '../platform/signals.js';

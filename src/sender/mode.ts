@@ -1,5 +1,4 @@
-/** How queued events are delivered. */
-export type DeliveryMode = 'auto' | 'background' | 'inline' | 'manual';
+import type { DeliveryMode } from '../declaration/options.js';
 
 /** What decides whether a detached sender can work. Each is asked only when needed. */
 export interface Circumstances {

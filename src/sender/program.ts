@@ -1,10 +1,9 @@
 // The sender as a program of its own: a detached process (`spawn.ts`), or a thread of the host (`thread.ts`).
-import dns from 'node:dns';
-import fs from 'node:fs';
-import threads from 'node:worker_threads';
+
 import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
 import { tryLock } from '../platform/lock.js';
+import { fs } from '../platform/node.js';
 import { elapsed, sleep } from '../platform/time.js';
 import { createStore, type Store } from '../store/folder.js';
 import { OPEN_FILE, queueFiles } from '../store/queue.js';
@@ -20,6 +19,9 @@ import {
 } from './job.js';
 import { createLoop, type Loop, type Round } from './loop.js';
 import { startSender } from './spawn.js';
+
+const dns = process.getBuiltinModule('node:dns');
+const threads = process.getBuiltinModule('node:worker_threads');
 
 /** Between passes. It gathers events into batches, and lets a `flush` in the host go first. */
 const PACE_MS = 250;

@@ -1,9 +1,9 @@
 // The second scan, of what is read back from the queue. The checksum vouches for the scan against this machine's names.
 import { scanSummary } from '../anonymous/scan.js';
+import { legacyKinds } from '../consent/legacy.js';
 import type { ConsentRecord } from '../consent/record.js';
-import { releasedKinds } from '../consent/released.js';
-import type { Limits } from '../events/limits.js';
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import type { Limits } from '../declaration/kinds/kind.js';
+import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import { createEventScanner, rulesFor } from '../scan/event.js';
 import { NO_MACHINE } from '../scan/machine.js';
@@ -12,7 +12,7 @@ type Fields = Readonly<Record<string, Limits>>;
 
 /** The fields that each yes gives an event. */
 function agreedFields(record: ConsentRecord, event: string): Fields[] {
-  const found = record.answers?.yeses.map((yes) => own(yes.events, event)?.fields) ?? [releasedKinds(record, event)];
+  const found = record.answers?.yeses.map((yes) => own(yes.events, event)?.fields) ?? [legacyKinds(record, event)];
   return found.filter((fields) => fields !== undefined);
 }
 

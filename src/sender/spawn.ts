@@ -1,8 +1,7 @@
-import fs from 'node:fs';
-import path from 'node:path';
 import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken, tryLock } from '../platform/lock.js';
+import { fs, path } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 import { JOB_VARIABLE, type Job, SENDER_FILE, SENDER_LOCK, type SenderCode } from './job.js';
 

@@ -1,7 +1,6 @@
 // A bundle has none of our files, so it carries the sender as text. This is the only place where text becomes code.
 import type { Checked } from '../destinations/contract.js';
 import { failure } from '../platform/attempt.js';
-import { SENDER_FILE } from './job.js';
 
 type Library = NonNullable<Checked['library']>;
 
@@ -10,19 +9,18 @@ function textOf(library: Library): string {
   return library.text();
 }
 
-/** A program that holds the sender's files, gives them a `require` for each other, and runs the first. */
+/** The sender's program, with a `require` that gives it the library of its destination. */
 export function senderText(library: Library | undefined): string {
-  // The build puts here the text of askfirst-sender.cjs and of the files that it loads, less their comments.
-  const ours = require('#sender-files') as Record<string, string>;
-  const files = Object.entries(library ? { ...ours, [library.file]: textOf(library) } : ours);
+  // The build puts here the text of askfirst-sender.cjs, less its comments.
+  const program = require('./sender-text.cjs') as string;
   return `{
-    const files = { ${files.map(([name, text]) => `'${name}': (module, exports, require) => {\n${text}\n}`)} };
-    const loaded = {};
-    const load = (name) => {
-      if (!loaded[name]) files[name]((loaded[name] = { exports: {} }), loaded[name].exports, load);
-      return loaded[name].exports;
+    const runLibrary = (module, exports) => {\n${library ? textOf(library) : ''}\n};
+    let library;
+    const require = () => {
+      if (!library) runLibrary((library = { exports: {} }), library.exports);
+      return library.exports;
     };
-    load('./${SENDER_FILE}');
+    (() => {\n${program}\n})();
   }`;
 }
 

@@ -1,4 +1,4 @@
-import type { TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { isObject, type JsonObject, parseObject } from '../platform/json.js';

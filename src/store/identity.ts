@@ -1,6 +1,6 @@
 import type { Permit } from '../consent/coverage.js';
 import { readRecord, stateOf } from '../consent/record.js';
-import { PLACEHOLDER_ID } from '../events/spec.js';
+import { PLACEHOLDER_ID } from '../declaration/spec.js';
 import { attempt, failure } from '../platform/attempt.js';
 import { type Files, watchFile } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';

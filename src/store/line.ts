@@ -1,4 +1,4 @@
-import type { TelemetryEvent } from '../events/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 

@@ -1,6 +1,6 @@
 // Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
 // which is one request's worth and is deleted once the server has answered for it.
-import { SUMMARY, type TelemetryEvent } from '../events/spec.js';
+import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';

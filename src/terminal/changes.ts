@@ -1,4 +1,5 @@
 // What a new version wants beyond a yes, in plain words: for the user at the prompt, and the maintainer in review.
+
 import { isNoisy } from '../anonymous/noise.js';
 import { hasField } from '../consent/coverage.js';
 import type { Question } from '../consent/question.js';
@@ -13,8 +14,9 @@ import {
   type Summaries,
   type Terms,
 } from '../consent/terms.js';
-import { kindOf } from '../events/field.js';
-import { isWithin, kindName, type Limits } from '../events/limits.js';
+import { findKind } from '../declaration/kinds/index.js';
+import type { Limits } from '../declaration/kinds/kind.js';
+import { isWithin, kindName } from '../declaration/limits.js';
 import { own } from '../platform/json.js';
 
 const CONTEXT_IN_WORDS = {
@@ -23,7 +25,7 @@ const CONTEXT_IN_WORDS = {
   patch: 'the whole version (such as 1.4.2)',
 };
 
-const inWords = (limits: Limits): string | undefined => kindOf(limits).limits?.inWords(limits);
+const inWords = (limits: Limits): string | undefined => findKind(limits)?.limits?.inWords(limits);
 const keptFor = (days: number | null): string => (days === null ? 'no stated time' : `${days} days`);
 
 function detailInWords(summaries: Summaries | null): string {

@@ -1,26 +1,21 @@
-import { parseArgs } from 'node:util';
 import { flagsIn } from '../arguments/flags.js';
-import { SYNONYMS } from '../arguments/subcommand.js';
-import { withoutDashes, wordsOf } from '../arguments/words.js';
+import { wordsOf } from '../arguments/words.js';
 import { OFF_FLAG } from '../consent/off-flag.js';
+import { withoutDashes } from '../declaration/flags.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-import { local, on } from './consenting.js';
-import { off, purge } from './deleting.js';
 import { CommandError } from './errors.js';
-import { feedback } from './feedback.js';
-import { history } from './history.js';
 import { canonical } from './json-layout.js';
-import { preview } from './preview.js';
-import { send } from './send.js';
-import { status } from './status.js';
-import type { Output, Subcommand } from './subcommand.js';
+import { SUBCOMMANDS, SYNONYMS } from './subcommands/all.js';
+import type { Output, Subcommand } from './subcommands/subcommand.js';
 import { paragraphs, print, stylesFor, table, wrap } from './text.js';
 
-function subcommandsOf({ options }: Settings): Record<string, Subcommand> {
-  return { status, on, off, local, preview, send, purge, history, ...(options.feedback && { feedback }) };
+const { parseArgs } = process.getBuiltinModule('node:util');
+
+function subcommandsOf(settings: Settings): Record<string, Subcommand> {
+  return Object.fromEntries(Object.entries(SUBCOMMANDS).filter(([, { isOffered }]) => isOffered?.(settings) ?? true));
 }
 
 function overview(settings: Settings): string {

@@ -1,13 +1,14 @@
 // What each property can hold, in Markdown. The disclosure page and the plain preview are both made of these rows.
+
 import { flipChance } from '../anonymous/noise.js';
-import { AGE_NAMES } from '../anonymous/summary.js';
 import type { Links, Summaries } from '../consent/terms.js';
+import { ENV_KINDS } from '../declaration/context.js';
+import { kindOf } from '../declaration/kinds/index.js';
+import { asCode } from '../declaration/kinds/kind.js';
+import type { EventSpec } from '../declaration/spec.js';
+import { AGE_NAMES } from '../declaration/summary/context.js';
 import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
-import { ENV_KINDS } from '../environment/kind.js';
-import { asCode } from '../events/kind.js';
-import type { Limits } from '../events/limits.js';
-import type { EventSpec } from '../events/spec.js';
 
 /** Some properties, and what they can hold. */
 export type Row = readonly [names: readonly string[], holds: string];
@@ -24,18 +25,14 @@ const ABOUT: Readonly<Record<string, string>> = {
   'telemetry_opt_out.reason': 'What you type after --why',
 };
 
-function countedValues(field: Limits, labels: readonly string[]): string {
-  const areRanges = ['count', 'duration', 'integer'].includes((field.item ?? field).kind);
-  return areRanges ? `${asCode(labels)} (ranges)` : asCode(labels);
-}
-
 /** Each field of an event. Of one that is only counted, the values that are counted. */
 export function fieldRows(spec: EventSpec): Row[] {
   return Object.entries(spec.fields).map(([name, field]) => {
-    const kind = spec.kindOf(field);
+    const kind = kindOf(field);
     const labels = kind.labels?.(field) ?? [];
     if (labels.join() === 'other') return [[name], 'nothing, or `other`'];
-    const holds = spec.counted ? countedValues(field, labels) : kind.describe(field);
+    const counted = kind.labelsAre === 'ranges' ? `${asCode(labels)} (ranges)` : asCode(labels);
+    const holds = spec.counted ? counted : kind.describe(field);
     const about = field.description ?? (spec.source === 'host' ? undefined : ABOUT[`${spec.name}.${name}`]);
     const described = about ? `${about}: ${holds}` : holds;
     return [[name], name === spec.by ? `${described} (each has counts of its own)` : described];

@@ -24,8 +24,12 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
     case 'no_permission':
       return {
         why: 'the runtime does not permit it',
-        next: 'It needs: --allow-env --allow-read --allow-write --allow-sys --allow-net',
+        next: process.versions.deno
+          ? 'It needs: --allow-env --allow-read --allow-write --allow-sys --allow-net'
+          : `It needs: --allow-fs-read='*' and --allow-fs-write for its folder`,
       };
+    case 'unavailable':
+      return { why: `its code could not run (${status.cause})`, next: `Install ${name} again.` };
     case 'test_runner':
       return { why: 'a test runner started this', next: `For a folder of the test's own, set ${prefix}_TELEMETRY_DIR` };
     case 'ci':

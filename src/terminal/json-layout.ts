@@ -1,4 +1,3 @@
-import stringify from 'json-stable-stringify';
 import { escapeControls, type Json } from '../platform/json.js';
 import { hardWrap, WIDTH } from './text.js';
 
@@ -15,6 +14,8 @@ function lines(value: Json, indent: string, label: string, comma: string): strin
 
 /** JSON with its keys in order, on one line. */
 export function canonical(value: unknown): string {
+  const { stringify } =
+    require('./vendor/json-stable-stringify.cjs') as typeof import('../vendor/json-stable-stringify.js');
   return escapeControls(stringify(value) ?? 'null');
 }
 

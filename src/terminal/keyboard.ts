@@ -1,11 +1,11 @@
-import { on } from 'node:events';
-import fs from 'node:fs';
-import tty from 'node:tty';
-import confirm from '@inquirer/confirm';
+import type { ReadStream } from 'node:tty';
 import { attempt } from '../platform/attempt.js';
+import { fs } from '../platform/node.js';
 import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 import { stylesFor } from './text.js';
+
+const { on } = process.getBuiltinModule('node:events');
 
 /** How long a question waits for the first key. After that a person is there, and it waits for good. */
 const ANSWER_MS = 30_000;
@@ -33,21 +33,25 @@ export interface Asking {
 }
 
 /** The keyboard, opened apart from `process.stdin`, so that the host finds that stream untouched. */
-function openKeyboard(): { input: tty.ReadStream; controlling: boolean } {
+function openKeyboard(): { input: ReadStream; controlling: boolean } {
   const windows = process.platform === 'win32';
   const fd = attempt(() => fs.openSync(windows ? '\\\\.\\CONIN$' : '/dev/tty', 'r+'));
-  return { input: new tty.ReadStream(fd ?? fs.openSync('/dev/fd/0', 'r')), controlling: !windows && fd !== undefined };
+  return {
+    input: new (process.getBuiltinModule('node:tty').ReadStream)(fd ?? fs.openSync('/dev/fd/0', 'r')),
+    controlling: !windows && fd !== undefined,
+  };
 }
 
-function askInPlace(message: string, input: tty.ReadStream, signal: AbortSignal, env: Env): Promise<boolean> {
+function askInPlace(message: string, input: ReadStream, signal: AbortSignal, env: Env): Promise<boolean> {
   const plain = (text: string): string => text;
   const { bold } = stylesFor(process.stderr, env);
   const style = { message: bold, answer: plain, defaultAnswer: (hint: string) => `(${hint})`, error: plain };
+  const { confirm } = require('./vendor/inquirer-confirm.cjs') as typeof import('../vendor/inquirer-confirm.js');
   return confirm({ message, default: false, theme: { prefix: '?', style } }, { input, output: process.stderr, signal });
 }
 
 /** For a terminal that cannot move its cursor: one line out and one line in. Rejects if there is no answer. */
-async function askPlainly(message: string, input: tty.ReadStream, signal: AbortSignal): Promise<boolean> {
+async function askPlainly(message: string, input: ReadStream, signal: AbortSignal): Promise<boolean> {
   const echo = (text: string): boolean => process.stderr.write(text);
   let line = '';
   echo(`? ${message} (y/N) `);

@@ -1,8 +1,8 @@
 // What is collected, in plain words.
 import type { Terms } from '../consent/terms.js';
+import { possibleEvents } from '../declaration/catalog.js';
+import type { EventSpec } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
-import { possibleEvents } from '../events/catalog.js';
-import type { EventSpec } from '../events/spec.js';
 import { own } from '../platform/json.js';
 import { contextRows, fieldRows, type Row, summaryRows } from './descriptions.js';
 import { paragraphs, percent, type Styles, table, wrap } from './text.js';

@@ -3,7 +3,7 @@ import { openQuestion } from '../consent/question.js';
 import { readRecord } from '../consent/record.js';
 import { coversConditions, type Terms } from '../consent/terms.js';
 import type { Engine } from '../engine/engine.js';
-import type { ConsentResult } from '../engine/options.js';
+import type { ConsentResult } from '../engine/results.js';
 import type { Settings } from '../engine/settings.js';
 import { tryLock } from '../platform/lock.js';
 import { BUDGET_MS } from '../sender/inline.js';

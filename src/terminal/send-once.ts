@@ -1,9 +1,9 @@
 import { switchOf } from '../consent/machine.js';
+import type { EventSpec } from '../declaration/spec.js';
 import { toWire } from '../destinations/destination.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import type { Status } from '../engine/status.js';
-import type { EventSpec } from '../events/spec.js';
 import type { JsonObject } from '../platform/json.js';
 import { CommandError } from './errors.js';
 import { explain } from './explain.js';

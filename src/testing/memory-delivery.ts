@@ -1,5 +1,5 @@
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { toWire } from '../destinations/destination.js';
-import type { TelemetryEvent } from '../events/spec.js';
 import type { Delivery, DeliveryPlan } from '../sender/delivery.js';
 import { remember } from '../store/history.js';
 import { lineKey } from '../store/line.js';

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { chance } from '../../scripts/population.mjs';
 import { flipAtRandom, roundAtRandom } from '../../src/anonymous/noise.js';
 import { periodAt } from '../../src/anonymous/periods.js';
 import { createTelemetry, field } from '../../src/index.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
+import { chance } from '../support/population.mjs';
 
 const DAY = 864e5;
 const MONDAY = Date.UTC(2027, 0, 4);
@@ -67,6 +67,14 @@ it('counts each field by itself, and sends one summary after the week, with noth
     },
   ]);
   expect([await on(90), telemetry.status().id]).toEqual([[], null]);
+});
+
+it('sends no count as it is, but one of the powers of two around it', async () => {
+  const { telemetry, on } = host();
+  for (let n = 0; n < 11; n++) telemetry.capture('built', n < 5 ? { target: 'web' } : {});
+  const [{ properties }] = await on(7);
+  expect([8, 16]).toContain(properties.counts.built.total);
+  expect([4, 8]).toContain(properties.counts.built.fields.target.web);
 });
 
 it('gives each summary a new ID, the age of the install, and marks the first of a month', async () => {

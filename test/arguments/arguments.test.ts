@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { subcommandIn } from '../../src/arguments/subcommand.js';
+import { usualSkips } from '../../src/arguments/skips.js';
 import { createTelemetry } from '../../src/index.js';
+import { subcommandIn } from '../../src/terminal/find-subcommand.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 
 const HOST = {
@@ -162,5 +163,13 @@ describe('describeRun', () => {
       ['command_failed', 'list'],
       ['command_executed', 'build'],
     ]);
+  });
+});
+
+it("reads no skip in what follows --, which is another program's", () => {
+  expect(usualSkips(['run', '--yes'])).toEqual({ skipPersistent: true, skipTransient: false });
+  expect(usualSkips(['run', '--', '--yes', '--json', '-y', 'help'])).toEqual({
+    skipPersistent: false,
+    skipTransient: false,
   });
 });

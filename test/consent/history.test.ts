@@ -3,7 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, it, onTestFinished } from 'vitest';
-import { buildHistoryTest } from '../../scripts/history/index.mjs';
+import { buildHistoryTest } from '../history/index.mjs';
 
 it('keeps the promises after every step of a thousand made-up histories', async () => {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-history-'));

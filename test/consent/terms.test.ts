@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { permitFor } from '../../src/consent/coverage.js';
-import { termsOf } from '../../src/consent/declared.js';
+import { termsOf } from '../../src/consent/declared-terms.js';
 import { addScreen, covers } from '../../src/consent/terms.js';
 import { settingsOf } from '../../src/engine/settings.js';
-import { buildProperties } from '../../src/events/build.js';
+import { buildProperties } from '../../src/events/properties.js';
 import { field } from '../../src/index.js';
 
 const settings = (options) => settingsOf({ name: 'acme', version: '1.0.0', ...options });

@@ -96,12 +96,13 @@ it('takes a container entered by docker exec for one that stays', () => {
 });
 
 it("uses each platform's per-user folder", () => {
-  const folder = (env, platform) => stateFolder('acme', 'ACME', { HOME: '/h', ...env }, platform).root;
+  const folder = (env, platform) =>
+    stateFolder('acme', 'ACME', { HOME: '/h', ...env }, platform).root.replaceAll('\\', '/');
   expect(folder({ XDG_CONFIG_HOME: 'relative' }, 'linux')).toBe('/h/.config/acme-telemetry');
   expect(folder({ XDG_CONFIG_HOME: '/c' }, 'linux')).toBe('/c/acme-telemetry');
   expect(folder({}, 'darwin')).toBe('/h/Library/Application Support/acme-telemetry');
   expect(folder({ LOCALAPPDATA: '/l' }, 'win32')).toBe('/l/acme-telemetry');
-  expect(markerFiles('/a/b', { HOME: '/h' }, 'linux')).toEqual(
+  expect(markerFiles('/a/b', { HOME: '/h' }, 'linux').map((file) => file.replaceAll('\\', '/'))).toEqual(
     ['/a/b', '/a', '', '/h', '/etc'].map((at) => `${at}/.do-not-track`),
   );
 });

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { root } from '../../scripts/packed.mjs';
 import { createTestTelemetry } from '../../src/testing/index.js';
+import { root } from '../support/packed.mjs';
 import { agreed, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 

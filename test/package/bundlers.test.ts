@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { BUN, BUNDLER_NAMES, bundle } from '../../scripts/bundlers.mjs';
+import { BUN, BUNDLER_NAMES, bundle } from '../support/bundlers.mjs';
 import { agreed, CAPTURE, project, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 

@@ -2,8 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { root } from '../../scripts/packed.mjs';
 import { blocksOn, LOCAL, PAGES, read } from '../support/manual.js';
+import { root } from '../support/packed.mjs';
 import { agreed, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 

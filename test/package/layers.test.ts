@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { root } from '../../scripts/packed.mjs';
+import * as kinds from '../../src/declaration/kinds/all.js';
+import { root } from '../support/packed.mjs';
 
 const src = path.join(root, 'src');
 const LAYERS =
-  'platform arguments environment events consent scan store anonymous destinations sender engine measurements terminal . maintainer report receiver bin adapters testing';
+  'vendor platform declaration arguments environment consent events scan store anonymous destinations sender engine measurements terminal host . maintainer report receiver bin adapters testing';
 const rankOf = (file) => LAYERS.split(' ').indexOf(path.dirname(file).split('/')[0]);
 
 const imports = new Map(
@@ -51,4 +52,18 @@ it('has one way to the queue and one to the network', () => {
 it("keeps the maintainer's tools from every host", () => {
   const isTool = (file) => /^(maintainer|report|receiver|bin)\//.test(file);
   expect([...imports].filter(([file, targets]) => !isTool(file) && targets.some(isTool))).toEqual([]);
+});
+
+const textOf = (file) => fs.readFileSync(path.join(src, file), 'utf8');
+
+it('keeps the declaration pure', () => {
+  const reached = new Set([...imports.keys()].filter((file) => file.startsWith('declaration/')));
+  for (const file of reached) for (const target of imports.get(file)) reached.add(target);
+  expect([...reached].filter((file) => /\bprocess\.\w|'node:|\brequire\(|\bfetch\(/.test(textOf(file)))).toEqual([]);
+});
+
+it('names a kind of field only in its own folder', () => {
+  const names = Object.keys(kinds).concat('listOf').join('|');
+  const comparing = new RegExp(`kind\\b[^\\n]{0,8}[=!]== '(${names})'|case '(${names})'`);
+  expect([...imports.keys()].filter((file) => !file.includes('/kinds/') && comparing.test(textOf(file)))).toEqual([]);
 });

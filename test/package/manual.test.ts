@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { root } from '../../scripts/packed.mjs';
-import { addressOf } from '../../scripts/serving.mjs';
 import { blocksOn, LOCAL, PAGES } from '../support/manual.js';
+import { root } from '../support/packed.mjs';
 import { project, sandbox } from '../support/sandbox.js';
+import { addressOf } from '../support/serving.mjs';
 import { QUESTION, terminal } from '../support/terminal.js';
 import { toJavaScript, typeErrors } from '../support/typescript.js';
 

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { root } from '../../scripts/packed.mjs';
-import { startServe } from '../../scripts/serving.mjs';
+import { root } from '../support/packed.mjs';
 import { sandbox } from '../support/sandbox.js';
+import { startServe } from '../support/serving.mjs';
 import { node, terminal } from '../support/terminal.js';
 
 const WRITTEN = Date.UTC(2026, 11, 21, 12);

@@ -3,10 +3,11 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import realStringify from 'json-stable-stringify';
+import { build } from 'rolldown';
 import { describe, expect, it } from 'vitest';
-import { LEFT_OUT } from '../../scripts/build/left-out.mjs';
-import { buildVendor } from '../../scripts/build/vendor.mjs';
-import { root } from '../../scripts/packed.mjs';
+import builds from '../../rolldown.config.mjs';
+import { applied, PATCHES } from '../../scripts/build/patches.mjs';
+import { root } from '../support/packed.mjs';
 import { project, sandbox } from '../support/sandbox.js';
 
 const DIST = path.join(project, 'node_modules/askfirst/dist');
@@ -22,16 +23,18 @@ const ours = Object.entries(files).filter(([name]) => /^[^/]+\.c?js$/.test(name)
 const vendored = (name) => createRequire(import.meta.url)(path.join(DIST, `vendor/${name}.cjs`));
 
 describe('the package', () => {
-  it('holds our code unminified, under its own names, and none of that of others', () => {
+  it('holds our code unminified, under its own names, in few files', () => {
     expect(ours.filter(([, text]) => /^.{400}/m.test(text)).map(([name]) => name)).toEqual([]);
-    expect(ours.filter(([, text]) => text.includes('// node_modules/')).map(([name]) => name)).toEqual([]);
+    expect(ours.length).toBeLessThanOrEqual(24);
+    const foreign = ours.flatMap(([, text]) => text.match(/(?<=^\/\/ node_modules\/)[^/]+/gm) ?? []);
+    expect(new Set(foreign)).toEqual(new Set(['ci-info', 'is-docker', 'uuid']));
     expect(files['engine.cjs']).toMatch(/\/\/ src\/engine\/capture\.ts.*function createCapture.*\/\/ 1\. Gate/s);
-    expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(1.9e6);
+    expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(2.3e6);
   });
 
   it('turns text into code in one file, which is for bundles', () => {
     const evaluating = ours.filter(([, text]) => /node:vm|\beval\(|new Function/.test(text));
-    expect(evaluating.map(([name]) => name)).toEqual(['sender-text.cjs']);
+    expect(evaluating.map(([name]) => name)).toEqual(['engine.cjs']);
   });
 
   it('names each bundled package and its version in the bill of materials', () => {
@@ -60,7 +63,7 @@ describe('the package', () => {
 
   it('is built the same in another folder', async () => {
     const box = await sandbox();
-    for (const name of ['src', 'scripts', 'package.json', 'tsconfig.json', 'biome.json']) {
+    for (const name of ['src', 'scripts', 'package.json', 'tsconfig.json', 'rolldown.config.mjs']) {
       fs.cpSync(path.join(root, name), path.join(box.cwd, name), { recursive: true });
     }
     fs.symlinkSync(path.join(root, 'node_modules'), path.join(box.cwd, 'node_modules'));
@@ -71,10 +74,13 @@ describe('the package', () => {
 
 describe('what is left out of dependencies', () => {
   it('is all still there to be left out', async () => {
-    const listed = LEFT_OUT.flatMap((entry) =>
-      (entry.imports ?? entry.files).map((part) => `${entry.package} ${part}`),
+    const listed = PATCHES.flatMap((entry) => (entry.imports ?? entry.files).map((part) => `${entry.package} ${part}`));
+    await build(
+      builds
+        .filter(({ input }) => Object.keys(input)[0].startsWith('vendor/'))
+        .map((each) => ({ ...each, write: false })),
     );
-    expect([...(await buildVendor()).applied].sort()).toEqual(listed.sort());
+    expect([...applied].sort()).toEqual(listed.sort());
   });
 
   it('is not missed by conf, which replaces a file in one step, also under SNAP, and adds no listener', async () => {

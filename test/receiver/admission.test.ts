@@ -1,12 +1,12 @@
 // The receiver keeps all that a host sends, and nothing that none could have sent.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { eventOf } from '../../scripts/serving.mjs';
 import { toWire } from '../../src/destinations/destination.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { field, otlp } from '../../src/index.js';
 import { createAdmission } from '../../src/receiver/admit/batch.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
+import { eventOf } from '../support/serving.mjs';
 
 const CLOSED = {
   target: field.oneOf(['web', 'node']),
@@ -254,4 +254,11 @@ it('never throws, keeps no marked string wherever that is put, and admits its ow
     { numRuns: 5000 },
   );
   expect(keptAny).toBeGreaterThan(5000);
+});
+
+it('takes no count above 1 from a noisy summary, and none above the largest from any', () => {
+  const counts = { 'built:web': { total: 2, fields: { cached: { true: 1, false: 2 ** 23 + 1 } } } };
+  const keptOf = (options, more) => admission(options)([summaryOf(counts, more)]).kept[0].properties.counts;
+  expect(keptOf(NOISY, { epsilon: 1 })).toEqual({ 'built:web': { fields: { cached: { true: 1 } } } });
+  expect(keptOf(ANONYMOUS)).toEqual({ 'built:web': { total: 2, fields: { cached: { true: 1 } } } });
 });

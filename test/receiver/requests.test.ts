@@ -4,8 +4,8 @@ import net from 'node:net';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { eventOf, post, startServe } from '../../scripts/serving.mjs';
 import { sandbox } from '../support/sandbox.js';
+import { eventOf, post, startServe } from '../support/serving.mjs';
 
 const MIB = 1024 * 1024;
 const GZIP = { headers: { 'content-encoding': 'gzip' } };

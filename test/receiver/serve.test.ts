@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { DAY_MS, eventOf, startServe } from '../../scripts/serving.mjs';
 import { canUnshare, unshare } from '../support/namespaces.js';
 import { exactly, reported, times } from '../support/report.js';
 import { CAPTURE, sandbox } from '../support/sandbox.js';
+import { DAY_MS, eventOf, startServe } from '../support/serving.mjs';
 
 const built = (options?) => eventOf('built', { target: 'web' }, options);
 const uuidsOf = (events) => events.map(({ uuid }) => uuid).sort();

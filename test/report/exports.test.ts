@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
 import { expect, it } from 'vitest';
-import { population } from '../../scripts/population.mjs';
+import { population } from '../support/population.mjs';
 import { exactly, linesOf, reported, sent } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
 

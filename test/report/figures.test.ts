@@ -1,10 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { chance, DECLARATION, population } from '../../scripts/population.mjs';
 import { pageOf } from '../../src/report/page/page.js';
-import { exactly, figuresOf, sent, summary, times } from '../support/report.js';
+import { chance, DECLARATION, population } from '../support/population.mjs';
+import { exactly, figuresOf, schemaWith, sent, summary, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
+import { trialsOf } from '../support/scale.js';
 
 describe('the intervals', () => {
   const BUILT = ['built', 'built|target|web', 'built|target|node', 'built|target|edge', 'built|cached|false'];
@@ -27,7 +28,8 @@ describe('the intervals', () => {
     ],
     ['slight noise', { installs: 60, anonymous: true, epsilon: 2.5 }, CELLS],
   ])('hold the truth about 95 times in 100 under %s', (_, options, cells) => {
-    const trials = times(200, (seed) => {
+    // Sampling has so few cells that a share of them needs every trial.
+    const trials = times(cells === BUILT ? 200 : trialsOf(200), (seed) => {
       const truth = new Map();
       const all = [...population({ seed, weeks: 3, truth, ...options })];
       const inexact = all.filter(({ properties }) => properties.sample_rate !== 1);
@@ -139,7 +141,7 @@ describe('the units', () => {
       node: { kind: 'oneOf' },
       at: { kind: 'stack' },
     };
-    const declared = { name: 'acme', catalog: new Map([['crashed', { purpose: '', sample: 1, fields }]]) };
+    const declared = schemaWith('crashed', fields);
     const events = [sent('crashed', { wait: 60_000, n: 101, node: 22, at: ['other'], gone: 'x' }), sent('undeclared')];
     const figures = figuresOf(events, { declared, minInstalls: 1 });
     const one = exactly(1);
@@ -155,10 +157,7 @@ describe('the units', () => {
 
   it("splits a host's own key only by its declaration", () => {
     const fields = { target: { kind: 'oneOf' }, mode: { kind: 'oneOf' } };
-    const declared = {
-      name: 'acme',
-      catalog: new Map([['app:built', { purpose: '', sample: 1, by: 'target', fields }]]),
-    };
+    const declared = schemaWith('app:built', fields, 'target');
     const counts = { total: 1, fields: { mode: { dev: 1 } } };
     const events = [...times(5, () => summary({ 'app:built:web': counts })), summary({ 'app:built:odd': counts })];
     expect(figuresOf(events, { declared }).events['app:built'].fields).toEqual({

@@ -3,13 +3,13 @@ import { Readable } from 'node:stream';
 import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { population } from '../../scripts/population.mjs';
-import { datedLater, logsOf, rowOfLogs } from '../../scripts/wire.mjs';
 import { readEvents } from '../../src/report/read/events.js';
 import { dayOf } from '../../src/report/read/timestamp.js';
+import { population } from '../support/population.mjs';
 import { linesOf } from '../support/report.js';
 import { agreed, CAPTURE, FLUSH, sandbox } from '../support/sandbox.js';
 import { node, terminal } from '../support/terminal.js';
+import { datedLater, logsOf, rowOfLogs } from '../support/wire.mjs';
 
 const fixture = (name) => fs.readFileSync(new URL(`../../fixtures/report/${name}`, import.meta.url), 'utf8');
 const [LINES, FLATTENED] = ['events.jsonl', 'flattened.csv'].map(fixture);

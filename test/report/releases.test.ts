@@ -1,9 +1,10 @@
 import { describe, expect, it } from 'vitest';
-import { chance, DECLARATION, population } from '../../scripts/population.mjs';
 import { compareVersions } from '../../src/report/figures/versions.js';
 import { pageOf } from '../../src/report/page/page.js';
-import { exactly, figuresOf, linesOf, reported, sent, summary, times } from '../support/report.js';
+import { chance, DECLARATION, population } from '../support/population.mjs';
+import { exactly, figuresOf, linesOf, reported, schemaWith, sent, summary, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
+import { trialsOf } from '../support/scale.js';
 
 const on = (day, distinct_id?) => ({ timestamp: `2026-01-${day}T00:00:00Z`, ...(distinct_id && { distinct_id }) });
 const run = (app_version, hasFailed, more = {}, rest = {}) =>
@@ -37,9 +38,15 @@ describe('regressions', () => {
     ['events of very uneven installs', { uneven: 1.5 }],
     ['summaries of very uneven installs', { uneven: 1.5, anonymous: true }],
   ])('raises a false alarm in at most 5 of 100 reports on %s', (_, options) => {
-    const reports = times(100, (seed) => figuresOf(population({ seed, installs: 30 + seed, ...options })));
-    expect(reports.filter(({ regressions }) => regressions.length > 0).length).toBeLessThanOrEqual(5);
-    expect(reports.filter(({ releases }) => Object.keys(releases).length === 3).length).toBeGreaterThan(90);
+    const reports = times(trialsOf(100), (seed) =>
+      figuresOf(population({ seed, installs: 30 + (seed * 100) / trialsOf(100), ...options })),
+    );
+    expect(reports.filter(({ regressions }) => regressions.length > 0).length).toBeLessThanOrEqual(
+      0.05 * reports.length,
+    );
+    expect(reports.filter(({ releases }) => Object.keys(releases).length === 3).length).toBeGreaterThan(
+      0.9 * reports.length,
+    );
   });
 
   it.each([
@@ -54,11 +61,11 @@ describe('regressions', () => {
         const more = () => ({ command: `c${number}`, duration_ms: 1000 * speed * spread(0.3) });
         return times(Math.ceil(spread(1)), () => run(version, random() < luck, more(), { distinct_id }));
       }).flat();
-    const alarms = times(60, () => {
+    const alarms = times(trialsOf(60), () => {
       const events = sizes.flatMap((size, at) => times(size, (n) => install(`1.${at}.0`, `${at} ${n}`)).flat());
       return figuresOf(events).regressions.length > 0;
     });
-    expect(alarms.filter(Boolean).length).toBeLessThanOrEqual(3);
+    expect(alarms.filter(Boolean).length).toBeLessThanOrEqual(0.05 * alarms.length);
   });
 
   const steady = (version, failing, duration_ms, size = 20_000) =>
@@ -236,7 +243,7 @@ describe('what is hidden cannot be worked out', () => {
 
   it('hides another value with one that is the only one missing from its list', () => {
     const fields = { cached: { kind: 'boolean' }, target: { kind: 'oneOf', labels: ['web', 'node', 'edge', 'other'] } };
-    const declared = { name: 'acme', catalog: new Map([['built', { purpose: '', sample: 1, fields }]]) };
+    const declared = schemaWith('built', fields);
     const markers = (has_tty) => ({ env_markers: { has_tty } });
     const events = [
       ...times(20, (n) => sent('built', { cached: true, target: n < 14 ? 'web' : 'node', ...markers(true) })),

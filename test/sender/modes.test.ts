@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { inject as injectBlob } from 'postject';
 import { describe, expect, it } from 'vitest';
-import { bundle } from '../../scripts/bundlers.mjs';
 import { chooseMode } from '../../src/sender/mode.js';
+import { bundle } from '../support/bundlers.mjs';
 import { canUnshare, unshare } from '../support/namespaces.js';
 import { agreed, CAPTURE, FLUSH, WATCH } from '../support/sandbox.js';
 

@@ -1,4 +1,4 @@
-import { installPacked, removeProject } from '../../scripts/packed.mjs';
+import { installPacked, removeProject } from './packed.mjs';
 
 /** Real processes in the tests use the packed package, from a folder outside the checkout. */
 export default function setup({ provide }) {

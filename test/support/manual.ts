@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { root } from '../../scripts/packed.mjs';
+import { root } from './packed.mjs';
 
 /** The address that every example sends to. */
 export const LOCAL = 'http://127.0.0.1:4318';

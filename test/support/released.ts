@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { root, unpack } from '../../scripts/packed.mjs';
+import { root, unpack } from './packed.mjs';
 
 /** Hosts that use the package as it was released at `commit` (its `npm pack`), in the same home folder as the sandbox's own. */
 export function released(box, commit) {

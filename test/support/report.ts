@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { findKind } from '../../src/declaration/kinds/index.js';
 import { Tally } from '../../src/report/count/tally.js';
 import { reportOf } from '../../src/report/figures/report.js';
 import { dayOf } from '../../src/report/read/timestamp.js';
@@ -29,4 +30,13 @@ export async function reported(box, input, ...flags) {
   const { code, stdout, stderr } = await box.askfirst(args, { input: isPlace ? '' : linesOf(input) });
   if (code !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
+}
+
+/** What the report knows of a tool with one event, which has these fields. */
+export function schemaWith(event, fields, by?) {
+  const known = Object.entries(fields).map(([name, shape]) => [name, { ...shape, kind: findKind(shape) }]);
+  return {
+    name: 'acme',
+    catalog: new Map([[event, { purpose: '', sample: 1, by, fields: Object.fromEntries(known) }]]),
+  };
 }

@@ -1,10 +1,10 @@
 import { inject, onTestFinished } from 'vitest';
-import { startReceiver } from '../../scripts/receiver.mjs';
-import { createSandbox } from '../../scripts/sandbox.mjs';
+import { createSandbox } from './box.mjs';
+import { startReceiver } from './receiver.mjs';
 
 export const project = inject('project');
 export { setTimeout as sleep } from 'node:timers/promises';
-export { isRoot, NOBODY } from '../../scripts/sandbox.mjs';
+export { isRoot, NOBODY } from './box.mjs';
 
 export const CAPTURE = `console.log(telemetry.capture('built', { target: 'web' }).outcome);`;
 export const ASK_AND_CAPTURE = `console.log(await telemetry.ensureConsent()); ${CAPTURE}`;

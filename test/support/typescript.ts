@@ -1,6 +1,6 @@
 import path from 'node:path';
 import ts from 'typescript';
-import { root } from '../../scripts/packed.mjs';
+import { root } from './packed.mjs';
 
 /** Checks files strictly, and gives the errors. Node's types are there only if `types` asks for them. */
 export function typeErrors(files, types = []) {

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { usualSkips } from '../../arguments/skips.js';
 import { wordsOf } from '../../arguments/words.js';
-import { check } from '../../events/check.js';
+import { check } from '../../declaration/check.js';
+import { type Internals, internalsOf } from '../../host/internals.js';
 import {
   type ConsentOptions,
   createTelemetry,
@@ -9,7 +10,6 @@ import {
   type Telemetry,
   type TelemetryOptions,
 } from '../../index.js';
-import { type Internals, internalsOf } from '../../internals.js';
 import { observe } from '../../measurements/outcome.js';
 import { attempt } from '../../platform/attempt.js';
 import { type Parse, startParse } from './parses.js';
@@ -121,7 +121,7 @@ export function withTelemetry<const Events extends EventDeclarations = Record<ne
   );
   const telemetry = createTelemetry<Events>({ ...rest, ...names, version });
   followParses(program as PrivateCommand, telemetry, consent);
-  addSubcommand(program as PrivateCommand, names, telemetry.command);
+  addSubcommand(program as PrivateCommand, internalsOf(telemetry) as Internals, telemetry.command);
   acceptOffFlag(program as PrivateCommand);
   return telemetry;
 }

@@ -1,6 +1,6 @@
 // Each parse of a Commander program is one run, which lasts until the process ends or parses again.
 import type { Command } from 'commander';
-import type { Internals } from '../../internals.js';
+import type { Internals } from '../../host/internals.js';
 import type { Ending } from '../../measurements/ending.js';
 import type { Outcome } from '../../measurements/outcome.js';
 import type { Exit, WholeRun } from '../../measurements/runs.js';

@@ -1,7 +1,7 @@
 // What a Commander program says of itself.
 import type { Command, Option } from 'commander';
-import { faultOfAlias } from '../../arguments/aliases.js';
 import type { Names } from '../../arguments/words.js';
+import { faultOfAlias } from '../../declaration/check-aliases.js';
 
 /** Commander's hooks see no usage error, run neither around an action nor at the start, and cannot be skipped. */
 export type PrivateCommand = Command & {

@@ -1,9 +1,10 @@
 // `telemetry …` and `--no-telemetry` in a Commander program.
+
 import type { Option } from 'commander';
-import type { Telemetry } from '../../api.js';
-import { subcommandIn } from '../../arguments/subcommand.js';
-import { isFlag, type Names } from '../../arguments/words.js';
 import { OFF_FLAG } from '../../consent/off-flag.js';
+import { isFlag } from '../../declaration/flags.js';
+import type { Telemetry } from '../../host/api.js';
+import type { Internals } from '../../host/internals.js';
 import { everyCommand, type PrivateCommand } from './program.js';
 
 /** True if the word at `at` is the value of an option that `command`, or one under it, declares. */
@@ -15,7 +16,7 @@ function isValue(command: PrivateCommand, words: readonly string[], at: number):
 }
 
 /** Adds the subcommand. No hook, required option or unknown flag of the program may stand in the way of a no. */
-export function addSubcommand(program: PrivateCommand, names: Names, run: Telemetry['command']): void {
+export function addSubcommand(program: PrivateCommand, { subcommandIn }: Internals, run: Telemetry['command']): void {
   program
     .command('telemetry')
     .description('see or change what usage statistics are sent')
@@ -27,7 +28,7 @@ export function addSubcommand(program: PrivateCommand, names: Names, run: Teleme
     const parsed = parseOptions.call(program, argv);
     const isCandidate = parsed.operands.length === 0 && parsed.unknown.includes('telemetry');
     const isOption = isCandidate && isValue(program, parsed.unknown, parsed.unknown.indexOf('telemetry'));
-    const args = isCandidate && !isOption ? subcommandIn(parsed.unknown, names) : undefined;
+    const args = isCandidate && !isOption ? subcommandIn(parsed.unknown) : undefined;
     return args ? { operands: ['telemetry'], unknown: args } : parsed;
   };
   program._dispatchSubcommand = (name, operands, unknown) => {

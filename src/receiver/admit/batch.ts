@@ -1,16 +1,16 @@
 // Turns a batch, which anyone may have sent, into the lines to store and the IDs to erase. Pure.
 
+import { traceOf } from '../../declaration/context.js';
+import type { Declaration } from '../../declaration/declaration.js';
+import { SUMMARY, type TelemetryEvent } from '../../declaration/spec.js';
+import { uuidIn } from '../../declaration/uuid.js';
 import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
-import type { Settings } from '../../engine/settings.js';
-import { traceOf } from '../../events/context.js';
-import { SUMMARY, type TelemetryEvent } from '../../events/spec.js';
 import { isObject } from '../../platform/json.js';
 import { DAY_MS, toMinute } from '../../platform/time.js';
 import { timeOf } from '../../report/read/timestamp.js';
-import { type Counts, noCounts } from '../counts.js';
 import type { Batch } from '../http.js';
+import { type Intake, noIntake } from '../intake.js';
 import { eventAdmissions } from './events.js';
-import { uuidIn } from './fields.js';
 import { summaryAdmission } from './summaries.js';
 
 /** A clock that is wrong by more than these would put an event where it is never found or deleted. */
@@ -26,7 +26,7 @@ export interface Line {
 export interface Admitted {
   readonly lines: Line[];
   readonly toErase: string[];
-  readonly counts: Counts;
+  readonly counts: Intake;
 }
 
 /** What an event is judged by, besides the declarations. */
@@ -58,11 +58,11 @@ function eventsOfResource(resource: unknown, names: readonly unknown[]): unknown
 function traceIn(record: unknown): TelemetryEvent['trace'] {
   const { traceId, spanId, flags } = isObject(record) ? record : {};
   if (typeof traceId !== 'string' || typeof spanId !== 'string') return undefined;
-  return traceOf({ TRACEPARENT: `00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}` });
+  return traceOf(`00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}`);
 }
 
 /** Creates the function that admits a batch. */
-export function createAdmission(declarations: readonly Settings[]): (batch: Batch, moment: Moment) => Admitted {
+export function createAdmission(declarations: readonly Declaration[]): (batch: Batch, moment: Moment) => Admitted {
   const names = declarations.map(({ name }) => name);
   const joinsTrace = declarations.some(({ joinTrace }) => joinTrace);
   const admits = eventAdmissions(declarations);
@@ -79,7 +79,7 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
   }
 
   /** Adds to `admitted`, and gives what the event counts as. */
-  function take(found: unknown, { now, firstDay, wasErased }: Moment, admitted: Admitted): keyof Counts {
+  function take(found: unknown, { now, firstDay, wasErased }: Moment, admitted: Admitted): keyof Intake {
     if (!isObject(found)) return 'malformedEvents';
     const { event, properties: given = {} } = found;
     const admit = typeof event === 'string' && admits.get(event);
@@ -107,7 +107,7 @@ export function createAdmission(declarations: readonly Settings[]): (batch: Batc
   }
 
   return ({ protocol, items }, moment) => {
-    const admitted: Admitted = { lines: [], toErase: [], counts: noCounts() };
+    const admitted: Admitted = { lines: [], toErase: [], counts: noIntake() };
     const events = protocol === 'otlp' ? items.flatMap((resource) => eventsOfResource(resource, names)) : items;
     for (const event of events) admitted.counts[take(event, moment, admitted)]++;
     return admitted;

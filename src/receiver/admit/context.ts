@@ -1,7 +1,8 @@
 // What the context of an event or a summary can be.
-import { ENV_KINDS, ENV_MARKERS } from '../../environment/kind.js';
-import { SCHEMA_VERSION } from '../../events/context.js';
-import { TAG_WORDS } from '../../events/kinds/version.js';
+
+import { ENV_KINDS, ENV_MARKERS, SCHEMA_VERSION } from '../../declaration/context.js';
+import { field } from '../../declaration/kinds/index.js';
+import { TAG_WORDS } from '../../declaration/kinds/version.js';
 import { isObject, type Json } from '../../platform/json.js';
 import { type Check, checkOf } from './fields.js';
 
@@ -14,7 +15,7 @@ const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2}|\d{4}(?:\.\d{1,8}){3})(-[\w.-]{1,
 /** A tool's own release may also have bare numbers in its tag, and the start of a commit's hash. */
 const USUAL_TAG = new RegExp(`^(?:[.-](?:(?:${TAG_WORDS})\\d{0,8}|\\d{1,14}|g?[\\da-f]{7,10})){1,4}$`, 'i');
 
-export const oneOf = (members: readonly string[]): Check => checkOf('', { kind: 'oneOf', members });
+export const oneOf = (members: readonly string[]): Check => checkOf(field.oneOf(members));
 
 const upTo =
   (max: number): Check =>

@@ -1,17 +1,17 @@
 // Single events, reduced to what a declaration could have sent, and scanned.
-import type { Settings } from '../../engine/settings.js';
-import type { EventSpec } from '../../events/spec.js';
+import type { Declaration } from '../../declaration/declaration.js';
+import type { EventSpec } from '../../declaration/spec.js';
 import { type Json, type JsonObject, own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import { createEventScanner, type FieldRules, isOmittedOnLeak, rulesFor } from '../../scan/event.js';
 import { NO_MACHINE } from '../../scan/machine.js';
-import type { Counts } from '../counts.js';
+import type { Intake } from '../intake.js';
 import { CONTEXT, versionCheck } from './context.js';
 import { type Check, checkOf } from './fields.js';
 import { anyOf, checkedProperties } from './properties.js';
 
 /** Gives the properties to keep, or the count under which the event is dropped. */
-export type Admit = (given: Record<string, unknown>, counts: Counts) => JsonObject | 'unknownEvents' | 'rejectedEvents';
+export type Admit = (given: Record<string, unknown>, counts: Intake) => JsonObject | 'unknownEvents' | 'rejectedEvents';
 
 /** A rate below the declared ones would make one forged event stand for many. */
 function rateCheck(specs: readonly EventSpec[]): Check {
@@ -32,7 +32,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
     const versions = specs.flatMap(({ fields, source }) => {
       const field = own(fields, name);
-      return field ? { check: checkOf(name, field), field, isStrict: source !== 'user' } : [];
+      return field ? { check: checkOf(field), field, isStrict: source !== 'user' } : [];
     });
     checks.set(name, anyOf(versions.map(({ check }) => check)));
     for (const { field, isStrict } of versions) {
@@ -58,7 +58,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
 }
 
 /** For each event that one of the declarations sends by itself, the function that admits it. */
-export function eventAdmissions(declarations: readonly Settings[]): Map<string, Admit> {
+export function eventAdmissions(declarations: readonly Declaration[]): Map<string, Admit> {
   const context = { ...CONTEXT, app_version: versionCheck(declarations.map(({ version }) => version)) };
   const specs = new Map<string, EventSpec[]>();
   for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()])) {

@@ -1,6 +1,6 @@
 import { TRUE_TIME } from '../../destinations/otlp.js';
 import type { JsonObject } from '../../platform/json.js';
-import type { Counts } from '../counts.js';
+import type { Intake } from '../intake.js';
 import type { Check } from './fields.js';
 
 /** What the two protocols put beside the properties. It goes without being counted. */
@@ -13,7 +13,7 @@ const OF_PROTOCOLS: readonly string[] = [
 export function checkedProperties(
   given: Record<string, unknown>,
   checks: ReadonlyMap<string, Check>,
-  counts: Counts,
+  counts: Intake,
 ): JsonObject {
   const properties: JsonObject = {};
   for (const name in given) {

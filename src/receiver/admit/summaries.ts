@@ -1,10 +1,13 @@
 // Summaries, reduced to what a declaration could have sent. They hold declared names and numbers, and nothing to scan.
-import { countsKey, layoutOf, MAX_COUNT } from '../../anonymous/layout.js';
-import { AGE_NAMES, minorOf } from '../../anonymous/summary.js';
-import type { Settings } from '../../engine/settings.js';
+
+import type { Declaration } from '../../declaration/declaration.js';
+import { field } from '../../declaration/kinds/index.js';
+import { AGE_NAMES, minorOf } from '../../declaration/summary/context.js';
+import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
+import { layoutOf, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
-import type { Counts } from '../counts.js';
+import type { Intake } from '../intake.js';
 import { CONTEXT, oneOf, versionCheck } from './context.js';
 import type { Admit } from './events.js';
 import { type Check, checkOf } from './fields.js';
@@ -22,7 +25,7 @@ interface Entry {
 const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
 
 /** Every key that the `counts` of these declarations can have. */
-function keysOf(declarations: readonly Settings[]): Map<string, Labels> {
+function keysOf(declarations: readonly Declaration[]): Map<string, Labels> {
   const keys = new Map<string, Labels>();
   for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()].filter(({ counted }) => counted))) {
     const { splits, labels } = layoutOf(spec);
@@ -37,15 +40,16 @@ function keysOf(declarations: readonly Settings[]): Map<string, Labels> {
 
 /** The key for the value `other` of the event that `key` begins with. */
 function otherKey(key: string, keys: ReadonlyMap<string, Labels>): string | undefined {
-  const starts = [...key.slice(0, 81).matchAll(/:/g)].map(({ index }) => countsKey(key.slice(0, index), 'other'));
-  return starts.findLast((other) => keys.has(other));
+  return splitsOf(key)
+    .map(([event]) => countsKey(event, 'other'))
+    .findLast((other) => keys.has(other));
 }
 
 function checkedCounts(
   given: unknown,
   keys: ReadonlyMap<string, Labels>,
   isNoisy: boolean,
-  counts: Counts,
+  counts: Intake,
 ): JsonObject {
   const max = isNoisy ? 1 : MAX_COUNT;
   /** What an unknown name is counted under. A noisy bit of an unknown cell would only falsify `other`. */
@@ -80,13 +84,13 @@ function checkedCounts(
   }
   const plain = ({ total, fields }: Entry): JsonObject => ({
     ...(total && { total }),
-    fields: Object.fromEntries([...fields].map(([field, cells]) => [field, Object.fromEntries(cells)])),
+    fields: Object.fromEntries([...fields].map(([name, cells]) => [name, Object.fromEntries(cells)])),
   });
   return Object.fromEntries([...entries].map(([key, entry]) => [key, plain(entry)]));
 }
 
 /** Admits the summaries of declarations that have the same `epsilon`. */
-function admitOf(declarations: readonly Settings[], epsilon: number | undefined): Admit {
+function admitOf(declarations: readonly Declaration[], epsilon: number | undefined): Admit {
   const modes = declarations.map(({ options }) => options.anonymous ?? {});
   const context = modes.flatMap((mode) => mode.context ?? []);
   const keys = keysOf(declarations);
@@ -96,7 +100,7 @@ function admitOf(declarations: readonly Settings[], epsilon: number | undefined)
     ['period', asGiven],
     ['epsilon', asGiven],
     ['install_age', oneOf(AGE_NAMES)],
-    ['first_in_month', checkOf('', { kind: 'boolean' })],
+    ['first_in_month', checkOf(field.boolean())],
     ['app_version', context.includes('patch') ? checkVersion : (value) => minorOf(`${checkVersion(value)}`)],
     ['os', CONTEXT.os],
   ]);
@@ -115,11 +119,11 @@ function admitOf(declarations: readonly Settings[], epsilon: number | undefined)
 }
 
 /** The function that admits summaries, if any declaration is anonymous. */
-export function summaryAdmission(declarations: readonly Settings[]): Admit | undefined {
-  const byEpsilon = new Map<number | undefined, Settings[]>();
-  for (const settings of declarations) {
-    const { anonymous } = settings.options;
-    if (anonymous) ensure(byEpsilon, anonymous.epsilon, () => []).push(settings);
+export function summaryAdmission(declarations: readonly Declaration[]): Admit | undefined {
+  const byEpsilon = new Map<number | undefined, Declaration[]>();
+  for (const declaration of declarations) {
+    const { anonymous } = declaration.options;
+    if (anonymous) ensure(byEpsilon, anonymous.epsilon, () => []).push(declaration);
   }
   if (byEpsilon.size === 0) return undefined;
   const admits = new Map<unknown, Admit>([...byEpsilon].map(([epsilon, alike]) => [epsilon, admitOf(alike, epsilon)]));

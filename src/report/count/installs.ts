@@ -1,5 +1,5 @@
 // Counts installs by their context and by the days on which they were active.
-import { ENV_MARKERS } from '../../environment/kind.js';
+import { ENV_MARKERS } from '../../declaration/context.js';
 import type { Received } from '../read/events.js';
 import { booleanIn, numberIn, objectIn } from '../read/values.js';
 import type { Rounded, Sender } from './cell.js';
@@ -28,7 +28,7 @@ export class Installs {
     this.mixes = mixes;
     this.table = new Table({
       minInstalls,
-      readingOf: () => 'label',
+      treatmentOf: () => 'label',
       markOf: (_, field = ' ', value) => mixes.markOf(field, value, !field.startsWith(' ')),
     });
   }

@@ -1,39 +1,25 @@
 // Decides what of a received value may be shown, and under which label.
+
+import { CONTEXT_NAMES } from '../../declaration/context.js';
+import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
+import { INTEGER_BUCKETS } from '../../declaration/kinds/integer.js';
+import type { Buckets, Publication } from '../../declaration/kinds/kind.js';
+import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { TRUE_TIME } from '../../destinations/otlp.js';
-import { CONTEXT_NAMES } from '../../events/context.js';
 import { own } from '../../platform/json.js';
-import type { Declared } from '../declared.js';
+import type { Schema } from '../schema.js';
 
 /** Stands for every value that is not shown. */
 export const RARE = 'rare';
 
-/** How a field is read. Of an `unknown` one there is no declaration, so it may hold free text. */
-export type Reading = 'hidden' | 'label' | 'boolean' | 'duration' | 'integer' | 'stack' | 'unknown';
-
-/** The ready-made events that are counted by one of their fields. */
-export const SPLIT_BY: ReadonlyMap<string, string> = new Map([
-  ['command_executed', 'command'],
-  ['command_failed', 'command'],
-  ['task_executed', 'task_type'],
-]);
+/** What is shown of a field. Of an `unknown` one there is no declaration, so it may hold free text. */
+export type Treatment = Publication | 'unknown';
 
 /** The events of which a run ends in one. */
 export const RUN_EVENTS: readonly string[] = ['command_executed', 'command_failed'];
 
 /** The events that a user sends by hand, whose IDs stand for no install. */
 export const SENT_BY_HAND: readonly string[] = ['feedback', 'telemetry_opt_out', 'deletion_request'];
-
-/** The buckets of a summary, by their inclusive upper edges. */
-export const BUCKETS: Record<'duration' | 'integer', { labels: readonly string[]; edges: readonly number[] }> = {
-  duration: {
-    labels: ['0_100ms', '100ms_1s', '1s_10s', '10s_1m', '1m_10m', '10m_plus'],
-    edges: [100, 1000, 10_000, 60_000, 600_000, Infinity],
-  },
-  integer: {
-    labels: ['below_0', '0', '1', '2_3', '4_10', '11_100', '101_1k', '1k_10k', '10k_100k', '100k_1m', '1m_plus'],
-    edges: [-Number.MIN_VALUE, 0, 1, 3, 10, 100, 1000, 10_000, 100_000, 1_000_000, Infinity],
-  },
-};
 
 const READY_MADE_INTEGERS = ['arg_count', 'task_count'];
 const NEVER_SHOWN = [...CONTEXT_NAMES, 'run_id', 'uuid', 'log.record.uid', TRUE_TIME.event, 'trace_id', 'span_id'];
@@ -46,35 +32,34 @@ export function isName(name: string): boolean {
   return /^[A-Za-z][\w.:-]{0,79}$/.test(name) && !LOOKS_LIKE_ID.test(name);
 }
 
-/** How to read a field of an event. */
-export function readingOf(event: string, field: string, declared: Declared | undefined): Reading {
-  if (!isName(field) || NEVER_SHOWN.includes(field) || field === SPLIT_BY.get(event)) return 'hidden';
+/** What is shown of a field of an event. */
+export function treatmentOf(event: string, field: string, declared: Schema | undefined): Treatment {
+  if (!isName(field) || NEVER_SHOWN.includes(field) || field === COUNTED_BY.get(event)) return 'hidden';
   if (SENT_BY_HAND.includes(event) && field !== 'via') return 'hidden';
   if (!declared) return event === 'command_executed' && READY_MADE_INTEGERS.includes(field) ? 'integer' : 'unknown';
-  const shape = own(declared.catalog.get(event)?.fields, field);
-  const kind = (shape?.item ?? shape)?.kind;
-  if (kind === undefined || kind === 'text' || kind === 'hashed') return 'hidden';
-  return kind === 'boolean' || kind === 'duration' || kind === 'integer' || kind === 'stack' ? kind : 'label';
+  return own(declared.catalog.get(event)?.fields, field)?.kind.publishedAs ?? 'hidden';
 }
 
 /** The buckets for the numbers of a field, unless it has none. An undeclared duration is known by its name. */
-export function bucketsFor(field: string, reading: Reading): (typeof BUCKETS)['integer'] | undefined {
-  if (reading !== 'unknown') return reading === 'duration' || reading === 'integer' ? BUCKETS[reading] : undefined;
-  return /(_ms|[a-z]Ms|[Dd]uration|[Ee]lapsed|^took|^ms)$/.test(field) ? BUCKETS.duration : BUCKETS.integer;
+export function bucketsFor(field: string, treatment: Treatment): Buckets | undefined {
+  if (treatment === 'duration') return DURATION_BUCKETS;
+  if (treatment === 'integer') return INTEGER_BUCKETS;
+  if (treatment !== 'unknown') return undefined;
+  return /(_ms|[a-z]Ms|[Dd]uration|[Ee]lapsed|^took|^ms)$/.test(field) ? DURATION_BUCKETS : INTEGER_BUCKETS;
 }
 
 /** Whether a label is no ID, hash or sentence. Those count as `rare`, however many send them. */
-export function mayShow(label: string, reading: Reading): boolean {
+export function mayShow(label: string, treatment: Treatment): boolean {
   // Bundlers put hashes in the names of files.
-  if (FRAME.test(label) && (reading === 'stack' || /^\S+\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
-  const isSentence = reading === 'unknown' && /\S\s+\S+\s+\S+\s+\S/.test(label.slice(0, MAX_LABEL));
+  if (FRAME.test(label) && (treatment === 'stack' || /^\S+\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
+  const isSentence = treatment === 'unknown' && /\S\s+\S+\s+\S+\s+\S/.test(label.slice(0, MAX_LABEL));
   return label.length <= MAX_LABEL && !isSentence && !LOOKS_LIKE_ID.test(label);
 }
 
 /** The innermost frame of the host's own, if the list is a stack. */
-export function crashSiteOf(list: readonly unknown[], reading: Reading): string | undefined {
+export function crashSiteOf(list: readonly unknown[], treatment: Treatment): string | undefined {
   const site = list.find((frame) => frame !== 'other');
-  if (reading !== 'stack' && reading !== 'unknown') return undefined;
-  if (site === undefined) return reading === 'stack' && list.length > 0 ? 'other' : undefined;
+  if (treatment !== 'stack' && treatment !== 'unknown') return undefined;
+  if (site === undefined) return treatment === 'stack' && list.length > 0 ? 'other' : undefined;
   return typeof site === 'string' && FRAME.test(site) ? site : undefined;
 }

@@ -1,10 +1,11 @@
 // Checks a received `usage_summary`, and lists its counts.
-import { MAX_COUNT } from '../../anonymous/layout.js';
+import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
+import { COUNTED_BY, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { isObject } from '../../platform/json.js';
-import type { Declared } from '../declared.js';
 import { amountIn, numberIn, objectIn } from '../read/values.js';
+import type { Schema } from '../schema.js';
 import type { Outcome } from './cell.js';
-import { isName, mayShow, RARE, RUN_EVENTS, SPLIT_BY } from './labels.js';
+import { isName, mayShow, RARE, RUN_EVENTS } from './labels.js';
 
 /** The counts under one key of a summary. */
 export interface Counted {
@@ -24,19 +25,19 @@ export interface Summary {
 const entriesOf = (value: unknown): [string, unknown][] => Object.entries(objectIn(value) ?? {});
 
 /** Names may hold a colon too, so a key is split only after a name that is known. */
-function split(key: string, declared: Declared | undefined): Pick<Counted, 'event' | 'part'> | undefined {
-  const isKnown = (name: string): boolean => SPLIT_BY.has(name) || declared?.catalog.has(name) === true;
+function split(key: string, declared: Schema | undefined): Pick<Counted, 'event' | 'part'> | undefined {
+  const isKnown = (name: string): boolean => COUNTED_BY.has(name) || declared?.catalog.has(name) === true;
   if (isKnown(key)) return { event: key, part: undefined };
-  for (let at = key.lastIndexOf(':', 80); at > 0; at = key.lastIndexOf(':', at - 1)) {
-    if (isKnown(key.slice(0, at))) return { event: key.slice(0, at), part: key.slice(at + 1) };
-  }
-  const [name = ''] = key.split(':', 1);
+  const splits = splitsOf(key);
+  const [event, part] = splits.findLast(([name]) => isKnown(name)) ?? [];
+  if (event) return { event, part };
+  const name = splits[0]?.[0] ?? key;
   if (!isName(name)) return undefined;
-  return { event: mayShow(key, 'label') ? key : `${name}:${RARE}`, part: undefined };
+  return { event: mayShow(key, 'label') ? key : countsKey(name, RARE), part: undefined };
 }
 
 /** The summary in these properties, or `undefined` if no install could have sent it. */
-export function summaryOf(properties: Record<string, unknown>, declared: Declared | undefined): Summary | undefined {
+export function summaryOf(properties: Record<string, unknown>, declared: Schema | undefined): Summary | undefined {
   const { period } = properties;
   const given = objectIn(properties.counts ?? {});
   const epsilon = (properties.epsilon ?? undefined) === undefined ? undefined : numberIn(properties.epsilon);

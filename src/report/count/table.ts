@@ -1,6 +1,8 @@
+import type { Buckets } from '../../declaration/kinds/kind.js';
+import { bucketOf } from '../../declaration/kinds/kind.js';
 import { Cell } from './cell.js';
 import type { Durations } from './durations.js';
-import { bucketsFor, mayShow, RARE, type Reading } from './labels.js';
+import { bucketsFor, mayShow, RARE, type Treatment } from './labels.js';
 import type { Counted } from './summary.js';
 
 /** Bounds on memory, for input that is made of ever new names and values. */
@@ -11,8 +13,8 @@ const MAX_SIZE = 100_000;
 export interface Column {
   readonly event: string;
   readonly field: string;
-  readonly reading: Reading;
-  readonly buckets: ReturnType<typeof bucketsFor>;
+  readonly treatment: Treatment;
+  readonly buckets: Buckets | undefined;
   readonly cells: Map<string, Cell>;
   /** The reports whose value may not be shown. */
   withheld?: Cell;
@@ -38,7 +40,7 @@ export interface Entry {
 /** What a table needs to know of the rest. */
 export interface Rules {
   readonly minInstalls: number;
-  readingOf(event: string, field: string): Reading;
+  treatmentOf(event: string, field: string): Treatment;
   /** `field` is missing for the event itself. */
   markOf(event: string, field: string | undefined, value: string): string;
 }
@@ -72,25 +74,25 @@ export class Table {
   }
 
   /** `undefined` for a field that is left out. */
-  column({ event, columns }: Entry, field: string, given?: Reading): Column | undefined {
+  column({ event, columns }: Entry, field: string, given?: Treatment): Column | undefined {
     let column = columns.get(field);
     if (!column && this.size < MAX_SIZE) {
-      const reading = given ?? this.rules.readingOf(event, field);
-      column = { event, field, reading, buckets: bucketsFor(field, reading), cells: new Map() };
+      const treatment = given ?? this.rules.treatmentOf(event, field);
+      column = { event, field, treatment, buckets: bucketsFor(field, treatment), cells: new Map() };
       columns.set(field, column);
       this.size++;
     }
-    return column?.reading === 'hidden' ? undefined : column;
+    return column?.treatment === 'hidden' ? undefined : column;
   }
 
   /** `undefined` for what no field sends, such as an object. */
-  cell(column: Column, value: unknown, reading: Reading = column.reading): Cell | undefined {
+  cell(column: Column, value: unknown, treatment: Treatment = column.treatment): Cell | undefined {
     const label = labelOf(column, value);
     if (label === undefined) return undefined;
     const known = column.cells.get(label);
     if (known) return known;
     if (column.cells.size >= MAX_VALUES || this.size >= MAX_SIZE) return this.cellFor(column, RARE);
-    if (mayShow(label, reading)) return this.cellFor(column, label);
+    if (mayShow(label, treatment)) return this.cellFor(column, label);
     column.withheld ??= this.newCell(column.event, column.field, RARE);
     return column.withheld;
   }
@@ -129,5 +131,5 @@ function labelOf({ buckets }: Column, value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   if (typeof value === 'boolean') return value ? 'true' : 'false';
   if (typeof value !== 'number') return undefined;
-  return buckets ? buckets.labels[buckets.edges.findIndex((edge) => value <= edge)] : `${value}`;
+  return buckets ? bucketOf(buckets, value) : `${value}`;
 }

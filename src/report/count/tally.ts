@@ -1,13 +1,15 @@
-import { isAmount } from '../../events/kind.js';
-import { SUMMARY } from '../../events/spec.js';
+import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
+import { isAmount } from '../../declaration/kinds/kind.js';
+import { SUMMARY } from '../../declaration/spec.js';
+import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { ensure } from '../../platform/maps.js';
-import type { Declared } from '../declared.js';
 import type { Received } from '../read/events.js';
 import { amountIn, asText, numberIn } from '../read/values.js';
+import type { Schema } from '../schema.js';
 import type { Cell, Noisy, Sender, Stratum } from './cell.js';
 import { Durations } from './durations.js';
 import { Installs, type Source } from './installs.js';
-import { BUCKETS, crashSiteOf, isName, RUN_EVENTS, readingOf, SENT_BY_HAND, SPLIT_BY } from './labels.js';
+import { crashSiteOf, isName, RUN_EVENTS, SENT_BY_HAND, treatmentOf } from './labels.js';
 import { Mixes } from './mixes.js';
 import { Numbering } from './numbering.js';
 import { type Release, Releases, type Run } from './releases.js';
@@ -52,7 +54,7 @@ export class Tally {
   readonly tables: Record<'runs' | 'installs', Table>;
   readonly installs: Installs;
   readonly releases: Releases;
-  readonly declared: Declared | undefined;
+  readonly declared: Schema | undefined;
   /** The events whose ID had come before. */
   repeats = 0;
   private readonly minInstalls: number;
@@ -60,11 +62,11 @@ export class Tally {
   private readonly senders = new Numbering();
   private readonly byHand = new Numbering();
 
-  constructor(minInstalls: number, declared?: Declared) {
+  constructor(minInstalls: number, declared?: Schema) {
     const rules: Rules = {
       minInstalls,
-      readingOf: (event, field) => readingOf(event, field, declared),
-      markOf: (event, field = SPLIT_BY.get(event), value) =>
+      treatmentOf: (event, field) => treatmentOf(event, field, declared),
+      markOf: (event, field = COUNTED_BY.get(event), value) =>
         this.mixes.markOf(field ? `${event}.${field}` : event, value, field !== CRASH_SITE),
     };
     this.tables = { runs: new Table(rules), installs: new Table(rules) };
@@ -96,7 +98,7 @@ export class Tally {
     if (!(rate > 0 && rate <= 1)) return 'an impossible sample_rate';
     const spec = this.declared?.catalog.get(event);
     if (this.declared && !spec) return void this.input.ignored++;
-    const by = SPLIT_BY.get(event);
+    const by = COUNTED_BY.get(event);
     const release = this.releases.named(properties.app_version);
     const outcome = properties.outcome === 'cancelled' ? 'cancelled' : 'failed';
     const ending: Ending | undefined = event === 'command_failed' ? { outcome, release: release?.version } : undefined;
@@ -136,7 +138,7 @@ export class Tally {
       const value = typedFor(column, properties[field], isUntyped);
       if (Array.isArray(value)) this.countList(entry, column, value.slice(0, MAX_LIST), counting);
       else this.count(table.cell(column, value), counting.stratum, counting.sender);
-      if (column.buckets === BUCKETS.duration && isAmount(value)) {
+      if (column.buckets === DURATION_BUCKETS && isAmount(value)) {
         column.durations ??= new Durations(this.minInstalls);
         column.durations.add(value, counting.weight, counting.sender);
       }
@@ -148,7 +150,7 @@ export class Tally {
     const cells = list.map((member) => table.cell(column, member));
     for (const [at, cell] of cells.entries()) if (cells.indexOf(cell) === at) this.count(cell, stratum, sender);
     if (isFlags(column)) for (const flag of list) this.users.flags.add(asText(flag) ?? '', sender);
-    const site = crashSiteOf(list, column.reading);
+    const site = crashSiteOf(list, column.treatment);
     const sites = site && table.column(entry, CRASH_SITE, 'stack');
     if (sites) this.count(table.cell(sites, site), stratum, sender);
   }

@@ -1,5 +1,5 @@
+import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { amountIn, booleanIn, guessType, listIn } from '../read/values.js';
-import { BUCKETS } from './labels.js';
 import type { Column } from './table.js';
 
 /** The value of a field as the host sent it, if the export has made text of it. */
@@ -8,10 +8,10 @@ export function typedFor(column: Column, value: unknown, isUntyped: boolean | un
   if (typeof value !== 'string') return value;
   const list = listIn(value);
   if (list) return list;
-  if (column.reading === 'boolean') return booleanIn(value) ?? value;
-  if (column.reading === 'integer' || column.buckets === BUCKETS.duration) {
+  if (column.treatment === 'boolean') return booleanIn(value) ?? value;
+  if (column.treatment === 'integer' || column.buckets === DURATION_BUCKETS) {
     const amount = amountIn(value);
     return Number.isNaN(amount) ? value : amount;
   }
-  return column.reading === 'unknown' && isUntyped ? guessType(value) : value;
+  return column.treatment === 'unknown' && isUntyped ? guessType(value) : value;
 }

@@ -1,7 +1,7 @@
 import { DATES, type Installs, SOURCES, type Source } from '../count/installs.js';
 import type { Column } from '../count/table.js';
 import { dateOf } from '../read/timestamp.js';
-import { cellsOf, figuresOf, recordOf, timesOf } from './fold.js';
+import { cellsOfColumns, figuresOf, recordOf, timesOf } from './fold.js';
 
 /** A number for each date or value. */
 export type Numbers = Record<string, number>;
@@ -46,7 +46,7 @@ export function contextOf(installs: Installs): Context {
     recordOf(
       [...installs.columnsOf(source)]
         .filter(([name]) => !dates.includes(name))
-        .map(([name, column]) => [name, figuresOf(cellsOf([column]), timesOf)]),
+        .map(([name, column]) => [name, figuresOf(cellsOfColumns([column]), timesOf)]),
     );
   return withoutEmpty(SOURCES.map((source) => [source, fieldsOf(source)]));
 }

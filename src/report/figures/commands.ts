@@ -5,7 +5,7 @@ import type { Entry } from '../count/table.js';
 import type { Users } from '../count/users.js';
 import { type Estimate, type Estimator, shareOf, sumOf } from './estimate.js';
 import type { Values } from './events.js';
-import { cellsOfField, figuresOf, fold, type Labelled, recordOf } from './fold.js';
+import { cellsOfField, figuresOf, foldRare, type Labelled, recordOf } from './fold.js';
 
 /** How much a command or flag is used. */
 export interface Use {
@@ -79,7 +79,7 @@ export function commandsOf(
   const named = runs.filter(({ part }) => part !== undefined);
   const entryOf = new Map(named.map((entry) => [entry.total, entry]));
   const commands = new Map<string, CommandOverall>();
-  for (const [name, cells] of fold(named.map(({ part = RARE, total }): Labelled => [part, total]))) {
+  for (const [name, cells] of foldRare(named.map(({ part = RARE, total }): Labelled => [part, total]))) {
     const all = cells.flatMap((cell) => entryOf.get(cell) ?? []);
     const kept = all.filter((entry) => !leftOut.has(entry));
     if (kept.length === 0) continue;

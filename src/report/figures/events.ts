@@ -1,11 +1,13 @@
+import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
+import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
 import { Durations } from '../count/durations.js';
-import { RARE, RUN_EVENTS, SPLIT_BY } from '../count/labels.js';
+import { RARE, RUN_EVENTS } from '../count/labels.js';
 import type { Entry, Table } from '../count/table.js';
 import { CRASH_SITE } from '../count/tally.js';
-import type { Declared, DeclaredEvent } from '../declared.js';
+import type { Schema, SchemaEvent } from '../schema.js';
 import type { Estimate, Estimator } from './estimate.js';
 import { cellsOfField, figuresOf, type Labelled, recordOf } from './fold.js';
 
@@ -13,7 +15,7 @@ import { cellsOfField, figuresOf, type Labelled, recordOf } from './fold.js';
 export type Values = Record<string, Estimate>;
 
 /** The figures of an event in one unit. */
-export interface Counts {
+export interface EventCounts {
   readonly unit: 'runs' | 'installs';
   /** With the unit `installs`, an install counts once for each value of this field. */
   readonly by?: string;
@@ -26,14 +28,15 @@ export interface Counts {
 }
 
 /** The entries of each event. An undeclared `EVENT:VALUE` of a summary is an event, and is folded like a value. */
-export function entriesOf(table: Table, declared: Declared | undefined): Map<string, Entry[]> {
+export function entriesOf(table: Table, declared: Schema | undefined): Map<string, Entry[]> {
   const events = new Map<string, Entry[]>();
   for (const [name, parts] of table.events) {
     const entries = [...parts.values()];
     const cells = entries.flatMap(({ total }) => total);
     const isSent = cells.some((cell) => [...cell.reports.keys()].some(({ kind }) => kind === 'sampled'));
-    const isFolded = !declared && !isSent && name.includes(':') && !Cell.areCommon(cells);
-    const shown = ensure(events, isFolded ? `${name.split(':', 1)}:${RARE}` : name, () => []);
+    const [[event] = []] = splitsOf(name);
+    const isFolded = !declared && !isSent && event !== undefined && !Cell.areCommon(cells);
+    const shown = ensure(events, isFolded ? countsKey(event, RARE) : name, () => []);
     for (const entry of entries) shown.push(entry);
   }
   return events;
@@ -42,11 +45,11 @@ export function entriesOf(table: Table, declared: Declared | undefined): Map<str
 /** The cells of each field of an event, the one that it is counted `by` included. */
 export function fieldsOf(
   entries: readonly Entry[],
-  declared: DeclaredEvent | undefined,
+  declared: SchemaEvent | undefined,
 ): { by: string | undefined; fields: Map<string, Labelled[]> } {
   const parts = entries.filter(({ part }) => part !== undefined);
   // A summary does not name the field that it counts an event by.
-  const by = parts[0] && (declared?.by ?? SPLIT_BY.get(parts[0].event) ?? '(by)');
+  const by = parts[0] && (declared?.by ?? COUNTED_BY.get(parts[0].event) ?? '(by)');
   const names = new Set(entries.flatMap(({ columns }) => [...columns.keys()]));
   const fields = new Map([...names].map((name) => [name, cellsOfField(entries, name)]));
   if (by) fields.set(by, [...(fields.get(by) ?? []), ...parts.map(({ part = '', total }): Labelled => [part, total])]);
@@ -54,12 +57,12 @@ export function fieldsOf(
 }
 
 /** The figures of one event. */
-export function countsOf(
+export function eventCountsOf(
   entries: readonly Entry[],
-  unit: Counts['unit'],
+  unit: EventCounts['unit'],
   estimate: Estimator,
-  declared: DeclaredEvent | undefined,
-): Counts {
+  declared: SchemaEvent | undefined,
+): EventCounts {
   const { by, fields } = fieldsOf(entries, declared);
   const crashes = fields.get(CRASH_SITE);
   fields.delete(CRASH_SITE);

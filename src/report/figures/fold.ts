@@ -4,7 +4,7 @@ import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
 import { RARE } from '../count/labels.js';
 import type { Column, Entry } from '../count/table.js';
-import type { DeclaredField } from '../declared.js';
+import type { SchemaField } from '../schema.js';
 
 /** Cells under a label. */
 export type Labelled = readonly [label: string, cell: Cell];
@@ -25,7 +25,7 @@ export function byLabel(labelled: readonly Labelled[]): Map<string, Cell[]> {
 }
 
 /** The cells of each label that enough installs reported, and all others under `rare`. */
-export function fold(labelled: readonly Labelled[]): Map<string, Cell[]> {
+export function foldRare(labelled: readonly Labelled[]): Map<string, Cell[]> {
   const folded = new Map<string, Cell[]>();
   for (const [label, cells] of byLabel(labelled)) {
     const shown = ensure(folded, Cell.areCommon(cells) ? label : RARE, () => []);
@@ -44,13 +44,13 @@ const KNOWN_PAIRS = [
  * Where one value alone is missing from a list that a reader knows, `rare` is that value, and its count follows from
  * the total too. So the smallest of the others joins it. The members of a list add up to no total, and need no cover.
  */
-function coverLoneValue(folded: Map<string, Cell[]>, field: DeclaredField | undefined): void {
+function coverLoneValue(folded: Map<string, Cell[]>, field: SchemaField | undefined): void {
   const hidden = folded.get(RARE);
   if (!hidden || Cell.areCommon(hidden)) return;
   const shown = [...folded].filter(([label]) => label !== RARE);
   const pair = KNOWN_PAIRS.find((labels) => shown.every(([label]) => labels.includes(label)));
   const missing = (field?.labels ?? pair ?? []).filter((label) => label !== 'other' && !folded.has(label));
-  if (field?.labels && field.kind === 'listOf') folded.delete(RARE);
+  if (field?.labels && field.kind.isList) folded.delete(RARE);
   else if (missing.length === 1) {
     const [label = '', cells = []] =
       shown.sort(([a, ofA], [b, ofB]) => timesOf(ofA) - timesOf(ofB) || (a < b ? -1 : 1))[0] ?? [];
@@ -60,11 +60,11 @@ function coverLoneValue(folded: Map<string, Cell[]>, field: DeclaredField | unde
 }
 
 /** The cells of some columns of one field. If most of its values are sentences or IDs, the others are too. */
-export function cellsOf(columns: readonly Column[]): Labelled[] {
+export function cellsOfColumns(columns: readonly Column[]): Labelled[] {
   const shown = columns.flatMap(({ cells }) => [...cells]);
   const withheld = columns.flatMap((column) => column.withheld ?? []);
   const isText =
-    columns[0]?.reading === 'unknown' &&
+    columns[0]?.treatment === 'unknown' &&
     Cell.areCommon(withheld) &&
     timesOf(withheld) > timesOf(shown.map(([, cell]) => cell));
   return [
@@ -75,16 +75,16 @@ export function cellsOf(columns: readonly Column[]): Labelled[] {
 
 /** The cells of a field, over all the parts of an event. */
 export function cellsOfField(entries: readonly Entry[], field: string): Labelled[] {
-  return cellsOf(entries.flatMap(({ columns }) => columns.get(field) ?? []));
+  return cellsOfColumns(entries.flatMap(({ columns }) => columns.get(field) ?? []));
 }
 
 /** A figure for each label that is shown. */
 export function figuresOf<Figure>(
   labelled: readonly Labelled[],
   measure: (cells: readonly Cell[]) => Figure,
-  field?: DeclaredField,
+  field?: SchemaField,
 ): Record<string, Figure> {
-  const folded = fold(labelled);
+  const folded = foldRare(labelled);
   coverLoneValue(folded, field);
   return recordOf([...folded].map(([label, cells]) => [label, measure(cells)]));
 }

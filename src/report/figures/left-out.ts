@@ -3,7 +3,7 @@
 import { ensure } from '../../platform/maps.js';
 import { Cell } from '../count/cell.js';
 import type { Entry } from '../count/table.js';
-import { fold, type Labelled } from './fold.js';
+import { foldRare, type Labelled } from './fold.js';
 
 const areCommon = (entries: readonly Entry[]): boolean => Cell.areCommon(entries.map(({ total }) => total));
 const ifFew = (entries: readonly Entry[]): readonly Entry[] => (areCommon(entries) ? [] : entries);
@@ -19,7 +19,7 @@ function unshownFailures(byRelease: readonly Entry[]): readonly Entry[] {
 /** Those of the entries of `command_executed` and `command_failed` that are left out. */
 export function leftOutOf(runs: readonly Entry[], isDeclared: boolean): Set<Entry> {
   const named = runs.filter(({ part }) => part !== undefined);
-  const commands = fold(named.map(({ part = '', total }): Labelled => [part, total]));
+  const commands = foldRare(named.map(({ part = '', total }): Labelled => [part, total]));
   const isShown = ({ part = '' }: Entry): boolean => commands.has(part);
   const shown = named.filter(isShown);
 

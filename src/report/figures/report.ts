@@ -7,7 +7,7 @@ import { type Active, activeOf, type Context, contextOf } from './activity.js';
 import { type Anonymity, anonymityOf } from './anonymity.js';
 import { type CommandOverall, commandsOf, flagsOf, type Use } from './commands.js';
 import { type Estimator, runsEstimator } from './estimate.js';
-import { type Counts, countsOf, entriesOf } from './events.js';
+import { type EventCounts, entriesOf, eventCountsOf } from './events.js';
 import { recordOf } from './fold.js';
 import { leftOutOf } from './left-out.js';
 import { installsEstimator } from './noise.js';
@@ -15,10 +15,10 @@ import { type ReleaseReport, releasesOf } from './releases.js';
 import { unusedOf } from './unused.js';
 
 /** An event's figures. Where it was counted in both units, these are its runs. */
-export interface EventFigures extends Counts {
+export interface EventFigures extends EventCounts {
   readonly purpose?: string;
   /** Its figures from noisy summaries, if it has runs as well. */
-  readonly installs?: Counts;
+  readonly installs?: EventCounts;
 }
 
 /** What `--json` prints, and all that the page is made from. */
@@ -63,11 +63,11 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
   const unused = declared && unusedOf(declared, allEntries, ofNoise, minInstalls);
 
   const events = new Map<string, EventFigures>();
-  for (const [name, entries] of noisy) events.set(name, countsOf(entries, 'installs', ofNoise, specOf(name)));
+  for (const [name, entries] of noisy) events.set(name, eventCountsOf(entries, 'installs', ofNoise, specOf(name)));
   for (const [name, entries] of plain) {
     const kept = entries.filter((entry) => !leftOut.has(entry));
     if (kept.length === 0) continue;
-    events.set(name, { ...countsOf(kept, 'runs', ofRuns(name), specOf(name)), installs: events.get(name) });
+    events.set(name, { ...eventCountsOf(kept, 'runs', ofRuns(name), specOf(name)), installs: events.get(name) });
   }
   for (const name of unused ?? []) events.delete(name);
   const hidden = [...plain.keys(), ...noisy.keys()].filter((name) => !events.has(name));

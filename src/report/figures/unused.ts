@@ -2,7 +2,7 @@
 import { Cell } from '../count/cell.js';
 import { RUN_EVENTS } from '../count/labels.js';
 import type { Entry } from '../count/table.js';
-import type { Declared, DeclaredField } from '../declared.js';
+import type { Schema, SchemaField } from '../schema.js';
 import type { Estimator } from './estimate.js';
 import { fieldsOf } from './events.js';
 import { byLabel } from './fold.js';
@@ -24,20 +24,21 @@ function usageTest(ofNoise: Estimator, minInstalls: number): (cells: readonly Ce
 }
 
 /** Each thing about a field that could be removed: the end of its name, and the labels that show it in use. */
-function partsOf(event: string, name: string, field: DeclaredField): [suffix: string, labels: string[]][] {
-  const { kind } = field.item ?? field;
+function partsOf(event: string, name: string, field: SchemaField): [suffix: string, labels: string[]][] {
+  const { labelsAre, unusedLabel } = field.kind;
   const labels = field.labels?.filter((label) => label !== 'other') ?? [];
   // The counters of the heartbeat are the host's too.
-  if (kind === 'count' && (field.isOwn || event === 'heartbeat'))
-    return [['', labels.filter((label) => label !== '0')]];
+  if (unusedLabel !== undefined && (field.isOwn || event === 'heartbeat')) {
+    return [['', labels.filter((label) => label !== unusedLabel)]];
+  }
   if (!field.isOwn && !NAMED_BY_HOST.includes(`${event}.${name}`)) return [];
-  if (kind === 'oneOf' || kind === 'boolean') return labels.map((label) => [`=${label}`, [label]]);
+  if (labelsAre === 'choices') return labels.map((label) => [`=${label}`, [label]]);
   return field.labels ? [['', [...field.labels]]] : [];
 }
 
 /** The names of what is unused, in the declared order. An unused event stands for its fields too. */
 export function unusedOf(
-  { catalog }: Declared,
+  { catalog }: Schema,
   entriesOf: (event: string) => Entry[],
   ofNoise: Estimator,
   minInstalls: number,

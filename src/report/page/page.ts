@@ -1,6 +1,6 @@
-import type { Declared } from '../declared.js';
 import type { Report } from '../figures/report.js';
 import type { Narrowing } from '../filter.js';
+import type { Schema } from '../schema.js';
 import { type Html, html } from './html.js';
 import { activity, audit, hasCrowd, seriesOf, systems } from './installs.js';
 import { releases } from './releases.js';
@@ -83,7 +83,7 @@ function notes({ input, minInstalls, events }: Report): Html[] {
 /** The whole page: one file that needs no network and no script. */
 export function pageOf(
   report: Report,
-  declared: Declared | undefined,
+  declared: Schema | undefined,
   flags: Narrowing & { title?: string } = {},
 ): string {
   const title = flags.title ?? (declared ? `How ${declared.name} is used` : 'Usage report');

@@ -1,5 +1,5 @@
-import type { Declared } from '../declared.js';
 import type { Report } from '../figures/report.js';
+import type { Schema } from '../schema.js';
 import { type Html, html } from './html.js';
 import { hasCrowd } from './installs.js';
 import { whole } from './wording.js';
@@ -7,17 +7,17 @@ import { whole } from './wording.js';
 const KINDS = ['Commands', 'Flags', 'Events', 'Fields and values'] as const;
 
 /** The kind of an unused thing, and its name among those of that kind. */
-function placeOf(name: string, declared: Declared | undefined): [(typeof KINDS)[number], string] {
+function groupOf(name: string, declared: Schema | undefined): [(typeof KINDS)[number], string] {
   const [, field, value = ''] = /^command_executed\.(command|flags)=(.*)/s.exec(name) ?? [];
   if (field) return [field === 'command' ? 'Commands' : 'Flags', value];
   return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
 }
 
 /** What few installs use, by its kind. */
-export function unused(report: Report, declared: Declared | undefined): Html[] {
+export function unused(report: Report, declared: Schema | undefined): Html[] {
   const { unused: names, events, minInstalls } = report;
   if (!names || !hasCrowd(report)) return [];
-  const places = names.map((name) => placeOf(name, declared));
+  const places = names.map((name) => groupOf(name, declared));
   const lines = KINDS.flatMap((kind) => {
     const some = places.filter(([each]) => each === kind).map(([, name]) => html`<code>${name}</code> `);
     return some.length > 0 ? html`<li>${kind}: ${some}</li>` : [];

@@ -1,22 +1,24 @@
 // The parts of the page on use: commands, crashes, and the fields of each event.
+import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
+import { labelsOf } from '../../declaration/kinds/kind.js';
 import { own } from '../../platform/json.js';
-import { BUCKETS, RARE } from '../count/labels.js';
-import type { Declared } from '../declared.js';
+import { RARE } from '../count/labels.js';
 import type { CommandOverall, Use } from '../figures/commands.js';
-import type { Counts, Values } from '../figures/events.js';
+import type { EventCounts, Values } from '../figures/events.js';
 import type { EventFigures, Report } from '../figures/report.js';
+import type { Schema } from '../schema.js';
 import { bar, barChart, rowHeading, valueLine, widthOf } from './charts.js';
 import { type Html, html } from './html.js';
 import { durationText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
-const DURATIONS = BUCKETS.duration.labels;
+const DURATIONS = labelsOf(DURATION_BUCKETS);
 
-const countsIn = (event: EventFigures | undefined): Counts[] => [event ?? [], event?.installs ?? []].flat();
+const countsIn = (event: EventFigures | undefined): EventCounts[] => [event ?? [], event?.installs ?? []].flat();
 
 /** An install counts once in each period, so over several the unit is not plain installs. */
 function unitOf(
   { active: { day = {}, week = {} }, input }: Report,
-  { unit, by, total }: Counts,
+  { unit, by, total }: EventCounts,
   field?: string,
 ): string {
   if (unit === 'runs') return !field && total.estimate === 1 ? 'time' : 'times';
@@ -106,7 +108,7 @@ export function crashes(report: Report): Html[] {
 }
 
 /** Each event, with a chart for each field. */
-export function fields(report: Report, declared: Declared | undefined): Html[] {
+export function fields(report: Report, declared: Schema | undefined): Html[] {
   return Object.entries(report.events).flatMap(([name, event]) =>
     countsIn(event).map((counts) => {
       const all = Object.entries(counts.fields);

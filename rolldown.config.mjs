@@ -1,0 +1,97 @@
+// The files of dist/. `scripts/build/index.mjs` runs this, and adds the types, two files as text, and the notices.
+import path from 'node:path';
+import { patchDependencies } from './scripts/build/patches.mjs';
+
+export const root = import.meta.dirname;
+
+/** What the source loads late, by a `require` of the name on the left. */
+export const LATE = {
+  engine: 'src/host/engine.ts',
+  terminal: 'src/terminal/index.ts',
+  rules: 'src/scan/all-rules.ts',
+  loop: 'src/sender/loop.ts',
+  'vendor/conf': 'src/vendor/conf.ts',
+  'vendor/inquirer-confirm': 'src/vendor/inquirer-confirm.ts',
+  'vendor/json-stable-stringify': 'src/vendor/json-stable-stringify.ts',
+  'vendor/posthog-node': 'src/vendor/posthog-node.ts',
+};
+
+/** The entry points of package.json. */
+export const PUBLIC = {
+  index: 'src/index.ts',
+  scan: 'src/scan/index.ts',
+  testing: 'src/testing/index.ts',
+  commander: 'src/adapters/commander/index.ts',
+};
+
+/** Leaves the sources on the left out of a file, which imports the name on the right in their place. */
+const importing = (names) => ({
+  name: 'importing',
+  async resolveId(wanted, importer) {
+    const source = path.relative(root, (await this.resolve(wanted, importer))?.id ?? '').replaceAll('\\', '/');
+    return names[source] && { id: names[source], external: true };
+  },
+});
+
+/** Builds each source of `input` as NAME.`extension`. A `require` of a .cjs file stays as the source has it. */
+function files(extension, input, { plugins = [], output, ...options } = {}) {
+  const isCommonJs = extension === 'cjs';
+  return {
+    input,
+    cwd: root,
+    platform: 'node',
+    external: (id) => /^\.\/.*\.cjs$/.test(id) && !options.resolve?.alias?.[id],
+    makeAbsoluteExternalsRelative: false,
+    preserveEntrySignatures: 'allow-extension',
+    shimMissingExports: true,
+    onLog(level, log) {
+      const isOfPatch = log.code === 'SHIMMED_EXPORT' && /node_modules|patched/.test(log.message);
+      if (level === 'warn' && !isOfPatch) throw new Error(log.message);
+    },
+    transform: { define: isCommonJs ? { 'import.meta.url': 'undefined' } : {} },
+    ...options,
+    resolve: { symlinks: false, ...options.resolve },
+    plugins: [patchDependencies(), ...plugins],
+    output: {
+      dir: path.join(root, 'dist'),
+      format: isCommonJs ? 'cjs' : 'esm',
+      entryFileNames: `[name].${extension}`,
+      chunkFileNames: `[name].${extension}`,
+      polyfillRequire: false,
+      minifyInternalExports: false,
+      generatedCode: { symbols: false },
+      ...output,
+    },
+  };
+}
+
+const { engine, terminal, loop, ...apart } = LATE;
+/** Few bundlers follow a `require` in an ES module, so for them the entry's modules that have one stay CommonJS. */
+const LOADERS = { late: 'src/host/late.ts', 'posthog-text': 'src/destinations/posthog-text.ts' };
+const loadersApart = importing({ [LOADERS.late]: './late.cjs', [LOADERS['posthog-text']]: './posthog-text.cjs' });
+
+export default [
+  // The entry: for Node's `import`, for `require`, and for bundlers.
+  files('js', { askfirst: PUBLIC.index }),
+  files('cjs', { index: PUBLIC.index }),
+  files('js', { 'for-bundlers': PUBLIC.index }, { plugins: [loadersApart] }),
+  ...Object.entries({ ...LOADERS, ...apart, scan: PUBLIC.scan }).map(([name, source]) =>
+    files('cjs', { [name]: source }),
+  ),
+  // The engine's file holds all that it imports, and the other three take that from it.
+  files(
+    'cjs',
+    { engine, terminal, loop, testing: PUBLIC.testing },
+    { output: { codeSplitting: { groups: [{ name: 'engine', test: /(host.engine|scan.machine)\.ts$/ }] } } },
+  ),
+  // The sender is one file, so that a bundle can carry it as text. It needs no strict rules.
+  files(
+    'cjs',
+    { 'askfirst-sender': 'src/sender/program.ts' },
+    { resolve: { alias: { './rules.cjs': path.join(root, 'src/scan/rules.ts') } } },
+  ),
+  ...['js', 'cjs'].map((extension) =>
+    files(extension, { commander: PUBLIC.commander }, { plugins: [importing({ [PUBLIC.index]: 'askfirst' })] }),
+  ),
+  files('js', { cli: 'src/bin/main.ts' }, { output: { polyfillRequire: true } }),
+];

@@ -1,0 +1,101 @@
+import { AGENTS, INSTALL_METHODS, LAUNCH_SOURCES } from './context.js';
+import { type FieldShape, field } from './kinds/index.js';
+import type { Options } from './options.js';
+import { counterField, type EventSpec, MAX_CAUSES, MAX_TASK_TYPES, PLACEHOLDER_ID } from './spec.js';
+
+const NAMES = [
+  'command_executed',
+  'command_failed',
+  'task_executed',
+  'heartbeat',
+  'first_run',
+  'telemetry_opt_out',
+  'deletion_request',
+  'feedback',
+] as const;
+
+/** Every event that can be built in. */
+export const BUILT_IN_NAMES: readonly string[] = NAMES;
+
+/** The fields of the heartbeat that the name of a count could repeat. */
+export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
+
+type Name = (typeof NAMES)[number];
+type Fields = Record<string, FieldShape>;
+
+function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
+  const wholeLists = name === 'heartbeat' ? ['milestones'] : ['flags'];
+  return { name, source, purpose, sample, fields, wholeLists };
+}
+
+function runEvents({ commands, flags = [], tasks, errorCodes }: Options): EventSpec[] {
+  const run_id: FieldShape = {
+    kind: 'context',
+    example: PLACEHOLDER_ID,
+    description: 'Random, and shared by the events of one run',
+  };
+  const duration_ms = field.duration();
+  const task_type = field.oneOf(tasks ?? []);
+  const events: EventSpec[] = [];
+  if (commands) {
+    const common = { command: field.oneOf(commands), duration_ms, agent: field.oneOf(AGENTS), run_id };
+    const flagNames = field.oneOf(flags.map((flag) => flag.replace(/^-+/, '')));
+    events.push(
+      spec('measurement', 'command_executed', 'Learn which commands are used and how long they take', {
+        ...common,
+        flags: field.listOf(flagNames, { max: Math.max(flags.length, 1), description: 'Names, never values' }),
+        arg_count: field.integer({ min: 0, max: 255 }),
+        task_count: field.integer({ min: 0, max: 1000 }),
+        task_types: field.listOf(task_type, { max: MAX_TASK_TYPES, ordered: true }),
+      }),
+      spec('measurement', 'command_failed', 'Learn how commands fail', {
+        ...common,
+        outcome: field.oneOf(['failed', 'cancelled']),
+        error_code: field.errorCode(errorCodes),
+        error_causes: field.listOf(field.errorCode(errorCodes), { max: MAX_CAUSES, ordered: true }),
+      }),
+    );
+  }
+  if (tasks) {
+    const fields = { task_type, duration_ms, success: field.boolean(), run_id };
+    events.push(spec('measurement', 'task_executed', 'Learn which steps are slow or fail', fields, 0.1));
+  }
+  return events;
+}
+
+/** True if the host has switched the heartbeat on. */
+export function hasHeartbeat({ counters, milestones, heartbeat }: Options): boolean {
+  return Boolean(counters || milestones || heartbeat);
+}
+
+function heartbeatEvents(declared: Options, install_method: FieldShape): EventSpec[] {
+  const { counters, milestones, launchSources = [] } = declared;
+  if (!hasHeartbeat(declared)) return [];
+  const fields: Fields = {
+    install_method,
+    launch_source: field.oneOf([...LAUNCH_SOURCES, ...launchSources]),
+    previous_version: { kind: 'context', example: '1.2.3', description: 'The version that was used before' },
+  };
+  if (milestones) fields.milestones = field.listOf(field.oneOf(milestones), { max: milestones.length || 1 });
+  for (const [counter, names] of Object.entries(counters ?? {})) {
+    for (const name of names) fields[counterField(counter, name)] = field.count();
+  }
+  return [spec('measurement', 'heartbeat', 'Count active installs and the features they use, once a day', fields)];
+}
+
+/** The events that askfirst declares for a host: ordinary events in every other respect. */
+export function builtInEvents(declared: Options): EventSpec[] {
+  const install_method = field.oneOf([...INSTALL_METHODS, ...(declared.installMethods ?? [])]);
+  const message = field.text({ maxLength: 2000 });
+  return [
+    ...runEvents(declared),
+    ...heartbeatEvents(declared, install_method),
+    spec('consent', 'first_run', 'Count new installs', { install_method }),
+    spec('user', 'telemetry_opt_out', 'Learn why telemetry was turned off', {
+      via: field.oneOf(['command', 'prompt']),
+      reason: field.text(),
+    }),
+    spec('user', 'deletion_request', 'Ask for the events under this ID to be deleted', {}),
+    ...(declared.feedback ? [spec('user', 'feedback', 'Pass on a message to the maintainers', { message })] : []),
+  ];
+}

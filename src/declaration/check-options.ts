@@ -1,0 +1,102 @@
+// One check for each option. None looks at anything but the options, so a wrong one throws on every machine alike.
+
+import { check, checkKeys, checkList, checkValue } from './check.js';
+import { checkAliases } from './check-aliases.js';
+import { checkCounters, checkEvents } from './check-events.js';
+import { isAmount } from './kinds/kind.js';
+import type { AnonymousOptions, CheckedOptions, Options } from './options.js';
+import { SUMMARY_CONTEXT } from './options.js';
+
+/** Throws for a wrong `value` of the option `key`. The `options` above it in the tables have passed. */
+type Check<Value> = (value: Value, key: string, options: Options) => void;
+type Checks = { [Key in keyof Options]-?: Check<NonNullable<Options[Key]>> };
+
+const must =
+  <Value>(expected: string, holds: (value: Value) => boolean): Check<Value> =>
+  (value, key) =>
+    checkValue(holds(value), key, expected, value);
+
+const text = (expected: string, form: RegExp): Check<string> =>
+  must(expected, (value) => typeof value === 'string' && form.test(value));
+
+const anyOf = (...choices: unknown[]): Check<unknown> =>
+  must(`one of ${choices.join(', ')}`, (value) => choices.includes(value));
+
+const isAboveZero = (value: unknown): boolean => isAmount(value) && value > 0;
+
+function checkAnonymous(anonymous: boolean | AnonymousOptions): void {
+  if (typeof anonymous === 'boolean') return;
+  checkKeys(anonymous, 'anonymous', ['every', 'epsilon', 'context']);
+  const { every = 'week', epsilon = 1, context = [] } = anonymous;
+  checkValue(every === 'day' || every === 'week', 'anonymous: every', 'day or week', every);
+  checkValue(Number.isFinite(epsilon) && epsilon > 0, 'anonymous: epsilon', 'a number above 0', epsilon);
+  const isKnown = Array.isArray(context) && context.every((name) => SUMMARY_CONTEXT.includes(name));
+  check(isKnown, 'anonymous: context', `must be a list with any of ${SUMMARY_CONTEXT.join(', ')}`);
+}
+
+function checkIdentity(identity: NonNullable<Options['identity']>): void {
+  const isValid = identity === 'none' || isAboveZero(identity?.rotateDays);
+  check(isValid, 'identity', 'must be "none", or { rotateDays } with a number above 0');
+}
+
+function checkCollector(collectedBy: NonNullable<Options['collectedBy']>): void {
+  checkKeys(collectedBy, 'collectedBy', ['name', 'contact']);
+  for (const key of ['name', 'contact'] as const) {
+    const isText = typeof collectedBy[key] === 'string' && collectedBy[key].trim();
+    check(isText, `collectedBy: ${key}`, 'must be text that users can read');
+  }
+}
+
+/** The options that say what is collected, and on which terms. They are public: the declaration as JSON has them. */
+const DECLARING = {
+  name: text('a command, as in "acme"', /^[A-Za-z\d][\w.-]{0,63}$/),
+  version: text('a string such as "1.4.0"', /^\w[\w.+-]{0,127}$/),
+  anonymous: checkAnonymous,
+  identity: checkIdentity,
+  ci: anyOf('off', 'allow'),
+  collectedBy: checkCollector,
+  retentionDays: must('a whole number above 0', (days: number) => Number.isInteger(days) && days > 0),
+  policyUrl: must('a web address', (url: string) => /^https?:\/\/\S+$/.test(url)),
+  commands: checkList,
+  flags: checkList,
+  aliases: (aliases, _, options) => checkAliases(aliases, options),
+  tasks: checkList,
+  errorCodes: checkList,
+  counters: checkCounters,
+  milestones: checkList,
+  heartbeat: (value, key) =>
+    check(['boolean', 'function'].includes(typeof value), key, 'must be true, false or a function'),
+  installMethods: checkList,
+  launchSources: checkList,
+  feedback: anyOf(true, false),
+  events: (events, _, options) => checkEvents(events, options),
+} satisfies Partial<Checks>;
+
+/** The options that only the client needs. They never leave it. */
+const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
+  delivery: anyOf('auto', 'background', 'inline', 'manual'),
+  sendEveryMinutes: must('a number from 0', (minutes: number) => isAmount(minutes ?? 0)),
+  askAgainDays: must('a number above 0', isAboveZero),
+  askToRecordDecline: anyOf(true, false),
+  // Any value that is not declared becomes `other`.
+  installMethod() {},
+  blockedValues: checkList,
+};
+
+const REQUIRED = ['name', 'version'];
+
+/** The keys of the options that the declaration as JSON has. */
+export const DECLARING_KEYS = Object.keys(DECLARING) as (keyof typeof DECLARING)[];
+
+/** The keys of all options. */
+export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(OF_CLIENT)];
+
+/** Throws for a wrong option, naming its place. Unknown keys are the caller's to refuse. */
+export function checkOptions(options: Options): CheckedOptions {
+  for (const [key, checkOne] of Object.entries({ ...DECLARING, ...OF_CLIENT })) {
+    const value = options[key as keyof Options];
+    if (value !== undefined || REQUIRED.includes(key)) checkOne(value as never, key, options);
+  }
+  if (typeof options.anonymous !== 'boolean') return options as CheckedOptions;
+  return { ...options, anonymous: options.anonymous ? {} : undefined };
+}

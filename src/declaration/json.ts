@@ -1,0 +1,54 @@
+// A declaration as data, for a receiver or a report that has none of the host's code.
+
+import { isObject, type JsonObject } from '../platform/json.js';
+import { check, checkKeys, checkValue } from './check.js';
+import { checkOptions, DECLARING_KEYS } from './check-options.js';
+import type { Declaration } from './declaration.js';
+import { declarationOf } from './declaration.js';
+import type { FieldShape } from './kinds/index.js';
+import { findKind, withoutLocalOptions } from './kinds/index.js';
+import type { Options } from './options.js';
+
+const FORMAT = 'askfirst-declaration';
+const FORMAT_VERSION = 1;
+
+/** `events` with each field changed. What has not the shape of events is left for the check to refuse. */
+function mapFields(events: unknown, change: (field: FieldShape) => object): unknown {
+  const mapObjects = (record: unknown, map: (value: Record<string, unknown>) => unknown): unknown => {
+    if (!isObject(record)) return record;
+    return Object.fromEntries(
+      Object.entries(record).map(([key, value]) => [key, isObject(value) ? map(value) : value]),
+    );
+  };
+  return mapObjects(events, (event) => ({
+    ...event,
+    fields: mapObjects(event.fields, (field) => change(field as unknown as FieldShape)),
+  }));
+}
+
+/** The declaration as JSON. It holds no destination, path, blocked value or function. */
+export function toDeclarationJson({ options, version, joinTrace }: Declaration): JsonObject {
+  const declared = {
+    ...Object.fromEntries(DECLARING_KEYS.map((key) => [key, options[key]])),
+    version,
+    heartbeat: options.heartbeat && true,
+    events: mapFields(options.events, withoutLocalOptions),
+  };
+  return JSON.parse(JSON.stringify({ format: FORMAT, formatVersion: FORMAT_VERSION, joinTrace, options: declared }));
+}
+
+/** The declaration in what `toDeclarationJson` made. Throws a `TypeError` that says what is wrong with anything else. */
+export function fromDeclarationJson(json: unknown): Declaration {
+  const where = 'the declaration';
+  check(isObject(json) && json.format === FORMAT, where, 'was not written by askfirst docs MODULE --json');
+  const { formatVersion, joinTrace = false, options } = json;
+  const isLater = typeof formatVersion === 'number' && formatVersion > FORMAT_VERSION;
+  check(!isLater, where, `has format ${formatVersion}, which needs a later version of askfirst`);
+  checkValue(formatVersion === FORMAT_VERSION, 'formatVersion', String(FORMAT_VERSION), formatVersion);
+  checkKeys(json, where, ['format', 'formatVersion', 'joinTrace', 'options']);
+  checkValue(typeof joinTrace === 'boolean', 'joinTrace', 'true or false', joinTrace);
+  checkKeys(options, 'options', DECLARING_KEYS);
+  const given = options as Options;
+  const events = mapFields(given.events, (field) => ({ ...field, ...findKind(field)?.localOptions }));
+  return declarationOf(checkOptions({ ...given, events } as Options), joinTrace === true);
+}

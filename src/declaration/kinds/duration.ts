@@ -1,0 +1,39 @@
+import type { Buckets } from './kind.js';
+import { bucketOf, type FieldOptions, isAmount, type Kind, labelsOf, type Takes } from './kind.js';
+
+export type DurationField = FieldOptions & { readonly kind: 'duration' };
+
+/** Sends milliseconds, rounded to two significant digits. */
+export function duration(options?: FieldOptions): DurationField & Takes<number> {
+  return { ...options, kind: 'duration' };
+}
+
+/** How summaries and reports count durations. */
+export const DURATION_BUCKETS: Buckets = [
+  ['0_100ms', 100],
+  ['100ms_1s', 1e3],
+  ['1s_10s', 1e4],
+  ['10s_1m', 6e4],
+  ['1m_10m', 6e5],
+  ['10m_plus', Infinity],
+];
+
+function reduce(_: DurationField, value: unknown): number | undefined {
+  if (!isAmount(value)) return undefined;
+  return value < 0.001 ? 0 : Number(Math.min(value, 1e15).toPrecision(2));
+}
+
+export const durationKind: Kind<DurationField, typeof duration> = {
+  make: duration,
+  reduce,
+  origin: 'made',
+  admit: reduce,
+  publishedAs: 'duration',
+  example: () => 1200,
+  describe: () => 'milliseconds, to two significant digits',
+  // Zero, then 90 values for each power of ten from 0.001 up, and the ceiling of 10^15.
+  size: () => 1n + 18n * 90n + 1n,
+  labels: () => labelsOf(DURATION_BUCKETS),
+  labelsFor: (_, sent) => [bucketOf(DURATION_BUCKETS, Number(sent)) ?? []].flat(),
+  labelsAre: 'ranges',
+};

@@ -1,0 +1,55 @@
+// From a field to its kind. Code outside this folder asks the kind, and never looks at its name.
+import { isObject, own } from '../../platform/json.js';
+import { check, checkKeys } from '../check.js';
+import * as all from './all.js';
+import type { Kind, Limits, Takes } from './kind.js';
+import { type ItemShape, type ListField, listKindOf, listOf } from './list-of.js';
+
+type All = typeof all;
+
+/** A field as plain data. */
+export type FieldShape = ItemShape | ListField;
+
+/** A declared field that takes values of type `Value`. */
+export type Field<Value = unknown> = FieldShape & Takes<Value>;
+
+type Makers = { [Name in keyof All as All[Name]['make'] extends undefined ? never : Name]: All[Name]['make'] };
+
+const KINDS: Readonly<Record<string, Kind<Limits>>> = { ...all };
+const makers = Object.entries(KINDS).flatMap(([name, { make }]) => (make ? [[name, make]] : []));
+
+/** The kinds of field. Their arguments are checked by `createTelemetry`, which can name the event and field. */
+export const field: Makers & { listOf: typeof listOf } = { ...Object.fromEntries(makers), listOf };
+
+/** The kind that stored limits name; `undefined` if a later version stored one that this one lacks. */
+export function findKind({ kind, item }: Limits): Kind<Limits> | undefined {
+  if (kind !== 'listOf') return own(KINDS, kind);
+  const itemKind = item && own(KINDS, item.kind);
+  return itemKind && listKindOf(itemKind);
+}
+
+/** The kind of a field that was checked. */
+export function kindOf(shape: FieldShape): Kind<FieldShape> {
+  return findKind(shape) as Kind<FieldShape>;
+}
+
+/** Throws unless `value` is a field that a host may declare. */
+export function checkField(value: unknown, where: string): void {
+  const shape = (isObject(value) ? value : {}) as unknown as FieldShape;
+  if (shape.kind === 'listOf') {
+    const holdsLists = isObject(shape.item) && findKind(shape.item)?.isList;
+    check(!holdsLists, where, 'cannot be a list of lists');
+    checkField(shape.item, `${where}: its item`);
+  }
+  const kind = findKind(shape);
+  check(kind?.make, where, 'must be made by one of the field functions, such as field.boolean()');
+  kind.check?.(shape, where);
+  checkKeys(shape, where, ['kind', 'description', ...(kind.options ?? [])]);
+  check(typeof (shape.description ?? '') === 'string', where, 'needs a string for description');
+}
+
+/** A field without the options that differ between machines. */
+export function withoutLocalOptions(shape: FieldShape): object {
+  const { localOptions = {} } = kindOf(shape);
+  return Object.fromEntries(Object.entries(shape).filter(([option]) => !Object.hasOwn(localOptions, option)));
+}

@@ -1,0 +1,53 @@
+import { check, isFromOneTo } from '../check.js';
+import type { FieldOptions, Kind, Takes } from './kind.js';
+import { isNoLarger, matching, sameIfAlike } from './kind.js';
+
+export type StackField = FieldOptions & {
+  readonly kind: 'stack';
+  /** The host's own folder, as an absolute path or a `file:` URL. */
+  readonly root: string | { readonly href: string };
+  /** Default 8. */
+  readonly max?: number;
+};
+
+/** Takes anything thrown. Sends its frames under `root`, as in `dist/build.js:120`, and `other` for the rest. */
+export function stack(options: Omit<StackField, 'kind'>): StackField & Takes<unknown> {
+  return { ...options, kind: 'stack' };
+}
+
+const DEFAULT_MAX = 8;
+
+/** A relative path that stays inside its folder, and a line. */
+const FRAME = /^(?![\\/~]|[a-z]:[\\/]|.*\.\.[\\/])[^\p{Cc}]{1,300}:\d{1,9}$/iu;
+
+const inWords = ({ max = DEFAULT_MAX }: { max?: number }): string => `at most ${max} places in the tool's own code`;
+
+export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
+  make: stack,
+  options: ['root', 'max'],
+  localOptions: { root: 'unknown' },
+  check({ root, max }, where) {
+    const place: unknown = typeof root === 'string' ? root : root?.href;
+    check(typeof place === 'string' && place, where, "needs a root: the host's own folder, as a path or URL");
+    check(isFromOneTo(max ?? 1, 256), where, 'needs a max from 1 to 256');
+  },
+  reduce: ({ root, max = DEFAULT_MAX }, thrown, tools) =>
+    tools.framesOf(thrown, typeof root === 'string' ? root : root.href, max),
+  isList: true,
+  origin: 'free',
+  admit({ max = DEFAULT_MAX }, sent) {
+    if (!Array.isArray(sent)) return undefined;
+    return sameIfAlike(
+      sent.slice(0, max).map((frame) => matching(FRAME, frame) ?? 'other'),
+      sent,
+    );
+  },
+  publishedAs: 'stack',
+  example: () => new Error('example'),
+  describe: (field) => `${inWords(field)}, such as \`dist/build.js:120\`, or \`other\`; never a message`,
+  limits: {
+    of: ({ max = DEFAULT_MAX }) => ({ max }),
+    tellsNoMore: { max: isNoLarger },
+    inWords,
+  },
+};

@@ -1,0 +1,40 @@
+import type { FieldOptions, Kind, Takes } from './kind.js';
+
+export type VersionField = FieldOptions & { readonly kind: 'version' };
+
+/** Sends a semantic version, or `other`. Of what follows the numbers it keeps only a usual tag, such as `rc.2`. */
+export function version(options?: FieldOptions): VersionField & Takes<string> {
+  return { ...options, kind: 'version' };
+}
+
+/** `text` as a semantic version without build metadata, if it is one. */
+export function semanticVersion(text: string): string | undefined {
+  const form = /^v?((?:0|[1-9]\d{0,8})(?:\.(?:0|[1-9]\d{0,8})){2}(?:-[\dA-Za-z.-]{1,40})?)(?:\+[\dA-Za-z.-]+)?$/;
+  return form.exec(text.trim())?.[1];
+}
+
+/** The usual words of a pre-release tag, as part of a pattern. Any other could be a name. */
+export const TAG_WORDS: string =
+  'alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders';
+
+function withUsualTag(text: string): string {
+  const [, release = '', tag = ''] = /^([v\d.]+)(-[\dA-Za-z.-]+)?(?:\+[\dA-Za-z.-]+)?$/.exec(text.trim()) ?? [];
+  // Three numbers at most: four could be an address.
+  const isUsual = new RegExp(`^-(?:${TAG_WORDS})(?:[.-]?\\d{1,8}(?!\\d)){0,3}$`, 'i').test(tag);
+  return semanticVersion(isUsual ? release + tag : release) ?? 'other';
+}
+
+function reduce(_: VersionField, value: unknown): string | undefined {
+  return typeof value === 'string' ? withUsualTag(value) : undefined;
+}
+
+export const versionKind: Kind<VersionField, typeof version> = {
+  make: version,
+  reduce,
+  origin: 'free',
+  placeholder: 'other',
+  admit: reduce,
+  publishedAs: 'label',
+  example: () => '1.2.3',
+  describe: () => 'a version such as `1.2.3` or `1.2.3-rc.2`, or `other`',
+};

@@ -1,0 +1,44 @@
+// What is counted. Pure.
+
+import { attempt } from '../../platform/attempt.js';
+import { asCount, type JsonObject, own } from '../../platform/json.js';
+import { kindOf } from '../kinds/index.js';
+import type { EventSpec } from '../spec.js';
+
+/** An event, or one label of one of its fields. `split` is the value of its `by` field, if any. */
+export type SummaryCell = readonly [event: string, split: string | null, field?: string, label?: string];
+
+/** A count for each cell, under `keyOf` it. */
+export type Counts = Readonly<Record<string, number>>;
+
+export const keyOf = (cell: SummaryCell): string => JSON.stringify(cell);
+
+/** The cells that one event adds to. Each field stands alone, so no combination of values is kept. */
+export function cellsOf(spec: EventSpec, properties: JsonObject): SummaryCell[] {
+  const labelled: [field: string, label: string][] = [];
+  let split: string | null = null;
+  for (const [name, field] of Object.entries(spec.fields)) {
+    const sent = own(properties, name);
+    if (sent === undefined) continue;
+    for (const label of kindOf(field).labelsFor?.(field, sent) ?? [String(sent)]) {
+      if (name === spec.by) split = label;
+      else labelled.push([name, label]);
+    }
+  }
+  return [[spec.name, split], ...labelled.map(([field, label]): SummaryCell => [spec.name, split, field, label])];
+}
+
+/** The cells of `counts`, each with its count. */
+export function cellsIn(counts: Counts): [SummaryCell, number][] {
+  return Object.entries(counts).flatMap(([key, count]) => {
+    const cell: unknown = attempt(() => JSON.parse(key));
+    return Array.isArray(cell) ? [[cell as unknown as SummaryCell, asCount(count)]] : [];
+  });
+}
+
+/** How many captures `counts` holds. */
+export function capturesIn(counts: Counts): number {
+  let captures = 0;
+  for (const [[, , field], count] of cellsIn(counts)) if (field === undefined) captures += count;
+  return captures;
+}

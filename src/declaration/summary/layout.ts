@@ -1,0 +1,34 @@
+// Where an event's counts stand in a summary.
+import { kindOf } from '../kinds/index.js';
+import type { EventSpec } from '../spec.js';
+
+/** A count is sent as at most this, which has seven digits. */
+export const MAX_COUNT: number = 2 ** 23;
+
+/** The field by which each ready-made event is counted, unless the host names another. Every such event has it. */
+export const COUNTED_BY: ReadonlyMap<string, string> = new Map([
+  ['command_executed', 'command'],
+  ['command_failed', 'command'],
+  ['task_executed', 'task_type'],
+]);
+
+/** How an event appears in a summary: once for each of `splits`, with these labels for each field. */
+export interface Layout {
+  /** The values of its `by` field. Null is for the captures that have none. */
+  readonly splits: readonly (string | null)[];
+  readonly labels: readonly (readonly [field: string, labels: readonly string[]])[];
+}
+
+/** The layout of an event. With `permitted`, only the fields that are keys of that are counted. */
+export function layoutOf(spec: EventSpec, permitted: object = spec.fields): Layout {
+  const labels: [string, readonly string[]][] = [];
+  let splits: Layout['splits'] = [null];
+  for (const [name, field] of Object.entries(spec.fields)) {
+    if (!Object.hasOwn(permitted, name)) continue;
+    const all = kindOf(field).labels?.(field) ?? [];
+    const isAlwaysGiven = spec.source === 'measurement' && name === COUNTED_BY.get(spec.name);
+    if (name !== spec.by) labels.push([name, all]);
+    else splits = isAlwaysGiven ? all : [null, ...all];
+  }
+  return { splits, labels };
+}

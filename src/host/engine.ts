@@ -1,0 +1,5 @@
+// `engine.cjs` in the package: all that a run needs unless a no is stored.
+
+export { startEngine } from '../engine/engine.js';
+export { createHeartbeat } from '../measurements/heartbeat.js';
+export { createRuns } from '../measurements/runs.js';

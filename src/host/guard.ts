@@ -1,0 +1,102 @@
+// The one guard at the host's edge. Whatever askfirst throws, from any call to the system or a file of its own that is
+// gone, ends here, and the host gets what it would get if telemetry were off.
+
+import type { Settings } from '../engine/settings.js';
+import { attempt, rethrow } from '../platform/attempt.js';
+import type { Telemetry } from './api.js';
+import type { Internals } from './internals.js';
+import { reportUnavailable, unavailableStatus } from './unavailable.js';
+
+function orElse<Args extends unknown[], T>(call: (...args: Args) => T, fallback: (error: unknown) => NoInfer<T>) {
+  return (...args: Args): T => {
+    try {
+      return call(...args);
+    } catch (error) {
+      return fallback(error);
+    }
+  };
+}
+
+function orElseLater<Args extends unknown[], T>(
+  call: (...args: Args) => Promise<T>,
+  fallback: (error: unknown, ...args: Args) => NoInfer<T>,
+) {
+  return async (...args: Args): Promise<T> => {
+    try {
+      return await call(...args);
+    } catch (error) {
+      return fallback(error, ...args);
+    }
+  };
+}
+
+const nothing = (): undefined => undefined;
+
+/**
+ * The host's `action` for askfirst to call, and what to do if askfirst throws. Before the action has started, the error
+ * is ours, and the action is called without us. After that it is the host's own.
+ */
+function watch<T>(action: () => T): { action(): T; recover(error: unknown): T } {
+  let hasStarted = false;
+  return {
+    action() {
+      hasStarted = true;
+      return action();
+    },
+    recover: (error) => (hasStarted ? rethrow(error) : action()),
+  };
+}
+
+function around<T>(action: () => T, call: (action: () => T) => T): T {
+  const watched = watch(action);
+  return orElse(call, watched.recover)(watched.action);
+}
+
+/** `inner` with methods that throw or reject only with what the host's own functions threw. */
+export function guard(inner: Telemetry, settings: Settings): Telemetry {
+  return {
+    async main(action, options): Promise<Awaited<ReturnType<typeof action>> | undefined> {
+      const watched = watch(action);
+      try {
+        return await inner.main(watched.action, options);
+      } catch (error) {
+        return await watched.recover(error);
+      }
+    },
+    run: (command, action, options) => around(action, (watched) => inner.run(command, watched, options)),
+    task: (type, action) => around(action, (watched) => inner.task(type, watched)),
+    waitForUser: (action) => around(action, inner.waitForUser),
+    capture: orElse(inner.capture, () => ({ outcome: 'inactive' }) as const),
+    ensureConsent: orElseLater(inner.ensureConsent, () => 'skipped'),
+    command: orElseLater(inner.command, (error, args) => reportUnavailable(settings, args, error)),
+    flush: orElseLater(inner.flush, () => ({ sent: 0, pending: 0 })),
+    get active() {
+      return attempt(() => inner.active) ?? false;
+    },
+    status: orElse(inner.status, unavailableStatus),
+    enable: orElseLater(inner.enable, () => false),
+    disable: orElseLater(inner.disable, () => false),
+    purge: orElseLater(inner.purge, () => false),
+    preview: orElse(inner.preview, () => ({ events: [], queued: [] })),
+    history: orElse(inner.history, () => []),
+    describeRun: orElse(inner.describeRun, nothing),
+    record: orElse(inner.record, nothing),
+    count: orElse(inner.count, nothing),
+    reach: orElse(inner.reach, nothing),
+  };
+}
+
+/** The same guard for what an adapter calls. */
+export function guardInternals(inner: Internals): Internals {
+  const openRun: Internals['openRun'] = (judge) => {
+    const run = inner.openRun(judge);
+    return run && { correct: orElse(run.correct, nothing), end: orElse(run.end, nothing) };
+  };
+  return {
+    settings: inner.settings,
+    isQuestionOpen: orElse(inner.isQuestionOpen, () => false),
+    followOffFlag: orElse(inner.followOffFlag, nothing),
+    subcommandIn: orElse(inner.subcommandIn, nothing),
+    openRun: orElse(openRun, nothing),
+  };
+}

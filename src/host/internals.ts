@@ -1,0 +1,27 @@
+import type { Settings } from '../engine/settings.js';
+import type { Runs } from '../measurements/runs.js';
+import { isObject } from '../platform/json.js';
+
+/** A registered symbol, because each entry point of the package has its own copy of this file. */
+const KEY: unique symbol = Symbol.for('askfirst.inside');
+
+/** What an instance shows to the package's other entry points. Not public. */
+export interface Internals {
+  readonly settings: Settings;
+  isQuestionOpen(): boolean;
+  /** Turns telemetry off for `--no-telemetry` in `argv`, until the next call. */
+  followOffFlag(argv: readonly string[]): void;
+  /** The arguments after `telemetry`, if `argv` is that command. */
+  subcommandIn(argv: readonly string[]): string[] | undefined;
+  readonly openRun: Runs['open'];
+}
+
+/** Attaches `internals` to an instance, unseen by its host. */
+export function withInternals<T>(telemetry: T, internals: Internals): T {
+  return Object.defineProperty(telemetry, KEY, { value: internals });
+}
+
+/** The internals of an instance, or `undefined` for any other value. */
+export function internalsOf(value: unknown): Internals | undefined {
+  return isObject(value) ? (value as { [KEY]?: Internals })[KEY] : undefined;
+}

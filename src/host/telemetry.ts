@@ -1,0 +1,188 @@
+// The object that a host holds. Its calls go to `engine/engine.ts`, which is not loaded for a user who said no.
+// They may throw: `guard.ts` stands between them and the host.
+
+import { wordsOf } from '../arguments/words.js';
+import { applyOffFlag } from '../consent/off-flag.js';
+import { hasHeartbeat } from '../declaration/built-in.js';
+import { isFlag } from '../declaration/flags.js';
+import type { EventDeclarations } from '../declaration/options.js';
+import type { Choices } from '../engine/choices.js';
+import type { Engine, Host } from '../engine/engine.js';
+import type { ConsentOptions, ConsentResult } from '../engine/results.js';
+import type { Settings } from '../engine/settings.js';
+import type { Heartbeat } from '../measurements/heartbeat.js';
+import type { Runs } from '../measurements/runs.js';
+import { attempt } from '../platform/attempt.js';
+import type { WritableEnv } from '../platform/variables.js';
+import type { MainOptions, Telemetry } from './api.js';
+import { guard, guardInternals } from './guard.js';
+import { withInternals } from './internals.js';
+import { loadEngine, loadTerminal } from './late.js';
+
+const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
+
+/** What the host's object stands on: this process, or a test's stand-in for it. */
+export interface Ground {
+  /** The variables that the engine reads. */
+  readonly env: WritableEnv;
+  startEngine(host: Host): Engine;
+  isOff(): boolean;
+}
+
+/** The host's object over an engine, which is started when a call first needs it and `isOff` does not hold. */
+export function telemetryOf<Events extends EventDeclarations>(
+  settings: Settings,
+  { env, startEngine, isOff }: Ground,
+): Telemetry<Events> {
+  let engine: Engine | undefined;
+  let heartbeat: Heartbeat | undefined;
+  let runs: Runs | undefined;
+  let off: boolean | undefined;
+  let hints: ConsentOptions = {};
+  let asking: Promise<ConsentResult> | undefined;
+  let liftOffFlag: (() => void) | undefined;
+
+  /** The engine, started now if it was not yet. Throws if the package was deleted under the running host. */
+  function getEngine(): Engine {
+    if (engine) return engine;
+    engine = startEngine({ hints: () => hints, onChoice: () => heartbeat?.reset() });
+    if (hasHeartbeat(settings.options)) heartbeat = loadEngine().createHeartbeat(settings, engine);
+    return engine;
+  }
+
+  /** The engine, or `undefined` if telemetry was off when the record was last read. */
+  function engineUnlessOff(): Engine | undefined {
+    if (engine) return engine;
+    off ??= isOff();
+    return off ? undefined : getEngine();
+  }
+
+  /** Like `engineUnlessOff`, after another look at the record, where another process may have stored a yes. */
+  function engineUnlessStillOff(): Engine | undefined {
+    off = undefined;
+    return engineUnlessOff();
+  }
+
+  function runsUnlessOff(): Runs | undefined {
+    const current = engineUnlessOff();
+    if (!current) return undefined;
+    heartbeat?.start();
+    runs ??= loadEngine().createRuns(settings, current);
+    return runs;
+  }
+
+  /** Picks up what earlier runs left: a queue that could not be delivered, a heartbeat that is due. */
+  function resume(): void {
+    engine?.gate.reopen();
+    // First, so that a killed run is counted in its own period before the heartbeat closes that.
+    engine?.resume();
+    heartbeat?.start();
+  }
+
+  async function ask(current: Engine, options: ConsentOptions, argv: readonly string[]): Promise<ConsentResult> {
+    try {
+      return (await current.choices().shouldAsk(options, argv))
+        ? await loadTerminal().ask(settings, current)
+        : 'skipped';
+    } finally {
+      asking = undefined;
+      attempt(resume);
+    }
+  }
+
+  async function succeeds(choose: (choices: Choices) => Promise<void>): Promise<boolean> {
+    await choose(getEngine().choices());
+    return true;
+  }
+
+  const isQuestionOpen = (): boolean => engineUnlessStillOff()?.isQuestionOpen() ?? false;
+
+  /** Where `options` is silent, the usual flags in `argv` skip the question. */
+  async function ensureConsent(options?: ConsentOptions, argv: readonly string[] = []): Promise<ConsentResult> {
+    const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
+    hints = { installMethod, launchSource };
+    if (!asking && isQuestionOpen()) asking = unguarded.waitForUser(() => ask(getEngine(), options ?? {}, argv));
+    if (!asking) resume();
+    return asking ?? 'skipped';
+  }
+
+  function followOffFlag(argv: readonly string[]): void {
+    liftOffFlag?.();
+    liftOffFlag = applyOffFlag(argv, env, settings.prefix);
+    engine?.gate.reopen();
+  }
+
+  /** The arguments after `telemetry`, if `argv` is that command. The usual cases need no more code to be loaded. */
+  function subcommandIn(argv: readonly string[]): string[] | undefined {
+    if (argv[0] === 'telemetry') return argv.slice(1);
+    if (!argv.includes('telemetry')) return undefined;
+    const terminal = attempt(loadTerminal);
+    if (terminal) return terminal.subcommandIn(argv, settings.options);
+    // So that an `off` which cannot be stored still fails, and is not taken for the host's.
+    const at = argv.indexOf('telemetry');
+    return wordsOf(argv).length > at && argv.slice(0, at).every(isFlag) ? argv.slice(at + 1) : undefined;
+  }
+
+  const unguarded: Telemetry = {
+    capture(name, values) {
+      const current = engineUnlessOff();
+      heartbeat?.start();
+      return current ? current.capture('host', name, values) : INACTIVE;
+    },
+    async main<T>(action: () => T, options?: MainOptions): Promise<Awaited<T> | undefined> {
+      const argv = Array.isArray(options?.argv) ? options.argv : process.argv.slice(2);
+      followOffFlag(argv);
+      const subcommand = subcommandIn(argv);
+      if (subcommand) {
+        process.exitCode = await telemetry.command(subcommand);
+        return undefined;
+      }
+      await ensureConsent(options?.consent, argv).catch(() => {});
+      const current = runsUnlessOff();
+      return await (current ? current.main(action, argv) : action());
+    },
+    ensureConsent: (options) => ensureConsent(options),
+    command(args) {
+      const current = getEngine();
+      return loadTerminal().runCommand(settings, current, args);
+    },
+    async flush(options) {
+      const wanted = options?.timeoutMs;
+      const timeoutMs = typeof wanted === 'number' && wanted >= 0 ? Math.min(wanted, 2 ** 31 - 1) : 2000;
+      engineUnlessStillOff()?.gate.reopen();
+      heartbeat?.save();
+      return engine?.flush(timeoutMs) ?? { sent: 0, pending: 0 };
+    },
+    get active() {
+      const reason = engineUnlessStillOff()?.gate.look().reason;
+      return reason === 'active' || reason === 'local';
+    },
+    status: () => getEngine().inspect().status(),
+    enable: () => succeeds((choices) => choices.enable('command')),
+    disable: () => succeeds((choices) => choices.disable('command')),
+    purge: () => succeeds((choices) => choices.purge()),
+    preview: (name) => getEngine().inspect().preview(name),
+    history: () => getEngine().inspect().history(),
+    run(command, action, options) {
+      const current = runsUnlessOff();
+      return current ? current.run(command, action, options?.argv) : action();
+    },
+    task(type, action) {
+      const current = runsUnlessOff();
+      return current ? current.task(type, action) : action();
+    },
+    describeRun: (description) => runs?.describeRun(description),
+    record: (values) => runs?.record(values),
+    waitForUser: (action) => (runs ? runs.waitForUser(action) : action()),
+    count(counter, name, by = 1) {
+      if (engineUnlessOff()) heartbeat?.count(counter, name, by);
+    },
+    reach(milestone) {
+      if (engineUnlessOff()) heartbeat?.reach(milestone);
+    },
+  };
+  const telemetry = guard(unguarded, settings);
+  const openRun: Runs['open'] = (judge) => runsUnlessOff()?.open(judge);
+  const internals = guardInternals({ settings, isQuestionOpen, followOffFlag, subcommandIn, openRun });
+  return withInternals(telemetry as unknown as Telemetry<Events>, internals);
+}

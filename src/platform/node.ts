@@ -1,0 +1,12 @@
+// Client code gets Node's modules by `process.getBuiltinModule`. An `import` of one costs every start milliseconds,
+// and a `require` fails in a host that is bundled as an ES module.
+
+/** False before Node 20.16, and from 21 to 22.2. There telemetry is off, and nothing else of this file is used. */
+export const isSupportedRuntime: boolean = typeof process.getBuiltinModule === 'function';
+
+/** For messages; the `engines` of package.json. */
+export const SUPPORTED_NODES: string = 'Node 20.20, or 22.3 or later';
+
+export const fs = process.getBuiltinModule?.('node:fs');
+export const path = process.getBuiltinModule?.('node:path');
+export const timers = process.getBuiltinModule?.('node:timers');

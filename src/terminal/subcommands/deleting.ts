@@ -1,0 +1,13 @@
+// What `off` and `purge` both say.
+
+import { codeOf } from '../../platform/attempt.js';
+import type { JsonObject } from '../../platform/json.js';
+import { CommandError } from '../errors.js';
+import { readable } from '../json-layout.js';
+
+export const sentNote = (sent: JsonObject | null): string | null => sent && `Sent:\n${readable(sent)}`;
+
+export function notDeleted(folder: string, error: unknown): CommandError {
+  const message = `The data in ${folder} could not be deleted (${codeOf(error)}).`;
+  return new CommandError('not_deleted', message, 'Check who owns that folder and run the command again.');
+}

@@ -1,0 +1,73 @@
+import type { Engine } from '../../engine/engine.js';
+import { codeOf, failure } from '../../platform/attempt.js';
+import { MINUTE_MS } from '../../platform/time.js';
+import { CommandError } from '../errors.js';
+import { readable } from '../json-layout.js';
+import { sendOnce } from '../send-once.js';
+import type { Subcommand } from './subcommand.js';
+
+const PER_HOUR = 5;
+
+/** Changes the times of recent feedback. They are in the record, the only file that exists without a yes. */
+function changeTimes(
+  { choices, effects }: Engine,
+  change: (recent: number[]) => number[] | undefined,
+): Promise<boolean> {
+  return choices().change((before) => {
+    if (before.fault) throw failure('UNREADABLE_RECORD');
+    const feedback = change(before.feedback?.filter((time) => Math.abs(effects.now() - time) < 60 * MINUTE_MS) ?? []);
+    return feedback && { record: { ...before, feedback }, data: 'kept' };
+  });
+}
+
+async function takeTurn(name: string, engine: Engine, now: number): Promise<void> {
+  const taken = await changeTimes(engine, (recent) => (recent.length < PER_HOUR ? [...recent, now] : undefined)).catch(
+    (error: unknown) => {
+      const message = `Nothing was sent: the hourly limit cannot be kept in ${engine.store.path} (${codeOf(error)}).`;
+      throw new CommandError('not_stored', message, `To see why: ${name} telemetry status`);
+    },
+  );
+  if (!taken) {
+    throw new CommandError(
+      'rate_limited',
+      `Nothing was sent: the limit is ${PER_HOUR} messages an hour.`,
+      'Run the command again later.',
+    );
+  }
+}
+
+/** `telemetry feedback` */
+export const feedback: Subcommand = {
+  usage: 'TEXT',
+  summary: 'Send one message to the maintainers',
+  details: `Sends TEXT once, under a throwaway ID, whether telemetry is on or off. At most ${PER_HOUR} an hour.`,
+  isOffered: ({ options }) => options.feedback === true,
+  maxOperands: Infinity,
+  async run({ settings, engine, operands }) {
+    const message = operands.join(' ').trim();
+    if (!message) {
+      throw new CommandError(
+        'invalid_arguments',
+        'There is no text to send.',
+        `Try: ${settings.name} telemetry feedback "TEXT"`,
+      );
+    }
+    const now = engine.effects.now();
+    try {
+      const sent = await sendOnce(
+        settings,
+        engine,
+        'feedback',
+        { message },
+        { beforeSending: () => takeTurn(settings.name, engine, now) },
+      );
+      return { json: { sent }, text: `Sent:\n${readable(sent)}` };
+    } catch (error) {
+      // A message that did not arrive uses up no turn.
+      if (error instanceof CommandError && error.code === 'network_failed') {
+        await changeTimes(engine, (recent) => recent.filter((time) => time !== now)).catch(() => {});
+      }
+      throw error;
+    }
+  },
+};

@@ -1,0 +1,29 @@
+import { explain, idNote } from '../explain.js';
+import { paragraphs, wrap } from '../text.js';
+import { storeChoice } from './store-choice.js';
+import type { Subcommand } from './subcommand.js';
+
+/** `telemetry local` */
+export const local: Subcommand = {
+  usage: '',
+  summary: 'Collect events here, and send nothing',
+  details:
+    'Real events are built, scanned and put in the history, marked as never sent. A later "on" does not send them. After a yes it first deletes what "off" deletes.',
+  async run(call) {
+    const { settings, engine, styles } = call;
+    const { id } = engine.inspect().status();
+    await storeChoice(call, 'choice', () => engine.choices().keepLocal());
+    const now = engine.inspect().status();
+    const { why, next } = explain(settings, now);
+    return {
+      json: { ...now, deletedId: id },
+      text: paragraphs(
+        now.reason === 'local'
+          ? `Telemetry is ${styles.bold('local')}. Events are kept here, with no ID, and nothing is sent.`
+          : styles.yellow(wrap(`Your choice is stored, but nothing is collected: ${why}.`)),
+        idNote(id),
+        wrap(next),
+      ),
+    };
+  },
+};

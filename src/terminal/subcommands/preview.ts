@@ -1,0 +1,86 @@
+import { isNoisy } from '../../anonymous/noise.js';
+import { type EventSpec, SUMMARY } from '../../declaration/spec.js';
+import { previewedEvents } from '../../engine/previewed.js';
+import type { Settings } from '../../engine/settings.js';
+import type { Preview, Status } from '../../engine/status.js';
+import { CommandError } from '../errors.js';
+import { readable } from '../json-layout.js';
+import { allowedSentences } from '../notice.js';
+import { plainPreview } from '../plain-preview.js';
+import { events, paragraphs, type Styles, table, wrap } from '../text.js';
+import type { Call, Subcommand } from './subcommand.js';
+
+function caption({ name, purpose, sample, source }: EventSpec): string {
+  const note = source === 'user' ? ' (sent only when you ask)' : sample < 1 ? ` (sample rate ${sample})` : '';
+  return wrap(`${name}: ${purpose}${note}`);
+}
+
+/** What anonymous mode counts, above the summary so far. */
+function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventSpec[]): string {
+  const { epsilon } = anonymous;
+  let blurred = epsilon === undefined ? 'each count is rounded at random' : 'each count becomes 1 or absent';
+  if (epsilon !== undefined && isNoisy(epsilon)) blurred += ', and some are flipped at random';
+  const rows = counted.map(({ name, purpose, fields }): [string, string] => {
+    const names = Object.keys(fields).join(', ');
+    return [name, `${purpose}${names && ` (${names})`}`];
+  });
+  return `${wrap(`${SUMMARY}: this ${anonymous.every ?? 'week'} so far. Before it leaves, ${blurred}. It counts:`)}\n${table(rows)}`;
+}
+
+/** Each event as it would go on the wire, and then the queue. */
+function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[]): string {
+  const counted = specs.filter((spec) => spec.counted);
+  const captions = specs.filter((spec) => !spec.counted).map((spec) => styles.bold(caption(spec)));
+  if (counted.length > 0) captions.unshift(summaryCaption(settings.options, counted));
+  return paragraphs(
+    ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
+    wrap(allowedSentences(shown.allowed).join(' ')),
+    withheldNote(shown, styles),
+    styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),
+    shown.queued.map(readable).join('\n'),
+    wrap(`To see what was sent: ${settings.name} telemetry history`),
+  );
+}
+
+function withheldNote({ withheld }: Preview, styles: Styles): string | undefined {
+  return withheld && styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`));
+}
+
+function plainText({ settings, engine, styles }: Call, shown: Preview, { active, id }: Status): string {
+  const { name, destination, options } = settings;
+  const permit = engine.inspect().permit();
+  const receiver = destination.origin || 'its maintainers';
+  const lead = active && permit ? `${name} sends this to` : `Nothing is sent now. If it were, this would go to`;
+  const terms = permit ?? engine.declared;
+  const waiting = shown.queued.length > 0 && `Waiting: ${events(shown.queued.length, Boolean(options.anonymous))}.`;
+  return paragraphs(
+    wrap(`${lead} ${receiver}:`),
+    plainPreview(settings, terms, styles, terms.rotateDays !== null || id !== null),
+    withheldNote(shown, styles),
+    wrap(`${waiting || ''} For the exact data: ${name} telemetry preview --full`),
+  );
+}
+
+/** `telemetry preview` */
+export const preview: Subcommand = {
+  usage: '[EVENT] [--full]',
+  summary: 'Show what is collected',
+  details:
+    "Says in plain words what each event can hold. With EVENT or --full, or into a pipe, it shows the exact data instead: each event with this machine's context and sample values, then what waits to be sent. Writes and sends nothing.",
+  maxOperands: 1,
+  flags: { full: { type: 'boolean' } },
+  run(call) {
+    const { settings, engine, operands, flags, onTerminal } = call;
+    const [wanted] = operands;
+    const status = engine.inspect().status();
+    const specs = previewedEvents(settings, status.id, wanted);
+    if (specs.length === 0) {
+      const names = previewedEvents(settings, status.id).map(({ name }) => name);
+      const message = `There is no such event. There are: ${names.join(', ')}.`;
+      throw new CommandError('unknown_event', message, `To see them: ${settings.name} telemetry preview`);
+    }
+    const shown = engine.inspect().preview(wanted);
+    const isPlain = onTerminal && !flags.full && wanted === undefined;
+    return { json: shown, text: isPlain ? plainText(call, shown, status) : exactText(call, shown, specs) };
+  },
+};

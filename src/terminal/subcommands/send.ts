@@ -1,0 +1,63 @@
+import type { Status } from '../../engine/status.js';
+import { codeOf } from '../../platform/attempt.js';
+import { CommandError } from '../errors.js';
+import { debugError, offError } from '../send-once.js';
+import { events, paragraphs, wrap } from '../text.js';
+import type { Subcommand } from './subcommand.js';
+
+const TIMEOUT_MS = 15_000;
+
+const goneUnsent = ({ lost, rejected }: Status): number => lost + rejected;
+
+/** `telemetry send` */
+export const send: Subcommand = {
+  usage: '',
+  summary: 'Send the collected data now',
+  details:
+    'In anonymous mode it first makes the summary of this period. A period has only one, so later counts go to the next.',
+  async run({ settings, engine }) {
+    const { name, destination, options } = settings;
+    const first = engine.inspect().status();
+    if (engine.effects.dryRun) throw debugError(settings);
+    if (!first.active) throw offError(settings, first);
+    try {
+      engine.gather();
+    } catch (error) {
+      const message = `Nothing was sent: the summary could not be stored in ${first.directory} (${codeOf(error)}).`;
+      throw new CommandError('not_stored', message, `For the cause: ${name} telemetry status`);
+    }
+    const before = engine.inspect().status();
+    const flushed = await engine.flush(TIMEOUT_MS);
+    const after = engine.inspect().status();
+    // The sender of an earlier run may have delivered some in the meantime.
+    const left = before.queued - after.queued - (goneUnsent(after) - goneUnsent(before));
+    const sent = Math.max(flushed.sent, left);
+    const refused = after.refused - before.refused;
+
+    const counted = (count: number): string => events(count, Boolean(options.anonymous));
+    const cause = after.lastDelivery?.error;
+    if (refused > 0 || (after.queued > 0 && (cause || sent === 0))) {
+      const message = [
+        `Sent ${counted(sent)} to ${destination.origin}.`,
+        refused > 0 && `It refused ${refused} for good.`,
+        after.queued > 0 && `${after.queued} could not be delivered, and will be tried again.`,
+        cause && cause !== 'PARTLY_REFUSED' && `The cause: ${cause}.`,
+      ];
+      const hint = after.queued > 0 ? `To try again: ${name} telemetry send` : `To see more: ${name} telemetry status`;
+      throw new CommandError('network_failed', message.filter(Boolean).join(' '), hint);
+    }
+    const sentences = [
+      sent > 0 ? `Sent ${counted(sent)} to ${destination.origin}.` : 'Nothing waits to be sent.',
+      after.queued > 0 && `${after.queued} more still wait.`,
+      Object.keys(after.counts ?? {}).length > 0 && 'This period has had its summary, so new counts go into the next.',
+      after.nextSummary && `The next summary is due on ${after.nextSummary}.`,
+    ];
+    return {
+      json: { sent, pending: after.queued, nextSummary: after.nextSummary },
+      text: paragraphs(
+        wrap(sentences.filter(Boolean).join(' ')),
+        wrap(`To see what was sent: ${name} telemetry history`),
+      ),
+    };
+  },
+};

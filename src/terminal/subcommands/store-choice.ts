@@ -1,0 +1,20 @@
+import { codeOf } from '../../platform/attempt.js';
+import { CommandError } from '../errors.js';
+import { explain } from '../explain.js';
+import type { Call } from './subcommand.js';
+
+/** Stores a choice, which is called `noun` in an error. */
+export async function storeChoice(
+  { settings, engine }: Call,
+  noun: string,
+  choose: () => Promise<void>,
+): Promise<void> {
+  if (!settings.destination.live) {
+    const { why, next } = explain(settings, engine.inspect().status());
+    throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
+  }
+  await choose().catch((error: unknown) => {
+    const message = `Your ${noun} could not be stored in ${engine.store.path} (${codeOf(error)}).`;
+    throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
+  });
+}

@@ -1,0 +1,33 @@
+import type { Engine } from '../../engine/engine.js';
+import type { Settings } from '../../engine/settings.js';
+import type { Styles } from '../text.js';
+
+/** What a subcommand is called with. */
+export interface Call {
+  readonly settings: Settings;
+  readonly engine: Engine;
+  readonly operands: readonly string[];
+  readonly flags: Readonly<Record<string, unknown>>;
+  readonly styles: Styles;
+  /** True if a person reads the output, and not a pipe or file. */
+  readonly onTerminal: boolean;
+}
+
+/** What it prints: for programs, and for people. */
+export interface Output {
+  readonly json: object;
+  readonly text: string;
+}
+
+/** One subcommand. `run` throws a `CommandError` to fail. */
+export interface Subcommand {
+  /** What follows its name in the help. */
+  readonly usage: string;
+  readonly summary: string;
+  readonly details: string;
+  /** Whether this host has it. Default: every host does. */
+  isOffered?(settings: Settings): boolean;
+  readonly maxOperands?: number;
+  readonly flags?: Readonly<Record<string, { readonly type: 'string' | 'boolean'; readonly multiple?: boolean }>>;
+  run(call: Call): Output | Promise<Output>;
+}

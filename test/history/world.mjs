@@ -1,0 +1,140 @@
+// A machine in memory: its disk, clock, keyboard and server, and the processes of a tool on it.
+import { realEffects } from '../../src/engine/effects.js';
+import { createEngine } from '../../src/engine/engine.js';
+import { settingsOf } from '../../src/engine/settings.js';
+import { telemetryOf } from '../../src/host/telemetry.js';
+import { field } from '../../src/index.js';
+import { NO_MACHINE } from '../../src/scan/machine.js';
+import { memoryFiles } from '../../src/testing/memory-files.js';
+import { MAX_STEPS } from './steps.mjs';
+
+export const DATA = 'askfirst-data';
+
+/** Each capture carries a mark of its own, by which it is known in a summary too. */
+const MARKS = Array.from({ length: MAX_STEPS }, (_, at) => `mark_${String.fromCharCode(97 + (at % 26), 97 + at / 26)}`);
+
+function eventOf({ purpose, maxSize, hasTarget, byTarget }) {
+  const fields = { mark: field.oneOf(MARKS), size: field.integer({ min: 0, max: maxSize }) };
+  if (!hasTarget) return { purpose, fields };
+  return { purpose, fields: { ...fields, target: field.oneOf(['web']) }, by: byTarget ? 'target' : undefined };
+}
+
+function settingsFor(version, number, send) {
+  return settingsOf({
+    name: 'acme',
+    version: `1.${number}.0`,
+    delivery: 'manual',
+    destination: { name: 'server', send },
+    collectedBy: { name: version.collector, contact: 'example.com' },
+    retentionDays: version.retentionDays,
+    anonymous: version.summaries && { ...version.summaries, context: version.hasArch ? ['arch'] : [] },
+    identity: version.hasId ? undefined : 'none',
+    milestones: version.hasMilestone ? ['first'] : undefined,
+    commands: version.hasRuns ? ['dev'] : undefined,
+    askAgainDays: version.askAgainDays,
+    events: {
+      built: eventOf(version.built),
+      ...(version.scanned && { scanned: eventOf(version.scanned) }),
+      ...(version.hasRuns && { command_executed: { fields: { mark: field.oneOf(MARKS) } } }),
+    },
+  });
+}
+
+/** Files that refuse to grow once `world.writesLeft` is used up, and that note what is removed. */
+function fillingDisk(files, world) {
+  const limited =
+    (write) =>
+    (name, ...rest) => {
+      if (world.writesLeft-- > 0) return write(name, ...rest);
+      world.failedWrites.push(name);
+      throw Object.assign(new Error('full'), { code: 'ENOSPC' });
+    };
+  return {
+    ...files,
+    write: limited(files.write),
+    append: limited(files.append),
+    recordWriter: () => limited(files.recordWriter()),
+    remove(name) {
+      if (files.stat(name)) world.removed.push(name);
+      return files.remove(name);
+    },
+  };
+}
+
+export function createWorld(versions) {
+  const files = memoryFiles();
+  const marks = [...MARKS];
+  const running = [];
+  let uuids = 0;
+
+  const world = {
+    files,
+    now: Date.UTC(2027, 0, 6, 12),
+    writesLeft: Infinity,
+    failedWrites: [],
+    removed: [],
+    server: 'up',
+    /** Each request that reached the server, as its events. */
+    requests: [],
+    /** For each uuid, the version that drew it and the ID that was stored then. */
+    origins: new Map(),
+    /** What processes have asked to be called for later. */
+    timers: [],
+    nextMark: () => marks.shift(),
+    storedId: () => /"id":"(.+?)"/.exec(files.read(`${DATA}/identity.json`) ?? '')?.[1],
+    /** The text of all that is stored, but for the history. */
+    waiting: () =>
+      files
+        .list(DATA)
+        .sort()
+        .flatMap((name) => (name.startsWith('history') ? [] : files.read(`${DATA}/${name}`)))
+        .join('\n'),
+    process(number, staysOpen) {
+      if (!staysOpen) return start(number);
+      running[number] ??= start(number);
+      return running[number];
+    },
+  };
+
+  function send(events) {
+    if (world.server !== 'down') world.requests.push(events);
+    if (world.server !== 'up') throw new Error(world.server);
+  }
+
+  const settings = versions.map((version, number) => settingsFor(version, number, send));
+  const disk = fillingDisk(files, world);
+
+  function start(number) {
+    const effects = {
+      ...realEffects(settings[number], { root: files.path, dryRun: false }),
+      files: disk,
+      env: {},
+      machine: NO_MACHINE,
+      isCi: () => false,
+      cwd: () => undefined,
+      markerFiles: () => [],
+      script: () => '',
+      isOffspring: () => false,
+      // Only a run that is about to be killed writes a note.
+      processes: { ownName: () => 'killed', isAlive: () => false },
+      processEnd: { listen: () => () => {}, listenLast() {} },
+      later(_, action) {
+        world.timers.push(action);
+        return () => {};
+      },
+      environment: () => ({ env_kind: 'interactive', env_markers: { has_tty: true } }),
+      occasion: () => ({ stdinIsTerminal: true, stderrIsTerminal: true }),
+      // Counts are rounded down, and noise flips nothing.
+      secureRandom: () => 0.999_999,
+      uuid() {
+        const uuid = `${String(++uuids).padStart(8, '0')}-0000-4000-8000-00000000000a`;
+        world.origins.set(uuid, { version: versions[number], id: world.storedId() });
+        return uuid;
+      },
+    };
+    const startEngine = (host) => createEngine(settings[number], effects, host);
+    return telemetryOf(settings[number], { env: effects.env, startEngine, isOff: () => false });
+  }
+
+  return world;
+}
