@@ -9,7 +9,7 @@ export const LATE = {
   engine: 'src/host/engine.ts',
   terminal: 'src/terminal/index.ts',
   rules: 'src/scan/all-rules.ts',
-  loop: 'src/sender/loop.ts',
+  loop: 'src/sender/in-host.ts',
   'vendor/conf': 'src/vendor/conf.ts',
   'vendor/inquirer-confirm': 'src/vendor/inquirer-confirm.ts',
   'vendor/json-stable-stringify': 'src/vendor/json-stable-stringify.ts',
@@ -48,7 +48,7 @@ function files(extension, input, { plugins = [], output, ...options } = {}) {
       const isOfPatch = log.code === 'SHIMMED_EXPORT' && /node_modules|patched/.test(log.message);
       if (level === 'warn' && !isOfPatch) throw new Error(log.message);
     },
-    transform: { define: isCommonJs ? { 'import.meta.url': 'undefined' } : {} },
+    transform: { define: { BUILT_AS_COMMONJS: String(isCommonJs) } },
     ...options,
     resolve: { symlinks: false, ...options.resolve },
     plugins: [patchDependencies(), ...plugins],
@@ -82,7 +82,7 @@ export default [
   files(
     'cjs',
     { engine, terminal, loop, testing: PUBLIC.testing },
-    { output: { codeSplitting: { groups: [{ name: 'engine', test: /(host.engine|scan.machine)\.ts$/ }] } } },
+    { output: { codeSplitting: { groups: [{ name: 'engine', test: /host.engine\.ts$/ }] } } },
   ),
   // The sender is one file, so that a bundle can carry it as text. It needs no strict rules.
   files(

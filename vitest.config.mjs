@@ -49,6 +49,7 @@ class WaitingFirst extends BaseSequencer {
 
 const project = (name, groupOrder, test) => ({
   plugins: [lateModules],
+  define: { BUILT_AS_COMMONJS: true },
   test: { ...shared, name, sequence: { groupOrder }, ...test },
 });
 

@@ -99,7 +99,10 @@ export function patchDependencies() {
       }
       // A host that is bundled as an ES module has no `require` for Node's own modules.
       if (!isBuiltin(wanted) || !isIn(importer, '')) return undefined;
-      return replace(wanted, `module.exports = process.getBuiltinModule?.('${wanted}');`);
+      const builtin = `process.getBuiltinModule?.('${wanted}')`;
+      // Named imports need the CommonJS form, which is slower to load. is-docker, in every run, has none.
+      if (isIn(importer, 'is-docker/')) return replace(`default/${wanted}`, `export default ${builtin};`);
+      return replace(wanted, `module.exports = ${builtin};`);
     },
     load(id) {
       for (const patch of PATCHES) {

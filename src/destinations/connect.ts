@@ -2,15 +2,12 @@ import type { LookupAddress } from 'node:dns';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { codeOf, failure } from '../platform/attempt.js';
+import { network } from '../platform/node.js';
 import { unlessAborted } from '../platform/signals.js';
 import { isLoopback } from './address.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
 
-const dns = process.getBuiltinModule('node:dns');
 const { once } = process.getBuiltinModule('node:events');
-const http = process.getBuiltinModule('node:http');
-const net = process.getBuiltinModule('node:net');
-const tls = process.getBuiltinModule('node:tls');
 const { promisify } = process.getBuiltinModule('node:util');
 
 /** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
@@ -33,11 +30,11 @@ export interface Dialling {
  * once the name server has given some answer to a query that can be cancelled.
  */
 async function awaitNameServer(host: string, signal: AbortSignal): Promise<void> {
-  const resolver = new dns.promises.Resolver({ tries: 2 });
+  const resolver = new network.dns.promises.Resolver({ tries: 2 });
   const cancel = (): void => resolver.cancel();
   signal.addEventListener('abort', cancel);
   try {
-    resolver.setServers(dns.getServers());
+    resolver.setServers(network.dns.getServers());
     await resolver.resolve4(host);
   } catch (error) {
     if (codeOf(error) === 'ETIMEOUT') throw error;
@@ -58,16 +55,16 @@ async function ready(socket: Socket, event: string, dialling: Dialling): Promise
 
 function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
-  const servername = net.isIP(host) ? undefined : host;
-  return ready(tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
+  const servername = network.net.isIP(host) ? undefined : host;
+  return ready(network.tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
 }
 
 /** The addresses of a host in the system's order, but with IPv4 and IPv6 in turns, since one of them may be dead. */
 async function addressesOf(host: string): Promise<string[]> {
-  if (net.isIP(host)) return [host];
+  if (network.net.isIP(host)) return [host];
   // As Node does: no address of a family that this machine lacks. On Windows that would hide `localhost` when offline.
-  const hints = process.platform === 'win32' ? 0 : dns.ADDRCONFIG;
-  const found = await promisify(dns.lookup)(host, { all: true, hints });
+  const hints = process.platform === 'win32' ? 0 : network.dns.ADDRCONFIG;
+  const found = await promisify(network.dns.lookup)(host, { all: true, hints });
   const turnOf = (entry: LookupAddress): number => found.filter(({ family }) => family === entry.family).indexOf(entry);
   return found.toSorted((a, b) => turnOf(a) - turnOf(b)).map(({ address }) => address);
 }
@@ -88,7 +85,7 @@ function connectToAny(addresses: readonly string[], port: number, dialling: Dial
       clearTimeout(headStart);
       const host = untried.shift();
       if (host === undefined || dialling.signal.aborted) return;
-      const socket = net.connect({ host, port });
+      const socket = network.net.connect({ host, port });
       trying.add(socket);
       headStart = setTimeout(tryNext, HEAD_START_MS).unref();
       ready(socket, 'connect', dialling).then(onConnected, (error: unknown) => {
@@ -103,7 +100,7 @@ function connectToAny(addresses: readonly string[], port: number, dialling: Dial
 
 async function dial(url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
-  if (dialling.inHost && !net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
+  if (dialling.inHost && !network.net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
   dialling.signal.throwIfAborted();
   const addresses = await unlessAborted(addressesOf(host), dialling.signal);
   const socket = await connectToAny(addresses, portOf(url), dialling);
@@ -116,7 +113,7 @@ export async function connect(url: URL, proxy: URL | undefined, dialling: Dialli
   if (!proxy || url.protocol !== 'https:') return socket;
   const path = `${url.hostname}:${portOf(url)}`;
   const headers = { host: path, 'user-agent': USER_AGENT, ...proxyHeaders(proxy) };
-  const request = http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
+  const request = network.http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
   request.on('error', () => {}).end();
   const [response] = (await once(request, 'connect', { signal: dialling.signal })) as [IncomingMessage];
   if (response.statusCode !== 200) throw failure(`PROXY_${response.statusCode}`);

@@ -1,12 +1,11 @@
 import type { RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { failure } from '../platform/attempt.js';
+import { network } from '../platform/node.js';
 import { linkedTo } from '../platform/signals.js';
 import { connect, USER_AGENT } from './connect.js';
 import type { Reply, Request } from './contract.js';
 import { proxyFor, proxyHeaders } from './proxy.js';
-
-const http = process.getBuiltinModule('node:http');
 
 const MAX_REPLY_BYTES = 64 * 1024;
 
@@ -24,7 +23,7 @@ export interface Bounds {
 
 function exchange(socket: Socket, options: RequestOptions, body: Uint8Array): Promise<Reply> {
   return new Promise((resolve, reject) => {
-    const request = http.request({ ...options, method: 'POST', createConnection: () => socket });
+    const request = network.http.request({ ...options, method: 'POST', createConnection: () => socket });
     let reply: (() => Reply) | undefined;
     // Once the status is known it stands, whatever becomes of the body.
     const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? failure('ECONNRESET')));

@@ -1,9 +1,9 @@
 // The proxy variables, as curl reads them.
+
 import { attempt, failure } from '../platform/attempt.js';
+import { network } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 import { isLoopback } from './address.js';
-
-const net = process.getBuiltinModule('node:net');
 
 /** The port of a URL, also when it is the default. */
 export function portOf(url: URL): number {
@@ -18,10 +18,10 @@ export function bareHost(host: string): string {
 /** True if `range`, an address with or without a prefix length, holds `address`. Names are never looked up. */
 function isInRange(address: string, range: string): boolean {
   const [start = '', bits] = range.split('/');
-  const version = net.isIP(bareHost(start));
-  if (!version || version !== net.isIP(address)) return false;
+  const version = network.net.isIP(bareHost(start));
+  if (!version || version !== network.net.isIP(address)) return false;
   const family = version === 4 ? 'ipv4' : 'ipv6';
-  const list = new net.BlockList();
+  const list = new network.net.BlockList();
   attempt(() => list.addSubnet(bareHost(start), Number.parseInt(bits ?? (version === 4 ? '32' : '128'), 10), family));
   return list.check(address, family);
 }
@@ -30,7 +30,7 @@ function isExempt(target: URL, entry: string): boolean {
   const [, host = entry, port] = /^(\[.+\]|[^:]+):(\d+)$/.exec(entry) ?? [];
   if (port && Number(port) !== portOf(target)) return false;
   if (host === '*') return true;
-  if (net.isIP(bareHost(target.hostname))) return isInRange(bareHost(target.hostname), host);
+  if (network.net.isIP(bareHost(target.hostname))) return isInRange(bareHost(target.hostname), host);
   const domain = host.replace(/^\*?\.|\.$/g, '');
   return domain !== '' && `.${target.hostname.replace(/\.$/, '')}`.endsWith(`.${domain}`);
 }

@@ -15,7 +15,7 @@ export function hasControllingTerminal(): boolean {
   return attempt(() => fs.closeSync(fs.openSync('/dev/tty', 'r')) ?? true) ?? false;
 }
 
-/** True if stdout is a pipe that an ancestor reads, as a shell does for `$(…)` but not for `|`. Needs `/proc`. */
+/** True if stdout is a pipe that an ancestor reads, as a shell does for `$(acme)` but not for `|`. Needs `/proc`. */
 export function isOutputCaptured(): boolean {
   const target = (pid: number, fd: string): string | undefined =>
     attempt(() => fs.readlinkSync(`/proc/${pid}/fd/${fd}`));

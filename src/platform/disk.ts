@@ -49,7 +49,8 @@ function readText(file: string, utf8From?: string): string | undefined {
   // Reading a pipe or a device would hang the host.
   if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
   const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
-  if (text === undefined || ![text[0], text[1]].some((char) => char && '\0\ufeff\ufffd'.includes(char))) return text;
+  const isPlainUtf8 = !/^.?[\0\ufeff\ufffd]/s.test(text ?? '');
+  if (isPlainUtf8) return text;
   const bytes = fs.readFileSync(file);
   const appended = utf8From && bytes.includes(utf8From) ? bytes.indexOf(utf8From) : bytes.length;
   return new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, appended)) + bytes.toString('utf8', appended);

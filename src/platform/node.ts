@@ -10,3 +10,19 @@ export const SUPPORTED_NODES: string = 'Node 20.20, or 22.3 or later';
 export const fs = process.getBuiltinModule?.('node:fs');
 export const path = process.getBuiltinModule?.('node:path');
 export const timers = process.getBuiltinModule?.('node:timers');
+
+/** Each takes milliseconds to load, so it is fetched where it is used. */
+export const network = {
+  get dns() {
+    return process.getBuiltinModule('node:dns');
+  },
+  get http() {
+    return process.getBuiltinModule('node:http');
+  },
+  get net() {
+    return process.getBuiltinModule('node:net');
+  },
+  get tls() {
+    return process.getBuiltinModule('node:tls');
+  },
+};

@@ -1,9 +1,12 @@
 // For the entry, which is built both as CommonJS and as an ES module. It loads a file of the package with
 // `hasRequire ? require(FILE) : requireInNode(FILE)`, since a bundler follows only a `require` of a literal name.
 
-/** True in CommonJS, where there is no `import.meta`, and in an ES module that a bundler or Bun gave a `require`. */
+/** Set by the build. */
+declare const BUILT_AS_COMMONJS: boolean;
+
+/** True in CommonJS, and in an ES module that a bundler or Bun gave a `require`. */
 export const hasRequire: boolean =
-  import.meta.url === undefined || (typeof require === 'function' && require !== globalThis.require);
+  BUILT_AS_COMMONJS || (typeof require === 'function' && require !== globalThis.require);
 
 /** Node gives an ES module no `require`. Making one takes milliseconds, so that is put off until it is needed. */
 export function requireInNode<Exports>(file: string): Exports {

@@ -8,6 +8,9 @@ import { createTextScanner, type Reading } from './text.js';
 import type { Violation } from './violation.js';
 import { type JsonPath, walk } from './walk.js';
 
+/** A machine with no names or secrets, which leaves only the rules that hold everywhere. */
+export const NO_MACHINE: Machine = { hostname: '', username: '', home: '', env: {} };
+
 /** How closely each field of an event is read. */
 export type FieldRules = Readonly<Record<string, Reading & { readonly placeholder?: string }>>;
 

@@ -14,9 +14,6 @@ export interface Machine {
   readonly blockedValues?: readonly string[];
 }
 
-/** A machine with no names or secrets, which leaves only the rules that hold everywhere. */
-export const NO_MACHINE: Machine = { hostname: '', username: '', home: '', env: {} };
-
 /** A value to look for, and what to call it. A `name` also matches with other separators between its words. */
 export interface Blocked {
   readonly value: string;

@@ -11,7 +11,6 @@ import { hasQueue } from '../store/queue.js';
 import { takeTurn } from '../store/schedule.js';
 import { createBackground, isPlainRuntime } from './background.js';
 import { loadLibrary } from './code.js';
-import { deliveryInHost } from './in-host.js';
 import type { Job } from './job.js';
 import type { Loop } from './loop.js';
 import { chooseMode } from './mode.js';
@@ -41,8 +40,8 @@ export interface Delivery {
   sendNow(event: TelemetryEvent, timeoutMs: number): Promise<string | undefined>;
 }
 
-/** Loaded late, with Node's network modules: a host that has a sender in a process or thread needs neither. */
-const loadLoopCode = () => require('./loop.cjs') as typeof import('./loop.js');
+/** Loaded late: a host that has a background sender needs none of it. */
+const loadLoopCode = () => require('./loop.cjs') as typeof import('./in-host.js');
 
 /** Runs `action` with a signal that aborts after `ms`, and holds the process open no longer than either. */
 async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -88,7 +87,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       const queueKey = plan.queueKey();
       return queueKey === undefined ? undefined : jobFor(queueKey);
     };
-    inline ??= deliveryInHost({ ...plan, job }, currentLoop);
+    inline ??= loadLoopCode().deliveryInHost({ ...plan, job }, currentLoop);
     inline();
   }
 

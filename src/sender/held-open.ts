@@ -1,6 +1,7 @@
 // Inline delivery on the host's own thread, for a destination that is a function, or where there can be no other thread.
 import { elapsed, sleep } from '../platform/time.js';
-import { BUDGET_MS, PACE_MS } from './inline.js';
+import { PACE_MS } from './inline.js';
+import { BUDGET_MS } from './job.js';
 import type { Loop } from './loop.js';
 
 const TICK_MS = 25;

@@ -1,9 +1,13 @@
+// `loop.cjs` in the package, which is loaded to send from the host's own process.
 import type { CheckedDestination } from '../destinations/destination.js';
 import { elapsed } from '../platform/time.js';
 import { createHeldOpen } from './held-open.js';
 import { createInline, type InlineParts, PACE_MS } from './inline.js';
 import type { Loop } from './loop.js';
 import { startThread } from './thread.js';
+
+export { send } from '../destinations/send.js';
+export { createLoop } from './loop.js';
 
 /** A function that calls `deliver` a little later, unless the thread has ended by then. */
 function ifStillRunning(deliver: () => void): () => void {

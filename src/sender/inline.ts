@@ -1,5 +1,6 @@
 // Delivery from the host's own process. A host waits in one of two ways, never in both: for its thread when it exits,
 // or, where there can be no thread, by being held open.
+
 import { attempt } from '../platform/attempt.js';
 import { type End, isExiting, type ProcessEnd } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
@@ -9,10 +10,9 @@ import { hasQueue } from '../store/queue.js';
 import { happenedWithin, takeTurn } from '../store/schedule.js';
 import { NO_ANSWER_YET, remainingMs } from './backoff.js';
 import type { Job } from './job.js';
+import { BUDGET_MS } from './job.js';
 import type { SenderThread } from './thread.js';
 
-/** All that a host waits for the network. The promise is 1 s; the rest is for tidying up. */
-export const BUDGET_MS: number = 900;
 /** Between passes, so that a busy host sends batches. */
 export const PACE_MS: number = 200;
 /** A server that let a host wait in vain is not waited for after `process.exit` before this has passed. */

@@ -16,6 +16,9 @@ export const SENDER_LOCK: Lock = { folder: DATA, name: 'sender', maxSeconds: 45 
 /** A sender starts no pass over the queue after this. */
 export const SENDER_WORK_MS: number = 32_000;
 
+/** All that a host waits for the network. The promise is 1 s; the rest is for tidying up. */
+export const BUDGET_MS: number = 900;
+
 /** The variable that carries the job. Arguments would show a collector's headers to every user of `ps`. */
 export const JOB_VARIABLE: string = 'ASKFIRST_SENDER_ORDER';
 

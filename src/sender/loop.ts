@@ -18,8 +18,6 @@ import { NO_ANSWER_YET, nextPause, remainingMs } from './backoff.js';
 import { newestFirst, nextBatch } from './batches.js';
 import { createRescan } from './rescan.js';
 
-export { send };
-
 /** How often consent is looked at during a request. `off` waits about this long. */
 const WATCH_MS = 25;
 /** With the last request, this stays within the life of the request lock. */

@@ -5,8 +5,7 @@ import type { ConsentRecord } from '../consent/record.js';
 import type { Limits } from '../declaration/kinds/kind.js';
 import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
-import { createEventScanner, rulesFor } from '../scan/event.js';
-import { NO_MACHINE } from '../scan/machine.js';
+import { createEventScanner, NO_MACHINE, rulesFor } from '../scan/event.js';
 
 type Fields = Readonly<Record<string, Limits>>;
 

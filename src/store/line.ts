@@ -48,7 +48,9 @@ export function readLines(files: Files, name: string): string[] {
 
 /** Replaces the halves of characters in JSON, which spells nothing else as `\ud800` to `\udfff`. */
 function wellFormed(json: string): string {
-  return json.replace(/\\(ud[89a-f]..|.)/g, (escaped) => (escaped.length === 6 ? '\ufffd' : escaped));
+  return json.replace(/\\(ud[89a-f]..|.)/g, (escaped) =>
+    escaped.length === 6 ? String.fromCharCode(0xfffd) : escaped,
+  );
 }
 
 /** The event on a line, or `undefined` if the line is torn, was edited, or is from before an `off`. */

@@ -6,7 +6,7 @@ import type { Engine } from '../engine/engine.js';
 import type { ConsentResult } from '../engine/results.js';
 import type { Settings } from '../engine/settings.js';
 import { tryLock } from '../platform/lock.js';
-import { BUDGET_MS } from '../sender/inline.js';
+import { BUDGET_MS } from '../sender/job.js';
 import { PROMPT_LOCK } from '../store/folder.js';
 import { type Answer, askTerminal } from './keyboard.js';
 import { changesNotice, fullNotice } from './notice.js';

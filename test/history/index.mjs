@@ -30,12 +30,15 @@ export async function buildHistoryTest(folder) {
     bundle: true,
     format: 'esm',
     platform: 'node',
-    define: { 'import.meta.url': 'undefined' },
+    define: { BUILT_AS_COMMONJS: 'true' },
     plugins: [madeUpKeyboard, lateFiles],
     logLevel: 'error',
   });
   return async (count, seed) => {
-    const { stdout } = await promisify(execFile)(process.execPath, [outfile, count, seed], { env: {} });
+    // Histories make much short-lived garbage.
+    const { stdout } = await promisify(execFile)(process.execPath, ['--max-semi-space-size=64', outfile, count, seed], {
+      env: {},
+    });
     return JSON.parse(stdout);
   };
 }

@@ -4,7 +4,7 @@ import { createEngine } from '../../src/engine/engine.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { telemetryOf } from '../../src/host/telemetry.js';
 import { field } from '../../src/index.js';
-import { NO_MACHINE } from '../../src/scan/machine.js';
+import { NO_MACHINE } from '../../src/scan/event.js';
 import { memoryFiles } from '../../src/testing/memory-files.js';
 import { MAX_STEPS } from './steps.mjs';
 

@@ -4,8 +4,8 @@ import { build } from 'esbuild';
 import fc from 'fast-check';
 import ts from 'typescript';
 import { describe, expect, it } from 'vitest';
+import { NO_MACHINE } from '../../src/scan/event.js';
 import { createScanner } from '../../src/scan/index.js';
-import { NO_MACHINE } from '../../src/scan/machine.js';
 import { findStrict } from '../../src/scan/strict.js';
 
 const RULES = ['hostname', 'relative_path', 'identifier'];

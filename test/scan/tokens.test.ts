@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { NO_MACHINE } from '../../src/scan/event.js';
 import { createScanner } from '../../src/scan/index.js';
-import { NO_MACHINE } from '../../src/scan/machine.js';
 import { SHAPES } from '../../src/scan/tokens.js';
 import { madeUp } from '../support/secrets.js';
 

@@ -15,11 +15,18 @@ export type Field<Value = unknown> = FieldShape & Takes<Value>;
 
 type Makers = { [Name in keyof All as All[Name]['make'] extends undefined ? never : Name]: All[Name]['make'] };
 
-const KINDS: Readonly<Record<string, Kind<Limits>>> = { ...all };
-const makers = Object.entries(KINDS).flatMap(([name, { make }]) => (make ? [[name, make]] : []));
+const KINDS: Readonly<Record<string, Kind<Limits>>> = all;
+
+function makers(): Makers {
+  const found: Record<string, unknown> = {};
+  for (const name in KINDS) if (KINDS[name]?.make) found[name] = KINDS[name].make;
+  return found as Makers;
+}
 
 /** The kinds of field. Their arguments are checked by `createTelemetry`, which can name the event and field. */
-export const field: Makers & { listOf: typeof listOf } = { ...Object.fromEntries(makers), listOf };
+export const field: Makers & { listOf: typeof listOf } = /* @__PURE__ */ Object.assign(/* @__PURE__ */ makers(), {
+  listOf,
+});
 
 /** The kind that stored limits name; `undefined` if a later version stored one that this one lacks. */
 export function findKind({ kind, item }: Limits): Kind<Limits> | undefined {
