@@ -28,7 +28,9 @@ describe('the package', () => {
     expect(ours.length).toBeLessThanOrEqual(24);
     const foreign = ours.flatMap(([, text]) => text.match(/(?<=^\/\/ node_modules\/)[^/]+/gm) ?? []);
     expect(new Set(foreign)).toEqual(new Set(['ci-info', 'is-docker', 'uuid']));
-    expect(files['engine.cjs']).toMatch(/\/\/ src\/engine\/capture\.ts.*function createCapture.*\/\/ 1\. Gate/s);
+    expect(files['engine.cjs']).toMatch(
+      /\/\/ src\/engine\/capture\.ts.*\/\*\* Builds an event and scans it.*function createCapture/s,
+    );
     expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(2.3e6);
   });
 
