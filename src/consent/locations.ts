@@ -35,6 +35,13 @@ export function stateFolder(name: string, prefix: string, env: Env, platform: st
   return root.startsWith(home) ? { root, home } : { root };
 }
 
+/** The state folder of a run without `XDG_CONFIG_HOME`, as an editor or an MCP client may start it, if that is another. */
+export function defaultFolder(name: string, prefix: string, env: Env, platform: string): StateFolder | undefined {
+  if (!env.XDG_CONFIG_HOME) return undefined;
+  const folder = stateFolder(name, prefix, { ...env, XDG_CONFIG_HOME: undefined }, platform);
+  return folder.root === stateFolder(name, prefix, env, platform).root ? undefined : folder;
+}
+
 /** True if `root` is where this account keeps its real settings, and not a folder that a test made. */
 export function isAccountsOwn(root: string, home: string | undefined = accountHome()): boolean {
   const parent = home ? path.relative(home, path.dirname(root)).replaceAll('\\', '/') : '';
@@ -48,6 +55,8 @@ export function markerFiles(cwd: string | undefined, env: Env, platform: string)
     folders.push(folder);
   }
   folders.push(homeFolder(env, platform));
+  // A snap gets a home folder of its own.
+  if (absolute(env.SNAP_REAL_HOME)) folders.push(String(env.SNAP_REAL_HOME));
   folders.push(platform === 'win32' ? (absolute(env.ProgramData) ?? 'C:\\ProgramData') : '/etc');
   if (platform === 'darwin') folders.push('/Library/Application Support');
   return folders.map((folder) => path.join(folder, '.do-not-track'));

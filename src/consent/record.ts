@@ -21,6 +21,12 @@ export interface ConsentRecord extends ConsentState, LegacyYes {
   readonly destination?: string;
   /** With a yes: what was agreed to. A yes from an earlier version has none; `answers.ts` reads either. */
   readonly answers?: Answers;
+  /** With a yes: it was given under a coding agent, so a person is still to be asked. */
+  readonly byAgent?: boolean;
+  /** A person has said no, to all or to a change. Only a person's yes lifts that. */
+  readonly personSaidNo?: boolean;
+  /** Before a decision: how many runs that could have asked have gone by, for `askAfterRuns`. */
+  readonly runs?: number;
   /** `first_run` has been queued once. */
   readonly greeted?: boolean;
   /** When feedback was last sent, for the hourly limit. */
@@ -58,6 +64,11 @@ export function readRecord(files: Files): ConsentRecord {
 export function stateOf(record: ConsentRecord, destination: string | undefined): ConsentState {
   const moved = record.enabled && destination !== undefined && record.destination !== destination;
   return moved ? { decided: false, enabled: false } : record;
+}
+
+/** True if a person is known to have said no. An earlier askfirst left that known only of a no at the prompt. */
+export function hasPersonsNo({ personSaidNo, enabled, by }: ConsentRecord): boolean {
+  return personSaidNo === true || (!enabled && by === 'prompt');
 }
 
 /** True if `record` is a skip that no longer counts. */

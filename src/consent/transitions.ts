@@ -1,7 +1,11 @@
 // How each decision changes the record, as pure functions. `undefined` leaves the record as it is.
+
+import { failure } from '../platform/attempt.js';
+import { asCount } from '../platform/json.js';
 import { currentAnswers, storedAnswers } from './answers.js';
 import { keepsLegacyYes, writeLegacy } from './legacy.js';
 import type { ConsentRecord, DecidedBy } from './record.js';
+import { hasPersonsNo } from './record.js';
 import { leaveOut, namesIn } from './selection.js';
 import { type Answers, addScreen, covers, type Terms } from './terms.js';
 
@@ -15,6 +19,8 @@ export interface Transition {
 export interface Decided {
   readonly by: DecidedBy;
   readonly at: string;
+  /** A coding agent runs the host. */
+  readonly underAgent?: boolean;
 }
 
 /** What a host asks for. */
@@ -26,8 +32,10 @@ export interface Request {
 /** What the data folder holds that was collected under a yes, which is all that is known when the record is broken. */
 export type Collected = 'nothing' | 'summaries' | 'single_events';
 
-function decided({ greeted, feedback }: ConsentRecord, enabled: boolean, { by, at }: Decided): ConsentRecord {
-  return { version: 1, decided: true, enabled, at, by, greeted, feedback };
+function decided(before: ConsentRecord, enabled: boolean, { by, at }: Decided): ConsentRecord {
+  const { greeted, feedback } = before;
+  const personSaidNo = (!enabled && hasPersonsNo(before)) || undefined;
+  return { version: 1, decided: true, enabled, at, by, greeted, feedback, personSaidNo };
 }
 
 function isYesTo(record: ConsentRecord, destination: string): boolean {
@@ -56,7 +64,10 @@ function dataAtFirstYes(
   return isWhole && !givesUpEvents ? 'kept' : 'narrowed';
 }
 
-/** A yes to all that is declared, less the names `leftOut`. A whole yes joins earlier ones; a partial one replaces them. */
+/**
+ * A yes to all that is declared, less the names `leftOut`. A whole yes joins earlier ones. A partial one replaces them,
+ * and so does a person's after an agent's. Throws `NEEDS_PERSON` if an agent would lift a person's no.
+ */
 export function accept(
   before: ConsentRecord,
   { destination, declared }: Request,
@@ -66,10 +77,20 @@ export function accept(
 ): Transition {
   const shown = leaveOut(declared, leftOut);
   const isWhole = leftOut.length === 0;
+  const isNew =
+    !isYesTo(before, destination) || !currentAnswers(before, declared).yeses.some((yes) => covers(yes, shown));
+  if (when.underAgent && isNew && hasPersonsNo(before)) throw failure('NEEDS_PERSON');
+  const byAgent = (when.underAgent && (isNew || before.byAgent)) || undefined;
   if (!isYesTo(before, destination)) {
     const answers = { yeses: [shown], asked: [], leftOut };
     return {
-      record: { ...decided(before, true, when), destination, answers, ...writeLegacy(answers.yeses, declared) },
+      record: {
+        ...decided(before, true, when),
+        byAgent,
+        destination,
+        answers,
+        ...writeLegacy(answers.yeses, declared),
+      },
       data: dataAtFirstYes(before, shown, isWhole, collected),
     };
   }
@@ -77,25 +98,32 @@ export function accept(
   // Another version of the host may have names that this one does not, and a no to those stands.
   const known = namesIn(declared);
   const unknown = earlier.leftOut.filter((name) => !known.includes(name));
-  const yeses = isWhole ? addScreen(earlier.yeses, shown) : [shown];
+  const replacesAgents = before.byAgent && !when.underAgent;
+  const yeses = isWhole && !replacesAgents ? addScreen(earlier.yeses, shown) : [shown];
+  const personSaidNo = when.underAgent ? before.personSaidNo : undefined;
   const answers = { yeses, asked: [], leftOut: [...unknown, ...leftOut] };
-  const next = withAnswers({ ...before, ...when }, declared, answers, declared);
+  const next = withAnswers({ ...before, by: when.by, at: when.at, byAgent, personSaidNo }, declared, answers, declared);
   return isWhole || keepsLegacyYes(before, next.record, declared) ? next : { ...next, data: 'narrowed' };
 }
 
-/** The answer to a question about changes: a yes to `offer`, or a no if there is none. The earlier yes must still stand. */
+/** What became of a question about changes: a yes to `offer`, a no, or no answer. */
+export type Amendment = { readonly offer: Terms; readonly underAgent: boolean } | 'no' | 'unanswered';
+
+/** Stores that. The earlier yes must still stand. */
 export function amend(
   before: ConsentRecord,
   { destination, declared }: Request,
-  offer?: Terms,
+  answer: Amendment,
 ): Transition | undefined {
   if (!isYesTo(before, destination)) return undefined;
+  const { offer, underAgent } = typeof answer === 'object' ? answer : {};
   const earlier = currentAnswers(before, declared);
   // The user may have left something out, in another terminal, since the offer was made.
   const yeses = offer ? addScreen(earlier.yeses, leaveOut(offer, earlier.leftOut)) : earlier.yeses;
   const isOpen = (screen: Terms): boolean => !yeses.some((yes) => covers(yes, screen));
   const asked = addScreen(earlier.asked, leaveOut(declared, earlier.leftOut)).filter(isOpen);
-  return withAnswers(before, declared, { ...earlier, yeses, asked }, declared);
+  const marks = { ...(answer === 'no' && { personSaidNo: true }), ...(underAgent && { byAgent: true }) };
+  return withAnswers({ ...before, ...marks }, declared, { ...earlier, yeses, asked }, declared);
 }
 
 /** All that a run does to a yes unasked: it stores the answers of an earlier form, or gives up single events. */
@@ -110,7 +138,14 @@ export function bringUpToDate(before: ConsentRecord, { destination, declared }: 
 
 /** A no. */
 export function decline(before: ConsentRecord, when: Decided): Transition {
-  return { record: decided(before, false, when), data: 'erased' };
+  const isPersons = when.by === 'prompt' || !when.underAgent;
+  return { record: { ...decided(before, false, when), ...(isPersons && { personSaidNo: true }) }, data: 'erased' };
+}
+
+/** One more run that could have asked has gone by. */
+export function countRun(before: ConsentRecord): Transition | undefined {
+  if (before.enabled || before.fault) return undefined;
+  return { record: { ...before, runs: asCount(before.runs) + 1 }, data: 'kept' };
 }
 
 /** A no to sending, with events kept for the user to read. To an earlier version it is a plain no. */

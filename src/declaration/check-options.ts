@@ -76,6 +76,9 @@ const DECLARING = {
 const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
   delivery: anyOf('auto', 'background', 'inline', 'manual'),
   sendEveryMinutes: must('a number from 0', (minutes: number) => isAmount(minutes ?? 0)),
+  intro: text('text of up to 160 characters', /^.{0,160}$/su),
+  invocation: text('a command on one line, as in "npx create-acme"', /^(?=.*\S)[^\p{C}]+$/u),
+  askAfterRuns: must('a whole number from 0', (runs: number) => Number.isInteger(runs) && runs >= 0),
   askAgainDays: must('a number above 0', isAboveZero),
   askToRecordDecline: anyOf(true, false),
   // Any value that is not declared becomes `other`.

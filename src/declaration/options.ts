@@ -85,6 +85,12 @@ export interface Options<Events extends EventDeclarations = EventDeclarations> {
   readonly retentionDays?: number;
   /** A page about the data, shown in the prompt and in `status`. */
   readonly policyUrl?: string;
+  /** One or two sentences, of up to 160 characters, on what the data is good for. Changing it asks nobody again. */
+  readonly intro?: string;
+  /** How users start the host, as in `npx create-acme`, for the commands that askfirst prints. Default: detected. */
+  readonly invocation?: string;
+  /** Lets this many runs that could have asked go by before the first question. Default 0. */
+  readonly askAfterRuns?: number;
   /** After this many days, asks a user whose no came from a missing terminal, `--yes` or no answer. Default: never. */
   readonly askAgainDays?: number;
   /** After a no at the prompt, asks once whether that no may be reported. Default false. */

@@ -1,14 +1,16 @@
+import { CONTEXT_NAMES } from '../declaration/context.js';
 import { toWire } from '../destinations/destination.js';
 import { escapeControls } from '../platform/json.js';
 import { fs } from '../platform/node.js';
 import type { Observation } from './observation.js';
 import type { Settings } from './settings.js';
 
-function describe({ destination, catalog }: Settings, { name, outcome, reason, event }: Observation): string {
+function describe({ destination, catalog, prefix }: Settings, { name, outcome, reason, event }: Observation): string {
   if (!event) return `${name} ${outcome}${reason ? `: ${reason}` : ''}`;
-  return catalog.get(name)?.counted
-    ? `${name} would be counted: ${JSON.stringify(event.properties)}`
-    : JSON.stringify(toWire(destination, event));
+  if (catalog.get(name)?.counted) return `${name} would be counted: ${JSON.stringify(event.properties)}`;
+  if (process.env[`${prefix}_TELEMETRY_DEBUG`] === 'full') return JSON.stringify(toWire(destination, event));
+  const fields = Object.entries(event.properties).filter(([field]) => !CONTEXT_NAMES.includes(field));
+  return JSON.stringify({ event: name, properties: Object.fromEntries(fields) });
 }
 
 /** Prints what became of an event in a dry run. To the descriptor: a closed stream would raise an error in the host. */

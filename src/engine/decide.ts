@@ -1,10 +1,12 @@
 // How a decision reaches the disk, and takes effect in every process.
+
 import { type ConsentRecord, RECORD_FILE, readRecord } from '../consent/record.js';
 import type { Transition } from '../consent/transitions.js';
 import { attempt, failure } from '../platform/attempt.js';
 import { isContested } from '../platform/lock.js';
 import { elapsed, sleep } from '../platform/time.js';
 import { DATA, REQUEST_LOCK, STATE_LOCK, type Store } from '../store/folder.js';
+import { FORMER_ID_FILE, writeFormerId } from '../store/former-id.js';
 import { HISTORY_FILES } from '../store/history.js';
 import { IDENTITY_ASIDE, IDENTITY_FILE, type Identity, readIdentity, writeIdentity } from '../store/identity.js';
 import { LEDGER_FILE } from '../store/ledger.js';
@@ -30,11 +32,19 @@ function eraseAllButHistory(store: Store): void {
   for (const name of store.list(DATA)) if (!kept.includes(`${DATA}/${name}`)) store.remove(`${DATA}/${name}`);
 }
 
-/** Deletes all that waits. The ID stays if `record` still allows one, and otherwise all that shows it goes. */
+/** Keeps an ID that is given up, so that its events can still be erased, unless the user has asked to have none. */
+function keepIdApart(store: Store, { answers, destination = '' }: ConsentRecord, id: string | null, now: number): void {
+  const days = Math.max(...(answers?.yeses ?? []).map(({ retentionDays }) => retentionDays ?? Infinity));
+  if (answers?.leftOut.includes('install_id')) store.remove(FORMER_ID_FILE);
+  else if (id) writeFormerId(store, { id, destination, since: now, days });
+}
+
+/** Deletes all that waits. The ID stays in use if `record` still allows one, and otherwise the history that shows it goes. */
 function narrowData(store: Store, record: ConsentRecord, identity: Identity | undefined, sources: Sources): void {
   const keepsId = record.answers?.yeses.some((yes) => yes.rotateDays !== null);
   if (identity?.id && !keepsId) for (const name of HISTORY_FILES) store.remove(name);
   deleteWaiting(store, 'evicted', sources.now());
+  if (!keepsId) attempt(() => keepIdApart(store, record, identity?.id ?? null, sources.now()));
   if (!identity) return;
   const rest = keepsId ? identity : { id: null, secret: sources.uuid(), since: sources.now() };
   writeIdentity(store, { ...rest, queueKey: sources.uuid() });

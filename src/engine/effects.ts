@@ -1,6 +1,7 @@
-import { markerFiles } from '../consent/locations.js';
+import { defaultFolder, markerFiles } from '../consent/locations.js';
 import type { Barred, Occasion } from '../consent/machine.js';
 import type { SwitchSources } from '../consent/switches.js';
+import { isUnderTest } from '../environment/caller.js';
 import { isCi } from '../environment/ci.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
 import { lookAround } from '../environment/occasion.js';
@@ -24,6 +25,8 @@ import type { Settings } from './settings.js';
 /** All that the engine reads from outside or does to it: in this process, or in memory for a test. */
 export interface Effects extends SwitchSources, RandomSource {
   readonly files: Files;
+  /** The default state folder, if this run uses another. A no ends a yes there too. */
+  defaultFiles?(): Files | undefined;
   readonly barred?: Barred;
   readonly dryRun: boolean;
   readonly machine: Machine;
@@ -59,6 +62,11 @@ export function realEffects(settings: Settings, { root, home, barred, dryRun }: 
   let environment: EnvironmentProperties | undefined;
   return {
     files: barred ? barredFiles(root) : diskFiles(root, home),
+    defaultFiles() {
+      const folder =
+        barred || isUnderTest(env) ? undefined : defaultFolder(settings.name, settings.prefix, env, platform);
+      return folder && diskFiles(folder.root, folder.home);
+    },
     barred,
     dryRun,
     env,

@@ -18,11 +18,12 @@ import { attempt, once } from '../platform/attempt.js';
 import { createEventScanner } from '../scan/event.js';
 import type { Delivery } from '../sender/delivery.js';
 import { createStore, type Store } from '../store/folder.js';
+import { expireFormerId } from '../store/former-id.js';
 import { createIdentities, type Identities } from '../store/identity.js';
 import { countQueued, hasQueue } from '../store/queue.js';
 import { buildAndScan, type Capture, createCapture } from './capture.js';
 import type { Choices } from './choices.js';
-import { createChoices } from './choices.js';
+import { createChoices, isUnderAgent, needsTerminal } from './choices.js';
 import { type Effects, realEffects } from './effects.js';
 import type { Inspection } from './inspect.js';
 import { inspect } from './inspect.js';
@@ -53,7 +54,7 @@ export interface Engine {
   /** What may be collected and stored right now, if anything. */
   permitToStore(): Permit | undefined;
   /** True if the user has not answered for all that the host now declares, and it is for this process to ask. */
-  isQuestionOpen(): boolean;
+  isQuestionOpen(options?: ConsentOptions): boolean;
   choices(): Choices;
   readonly capture: Capture;
   readonly killedRuns: KilledRuns;
@@ -179,11 +180,12 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     identities,
     declared,
     permitToStore,
-    isQuestionOpen() {
-      if (!live || effects.isOffspring()) return false;
+    isQuestionOpen(given = {}) {
+      if (!live || (effects.isOffspring() && needsTerminal(given))) return false;
       const record = gate.record();
       const { decided, enabled } = stateOf(record, origin);
       if (!enabled) return !decided;
+      if (record.byAgent && !isUnderAgent(effects)) return true;
       return openQuestion(declared, currentAnswers(record, declared)) !== undefined;
     },
     choices,
@@ -194,6 +196,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
     resume() {
       const key = keyIfQueued();
       if (key) deliverSoon(key);
+      if (permitToStore()) attempt(() => expireFormerId(store, effects.now()));
     },
     async flush(timeoutMs) {
       const left = Math.max(0, timeoutMs - FLUSH_MARGIN_MS);
@@ -211,7 +214,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
       }
     },
     provenance,
-    inspect: () => inspect(settings, { declared, store, gate, builder, counting }, effects.now),
+    inspect: () => inspect(settings, { declared, store, gate, builder, counting }, effects),
   };
 }
 

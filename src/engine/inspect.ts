@@ -7,7 +7,7 @@ import { currentAnswers } from '../consent/answers.js';
 import { type Permit, permitFor } from '../consent/coverage.js';
 import type { Gate, GateState } from '../consent/gate.js';
 import { OFF_FLAG } from '../consent/off-flag.js';
-import { RECORD_FILE } from '../consent/record.js';
+import { RECORD_FILE, readRecord } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
 import { sparedRules } from '../consent/spared.js';
 import type { Terms } from '../consent/terms.js';
@@ -19,11 +19,13 @@ import type { JsonObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
 import { toMinute } from '../platform/time.js';
 import { DATA, type Store } from '../store/folder.js';
+import { readFormerId } from '../store/former-id.js';
 import { readHistory } from '../store/history.js';
 import { type Identity, LOCAL_IDENTITY, readIdentity } from '../store/identity.js';
 import { readLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { type Contents, queueFiles, readEvents } from '../store/queue.js';
+import type { Effects } from './effects.js';
 import { previewedEvents } from './previewed.js';
 import type { Settings } from './settings.js';
 import type { Preview, Problem, Status } from './status.js';
@@ -49,9 +51,12 @@ export interface Inspected {
 
 function problemsOf(store: Store, { record }: GateState): Problem[] {
   const data = (attempt(() => store.list(DATA)) ?? []).map((name) => `${DATA}/${name}`);
-  const found = store
-    .ownedByOthers(['', RECORD_FILE, DATA, ...data])
-    .map((file): Problem => ({ code: 'other_owner', path: file }));
+  const linked = store.readOnlyLinks(['', RECORD_FILE]);
+  // What such a link leads to belongs to another user, and rightly so.
+  const foreign = linked.includes(store.path) ? [] : store.ownedByOthers(['', RECORD_FILE, DATA, ...data]);
+  const found = [...new Set([...linked, ...foreign])].map(
+    (file): Problem => ({ code: linked.includes(file) ? 'read_only' : 'other_owner', path: file }),
+  );
   const obstacle = found.length === 0 && store.obstacle();
   if (obstacle) found.push({ code: obstacle, path: store.path });
   if (record.fault) found.push({ code: record.fault, path: path.join(store.path, RECORD_FILE) });
@@ -64,7 +69,7 @@ function problemsOf(store: Store, { record }: GateState): Problem[] {
 export function inspect(
   settings: Settings,
   { declared, store, gate, builder, counting }: Inspected,
-  now: () => number,
+  { now, defaultFiles }: Pick<Effects, 'now' | 'defaultFiles'>,
 ): Inspection {
   const { catalog, destination, rotateDays, options } = settings;
   const wire = (event: TelemetryEvent): JsonObject => toWire(destination, event);
@@ -106,6 +111,8 @@ export function inspect(
     const { identity, events, damaged, expired, queueKey } = stored(seen);
     const { permit, withheld, allowed } = coverage(seen);
     const ledger = readLedger(store);
+    const formerId = readFormerId(store, now())?.id;
+    const other = defaultFiles?.();
     const losses = { evicted: ledger.evicted + expired, refused: ledger.refused, damaged: ledger.damaged + damaged };
     const causes: Record<string, string | undefined> = {
       no_destination: destination.hasSecretKey ? 'secret_key' : undefined,
@@ -123,7 +130,10 @@ export function inspect(
       decidedBy: (state.decided && record.by) || null,
       decidedAt: (state.decided && record.at) || null,
       id: identity?.id ?? null,
+      ...(formerId && { formerId }),
+      ...(state.enabled && record.byAgent && { byAgent: true }),
       directory: store.path,
+      ...(other && readRecord(other).enabled && { alsoOnIn: other.path }),
       destination: destination.live ? destination.origin : null,
       collectedBy: options.collectedBy ? { ...options.collectedBy } : null,
       retentionDays: options.retentionDays ?? null,
@@ -145,7 +155,9 @@ export function inspect(
     const { identity, events, queueKey } = stored(seen);
     const { permit, withheld, allowed } = coverage(seen);
     const id = (state.enabled && rotateDays !== undefined && identity?.id) || null;
-    const leaving = previewedEvents(settings, identity?.id ?? null, name).filter((spec) => !spec.counted);
+    const leaving = previewedEvents(settings, identity?.id ?? readFormerId(store, now())?.id ?? null, name).filter(
+      (spec) => !spec.counted,
+    );
     const examples = leaving.map((spec) => {
       const throwaway = spec.source === 'user' && spec.name !== 'deletion_request';
       return builder.example(spec, throwaway ? null : id, permit);

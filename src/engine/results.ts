@@ -17,6 +17,13 @@ export interface ConsentOptions {
   readonly skipPersistent?: boolean;
   /** Don't ask this time. For a flag such as `--json`. */
   readonly skipTransient?: boolean;
+  /**
+   * Asks in place of askfirst's prompt. It gets the notice and the plain preview, without colours or wrapping. Only `true`
+   * is a yes, and `false` is the user's no. Anything else, or a throw, stores nothing.
+   */
+  readonly ask?: (question: { readonly text: string; readonly details: string }) => unknown;
+  /** With `ask`, false passes over the rules about the terminal and who started the host. Default true. */
+  readonly needsTerminal?: boolean;
   /** Replaces the detected `install_method`. A value that is not built in or declared becomes `other`. */
   readonly installMethod?: string;
   /** Replaces the detected `launch_source`, in the same way. */

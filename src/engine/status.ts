@@ -18,7 +18,13 @@ export interface Status {
   readonly decidedBy: 'prompt' | 'command' | 'skip' | null;
   readonly decidedAt: string | null;
   readonly id: string | null;
+  /** The ID from before the host became anonymous, which is kept only for a deletion request. Absent if there is none. */
+  readonly formerId?: string;
+  /** True if the yes was given under a coding agent, and no person has confirmed it. Otherwise absent. */
+  readonly byAgent?: true;
   readonly directory: string;
+  /** The default folder, if this run uses another and a yes is stored there. Otherwise absent. */
+  readonly alsoOnIn?: string;
   readonly destination: string | null;
   readonly collectedBy: { readonly name: string; readonly contact: string } | null;
   readonly retentionDays: number | null;

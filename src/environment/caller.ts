@@ -15,9 +15,13 @@ const AGENT_VARIABLES: Record<Exclude<(typeof AGENTS)[number], 'none'>, string[]
   qwen_code: ['QWEN_CODE'],
 };
 
-/** Agents that have no name of their own in events. */
-function isOtherAgent(env: Env): boolean {
-  return isSet(env.AI_AGENT) || isSet(env.ANTIGRAVITY_AGENT);
+/** Agents that have no name of their own in events. One more name would change every host's disclosure page. */
+const OTHER_AGENTS = ['AI_AGENT', 'ANTIGRAVITY_AGENT', 'JUNIE_DATA', 'JUNIE_SHIM_PATH', 'OPENCLAW_SHELL'];
+
+function isOtherAgent(env: Env, terminal: boolean): boolean {
+  if (OTHER_AGENTS.some((name) => isSet(env[name])) || /[\\/]\.pi[\\/]agent\b/.test(env.PATH ?? '')) return true;
+  // These editors mark the terminals of people too. Their agents have none.
+  return !terminal && (env.TERM_PROGRAM === 'kiro' || isSet(env.ANTIGRAVITY_CLI_ALIAS));
 }
 
 /** Which coding agent runs the host: a member of `AGENTS`, or `other`. */
@@ -30,7 +34,7 @@ export function agentOf(env: Env, terminal: boolean): string {
     if (names.some((name) => isSet(env[name])) || env.AGENT?.toLowerCase() === agent) return agent;
   }
   if (env.CURSOR_EXTENSION_HOST_ROLE === 'agent-exec') return 'cursor';
-  return isOtherAgent(env) ? 'other' : 'none';
+  return isOtherAgent(env, terminal) ? 'other' : 'none';
 }
 
 /** True in a process that a test runner started, however indirectly. */

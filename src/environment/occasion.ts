@@ -5,7 +5,7 @@ import { wordsOf } from '../arguments/words.js';
 import { type Env, isSet } from '../platform/variables.js';
 import { agentOf, isCompleting, isInstallScript } from './caller.js';
 import { isTerminal } from './probes.js';
-import { hasControllingTerminal, isBackgroundJob, isOutputCaptured } from './terminal.js';
+import { isBackgroundJob, isOutputCaptured } from './terminal.js';
 
 const GIT = ['GIT_INDEX_FILE', 'GIT_EXEC_PATH', 'GIT_DIR', 'GIT_PREFIX', 'HUSKY_GIT_PARAMS', 'PRE_COMMIT'];
 
@@ -17,7 +17,6 @@ const TASK_RUNNERS = {
   lage: 'LAGE_PACKAGE_NAME',
   moon: 'MOON_TARGET',
   rush: 'RUSH_INVOKED_FOLDER',
-  'pnpm -r exec': 'PNPM_PACKAGE_NAME',
   'pnpm -r run': 'npm_config_recursive',
 };
 
@@ -28,17 +27,18 @@ export interface Call {
   readonly prefix: string;
   /** Which of stdin, stdout and stderr are terminals. */
   readonly terminals: readonly [stdin: boolean, stdout: boolean, stderr: boolean];
-  hasControllingTerminal(): boolean;
   /** True if a process that the host descends from reads its stdout. */
   isOutputCaptured(): boolean;
 }
 
-function isUnderTaskRunner({ env, terminals: [stdin, , stderr], hasControllingTerminal }: Call): boolean {
+function isUnderTaskRunner({ env, terminals: [stdin, , stderr] }: Call): boolean {
   if (Object.values(TASK_RUNNERS).some((name) => isSet(env[name]))) return true;
   const isParallelMake = /(^|\s)(-j|--jobserver)/.test(env.MAKEFLAGS ?? '');
   if (isParallelMake || env.npm_lifecycle_script === 'wireit') return true;
-  // Others, such as concurrently, set nothing. They run a package's script at a terminal, and keep that from it.
-  return env.npm_execpath !== undefined && !stdin && !stderr && hasControllingTerminal();
+  // pnpm sets this for a single package too, but only under `-r` does it keep the keyboard from the host.
+  if (env.PNPM_PACKAGE_NAME !== undefined && !stdin) return true;
+  // Others, such as concurrently, set nothing of their own. They run a package's script, and give it no terminal.
+  return env.npm_execpath !== undefined && !stdin && !stderr;
 }
 
 /** True as in `eval "$(acme init bash)"`, which runs at each start of a shell. */
@@ -68,7 +68,7 @@ export function lookAround(
   const terminals = [isTerminal(0), isTerminal(1), isTerminal(2)] as const;
   const words = wordsOf(process.argv.slice(2));
   return {
-    automated: isAutomated({ env, words, prefix, terminals, hasControllingTerminal, isOutputCaptured }),
+    automated: isAutomated({ env, words, prefix, terminals, isOutputCaptured }),
     stdinIsTerminal: terminals[0],
     stderrIsTerminal: terminals[2],
     backgroundJob: isBackgroundJob(),

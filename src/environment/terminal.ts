@@ -10,11 +10,6 @@ export function isBackgroundJob(): boolean {
   return foreground > 0 && foreground !== group;
 }
 
-/** True if the process belongs to a terminal, even though none of its streams may lead there. */
-export function hasControllingTerminal(): boolean {
-  return attempt(() => fs.closeSync(fs.openSync('/dev/tty', 'r')) ?? true) ?? false;
-}
-
 /** True if stdout is a pipe that an ancestor reads, as a shell does for `$(acme)` but not for `|`. Needs `/proc`. */
 export function isOutputCaptured(): boolean {
   const target = (pid: number, fd: string): string | undefined =>

@@ -97,6 +97,7 @@ export function guardInternals(inner: Internals): Internals {
     isQuestionOpen: orElse(inner.isQuestionOpen, () => false),
     followOffFlag: orElse(inner.followOffFlag, nothing),
     subcommandIn: orElse(inner.subcommandIn, nothing),
+    invocation: orElse(inner.invocation, () => inner.settings.name),
     openRun: orElse(openRun, nothing),
   };
 }

@@ -13,6 +13,8 @@ export interface Internals {
   followOffFlag(argv: readonly string[]): void;
   /** The arguments after `telemetry`, if `argv` is that command. */
   subcommandIn(argv: readonly string[]): string[] | undefined;
+  /** The words by which this user starts the host. */
+  invocation(): string;
   readonly openRun: Runs['open'];
 }
 

@@ -81,9 +81,8 @@ export function telemetryOf<Events extends EventDeclarations>(
 
   async function ask(current: Engine, options: ConsentOptions, argv: readonly string[]): Promise<ConsentResult> {
     try {
-      return (await current.choices().shouldAsk(options, argv))
-        ? await loadTerminal().ask(settings, current)
-        : 'skipped';
+      if (!(await current.choices().shouldAsk(options, argv))) return 'skipped';
+      return await loadTerminal().ask(settings, current, options.ask);
     } finally {
       asking = undefined;
       attempt(resume);
@@ -95,13 +94,15 @@ export function telemetryOf<Events extends EventDeclarations>(
     return true;
   }
 
-  const isQuestionOpen = (): boolean => engineUnlessStillOff()?.isQuestionOpen() ?? false;
+  const isQuestionOpen = (options?: ConsentOptions): boolean =>
+    engineUnlessStillOff()?.isQuestionOpen(options) ?? false;
 
   /** Where `options` is silent, the usual flags in `argv` skip the question. */
   async function ensureConsent(options?: ConsentOptions, argv: readonly string[] = []): Promise<ConsentResult> {
     const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options ?? {};
     hints = { installMethod, launchSource };
-    if (!asking && isQuestionOpen()) asking = unguarded.waitForUser(() => ask(getEngine(), options ?? {}, argv));
+    if (!asking && isQuestionOpen(options ?? {}))
+      asking = unguarded.waitForUser(() => ask(getEngine(), options ?? {}, argv));
     if (!asking) resume();
     return asking ?? 'skipped';
   }
@@ -183,6 +184,7 @@ export function telemetryOf<Events extends EventDeclarations>(
   };
   const telemetry = guard(unguarded, settings);
   const openRun: Runs['open'] = (judge) => runsUnlessOff()?.open(judge);
-  const internals = guardInternals({ settings, isQuestionOpen, followOffFlag, subcommandIn, openRun });
+  const invocation = (): string => loadTerminal().withInvocation(settings, getEngine()).invocation;
+  const internals = guardInternals({ settings, isQuestionOpen, followOffFlag, subcommandIn, invocation, openRun });
   return withInternals(telemetry as unknown as Telemetry<Events>, internals);
 }

@@ -94,7 +94,7 @@ export function disclosureOf(settings: Settings): string {
     '## How to look, and how to leave',
     markdownTable(
       ['Command', 'Effect'],
-      commands.map(([words, effect = '']) => [asCode([`${name} telemetry ${words}`]), effect]),
+      commands.map(([words, effect = '']) => [asCode([`${options.invocation ?? name} telemetry ${words}`]), effect]),
     ),
     `\`${prefix}_TELEMETRY=0\`, \`DO_NOT_TRACK=1\`, or a file \`.do-not-track\` in a project or in your home folder also turns it off.`,
     terms.summaries && summarySection(terms.summaries, terms),

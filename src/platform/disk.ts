@@ -97,6 +97,13 @@ function removeAll(target: string): boolean {
   }
 }
 
+function isReadOnlyLink(file: string): boolean {
+  const target = attempt(() => fs.lstatSync(file, IF_PRESENT)?.isSymbolicLink() && fs.realpathSync(file));
+  if (!target) return false;
+  const folder = statOf(target)?.isDirectory() ? target : path.dirname(target);
+  return !attempt(() => fs.accessSync(folder, fs.constants.W_OK) ?? true);
+}
+
 /** The folder at `root` on the real disk. `home` is given when `root` lies inside the home folder. */
 export function diskFiles(root: string, home?: string): Files {
   const at = (name: string): string => `${root}/${name}`;
@@ -155,6 +162,7 @@ export function diskFiles(root: string, home?: string): Files {
     },
     obstacle,
     isBorrowed,
+    readOnlyLinks: (names) => names.map((name) => path.join(root, name)).filter(isReadOnlyLink),
     ownedByOthers(names) {
       const me = process.geteuid?.();
       const files = me === undefined ? [] : names.map((name) => path.join(root, name));

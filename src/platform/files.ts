@@ -37,6 +37,8 @@ export interface Files {
   obstacle(): Obstacle | undefined;
   /** True when root is running in another user's folder, as under `sudo`. */
   isBorrowed(): boolean;
+  /** Full paths, among these names, that are links into a folder that cannot be written to, such as the Nix store. */
+  readOnlyLinks(names: string[]): string[];
   /** Full paths, among these names, that belong to another user. */
   ownedByOthers(names: string[]): string[];
 }
@@ -66,5 +68,6 @@ export function barredFiles(path: string): Files {
     recordWriter: refuse,
     obstacle: () => undefined,
     isBorrowed: () => false,
+    readOnlyLinks: () => [],
   };
 }

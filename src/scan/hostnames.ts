@@ -6,9 +6,10 @@ import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 
 /** As a runtime prints it, with the name next. */
 const FAILED_LOOKUP = /(?:(?:getaddrinfo|query\w+) (?:ENOTFOUND|EAI_[A-Z]+)|UnknownHostException:?) ["']?$/;
-/** A tool puts its own sentence after the code, so a plain word there starts one. */
+/** A tool puts its own sentence after the code, so a plain word there starts one, or a name such as `start:web`. */
 const ERRNO_AND_COLON = /\bE(?!RROR)[A-Z_]{4,}: $/;
-const MORE_WORDS = /^,? \S/;
+const NETWORK_ERRNO = /\bE(?:CONN|HOST|NET|ADDR|AI_|TIMEDOUT|NOTFOUND|PROTO)[A-Z_]*: $/;
+const MORE_WORDS = /^(?:,? \S|:[a-z])/;
 const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
 /** After these words comes a machine's name, or more of the sentence. */
 const HOST_CUE = sequence(
@@ -69,7 +70,9 @@ function isMachine({ token, before, after }: Sighting): boolean {
   const isPhrase = HYPHENATED.test(token) && !HAS_ROLE.test(token);
   // Such words describe the noun after them, as in `third-party service`.
   if (isPhrase && (!endsClause || PARTICLE.test(token) || PART_OF_A_PROGRAM.test(token))) return false;
-  if (!isCompound && ERRNO_AND_COLON.test(before)) return !MORE_WORDS.test(after) || OUTAGE_AFTER.test(after);
+  if (!isCompound && ERRNO_AND_COLON.test(before)) {
+    return (NETWORK_ERRNO.test(before) && !MORE_WORDS.test(after)) || OUTAGE_AFTER.test(after);
+  }
   if (HOST_CUE.test(before)) return isCompound || endsClause;
   if (MACHINE_CUE.test(before)) return isCompound || OUTAGE_AFTER.test(after) || after.startsWith(' not found');
   const mayBePeer = !isPhrase || PEER_CUE.test(before);
@@ -89,9 +92,12 @@ function labelName(sighting: Sighting): string | false {
 const RELEASE = wholeWord(String.raw`v?\d.* x npm workspace link patch latest next beta alpha canary rc nightly stable
   lts legacy experimental master HEAD sha256`);
 
-function labelLogin({ token }: Sighting): string | false {
-  const [user = '', host] = token.split(/'?@'?/);
-  if (!host || RELEASE.test(host) || KNOWN_FILE.test(host)) return false;
+/** An alias of a package, as in `npm:a@b` and `a@b@npm:3.1.4`. */
+const isAlias = ({ before, after }: Sighting): boolean => /\bnpm:$/.test(before) || /^@(?:npm:|[\^~]?\d)/.test(after);
+
+function labelLogin(sighting: Sighting): string | false {
+  const [user = '', host] = sighting.token.split(/'?@'?/);
+  if (!host || isAlias(sighting) || RELEASE.test(host) || KNOWN_FILE.test(host)) return false;
   return !isCommonWord(LOOPBACK.test(host) ? user : host) && 'user@host';
 }
 

@@ -44,9 +44,8 @@ export interface Round extends Omit<Bounds, 'mayStart'> {
   readonly mayBeCutOff?: boolean;
 }
 
-/** What a pass achieved. `waitMs` is above 0 if the next must wait. */
+/** How a pass ended. `waitMs` is above 0 if the next must wait. */
 export interface PassResult {
-  readonly sent: number;
   readonly waitMs: number;
 }
 
@@ -66,6 +65,8 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
   const isClean = createRescan();
   /** An event can be written twice when its file is renamed during the write. */
   const answered = new Set<string>();
+  /** All that this loop has sent. A pass that ends in an error, as when `off` deletes its files, still adds to it. */
+  let sentInAll = 0;
   const isAllowed = (): boolean => stillAgreed(store, destination.origin, queueKey) && !isSwitchedOff();
 
   /** Changes state only while it is still ours: `off` or `purge` may have come during the request. */
@@ -118,7 +119,6 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
   ): Promise<PassResult> {
     let waiting = events;
     let size = waiting.length;
-    let total = 0;
     while (waiting.length > 0 && !isOver()) {
       const batch = nextBatch(waiting, size);
       const before = readLedger(store).pause;
@@ -130,7 +130,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
       // An inline host may be gone before the answer comes, and its next run must not wait all over again.
       if (bounds.mayBeCutOff) fail(NO_ANSWER_YET);
       const result = await send(destination, batch, bounds, loadLibrary);
-      if (result.kind === 'retry') return { sent: total, waitMs: fail(result.error, result.askedMs) };
+      if (result.kind === 'retry') return { waitMs: fail(result.error, result.askedMs) };
       if (result.kind === 'too_large' && batch.length > 1) {
         size = Math.ceil(batch.length / 2);
         continue;
@@ -139,7 +139,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
       const sent = batch.length - refused;
       const error = result.error ?? (refused ? 'PARTLY_REFUSED' : null);
       waiting = waiting.slice(batch.length);
-      total += sent;
+      sentInAll += sent;
       noteAnswered(batch);
       const asSent = result.kind === 'accepted' ? batch.map((event) => toWire(destination, event)) : [];
       commit(() => {
@@ -148,7 +148,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
         keep(segment, waiting, {}, batch.length);
       });
     }
-    return { sent: total, waitMs: 0 };
+    return { waitMs: 0 };
   }
 
   async function work(round: Round & Bounds): Promise<PassResult> {
@@ -158,7 +158,6 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     commit(() => evict(store, Date.now()));
     const { pause, last } = readLedger(store);
     let waitMs = remainingMs(pause, Date.now(), round.eager ?? false);
-    let sent = 0;
     // A host may never stay long enough to hear a slow server. The oldest batch would then go again and again
     // and no other would arrive, so after a missing answer the newest goes first.
     let first: string | undefined;
@@ -173,13 +172,11 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
       if (segment) {
         const events = segment === first ? newestFirst(load(segment)) : load(segment);
         first = undefined;
-        const done = await sendSegment(segment, events, round, isOver);
-        sent += done.sent;
-        waitMs = done.waitMs;
+        ({ waitMs } = await sendSegment(segment, events, round, isOver));
       } else if (!closed && closeOpenFile(store, Date.now())) closed = true;
       else break;
     }
-    return { sent, waitMs };
+    return { waitMs };
   }
 
   async function pass(round: Round): Promise<PassResult> {
@@ -192,7 +189,7 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
         if (lease) return await work({ ...round, signal, mayStart: isAllowed });
         await sleep(WATCH_MS);
       }
-      return { sent: 0, waitMs: 0 };
+      return { waitMs: 0 };
     } finally {
       clearInterval(watch);
       unlink();
@@ -201,13 +198,12 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
   }
 
   async function untilEmpty(signal: AbortSignal): Promise<number> {
-    let total = 0;
+    const before = sentInAll;
     while (!signal.aborted && isAllowed() && queueFiles(store).length > 0) {
-      const { sent, waitMs } = await pass({ signal, inHost: true, eager: true });
-      total += sent;
-      if (waitMs > 0) break;
+      const result = await pass({ signal, inHost: true, eager: true }).catch(() => undefined);
+      if (result?.waitMs !== 0) break;
     }
-    return total;
+    return sentInAll - before;
   }
 
   return { isAllowed, pass, untilEmpty };

@@ -7,6 +7,8 @@ import type { Settings } from '../engine/settings.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { CommandError } from './errors.js';
+import type { TerminalSettings } from './invocation.js';
+import { withInvocation } from './invocation.js';
 import { canonical } from './json-layout.js';
 import { SUBCOMMANDS, SYNONYMS } from './subcommands/all.js';
 import type { Output, Subcommand } from './subcommands/subcommand.js';
@@ -14,17 +16,17 @@ import { paragraphs, print, stylesFor, table, wrap } from './text.js';
 
 const { parseArgs } = process.getBuiltinModule('node:util');
 
-function subcommandsOf(settings: Settings): Record<string, Subcommand> {
+function subcommandsOf(settings: TerminalSettings): Record<string, Subcommand> {
   return Object.fromEntries(Object.entries(SUBCOMMANDS).filter(([, { isOffered }]) => isOffered?.(settings) ?? true));
 }
 
-function overview(settings: Settings): string {
-  const { name, prefix } = settings;
+function overview(settings: TerminalSettings): string {
+  const { name, prefix, invocation } = settings;
   const rows = Object.entries(subcommandsOf(settings)).map(
     ([word, { usage, summary }]) => [`${word} ${usage}`.trim(), summary] as const,
   );
   return paragraphs(
-    wrap(`Usage: ${name} telemetry [COMMAND] [--json] [--help]`),
+    wrap(`Usage: ${invocation} telemetry [COMMAND] [--json] [--help]`),
     table(rows),
     table([
       [`${prefix}_TELEMETRY=0`, `Off for ${name}`],
@@ -39,16 +41,16 @@ function help(text: string): Output {
   return { json: { help: text }, text };
 }
 
-function dispatch(settings: Settings, engine: Engine, args: readonly string[]): Output | Promise<Output> {
+function dispatch(settings: TerminalSettings, engine: Engine, args: readonly string[]): Output | Promise<Output> {
   const at = args.findIndex((arg) => !arg.startsWith('-') || own(SYNONYMS, arg));
   const typed = args[at] ?? 'status';
   const word = own(SYNONYMS, typed) ?? typed;
   if (word === 'help') return help(overview(settings));
   const subcommand = own(subcommandsOf(settings), word);
-  const hint = `For the commands: ${settings.name} telemetry --help`;
+  const hint = `For the commands: ${settings.invocation} telemetry --help`;
   if (!subcommand) throw new CommandError('unknown_command', 'There is no such telemetry command.', hint);
 
-  const usage = `${settings.name} telemetry ${word} ${subcommand.usage}`.trim();
+  const usage = `${settings.invocation} telemetry ${word} ${subcommand.usage}`.trim();
   const options = { ...subcommand.flags, json: { type: 'boolean' }, help: { type: 'boolean', short: 'h' } } as const;
   // People add the host's own flags by habit, or by an alias in their shell, and that must not stand in the way of a no.
   const isHosts = (arg: string): boolean => {
@@ -70,7 +72,8 @@ function dispatch(settings: Settings, engine: Engine, args: readonly string[]): 
 }
 
 /** Runs `telemetry ARGS…`, prints its result, and resolves to its exit code. */
-export async function runCommand(settings: Settings, engine: Engine, given: readonly string[] = []): Promise<number> {
+export async function runCommand(host: Settings, engine: Engine, given: readonly string[] = []): Promise<number> {
+  const settings = withInvocation(host, engine);
   const args = Array.from(given, String);
   const json = args.slice(0, args.includes('--') ? args.indexOf('--') : undefined).includes('--json');
   try {

@@ -10,6 +10,7 @@ const CATEGORIES = {
   switched_off: 'refused',
   rejected: 'refused',
   rate_limited: 'refused',
+  needs_person: 'refused',
   internal: 'internal',
 } as const;
 

@@ -1,5 +1,5 @@
-import type { Settings } from '../engine/settings.js';
 import type { Status } from '../engine/status.js';
+import type { TerminalSettings } from './invocation.js';
 import { wrap } from './text.js';
 
 function declined({ decidedBy, problems }: Status): string {
@@ -8,12 +8,20 @@ function declined({ decidedBy, problems }: Status): string {
 }
 
 /** Why telemetry is on or off, as part of a sentence, and what to type to change that. */
-export function explain({ name, prefix, options }: Settings, status: Status): { why: string; next: string } {
-  const turnOn = `To turn it on: ${name} telemetry on`;
-  const look = `To see what it would send: ${name} telemetry preview`;
+export function explain(
+  { name, invocation, prefix, options }: TerminalSettings,
+  status: Status,
+): { why: string; next: string } {
+  const turnOn = `To turn it on: ${invocation} telemetry on`;
+  const look = `To see what it would send: ${invocation} telemetry preview`;
   switch (status.reason) {
     case 'active':
-      return { why: 'you agreed to it', next: `To turn it off: ${name} telemetry off` };
+      return {
+        why: status.byAgent
+          ? 'a coding agent turned it on. You will be asked at your next run in a terminal'
+          : 'you agreed to it',
+        next: `To turn it off: ${invocation} telemetry off`,
+      };
     case 'no_destination':
       return status.cause
         ? {
@@ -38,7 +46,7 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
     case 'env':
       return { why: `${status.cause} is set`, next: `To undo that: unset ${status.cause}` };
     case 'flag':
-      return { why: `${status.cause} was given`, next: `To turn it off for good: ${name} telemetry off` };
+      return { why: `${status.cause} was given`, next: `To turn it off for good: ${invocation} telemetry off` };
     case 'marker_file':
       return { why: `the file ${status.cause} exists`, next: `To undo that, delete ${status.cause}` };
     case 'undecided':
@@ -47,14 +55,21 @@ export function explain({ name, prefix, options }: Settings, status: Status): { 
       return {
         why: 'events are kept here, and never sent',
         next: options.anonymous
-          ? `To see the counts so far: ${name} telemetry status`
-          : `To see them: ${name} telemetry history`,
+          ? `To see the counts so far: ${invocation} telemetry status`
+          : `To see them: ${invocation} telemetry history`,
       };
     case 'declined':
       return { why: declined(status), next: turnOn };
   }
 }
 
-/** The last sight of an ID that was deleted, if there was one. */
-export const idNote = (id: string | null): string | null =>
-  id && wrap(`Your ID was ${id}. Keep it if you want to ask the maintainers to erase what was already sent.`);
+/** The IDs that an install has: the one in use, and a former one. */
+export const idsIn = ({ id, formerId }: Status): string[] => [id ?? [], formerId ?? []].flat();
+
+/** The last sight of the IDs that were deleted, if there were any. */
+export function idNote(ids: readonly string[]): string | undefined {
+  if (ids.length === 0) return undefined;
+  return wrap(
+    `Your ID was ${ids.join(', and before that ')}. Keep it if you want to ask the maintainers to erase what was already sent.`,
+  );
+}

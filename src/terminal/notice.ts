@@ -1,34 +1,29 @@
-// What users read before they say yes.
-import { isNoisy } from '../anonymous/noise.js';
+// What users read before they say yes. A yes covers the notice together with its details, which `?` shows.
+
 import type { Question } from '../consent/question.js';
-import { freeTextIn, sparedRules } from '../consent/spared.js';
-import { coversConditions, type Terms } from '../consent/terms.js';
+import type { Terms } from '../consent/terms.js';
+import { coversConditions } from '../consent/terms.js';
 import type { Allowed } from '../declaration/kinds/kind.js';
 import { allowedInWords } from '../declaration/kinds/text.js';
 import type { Settings } from '../engine/settings.js';
 import { own } from '../platform/json.js';
-import { describeChanges, linkSentences } from './changes.js';
-import { paragraphs, table, wrap } from './text.js';
+import { whatIsNeverSent, whatIsSent, whatStandsOut } from './assurances.js';
+import { describeChanges } from './changes.js';
+import type { TerminalSettings } from './invocation.js';
+import { plainPreview } from './plain-preview.js';
+import type { Styles } from './text.js';
+import { countLines, firstLines, ON_SCREEN, paragraphs, type TextLayout } from './text.js';
 
-/** More than this many would push the question's context off the screen. `preview` shows them all. */
-const MAX_LISTED = 12;
+/** With an empty line and the question below it, a notice fits a screen of 24 lines under the command that was typed. */
+const MAX_LINES = 21;
+const LABEL_WIDTH = '  Stop any time  '.length;
 
-function listing(rows: readonly (readonly [string, string])[], listed: number = MAX_LISTED): string {
-  const rest = rows.slice(listed).map(([name]) => name);
-  const shown = table(rows.slice(0, listed));
-  return rest.length > 0 ? `${shown}\n${wrap(`${rest.join(', ')}.`, `  and ${rest.length} more: `, 2)}` : shown;
-}
+/** Where what does not fit can be read. */
+type Rest = 'under ?' | 'in the preview';
 
 /** A sentence for each field that the scanner lets more through in. */
 export function allowedSentences(allowed: Readonly<Record<string, readonly string[]>> = {}): string[] {
   return Object.entries(allowed).map(([name, rules]) => `${name} may hold ${allowedInWords(rules as Allowed)}.`);
-}
-
-function freeText(terms: Pick<Terms, 'events'>): string[] {
-  const fields = freeTextIn(terms);
-  if (fields.length === 0) return [];
-  const names = fields.map(([name]) => name).join(', ');
-  return [`These fields hold free text: ${names}.`, ...allowedSentences(sparedRules(terms))];
 }
 
 /** Who gets the data and for how long, as rows of a table. */
@@ -39,6 +34,102 @@ export function collectorRows({ collectedBy, retentionDays }: Settings['options'
   return rows;
 }
 
+/** Lays out the parts of a notice. On a screen each is cut to its number of lines. */
+function partsFor(layout: TextLayout) {
+  const cut = (text: string, lines: number): string => (layout === ON_SCREEN ? firstLines(text, lines) : text);
+  return {
+    text: (text: string, lines: number): string => cut(layout.wrap(text), lines),
+    row: (label: string, text: string, lines: number): string =>
+      text && cut(layout.wrap(text, `  ${label}`.padEnd(LABEL_WIDTH)), lines),
+    /** The lines that are left beside `parts` and the `gaps` between them. */
+    roomBeside: (parts: string[], gaps: number): number =>
+      layout === ON_SCREEN ? MAX_LINES - gaps - parts.reduce((sum, part) => sum + countLines(part), 0) : Infinity,
+  };
+}
+
+const lines = (...parts: string[]): string => parts.filter(Boolean).join('\n');
+
+/** As many of `items` as fit in `room` lines, and then what `more` says of the number that is left. */
+function asManyAsFit(items: readonly string[], room: number, more: (left: number, isFirst: boolean) => string): string {
+  if (countLines(lines(...items)) <= room) return lines(...items);
+  let count = 0;
+  while (countLines(lines(...items.slice(0, count + 1))) < room) count++;
+  return lines(...items.slice(0, count), more(items.length - count, count === 0));
+}
+
+const receiverOf = ({ destination }: Settings): string => destination.origin.replace(/^https:\/\//, '');
+
+/** Who gets the data, for how long, and how to stop it. */
+function footerOf({ options, destination, invocation }: TerminalSettings, layout: TextLayout): string {
+  const { row } = partsFor(layout);
+  const { collectedBy, retentionDays } = options;
+  const keptFor = retentionDays ? `${retentionDays} days.` : 'No stated time.';
+  return lines(
+    row('Collected by', collectedBy ? `${collectedBy.name} (${collectedBy.contact})` : '', 1),
+    row('Kept for', destination.kind === 'file' ? keptFor : `${keptFor} The server sees your IP address.`, 1),
+    row('Stop any time', `${invocation} telemetry off`, 2),
+  );
+}
+
+/** The row of what stands out, with the names of the fields if they are few. */
+function standingOut(terms: Pick<Terms, 'events' | 'trace'>, layout: TextLayout): string {
+  const { row } = partsFor(layout);
+  const withNames = row('Including', whatStandsOut(terms, true), Infinity);
+  return countLines(withNames) <= 3 ? withNames : row('Including', whatStandsOut(terms, false), 4);
+}
+
+/** What is collected under `terms`, and who gets it. `lead` is its first sentence up to the receiver. */
+export function fullNotice(
+  settings: TerminalSettings,
+  terms: Terms,
+  lead: string,
+  rest: Rest,
+  layout = ON_SCREEN,
+): string {
+  const { text, row, roomBeside } = partsFor(layout);
+  const { intro = '', policyUrl = '' } = settings.options;
+  const head = text(`${lead} ${receiverOf(settings)}.`, 2);
+  const sent = row('Sent', whatIsSent(settings, terms), 5);
+  const never = row('Never', whatIsNeverSent(settings, terms), 2);
+  const fixed = [head, sent, standingOut(terms, layout), never, footerOf(settings, layout)];
+
+  // The intro, the host's own events and the policy share the room that is left, in that order.
+  const ownEvents = Object.entries(terms.events).filter(([name]) => settings.catalog.get(name)?.source === 'host');
+  const reason = text(intro, Math.min(3, roomBeside(fixed, 1) - 1));
+  const hasRoomForPolicy = roomBeside([...fixed, reason], 1) > Math.min(ownEvents.length, 1);
+  const policy = hasRoomForPolicy ? row('Policy', policyUrl, 1) : '';
+  const alsoSent = asManyAsFit(
+    ownEvents.map(([name, { purpose }], at) => row(at === 0 ? 'Also sent' : '', `${name}: ${purpose}`, 2)),
+    roomBeside([...fixed, reason, policy], 1),
+    (left, isFirst) =>
+      row(isFirst ? 'Also sent' : '', `${left} more ${left === 1 ? 'event' : 'events'}, listed ${rest}`, 1),
+  );
+  return paragraphs(lines(head, reason), lines(sent, alsoSent, ...fixed.slice(2), policy));
+}
+
+/** Only what goes beyond the user's yes. */
+export function changesNotice(settings: TerminalSettings, question: Question, layout = ON_SCREEN): string {
+  const { text, roomBeside } = partsFor(layout);
+  const { rows, sentences, added } = describeChanges(question);
+  const keepsConditions = coversConditions(question.agreed, question.offer);
+  const verb = keepsConditions ? 'can add to' : 'changes the terms of';
+  const afterNo = keepsConditions
+    ? 'A no keeps what you already agreed to.'
+    : 'After a no, this version sends nothing.';
+  const head = text(
+    `This version of ${settings.name} ${verb} the usage statistics that you send to ${receiverOf(settings)}:`,
+    3,
+  );
+  const general = text([...sentences, ...agentSentence(settings, added), afterNo].join(' '), 7);
+  const footer = lines(standingOut({ events: added, trace: false }, layout), footerOf(settings, layout));
+  const changes = asManyAsFit(
+    rows.map((change) => layout.table([change], 2 * LABEL_WIDTH)),
+    Math.max(1, roomBeside([head, general, footer], 3)),
+    (left) => `  ${left} more new or changed ${left === 1 ? 'event' : 'events'}, listed under ?`,
+  );
+  return paragraphs(head, changes, general, footer);
+}
+
 /** A field that no purpose would make a user expect. */
 function agentSentence({ catalog }: Settings, events: Terms['events']): string[] {
   const hasAgent = ['command_executed', 'command_failed'].some(
@@ -47,61 +138,27 @@ function agentSentence({ catalog }: Settings, events: Terms['events']): string[]
   return hasAgent ? ['It records which coding agent, if any, ran a command.'] : [];
 }
 
-function footer({ name, options }: Settings, atPrompt: boolean): string {
-  return table([
-    ...collectorRows(options),
-    ['See the data', `${atPrompt ? 'press ? now, or run: ' : ''}${name} telemetry preview`],
-    ['Stop any time', `${name} telemetry off`],
-    ...(options.policyUrl ? [['Policy', options.policyUrl] as const] : []),
-  ]);
-}
-
-function whatLeaves(terms: Terms): string {
-  const { summaries } = terms;
-  if (!summaries) {
-    const path = freeTextIn(terms).some(([, allowed]) => allowed.includes('relative_path'))
-      ? 'an absolute path'
-      : 'a path';
-    return `Each has the version, OS and kind of environment. Data in which a scan finds your login, ${path} or a secret is not sent.`;
-  }
-  const { every, epsilon } = summaries;
-  const counts = epsilon === null ? 'rounded counts' : `used or not${isNoisy(epsilon) ? ', with random noise' : ''}`;
-  return `Anonymous: no ID and no single events, only one summary a ${every}. It has ${counts}, the version, the OS and the rough age of the install.`;
-}
-
-/** All that is collected under `terms`, and who gets it. */
-export function fullNotice(settings: Settings, terms: Terms, lead: string, atPrompt = false): string {
-  const sentences = [
-    whatLeaves(terms),
-    ...linkSentences(terms),
-    ...agentSentence(settings, terms.events),
-    ...freeText(terms),
-  ];
-  if (settings.destination.kind !== 'file') sentences.push('The server sees your IP address.');
+/** All that a notice may have cut or left out: each change, if it is about any, each field, and who gets them. */
+export function detailsOf(
+  settings: TerminalSettings,
+  terms: Terms,
+  styles: Styles,
+  layout: TextLayout,
+  question?: Question,
+): string {
+  const { destination, options, invocation } = settings;
+  const changes = question && describeChanges(question);
   return paragraphs(
-    wrap(`${lead} usage statistics to ${settings.destination.origin}:`),
-    listing(Object.entries(terms.events).map(([name, { purpose }]) => [name, purpose])),
-    wrap(sentences.join(' ')),
-    footer(settings, atPrompt),
-  );
-}
-
-/** Only what goes beyond the user's yes. */
-export function changesNotice(settings: Settings, question: Question): string {
-  const { rows, sentences, added } = describeChanges(question);
-  const keepsConditions = coversConditions(question.agreed, question.offer);
-  const verb = keepsConditions ? 'can add to' : 'changes the terms of';
-  const afterNo = keepsConditions
-    ? 'A no keeps what you already agreed to.'
-    : 'After a no, this version sends nothing.';
-  const changesOld = rows.some(([name]) => question.earlier.some((yes) => Object.hasOwn(yes.events, name)));
-  return paragraphs(
-    wrap(
-      `This version of ${settings.name} ${verb} the usage statistics that you send to ${settings.destination.origin}:`,
-    ),
-    // A name alone would hide how an event has changed.
-    listing(rows, changesOld ? Infinity : MAX_LISTED),
-    wrap([...sentences, ...agentSentence(settings, added), ...freeText({ events: added }), afterNo].join(' ')),
-    footer(settings, true),
+    layout.wrap(options.intro ?? ''),
+    changes?.rows.length ? `What changes:\n${layout.table(changes.rows)}` : '',
+    changes && layout.wrap(changes.sentences.join(' ')),
+    plainPreview(settings, terms, styles, terms.rotateDays !== null, layout),
+    layout.table([
+      ['Sent to', destination.origin],
+      ...collectorRows(options),
+      ...(options.policyUrl ? [['Policy', options.policyUrl] as const] : []),
+      ['Exact data', `${invocation} telemetry preview --full`],
+      ['Stop any time', `${invocation} telemetry off`],
+    ]),
   );
 }

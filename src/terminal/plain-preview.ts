@@ -1,18 +1,20 @@
 // What is collected, in plain words.
+
 import type { Terms } from '../consent/terms.js';
 import { possibleEvents } from '../declaration/catalog.js';
 import type { EventSpec } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
 import { own } from '../platform/json.js';
 import { contextRows, fieldRows, type Row, summaryRows } from './descriptions.js';
-import { paragraphs, percent, type Styles, table, wrap } from './text.js';
+import type { TextLayout } from './text.js';
+import { ON_SCREEN, paragraphs, percent, type Styles } from './text.js';
 
 /** Longer names push their own text to the right, and not that of every row. */
 const NAME_COLUMN = 26;
 /** A shorter text is quicker to read again than to look up. */
 const WORTH_A_REFERENCE = 50;
 
-function section(heading: string, rows: readonly Row[], styles: Styles): string {
+function section(heading: string, rows: readonly Row[], styles: Styles, { wrap, table }: TextLayout): string {
   const cells = rows.map(([names, holds]) => [names.join(', '), holds.replace(/`|\*\*/g, '')] as const);
   return [styles.bold(wrap(heading, '', 2)), table(cells, NAME_COLUMN)].filter(Boolean).join('\n');
 }
@@ -46,6 +48,7 @@ export function plainPreview(
   terms: Terms,
   styles: Styles,
   hasId = terms.rotateDays !== null,
+  layout: TextLayout = ON_SCREEN,
 ): string {
   const earlier: Row[] = [];
   const collected: string[] = [];
@@ -54,18 +57,18 @@ export function plainPreview(
     const permitted = spec.source === 'user' ? spec.fields : own(terms.events, spec.name)?.fields;
     if (!permitted) continue;
     const rows = fieldRows(spec).filter(([[name = '']]) => Object.hasOwn(permitted, name));
-    const text = section(headingOf(spec), withoutRepeats(rows, earlier), styles);
+    const text = section(headingOf(spec), withoutRepeats(rows, earlier), styles, layout);
     (spec.source === 'user' ? byHand : collected).push(text);
   }
   if (!terms.summaries) {
-    const context = section('With every event:', contextRows(settings, terms), styles);
+    const context = section('With every event:', contextRows(settings, terms), styles, layout);
     return paragraphs([...collected, ...byHand].join('\n'), context);
   }
   const heading = `One summary a ${terms.summaries.every}, which counts the events below:`;
   const note = 'Only at your own command, one event with the time, version and kind of system:';
   return paragraphs(
-    section(heading, summaryRows(terms.summaries, terms), styles),
+    section(heading, summaryRows(terms.summaries, terms), styles, layout),
     collected.join('\n'),
-    [wrap(note), ...byHand].join('\n'),
+    [layout.wrap(note), ...byHand].join('\n'),
   );
 }

@@ -2,11 +2,11 @@ import { switchOf } from '../consent/machine.js';
 import type { EventSpec } from '../declaration/spec.js';
 import { toWire } from '../destinations/destination.js';
 import type { Engine } from '../engine/engine.js';
-import type { Settings } from '../engine/settings.js';
 import type { Status } from '../engine/status.js';
 import type { JsonObject } from '../platform/json.js';
 import { CommandError } from './errors.js';
 import { explain } from './explain.js';
+import type { TerminalSettings } from './invocation.js';
 
 /** How one event is sent. `beforeSending` runs once it is known to be clean and allowed. */
 export interface Sending {
@@ -16,13 +16,13 @@ export interface Sending {
 }
 
 /** What a command that sends ends with while telemetry is off. */
-export function offError(settings: Settings, status: Status): CommandError {
+export function offError(settings: TerminalSettings, status: Status): CommandError {
   const { why, next } = explain(settings, status);
   return new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
 }
 
 /** What a command that sends ends with in a dry run. */
-export function debugError({ prefix }: Settings): CommandError {
+export function debugError({ prefix }: TerminalSettings): CommandError {
   const variable = `${prefix}_TELEMETRY_DEBUG`;
   return new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
 }
@@ -32,7 +32,7 @@ export function debugError({ prefix }: Settings): CommandError {
  * switches and the scanner like any other. Resolves to the event as it left; rejects with a `CommandError`.
  */
 export async function sendOnce(
-  settings: Settings,
+  settings: TerminalSettings,
   engine: Engine,
   name: string,
   values: object,

@@ -17,32 +17,90 @@ export function stylesFor(stream: { readonly isTTY?: boolean }, env: Env): Style
   return { bold: style(1), dim: style(2), green: style(32), yellow: style(33) };
 }
 
-/** Breaks a line wherever it reaches the width. */
-export function hardWrap(line: string): string[] {
-  return line.match(new RegExp(`.{1,${WIDTH}}`, 'gsu')) ?? [''];
+/** Characters that take two columns. */
+const WIDE =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u30ff\uff01-\uff60]/gu;
+
+/** The columns that `text` takes on a terminal. */
+export function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : [...text].length + (text.match(WIDE)?.length ?? 0);
 }
 
-/** Wraps at spaces. The first line starts with `lead`, and the others with `indent` spaces. */
-export function wrap(text: string, lead = '', indent: number = lead.length): string {
-  const lines = [lead];
-  let empty = true;
-  for (const word of text.split(/\s+/).filter(Boolean)) {
-    const joined = `${lines.at(-1)}${empty ? '' : ' '}${word}`;
-    if (joined.length <= WIDTH) lines[lines.length - 1] = joined;
-    // A path or URL gives up its indent before it gives up being in one piece.
-    else lines.push(...hardWrap(' '.repeat(Math.max(0, Math.min(indent, WIDTH - word.length))) + word));
-    empty = false;
+/** Breaks a line wherever it reaches `width`. */
+export function hardWrap(line: string, width: number = WIDTH): string[] {
+  const lines = [''];
+  let used = 0;
+  for (const character of line) {
+    used += widthOf(character);
+    if (used <= width) lines[lines.length - 1] += character;
+    else {
+      lines.push(character);
+      used = widthOf(character);
+    }
   }
-  return lines
-    .map((line) => line.trimEnd())
-    .filter(Boolean)
-    .join('\n');
+  return lines;
 }
 
-/** Two columns, the second wrapped. */
-export function table(rows: readonly (readonly [string, string])[], maxIndent = 38): string {
-  const width = Math.min(maxIndent, Math.max(...rows.map(([label]) => label.length)) + 4);
-  return rows.map(([label, text]) => wrap(text, `  ${label}  `.padEnd(width), width)).join('\n');
+/** A command at the end of a text, as in `To stop: npx acme telemetry off`. */
+const COMMAND = /(?<=^|: )(?:[^\s:]+ ){1,5}telemetry(?: \S+){1,4}$/;
+
+/** The words of `text`, without control characters. A command is one word, so that it can be copied in one piece. */
+function wordsIn(text: string): string[] {
+  const plain = text.replace(/[\s\p{Cc}\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
+  const [found = ''] = COMMAND.exec(plain) ?? [];
+  const command = found.length <= WIDTH ? found : '';
+  return [...plain.slice(0, plain.length - command.length).split(' '), command].filter(Boolean);
+}
+
+/** How text is laid out for a certain width. */
+export interface TextLayout {
+  /** Wraps at spaces. The first line starts with `lead`, and the others with `indent` spaces. */
+  wrap(text: string, lead?: string, indent?: number): string;
+  /** Two columns, the second wrapped. */
+  table(rows: readonly (readonly [string, string])[], maxIndent?: number): string;
+}
+
+function layoutFor(width: number): TextLayout {
+  function wrap(text: string, lead = '', indent: number = lead.length): string {
+    const lines = [lead];
+    for (const [at, word] of wordsIn(text).entries()) {
+      const joined = `${lines.at(-1)}${at === 0 ? '' : ' '}${word}`;
+      if (widthOf(joined) <= width) lines[lines.length - 1] = joined;
+      // A path, URL or command gives up its indent before it gives up being in one piece.
+      else lines.push(...hardWrap(' '.repeat(Math.max(0, Math.min(indent, width - widthOf(word)))) + word));
+    }
+    return lines
+      .map((line) => line.trimEnd())
+      .filter(Boolean)
+      .join('\n');
+  }
+  function table(rows: readonly (readonly [string, string])[], maxIndent = 38): string {
+    const indent = Math.min(maxIndent, Math.max(...rows.map(([label]) => label.length)) + 4);
+    return rows.map(([label, text]) => wrap(text, `  ${label}  `.padEnd(indent), indent)).join('\n');
+  }
+  return { wrap, table };
+}
+
+export const ON_SCREEN: TextLayout = layoutFor(WIDTH);
+/** For a host that shows the text by its own means. */
+export const UNWRAPPED: TextLayout = layoutFor(Infinity);
+
+export const wrap: TextLayout['wrap'] = ON_SCREEN.wrap;
+export const table: TextLayout['table'] = ON_SCREEN.table;
+
+/** At most the first `count` lines of `text`, with dots where the rest was. */
+export function firstLines(text: string, count: number): string {
+  const lines = text.split('\n');
+  if (lines.length <= count) return text;
+  const [last] = hardWrap(lines[count - 1] ?? '', WIDTH - 3);
+  return [...lines.slice(0, count - 1), `${last}...`].join('\n');
+}
+
+export const countLines = (text: string): number => (text === '' ? 0 : text.split('\n').length);
+
+/** `a, b and c`, or with another last `word`. */
+export function listed(items: readonly string[], word = 'and'): string {
+  return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`;
 }
 
 /** Paragraphs with a blank line between them. Empty ones are left out. */

@@ -49,6 +49,7 @@ export function memoryFiles(): Files {
     recordWriter: () => (name, record) => write(name, JSON.stringify(record)),
     obstacle: () => undefined,
     isBorrowed: () => false,
+    readOnlyLinks: () => [],
     ownedByOthers: () => [],
   };
 }

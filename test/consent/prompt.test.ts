@@ -12,8 +12,7 @@ describe('the prompt', () => {
     for (const text of [
       'Time builds',
       box.server.url,
-      'free text: built.note',
-      'acme telemetry preview',
+      'Free text (built.note)',
       'acme telemetry off',
       'example.com/policy',
     ]) {
@@ -157,7 +156,7 @@ describe('consent covers what was shown', () => {
     const { id } = await box.status();
     const host = box.host(BOTH, NEXT);
     const session = terminal(box, `${node(host)}; ${node(host)}`);
-    await session.answers('Send these too? (y/N)', `${key}\r`);
+    await session.answers('Send these too? Press ? for details. (y/N)', `${key}\r`);
     await session.sees(`${first}\nexit=0\n${second}\nexit=0`);
     expect(session.screen()).toMatch(/Also: n, cached\n.*Count deploys/);
     expect(session.screen()).not.toMatch(/target|Time builds|first_run/);

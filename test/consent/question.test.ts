@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { ASK_AND_CAPTURE, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
-import { tool } from '../support/tool.js';
+import { queued, tool } from '../support/tool.js';
 
 const DAY_MS = 86_400_000;
-const timesAsked = (session) => session.screen().split('With your yes').length - 1;
+const timesAsked = (session) => session.screen().split('can send usage statistics').length - 1;
 
 describe('one prompt at a time', () => {
   it('among processes that share a terminal, and the answer is the one that was typed', async () => {
@@ -72,6 +72,27 @@ describe('no question, and nothing stored', () => {
     const acme = `${process.execPath} ${tool(box, `() => console.log('ran')`)}`;
     await expectNeither(box, `${acme} </dev/null 2>&1 | cat`, { npm_execpath: 'npm-cli.js' });
   });
+
+  it.each([{ npm_execpath: 'pnpm' }, { PNPM_PACKAGE_NAME: 'web' }])(
+    'in a package script with no terminal at all, as %j shows',
+    async (env) => {
+      const box = await sandbox();
+      expect((await box.exec(tool(box, `() => console.log('ran')`), [], { env, detached: true })).stdout).toBe('ran\n');
+      expect(box.files()).toEqual([]);
+    },
+  );
+
+  it.each([{ JUNIE_DATA: '/j' }, { JUNIE_SHIM_PATH: '/j' }, { OPENCLAW_SHELL: 'exec' }, { TERM_PROGRAM: 'kiro' }])(
+    'under the agent that sets %j',
+    async (env) => {
+      const box = await sandbox({ options: `commands: ['build'], delivery: 'manual'` });
+      await box.exec(tool(box, '() => {}'), [], { env });
+      expect(box.files()).toEqual([]);
+      await box.agree();
+      await box.exec(tool(box, '() => {}'), ['build'], { env });
+      expect(queued(box)[0].properties.agent).toBe('other');
+    },
+  );
 
   it.each(['eval "$(ACME shell-init bash)"', 'eval "$(ACME env)"', 'source <(ACME env)', 'ACME init zsh | sh'])(
     'for %s',
@@ -187,4 +208,10 @@ describe('askAgainDays', () => {
     );
     expect(await reasonAfter(box, 0)).toBe('declined');
   });
+});
+
+it('asks under pnpm in one package, at a terminal', async () => {
+  const box = await sandbox();
+  const env = { PNPM_PACKAGE_NAME: 'web', npm_command: 'exec', npm_execpath: 'pnpm' };
+  await terminal(box, node(tool(box, '() => {}')), env).sees(QUESTION);
 });

@@ -51,12 +51,13 @@ it.each([
   [false, { env: { MAKEFLAGS: 's -- NAME=a-j' } }],
   [true, { env: { npm_execpath: 'npm' }, terminals: [false, false, false] }],
   [false, { env: { npm_execpath: 'npm' }, terminals: [false, true, true] }],
-  [false, { env: { npm_execpath: 'npm' }, terminals: [false, false, false], hasControllingTerminal: () => false }],
+  [true, { env: { PNPM_PACKAGE_NAME: 'web' }, terminals: [false, true, true] }],
+  [false, { env: { PNPM_PACKAGE_NAME: 'web' } }],
   [true, { words: ['env', '--shell=fish'], terminals: [true, false, true] }],
   [false, { words: ['run', 'bash'] }],
 ])('it is %s that a program started the host, with %j', (expected, call) => {
   const usual = { env: {}, words: ['build'], prefix: 'ACME', terminals: [true, true, true] };
-  const machine = { hasControllingTerminal: () => true, isOutputCaptured: () => false };
+  const machine = { isOutputCaptured: () => false };
   expect(isAutomated({ ...usual, ...machine, ...call })).toBe(expected);
 });
 

@@ -59,6 +59,8 @@ export function createOracle(world) {
 
   function checkEvent(sent) {
     checkCovered(sent);
+    const hasFormerId = (world.files.read('askfirst-data/former-id.json') ?? '').includes(sent.distinct_id);
+    promise(!hasFormerId, 'the former ID went with something but a deletion request');
     const json = JSON.stringify(sent);
     promise((seen.get(sent.uuid) ?? json) === json, 'an event changed between two attempts');
     if (sent.event === 'usage_summary' && !seen.has(sent.uuid)) checkSummary(sent);
@@ -118,7 +120,7 @@ export function createOracle(world) {
       for (const request of world.requests.splice(0)) {
         const hasSummary = request.some(({ event }) => event === 'usage_summary');
         promise(!hasSummary || request.length === 1, 'a summary was not alone');
-        for (const sent of request) checkEvent(sent);
+        for (const sent of request) if (sent.event !== 'deletion_request') checkEvent(sent);
       }
     },
 

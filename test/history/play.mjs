@@ -25,6 +25,10 @@ export async function play({ versions, steps }) {
   Date.now = () => world.now;
   /** True while the user's own no is stored. */
   let saidNo = false;
+  /** True while that is a person's. */
+  let personSaidNo = false;
+  /** True while the stored yes is an agent's alone. */
+  let isAgentsYes = false;
 
   /** An anonymous version may take a yes to single events for one to its own summaries, however they are split. */
   function allowSummaries(version) {
@@ -43,7 +47,10 @@ export async function play({ versions, steps }) {
       assert.deepEqual([files.read('consent.json'), world.waiting()], before, 'a choice that failed changed something');
       return;
     }
+    assert.ok(!(personSaidNo && world.env.AI_AGENT), "an agent lifted a person's no");
+    isAgentsYes = Boolean(world.env.AI_AGENT) && (isAgentsYes || oracle.screens.length === 0);
     saidNo = false;
+    personSaidNo = false;
     const screen = fullScreen(version, text, isLeftOut);
     if (text.includes('Withheld')) oracle.screens = [screen];
     else oracle.screens.push(screen);
@@ -53,7 +60,40 @@ export async function play({ versions, steps }) {
     const wasStored = await command(telemetry, [word]);
     if (wasStored) oracle.screens = [];
     saidNo = wasStored !== undefined;
+    personSaidNo = saidNo && (personSaidNo || (word === 'off' && !world.env.AI_AGENT));
+    isAgentsYes = false;
     oracle.deleted();
+  }
+
+  /** Lets `asking` put the open question. It gives the result, and the notice if one was shown. */
+  async function question(version, asking) {
+    const before = JSON.parse(files.read('consent.json') || '{}');
+    const { result, notice, details } = await asking();
+    const isWhole = /^(acme can|A coding agent let acme) send/.test(notice);
+    assert.ok(!saidNo || notice === undefined, 'a user who said no was asked again');
+    const runs = versions[version].askAfterRuns ?? 0;
+    assert.ok(!isWhole || before.enabled || (before.runs ?? 0) >= runs, 'the question came before its run');
+    const couldAsk = !world.env.AI_AGENT && world.writesLeft === Infinity;
+    assert.ok(!(isAgentsYes && couldAsk) || isWhole, "a person was not asked about an agent's yes");
+    if (result === 'skipped') return;
+    saidNo = result === 'declined' && isWhole;
+    personSaidNo = saidNo;
+    isAgentsYes = result === 'accepted' && Boolean(world.env.AI_AGENT);
+    if (saidNo) {
+      oracle.screens = [];
+      oracle.deleted();
+    } else if (result === 'accepted' && isWhole) {
+      oracle.screens = [fullScreen(versions[version], notice)];
+    } else if (result === 'accepted') {
+      const told = notice.includes('listed under ?') ? `${notice}\n${details()}` : notice;
+      oracle.screens.push(...changesScreens(versions[version], told, oracle.screens));
+    }
+    let isAskedAgain = false;
+    const ask = () => {
+      isAskedAgain = true;
+    };
+    await world.process(version).ensureConsent({ ask, needsTerminal: false });
+    assert.ok(!isAskedAgain, 'a question was asked again right after its answer');
   }
 
   const actions = {
@@ -79,22 +119,22 @@ export async function play({ versions, steps }) {
     skip: (telemetry) => telemetry.ensureConsent({ skipPersistent: true }),
     flush: (telemetry) => telemetry.flush(),
     send: (telemetry) => command(telemetry, ['send']),
-    async prompt(telemetry, { answer, version }) {
-      Object.assign(keyboard, { answer, notice: undefined });
-      const result = await telemetry.ensureConsent();
-      const { notice } = keyboard;
-      assert.ok(!saidNo || notice === undefined, 'a user who said no was asked again');
-      if (result === 'skipped') return;
-      saidNo = result === 'declined' && notice.startsWith('With your yes');
-      if (result === 'accepted' && notice.startsWith('With your yes')) {
-        oracle.screens = [fullScreen(versions[version], notice)];
-      } else if (result === 'accepted') {
-        oracle.screens.push(...changesScreens(versions[version], notice, oracle.screens));
-      }
-      keyboard.notice = undefined;
-      await world.process(version).ensureConsent();
-      assert.equal(keyboard.notice, undefined, 'a question was asked again right after its answer');
-    },
+    prompt: (telemetry, { answer, version }) =>
+      question(version, async () => {
+        Object.assign(keyboard, { answer, notice: undefined });
+        return { result: await telemetry.ensureConsent(), ...keyboard };
+      }),
+    ask: (telemetry, { answer, version }) =>
+      question(version, async () => {
+        let shown = {};
+        function ask({ text }) {
+          shown = { notice: text };
+          return answer;
+        }
+        const result = await telemetry.ensureConsent({ ask, needsTerminal: false });
+        assert.ok(typeof answer === 'boolean' || result === 'skipped', 'what is no answer was taken for one');
+        return { result, ...shown };
+      }),
     on: (telemetry, { version }) => sayYes(telemetry, versions[version], []),
     except: (telemetry, { version, names }) =>
       sayYes(telemetry, versions[version], ['--except', names.join()], (event, field) =>
@@ -109,6 +149,18 @@ export async function play({ versions, steps }) {
       ),
     local: (telemetry) => sayNo(telemetry, 'local'),
     off: (telemetry) => sayNo(telemetry, 'off'),
+    async requestDeletion(telemetry) {
+      const ids = JSON.stringify(telemetry.status());
+      const { givenUpId } = world;
+      if ((await command(telemetry, ['purge', '--request-deletion'])) === undefined) return;
+      const requested = world.requests.flat().filter(({ event }) => event === 'deletion_request');
+      assert.ok(
+        requested.every(({ distinct_id }) => ids.includes(distinct_id)),
+        'a request had an ID that status hid',
+      );
+      assert.ok(!givenUpId || requested.some(({ distinct_id }) => distinct_id === givenUpId), 'an ID was lost unseen');
+      oracle.deleted();
+    },
     async purge(telemetry) {
       if (await telemetry.purge()) oracle.deleted();
     },
@@ -124,6 +176,7 @@ export async function play({ versions, steps }) {
       if (text === undefined) return;
       // A file of lines has its last line torn, and any other is emptied.
       files.write(name, file.endsWith('.jsonl') ? text.replace(/.{12}\n$/, '\n') : '');
+      if (file === 'consent.json') [personSaidNo, isAgentsYes] = [false, false];
       if (file === 'counts.json') oracle.forgetPeriods();
       if (file === 'ledger.json') oracle.forgetLosses();
     },
@@ -132,8 +185,16 @@ export async function play({ versions, steps }) {
   async function take(step) {
     const hadCounters = files.stat(COUNTERS);
     Object.assign(world, { writesLeft: step.writesLeft ?? Infinity, failedWrites: [], removed: [] });
+    if (step.underAgent) world.env.AI_AGENT = '1';
     allowSummaries(versions[step.version]);
+    const idBefore = world.storedId();
     await actions[step.action](world.process(step.version, step.staysOpen), step);
+    delete world.env.AI_AGENT;
+    // A run that gives up the ID by itself must keep it for a deletion request. Any other step may end that duty.
+    const isPlainRun = ['capture', 'flush', 'reach'].includes(step.action) && world.failedWrites.length === 0;
+    if (!isPlainRun) world.givenUpId = undefined;
+    else if (idBefore && !world.storedId() && /"id":null/.test(files.read(`${DATA}/identity.json`)))
+      world.givenUpId = idBefore;
     world.writesLeft = Infinity;
     // A full disk cannot keep a note of what was lost either.
     if (world.failedWrites.some((name) => name.includes('ledger'))) oracle.forgetLosses();

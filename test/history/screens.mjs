@@ -58,12 +58,20 @@ export function allows(screen, wanted, name, { purpose, fields, byTarget }) {
   );
 }
 
-/** A full notice stands for each event that it names, less the fields that the user left out. */
+/** How a full notice tells of each ready-made event. That of the first run is part of any yes. */
+const TOLD_BY = {
+  command_executed: /commands/,
+  command_failed: /failures/,
+  heartbeat: /daily use/,
+  first_run: /usage/,
+};
+
+/** A full notice stands for each event that it tells of, less the fields that the user left out. */
 export function fullScreen(version, text, isLeftOut = () => false) {
   const wish = wishOf(version);
   const events = {};
   for (const [name, event] of Object.entries(wish.events)) {
-    if (!rowOf(text, name)) continue;
+    if (!(TOLD_BY[name]?.test(text.replace(/\s+/g, ' ')) ?? text.includes(`${name}: ${event.purpose}`))) continue;
     const fields = Object.entries(event.fields).filter(([field]) => !isLeftOut(name, field));
     events[name] = { ...event, fields: Object.fromEntries(fields) };
   }

@@ -21,6 +21,7 @@ const TRAITS = {
   hasMilestone: fc.boolean(),
   hasRuns: fc.boolean(),
   askAgainDays: oneOf(undefined, 5),
+  askAfterRuns: oneOf(undefined, undefined, undefined, 2),
   built: event,
   scanned: fc.option(event, { nil: undefined, freq: 2 }),
 };
@@ -43,6 +44,7 @@ const step = (weight, action, details = {}) => ({
     version: fc.nat(2),
     // The process of that version which has been running all along, or a new one.
     staysOpen: oneOf(false, false, true),
+    underAgent: oneOf(false, false, false, false, false, true),
     // The disk fills up after this many writes, until the step is over.
     writesLeft: fc.oneof({ weight: 12, arbitrary: fc.constant(Infinity) }, { weight: 1, arbitrary: fc.nat(3) }),
     ...details,
@@ -61,12 +63,14 @@ const anyStep = fc.oneof(
   step(8, 'flush'),
   step(4, 'send'),
   step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
+  step(3, 'ask', { answer: oneOf(true, true, false, undefined, 'yes') }),
   step(4, 'on'),
   step(2, 'except', { names: fc.subarray(NAMES, { minLength: 1, maxLength: 2 }) }),
   step(1, 'only', { names: fc.subarray(NAMES.slice(0, 3), { minLength: 1, maxLength: 2 }) }),
   step(1, 'local'),
   step(1, 'off'),
   step(1, 'purge'),
+  step(1, 'requestDeletion'),
   step(8, 'clock', { days: oneOf(1, 1, 7, 7, 7, 20, 400, -1, -7, -20, -20_000) }),
   step(3, 'server', { state: oneOf('up', 'down', 'loses replies') }),
   step(2, 'damage', { file: oneOf(...FILES) }),

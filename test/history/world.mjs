@@ -32,6 +32,7 @@ function settingsFor(version, number, send) {
     milestones: version.hasMilestone ? ['first'] : undefined,
     commands: version.hasRuns ? ['dev'] : undefined,
     askAgainDays: version.askAgainDays,
+    askAfterRuns: version.askAfterRuns,
     events: {
       built: eventOf(version.built),
       ...(version.scanned && { scanned: eventOf(version.scanned) }),
@@ -74,6 +75,7 @@ export function createWorld(versions) {
     failedWrites: [],
     removed: [],
     server: 'up',
+    env: {},
     /** Each request that reached the server, as its events. */
     requests: [],
     /** For each uuid, the version that drew it and the ID that was stored then. */
@@ -108,7 +110,8 @@ export function createWorld(versions) {
     const effects = {
       ...realEffects(settings[number], { root: files.path, dryRun: false }),
       files: disk,
-      env: {},
+      // `--no-telemetry` sets a variable in each process apart.
+      env: Object.create(world.env),
       machine: NO_MACHINE,
       isCi: () => false,
       cwd: () => undefined,
@@ -123,7 +126,8 @@ export function createWorld(versions) {
         return () => {};
       },
       environment: () => ({ env_kind: 'interactive', env_markers: { has_tty: true } }),
-      occasion: () => ({ stdinIsTerminal: true, stderrIsTerminal: true }),
+      defaultFiles: undefined,
+      occasion: () => ({ automated: 'AI_AGENT' in world.env, stdinIsTerminal: true, stderrIsTerminal: true }),
       // Counts are rounded down, and noise flips nothing.
       secureRandom: () => 0.999_999,
       uuid() {

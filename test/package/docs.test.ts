@@ -17,7 +17,8 @@ it('draws the real prompt of the first example', async () => {
   const session = terminal(box, node(tool, 'build'));
   await session.sees(QUESTION);
   const notice = session.screen().replace(box.server.url, LOCAL).split('? Send')[0];
-  expect(notice).not.toContain('free text');
+  expect(notice).toContain('Your files, paths, arguments or error messages. No ID.');
+  expect(session.screen().trim().split('\n').length).toBeLessThanOrEqual(12);
   expect(read('docs/prompt.svg').replace(/<[^>]*>/g, '')).toContain(notice.trim().replace(/\n+/g, '\n'));
 });
 

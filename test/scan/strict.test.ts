@@ -118,3 +118,15 @@ it('is no part of the ordinary rules', async () => {
   expect(files).toContain('tokens.ts');
   expect(files).not.toMatch(/strict|reader|vocabulary|domains/);
 });
+
+it.each([
+  ['stopped with ENOTDIR: start:web', undefined],
+  ['failed with EACCES: postinstall', undefined],
+  ['stopped with ETIMEDOUT: lint:css', undefined],
+  ['npm:a-b@c-d@npm:3.1.4', undefined],
+  ['cannot use string-width-cjs@string-width@npm:4.2.3', undefined],
+  ['connect ECONNREFUSED: zeus', 'hostname'],
+  ['login of deploy@build-box failed', 'hostname'],
+])('tells the names of scripts and aliases from those of machines in %j', (text, rule) => {
+  expect(createScanner({ strict: true, hostname: '', username: '', home: '', env: {} })(text)?.rule).toBe(rule);
+});

@@ -32,4 +32,4 @@ export function terminal(box, line, env = {}) {
 /** The command line that runs a script. The terminal stays open a moment, so that no output is lost. */
 export const node = (script, rest = '') => `${process.execPath} ${script} ${rest}; echo "exit=$?"; sleep 0.1`;
 
-export const QUESTION = 'Send usage statistics? (y/N)';
+export const QUESTION = 'Send usage statistics? Press ? for details. (y/N)';

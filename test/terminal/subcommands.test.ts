@@ -185,3 +185,21 @@ it('under ACME_TELEMETRY_DEBUG neither asks nor stores a skip', async () => {
   await expect.poll(session.screen).toMatch(/exit=|y\/N/);
   expect([session.screen(), box.files()]).toEqual([expect.stringContaining('exit=0'), []]);
 });
+
+it.each(['off', 'purge'])('says how many events had left when %s cut a send short', async (word) => {
+  const box = await agreed({ options: `delivery: 'manual'` });
+  await box.run(`for (let n = 0; n < 1000; n++) telemetry.capture('built', { n });`);
+  box.server.answer = () => (box.server.requests.length === 1 ? 200 : void box.telemetry([word]));
+  const { stdout } = await box.telemetry(['send']);
+  expect(box.server.accepted.length).toBeLessThan(1000);
+  expect(stdout).toMatch(new RegExp(`^Sent ${box.server.accepted.length} events .*The rest was deleted`, 's'));
+});
+
+it('prints an event and its fields in a dry run, and the exact form on request', async () => {
+  const box = await sandbox({ options: `destination: otlp({ url: 'http://127.0.0.1:1' })` });
+  const printed = async (value) =>
+    (await box.exec(box.host(`telemetry.capture('built', { n: 3 });`), [], { env: { ACME_TELEMETRY_DEBUG: value } }))
+      .stderr;
+  expect(await printed('1')).toBe('[acme telemetry] {"event":"built","properties":{"n":3}}\n');
+  expect(await printed('full')).toContain('"logRecords"');
+});

@@ -16,11 +16,15 @@ function isValue(command: PrivateCommand, words: readonly string[], at: number):
 }
 
 /** Adds the subcommand. No hook, required option or unknown flag of the program may stand in the way of a no. */
-export function addSubcommand(program: PrivateCommand, { subcommandIn }: Internals, run: Telemetry['command']): void {
+export function addSubcommand(
+  program: PrivateCommand,
+  { subcommandIn, invocation }: Internals,
+  run: Telemetry['command'],
+): void {
   program
     .command('telemetry')
     .description('see or change what usage statistics are sent')
-    .addHelpText('after', `\nFor its commands: ${program.name()} telemetry --help`);
+    .addHelpText('after', () => `\nFor its commands: ${invocation()} telemetry --help`);
 
   const { parseOptions, _dispatchSubcommand: dispatch } = program;
   program.parseOptions = (argv) => {

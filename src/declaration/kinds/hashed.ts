@@ -14,6 +14,7 @@ export const hashedKind: Kind<HashedField, typeof hashed> = {
   origin: 'made',
   admit: (_, sent) => matching(/^[\da-f]{32}$/, sent),
   publishedAs: 'hidden',
+  calledOut: { words: 'hashes of text', mayShow: 'anything' },
   example: () => 'example text',
   describe: () => 'a hash, made with a key that never leaves your machine',
   size: () => 2n ** 128n,

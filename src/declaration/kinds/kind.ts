@@ -70,6 +70,8 @@ export interface Kind<Shape, Make = unknown, Options = object> {
   example(field: Shape): unknown;
   /** What it can send, in Markdown, for the disclosure page and the plain preview. */
   describe(field: Shape): string;
+  /** For a kind that users must hear of on the first screen: its name there, and what that can then not rule out. */
+  readonly calledOut?: { readonly words: string; readonly mayShow: 'paths' | 'anything' };
   /** The words before that description in a list, as in "each one of …". */
   readonly inList?: string;
   /** How many different values it can send. Absent, or `undefined`, if there is no bound. */

@@ -57,7 +57,7 @@ function arranged({ max = DEFAULT_MAX, ordered }: ListField, items: (Json | unde
 type ListKind = Kind<ListField, typeof listOf, { item: Limits; max: number; ordered: boolean }>;
 
 function createListKind(each: Kind<Limits>): ListKind {
-  const { origin, publishedAs, labelsAre, unusedLabel, freeText } = each;
+  const { origin, publishedAs, labelsAre, unusedLabel, freeText, calledOut } = each;
   return {
     make: listOf,
     options: ['item', 'max', 'ordered'],
@@ -84,6 +84,7 @@ function createListKind(each: Kind<Limits>): ListKind {
       return kept && sameIfAlike(kept, sent);
     },
     publishedAs,
+    calledOut,
     example: ({ item }) => [each.example(item)],
     describe: ({ item, max = DEFAULT_MAX, ordered }) =>
       `up to ${max}${ordered ? ' in order' : ''}, each ${each.inList ?? ''}${each.describe(item)}`,

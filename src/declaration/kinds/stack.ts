@@ -43,6 +43,7 @@ export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
     );
   },
   publishedAs: 'stack',
+  calledOut: { words: 'stack traces of its own code', mayShow: 'paths' },
   example: () => new Error('example'),
   describe: (field) => `${inWords(field)}, such as \`dist/build.js:120\`, or \`other\`; never a message`,
   limits: {

@@ -47,6 +47,7 @@ export const textKind: Kind<TextField, typeof text, { maxLength: number; allow: 
   admit: ({ maxLength = DEFAULT_MAX }, sent) =>
     typeof sent === 'string' && sent.length <= maxLength ? sent.toWellFormed() : undefined,
   publishedAs: 'hidden',
+  calledOut: { words: 'free text', mayShow: 'anything' },
   example: () => 'example text',
   describe({ maxLength = DEFAULT_MAX, allow = [], onLeak }) {
     const lifted = allow.length > 0 ? ` (not scanned for ${asCode(allow)})` : '';

@@ -20,11 +20,11 @@ function changeTimes(
   });
 }
 
-async function takeTurn(name: string, engine: Engine, now: number): Promise<void> {
+async function takeTurn(invocation: string, engine: Engine, now: number): Promise<void> {
   const taken = await changeTimes(engine, (recent) => (recent.length < PER_HOUR ? [...recent, now] : undefined)).catch(
     (error: unknown) => {
       const message = `Nothing was sent: the hourly limit cannot be kept in ${engine.store.path} (${codeOf(error)}).`;
-      throw new CommandError('not_stored', message, `To see why: ${name} telemetry status`);
+      throw new CommandError('not_stored', message, `To see why: ${invocation} telemetry status`);
     },
   );
   if (!taken) {
@@ -49,7 +49,7 @@ export const feedback: Subcommand = {
       throw new CommandError(
         'invalid_arguments',
         'There is no text to send.',
-        `Try: ${settings.name} telemetry feedback "TEXT"`,
+        `Try: ${settings.invocation} telemetry feedback "TEXT"`,
       );
     }
     const now = engine.effects.now();
@@ -59,7 +59,7 @@ export const feedback: Subcommand = {
         engine,
         'feedback',
         { message },
-        { beforeSending: () => takeTurn(settings.name, engine, now) },
+        { beforeSending: () => takeTurn(settings.invocation, engine, now) },
       );
       return { json: { sent }, text: `Sent:\n${readable(sent)}` };
     } catch (error) {

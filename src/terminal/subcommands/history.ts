@@ -51,7 +51,7 @@ export const history: Subcommand = {
   details:
     'Shows a line for each of the latest events. With --full, or into a pipe, it shows them exactly as they left. Writes and sends nothing.',
   flags: { full: { type: 'boolean' } },
-  run({ settings: { name }, engine, flags, onTerminal }) {
+  run({ settings: { invocation }, engine, flags, onTerminal }) {
     const sent = engine.inspect().history();
     const kept = sent.filter((event) => event.neverSent).length;
     const isPlain = onTerminal && !flags.full && sent.length > 0;
@@ -59,8 +59,8 @@ export const history: Subcommand = {
     const note = kept > 0 ? `, of which ${kept} never sent${isPlain ? '' : ' (marked neverSent)'}` : '';
     const total = `${events(sent.length)} in the history${note}.`;
     const ending = isPlain
-      ? [`${total} Times are UTC.`, `For the exact data: ${name} telemetry history --full`]
-      : [`${total} To see what would be sent: ${name} telemetry preview`];
+      ? [`${total} Times are UTC.`, `For the exact data: ${invocation} telemetry history --full`]
+      : [`${total} To see what would be sent: ${invocation} telemetry preview`];
     return { json: { events: sent }, text: paragraphs(lines.join('\n'), ending.map((line) => wrap(line)).join('\n')) };
   },
 };

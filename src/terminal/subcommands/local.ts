@@ -1,4 +1,4 @@
-import { explain, idNote } from '../explain.js';
+import { explain, idNote, idsIn } from '../explain.js';
 import { paragraphs, wrap } from '../text.js';
 import { storeChoice } from './store-choice.js';
 import type { Subcommand } from './subcommand.js';
@@ -11,17 +11,17 @@ export const local: Subcommand = {
     'Real events are built, scanned and put in the history, marked as never sent. A later "on" does not send them. After a yes it first deletes what "off" deletes.',
   async run(call) {
     const { settings, engine, styles } = call;
-    const { id } = engine.inspect().status();
+    const ids = idsIn(engine.inspect().status());
     await storeChoice(call, 'choice', () => engine.choices().keepLocal());
     const now = engine.inspect().status();
     const { why, next } = explain(settings, now);
     return {
-      json: { ...now, deletedId: id },
+      json: { ...now, deletedId: ids[0] ?? null },
       text: paragraphs(
         now.reason === 'local'
           ? `Telemetry is ${styles.bold('local')}. Events are kept here, with no ID, and nothing is sent.`
           : styles.yellow(wrap(`Your choice is stored, but nothing is collected: ${why}.`)),
-        idNote(id),
+        idNote(ids),
         wrap(next),
       ),
     };

@@ -1,9 +1,9 @@
 import { codeOf } from '../../platform/attempt.js';
 import type { JsonObject } from '../../platform/json.js';
 import { CommandError } from '../errors.js';
-import { idNote } from '../explain.js';
+import { idNote, idsIn } from '../explain.js';
 import { sendOnce } from '../send-once.js';
-import { paragraphs, wrap } from '../text.js';
+import { listed, paragraphs, wrap } from '../text.js';
 import { notDeleted, sentNote } from './deleting.js';
 import type { Subcommand } from './subcommand.js';
 
@@ -16,14 +16,16 @@ export const off: Subcommand = {
   flags: { why: { type: 'string' } },
   async run({ settings, engine, flags, styles }) {
     const { choices, store, gate } = engine;
-    const { id } = engine.inspect().status();
+    const before = engine.inspect().status();
+    const ids = idsIn(before);
     await choices()
       .disable('command')
       .catch((error: unknown) => {
         const record = gate.record();
-        if (record.decided && !record.enabled && !record.fault)
-          throw notDeleted(engine.store.path, error).after('Telemetry is off.');
-        const message = `Your no could not be stored in ${store.path} (${codeOf(error)}).`;
+        const isStored = record.decided && !record.enabled && !record.fault;
+        const stillOnIn = isStored ? engine.inspect().status().alsoOnIn : store.path;
+        if (!stillOnIn) throw notDeleted(store.path, error).after('Telemetry is off.');
+        const message = `Your no could not be stored in ${stillOnIn} (${codeOf(error)}).`;
         throw new CommandError(
           'not_stored',
           message,
@@ -37,16 +39,18 @@ export const off: Subcommand = {
       if (reason) sent = await sendOnce(settings, engine, 'telemetry_opt_out', { via: 'command', reason });
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
-      if (error.code !== 'switched_off') throw error.after(`Telemetry is off.${id ? ` Your ID was ${id}.` : ''}`);
+      if (error.code !== 'switched_off')
+        throw error.after(`Telemetry is off.${ids.length > 0 ? ` Your ID was ${listed(ids)}.` : ''}`);
       unsent = wrap(error.message);
     }
     return {
-      json: { ...engine.inspect().status(), deletedId: id, sent },
+      json: { ...engine.inspect().status(), deletedId: ids[0] ?? null, sent },
       text: paragraphs(
         `Telemetry is ${styles.bold('off')}. No ID, queue, counters or history remain here.`,
-        idNote(id),
+        before.alsoOnIn && wrap(`The yes in ${before.alsoOnIn} has ended too.`),
+        idNote(ids),
         unsent ?? sentNote(sent),
-        wrap(`To turn it on: ${settings.name} telemetry on`),
+        wrap(`To turn it on: ${settings.invocation} telemetry on`),
       ),
     };
   },

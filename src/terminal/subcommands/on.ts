@@ -2,26 +2,27 @@ import { leaveOut, namesBesides, namesIn } from '../../consent/selection.js';
 import type { Terms } from '../../consent/terms.js';
 import { CONTEXT_NAMES } from '../../declaration/context.js';
 import { CommandError } from '../errors.js';
-import { explain, idNote } from '../explain.js';
+import { explain, idNote, idsIn } from '../explain.js';
 import { fullNotice } from '../notice.js';
 import { paragraphs, wrap } from '../text.js';
 import { storeChoice } from './store-choice.js';
 import type { Call, Subcommand } from './subcommand.js';
 
 /** The error for `name`. If that is a field's, the hint is the `command` with each event that has it. */
-function unknownName(name: string, declared: Terms, host: string, command: string): CommandError {
+function unknownName(name: string, declared: Terms, invocation: string, command: string): CommandError {
   const fields = namesIn(declared).filter((known) => known.endsWith(`.${name}`));
   const events = Object.keys(declared.events).join(', ');
   const fault = CONTEXT_NAMES.includes(name)
     ? `"${name}" goes with all data, and cannot be left out.${declared.rotateDays ? ' For no lasting ID, name install_id.' : ''}`
     : `there is no ${JSON.stringify(name)}.`;
   const message = `Nothing was stored: ${fault} Name an event, or a field as EVENT.FIELD. The events are: ${events}.`;
-  const hint = fields.length > 0 ? `Try: ${command}${fields.join(',')}` : `For their fields: ${host} telemetry preview`;
+  const hint =
+    fields.length > 0 ? `Try: ${command}${fields.join(',')}` : `For their fields: ${invocation} telemetry preview`;
   return new CommandError('unknown_event', message, hint);
 }
 
 /** What `--only` or `--except` leaves out. Throws for wrong arguments, before anything is stored. */
-function leftOutIn({ only, except }: Call['flags'], declared: Terms, host: string): string[] {
+function leftOutIn({ only, except }: Call['flags'], declared: Terms, invocation: string): string[] {
   const given = (only ?? except) as string[] | undefined;
   if (!given) return [];
   const names = given
@@ -30,13 +31,18 @@ function leftOutIn({ only, except }: Call['flags'], declared: Terms, host: strin
     .filter(Boolean);
   if ((only && except) || names.length === 0) {
     const message = 'Give either --only or --except, with a comma-separated list of names.';
-    throw new CommandError('invalid_arguments', message, `For the names: ${host} telemetry preview`);
+    throw new CommandError('invalid_arguments', message, `For the names: ${invocation} telemetry preview`);
   }
   const known = namesIn(declared);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
     const others = names.filter((name) => name !== unknown).map((name) => `${name},`);
-    throw unknownName(unknown, declared, host, `${host} telemetry on --${only ? 'only' : 'except'} ${others.join('')}`);
+    throw unknownName(
+      unknown,
+      declared,
+      invocation,
+      `${invocation} telemetry on --${only ? 'only' : 'except'} ${others.join('')}`,
+    );
   }
   return only ? namesBesides(declared, names) : names;
 }
@@ -50,20 +56,27 @@ export const on: Subcommand = {
   flags: { only: { type: 'string', multiple: true }, except: { type: 'string', multiple: true } },
   async run(call) {
     const { settings, engine, flags, styles } = call;
-    const leftOut = leftOutIn(flags, engine.declared, settings.name);
-    const { id } = engine.inspect().status();
+    const leftOut = leftOutIn(flags, engine.declared, settings.invocation);
+    const before = idsIn(engine.inspect().status());
     await storeChoice(call, 'yes', () => engine.choices().enable('command', leftOut));
     const now = engine.inspect().status();
     const { why, next } = explain(settings, now);
-    const deletedId = id === now.id ? null : id;
+    const deleted = before.filter((id) => !idsIn(now).includes(id));
     const notice = paragraphs(
-      fullNotice(settings, leaveOut(engine.declared, leftOut), `${settings.name} sends`),
-      idNote(deletedId),
+      fullNotice(
+        settings,
+        leaveOut(engine.declared, leftOut),
+        `${settings.name} sends usage statistics to`,
+        'in the preview',
+      ),
+      wrap(`For every detail: ${settings.invocation} telemetry preview`),
+      now.byAgent && wrap('A coding agent gave this yes, so the user is asked at their next run in a terminal.'),
+      idNote(deleted),
       now.withheld.length > 0 &&
-        wrap(`Withheld: ${now.withheld.join(', ')}. To send that too: ${settings.name} telemetry on`),
+        wrap(`Withheld: ${now.withheld.join(', ')}. To send that too: ${settings.invocation} telemetry on`),
     );
     return {
-      json: { ...now, deletedId },
+      json: { ...now, deletedId: deleted[0] ?? null },
       text: now.active
         ? paragraphs(`Telemetry is ${styles.green('on')}.`, notice)
         : paragraphs(notice, styles.yellow(wrap(`Your yes is stored, but telemetry stays off: ${why}.`)), wrap(next)),

@@ -38,7 +38,7 @@ function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[
     withheldNote(shown, styles),
     styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),
     shown.queued.map(readable).join('\n'),
-    wrap(`To see what was sent: ${settings.name} telemetry history`),
+    wrap(`To see what was sent: ${settings.invocation} telemetry history`),
   );
 }
 
@@ -46,8 +46,8 @@ function withheldNote({ withheld }: Preview, styles: Styles): string | undefined
   return withheld && styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`));
 }
 
-function plainText({ settings, engine, styles }: Call, shown: Preview, { active, id }: Status): string {
-  const { name, destination, options } = settings;
+function plainText({ settings, engine, styles }: Call, shown: Preview, { active, id, formerId }: Status): string {
+  const { name, invocation, destination, options } = settings;
   const permit = engine.inspect().permit();
   const receiver = destination.origin || 'its maintainers';
   const lead = active && permit ? `${name} sends this to` : `Nothing is sent now. If it were, this would go to`;
@@ -55,9 +55,9 @@ function plainText({ settings, engine, styles }: Call, shown: Preview, { active,
   const waiting = shown.queued.length > 0 && `Waiting: ${events(shown.queued.length, Boolean(options.anonymous))}.`;
   return paragraphs(
     wrap(`${lead} ${receiver}:`),
-    plainPreview(settings, terms, styles, terms.rotateDays !== null || id !== null),
+    plainPreview(settings, terms, styles, terms.rotateDays !== null || Boolean(id ?? formerId)),
     withheldNote(shown, styles),
-    wrap(`${waiting || ''} For the exact data: ${name} telemetry preview --full`),
+    wrap(`${waiting || ''} For the exact data: ${invocation} telemetry preview --full`),
   );
 }
 
@@ -73,11 +73,11 @@ export const preview: Subcommand = {
     const { settings, engine, operands, flags, onTerminal } = call;
     const [wanted] = operands;
     const status = engine.inspect().status();
-    const specs = previewedEvents(settings, status.id, wanted);
+    const specs = previewedEvents(settings, status.id ?? status.formerId ?? null, wanted);
     if (specs.length === 0) {
-      const names = previewedEvents(settings, status.id).map(({ name }) => name);
+      const names = previewedEvents(settings, status.id ?? status.formerId ?? null).map(({ name }) => name);
       const message = `There is no such event. There are: ${names.join(', ')}.`;
-      throw new CommandError('unknown_event', message, `To see them: ${settings.name} telemetry preview`);
+      throw new CommandError('unknown_event', message, `To see them: ${settings.invocation} telemetry preview`);
     }
     const shown = engine.inspect().preview(wanted);
     const isPlain = onTerminal && !flags.full && wanted === undefined;

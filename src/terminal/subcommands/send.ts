@@ -1,5 +1,6 @@
 import type { Status } from '../../engine/status.js';
-import { codeOf } from '../../platform/attempt.js';
+import { attempt, codeOf } from '../../platform/attempt.js';
+import { readIdentity } from '../../store/identity.js';
 import { CommandError } from '../errors.js';
 import { debugError, offError } from '../send-once.js';
 import { events, paragraphs, wrap } from '../text.js';
@@ -16,7 +17,7 @@ export const send: Subcommand = {
   details:
     'In anonymous mode it first makes the summary of this period. A period has only one, so later counts go to the next.',
   async run({ settings, engine }) {
-    const { name, destination, options } = settings;
+    const { invocation, destination, options } = settings;
     const first = engine.inspect().status();
     if (engine.effects.dryRun) throw debugError(settings);
     if (!first.active) throw offError(settings, first);
@@ -24,14 +25,17 @@ export const send: Subcommand = {
       engine.gather();
     } catch (error) {
       const message = `Nothing was sent: the summary could not be stored in ${first.directory} (${codeOf(error)}).`;
-      throw new CommandError('not_stored', message, `For the cause: ${name} telemetry status`);
+      throw new CommandError('not_stored', message, `For the cause: ${invocation} telemetry status`);
     }
     const before = engine.inspect().status();
+    const queueKey = (): string | undefined => attempt(() => readIdentity(engine.store))?.queueKey;
+    const keyBefore = queueKey();
     const flushed = await engine.flush(TIMEOUT_MS);
     const after = engine.inspect().status();
-    // The sender of an earlier run may have delivered some in the meantime.
-    const left = before.queued - after.queued - (goneUnsent(after) - goneUnsent(before));
-    const sent = Math.max(flushed.sent, left);
+    // What has gone from the queue was delivered, perhaps by the sender of an earlier run, unless the user deleted it.
+    const wasDeleted = before.queued > 0 && queueKey() !== keyBefore;
+    const gone = before.queued - after.queued - (goneUnsent(after) - goneUnsent(before));
+    const sent = wasDeleted ? flushed.sent : Math.max(flushed.sent, gone);
     const refused = after.refused - before.refused;
 
     const counted = (count: number): string => events(count, Boolean(options.anonymous));
@@ -43,11 +47,13 @@ export const send: Subcommand = {
         after.queued > 0 && `${after.queued} could not be delivered, and will be tried again.`,
         cause && cause !== 'PARTLY_REFUSED' && `The cause: ${cause}.`,
       ];
-      const hint = after.queued > 0 ? `To try again: ${name} telemetry send` : `To see more: ${name} telemetry status`;
+      const hint =
+        after.queued > 0 ? `To try again: ${invocation} telemetry send` : `To see more: ${invocation} telemetry status`;
       throw new CommandError('network_failed', message.filter(Boolean).join(' '), hint);
     }
     const sentences = [
-      sent > 0 ? `Sent ${counted(sent)} to ${destination.origin}.` : 'Nothing waits to be sent.',
+      sent > 0 || wasDeleted ? `Sent ${counted(sent)} to ${destination.origin}.` : 'Nothing waits to be sent.',
+      wasDeleted && 'The rest was deleted by another command.',
       after.queued > 0 && `${after.queued} more still wait.`,
       Object.keys(after.counts ?? {}).length > 0 && 'This period has had its summary, so new counts go into the next.',
       after.nextSummary && `The next summary is due on ${after.nextSummary}.`,
@@ -56,7 +62,7 @@ export const send: Subcommand = {
       json: { sent, pending: after.queued, nextSummary: after.nextSummary },
       text: paragraphs(
         wrap(sentences.filter(Boolean).join(' ')),
-        wrap(`To see what was sent: ${name} telemetry history`),
+        wrap(`To see what was sent: ${invocation} telemetry history`),
       ),
     };
   },

@@ -9,7 +9,7 @@ const PROBLEMS: Record<Problem['code'], string> = {
   newer: 'was written by a newer version. Turning telemetry on or off replaces it.',
   other_owner: 'belongs to another user, perhaps after sudo.',
   no_home: 'is in a home folder that does not exist.',
-  read_only: 'cannot be written to.',
+  read_only: 'is read-only, so it cannot be written to.',
   full: 'is on a full disk.',
   damaged: 'was damaged. An unknown number of counts is lost.',
 };
@@ -34,7 +34,7 @@ export const status: Subcommand = {
   details: 'Also shows your ID, where events go and what became of them. Writes nothing.',
   run({ settings, engine, styles }) {
     const now = engine.inspect().status();
-    const { name, options } = settings;
+    const { name, invocation, options } = settings;
     const { why, next } = explain(settings, now);
     const word = now.active ? 'on' : now.reason === 'local' ? 'local' : 'off';
     const rows: [string, string | null | undefined][] = [
@@ -43,6 +43,7 @@ export const status: Subcommand = {
         now.decidedAt && `${now.enabled ? 'yes' : now.reason === 'local' ? 'local' : 'no'}, ${inUtc(now.decidedAt)}`,
       ],
       ['ID', now.id ?? 'none'],
+      ['Former ID', now.formerId && `${now.formerId}, kept only for a deletion request`],
       ['Destination', now.destination ?? 'none'],
       ...collectorRows(options),
       [
@@ -56,7 +57,7 @@ export const status: Subcommand = {
       ['Last delivery', lastDelivery(now, Boolean(options.anonymous))],
       ['Withheld', now.withheld.join(', ')],
       ['Free text', allowedSentences(now.allowed).join(' ')],
-      ['See the data', `${name} telemetry preview`],
+      ['See the data', `${invocation} telemetry preview`],
       ['Policy', options.policyUrl],
     ];
     const headline = wrap(`Telemetry is ${word} for ${name}: ${why}.`);
@@ -67,8 +68,10 @@ export const status: Subcommand = {
         table(rows.filter((row): row is [string, string] => Boolean(row[1]))),
         now.rejected > 0 && wrap('A rejected event is one that a scan stopped, since it may hold personal data.'),
         ...now.problems.map(({ code, path }) => styles.yellow(wrap(`${path} ${PROBLEMS[code]}`))),
+        now.alsoOnIn &&
+          wrap(`A yes is also stored in ${now.alsoOnIn}, for runs without XDG_CONFIG_HOME. "off" ends both.`),
         wrap(next),
-        now.withheld.length > 0 && wrap(`To send what is withheld too: ${name} telemetry on`),
+        now.withheld.length > 0 && wrap(`To send what is withheld too: ${invocation} telemetry on`),
       ),
     };
   },

@@ -14,6 +14,14 @@ export async function storeChoice(
     throw new CommandError('no_destination', `Nothing was stored: ${why}.`, next);
   }
   await choose().catch((error: unknown) => {
+    if (codeOf(error) === 'NEEDS_PERSON') {
+      const message = 'Nothing was stored: a person has said no, and a coding agent cannot change that.';
+      throw new CommandError(
+        'needs_person',
+        message,
+        `To agree, type this in a terminal yourself: ${settings.invocation} telemetry on`,
+      );
+    }
     const message = `Your ${noun} could not be stored in ${engine.store.path} (${codeOf(error)}).`;
     throw new CommandError('not_stored', message, `To use another folder, set ${settings.prefix}_TELEMETRY_DIR`);
   });

@@ -1,10 +1,10 @@
 import type { Engine } from '../../engine/engine.js';
-import type { Settings } from '../../engine/settings.js';
+import type { TerminalSettings } from '../invocation.js';
 import type { Styles } from '../text.js';
 
 /** What a subcommand is called with. */
 export interface Call {
-  readonly settings: Settings;
+  readonly settings: TerminalSettings;
   readonly engine: Engine;
   readonly operands: readonly string[];
   readonly flags: Readonly<Record<string, unknown>>;
@@ -26,7 +26,7 @@ export interface Subcommand {
   readonly summary: string;
   readonly details: string;
   /** Whether this host has it. Default: every host does. */
-  isOffered?(settings: Settings): boolean;
+  isOffered?(settings: TerminalSettings): boolean;
   readonly maxOperands?: number;
   readonly flags?: Readonly<Record<string, { readonly type: 'string' | 'boolean'; readonly multiple?: boolean }>>;
   run(call: Call): Output | Promise<Output>;

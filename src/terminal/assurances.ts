@@ -1,0 +1,91 @@
+// What the first screen says is sent, and never sent. Both are worked out from the terms, so they hold for every host.
+
+import { isNoisy } from '../anonymous/noise.js';
+import { freeTextIn } from '../consent/spared.js';
+import type { Terms } from '../consent/terms.js';
+import { findKind } from '../declaration/kinds/index.js';
+import type { Kind, Limits } from '../declaration/kinds/kind.js';
+import { allowedInWords } from '../declaration/kinds/text.js';
+import type { Settings } from '../engine/settings.js';
+import { own } from '../platform/json.js';
+import { ensure } from '../platform/maps.js';
+import { listed } from './text.js';
+
+const CONTEXT_IN_BRIEF = { runtime: 'runtime', arch: 'architecture', patch: 'patch release' };
+
+/** What the ready-made events of `terms` tell, in everyday words. */
+function readyMadeFacts({ catalog, options }: Settings, terms: Terms): string[] {
+  const fieldsOf = (name: string): Terms['events'][string]['fields'] | undefined =>
+    catalog.get(name)?.source === 'measurement' ? own(terms.events, name)?.fields : undefined;
+  const [ran, failed] = [fieldsOf('command_executed'), fieldsOf('command_failed')];
+  const aspects = listed(
+    [(ran?.duration_ms || failed?.duration_ms) && 'times', failed && 'failures'].flatMap((word) => word || []),
+  );
+  const hasOwnFields = Object.entries(options.events ?? {}).some(([name, { fields = {} }]) =>
+    Object.keys(fields).some((field) => own(fieldsOf(name), field)),
+  );
+  return [
+    (ran || failed) && (aspects ? `commands, their ${aspects}` : 'commands'),
+    (ran?.agent || failed?.agent) && 'any coding agent that ran them',
+    (ran?.flags || failed?.flags) && options.flags?.length && 'flag names',
+    fieldsOf('task_executed') && 'steps',
+    fieldsOf('heartbeat') && 'daily use',
+    hasOwnFields && 'other details',
+  ].flatMap((fact) => fact || []);
+}
+
+/** The row `Sent`. */
+export function whatIsSent(settings: Settings, terms: Terms): string {
+  const { summaries, rotateDays, context = [] } = terms;
+  const facts = [
+    ...readyMadeFacts(settings, terms),
+    ...context.map((name) => CONTEXT_IN_BRIEF[name]),
+    'version and OS',
+  ];
+  let form = rotateDays === null ? 'Single events' : `Events with a random ID, replaced every ${rotateDays} days`;
+  if (summaries) {
+    const noise = summaries.epsilon !== null && isNoisy(summaries.epsilon) ? ', with random noise' : '';
+    form = `One anonymous summary a ${summaries.every}${noise}`;
+  }
+  return `${form}: ${facts.join(', ')}`;
+}
+
+/** Each `event.field` of `events` whose kind users must hear of, by that kind. */
+function calledOutIn(events: Terms['events']): Map<NonNullable<Kind<Limits>['calledOut']>, string[]> {
+  const found = new Map<NonNullable<Kind<Limits>['calledOut']>, string[]>();
+  for (const [event, { fields }] of Object.entries(events)) {
+    for (const [field, limits] of Object.entries(fields)) {
+      const calledOut = findKind(limits)?.calledOut;
+      if (calledOut) ensure(found, calledOut, () => []).push(`${event}.${field}`);
+    }
+  }
+  return found;
+}
+
+/** The row `Including`: what no purpose would make a user expect. `withNames` adds the fields. Empty if there is none. */
+export function whatStandsOut({ events, trace }: Pick<Terms, 'events' | 'trace'>, withNames: boolean): string {
+  const allowed = [...new Set(freeTextIn({ events }).flatMap(([, rules]) => rules))];
+  const parts = [...calledOutIn(events)].map(([{ words }, names]) =>
+    withNames ? `${words} (${names.join(', ')})` : words,
+  );
+  if (trace) parts.push('the trace in TRACEPARENT');
+  const sentence = listed(parts).replace(/^./, (first) => first.toUpperCase());
+  return allowed.length > 0 ? `${sentence}. The text may hold ${allowedInWords(allowed)}.` : sentence;
+}
+
+/** The row `Never`. */
+export function whatIsNeverSent(settings: Settings, terms: Terms): string {
+  const mayShow = [...calledOutIn(terms.events).keys()].map((calledOut) => calledOut.mayShow);
+  const hasFlags = readyMadeFacts(settings, terms).includes('flag names');
+  const things = [
+    'files',
+    ...(mayShow.includes('paths') ? [] : ['paths']),
+    hasFlags ? 'other arguments' : 'arguments',
+    'error messages',
+  ];
+  const never = mayShow.includes('anything')
+    ? 'Text in which a scan finds personal data.'
+    : `Your ${listed(things, 'or')}.`;
+  if (terms.rotateDays !== null || terms.trace) return never;
+  return `${never} ${terms.summaries ? 'No ID.' : 'No lasting ID.'}`;
+}
