@@ -4,6 +4,7 @@ import { installPacked, removeProject } from '../../test/support/packed.mjs';
 import { installers } from './installers.mjs';
 import { proxy } from './proxy.mjs';
 import { queries } from './queries.mjs';
+import { runners } from './runners.mjs';
 import { runtimes } from './runtimes.mjs';
 import { runChecks } from './support.mjs';
 import { bundleHost, system } from './system.mjs';
@@ -13,6 +14,7 @@ const PARTS = {
   system: async (project) => system(project, await bundleHost(project)),
   runtimes,
   installers,
+  runners,
   tools,
   proxy,
   queries,

@@ -22,7 +22,7 @@ it('says what it means, starts no sender while it counts, and sends one summary 
   const session = terminal(box, node(box.host(ASK_AND_CAPTURE)), inWeek(box, 0).env);
   await session.answers(QUESTION, 'y\r');
   await session.sees('accepted\nqueued\nexit=0');
-  expect(session.screen()).toContain('Anonymous: no ID and no single events, only one summary a week.');
+  expect(session.screen()).toMatch(/One anonymous summary a week.*No ID\./s);
   expect([box.senders(), await box.status()]).toMatchObject([[], { id: null, queued: 0, active: true }]);
   expect((await box.telemetry(['preview', 'built'])).stdout).toMatch(
     /usage_summary.*Time builds \(target\).*"web": 1/s,
@@ -102,7 +102,9 @@ it('goes from events to summaries unasked and without the ID, and back only afte
   await terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH, 'anonymous: {}'))).sees(
     'skipped\nqueued\n{"sent":0,"pending":0}',
   );
-  expect(box.snapshot().join()).not.toContain(id);
+  expect(box.snapshot().filter((file) => file.join().includes(id))).toEqual([
+    [expect.stringContaining('former-id.json'), expect.anything()],
+  ]);
   expect(await box.status()).toMatchObject({ id: null, evicted: 1 });
   expect(await box.run(CAPTURE)).toBe('inactive');
   const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));

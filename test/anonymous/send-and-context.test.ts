@@ -94,7 +94,7 @@ describe('anonymous.context', () => {
 
   it('is shown, previewed and sent', async () => {
     const box = await sandbox({ options: anonymous(ALL) });
-    expect((await box.telemetry(['on'])).stdout).toMatch(/runtime.*architecture.*whole\s+version/s);
+    expect((await box.telemetry(['on'])).stdout).toMatch(/runtime.*architecture.*patch\s+release/s);
     const [shown] = (await box.json(['preview'])).events;
     await box.telemetry(['send']);
     expect([shown, ...summaries(box)].map(contextOf)).toEqual(Array(2).fill(['1.4.0', process.arch, ...NODE]));

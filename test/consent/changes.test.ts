@@ -75,7 +75,7 @@ it('says who collects and for how long, in a prompt that fits 80 by 24, in statu
   const box = await sandbox({ options: `${WHO} commands: ['build'], policyUrl: 'https://example.com/policy'` });
   const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
   await session.sees(QUESTION);
-  expect(session.screen()).toMatch(/^(.{0,80}\n){10,22}.*$/);
+  expect(session.screen()).toMatch(/^(.{0,80}\n){10,23}.*$/);
   const { stdout: page, stderr } = await box.askfirst(['docs', box.host('')]);
   for (const text of [session.screen(), (await box.telemetry(['status'])).stdout, page]) {
     expect(text).toMatch(/Collected by +Acme \(example.com\/privacy\).*Kept for +30 days/s);
@@ -88,13 +88,17 @@ it('says who collects and for how long, in a prompt that fits 80 by 24, in statu
   });
 });
 
-it('names each of fifty events, in little more than a screen', async () => {
+it('fits fifty events on a screen, and names each under ?', async () => {
   const events = `Object.fromEntries(Array.from({ length: 50 }, (_, n) => ['event_' + n, { purpose: 'Learn about part ' + n }]))`;
   const box = await sandbox({ options: `events: ${events}` });
   const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
   await session.sees(QUESTION);
-  expect(session.screen().match(/event_\d+/g)).toHaveLength(50);
-  expect(session.screen()).toMatch(/^(.{0,80}\n){10,30}.*$/);
+  const shown = session.screen().match(/event_\d+/g).length;
+  expect(session.screen()).toContain(`${50 - shown} more events, listed under ?`);
+  expect(session.screen()).toMatch(/^(.{0,80}\n){10,23}.*$/);
+  await session.answers(QUESTION, '?');
+  await session.sees('Exact data');
+  expect(new Set(session.screen().match(/Learn about part \d+/g)).size).toBe(50);
 });
 
 it('tells the maintainer which changes will ask again', async () => {
@@ -150,16 +154,17 @@ it('says what the scanner lets through, in each prompt, in preview and in status
   const allowing = noting(`field.listOf(field.text({ allow: ['relative_path', 'hostname'] }))`);
   const fresh = await sandbox({ options: allowing });
   const upgraded = await agreed({ options: noting('field.boolean()') });
-  const sentence = 'built.note may hold relative paths and host names.';
+  const sentence = /built\.note.* may hold relative paths and host names\./;
   for (const box of [fresh, upgraded]) {
     box.options = allowing;
     const session = terminal(box, node(box.host(ASK_AND_CAPTURE)));
     await session.answers('(y/N)', 'y\r');
     await session.done;
-    expect([flat(session).includes(sentence), flat(session).includes(', a path or')]).toEqual([true, false]);
+    expect(flat(session)).toMatch(sentence);
+    expect(flat(session)).not.toMatch(/Never.*paths/);
   }
   for (const word of ['status', 'preview', 'on']) {
-    expect((await fresh.telemetry([word])).stdout.replace(/\s+/g, ' ')).toContain(sentence);
+    expect((await fresh.telemetry([word])).stdout.replace(/\s+/g, ' ')).toMatch(sentence);
     expect((await fresh.json([word])).allowed).toEqual({ 'built.note': ['relative_path', 'hostname'] });
   }
 });

@@ -32,7 +32,7 @@ describe('giving less than before', () => {
       await box.run(USE + CAPTURE);
       const { id } = await box.status();
       box.options = ANONYMOUS;
-      expect(await box.json(['on', ...flags])).toMatchObject({ id: null, deletedId: id, queued: 0, evicted: 2 });
+      expect(await box.json(['on', ...flags])).toMatchObject({ id: null, formerId: id, queued: 0, evicted: 2 });
       expect(await sentLater(box)).not.toMatch(TRACES_OF_USE);
     },
   );

@@ -114,7 +114,7 @@ describe('the prompt', () => {
     const box = await sandbox({ options: `${README}, ${OWN}, ${more}` });
     const session = terminal(box, node(box.host('await telemetry.ensureConsent();')));
     await session.sees(QUESTION);
-    expect(inOneLine(session.screen())).toContain('It records which coding agent, if any, ran a command.');
+    expect(inOneLine(session.screen())).toContain('any coding agent that ran them');
     expect(session.screen()).toMatch(/^(.{0,80}\n){1,23}.*$/);
   });
 
@@ -132,6 +132,9 @@ it('answers the bare name of a field with a command that works', async () => {
   const box = await sandbox({ options: README });
   const { code, stderr } = await box.telemetry(['on', '--except', 'first_run,agent']);
   expect([code, stderr]).toEqual([5, expect.stringContaining('EVENT.FIELD')]);
-  const args = stderr.split('Try: acme telemetry')[1].trim().split(/\s+/);
+  const args = stderr
+    .split(/Try:\s+acme telemetry/)[1]
+    .trim()
+    .split(/\s+/);
   expect((await box.json(args)).withheld).toEqual(['command_executed.agent', 'command_failed.agent', 'first_run']);
 });
