@@ -69,8 +69,8 @@ export const PATCHES = [
   },
   {
     package: '@posthog/core',
-    files: ['dist/traces/index.mjs', 'dist/logs/index.mjs'],
-    why: 'Traces and logs, which we never start, and which every bundled host would carry.',
+    files: ['dist/traces/index.mjs', 'dist/logs/index.mjs', 'dist/error-tracking/index.mjs'],
+    why: 'Traces, logs and the parsing of errors, which we never start, and which every bundled host would carry.',
   },
   {
     package: '@posthog/core',
