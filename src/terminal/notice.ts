@@ -122,8 +122,9 @@ export function changesNotice(settings: TerminalSettings, question: Question, la
   );
   const general = text([...sentences, ...agentSentence(settings, added), afterNo].join(' '), 7);
   const footer = lines(standingOut({ events: added, trace: false }, layout), footerOf(settings, layout));
+  const nameWidth = Math.min(2 * LABEL_WIDTH - 4, Math.max(...rows.map(([name]) => name.length)));
   const changes = asManyAsFit(
-    rows.map((change) => layout.table([change], 2 * LABEL_WIDTH)),
+    rows.map(([name, change]) => layout.table([[name.padEnd(nameWidth), change]], 2 * LABEL_WIDTH)),
     Math.max(1, roomBeside([head, general, footer], 3)),
     (left) => `  ${left} more new or changed ${left === 1 ? 'event' : 'events'}, listed under ?`,
   );
