@@ -4,6 +4,7 @@ import { previewedEvents } from '../../engine/previewed.js';
 import type { Settings } from '../../engine/settings.js';
 import type { Preview, Status } from '../../engine/status.js';
 import { CommandError } from '../errors.js';
+import { idsIn } from '../explain.js';
 import { readable } from '../json-layout.js';
 import { allowedSentences } from '../notice.js';
 import { plainPreview } from '../plain-preview.js';
@@ -46,16 +47,16 @@ function withheldNote({ withheld }: Preview, styles: Styles): string | undefined
   return withheld && styles.yellow(wrap(`Not sent, since you have not agreed to it: ${withheld.join(', ')}.`));
 }
 
-function plainText({ settings, engine, styles }: Call, shown: Preview, { active, id, formerId }: Status): string {
+function plainText({ settings, engine, styles }: Call, shown: Preview, status: Status): string {
   const { name, invocation, destination, options } = settings;
   const permit = engine.inspect().permit();
   const receiver = destination.origin || 'its maintainers';
-  const lead = active && permit ? `${name} sends this to` : `Nothing is sent now. If it were, this would go to`;
+  const lead = status.active && permit ? `${name} sends this to` : `Nothing is sent now. If it were, this would go to`;
   const terms = permit ?? engine.declared;
   const waiting = shown.queued.length > 0 && `Waiting: ${events(shown.queued.length, Boolean(options.anonymous))}.`;
   return paragraphs(
     wrap(`${lead} ${receiver}:`),
-    plainPreview(settings, terms, styles, terms.rotateDays !== null || Boolean(id ?? formerId)),
+    plainPreview(settings, terms, styles, terms.rotateDays !== null || idsIn(status).length > 0),
     withheldNote(shown, styles),
     wrap(`${waiting || ''} For the exact data: ${invocation} telemetry preview --full`),
   );
@@ -73,9 +74,10 @@ export const preview: Subcommand = {
     const { settings, engine, operands, flags, onTerminal } = call;
     const [wanted] = operands;
     const status = engine.inspect().status();
-    const specs = previewedEvents(settings, status.id ?? status.formerId ?? null, wanted);
+    const [id = null] = idsIn(status);
+    const specs = previewedEvents(settings, id, wanted);
     if (specs.length === 0) {
-      const names = previewedEvents(settings, status.id ?? status.formerId ?? null).map(({ name }) => name);
+      const names = previewedEvents(settings, id).map(({ name }) => name);
       const message = `There is no such event. There are: ${names.join(', ')}.`;
       throw new CommandError('unknown_event', message, `To see them: ${settings.invocation} telemetry preview`);
     }
