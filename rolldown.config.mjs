@@ -22,6 +22,7 @@ export const PUBLIC = {
   scan: 'src/scan/index.ts',
   testing: 'src/testing/index.ts',
   commander: 'src/adapters/commander/index.ts',
+  receiver: 'src/receiver/index.ts',
 };
 
 /** Leaves the sources on the left out of a file, which imports the name on the right in their place. */
@@ -75,7 +76,7 @@ export default [
   files('js', { askfirst: PUBLIC.index }),
   files('cjs', { index: PUBLIC.index }),
   files('js', { 'for-bundlers': PUBLIC.index }, { plugins: [loadersApart] }),
-  ...Object.entries({ ...LOADERS, ...apart, scan: PUBLIC.scan }).map(([name, source]) =>
+  ...Object.entries({ ...LOADERS, ...apart, scan: PUBLIC.scan, receiver: PUBLIC.receiver }).map(([name, source]) =>
     files('cjs', { [name]: source }),
   ),
   // The engine's file holds all that it imports, and the other three take that from it.
@@ -92,6 +93,11 @@ export default [
   ),
   ...['js', 'cjs'].map((extension) =>
     files(extension, { commander: PUBLIC.commander }, { plugins: [importing({ [PUBLIC.index]: 'askfirst' })] }),
+  ),
+  files(
+    'js',
+    { 'worker-template': 'src/receiver/worker/worker.ts' },
+    { resolve: { alias: { './rules.cjs': path.join(root, LATE.rules) } } },
   ),
   files('js', { cli: 'src/bin/main.ts' }, { output: { polyfillRequire: true } }),
 ];

@@ -29,6 +29,7 @@ const chunks = (await build(builds)).flatMap(({ output }) => output);
 fs.chmodSync(path.join(dist, 'cli.js'), 0o755);
 write('scan.js', "export { createScanner } from './scan.cjs';\n");
 write('testing.js', "export { createTestTelemetry } from './testing.cjs';\n");
+write('receiver.js', "export { createReceiver } from './receiver.cjs';\n");
 await writeAsText('askfirst-sender', 'sender-text.cjs');
 await writeAsText('vendor/posthog-node', 'vendor/posthog-node-text.cjs', { minify: true });
 

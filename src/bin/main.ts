@@ -9,11 +9,12 @@ import { own } from '../platform/json.js';
 import { isSupportedRuntime, SUPPORTED_NODES } from '../platform/node.js';
 import { erase } from '../receiver/erase.js';
 import { listen } from '../receiver/listen.js';
-import { serve } from '../receiver/serve.js';
+import { serve } from '../receiver/serve/command.js';
+import { worker } from '../receiver/worker/command.js';
 import { report } from '../report/command.js';
 import { paragraphs, print, table } from '../terminal/text.js';
 
-const TOOLS: Record<string, Tool> = { docs, scan, listen, serve, erase, report };
+const TOOLS: Record<string, Tool> = { docs, scan, listen, worker, serve, erase, report };
 
 const OVERVIEW = paragraphs(
   'Usage: askfirst COMMAND [--help]',

@@ -95,13 +95,14 @@ function logRecord(sent: TelemetryEvent): JsonObject {
   };
 }
 
+/** An event as one item of `resourceLogs`. `service` is the host's name. */
+export function toOtlp(service: string, event: TelemetryEvent): JsonObject {
+  const attributes = keyValues({ 'service.name': service, 'service.version': event.properties.app_version ?? '' });
+  return { resource: { attributes }, scopeLogs: [{ scope: { name: 'askfirst' }, logRecords: [logRecord(event)] }] };
+}
+
 export const otlpProtocol: Protocol<CheckedOtlp> = {
-  toWire: ({ service }, event) => ({
-    resource: {
-      attributes: keyValues({ 'service.name': service, 'service.version': event.properties.app_version ?? '' }),
-    },
-    scopeLogs: [{ scope: { name: 'askfirst' }, logRecords: [logRecord(event)] }],
-  }),
+  toWire: ({ service }, event) => toOtlp(service, event),
   async send({ url, headers }, resourceLogs, { post }) {
     const body = Buffer.from(JSON.stringify({ resourceLogs }));
     const reply = await post({ url, headers: { ...headers, 'content-type': 'application/json' }, body });

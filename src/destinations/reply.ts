@@ -1,5 +1,7 @@
-import { asCount } from '../platform/json.js';
+import { asCount, parseObject } from '../platform/json.js';
 import type { Reply, SendResult } from './contract.js';
+
+const ROUTING = [404, 405, 410];
 
 /** `Retry-After` in milliseconds, whether it gives seconds or a date. */
 export function retryAfterMs(header: string | undefined, now: number): number {
@@ -20,6 +22,8 @@ export function resultOf({ status, retryAfter, body }: Reply, isPassing: (status
     return isWebPage(body) ? { ...retry, error: 'WEB_PAGE' } : { kind: 'accepted', refused: 0 };
   if (status === 413) return { kind: 'too_large', error };
   // These come from something in between, and say nothing about the events.
-  const intercepted = status < 400 || status === 407 || status === 511 || isWebPage(body);
+  // A proxy that has lost its route answers in plain text, and both protocols answer in JSON.
+  const isOfProxy = (ROUTING.includes(status) || status >= 500) && !parseObject(body);
+  const intercepted = status < 400 || status === 407 || status === 511 || isWebPage(body) || isOfProxy;
   return intercepted || isPassing(status) ? retry : { kind: 'refused', error };
 }

@@ -1,26 +1,59 @@
+import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
 import { UUID } from '../declaration/uuid.js';
+import { askReceiver, isUrl, receiverAt } from '../maintainer/remote.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
+import { toMinute } from '../platform/time.js';
 import { events, print } from '../terminal/text.js';
-import { erase as eraseIds, requestErasure } from './erasure.js';
-import { daysIn, toolOf } from './folder.js';
+import { erase as eraseIds, requestErasure } from './serve/erasure.js';
+import { daysIn, toolOf } from './serve/folder.js';
+
+/** Sends the request that the user's own `purge --request-deletion` would. */
+async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
+  for (const distinct_id of ids) {
+    const request = {
+      event: 'deletion_request',
+      uuid: randomUUID(),
+      timestamp: toMinute(Date.now()),
+      distinct_id,
+      properties: {},
+    };
+    const headers = { 'content-type': 'application/json' };
+    const { status, body } = await askReceiver(url, {
+      method: 'POST',
+      headers,
+      body: JSON.stringify({ batch: [request] }),
+    });
+    if (status !== 200 || !body)
+      throw new Refusal(
+        `${distinct_id} is not erased: ${url.origin} answered with ${status === 200 ? 'a web page' : `status ${status}`}.`,
+        4,
+      );
+  }
+  await print(
+    process.stdout,
+    `${url.origin} has taken the request, and erases what it has under ${ids.length > 1 ? 'these IDs' : 'that ID'}.`,
+  );
+  return 0;
+}
 
 /** `askfirst erase` */
 export const erase: Tool = {
-  usage: 'ID --data FOLDER',
-  summary: "Erase one install's events from a receiver's folder",
+  usage: 'ID --data FOLDER|URL',
+  summary: "Erase one install's events from a receiver",
   help: `ID is what the user got from "telemetry status" or "telemetry off". The receiver
 may be running. If this is interrupted, the receiver finishes it.
 
-  --data FOLDER   The folder of askfirst serve`,
+  --data FOLDER|URL   The folder of askfirst serve, or any receiver's address`,
   async run(args) {
     const { values, positionals } = parseArgs({ args, options: { data: { type: 'string' } }, allowPositionals: true });
     const ids = positionals.map((id) => id.trim().toLowerCase());
     const folder = values.data;
     if (!folder || ids.length === 0) throw new Refusal('Give an ID and --data.', 2);
     if (!ids.every((id) => UUID.test(id))) throw new Refusal('An ID is a UUID: 36 characters, with four dashes.', 2);
+    if (isUrl(folder)) return eraseAt(receiverAt(folder), ids);
     if (!fs.existsSync(folder)) throw new Refusal(`${folder} does not exist.`, 5);
     try {
       if (!toolOf(folder) && daysIn(folder).length === 0) throw new Refusal(`${folder} is no receiver's folder.`, 5);

@@ -10,6 +10,8 @@ export function noIntake() {
     rejectedEvents: 0,
     /** Events that were past their retention when they came, or whose ID had just been erased. */
     lateEvents: 0,
+    /** Events that their own request had twice. */
+    repeatedEvents: 0,
     /** Fields that were removed from an event that was kept. */
     removedFields: 0,
     /** Values that became `other`, or were rounded or cut as a host would. */

@@ -4,7 +4,9 @@ import { parseArgs } from 'node:util';
 import type { Tool } from '../maintainer/tool.js';
 import { canonical, readable } from '../terminal/json-layout.js';
 import { print } from '../terminal/text.js';
-import { answer, bind, PORT_OPTION, portIn, readBatch } from './http.js';
+import { noIntake } from './intake.js';
+import { answerTo, isAnswer } from './protocol.js';
+import { answer, bind, PORT_OPTION, portIn, readBatch } from './serve/http.js';
 
 /** PostHog's own limit. */
 const ROOM = { maxBytes: 20 * 1024 * 1024 };
@@ -22,10 +24,11 @@ interrupted. Give the address that it prints to posthog() or otlp().
     const { values } = parseArgs({ args, options: { port: PORT_OPTION, json: { type: 'boolean' } } });
     const server = http.createServer(async (request, response) => {
       const batch = await readBatch(request, ROOM);
-      if (typeof batch === 'number') await print(process.stderr, `Refused a request with status ${batch}.`);
+      if (isAnswer(batch))
+        await print(process.stderr, `Refused a request with status ${batch.status}. ${JSON.parse(batch.body).message}`);
       else if (batch.items.length > 0)
         await print(process.stdout, batch.items.map((event) => (values.json ? canonical : readable)(event)).join('\n'));
-      answer(response, typeof batch === 'number' ? batch : 200);
+      answer(response, isAnswer(batch) ? batch : answerTo(batch, noIntake()));
     });
     await print(values.json ? process.stderr : process.stdout, await bind(server, portIn(values.port), '127.0.0.1'));
     await once(server, 'close');

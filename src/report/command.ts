@@ -45,12 +45,13 @@ async function loadSchema(file: string, places: readonly string[]): Promise<Sche
 
 /** `askfirst report` */
 export const report: Tool = {
-  usage: '[FILE|FOLDER...] [--json] [OPTIONS]',
+  usage: '[FILE|FOLDER|URL...] [--json] [OPTIONS]',
   summary: 'Turn received events into a page that can be published',
   help: `Reads events and summaries from the folder of askfirst serve, JSON, JSON Lines,
 PostHog's exports or a collector's data, and from stdin if there is no FILE, or
-for "-". The page goes to stdout, as HTML. A malformed line is named and
-skipped. Exits 1 if there is no event, and 5 if a file cannot be read.
+for "-". A URL is that of your Worker, and needs ASKFIRST_TOKEN. The page goes
+to stdout, as HTML. A malformed line is named and skipped. Exits 1 if there is
+no event, 4 if the Worker fails, and 5 if a file cannot be read.
 
   --json                  Print the figures as JSON, and no page
   --declaration FILE      Show purposes and what is unused, and leave out text,

@@ -1,6 +1,8 @@
 // Reads files and folders into a tally, and notes what the maintainer should know about them.
+
 import fs from 'node:fs';
 import path from 'node:path';
+import { isUrl } from '../maintainer/remote.js';
 import { Refusal } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import type { Tally } from './count/tally.js';
@@ -8,8 +10,11 @@ import { visible } from './page/html.js';
 import { createProgress } from './progress.js';
 import { bytesOf } from './read/bytes.js';
 import { type Received, readEvents, type Sink } from './read/events.js';
+import { exportOf } from './read/export.js';
 import { Unreadable } from './read/unreadable.js';
 
+/** What a file system puts at the top of a volume, for itself. */
+const OF_THE_VOLUME = ['lost+found', 'System Volume Information', '$RECYCLE.BIN'];
 const MAX_NAMED_LINES = 100;
 const MAX_NAMED_SERVICES = 10;
 
@@ -27,9 +32,9 @@ const cannotRead = (file: string, error: unknown): Refusal =>
 /** A file, or those in a folder and below it. Hidden ones are left out. */
 function filesAt(place: string, isListed = false): { file: string; size: number }[] {
   try {
-    const stat = place === '-' ? undefined : fs.statSync(place);
+    const stat = place === '-' || isUrl(place) ? undefined : fs.statSync(place);
     if (!stat?.isDirectory()) return [{ file: place, size: stat?.size ?? 0 }];
-    const names = fs.readdirSync(place).filter((name) => !name.startsWith('.'));
+    const names = fs.readdirSync(place).filter((name) => !name.startsWith('.') && !OF_THE_VOLUME.includes(name));
     return names.sort().flatMap((name) => filesAt(path.join(place, name), true));
   } catch (error) {
     if (isListed && codeOf(error) === 'ENOENT') return [];
@@ -74,7 +79,8 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
 
   for (const { file } of files) {
     try {
-      await readEvents(bytesOf(file, progress.advance), sinkFor(file), fields);
+      const read = isUrl(file) ? exportOf : bytesOf;
+      await readEvents(read(file, progress.advance), sinkFor(file), fields);
     } catch (error) {
       // A receiver may have deleted a day of its folder in the meantime.
       if (codeOf(error) === 'ENOENT' && !places.includes(file)) continue;

@@ -1,4 +1,4 @@
-// Turns a batch, which anyone may have sent, into the lines to store and the IDs to erase. Pure.
+// Turns the events of a batch, which anyone may have sent, into those to store and the IDs to erase. Pure.
 
 import { traceOf } from '../../declaration/context.js';
 import type { Declaration } from '../../declaration/declaration.js';
@@ -8,26 +8,31 @@ import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-re
 import { isObject } from '../../platform/json.js';
 import { DAY_MS, toMinute } from '../../platform/time.js';
 import { timeOf } from '../../report/read/timestamp.js';
-import type { Batch } from '../http.js';
 import { type Intake, noIntake } from '../intake.js';
-import { eventAdmissions } from './events.js';
+import type { Batch } from '../protocol.js';
+import { eventAdmissions, scannedFields } from './events.js';
 import { summaryAdmission } from './summaries.js';
 
 /** A clock that is wrong by more than these would put an event where it is never found or deleted. */
 const EARLIEST = Date.UTC(2020, 0);
 const MAX_AHEAD_MS = 31 * DAY_MS;
 
-/** An event as it is stored, and the day of its file. */
-export interface Line {
-  readonly day: number;
-  readonly text: string;
-}
-
+/** What has been made of a batch. */
 export interface Admitted {
-  readonly lines: Line[];
+  /** By `uuid`, so that a repeat is stored once. */
+  readonly events: Map<string, TelemetryEvent>;
   readonly toErase: string[];
   readonly counts: Intake;
+  /** True if an event was dropped for a date that another clock or retention might have let pass. */
+  hasUntimely: boolean;
 }
+
+export const nothingAdmitted = (): Admitted => ({
+  events: new Map(),
+  toErase: [],
+  counts: noIntake(),
+  hasUntimely: false,
+});
 
 /** What an event is judged by, besides the declarations. */
 export interface Moment {
@@ -35,6 +40,26 @@ export interface Moment {
   /** The oldest day that is still kept. */
   readonly firstDay: number;
   wasErased(id: string): boolean;
+}
+
+/** The UTC day from which an event's retention runs. One from a clock that is ahead must not outlive that. */
+export const dayOfEvent = (time: number, now: number): number => Math.floor(Math.min(time, now) / DAY_MS);
+
+/** How the events of some declarations are admitted. */
+export interface Admission {
+  eventsIn(batch: Batch): unknown[];
+  /** About how many microseconds the scanner will take for an event. */
+  scanWorkOf(found: unknown): number;
+  admit(found: unknown, moment: Moment, into: Admitted): void;
+}
+
+/** Characters that the scanner spells out as up to 18. */
+const LIGATURES = /[\u3200-\u33ff\ufb50-\ufdff]/g;
+
+function workOfText(value: unknown): number {
+  if (Array.isArray(value))
+    return value.reduce<number>((sum, item) => sum + (Array.isArray(item) ? 0 : workOfText(item)), 0);
+  return typeof value === 'string' ? 50 + value.length + 17 * (value.match(LIGATURES)?.length ?? 0) : 0;
 }
 
 const listAt = (value: unknown, key: string): unknown[] =>
@@ -61,12 +86,12 @@ function traceIn(record: unknown): TelemetryEvent['trace'] {
   return traceOf(`00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}`);
 }
 
-/** Creates the function that admits a batch. */
-export function createAdmission(declarations: readonly Declaration[]): (batch: Batch, moment: Moment) => Admitted {
+export function createAdmission(declarations: readonly Declaration[]): Admission {
   const names = declarations.map(({ name }) => name);
   const joinsTrace = declarations.some(({ joinTrace }) => joinTrace);
   const admits = eventAdmissions(declarations);
   const admitSummary = summaryAdmission(declarations);
+  const scanned = scannedFields(declarations);
   if (admitSummary) admits.set(SUMMARY, admitSummary);
 
   /** The events of a batch mostly share their minute. */
@@ -94,22 +119,39 @@ export function createAdmission(declarations: readonly Declaration[]): (batch: B
     const uuid = uuidIn(found.uuid);
     if (!uuid || !isObject(given)) return 'malformedEvents';
     const { time, minute } = readTime(trueTimeOf(event, given) ?? found.timestamp);
-    if (!(time >= EARLIEST && time <= now + MAX_AHEAD_MS)) return 'malformedEvents';
-    // An event from a clock that is ahead must not outlive its retention.
-    const day = Math.floor(Math.min(time, now) / DAY_MS);
-    if (day < firstDay || wasErased(distinct_id)) return 'lateEvents';
+    if (!(time >= EARLIEST)) return 'malformedEvents';
+    const isAhead = time > now + MAX_AHEAD_MS;
+    if (isAhead || dayOfEvent(time, now) < firstDay) {
+      admitted.hasUntimely = true;
+      return isAhead ? 'malformedEvents' : 'lateEvents';
+    }
+    if (wasErased(distinct_id)) return 'lateEvents';
+    if (admitted.events.has(uuid)) return 'repeatedEvents';
     const properties = admit(given, admitted.counts);
     if (typeof properties === 'string') return properties;
     const timestamp = admit === admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
     const trace = joinsTrace && admit !== admitSummary ? traceIn(found.record) : undefined;
-    admitted.lines.push({ day, text: JSON.stringify({ event, uuid, timestamp, distinct_id, properties, trace }) });
+    admitted.events.set(uuid, {
+      event: String(event),
+      uuid,
+      timestamp,
+      distinct_id,
+      properties,
+      ...(trace && { trace }),
+    });
     return 'kept';
   }
 
-  return ({ protocol, items }, moment) => {
-    const admitted: Admitted = { lines: [], toErase: [], counts: noIntake() };
-    const events = protocol === 'otlp' ? items.flatMap((resource) => eventsOfResource(resource, names)) : items;
-    for (const event of events) admitted.counts[take(event, moment, admitted)]++;
-    return admitted;
+  return {
+    eventsIn: ({ protocol, items }) =>
+      protocol === 'otlp' ? items.flatMap((resource) => eventsOfResource(resource, names)) : items,
+    scanWorkOf(found) {
+      if (!isObject(found) || !isObject(found.properties)) return 0;
+      const { event, properties } = found;
+      return (scanned.get(event) ?? []).reduce((sum, name) => sum + workOfText(properties[name]), 0);
+    },
+    admit(found, moment, into) {
+      into.counts[take(found, moment, into)]++;
+    },
   };
 }

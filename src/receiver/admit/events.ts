@@ -1,5 +1,7 @@
 // Single events, reduced to what a declaration could have sent, and scanned.
+
 import type { Declaration } from '../../declaration/declaration.js';
+import { kindOf } from '../../declaration/kinds/index.js';
 import type { EventSpec } from '../../declaration/spec.js';
 import { type Json, type JsonObject, own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
@@ -29,10 +31,12 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   const open = new Map<string, FieldRules[]>();
   const omittable = new Set<string>();
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
-    const versions = specs.flatMap(({ fields, source }) => {
+    const declared = specs.flatMap(({ fields, source }) => {
       const field = own(fields, name);
       return field ? { check: checkOf(field), field, isStrict: source !== 'user' } : [];
     });
+    // Most releases declare a field alike, and a value need not be checked and scanned for each.
+    const versions = [...new Map(declared.map((each) => [JSON.stringify(each), each])).values()];
     checks.set(name, anyOf(versions.map(({ check }) => check)));
     for (const { field, isStrict } of versions) {
       const rules = rulesFor({ [name]: field }, isStrict);
@@ -64,4 +68,15 @@ export function eventAdmissions(declarations: readonly Declaration[]): Map<strin
     if (!spec.counted) ensure(specs, spec.name, () => []).push(spec);
   }
   return new Map([...specs].map(([name, versions]) => [name, admitOf(versions, context)]));
+}
+
+/** For each such event, the fields that are scanned. */
+export function scannedFields(declarations: readonly Declaration[]): Map<unknown, string[]> {
+  const specs = declarations.flatMap(({ catalog }) => [...catalog.values()]).filter(({ counted }) => !counted);
+  const names = new Map<unknown, string[]>();
+  for (const { name: event, fields } of specs) {
+    const open = Object.entries(fields).flatMap(([name, field]) => (kindOf(field).origin === 'free' ? name : []));
+    names.set(event, [...new Set([...(names.get(event) ?? []), ...open])]);
+  }
+  return names;
 }

@@ -1,10 +1,15 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { ensure } from '../platform/maps.js';
-import type { Line } from './admit/batch.js';
+import { ensure } from '../../platform/maps.js';
 import { fileOfDay, PRIVATE, syncNames } from './folder.js';
 
 const LINE_END = 0x0a;
+
+/** An event as it is stored, and the day of its file. */
+export interface Line {
+  readonly day: number;
+  readonly text: string;
+}
 
 /** False if a kill or a full disk has torn the last line, which must not take the next with it. */
 function endsWhole(descriptor: number, size: number): boolean {
@@ -29,11 +34,15 @@ async function writeAndSync(folder: string, days: ReadonlyMap<number, string[]>)
   }
 }
 
-/**
- * A function that resolves once its lines, and all earlier ones, are on the disk. It rejects if some may not be.
- * All that arrives during one sync shares the next.
- */
-export function createAppender(folder: string): (lines: readonly Line[]) => Promise<void> {
+export interface Appender {
+  /** Resolves once these lines, and all earlier ones, are on the disk. It rejects if some may not be. */
+  append(lines: readonly Line[]): Promise<void>;
+  /** Calls `action` at a moment when no line is on its way to the disk. */
+  between(action: () => void): Promise<void>;
+}
+
+/** All that arrives during one sync shares the next. */
+export function createAppender(folder: string): Appender {
   let gathering: { days: Map<number, string[]>; synced: Promise<void> } | undefined;
   let previous: Promise<unknown> = Promise.resolve();
 
@@ -47,9 +56,16 @@ export function createAppender(folder: string): (lines: readonly Line[]) => Prom
     return { days, synced };
   }
 
-  return (lines) => {
-    gathering ??= nextGroup();
-    for (const { day, text } of lines) ensure(gathering.days, day, () => []).push(text);
-    return gathering.synced;
+  return {
+    append(lines) {
+      gathering ??= nextGroup();
+      for (const { day, text } of lines) ensure(gathering.days, day, () => []).push(text);
+      return gathering.synced;
+    },
+    between(action) {
+      const done = previous.then(action);
+      previous = done.catch(() => {});
+      return done;
+    },
   };
 }

@@ -1,8 +1,8 @@
 // The report for `--publish`. Another process makes it, so that neither its time nor its memory is the receiver's.
 import { execFile } from 'node:child_process';
 import os from 'node:os';
-import { attempt } from '../platform/attempt.js';
-import { elapsed, MINUTE_MS, sleep } from '../platform/time.js';
+import { attempt } from '../../platform/attempt.js';
+import { elapsed, MINUTE_MS, sleep } from '../../platform/time.js';
 import { daysIn } from './folder.js';
 
 const FRESH_MS = 5 * MINUTE_MS;

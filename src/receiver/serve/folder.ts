@@ -2,13 +2,18 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { Refusal } from '../maintainer/tool.js';
-import { attempt, codeOf } from '../platform/attempt.js';
-import { realProcesses } from '../platform/processes.js';
-import { FORMAT_FILE, formatOf } from '../report/read/folder-format.js';
-import { dateOf, dayOf } from '../report/read/timestamp.js';
+import { Refusal } from '../../maintainer/tool.js';
+import { attempt, codeOf } from '../../platform/attempt.js';
+import { realProcesses } from '../../platform/processes.js';
+import { FORMAT_FILE, formatOf } from '../../report/read/folder-format.js';
+import { dateOf, dayOf } from '../../report/read/timestamp.js';
 
 const CLAIM = '.receiver-';
+
+/** A request is an empty file, named for the ID. It stays until the work is done, so a crash cannot lose it. */
+export const ERASURE: string = '.erase-';
+
+export const requestedIn = (folder: string): string[] => namesAfter(ERASURE, folder);
 
 export const PRIVATE = { mode: 0o600 } as const;
 

@@ -1,22 +1,21 @@
 // Erases an ID. Its lines are overwritten where they stand, which needs no free space and no lock against appending.
+
+import { writeSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { codeOf } from '../platform/attempt.js';
-import { daysIn, fileOfDay, namesAfter, PRIVATE, syncNames } from './folder.js';
+import { codeOf } from '../../platform/attempt.js';
+import { daysIn, ERASURE, fileOfDay, PRIVATE, syncNames } from './folder.js';
+import { markGaps } from './gaps.js';
 
-/** A request is an empty file, named for the ID. It stays until the work is done, so a crash cannot lose it. */
-const REQUEST = '.erase-';
 const ID_KEY = Buffer.from('"distinct_id":"');
 const ID_LENGTH = 36;
 const LINE_END = 0x0a;
 /** Far longer than any line. */
 const CHUNK_BYTES = 1024 * 1024;
 
-export const requestedIn = (folder: string): string[] => namesAfter(REQUEST, folder);
-
 /** Resolves once the requests are on the disk. */
 export async function requestErasure(folder: string, ids: readonly string[]): Promise<void> {
-  for (const id of ids) await fs.writeFile(path.join(folder, REQUEST + id), '', PRIVATE);
+  for (const id of ids) await fs.writeFile(path.join(folder, ERASURE + id), '', PRIVATE);
   syncNames(folder);
 }
 
@@ -29,18 +28,31 @@ function* linesOf(chunk: Buffer, ids: ReadonlySet<string>): Generator<[start: nu
   }
 }
 
-async function eraseInFile(file: string, ids: ReadonlySet<string>, buffer: Buffer): Promise<number> {
-  const handle = await fs.open(file, 'r+');
+/** The spans of `lines`, with neighbours as one. */
+function joined(lines: readonly [start: number, end: number][]): [start: number, end: number][] {
+  const spans: [number, number][] = [];
+  for (const [start, end] of lines) {
+    const last = spans.at(-1);
+    if (last && start <= last[1] + 1) last[1] = end;
+    else spans.push([start, end]);
+  }
+  return spans;
+}
+
+async function eraseInDay(folder: string, day: number, ids: ReadonlySet<string>, buffer: Buffer): Promise<number> {
+  const handle = await fs.open(fileOfDay(folder, day), 'r+');
   try {
     let erased = 0;
     for (let position = 0, isLast = false; !isLast; ) {
       const { bytesRead } = await handle.read(buffer, 0, buffer.length, position);
       isLast = bytesRead < buffer.length;
       const whole = buffer.subarray(0, isLast ? bytesRead : buffer.lastIndexOf(LINE_END) + 1 || bytesRead);
-      for (const [start, end] of linesOf(whole, ids)) {
-        await handle.write(Buffer.alloc(end - start, LINE_END), 0, end - start, position + start);
-        erased++;
-      }
+      const lines = [...linesOf(whole, ids)];
+      if (erased === 0 && lines.length > 0) markGaps(folder, day);
+      erased += lines.length;
+      // At once, and only these bytes: another process may be erasing the lines between them.
+      for (const [start, end] of joined(lines))
+        writeSync(handle.fd, whole.fill(LINE_END, start, end), start, end - start, position + start);
       position += whole.length;
     }
     // Also if nothing was found: an earlier pass may have been killed before it synced.
@@ -56,12 +68,12 @@ export async function erase(folder: string, ids: readonly string[]): Promise<num
   const [wanted, buffer] = [new Set(ids), Buffer.alloc(CHUNK_BYTES)];
   let erased = 0;
   for (const day of daysIn(folder)) {
-    erased += await eraseInFile(fileOfDay(folder, day), wanted, buffer).catch((error: unknown) => {
+    erased += await eraseInDay(folder, day, wanted, buffer).catch((error: unknown) => {
       // The day may have expired in the meantime.
       if (codeOf(error) === 'ENOENT') return 0;
       throw error;
     });
   }
-  for (const id of ids) await fs.rm(path.join(folder, REQUEST + id), { force: true });
+  for (const id of ids) await fs.rm(path.join(folder, ERASURE + id), { force: true });
   return erased;
 }

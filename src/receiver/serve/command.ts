@@ -1,14 +1,14 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
-import type { Declaration } from '../declaration/declaration.js';
-import { declarationFilesAt, loadDeclaration } from '../maintainer/declaration.js';
-import { Refusal, type Tool } from '../maintainer/tool.js';
-import { codeOf } from '../platform/attempt.js';
-import { sleep } from '../platform/time.js';
-import { compareVersions } from '../report/figures/versions.js';
-import { print } from '../terminal/text.js';
-import { createAdmission } from './admit/batch.js';
+import { Refusal, type Tool } from '../../maintainer/tool.js';
+import { codeOf } from '../../platform/attempt.js';
+import { sleep } from '../../platform/time.js';
+import { events, print } from '../../terminal/text.js';
+import { retentionOf } from '../expiry.js';
+import type { Intake } from '../intake.js';
+import { loadReleases, notesOnRetention } from '../load.js';
+import { createReception, SERVER_BUDGET } from '../reception.js';
 import { createArchive } from './archive.js';
 import { openFolder } from './folder.js';
 import { bind, PORT_OPTION, portIn } from './http.js';
@@ -25,6 +25,7 @@ const OPTIONS = {
   host: { type: 'string', default: '127.0.0.1' },
   'max-size': { type: 'string', default: '5GB' },
   publish: { type: 'boolean' },
+  'expire-now': { type: 'boolean' },
 } as const;
 
 function bytesIn(size: string): number {
@@ -33,22 +34,15 @@ function bytesIn(size: string): number {
   return Number(number) * (binary ? 1024 : 1000) ** ' kmgt'.indexOf(prefix.toLowerCase());
 }
 
-/** The declarations, the newest release first. */
-async function load(places: readonly string[]): Promise<(Declaration & { file: string })[]> {
-  const declarations = [];
-  for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
-  const names = [...new Set(declarations.map(({ name }) => name))];
-  if (names.length > 1) throw new Refusal(`A receiver serves one tool, and these are several: ${names.join(', ')}.`, 2);
-  return declarations.sort((a, b) => (a.version === b.version ? 0 : compareVersions(b.version, a.version)));
-}
-
-function notesOn(declarations: readonly Declaration[], retentionDays: number): string[] {
-  if (retentionDays === Infinity) return ['Note: retentionDays is not set, so nothing expires.'];
-  const periods = declarations.map(({ options: { anonymous } }) =>
-    !anonymous ? 0 : anonymous.every === 'day' ? 1 : 7,
-  );
-  if (retentionDays > 2 * Math.max(...periods)) return [];
-  return ['Note: a summary is as old as the start of its period, so with this retentionDays many expire as they come.'];
+/** For someone who tries it at a terminal. A log gets no such line, since it would tell the times of requests. */
+function showBatch({ kept, deletionRequests, ...others }: Intake): void {
+  const dropped = others.unknownEvents + others.malformedEvents + others.rejectedEvents + others.lateEvents;
+  const parts = [
+    `Kept ${events(kept)}.`,
+    dropped > 0 && `Dropped ${dropped}.`,
+    deletionRequests > 0 && 'Erasing an ID.',
+  ];
+  void print(process.stdout, parts.filter(Boolean).join(' '));
 }
 
 /** `askfirst serve` */
@@ -67,15 +61,16 @@ front of it. Read the folder with askfirst report.
   --host ADDRESS         Default 127.0.0.1
   --max-size SIZE        Past this, hosts are told to keep their events;
                          default 5GB
-  --publish              Show the report at /, to anyone`,
+  --publish              Show the report at /, to anyone
+  --expire-now           At the start, delete all that has expired. Otherwise
+                         the data of several days first waits for 24 hours.`,
   async run(args) {
     const { values } = parseArgs({ args, options: OPTIONS });
     const { data: folder, declaration: files } = values;
     if (!files || !folder) throw new Refusal('Give --declaration and --data.', 2);
     if (!values.host) throw new Refusal('--host takes an address.', 2);
     const [port, maxBytes] = [portIn(values.port), bytesIn(values['max-size'])];
-    const declarations = await load(files);
-    const retentionDays = Math.min(...declarations.map(({ options }) => options.retentionDays ?? Infinity));
+    const declarations = await loadReleases(files);
 
     // Left to itself V8 lets the garbage of large bodies pile up to several times what is in use.
     v8.setFlagsFromString('--heap-growing-percent=20');
@@ -90,15 +85,30 @@ front of it. Read the folder with askfirst report.
     for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stopping.abort());
 
     process.on('exit', openFolder(folder, declarations[0]?.name ?? ''));
-    const archive = createArchive(folder, { retentionDays, maxBytes });
-    const tidy = (): Promise<void> =>
-      archive.tidy().catch((error: unknown) => warn(`Events cannot be deleted (${codeOf(error)}). It is tried again.`));
-    await tidy();
+    const archive = createArchive(folder, { retentionDays: retentionOf(declarations), maxBytes });
+    async function tidy(expireNow?: boolean): Promise<void> {
+      await archive
+        .tidy(expireNow)
+        .catch((error: unknown) => warn(`Events cannot be deleted (${codeOf(error)}). It is tried again.`));
+      const { expiryOnHold, clockBehind } = archive.troubles();
+      if (expiryOnHold) warn(`${expiryOnHold} To delete it now, start with --expire-now.`);
+      if (clockBehind) warn(clockBehind);
+    }
     const page = values.publish ? createPublisher(folder, declarations[0]?.file ?? '', { signal, warn }) : undefined;
-    const server = createServer({ archive, admit: createAdmission(declarations), page, warn });
-    await print(process.stdout, await bind(server, port, values.host));
+    const reception = createReception(declarations, SERVER_BUDGET);
+    const server = createServer({
+      archive,
+      reception,
+      page,
+      warn,
+      onStored: process.stdout.isTTY ? showBatch : undefined,
+    });
+    // A start that fails must have deleted nothing.
+    const greeting = await bind(server, port, values.host);
+    await tidy(values['expire-now']);
+    await print(process.stdout, greeting);
     server.on('error', (error) => warn(`A connection could not be taken (${codeOf(error)}).`));
-    notesOn(declarations, retentionDays).forEach(warn);
+    notesOnRetention(declarations).forEach(warn);
 
     const keepTidy = (): void => void setTimeout(() => tidy().then(keepTidy), TIDY_EVERY_MS);
     keepTidy();

@@ -1,12 +1,15 @@
 // The routes of `serve`, and its limits. Nothing here reads an address, and no header or time is kept or logged.
-import http from 'node:http';
-import { codeOf } from '../platform/attempt.js';
-import type { Admitted, Moment } from './admit/batch.js';
-import type { Archive } from './archive.js';
-import { answer, type Batch, type Room, readBatch } from './http.js';
-import { type Intake, noIntake } from './intake.js';
 
-const MAX_BODY_BYTES = 1024 * 1024;
+import http from 'node:http';
+import { codeOf } from '../../platform/attempt.js';
+import type { Admitted } from '../admit/batch.js';
+import { type Intake, noIntake } from '../intake.js';
+import type { Answer } from '../protocol.js';
+import { isAnswer, MAX_BODY_BYTES, REFUSALS } from '../protocol.js';
+import type { Accepted, Reception } from '../reception.js';
+import type { Archive } from './archive.js';
+import { answer, type Room, readBatch } from './http.js';
+
 /** For the bodies of all requests that have no answer yet. Each also counts `BYTES_PER_REQUEST`. */
 const MAX_HELD_BYTES = 16 * MAX_BODY_BYTES;
 const BYTES_PER_REQUEST = 8192;
@@ -27,34 +30,29 @@ const HINTS: Partial<Record<keyof Intake, string>> = {
   changedValues: 'Changed a value that no declaration has. If yours has changed, start the receiver again.',
 };
 
+const PROTOBUF_HINT = 'Refused a request in protobuf. Set the protocol of that exporter to http/json.';
+
 /** What the server is made of. */
 export interface Parts {
   readonly archive: Archive;
-  admit(batch: Batch, moment: Moment): Admitted;
+  readonly reception: Reception;
+  /** Told of each batch that was stored. */
+  onStored?(counts: Intake): void;
   /** The published report. */
   page?(): Promise<string | undefined>;
   /** Prints a message, unless it was printed before. */
   warn(message: string): void;
 }
 
-/** OTLP can tell a host how many records were not kept, and it counts those as refused. */
-function replyTo(protocol: Batch['protocol'], counts: Intake): string {
-  const rejectedLogRecords = counts.unknownEvents + counts.malformedEvents + counts.rejectedEvents + counts.lateEvents;
-  return JSON.stringify(
-    protocol === 'otlp' && rejectedLogRecords > 0 ? { partialSuccess: { rejectedLogRecords } } : {},
-  );
-}
-
-export function createServer({ archive, admit, page, warn }: Parts): http.Server {
+export function createServer({ archive, reception, onStored, page, warn }: Parts): http.Server {
   const totals = noIntake();
   let heldBytes = 0;
 
   /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
-  async function admitted(request: http.IncomingMessage, room: Room): Promise<(Admitted & { reply: string }) | number> {
+  async function accept(request: http.IncomingMessage, room: Room): Promise<Accepted | Answer> {
     const batch = await readBatch(request, room);
-    if (typeof batch === 'number') return batch;
-    const result = admit(batch, archive.moment());
-    return { ...result, reply: replyTo(batch.protocol, result.counts) };
+    if (batch === REFUSALS.protobuf) warn(PROTOBUF_HINT);
+    return isAnswer(batch) ? batch : reception(batch, archive.clock());
   }
 
   async function keep(batch: Admitted): Promise<boolean> {
@@ -68,6 +66,7 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
       totals[name] += count;
       if (count > 0 && HINTS[name]) warn(HINTS[name]);
     }
+    onStored?.(batch.counts);
     return true;
   }
 
@@ -79,22 +78,24 @@ export function createServer({ archive, admit, page, warn }: Parts): http.Server
       return heldBytes <= MAX_HELD_BYTES;
     }
     try {
-      const batch = take(BYTES_PER_REQUEST) ? await admitted(request, { maxBytes: MAX_BODY_BYTES, take }) : 503;
-      if (typeof batch === 'number') answer(response, batch);
-      else if (await keep(batch)) answer(response, 200, batch.reply);
-      else answer(response, 503);
+      const batch = take(BYTES_PER_REQUEST) ? await accept(request, { maxBytes: MAX_BODY_BYTES, take }) : REFUSALS.busy;
+      if (isAnswer(batch)) answer(response, batch);
+      else answer(response, (await keep(batch)) ? batch.answer : REFUSALS.unstored);
     } finally {
       heldBytes -= taken;
     }
   }
 
   async function show(path: string | undefined, response: http.ServerResponse): Promise<void> {
-    const obstacle = archive.obstacle();
-    if (path === '/health') return answer(response, 200, `${JSON.stringify({ ok: !obstacle, obstacle, ...totals })}\n`);
-    if (path !== '/' || !page) return answer(response, 404);
+    if (path === '/health') {
+      const troubles = archive.troubles();
+      const ok = Object.values(troubles).every((trouble) => !trouble);
+      return answer(response, { status: 200, body: `${JSON.stringify({ ok, ...troubles, ...totals })}\n` });
+    }
+    if (path !== '/' || !page) return answer(response, REFUSALS.noSuchPath);
     const html = await page();
-    if (html) answer(response, 200, html, 'text/html; charset=utf-8');
-    else answer(response, 503, 'The report is not ready. Try again in a minute.\n', 'text/plain');
+    if (html) answer(response, { status: 200, body: html }, 'text/html; charset=utf-8');
+    else answer(response, { status: 503, body: 'The report is not ready. Try again in a minute.\n' }, 'text/plain');
   }
 
   const server = http.createServer(TIMEOUTS, (request, response) => {

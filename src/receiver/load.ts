@@ -1,0 +1,36 @@
+import type { Declaration } from '../declaration/declaration.js';
+import { declarationFilesAt, loadDeclaration } from '../maintainer/declaration.js';
+import { Refusal } from '../maintainer/tool.js';
+import { retentionOf } from './expiry.js';
+import { releasesOf } from './releases.js';
+
+/** The declarations at `places`, each with its file, the newest release first. */
+export async function loadReleases(places: readonly string[]): Promise<(Declaration & { file: string })[]> {
+  const declarations = [];
+  for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
+  try {
+    return releasesOf(declarations);
+  } catch (error) {
+    throw new Refusal((error as Error).message, 2);
+  }
+}
+
+/** What a maintainer should know about the retention of these releases. */
+export function notesOnRetention(declarations: readonly Declaration[]): string[] {
+  const retentionDays = retentionOf(declarations);
+  if (retentionDays === Infinity) return ['Note: retentionDays is not set, so nothing expires.'];
+  const notes: string[] = [];
+  const shortest = declarations.find(({ options }) => options.retentionDays === retentionDays);
+  if (declarations.some(({ options }) => options.retentionDays !== retentionDays)) {
+    notes.push(
+      `Note: all data is kept for ${retentionDays} days, the retentionDays of ${shortest?.version}, which is the shortest.`,
+    );
+  }
+  const periodOf = ({ options: { anonymous } }: Declaration): number => (anonymous?.every === 'day' ? 1 : 7);
+  if (declarations.some((each) => each.options.anonymous && retentionDays <= 2 * periodOf(each))) {
+    notes.push(
+      'Note: a summary is as old as the start of its period, so with this retentionDays many expire as they come.',
+    );
+  }
+  return notes;
+}

@@ -1,0 +1,9 @@
+import type { Declaration } from '../declaration/declaration.js';
+import { compareVersions } from '../report/figures/versions.js';
+
+/** `declarations`, the newest release first. Throws a `TypeError` unless they are of one tool. */
+export function releasesOf<Each extends Declaration>(declarations: readonly Each[]): Each[] {
+  const names = [...new Set(declarations.map(({ name }) => name))];
+  if (names.length > 1) throw new TypeError(`A receiver serves one tool, and these are several: ${names.join(', ')}.`);
+  return declarations.toSorted((a, b) => (a.version === b.version ? 0 : compareVersions(b.version, a.version)));
+}

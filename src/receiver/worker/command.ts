@@ -1,0 +1,110 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { parseArgs } from 'node:util';
+import { toDeclarationJson } from '../../declaration/json.js';
+import { declarationFilesAt, isJsonFile } from '../../maintainer/declaration.js';
+import type { Tool } from '../../maintainer/tool.js';
+import { Refusal } from '../../maintainer/tool.js';
+import { attempt, codeOf } from '../../platform/attempt.js';
+import { paragraphs, print, wrap } from '../../terminal/text.js';
+import { loadReleases, notesOnRetention } from '../load.js';
+import { releasesOf } from '../releases.js';
+
+const HEADER = `// Written by \`askfirst worker\` from the folder declarations. Do not edit: run that command again.
+// It holds askfirst's own code, under the MIT licence, and that of no other package.`;
+
+/** Cloudflare takes lower case, digits and dashes for a name. */
+function configFor(tool: string): string {
+  const name = `${tool
+    .toLowerCase()
+    .replace(/[^a-z\d]+/g, '-')
+    .slice(0, 50)
+    .replace(/-$/, '')}-stats`;
+  return `// Written once by \`askfirst worker\`, and from then on yours.
+{
+  "name": "${name}",
+  "main": "worker.mjs",
+  "compatibility_date": "2026-07-01",
+  "compatibility_flags": ["nodejs_compat"],
+  // The first deployment makes this database.
+  "d1_databases": [{ "binding": "DB", "database_name": "${name}" }],
+  // Deletes what has expired, soon after each UTC day begins.
+  "triggers": { "crons": ["7 0 * * *"] },
+  // Logs and traces would hold the address and the city of each user.
+  "observability": {
+    "enabled": false,
+    "logs": { "enabled": false, "invocation_logs": false },
+    "traces": { "enabled": false }
+  },
+  "logpush": false,
+  "preview_urls": false
+}
+`;
+}
+
+const forShell = (word: string): string => (/^[\w./:\\-]+$/.test(word) ? word : JSON.stringify(word));
+
+function nextSteps(config: string, declaration: string, isFirst: boolean): string {
+  const deploy = `npx wrangler deploy --config ${forShell(config)}`;
+  if (!isFirst) return `Deploy it before you release:\n  ${deploy}`;
+  return `Deploy it, and set a long random token for reading the data:
+  ${deploy}
+  npx wrangler secret put EXPORT_TOKEN --config ${forShell(config)}
+
+Give your tool the address that it prints, as otlp({ url }). Then:
+  ASKFIRST_TOKEN=TOKEN npx askfirst report ADDRESS --declaration ${forShell(declaration)} > report.html`;
+}
+
+/** `askfirst worker` */
+export const worker: Tool = {
+  usage: 'FOLDER --declaration FILE',
+  summary: 'Write a Cloudflare Worker that receives events',
+  help: `Adds this release's declaration to FOLDER/declarations, and writes worker.mjs
+with all that are there. It writes wrangler.jsonc only if there is none. It uses
+no network. Run it again, and deploy, before each release.
+
+  --declaration FILE   A module, which is imported, or JSON from docs --json`,
+  async run(args) {
+    const options = { declaration: { type: 'string', multiple: true } } as const;
+    const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
+    const [folder] = positionals;
+    if (!folder || positionals.length > 1 || !values.declaration)
+      throw new Refusal('Give one folder, and --declaration.', 2);
+    const at = (...names: string[]): string => path.join(folder, ...names);
+    const added = await loadReleases(values.declaration);
+    const hasEarlier = attempt(() => declarationFilesAt(at('declarations')).some(isJsonFile));
+    const everyFile = hasEarlier ? await loadReleases([...values.declaration, at('declarations')]) : added;
+    // A version that is declared anew replaces its file.
+    const replaced = added.map(({ version }) => at('declarations', `${version}.json`));
+    const releases = releasesOf([
+      ...added,
+      ...everyFile.filter(({ file }) => path.dirname(file) === at('declarations') && !replaced.includes(file)),
+    ]);
+
+    const jsonOf = (value: unknown): string => JSON.stringify(value, undefined, 2);
+    const program = fs.readFileSync(new URL('worker-template.js', import.meta.url), 'utf8');
+    const isFirst = !fs.existsSync(at('wrangler.jsonc'));
+    try {
+      fs.mkdirSync(at('declarations'), { recursive: true });
+      for (const release of added)
+        fs.writeFileSync(at('declarations', `${release.version}.json`), `${jsonOf(toDeclarationJson(release))}\n`);
+      fs.writeFileSync(
+        at('worker.mjs'),
+        `${HEADER}\nconst DECLARATIONS = ${jsonOf(releases.map(toDeclarationJson))};\n\n${program}`,
+      );
+      if (isFirst) fs.writeFileSync(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
+    } catch (error) {
+      throw new Refusal(`${folder} cannot be written to (${codeOf(error)}).`, 5);
+    }
+    for (const note of notesOnRetention(releases)) await print(process.stderr, note);
+    const versions = releases.map(({ version }) => version).join(', ');
+    await print(
+      process.stdout,
+      paragraphs(
+        wrap(`Wrote ${at('worker.mjs')} for ${releases[0]?.name} ${versions}.`),
+        nextSteps(at('wrangler.jsonc'), values.declaration[0] ?? '', isFirst),
+      ),
+    );
+    return 0;
+  },
+};

@@ -1,0 +1,66 @@
+// A Worker's start has a second of CPU time of its own, and a request only 10 ms. So patterns are compiled at the start.
+import type { Declaration } from '../../declaration/declaration.js';
+import { kindOf } from '../../declaration/kinds/index.js';
+import type { TelemetryEvent } from '../../declaration/spec.js';
+import { PLACEHOLDER_ID, SUMMARY } from '../../declaration/spec.js';
+import { toOtlp } from '../../destinations/otlp.js';
+import type { JsonObject } from '../../platform/json.js';
+import { toMinute } from '../../platform/time.js';
+import { batchIn, isAnswer, MAX_BODY_BYTES } from '../protocol.js';
+import type { Reception } from '../reception.js';
+import { rowOf, textOfRow } from './table.js';
+
+const ID = PLACEHOLDER_ID;
+const NOW = Date.UTC(2026, 0, 5);
+/** V8 compiles a pattern apart for text beyond Latin-1. */
+const TEXTS = ['Build 12 of the-app failed: E42 at step one, "x=1".', 'Le résumé 完了 \\n %20 QUJDRA=='];
+
+const TOOLS = {
+  hash: () => '0'.repeat(32),
+  shorten: (text: string, length: number) => text.slice(0, length),
+  nodeCodes: [],
+  framesOf: () => ['dist/build.js:120'],
+};
+
+function examplesOf({ catalog, version, options: { anonymous } }: Declaration, text: string): TelemetryEvent[] {
+  const context = { app_version: version, os: 'linux', runtime_major: 22, sample_rate: 1, env_markers: {} };
+  const eventOf = (event: string, properties: JsonObject): TelemetryEvent => ({
+    event,
+    uuid: ID,
+    distinct_id: ID,
+    timestamp: toMinute(NOW),
+    properties: { ...context, ...properties },
+  });
+  const single = [...catalog.values()]
+    .filter(({ counted, name }) => !counted && name !== 'deletion_request')
+    .map(({ name, fields }) => {
+      const values = Object.entries(fields).map(([field, shape]) => {
+        const kind = kindOf(shape);
+        return [
+          field,
+          (kind.freeText && kind.reduce(shape, text, TOOLS)) ?? kind.reduce(shape, kind.example(shape), TOOLS),
+        ];
+      });
+      return eventOf(name, Object.fromEntries(values));
+    });
+  const counts = { first_run: { total: 1, fields: { install_method: { npm: 1 } } } };
+  return anonymous
+    ? [
+        ...single,
+        eventOf(SUMMARY, { period: 'week', ...(anonymous.epsilon && { epsilon: anonymous.epsilon }), counts }),
+      ]
+    : single;
+}
+
+/** Takes made-up events of the newest release all the way to their rows, and stores nothing. */
+export function warmUp(reception: Reception, newest: Declaration): void {
+  const examples = TEXTS.flatMap((text) => examplesOf(newest, text));
+  for (const event of examples) {
+    for (const request of [{ batch: [event] }, { resourceLogs: [toOtlp(newest.name, event)] }]) {
+      const batch = batchIn(Buffer.from(JSON.stringify(request)), undefined, MAX_BODY_BYTES);
+      if (!isAnswer(batch)) void reception(batch, { now: NOW, isInDoubt: false });
+    }
+    const [uuid, id, , rest] = rowOf(event, NOW);
+    textOfRow([uuid, id, rest]);
+  }
+}

@@ -1,0 +1,78 @@
+// The Cloudflare Worker. `askfirst worker` puts the declarations before its built form, as `DECLARATIONS`.
+
+import crypto from 'node:crypto';
+import { fromDeclarationJson } from '../../declaration/json.js';
+import { uuidIn } from '../../declaration/uuid.js';
+import { MINUTE_MS } from '../../platform/time.js';
+import { firstDayKept, holdInWords, planExpiry, retentionOf } from '../expiry.js';
+import { receive, responseOf } from '../fetch.js';
+import type { Answer } from '../protocol.js';
+import type { Budget } from '../reception.js';
+import { createReception } from '../reception.js';
+import { releasesOf } from '../releases.js';
+import { type Database, type Table, tableIn } from './table.js';
+import { warmUp } from './warm-up.js';
+
+declare const DECLARATIONS: readonly unknown[];
+
+interface Bindings {
+  readonly DB: Database;
+  readonly EXPORT_TOKEN?: string;
+}
+
+/** The free plan gives a request 10 ms of CPU time, and 50 queries. */
+const FREE_PLAN: Budget = { work: 6000, perEvent: 150, perByte: 0.02, erasures: 20 };
+
+const releases = releasesOf(DECLARATIONS.map(fromDeclarationJson));
+const reception = createReception(releases, FREE_PLAN);
+if (releases[0]) warmUp(reception, releases[0]);
+
+const json = (status: number, body: object): Answer => ({ status, body: JSON.stringify(body) });
+
+/** Compares digests, so that neither the time nor the length tells anything of the token. */
+function hasToken(request: Request, token: string): boolean {
+  const digestOf = (text: string): Buffer => crypto.createHash('sha256').update(text).digest();
+  return crypto.timingSafeEqual(digestOf(request.headers.get('authorization') ?? ''), digestOf(`Bearer ${token}`));
+}
+
+async function exportPage(request: Request, table: Table, token: string | undefined): Promise<Answer> {
+  if (!token) return json(403, { message: 'The secret EXPORT_TOKEN is not set.' });
+  if (!hasToken(request, token)) return json(401, { message: 'The token is missing or wrong.' });
+  const after = new URL(request.url).searchParams.get('after') ?? '';
+  if (after && !uuidIn(after)) return json(400, { message: '"after" takes the "next" of a page.' });
+  const { events, next } = await table.page(after);
+  return { status: 200, body: `{"events":[${events.join(',\n')}],"next":${JSON.stringify(next)}}\n` };
+}
+
+async function health(table: Table): Promise<Answer> {
+  const hold = await table.readHold();
+  return json(200, { ok: !hold, expiryOnHold: hold && holdInWords(hold) });
+}
+
+async function route(request: Request, { DB, EXPORT_TOKEN }: Bindings): Promise<Answer> {
+  const table = tableIn(DB);
+  const path = request.method === 'GET' || request.method === 'HEAD' ? new URL(request.url).pathname : undefined;
+  if (path === '/health') return health(table).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
+  if (path === '/export')
+    return exportPage(request, table, EXPORT_TOKEN?.trim()).catch(() =>
+      json(503, { message: 'The database does not answer.' }),
+    );
+  return receive(request, reception, table);
+}
+
+async function expire(table: Table, time: number): Promise<void> {
+  const retentionDays = retentionOf(releases);
+  // A daily trigger comes some seconds sooner or later, and a hold must end with the next.
+  const now = time - (time % MINUTE_MS);
+  const firstDay = Math.max(0, firstDayKept(retentionDays, now));
+  const { toDelete, hold } = planExpiry(await table.daysBefore(firstDay), firstDay, now, await table.readHold());
+  if (toDelete.length > 0) await table.deleteBefore(firstDay);
+  await table.writeHold(hold);
+  if (hold) console.warn(holdInWords(hold));
+}
+
+export default {
+  fetch: async (request: Request, bindings: Bindings): Promise<Response> => responseOf(await route(request, bindings)),
+  scheduled: (trigger: { readonly scheduledTime?: number }, { DB }: Bindings): Promise<void> =>
+    expire(tableIn(DB), Number(trigger.scheduledTime ?? Date.now())),
+};
