@@ -8,8 +8,9 @@ import { report } from './report.mjs';
 import { scanner } from './scanner.mjs';
 import { size } from './size.mjs';
 import { startup } from './startup.mjs';
+import { worker } from './worker.mjs';
 
-const PARTS = { startup, processor, size, capture, scanner, memory, report, receiver };
+const PARTS = { startup, processor, size, capture, scanner, memory, report, receiver, worker };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -99,5 +99,13 @@ export function proxy(project) {
     'A summary arrives through TLS, and Caddy logs no address': inSandbox(project, throughProxy(caddy)),
     'The receiver is not told the address': inSandbox(project, passesNoAddress(caddy)),
     'systemd accepts the unit': unitIsValid,
+    'actionlint accepts the workflows'() {
+      const actionlint = path.join(installProgram(project, 'actionlint'), 'bin/actionlint');
+      const { status, stdout } = spawnSync(actionlint, [
+        path.join(RECIPE, 'report.yml'),
+        path.join(root, '.github/workflows/test.yml'),
+      ]);
+      assert.deepEqual([status, `${stdout}`], [0, '']);
+    },
   };
 }

@@ -1,4 +1,5 @@
-// The receiver is killed at random under real hosts and a load, while its disk fills, IDs are erased and days expire.
+// The receiver is killed at random under real hosts and a load, while its disk fills, IDs are erased and days expire,
+// and its clock or its retention is wrong for some seconds.
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
@@ -32,14 +33,15 @@ export async function receiving(project) {
   const box = createSandbox(project, 'http://127.0.0.1:1', { options: `${EVENTS}, retentionDays: ${RETENTION_DAYS}` });
   const disk = await createDisk(box);
   const ahead = box.write('days-ahead', '0');
-  const clock = `import fs from 'node:fs'; const { now } = Date;
-    Date.now = () => now() + fs.readFileSync('${ahead}', 'utf8') * ${DAY_MS};`;
+  const slip = box.write('days-wrong', '0');
+  const clock = `import fs from 'node:fs'; const { now } = Date, days = (file) => Number(fs.readFileSync(file, 'utf8'));
+    Date.now = () => now() + (days('${ahead}') + days('${slip}')) * ${DAY_MS};`;
   const env = { NODE_OPTIONS: `--import=${box.write('clock.mjs', clock)}` };
-  const start = (port) => startServe(box, [box.host('')], { data: disk.folder, env, port });
+  const start = (port, declared = '') => startServe(box, [box.host('', declared)], { data: disk.folder, env, port });
   let receiver = await start(0);
   const { url } = receiver;
 
-  const counts = { kills: 0, fills: 0, refused: 0, unanswered: 0, byHand: 0, crashed: 0 };
+  const counts = { kills: 0, fills: 0, refused: 0, unanswered: 0, byHand: 0, slips: 0, crashed: 0 };
   /** For each uuid that was answered with 200, its ID and time. */
   const answered = new Map();
   const erased = new Set();
@@ -77,7 +79,18 @@ export async function receiving(project) {
   async function killAndRestart() {
     if ((await receiver.kill()).signal !== 'SIGKILL') counts.crashed++;
     counts.kills++;
-    receiver = await start(new URL(url).port);
+    const isWrong = Date.now() < end - 20_000 && Math.random() < 0.15;
+    if (isWrong) counts.slips++;
+    receiver = await start(new URL(url).port, isWrong ? 'retentionDays: 2' : '');
+  }
+
+  async function upsetClock() {
+    const set = (days) => fs.renameSync(box.write('days-wrong.new', `${days}`), slip);
+    await sleep(5000);
+    counts.slips++;
+    set(pick([400, -40]));
+    await sleep(3000);
+    set(0);
   }
 
   async function fillDisk() {
@@ -101,6 +114,7 @@ export async function receiving(project) {
     ...Array.from({ length: HOSTS }, () => repeat(() => crowd.run(), 500)),
     repeat(killAndRestart, 3000),
     repeat(fillDisk, 12_000),
+    repeat(upsetClock, 10_000),
   ]);
   clearInterval(days);
   while ((await home.status()).queued > 0) await home.telemetry(['send']);
@@ -122,6 +136,7 @@ export async function receiving(project) {
   return {
     figures: {
       'receivers killed': counts.kills,
+      'wrong clocks and retentions': counts.slips,
       'times the disk was full': counts.fills,
       'requests answered with 503': counts.refused,
       'requests that got no answer': counts.unanswered,

@@ -33,6 +33,9 @@ it.each([
   [200, '<!DOCTYPE html><html><body>Sign in</body></html>', KEPT],
   [403, '\ufeff\n<!-- filter --><HTML lang="en">Blocked', KEPT],
   [511, '', KEPT],
+  [404, '404 page not found', KEPT],
+  [405, '', KEPT],
+  [410, 'Gone', KEPT],
   [200, 'ok', '{"sent":1,"pending":0}'],
   [403, 'wrong key', '{"sent":0,"pending":0}'],
 ])('after %i with %j as text/html, flush gives %s', async (status, body, result) => {
@@ -109,4 +112,14 @@ describe('pauses', () => {
     ]);
     expect(remainingMs(nextPause(undefined, 1e12, 0, 0), 0, true)).toBe(86_400_000);
   });
+});
+
+it.each([
+  ['Internal Server Error', KEPT],
+  ['{"code":13,"message":"It will never take these."}', '{"sent":0,"pending":0}'],
+])('by OTLP, after a 500 with %j, flush gives %s', async (body, result) => {
+  const box = await agreed(MANUAL);
+  box.options += `, destination: otlp({ url: '${box.server.url}' })`;
+  box.server.answer = () => [500, {}, body];
+  expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${result}`);
 });

@@ -7,7 +7,7 @@ import { root } from '../support/packed.mjs';
 import { agreed, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
-const TOOLS = ['docs', 'scan', 'listen', 'serve', 'erase', 'report'];
+const TOOLS = ['docs', 'scan', 'listen', 'worker', 'serve', 'erase', 'report'];
 
 it('draws the real prompt of the first example', async () => {
   const box = await sandbox();
@@ -29,7 +29,7 @@ it('documents each subcommand, flag and key of the status', async () => {
   for (const word of [...usages, ...Object.keys(await box.status())]) {
     expect(read('docs/reference/subcommands.md').replaceAll('\\|', '|')).toContain(`\`${word}\``);
   }
-  const sections = ['cli', 'receiver'].flatMap((page) => read(`docs/reference/${page}.md`).split('\n## '));
+  const sections = ['cli', 'receiver', 'worker'].flatMap((page) => read(`docs/reference/${page}.md`).split('\n## '));
   for (const tool of TOOLS.filter((name) => name !== 'report')) {
     const section = sections.find((text) => text.startsWith(`\`askfirst ${tool}`));
     const flagsIn = (text) => new Set(text.match(/(?<=^ {2}|^\| `)--[a-z-]+/gm));

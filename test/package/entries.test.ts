@@ -7,6 +7,7 @@ const EXPORTS = {
   'askfirst/scan': ['createScanner'],
   'askfirst/testing': ['createTestTelemetry'],
   'askfirst/commander': ['withTelemetry'],
+  'askfirst/receiver': ['createReceiver'],
 };
 
 it.each([

@@ -1,13 +1,14 @@
 // Plays each page of the manual from top to bottom, as a reader would, with the packed package.
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { blocksOn, LOCAL, PAGES } from '../support/manual.js';
 import { root } from '../support/packed.mjs';
 import { project, sandbox } from '../support/sandbox.js';
 import { addressOf } from '../support/serving.mjs';
 import { QUESTION, terminal } from '../support/terminal.js';
 import { toJavaScript, typeErrors } from '../support/typescript.js';
+import { deploy, TOKEN } from '../support/worker.mjs';
 
 const PROGRAMS = {
   npx: 'exec "$@"',
@@ -42,9 +43,23 @@ async function reader() {
     for (const [file, source] of files) write(file, source);
   }
 
+  /** miniflare stands in for `wrangler deploy`, and its address for the Worker's. */
+  async function deployWorker() {
+    const worker = await deploy(path.join(box.cwd, 'stats'));
+    onTestFinished(worker.close);
+    url = worker.url;
+    for (const [file, source] of files) write(file, source);
+  }
+
   /** Types the commands into a terminal, says yes if asked, and gives what they showed. */
   async function type(commands) {
-    write('commands.sh', commands.replace(/^npm install askfirst/, `npm install --no-audit ${project}/askfirst.tgz`));
+    write(
+      'commands.sh',
+      commands
+        .replaceAll('https://stats.example.com', url)
+        .replace('=…', `=${TOKEN}`)
+        .replace(/^npm install askfirst/, `npm install --no-audit ${project}/askfirst.tgz`),
+    );
     const session = terminal(box, 'bash -e -o pipefail commands.sh; echo "exit=$?"; sleep 0.1');
     await expect.poll(session.screen, { timeout: 100_000 }).toMatch(/exit=\d|\(y\/N\)/);
     if (session.screen().includes(QUESTION)) session.type('y\r');
@@ -57,7 +72,7 @@ async function reader() {
     write('example.mjs', toJavaScript(source));
     expect(await box.exec('example.mjs', [], { env: { CI: 'true' } }), source).toMatchObject({ code: 0, stderr: '' });
   }
-  return { box, save, startReceiver, type, run };
+  return { box, save, startReceiver, deployWorker, type, run };
 }
 
 /** Every entry point in the manual asks a new user, records `build`, and takes the ways to say no. */
@@ -78,6 +93,7 @@ async function play(page) {
     else if (language === 'text') expect(screen).toMatch(outputPattern(source));
     else if (language !== 'sh') await user.run(source);
     else if (source.startsWith('npx askfirst serve')) await user.startReceiver(source);
+    else if (source.startsWith('npx wrangler')) await user.deployWorker();
     else screen = await user.type(source);
     if (file === 'acme.mjs') await checkEntryPoint(user);
   }

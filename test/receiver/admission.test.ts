@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { toWire } from '../../src/destinations/destination.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { field, otlp } from '../../src/index.js';
-import { createAdmission } from '../../src/receiver/admit/batch.js';
+import { createAdmission, nothingAdmitted } from '../../src/receiver/admit/batch.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 import { eventOf } from '../support/serving.mjs';
 
@@ -34,11 +34,13 @@ const ANONYMOUS = { ...COMMON, anonymous: {}, events: { built: { purpose: 'x', b
 const NOISY = { ...ANONYMOUS, anonymous: { epsilon: 1, every: 'day', context: ['arch', 'runtime', 'patch'] } };
 
 function admission(...declarations) {
-  const admit = createAdmission(declarations.map(settingsOf));
+  const { eventsIn, admit } = createAdmission(declarations.map(settingsOf));
   return (items, protocol = 'posthog') => {
     const moment = { now: Date.now(), firstDay: 0, wasErased: () => false };
-    const { lines, counts, toErase } = admit({ protocol, items: JSON.parse(JSON.stringify(items)) }, moment);
-    return { kept: lines.map(({ text }) => JSON.parse(text)), counts, toErase };
+    const admitted = nothingAdmitted();
+    for (const event of eventsIn({ protocol, items: JSON.parse(JSON.stringify(items)) }))
+      admit(event, moment, admitted);
+    return { ...admitted, kept: JSON.parse(JSON.stringify([...admitted.events.values()])) };
   };
 }
 const summaryOf = (counts, more = {}) => eventOf('usage_summary', { period: 'week', counts, ...more });

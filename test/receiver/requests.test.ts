@@ -8,7 +8,6 @@ import { sandbox } from '../support/sandbox.js';
 import { eventOf, post, startServe } from '../support/serving.mjs';
 
 const MIB = 1024 * 1024;
-const GZIP = { headers: { 'content-encoding': 'gzip' } };
 const batchOf = (size) => JSON.stringify({ batch: [eventOf('built')] }).padEnd(size);
 
 async function serving() {
@@ -24,24 +23,6 @@ function connect({ url }, text, andEnd = false) {
   return { socket, closed: new Promise((resolve) => socket.on('close', () => resolve(received))) };
 }
 const head = (length) => `POST / HTTP/1.1\r\nhost: x\r\ncontent-length: ${length}\r\n\r\n`;
-
-it('takes 1 MiB, packed or not, and answers 413 to more and 400 to what is malformed', async () => {
-  const { url, stored } = await serving();
-  const statuses = [
-    [200, batchOf(MIB)],
-    [200, zlib.gzipSync(batchOf(MIB)), GZIP],
-    [413, batchOf(MIB + 1)],
-    [413, batchOf(20 * MIB)],
-    [413, batchOf(MIB + 1), { headers: { 'transfer-encoding': 'chunked' } }],
-    [413, zlib.gzipSync(batchOf(200 * MIB)), GZIP],
-    [400, zlib.gzipSync(batchOf(0)).subarray(0, -9), GZIP],
-    ...['', '{', 'null', '[]', '{"batch":{}}', '['.repeat(MIB)].map((body) => [400, body]),
-    [200, `{"batch":[${'['.repeat(1e5)}${']'.repeat(1e5)}]}`],
-  ];
-  for (const [status, ...request] of statuses) expect(await post(url, ...request)).toBe(status);
-  expect((await fetch(url, { method: 'DELETE' })).status).toBe(405);
-  expect(stored()).toHaveLength(2);
-});
 
 it('closes connections that are idle or slow, and serves others in the meantime', async () => {
   const receiver = await serving();
@@ -88,4 +69,5 @@ it('outlives any change to the bytes of a request, and stores only whole events'
   expect(await receiver.post([eventOf('built')])).toBe(200);
   expect(receiver.stderr).not.toContain('could not be answered');
   expect(receiver.stored()).toHaveLength((await receiver.health()).kept);
+  expect(await post(receiver.url, batchOf(20 * MIB))).toBe(413);
 });

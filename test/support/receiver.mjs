@@ -8,7 +8,7 @@ import zlib from 'node:zlib';
  * Starts a receiver. `answer(request, response)` may be replaced at any time: it returns a status, or
  * `[status, headers, body]`, or nothing if it leaves the request hanging or deals with it itself.
  */
-export async function startReceiver({ tls, answer = () => 200, keep = true } = {}) {
+export async function startReceiver({ tls, answer = () => 200, keep = true, parses = true } = {}) {
   const receiver = { answer, connections: 0, requests: [], accepted: [] };
   const server = tls ? https.createServer(tls) : http.createServer();
   server.on('connection', () => receiver.connections++);
@@ -16,7 +16,9 @@ export async function startReceiver({ tls, answer = () => 200, keep = true } = {
     const at = process.hrtime.bigint();
     const raw = await incoming.toArray().then(Buffer.concat, () => undefined);
     if (!raw) return;
-    const body = JSON.parse(incoming.headers['content-encoding'] === 'gzip' ? zlib.gunzipSync(raw) : raw);
+    const body = parses
+      ? JSON.parse(incoming.headers['content-encoding'] === 'gzip' ? zlib.gunzipSync(raw) : raw)
+      : { batch: [] };
     const request = { at, url: incoming.url, headers: incoming.headers, body, events: body.batch ?? body.resourceLogs };
     if (keep) receiver.requests.push(request);
     const [status, headers, text = '{}'] = [await receiver.answer(request, response)].flat();

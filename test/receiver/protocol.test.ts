@@ -1,0 +1,142 @@
+// One table of requests and right answers, for `serve`, the Worker and `askfirst/receiver`.
+import { once } from 'node:events';
+import http from 'node:http';
+import path from 'node:path';
+import { Readable } from 'node:stream';
+import zlib from 'node:zlib';
+import { expect, it, onTestFinished } from 'vitest';
+import { createReceiver } from '../../src/receiver/index.js';
+import { sandbox } from '../support/sandbox.js';
+import { eventOf, startServe } from '../support/serving.mjs';
+import { logsOf } from '../support/wire.mjs';
+import { deploy } from '../support/worker.mjs';
+
+const MIB = 1024 * 1024;
+const GZIP = { 'content-encoding': 'gzip' };
+const built = (properties = {}, more?) => eventOf('built', properties, more);
+const batchOf = (...batch) => JSON.stringify({ batch });
+const message = (text) => ({ message: expect.stringContaining(text) });
+
+/** Each row: what it is, the body, its headers, the status, the answer, and the properties of the events that it adds. */
+function table() {
+  const [twice, doomed] = [built({ n: 2 }), built({ n: 3 })];
+  const erasing = eventOf('deletion_request', {}, { distinct_id: doomed.distinct_id });
+  const ligatures = Array.from({ length: 1200 }, () => built({ note: '\ufdfa'.repeat(200) }));
+  const partly = { partialSuccess: { rejectedLogRecords: 1, errorMessage: 'Dropped: 1 not declared.' } };
+  return [
+    [
+      'an event',
+      batchOf(built({ target: 'odd', n: 1, note: 'größer', more: 1 })),
+      {},
+      200,
+      {},
+      [{ target: 'other', n: 1, note: 'größer' }],
+    ],
+    [
+      'OTLP, in part',
+      JSON.stringify({ resourceLogs: [logsOf([built({ n: 5 }), eventOf('odd')])] }),
+      {},
+      200,
+      partly,
+      [{ n: 5 }],
+    ],
+    ['no logs', '{}', {}, 200, {}],
+    ['one event twice', batchOf(twice, twice), {}, 200, {}, [{ n: 2 }]],
+    [
+      'a leak, and what is past its retention',
+      batchOf(built({ note: '/home/kim/x' }), built({}, { daysAgo: 31 })),
+      {},
+      200,
+      {},
+    ],
+    ['an event and its erasure', batchOf(doomed, erasing), {}, 200, {}],
+    ['an event after its erasure', batchOf(doomed), {}, 200, {}],
+    ['1 MiB', batchOf(built({ n: 6 })).padEnd(MIB), {}, 200, {}, [{ n: 6 }]],
+    ['1 MiB, packed', zlib.gzipSync(batchOf(built({ n: 7 })).padEnd(MIB)), GZIP, 200, {}, [{ n: 7 }]],
+    ['a byte more', batchOf(built()).padEnd(MIB + 1), {}, 413, message('too large')],
+    [
+      'a byte more, in chunks',
+      batchOf(built()).padEnd(MIB + 1),
+      { 'transfer-encoding': 'chunked' },
+      413,
+      message('too large'),
+    ],
+    ['packed to explode', zlib.gzipSync(batchOf(built()).padEnd(200 * MIB)), GZIP, 413, message('too large')],
+    ['packed to be slow', zlib.gzipSync(batchOf(...ligatures)), GZIP, 413, message('too much work')],
+    ['torn gzip', zlib.gzipSync(batchOf(built())).subarray(0, -9), GZIP, 400, message('JSON')],
+    ['protobuf', Buffer.from([10, 0]), { 'content-type': 'application/x-protobuf' }, 415, message('http/json')],
+    ...['', '{', 'null', '[]', '{"batch":{}}', '{"other":1}', '['.repeat(MIB)].map((body) => [
+      body.slice(0, 12),
+      body,
+      {},
+      400,
+      message('JSON'),
+    ]),
+    ['deep lists', `{"batch":[${'['.repeat(1e5)}${']'.repeat(1e5)}]}`, {}, 200, {}],
+  ];
+}
+
+function ask(url, method, body, headers) {
+  return new Promise((resolve, reject) => {
+    const request = http.request(url, { method, headers, agent: false }, async (response) => {
+      resolve([response.statusCode, JSON.parse(Buffer.concat(await response.toArray()))]);
+    });
+    request.on('error', reject).end(body);
+  });
+}
+
+const RECEIVERS = {
+  serve: (box) => startServe(box, [box.host('')]),
+  async 'the Worker'(box) {
+    await box.askfirst(['worker', 'stats', '--declaration', box.host('')]);
+    const worker = await deploy(path.join(box.cwd, 'stats'));
+    onTestFinished(worker.close);
+    return worker;
+  },
+  async 'askfirst/receiver'(box) {
+    const declarations = [JSON.parse((await box.askfirst(['docs', box.host(''), '--json'])).stdout)];
+    let events = [];
+    const store = {
+      keep: (added) => events.push(...added),
+      erase(id) {
+        events = events.filter(({ distinct_id }) => distinct_id !== id);
+      },
+    };
+    const receiver = createReceiver({ declarations, store });
+    const server = http.createServer(async (request, response) => {
+      const { method, headers } = request;
+      const body = method === 'POST' ? Readable.toWeb(Readable.from(await request.toArray())) : undefined;
+      const answer = await receiver(new Request('http://127.0.0.1/', { method, headers, body, duplex: 'half' }));
+      response.writeHead(answer.status).end(await answer.text());
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    return { url: `http://127.0.0.1:${server.address().port}`, stored: () => events };
+  },
+};
+
+it.each(Object.keys(RECEIVERS))('%s gives each request its answer, and keeps what it said it would', async (name) => {
+  const receiver = await RECEIVERS[name](await sandbox({ options: 'retentionDays: 30' }));
+  const byN = (a, b) => a.n - b.n;
+  const owed = [];
+  for (const [about, body, headers, status, answer, kept = []] of table()) {
+    expect(await ask(receiver.url, 'POST', body, headers), about).toMatchObject([status, answer]);
+    owed.push(...kept);
+    expect((await receiver.stored()).map(({ properties }) => properties).sort(byN), about).toEqual(owed.sort(byN));
+  }
+  expect(await ask(receiver.url, 'DELETE')).toMatchObject([405, message('POST')]);
+  expect(await ask(`${receiver.url}/events`, 'GET')).toMatchObject([404, message('nothing')]);
+});
+
+it('has askfirst/receiver answer 503 if its store fails, and refuse wrong options', async () => {
+  const declarations = [
+    { format: 'askfirst-declaration', formatVersion: 1, options: { name: 'acme', version: '1.0.0' } },
+  ];
+  const store = { keep: () => Promise.reject(new Error()), erase: () => Promise.reject(new Error()) };
+  for (const event of ['first_run', 'deletion_request']) {
+    const request = new Request('http://127.0.0.1/', { method: 'POST', body: batchOf(eventOf(event)) });
+    expect((await createReceiver({ declarations, store })(request)).status).toBe(503);
+  }
+  expect(() => createReceiver({ declarations: [], store })).toThrow('declarations must be a list');
+  expect(() => createReceiver({ declarations, store: {} })).toThrow('store must have keep and erase');
+});
