@@ -73,6 +73,7 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
     if (bytes + size > maxBytes) throw failure('MAX_SIZE');
     bytes += size;
     await appender.append(lines);
+    for (const { day } of lines) retention.note(day);
   }
 
   async function tidy(expireNow: boolean): Promise<void> {
@@ -95,7 +96,6 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
   }
 
   measure();
-  retention.look();
   return {
     clock: retention.clock,
     async store({ events, toErase }) {

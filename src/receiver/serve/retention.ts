@@ -19,8 +19,8 @@ export interface Doubts {
 }
 
 export interface Retention {
-  /** Notes the days that have data. */
-  look(): void;
+  /** Notes a day that has just got data. */
+  note(day: number): void;
   /** Deletes the days that are past their retention. Several at once wait for a day, unless `isUrgent`. */
   expire(isUrgent: boolean): void;
   doubts(): Doubts;
@@ -30,19 +30,15 @@ export interface Retention {
 export function createRetention(folder: string, retentionDays: number): Retention {
   const file = path.join(folder, HOLD_FILE);
   let hold = holdIn(attempt(() => fs.readFileSync(file, 'utf8')));
-  let days: number[] = [];
-
-  function look(): void {
-    days = daysIn(folder).sort((a, b) => a - b);
-  }
+  let days = new Set(daysIn(folder));
 
   const plan = (now: number): ReturnType<typeof planExpiry> =>
-    planExpiry(days, firstDayKept(retentionDays, now), now, hold);
+    planExpiry([...days], firstDayKept(retentionDays, now), now, hold);
 
   /** Worked out from the clock as it is now, since it can leap between two looks. */
   function doubtsAt(now: number): Doubts {
     const planned = plan(now).hold;
-    const newest = days.at(-1) ?? 0;
+    const newest = Math.max(0, ...days);
     const isBehind = now < newest * DAY_MS;
     return {
       expiryOnHold: planned && holdInWords(planned),
@@ -53,13 +49,19 @@ export function createRetention(folder: string, retentionDays: number): Retentio
   }
 
   return {
-    look,
+    note(day) {
+      days.add(day);
+    },
     expire(isUrgent) {
-      look();
+      days = new Set(daysIn(folder));
       const now = Date.now();
-      const next = isUrgent ? { toDelete: days.filter((day) => day < firstDayKept(retentionDays, now)) } : plan(now);
-      for (const day of next.toDelete) fs.rmSync(fileOfDay(folder, day), { force: true });
-      look();
+      const next = isUrgent
+        ? { toDelete: [...days].filter((day) => day < firstDayKept(retentionDays, now)) }
+        : plan(now);
+      for (const day of next.toDelete) {
+        fs.rmSync(fileOfDay(folder, day), { force: true });
+        days.delete(day);
+      }
       if (next.hold === hold) return;
       hold = next.hold;
       // On a full disk it holds in memory.
