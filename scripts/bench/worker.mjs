@@ -90,7 +90,7 @@ export async function worker(project) {
   /** The slowest request while a host halves its batch until it is taken. */
   async function inHalves(name, batch) {
     const { status, ms } = await cold(asOtlp(batch));
-    if (status === 200) return { name: `${name} (taken in ${batch.length}s)`, value: ms, unit: 'ms', atMost: 10 };
+    if (status === 200) return { name: `${name} (${batch.length} events are taken)`, value: ms, unit: 'ms', atMost: 10 };
     assert.equal(status, 413);
     const half = await inHalves(name, batch.slice(0, Math.ceil(batch.length / 2)));
     return { ...half, value: Math.max(ms, half.value) };
@@ -100,11 +100,11 @@ export async function worker(project) {
   const summaries = Array.from({ length: 2000 }, () => summaryOf(dice));
   const summary = await cold(asOtlp([summaries[0]]));
   const closed = await inHalves(
-    'closed fields, slowest half',
+    'closed fields, in halves',
     fullestBatch((n) => ({ target: 'web', n })),
   );
   const text = await inHalves(
-    'free text, slowest half',
+    'free text, in halves',
     fullestBatch((n) => ({ note: `Step ${n} of the build could not finish, since a module was missing. `.repeat(3) })),
   );
   await cold({ body: JSON.stringify({ batch: Array.from({ length: 20 }, () => eventOf('deletion_request')) }) });

@@ -19,6 +19,8 @@ const REMEMBERED = 50_000;
 /** How much one request may ask of a platform. A single event is never too much, unless it is for all. */
 export interface Budget {
   readonly work: number;
+  /** How many times slower the scanner is there than in a process that has run for a while. */
+  readonly scanFactor: number;
   /** What each event and each byte add to the scanner's work. */
   readonly perEvent: number;
   readonly perByte: number;
@@ -26,7 +28,7 @@ export interface Budget {
 }
 
 /** Enough for a whole body of plain text. */
-export const SERVER_BUDGET: Budget = { work: 1_500_000, perEvent: 0, perByte: 0, erasures: Infinity };
+export const SERVER_BUDGET: Budget = { work: 1_500_000, scanFactor: 1, perEvent: 0, perByte: 0, erasures: Infinity };
 
 /** The time, as far as the receiver knows it. */
 export interface Clock {
@@ -49,9 +51,11 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
   const retentionDays = retentionOf(declarations);
   const erased = new Set<string>();
 
+  const workToRead = (bytes: number, events: number): number => bytes * budget.perByte + events * budget.perEvent;
+
   function isTooMuch(batch: Batch, events: readonly unknown[], works: readonly number[]): boolean {
     if (works.some((work) => work > MAX_WORK_OF_EVENT)) return true;
-    const work = works.reduce((sum, each) => sum + each + budget.perEvent, batch.bytes * budget.perByte);
+    const work = works.reduce((sum, each) => sum + each * budget.scanFactor, workToRead(batch.bytes, events.length));
     return events.length > 1 && (work > budget.work || events.filter(isDeletionRequest).length > budget.erasures);
   }
 
@@ -71,6 +75,9 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
   }
 
   return async (batch, { now, isInDoubt }) => {
+    // Even a refusal must fit the budget, so what is plainly too much is not looked into.
+    const items = batch.items.length;
+    if (items > 1 && workToRead(batch.bytes, items) > budget.work) return REFUSALS.tooMuchWork;
     const events = admission.eventsIn(batch);
     const works = events.map(admission.scanWorkOf);
     if (isTooMuch(batch, events, works)) return REFUSALS.tooMuchWork;

@@ -21,7 +21,7 @@ interface Bindings {
 }
 
 /** The free plan gives a request 10 ms of CPU time, and 50 queries. */
-const FREE_PLAN: Budget = { work: 6000, perEvent: 150, perByte: 0.02, erasures: 20 };
+const FREE_PLAN: Budget = { work: 6000, scanFactor: 3, perEvent: 150, perByte: 0.02, erasures: 20 };
 
 const releases = releasesOf(DECLARATIONS.map(fromDeclarationJson));
 const reception = createReception(releases, FREE_PLAN);
