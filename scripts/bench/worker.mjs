@@ -90,7 +90,8 @@ export async function worker(project) {
   /** The slowest request while a host halves its batch until it is taken. */
   async function inHalves(name, batch) {
     const { status, ms } = await cold(asOtlp(batch));
-    if (status === 200) return { name: `${name} (${batch.length} events are taken)`, value: ms, unit: 'ms', atMost: 10 };
+    if (status === 200)
+      return { name: `${name} (${batch.length} events are taken)`, value: ms, unit: 'ms', atMost: 10 };
     assert.equal(status, 413);
     const half = await inHalves(name, batch.slice(0, Math.ceil(batch.length / 2)));
     return { ...half, value: Math.max(ms, half.value) };

@@ -45,6 +45,7 @@ export async function receiving(project) {
   /** For each uuid that was answered with 200, its ID and time. */
   const answered = new Map();
   const erased = new Set();
+  const wrong = { retention: false, clock: false };
   const end = Date.now() + SECONDS * 1000;
   async function repeat(action, pauseMs = 0) {
     while (Date.now() < end) await action().then(() => sleep(Math.random() * 2 * pauseMs));
@@ -81,6 +82,7 @@ export async function receiving(project) {
     counts.kills++;
     const isWrong = Date.now() < end - 20_000 && Math.random() < 0.15;
     if (isWrong) counts.slips++;
+    wrong.retention = isWrong;
     receiver = await start(new URL(url).port, isWrong ? 'retentionDays: 2' : '');
   }
 
@@ -88,9 +90,23 @@ export async function receiving(project) {
     const set = (days) => fs.renameSync(box.write('days-wrong.new', `${days}`), slip);
     await sleep(5000);
     counts.slips++;
-    set(pick([400, -40]));
+    wrong.clock = true;
+    set(pick([400, -20, -40]));
     await sleep(3000);
     set(0);
+    wrong.clock = false;
+  }
+
+  /** A day passes in an instant here, and a slip that lasts a day is meant to delete. So none passes during one. */
+  async function passDays() {
+    const isCalm = () => !wrong.retention && !wrong.clock && !fs.existsSync(`${disk.folder}/.expiry.json`);
+    for (let day = 1; day <= DAYS; day++) {
+      await sleep((SECONDS * 1000) / (DAYS + 2));
+      do await sleep(100);
+      while (!isCalm());
+      fs.renameSync(box.write('days-ahead.new', `${day}`), ahead);
+    }
+    await sleep(3000);
   }
 
   async function fillDisk() {
@@ -102,21 +118,14 @@ export async function receiving(project) {
 
   const home = await createHome(project, url, `retentionDays: ${RETENTION_DAYS}`);
   const crowd = await createCrowd(home, { events: 30, pauseMs: 50 });
-  const days = setInterval(
-    () => {
-      fs.writeFileSync(`${ahead}.new`, `${Math.min(DAYS, Number(fs.readFileSync(ahead, 'utf8')) + 1)}`);
-      fs.renameSync(`${ahead}.new`, ahead);
-    },
-    (SECONDS * 1000) / (DAYS + 1),
-  );
   await Promise.all([
     ...Array.from({ length: LOAD_CONNECTIONS }, () => repeat(install)),
     ...Array.from({ length: HOSTS }, () => repeat(() => crowd.run(), 500)),
     repeat(killAndRestart, 3000),
     repeat(fillDisk, 12_000),
     repeat(upsetClock, 10_000),
+    passDays(),
   ]);
-  clearInterval(days);
   while ((await home.status()).queued > 0) await home.telemetry(['send']);
   for (let wait = 0; wait < 60 && fs.readdirSync(disk.folder).some((name) => name.startsWith('.erase')); wait++)
     await sleep(1000);
@@ -131,7 +140,8 @@ export async function receiving(project) {
   const firstKept = (Math.floor(Date.now() / DAY_MS) + DAYS - RETENTION_DAYS + 1) * DAY_MS;
   const owed = [...answered].filter(([, { distinct_id, time }]) => !erased.has(distinct_id) && time >= firstKept);
   const { input } = JSON.parse((await box.askfirst(['report', '--json', disk.folder])).stdout);
-  const hostsEvents = crowd.queued.size;
+  const { evicted } = await home.status();
+  const hostsEvents = [...crowd.queued].filter((serial) => serials.has(serial)).length;
   box.close();
   return {
     figures: {
@@ -142,7 +152,8 @@ export async function receiving(project) {
       'requests that got no answer': counts.unanswered,
       'events of the load answered with 200': answered.size,
       'of those, neither erased nor expired': owed.length,
-      'events that real hosts queued': hostsEvents,
+      'events that real hosts queued': crowd.queued.size,
+      'counted as evicted from their full queue': evicted,
       'IDs erased': erased.size,
       'of those, by hand': counts.byHand,
       'events in the report': input.events,
@@ -151,7 +162,7 @@ export async function receiving(project) {
     },
     faults: {
       'answered with 200, and missing': owed.filter(([uuid]) => !stored.has(uuid)).length,
-      'queued by a host, and missing': [...crowd.queued].filter((serial) => !serials.has(serial)).length,
+      'queued by a host, and neither here nor evicted': Math.max(0, crowd.queued.size - hostsEvents - evicted),
       'in the report too few or too many': Math.abs(input.events - owed.length - hostsEvents),
       'erased IDs that are left in a file': [...erased].filter((id) => uuidsInText.has(id)).length,
       'expired events that are left': [...stored.values()].filter(({ timestamp }) => Date.parse(timestamp) < firstKept)

@@ -40,9 +40,9 @@ it('deletes nothing while its clock is far ahead, says so, and has hosts keep th
   ]);
 });
 
-it('answers 503 to what it would drop while its clock is behind the newest data', async () => {
+it.each([20, 40])('answers 503 to what it would lose while its clock is %i days behind', async (days) => {
   const { receiver, setClock } = await filled();
-  setClock(-40);
+  setClock(-days);
   expect([await receiver.post([built()]), await receiver.post([built({ daysAgo: 41 })])]).toEqual([503, 200]);
   expect(await receiver.health()).toMatchObject({ ok: false, clockBehind: expect.any(String) });
   await expect.poll(() => receiver.stderr).toContain('The clock is behind');

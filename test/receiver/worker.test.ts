@@ -13,7 +13,7 @@ const built = (more?) => eventOf('built', { target: 'web' }, more);
 async function deployed(options = '') {
   const box = await sandbox({ options: `commands: ['build'], delivery: 'manual', ${options}` });
   const folder = path.join(box.cwd, 'stats');
-  let running;
+  let running = null;
   onTestFinished(() => running?.close());
   /** Adds a release, and deploys anew. */
   async function release(more = '', settings?) {

@@ -23,7 +23,7 @@ export interface Admitted {
   readonly events: Map<string, TelemetryEvent>;
   readonly toErase: string[];
   readonly counts: Intake;
-  /** True if an event was dropped for a date that another clock or retention might have let pass. */
+  /** True if an event is dropped, or expires early, for a date that another clock or retention might have let pass. */
   hasUntimely: boolean;
 }
 
@@ -120,11 +120,10 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     if (!uuid || !isObject(given)) return 'malformedEvents';
     const { time, minute } = readTime(trueTimeOf(event, given) ?? found.timestamp);
     if (!(time >= EARLIEST)) return 'malformedEvents';
-    const isAhead = time > now + MAX_AHEAD_MS;
-    if (isAhead || dayOfEvent(time, now) < firstDay) {
-      admitted.hasUntimely = true;
-      return isAhead ? 'malformedEvents' : 'lateEvents';
-    }
+    const isExpired = dayOfEvent(time, now) < firstDay;
+    admitted.hasUntimely ||= isExpired || time > now + DAY_MS;
+    if (time > now + MAX_AHEAD_MS) return 'malformedEvents';
+    if (isExpired) return 'lateEvents';
     if (wasErased(distinct_id)) return 'lateEvents';
     if (admitted.events.has(uuid)) return 'repeatedEvents';
     const properties = admit(given, admitted.counts);
