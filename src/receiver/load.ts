@@ -4,15 +4,22 @@ import { Refusal } from '../maintainer/tool.js';
 import { retentionOf } from './expiry.js';
 import { releasesOf } from './releases.js';
 
-/** The declarations at `places`, each with its file, the newest release first. */
-export async function loadReleases(places: readonly string[]): Promise<(Declaration & { file: string })[]> {
-  const declarations = [];
-  for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
+type Release = Declaration & { readonly file: string };
+
+/** `releases`, the newest first. Refuses those of several tools. */
+export function ofOneTool(releases: readonly Release[]): Release[] {
   try {
-    return releasesOf(declarations);
+    return releasesOf(releases);
   } catch (error) {
     throw new Refusal((error as Error).message, 2);
   }
+}
+
+/** The declarations at `places`, each with its file, the newest release first. */
+export async function loadReleases(places: readonly string[]): Promise<Release[]> {
+  const declarations = [];
+  for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
+  return ofOneTool(declarations);
 }
 
 /** What a maintainer should know about the retention of these releases. */

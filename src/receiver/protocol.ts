@@ -75,11 +75,16 @@ const DROPPED = {
   lateEvents: 'past the retention, or erased',
 } as const;
 
+const CAUSES = Object.keys(DROPPED) as (keyof typeof DROPPED)[];
+
+/** How many events of a batch were dropped, for any cause. */
+export const droppedIn = (counts: Intake): number => CAUSES.reduce((sum, cause) => sum + counts[cause], 0);
+
 /** The answer to a batch that was taken. OTLP can tell a host how many records were not kept, and why. */
 export function answerTo({ protocol }: Batch, counts: Intake): Answer {
-  const causes = (Object.keys(DROPPED) as (keyof typeof DROPPED)[]).filter((cause) => counts[cause] > 0);
+  const causes = CAUSES.filter((cause) => counts[cause] > 0);
   if (protocol !== 'otlp' || causes.length === 0) return { status: 200, body: '{}' };
-  const rejectedLogRecords = causes.reduce((sum, cause) => sum + counts[cause], 0);
+  const rejectedLogRecords = droppedIn(counts);
   const errorMessage = `Dropped: ${causes.map((cause) => `${counts[cause]} ${DROPPED[cause]}`).join('; ')}.`;
   return { status: 200, body: JSON.stringify({ partialSuccess: { rejectedLogRecords, errorMessage } }) };
 }

@@ -8,6 +8,7 @@ import { events, print } from '../../terminal/text.js';
 import { retentionOf } from '../expiry.js';
 import type { Intake } from '../intake.js';
 import { loadReleases, notesOnRetention } from '../load.js';
+import { droppedIn } from '../protocol.js';
 import { createReception, SERVER_BUDGET } from '../reception.js';
 import { createArchive } from './archive.js';
 import { openFolder } from './folder.js';
@@ -35,8 +36,9 @@ function bytesIn(size: string): number {
 }
 
 /** For someone who tries it at a terminal. A log gets no such line, since it would tell the times of requests. */
-function showBatch({ kept, deletionRequests, ...others }: Intake): void {
-  const dropped = others.unknownEvents + others.malformedEvents + others.rejectedEvents + others.lateEvents;
+function showBatch(counts: Intake): void {
+  const { kept, deletionRequests } = counts;
+  const dropped = droppedIn(counts);
   const parts = [
     `Kept ${events(kept)}.`,
     dropped > 0 && `Dropped ${dropped}.`,

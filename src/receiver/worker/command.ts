@@ -7,8 +7,7 @@ import type { Tool } from '../../maintainer/tool.js';
 import { Refusal } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
-import { loadReleases, notesOnRetention } from '../load.js';
-import { releasesOf } from '../releases.js';
+import { loadReleases, notesOnRetention, ofOneTool } from '../load.js';
 
 const HEADER = `// Written by \`askfirst worker\` from the folder declarations. Do not edit: run that command again.
 // It holds askfirst's own code, under the MIT licence, and that of no other package.`;
@@ -73,13 +72,12 @@ no network. Run it again, and deploy, before each release.
     const at = (...names: string[]): string => path.join(folder, ...names);
     const added = await loadReleases(values.declaration);
     const hasEarlier = attempt(() => declarationFilesAt(at('declarations')).some(isJsonFile));
-    const everyFile = hasEarlier ? await loadReleases([...values.declaration, at('declarations')]) : added;
+    const earlier = hasEarlier ? await loadReleases([at('declarations')]) : [];
     // A version that is declared anew replaces its file.
     const replaced = added.map(({ version }) => at('declarations', `${version}.json`));
-    const releases = releasesOf([
-      ...added,
-      ...everyFile.filter(({ file }) => path.dirname(file) === at('declarations') && !replaced.includes(file)),
-    ]);
+    const releases = ofOneTool([...added, ...earlier]).filter(
+      (release) => added.includes(release) || !replaced.includes(release.file),
+    );
 
     const jsonOf = (value: unknown): string => JSON.stringify(value, undefined, 2);
     const program = fs.readFileSync(new URL('worker-template.js', import.meta.url), 'utf8');
