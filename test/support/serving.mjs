@@ -17,6 +17,17 @@ export function addressOf(running) {
   });
 }
 
+/** The name and text of each file. If the receiver renames or deletes one meanwhile, all are read anew. */
+function filesIn(folder) {
+  const names = fs.readdirSync(folder);
+  try {
+    return names.map((name) => [name, fs.readFileSync(path.join(folder, name), 'utf8')]);
+  } catch (error) {
+    if (error.code === 'ENOENT') return filesIn(folder);
+    throw error;
+  }
+}
+
 /** Starts a receiver for the modules `declarations`. `before` is a command line to start it under. */
 export async function startServe(box, declarations, { data, flags = [], port = 0, before = [], ...options } = {}) {
   const folder = data ?? path.join(box.root, 'events');
@@ -25,21 +36,19 @@ export async function startServe(box, declarations, { data, flags = [], port = 0
   const [program, ...rest] = [...before, process.execPath, cli, ...args, `--port=${port}`, ...flags];
   const running = box.start(program, rest, options);
   const url = await addressOf(running);
-  const texts = () =>
-    fs.readdirSync(folder).map((name) => `${name}\n${fs.readFileSync(path.join(folder, name), 'utf8')}`);
   return Object.assign(running, {
     url,
     folder,
     post: (batch) => post(url, JSON.stringify({ batch })),
     health: async () => (await fetch(`${url}/health`)).json(),
     /** The names and contents of all its files. */
-    everything: () => texts().join('\n'),
+    everything: () => filesIn(folder).flat().join('\n'),
+    /** The events that a report would read. A hidden file may be the copy of a day that is being rewritten. */
     stored: () =>
-      (
-        texts()
-          .join('\n')
-          .match(/^\{"event".*\}\}$/gm) ?? []
-      ).map((line) => JSON.parse(line)),
+      filesIn(folder)
+        .filter(([name]) => !name.startsWith('.'))
+        .flatMap(([, text]) => text.match(/^\{"event".*\}\}$/gm) ?? [])
+        .map((line) => JSON.parse(line)),
     kill(signal = 'SIGKILL') {
       running.child.kill(signal);
       return running.done;
