@@ -1,6 +1,7 @@
 // `npm run bench [-- PART…]`: measures the packed package, and exits with 1 if a figure misses its target.
 import { installPacked, removeProject } from '../../test/support/packed.mjs';
 import { capture } from './capture.mjs';
+import { large } from './large.mjs';
 import { memory } from './memory.mjs';
 import { processor } from './processor.mjs';
 import { receiver } from './receiver.mjs';
@@ -10,7 +11,7 @@ import { size } from './size.mjs';
 import { startup } from './startup.mjs';
 import { worker } from './worker.mjs';
 
-const PARTS = { startup, processor, size, capture, scanner, memory, report, receiver, worker };
+const PARTS = { startup, processor, large, size, capture, scanner, memory, report, receiver, worker };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -125,7 +125,7 @@ export function createCounting(
     soFar(permit, queueKey) {
       const stored = attempt(() => readTotals(store)) ?? firstTotals();
       const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, stored, queueKey));
-      return exactSummary(recipe, folded?.totals ?? { ...stored, counts: {} }, permit);
+      return exactSummary(recipe, folded?.totals ?? { ...stored, counts: {} }, permit, scan);
     },
   };
 }

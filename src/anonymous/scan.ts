@@ -1,22 +1,42 @@
-// How a summary is scanned. It holds declared names and numbers, and nothing else.
+// How a summary is scanned. It holds declared names, numbers, and a few frames.
 
-import type { TelemetryEvent } from '../declaration/spec.js';
+import { partsOfLabel } from '../declaration/flags.js';
+import { isFrame } from '../declaration/kinds/stack.js';
+import { type TelemetryEvent, WHERE } from '../declaration/spec.js';
 import { splitsOf } from '../declaration/summary/keys.js';
-import { isObject, type Json } from '../platform/json.js';
+import { isObject, type Json, type JsonObject } from '../platform/json.js';
 import type { EventScanner, FieldRules } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
 
 const CONSTANT = { origin: 'constant' } as const;
 const RULES: FieldRules = { period: CONSTANT, install_age: CONSTANT, counts: CONSTANT };
 
+const eventOf = (properties: JsonObject): TelemetryEvent => ({
+  event: '',
+  uuid: '',
+  timestamp: '',
+  distinct_id: '',
+  properties,
+});
+
 /** True if the scanner passes each of these declared names. */
 export function areClean(scan: EventScanner, names: string[]): boolean {
-  return !scan({ event: '', uuid: '', timestamp: '', distinct_id: '', properties: { counts: names } }, RULES);
+  return !scan(eventOf({ counts: names }), RULES);
 }
 
+/** True for a frame that the scanner passes. */
+export function isCleanFrame(scan: EventScanner, frame: string): boolean {
+  return isFrame(frame) && !scan(eventOf({ [WHERE]: [frame] }), RULES);
+}
+
+/** What the scanner reads of a label. */
+export const namesOf = (label: string, field?: string): string[] =>
+  field === 'flag_values' ? partsOfLabel(label) : [label];
+
 /** Every key and value in `value`, as one list. */
-function flatten(value: Json): Json[] {
-  return isObject(value) ? Object.entries(value).flatMap(([key, item]) => [key, ...flatten(item)]) : [value];
+function flatten(value: Json, field?: string): Json[] {
+  if (!isObject(value)) return [value];
+  return Object.entries(value).flatMap(([key, item]) => [...namesOf(key, field), ...flatten(item, key)]);
 }
 
 /**

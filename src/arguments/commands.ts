@@ -1,16 +1,24 @@
+import { beginningsOf } from '../declaration/check-aliases.js';
 import { isFlag } from '../declaration/flags.js';
+import { ensure } from '../platform/maps.js';
 import { type Names, placesOfOperand } from './words.js';
 
 /** Every way to type a command, with its declared name. */
 export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string, string> {
-  const spellings = new Map(commands.map((command) => [command, command]));
+  const spellings = new Map<string, string>();
+  const beginningWith = new Map<string, [spelling: string, command: string][]>();
+  function add(spelling: string, command: string): void {
+    if (spellings.has(spelling)) return;
+    spellings.set(spelling, command);
+    for (const beginning of beginningsOf(spelling))
+      ensure(beginningWith, beginning, () => []).push([spelling, command]);
+  }
+  for (const command of commands) add(command, command);
   // The longer commands first, so that `d` for `db` applies to `db m` for `db migrate` too.
   const ordered = Object.entries(aliases).sort(([, a], [, b]) => b.length - a.length);
   for (const [alias, target] of ordered.filter(([spelling]) => !isFlag(spelling))) {
-    for (const [spelling, command] of [...spellings]) {
-      const other = alias + spelling.slice(target.length);
-      if (`${spelling} `.startsWith(`${target} `) && !spellings.has(other)) spellings.set(other, command);
-    }
+    const found = [...(beginningWith.get(target) ?? [])];
+    for (const [spelling, command] of found) add(alias + spelling.slice(target.length), command);
   }
   return spellings;
 }
@@ -27,7 +35,7 @@ function startOf(parts: readonly string[], words: readonly string[], from: numbe
 export function findSpelling(words: readonly string[], spellings: Iterable<string>): string | undefined {
   const found = [...spellings].flatMap((spelling) => {
     const parts = spelling.split(' ');
-    const start = startOf(parts, words, 0);
+    const start = words.includes(parts[0] ?? '') ? startOf(parts, words, 0) : undefined;
     return start === undefined ? [] : [{ spelling, start, length: parts.length }];
   });
   return found.sort((a, b) => a.start - b.start || b.length - a.length)[0]?.spelling;

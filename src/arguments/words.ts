@@ -6,6 +6,7 @@ export interface Names {
   readonly name: string;
   readonly commands?: readonly string[];
   readonly flags?: readonly string[];
+  readonly flagValues?: Readonly<Record<string, readonly string[]>>;
   readonly aliases?: Readonly<Record<string, string>>;
 }
 

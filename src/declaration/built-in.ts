@@ -1,7 +1,8 @@
 import { AGENTS, INSTALL_METHODS, LAUNCH_SOURCES } from './context.js';
+import { flagValueLabels, withoutDashes } from './flags.js';
 import { type FieldShape, field } from './kinds/index.js';
 import type { Options } from './options.js';
-import { counterField, type EventSpec, MAX_CAUSES, MAX_TASK_TYPES, PLACEHOLDER_ID } from './spec.js';
+import { counterField, type EventSpec, MAX_CAUSES, MAX_TASK_TYPES, PLACEHOLDER_ID, WHERE } from './spec.js';
 
 const NAMES = [
   'command_executed',
@@ -24,11 +25,23 @@ type Name = (typeof NAMES)[number];
 type Fields = Record<string, FieldShape>;
 
 function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
-  const wholeLists = name === 'heartbeat' ? ['milestones'] : ['flags'];
+  const wholeLists =
+    name === 'heartbeat' ? ['milestones'] : ['flags', ...('flag_values' in fields ? ['flag_values'] : [])];
   return { name, source, purpose, sample, fields, wholeLists };
 }
 
-function runEvents({ commands, flags = [], tasks, errorCodes }: Options): EventSpec[] {
+function flagFields({ flags = [], flagValues }: Options): Fields {
+  const listOf = (members: string[], description: string): FieldShape =>
+    field.listOf(field.oneOf(members), { max: Math.max(members.length, 1), description });
+  const values = flagValueLabels(flagValues);
+  return {
+    flags: listOf(flags.map(withoutDashes), 'Names, never values'),
+    ...(values.length > 0 && { flag_values: listOf(values, 'Only the values that are listed') }),
+  };
+}
+
+function runEvents(declared: Options): EventSpec[] {
+  const { commands, tasks, errorCodes, failures = {} } = declared;
   const run_id: FieldShape = {
     kind: 'context',
     example: PLACEHOLDER_ID,
@@ -39,22 +52,23 @@ function runEvents({ commands, flags = [], tasks, errorCodes }: Options): EventS
   const events: EventSpec[] = [];
   if (commands) {
     const common = { command: field.oneOf(commands), duration_ms, agent: field.oneOf(AGENTS), run_id };
-    const flagNames = field.oneOf(flags.map((flag) => flag.replace(/^-+/, '')));
-    events.push(
-      spec('measurement', 'command_executed', 'Learn which commands are used and how long they take', {
-        ...common,
-        flags: field.listOf(flagNames, { max: Math.max(flags.length, 1), description: 'Names, never values' }),
-        arg_count: field.integer({ min: 0, max: 255 }),
-        task_count: field.integer({ min: 0, max: 1000 }),
-        task_types: field.listOf(task_type, { max: MAX_TASK_TYPES, ordered: true }),
-      }),
-      spec('measurement', 'command_failed', 'Learn how commands fail', {
-        ...common,
-        outcome: field.oneOf(['failed', 'cancelled']),
-        error_code: field.errorCode(errorCodes),
-        error_causes: field.listOf(field.errorCode(errorCodes), { max: MAX_CAUSES, ordered: true }),
-      }),
-    );
+    const flags = flagFields(declared);
+    const executed = spec('measurement', 'command_executed', 'Learn which commands are used and how long they take', {
+      ...common,
+      ...flags,
+      arg_count: field.integer({ min: 0, max: 255 }),
+      task_count: field.integer({ min: 0, max: 1000 }),
+      task_types: field.listOf(task_type, { max: MAX_TASK_TYPES, ordered: true }),
+    });
+    const failed = spec('measurement', 'command_failed', 'Learn how commands fail', {
+      ...common,
+      outcome: field.oneOf(['failed', 'cancelled']),
+      error_code: field.errorCode(errorCodes),
+      error_causes: field.listOf(field.errorCode(errorCodes), { max: MAX_CAUSES, ordered: true }),
+      ...(failures.flags && flags),
+      ...(failures.stack && { [WHERE]: field.stack(failures.stack) }),
+    });
+    events.push(executed, { ...failed, hasWhere: failures.stack !== undefined });
   }
   if (tasks) {
     const fields = { task_type, duration_ms, success: field.boolean(), run_id };

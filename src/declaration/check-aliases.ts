@@ -1,35 +1,41 @@
 import { isObject } from '../platform/json.js';
 import { check } from './check.js';
-import { isFlag, withoutDashes } from './flags.js';
+import { allFlags, isFlag, withoutDashes } from './flags.js';
 import type { Options } from './options.js';
 
-/** What is wrong with `alias` as another spelling of `target`, if anything. */
-export function faultOfAlias(
-  alias: string,
-  target: unknown,
-  { commands = [], flags = [] }: Pick<Options, 'commands' | 'flags'>,
-): string | undefined {
-  if (typeof target !== 'string') return 'must name a command or flag, as a string';
-  if (isFlag(alias)) {
-    const declared = flags.map(withoutDashes);
-    if (!/^--?[^\s=-][^\s=]*$/.test(alias)) return 'must be a flag as it is typed, such as "-a"';
-    if (!declared.includes(withoutDashes(target))) return `names "${target}", which is not in flags`;
-    const isOtherFlag = declared.includes(withoutDashes(alias)) && withoutDashes(alias) !== withoutDashes(target);
-    return isOtherFlag ? 'is in flags itself' : undefined;
-  }
-  if (!/^\S+( [^\s-]\S*)*$/.test(alias)) return 'must be a command as it is typed, such as "ls"';
-  // It may also stand for the first words of longer commands, as `d` for the `db` of `db migrate`.
-  if (!commands.some((command) => `${command} `.startsWith(`${target} `))) {
-    return `names "${target}", which is not in commands`;
-  }
-  return commands.includes(alias) && alias !== target ? 'is in commands itself' : undefined;
+/** Says what is wrong with `alias` as another spelling of `target`, if anything. */
+type AliasCheck = (alias: string, target: unknown) => string | undefined;
+
+/** `db` and `db migrate`, for `db migrate`. */
+export function beginningsOf(command: string): string[] {
+  return command.split(' ').map((_, at, words) => words.slice(0, at + 1).join(' '));
+}
+
+export function createAliasCheck(names: Pick<Options, 'commands' | 'flags' | 'flagValues'>): AliasCheck {
+  const flags = new Set(allFlags(names));
+  const commands = new Set(names.commands);
+  // An alias may also stand for the first words of longer commands, as `d` for the `db` of `db migrate`.
+  const beginnings = new Set(names.commands?.flatMap(beginningsOf));
+  return (alias, target) => {
+    if (typeof target !== 'string') return 'must name a command or flag, as a string';
+    if (isFlag(alias)) {
+      if (!/^--?[^\s=-][^\s=]*$/.test(alias)) return 'must be a flag as it is typed, such as "-a"';
+      const [typed, meant] = [withoutDashes(alias), withoutDashes(target)];
+      if (!flags.has(meant)) return `names "${target}", which is not in flags`;
+      return flags.has(typed) && typed !== meant ? 'is in flags itself' : undefined;
+    }
+    if (!/^\S+( [^\s-]\S*)*$/.test(alias)) return 'must be a command as it is typed, such as "ls"';
+    if (!beginnings.has(target)) return `names "${target}", which is not in commands`;
+    return commands.has(alias) && alias !== target ? 'is in commands itself' : undefined;
+  };
 }
 
 /** Throws for an alias that stands for nothing that is declared. */
 export function checkAliases(aliases: unknown, options: Options): void {
   check(isObject(aliases), 'aliases', "must be an object, as in { ls: 'list', '-a': 'all' }");
+  const faultOf = createAliasCheck(options);
   for (const [alias, target] of Object.entries(aliases)) {
-    const fault = faultOfAlias(alias, target, options);
-    check(fault === undefined, `aliases: "${alias}"`, fault ?? '');
+    const fault = faultOf(alias, target);
+    if (fault) check(false, `aliases: "${alias}"`, fault);
   }
 }

@@ -3,6 +3,7 @@
 import { check, checkKeys, checkList, checkValue } from './check.js';
 import { checkAliases } from './check-aliases.js';
 import { checkCounters, checkEvents } from './check-events.js';
+import { checkFailures, checkFlagValues } from './check-runs.js';
 import { isAmount } from './kinds/kind.js';
 import type { AnonymousOptions, CheckedOptions, Options } from './options.js';
 import { SUMMARY_CONTEXT } from './options.js';
@@ -59,6 +60,8 @@ const DECLARING = {
   policyUrl: must('a web address', (url: string) => /^https?:\/\/\S+$/.test(url)),
   commands: checkList,
   flags: checkList,
+  flagValues: checkFlagValues,
+  failures: checkFailures,
   aliases: (aliases, _, options) => checkAliases(aliases, options),
   tasks: checkList,
   errorCodes: checkList,

@@ -26,12 +26,18 @@ function mapFields(events: unknown, change: (field: FieldShape) => object): unkn
   }));
 }
 
+/** `failures` with another root for its stack, if it has one. */
+function withRoot(failures: Options['failures'], root: string | undefined): unknown {
+  return isObject(failures?.stack) ? { ...failures, stack: { ...failures.stack, root } } : failures;
+}
+
 /** The declaration as JSON. It holds no destination, path, blocked value or function. */
 export function toDeclarationJson({ options, version, joinTrace }: Declaration): JsonObject {
   const declared = {
     ...Object.fromEntries(DECLARING_KEYS.map((key) => [key, options[key]])),
     version,
     heartbeat: options.heartbeat && true,
+    failures: withRoot(options.failures, undefined),
     events: mapFields(options.events, withoutLocalOptions),
   };
   return JSON.parse(JSON.stringify({ format: FORMAT, formatVersion: FORMAT_VERSION, joinTrace, options: declared }));
@@ -50,5 +56,6 @@ export function fromDeclarationJson(json: unknown): Declaration {
   checkKeys(options, 'options', DECLARING_KEYS);
   const given = options as Options;
   const events = mapFields(given.events, (field) => ({ ...field, ...findKind(field)?.localOptions }));
-  return declarationOf(checkOptions({ ...given, events } as Options), joinTrace === true);
+  const failures = withRoot(given.failures, 'unknown');
+  return declarationOf(checkOptions({ ...given, events, failures } as Options), joinTrace === true);
 }

@@ -1,4 +1,5 @@
 import type { Field } from './kinds/index.js';
+import type { StackField } from './kinds/stack.js';
 
 /** An event as the maintainer declares it. */
 export interface EventDeclaration {
@@ -24,6 +25,14 @@ export interface AnonymousOptions {
   readonly epsilon?: number;
   /** Adds the runtime with its major version, the architecture, or the whole version. Each needs its own yes. */
   readonly context?: readonly SummaryContext[];
+}
+
+/** What `command_failed` tells besides how a run failed. Each needs its own yes. */
+export interface FailureOptions {
+  /** Adds `flags`, and any `flag_values`. */
+  readonly flags?: boolean;
+  /** Adds `where`: the places under `root`, the host's own folder, that the error came from. */
+  readonly stack?: Pick<StackField, 'root'>;
 }
 
 /** The host's events by name. Under the name of a ready-made event, an entry adds to that event. */
@@ -53,6 +62,10 @@ export interface Options<Events extends EventDeclarations = EventDeclarations> {
   readonly commands?: readonly string[];
   /** The flag names that `run` may send, without their dashes. */
   readonly flags?: readonly string[];
+  /** For some flags, the values that may be sent, as in `{ template: ['vue', 'react'] }`. Any other becomes `other`. */
+  readonly flagValues?: Readonly<Record<string, readonly string[]>>;
+  /** Lets a report say with which flags, and where in the host's code, commands fail. */
+  readonly failures?: FailureOptions;
   /** Other spellings of declared commands and, with their dashes, of flags: `{ ls: 'list', '-a': 'all' }`. */
   readonly aliases?: Readonly<Record<string, string>>;
   /** The task types that `task` may send. Switches on `task_executed`. */

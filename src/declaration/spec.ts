@@ -15,6 +15,8 @@ export interface EventSpec {
   readonly by?: string;
   /** The lists among its fields that can hold all their members, however many those become. */
   readonly wholeLists?: readonly string[];
+  /** True if its field `where` is that of `failures.stack`: a leak costs only the field, and a summary counts it. */
+  readonly hasWhere?: boolean;
 }
 
 /** Every event that a host can send, by name. */
@@ -40,6 +42,11 @@ export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
 
 /** The one event of anonymous mode. */
 export const SUMMARY: string = 'usage_summary';
+
+/** The field that `failures.stack` adds. */
+export const WHERE: string = 'where';
+
+export const isWhere = (spec: EventSpec, field: string): boolean => spec.hasWhere === true && field === WHERE;
 
 /** The longest that `task_types` and `error_causes` get. */
 export const MAX_TASK_TYPES: number = 32;

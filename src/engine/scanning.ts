@@ -1,5 +1,5 @@
-// Scans a draft. A leak costs the whole event, or with `onLeak: 'omit'` only its field.
-import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
+// Scans a draft. A leak costs the whole event, or only its field if that is `where` or has `onLeak: 'omit'`.
+import { type EventSpec, isWhere, type TelemetryEvent } from '../declaration/spec.js';
 import type { Draft } from '../events/builder.js';
 import { type EventScanner, isOmittedOnLeak, rulesFor } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
@@ -37,7 +37,8 @@ export function scanDraft(scan: EventScanner, spec: EventSpec, { event, whole }:
 
   const omitted: Drop[] = [];
   for (const [name, field] of Object.entries(spec.fields)) {
-    const violation = isOmittedOnLeak(field) && violationIn(forms.map((form) => onlyField(form, name)));
+    const violation =
+      (isOmittedOnLeak(field) || isWhere(spec, name)) && violationIn(forms.map((form) => onlyField(form, name)));
     if (!violation) continue;
     for (const form of forms) delete form.properties[name];
     const drop = rejected(spec.name, violation);

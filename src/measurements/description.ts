@@ -1,8 +1,10 @@
 // What is said of a run's command line: by its words, or by the host, which knows better. Pure.
 import { spellingsOf } from '../arguments/commands.js';
+import { type FlagValues, flagValuesIn, labelOf, valuedFlag } from '../arguments/flag-values.js';
 import { flagNamed, flagsIn } from '../arguments/flags.js';
 import { type Names, wordsOf } from '../arguments/words.js';
 import { isFlag } from '../declaration/flags.js';
+import { isObject } from '../platform/json.js';
 
 /** What `describeRun` takes. A key that is left out stays as it was. */
 export interface RunDescription {
@@ -10,28 +12,53 @@ export interface RunDescription {
   readonly command?: string;
   /** All the flags that were given, with or without their dashes. Undeclared ones are dropped. */
   readonly flags?: readonly string[];
+  /** Values that came from a prompt or a parser, as in `{ template }`. Each replaces what the command line gave it. */
+  readonly flagValues?: Readonly<Record<string, unknown>>;
   /** Holds whatever the exit code is. */
   readonly outcome?: 'failed' | 'cancelled';
   /** Gives `error_code` if the run fails. It is no failure by itself. */
   readonly error?: unknown;
 }
 
-/** All that may be said of a command line: the declared flags that it uses, and how many words it has. */
-export function usageOf(argv: readonly unknown[], names: Names): { flags: string[]; arg_count: number } {
-  return { flags: flagsIn(wordsOf(argv), names), arg_count: argv.length - (argv.includes('--') ? 1 : 0) };
+/** A description under the declared names. */
+export type Described = Omit<RunDescription, 'flagValues'> & { readonly flagValues?: FlagValues };
+
+/** All that may be said of a command line: the declared flags and values that it uses, and how many words it has. */
+export interface Usage {
+  readonly flags: readonly string[];
+  readonly flagValues: FlagValues;
+  readonly arg_count: number;
 }
 
-function declaredFlag(flag: unknown, names: Names): string[] {
-  if (typeof flag !== 'string') return [];
-  const name = flagNamed(isFlag(flag) ? flag : `${flag.length === 1 ? '-' : '--'}${flag}`, names);
-  return name === undefined ? [] : [name];
+export function usageOf(argv: readonly unknown[], names: Names): Usage {
+  const words = wordsOf(argv);
+  const arg_count = argv.length - (argv.includes('--') ? 1 : 0);
+  return { flags: flagsIn(words, names), flagValues: flagValuesIn(words, names), arg_count };
 }
 
-/** The keys of `given` that make sense, under their declared names. */
-export function checkedDescription({ command, flags, outcome, error }: RunDescription, names: Names): RunDescription {
+const asTyped = (flag: string): string => (isFlag(flag) ? flag : `${flag.length === 1 ? '-' : '--'}${flag}`);
+
+function declaredFlags(flags: readonly unknown[], names: Names): string[] {
+  return flags.flatMap((flag) => (typeof flag === 'string' && flagNamed(asTyped(flag), names)) || []);
+}
+
+function declaredValues(given: Record<string, unknown>, names: Names): [string, string[]][] {
+  return Object.entries(given).flatMap(([key, value]): [string, string[]][] => {
+    const flag = valuedFlag(asTyped(key), names);
+    if (!flag || value === undefined || value === null) return [];
+    return [[flag.name, [value].flat().map((each) => labelOf(flag, each))]];
+  });
+}
+
+/** `before`, with those keys of `given` that make sense. */
+export function withDescription(before: Described, given: RunDescription, names: Names): Described {
+  const { command, flags, flagValues, outcome, error } = given;
+  const values = isObject(flagValues) ? declaredValues(flagValues, names) : [];
   return {
+    ...before,
     ...(typeof command === 'string' && { command: spellingsOf(names).get(command) ?? command }),
-    ...(Array.isArray(flags) && { flags: flags.flatMap((flag) => declaredFlag(flag, names)) }),
+    ...(Array.isArray(flags) && { flags: declaredFlags(flags, names) }),
+    flagValues: new Map([...(before.flagValues ?? []), ...values]),
     ...((outcome === 'failed' || outcome === 'cancelled') && { outcome }),
     ...(error !== undefined && { error }),
   };

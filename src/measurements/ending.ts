@@ -11,6 +11,14 @@ const CANCELLED_EXITS = [130, 141, 143];
 /** An outcome, and the exit code that the host chose while the function ran, or 0. */
 export type Ending = Outcome & { readonly exitCode: number };
 
+/** The values that every `command_failed` has. */
+export interface Failure {
+  readonly outcome: 'failed' | 'cancelled';
+  /** The error itself, which its field reduces to a code. */
+  readonly error_code: unknown;
+  readonly error_causes: readonly unknown[];
+}
+
 const read = (error: unknown, key: string): unknown => attempt(() => (error as Record<string, unknown>)[key]);
 
 /** The errors beneath `error`, nearest first. */
@@ -25,7 +33,7 @@ function isSuccess(ending: Ending): boolean {
 }
 
 /** The values of `command_failed`, or `undefined` for a success. What the host has `described` comes first. */
-export function failureOf(ending: Ending, described: Pick<RunDescription, 'outcome' | 'error'>): object | undefined {
+export function failureOf(ending: Ending, described: Pick<RunDescription, 'outcome' | 'error'>): Failure | undefined {
   if (!described.outcome && isSuccess(ending)) return undefined;
   const error = described.error ?? (ending.failed ? ending.error : undefined);
   const isCancelled =

@@ -1,10 +1,11 @@
 // One run: what is gathered while it lasts, and the event that it ends in.
+import type { CheckedOptions } from '../declaration/options.js';
 import type { Engine } from '../engine/engine.js';
 import type { Note } from '../engine/notes.js';
 import { agentOf } from '../environment/caller.js';
 import { attempt } from '../platform/attempt.js';
-import type { RunDescription } from './description.js';
-import { type Ending, failureOf } from './ending.js';
+import type { Described, Usage } from './description.js';
+import { type Ending, type Failure, failureOf } from './ending.js';
 
 /** A shorter run leaves no note, and so writes no more than its event. */
 const NOTE_AFTER_MS = 1000;
@@ -14,9 +15,9 @@ const RENOTE_AFTER_MS = 100;
 export interface Run {
   readonly id: string;
   command: string;
-  usage: { readonly flags: readonly string[]; readonly arg_count: number };
+  usage: Usage;
   /** What the host has said with `describeRun`. */
-  described: RunDescription;
+  described: Described;
   /** The host's own fields. */
   readonly values: Record<string, unknown>;
   readonly taskTypes: string[];
@@ -40,7 +41,7 @@ export function ownerOf({ gate, identities, effects }: Parts): string | undefine
 }
 
 /** Starts a run. It belongs to the first identity that it meets, which may come with a yes while it lasts. */
-export function startRun(parts: Parts, command: string, usage: Run['usage']): Run {
+export function startRun(parts: Parts, { flagValues, failures }: CheckedOptions, command: string, usage: Usage): Run {
   const { capture, killedRuns, effects } = parts;
   let owner = ownerOf(parts);
   let note: Note | undefined;
@@ -52,20 +53,31 @@ export function startRun(parts: Parts, command: string, usage: Run['usage']): Ru
     return { ...run.values, command: run.described.command ?? run.command, agent, run_id: run.id };
   }
 
+  function flagsUsed(): object {
+    const { described, usage } = run;
+    const values = new Map([...usage.flagValues, ...(described.flagValues ?? [])]);
+    return { flags: described.flags ?? usage.flags, ...(flagValues && { flag_values: [...values.values()].flat() }) };
+  }
+
+  function failureValues(failure: Failure | undefined): object {
+    return { ...failure, ...(failures?.flags && flagsUsed()), ...(failures?.stack && { where: failure?.error_code }) };
+  }
+
   function writeNote(): void {
     cancelNoting = undefined;
     if (!run.isOwnedBy(ownerOf(parts))) return;
     note ??= killedRuns.newNote();
     const failure = failureOf({ failed: false, exitCode: 0 }, { outcome: 'cancelled', ...run.described });
-    note.write({ ...commonValues(), ...failure });
+    note.write({ ...commonValues(), ...failureValues(failure) });
   }
 
   function report(ending: Ending, duration_ms: number): void {
     if (owner && !run.isOwnedBy(ownerOf(parts))) return;
     const { described, usage, taskCount, taskTypes } = run;
     const failure = failureOf(ending, described);
-    const flags = described.flags ?? usage.flags;
-    const details = failure ?? { ...usage, flags, task_count: taskCount, task_types: taskTypes };
+    const details = failure
+      ? failureValues(failure)
+      : { ...flagsUsed(), arg_count: usage.arg_count, task_count: taskCount, task_types: taskTypes };
     capture('measurement', failure ? 'command_failed' : 'command_executed', {
       ...commonValues(),
       duration_ms,

@@ -11,7 +11,7 @@ import type { Settings } from '../engine/settings.js';
 import { isCompleting } from '../environment/caller.js';
 import { attempt, disarm, rethrow } from '../platform/attempt.js';
 import type { End } from '../platform/process-end.js';
-import { checkedDescription, type RunDescription, usageOf } from './description.js';
+import { type RunDescription, usageOf, withDescription } from './description.js';
 import type { Ending } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
 import { ownerOf, type Run, startRun } from './run.js';
@@ -83,7 +83,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
   const open: Runs['open'] = (judge) => {
     if (outermost) return { correct: outermost.correct, end() {} };
     if (!areRunsWanted() || isCompleting(effects.env, prefix)) return undefined;
-    const run = startRun(engine, 'other', { flags: [], arg_count: 0 });
+    const run = startRun(engine, options, 'other', usageOf([], options));
     const stopwatch = startStopwatch(effects.elapsed);
     function correct(command: string, argv: readonly string[]): void {
       run.command = command;
@@ -125,7 +125,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     run(command, action, argv) {
       if (!areRunsWanted()) return action();
       const usage = usageOf(Array.isArray(argv) ? argv : process.argv.slice(2), options);
-      const run = startRun(engine, spellingsOf(options).get(command) ?? 'other', usage);
+      const run = startRun(engine, options, spellingsOf(options).get(command) ?? 'other', usage);
       return measure(run, action, run.finish);
     },
     task(type, action) {
@@ -144,7 +144,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     describeRun(description) {
       const run = currentFrame()?.run;
       if (!run) return;
-      run.described = { ...run.described, ...attempt(() => checkedDescription(description, options)) };
+      run.described = attempt(() => withDescription(run.described, description, options)) ?? run.described;
       run.changed();
     },
     record(values) {

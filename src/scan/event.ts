@@ -1,8 +1,9 @@
 import { CONTEXT_NAMES } from '../declaration/context.js';
+import { partsOfLabel } from '../declaration/flags.js';
 import { findKind } from '../declaration/kinds/index.js';
 import type { Limits } from '../declaration/kinds/kind.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
-import { own } from '../platform/json.js';
+import { type Json, own } from '../platform/json.js';
 import type { Machine } from './machine.js';
 import { createTextScanner, type Reading } from './text.js';
 import type { Violation } from './violation.js';
@@ -45,8 +46,18 @@ function readingAt(place: JsonPath, event: TelemetryEvent, fields: FieldRules): 
   return isOurWord ? { origin: 'made' } : field;
 }
 
+function withFlagValuesApart(event: TelemetryEvent, fields: FieldRules): TelemetryEvent {
+  const labels = fields.flag_values?.origin === 'constant' && event.properties.flag_values;
+  if (!Array.isArray(labels)) return event;
+  const flag_values = labels.flatMap((label): Json[] => (typeof label === 'string' ? partsOfLabel(label) : [label]));
+  return { ...event, properties: { ...event.properties, flag_values } };
+}
+
 /** The scanner inside the engine: it knows which parts of an event cannot have come from the user. */
 export function createEventScanner(machine: Machine): EventScanner {
   const scanText = createTextScanner(machine);
-  return (event, fields) => walk(event, scanText, { origin: 'constant' }, (place) => readingAt(place, event, fields));
+  return (given, fields) => {
+    const event = withFlagValuesApart(given, fields);
+    return walk(event, scanText, { origin: 'constant' }, (place) => readingAt(place, event, fields));
+  };
 }

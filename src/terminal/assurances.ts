@@ -3,6 +3,7 @@
 import { isNoisy } from '../anonymous/noise.js';
 import { freeTextIn } from '../consent/spared.js';
 import type { Terms } from '../consent/terms.js';
+import { withoutDashes } from '../declaration/flags.js';
 import { findKind } from '../declaration/kinds/index.js';
 import type { Kind, Limits } from '../declaration/kinds/kind.js';
 import { allowedInWords } from '../declaration/kinds/text.js';
@@ -12,6 +13,13 @@ import { ensure } from '../platform/maps.js';
 import { listed } from './text.js';
 
 const CONTEXT_IN_BRIEF = { runtime: 'runtime', arch: 'architecture', patch: 'patch release' };
+
+/** What `flag_values` tells; `undefined` if any such field is the host's own. */
+function choicesOf({ flagValues = {} }: Settings['options']): string | undefined {
+  const flags = Object.keys(flagValues).map(withoutDashes);
+  if (flags.length === 0) return undefined;
+  return flags.length > 2 ? `listed choices for ${flags.length} flags` : `listed choices of ${listed(flags)}`;
+}
 
 /** What the ready-made events of `terms` tell, in everyday words. */
 function readyMadeFacts({ catalog, options }: Settings, terms: Terms): string[] {
@@ -28,6 +36,7 @@ function readyMadeFacts({ catalog, options }: Settings, terms: Terms): string[] 
     (ran || failed) && (aspects ? `commands, their ${aspects}` : 'commands'),
     (ran?.agent || failed?.agent) && 'any coding agent that ran them',
     (ran?.flags || failed?.flags) && options.flags?.length && 'flag names',
+    (ran?.flag_values || failed?.flag_values) && choicesOf(options),
     fieldsOf('task_executed') && 'steps',
     fieldsOf('heartbeat') && 'daily use',
     hasOwnFields && 'other details',
@@ -63,11 +72,16 @@ function calledOutIn(events: Terms['events']): Map<NonNullable<Kind<Limits>['cal
 }
 
 /** The row `Including`: what no purpose would make a user expect. `withNames` adds the fields. Empty if there is none. */
-export function whatStandsOut({ events, trace }: Pick<Terms, 'events' | 'trace'>, withNames: boolean): string {
+export function whatStandsOut(
+  { events, trace, summaries }: Pick<Terms, 'events' | 'trace' | 'summaries'>,
+  withNames: boolean,
+): string {
   const allowed = [...new Set(freeTextIn({ events }).flatMap(([, rules]) => rules))];
   const parts = [...calledOutIn(events)].map(([{ words }, names]) =>
     withNames ? `${words} (${names.join(', ')})` : words,
   );
+  // Frames are all that stands out in a summary, which otherwise has only the minor version.
+  if (summaries && parts.length > 0) return 'Where in its own code it failed, which shows its exact version';
   if (trace) parts.push('the trace in TRACEPARENT');
   const sentence = listed(parts).replace(/^./, (first) => first.toUpperCase());
   return allowed.length > 0 ? `${sentence}. The text may hold ${allowedInWords(allowed)}.` : sentence;
@@ -76,7 +90,7 @@ export function whatStandsOut({ events, trace }: Pick<Terms, 'events' | 'trace'>
 /** The row `Never`. */
 export function whatIsNeverSent(settings: Settings, terms: Terms): string {
   const mayShow = [...calledOutIn(terms.events).keys()].map((calledOut) => calledOut.mayShow);
-  const hasFlags = readyMadeFacts(settings, terms).includes('flag names');
+  const hasFlags = readyMadeFacts(settings, terms).some((fact) => /^(flag names|listed choices)/.test(fact));
   const things = [
     'files',
     ...(mayShow.includes('paths') ? [] : ['paths']),

@@ -5,8 +5,9 @@ import type { Links, Summaries } from '../consent/terms.js';
 import { ENV_KINDS } from '../declaration/context.js';
 import { kindOf } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
-import type { EventSpec } from '../declaration/spec.js';
+import { type EventSpec, isWhere } from '../declaration/spec.js';
 import { AGE_NAMES } from '../declaration/summary/context.js';
+import { MAX_FRAMES } from '../declaration/summary/frames.js';
 import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
 
@@ -14,6 +15,8 @@ import type { Settings } from '../engine/settings.js';
 export type Row = readonly [names: readonly string[], holds: string];
 
 const RUNTIME_ROW: Row = [['runtime', 'runtime_major'], 'such as `node` and `22`'];
+
+const COUNTED_FRAMES = `the place in the tool's own code that an error came from, such as \`dist/build.js:120\`, which shows the exact version; at most ${MAX_FRAMES} different ones in a summary, and never a message`;
 
 /** What a ready-made field is, where its name does not say. */
 const ABOUT: Readonly<Record<string, string>> = {
@@ -32,7 +35,7 @@ export function fieldRows(spec: EventSpec): Row[] {
     const labels = kind.labels?.(field) ?? [];
     if (labels.join() === 'other') return [[name], 'nothing, or `other`'];
     const counted = kind.labelsAre === 'ranges' ? `${asCode(labels)} (ranges)` : asCode(labels);
-    const holds = spec.counted ? counted : kind.describe(field);
+    const holds = spec.counted ? (isWhere(spec, name) ? COUNTED_FRAMES : counted) : kind.describe(field);
     const about = field.description ?? (spec.source === 'host' ? undefined : ABOUT[`${spec.name}.${name}`]);
     const described = about ? `${about}: ${holds}` : holds;
     return [[name], name === spec.by ? `${described} (each has counts of its own)` : described];

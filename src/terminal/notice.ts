@@ -72,7 +72,7 @@ function footerOf({ options, destination, invocation }: TerminalSettings, layout
 }
 
 /** The row of what stands out, with the names of the fields if they are few. */
-function standingOut(terms: Pick<Terms, 'events' | 'trace'>, layout: TextLayout): string {
+function standingOut(terms: Pick<Terms, 'events' | 'trace' | 'summaries'>, layout: TextLayout): string {
   const { row } = partsFor(layout);
   const withNames = row('Including', whatStandsOut(terms, true), Infinity);
   return countLines(withNames) <= 3 ? withNames : row('Including', whatStandsOut(terms, false), 4);
@@ -121,7 +121,10 @@ export function changesNotice(settings: TerminalSettings, question: Question, la
     3,
   );
   const general = text([...sentences, ...agentSentence(settings, added), afterNo].join(' '), 7);
-  const footer = lines(standingOut({ events: added, trace: false }, layout), footerOf(settings, layout));
+  const footer = lines(
+    standingOut({ ...question.offer, events: added, trace: false }, layout),
+    footerOf(settings, layout),
+  );
   const nameWidth = Math.min(2 * LABEL_WIDTH - 4, Math.max(...rows.map(([name]) => name.length)));
   const changes = asManyAsFit(
     rows.map(([name, change]) => layout.table([[name.padEnd(nameWidth), change]], 2 * LABEL_WIDTH)),

@@ -81,6 +81,28 @@ describe.each(['commander', 'commander9'])('under %s', (commander) => {
     expect(runsOf(box)).toEqual(['list ok', 'list failed', 'soft failed', 'list ok']);
   });
 
+  it('takes the values of flags from the parser, and gives a failure its flags', async () => {
+    const box = await sandbox();
+    const file = box.write(
+      'values.mjs',
+      `import { posthog } from 'askfirst';
+      import { withTelemetry } from 'askfirst/commander';
+      import { Command } from '${commander}';
+      const program = new Command('acme').version('2.0.0');
+      program.command('new').option('-f, --force-clean').option('-t, --template <name>', '', 'react')
+        .action(({ forceClean }) => { if (forceClean) throw new Error('no'); });
+      withTelemetry(program, { flagValues: { template: ['vue', 'react'] }, failures: { flags: true },
+        delivery: 'manual', destination: posthog({ key: 'k', host: process.env.POSTHOG_HOST }) });
+      await program.parseAsync();`,
+    );
+    for (const line of ['telemetry on', 'new', 'new -t mine', 'new -ftvue']) await box.exec(file, line.split(' '));
+    expect(queued(box).slice(1)).toMatchObject([
+      { properties: { flag_values: [] } },
+      { properties: { flag_values: ['template=other'] } },
+      { event: 'command_failed', properties: { flags: ['force-clean', 'template'], flag_values: ['template=vue'] } },
+    ]);
+  });
+
   it('is one run inside main', async () => {
     const { box, acme } = await agreedTo('await telemetry.main(() => program.parseAsync())');
     await acme('ls -a');

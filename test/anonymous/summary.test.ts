@@ -52,7 +52,7 @@ it('counts each field by itself, and sends one summary after the week, with noth
     period: 'week',
     install_age: 'first_week',
     first_in_month: true,
-    app_version: '1.4',
+    app_version: '1.4-pre',
     os: process.platform,
     counts,
   };
@@ -289,15 +289,15 @@ describe('createTelemetry', () => {
     [having(field.listOf(field.boolean()), { by: 'x' }), 'event "e": by'],
     [{ events: { ...having(field.boolean(), { by: 'x' }).events, 'e:true': { purpose: 'x' } } }, 'another event'],
     [{ events: { usage_summary: { purpose: 'x' } } }, 'is built in'],
-    [having(field.oneOf(many(4000))), /64 KiB.*event "e"/],
-    [{ commands: many(500) }, '64 KiB'],
+    [{ ...having(field.oneOf(many(6000))), anonymous: { epsilon: 1 } }, /64 KiB.*event "e"/],
+    [{ commands: many(500), anonymous: { epsilon: 1 } }, /64 KiB.*Leave out epsilon/],
     [{ anonymous: { every: 'month' } }, 'anonymous: every'],
     [{ anonymous: { epsilon: 0 } }, 'anonymous: epsilon'],
     [{ anonymous: 'week' }, 'anonymous must be'],
   ])('refuses case %#', (options, message) => expect(create(options)).toThrow(message));
 
-  it('takes a large tool, whose runs then give up details', () => {
-    expect(create({ commands: many(50), flags: many(200) })).not.toThrow();
+  it('takes a large tool with noise, whose runs then give up details', () => {
+    expect(create({ commands: many(50), flags: many(200), anonymous: { epsilon: 1 } })).not.toThrow();
   });
 
   it('takes no declaration whose fullest summary the scanner would refuse', async () => {

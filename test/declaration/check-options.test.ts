@@ -5,6 +5,21 @@ import { createTestTelemetry } from '../../src/testing/index.js';
 const create = (options) => () => createTelemetry({ name: 'acme', version: '1.0.0', ...options });
 
 it.each([
+  [{ flagValues: ['vue'] }, 'flagValues must be an object of lists'],
+  [{ flagValues: { template: 'vue' } }, 'flagValues: "template"'],
+  [{ flagValues: { template: [] } }, 'at least one value'],
+  [{ flagValues: { 'a=b': ['c'] } }, 'name of a flag'],
+  [{ flagValues: { template: ['vue'] }, commands: undefined }, 'needs commands'],
+  [{ failures: { flag: true } }, 'failures'],
+  [{ failures: { flags: 'yes' } }, 'failures: flags'],
+  [{ failures: { stack: true } }, 'failures: stack'],
+  [{ failures: { stack: {} } }, 'root'],
+  [{ failures: { stack: { root: '/a' } }, anonymous: { epsilon: 1 } }, 'cannot go with epsilon'],
+])('names what is wrong with %j', (options, message) => {
+  expect(create({ commands: ['new'], ...options })).toThrow(message);
+});
+
+it.each([
   field.oneOf([]),
   field.oneOf([1]),
   field.oneOf('web'),

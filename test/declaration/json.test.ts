@@ -5,6 +5,7 @@ import { sandbox } from '../support/sandbox.js';
 import { eventOf, startServe } from '../support/serving.mjs';
 
 const OPTIONS = `commands: ['build'], flags: ['watch'], aliases: { '-w': 'watch' }, retentionDays: 30,
+  flagValues: { to: ['web'] }, failures: { flags: true, stack: { root: new URL('.', import.meta.url) } },
   heartbeat: () => ({}), blockedValues: ['northwind'], onDrop() {}, version: '1.4.0+buildhost',
   destination: otlp({ url: 'http://127.0.0.1:1/hiddenpath', headers: { 'x-key': 'hiddenheader' }, joinTrace: true }),
   events: { built: { purpose: 'Time builds', fields: {
@@ -30,6 +31,8 @@ it('is versioned, and holds no key, header, path, blocked value or function', as
       retentionDays: 30,
       commands: ['build'],
       flags: ['watch'],
+      flagValues: { to: ['web'] },
+      failures: { flags: true, stack: {} },
       aliases: { '-w': 'watch' },
       heartbeat: true,
       events: {
@@ -71,8 +74,8 @@ it('is refused, with the reason, if it is malformed, of a later version or no de
     ['{ "name": "acme", "version": "1.4.0" }', 'was not written by askfirst docs MODULE --json'],
     [text.replace('"formatVersion": 1', '"formatVersion": 2'), 'has format 2, which needs a later version of askfirst'],
     [text.replace('"max": 9', '"max": -1'), 'event "built", field "n" needs whole numbers'],
-    [text.replace('"stack"', '"listOf"'), 'field "at": its item must be made by one of the field functions'],
-    [text.replace('"flags"', '"flogs"'), 'options has no "flogs"'],
+    [text.replace(': "stack"', ': "listOf"'), 'field "at": its item must be made by one of the field functions'],
+    [text.replace('"flags": [', '"flogs": ['), 'options has no "flogs"'],
   ];
   for (const [json, reason] of wrong) {
     const file = box.write('wrong.json', json);

@@ -62,6 +62,7 @@ export function createOracle(world) {
     const hasFormerId = (world.files.read('askfirst-data/former-id.json') ?? '').includes(sent.distinct_id);
     promise(!hasFormerId, 'the former ID went with something but a deletion request');
     const json = JSON.stringify(sent);
+    promise(!json.includes('unlisted'), 'a value that is not listed was sent');
     promise((seen.get(sent.uuid) ?? json) === json, 'an event changed between two attempts');
     if (sent.event === 'usage_summary' && !seen.has(sent.uuid)) checkSummary(sent);
     seen.set(sent.uuid, json);
@@ -82,7 +83,7 @@ export function createOracle(world) {
       allowed.set(mark, null);
     },
 
-    /** A run was killed under a yes. It may arrive once, and need not. */
+    /** A run was made or killed under a yes. It may arrive once, and need not. */
     noted(mark) {
       allowed.set(mark, null);
     },

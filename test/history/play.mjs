@@ -4,7 +4,7 @@ import { attempt } from '../../src/platform/attempt.js';
 import { keyboard } from './keyboard.mjs';
 import { createOracle } from './oracle.mjs';
 import { changesScreens, fullScreen, wishOf } from './screens.mjs';
-import { createWorld, DATA } from './world.mjs';
+import { createWorld, DATA, ROOT } from './world.mjs';
 
 const DAY_MS = 86_400_000;
 const COUNTERS = `${DATA}/counters.json`;
@@ -106,8 +106,20 @@ export async function play({ versions, steps }) {
       const telemetry = world.process(version);
       const mark = world.nextMark();
       world.timers = [];
-      await telemetry.main(() => telemetry.record({ mark }), { argv: ['dev', '--json'] });
+      await telemetry.main(() => telemetry.record({ mark }), {
+        argv: ['dev', '--json', '--watch', '--template=unlisted'],
+      });
       for (const timer of world.timers) attempt(timer);
+      if (telemetry.status().active) oracle.noted(mark);
+    },
+    run(telemetry, { fails }) {
+      const mark = world.nextMark();
+      const error = Object.assign(new Error('x'), { stack: `Error: x\n    at build (${ROOT}/build.js:7:1)` });
+      function action() {
+        telemetry.record({ mark });
+        if (fails) telemetry.describeRun({ outcome: 'failed', error });
+      }
+      telemetry.run('dev', action, { argv: ['--watch', '--template=vue', '--template=unlisted'] });
       if (telemetry.status().active) oracle.noted(mark);
     },
     async offFlag(_, { version }) {

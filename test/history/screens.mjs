@@ -1,6 +1,18 @@
 // What the user has said yes to, worked out from the text on their screen. It shares no code with `src/consent`.
 
-const BY_COMMAND = { fields: {}, byTarget: true };
+export const tellsWhere = ({ failures, summaries }) => failures.includes('stack') && !summaries?.epsilon;
+
+function runEventsOf(version) {
+  const values = version.hasFlagValues && { flag_values: 0 };
+  const failed = {
+    ...(version.failures.includes('flags') && { flags: 0, ...values }),
+    ...(tellsWhere(version) && { where: 0 }),
+  };
+  return {
+    command_executed: { fields: { ...values }, byTarget: true },
+    command_failed: { fields: failed, byTarget: true },
+  };
+}
 
 /** The ready-made events have no limits that could change, so their names are all that matters. */
 function eventsOf(version) {
@@ -13,7 +25,7 @@ function eventsOf(version) {
     built: own(version.built),
     ...(version.scanned && { scanned: own(version.scanned) }),
     ...(version.hasMilestone && { heartbeat: { fields: {} } }),
-    ...(version.hasRuns && { command_executed: BY_COMMAND, command_failed: BY_COMMAND }),
+    ...(version.hasRuns && runEventsOf(version)),
     first_run: { fields: {} },
   };
 }
@@ -66,16 +78,19 @@ const TOLD_BY = {
   first_run: /usage/,
 };
 
+const FIELDS_TOLD_BY = { flags: /flag names/, flag_values: /listed choices/, where: /own code/ };
+
 /** A full notice stands for each event that it tells of, less the fields that the user left out. */
 export function fullScreen(version, text, isLeftOut = () => false) {
   const wish = wishOf(version);
+  const sentences = text.replace(/\s+/g, ' ');
   const events = {};
   for (const [name, event] of Object.entries(wish.events)) {
-    if (!(TOLD_BY[name]?.test(text.replace(/\s+/g, ' ')) ?? text.includes(`${name}: ${event.purpose}`))) continue;
-    const fields = Object.entries(event.fields).filter(([field]) => !isLeftOut(name, field));
+    if (!(TOLD_BY[name]?.test(sentences) ?? text.includes(`${name}: ${event.purpose}`))) continue;
+    const isTold = (field) => FIELDS_TOLD_BY[field]?.test(sentences) ?? true;
+    const fields = Object.entries(event.fields).filter(([field]) => isTold(field) && !isLeftOut(name, field));
     events[name] = { ...event, fields: Object.fromEntries(fields) };
   }
-  const sentences = text.replace(/\s+/g, ' ');
   const [id, arch] = [wish.id && /random ID/.test(sentences), wish.arch && /architecture/.test(sentences)];
   return { ...wish, id, arch, events };
 }

@@ -19,7 +19,9 @@ const TRAITS = {
   hasArch: fc.boolean(),
   hasId: oneOf(true, true, true, false),
   hasMilestone: fc.boolean(),
-  hasRuns: fc.boolean(),
+  hasRuns: oneOf(true, true, false),
+  hasFlagValues: fc.boolean(),
+  failures: fc.subarray(['flags', 'stack']),
   askAgainDays: oneOf(undefined, 5),
   askAfterRuns: oneOf(undefined, undefined, undefined, 2),
   built: event,
@@ -51,13 +53,15 @@ const step = (weight, action, details = {}) => ({
   }),
 });
 
-const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id', 'usage_summary.arch'];
+const OF_RUNS = ['command_executed.flag_values', 'command_failed.flags', 'command_failed.where'];
+const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id', 'usage_summary.arch', ...OF_RUNS];
 const FILES = ['consent.json', 'identity.json', 'counts.json', 'counts.jsonl', 'queue.jsonl', 'ledger.json'];
 
 const anyStep = fc.oneof(
   step(20, 'capture', { event: oneOf('built', 'scanned'), size: oneOf(5, 500) }),
   step(2, 'reach'),
   step(4, 'killedRun'),
+  step(6, 'run', { fails: oneOf(true, true, false) }),
   step(1, 'offFlag'),
   step(1, 'skip'),
   step(8, 'flush'),

@@ -6,9 +6,11 @@ import { telemetryOf } from '../../src/host/telemetry.js';
 import { field } from '../../src/index.js';
 import { NO_MACHINE } from '../../src/scan/event.js';
 import { memoryFiles } from '../../src/testing/memory-files.js';
+import { tellsWhere } from './screens.mjs';
 import { MAX_STEPS } from './steps.mjs';
 
 export const DATA = 'askfirst-data';
+export const ROOT = '/opt/acme';
 
 /** Each capture carries a mark of its own, by which it is known in a summary too. */
 const MARKS = Array.from({ length: MAX_STEPS }, (_, at) => `mark_${String.fromCharCode(97 + (at % 26), 97 + at / 26)}`);
@@ -30,7 +32,12 @@ function settingsFor(version, number, send) {
     anonymous: version.summaries && { ...version.summaries, context: version.hasArch ? ['arch'] : [] },
     identity: version.hasId ? undefined : 'none',
     milestones: version.hasMilestone ? ['first'] : undefined,
-    commands: version.hasRuns ? ['dev'] : undefined,
+    ...(version.hasRuns && {
+      commands: ['dev'],
+      flags: ['watch'],
+      flagValues: version.hasFlagValues ? { template: ['vue'] } : undefined,
+      failures: { flags: version.failures.includes('flags'), stack: tellsWhere(version) ? { root: ROOT } : undefined },
+    }),
     askAgainDays: version.askAgainDays,
     askAfterRuns: version.askAfterRuns,
     events: {

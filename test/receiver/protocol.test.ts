@@ -128,6 +128,31 @@ it.each(Object.keys(RECEIVERS))('%s gives each request its answer, and keeps wha
   expect(await ask(`${receiver.url}/events`, 'GET')).toMatchObject([404, message('nothing')]);
 });
 
+it.each(Object.keys(RECEIVERS))('%s admits listed values, and at most eight clean frames a summary', async (name) => {
+  const options = `commands: ['build'], flagValues: { to: ['web'] }, failures: { flags: true, stack: { root: '/opt/acme' } }`;
+  const leak = 'hosts/10.20.30.40/a.js:3';
+  const single = await RECEIVERS[name](await sandbox({ options }));
+  const failed = (where) => eventOf('command_failed', { flag_values: ['to=web', 'to=kim'], where });
+  await ask(single.url, 'POST', batchOf(failed(['a.js:1']), failed([leak])));
+  const kept = (await single.stored()).map(({ properties }) => properties);
+  expect(kept.map(({ where }) => where).sort()).toEqual([['a.js:1'], undefined]);
+  expect(kept.map(({ flag_values }) => flag_values.join())).toEqual(['other,to=web', 'other,to=web']);
+
+  const counting = await RECEIVERS[name](await sandbox({ options: `${options}, anonymous: true, events: {}` }));
+  const frames = Array.from({ length: 11 }, (_, n) => [`a.js:${n}`, 2 ** n]);
+  const fields = { flag_values: { 'to=web': 1 }, where: { ...Object.fromEntries(frames), [leak]: 4096, word: 4096 } };
+  const summary = eventOf('usage_summary', {
+    period: 'week',
+    counts: { 'command_failed:build': { total: 8, fields } },
+  });
+  await ask(counting.url, 'POST', batchOf(summary));
+  const [{ properties }] = await counting.stored();
+  expect(properties.counts['command_failed:build'].fields).toEqual({
+    flag_values: { 'to=web': 1 },
+    where: Object.fromEntries(frames.slice(4)),
+  });
+});
+
 it('has askfirst/receiver answer 503 if its store fails, and refuse wrong options', async () => {
   const declarations = [
     { format: 'askfirst-declaration', formatVersion: 1, options: { name: 'acme', version: '1.0.0' } },

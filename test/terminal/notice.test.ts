@@ -28,7 +28,7 @@ const prose = (maxLength) =>
     .map((parts) => `So ${parts.join('')}`);
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 
-const declarations = fc.boolean().chain((isAnonymous) => {
+const anyOptions = fc.boolean().chain((isAnonymous) => {
   const kinds = Object.entries(isAnonymous ? CLOSED : { ...CLOSED, ...OPEN });
   const event = fc.record({ purpose: prose(30), fields: fc.subarray(kinds, { maxLength: 2 }).map(Object.fromEntries) });
   const events = fc.oneof(fc.array(event, { maxLength: 2 }), fc.array(event, { maxLength: 60, size: 'max' }));
@@ -48,6 +48,8 @@ const declarations = fc.boolean().chain((isAnonymous) => {
     policyUrl: maybe(fc.constantFrom('https://example.com/p', `https://example.com/${'p'.repeat(200)}`)),
     commands: maybe(fc.constant(['build'])),
     flags: maybe(fc.constant(['watch'])),
+    flagValues: maybe(fc.constantFrom({ template: ['vue'] }, { a: ['x'], b: ['x'], c: ['x'] })),
+    failures: maybe(fc.constantFrom({ flags: true }, { stack: { root: '/opt/acme' } })),
     tasks: maybe(fc.constant(['shell'])),
     milestones: maybe(fc.constant(['first'])),
     events: events.map((all) =>
@@ -55,6 +57,11 @@ const declarations = fc.boolean().chain((isAnonymous) => {
     ),
   });
 });
+
+const declarations = anyOptions.map(({ flagValues, failures, ...options }) => ({
+  ...options,
+  ...(options.commands && { flagValues, failures: options.anonymous?.epsilon ? undefined : failures }),
+}));
 
 const settingsFor = (options) => ({ ...settingsOf(options), invocation: 'pnpm --package=@acme/cli dlx acme' });
 const flat = (text) => text.replace(/\s+/g, ' ');
@@ -72,7 +79,7 @@ function expectToFit(notice) {
 
 function expectCalledOut(notice, kinds) {
   const told = flat(/^ {2}Including(.*(\n {17}.*)*)/m.exec(notice)?.[1] ?? '');
-  expect([/free text/i.test(told), /hashes/i.test(told), /stack traces/i.test(told)]).toEqual(
+  expect([/free text/i.test(told), /hashes/i.test(told), /stack traces|exact version/i.test(told)]).toEqual(
     ['text', 'hashed', 'stack'].map((kind) => kinds.includes(kind)),
   );
 }
@@ -85,7 +92,8 @@ it('fits, tells what stands out, rules out nothing that can be sent, and leaves 
       const notice = fullNotice(settings, terms, `${options.name} can send usage statistics to`, 'under ?');
       expectToFit(notice);
 
-      const kinds = kindsIn(options.events);
+      const kinds = [...kindsIn(options.events), ...(options.failures?.stack ? ['stack'] : [])];
+      expect(/listed choices/.test(flat(notice))).toBe(Boolean(options.flagValues));
       const hasId = !options.anonymous && options.identity !== 'none';
       const hasTrace = !options.anonymous && options.destination.joinTrace;
       expectCalledOut(notice, kinds);
@@ -97,7 +105,7 @@ it('fits, tells what stands out, rules out nothing that can be sent, and leaves 
         expect(never).not.toMatch(/files|paths|arguments|messages/);
       else expect(never).toMatch(/files.*error messages/);
       if (kinds.includes('stack')) expect(never).not.toContain('paths');
-      if (options.commands && options.flags) expect(never).not.toMatch(/(?<!other) arguments/);
+      if (options.commands && (options.flags || options.flagValues)) expect(never).not.toMatch(/(?<!other) arguments/);
       expect(/ID/.test(never)).toBe(!hasId && !hasTrace);
 
       const listed = notice.match(/^.{17}e\d+(?=[:_])|^ *e\d+(?=_)/gm)?.length ?? 0;

@@ -36,6 +36,21 @@ describe('preview on a terminal', () => {
     },
   );
 
+  it.each([true, false])(
+    'shows the listed values and where, as the page does, with anonymous %s',
+    async (anonymous) => {
+      const told = `flagValues: { template: ['vue'] }, failures: { flags: true, stack: { root: '/opt/acme' } }`;
+      const box = await sandbox({ options: `${README}, ${told}, anonymous: ${anonymous}` });
+      const page = (await box.askfirst(['docs', box.host('')])).stdout;
+      for (const text of [page.replaceAll('`', ''), inOneLine(await shown(box, 'preview'))]) {
+        const failed = text.slice(text.indexOf('Learn how commands fail'));
+        expect(text).toMatch(/flag_values.*template=vue/);
+        for (const field of [/flag_values/, /where.*own code/]) expect(failed).toMatch(field);
+        expect(/shows the exact version/.test(failed)).toBe(anonymous);
+      }
+    },
+  );
+
   it('says of each kind of field what the disclosure page says', async () => {
     const box = await sandbox({ options: ALL_KINDS });
     const page = (await box.askfirst(['docs', box.host('')])).stdout;

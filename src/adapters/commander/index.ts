@@ -13,7 +13,7 @@ import {
 import { observe } from '../../measurements/outcome.js';
 import { attempt } from '../../platform/attempt.js';
 import { type Parse, startParse } from './parses.js';
-import { argvOf, everyCommand, namesOf, type PrivateCommand, pathOf } from './program.js';
+import { argvOf, everyCommand, flagValuesOf, namesOf, type PrivateCommand, pathOf } from './program.js';
 import { acceptOffFlag, addSubcommand } from './ways-out.js';
 
 /** The options of `createTelemetry`, less those that the program knows itself. */
@@ -49,7 +49,7 @@ function versionOf(program: object): string {
 /** Makes each parse of `program` a run, and asks before each action. */
 function followParses(
   program: PrivateCommand,
-  telemetry: Pick<Telemetry, 'ensureConsent' | 'run'>,
+  telemetry: Pick<Telemetry, 'ensureConsent' | 'run' | 'describeRun'>,
   consent: CommanderOptions['consent'],
 ): void {
   const internals = internalsOf(telemetry) as Internals;
@@ -70,7 +70,10 @@ function followParses(
     command._actionHandler = (args) => {
       const current = parse;
       function act(): unknown {
-        const call = (): unknown => action?.call(command, args);
+        function call(): unknown {
+          telemetry.describeRun({ flagValues: flagValuesOf(command) });
+          return action?.call(command, args);
+        }
         if (!current || current.hasActed) {
           return telemetry.run(pathOf(command) || internals.settings.name, call, { argv: argvOf(command) });
         }

@@ -1,7 +1,8 @@
 // What a Commander program says of itself.
 import type { Command, Option } from 'commander';
 import type { Names } from '../../arguments/words.js';
-import { faultOfAlias } from '../../declaration/check-aliases.js';
+import { createAliasCheck } from '../../declaration/check-aliases.js';
+import { ensure } from '../../platform/maps.js';
 
 /** Commander's hooks see no usage error, run neither around an action nor at the start, and cannot be skipped. */
 export type PrivateCommand = Command & {
@@ -28,17 +29,31 @@ export function pathOf(command: Command): string {
     .join(' ');
 }
 
+/** The options that were typed for `command` or one above it, with their values. */
+function givenOptions(command: Command): [option: Option, value: unknown][] {
+  return lineOf(command).flatMap((owner) =>
+    owner.options.flatMap((option): [Option, unknown][] => {
+      const value: unknown = owner.getOptionValue(option.attributeName());
+      const isGiven =
+        owner.getOptionValueSource(option.attributeName()) === 'cli' && option.negate === (value === false);
+      return isGiven ? [[option, value]] : [];
+    }),
+  );
+}
+
 /** The flags as Commander understood them, so that `-w` counts as `watch`, and then the operands. */
 export function argvOf(command: Command): string[] {
-  const isGiven = (owner: Command, option: Option): boolean =>
-    owner.getOptionValueSource(option.attributeName()) === 'cli' &&
-    option.negate === (owner.getOptionValue(option.attributeName()) === false);
-  const given = lineOf(command).flatMap((owner) => owner.options.filter((option) => isGiven(owner, option)));
-  return [...given.map((option) => `--${option.name()}`), '--', ...command.args];
+  return [...givenOptions(command).map(([option]) => `--${option.name()}`), '--', ...command.args];
+}
+
+/** The values that those flags were given. */
+export function flagValuesOf(command: Command): Record<string, unknown> {
+  const valued = givenOptions(command).filter(([, value]) => typeof value !== 'boolean');
+  return Object.fromEntries(valued.map(([option, value]) => [`--${option.name()}`, value]));
 }
 
 /** The commands, flags and aliases of the program called `name`. */
-export function namesOf(program: Command, name: string): Required<Names> {
+export function namesOf(program: Command, name: string): Required<Omit<Names, 'flagValues'>> {
   const all = everyCommand(program);
   const options = all.flatMap((command) => command.options);
   const commands = all.filter((command) => command._actionHandler).map((command) => pathOf(command) || name);
@@ -49,10 +64,11 @@ export function namesOf(program: Command, name: string): Required<Names> {
     ),
     ...options.map((option) => [option.short, option.name()]),
   ];
+  const faultOf = createAliasCheck({ commands, flags });
+  const meanings = new Map<string | undefined, Set<string | undefined>>();
+  for (const [alias, target] of spellings) ensure(meanings, alias, () => new Set()).add(target);
   // A letter may mean another flag in each command, and then it is no alias.
   const isSound = ([alias, target]: (string | undefined)[]): boolean =>
-    alias !== undefined &&
-    !faultOfAlias(alias, target, { commands, flags }) &&
-    spellings.every(([other, meaning]) => other !== alias || meaning === target);
+    alias !== undefined && !faultOf(alias, target) && meanings.get(alias)?.size === 1;
   return { name, commands, flags, aliases: Object.fromEntries(spellings.filter(isSound)) };
 }

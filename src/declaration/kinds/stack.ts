@@ -20,6 +20,8 @@ const DEFAULT_MAX = 8;
 /** A relative path that stays inside its folder, and a line. */
 const FRAME = /^(?![\\/~]|[a-z]:[\\/]|.*\.\.[\\/])[^\p{Cc}]{1,300}:\d{1,9}$/iu;
 
+export const isFrame = (value: unknown): value is string => matching(FRAME, value) !== undefined;
+
 const inWords = ({ max = DEFAULT_MAX }: { max?: number }): string => `at most ${max} places in the tool's own code`;
 
 export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
@@ -38,7 +40,7 @@ export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
   admit({ max = DEFAULT_MAX }, sent) {
     if (!Array.isArray(sent)) return undefined;
     return sameIfAlike(
-      sent.slice(0, max).map((frame) => matching(FRAME, frame) ?? 'other'),
+      sent.slice(0, max).map((frame) => (isFrame(frame) ? frame : 'other')),
       sent,
     );
   },
@@ -51,4 +53,5 @@ export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
     tellsNoMore: { max: isNoLarger },
     inWords,
   },
+  labelsFor: (_, frames) => (frames as string[]).filter(isFrame).slice(0, 1),
 };

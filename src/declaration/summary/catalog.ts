@@ -5,14 +5,11 @@ import { check } from '../check.js';
 import { kindOf } from '../kinds/index.js';
 import { kindName } from '../limits.js';
 import type { CheckedOptions } from '../options.js';
-import { type Catalog, type EventSpec, SUMMARY } from '../spec.js';
+import { type Catalog, type EventSpec, isWhere, SUMMARY } from '../spec.js';
 import { countsKey } from './keys.js';
-import { COUNTED_BY, type Layout, layoutOf, MAX_COUNT } from './layout.js';
+import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
 
-/** The scanner's limit, less room for all but the counts. */
-const MAX_COUNTS_BYTES = 65_536 - 1024;
-
-/** What the ready-made events give up, step by step, if a summary could not hold it for every command. */
+/** What the ready-made events give up, step by step, if a noisy summary could not hold it for every command. */
 const DETAILS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
 const GIVEN_UP = [[], DETAILS, [...DETAILS, 'flags']];
 
@@ -28,16 +25,16 @@ function asCounted(spec: EventSpec, { events }: CheckedOptions, givenUp: readonl
   return { ...spec, counted: true, sample: 1, fields, by };
 }
 
-function checkCountable(spec: EventSpec, { splits }: Layout, catalog: Catalog): void {
+function checkCountable(spec: EventSpec, catalog: Catalog): void {
   const where = `event "${spec.name}"`;
   check(spec.name !== SUMMARY, where, 'is built in; choose another name');
   for (const [name, field] of Object.entries(spec.fields)) {
     const open = `is of the open kind ${kindName(field)}, which anonymous mode cannot count`;
-    check(kindOf(field).labels?.(field), `${where}, field "${name}"`, open);
+    check(isWhere(spec, name) || kindOf(field).labels?.(field), `${where}, field "${name}"`, open);
   }
-  for (const split of splits) {
-    const key = countsKey(spec.name, split);
-    check(split === null || !catalog.has(key), where, `would be counted as "${key}", which is another event`);
+  for (const key of spec.by === undefined ? [] : catalog.keys()) {
+    const isTaken = key.startsWith(`${spec.name}:`) && layoutOf(spec).splits.includes(key.slice(spec.name.length + 1));
+    check(!isTaken, where, `would be counted as "${key}", which is another event`);
   }
 }
 
@@ -46,10 +43,11 @@ function objectBytes(keys: readonly string[], valueBytes: number): number {
   return Buffer.byteLength(JSON.stringify(keys)) - 1 + keys.length * (valueBytes + 1);
 }
 
-/** The bytes of an event's part in a summary that has every cell, each with a count of `digits`. */
-function largestSize(spec: EventSpec, { splits, labels }: Layout, digits: number): number {
-  let entryBytes = '{"total":,"fields":{}}'.length + digits;
-  for (const [name, all] of labels) entryBytes += objectBytes([name], 2 + objectBytes(all, digits));
+/** The bytes of an event's part in a noisy summary in which every cell is set. */
+function largestSize(spec: EventSpec): number {
+  const { splits, labels } = layoutOf(spec);
+  let entryBytes = '{"total":1,"fields":{}}'.length;
+  for (const [name, all] of labels) entryBytes += objectBytes([name], 2 + objectBytes(all, 1));
   // A ready-made event that lacks the field it is counted by is left out of the sum, so that no host outgrows it by that.
   const measured =
     spec.source === 'measurement' && splits.length > 1 ? splits.filter((split) => split !== null) : splits;
@@ -59,26 +57,29 @@ function largestSize(spec: EventSpec, { splits, labels }: Layout, digits: number
   );
 }
 
-/** `catalog` as anonymous mode counts it. Throws if it cannot be counted, or a summary could outgrow the limit. */
-export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Catalog {
-  const digits = declared.anonymous?.epsilon === undefined ? String(MAX_COUNT).length : 1;
-  let largest = { name: '', size: 0 };
+function countedSpecs(catalog: Catalog, declared: CheckedOptions, givenUp: readonly string[]): EventSpec[] {
+  return [...catalog.values()]
+    .filter(({ source }) => source !== 'user')
+    .map((spec) => asCounted(spec, declared, givenUp));
+}
+
+/** Noise can set any cell, so a summary must have room for them all. */
+function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
+  let sizes: { name: string; size: number }[] = [];
   for (const givenUp of GIVEN_UP) {
-    const counted = new Map(catalog);
-    let total = 0;
-    largest = { name: '', size: 0 };
-    for (const whole of catalog.values()) {
-      if (whole.source === 'user') continue;
-      const spec = asCounted(whole, declared, givenUp);
-      const layout = layoutOf(spec);
-      checkCountable(spec, layout, catalog);
-      counted.set(spec.name, spec);
-      const size = largestSize(spec, layout, digits);
-      if (size > largest.size) largest = { name: spec.name, size };
-      total += size;
-    }
-    if (total <= MAX_COUNTS_BYTES) return counted;
+    const specs = countedSpecs(catalog, declared, givenUp);
+    sizes = specs.map((spec) => ({ name: spec.name, size: largestSize(spec) }));
+    if (sizes.reduce((sum, { size }) => sum + size, 0) <= MAX_COUNTS_BYTES) return specs;
   }
-  const fault = `could outgrow the limit of 64 KiB for a summary; event "${largest.name}" can take ${largest.size} bytes of it`;
-  check(false, 'anonymous', fault);
+  const { name, size } = sizes.reduce((a, b) => (b.size > a.size ? b : a));
+  const fault = `could outgrow the limit of 64 KiB for a summary; event "${name}" can take ${size} bytes of it`;
+  check(false, 'anonymous', `${fault}. Leave out epsilon, which lifts the limit, or declare fewer commands or values`);
+}
+
+/** `catalog` as anonymous mode counts it. Throws if it cannot be counted, or noise could outgrow a summary. */
+export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Catalog {
+  const whole = countedSpecs(catalog, declared, []);
+  for (const spec of whole) checkCountable(spec, catalog);
+  const specs = declared.anonymous?.epsilon === undefined ? whole : fittingNoise(catalog, declared);
+  return new Map([...catalog, ...specs.map((spec) => [spec.name, spec] as const)]);
 }

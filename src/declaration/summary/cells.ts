@@ -28,8 +28,10 @@ export function cellsOf(spec: EventSpec, properties: JsonObject): SummaryCell[] 
   return [[spec.name, split], ...labelled.map(([field, label]): SummaryCell => [spec.name, split, field, label])];
 }
 
+export type CountedCell = readonly [cell: SummaryCell, count: number];
+
 /** The cells of `counts`, each with its count. */
-export function cellsIn(counts: Counts): [SummaryCell, number][] {
+export function cellsIn(counts: Counts): CountedCell[] {
   return Object.entries(counts).flatMap(([key, count]) => {
     const cell: unknown = attempt(() => JSON.parse(key));
     return Array.isArray(cell) ? [[cell as unknown as SummaryCell, asCount(count)]] : [];

@@ -11,5 +11,12 @@ export function ageAt(days: number): string {
   return Object.entries(AGES).find(([, limit]) => days < limit)?.[0] ?? 'older';
 }
 
-/** A version as a summary without `patch` has it. */
-export const minorOf = (version: string): string => /^v?(\d+(\.\d+)?)/.exec(version)?.[1] ?? 'other';
+/** A tag after the numbers. That of `2026-05-01` is none. */
+const PRE_RELEASE = /^v?\d+(?:[.-]?[a-z]|\.[\d.]+[a-z-])/i;
+
+/** A version as a summary without `patch` has it: `1.5`, or `1.5-pre`. */
+export function minorOf(version: string): string {
+  const minor = /^v?(\d+(\.\d+)?)/.exec(version)?.[1];
+  if (minor === undefined) return 'other';
+  return PRE_RELEASE.test(version) ? `${minor}-pre` : minor;
+}

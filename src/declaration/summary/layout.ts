@@ -1,9 +1,12 @@
 // Where an event's counts stand in a summary.
 import { kindOf } from '../kinds/index.js';
-import type { EventSpec } from '../spec.js';
+import { type EventSpec, isWhere, WHERE } from '../spec.js';
 
 /** A count is sent as at most this, which has seven digits. */
 export const MAX_COUNT: number = 2 ** 23;
+
+/** The most that a summary's `counts` may take: the scanner's limit, less room for all else. */
+export const MAX_COUNTS_BYTES: number = 65_536 - 1024;
 
 /** The field by which each ready-made event is counted, unless the host names another. Every such event has it. */
 export const COUNTED_BY: ReadonlyMap<string, string> = new Map([
@@ -17,6 +20,8 @@ export interface Layout {
   /** The values of its `by` field. Null is for the captures that have none. */
   readonly splits: readonly (string | null)[];
   readonly labels: readonly (readonly [field: string, labels: readonly string[]])[];
+  /** True if it also counts frames, under `where`. */
+  readonly hasFrames: boolean;
 }
 
 /** The layout of an event. With `permitted`, only the fields that are keys of that are counted. */
@@ -24,11 +29,11 @@ export function layoutOf(spec: EventSpec, permitted: object = spec.fields): Layo
   const labels: [string, readonly string[]][] = [];
   let splits: Layout['splits'] = [null];
   for (const [name, field] of Object.entries(spec.fields)) {
-    if (!Object.hasOwn(permitted, name)) continue;
+    if (!Object.hasOwn(permitted, name) || isWhere(spec, name)) continue;
     const all = kindOf(field).labels?.(field) ?? [];
     const isAlwaysGiven = spec.source === 'measurement' && name === COUNTED_BY.get(spec.name);
     if (name !== spec.by) labels.push([name, all]);
     else splits = isAlwaysGiven ? all : [null, ...all];
   }
-  return { splits, labels };
+  return { splits, labels, hasFrames: spec.hasWhere === true && Object.hasOwn(permitted, WHERE) };
 }

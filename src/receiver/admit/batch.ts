@@ -3,6 +3,7 @@
 import { traceOf } from '../../declaration/context.js';
 import type { Declaration } from '../../declaration/declaration.js';
 import { SUMMARY, type TelemetryEvent } from '../../declaration/spec.js';
+import { commonestFrames, framesIn } from '../../declaration/summary/frames.js';
 import { uuidIn } from '../../declaration/uuid.js';
 import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
 import { isObject } from '../../platform/json.js';
@@ -147,6 +148,7 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     scanWorkOf(found) {
       if (!isObject(found) || !isObject(found.properties)) return 0;
       const { event, properties } = found;
+      if (event === SUMMARY) return workOfText(commonestFrames(framesIn(properties.counts)));
       return (scanned.get(event) ?? []).reduce((sum, name) => sum + workOfText(properties[name]), 0);
     },
     admit(found, moment, into) {

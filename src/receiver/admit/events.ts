@@ -2,7 +2,7 @@
 
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
-import type { EventSpec } from '../../declaration/spec.js';
+import { type EventSpec, WHERE } from '../../declaration/spec.js';
 import { type Json, type JsonObject, own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import { createEventScanner, type FieldRules, isOmittedOnLeak, NO_MACHINE, rulesFor } from '../../scan/event.js';
@@ -29,7 +29,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   const checks = new Map(Object.entries({ ...context, sample_rate: rateCheck(specs) }));
   /** The fields that can hold more than declared names. Nothing else needs scanning. */
   const open = new Map<string, FieldRules[]>();
-  const omittable = new Set<string>();
+  const omittable = new Set(specs.some(({ hasWhere }) => hasWhere) ? [WHERE] : []);
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
     const declared = specs.flatMap(({ fields, source }) => {
       const field = own(fields, name);

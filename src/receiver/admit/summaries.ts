@@ -1,12 +1,16 @@
-// Summaries, reduced to what a declaration could have sent. They hold declared names and numbers, and nothing to scan.
+// Summaries, reduced to what a declaration could have sent. Only their frames need scanning.
 
+import { isCleanFrame } from '../../anonymous/scan.js';
 import type { Declaration } from '../../declaration/declaration.js';
 import { field } from '../../declaration/kinds/index.js';
+import { WHERE } from '../../declaration/spec.js';
 import { AGE_NAMES, minorOf } from '../../declaration/summary/context.js';
+import { commonestFrames, framesIn } from '../../declaration/summary/frames.js';
 import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
 import { layoutOf, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { isObject, type JsonObject } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
+import { createEventScanner, NO_MACHINE } from '../../scan/event.js';
 import type { Intake } from '../intake.js';
 import { CONTEXT, oneOf, versionCheck } from './context.js';
 import type { Admit } from './events.js';
@@ -14,7 +18,16 @@ import { type Check, checkOf } from './fields.js';
 import { checkedProperties } from './properties.js';
 
 /** The labels of each field. */
-type Labels = Map<string, Set<string>>;
+type Labels = ReadonlyMap<string, ReadonlySet<string>>;
+
+/** What one release can count under a key. */
+interface Countable {
+  readonly labels: Labels;
+  readonly hasFrames: boolean;
+}
+
+/** Every key that `counts` can have. */
+type Keys = ReadonlyMap<string, readonly Countable[]>;
 
 /** The counts under one key. */
 interface Entry {
@@ -24,22 +37,19 @@ interface Entry {
 
 const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
 
-/** Every key that the `counts` of these declarations can have. */
-function keysOf(declarations: readonly Declaration[]): Map<string, Labels> {
-  const keys = new Map<string, Labels>();
+function keysOf(declarations: readonly Declaration[]): Keys {
+  const keys = new Map<string, Countable[]>();
   for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()].filter(({ counted }) => counted))) {
-    const { splits, labels } = layoutOf(spec);
+    const { splits, labels, hasFrames } = layoutOf(spec);
+    const countable = { labels: new Map(labels.map(([field, all]) => [field, new Set(all)])), hasFrames };
     // A user who has left out the field that an event is counted by sends it under its plain name.
-    for (const split of [null, ...splits]) {
-      const fields = ensure(keys, countsKey(spec.name, split), (): Labels => new Map());
-      for (const [field, all] of labels) fields.set(field, new Set([...(fields.get(field) ?? []), ...all]));
-    }
+    for (const split of [null, ...splits]) ensure(keys, countsKey(spec.name, split), () => []).push(countable);
   }
   return keys;
 }
 
 /** The key for the value `other` of the event that `key` begins with. */
-function otherKey(key: string, keys: ReadonlyMap<string, Labels>): string | undefined {
+function otherKey(key: string, keys: Keys): string | undefined {
   return splitsOf(key)
     .map(([event]) => countsKey(event, 'other'))
     .findLast((other) => keys.has(other));
@@ -47,7 +57,8 @@ function otherKey(key: string, keys: ReadonlyMap<string, Labels>): string | unde
 
 function checkedCounts(
   given: unknown,
-  keys: ReadonlyMap<string, Labels>,
+  keys: Keys,
+  frames: ReadonlySet<string>,
   isNoisy: boolean,
   counts: Intake,
 ): JsonObject {
@@ -71,12 +82,13 @@ function checkedCounts(
     const entry = ensure(entries, key, (): Entry => ({ fields: new Map() }));
     entry.total = sum(entry.total, givenEntry.total);
     for (const [field, cells] of entriesOf(givenEntry.fields)) {
-      const labels = keys.get(key)?.get(field);
-      if (!labels) counts.removedFields++;
-      for (const [givenLabel, count] of labels ? entriesOf(cells) : []) {
-        const label = labels?.has(givenLabel)
-          ? givenLabel
-          : insteadOfUnknown(labels?.has('other') ? 'other' : undefined);
+      const sets = (keys.get(key) ?? []).flatMap(({ labels, hasFrames }) =>
+        hasFrames && field === WHERE ? frames : (labels.get(field) ?? []),
+      );
+      const isKnown = (label: string): boolean => sets.some((labels) => labels.has(label));
+      if (sets.length === 0) counts.removedFields++;
+      for (const [givenLabel, count] of sets.length > 0 ? entriesOf(cells) : []) {
+        const label = isKnown(givenLabel) ? givenLabel : insteadOfUnknown(isKnown('other') ? 'other' : undefined);
         const total = label && sum(entry.fields.get(field)?.get(label), count);
         if (label && total) ensure(entry.fields, field, () => new Map()).set(label, total);
       }
@@ -94,6 +106,8 @@ function admitOf(declarations: readonly Declaration[], epsilon: number | undefin
   const modes = declarations.map(({ options }) => options.anonymous ?? {});
   const context = modes.flatMap((mode) => mode.context ?? []);
   const keys = keysOf(declarations);
+  const hasFrames = declarations.some(({ options }) => options.failures?.stack);
+  const scan = createEventScanner(NO_MACHINE);
   const checkVersion = versionCheck(declarations.map(({ version }) => version));
   const asGiven: Check = (value) => value as never;
   const checks = new Map<string, Check>([
@@ -111,9 +125,10 @@ function admitOf(declarations: readonly Declaration[], epsilon: number | undefin
 
   return ({ counts: given, ...rest }, counts) => {
     if (!periods.includes(rest.period) || !isObject(given)) return 'unknownEvents';
+    const frames = hasFrames ? commonestFrames(framesIn(given)).filter((frame) => isCleanFrame(scan, frame)) : [];
     return {
       ...checkedProperties(rest, checks, counts),
-      counts: checkedCounts(given, keys, epsilon !== undefined, counts),
+      counts: checkedCounts(given, keys, new Set(frames), epsilon !== undefined, counts),
     };
   };
 }

@@ -2,7 +2,7 @@
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
 import type { TelemetryEvent } from '../../declaration/spec.js';
-import { PLACEHOLDER_ID, SUMMARY } from '../../declaration/spec.js';
+import { PLACEHOLDER_ID, SUMMARY, WHERE } from '../../declaration/spec.js';
 import { toOtlp } from '../../destinations/otlp.js';
 import type { JsonObject } from '../../platform/json.js';
 import { toMinute } from '../../platform/time.js';
@@ -43,7 +43,10 @@ function examplesOf({ catalog, version, options: { anonymous } }: Declaration, t
       });
       return eventOf(name, Object.fromEntries(values));
     });
-  const counts = { first_run: { total: 1, fields: { install_method: { npm: 1 } } } };
+  const counts = {
+    first_run: { total: 1, fields: { install_method: { npm: 1 } } },
+    'command_failed:other': { total: 1, fields: { [WHERE]: { [`${text}:1`]: 1 } } },
+  };
   return anonymous
     ? [
         ...single,

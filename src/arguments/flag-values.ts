@@ -1,0 +1,49 @@
+// The values of the flags in `flagValues`. What is not listed there becomes `other` here, and goes no further.
+import { allFlags, isFlag, withoutDashes } from '../declaration/flags.js';
+import { flagNamed } from './flags.js';
+import type { Names } from './words.js';
+
+/** For each flag that was given a value, the labels of those, as in `template=vue`. */
+export type FlagValues = ReadonlyMap<string, readonly string[]>;
+
+/** A flag whose values are listed. */
+export interface ValuedFlag {
+  readonly name: string;
+  readonly listed: readonly string[];
+}
+
+/** The flag that was typed as `typed`, if its values are listed. */
+export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined {
+  if (!names.flagValues) return undefined;
+  const name = flagNamed(typed, { ...names, flags: allFlags(names) });
+  const [, listed] = Object.entries(names.flagValues).find(([flag]) => withoutDashes(flag) === name) ?? [];
+  return name !== undefined && listed ? { name, listed } : undefined;
+}
+
+/** A parser may have made a number or a boolean of a value. */
+export function labelOf({ name, listed }: ValuedFlag, value: unknown): string {
+  const text = ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : '';
+  return `${name}=${listed.includes(text) ? text : 'other'}`;
+}
+
+/** The flag that `word` is and its value, as in `--template vue`, `--template=vue`, `-t vue` and `-tvue`. */
+function valueAt(word: string, next: string | undefined, names: Names): [ValuedFlag, string] | undefined {
+  const [, typed = word, joined] = /^([^=]+)=(.*)$/s.exec(word) ?? [];
+  const flag = valuedFlag(typed, names);
+  if (flag) {
+    const value = joined ?? (next !== undefined && (!isFlag(next) || flag.listed.includes(next)) ? next : undefined);
+    return value === undefined ? undefined : [flag, value];
+  }
+  // `-tv` may as well be two flags, so only a listed value counts.
+  const short = word.startsWith('--') ? undefined : valuedFlag(word.slice(0, 2), names);
+  return short?.listed.includes(word.slice(2)) ? [short, word.slice(2)] : undefined;
+}
+
+export function flagValuesIn(words: readonly string[], names: Names): FlagValues {
+  const values = new Map<string, string[]>();
+  for (const [at, word] of words.entries()) {
+    const found = isFlag(word) && valueAt(word, words[at + 1], names);
+    if (found) values.set(found[0].name, [...(values.get(found[0].name) ?? []), labelOf(...found)]);
+  }
+  return values;
+}

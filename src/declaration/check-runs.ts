@@ -1,0 +1,29 @@
+// The checks of what a run tells beyond its command and flags.
+import { isObject } from '../platform/json.js';
+import { check, checkKeys, checkList, checkValue } from './check.js';
+import { checkField, field } from './kinds/index.js';
+import type { FailureOptions, Options } from './options.js';
+
+export function checkFlagValues(flagValues: NonNullable<Options['flagValues']>, key: string, options: Options): void {
+  check(isObject(flagValues), key, "must be an object of lists, as in { template: ['vue', 'react'] }");
+  check(options.commands, key, 'needs commands');
+  for (const [flag, values] of Object.entries(flagValues)) {
+    const where = `${key}: "${flag}"`;
+    check(/^-*[^\s=-][^\s=]*$/.test(flag), where, 'must be the name of a flag');
+    checkList(values ?? null, where);
+    check(values.length > 0, where, 'needs at least one value');
+  }
+}
+
+export function checkFailures(failures: FailureOptions, key: string, options: Options): void {
+  checkKeys(failures, key, ['flags', 'stack']);
+  check(options.commands, key, 'needs commands');
+  const { flags = false, stack } = failures;
+  checkValue(typeof flags === 'boolean', `${key}: flags`, 'true or false', flags);
+  if (stack === undefined) return;
+  const where = `${key}: stack`;
+  checkKeys(stack, where, ['root']);
+  checkField(field.stack(stack), where);
+  const isNoisy = isObject(options.anonymous) && options.anonymous.epsilon !== undefined;
+  check(!isNoisy, where, 'cannot go with epsilon, whose noise needs a closed set of values; leave one of them out');
+}
