@@ -60,7 +60,9 @@ export function startRun(parts: Parts, { flagValues, failures }: CheckedOptions,
   }
 
   function failureValues(failure: Failure | undefined): object {
-    return { ...failure, ...(failures?.flags && flagsUsed()), ...(failures?.stack && { where: failure?.error_code }) };
+    // Without an error `where` is empty, so that it is missing only if it was withheld.
+    const where = failure?.error_code ?? '';
+    return { ...failure, ...(failures?.flags && flagsUsed()), ...(failures?.stack && { where }) };
   }
 
   function writeNote(): void {

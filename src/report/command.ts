@@ -4,8 +4,10 @@ import { Refusal, type Tool } from '../maintainer/tool.js';
 import { print } from '../terminal/text.js';
 import { Tally } from './count/tally.js';
 import { reportOf } from './figures/report.js';
+import { headlinesOf } from './figures/verdicts.js';
 import { filterOf } from './filter.js';
 import { readInto } from './input.js';
+import { verdictLines } from './page/findings.js';
 import { visible } from './page/html.js';
 import { pageOf } from './page/page.js';
 import { formatOf } from './read/folder-format.js';
@@ -14,6 +16,7 @@ import { schemaOf } from './schema.js';
 
 const OPTIONS = {
   json: { type: 'boolean' },
+  check: { type: 'boolean' },
   declaration: { type: 'string' },
   'min-installs': { type: 'string', default: '5' },
   title: { type: 'string' },
@@ -54,13 +57,16 @@ to stdout, as HTML. A malformed line is named and skipped. Exits 1 if there is
 no event, 4 if the Worker fails, and 5 if a file cannot be read.
 
   --json                  Print the figures as JSON, and no page
+  --check                 Exit with 1 if the newest release that has a verdict
+                          is worse, as an alarm for a scheduled job
   --declaration FILE      Show purposes and what is unused, and leave out text,
                           hashes and all that is not declared. FILE is JSON
                           from docs --json, or a module, which is imported.
   --min-installs N        Hide what fewer installs reported; default 5
   --title TEXT            The heading of the page
   --since DATE            Count from this UTC day on, as in 2026-01-31
-  --until DATE            Count up to and including this day
+  --until DATE            Count up to and including this day, run the charts to
+                          it, and tell of a long silence before it
   --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2
   --service NAME          Count this tool alone, of those in a collector's data;
                           by default the declaration's, or else the first`,
@@ -78,10 +84,17 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     if (tally.input.events + tally.input.summaries === 0) throw new Refusal(whyNothing(tally), 1);
 
     const figures = reportOf(tally, minInstalls);
-    const json = (): string => JSON.stringify(figures, undefined, 2).split('\n').map(visible).join('\n');
+    const json = (): string =>
+      JSON.stringify({ ...figures, forPage: undefined }, undefined, 2)
+        .split('\n')
+        .map(visible)
+        .join('\n');
     const output = values.json ? json() : pageOf(figures, declared, values);
     if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
     await print(process.stdout, output);
-    return 0;
+    const [newest = ''] = headlinesOf(figures.releases);
+    if (!values.check || figures.releases[newest]?.verdict !== 'worse') return 0;
+    await print(process.stderr, verdictLines(figures, newest).map(visible).join('\n'));
+    return 1;
   },
 };

@@ -95,6 +95,8 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
   input.incomplete = pages.has(true) && !pages.has(false);
   if (input.skipped > MAX_NAMED_LINES) notes.push(`${input.skipped - MAX_NAMED_LINES} more were skipped.`);
   if (input.incomplete) notes.push('Warning: the input is incomplete. PostHog has more pages of this answer.');
+  if (tally.room.wasShort)
+    notes.push('Warning: a limit on different names was reached, so some rare ones are left out.');
   if (otherServices.size > 0) notes.push(servicesNote(service, otherServices));
   if (input.undated > 0)
     notes.push(`${input.undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);

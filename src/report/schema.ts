@@ -25,11 +25,12 @@ export interface SchemaEvent {
 /** The host's name and its events. */
 export interface Schema {
   readonly name: string;
+  readonly version: string;
   readonly catalog: ReadonlyMap<string, SchemaEvent>;
 }
 
 /** What the report needs of a declaration. */
-export function schemaOf({ name, catalog, options }: Declaration): Schema {
+export function schemaOf({ name, version, catalog, options }: Declaration): Schema {
   const events = [...catalog].map(([event, spec]): [string, SchemaEvent] => {
     const given = options.events?.[event];
     const fields = Object.entries(spec.fields).map(([field, shape]) => {
@@ -40,5 +41,5 @@ export function schemaOf({ name, catalog, options }: Declaration): Schema {
     // Summaries may have come from a version that was anonymous, even if this one is not.
     return [event, { by: given?.by, ...spec, fields: Object.fromEntries(fields), isOwn: spec.source === 'host' }];
   });
-  return { name, catalog: new Map(events) };
+  return { name, version, catalog: new Map(events) };
 }

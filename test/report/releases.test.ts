@@ -2,17 +2,22 @@ import { describe, expect, it } from 'vitest';
 import { compareVersions } from '../../src/report/figures/versions.js';
 import { pageOf } from '../../src/report/page/page.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
-import { exactly, figuresOf, linesOf, reported, schemaWith, sent, summary, times } from '../support/report.js';
+import {
+  exactly,
+  figuresOf,
+  linesOf,
+  reported,
+  run,
+  schemaWith,
+  sent,
+  summary,
+  textOf,
+  times,
+} from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
 import { trialsOf } from '../support/scale.js';
 
 const on = (day, distinct_id?) => ({ timestamp: `2026-01-${day}T00:00:00Z`, ...(distinct_id && { distinct_id }) });
-const run = (app_version, hasFailed, more = {}, rest = {}) =>
-  sent(hasFailed ? 'command_failed' : 'command_executed', { app_version, command: 'build', ...more }, rest);
-const textOf = (figures) =>
-  pageOf(figures, undefined)
-    .replace(/<style.*<\/style>|<[^>]*>/gs, '')
-    .replace(/\s+/g, ' ');
 
 describe('regressions', () => {
   const broken = { build: { fails: 0.27, slower: 3 } };
@@ -107,7 +112,7 @@ describe('regressions', () => {
       ...steady('2.0.0-rc.1', 0.3, 9, 1000),
       ...times(5, () => summary({}, { app_version: '1.9' })),
     ]);
-    expect(textOf(withNext)).toMatch(/fine\?1.10.0 is worse.*No sign that 2.0.0-rc.1 is worse than 1.10.0/);
+    expect(textOf(withNext)).toMatch(/fine\?1.10.0 is worse.*2.0.0-rc.1 is worse than 1.9.0/);
     expect(withNext.releases['1.9'].previous).toBeUndefined();
     const ordered = [
       '0.9',

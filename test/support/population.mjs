@@ -109,16 +109,22 @@ function newInstall({ random, pick, spread, uuid }, days) {
 /** What one run captures, as pairs of an event and its fields. */
 function runOf({ random, pick, spread, uuid }, { targets }, habits) {
   const command = pick(USES);
-  const [failing, usual] = habits(command);
+  const [usualFailing, usual, fault] = habits(command);
+  const hasFlag = fault && random() < 0.25;
+  const isNew = hasFlag && fault.isIn && random() < fault.fails;
+  const failing = isNew ? 1 : usualFailing;
   const duration_ms = Number((usual * spread(1)).toPrecision(2));
   const common = { command, duration_ms, agent: pick({ none: 85, claude_code: 9, cursor: 6 }), run_id: uuid() };
   if (random() < failing) {
-    const error_code = pick(ERRORS);
-    const failed = ['command_failed', { ...common, outcome: pick({ failed: 5, cancelled: 1 }), error_code }];
+    const [error_code, outcome] = isNew ? [fault.code, 'failed'] : [pick(ERRORS), pick({ failed: 5, cancelled: 1 })];
+    const failed = [
+      'command_failed',
+      { ...common, outcome, error_code, ...(fault && { flags: hasFlag ? [fault.flag] : [] }) },
+    ];
     const stack = ['other', pick(SITES), 'dist/cli.js:31'];
     return ['other', 'TypeError'].includes(error_code) ? [failed, ['crashed', { stack }]] : [failed];
   }
-  const flags = ['json', 'watch'].filter(() => random() < 0.15);
+  const flags = [...['json', 'watch'].filter(() => random() < 0.15), ...(hasFlag ? [fault.flag] : [])];
   const executed = ['command_executed', { ...common, flags, arg_count: flags.length + Math.floor(random() * 3) }];
   const target = pick(Object.fromEntries(targets.map((name) => [name, TARGETS[name]])));
   return command === 'build' ? [executed, ['built', { target, cached: random() < 0.7 }]] : [executed];
@@ -146,7 +152,7 @@ function declaredCells({ targets }) {
 }
 const DECLARED = new Map(VERSIONS.map((release) => [release, declaredCells(release)]));
 
-function countsOf({ random }, used, release, epsilon) {
+export function countsOf({ random }, used, release, epsilon) {
   const round = (count) => {
     const below = 2 ** Math.floor(Math.log2(count));
     return random() < (count - below) / below ? 2 * below : below;
@@ -168,7 +174,8 @@ function countsOf({ random }, used, release, epsilon) {
  * with `epsilon`. `truth` gets the real count of each cell, in runs or, with `epsilon`, in installs.
  *
  * `broken` says, for a command in the last version, how often it `fails` and how many times `slower` it is. With
- * `uneven`, each install has its own speed and its own luck with each command.
+ * `uneven`, each install has its own speed and its own luck with each command. With a `fault`, a quarter of the runs of
+ * its `command` have its `flag`, and in the last version those `fail` with its `code`.
  */
 export function* population({ seed = 1, installs = 100, weeks = 4, broken = {}, uneven = 0, ...sending } = {}) {
   const { anonymous, epsilon, throwaway, truth } = sending;
@@ -184,7 +191,8 @@ export function* population({ seed = 1, installs = 100, weeks = 4, broken = {}, 
     const { fails = failing, slower = 1 } = (release === VERSIONS.at(-1) && broken[command]) || {};
     if (uneven) install[command] ??= [dice.spread(uneven) * Math.exp(-(uneven ** 2) / 2), dice.spread(uneven)];
     const [luck, speed] = install[command] ?? [1, 1];
-    return [fails * luck, usual * slower * speed];
+    const fault = sending.fault?.command === command && { ...sending.fault, isIn: release === VERSIONS.at(-1) };
+    return [fails * luck, usual * slower * speed, fault];
   }
   for (let week = 0; week < weeks; week++) {
     const events = [];

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { findKind } from '../../src/declaration/kinds/index.js';
 import { Tally } from '../../src/report/count/tally.js';
 import { reportOf } from '../../src/report/figures/report.js';
+import { pageOf } from '../../src/report/page/page.js';
 import { dayOf } from '../../src/report/read/timestamp.js';
 
 export const exactly = (count) => ({ estimate: count, low: count, high: count });
@@ -12,6 +13,15 @@ export const sent = (event, properties = {}, rest = {}) => {
 };
 export const summary = (counts, more = {}, rest = {}) =>
   sent('usage_summary', { period: 'week', app_version: '1.4', os: 'linux', counts, ...more }, rest);
+
+export const run = (app_version, hasFailed, more = {}, rest = {}) =>
+  sent(hasFailed ? 'command_failed' : 'command_executed', { app_version, command: 'build', ...more }, rest);
+
+/** The words on the page. */
+export const textOf = (figures, flags = {}, declared = undefined) =>
+  pageOf(figures, declared, flags)
+    .replace(/<style.*<\/style>|<[^>]*>/gs, '')
+    .replace(/\s+/g, ' ');
 
 export function figuresOf(events, { minInstalls = 5, declared = undefined } = {}) {
   const tally = new Tally(minInstalls, declared);

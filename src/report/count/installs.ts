@@ -4,6 +4,7 @@ import type { Received } from '../read/events.js';
 import { booleanIn, numberIn, objectIn } from '../read/values.js';
 import type { Rounded, Sender } from './cell.js';
 import type { Mixes } from './mixes.js';
+import type { Room } from './room.js';
 import { type Column, type Entry, Table } from './table.js';
 
 /** What stands for an install: an ID, or the summary of a day or a week. These are never added together. */
@@ -24,10 +25,11 @@ export class Installs {
   readonly table: Table;
   private readonly mixes: Mixes;
 
-  constructor(mixes: Mixes, minInstalls: number) {
+  constructor(mixes: Mixes, minInstalls: number, room: Room) {
     this.mixes = mixes;
     this.table = new Table({
       minInstalls,
+      room,
       treatmentOf: () => 'label',
       markOf: (_, field = ' ', value) => mixes.markOf(field, value, !field.startsWith(' ')),
     });

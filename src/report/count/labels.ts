@@ -4,6 +4,7 @@ import { CONTEXT_NAMES } from '../../declaration/context.js';
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { INTEGER_BUCKETS } from '../../declaration/kinds/integer.js';
 import type { Buckets, Publication } from '../../declaration/kinds/kind.js';
+import { WHERE } from '../../declaration/spec.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { TRUE_TIME } from '../../destinations/otlp.js';
 import { own } from '../../platform/json.js';
@@ -25,6 +26,8 @@ const READY_MADE_INTEGERS = ['arg_count', 'task_count'];
 const NEVER_SHOWN = [...CONTEXT_NAMES, 'run_id', 'uuid', 'log.record.uid', TRUE_TIME.event, 'trace_id', 'span_id'];
 const LOOKS_LIKE_ID = /[\da-f]{16}|[\da-f]{8}(-[\da-f]{4}){3}/i;
 const FRAME = /^[^\n]{1,200}\.[a-z]{1,6}:\d{1,7}$/i;
+/** White space, and what looks like it. */
+const BLANK = /[\s\p{C}\p{Default_Ignorable_Code_Point}\u2800]/u;
 const MAX_LABEL = 100;
 
 /** Whether an event or field could have been declared under this name. */
@@ -50,11 +53,16 @@ export function bucketsFor(field: string, treatment: Treatment): Buckets | undef
 
 /** Whether a label is no ID, hash or sentence. Those count as `rare`, however many send them. */
 export function mayShow(label: string, treatment: Treatment): boolean {
+  const isFrame = FRAME.test(label);
+  // With spaces, a frame could be any sentence.
+  if ((isFrame || treatment === 'stack') && BLANK.test(label)) return false;
   // Bundlers put hashes in the names of files.
-  if (FRAME.test(label) && (treatment === 'stack' || /^\S+\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
+  if (isFrame && (treatment === 'stack' || /\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
   const isSentence = treatment === 'unknown' && /\S\s+\S+\s+\S+\s+\S/.test(label.slice(0, MAX_LABEL));
   return label.length <= MAX_LABEL && !isSentence && !LOOKS_LIKE_ID.test(label);
 }
+
+export const isWhereOf = (event: string, field: string): boolean => event === 'command_failed' && field === WHERE;
 
 /** The innermost frame of the host's own, if the list is a stack. */
 export function crashSiteOf(list: readonly unknown[], treatment: Treatment): string | undefined {

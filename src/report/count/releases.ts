@@ -1,25 +1,30 @@
 // Counts installs and runs by release.
+import type { Received } from '../read/events.js';
 import { asText } from '../read/values.js';
+import type { Schema } from '../schema.js';
 import { Cell, type Outcome, type Sender, type Stratum } from './cell.js';
 import { Durations } from './durations.js';
 import { SOURCES, type Source } from './installs.js';
 import { mayShow, RARE } from './labels.js';
+import { OVERRUN, type Room } from './room.js';
+import { Samples } from './samples.js';
 import { SenderRows } from './sender-rows.js';
+import { type Counted, outcomesOf } from './summary.js';
 import { copyOf } from './table.js';
-import { Headcount } from './users.js';
+import { OF_FAILURES, Profiles } from './traits.js';
 
-/** Bounds on memory, for input that is made of ever new versions and commands. */
 const MAX_RELEASES = 5000;
 const MAX_COMMANDS = 50_000;
 const NO_RELEASES = [RARE, 'other'];
-/** In the year 2243. A later day would not fit the key of a sighting. */
-const LAST_DAY = 100_000;
+/** Above the number of any release. */
+const NUMBERS = MAX_RELEASES * OVERRUN;
+/** In the year 2161. A later day would not fit the key of a sighting. */
+const LAST_DAY = 70_000;
 
 /** The runs of one command in one release. */
 export interface Runs extends Record<Outcome, Cell> {
   readonly number: number;
   readonly durations: Durations;
-  readonly heads: Headcount;
 }
 
 export interface Release {
@@ -29,15 +34,13 @@ export interface Release {
   readonly commands: Map<string, Runs>;
 }
 
-/** A run from an event, or several with one outcome from a summary. */
+/** The run of an event. */
 export interface Run {
-  readonly command: string;
   readonly outcome: Outcome;
   readonly stratum: Stratum;
-  /** How many runs were reported, and how many each stands for. */
-  readonly count: number;
+  /** How many runs it stands for. */
   readonly weight: number;
-  readonly ms?: number;
+  readonly ms: number | undefined;
 }
 
 /** A sender that was seen with a release on a day. */
@@ -48,81 +51,97 @@ export interface Sighting {
   readonly release: number;
 }
 
-/** One sender's part in the `Runs` with the number `of`. */
-export interface Sample {
-  readonly of: number;
-  /** The runs that it reported, and those that they stand for. */
-  readonly reported: number;
-  readonly runs: number;
-  readonly failures: number;
-  /** The successes with a duration, and the sum of their logarithms. */
-  readonly timed: number;
-  readonly logMs: number;
-}
-
 /** All releases that were seen. */
 export class Releases {
   readonly all: Map<string, Release> = new Map();
+  readonly samples: Samples = new Samples();
+  readonly profiles: Profiles;
   private readonly sightings = new SenderRows(0);
-  private readonly samples = new SenderRows(5);
   private readonly minInstalls: number;
+  private readonly room: Room;
   private commands = 0;
 
-  constructor(minInstalls: number) {
+  constructor(minInstalls: number, room: Room, declared: Schema | undefined) {
     this.minInstalls = minInstalls;
+    this.room = room;
+    this.profiles = new Profiles(room, declared);
   }
 
   /** The release with this `app_version`, unless that may not be shown. */
   named(given: unknown): Release | undefined {
     const version = asText(given) ?? RARE;
     const known = this.all.get(version);
-    if (known || NO_RELEASES.includes(version) || this.all.size >= MAX_RELEASES || !mayShow(version, 'label'))
-      return known;
+    if (known || NO_RELEASES.includes(version) || !mayShow(version, 'label')) return known;
+    if (!this.room.admits('release', version, this.all.size, MAX_RELEASES)) return undefined;
     const senders = new Cell(this.minInstalls);
     const release = { number: this.all.size, version: copyOf(version), senders, commands: new Map() };
     this.all.set(release.version, release);
     return release;
   }
 
+  /** The runs of a command in a release, if there is room for them. */
+  runsOf({ number, commands }: Release, command: string): Runs | undefined {
+    const known = commands.get(command);
+    if (known || !this.room.admits('command', `${number} ${command}`, this.commands, MAX_COMMANDS)) return known;
+    const cell = (): Cell => new Cell(this.minInstalls);
+    const outcomes = { succeeded: cell(), failed: cell(), cancelled: cell() };
+    const runs = { number: this.commands++, ...outcomes, durations: new Durations(this.minInstalls) };
+    commands.set(command, runs);
+    return runs;
+  }
+
   addSender(release: Release, source: Source, day: number | undefined, sender: Sender): void {
     release.senders.witness(sender.crowd, sender.number);
     if (day === undefined || day > LAST_DAY) return;
-    this.sightings.add(sender.number, (day * SOURCES.length + SOURCES.indexOf(source)) * MAX_RELEASES + release.number);
+    const key = (day * SOURCES.length + SOURCES.indexOf(source)) * NUMBERS + release.number;
+    if (this.sightings.lastKeyOf(sender.number) !== key) this.sightings.add(sender.number, key);
   }
 
   /** The sightings of one sender come one after another. */
   forEachSighting(visit: (sighting: Sighting) => void): void {
     this.sightings.forEach((sender, key) => {
-      const dayAndSource = Math.floor(key / MAX_RELEASES);
+      const dayAndSource = Math.floor(key / NUMBERS);
       const source = SOURCES[dayAndSource % SOURCES.length] ?? 'ids';
-      visit({ sender, source, day: Math.floor(dayAndSource / SOURCES.length), release: key % MAX_RELEASES });
+      visit({ sender, source, day: Math.floor(dayAndSource / SOURCES.length), release: key % NUMBERS });
     });
   }
 
-  addRun(release: Release, { command, outcome, stratum, count, weight, ms }: Run, sender: Sender): void {
-    const runs = release.commands.get(command) ?? this.newRuns(release, command);
-    if (!runs) return;
+  addRun(runs: Runs, received: Received, { outcome, stratum, weight, ms }: Run, sender: Sender): void {
     runs[outcome].add(stratum, sender);
     const isTimed = outcome === 'succeeded' && ms !== undefined;
     if (isTimed) runs.durations.add(ms, weight, sender);
-    const failures = outcome === 'failed' ? count * weight : 0;
-    const sums = [count, count * weight, failures, isTimed ? 1 : 0, isTimed ? Math.log1p(ms) : 0];
-    if (this.samples.add(sender.number, runs.number, sums)) runs.heads.add(sender);
-  }
-
-  forEachSample(visit: (sample: Sample) => void): void {
-    this.samples.forEach((_, of, [reported = 0, runs = 0, failures = 0, timed = 0, logMs = 0]) => {
-      visit({ of, reported, runs, failures, timed, logMs });
+    this.samples.add(sender, {
+      of: runs.number,
+      profile: this.profiles.ofEvent(received),
+      reported: 1,
+      runs: weight,
+      failures: outcome === 'failed' ? weight : 0,
+      logMs: isTimed ? Math.log1p(ms) : Number.NaN,
     });
   }
 
-  private newRuns({ commands }: Release, command: string): Runs | undefined {
-    if (this.commands >= MAX_COMMANDS) return undefined;
-    const cell = (): Cell => new Cell(this.minInstalls);
-    const outcomes = { succeeded: cell(), failed: cell(), cancelled: cell() };
-    const durations = new Durations(this.minInstalls);
-    const runs = { number: this.commands++, ...outcomes, durations, heads: new Headcount() };
-    commands.set(command, runs);
-    return runs;
+  /** Adds the runs under one key of a summary. */
+  addCounted(
+    runs: Runs,
+    received: Received,
+    counted: Counted,
+    stratumOf: (count: number) => Stratum,
+    sender: Sender,
+  ): void {
+    const outcomes = outcomesOf(counted);
+    for (const [outcome, count] of outcomes) runs[outcome].add(stratumOf(count), sender);
+    const all = [...outcomes.values()].reduce((sum, count) => sum + count, 0);
+    const failures = outcomes.get('failed') ?? 0;
+    const sample = { of: runs.number, logMs: Number.NaN };
+    const profile = this.profiles.ofSummary(received, counted);
+    this.samples.add(sender, { ...sample, profile, reported: all, runs: all, failures });
+    for (const { field, value, count } of counted.values) {
+      const part = count > 0 && this.profiles.ofPart(field, value);
+      if (!part) continue;
+      // Rounding can make a part twice its whole. A summary does not say which of the runs with a flag were cancelled.
+      const some = Math.min(count, 2 * all);
+      const failed = OF_FAILURES.includes(field) ? Math.min(some, 2 * failures) : (some * failures) / all;
+      this.samples.add(sender, { ...sample, profile: part, reported: 0, runs: some, failures: failed });
+    }
   }
 }

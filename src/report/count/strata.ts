@@ -1,15 +1,20 @@
 // Sorts reports by their weight, and decides which weights to believe: anyone with the public key can send any.
 import { ensure } from '../../platform/maps.js';
 import type { Noisy, Rounded, Sampled } from './cell.js';
+import { type Room, WITNESSES } from './room.js';
 
 /** A lower rate is believed only if it is declared, or if `WITNESSES` agree on it. */
 export const PLAIN_RATE = 0.01;
 const LOWEST_RATE = 1e-6;
-export const WITNESSES = 5;
 /** A higher count is believed only up to `LEAD` times the count in the summary of this `RANK`. */
 const PLAIN_COUNT = 1024;
 const LEAD = 32;
 const RANK = 3;
+const MAX_RATES = 100;
+const MAX_NOISY = 1000;
+
+/** One of a few hundred numbers, for a rate or `epsilon` that there is no room for. */
+const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWEST_RATE / 10), 100).toPrecision(1));
 
 /** The strata of all that was read. */
 export class Strata {
@@ -18,10 +23,17 @@ export class Strata {
   private readonly rounded = new Map<number, Rounded>();
   /** The highest count of each summary, for each event and, under `undefined`, for any. */
   private readonly peaks = new Map<string | undefined, number[]>();
+  private readonly room: Room;
+
+  constructor(room: Room) {
+    this.room = room;
+  }
 
   /** Counts an event into its stratum. */
-  addSampled(event: string, rate: number, sender: number): Sampled {
+  addSampled(event: string, given: number, sender: number): Sampled {
     const rates = ensure(this.sampled, event, () => new Map<number, Sampled>());
+    const fits = rates.has(given) || this.room.admits(`rate of ${event}`, `${given}`, rates.size, MAX_RATES);
+    const rate = fits ? given : coarse(given);
     const stratum = ensure(rates, rate, (): Sampled => ({ kind: 'sampled', rate, size: 0, senders: new Set() }));
     stratum.size++;
     if (stratum.senders.size < WITNESSES) stratum.senders.add(sender);
@@ -29,8 +41,10 @@ export class Strata {
   }
 
   /** Counts a noisy summary into its stratum. */
-  addNoisy(version: unknown, epsilon: number, period: string): Noisy {
-    const key = `${period} ${epsilon} ${typeof version === 'object' ? '' : version}`;
+  addNoisy(version: unknown, given: number, period: string): Noisy {
+    const name = `${period} ${given} ${typeof version === 'object' ? '' : version}`;
+    const fits = this.noisy.has(name) || this.room.admits('noise', name, this.noisy.size, MAX_NOISY);
+    const [key, epsilon] = fits ? [name, given] : [`${period} ${coarse(given)}`, coarse(given)];
     const stratum = ensure(this.noisy, key, (): Noisy => ({ kind: 'noisy', epsilon, size: 0, presence: new Map() }));
     stratum.size++;
     return stratum;

@@ -2,10 +2,10 @@ import type { Buckets } from '../../declaration/kinds/kind.js';
 import { bucketOf } from '../../declaration/kinds/kind.js';
 import { Cell } from './cell.js';
 import type { Durations } from './durations.js';
-import { bucketsFor, mayShow, RARE, type Treatment } from './labels.js';
+import { bucketsFor, isWhereOf, mayShow, RARE, type Treatment } from './labels.js';
+import type { Room } from './room.js';
 import type { Counted } from './summary.js';
 
-/** Bounds on memory, for input that is made of ever new names and values. */
 const MAX_VALUES = 5000;
 const MAX_SIZE = 100_000;
 
@@ -18,6 +18,8 @@ export interface Column {
   readonly cells: Map<string, Cell>;
   /** The reports whose value may not be shown. */
   withheld?: Cell;
+  /** The senders of a list, which may have been empty. */
+  lists?: Cell;
   /** Of a duration, the values themselves, which only events have. */
   durations?: Durations;
 }
@@ -40,6 +42,7 @@ export interface Entry {
 /** What a table needs to know of the rest. */
 export interface Rules {
   readonly minInstalls: number;
+  readonly room: Room;
   treatmentOf(event: string, field: string): Treatment;
   /** `field` is missing for the event itself. */
   markOf(event: string, field: string | undefined, value: string): string;
@@ -58,15 +61,14 @@ export class Table {
     this.rules = rules;
   }
 
-  /** `undefined` once the table is full. */
+  /** `undefined` if there is no room for it. */
   entry(event: string, part?: string, ending?: Ending): Entry | undefined {
     const key = ending ? JSON.stringify([part, ending.outcome, ending.release]) : part;
     const known = this.events.get(event)?.get(key);
     if (known) return known;
-    // No number of releases may crowd out the rest.
-    if (ending?.release && this.size >= MAX_SIZE / 2) return this.entry(event, part, { ...ending, release: undefined });
-    if (this.size >= MAX_SIZE) return undefined;
     if (part !== undefined && !mayShow(part, 'label')) return this.entry(event, RARE, ending);
+    if (!this.hasRoom(event, key))
+      return ending?.release ? this.entry(event, part, { ...ending, release: undefined }) : undefined;
     const total = this.newCell(event, undefined, part ?? '');
     const entry: Entry = { event: copyOf(event), part: part && copyOf(part), ending, total, columns: new Map() };
     this.events.set(entry.event, (this.events.get(event) ?? new Map()).set(key && copyOf(key), entry));
@@ -74,9 +76,9 @@ export class Table {
   }
 
   /** `undefined` for a field that is left out. */
-  column({ event, columns }: Entry, field: string, given?: Treatment): Column | undefined {
+  column({ event, part, columns }: Entry, field: string, given?: Treatment): Column | undefined {
     let column = columns.get(field);
-    if (!column && this.size < MAX_SIZE) {
+    if (!column && this.hasRoom(event, part, field)) {
       const treatment = given ?? this.rules.treatmentOf(event, field);
       column = { event, field, treatment, buckets: bucketsFor(field, treatment), cells: new Map() };
       columns.set(field, column);
@@ -91,10 +93,13 @@ export class Table {
     if (label === undefined) return undefined;
     const known = column.cells.get(label);
     if (known) return known;
-    if (column.cells.size >= MAX_VALUES || this.size >= MAX_SIZE) return this.cellFor(column, RARE);
-    if (mayShow(label, treatment)) return this.cellFor(column, label);
-    column.withheld ??= this.newCell(column.event, column.field, RARE);
-    return column.withheld;
+    const { event, field, cells } = column;
+    if (!mayShow(label, treatment)) {
+      column.withheld ??= this.newCell(event, field, RARE);
+      return column.withheld;
+    }
+    const fits = this.rules.room.admits(`value of ${event}.${field}`, label, cells.size, MAX_VALUES);
+    return this.cellFor(column, fits && this.hasRoom(event, field, label) ? label : RARE);
   }
 
   /** The cells that a summary sets under one of its keys, each with its count. */
@@ -105,10 +110,14 @@ export class Table {
     if (total > 0) yield { cell: entry.total, count: total, value: '' };
     for (const { field, value, count } of values) {
       const column = count > 0 ? this.column(entry, field) : undefined;
-      // A summary has no field of an open kind, so no value in it is free text.
-      const cell = column && this.cell(column, value, 'label');
+      // No value in a summary is free text.
+      const cell = column && this.cell(column, value, isWhereOf(entry.event, field) ? 'stack' : 'label');
       if (cell) yield { cell, count, column, value };
     }
+  }
+
+  private hasRoom(...names: (string | undefined)[]): boolean {
+    return this.rules.room.admits('name', names.join(), this.size, MAX_SIZE);
   }
 
   private cellFor({ event, field, cells }: Column, label: string): Cell {

@@ -6,13 +6,14 @@ import { ensure } from '../../platform/maps.js';
 import type { Received } from '../read/events.js';
 import { amountIn, asText, numberIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
-import type { Cell, Noisy, Sender, Stratum } from './cell.js';
+import { Cell, type Noisy, type Sender, type Stratum } from './cell.js';
 import { Durations } from './durations.js';
 import { Installs, type Source } from './installs.js';
-import { crashSiteOf, isName, RUN_EVENTS, SENT_BY_HAND, treatmentOf } from './labels.js';
+import { crashSiteOf, isName, isWhereOf, RUN_EVENTS, SENT_BY_HAND, treatmentOf } from './labels.js';
 import { Mixes } from './mixes.js';
 import { Numbering } from './numbering.js';
-import { type Release, Releases, type Run } from './releases.js';
+import { type Release, Releases, type Run, type Runs } from './releases.js';
+import { Room } from './room.js';
 import { PLAIN_RATE, Strata } from './strata.js';
 import { type Counted, outcomesOf, summaryOf } from './summary.js';
 import { type Column, type Ending, type Entry, type Rules, Table } from './table.js';
@@ -48,8 +49,12 @@ export class Tally {
     incomplete: false,
   };
   readonly mixes: Mixes = new Mixes();
-  readonly strata: Strata = new Strata();
-  readonly users = { commands: new Users('command', this.mixes), flags: new Users('flag', this.mixes) };
+  readonly room: Room = new Room();
+  readonly strata: Strata = new Strata(this.room);
+  readonly users = {
+    commands: new Users('command', this.mixes, this.room),
+    flags: new Users('flag', this.mixes, this.room),
+  };
   /** Events and plain summaries count runs, and noisy summaries count installs. */
   readonly tables: Record<'runs' | 'installs', Table>;
   readonly installs: Installs;
@@ -65,19 +70,21 @@ export class Tally {
   constructor(minInstalls: number, declared?: Schema) {
     const rules: Rules = {
       minInstalls,
+      room: this.room,
       treatmentOf: (event, field) => treatmentOf(event, field, declared),
       markOf: (event, field = COUNTED_BY.get(event), value) =>
         this.mixes.markOf(field ? `${event}.${field}` : event, value, field !== CRASH_SITE),
     };
     this.tables = { runs: new Table(rules), installs: new Table(rules) };
-    this.installs = new Installs(this.mixes, minInstalls);
-    this.releases = new Releases(minInstalls);
+    this.installs = new Installs(this.mixes, minInstalls, this.room);
+    this.releases = new Releases(minInstalls, this.room, declared);
     this.declared = declared;
     this.minInstalls = minInstalls;
   }
 
   /** Counts one, or gives the reason why not. */
   add(received: Received): string | undefined {
+    this.room.sender = received.id;
     return received.event === SUMMARY ? this.addSummary(received) : this.addEvent(received);
   }
 
@@ -116,14 +123,11 @@ export class Tally {
     this.count(entry.total, stratum, sender);
     this.countFields(entry, received, { stratum, weight, sender });
     if (isByHand) return undefined;
-    if (entry.part !== undefined && RUN_EVENTS.includes(event)) {
+    const runs = this.countCommand(entry, release, sender);
+    if (runs) {
       const ms = amountIn(properties.duration_ms);
-      const [command, ended] = [entry.part, ending?.outcome ?? 'succeeded'] as const;
-      this.countRun(
-        release,
-        { command, outcome: ended, stratum, count: 1, weight, ms: isAmount(ms) ? ms : undefined },
-        sender,
-      );
+      const run: Run = { outcome: ending?.outcome ?? 'succeeded', stratum, weight, ms: isAmount(ms) ? ms : undefined };
+      this.releases.addRun(runs, received, run, sender);
     }
     if (number < this.mixes.all.length) this.repeats++;
     this.countSender('ids', received, release, sender);
@@ -150,9 +154,14 @@ export class Tally {
     const cells = list.map((member) => table.cell(column, member));
     for (const [at, cell] of cells.entries()) if (cells.indexOf(cell) === at) this.count(cell, stratum, sender);
     if (isFlags(column)) for (const flag of list) this.users.flags.add(asText(flag) ?? '', sender);
-    const site = crashSiteOf(list, column.treatment);
-    const sites = site && table.column(entry, CRASH_SITE, 'stack');
-    if (sites) this.count(table.cell(sites, site), stratum, sender);
+    column.lists ??= new Cell(this.minInstalls);
+    column.lists.witness(sender.crowd, sender.number);
+    this.countCrashSite(entry, crashSiteOf(list, column.treatment), stratum, sender);
+  }
+
+  private countCrashSite(entry: Entry, site: string | undefined, stratum: Stratum, sender: Sender): void {
+    const sites = site && this.tables.runs.column(entry, CRASH_SITE, 'stack');
+    if (sites) this.count(this.tables.runs.cell(sites, site), stratum, sender);
   }
 
   private addSummary(received: Received): string | undefined {
@@ -165,7 +174,7 @@ export class Tally {
     const sender = { crowd: `${period} ${received.day}`, number: this.senders.numberOf(`\0${this.input.summaries}`) };
     this.mixes.open(sender.number);
     if (epsilon) this.countBits(counts, this.strata.addNoisy(received.properties.app_version, epsilon, period), sender);
-    else this.countRounded(counts, release, sender);
+    else this.countRounded(received, counts, release, sender);
     this.countSender(period, received, release, sender);
     return undefined;
   }
@@ -187,8 +196,14 @@ export class Tally {
     for (const subject of subjects) presenceOf(subject).summaries++;
   }
 
-  private countRounded(counts: readonly Counted[], release: Release | undefined, sender: Sender): void {
+  private countRounded(
+    received: Received,
+    counts: readonly Counted[],
+    release: Release | undefined,
+    sender: Sender,
+  ): void {
     const table = this.tables.runs;
+    const stratumOf = (count: number): Stratum => this.strata.roundedTo(count);
     const peaks = new Map<string, number>();
     for (const counted of counts) {
       const { event, part } = counted;
@@ -201,22 +216,22 @@ export class Tally {
       );
       if (!entry) continue;
       for (const { cell, count, column, value } of table.cellsIn(entry, counted)) {
-        this.count(cell, this.strata.roundedTo(count), sender);
+        this.count(cell, stratumOf(count), sender);
         peaks.set(event, Math.max(count, peaks.get(event) ?? 0));
         if (column && isFlags(column)) this.users.flags.add(value, sender);
+        if (column && isWhereOf(event, column.field)) this.countCrashSite(entry, value, stratumOf(count), sender);
       }
-      if (entry.part === undefined) continue;
-      for (const [each, count] of outcomes) {
-        const run = { command: entry.part, outcome: each, stratum: this.strata.roundedTo(count), count, weight: 1 };
-        this.countRun(release, run, sender);
-      }
+      const runs = outcomes.size > 0 && this.countCommand(entry, release, sender);
+      if (runs) this.releases.addCounted(runs, received, counted, stratumOf, sender);
     }
     this.strata.addPeaks(peaks);
   }
 
-  private countRun(release: Release | undefined, run: Run, sender: Sender): void {
-    this.users.commands.add(run.command, sender);
-    if (release) this.releases.addRun(release, run, sender);
+  /** If the entry is that of a command, counts its user, and gives its runs in the release. */
+  private countCommand({ event, part }: Entry, release: Release | undefined, sender: Sender): Runs | undefined {
+    if (part === undefined || !RUN_EVENTS.includes(event)) return undefined;
+    this.users.commands.add(part, sender);
+    return release && this.releases.runsOf(release, part);
   }
 
   /** Counts the install behind a report, and ends that report. */

@@ -1,6 +1,7 @@
 // How many installs use each command and flag.
 import type { Sender } from './cell.js';
 import type { Mixes } from './mixes.js';
+import type { Room } from './room.js';
 import { copyOf } from './table.js';
 
 const MAX_NAMES = 5000;
@@ -10,8 +11,13 @@ export class Headcount {
   private readonly crowds = new Map<string, number>();
 
   /** Counts a sender that is new to it. */
-  add({ crowd }: Sender): void {
-    this.crowds.set(crowd, (this.crowds.get(crowd) ?? 0) + 1);
+  add(crowd: string, count = 1): void {
+    this.crowds.set(crowd, (this.crowds.get(crowd) ?? 0) + count);
+  }
+
+  /** Adds the senders of another, or with a `sign` of -1 takes them away. */
+  addAll(other: Headcount, sign: number): void {
+    for (const [crowd, count] of other.crowds) this.add(crowd, sign * count);
   }
 
   /** The IDs, and the summaries of the busiest period. Those of other periods may come from the same installs. */
@@ -26,21 +32,23 @@ export class Users {
   private readonly names = new Map<string, { mark: string; heads: Headcount; last?: Sender }>();
   private readonly kind: string;
   private readonly mixes: Mixes;
+  private readonly room: Room;
 
-  constructor(kind: 'command' | 'flag', mixes: Mixes) {
+  constructor(kind: 'command' | 'flag', mixes: Mixes, room: Room) {
+    this.room = room;
     this.kind = kind;
     this.mixes = mixes;
   }
 
   /** Counts the sender of a report once, however often it names this. Its mix must be open. */
   add(name: string, sender: Sender): void {
-    if (!this.names.has(name) && this.names.size < MAX_NAMES) {
+    if (!this.names.has(name) && this.room.admits(`users of a ${this.kind}`, name, this.names.size, MAX_NAMES)) {
       this.names.set(copyOf(name), { mark: this.mixes.markOf(` ${this.kind}`, name, false), heads: new Headcount() });
     }
     const users = this.names.get(name);
     if (!users || users.last === sender) return;
     users.last = sender;
-    if (this.mixes.note(users.mark)) users.heads.add(sender);
+    if (this.mixes.note(users.mark)) users.heads.add(sender.crowd);
   }
 
   installsOf(name: string): number | undefined {

@@ -2,7 +2,7 @@
 // which those are. So how many summaries cover a cell is itself estimated, from how many show any sign of it.
 import { flipChance } from '../../anonymous/noise.js';
 import type { Noisy, Presence } from '../count/cell.js';
-import { WITNESSES } from '../count/strata.js';
+import { WITNESSES } from '../count/room.js';
 import { type Estimator, tidy, Z } from './estimate.js';
 
 /** So many deviations fewer than noise alone would give are no chance. */

@@ -21,7 +21,7 @@ export interface EventFigures extends EventCounts {
   readonly installs?: EventCounts;
 }
 
-/** What `--json` prints, and all that the page is made from. */
+/** All that the page is made from. But for `forPage`, it is what `--json` prints. */
 export interface Report extends ReleaseReport {
   /** Missing without a declaration. */
   readonly unused?: readonly string[];
@@ -36,6 +36,8 @@ export interface Report extends ReleaseReport {
     readonly eventsShown: number;
     readonly doubted: number;
     readonly idsRepeat: boolean;
+    /** There was no room for some names or values. */
+    readonly limited: boolean;
   };
   readonly minInstalls: number;
 }
@@ -60,7 +62,11 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
   const runs = RUN_EVENTS.flatMap((name) => plain.get(name) ?? []);
   const leftOut = leftOutOf(runs, declared !== undefined);
   const allEntries = (name: string): Entry[] => [...(plain.get(name) ?? []), ...(noisy.get(name) ?? [])];
-  const unused = declared && unusedOf(declared, allEntries, ofNoise, minInstalls);
+  const estimate = { executed: ofRuns('command_executed'), failed: ofRuns('command_failed') };
+  const releases = releasesOf(tally.releases, estimate, minInstalls);
+  const failing = new Set(releases.regressions.filter(({ kind }) => kind === 'failures').map(({ command }) => command));
+  const seen = { entriesOf: allEntries, ofNoise, senders: tally.mixes.all.length, failing };
+  const unused = declared && unusedOf(declared, seen, minInstalls);
 
   const events = new Map<string, EventFigures>();
   for (const [name, entries] of noisy) events.set(name, eventCountsOf(entries, 'installs', ofNoise, specOf(name)));
@@ -72,13 +78,12 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
   for (const name of unused ?? []) events.delete(name);
   const hidden = [...plain.keys(), ...noisy.keys()].filter((name) => !events.has(name));
 
-  const estimate = { executed: ofRuns('command_executed'), failed: ofRuns('command_failed') };
   const executed = events.get('command_executed');
   const doubted = [...plain.keys()].reduce((sum, name) => sum + weightsOf(name).doubted, 0);
   const inNoFigure = new Set([...leftOut, ...hidden.flatMap((name) => plain.get(name) ?? [])]);
   const eventsShown = tally.input.events - eventsIn([...inNoFigure]);
   return {
-    ...releasesOf(tally.releases, estimate, minInstalls),
+    ...releases,
     unused,
     events: recordOf([...events].map(([name, figures]) => [name, { purpose: specOf(name)?.purpose, ...figures }])),
     anonymity: anonymityOf(tally.mixes, (field) => !hidden.some((name) => `${field}.`.startsWith(`${name}.`))),
@@ -86,7 +91,13 @@ export function reportOf(tally: Tally, minInstalls: number): Report {
     flags: flagsOf(executed?.unit === 'runs' ? executed.fields.flags : undefined, users.flags),
     active: activeOf(installs, minInstalls),
     context: contextOf(installs),
-    input: { ...tally.input, eventsShown, doubted, idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS },
+    input: {
+      ...tally.input,
+      eventsShown,
+      doubted,
+      idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS,
+      limited: tally.room.wasShort,
+    },
     minInstalls,
   };
 }

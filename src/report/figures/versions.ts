@@ -8,12 +8,15 @@ export const isPrerelease = (version: string): boolean => partsOf(version).tag.l
 
 /** True for the likes of `1.5.2` and a summary's `1.5`. */
 export const mayBeSame = (a: string, b: string): boolean =>
-  !isPrerelease(a) && !isPrerelease(b) && (a.startsWith(`${b}.`) || b.startsWith(`${a}.`));
+  (a.startsWith(`${b}.`) || b.startsWith(`${a}.`)) && !isPrerelease(a) && !isPrerelease(b);
+
+/** Text in which `rc10` comes after `rc2`. */
+const sortable = (part: string): string => part.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 
 function compareParts(a: readonly string[], b: readonly string[], missing: string): number {
   for (let at = 0; at < Math.max(a.length, b.length); at++) {
-    const order = (a[at] ?? missing).localeCompare(b[at] ?? missing, 'en', { numeric: true });
-    if (order !== 0) return order;
+    const [ofA, ofB] = [sortable(a[at] ?? missing), sortable(b[at] ?? missing)];
+    if (ofA !== ofB) return ofA < ofB ? -1 : 1;
   }
   return 0;
 }

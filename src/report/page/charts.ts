@@ -1,10 +1,10 @@
 // The charts. Each is a table or has one, so that it can be read aloud.
-import { DAY_MS } from '../../platform/time.js';
 import { RARE } from '../count/labels.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Estimate } from '../figures/estimate.js';
 import type { Values } from '../figures/events.js';
 import { type Html, html } from './html.js';
+import type { Timeline } from './timeline.js';
 import { dateText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 12;
@@ -56,30 +56,28 @@ function ceilingOf(number: number): number {
   return steps.find((top) => top >= number && top % 2 === 0) ?? 10 * step;
 }
 
-/** A card with a column for each period of `days` days. */
-export function timeChart(title: string, note: string, series: Numbers, days: number): Html {
+/** A card with a column for each period. */
+export function timeChart(title: string, note: string, series: Numbers, { places, placeOf, ends }: Timeline): Html {
   const points = Object.entries(series);
-  const [first, last] = [points[0]?.[0] ?? '', points.at(-1)?.[0] ?? ''];
-  const placeOf = (date: string): number => Math.round((Date.parse(date) - Date.parse(first)) / DAY_MS / days);
   const peak = points.reduce((max, [, count]) => Math.max(max, count), 0);
   const top = ceilingOf(peak);
-  const places = placeOf(last) + 1;
   const width = places < 5 ? places / 8 : 0.75;
   const column = ([date, count]: [string, number]): Html =>
     html`<rect x="${placeOf(date) + (1 - width) / 2}" y="${top - count}" width="${width}" height="${count}"><title>${dateText(date)}: ${whole(count)}</title></rect>`;
   const row = ([date, count]: [string, number]): Html =>
     html`<tr><th scope="row">${dateText(date)}</th><td>${whole(count)}</td></tr>\n`;
   const isFull = places < 5 && places === points.length;
-  const spoken = `${title}, from ${dateText(first)} to ${dateText(last)}. The most was ${whole(peak)}.`;
+  const spoken = `${title}, from ${ends.map(dateText).join(' to ')}. The most was ${whole(peak)}.`;
   return html`<figure class="card">
     <figcaption><strong>${title}</strong><p>${note}</p></figcaption>
     <div class="time">
     <div class="scale" aria-hidden="true">${[top, top / 2, 0].map((mark) => html`<span>${whole(mark)}</span>`)}</div>
     <svg role="img" aria-label="${spoken}" viewBox="0 0 ${places} ${top}" preserveAspectRatio="none">${points.map(column)}</svg>
-    <div class="dates${isFull && ' each'}" aria-hidden="true">${(isFull ? Object.keys(series) : [first, last]).map((date) => html`<span>${dateText(date)}</span>`)}</div>
+    <div class="dates${isFull && ' each'}" aria-hidden="true">${(isFull ? Object.keys(series) : ends).map((date) => html`<span>${dateText(date)}</span>`)}</div>
     </div>
     <details><summary>As a table</summary><table class="plain" aria-label="${title}">
     <thead><tr><th scope="col">Date</th><th scope="col">Count</th></tr></thead>
-    <tbody>${points.map(row)}</tbody></table></details>
+    <tbody>${points.map(row)}</tbody></table>
+    ${places > points.length && html`<p>Any other date had few installs or none, and counts as 0.</p>`}</details>
     </figure>`;
 }

@@ -4,7 +4,8 @@ import type { Active, Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
 import { barChart, timeChart, valueLine } from './charts.js';
 import { type Html, html } from './html.js';
-import { percent, whole } from './wording.js';
+import { daysBetween, type Timeline, timelineOf } from './timeline.js';
+import { dateText, percent, whole } from './wording.js';
 
 /** One way to count active installs. */
 export interface Series {
@@ -12,15 +13,17 @@ export interface Series {
   readonly note: string;
   readonly days: number;
   readonly counts: Numbers;
+  readonly timeline: Timeline;
 }
 
-const SERIES: Record<keyof Active, Omit<Series, 'counts'>> = {
+const SERIES: Record<keyof Active, Omit<Series, 'counts' | 'timeline'>> = {
   ids: { title: 'Active installs a day', days: 1, note: 'The IDs seen on each day, in UTC.' },
   heartbeats: { title: 'Heartbeats a day', days: 1, note: 'An active install sends at most one a day.' },
   week: { title: 'Anonymous installs a week', days: 7, note: 'Each active install sends one summary for a week.' },
   day: { title: 'Anonymous installs a day', days: 1, note: 'Each active install sends one summary for a day.' },
   month: { title: 'Anonymous installs a month', days: 30.44, note: 'Summaries that were the first of their month.' },
 };
+const SILENT_DAYS = 7;
 const THROWAWAY = {
   title: 'IDs a day',
   note: 'Hardly any ID came twice. If each event has a throwaway ID, this counts events, and there are fewer installs.',
@@ -43,17 +46,38 @@ export function hasCrowd({ context }: Report): boolean {
 }
 
 /** The series to show, the best first. Heartbeats stand in for IDs that may be throwaway ones. */
-export function seriesOf({ active, input }: Report): Series[] {
+export function seriesOf({ active, input }: Report, until: string | undefined): Series[] {
   const daily = input.idsRepeat || !active.heartbeats ? 'ids' : 'heartbeats';
   return ([daily, 'week', 'day', 'month'] as const).flatMap((name) => {
     const counts = active[name];
-    return counts ? { ...SERIES[name], ...(name === 'ids' && !input.idsRepeat && THROWAWAY), counts } : [];
+    if (!counts) return [];
+    const timeline = timelineOf(Object.keys(counts), SERIES[name].days, until);
+    return { ...SERIES[name], ...(name === 'ids' && !input.idsRepeat && THROWAWAY), counts, timeline };
   });
 }
 
+/** Of all its periods. Those without data count as 0. */
+export function medianOf({ counts, timeline: { places } }: Series): number {
+  const descending = Object.values(counts).sort((a, b) => b - a);
+  return descending[(places - 1) >> 1] ?? 0;
+}
+
+/** What to say if the data ends long before `until`. A week's summary is sent after that week, at the next run. */
+export function silenceOf({ active }: Report, until: string | undefined): string | undefined {
+  const lasts = (['ids', 'day', 'week'] as const).flatMap((source) => {
+    const last = Object.keys(active[source] ?? {}).at(-1);
+    return last && until
+      ? { last, days: daysBetween(last, until), usual: source === 'week' ? 3 * SILENT_DAYS : SILENT_DAYS }
+      : [];
+  });
+  const [latest] = lasts.sort((a, b) => a.days - b.days);
+  if (!latest || lasts.some(({ days, usual }) => days < usual)) return undefined;
+  return `Warning: little or no data since ${dateText(latest.last)}, ${whole(latest.days)} days before this report ends. Is the receiver running?`;
+}
+
 /** Active installs over time. */
-export function activity(report: Report): Html[] {
-  return seriesOf(report).map(({ title, note, counts, days }) => timeChart(title, note, counts, days));
+export function activity(report: Report, until: string | undefined): Html[] {
+  return seriesOf(report, until).map(({ title, note, counts, timeline }) => timeChart(title, note, counts, timeline));
 }
 
 /** Versions and systems, as shares: neither IDs that rotate nor summaries add up to a number of installs. */
@@ -85,11 +109,11 @@ export function audit({ anonymity: { installs, unique, fields }, input }: Report
     <thead><tr><th scope="col">Field</th><th scope="col">Fewer unique without it</th><th scope="col">Unique by it alone</th></tr></thead>
     <tbody>${rows}</tbody></table>`;
   return [
-    html`<div class="card wide">
-    <p class="finding"><strong>${whole(unique)} of ${whole(installs)}</strong> ${senders} (${percent(unique / installs)})
-    have a mix of context and values that no other shares.</p>
+    html`<details class="card wide fold">
+    <summary><strong>${whole(unique)} of ${whole(installs)}</strong> ${senders} (${percent(unique / installs)})
+    have a mix of context and values that no other shares.</summary>
     <p>That names nobody, but someone who holds the raw data and knows an install well could pick it out there.
     This page shows no such mix. One install can have several ${senders} over time.</p>
-    ${rows.length > 0 && table}</div>`,
+    ${rows.length > 0 && table}</details>`,
   ];
 }

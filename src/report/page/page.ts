@@ -2,24 +2,23 @@ import type { Report } from '../figures/report.js';
 import type { Narrowing } from '../filter.js';
 import type { Schema } from '../schema.js';
 import { type Html, html } from './html.js';
-import { activity, audit, hasCrowd, seriesOf, systems } from './installs.js';
+import { activity, audit, hasCrowd, medianOf, seriesOf, silenceOf, systems } from './installs.js';
 import { releases } from './releases.js';
 import { STYLE } from './style.js';
 import { unused } from './unused.js';
 import { commands, crashes, fields } from './usage.js';
 import { counted, dateText, percent, whole } from './wording.js';
 
-function headlines(report: Report): Html[] {
+function headlines(report: Report, until: string | undefined): Html[] {
   const tile = (value: string, label: string): Html => html`<div class="card"><dt>${label}</dt><dd>${value}</dd></div>`;
-  const [series] = seriesOf(report);
-  const counts = Object.values(series?.counts ?? {}).sort((a, b) => a - b);
+  const [series] = seriesOf(report, until);
   const all = Object.values(report.commands);
   const runs = all.reduce((sum, command) => sum + command.runs.estimate, 0);
   const failed = all.reduce((sum, command) => sum + command.runs.estimate * (command.failureRate?.estimate ?? 0), 0);
   const about = all.some((command) => command.runs.low < command.runs.high) ? '≈ ' : '';
   const isPartial = all.some((command) => !command.failureRate);
   return [
-    series && tile(whole(counts[counts.length >> 1] ?? 0), `${series.title}, median`),
+    series && tile(whole(medianOf(series)), `${series.title}, median`),
     runs > 0 && tile(about + whole(runs), 'Commands run'),
     runs === 0 && tile(whole(report.input.eventsShown + report.input.summaries), 'Reports received'),
     failed > 0 &&
@@ -44,9 +43,12 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
   return `${span && `${span}. `}From ${sources.filter(Boolean).join(' and ')}, sent by users who said yes.${only}`;
 }
 
-function warnings(report: Report): Html[] {
+function warnings(report: Report, until: string | undefined): Html[] {
   const { input, minInstalls } = report;
   return [
+    silenceOf(report, until),
+    input.limited &&
+      'Warning: the input has so many different names that a limit was reached, and some rare ones are left out. Someone may be sending made-up data.',
     input.incomplete &&
       'Warning: the input is incomplete. It is one page of an answer from PostHog, and there are more.',
     input.unreadFiles > 0 && `Warning: ${counted(input.unreadFiles, 'file')} of the input could not be read.`,
@@ -55,7 +57,7 @@ function warnings(report: Report): Html[] {
   ].flatMap((warning) => (warning ? html`<p class="card warning">${warning}</p>` : []));
 }
 
-function notes({ input, minInstalls, events }: Report): Html[] {
+function notes({ input, minInstalls, events, regressions }: Report): Html[] {
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
   const ofInput = [
     `${counted(input.skipped, 'malformed line')} skipped`,
@@ -71,6 +73,8 @@ function notes({ input, minInstalls, events }: Report): Html[] {
     'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with neither a range nor “about” is exact in the digits shown.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
+    regressions.some(({ clues }) => clues) &&
+      'A clue says where to look, and is no proof of a cause. In its figures one install weighs as much as 20 runs at most.',
     minInstalls > 1 &&
       'What few installs reported is left out of the totals where it would follow from them. If “rare” could be one value only, another joins it. With summaries, few means few in every period.',
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
@@ -87,8 +91,9 @@ export function pageOf(
   flags: Narrowing & { title?: string } = {},
 ): string {
   const title = flags.title ?? (declared ? `How ${declared.name} is used` : 'Usage report');
+  const { until } = flags;
   const sections = [
-    { id: 'releases', link: 'Releases', heading: 'Is the new release fine?', cards: releases(report) },
+    { id: 'releases', link: 'Releases', heading: 'Is the new release fine?', cards: releases(report, until) },
     {
       id: 'unused',
       link: 'Unused',
@@ -98,7 +103,7 @@ export function pageOf(
     {
       id: 'installs',
       heading: 'Installs and runs',
-      cards: [html`<dl class="headlines wide">${headlines(report)}</dl>`, ...activity(report)],
+      cards: [html`<dl class="headlines wide">${headlines(report, until)}</dl>`, ...activity(report, until)],
     },
     { id: 'systems', heading: 'Systems', cards: systems(report) },
     { id: 'commands', heading: 'Commands', cards: commands(report) },
@@ -113,7 +118,7 @@ export function pageOf(
     <title>${title}</title><style>${STYLE}</style></head>
     <body><header><h1>${title}</h1><p>${basis(report, flags)}</p>
     <nav aria-label="Sections">${sections.map(({ id, link, heading }) => html`<a href="#${id}">${link ?? heading}</a> `)}</nav>
-    ${warnings(report)}</header>
+    ${warnings(report, until)}</header>
     <main>${sections.map(
       ({ id, heading, cards }) =>
         html`<section aria-labelledby="${id}"><h2 id="${id}">${heading}</h2>${id === 'events' ? cards : html`<div class="cards">${cards}</div>`}</section>\n`,

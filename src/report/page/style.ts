@@ -40,10 +40,12 @@ export const STYLE: Html = html`
   :is(#releases, #installs) + .cards { display: flex; flex-wrap: wrap; }
   :is(#releases, #installs) + .cards > * { flex: 1 1 22rem; }
   :is(#releases, #installs) + .cards > .wide { flex-basis: 100%; }
-  main header { margin: 1.75rem 0 .6rem; }
-  main h2 + header { margin-top: 0; }
-  .total, .finding strong { color: var(--text); font-weight: 600; }
-  .card .finding { margin: 0; color: var(--text); font-size: 1.1rem; }
+  :is(.event, .fold) > summary { margin: 0; font-size: inherit; }
+  .event { padding: .3rem 0; }
+  .event[open] { padding-bottom: 1rem; }
+  .event .cards { margin-top: .5rem; }
+  .event h3 { display: inline; margin-right: .5rem; }
+  .total, .event h3, .fold strong { color: var(--text); font-weight: 600; }
   .headlines { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .75rem; margin: 0; }
   .headlines .card { display: flex; flex-direction: column-reverse; justify-content: flex-end; }
   dd { margin: 0; font-size: 1.7rem; font-weight: 650; letter-spacing: -.02em; }
@@ -76,6 +78,8 @@ export const STYLE: Html = html`
   .fine { --mood: var(--fine); }
   .verdict h3 { color: var(--mood, var(--text)); font: 650 1.45rem/1.2 system-ui, sans-serif; letter-spacing: -.01em; }
   .card ul { margin: .5rem 0; padding-left: 1.1rem; }
+  .card .clues { margin: .3rem 0 .5rem; padding-left: .7rem; border-left: 2px solid var(--worse); list-style: none; }
+  .clues li { margin: .15rem 0; }
   .card li, .lines strong, .key strong { color: var(--text); }
   .compared { margin-top: .6rem; }
   .compared th + th { padding-left: .5rem; text-align: right; }

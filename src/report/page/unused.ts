@@ -1,4 +1,5 @@
 import type { Report } from '../figures/report.js';
+import { compareVersions, mayBeSame } from '../figures/versions.js';
 import type { Schema } from '../schema.js';
 import { type Html, html } from './html.js';
 import { hasCrowd } from './installs.js';
@@ -8,7 +9,7 @@ const KINDS = ['Commands', 'Flags', 'Events', 'Fields and values'] as const;
 
 /** The kind of an unused thing, and its name among those of that kind. */
 function groupOf(name: string, declared: Schema | undefined): [(typeof KINDS)[number], string] {
-  const [, field, value = ''] = /^command_executed\.(command|flags)=(.*)/s.exec(name) ?? [];
+  const [, field, value = ''] = /^command_executed\.(command|flags|flag_values)=(.*)/s.exec(name) ?? [];
   if (field) return [field === 'command' ? 'Commands' : 'Flags', value];
   return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
 }
@@ -24,13 +25,18 @@ export function unused(report: Report, declared: Schema | undefined): Html[] {
   });
   const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  const hasFlags = places.some(([kind]) => kind === 'Flags');
+  const mayHideFlags = places.some(([kind]) => kind === 'Flags') && !events.command_failed?.fields.flags;
+  const { version = '' } = declared ?? {};
+  const seen = Object.keys(report.releases);
+  const isAhead =
+    seen.length > 0 &&
+    seen.every((each) => !mayBeSame(each, version) && compareVersions(each, version) < 0 && each !== version);
   const note =
     names.length > 0
       ? `${few} reported these${report.input.summaries > 0 ? ' in any one period' : ''}. Those who send no statistics may still use them.`
       : 'Nothing that is declared is known to be unused.';
   return [
     html`<div class="card wide">${lines.length > 0 && html`<ul class="unused">${lines}</ul>`}
-    <p>${note}${hasFlags && ' Flags are recorded only for runs that succeed.'}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
+    <p>${note}${mayHideFlags && ' Failures tell no flags, so one that has always failed is listed too.'}${isAhead && names.length > 0 && ` The declaration is that of ${version}, which has not reported yet, so what is new in it is listed too.`}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
   ];
 }

@@ -1,4 +1,5 @@
 // The parts of the page on use: commands, crashes, and the fields of each event.
+import { BUILT_IN_NAMES } from '../../declaration/built-in.js';
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { labelsOf } from '../../declaration/kinds/kind.js';
 import { own } from '../../platform/json.js';
@@ -12,6 +13,8 @@ import { type Html, html } from './html.js';
 import { durationText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
 const DURATIONS = labelsOf(DURATION_BUCKETS);
+
+const isReadyMade = (event: string): boolean => BUILT_IN_NAMES.includes(event);
 
 const countsIn = (event: EventFigures | undefined): EventCounts[] => [event ?? [], event?.installs ?? []].flat();
 
@@ -49,7 +52,7 @@ function flagTable(report: Report): Html {
   const rows = inOrder(report.flags, ({ runs }) => runs.estimate).map(
     ([name, flag]) => html`<tr>${rowHeading(name)}<td>${figure(flag.runs)}</td>${usersCell(flag)}</tr>\n`,
   );
-  return html`<div class="card wide"><table class="plain" aria-label="Flags">
+  return html`<div class="card"><table class="plain" aria-label="Flags">
     <thead><tr>${['Flag', 'Runs', usersHeading(report)].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${rows}</tbody></table><p>Of runs that succeeded.</p></div>`;
 }
@@ -79,9 +82,16 @@ export function commands(report: Report): Html[] {
       const values = counts.unit === 'installs' && counts.fields.command;
       return values ? barChart(title, unitOf(report, counts, 'command'), values) : [];
     });
+  const values = countsIn(report.events.command_executed).flatMap((counts) => {
+    const { flag_values } = counts.fields;
+    return flag_values
+      ? barChart('Flag values', unitOf(report, counts, 'flag_values'), flag_values, 'Of runs that succeeded.')
+      : [];
+  });
   return [
     ...(Object.keys(report.commands).length > 0 ? [commandTable(report)] : []),
     ...(Object.keys(report.flags).length > 0 ? [flagTable(report)] : []),
+    ...values,
     ...byInstalls('command_executed', 'Ran with success'),
     ...byInstalls('command_failed', 'Failed or was cancelled'),
   ];
@@ -107,9 +117,10 @@ export function crashes(report: Report): Html[] {
   return [...sites, ...codes];
 }
 
-/** Each event, with a chart for each field. */
+/** Each event, with a chart for each field. The host's own come first, and the ready-made ones are folded away. */
 export function fields(report: Report, declared: Schema | undefined): Html[] {
-  return Object.entries(report.events).flatMap(([name, event]) =>
+  const events = Object.entries(report.events).sort(([a], [b]) => Number(isReadyMade(a)) - Number(isReadyMade(b)));
+  return events.flatMap(([name, event]) =>
     countsIn(event).map((counts) => {
       const all = Object.entries(counts.fields);
       const isShown = ([, values]: [string, Values]): boolean => Object.keys(values).some((label) => label !== RARE);
@@ -125,11 +136,11 @@ export function fields(report: Report, declared: Schema | undefined): Html[] {
         ];
         return barChart(field, unitOf(report, counts, field), values, notes.filter(Boolean).join('. '));
       }
-      return html`<header><h3>${name}</h3>
-        <p><span class="total">${figure(counts.total)}</span> ${unitOf(report, counts)}${event.purpose && ` · ${event.purpose}`}</p>
+      return html`<details class="event"${!isReadyMade(name) && html` open`}><summary><h3>${name}</h3>
+        <span class="total">${figure(counts.total)}</span> ${unitOf(report, counts)}${event.purpose && ` · ${event.purpose}`}</summary>
         ${folded.length > 0 && html`<p>Only rare values: ${folded.join(', ')}.</p>`}
-        ${shown.some(isSingle) && html`<ul class="lines">${shown.filter(isSingle).map(line)}</ul>`}</header>
-        <div class="cards">${shown.filter((field) => !isSingle(field)).map(chart)}</div>`;
+        ${shown.some(isSingle) && html`<ul class="lines">${shown.filter(isSingle).map(line)}</ul>`}
+        <div class="cards">${shown.filter((field) => !isSingle(field)).map(chart)}</div></details>`;
     }),
   );
 }

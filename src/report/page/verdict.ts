@@ -1,50 +1,38 @@
-// The first thing on the page: is the new release fine?
+// The first thing on the page: is the new release fine, and if not, what broke and for whom?
 import { own } from '../../platform/json.js';
 import type { Command } from '../figures/commands.js';
-import { installsToCompare, type Regression } from '../figures/regressions.js';
+import type { Finding, ReleaseFigures } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
-import { compareVersions, isPrerelease } from '../figures/versions.js';
+import type { Measure } from '../figures/side.js';
 import { rowHeading } from './charts.js';
+import { changeText, clueText, commandIn, figureText, findingsIn } from './findings.js';
 import { type Html, html } from './html.js';
-import { dateText, durationText, inOrder, percent, roughly, whole } from './wording.js';
+import { dateText, inOrder, percent, roughly, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 8;
+const MAX_NAMED = 5;
 
-/** The releases, newest first. */
-export const versionsIn = ({ releases }: Report): string[] => Object.keys(releases).sort(compareVersions).reverse();
+const withCode = (text: string): Html[] =>
+  text.split('`').map((part, at) => (at % 2 === 1 ? html`<code>${part}</code>` : html`${part}`));
 
-/** A command's figure of one kind, in words. */
-function figureText(command: Command | undefined, kind: Regression['kind']): string | undefined {
-  if (kind === 'failures') return command?.failureRate && roughly(command.failureRate, percent);
-  return command?.medianMs === undefined ? undefined : durationText(command.medianMs);
+/** A regression and its clues, as an item of a list. */
+export function findingItem(report: Report, finding: Finding, opening = ''): Html {
+  const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.kind))}</li>\n`);
+  return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(report, finding)}.
+    ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}</li>`;
 }
 
-/** A command in a release, and in the one before. */
-function bothOf({ releases }: Report, version: string, name: string): (Command | undefined)[] {
-  const release = own(releases, version);
-  return [release, own(releases, release?.previous ?? '')].map((each) => own(each?.commands, name));
-}
-
-/** `build fails in 27% of runs, up from 2.0%` */
-export function regressionText(report: Report, { version, command, kind }: Regression): Html {
-  const [now, before] = bothOf(report, version, command).map((each) => figureText(each, kind));
-  const [figure, more] =
-    kind === 'failures' ? [`fails in ${now} of runs`, 'fails more often'] : [`takes ${now}`, 'is slower'];
-  return html`<strong>${command}</strong> ${now ? figure : more}${now && before && `, up from ${before}`}`;
-}
-
-function comparison(report: Report, version: string, previous: string | undefined): Html {
-  const isWorse = (name: string, kind?: Regression['kind']): boolean =>
-    report.regressions.some(
-      (each) => each.version === version && each.command === name && each.kind === (kind ?? each.kind),
-    );
-  const commands = inOrder(own(report.releases, version)?.commands ?? {}, ({ runs }) => runs.estimate);
+function comparison(report: Report, version: string, { previous, commands: all }: ReleaseFigures): Html {
+  const findings = findingsIn(report, version);
+  const isWorse = (name: string, kind?: Measure): boolean =>
+    findings.some((each) => each.command === name && each.kind === (kind ?? each.kind));
+  const bothOf = (name: string): (Command | undefined)[] =>
+    [version, previous].map((each) => commandIn(report, each, name));
+  const commands = inOrder(all, ({ runs }) => runs.estimate);
   commands.sort(([a], [b]) => Number(isWorse(b)) - Number(isWorse(a)));
   const isTimed = commands.some(([, { medianMs }]) => medianMs !== undefined);
-  function cell(name: string, kind: Regression['kind']): Html {
-    const [now, before] = bothOf(report, version, name).map(
-      (each) => each && (figureText(each, kind) ?? html`<em>hidden</em>`),
-    );
+  function cell(name: string, kind: Measure): Html {
+    const [now, before] = bothOf(name).map((each) => each && (figureText(each, kind) ?? html`<em>hidden</em>`));
     const figure = isWorse(name, kind) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
   }
@@ -54,7 +42,7 @@ function comparison(report: Report, version: string, previous: string | undefine
   const table = (some: typeof commands): Html => html`<table class="compared" aria-label="Commands in ${version}">
     <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
-  const hasHidden = commands.some(([name]) => bothOf(report, version, name).some((each) => each && !each.failureRate));
+  const hasHidden = commands.some(([name]) => bothOf(name).some((each) => each && !each.failureRate));
   const notes = [
     previous && commands.length > 0 && `An arrow leads from ${previous} to ${version}.`,
     hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
@@ -65,45 +53,64 @@ function comparison(report: Report, version: string, previous: string | undefine
     ${notes.length > 0 && html`<p>${notes.join(' ')}</p>`}`;
 }
 
-/** What can be said where nothing got worse. */
-function withoutRegression(report: Report, version: string, previous: string | undefined): [string, string, string] {
-  if (!previous) return ['', `${version} is the first release in this report`, 'There is none to compare it with.'];
-  const compared = Object.keys(own(report.releases, version)?.commands ?? {})
-    .map((name) => bothOf(report, version, name))
-    .filter((both) => both.every((command) => (command?.installs ?? 0) >= installsToCompare(report.minInstalls)));
-  if (compared.length === 0) {
-    const hasOnlyNoise = report.events.command_executed?.unit === 'installs';
-    const why = hasOnlyNoise ? 'Summaries with noise hold no runs.' : 'Too few installs have run a command in both.';
-    return ['', `${version} cannot be compared with ${previous}`, why];
+function headingOf(version: string, { verdict, previous }: ReleaseFigures): string {
+  if (!previous) return `${version} is the first release in this report`;
+  if (verdict === 'unknown') return `${version} cannot be compared with ${previous} yet`;
+  return verdict === 'worse'
+    ? `${version} is worse than ${previous}`
+    : `No sign that ${version} is worse than ${previous}`;
+}
+
+function whyNoClue({ events }: Report): string {
+  const lacking = ['flags', 'where'].filter((field) => !own(events.command_failed?.fields, field));
+  const advice =
+    lacking.length > 0 ? ' The option `failures` lets a failure tell its flags and its place in the code.' : '';
+  return `No flag, system or error accounts for it.${advice}`;
+}
+
+/** What there is to say besides the regressions. */
+function remarksOn(report: Report, version: string, { verdict, previous, commands }: ReleaseFigures): string[] {
+  if (!previous) return ['There is none to compare it with.'];
+  if (verdict === 'worse')
+    return findingsIn(report, version).some(({ clues }) => clues.length > 0) ? [] : [whyNoClue(report)];
+  if (verdict === 'unknown') {
+    if (report.events.command_executed?.unit === 'installs') return ['Summaries with noise hold no runs.'];
+    return ['Too few installs have run it, or the releases before, to show a rise in failures of 10 points.'];
   }
-  const isTimed = compared.some((both) => both.every((command) => command?.medianMs !== undefined));
-  const detail = isTimed
-    ? 'No command fails more or takes longer, beyond what chance explains.'
-    : `No command fails more, beyond what chance explains.${report.input.summaries > 0 ? ' Summaries cannot show a slowdown.' : ''}`;
-  return ['fine', `No sign that ${version} is worse than ${previous}`, detail];
-}
-
-/** The newest release and, if that is a pre-release, first the newest that is none. */
-export function newestIn(report: Report): string[] {
-  const versions = versionsIn(report);
-  return [...new Set([versions.find((version) => !isPrerelease(version)), versions[0]])].filter(
-    (each) => each !== undefined,
+  const sharp = report.forPage.sharp.get(version) ?? [];
+  const isTimed = sharp.some((name) =>
+    [version, previous].every((each) => commandIn(report, each, name)?.medianMs !== undefined),
   );
+  const unsure = inOrder(commands, ({ runs }) => runs.estimate)
+    .map(([name]) => name)
+    .filter((name) => !sharp.includes(name));
+  const more = unsure.splice(MAX_NAMED).length;
+  return [
+    `No command fails more${isTimed ? ' or takes longer' : ''}, beyond what chance explains.`,
+    !isTimed && report.input.summaries > 0 && 'Summaries cannot show a slowdown.',
+    unsure.length > 0 &&
+      `There are too few runs to be sure of ${unsure.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
+  ].flatMap((remark) => remark || []);
 }
 
-/** The card on one release. */
-export function verdict(report: Report, version: string): Html[] {
+/** The card on one release. Unless it `isMain`, that is a line, and what got worse. */
+export function verdict(report: Report, version: string, isMain: boolean): Html[] {
   const release = own(report.releases, version);
   if (!release) return [];
   const since = Object.keys(report.adoption).at(-1);
-  const { previous, share } = release;
-  const worse = report.regressions.filter((each) => each.version === version);
-  const [mood, heading, detail] =
-    worse.length > 0 ? ['worse', `${version} is worse than ${previous}`] : withoutRegression(report, version, previous);
+  const findings = findingsIn(report, version).map((each) => findingItem(report, each));
+  const share =
+    since && html`<strong>${percent(release.share)}</strong> of the installs active from ${dateText(since)} have it.`;
+  if (!isMain) {
+    return [
+      html`<div class="card wide verdict ${release.verdict}"><strong>${headingOf(version, release)}.</strong> ${share}
+      ${findings.length > 0 && html`<ul>${findings}</ul>`}</div>`,
+    ];
+  }
+  const remarks = remarksOn(report, version, release).map((remark) => html`<li>${withCode(remark)}</li>\n`);
   return [
-    html`<div class="card verdict ${mood}"><h3>${heading}</h3>
-    <ul>${worse.map((each) => html`<li>${regressionText(report, each)}.</li>`)}${detail && html`<li>${detail}</li>`}
-    ${since && html`<li><strong>${percent(share)}</strong> of the installs active from ${dateText(since)} have it.</li>`}</ul>
-    ${comparison(report, version, previous)}</div>`,
+    html`<div class="card verdict ${release.verdict}"><h3>${headingOf(version, release)}</h3>
+    <ul>${findings}${remarks}${share && html`<li>${share}</li>`}</ul>
+    ${comparison(report, version, release)}</div>`,
   ];
 }

@@ -1,0 +1,146 @@
+// What accounts for a regression.
+import { ensure } from '../../platform/maps.js';
+import type { Releases } from '../count/releases.js';
+import { CLUE_FIELDS, OF_FAILURES, type Trait } from '../count/traits.js';
+import { Breakdown } from './breakdown.js';
+import type { Comparison } from './regressions.js';
+import { chanceOf, installsToCompare, type Measure, type Side } from './side.js';
+
+/** How likely chance may be to raise a clue. Each value that is tried gets an equal part of it. */
+const FALSE_CLUES = 0.01;
+/** A value that explains this much of what the best one does cannot be told from it. */
+const TIE = 0.97;
+
+/** A regression to explain. */
+export interface Case {
+  readonly comparison: Comparison;
+  readonly kind: Measure;
+  readonly rise: number;
+}
+
+/** A clue and the figures behind it. */
+export interface Evidence {
+  readonly field: string;
+  readonly value: string;
+  /** The failure rate or typical milliseconds of the runs that had it. For an error code or frame, its share of failures. */
+  readonly figure: number;
+  /** The same for the other runs, or the earlier failures. Missing if it rests on few installs. */
+  readonly against: number | undefined;
+}
+
+/** A case, with its runs now and before. */
+interface Study extends Case {
+  readonly now: Breakdown;
+  readonly before: Breakdown;
+}
+
+/** A trait, and how much of the rise is gone without the runs that had it. */
+interface Lead {
+  readonly trait: Trait;
+  readonly gain: number;
+}
+
+/** Breaks the runs of each case down, in one pass over the samples. */
+function study(
+  { samples, profiles }: Releases,
+  cases: readonly Case[],
+  exceptions: readonly (Trait | undefined)[] = [],
+): Study[] {
+  const fed = new Map<number, Breakdown[]>();
+  const studies = cases.map((each, at) => {
+    const breakdown = (): Breakdown => new Breakdown(profiles.all, each.kind, exceptions[at]);
+    const [now, before] = [breakdown(), breakdown()];
+    ensure(fed, each.comparison.now.runs.number, () => []).push(now);
+    for (const { runs } of each.comparison.before) ensure(fed, runs.number, () => []).push(before);
+    return { ...each, now, before };
+  });
+  samples.forEach(fed, (breakdowns, crowd, all) => {
+    for (const breakdown of breakdowns) breakdown.add(crowd, all);
+  });
+  return studies;
+}
+
+/** The trait of runs that explains most of how they differ, and any that tie with it. One that only goes along explains less. */
+function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
+  const splits = now.traits
+    .filter(({ field }) => !OF_FAILURES.includes(field))
+    .map((trait) => ({ trait, ...now.splitBy(trait) }))
+    .filter(({ having, without }) => Math.min(having.affected.installs, without.installs) >= least && without.x > 0);
+  const leads = splits
+    .filter(({ having, without }) => chanceOf(having, without) <= FALSE_CLUES / splits.length)
+    .map(({ trait, all, having, without }) => {
+      // What these runs did worse all along is no part of the rise.
+      const earlier = before.splitBy(trait);
+      const gainBefore = earlier.without.installs < least ? 0 : Math.max(0, earlier.all.value - earlier.without.value);
+      const gain = all.value - without.value - gainBefore;
+      return { trait, gain, variance: (gain ** 2 * without.x) / having.x };
+    })
+    .filter(({ gain }) => gain >= rise / 4);
+  const most = leads.reduce((max, { variance }) => Math.max(max, variance), 0);
+  return leads.filter(({ variance }) => variance >= TIE * most).sort((a, b) => b.variance - a.variance);
+}
+
+/** A failure rate, unless so few installs saw a failure that it is hidden. */
+function rateOf({ value, affected: { installs } }: Side, minInstalls: number): number | undefined {
+  return installs > 0 && installs < minInstalls ? undefined : Math.min(1, Math.max(0, value));
+}
+
+function evidenceFor({ now, kind }: Study, trait: Trait, minInstalls: number): Evidence {
+  const { having, without } = now.splitBy(trait);
+  const [figure = 0, against] = [having, without].map((side) =>
+    kind === 'failures' ? rateOf(side, minInstalls) : Math.expm1(side.value),
+  );
+  return { field: trait.field, value: trait.value ?? '', figure, against };
+}
+
+/** The error codes and frames that most of the added failures have, and that the earlier ones had less often. */
+function failureClues({ now, before, comparison, rise }: Study, minInstalls: number): Evidence[] {
+  const least = installsToCompare(minInstalls);
+  const rate = comparison.now.failures.value;
+  const traits = now.traits.filter(({ field }) => OF_FAILURES.includes(field));
+  const shares = traits.map((trait) => ({ trait, share: now.shareOf(trait) }));
+  const common = shares.filter(({ share }) => share.affected.installs >= least);
+  const toldBefore = new Set(before.traits.map(({ field }) => field));
+  return common.flatMap(({ trait: { field, value = '' }, trait, share }) => {
+    const earlier = before.shareOf(trait);
+    // A summary of a release that counted no frames looks like one that had none.
+    const isKnown = earlier.installs >= least && (field === 'error_code' || toldBefore.has(field));
+    const added = rate * share.value - (rate - rise) * (isKnown ? earlier.value : 1);
+    if (added <= rise / 2 || (isKnown && chanceOf(share, earlier) > FALSE_CLUES / common.length)) return [];
+    return {
+      field,
+      value,
+      figure: Math.min(1, share.value),
+      against: isKnown ? rateOf(earlier, minInstalls) : undefined,
+    };
+  });
+}
+
+/** The clues of each case. Where the best lead leaves much of the rise, the runs without it may hold a second fault. */
+export function cluesOf(releases: Releases, cases: readonly Case[], minInstalls: number): Evidence[][] {
+  const least = installsToCompare(minInstalls);
+  const found = study(releases, cases).map((each) => {
+    const leads = bestLeads(each, least);
+    return { each, leads, left: each.rise - (leads[0]?.gain ?? 0) };
+  });
+  const open = found.filter(({ each, leads, left }) => leads.length > 0 && left >= each.rise / 4);
+  const rests = study(
+    releases,
+    open.map(({ each, left }) => ({ ...each, rise: left })),
+    open.map(({ leads }) => leads[0]?.trait),
+  );
+  const seconds = new Map(
+    rests.map((rest, at) => [open[at], bestLeads(rest, least).filter(({ gain }) => gain > rest.rise / 2)]),
+  );
+
+  return found.map((finding) => {
+    const { each, leads, left } = finding;
+    const second = seconds.get(finding) ?? [];
+    const named = second.length > 0 || left < each.rise / 2 ? [...leads, ...second] : [];
+    const clues = named.map(({ trait }) => evidenceFor(each, trait, minInstalls));
+    if (each.kind === 'failures') clues.push(...failureClues(each, minInstalls));
+    return clues.sort(
+      (a, b) => CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1),
+    );
+  });
+}

@@ -1,0 +1,105 @@
+// Which releases each one is held against, and what comes of it.
+import { ensure } from '../../platform/maps.js';
+import { type Comparison, comparer, type Measured } from './regressions.js';
+import { compareVersions, isPrerelease, mayBeSame } from './versions.js';
+
+/** No comparison looks further back than this many releases. */
+const MAX_EARLIER = 100;
+
+export type Verdict = 'worse' | 'fine' | 'unknown';
+
+/** A release that is shown, and its commands that are. */
+export interface Candidate {
+  readonly version: string;
+  readonly commands: ReadonlyMap<string, Measured>;
+  /** True if most installs have had it, or a later one, for four weeks. */
+  readonly isSettled: boolean;
+}
+
+export interface Judgement {
+  readonly verdict: Verdict;
+  readonly previous: string | undefined;
+  /** By command. */
+  readonly comparisons: ReadonlyMap<string, Comparison>;
+}
+
+/** What later releases can be held against, oldest first. */
+class Past<Item extends { readonly version: string }> {
+  private sound: Item[] = [];
+  /** Pre-releases, and releases that were worse. They serve where there is nothing else. */
+  private spare: Item[] = [];
+
+  add(item: Item, isSound: boolean): void {
+    (isSound ? this.sound : this.spare).push(item);
+  }
+
+  forget(): void {
+    [this.sound, this.spare] = [[], []];
+  }
+
+  /** The nearest first. */
+  before(version: string): Item[] {
+    const others = (items: Item[]): Item[] =>
+      items.slice(-MAX_EARLIER).filter((each) => !mayBeSame(each.version, version));
+    const sound = others(this.sound);
+    return (sound.length > 0 ? sound : others(this.spare)).reverse();
+  }
+}
+
+/** The nearest release that has a real part in a comparison. */
+export function mainlyAgainst({ before }: Comparison): string | undefined {
+  const most = Math.max(...before.map(({ failures }) => failures.installs));
+  return before.find(({ failures }) => failures.installs >= most / 4)?.version;
+}
+
+/** Judges each release. They come oldest first. A side of a comparison takes `least` installs. */
+export function judge(releases: readonly Candidate[], least: number): Map<string, Judgement> {
+  const compare = comparer(
+    releases.slice(1).flatMap(({ commands }) => [...commands.values()]),
+    least,
+  );
+  const pastReleases = new Past<Candidate>();
+  const pasts = new Map<string, Past<Measured>>();
+  const pastOf = (command: string): Past<Measured> => ensure(pasts, command, () => new Past());
+  const judgements = new Map<string, Judgement>();
+
+  for (const release of releases) {
+    const { version, commands, isSettled } = release;
+    const comparisons = new Map<string, Comparison>();
+    for (const [command, now] of commands) {
+      const comparison = compare(now, pastOf(command).before(version));
+      if (comparison) comparisons.set(command, comparison);
+    }
+    const busiestFirst = [...comparisons.values()].sort((a, b) => b.now.failures.x - a.now.failures.x);
+    const worse = busiestFirst.find(({ rises }) => rises.length > 0);
+    const main = worse ?? busiestFirst[0];
+    const previous = main ? mainlyAgainst(main) : pastReleases.before(version)[0]?.version;
+    judgements.set(version, { verdict: worse ? 'worse' : main?.isSharp ? 'fine' : 'unknown', previous, comparisons });
+
+    // What a release candidate broke is still new to nearly all who get the release.
+    const isSound = !isPrerelease(version) && (!worse || isSettled);
+    pastReleases.add(release, isSound);
+    for (const [command, measured] of commands) {
+      const gotWorse = Boolean(comparisons.get(command)?.rises.length);
+      if (gotWorse && isSound) pastOf(command).forget();
+      if (!gotWorse || isSound) pastOf(command).add(measured, isSound);
+    }
+  }
+  return judgements;
+}
+
+/**
+ * The releases that the report is about, out of all with their verdicts. First comes the newest one that has a verdict
+ * and is no pre-release. Then come the newest release and the newest pre-release, if those are newer.
+ */
+export function headlinesOf(releases: Readonly<Record<string, { readonly verdict: Verdict }>>): string[] {
+  const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
+  const stable = newestFirst.filter((version) => !isPrerelease(version));
+  const candidates = stable.length > 0 ? stable : newestFirst;
+  const main = candidates.find((version) => releases[version]?.verdict !== 'unknown') ?? candidates[0];
+  if (main === undefined) return [];
+  const newer = newestFirst.slice(0, newestFirst.indexOf(main));
+  return [main, newer.find((version) => !isPrerelease(version)), newer.find(isPrerelease)].flatMap(
+    (each) => each ?? [],
+  );
+}
