@@ -6,6 +6,7 @@ import os from 'node:os';
 import path from 'node:path';
 import readline from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { FAULT, FAULTY_DECLARATION, population } from '../test/support/population.mjs';
 
 const here = (name) => path.join(import.meta.dirname, name);
 const cli = here('../dist/cli.js');
@@ -37,7 +38,7 @@ function received() {
 const step = (title) => console.log(`\n== ${title}`);
 
 async function run(example, args) {
-  console.log(`\n$ acme ${args.map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`);
+  console.log(`$ acme ${args.map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`);
   const command = [here(example), ...args];
   const [code] = await once(spawn(process.execPath, command, { env, cwd: home, stdio: 'inherit' }), 'exit');
   if (code !== 0) process.exit(code ?? 130);
@@ -52,11 +53,6 @@ async function arrival(name) {
   throw new Error(`${name} did not arrive.`);
 }
 
-function report(...flags) {
-  const command = [cli, 'report', data, '--declaration', here('acme-telemetry.mjs'), '--min-installs', '1', ...flags];
-  return spawnSync(process.execPath, command, { env, encoding: 'utf8' }).stdout;
-}
-
 step('1. The question');
 if (!process.stdin.isTTY || !process.stderr.isTTY) await run('acme.mjs', ['telemetry', 'on']);
 await run('acme.mjs', ['build']);
@@ -68,24 +64,36 @@ if (!fs.readdirSync(home, { recursive: true }).some((file) => file.endsWith('ide
 
 step('2. Events, delivered after acme has exited');
 await arrival('command_executed');
-console.log(`\nThe receiver got ${received().length} events. One of them:`);
-console.log(JSON.stringify(await arrival('build_finished'), null, 2));
+const { target, files, took } = (await arrival('build_finished')).properties;
+console.log(
+  `The receiver got ${received()
+    .map(({ event }) => event)
+    .join(', ')}.`,
+);
+console.log(`The build's target was ${target}, its files ${files}, and it took ${took} ms.`);
 
 step('3. A leak, which the scanner stops');
-await run('acme.mjs', ['build', '--note', `failed in ${path.join(home, 'secret-project')}`]);
-await run('acme.mjs', ['telemetry', 'status']);
+await run('acme.mjs', ['build', '--note', `failed in ${path.join(home, 'secret')}`]);
 
 step('4. The next version is anonymous: it deletes the ID, and only counts');
-for (const target of ['web', 'web', 'node']) await run('anonymous.mjs', ['build', target]);
+await run('anonymous.mjs', ['build', 'node']);
 await run('anonymous.mjs', ['telemetry', 'send']);
-console.log('\nThe receiver got one summary, its counts rounded at random:');
-console.log(JSON.stringify(await arrival('usage_summary'), null, 2));
+const { counts } = (await arrival('usage_summary')).properties;
+console.log(`The receiver got one summary, with counts of ${Object.keys(counts).join(' and ')}.`);
 
-step("5. The report on the receiver's folder");
-const { target } = JSON.parse(report('--json')).events.build_finished.fields;
-console.log('');
-for (const [value, { estimate }] of Object.entries(target)) console.log(`Builds for ${value}: ${estimate}`);
+step('5. A report on MADE-UP DATA: 600 installs, and a fault in the last release');
+const declaration = path.join(home, 'made-up.mjs');
+fs.writeFileSync(
+  declaration,
+  FAULTY_DECLARATION.replace("'askfirst'", JSON.stringify(import.meta.resolve('askfirst'))),
+);
+const input = Array.from(population({ installs: 600, weeks: 8, fault: FAULT }), (event) => JSON.stringify(event)).join(
+  '\n',
+);
+console.log('$ askfirst report --check');
+const report = [cli, 'report', '--check', '--declaration', declaration, '--title', 'How acme is used (made-up data)'];
+const { stdout } = spawnSync(process.execPath, report, { env, input, stdio: ['pipe', 'pipe', 'inherit'] });
 const page = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-report-')), 'report.html');
-fs.writeFileSync(page, report());
+fs.writeFileSync(page, stdout);
 console.log(`The whole page: ${page}`);
 process.exit();

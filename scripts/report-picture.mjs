@@ -4,15 +4,14 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { installPacked, removeProject, root } from '../test/support/packed.mjs';
-import { DECLARATION, population } from '../test/support/population.mjs';
+import { FAULT, FAULTY_DECLARATION, population } from '../test/support/population.mjs';
 
-const broken = { build: { fails: 0.2, slower: 1.6 } };
 const project = installPacked();
 const [events, declaration, page] = ['events.jsonl', 'acme.mjs', 'report.html'].map((name) => path.join(project, name));
 try {
-  const lines = Array.from(population({ installs: 1500, weeks: 12, broken }), (event) => JSON.stringify(event));
+  const lines = Array.from(population({ installs: 1500, weeks: 12, fault: FAULT }), (event) => JSON.stringify(event));
   fs.writeFileSync(events, lines.join('\n'));
-  fs.writeFileSync(declaration, DECLARATION);
+  fs.writeFileSync(declaration, FAULTY_DECLARATION);
   const cli = path.join(project, 'node_modules/askfirst/dist/cli.js');
   const options = ['--declaration', declaration, '--title', 'How acme is used (made-up data)'];
   fs.writeFileSync(page, execFileSync(process.execPath, [cli, 'report', events, ...options]));
@@ -22,7 +21,7 @@ try {
     // Chromium does not start as root with its sandbox.
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     `--user-data-dir=${path.join(project, 'chromium')}`,
-    '--window-size=1160,1090',
+    '--window-size=1160,900',
     `--screenshot=${path.join(root, 'docs/report.png')}`,
   ];
   execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(page).href], { stdio: 'ignore' });

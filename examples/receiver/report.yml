@@ -1,4 +1,4 @@
-# For .github/workflows/: makes the report each week, and publishes it on GitHub Pages.
+# For .github/workflows/: makes the report each week, publishes it on GitHub Pages, and fails if a release is worse.
 # It needs the secret ASKFIRST_TOKEN, and Pages set to deploy from GitHub Actions.
 name: Usage report
 
@@ -27,8 +27,12 @@ jobs:
           ASKFIRST_TOKEN: ${{ secrets.ASKFIRST_TOKEN }}
         run: |
           mkdir site
-          npx askfirst report https://stats.example.com --declaration telemetry.mjs > site/index.html
+          npx askfirst report https://stats.example.com --declaration telemetry.mjs --until "$(date -u +%F)" > site/index.html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site
       - uses: actions/deploy-pages@v5
+      - name: Raise the alarm if the newest release is worse
+        env:
+          ASKFIRST_TOKEN: ${{ secrets.ASKFIRST_TOKEN }}
+        run: npx askfirst report https://stats.example.com --declaration telemetry.mjs --check > /dev/null

@@ -1,22 +1,20 @@
-// `askfirst report` on a million made-up events, against a program that only parses their lines.
+// `askfirst report` on a million made-up events with a fault to explain, against a program that only parses their lines.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { population } from '../../test/support/population.mjs';
+import { FAULT, population } from '../../test/support/population.mjs';
 
 const PARSE = `import fs from 'node:fs';
 import readline from 'node:readline';
 readline.createInterface({ input: fs.createReadStream(process.argv[2]) }).on('line', (line) => JSON.parse(line));`;
 const PEAK = `process.on('exit', () => process.stderr.write(String(process.resourceUsage().maxRSS)));`;
-/** So that the search for clues is measured too. */
-const FAULT = { command: 'build', flag: 'force', fails: 0.6, code: 'EPERM' };
 const TURNS = 3;
 
 function write(file, count, options) {
   const descriptor = fs.openSync(file, 'w');
   let left = count;
-  for (const event of population({ installs: count / 75, weeks: 16, fault: FAULT, ...options })) {
+  for (const event of population({ installs: count / 180, weeks: 16, fault: FAULT, ...options })) {
     fs.writeSync(descriptor, `${JSON.stringify(event)}\n`);
     if (--left === 0) break;
   }

@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { population } from '../../test/support/population.mjs';
+import { FAULT, population } from '../../test/support/population.mjs';
 import { datedLater, rowOfLogs } from '../../test/support/wire.mjs';
 import { install } from './support.mjs';
 
@@ -39,8 +39,33 @@ function rowsOf(set, events) {
   }));
 }
 
+/** The runs and the failure rate on each system and with each flag, which the report's JSON does not have. */
+function failuresIn(sent) {
+  const sums = new Map();
+  function add({ app_version, os }, command, flags, runs, failed) {
+    for (const [trait, some] of [[`os ${os}`, runs], ...flags.map(([flag, count]) => [`flags ${flag}`, count])]) {
+      const key = `${app_version} ${command} ${trait}`;
+      const [allRuns, allFailed] = sums.get(key) ?? [0, 0];
+      sums.set(key, [allRuns + some, allFailed + (some * failed) / runs]);
+    }
+  }
+  for (const { event, properties } of sent.filter(({ properties }) => !properties.epsilon)) {
+    const { command, flags = [], outcome, counts = {} } = properties;
+    const once = flags.map((flag) => [flag, 1]);
+    if (event.startsWith('command_')) add(properties, command, once, 1, Number(outcome === 'failed'));
+    for (const [key, { total, fields }] of Object.entries(counts).filter(([key]) => key.startsWith('command_'))) {
+      const { failed = 0, cancelled = 0 } = fields.outcome ?? {};
+      add(properties, key.split(':')[1], Object.entries(fields.flags ?? {}), failed + cancelled || total, failed);
+    }
+  }
+  return [...sums].flatMap(([key, [runs, failed]]) => [
+    [`${key} runs`, runs],
+    [`${key} failed`, failed / runs],
+  ]);
+}
+
 /** For each query, the figures of the report and the same from the rows, both by name. */
-function comparisons({ active, releases, commands, events }) {
+function comparisons({ active, releases, commands, events }, sent) {
   const from = (object, pairs) => Object.entries(object ?? {}).flatMap(([key, value]) => pairs(key, value));
   const ofCommand = (name, { runs, failureRate, medianMs }) => [
     [`${name} runs`, runs.estimate],
@@ -82,6 +107,10 @@ function comparisons({ active, releases, commands, events }) {
       ),
       (row) => ofRow(`${row.version} ${row.command}`, row),
     ],
+    failures: [
+      failuresIn(sent),
+      (row) => ofRow(`${row.version} ${row.command} ${row.field} ${row.value}`, row).slice(0, 2),
+    ],
     values: [
       hasIds ? from(FIELDS, fieldsOf) : [],
       (row) =>
@@ -108,7 +137,7 @@ export function queries(project) {
   }
 
   function compare(set, options) {
-    const events = [...population({ installs: 400, ...options })];
+    const events = [...population({ installs: 400, fault: FAULT, ...options })];
     const figures = report(lines(events));
     const file = path.join(project, 'rows.jsonl');
     fs.writeFileSync(file, lines(rowsOf(set, events)));
@@ -119,7 +148,7 @@ export function queries(project) {
         `INSERT INTO ${TABLES[set].split(' ')[0]} FROM INFILE '${file}' SETTINGS date_time_input_format = 'best_effort' FORMAT JSONEachRow`,
       );
       const run = (name) => session.query(sqlOf(set, name), 'JSONEachRow');
-      const all = comparisons(figures);
+      const all = comparisons(figures, events);
       assert.deepEqual([...Object.keys(all), 'export'].sort(), namesIn(set).sort());
       let compared = 0;
       for (const [name, [expected, figuresIn]] of Object.entries(all)) {

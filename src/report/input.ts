@@ -11,11 +11,14 @@ import { createProgress } from './progress.js';
 import { bytesOf } from './read/bytes.js';
 import { type Received, readEvents, type Sink } from './read/events.js';
 import { exportOf } from './read/export.js';
+import { Spelling } from './read/spelling.js';
 import { Unreadable } from './read/unreadable.js';
 
 /** What a file system puts at the top of a volume, for itself. */
 const OF_THE_VOLUME = ['lost+found', 'System Volume Information', '$RECYCLE.BIN'];
+const COLUMNS_ADVICE = "A field's column is properties.NAME, and --declaration gives the names.";
 const MAX_NAMED_LINES = 100;
+const MAX_NAMED_COLUMNS = 20;
 const MAX_NAMED_SERVICES = 10;
 
 /** What to count. Without a `service`, it is the first that the input names. */
@@ -55,7 +58,8 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
     process.stderr,
     files.reduce((sum, { size }) => sum + size, 0),
   );
-  const fields = new Set([...(declared?.catalog.values() ?? [])].flatMap((event) => Object.keys(event.fields)));
+  const spelling = new Spelling(declared);
+  const columns = { 'left out': new Set<string>(), 'guessed at': new Set<string>() };
   const notes: string[] = [];
   const pages = new Set<boolean>();
   const otherServices = new Set<string>();
@@ -72,6 +76,9 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
     },
     foreign: () => input.ignored++,
     page: (hasMore) => pages.add(hasMore),
+    unclear(column, how) {
+      if (columns[how].size < MAX_NAMED_COLUMNS) columns[how].add(`"${visible(column.slice(0, 80))}"`);
+    },
     skipped(line, reason) {
       if (input.skipped++ < MAX_NAMED_LINES) notes.push(`${nameOf(file)}:${line}: skipped: ${reason}`);
     },
@@ -80,7 +87,7 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
   for (const { file } of files) {
     try {
       const read = isUrl(file) ? exportOf : bytesOf;
-      await readEvents(read(file, progress.advance), sinkFor(file), fields);
+      await readEvents(read(file, progress.advance), sinkFor(file), spelling);
     } catch (error) {
       // A receiver may have deleted a day of its folder in the meantime.
       if (codeOf(error) === 'ENOENT' && !places.includes(file)) continue;
@@ -97,6 +104,10 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
   if (input.incomplete) notes.push('Warning: the input is incomplete. PostHog has more pages of this answer.');
   if (tally.room.wasShort)
     notes.push('Warning: a limit on different names was reached, so some rare ones are left out.');
+  for (const [how, names] of Object.entries(columns)) {
+    if (names.size > 0)
+      notes.push(`Columns that are not understood, and are ${how}: ${[...names].join(', ')}. ${COLUMNS_ADVICE}`);
+  }
   if (otherServices.size > 0) notes.push(servicesNote(service, otherServices));
   if (input.undated > 0)
     notes.push(`${input.undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);

@@ -53,16 +53,17 @@ it('stdio-server.mjs keeps its streams to itself, and reports its counts a day l
 });
 
 const SHOWN = [
-  /The receiver got 3 events.*"build_finished"/,
-  /Dropped build_finished.*Telemetry is on.*1 rejected/,
-  /"usage_summary"/,
-  /Builds for node: 1\s+Builds for web: 3/,
+  /The receiver got first_run, build_finished, command_executed/,
+  /Dropped build_finished.*was rejected/,
+  /one summary, with counts of build_finished/,
+  /MADE-UP DATA.*1.4.0 is worse than 1.3.0.*It fails in [56]\d% of runs with `--force`/,
 ];
 
 function expectWholeWay(box, output) {
   expect(output).toMatch(new RegExp(SHOWN.map(({ source }) => source).join('.*'), 's'));
   const page = /The whole page: (\S+)/.exec(output)[1];
-  expect(fs.readFileSync(page, 'utf8')).toContain('build_finished');
+  expect(fs.readFileSync(page, 'utf8')).toMatch(/made-up data.*<code>--force/s);
+  expect(output.split('\n').length).toBeLessThan(56);
   expect(fs.readdirSync(box.cwd)).toEqual([path.basename(path.dirname(page))]);
   expect(box.files()).toEqual([]);
 }

@@ -66,6 +66,18 @@ it('reads the columns of a table as they were declared and meant', async () => {
   });
 });
 
+it('spells a column as it was declared, and names those that it does not understand', async () => {
+  const box = await sandbox();
+  const header =
+    'EVENT,Properties.Build Target,PROPERTIES.COUNTS.BUILT.FIELDS.BUILDTARGET.WEBAPP,Properties.Period,Os,team_id';
+  const file = box.write('a.csv', `${header}\nbuilt,webApp,,,linux,1\nusage_summary,,1,week,linux,1`);
+  const flags = declared(box, `buildTarget: field.oneOf(['webApp'])`);
+  expect((await reported(box, file, ALL, ...flags)).events.built.fields.buildTarget.webApp.estimate).toBe(2);
+  const notes = async (...more) => (await box.askfirst(['report', file, ...more])).stderr.match(/(?<=and are ).*"/g);
+  expect(await notes(...flags)).toEqual(['left out: "Os"']);
+  expect((await notes())[1]).toMatch(/^guessed at: "Properties.Build Target", "PROPERTIES.COUNTS/);
+});
+
 const MANY = [...population({ installs: 100 })];
 
 it.each([

@@ -90,6 +90,20 @@ it.each(Object.entries(FILES))('gives the same figures for %s', async (_, conten
 
 const MANY = [...population({ installs: 500 })];
 
+it.each([
+  ['capitals', (header) => header.toUpperCase()],
+  [
+    'words',
+    (header) => header.replace(/\b[a-z]/g, (first) => first.toUpperCase()).replace(/(?<=[a-z])_(?=[a-z])/g, ' '),
+  ],
+])('gives the same figures for a header in %s, and names its guesses', async (_, respell) => {
+  const box = await sandbox();
+  const report = (input) => box.askfirst(['report', '--json', '--min-installs=1'], { input });
+  const { stdout, stderr } = await report(FLATTENED.replace(/.*/, respell));
+  expect(stdout).toBe((await report(LINES)).stdout);
+  expect(stderr).toMatch(/^Columns that are not understood, and are guessed at: "\*.properties.target", /i);
+});
+
 it.each(Object.entries(DOCUMENTS))('reads %s of several megabytes', async (_, write) => {
   const text = write(MANY);
   expect(text.length).toBeGreaterThan(8e6);

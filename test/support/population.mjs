@@ -52,6 +52,13 @@ export const options = {
   },
 };`;
 
+/** A `fault` for `population`, and the declaration of the tool that has it. */
+export const FAULT = { command: 'build', flag: 'force', fails: 0.6, code: 'EPERM' };
+export const FAULTY_DECLARATION = DECLARATION.replace(
+  "flags: ['watch',",
+  "failures: { flags: true }, flags: ['force', 'watch',",
+);
+
 /** Seeded chance. */
 export function chance(seed) {
   let [a, b, c, d] = [0x9e3779b9, 0x243f6a88, seed, 1];
@@ -131,11 +138,14 @@ function runOf({ random, pick, spread, uuid }, { targets }, habits) {
 }
 
 /** The cells of a summary that a capture adds to, as `KEY`, or `KEY|FIELD|VALUE`. */
-function cellsOf([event, { command, target, cached, duration_ms, outcome }]) {
+function cellsOf([event, { command, target, cached, duration_ms, outcome, flags }]) {
   if (event === 'built') return ['built', `built|target|${target}`, `built|cached|${cached}`];
   const bucket = Object.keys(DURATIONS).find((name) => duration_ms <= DURATIONS[name]);
   const key = `${event}:${command}`;
-  return command ? [key, `${key}|duration_ms|${bucket}`, ...(outcome ? [`${key}|outcome|${outcome}`] : [])] : [];
+  const details = [outcome && `outcome|${outcome}`, flags?.includes(FAULT.flag) && `flags|${FAULT.flag}`].filter(
+    Boolean,
+  );
+  return command ? [key, ...[`duration_ms|${bucket}`, ...details].map((detail) => `${key}|${detail}`)] : [];
 }
 
 function declaredCells({ targets }) {

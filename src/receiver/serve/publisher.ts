@@ -2,7 +2,8 @@
 import { execFile } from 'node:child_process';
 import os from 'node:os';
 import { attempt } from '../../platform/attempt.js';
-import { elapsed, MINUTE_MS, sleep } from '../../platform/time.js';
+import { DAY_MS, elapsed, MINUTE_MS, sleep } from '../../platform/time.js';
+import { dateOf } from '../../report/read/timestamp.js';
 import { daysIn } from './folder.js';
 
 const FRESH_MS = 5 * MINUTE_MS;
@@ -11,7 +12,8 @@ const PATIENCE_MS = 8000;
 const NO_EVENTS = '<!doctype html><title>Usage report</title><p>No events have arrived yet.</p>';
 
 function make(folder: string, declaration: string, signal: AbortSignal): Promise<string | undefined> {
-  const args = [process.argv[1] ?? '', 'report', '--declaration', declaration, '--', folder];
+  const today = dateOf(Math.floor(Date.now() / DAY_MS));
+  const args = [process.argv[1] ?? '', 'report', '--declaration', declaration, '--until', today, '--', folder];
   return new Promise((resolve) => {
     const child = execFile(process.execPath, args, { maxBuffer: 2 ** 25, signal }, (error, page, notes) => {
       if (!error) resolve(page);

@@ -19,7 +19,7 @@ const MAX_TRAITS = 5000;
 const MAX_PROFILES = 100_000;
 const MAX_MEMBERS = 64;
 
-/** A value of a field. Without a `value`, all that it says is that the field was not withheld. */
+/** A value of a field. One without a `value` stands for `other`, and says only that the field was not withheld. */
 export interface Trait {
   readonly number: number;
   readonly field: string;
@@ -29,77 +29,94 @@ export interface Trait {
 interface Field {
   readonly name: string;
   readonly treatment: Treatment;
+  readonly isList: boolean;
   readonly blank: Trait;
   readonly traits: Map<string, Trait>;
 }
 
-/** Numbers each set of traits that runs had. Such a profile is all that is kept of them. */
+/** A list of traits, and the lists that are longer by one. */
+interface Profile {
+  readonly number: number;
+  readonly longer: Map<Trait, Profile>;
+}
+
+/** Numbers each list of traits that runs had. Such a profile is all that is kept of them. */
 export class Profiles {
-  /** The first stands for those that there was no room for. */
+  /** The first is empty. It also stands for those that there was no room for. */
   readonly all: (readonly Trait[])[] = [[]];
-  private readonly numbers = new Map<string, number>();
+  private readonly empty: Profile = { number: 0, longer: new Map() };
   private readonly fields: readonly Field[];
   private readonly room: Room;
   private traits = 0;
 
   constructor(room: Room, declared: Schema | undefined) {
     this.room = room;
-    this.fields = CLUE_FIELDS.flatMap((name) => {
+    // The flags, which vary most, come last, so that profiles share their beginnings.
+    this.fields = CLUE_FIELDS.toReversed().flatMap((name) => {
       const event = OF_FAILURES.includes(name) ? 'command_failed' : 'command_executed';
       const treatment = OF_CONTEXT.includes(name) ? 'label' : treatmentOf(event, name, declared);
       const blank = { number: this.traits++, field: name, value: undefined };
-      return treatment === 'hidden' ? [] : { name, treatment, blank, traits: new Map() };
+      return treatment === 'hidden'
+        ? []
+        : { name, treatment, isList: LISTS.includes(name), blank, traits: new Map([['other', blank]]) };
     });
   }
 
   ofEvent({ properties, isUntyped }: Received): number {
-    const traits: Trait[] = [];
+    let profile: Profile | undefined = this.empty;
     for (const field of this.fields) {
-      const isList = LISTS.includes(field.name);
       // A table has no cell for an empty list.
-      const given = properties[field.name] ?? (isList && isUntyped ? [] : undefined);
+      const given = properties[field.name] ?? (field.isList && isUntyped ? [] : undefined);
       if (given === undefined) continue;
       const value = (typeof given === 'string' && listIn(given)) || given;
-      if (!Array.isArray(value)) traits.push(this.traitOf(field, value));
-      else if (!isList) traits.push(this.traitOf(field, crashSiteOf(value, 'stack')));
-      else traits.push(field.blank, ...new Set(value.slice(0, MAX_MEMBERS).map((each) => this.traitOf(field, each))));
+      if (!Array.isArray(value)) profile = this.with(profile, field, value);
+      else if (!field.isList) profile = this.with(profile, field, crashSiteOf(value, 'stack'));
+      else for (const member of ['other', ...value.slice(0, MAX_MEMBERS)]) profile = this.with(profile, field, member);
     }
-    return this.numberOf(traits);
+    return profile?.number ?? 0;
   }
 
   /** What all runs under one key of a summary had. A list that is withheld cannot be told from an empty one there. */
   ofSummary({ properties }: Received, { values }: Counted): number {
-    const traits = this.fields.flatMap((field) => {
-      const { name, blank } = field;
-      if (OF_CONTEXT.includes(name)) return properties[name] === undefined ? [] : this.traitOf(field, properties[name]);
-      return LISTS.includes(name) || name === WHERE || values.some((each) => each.field === name) ? blank : [];
-    });
-    return this.numberOf(traits);
+    let profile: Profile | undefined = this.empty;
+    for (const field of this.fields) {
+      const { name } = field;
+      const isCounted = field.isList || name === WHERE || values.some((each) => each.field === name);
+      const value = OF_CONTEXT.includes(name) ? properties[name] : isCounted ? 'other' : undefined;
+      if (value !== undefined) profile = this.with(profile, field, value);
+    }
+    return profile?.number ?? 0;
   }
 
   /** What some of those runs had; `undefined` if that can be no clue. */
   ofPart(name: string, value: string): number | undefined {
     const field = OF_CONTEXT.includes(name) ? undefined : this.fields.find((each) => each.name === name);
-    const trait = field && this.traitOf(field, value);
-    return trait?.value === undefined ? undefined : this.numberOf([trait]);
+    return field && this.traitOf(field, value) !== field.blank
+      ? this.with(this.empty, field, value)?.number
+      : undefined;
   }
 
   private traitOf({ name, treatment, blank, traits }: Field, given: unknown): Trait {
     const value = asText((name === 'runtime_major' && numberIn(given)) || given) ?? 'other';
     const known = traits.get(value);
     if (known) return known;
-    const isNamed = value !== 'other' && value !== RARE && mayShow(value, name === WHERE ? 'stack' : treatment);
+    const isNamed = value !== RARE && mayShow(value, name === WHERE ? 'stack' : treatment);
     if (!isNamed || !this.room.admits(`trait ${name}`, value, traits.size, MAX_TRAITS)) return blank;
     const trait = { number: this.traits++, field: name, value: copyOf(value) };
     traits.set(trait.value, trait);
     return trait;
   }
 
-  private numberOf(traits: readonly Trait[]): number {
-    const key = traits.map(({ number }) => number).join();
-    const known = this.numbers.get(key);
-    if (known || !this.room.admits('profile', key, this.all.length, MAX_PROFILES)) return known ?? 0;
-    this.numbers.set(key, this.all.length);
-    return this.all.push(traits) - 1;
+  /** `profile` with one value more, if there is room for it. */
+  private with(profile: Profile | undefined, field: Field, value: unknown): Profile | undefined {
+    if (!profile) return undefined;
+    const trait = this.traitOf(field, value);
+    const known = profile.longer.get(trait);
+    if (known || !this.room.admits('profile', `${profile.number} ${trait.number}`, this.all.length, MAX_PROFILES))
+      return known;
+    const longer = { number: this.all.length, longer: new Map() };
+    this.all.push([...new Set(this.all[profile.number]).add(trait)]);
+    profile.longer.set(trait, longer);
+    return longer;
   }
 }

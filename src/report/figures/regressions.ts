@@ -1,7 +1,7 @@
 // Whether a command got worse than it was in the releases before.
 import type { Runs } from '../count/releases.js';
 import type { Samples } from '../count/samples.js';
-import { chanceOf, MEASURES, type Measure, pointOf, reportedIn, Side } from './side.js';
+import { chanceOf, MEASURES, type Measure, type Point, pointOf, reportedIn, Side, scaleOf } from './side.js';
 
 /** Each comparison gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
 const FALSE_ALARMS = 0.02;
@@ -9,6 +9,8 @@ const FALSE_ALARMS = 0.02;
 const RISE_TO_SEE = 0.08;
 /** Earlier releases with this many times the installs add next to nothing. */
 const PLENTY = 3;
+/** With this many times, a rise that they show stands, whatever came before them. */
+const SCANT = 0.1;
 
 type Sides = Record<Measure, Side>;
 
@@ -37,12 +39,36 @@ const MATTERS: Record<Measure, (now: number, before: number) => boolean> = {
 
 export const noSides = (): Sides => ({ failures: new Side(), duration: new Side() });
 
-/** Adds the samples of each command in each release to its sides, which are known by the number of its `Runs`. */
+/** The failures of one sender, and how many they count as. */
+interface Witness {
+  readonly point: Point;
+  readonly crowd: string;
+  readonly reported: number;
+  readonly failures: number;
+  /** The most of any other sender so far, and at least 1. */
+  next: number;
+}
+
+/**
+ * Adds the samples of each command in each release to its sides, which are known by the number of its `Runs`. The
+ * sender with the most failures counts for no more than the next, or it could drown what all others say.
+ */
 export function measure(samples: Samples, sides: ReadonlyMap<number, Sides>): void {
+  const worst = new Map<Sides, Witness>();
   samples.forEach(sides, (each, crowd, all) => {
     const whole = all.filter(({ reported }) => reported > 0);
-    for (const kind of MEASURES) each[kind].add(pointOf(whole, kind), crowd, reportedIn(whole));
+    const [point, reported] = [pointOf(whole, 'failures'), reportedIn(whole)];
+    each.duration.add(pointOf(whole, 'duration'), crowd, reported);
+    const witness = { point, crowd, reported, failures: point[0] * scaleOf(reported), next: 1 };
+    const known = worst.get(each);
+    const [higher, lower] = known && known.failures >= witness.failures ? [known, witness] : [witness, known];
+    higher.next = Math.max(higher.next, lower?.failures ?? 0);
+    worst.set(each, higher);
+    if (lower) each.failures.add(lower.point, lower.crowd, lower.reported);
   });
+  for (const [each, { point, crowd, reported, failures, next }] of worst) {
+    each.failures.add(point, crowd, reported, scaleOf(reported) * Math.min(1, next / failures));
+  }
 }
 
 /**
@@ -68,7 +94,8 @@ export function comparer(
       ).map((kind) => ({ kind, rise: now[kind].value - pooled[kind].value }));
       const isSharp = isAbove(now.failures.failingAt(pooled.failures.value + RISE_TO_SEE), pooled.failures);
       comparison = { now, before: earlier.slice(0, at + 1), rises, isSharp };
-      if (isSharp || rises[0]?.kind === 'failures' || pooled.failures.installs >= PLENTY * now.failures.installs) break;
+      const enough = rises[0]?.kind === 'failures' ? SCANT : PLENTY;
+      if (isSharp || pooled.failures.installs >= enough * now.failures.installs) break;
     }
     return comparison;
   };

@@ -30,6 +30,9 @@ export function pointOf(samples: readonly Sample[], measure: Measure): Point {
 export const reportedIn = (samples: readonly Sample[]): number =>
   samples.reduce((sum, { reported }) => sum + reported, 0);
 
+/** What each of those runs weighs. */
+export const scaleOf = (reported: number): number => Math.min(1, MAX_RUNS / reported);
+
 const SUMS = ['senders', 'x', 'y', 'xx', 'xy', 'yy', 'luck'] as const;
 
 /** Sums over senders, for the ratio of all their `y` to all their `x`. */
@@ -47,9 +50,8 @@ export class Side {
   readonly affected: Headcount = new Headcount();
 
   /** Adds a sender, which has `reported` runs of this command in all. */
-  add([givenY, givenX]: Point, crowd: string, reported: number): void {
+  add([givenY, givenX]: Point, crowd: string, reported: number, scale: number = scaleOf(reported)): void {
     if (givenX === 0 && givenY === 0) return;
-    const scale = Math.min(1, MAX_RUNS / reported);
     const [y, x] = [givenY * scale, givenX * scale];
     this.senders++;
     this.x += x;

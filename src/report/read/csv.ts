@@ -1,7 +1,7 @@
 // Splits CSV into events, as PostHog exports it and as spreadsheets save it again. This is not csv-parse, because that
 // alone takes as long as a whole report, and a row that is torn inside quotes can cost it the next row too.
 import { lineEndOf, MAX_TEXT, type Splitter } from '../../maintainer/read/pieces.js';
-import { type FieldNames, isHeader, missingColumn, rowReader } from './rows.js';
+import { type Headers, isHeader, missingColumn, rowReader } from './rows.js';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 const MAX_TITLE_LINES = 20;
@@ -34,9 +34,9 @@ function rowAt(text: string, from: number, separator: string): { cells: string[]
   return undefined;
 }
 
-function splitterAfter(headerLine: number, header: string[], separator: string, fields: FieldNames): Splitter {
+function splitterAfter(headerLine: number, header: string[], separator: string, headers: Headers): Splitter {
   let columns = header;
-  let read = rowReader(columns, fields);
+  let read = rowReader(columns, headers);
   return {
     next({ text, at, line, lineEnd, hasFullWindow }) {
       if (at === lineEnd) return { end: at + 1 };
@@ -47,9 +47,9 @@ function splitterAfter(headerLine: number, header: string[], separator: string, 
       const { cells, end } = row;
       if (!cells.some(Boolean)) return { end };
       // Exports that were joined into one file each bring their own header.
-      if (cells.some((cell) => cell === 'event' || cell === '*.event') && isHeader(cells)) {
+      if (cells.some((cell) => /^(\*\.)?event$/i.test(cell)) && isHeader(cells)) {
         columns = cells;
-        read = rowReader(columns, fields);
+        read = rowReader(columns, headers);
         return { end };
       }
       if (cells.slice(columns.length).some(Boolean)) return { end: lineEnd, fault: 'more cells than columns' };
@@ -70,9 +70,9 @@ function* firstRows(start: string): Generator<{ line: number; cells: string[]; s
 }
 
 /** Creates the splitter for a file that starts with `start`, if one of its first lines is a header. */
-export function csvSplitter(start: string, fields: FieldNames): Splitter | undefined {
+export function csvSplitter(start: string, headers: Headers): Splitter | undefined {
   const header = [...firstRows(start)].find(({ cells }) => isHeader(cells));
-  return header && splitterAfter(header.line, header.cells, header.separator, fields);
+  return header && splitterAfter(header.line, header.cells, header.separator, headers);
 }
 
 /** The column that a table lacks, if one of its first lines is nearly a header. */

@@ -7,7 +7,8 @@ import { textOf } from '../../maintainer/read/text.js';
 import { isObject } from '../../platform/json.js';
 import { csvSplitter } from './csv.js';
 import { eventOfRow } from './otel-logs.js';
-import { type FieldNames, isHeader, missingColumn, rowReader } from './rows.js';
+import { type Headers, isHeader, missingColumn, rowReader } from './rows.js';
+import { Spelling } from './spelling.js';
 import { dayOf } from './timestamp.js';
 import { refuseOtherFormats, Unreadable } from './unreadable.js';
 import { asText, objectIn } from './values.js';
@@ -35,6 +36,7 @@ export interface Sink {
   skipped(line: number, reason: string): void;
   /** Called for an answer of PostHog's that says whether another page follows it. */
   page?(hasMore: boolean): void;
+  readonly unclear?: Headers['unclear'];
 }
 
 const NO_EVENT = 'not an event';
@@ -45,8 +47,9 @@ const OTLP_KEYS = ['attributes', 'timeUnixNano', 'resourceMetrics', 'resourceSpa
 export async function readEvents(
   chunks: AsyncIterable<Buffer>,
   sink: Sink,
-  fields: FieldNames = new Set(),
+  spelling: Spelling = new Spelling(),
 ): Promise<void> {
+  const headers: Headers = { spelling, unclear: (column, how) => sink.unclear?.(column, how) };
   // A wrapper says these of the items that follow it.
   let readRow: ReturnType<typeof rowReader> | undefined;
   let service: unknown;
@@ -77,14 +80,14 @@ export async function readEvents(
       const event = 'LogAttributes' in value ? eventOfRow(value) : eventOfRecord(value);
       return event ? takeEvent(event, event.service ?? service) : void sink.foreign();
     }
-    return takeEvent(rowReader(Object.keys(value), fields)(Object.values(value)));
+    return takeEvent(rowReader(Object.keys(value), headers)(Object.values(value)));
   }
 
   function readWrapper(wrapper: Record<string, unknown>): void {
     const names = Array.isArray(wrapper.columns) ? wrapper.columns.map((column) => asText(column) ?? '') : [];
     const missing = missingColumn(names);
     if (missing) throw new Unreadable(`its rows have no "${missing}" column. Select that too.`);
-    if (isHeader(names)) readRow = rowReader(names, fields);
+    if (isHeader(names)) readRow = rowReader(names, headers);
     if ('scopeLogs' in wrapper) service = serviceOf(wrapper.resource);
     if ('hasMore' in wrapper || 'next' in wrapper) sink.page?.(Boolean(wrapper.hasMore || wrapper.next));
   }
@@ -111,7 +114,7 @@ export async function readEvents(
   }
 
   function splitterFor(start: string): Splitter {
-    const csv = csvSplitter(start, fields);
+    const csv = csvSplitter(start, headers);
     if (!csv) refuseOtherFormats(start);
     return csv ?? jsonSplitter();
   }
