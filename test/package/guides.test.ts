@@ -109,6 +109,10 @@ it('has a scaffolder that asks with clack, and records the time and end of each 
   }
   await expect
     .poll(runs)
-    .toMatchObject([{ command: 'create-acme' }, { outcome: 'failed', error_code: 'EEXIST' }, { outcome: 'cancelled' }]);
+    .toMatchObject([
+      { command: 'create-acme', flag_values: ['template=vue'] },
+      { outcome: 'failed', error_code: 'EEXIST', flag_values: ['template=vue'] },
+      { outcome: 'cancelled' },
+    ]);
   expect(runs()[0].duration_ms).toBeLessThan(2000);
 });

@@ -8,6 +8,7 @@ export default function setup({ provide }) {
     'commander9',
     'yargs',
     'cac',
+    'citty',
     '@oclif',
     '@clack',
     '@modelcontextprotocol',

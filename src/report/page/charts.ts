@@ -25,19 +25,29 @@ export function rowHeading(label: string): Html {
   return html`<th scope="row">${label === RARE ? html`<em>${RARE}</em>` : labelText(label) || html`<em>empty</em>`}</th>`;
 }
 
+/** The first `inView` of some rows, and any others folded away. */
+export function folding<Row>(
+  rows: readonly Row[],
+  show: (some: readonly Row[]) => Html,
+  inView: number = ROWS_IN_VIEW,
+): Html {
+  if (rows.length <= inView + 1) return show(rows);
+  const more = rows.slice(inView);
+  return html`${show(rows.slice(0, inView))}<details><summary>${more.length} more</summary>${show(more)}</details>`;
+}
+
 /** A card with a bar for each value. */
 export function barChart(title: string, unit: string, values: Values, note?: string, show = whole): Html {
   const rows = inOrder(values, ({ estimate }) => estimate);
   const most = show === percent ? 1 : rows.reduce((max, [, { high }]) => Math.max(max, high), 0);
   const row = ([label, value]: [string, Estimate]): Html =>
     html`<tr>${rowHeading(label)}<td>${figure(value, show)}${bar(value, most)}</td></tr>\n`;
-  const table = (some: typeof rows): Html => html`<table class="bars" aria-label="${title}">
+  const table = (some: readonly [string, Estimate][]): Html => html`<table class="bars" aria-label="${title}">
     <thead class="spoken"><tr><th scope="col">Value</th><th scope="col">${unit}</th></tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
-  const more = rows.length > ROWS_IN_VIEW + 1 ? rows.splice(ROWS_IN_VIEW) : [];
   return html`<figure class="card">
     <figcaption><strong>${title}</strong> <span>${unit}</span>${note && html`<p>${note}</p>`}</figcaption>
-    ${table(rows)}${more.length > 0 && html`<details><summary>${more.length} more</summary>${table(more)}</details>`}
+    ${folding(rows, table)}
     </figure>`;
 }
 

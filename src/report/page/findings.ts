@@ -42,7 +42,7 @@ export function clueText(clue: Evidence, kind: Measure): string {
     return `${percent(figure)} of its failures ${what}${against === undefined ? '' : `, up from ${percent(against)}`}.`;
   }
   const [having, without] = circumstanceOf(clue);
-  if (kind === 'duration')
+  if (kind !== 'failures')
     return `It takes ${durationText(figure)} ${having}, and ${durationText(against ?? 0)} ${without}.`;
   const others = against === undefined ? 'seldom' : `in ${percent(against)}`;
   return `It fails in ${percent(figure)} of runs ${having}, and ${others} ${without}.`;

@@ -70,11 +70,11 @@ function notes({ input, minInstalls, events, regressions }: Report): Html[] {
   ];
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
-    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with neither a range nor “about” is exact in the digits shown.',
+    'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with no range, “about” or “≈” is exact in the digits shown.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     regressions.some(({ clues }) => clues) &&
-      'A clue says where to look, and is no proof of a cause. In its figures one install weighs as much as 20 runs at most.',
+      'A clue says where to look, and is no proof of a cause. Its figures are estimates, in which one install weighs as much as 20 runs at most.',
     minInstalls > 1 &&
       'What few installs reported is left out of the totals where it would follow from them. If “rare” could be one value only, another joins it. With summaries, few means few in every period.',
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',

@@ -6,7 +6,7 @@ import { headlinesOf } from '../figures/verdicts.js';
 import { compareVersions } from '../figures/versions.js';
 import { type Html, html } from './html.js';
 import { timelineOf } from './timeline.js';
-import { findingItem, verdict } from './verdict.js';
+import { findingList, verdict } from './verdict.js';
 import { dateText, percent } from './wording.js';
 
 /** The newest releases get a colour each, and the rest share one. */
@@ -64,7 +64,7 @@ function otherRegressions(report: Report, headlines: readonly string[]): Html[] 
   if (others.length === 0) return [];
   return [
     html`<div class="card wide"><strong>What got worse in earlier releases</strong>
-    <ul>${others.map((each) => findingItem(report, each, `In ${each.version}, `))}</ul></div>`,
+    ${findingList(report, others, ({ version }) => `In ${version}, `)}</div>`,
   ];
 }
 

@@ -37,9 +37,9 @@ export const STYLE: Html = html`
   }
   .card p { font-size: .85rem; }
   .wide { grid-column: 1 / -1; }
-  :is(#releases, #installs) + .cards { display: flex; flex-wrap: wrap; }
-  :is(#releases, #installs) + .cards > * { flex: 1 1 22rem; }
-  :is(#releases, #installs) + .cards > .wide { flex-basis: 100%; }
+  :is(#releases, #installs, #commands) + .cards { display: flex; flex-wrap: wrap; }
+  :is(#releases, #installs, #commands) + .cards > * { flex: 1 1 22rem; }
+  :is(#releases, #installs, #commands) + .cards > .wide { flex-basis: 100%; }
   :is(.event, .fold) > summary { margin: 0; font-size: inherit; }
   .event { padding: .3rem 0; }
   .event[open] { padding-bottom: 1rem; }
@@ -64,7 +64,7 @@ export const STYLE: Html = html`
   .commands small { display: block; line-height: 1.1; }
   .plain { max-width: 44rem; margin-top: .6rem; }
   .plain th + th, .commands th + th { padding-left: .75rem; text-align: right; }
-  .plain thead th { overflow-wrap: normal; }
+  :is(.plain, .compared) thead th { overflow-wrap: normal; }
   .plain tbody th { width: 55%; }
   .plain tbody tr, .commands tbody tr { border-top: 1px solid var(--line); }
   .commands th, .commands td { padding-block: .4rem; }
@@ -78,12 +78,13 @@ export const STYLE: Html = html`
   .fine { --mood: var(--fine); }
   .verdict h3 { color: var(--mood, var(--text)); font: 650 1.45rem/1.2 system-ui, sans-serif; letter-spacing: -.01em; }
   .card ul { margin: .5rem 0; padding-left: 1.1rem; }
-  .card .clues { margin: .3rem 0 .5rem; padding-left: .7rem; border-left: 2px solid var(--worse); list-style: none; }
+  .card .clues { margin: .3rem 0; padding-left: .7rem; border-left: 2px solid var(--worse); list-style: none; }
   .clues li { margin: .15rem 0; }
   .card li, .lines strong, .key strong { color: var(--text); }
   .compared { margin-top: .6rem; }
   .compared th + th { padding-left: .5rem; text-align: right; }
   .compared tbody tr { border-top: 1px solid var(--line); }
+  .compared td { padding-left: .5rem; }
   .compared small { color: var(--soft); }
   mark { padding: .05rem .1rem .05rem .3rem; border-radius: 3px; background: var(--tint); color: var(--worse); font-weight: 650; }
   .adoption .key { justify-content: flex-start; margin-top: .35rem; }
@@ -121,6 +122,7 @@ export const STYLE: Html = html`
     background: linear-gradient(var(--line) 1px, transparent 0) top / 100% 50%;
   }
   @media (max-width: 44rem) {
+    .compared small { display: block; line-height: 1.1; }
     .commands .bar, .commands .spread, .key { display: none; }
     .commands tr { display: grid; grid-template-columns: 7fr 5fr 6fr 6fr; }
     .commands tr > :first-child { grid-column: 1 / -1; max-width: none; padding-bottom: 0; overflow-wrap: anywhere; }

@@ -1,10 +1,12 @@
 import type { Report } from '../figures/report.js';
 import { compareVersions, mayBeSame } from '../figures/versions.js';
 import type { Schema } from '../schema.js';
+import { folding } from './charts.js';
 import { type Html, html } from './html.js';
 import { hasCrowd } from './installs.js';
 import { whole } from './wording.js';
 
+const NAMES_IN_VIEW = 30;
 const KINDS = ['Commands', 'Flags', 'Events', 'Fields and values'] as const;
 
 /** The kind of an unused thing, and its name among those of that kind. */
@@ -21,7 +23,7 @@ export function unused(report: Report, declared: Schema | undefined): Html[] {
   const places = names.map((name) => groupOf(name, declared));
   const lines = KINDS.flatMap((kind) => {
     const some = places.filter(([each]) => each === kind).map(([, name]) => html`<code>${name}</code> `);
-    return some.length > 0 ? html`<li>${kind}: ${some}</li>` : [];
+    return some.length > 0 ? html`<li>${kind}: ${folding(some, (names) => html`${names}`, NAMES_IN_VIEW)}</li>` : [];
   });
   const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);

@@ -8,7 +8,7 @@ import type { CommandOverall, Use } from '../figures/commands.js';
 import type { EventCounts, Values } from '../figures/events.js';
 import type { EventFigures, Report } from '../figures/report.js';
 import type { Schema } from '../schema.js';
-import { bar, barChart, rowHeading, valueLine, widthOf } from './charts.js';
+import { bar, barChart, folding, rowHeading, valueLine, widthOf } from './charts.js';
 import { type Html, html } from './html.js';
 import { durationText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
@@ -52,9 +52,10 @@ function flagTable(report: Report): Html {
   const rows = inOrder(report.flags, ({ runs }) => runs.estimate).map(
     ([name, flag]) => html`<tr>${rowHeading(name)}<td>${figure(flag.runs)}</td>${usersCell(flag)}</tr>\n`,
   );
-  return html`<div class="card"><table class="plain" aria-label="Flags">
+  const table = (some: readonly Html[]): Html => html`<table class="plain" aria-label="Flags">
     <thead><tr>${['Flag', 'Runs', usersHeading(report)].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-    <tbody>${rows}</tbody></table><p>Of runs that succeeded.</p></div>`;
+    <tbody>${some}</tbody></table>`;
+  return html`<div class="card">${folding(rows, table)}<p>Of runs that succeeded.</p></div>`;
 }
 
 function commandTable(report: Report): Html {
@@ -67,9 +68,10 @@ function commandTable(report: Report): Html {
     <td>${command.failureRate ? figure(command.failureRate, percent) : html`<em>${RARE}</em>`}</td>
     <td>${durations(command)}</td></tr>`;
   const key = DURATIONS.map((label, at) => html`<span><i class="d${at}"></i>${labelText(label)}</span> `);
-  return html`<div class="card wide"><table class="commands" aria-label="Commands">
+  const table = (some: readonly Html[]): Html => html`<table class="commands" aria-label="Commands">
     <thead><tr>${['Command', 'Runs', usersHeading(report), 'Failed', 'Median duration'].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
-    <tbody>${rows.map(row)}</tbody></table>
+    <tbody>${some}</tbody></table>`;
+  return html`<div class="card wide">${folding(rows.map(row), table)}
     <p class="key" aria-hidden="true">${key}</p>
     <p>A cancelled run is not a failure. Durations are those of runs that succeeded.
     ${input.summaries > 0 && 'Summaries give the installs of the busiest period.'}</p></div>`;

@@ -4,7 +4,7 @@ import type { Command } from '../figures/commands.js';
 import type { Finding, ReleaseFigures } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
 import type { Measure } from '../figures/side.js';
-import { rowHeading } from './charts.js';
+import { folding, rowHeading } from './charts.js';
 import { changeText, clueText, commandIn, figureText, findingsIn } from './findings.js';
 import { type Html, html } from './html.js';
 import { dateText, inOrder, percent, roughly, whole } from './wording.js';
@@ -12,14 +12,26 @@ import { dateText, inOrder, percent, roughly, whole } from './wording.js';
 const ROWS_IN_VIEW = 8;
 const MAX_NAMED = 5;
 
+const inBrief = (figure: string | undefined): string | undefined => figure?.replace('about ', '≈');
+
 const withCode = (text: string): Html[] =>
   text.split('`').map((part, at) => (at % 2 === 1 ? html`<code>${part}</code>` : html`${part}`));
 
-/** A regression and its clues, as an item of a list. */
-export function findingItem(report: Report, finding: Finding, opening = ''): Html {
+function findingItem(report: Report, finding: Finding, opening: string): Html {
   const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.kind))}</li>\n`);
   return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(report, finding)}.
     ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}</li>`;
+}
+
+/** Regressions with their clues, each after its `opening`. */
+export function findingList(
+  report: Report,
+  findings: readonly Finding[],
+  opening: (finding: Finding) => string = () => '',
+): Html {
+  const list = (some: readonly Finding[]): Html =>
+    html`<ul>${some.map((each) => findingItem(report, each, opening(each)))}</ul>`;
+  return html`${findings.length > 0 && folding(findings, list, MAX_NAMED)}`;
 }
 
 function comparison(report: Report, version: string, { previous, commands: all }: ReleaseFigures): Html {
@@ -32,14 +44,18 @@ function comparison(report: Report, version: string, { previous, commands: all }
   commands.sort(([a], [b]) => Number(isWorse(b)) - Number(isWorse(a)));
   const isTimed = commands.some(([, { medianMs }]) => medianMs !== undefined);
   function cell(name: string, kind: Measure): Html {
-    const [now, before] = bothOf(name).map((each) => each && (figureText(each, kind) ?? html`<em>hidden</em>`));
+    const [now, before] = bothOf(name).map(
+      (each) => each && (inBrief(figureText(each, kind)) ?? html`<em>hidden</em>`),
+    );
     const figure = isWorse(name, kind) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
   }
   const row = ([name, { runs }]: [string, Command]): Html =>
-    html`<tr>${rowHeading(name)}<td>${roughly(runs, whole)}</td>${cell(name, 'failures')}${isTimed && cell(name, 'duration')}</tr>\n`;
+    html`<tr>${rowHeading(name)}<td>${inBrief(roughly(runs, whole))}</td>${cell(name, 'failures')}${isTimed && cell(name, 'duration')}</tr>\n`;
   const headings = ['Command', 'Runs', 'Failed', ...(isTimed ? ['Median time'] : [])];
-  const table = (some: typeof commands): Html => html`<table class="compared" aria-label="Commands in ${version}">
+  const table = (
+    some: readonly [string, Command][],
+  ): Html => html`<table class="compared" aria-label="Commands in ${version}">
     <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
   const hasHidden = commands.some(([name]) => bothOf(name).some((each) => each && !each.failureRate));
@@ -47,9 +63,7 @@ function comparison(report: Report, version: string, { previous, commands: all }
     previous && commands.length > 0 && `An arrow leads from ${previous} to ${version}.`,
     hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
   ].filter(Boolean);
-  const more = commands.splice(ROWS_IN_VIEW);
-  return html`${commands.length > 0 && table(commands)}
-    ${more.length > 0 && html`<details><summary>${more.length} more</summary>${table(more)}</details>`}
+  return html`${commands.length > 0 && folding(commands, table, ROWS_IN_VIEW)}
     ${notes.length > 0 && html`<p>${notes.join(' ')}</p>`}`;
 }
 
@@ -98,19 +112,23 @@ export function verdict(report: Report, version: string, isMain: boolean): Html[
   const release = own(report.releases, version);
   if (!release) return [];
   const since = Object.keys(report.adoption).at(-1);
-  const findings = findingsIn(report, version).map((each) => findingItem(report, each));
+  const runsOf = ({ command }: Finding): number => own(release.commands, command)?.runs.estimate ?? 0;
+  const findings = findingList(
+    report,
+    findingsIn(report, version).sort((a, b) => runsOf(b) - runsOf(a)),
+  );
   const share =
     since && html`<strong>${percent(release.share)}</strong> of the installs active from ${dateText(since)} have it.`;
   if (!isMain) {
     return [
-      html`<div class="card wide verdict ${release.verdict}"><strong>${headingOf(version, release)}.</strong> ${share}
-      ${findings.length > 0 && html`<ul>${findings}</ul>`}</div>`,
+      html`<div class="card wide verdict ${release.verdict}"><strong>${headingOf(version, release)}.</strong>
+      ${since && `It is on ${percent(release.share)} of the active installs.`}${findings}</div>`,
     ];
   }
   const remarks = remarksOn(report, version, release).map((remark) => html`<li>${withCode(remark)}</li>\n`);
   return [
     html`<div class="card verdict ${release.verdict}"><h3>${headingOf(version, release)}</h3>
-    <ul>${findings}${remarks}${share && html`<li>${share}</li>`}</ul>
+    ${findings}<ul>${remarks}${share && html`<li>${share}</li>`}</ul>
     ${comparison(report, version, release)}</div>`,
   ];
 }
