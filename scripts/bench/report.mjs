@@ -4,11 +4,12 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { FAULT, population } from '../../test/support/population.mjs';
+import { eventOf } from '../../test/support/serving.mjs';
 
 const PARSE = `import fs from 'node:fs';
 import readline from 'node:readline';
 readline.createInterface({ input: fs.createReadStream(process.argv[2]) }).on('line', (line) => JSON.parse(line));`;
-const PEAK = `process.on('exit', () => process.stderr.write(String(process.resourceUsage().maxRSS)));`;
+const PEAK = `process.on('exit', () => process.stderr.write(' ' + process.resourceUsage().maxRSS));`;
 const TURNS = 3;
 
 function write(file, count, options) {
@@ -34,7 +35,7 @@ export async function report(project) {
     const start = performance.now();
     const { status, stderr } = spawnSync(process.execPath, ['--require', peak, ...args], { maxBuffer: 2 ** 26 });
     assert.equal(status, 0, `${stderr}`);
-    return { seconds: (performance.now() - start) / 1000, megabytes: Number(stderr) / 1024 };
+    return { seconds: (performance.now() - start) / 1000, megabytes: Number(`${stderr}`.split(' ').at(-1)) / 1024 };
   }
 
   /** The two programs take turns, and the fastest turn of each is the least disturbed. */
@@ -45,6 +46,20 @@ export async function report(project) {
     return { seconds, ratio: seconds / parsing, megabytes: Math.max(...turns.map(([, own]) => own.megabytes)) };
   }
 
+  /** Runs the report on `count` events, whose properties `make` gives. Five IDs send them in turn. */
+  function runOn(count, make) {
+    const eventAt = (n) => ({
+      ...eventOf('command_executed', { command: 'build', ...make(n) }),
+      distinct_id: `${n % 5}`,
+    });
+    fs.writeFileSync(events, Array.from({ length: count }, (_, n) => `${JSON.stringify(eventAt(n))}\n`).join(''));
+    return run(cli, 'report', events);
+  }
+
+  const [few, many] = [500, 5000].map((count) =>
+    runOn(5 * count, (n) => ({ app_version: `1.${Math.floor(n / 5)}.0` })),
+  );
+  const [oneRate, newRates] = [0, 1e-7].map((step) => runOn(2e5, (n) => ({ sample_rate: 0.5 + n * step })));
   const [small, large, throwaway] = [measure(1e5), measure(1e6), measure(1e6, { throwaway: true })];
   fs.rmSync(folder, { recursive: true });
   return [
@@ -54,5 +69,11 @@ export async function report(project) {
     { name: 'a million events, to a tenth as many', value: large.seconds / small.seconds, unit: 'x', atMost: 10 },
     { name: 'a million throwaway IDs, to parsing', value: throwaway.ratio, unit: 'x', atMost: 3 },
     { name: 'a million throwaway IDs, peak memory', value: throwaway.megabytes, unit: 'MB', atMost: 400 },
+    { name: '5,000 releases, to 500', value: many.seconds / few.seconds, unit: 'x', atMost: 10 },
+    {
+      name: 'a new sample_rate, for each event',
+      value: ((newRates.megabytes - oneRate.megabytes) * 2 ** 20) / 2e5,
+      unit: 'B',
+    },
   ];
 }

@@ -16,7 +16,8 @@ export function bitsOfField(field: FieldShape): number {
 /** The same in anonymous mode, where a value is only one of the labels that are counted. */
 function bitsOfCounted(field: FieldShape): number {
   const kind = kindOf(field);
-  return log2((kind.countedSize?.(field) ?? BigInt(kind.labels?.(field)?.length ?? 0)) + 1n);
+  const labels = kind.labels?.(field);
+  return labels ? log2((kind.countedSize?.(field) ?? BigInt(labels.length)) + 1n) : Infinity;
 }
 
 /** Each field of an event with the most bits that it can carry, or add to a summary. */

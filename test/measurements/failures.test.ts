@@ -70,3 +70,9 @@ describe('where', () => {
     );
   });
 });
+
+it('counts a frame in a summary as unbounded bits', async () => {
+  const box = await agreed({ options: `${OPTIONS}, anonymous: true, events: {}` });
+  const codeFor = async (more) => (await box.askfirst(['docs', box.host('', more), '--max-bits=500'])).code;
+  expect([await codeFor(''), await codeFor(BOTH)]).toEqual([0, 1]);
+});

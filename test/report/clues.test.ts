@@ -95,6 +95,14 @@ it('leaves out the runs that withhold the field', () => {
   ]);
 });
 
+it('takes a common error code for no clue where the earlier failures are too few to tell', () => {
+  const codesIf = (share) =>
+    cluesIn(
+      figuresOf([...sound, ...crowd('1.5.0', (n) => [n < 50, { error_code: n < 50 * share ? 'ENOENT' : 'other' }])]),
+    );
+  expect([codesIf(0.7), codesIf(0.9)]).toEqual([[], ['error_code=ENOENT']]);
+});
+
 it('does not blame a system that has always failed more', () => {
   const release = (version, more) =>
     crowd(version, (n) => [n % 100 < (n < 1000 ? 50 : 2) + more, { os: n < 1000 ? 'win32' : 'linux' }], 4000);

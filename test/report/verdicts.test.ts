@@ -114,11 +114,11 @@ describe('what a few send', () => {
     expect(figuresOf([...honest, ...times(5, make)]).releases['1.5.0'].share).toBe(0.5);
   });
 
-  it('makes no new kind of weight for each new rate', () => {
-    const flood = times(5000, (n) => sent('built', { sample_rate: 0.5 + n / 1e5 }, on(0, 'one')));
-    const { events } = figuresOf([...flood, ...times(100, () => sent('built', { sample_rate: 0.125 }))]);
-    expect(events.built.total.estimate).toBeGreaterThan(10_600);
-    expect(events.built.total.estimate).toBeLessThan(10_801);
+  it('has its rates rounded once they are too many, and changes no honest one', () => {
+    const flood = times(5000, (n) => sent('built', { sample_rate: 0.5 + n / 1e6, from: 'one' }, on(0, 'one')));
+    const crowd = times(100, () => sent('built', { sample_rate: 0.125, from: 'many' }));
+    const { from } = figuresOf([...flood, ...crowd], { minInstalls: 1 }).events.built.fields;
+    expect([Math.round(from.one.estimate), from.many.estimate]).toEqual([10_000, 800]);
   });
 });
 
@@ -139,4 +139,14 @@ describe('time without data', () => {
       true,
     ]);
   });
+});
+
+it('folds away the ready-made events, the audit, and most commands of a large tool', () => {
+  const events = times(500, (n) => [run('1.4.0', false, { command: `c${n % 50}` }), sent('built', { cached: true })]);
+  const page = pageOf(figuresOf(events.flat()), undefined);
+  expect(page.match(/<details class="[^>]*><summary>(<h3>\w+)?/g)).toEqual([
+    '<details class="event" open><summary><h3>built',
+    '<details class="event"><summary><h3>command_executed',
+  ]);
+  expect(page).toMatch(/aria-label="Commands">.*<details><summary>38 more.*<details class="card wide fold">/s);
 });

@@ -10,6 +10,8 @@ import { chanceOf, installsToCompare, type Measure, type Side } from './side.js'
 const FALSE_CLUES = 0.01;
 /** A value that explains this much of what the best one does cannot be told from it. */
 const TIE = 0.97;
+/** Where the earlier failures tell nothing, an error code or frame must have this share of the new ones. */
+const NEARLY_ALL = 0.8;
 
 /** A regression to explain. */
 export interface Case {
@@ -106,7 +108,8 @@ function failureClues({ now, before, comparison, rise }: Study, minInstalls: num
     // A summary of a release that counted no frames looks like one that had none.
     const isKnown = earlier.installs >= least && (field === 'error_code' || toldBefore.has(field));
     const added = rate * share.value - (rate - rise) * (isKnown ? earlier.value : 1);
-    if (added <= rise / 2 || (isKnown && chanceOf(share, earlier) > FALSE_CLUES / common.length)) return [];
+    const standsOut = isKnown ? chanceOf(share, earlier) <= FALSE_CLUES / common.length : share.value >= NEARLY_ALL;
+    if (added <= rise / 2 || !standsOut) return [];
     return {
       field,
       value,
