@@ -4,6 +4,9 @@ export const isFlag = (word: string): boolean => word.startsWith('-') && word !=
 
 export const withoutDashes = (flag: string): string => flag.replace(/^-+/, '');
 
+/** A flag with its dashes. */
+export const asTyped = (flag: string): string => (isFlag(flag) ? flag : `${flag.length === 1 ? '-' : '--'}${flag}`);
+
 /** The name of every flag that is declared, for its own sake or for its values. */
 export function allFlags({ flags = [], flagValues = {} }: Pick<Options, 'flags' | 'flagValues'>): string[] {
   return [...flags, ...Object.keys(flagValues)].map(withoutDashes);

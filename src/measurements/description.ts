@@ -3,7 +3,7 @@ import { spellingsOf } from '../arguments/commands.js';
 import { type FlagValues, flagValuesIn, labelOf, valuedFlag } from '../arguments/flag-values.js';
 import { flagNamed, flagsIn } from '../arguments/flags.js';
 import { type Names, wordsOf } from '../arguments/words.js';
-import { isFlag } from '../declaration/flags.js';
+import { asTyped } from '../declaration/flags.js';
 import { isObject } from '../platform/json.js';
 
 /** What `describeRun` takes. A key that is left out stays as it was. */
@@ -35,8 +35,6 @@ export function usageOf(argv: readonly unknown[], names: Names): Usage {
   const arg_count = argv.length - (argv.includes('--') ? 1 : 0);
   return { flags: flagsIn(words, names), flagValues: flagValuesIn(words, names), arg_count };
 }
-
-const asTyped = (flag: string): string => (isFlag(flag) ? flag : `${flag.length === 1 ? '-' : '--'}${flag}`);
 
 function declaredFlags(flags: readonly unknown[], names: Names): string[] {
   return flags.flatMap((flag) => (typeof flag === 'string' && flagNamed(asTyped(flag), names)) || []);

@@ -3,7 +3,7 @@ import { isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { print } from '../terminal/text.js';
 import { Tally } from './count/tally.js';
-import { reportOf } from './figures/report.js';
+import { type Report, reportOf } from './figures/report.js';
 import { headlinesOf } from './figures/verdicts.js';
 import { filterOf } from './filter.js';
 import { readInto } from './input.js';
@@ -44,6 +44,15 @@ async function loadSchema(file: string, places: readonly string[]): Promise<Sche
       throw new Refusal(`${file} declares ${declaration.name}, but ${place} has the events of ${owner}.`, 1);
   }
   return schemaOf(declaration);
+}
+
+/** The exit code of `--check`. */
+async function check(figures: Report): Promise<number> {
+  const [newest = ''] = headlinesOf(figures.releases);
+  const verdict = figures.releases[newest]?.verdict ?? 'unknown';
+  if (verdict === 'unknown') await print(process.stderr, 'No release has a verdict: there is too little to compare.');
+  if (verdict === 'worse') await print(process.stderr, verdictLines(figures, newest).map(visible).join('\n'));
+  return Number(verdict === 'worse');
 }
 
 /** `askfirst report` */
@@ -92,9 +101,6 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const output = values.json ? json() : pageOf(figures, declared, values);
     if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
     await print(process.stdout, output);
-    const [newest = ''] = headlinesOf(figures.releases);
-    if (!values.check || figures.releases[newest]?.verdict !== 'worse') return 0;
-    await print(process.stderr, verdictLines(figures, newest).map(visible).join('\n'));
-    return 1;
+    return values.check ? check(figures) : 0;
   },
 };

@@ -3,7 +3,7 @@
 import { isNoisy } from '../anonymous/noise.js';
 import { freeTextIn } from '../consent/spared.js';
 import type { Terms } from '../consent/terms.js';
-import { withoutDashes } from '../declaration/flags.js';
+import { asTyped, withoutDashes } from '../declaration/flags.js';
 import { findKind } from '../declaration/kinds/index.js';
 import type { Kind, Limits } from '../declaration/kinds/kind.js';
 import { allowedInWords } from '../declaration/kinds/text.js';
@@ -16,9 +16,9 @@ const CONTEXT_IN_BRIEF = { runtime: 'runtime', arch: 'architecture', patch: 'pat
 
 /** What `flag_values` tells; `undefined` if any such field is the host's own. */
 function choicesOf({ flagValues = {} }: Settings['options']): string | undefined {
-  const flags = Object.keys(flagValues).map(withoutDashes);
+  const flags = Object.keys(flagValues).map((flag) => asTyped(withoutDashes(flag)));
   if (flags.length === 0) return undefined;
-  return flags.length > 2 ? `listed choices for ${flags.length} flags` : `listed choices of ${listed(flags)}`;
+  return flags.length > 2 ? `listed choices for ${flags.length} flags` : `listed choices for ${listed(flags)}`;
 }
 
 /** What the ready-made events of `terms` tell, in everyday words. */

@@ -78,6 +78,7 @@ it('says each clue in a sentence, gives only its name in the JSON, and fails --c
   ];
   expect([plain.code, checked.code, earlier.code, checked.stdout]).toEqual([0, 1, 0, plain.stdout]);
   expect(checked.stderr.replaceAll('`', '')).toContain(sentences[0]);
+  expect(earlier.stderr).toContain('No release has a verdict');
   expect(JSON.parse(plain.stdout)).not.toHaveProperty('forPage');
   expect(JSON.parse(plain.stdout).regressions[0].clues).toEqual([
     { field: 'flags', value: 'force' },
@@ -124,6 +125,7 @@ describe('a clue publishes nothing that is hidden', () => {
     const [shown, hidden] = [15, 16].map((minInstalls) => figuresOf(events, { minInstalls }));
     expect([cluesIn(shown), cluesIn(hidden), hidden.regressions.length]).toEqual([['flags=force'], [], 1]);
     expect(textOf(shown)).toContain('60% of runs with --force, and seldom without.');
+    expect(textOf(shown)).toContain('In 1.4.0, few installs saw it fail.');
   });
 
   it.each([

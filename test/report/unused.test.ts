@@ -13,6 +13,7 @@ const plain = (version, count = 100) => times(count, () => run(version, false, {
 it('spares a flag that always crashes', () => {
   const crashes = (more) => [...plain('1.4.0'), ...plain('1.5.0'), ...times(40, () => run('1.5.0', true, more))];
   expect(unusedIn(crashes({ flags: ['force'] }), { failures: { flags: true } })).toEqual([FLAGS[1]]);
+  expect(textOf(figuresOf(crashes({ flags: ['force'] })))).toContain('Failed or cancelled forcefew or none40');
   expect([unusedIn(crashes({})), unusedIn(plain('1.5.0'))]).toEqual([[], FLAGS]);
 });
 
@@ -42,4 +43,9 @@ it('says so if the declaration is of a release that has not reported', () => {
   const declared = declaring();
   const says = (version) => /has not reported yet/.test(textOf(figuresOf(plain(version), { declared }), {}, declared));
   expect(['1.4.0', '1.5', '1.5.0', '1.6.0'].map(says)).toEqual([true, false, false, false]);
+});
+
+it('spares a flag whose negation is used', () => {
+  const events = times(9, () => run('1.5.0', false, { flags: ['no-force'] }));
+  expect(unusedIn(events, { flags: ['force', 'no-force', 'legacy'] })).toEqual([FLAGS[1]]);
 });

@@ -33,6 +33,8 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
     return [['', labels.filter((label) => label !== unusedLabel)]];
   }
   if (!field.isOwn && !NAMED_BY_HOST.includes(`${event}.${name}`)) return [];
+  // `--no-clean` needs `clean`.
+  if (name === 'flags' && !field.isOwn) return labels.map((label) => [`=${label}`, [label, `no-${label}`]]);
   if (labelsAre === 'choices') return labels.map((label) => [`=${label}`, [label]]);
   return field.labels ? [['', [...field.labels]]] : [];
 }

@@ -23,7 +23,9 @@ export const commandIn = ({ releases }: Report, version: string | undefined, nam
 export function changeText(report: Report, { version, previous, command, kind }: Finding): string {
   const [now, before] = [version, previous].map((each) => figureText(commandIn(report, each, command), kind));
   if (!now) return kind === 'failures' ? 'fails more often' : 'is slower';
-  return `${kind === 'failures' ? `fails in ${now} of runs` : `takes ${now}`}${before ? `, up from ${before}` : ''}`;
+  const change = kind === 'failures' ? `fails in ${now} of runs` : `takes ${now}`;
+  if (before) return `${change}, up from ${before}`;
+  return kind === 'failures' ? `${change}. In ${previous}, few installs saw it fail` : change;
 }
 
 /** How to say that a run had a value, and that it had not. */

@@ -5,7 +5,9 @@ import { labelsOf } from '../../declaration/kinds/kind.js';
 import { own } from '../../platform/json.js';
 import { RARE } from '../count/labels.js';
 import type { CommandOverall, Use } from '../figures/commands.js';
+import type { Estimate } from '../figures/estimate.js';
 import type { EventCounts, Values } from '../figures/events.js';
+import { recordOf } from '../figures/fold.js';
 import type { EventFigures, Report } from '../figures/report.js';
 import type { Schema } from '../schema.js';
 import { bar, barChart, folding, rowHeading, valueLine, widthOf } from './charts.js';
@@ -46,16 +48,26 @@ function durations({ durations: values, medianMs }: CommandOverall): Html {
 /** If hardly any ID came twice, IDs may be throwaway ones, and no count of installs. */
 const usersHeading = ({ input }: Report): string => (input.events > 0 && !input.idsRepeat ? 'IDs' : 'Installs');
 
-const usersCell = ({ installs }: Use): Html => html`<td>${installs !== undefined && whole(installs)}</td>`;
+const usersCell = ({ installs }: Partial<Use>): Html => html`<td>${installs !== undefined && whole(installs)}</td>`;
 
-function flagTable(report: Report): Html {
-  const rows = inOrder(report.flags, ({ runs }) => runs.estimate).map(
-    ([name, flag]) => html`<tr>${rowHeading(name)}<td>${figure(flag.runs)}</td>${usersCell(flag)}</tr>\n`,
+/** Failures are in it only if they tell their flags. */
+function flagTable(report: Report): Html[] {
+  const { unit, fields } = report.events.command_failed ?? {};
+  const failed = unit === 'runs' ? fields?.flags : undefined;
+  const flags: Record<string, Partial<Use>> = {
+    ...recordOf(Object.keys(failed ?? {}).map((name) => [name, {}])),
+    ...report.flags,
+  };
+  const cell = (runs: Estimate | undefined): Html => html`<td>${runs ? figure(runs) : html`<em>few or none</em>`}</td>`;
+  const rows = inOrder(flags, ({ runs }) => runs?.estimate ?? 0).map(
+    ([name, flag]) =>
+      html`<tr>${rowHeading(name)}${cell(flag.runs)}${usersCell(flag)}${failed && cell(own(failed, name))}</tr>\n`,
   );
+  const headings = ['Flag', 'Runs that succeeded', usersHeading(report), ...(failed ? ['Failed or cancelled'] : [])];
   const table = (some: readonly Html[]): Html => html`<table class="plain" aria-label="Flags">
-    <thead><tr>${['Flag', 'Runs', usersHeading(report)].map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
+    <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${some}</tbody></table>`;
-  return html`<div class="card">${folding(rows, table)}<p>Of runs that succeeded.</p></div>`;
+  return rows.length > 0 ? [html`<div class="card">${folding(rows, table)}</div>`] : [];
 }
 
 function commandTable(report: Report): Html {
@@ -92,7 +104,7 @@ export function commands(report: Report): Html[] {
   });
   return [
     ...(Object.keys(report.commands).length > 0 ? [commandTable(report)] : []),
-    ...(Object.keys(report.flags).length > 0 ? [flagTable(report)] : []),
+    ...flagTable(report),
     ...values,
     ...byInstalls('command_executed', 'Ran with success'),
     ...byInstalls('command_failed', 'Failed or was cancelled'),
