@@ -66,22 +66,24 @@ export async function play({ versions, steps }) {
   }
 
   /** Lets `asking` put the open question. It gives the result, and the notice if one was shown. */
-  async function question(version, asking) {
+  async function question({ version, staysOpen, answer }, asking) {
     const before = JSON.parse(files.read('consent.json') || '{}');
     const { result, notice, details } = await asking();
     const isWhole = /^(acme can|A coding agent let acme) send/.test(notice);
     assert.ok(!saidNo || notice === undefined, 'a user who said no was asked again');
     const runs = versions[version].askAfterRuns ?? 0;
     assert.ok(!isWhole || before.enabled || (before.runs ?? 0) >= runs, 'the question came before its run');
-    const couldAsk = !world.env.AI_AGENT && world.writesLeft === Infinity;
+    // A process that `askAfterRuns` has let go by is still that run.
+    const couldAsk = !world.env.AI_AGENT && world.writesLeft === Infinity && !(staysOpen && runs > 0);
     assert.ok(!(isAgentsYes && couldAsk) || isWhole, "a person was not asked about an agent's yes");
+    // As with `off`, a no deletes what waits even if it cannot be stored.
+    if (isWhole && [false, 'no'].includes(answer)) oracle.deleted();
     if (result === 'skipped') return;
     saidNo = result === 'declined' && isWhole;
     personSaidNo = saidNo;
     isAgentsYes = result === 'accepted' && Boolean(world.env.AI_AGENT);
     if (saidNo) {
       oracle.screens = [];
-      oracle.deleted();
     } else if (result === 'accepted' && isWhole) {
       oracle.screens = [fullScreen(versions[version], notice)];
     } else if (result === 'accepted') {
@@ -131,13 +133,14 @@ export async function play({ versions, steps }) {
     skip: (telemetry) => telemetry.ensureConsent({ skipPersistent: true }),
     flush: (telemetry) => telemetry.flush(),
     send: (telemetry) => command(telemetry, ['send']),
-    prompt: (telemetry, { answer, version }) =>
-      question(version, async () => {
-        Object.assign(keyboard, { answer, notice: undefined });
+    prompt: (telemetry, step) =>
+      question(step, async () => {
+        Object.assign(keyboard, { answer: step.answer, notice: undefined });
         return { result: await telemetry.ensureConsent(), ...keyboard };
       }),
-    ask: (telemetry, { answer, version }) =>
-      question(version, async () => {
+    ask: (telemetry, step) =>
+      question(step, async () => {
+        const { answer } = step;
         let shown = {};
         function ask({ text }) {
           shown = { notice: text };

@@ -8,22 +8,24 @@ const MAX_NAMES = 5000;
 
 /** Senders by their crowd. */
 export class Headcount {
-  private readonly crowds = new Map<string, number>();
+  private ids = 0;
+  private readonly periods = new Map<string, number>();
 
   /** Counts a sender that is new to it. */
   add(crowd: string, count = 1): void {
-    this.crowds.set(crowd, (this.crowds.get(crowd) ?? 0) + count);
+    if (crowd === 'ids') this.ids += count;
+    else this.periods.set(crowd, (this.periods.get(crowd) ?? 0) + count);
   }
 
   /** Adds the senders of another, or with a `sign` of -1 takes them away. */
   addAll(other: Headcount, sign: number): void {
-    for (const [crowd, count] of other.crowds) this.add(crowd, sign * count);
+    this.ids += sign * other.ids;
+    for (const [period, count] of other.periods) this.add(period, sign * count);
   }
 
   /** The IDs, and the summaries of the busiest period. Those of other periods may come from the same installs. */
   get installs(): number {
-    const periods = [...this.crowds].filter(([crowd]) => crowd !== 'ids');
-    return (this.crowds.get('ids') ?? 0) + periods.reduce((most, [, count]) => Math.max(most, count), 0);
+    return this.ids + [...this.periods.values()].reduce((most, count) => Math.max(most, count), 0);
   }
 }
 
