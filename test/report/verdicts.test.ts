@@ -45,10 +45,44 @@ describe('a verdict', () => {
     expect(pageOf(figures, undefined).includes('verdict fine')).toBe(verdict === 'fine');
   });
 
+  it.each([
+    [6, 'unknown'],
+    [29, 'unknown'],
+    [30, 'fine'],
+  ])('of a hotfix that %i installs ran fifty times each is %s', (installs, verdict) => {
+    const busy = times(50 * installs, (n) => run('1.5.1', false, {}, on(0, `busy ${n % installs}`)));
+    const { releases } = figuresOf([...release('1.4.0', 200, 2), ...release('1.5.0', 200, 30), ...busy]);
+    expect([releases['1.5.1'].verdict, headlinesOf(releases)[0]]).toEqual([
+      verdict,
+      verdict === 'fine' ? '1.5.1' : '1.5.0',
+    ]);
+  });
+
+  it.each([
+    [0, 'unknown'],
+    [3, 'unknown'],
+    [12, 'fine'],
+  ])('of a hotfix in which %i installs ran the command that was broken is %s', (installs, verdict) => {
+    const deploys = (version, count, failed) => times(count, (n) => run(version, n < failed, { command: 'deploy' }));
+    const builds = ['1.4.0', '1.5.0', '1.5.1'].flatMap((version) => release(version, 200, 2));
+    const events = [
+      ...builds,
+      ...deploys('1.4.0', 50, 0),
+      ...deploys('1.5.0', 50, 40),
+      ...deploys('1.5.1', installs, 0),
+    ];
+    expect(verdictsOf(figuresOf(events))).toEqual(['unknown', 'worse 1.4.0', `${verdict} 1.4.0`]);
+  });
+
+  it.each([55, 70, 85])('is worse after a rise of 10 points from %i in 100, as with a linter', (percent) => {
+    const figures = figuresOf([...release('1.4.0', 1000, percent), ...release('1.5.0', 1000, percent + 10)]);
+    expect(figures.releases['1.5.0'].verdict).toBe('worse');
+  });
+
   it('names the commands that it cannot be sure of', () => {
     const rare = ['1.4.0', '1.5.0'].flatMap((version) => times(6, () => run(version, false, { command: 'init' })));
     const figures = figuresOf([...release('1.4.0', 200, 2), ...release('1.5.0', 200, 2), ...rare]);
-    expect(textOf(figures)).toContain('too few runs to be sure of init.');
+    expect(textOf(figures)).toContain('too few runs, now or before, to be sure of init.');
   });
 
   it('heads the page if it is the newest, with a line for a newer release and for a pre-release', () => {
@@ -112,6 +146,11 @@ describe('what a few send', () => {
     ['summaries', () => summary({}, { app_version: '1.5.0' }, on(28))],
   ])('moves no share with five %s that are dated ahead', (_, make) => {
     expect(figuresOf([...honest, ...times(5, make)]).releases['1.5.0'].share).toBe(0.5);
+  });
+
+  it('moves no share with summaries of made-up versions that are dated before', () => {
+    const flood = times(5000, (n) => summary({}, { app_version: `0.0.${n}` }, on(-28)));
+    expect(figuresOf([...flood, ...times(100, () => summary({}))]).releases['1.4'].share).toBe(1);
   });
 
   it('has its rates rounded once they are too many, and changes no honest one', () => {

@@ -34,6 +34,9 @@ export interface Release {
   readonly commands: Map<string, Runs>;
 }
 
+/** True if enough installs reported a release for it to be shown. */
+export const isCommon = ({ senders }: Release): boolean => Cell.areCommon([senders]);
+
 /** The run of an event. */
 export interface Run {
   readonly outcome: Outcome;

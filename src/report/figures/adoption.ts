@@ -2,7 +2,7 @@
 
 import { ensure } from '../../platform/maps.js';
 import { SOURCES, type Source } from '../count/installs.js';
-import type { Releases, Sighting } from '../count/releases.js';
+import { isCommon, type Releases, type Sighting } from '../count/releases.js';
 
 /** Summaries arrive late, so they count as current for this long after the last sign of any install. */
 const CURRENT_DAYS = 21;
@@ -42,7 +42,10 @@ interface Stretch {
   readonly atEnd: { count: number; latest?: number };
 }
 
-/** The last day to believe. After a gap, the data must have half as many senders as before it, or it is misdated. */
+/**
+ * The last day to believe. After a gap, the data must have half as many senders as before it, or it is misdated. Those
+ * of a release that few installs reported have no say.
+ */
 function horizonOf(releases: Releases, days: Days): number {
   const stretches = new Map<number, Stretch>();
   let [stretch, coveredTo]: [Stretch | undefined, number] = [undefined, -Infinity];
@@ -54,7 +57,9 @@ function horizonOf(releases: Releases, days: Days): number {
   }
   const [first, ...later] = new Set(stretches.values());
   if (!first || later.length === 0) return Infinity;
-  releases.forEachSighting(({ day, sender }) => {
+  const common = new Set([...releases.all.values()].filter(isCommon).map(({ number }) => number));
+  releases.forEachSighting(({ day, sender, release }) => {
+    if (!common.has(release)) return;
     const { last, all, atEnd } = stretches.get(day) ?? first;
     for (const senders of day > last - WEEK ? [all, atEnd] : [all]) {
       if (senders.latest !== sender) senders.count++;

@@ -7,6 +7,8 @@ import { chanceOf, MEASURES, type Measure, type Point, pointOf, reportedIn, Side
 const FALSE_ALARMS = 0.02;
 /** If a rise of this size is just seen, one of 10 points is seen about four times in five. */
 const RISE_TO_SEE = 0.08;
+/** A fault may take one install in ten and spare the others. Among this many it takes two, four times in five. */
+const INSTALLS_TO_SEE = 30;
 /** Earlier releases with this many times the installs add next to nothing. */
 const PLENTY = 3;
 /** With this many times, a rise that they show stands, whatever came before them. */
@@ -29,10 +31,12 @@ export interface Comparison {
   readonly rises: readonly { kind: Measure; rise: number }[];
   /** True if a rise in failures of 10 points would have been seen. */
   readonly isSharp: boolean;
+  /** True if failures that rose by this much, at random among the runs, would have been seen. */
+  wouldSee(rise: number): boolean;
 }
 
 const MATTERS: Record<Measure, (now: number, before: number) => boolean> = {
-  failures: (now, before) => now - before >= Math.max(0.02, before / 5),
+  failures: (now, before) => now - before >= Math.min(RISE_TO_SEE, Math.max(0.02, before / 5)),
   // These are means of logarithms.
   duration: (now, before) => now - before >= Math.log(1.25) && Math.exp(now) - Math.exp(before) >= 50,
 };
@@ -92,10 +96,13 @@ export function comparer(
       const rises = MEASURES.filter(
         (kind) => MATTERS[kind](now[kind].value, pooled[kind].value) && isAbove(now[kind], pooled[kind]),
       ).map((kind) => ({ kind, rise: now[kind].value - pooled[kind].value }));
-      const isSharp = isAbove(now.failures.failingAt(pooled.failures.value + RISE_TO_SEE), pooled.failures);
-      comparison = { now, before: earlier.slice(0, at + 1), rises, isSharp };
+      const { failures } = pooled;
+      const wouldSee = (rise: number): boolean => isAbove(now.failures.failingAt(failures.value + rise), failures);
+      const hasEnoughRuns = wouldSee(RISE_TO_SEE);
+      const isSharp = hasEnoughRuns && now.failures.installs >= INSTALLS_TO_SEE;
+      comparison = { now, before: earlier.slice(0, at + 1), rises, isSharp, wouldSee };
       const enough = rises[0]?.kind === 'failures' ? SCANT : PLENTY;
-      if (isSharp || pooled.failures.installs >= enough * now.failures.installs) break;
+      if (hasEnoughRuns || failures.installs >= enough * now.failures.installs) break;
     }
     return comparison;
   };

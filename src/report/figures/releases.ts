@@ -1,7 +1,7 @@
 import { Cell } from '../count/cell.js';
 import { Durations } from '../count/durations.js';
 import { RARE } from '../count/labels.js';
-import type { Release, Releases } from '../count/releases.js';
+import { isCommon, type Release, type Releases } from '../count/releases.js';
 import { dateOf } from '../read/timestamp.js';
 import type { Numbers } from './activity.js';
 import { type Span, settledRankIn, spansOf } from './adoption.js';
@@ -55,8 +55,6 @@ export interface ReleaseReport {
     readonly spanDays: number;
   };
 }
-
-const isCommon = ({ senders }: Release): boolean => Cell.areCommon([senders]);
 
 /** The commands that enough installs ran in a release. */
 function shownCommands({ version, commands }: Release): Map<string, Measured> {

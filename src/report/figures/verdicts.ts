@@ -61,6 +61,8 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
   const pastReleases = new Past<Candidate>();
   const pasts = new Map<string, Past<Measured>>();
   const pastOf = (command: string): Past<Measured> => ensure(pasts, command, () => new Past());
+  /** By command, each rise in failures that no later release has been seen to mend. */
+  const unmended = new Map<string, number>();
   const judgements = new Map<string, Judgement>();
 
   for (const release of releases) {
@@ -70,11 +72,17 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
       const comparison = compare(now, pastOf(command).before(version));
       if (comparison) comparisons.set(command, comparison);
     }
+    for (const [command, { rises, isSharp, wouldSee }] of comparisons) {
+      const [rise, earlierRise] = [rises.find(({ kind }) => kind === 'failures')?.rise, unmended.get(command)];
+      if (rise && !isSettled) unmended.set(command, rise);
+      else if (earlierRise && (isSharp || wouldSee(earlierRise))) unmended.delete(command);
+    }
     const busiestFirst = [...comparisons.values()].sort((a, b) => b.now.failures.x - a.now.failures.x);
     const worse = busiestFirst.find(({ rises }) => rises.length > 0);
     const main = worse ?? busiestFirst[0];
     const previous = main ? mainlyAgainst(main) : pastReleases.before(version)[0]?.version;
-    judgements.set(version, { verdict: worse ? 'worse' : main?.isSharp ? 'fine' : 'unknown', previous, comparisons });
+    const isFine = main?.isSharp && unmended.size === 0;
+    judgements.set(version, { verdict: worse ? 'worse' : isFine ? 'fine' : 'unknown', previous, comparisons });
 
     // What a release candidate broke is still new to nearly all who get the release.
     const isSound = !isPrerelease(version) && (!worse || isSettled);

@@ -103,7 +103,7 @@ function remarksOn(report: Report, version: string, { verdict, previous, command
     `No command fails more${isTimed ? ' or takes longer' : ''}, beyond what chance explains.`,
     !isTimed && report.input.summaries > 0 && 'Summaries cannot show a slowdown.',
     unsure.length > 0 &&
-      `There are too few runs to be sure of ${unsure.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
+      `There are too few runs, now or before, to be sure of ${unsure.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
   ].flatMap((remark) => remark || []);
 }
 
