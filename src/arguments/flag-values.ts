@@ -1,6 +1,6 @@
 // The values of the flags in `flagValues`. What is not listed there becomes `other` here, and goes no further.
 import { allFlags, isFlag, withoutDashes } from '../declaration/flags.js';
-import { flagNamed } from './flags.js';
+import { flagNamed, matchOf } from './flags.js';
 import type { Names } from './words.js';
 
 /** For each flag that was given a value, the labels of those, as in `template=vue`. */
@@ -12,12 +12,24 @@ export interface ValuedFlag {
   readonly listed: readonly string[];
 }
 
-/** The flag that was typed as `typed`, if its values are listed. */
+const declaredName = (typed: string, names: Names): string | undefined =>
+  flagNamed(typed, { ...names, flags: allFlags(names) });
+
+/** The flag that was typed as `typed`, if its values are listed. `flags` may have it in its other spelling. */
 export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined {
-  if (!names.flagValues) return undefined;
-  const name = flagNamed(typed, { ...names, flags: allFlags(names) });
-  const [, listed] = Object.entries(names.flagValues).find(([flag]) => withoutDashes(flag) === name) ?? [];
-  return name !== undefined && listed ? { name, listed } : undefined;
+  const declared = names.flagValues && declaredName(typed, names);
+  if (!declared) return undefined;
+  const valued = Object.entries(names.flagValues).map(([flag, listed]) => ({ name: withoutDashes(flag), listed }));
+  const otherFlags = new Set(names.flags?.map(withoutDashes).filter((flag) => flag !== declared));
+  const candidates = valued.map(({ name }) => name).filter((name) => !otherFlags.has(name));
+  const match = matchOf(declared, candidates);
+  return valued.find(({ name }) => name === match);
+}
+
+/** The same for the last flag of a group such as `-vt`, if each of its letters is declared. */
+function valuedFlagOfGroup(typed: string, names: Names): ValuedFlag | undefined {
+  const letters = [...typed.slice(1)].map((letter) => `-${letter}`);
+  return letters.every((letter) => declaredName(letter, names)) ? valuedFlag(letters.at(-1) ?? '', names) : undefined;
 }
 
 /** A parser may have made a number or a boolean of a value. */
@@ -29,7 +41,7 @@ export function labelOf({ name, listed }: ValuedFlag, value: unknown): string {
 /** The flag that `word` is and its value, as in `--template vue`, `--template=vue`, `-t vue` and `-tvue`. */
 function valueAt(word: string, next: string | undefined, names: Names): [ValuedFlag, string] | undefined {
   const [, typed = word, joined] = /^([^=]+)=(.*)$/s.exec(word) ?? [];
-  const flag = valuedFlag(typed, names);
+  const flag = valuedFlag(typed, names) ?? valuedFlagOfGroup(typed, names);
   if (flag) {
     const value = joined ?? (next !== undefined && (!isFlag(next) || flag.listed.includes(next)) ? next : undefined);
     return value === undefined ? undefined : [flag, value];
@@ -41,6 +53,7 @@ function valueAt(word: string, next: string | undefined, names: Names): [ValuedF
 
 export function flagValuesIn(words: readonly string[], names: Names): FlagValues {
   const values = new Map<string, string[]>();
+  if (!names.flagValues) return values;
   for (const [at, word] of words.entries()) {
     const found = isFlag(word) && valueAt(word, words[at + 1], names);
     if (found) values.set(found[0].name, [...(values.get(found[0].name) ?? []), labelOf(...found)]);

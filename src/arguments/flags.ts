@@ -11,7 +11,7 @@ function inKebabCase(name: string): string {
 }
 
 /** The one of `names` that is `typed`, or failing that its other spelling. */
-function matchOf(typed: string, names: readonly string[]): string | undefined {
+export function matchOf(typed: string, names: readonly string[]): string | undefined {
   if (names.includes(typed)) return typed;
   const wanted = inKebabCase(typed);
   return /\w-\w/.test(wanted) ? names.find((name) => inKebabCase(name) === wanted) : undefined;

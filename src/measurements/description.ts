@@ -33,7 +33,10 @@ export interface Usage {
 export function usageOf(argv: readonly unknown[], names: Names): Usage {
   const words = wordsOf(argv);
   const arg_count = argv.length - (argv.includes('--') ? 1 : 0);
-  return { flags: flagsIn(words, names), flagValues: flagValuesIn(words, names), arg_count };
+  const flagValues = flagValuesIn(words, names);
+  // Only its listed value shows that `-tvue` is one flag.
+  const flags = new Set([...flagsIn(words, names), ...declaredFlags([...flagValues.keys()], names)]);
+  return { flags: [...flags], flagValues, arg_count };
 }
 
 function declaredFlags(flags: readonly unknown[], names: Names): string[] {

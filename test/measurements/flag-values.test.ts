@@ -24,6 +24,8 @@ it.each([
   ['-t vue', ['template=vue']],
   ['-tvue', ['template=vue']],
   ['-t=vue', ['template=vue']],
+  ['-Vt vue', ['template=vue']],
+  ['-xt vue', []],
   ['--template Vue', ['template=other']],
   ['--template=', ['template=other']],
   ['--template ./my-client', ['template=other']],
@@ -48,6 +50,18 @@ it.each([
   ['--forceclean -v', []],
 ])('records %s as %j', async (line, flags) => {
   expect((await propertiesOf(line.split(' '))).flags).toEqual(flags);
+});
+
+it.each([
+  ['-tvue', ['template'], ['template'], ['template=vue']],
+  ['--port-range 80', ['port-range'], ['port-range'], ['portRange=80']],
+  ['--portRange 80', ['port-range'], ['port-range'], ['portRange=80']],
+  ['--port-range 80', ['port-range', 'portRange'], ['port-range'], []],
+])('reads %s, where flags has %j, as %j and %j', async (line, declared, flags, flag_values) => {
+  expect(await propertiesOf(line.split(' '), undefined, { flags: ['forceClean', ...declared] })).toMatchObject({
+    flags,
+    flag_values,
+  });
 });
 
 it('takes a value from a prompt in place of the typed one, and keeps those of other flags', async () => {
