@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { minorOf } from '../declaration/summary/context.js';
 import { isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { print } from '../terminal/text.js';
@@ -26,9 +27,11 @@ const OPTIONS = {
   service: { type: 'string' },
 } as const;
 
-function whyNothing({ input, declared }: Tally): string {
+function whyNothing({ input, declared }: Tally, version: string | undefined): string {
   const help = 'see askfirst report --help.';
-  if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}`;
+  const minor = minorOf(version ?? '');
+  const hint = [version, 'other'].includes(minor) ? '' : ` In an anonymous summary, ${version} is usually ${minor}.`;
+  if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}${hint}`;
   if (input.ignored > 0 && declared) return 'The input holds no event that the module declares.';
   if (input.ignored > 0) return "The input holds no event of askfirst's, only the records of other programs.";
   const which = input.unreadFiles + input.skipped > 0 ? ' that can be read' : '';
@@ -76,7 +79,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
   --since DATE            Count from this UTC day on, as in 2026-01-31
   --until DATE            Count up to and including this day, run the charts to
                           it, and tell of a long silence before it
-  --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2
+  --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2, and is
+                          all that most anonymous summaries tell
   --service NAME          Count this tool alone, of those in a collector's data;
                           by default the declaration's, or else the first`,
   async run(args) {
@@ -90,7 +94,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const service = values.service ?? declared?.name;
     const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-'], { service, isWanted });
     if (notes.length > 0) await print(process.stderr, notes.join('\n'));
-    if (tally.input.events + tally.input.summaries === 0) throw new Refusal(whyNothing(tally), 1);
+    if (tally.input.events + tally.input.summaries === 0)
+      throw new Refusal(whyNothing(tally, values['app-version']), 1);
 
     const figures = reportOf(tally, minInstalls);
     const json = (): string =>

@@ -311,3 +311,11 @@ it.each([
   expect((await reported(box, events, ...flags)).input).toMatchObject({ events: count, filtered: 4 - count });
   expect((await box.askfirst(['report', ...flags], { input: linesOf(events) })).stdout).toMatch(/said yes. Only \w+/);
 });
+
+it('says how a summary names the version that --app-version did not find', async () => {
+  const box = await sandbox();
+  const input = linesOf([run('1.5', false)]);
+  const stderrFor = async (version) => (await box.askfirst(['report', '--app-version', version], { input })).stderr;
+  expect(await stderrFor('1.5.2')).toContain('In an anonymous summary, 1.5.2 is usually 1.5.');
+  expect(await stderrFor('1.6')).not.toContain('anonymous');
+});

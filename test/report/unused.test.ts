@@ -29,6 +29,9 @@ it.each([
 it('lists a value of a flag, but never other', () => {
   const events = times(9, () => run('1.5.0', false, { flag_values: ['to=web'] }));
   expect(unusedIn(events, { flagValues: { to: ['web', 'edge'] } })).toEqual(['command_executed.flag_values=to=edge']);
+  expect(textOf(figuresOf(events, { declared: declaring({ flagValues: { to: ['web', 'edge'] } }) }))).toContain(
+    'Values of flags: to=edge',
+  );
 });
 
 it('spares an event that sampling would have hidden', () => {

@@ -189,3 +189,11 @@ it('folds away the ready-made events, the audit, and most commands of a large to
   ]);
   expect(page).toMatch(/aria-label="Commands">.*<details><summary>38 more.*<details class="card wide fold">/s);
 });
+
+it('says that counts are rounded, where they come from summaries', () => {
+  const inputs = [times(9, () => summary({ built: { total: 2 } })), times(9, () => sent('built'))];
+  expect(inputs.map((events) => textOf(figuresOf(events)).includes('rounds each of its counts'))).toEqual([
+    true,
+    false,
+  ]);
+});

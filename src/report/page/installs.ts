@@ -106,7 +106,7 @@ export function audit({ anonymity: { installs, unique, fields }, input }: Report
       html`<tr><th scope="row">${field.split(/(?<=\.)/).map((part) => html`${part}<wbr>`)}</th><td>${whole(unique - without)}</td><td>${whole(alone)}</td></tr>\n`,
   );
   const table = html`<table class="plain" aria-label="The fields that do most to single installs out">
-    <thead><tr><th scope="col">Field</th><th scope="col">Fewer unique without it</th><th scope="col">Unique by it alone</th></tr></thead>
+    <thead><tr><th scope="col">Field</th><th scope="col">Unique only with this field</th><th scope="col">Unique by this field alone</th></tr></thead>
     <tbody>${rows}</tbody></table>`;
   return [
     html`<details class="card wide fold">

@@ -71,12 +71,15 @@ function notes({ input, minInstalls, events, regressions }: Report): Html[] {
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
     'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with no range, “about” or “≈” is exact in the digits shown.',
+    Object.values(events).some(({ unit }) => unit === 'runs') &&
+      input.summaries > 0 &&
+      'A summary rounds each of its counts up or down at random, to 1, 2, 4, 8 and so on. So parts need not add up to their total. A range covers this rounding, and not the chance of who reported.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     regressions.some(({ clues }) => clues) &&
       'A clue says where to look, and is no proof of a cause. Its figures are estimates, in which one install weighs as much as 20 runs at most.',
     minInstalls > 1 &&
-      'What few installs reported is left out of the totals where it would follow from them. If “rare” could be one value only, another joins it. With summaries, few means few in every period.',
+      'What few installs reported is left out of the totals where it would follow from them. Where “rare” would give away a single value, the smallest other one is added to it. With summaries, few means few in every period.',
     input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
     hasNoise &&
       'Figures in installs, install-days or install-weeks come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',

@@ -7,12 +7,12 @@ import { hasCrowd } from './installs.js';
 import { whole } from './wording.js';
 
 const NAMES_IN_VIEW = 30;
-const KINDS = ['Commands', 'Flags', 'Events', 'Fields and values'] as const;
+const KINDS = ['Commands', 'Flags', 'Values of flags', 'Events', 'Fields and values'] as const;
 
 /** The kind of an unused thing, and its name among those of that kind. */
 function groupOf(name: string, declared: Schema | undefined): [(typeof KINDS)[number], string] {
   const [, field, value = ''] = /^command_executed\.(command|flags|flag_values)=(.*)/s.exec(name) ?? [];
-  if (field) return [field === 'command' ? 'Commands' : 'Flags', value];
+  if (field) return [field === 'command' ? 'Commands' : field === 'flags' ? 'Flags' : 'Values of flags', value];
   return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
 }
 
@@ -27,7 +27,7 @@ export function unused(report: Report, declared: Schema | undefined): Html[] {
   });
   const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  const mayHideFlags = places.some(([kind]) => kind === 'Flags') && !events.command_failed?.fields.flags;
+  const mayHideFlags = places.some(([kind]) => /flags/i.test(kind)) && !events.command_failed?.fields.flags;
   const { version = '' } = declared ?? {};
   const seen = Object.keys(report.releases);
   const isAhead =
