@@ -89,17 +89,22 @@ describe.each(['commander', 'commander9'])('under %s', (commander) => {
       import { withTelemetry } from 'askfirst/commander';
       import { Command } from '${commander}';
       const program = new Command('acme').version('2.0.0');
-      program.command('new').option('-f, --force-clean').option('-t, --template <name>', '', 'react')
+      program.command('new [name]').option('-f, --force-clean').option('-t, --template <name>', '', 'react')
+        .hook('preAction', (command) => { if (command.opts().template === 'react' && command.args[0]) throw new Error('no'); })
         .action(({ forceClean }) => { if (forceClean) throw new Error('no'); });
       withTelemetry(program, { flagValues: { template: ['vue', 'react'] }, failures: { flags: true },
         delivery: 'manual', destination: posthog({ key: 'k', host: process.env.POSTHOG_HOST }) });
       await program.parseAsync();`,
     );
-    for (const line of ['telemetry on', 'new', 'new -t mine', 'new -ftvue']) await box.exec(file, line.split(' '));
+    for (const line of ['telemetry on', 'new', 'new -t mine', 'new -ftvue', 'new -t react --typo', 'new -t react x'])
+      await box.exec(file, line.split(' '));
     expect(queued(box).slice(1)).toMatchObject([
       { properties: { flag_values: [] } },
       { properties: { flag_values: ['template=other'] } },
       { event: 'command_failed', properties: { flags: ['force-clean', 'template'], flag_values: ['template=vue'] } },
+      // These two reach no action.
+      { event: 'command_failed', properties: { flags: ['template'], flag_values: ['template=react'] } },
+      { properties: { error_code: 'Error', flags: ['template'], flag_values: ['template=react'] } },
     ]);
   });
 

@@ -51,7 +51,9 @@ export function startParse({ openRun, settings }: Internals, args: readonly stri
     hasReturned: false,
     enter(command: Command): void {
       // `telemetry status` writes nothing, so no run starts while it may be that.
-      if (!parse.hasActed && (command.parent || !args.includes('telemetry'))) correct(command, []);
+      if (parse.hasActed || (!command.parent && args.includes('telemetry'))) return;
+      // If it fails before its action, in a hook or a usage error, its flags are read as `main` reads them.
+      correct(command, args);
     },
     act(command: Command): void {
       parse.hasActed = true;
