@@ -1,6 +1,6 @@
 // The values of the flags in `flagValues`. What is not listed there becomes `other` here, and goes no further.
 import { allFlags, isFlag, withoutDashes } from '../declaration/flags.js';
-import { flagNamed, matchOf } from './flags.js';
+import { flagNamed, flagsOfGroup, matchOf } from './flags.js';
 import type { Names } from './words.js';
 
 /** For each flag that was given a value, the labels of those, as in `template=vue`. */
@@ -12,12 +12,11 @@ export interface ValuedFlag {
   readonly listed: readonly string[];
 }
 
-const declaredName = (typed: string, names: Names): string | undefined =>
-  flagNamed(typed, { ...names, flags: allFlags(names) });
+const withValuedFlags = (names: Names): Names => ({ ...names, flags: allFlags(names) });
 
 /** The flag that was typed as `typed`, if its values are listed. `flags` may have it in its other spelling. */
 export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined {
-  const declared = names.flagValues && declaredName(typed, names);
+  const declared = names.flagValues && flagNamed(typed, withValuedFlags(names));
   if (!declared) return undefined;
   const valued = Object.entries(names.flagValues).map(([flag, listed]) => ({ name: withoutDashes(flag), listed }));
   const otherFlags = new Set(names.flags?.map(withoutDashes).filter((flag) => flag !== declared));
@@ -26,10 +25,10 @@ export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined 
   return valued.find(({ name }) => name === match);
 }
 
-/** The same for the last flag of a group such as `-vt`, if each of its letters is declared. */
+/** The same for the last flag of a group such as `-vt`. */
 function valuedFlagOfGroup(typed: string, names: Names): ValuedFlag | undefined {
-  const letters = [...typed.slice(1)].map((letter) => `-${letter}`);
-  return letters.every((letter) => declaredName(letter, names)) ? valuedFlag(letters.at(-1) ?? '', names) : undefined;
+  if (typed.startsWith('--') || !flagsOfGroup(typed, withValuedFlags(names))) return undefined;
+  return valuedFlag(`-${[...typed].at(-1)}`, names);
 }
 
 /** A parser may have made a number or a boolean of a value. */

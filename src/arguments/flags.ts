@@ -26,14 +26,19 @@ export function flagNamed(typed: string, { flags = [], aliases = {} }: Names): s
   return matchOf(alias === undefined ? name : withoutDashes(aliases[alias] ?? ''), declared);
 }
 
+/** The flags of a group such as `-pw`. That may also be one flag with its value, so each letter must be declared. */
+export function flagsOfGroup(typed: string, names: Names): string[] | undefined {
+  const group = [...typed.slice(1)].map((letter) => flagNamed(`-${letter}`, names));
+  return group.every((name) => name !== undefined) ? group : undefined;
+}
+
 /** The declared flags in `words`. */
 export function flagsIn(words: readonly string[], names: Names): string[] {
   return typedFlags(words).flatMap((typed) => {
     if (typed.startsWith('--') || own(names.aliases, typed)) return flagNamed(typed, names) ?? [];
-    // `-pw` may be two flags or one with its value, so it counts only if each letter is a declared flag.
-    const group = [...typed.slice(1)].map((letter) => flagNamed(`-${letter}`, names));
-    if (group.every((name) => name !== undefined)) return group;
+    const group = flagsOfGroup(typed, names);
+    if (group) return group;
     const hasNumberAsValue = /^-[a-z]\d+$/i.test(typed);
-    return (hasNumberAsValue && group[0]) || [];
+    return (hasNumberAsValue && flagNamed(typed.slice(0, 2), names)) || [];
   });
 }
