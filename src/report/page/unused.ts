@@ -9,10 +9,15 @@ import { whole } from './wording.js';
 const NAMES_IN_VIEW = 30;
 const KINDS = ['Commands', 'Flags', 'Values of flags', 'Events', 'Fields and values'] as const;
 
+type Kind = (typeof KINDS)[number];
+
+const KIND_OF_FIELD: Record<string, Kind> = { command: 'Commands', flags: 'Flags', flag_values: 'Values of flags' };
+
 /** The kind of an unused thing, and its name among those of that kind. */
-function groupOf(name: string, declared: Schema | undefined): [(typeof KINDS)[number], string] {
-  const [, field, value = ''] = /^command_executed\.(command|flags|flag_values)=(.*)/s.exec(name) ?? [];
-  if (field) return [field === 'command' ? 'Commands' : field === 'flags' ? 'Flags' : 'Values of flags', value];
+function groupOf(name: string, declared: Schema | undefined): [Kind, string] {
+  const [, field = '', value = ''] = /^command_executed\.(command|flags|flag_values)=(.*)/s.exec(name) ?? [];
+  const kind = KIND_OF_FIELD[field];
+  if (kind) return [kind, value];
   return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
 }
 
@@ -27,7 +32,8 @@ export function unused(report: Report, declared: Schema | undefined): Html[] {
   });
   const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  const mayHideFlags = places.some(([kind]) => /flags/i.test(kind)) && !events.command_failed?.fields.flags;
+  const listsFlags = places.some(([kind]) => kind === 'Flags' || kind === 'Values of flags');
+  const mayHideFlags = listsFlags && !events.command_failed?.fields.flags;
   const { version = '' } = declared ?? {};
   const seen = Object.keys(report.releases);
   const isAhead =

@@ -8,6 +8,7 @@ type Path = (string | number)[];
 type FieldNames = ReadonlySet<string>;
 
 const TOP_LEVEL = ['event', 'uuid', 'id', 'timestamp', 'distinct_id', 'service', 'properties', '*'];
+const TOP_LEVEL_BY_ESSENCE = new Map(TOP_LEVEL.map((part) => [essenceOf(part), part]));
 /** What PostHog adds to an export. */
 const OF_POSTHOG = /(^|\.)\$|^(team|person|elements|created|inserted|_|set|ip$|site|bq|url|library|time$)/i;
 const PROPERTY = /^properties[._ ]\s*([^$].*)/i;
@@ -25,9 +26,7 @@ function fieldAndValue(both: string, isField: (name: string) => boolean): string
 /** The part of an event that a column belongs to. */
 function partOf(column: string): string | undefined {
   const name = nameOf(column);
-  return (
-    TOP_LEVEL.find((each) => essenceOf(each) === essenceOf(name)) ?? (PROPERTY.test(name) ? 'properties' : undefined)
-  );
+  return TOP_LEVEL_BY_ESSENCE.get(essenceOf(name)) ?? (PROPERTY.test(name) ? 'properties' : undefined);
 }
 
 /** The keys that lead to a property. A number is a place in a list. Names may hold dots, so only known shapes are taken apart. */
