@@ -1,7 +1,7 @@
 -- The share of each release: of the IDs of the last seven UTC days, and of the summaries of the last period.
 -- An ID counts under the last version that it was seen with.
 WITH reports AS (
-  SELECT DISTINCT ServiceName AS service, LogAttributes['distinct_id'] AS distinct_id, LogAttributes['app_version'] AS version,
+  SELECT DISTINCT ServiceName AS service, LogAttributes['distinct_id'] AS distinct_id, replaceRegexpOne(LogAttributes['app_version'], '^v', '') AS version,
     if(Body = 'usage_summary', LogAttributes['period'], 'ids') AS source,
     -- A summary, or an event that waited long, has its true time in an attribute.
     toDate(left(coalesce(

@@ -3,7 +3,7 @@
 -- too low while some users withhold that. A summary's cancelled runs are spread evenly over its flags.
 WITH single AS (
   SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, Body AS event,
-    LogAttributes['app_version'] AS version, LogAttributes['os'] AS os, LogAttributes['command'] AS command,
+    replaceRegexpOne(LogAttributes['app_version'], '^v', '') AS version, LogAttributes['os'] AS os, LogAttributes['command'] AS command,
     LogAttributes['outcome'] AS outcome, LogAttributes['flags'] AS flags,
     coalesce(toFloat64OrNull(LogAttributes['sample_rate']), 1) AS rate
   FROM otel_logs
@@ -11,7 +11,7 @@ WITH single AS (
 ),
 summaries AS (
   SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid,
-    LogAttributes['app_version'] AS version, LogAttributes['os'] AS os, LogAttributes['counts'] AS counts
+    replaceRegexpOne(LogAttributes['app_version'], '^v', '') AS version, LogAttributes['os'] AS os, LogAttributes['counts'] AS counts
   FROM otel_logs
   WHERE ScopeName = 'askfirst' AND Body = 'usage_summary' AND NOT mapContains(LogAttributes, 'epsilon')
 ),

@@ -1,7 +1,7 @@
 -- Each command in each release: its runs, the share that failed, and the median time of those that succeeded.
 -- From events and from summaries without noise. A cancelled run is no failure, and only events have times.
 WITH single AS (
-  SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, LogAttributes['app_version'] AS version,
+  SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, replaceRegexpOne(LogAttributes['app_version'], '^v', '') AS version,
     Body AS event, LogAttributes['command'] AS command, LogAttributes['outcome'] AS outcome,
     toFloat64OrNull(LogAttributes['duration_ms']) AS ms,
     coalesce(toFloat64OrNull(LogAttributes['sample_rate']), 1) AS rate
@@ -9,7 +9,7 @@ WITH single AS (
   WHERE ScopeName = 'askfirst' AND Body IN ('command_executed', 'command_failed')
 ),
 summaries AS (
-  SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, LogAttributes['app_version'] AS version,
+  SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, replaceRegexpOne(LogAttributes['app_version'], '^v', '') AS version,
     LogAttributes['counts'] AS counts
   FROM otel_logs
   WHERE ScopeName = 'askfirst' AND Body = 'usage_summary' AND NOT mapContains(LogAttributes, 'epsilon')

@@ -3,7 +3,7 @@
 -- and askfirst report does better.
 WITH summaries AS (
   SELECT DISTINCT ServiceName AS service, LogAttributes['log.record.uid'] AS uuid, LogAttributes['counts'] AS counts,
-    concat(LogAttributes['app_version'], ' ', LogAttributes['period'], ' ', LogAttributes['epsilon']) AS cohort,
+    concat(replaceRegexpOne(LogAttributes['app_version'], '^v', ''), ' ', LogAttributes['period'], ' ', LogAttributes['epsilon']) AS cohort,
     1 / (1 + exp(JSONExtractFloat(LogAttributes['epsilon']))) AS flip
   FROM otel_logs
   WHERE ScopeName = 'askfirst' AND Body = 'usage_summary' AND mapContains(LogAttributes, 'epsilon')

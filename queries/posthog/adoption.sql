@@ -1,7 +1,7 @@
 -- The share of each release: of the IDs of the last seven UTC days, and of the summaries of the last period.
 -- An ID counts under the last version that it was seen with.
 WITH reports AS (
-  SELECT DISTINCT distinct_id, JSONExtractString(properties, 'app_version') AS version,
+  SELECT DISTINCT distinct_id, replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version,
     if(event = 'usage_summary', JSONExtractString(properties, 'period'), 'ids') AS source,
     toDate(toTimeZone(timestamp, 'UTC')) AS day
   FROM events

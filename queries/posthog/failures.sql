@@ -3,7 +3,7 @@
 -- too low while some users withhold that. A summary's cancelled runs are spread evenly over its flags.
 WITH single AS (
   SELECT DISTINCT uuid, event,
-    JSONExtractString(properties, 'app_version') AS version, JSONExtractString(properties, 'os') AS os,
+    replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version, JSONExtractString(properties, 'os') AS os,
     JSONExtractString(properties, 'command') AS command, JSONExtractString(properties, 'outcome') AS outcome,
     JSONExtractRaw(properties, 'flags') AS flags,
     if(JSONHas(properties, 'sample_rate'), JSONExtractFloat(properties, 'sample_rate'), 1) AS rate
@@ -12,7 +12,7 @@ WITH single AS (
 ),
 summaries AS (
   SELECT DISTINCT uuid,
-    JSONExtractString(properties, 'app_version') AS version, JSONExtractString(properties, 'os') AS os,
+    replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version, JSONExtractString(properties, 'os') AS os,
     JSONExtractRaw(properties, 'counts') AS counts
   FROM events
   WHERE JSONHas(properties, 'app_version') AND event = 'usage_summary' AND NOT JSONHas(properties, 'epsilon')

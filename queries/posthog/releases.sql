@@ -1,7 +1,7 @@
 -- Each command in each release: its runs, the share that failed, and the median time of those that succeeded.
 -- From events and from summaries without noise. A cancelled run is no failure, and only events have times.
 WITH single AS (
-  SELECT DISTINCT uuid, JSONExtractString(properties, 'app_version') AS version,
+  SELECT DISTINCT uuid, replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version,
     event, JSONExtractString(properties, 'command') AS command, JSONExtractString(properties, 'outcome') AS outcome,
     if(JSONHas(properties, 'duration_ms'), JSONExtractFloat(properties, 'duration_ms'), NULL) AS ms,
     if(JSONHas(properties, 'sample_rate'), JSONExtractFloat(properties, 'sample_rate'), 1) AS rate
@@ -9,7 +9,7 @@ WITH single AS (
   WHERE JSONHas(properties, 'app_version') AND event IN ('command_executed', 'command_failed')
 ),
 summaries AS (
-  SELECT DISTINCT uuid, JSONExtractString(properties, 'app_version') AS version,
+  SELECT DISTINCT uuid, replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version,
     JSONExtractRaw(properties, 'counts') AS counts
   FROM events
   WHERE JSONHas(properties, 'app_version') AND event = 'usage_summary' AND NOT JSONHas(properties, 'epsilon')

@@ -3,7 +3,7 @@
 -- and askfirst report does better.
 WITH summaries AS (
   SELECT DISTINCT uuid, JSONExtractRaw(properties, 'counts') AS counts,
-    concat(JSONExtractString(properties, 'app_version'), ' ', JSONExtractString(properties, 'period'), ' ', JSONExtractRaw(properties, 'epsilon')) AS cohort,
+    concat(replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', ''), ' ', JSONExtractString(properties, 'period'), ' ', JSONExtractRaw(properties, 'epsilon')) AS cohort,
     1 / (1 + exp(JSONExtractFloat(JSONExtractRaw(properties, 'epsilon')))) AS flip
   FROM events
   WHERE JSONHas(properties, 'app_version') AND event = 'usage_summary' AND JSONHas(properties, 'epsilon')

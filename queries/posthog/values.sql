@@ -14,7 +14,9 @@ members AS (
   WHERE rate > 0 AND rate <= 1 AND NOT startsWith(pair.1, '$')
     AND pair.1 NOT IN ('run_id', 'sample_rate', 'schema_version', 'env_markers')
 )
-SELECT event, field, if(startsWith(member, '"'), JSONExtractString(member), member) AS value,
+SELECT event, field,
+  multiIf(field = 'app_version', replaceRegexpOne(JSONExtractString(member), '^v', ''),
+    startsWith(member, '"'), JSONExtractString(member), member) AS value,
   sum(1 / rate) AS estimate, 1.96 * sqrt(sum((1 - rate) / (rate * rate))) AS margin,
   count(DISTINCT distinct_id) AS installs
 FROM members

@@ -27,8 +27,8 @@ import { recipeOf } from './recipe.js';
 export interface Counting {
   /** Adds a scanned event. Throws if it could not be stored. */
   add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
-  /** The same for one that happened before the open period ended, if it has. */
-  addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string): void;
+  /** Adds an event of an earlier run, by `version` of the host, to the open period even if that has ended. */
+  addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string, version: string): void;
   /** Queues the summary of a period that has ended. Never throws. */
   catchUp(): void;
   /** The same, and then that of the period that is running. Later counts go to the next. Throws if unstored. */
@@ -57,7 +57,7 @@ export function createCounting(
   const recipe = recipeOf(declaration);
   if (!recipe) return undefined;
   const { every } = recipe;
-  const write = createCountWriter(store, recipe.version);
+  const write = createCountWriter(store);
   /** When nothing can be due, as far as this process has seen. */
   let quiet: { queueKey: string; from: number; until: number } | undefined;
 
@@ -108,9 +108,9 @@ export function createCounting(
   return {
     add(spec, properties, queueKey) {
       attempt(() => checkPeriod(queueKey, true));
-      write(cellsOf(spec, properties), queueKey);
+      write(cellsOf(spec, properties), queueKey, recipe.version);
     },
-    addEarlier: (spec, properties, queueKey) => write(cellsOf(spec, properties), queueKey),
+    addEarlier: (spec, properties, queueKey, version) => write(cellsOf(spec, properties), queueKey, version),
     catchUp() {
       const permit = currentPermit();
       const queueKey = permit && identities.storedKey(permit);

@@ -139,14 +139,16 @@ export function deleteCounts(store: Store, now: number): number {
   return logged + capturesIn(totals?.counts ?? {}) + (totals?.pending ? 1 : 0);
 }
 
-/** A function that adds 1 to each of some cells. Once it returns, a kill cannot lose that. Throws if unstored. */
+/**
+ * A function that adds 1 to each of some cells, for the version `app` of the host. Once it returns, a kill cannot lose
+ * that. Throws if unstored.
+ */
 export function createCountWriter(
   store: Store,
-  app: string,
-): (cells: readonly SummaryCell[], queueKey: string) => void {
+): (cells: readonly SummaryCell[], queueKey: string, app: string) => void {
   const writer = nameToken();
   let n = 0;
-  return (cells, queueKey) => {
+  return (cells, queueKey, app) => {
     const line = JSON.stringify({ v: 1, key: markOf(queueKey), writer, n: ++n, app, cells });
     const size = store.append(LOG_FILE, `\n${line}\n`);
     if (size < LOG_BYTES) return;

@@ -20,6 +20,8 @@ export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string,
     const found = [...(beginningWith.get(target) ?? [])];
     for (const [spelling, command] of found) add(alias + spelling.slice(target.length), command);
   }
+  // oclif takes `db:migrate` for `db migrate`, and has that as the command's id.
+  for (const [spelling, command] of [...spellings]) add(spelling.replaceAll(' ', ':'), command);
   return spellings;
 }
 

@@ -1,4 +1,4 @@
-import { withoutDashes } from '../declaration/flags.js';
+import { allFlags, withoutDashes } from '../declaration/flags.js';
 import { own } from '../platform/json.js';
 import { type Names, typedFlags } from './words.js';
 
@@ -32,13 +32,35 @@ export function flagsOfGroup(typed: string, names: Names): string[] | undefined 
   return group.every((name) => name !== undefined) ? group : undefined;
 }
 
+/** The declared flags that one word stands for. */
+function flagsOfWord(typed: string, names: Names): string[] {
+  if (typed.startsWith('--') || own(names.aliases, typed)) {
+    // `--proxy.secure` and `--no-proxy.secure` set a key of the option `proxy`.
+    const option = /^--(?:no-)?([^.]+)\./.exec(typed)?.[1];
+    const name = flagNamed(typed, names) ?? (option && flagNamed(`--${option}`, names));
+    return name ? [name] : [];
+  }
+  // What follows a letter and is no letter itself is its value, as in `-p8080` and `-c-1`.
+  return flagsOfGroup(typed, names) ?? flagsOfGroup(typed.replace(/^(-[a-z])[^a-z].*/is, '$1'), names) ?? [];
+}
+
 /** The declared flags in `words`. */
 export function flagsIn(words: readonly string[], names: Names): string[] {
-  return [...new Set(typedFlags(words))].flatMap((typed) => {
-    if (typed.startsWith('--') || own(names.aliases, typed)) return flagNamed(typed, names) ?? [];
-    const group = flagsOfGroup(typed, names);
-    if (group) return group;
-    const hasNumberAsValue = /^-[a-z]\d+$/i.test(typed);
-    return (hasNumberAsValue && flagNamed(typed.slice(0, 2), names)) || [];
-  });
+  return [...new Set(typedFlags(words))].flatMap((typed) => flagsOfWord(typed, names));
+}
+
+/** The flags in `words` that are not declared, without their values. Of a group, it gives the first such letter. */
+export function undeclaredFlagsIn(words: readonly string[], names: Names): string[] {
+  const all = { ...names, flags: allFlags(names) };
+  const isUndeclared = (typed: string): boolean => flagsOfWord(typed, all).length === 0;
+  const named = typedFlags(words)
+    .filter(isUndeclared)
+    .flatMap((typed) => {
+      if (typed.startsWith('--')) return typed;
+      const letters = [...typed.slice(1)].map((letter) => `-${letter}`);
+      // What follows a flag with listed values is its value.
+      const first = flagNamed(letters[0] ?? '', { ...names, flags: Object.keys(names.flagValues ?? {}) });
+      return first ? [] : (letters.find(isUndeclared) ?? []);
+    });
+  return [...new Set(named)];
 }

@@ -1,4 +1,6 @@
 // What a user's yeses cover of a declaration. Pure.
+import type { Limits } from '../declaration/kinds/kind.js';
+import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
 import {
   contextWhere,
@@ -6,6 +8,7 @@ import {
   coveredEvent,
   coversConditions,
   coversLinks,
+  cutLists,
   type EventTerms,
   type Links,
   type Terms,
@@ -35,9 +38,17 @@ function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
   return best;
 }
 
+/** True if `event` has more fields than `other`, or as many and lists that are no shorter in all. */
+function tellsAsMuch(event: EventTerms, other: EventTerms | undefined): boolean {
+  const lengthOf = (fields: EventTerms['fields'] = {}): number =>
+    Object.values(fields).reduce((sum, limits) => sum + (maxIn(limits) ?? 0), 0);
+  return (countFields(event) - countFields(other) || lengthOf(event.fields) - lengthOf(other?.fields)) >= 0;
+}
+
 /**
  * The part of `declared` that may leave; `undefined` if nothing may. Yeses are never merged: each event, with its
  * fields, is covered by a single yes, which also covers the conditions and links that it would leave with.
+ * A list that has grown longer than that yes allows is cut, and not withheld.
  */
 export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | undefined {
   if (isAgreedWhole(declared, yeses)) return declared;
@@ -46,9 +57,10 @@ export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | un
   const links = agreedLinks(declared, underConditions);
   const events: Record<string, EventTerms> = {};
   for (const yes of underConditions.filter((candidate) => coversLinks(candidate, links))) {
-    for (const [name, event] of Object.entries(declared.events)) {
+    const cut = cutLists(declared, (name, field) => maxIn(limitsIn(yes, name, field)));
+    for (const [name, event] of Object.entries(cut.events)) {
       const covered = coveredEvent(yes, name, event);
-      if (covered && countFields(covered) >= countFields(own(events, name))) events[name] = covered;
+      if (covered && tellsAsMuch(covered, own(events, name))) events[name] = covered;
     }
   }
   return { ...declared, ...links, events };
@@ -59,7 +71,7 @@ export function localPermit(declared: Terms): Permit {
   return { ...declared, rotateDays: null, trace: false, local: true };
 }
 
-/** True if `terms` have this field of this event. */
-export function hasField(terms: Terms | undefined, event: string, field: string): boolean {
-  return own(own(terms?.events, event)?.fields, field) !== undefined;
+/** The limits of this field of this event, if `terms` have it. */
+export function limitsIn(terms: Terms | undefined, event: string, field: string): Limits | undefined {
+  return own(own(terms?.events, event)?.fields, field);
 }

@@ -1,5 +1,6 @@
 import type { Declaration } from '../declaration/declaration.js';
 import type { Limits } from '../declaration/kinds/kind.js';
+import { isWholeList, maxOf } from '../declaration/kinds/list-of.js';
 import { limitsOf } from '../declaration/limits.js';
 import { SUMMARY_CONTEXT } from '../declaration/options.js';
 import type { EventSpec } from '../declaration/spec.js';
@@ -7,12 +8,12 @@ import { contextWhere, type EventTerms, type Terms } from './terms.js';
 
 function termsOfEvent(spec: EventSpec): EventTerms {
   const fields: Record<string, Limits> = {};
+  let wholeLists: EventTerms['wholeLists'];
   for (const [name, field] of Object.entries(spec.fields)) {
-    // Such a list is as long as its members are many, and a new member needs no new yes.
-    const isWholeList = 'item' in field && spec.wholeLists?.includes(name);
-    fields[name] = limitsOf(isWholeList ? { ...field, max: 1024 } : field);
+    fields[name] = limitsOf(field);
+    if (isWholeList(field)) wholeLists = { ...wholeLists, [name]: maxOf(field) };
   }
-  return { purpose: spec.purpose, fields, by: spec.by };
+  return { purpose: spec.purpose, fields, by: spec.by, wholeLists };
 }
 
 /** What a yes to a host is a yes to. Events that the user sends by hand need no standing yes. */

@@ -4,9 +4,19 @@
 // into which every answer was merged. Both are read as answers, and neither is written.
 
 import type { Limits } from '../declaration/kinds/kind.js';
+import { cutAt, DEFAULT_MAX } from '../declaration/kinds/list-of.js';
 import { isWithin, kindName } from '../declaration/limits.js';
 import { isObject, own } from '../platform/json.js';
-import { type Answers, addScreen, isAsCoarse, isAtMost, readTheSame, type Summaries, type Terms } from './terms.js';
+import {
+  type Answers,
+  addScreen,
+  cutLists,
+  isAsCoarse,
+  isAtMost,
+  readTheSame,
+  type Summaries,
+  type Terms,
+} from './terms.js';
 
 /** For each event, the kind of each field. The event `*` holds the ID and the trace. */
 type Scope = Readonly<Record<string, Readonly<Record<string, string>>>>;
@@ -111,7 +121,8 @@ function fits(term: Term, declared: Terms): boolean {
   const event = 'event' in term ? own(declared.events, term.event) : undefined;
   const field = 'field' in term ? own(event?.fields, term.field) : undefined;
   if (term.about === 'event') return readTheSame(term.purpose, event?.purpose ?? null);
-  if (term.about === 'field') return field !== undefined && isWithin(field, term.limits);
+  if (term.about === 'field')
+    return field !== undefined && isWithin(cutAt(field, own(event?.wholeLists, term.field)), term.limits);
   if (term.about === 'by') return term.field === event?.by;
   if (term.about === 'collector') return readTheSame(term.name, declared.collector);
   if (term.about === 'retention') return isAtMost(declared.retentionDays, term.days);
@@ -130,7 +141,12 @@ function screensIn(list: readonly Term[], declared: Terms): readonly Terms[] {
 /** What was agreed. What has a name and a kind alone takes its details from `declared`. */
 function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): Term[] {
   const detailed = scopeOf(terms ?? []);
-  const named = toTermList(declared).filter((term) => isInScope(agreed, term) && !isInScope(detailed, term));
+  // No list was whole by default when such a yes was given.
+  const asThen = cutLists(
+    declared,
+    (event, field) => own(own(declared.events, event)?.wholeLists, field) && DEFAULT_MAX,
+  );
+  const named = toTermList(asThen).filter((term) => isInScope(agreed, term) && !isInScope(detailed, term));
   if (terms) return [...terms, ...named];
   return [
     ...named,

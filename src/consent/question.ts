@@ -1,7 +1,9 @@
 // What is left to ask a user who has said yes before. Pure.
-import { isAgreedWhole, permitFor } from './coverage.js';
+import { maxIn } from '../declaration/kinds/list-of.js';
+import { own } from '../platform/json.js';
+import { isAgreedWhole, limitsIn, permitFor } from './coverage.js';
 import { leaveOut, withheldNames } from './selection.js';
-import { type Answers, covers, type Terms } from './terms.js';
+import { type Answers, covers, cutLists, type Terms } from './terms.js';
 
 /** The prompt shows how `offer` differs from `agreed`, and a yes stores `offer`. */
 export interface Question {
@@ -14,7 +16,11 @@ export interface Question {
 
 /** `wanted` less what the user has `seen` and has not `agreed` to. */
 function withoutRefused(wanted: Terms, seen: Terms, agreed: Terms): Terms {
-  const { events, context } = leaveOut(wanted, withheldNames(seen, agreed));
+  const cut = cutLists(wanted, (event, field) => {
+    const [wantedMax, seenMax, agreedMax] = [wanted, seen, agreed].map((terms) => maxIn(limitsIn(terms, event, field)));
+    return seenMax === wantedMax ? agreedMax : undefined;
+  });
+  const { events, context } = leaveOut(cut, withheldNames(seen, agreed));
   const rotateDays = seen.rotateDays === wanted.rotateDays ? agreed.rotateDays : wanted.rotateDays;
   return { ...wanted, rotateDays, trace: seen.trace ? agreed.trace : wanted.trace, context, events };
 }
@@ -33,5 +39,7 @@ export function openQuestion(declared: Terms, { yeses, asked, leftOut }: Answers
   const agreed = permitFor(comparable, yeses) ?? { ...comparable, events: {} };
   const seen = permitFor(comparable, [...yeses, ...asked]) ?? agreed;
   const offer = withoutRefused(wanted, seen, agreed);
-  return covers(agreed, offer) ? undefined : { offer, agreed, earlier: yeses };
+  // A whole list whose members all fit the `max` that was agreed is no reason to ask.
+  const today = cutLists(offer, (event, field) => own(own(offer.events, event)?.wholeLists, field));
+  return covers(agreed, today) ? undefined : { offer, agreed, earlier: yeses };
 }

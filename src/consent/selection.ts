@@ -2,7 +2,7 @@
 // for a summary's context the likes of `usage_summary.arch`. Pure.
 import { SUMMARY } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
-import { hasField } from './coverage.js';
+import { limitsIn } from './coverage.js';
 import { contextBeyond, contextWhere, type EventTerms, type Terms } from './terms.js';
 
 const contextName = (name: string): string => `${SUMMARY}.${name}`;
@@ -45,7 +45,7 @@ export function leaveOut(terms: Terms, names: readonly string[]): Terms {
 export function withheldNames(declared: Terms, permit: Terms | undefined): string[] {
   const names = Object.entries(declared.events).flatMap(([name, event]) => {
     if (!own(permit?.events, name)) return [name];
-    const fields = Object.keys(event.fields).filter((field) => !hasField(permit, name, field));
+    const fields = Object.keys(event.fields).filter((field) => !limitsIn(permit, name, field));
     return fields.map((field) => `${name}.${field}`);
   });
   if (permit && permit.rotateDays !== declared.rotateDays) names.push('install_id');

@@ -1,6 +1,7 @@
 // What a yes is given to, and when one screen allows what another asks for. Pure.
 
 import type { Limits } from '../declaration/kinds/kind.js';
+import { cutAt } from '../declaration/kinds/list-of.js';
 import { isWithin } from '../declaration/limits.js';
 import type { SummaryContext } from '../declaration/options.js';
 import { isObject, own } from '../platform/json.js';
@@ -33,6 +34,8 @@ export interface EventTerms {
   readonly fields: Readonly<Record<string, Limits>>;
   /** A summary counts the event apart for each value of this field. */
   readonly by?: string;
+  /** How long each whole list can be today. A yes covers it at any length, so this only spares a needless question. */
+  readonly wholeLists?: Readonly<Record<string, number>>;
 }
 
 /** All that one screen shows. What a host declares has this form, and so have a yes and a permit. */
@@ -110,6 +113,15 @@ export function coveredEvent(agreed: Terms, name: string, wanted: EventTerms): E
   if (wanted.by !== undefined && wanted.by !== event.by && agreed.summaries !== null) return undefined;
   const fields = Object.entries(wanted.fields).filter(([field, limits]) => isWithin(limits, own(event.fields, field)));
   return { ...wanted, fields: Object.fromEntries(fields) };
+}
+
+/** `terms` with each list cut at the `max` that `maxFor` gives it, if any. */
+export function cutLists(terms: Terms, maxFor: (event: string, field: string) => number | undefined): Terms {
+  const events = Object.entries(terms.events).map(([name, event]) => {
+    const fields = Object.entries(event.fields).map(([field, limits]) => [field, cutAt(limits, maxFor(name, field))]);
+    return [name, { ...event, fields: Object.fromEntries(fields) }];
+  });
+  return { ...terms, events: Object.fromEntries(events) };
 }
 
 /** How many fields an event has; below zero if there is no event. */

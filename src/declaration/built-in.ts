@@ -1,6 +1,7 @@
 import { AGENTS, INSTALL_METHODS, LAUNCH_SOURCES } from './context.js';
 import { flagValueLabels, withoutDashes } from './flags.js';
 import { type FieldShape, field } from './kinds/index.js';
+import { MAX_LENGTH } from './kinds/list-of.js';
 import type { Options } from './options.js';
 import { counterField, type EventSpec, MAX_CAUSES, MAX_TASK_TYPES, PLACEHOLDER_ID, WHERE } from './spec.js';
 
@@ -25,14 +26,12 @@ type Name = (typeof NAMES)[number];
 type Fields = Record<string, FieldShape>;
 
 function spec(source: EventSpec['source'], name: Name, purpose: string, fields: Fields, sample = 1): EventSpec {
-  const wholeLists =
-    name === 'heartbeat' ? ['milestones'] : ['flags', ...('flag_values' in fields ? ['flag_values'] : [])];
-  return { name, source, purpose, sample, fields, wholeLists };
+  return { name, source, purpose, sample, fields };
 }
 
 function flagFields({ flags = [], flagValues }: Options): Fields {
   const listOf = (members: string[], description: string): FieldShape =>
-    field.listOf(field.oneOf(members), { max: Math.max(members.length, 1), description });
+    field.listOf(field.oneOf(members), { max: MAX_LENGTH, description });
   const values = flagValueLabels(flagValues);
   return {
     flags: listOf(flags.map(withoutDashes), 'Names, never values'),
@@ -65,7 +64,7 @@ function runEvents(declared: Options): EventSpec[] {
       outcome: field.oneOf(['failed', 'cancelled']),
       error_code: field.errorCode(errorCodes),
       error_causes: field.listOf(field.errorCode(errorCodes), { max: MAX_CAUSES, ordered: true }),
-      ...(failures.flags && flags),
+      ...(failures.flags !== false && flags),
       ...(failures.stack && { [WHERE]: field.stack(failures.stack) }),
     });
     events.push(executed, { ...failed, hasWhere: failures.stack !== undefined });
@@ -90,7 +89,7 @@ function heartbeatEvents(declared: Options, install_method: FieldShape): EventSp
     launch_source: field.oneOf([...LAUNCH_SOURCES, ...launchSources]),
     previous_version: { kind: 'context', example: '1.2.3', description: 'The version that was used before' },
   };
-  if (milestones) fields.milestones = field.listOf(field.oneOf(milestones), { max: milestones.length || 1 });
+  if (milestones) fields.milestones = field.listOf(field.oneOf(milestones), { max: MAX_LENGTH });
   for (const [counter, names] of Object.entries(counters ?? {})) {
     for (const name of names) fields[counterField(counter, name)] = field.count();
   }

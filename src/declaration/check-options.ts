@@ -3,7 +3,7 @@
 import { check, checkKeys, checkList, checkValue } from './check.js';
 import { checkAliases } from './check-aliases.js';
 import { checkCounters, checkEvents } from './check-events.js';
-import { checkFailures, checkFlagValues } from './check-runs.js';
+import { checkFailures, checkFlagValues, checkLongRunning } from './check-runs.js';
 import { isAmount } from './kinds/kind.js';
 import type { AnonymousOptions, CheckedOptions, Options } from './options.js';
 import { SUMMARY_CONTEXT } from './options.js';
@@ -67,6 +67,7 @@ const DECLARING = {
   flags: checkList,
   flagValues: checkFlagValues,
   failures: checkFailures,
+  longRunning: checkLongRunning,
   aliases: (aliases, _, options) => checkAliases(aliases, options),
   tasks: checkList,
   errorCodes: checkList,

@@ -1,6 +1,7 @@
 // The checks of what a run tells beyond its command and flags.
 import { isObject } from '../platform/json.js';
 import { check, checkKeys, checkList, checkValue } from './check.js';
+import { isFlag, withoutDashes } from './flags.js';
 import { checkField, field } from './kinds/index.js';
 import type { FailureOptions, Options } from './options.js';
 
@@ -18,7 +19,7 @@ export function checkFlagValues(flagValues: NonNullable<Options['flagValues']>, 
 export function checkFailures(failures: FailureOptions, key: string, options: Options): void {
   checkKeys(failures, key, ['flags', 'stack']);
   check(options.commands, key, 'needs commands');
-  const { flags = false, stack } = failures;
+  const { flags = true, stack } = failures;
   checkValue(typeof flags === 'boolean', `${key}: flags`, 'true or false', flags);
   if (stack === undefined) return;
   const where = `${key}: stack`;
@@ -26,4 +27,15 @@ export function checkFailures(failures: FailureOptions, key: string, options: Op
   checkField(field.stack(stack), where);
   const isNoisy = isObject(options.anonymous) && options.anonymous.epsilon !== undefined;
   check(!isNoisy, where, 'cannot go with epsilon, whose noise needs a closed set of values; leave one of them out');
+}
+
+/** Throws for a name in `longRunning` that is neither a declared command nor a declared flag with its dashes. */
+export function checkLongRunning(names: readonly string[], key: string, { commands, flags = [] }: Options): void {
+  checkList(names, key);
+  check(commands, key, 'needs commands');
+  for (const name of names) {
+    const where = `${key}: "${name}"`;
+    if (isFlag(name)) check(flags.map(withoutDashes).includes(withoutDashes(name)), where, 'is not in flags');
+    else check(commands.includes(name), where, 'is not in commands; a flag needs its dashes, as in "--watch"');
+  }
 }

@@ -7,6 +7,7 @@ import type { Declaration } from './declaration.js';
 import { declarationOf } from './declaration.js';
 import type { FieldShape } from './kinds/index.js';
 import { findKind, withoutLocalOptions } from './kinds/index.js';
+import { DEFAULT_MAX, isWholeList, maxOf } from './kinds/list-of.js';
 import type { Options } from './options.js';
 
 const FORMAT = 'askfirst-declaration';
@@ -31,14 +32,22 @@ function withRoot(failures: Options['failures'], root: string | undefined): unkn
   return isObject(failures?.stack) ? { ...failures, stack: { ...failures.stack, root } } : failures;
 }
 
-/** The declaration as JSON. It holds no destination, path, blocked value or function. */
-export function toDeclarationJson({ options, version, joinTrace }: Declaration): JsonObject {
+/**
+ * The declaration as JSON. It holds no destination, path, blocked value or function. It spells out `failures.flags` and
+ * the `max` of a whole list, since a file without them is from an earlier release, which had other defaults.
+ */
+export function toDeclarationJson({ options, version, joinTrace, catalog }: Declaration): JsonObject {
+  const failed = catalog.get('command_failed')?.fields ?? {};
+  const flags =
+    options.failures?.flags ?? ('flags' in failed || (options.flagValues !== undefined && 'flag_values' in failed));
   const declared = {
     ...Object.fromEntries(DECLARING_KEYS.map((key) => [key, options[key]])),
     version,
     heartbeat: options.heartbeat && true,
-    failures: withRoot(options.failures, undefined),
-    events: mapFields(options.events, withoutLocalOptions),
+    failures: options.commands && withRoot({ ...options.failures, flags }, undefined),
+    events: mapFields(options.events, (field) =>
+      isWholeList(field) ? { ...field, max: maxOf(field) } : withoutLocalOptions(field),
+    ),
   };
   return JSON.parse(JSON.stringify({ format: FORMAT, formatVersion: FORMAT_VERSION, joinTrace, options: declared }));
 }
@@ -55,7 +64,12 @@ export function fromDeclarationJson(json: unknown): Declaration {
   checkValue(typeof joinTrace === 'boolean', 'joinTrace', 'true or false', joinTrace);
   checkKeys(options, 'options', DECLARING_KEYS);
   const given = options as Options;
-  const events = mapFields(given.events, (field) => ({ ...field, ...findKind(field)?.localOptions }));
-  const failures = withRoot(given.failures, 'unknown');
+  const events = mapFields(given.events, (field) => ({
+    ...field,
+    ...findKind(field)?.localOptions,
+    ...(isWholeList(field) && { max: DEFAULT_MAX }),
+  }));
+  const { failures: stated = given.commands && {} } = given;
+  const failures = isObject(stated) ? withRoot({ flags: false, ...stated }, 'unknown') : stated;
   return declarationOf(checkOptions({ ...given, events, failures } as Options), joinTrace === true);
 }

@@ -27,9 +27,9 @@ export interface AnonymousOptions {
   readonly context?: readonly SummaryContext[];
 }
 
-/** What `command_failed` tells besides how a run failed. Each needs its own yes. */
+/** What `command_failed` tells besides how a run failed. Adding either later needs a new yes. */
 export interface FailureOptions {
-  /** Adds `flags`, and any `flag_values`. */
+  /** Adds `flags`, and any `flag_values`. Default true. */
   readonly flags?: boolean;
   /** Adds `where`: the places under `root`, the host's own folder, that the error came from. */
   readonly stack?: Pick<StackField, 'root'>;
@@ -38,9 +38,9 @@ export interface FailureOptions {
 /** The host's events by name. Under the name of a ready-made event, an entry adds to that event. */
 export type EventDeclarations = Readonly<Record<string, EventDeclaration>>;
 
-/** The values that an event takes. Any may be omitted. */
+/** The values that an event takes. Any may be omitted, or be `null`, which is the same. */
 export type ValuesOf<Event> = Event extends { readonly fields: infer Fields }
-  ? { readonly [Name in keyof Fields]?: Fields[Name] extends Field<infer Value> ? Value : never }
+  ? { readonly [Name in keyof Fields]?: Fields[Name] extends Field<infer Value> ? Value | null : never }
   : EventDeclaration extends Event
     ? Readonly<Record<string, unknown>>
     : Readonly<Record<string, never>>;
@@ -52,7 +52,7 @@ export type DeliveryMode = 'auto' | 'background' | 'inline' | 'manual';
 export interface Options<Events extends EventDeclarations = EventDeclarations> {
   /** The host's command. It names the state folder, and in capitals is the prefix of the variables. */
   readonly name: string;
-  /** The host's version, sent as `app_version`. Build metadata is dropped, and an unusual tag becomes `-other`. */
+  /** The host's version, sent as `app_version`. A leading `v` and build metadata are dropped, and an unusual tag becomes `-other`. */
   readonly version: string;
   /** The host's own events. */
   readonly events?: Events;
@@ -66,6 +66,11 @@ export interface Options<Events extends EventDeclarations = EventDeclarations> {
   readonly flagValues?: Readonly<Record<string, readonly string[]>>;
   /** Lets a report say with which flags, and where in the host's code, commands fail. */
   readonly failures?: FailureOptions;
+  /**
+   * The declared commands and, with their dashes, flags that run until they are stopped: `['serve', '--watch']`. Such a
+   * run has no duration, and Ctrl-C, a signal or a kill is its normal end. Setting it asks nobody again.
+   */
+  readonly longRunning?: readonly string[];
   /** Other spellings of declared commands and, with their dashes, of flags: `{ ls: 'list', '-a': 'all' }`. */
   readonly aliases?: Readonly<Record<string, string>>;
   /** The task types that `task` may send. Switches on `task_executed`. */

@@ -13,8 +13,6 @@ export interface EventSpec {
   readonly counted?: boolean;
   /** In anonymous mode, the field for each value of which it is counted apart. */
   readonly by?: string;
-  /** The lists among its fields that can hold all their members, however many those become. */
-  readonly wholeLists?: readonly string[];
   /** True if its field `where` is that of `failures.stack`: a leak costs only the field, and a summary counts it. */
   readonly hasWhere?: boolean;
 }

@@ -1,55 +1,78 @@
-// A killed host cannot report its run, and askfirst listens to no signal. So a long run leaves a note for the next.
+// A host that dies cannot report its run, and askfirst listens to no signal. So each run leaves a note for the next.
 // A note passes the gate, the builder and the scanner, and later the gate again.
-import { attempt } from '../platform/attempt.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
+import { attempt, once } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { nameToken } from '../platform/lock.js';
-import { fromLine, lineKey, readLines, toLine } from '../store/line.js';
-import { noteFile, notesIn } from '../store/run-notes.js';
+import { DAY_MS, MINUTE_MS } from '../platform/time.js';
+import { lineKey } from '../store/line.js';
+import { noteFile, notesIn, readNote, writeNote } from '../store/run-notes.js';
 import type { Parts } from './parts.js';
 import { buildAndScan, type Recorder } from './recorder.js';
 
+/** How often a run renews its note, which is all that shows another container or machine that it is alive. */
+const RENEW_MS = 60 * MINUTE_MS;
+/** From there, a run counts as dead once its note has not been renewed for this long. */
+const EXPIRY_MS = DAY_MS;
+
 /** The note of one run. Neither function throws. */
 export interface Note {
-  /** Stores it with these values of `command_failed`, in place of what it held. */
-  write(values: object): void;
+  /** Stores it as the event `name` with these values, unless it holds just that already. */
+  write(name: string, values: object): void;
   remove(): void;
 }
 
 /** Creates the note of a run. It stores nothing yet. */
 export function newNote(parts: Parts, recorder: Recorder): Note {
   const { settings, effects, identities, store } = parts;
-  const file = noteFile(effects.processes.ownName(), nameToken());
-  const spec = settings.catalog.get('command_failed');
-  const isSampled = spec !== undefined && effects.random() < spec.sample;
-  function write(values: object): void {
+  const draw = once(effects.random);
+  const file = once(() => noteFile(effects.processes.ownName(), nameToken()));
+  let stored: { content: string; cancelRenewal(): void } | undefined;
+
+  function save(key: string, event: TelemetryEvent, content: string): void {
+    function renew(): void {
+      // After an `off` or a `purge`, an idle host brings nothing back.
+      if (store.stat(file())) save(key, event, content);
+    }
+    writeNote(store, file(), key, { event, appVersion: settings.version, aliveAt: effects.now() });
+    stored?.cancelRenewal();
+    stored = { content, cancelRenewal: effects.later(RENEW_MS, renew) };
+  }
+
+  function remove(): void {
+    if (!stored) return;
+    stored.cancelRenewal();
+    stored = undefined;
+    attempt(() => store.remove(file()));
+  }
+
+  function write(name: string, values: object): void {
     const permit = recorder.permit();
-    if (!isSampled || !permit || !own(permit.events, spec.name)) return;
+    const spec = settings.catalog.get(name);
+    if (!spec || !permit || !own(permit.events, name) || (spec.sample < 1 && draw() >= spec.sample)) {
+      remove();
+      return;
+    }
     const identity = identities.current(permit);
     const scanned = buildAndScan(parts, spec, values, identity, permit);
+    // The earlier note stays, so a wrong value does not hide that the run died.
+    if ('outcome' in scanned) return;
     const key = lineKey(identity.queueKey, settings.destination.origin);
-    if (!('outcome' in scanned)) store.write(file, toLine(key, scanned.event));
+    const content = JSON.stringify([key, name, scanned.event.properties]);
+    if (content !== stored?.content) save(key, scanned.event, content);
   }
-  return { write: (values) => attempt(() => write(values)), remove: () => void attempt(() => store.remove(file)) };
+
+  return { write: (name, values) => attempt(() => write(name, values)), remove };
 }
 
-/** A function that moves the notes of dead processes to the queue or the counts, at most once. It never throws. */
-export function createKilledRunReport({ settings, effects, identities, store }: Parts, recorder: Recorder): () => void {
-  let isDue = settings.catalog.has('command_failed');
-
-  function takeNote(file: string, queueKey: string): void {
-    const key = lineKey(queueKey, settings.destination.origin);
-    const event = attempt(() => fromLine(key, readLines(store, file)[0] ?? ''));
+/** Moves the notes of dead processes to the queue or the counts, each at most once. */
+export function reportNotes({ settings, effects, store }: Parts, recorder: Recorder, queueKey: string): void {
+  for (const { file, process } of notesIn(store)) {
+    const isAlive = effects.processes.isAlive(process);
+    if (isAlive) continue;
+    const note = readNote(store, file, lineKey(queueKey, settings.destination.origin));
+    if (isAlive === undefined && note && Math.abs(effects.now() - note.aliveAt) < EXPIRY_MS) continue;
     // Of several runs that find it, the one that deletes it reports it. A draft would be the same run again.
-    if (store.remove(file) && event && !file.endsWith('.tmp')) recorder.queueNoted(event, queueKey);
+    if (store.remove(file) && note && !file.endsWith('.tmp')) recorder.queueNoted(note, queueKey);
   }
-
-  function report(): void {
-    const permit = isDue ? recorder.permit() : undefined;
-    const queueKey = permit && identities.storedKey(permit);
-    if (!queueKey) return;
-    isDue = false;
-    for (const { file, process } of notesIn(store)) if (!effects.processes.isAlive(process)) takeNote(file, queueKey);
-  }
-
-  return () => attempt(report);
 }

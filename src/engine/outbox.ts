@@ -1,9 +1,8 @@
 // Gets what waits in the state folder on its way: the queue, a summary that is due, and the notes of killed runs.
 import { attempt, swallow } from '../platform/attempt.js';
 import type { Delivery } from '../sender/delivery.js';
-import { expireFormerIds } from '../store/former-ids.js';
 import { countQueued, hasQueue } from '../store/queue.js';
-import { createKilledRunReport } from './notes.js';
+import { reportNotes } from './notes.js';
 import type { Parts } from './parts.js';
 import type { Recorder } from './recorder.js';
 
@@ -25,7 +24,6 @@ export interface Outbox extends Pick<Delivery, 'deliverSoon' | 'sendNow'> {
 export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
   const { settings, effects, store, identities } = parts;
   const { destination, options } = settings;
-  const reportKilledRuns = createKilledRunReport(parts, recorder);
   const delivery = effects.createDelivery({
     store,
     destination,
@@ -36,6 +34,7 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     processEnd: effects.processEnd,
   });
   let isGathering = false;
+  let areNotesDue = settings.catalog.has('command_failed');
 
   /** The key of the queue, if anything may be sent now. */
   function queueKey(): string | undefined {
@@ -43,12 +42,20 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     return permit && !permit.local ? identities.storedKey(permit) : undefined;
   }
 
+  function reportKilledRuns(permit = areNotesDue ? recorder.permit() : undefined): void {
+    const key = areNotesDue && permit && identities.storedKey(permit);
+    if (!key) return;
+    areNotesDue = false;
+    attempt(() => reportNotes(parts, recorder, key));
+  }
+
   /** Queues any summary that is due. Returns the key if the queue is not empty, and may be sent. */
   function keyIfQueued(): string | undefined {
-    reportKilledRuns();
+    const permit = recorder.permit();
+    if (!permit) return undefined;
+    reportKilledRuns(permit);
     recorder.counting?.catchUp();
-    const key = queueKey();
-    return key && hasQueue(store) ? key : undefined;
+    return !permit.local && hasQueue(store) ? identities.storedKey(permit) : undefined;
   }
 
   return {
@@ -60,7 +67,6 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     resume() {
       const key = keyIfQueued();
       if (key) delivery.deliverSoon(key);
-      if (recorder.permit()) attempt(() => expireFormerIds(store, effects.now()));
     },
     async flush(timeoutMs) {
       const left = Math.max(0, timeoutMs - FLUSH_MARGIN_MS);

@@ -11,6 +11,7 @@ import { rememberLocal } from '../store/history.js';
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { enqueue } from '../store/queue.js';
+import type { StoredNote } from '../store/run-notes.js';
 import type { Parts } from './parts.js';
 import type { CaptureResult, Drop } from './results.js';
 import { rejected, type Scanned, scanDraft } from './scanning.js';
@@ -28,7 +29,7 @@ export interface Recorder {
   /** Captures an event on behalf of `source`, which can name only its own events. Never throws. */
   capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult;
   /** Queues the event that a killed run had built and scanned under `queueKey`. Throws if it could not be stored. */
-  queueNoted(event: TelemetryEvent, queueKey: string): void;
+  queueNoted(note: StoredNote, queueKey: string): void;
   /** The counts of anonymous mode. */
   readonly counting: Counting | undefined;
 }
@@ -106,12 +107,12 @@ export function createRecorder(parts: Parts, { updateRecord, closePeriod, delive
     return true;
   }
 
-  function queueNoted(event: TelemetryEvent, queueKey: string): void {
+  function queueNoted({ event, appVersion = settings.version }: StoredNote, queueKey: string): void {
     const permit = currentPermit();
     const spec = catalog.get(event.event);
     // Only what is counted has no time. A note of a version in the other mode is dropped.
     if (!spec || !permit || !own(permit.events, spec.name) || (event.timestamp === '') !== Boolean(counting)) return;
-    if (counting) counting.addEarlier(spec, event.properties, queueKey);
+    if (counting) counting.addEarlier(spec, event.properties, queueKey, appVersion);
     else queue(event, permit, queueKey);
   }
 

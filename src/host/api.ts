@@ -68,6 +68,7 @@ export interface Telemetry<Events extends EventDeclarations = EventDeclarations>
   /**
    * Calls `action`, returns or rethrows what it does, and sends `command_executed` or `command_failed`.
    * Of `argv` (default: the process's arguments) only the declared flag names and the length are used.
+   * Inside `main` for the same command, it is part of that run.
    */
   run<T>(command: string, action: () => T, options?: { readonly argv?: readonly string[] }): T;
 

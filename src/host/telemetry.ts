@@ -81,6 +81,7 @@ export function telemetryOf<Events extends EventDeclarations>(
     // First, so that a killed run is counted in its own period before the heartbeat closes that.
     engine?.outbox.resume();
     heartbeat?.start();
+    runs?.updateNote();
   }
 
   async function carryOut(step: PlannedStep, current: Engine, call: ConsentCall): Promise<ConsentResult> {
@@ -173,7 +174,7 @@ export function telemetryOf<Events extends EventDeclarations>(
       return reason === 'active' || reason === 'local';
     },
     status: () => getEngine().manager().status(),
-    enable: () => succeeds((manager) => manager.enable('command')),
+    enable: () => succeeds((manager) => manager.enable('command').then(runs?.updateNote)),
     disable: () => succeeds((manager) => manager.disable('command')),
     purge: () => succeeds((manager) => manager.purge()),
     preview: (name) => getEngine().manager().preview(name),

@@ -7,16 +7,18 @@ import { asTyped } from '../declaration/flags.js';
 import { MAX_GIVEN } from '../declaration/kinds/list-of.js';
 import { isObject } from '../platform/json.js';
 
+const OUTCOMES = ['succeeded', 'failed', 'cancelled'] as const;
+
 /** What `describeRun` takes. A key that is left out stays as it was. */
 export interface RunDescription {
-  /** A declared command or alias. Any other becomes `other`. */
+  /** A declared command or alias. Any other becomes `other`. Under `main`, it makes a run of a line that looked like help. */
   readonly command?: string;
   /** All the flags that were given, with or without their dashes. Undeclared ones are dropped. */
   readonly flags?: readonly string[];
   /** Values that came from a prompt or a parser, as in `{ template }`. Each replaces what the command line gave it. */
   readonly flagValues?: Readonly<Record<string, unknown>>;
-  /** Holds whatever the exit code is. */
-  readonly outcome?: 'failed' | 'cancelled';
+  /** Holds whatever the exit code is. After `succeeded`, an error that is thrown out of the run still fails it. */
+  readonly outcome?: (typeof OUTCOMES)[number];
   /** Gives `error_code` if the run fails. It is no failure by itself. */
   readonly error?: unknown;
 }
@@ -31,6 +33,7 @@ export interface Usage {
   readonly arg_count: number;
 }
 
+/** The usage of the command line `argv`. */
 export function usageOf(argv: readonly unknown[], names: Names): Usage {
   const words = wordsOf(argv);
   const arg_count = argv.length - (argv.includes('--') ? 1 : 0);
@@ -65,7 +68,31 @@ export function withDescription(before: Described, given: RunDescription, names:
     ...(typeof command === 'string' && { command: spellingsOf(names).get(command) ?? command }),
     ...(Array.isArray(flags) && { flags: declaredFlags(flags, names) }),
     flagValues: new Map([...(before.flagValues ?? []), ...values]),
-    ...((outcome === 'failed' || outcome === 'cancelled') && { outcome }),
+    ...(outcome !== undefined && OUTCOMES.includes(outcome) && { outcome }),
     ...(error !== undefined && { error }),
   };
+}
+
+/** Says in words each part of `given` that `withDescription` does not take as it is. */
+export function ignoredIn(given: unknown, names: Names): string[] {
+  if (!isObject(given)) return ['its argument, which is not an object'];
+  const isUndeclared = (flag: unknown): boolean => declaredFlags([flag], names).length === 0;
+  return Object.entries(given).flatMap(([key, value]) => {
+    if (value === undefined || key === 'error') return [];
+    if (key === 'command') {
+      if (typeof value !== 'string') return 'command, which is not a string';
+      return spellingsOf(names).has(value) ? [] : `the command "${value}", which is not in commands`;
+    }
+    if (key === 'flags') {
+      if (!Array.isArray(value)) return 'flags, which is not a list';
+      return value.filter(isUndeclared).map((flag) => `the flag "${String(flag)}", which is not in flags`);
+    }
+    if (key === 'flagValues') {
+      if (!isObject(value)) return 'flagValues, which is not an object';
+      const unlisted = Object.keys(value).filter((flag) => !valuedFlag(asTyped(flag), names));
+      return unlisted.map((flag) => `the value of "${flag}", which is not in flagValues`);
+    }
+    if (key !== 'outcome') return `the unknown key "${key}"`;
+    return OUTCOMES.some((outcome) => outcome === value) ? [] : `outcome, which is not one of ${OUTCOMES.join(', ')}`;
+  });
 }

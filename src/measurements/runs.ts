@@ -2,7 +2,7 @@
 
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { commandIn, spellingsOf } from '../arguments/commands.js';
-import { isNoRun } from '../arguments/no-run.js';
+import { isNoRun, looksLikeCompletion } from '../arguments/no-run.js';
 import { wordsOf } from '../arguments/words.js';
 import { MAX_TASK_TYPES } from '../declaration/spec.js';
 import type { Engine } from '../engine/engine.js';
@@ -10,7 +10,7 @@ import type { Settings } from '../engine/settings.js';
 import { isCompleting } from '../environment/caller.js';
 import { attempt, disarm, rethrow } from '../platform/attempt.js';
 import type { End } from '../platform/process-end.js';
-import { type RunDescription, usageOf, withDescription } from './description.js';
+import { ignoredIn, type RunDescription, withDescription } from './description.js';
 import type { Ending } from './ending.js';
 import { type Outcome, observe } from './outcome.js';
 import { ownerOf, type Run, startRun } from './run.js';
@@ -27,8 +27,8 @@ export type Exit = Pick<End, 'crash' | 'exitCode'>;
 
 /** A run that encloses all that the process does from its start on. */
 export interface WholeRun {
-  /** Sets the command and the arguments, as a parser has found them. */
-  correct(command: string, argv: readonly string[]): void;
+  /** Sets the command and the arguments, as a parser has found them. Without a command it is no run, unless one is described. */
+  correct(command: string | undefined, argv: readonly string[]): void;
   /** Ends it before the process does. */
   end(exit: Exit): void;
 }
@@ -43,6 +43,8 @@ export interface Runs {
   describeRun(description: RunDescription): void;
   record(values: unknown): void;
   waitForUser<T>(action: () => T): T;
+  /** Writes the note of the enclosing run, which could not be done before a yes. */
+  updateNote(): void;
 }
 
 const outcomeOf = (thrown: End['crash']): Outcome => (thrown ? { failed: true, ...thrown } : { failed: false });
@@ -52,7 +54,8 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
   const { gate, recorder, effects } = engine;
   const { commands, tasks } = options;
   let frames: AsyncLocalStorage<Frame> | undefined;
-  let outermost: (Frame & Pick<WholeRun, 'correct'>) | undefined;
+  /** `caught` is what the last `run` that was part of it threw. */
+  let outermost: (Frame & WholeRun & { readonly run: Run; caught?: End['crash'] }) | undefined;
   const currentFrame = (): Frame | undefined => frames?.getStore() ?? outermost;
 
   /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
@@ -80,22 +83,20 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
   }
 
   const open: Runs['open'] = (judge) => {
-    if (outermost) return { correct: outermost.correct, end() {} };
+    if (outermost?.run.command() !== undefined) return { correct: outermost.correct, end() {} };
+    outermost?.end({ exitCode: 0 });
     if (!areRunsWanted() || isCompleting(effects.env, prefix)) return undefined;
-    const run = startRun(engine, options, 'other', usageOf([], options));
+    const run = startRun(engine, options);
     const stopwatch = startStopwatch(effects.elapsed);
-    function correct(command: string, argv: readonly string[]): void {
-      run.command = command;
-      run.usage = usageOf(argv, options);
-      run.changed();
-    }
+    const { correct } = run;
     function end({ crash, exitCode }: Exit): void {
       if (outermost?.run !== run) return;
+      const caught = exitCode ? outermost.caught : undefined;
       outermost = undefined;
       stopListening();
-      run.finish(judge({ crash, exitCode: exitCode || 0 }), stopwatch.read());
+      run.finish(judge({ crash: crash ?? caught, exitCode: exitCode || 0 }), stopwatch.read());
     }
-    outermost = { run, stopwatches: [stopwatch], correct };
+    outermost = { run, stopwatches: [stopwatch], correct, end };
     const stopListening = effects.processEnd.listen(end);
     return { correct, end };
   };
@@ -104,14 +105,16 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     open,
     async main(action, argv): Promise<Awaited<ReturnType<typeof action>>> {
       const words = wordsOf(argv);
-      if (!commands || outermost || isNoRun(words, options)) return await action();
+      if (!commands || outermost) return await action();
+      const command = isNoRun(words, options) ? undefined : (commandIn(words, options) ?? name);
+      if (command === undefined && looksLikeCompletion(words)) return await action();
       let thrown: End['crash'];
       // The exit code decides. An error that the host caught explains a failure, and is none by itself.
       const whole = open(({ crash, exitCode }) => ({
         ...outcomeOf(exitCode ? (crash ?? thrown) : undefined),
         exitCode,
       }));
-      whole?.correct(commandIn(words, options) ?? name, argv);
+      whole?.correct(command, argv);
       try {
         return await action();
       } catch (error) {
@@ -123,8 +126,17 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     },
     run(command, action, argv) {
       if (!areRunsWanted()) return action();
-      const usage = usageOf(Array.isArray(argv) ? argv : process.argv.slice(2), options);
-      const run = startRun(engine, options, spellingsOf(options).get(command) ?? 'other', usage);
+      const declared = spellingsOf(options).get(command);
+      const whole = outermost;
+      // The command that was typed is one run, even if the host wraps it once more.
+      if (whole && currentFrame()?.run === whole.run && declared !== undefined && whole.run.command() === declared) {
+        if (Array.isArray(argv)) whole.correct(declared, argv);
+        return observe(action, (outcome) => {
+          whole.caught = outcome.failed ? outcome : undefined;
+        });
+      }
+      const run = startRun(engine, options);
+      run.correct(declared ?? 'other', Array.isArray(argv) ? argv : process.argv.slice(2));
       return measure(run, action, run.finish);
     },
     task(type, action) {
@@ -142,16 +154,22 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     },
     describeRun(description) {
       const run = currentFrame()?.run;
+      // Only in a dry run, since the log of a real one holds nothing that the user typed.
+      if (effects.dryRun) {
+        const ignored = run ? ignoredIn(description, options) : ['this call, which is outside a run'];
+        for (const part of ignored) effects.explain(`describeRun ignores ${part}`);
+      }
       if (!run) return;
       run.described = attempt(() => withDescription(run.described, description, options)) ?? run.described;
-      run.changed();
+      run.updateNote();
     },
     record(values) {
       const run = currentFrame()?.run;
       if (!run?.isOwnedBy(ownerOf(engine))) return;
       attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
-      run.changed();
+      run.updateNote();
     },
+    updateNote: () => currentFrame()?.run?.updateNote(),
     waitForUser(action) {
       const resumes = currentFrame()?.stopwatches.map((stopwatch) => stopwatch.pause());
       if (!resumes) return action();

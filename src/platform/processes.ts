@@ -1,6 +1,6 @@
 // Who is running, as far as the system tells. Only Linux tells more than whether a process id is in use.
 
-import { attempt, codeOf } from './attempt.js';
+import { attempt, codeOf, once } from './attempt.js';
 import { fs } from './node.js';
 
 /** The fields of `/proc/PID/stat` from the state onwards. */
@@ -33,13 +33,33 @@ const nameOf = (pid: number): string => `${pid}-${statOf(pid)?.[19] ?? 0}`;
 /** Names for processes that stay true over a long time. */
 export interface Processes {
   ownName(): string;
-  isAlive(name: string): boolean;
+  /** `undefined` if that cannot be seen from here, because the process ran on another machine or in another container. */
+  isAlive(name: string): boolean | undefined;
 }
 
-export const realProcesses: Processes = {
-  ownName: () => nameOf(process.pid),
+/** Names that take every process to be on this machine and in this container. */
+export const localProcesses: Processes = {
+  ownName: once(() => nameOf(process.pid)),
   isAlive(name) {
     const pid = Number.parseInt(name, 10);
     return pid > 0 && isRunning(pid) && nameOf(pid) === name;
+  },
+};
+
+/** Names the set of processes whose ids this one can see: on Linux by the boot and the pid namespace, else by the host name. */
+const pidNamespace = once((): string => {
+  const onLinux = (): string =>
+    fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').slice(0, 8) + fs.readlinkSync('/proc/self/ns/pid');
+  const hostname = (): string => process.getBuiltinModule('node:os').hostname();
+  const name = (process.platform === 'linux' && attempt(onLinux)) || attempt(hostname) || '';
+  return name.replace(/\W/g, '').slice(0, 64) || 'unknown';
+});
+
+/** Names for a folder that containers or machines may share, as in `4711-93210.NAMESPACE`. One without a namespace is local. */
+export const realProcesses: Processes = {
+  ownName: () => `${localProcesses.ownName()}.${pidNamespace()}`,
+  isAlive(name) {
+    const [local = '', namespace = pidNamespace()] = name.split('.');
+    return namespace === pidNamespace() ? localProcesses.isAlive(local) : undefined;
   },
 };

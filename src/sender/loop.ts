@@ -9,6 +9,7 @@ import { debug } from '../platform/debug.js';
 import { linkedTo } from '../platform/signals.js';
 import { elapsed, sleep, toMinute } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
+import { expireFormerIds } from '../store/former-ids.js';
 import { remember } from '../store/history.js';
 import { stillAgreed } from '../store/identity.js';
 import { type Losses, readLedger, tally } from '../store/ledger.js';
@@ -157,7 +158,10 @@ export function createLoop({ store, destination, queueKey, isSwitchedOff, loadLi
     const start = elapsed();
     const isOver = (): boolean =>
       round.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
-    commit(() => evict(store, Date.now()));
+    commit(() => {
+      evict(store, Date.now());
+      attempt(() => expireFormerIds(store, Date.now()));
+    });
     const { pause, last } = readLedger(store);
     let waitMs = remainingMs(pause, Date.now(), round.eager ?? false);
     // A host may never stay long enough to hear a slow server. The oldest batch would then go again and again

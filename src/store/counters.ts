@@ -1,3 +1,4 @@
+import { releaseOf } from '../declaration/kinds/version.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { DATA } from './folder.js';
@@ -20,7 +21,8 @@ export interface Period {
 /** The period in `text` as this version of the host sees it; a new one if there is none. */
 export function parsePeriod(text: string | undefined, appVersion: string, now: number): Period {
   const stored = parseObject(text) ?? {};
-  const previous = (stored.appVersion ?? appVersion) === appVersion ? stored.previousVersion : stored.appVersion;
+  const last = typeof stored.appVersion === 'string' ? releaseOf(stored.appVersion) : appVersion;
+  const previous = last === appVersion ? stored.previousVersion : last;
   return {
     version: 1,
     // After a clock was set far back, the day starts over.
@@ -40,12 +42,12 @@ export function add(period: Period, counts: Iterable<[string, number]>, mileston
   return { ...period, counts: sums, milestones: [...new Set([...period.milestones, ...milestones])] };
 }
 
-/** True once the period has lasted a day. */
+/** True once the UTC day in which the period began is over. */
 export function isDue(period: Period, now: number): boolean {
-  return now - period.since >= DAY_MS;
+  return Math.floor(now / DAY_MS) > Math.floor(period.since / DAY_MS);
 }
 
-/** The period after a heartbeat. It moves on by whole days, so someone who works each morning has one each day. */
+/** The period after a heartbeat. */
 export function following(period: Period, now: number): Period {
-  return { ...period, since: now - ((now - period.since) % DAY_MS), counts: {} };
+  return { ...period, since: now, counts: {} };
 }

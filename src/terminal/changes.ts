@@ -1,7 +1,7 @@
 // What a new version wants beyond a yes, in plain words: for the user at the prompt, and the maintainer in review.
 
 import { isNoisy } from '../anonymous/noise.js';
-import { hasField } from '../consent/coverage.js';
+import { limitsIn } from '../consent/coverage.js';
 import type { Question } from '../consent/question.js';
 import {
   type Conditions,
@@ -103,7 +103,9 @@ export function describeChanges(question: Question): Changes {
   const { offer, agreed } = question;
   const added: Record<string, EventTerms> = {};
   for (const [name, event] of Object.entries(offer.events)) {
-    const fields = Object.entries(event.fields).filter(([field]) => !hasField(agreed, name, field));
+    const fields = Object.entries(event.fields).filter(
+      ([field, limits]) => !isWithin(limits, limitsIn(agreed, name, field)),
+    );
     if (fields.length > 0 || !own(agreed.events, name)) added[name] = { ...event, fields: Object.fromEntries(fields) };
   }
   const rows = Object.entries(added).map(([name, event]): [string, string] => [name, eventRow(name, event, question)]);

@@ -23,11 +23,11 @@ function isUsualTag(tag: string): boolean {
 }
 
 /**
- * A tool's own version as it may leave: without build metadata, and with `-other` in place of a tag that could hold a
- * name, as a fork's may. It need not be semantic, so `2026.1` and `2026-05-01` stay as they are.
+ * A tool's own version as it may leave: without a leading `v` or build metadata, and with `-other` in place of a tag that
+ * could hold a name, as a fork's may. It need not be semantic, so `2026.1` and `2026-05-01` stay as they are.
  */
 export function releaseOf(version: string): string {
-  const [, numbers, tag = ''] = /^(\d{4}-\d\d-\d\d|v?\d+(?:\.\d+)*)([^+]*)/.exec(version) ?? [];
+  const [, numbers, tag = ''] = /^v?(\d{4}-\d\d-\d\d|\d+(?:\.\d+)*)([^+]*)/.exec(version) ?? [];
   if (numbers === undefined) return 'other';
   return tag === '' || isUsualTag(tag) ? numbers + tag : `${numbers}-other`;
 }

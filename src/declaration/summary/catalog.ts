@@ -1,6 +1,7 @@
 // Which events and fields a summary counts. Every run of an anonymous host checks this.
 
 import { own } from '../../platform/json.js';
+import { catalogOf } from '../catalog.js';
 import { check } from '../check.js';
 import { kindOf } from '../kinds/index.js';
 import { kindName } from '../limits.js';
@@ -63,10 +64,14 @@ function countedSpecs(catalog: Catalog, declared: CheckedOptions, givenUp: reado
 /** Noise can set any cell, so a summary must have room for them all. */
 function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
   let sizes: { name: string; size: number }[] = [];
+  // Unless the host asked for the flags of failures, they get only the room that is left over.
+  const lean = catalogOf({ ...declared, failures: { ...declared.failures, flags: declared.failures?.flags ?? false } });
   for (const givenUp of GIVEN_UP) {
-    const specs = countedSpecs(catalog, declared, givenUp);
-    sizes = specs.map((spec) => ({ name: spec.name, size: largestSize(spec) }));
-    if (sizes.reduce((sum, { size }) => sum + size, 0) <= MAX_COUNTS_BYTES) return specs;
+    for (const candidate of [catalog, lean]) {
+      const specs = countedSpecs(candidate, declared, givenUp);
+      sizes = specs.map((spec) => ({ name: spec.name, size: largestSize(spec) }));
+      if (sizes.reduce((sum, { size }) => sum + size, 0) <= MAX_COUNTS_BYTES) return specs;
+    }
   }
   const { name, size } = sizes.reduce((a, b) => (b.size > a.size ? b : a));
   const fault = `could outgrow the limit of 64 KiB for a summary; event "${name}" can take ${size} bytes of it`;

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Refusal } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
-import { realProcesses } from '../../platform/processes.js';
+import { localProcesses } from '../../platform/processes.js';
 import { FORMAT_FILE, formatOf } from '../../report/read/folder-format.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
 
@@ -60,11 +60,11 @@ function mayHoldEvents(file: string): boolean {
 
 /** Each receiver announces itself and then looks for others, so clearing away a dead one never removes a live one. */
 function claim(folder: string): () => void {
-  const ours = realProcesses.ownName();
+  const ours = localProcesses.ownName();
   const remove = (name: string): void => fs.rmSync(path.join(folder, CLAIM + name), { force: true });
   fs.writeFileSync(path.join(folder, CLAIM + ours), '', PRIVATE);
   const others = namesAfter(CLAIM, folder).filter((name) => name !== ours);
-  const live = others.find(realProcesses.isAlive);
+  const live = others.find(localProcesses.isAlive);
   if (live) {
     remove(ours);
     throw new Refusal(`Another receiver is using ${folder} (process ${Number.parseInt(live, 10)}).`, 1);
