@@ -2,14 +2,17 @@ import { parseArgs } from 'node:util';
 import { minorOf } from '../declaration/summary/context.js';
 import { isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
+import { DAY_MS } from '../platform/time.js';
 import { print } from '../terminal/text.js';
 import { Tally } from './count/tally.js';
+import { type Silence, silenceOf } from './figures/calendar.js';
 import { type Report, reportOf } from './figures/report.js';
-import { headlinesOf } from './figures/verdicts.js';
-import { filterOf } from './filter.js';
+import { checkedOf } from './figures/verdicts.js';
+import { dayIn, filterOf } from './filter.js';
 import { readInto } from './input.js';
 import { verdictLines } from './page/findings.js';
 import { visible } from './page/html.js';
+import { silenceText } from './page/installs.js';
 import { pageOf } from './page/page.js';
 import { formatOf } from './read/folder-format.js';
 import type { Schema } from './schema.js';
@@ -27,13 +30,14 @@ const OPTIONS = {
   service: { type: 'string' },
 } as const;
 
-function whyNothing({ input, declared }: Tally, version: string | undefined): string {
+function whyNothing(tally: Tally, version: string | undefined): string {
+  const { input } = tally;
   const help = 'see askfirst report --help.';
   const minor = minorOf(version ?? '');
   const hint = [version, 'other'].includes(minor) ? '' : ` In an anonymous summary, ${version} is usually ${minor}.`;
   if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}${hint}`;
-  if (input.ignored > 0 && declared) return 'The input holds no event that the module declares.';
-  if (input.ignored > 0) return "The input holds no event of askfirst's, only the records of other programs.";
+  if (tally.countOf('ignored') > 0) return 'The input holds no event that the module declares.';
+  if (input.foreign > 0) return "The input holds no event of askfirst's, only the records of other programs.";
   const which = input.unreadFiles + input.skipped > 0 ? ' that can be read' : '';
   return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
@@ -50,12 +54,17 @@ async function loadSchema(file: string, places: readonly string[]): Promise<Sche
 }
 
 /** The exit code of `--check`. */
-async function check(figures: Report): Promise<number> {
-  const [newest = ''] = headlinesOf(figures.releases);
-  const verdict = figures.releases[newest]?.verdict ?? 'unknown';
-  if (verdict === 'unknown') await print(process.stderr, 'No release has a verdict: there is too little to compare.');
-  if (verdict === 'worse') await print(process.stderr, verdictLines(figures, newest).map(visible).join('\n'));
-  return Number(verdict === 'worse');
+async function check(figures: Report, silence: Silence | undefined): Promise<number> {
+  const checked = checkedOf(figures.releases, figures.forPage.declaredVersion);
+  const verdictOf = (version: string): string | undefined => figures.releases[version]?.verdict;
+  const faults = [
+    ...checked.filter((version) => verdictOf(version) === 'worse').flatMap((version) => verdictLines(figures, version)),
+    ...(silence ? [`The data has stopped: ${silenceText(silence)} For an archive, give --until.`] : []),
+  ];
+  const isJudged = checked.some((version) => verdictOf(version) !== 'unknown');
+  if (!isJudged) await print(process.stderr, 'No release has a verdict: there is too little to compare.');
+  if (faults.length > 0) await print(process.stderr, faults.map(visible).join('\n'));
+  return Number(faults.length > 0);
 }
 
 /** `askfirst report` */
@@ -70,15 +79,17 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
 
   --json                  Print the figures as JSON, and no page
   --check                 Exit with 1 if the newest release that has a verdict
-                          is worse, as an alarm for a scheduled job
+                          is worse, or the data has stopped, as an alarm for a
+                          scheduled job
   --declaration FILE      Show purposes and what is unused, and leave out text,
                           hashes and all that is not declared. FILE is JSON
                           from docs --json, or a module, which is imported.
-  --min-installs N        Hide what fewer installs reported; default 5
+  --min-installs N        Hide what fewer installs reported in any one week;
+                          default 5
   --title TEXT            The heading of the page
   --since DATE            Count from this UTC day on, as in 2026-01-31
-  --until DATE            Count up to and including this day, run the charts to
-                          it, and tell of a long silence before it
+  --until DATE            Count up to and including this day, and take it for
+                          today, as for an archive
   --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2, and is
                           all that most anonymous summaries tell
   --service NAME          Count this tool alone, of those in a collector's data;
@@ -90,14 +101,14 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const minInstalls = Number(values['min-installs']);
     const isWanted = filterOf(values);
     const declared = values.declaration === undefined ? undefined : await loadSchema(values.declaration, positionals);
-    const tally = new Tally(minInstalls, declared);
+    const tally = new Tally(declared);
     const service = values.service ?? declared?.name;
     const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-'], { service, isWanted });
     if (notes.length > 0) await print(process.stderr, notes.join('\n'));
-    if (tally.input.events + tally.input.summaries === 0)
-      throw new Refusal(whyNothing(tally, values['app-version']), 1);
+    if (tally.size === 0) throw new Refusal(whyNothing(tally, values['app-version']), 1);
 
-    const figures = reportOf(tally, minInstalls);
+    const dates = { today: Math.floor(Date.now() / DAY_MS), until: dayIn('until', values.until) };
+    const figures = reportOf(tally, minInstalls, dates);
     const json = (): string =>
       JSON.stringify({ ...figures, forPage: undefined }, undefined, 2)
         .split('\n')
@@ -106,6 +117,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const output = values.json ? json() : pageOf(figures, declared, values);
     if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
     await print(process.stdout, output);
-    return values.check ? check(figures) : 0;
+    // An old release's data stops when its users have left it. If all is hidden, so is the silence.
+    const silence = figures.forPage.silence ?? silenceOf(tally.lastDays, dates);
+    return values.check ? check(figures, values['app-version'] ? undefined : silence) : 0;
   },
 };

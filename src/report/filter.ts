@@ -2,7 +2,7 @@
 import { Refusal } from '../maintainer/tool.js';
 import type { Received } from './read/events.js';
 import { dateOf, dayOf } from './read/timestamp.js';
-import { asText } from './read/values.js';
+import { releaseIn } from './read/values.js';
 
 /** The flags that narrow the input, as they were typed. */
 export interface Narrowing {
@@ -11,7 +11,8 @@ export interface Narrowing {
   readonly 'app-version'?: string;
 }
 
-function dayIn(flag: string, date: string | undefined): number | undefined {
+/** The day that a flag names, counted from 1970. */
+export function dayIn(flag: string, date: string | undefined): number | undefined {
   if (date === undefined) return undefined;
   const day = dayOf(date);
   if (day === undefined || dateOf(day) !== date) throw new Refusal(`--${flag} takes a date, as in 2026-01-31.`, 2);
@@ -21,11 +22,11 @@ function dayIn(flag: string, date: string | undefined): number | undefined {
 /** A function that tells whether an event is wanted. `1.5` stands for `1.5.2` too. */
 export function filterOf(narrowing: Narrowing): (received: Received) => boolean {
   const [first, last] = [dayIn('since', narrowing.since), dayIn('until', narrowing.until)];
-  const wanted = narrowing['app-version']?.replace(/^v/, '');
+  const wanted = releaseIn(narrowing['app-version']);
   // An event without a date is in no span.
   return ({ day = Number.NaN, properties }) => {
     if (first !== undefined && !(day >= first)) return false;
     if (last !== undefined && !(day <= last)) return false;
-    return wanted === undefined || `${asText(properties.app_version)}.`.replace(/^v/, '').startsWith(`${wanted}.`);
+    return wanted === undefined || `${releaseIn(properties.app_version)}.`.startsWith(`${wanted}.`);
   };
 }

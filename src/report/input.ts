@@ -74,7 +74,7 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
       input.filtered++;
       return undefined;
     },
-    foreign: () => input.ignored++,
+    foreign: () => input.foreign++,
     page: (hasMore) => pages.add(hasMore),
     unclear(column, how) {
       if (columns[how].size < MAX_NAMED_COLUMNS) columns[how].add(`"${visible(column.slice(0, 80))}"`);
@@ -102,15 +102,15 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
   input.incomplete = pages.has(true) && !pages.has(false);
   if (input.skipped > MAX_NAMED_LINES) notes.push(`${input.skipped - MAX_NAMED_LINES} more were skipped.`);
   if (input.incomplete) notes.push('Warning: the input is incomplete. PostHog has more pages of this answer.');
-  if (tally.room.wasShort)
+  if (tally.dictionary.limit.wasReached)
     notes.push('Warning: a limit on different names was reached, so some rare ones are left out.');
   for (const [how, names] of Object.entries(columns)) {
     if (names.size > 0)
       notes.push(`Columns that are not understood, and are ${how}: ${[...names].join(', ')}. ${COLUMNS_ADVICE}`);
   }
   if (otherServices.size > 0) notes.push(servicesNote(service, otherServices));
-  if (input.undated > 0)
-    notes.push(`${input.undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);
-  if (input.withoutId > 0) notes.push(`${input.withoutId} counted without a uuid or distinct_id. Export both columns.`);
+  const [undated, withoutId] = [tally.countOf('undated'), tally.countOf('withoutId')];
+  if (undated > 0) notes.push(`${undated} counted without a date. Write timestamps as 2026-01-31 09:30:00.`);
+  if (withoutId > 0) notes.push(`${withoutId} counted without a uuid or distinct_id. Export both columns.`);
   return notes;
 }

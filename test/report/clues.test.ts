@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { field } from '../../src/index.js';
 import { CAUSES, faulty } from '../support/faulty.mjs';
 import { figuresOf, linesOf, run, schemaWith, textOf, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
@@ -171,7 +172,7 @@ describe('a clue publishes nothing that is hidden', () => {
   ])('never is %j', (fields) => {
     const blank = { flags: [], error_code: 'ENOENT', where: [] };
     const events = [...sound, ...crowd('1.5.0', (n) => [n < 40, n < 40 ? { ...blank, ...fields } : blank])];
-    const stack = schemaWith('command_failed', { where: { kind: 'stack' } });
+    const stack = schemaWith('command_failed', { where: field.stack({ root: '/opt/acme' }) });
     for (const figures of [figuresOf(events), figuresOf(events, { declared: stack })]) {
       expect(JSON.stringify(figures) + textOf(figures)).not.toMatch(/0123456789|could not|call.(this|me)/);
     }

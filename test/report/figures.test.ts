@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { pageOf } from '../../src/report/page/page.js';
+import { field } from '../../src/index.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
 import { exactly, figuresOf, schemaWith, sent, summary, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
@@ -136,10 +137,10 @@ describe('the units', () => {
 
   it('reads numbers and stacks by their declared kind', () => {
     const fields = {
-      wait: { kind: 'duration' },
-      n: { kind: 'integer' },
-      node: { kind: 'oneOf' },
-      at: { kind: 'stack' },
+      wait: field.duration(),
+      n: field.integer({ min: 0, max: 999 }),
+      node: field.oneOf(['22']),
+      at: field.stack({ root: '/opt/acme' }),
     };
     const declared = schemaWith('crashed', fields);
     const events = [sent('crashed', { wait: 60_000, n: 101, node: 22, at: ['other'], gone: 'x' }), sent('undeclared')];

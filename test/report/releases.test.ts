@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { compareVersions } from '../../src/report/figures/versions.js';
 import { pageOf } from '../../src/report/page/page.js';
+import { field } from '../../src/index.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
 import {
   exactly,
@@ -247,7 +248,7 @@ describe('what is hidden cannot be worked out', () => {
   });
 
   it('hides another value with one that is the only one missing from its list', () => {
-    const fields = { cached: { kind: 'boolean' }, target: { kind: 'oneOf', labels: ['web', 'node', 'edge', 'other'] } };
+    const fields = { cached: field.boolean(), target: field.oneOf(['web', 'node', 'edge']) };
     const declared = schemaWith('built', fields);
     const markers = (has_tty) => ({ env_markers: { has_tty } });
     const events = [

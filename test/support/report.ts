@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { findKind } from '../../src/declaration/kinds/index.js';
+import { settingsOf } from '../../src/engine/settings.js';
 import { Tally } from '../../src/report/count/tally.js';
 import { reportOf } from '../../src/report/figures/report.js';
 import { pageOf } from '../../src/report/page/page.js';
 import { dayOf } from '../../src/report/read/timestamp.js';
+import { schemaOf } from '../../src/report/schema.js';
 
 export const exactly = (count) => ({ estimate: count, low: count, high: count });
 export const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
@@ -23,12 +24,20 @@ export const textOf = (figures, flags = {}, declared = undefined) =>
     .replace(/<style.*<\/style>|<[^>]*>/gs, '')
     .replace(/\s+/g, ' ');
 
-export function figuresOf(events, { minInstalls = 5, declared = undefined } = {}) {
-  const tally = new Tally(minInstalls, declared);
+/** The figures of some events. Unless `today` is given, it is the day of the latest. */
+export function figuresOf(
+  events,
+  { minInstalls = 5, declared = undefined, until = undefined, today = undefined } = {},
+) {
+  const tally = new Tally(declared);
   for (const { event, uuid, distinct_id: id, timestamp, properties } of events) {
     if (tally.add({ event, uuid, id, day: dayOf(timestamp), properties })) tally.input.skipped++;
   }
-  return reportOf(tally, minInstalls);
+  const dates = {
+    today: dayOf(today) ?? (until ? Infinity : Math.max(...Object.values(tally.lastDays))),
+    until: dayOf(until),
+  };
+  return reportOf(tally, minInstalls, dates);
 }
 
 export const linesOf = (values) => [...values].map((value) => `${JSON.stringify(value)}\n`).join('');
@@ -42,11 +51,9 @@ export async function reported(box, input, ...flags) {
   return JSON.parse(stdout);
 }
 
-/** What the report knows of a tool with one event, which has these fields. */
-export function schemaWith(event, fields, by?) {
-  const known = Object.entries(fields).map(([name, shape]) => [name, { ...shape, kind: findKind(shape) }]);
-  return {
-    name: 'acme',
-    catalog: new Map([[event, { purpose: '', sample: 1, by, fields: Object.fromEntries(known) }]]),
-  };
-}
+/** What the report knows of a tool with these options. */
+export const declaring = (options) => schemaOf(settingsOf({ name: 'acme', version: '1.5.0', ...options }));
+
+/** The same for a tool with one event, which has these fields. */
+export const schemaWith = (event, fields, more = {}) =>
+  declaring({ events: { [event]: { purpose: 'Test', fields } }, ...more });

@@ -1,63 +1,100 @@
-// Counts installs by their context and by the days on which they were active.
-import { ENV_MARKERS } from '../../declaration/context.js';
-import type { Received } from '../read/events.js';
-import { booleanIn, numberIn, objectIn } from '../read/values.js';
-import type { Rounded, Sender } from './cell.js';
-import type { Mixes } from './mixes.js';
-import type { Room } from './room.js';
-import { type Column, type Entry, Table } from './table.js';
+// The one way in which the report counts installs.
 
-/** What stands for an install: an ID, or the summary of a day or a week. These are never added together. */
-export type Source = 'ids' | 'day' | 'week';
+/** What stands for an install: an ID, or the summary of a week or a day. What is sent by hand stands for none. */
+export type Source = 'ids' | 'week' | 'day' | 'by_hand';
 
-export const SOURCES: readonly Source[] = ['ids', 'week', 'day'];
+/** A calendar week, or the day of a daily summary. Two reporters are known to differ only within one period. */
+export interface Period {
+  readonly source: Source;
+  /** Counted from 1970, or `undefined` for what has no date. */
+  readonly firstDay: number | undefined;
+}
 
-/** The columns that hold days in place of context. */
-export const DATES = { active: ' active', firstInMonth: ' first in month', heartbeats: ' heartbeats' } as const;
+/** One ID or summary in one period. */
+export interface Reporter {
+  readonly install: number;
+  readonly period: Period;
+}
 
-const OF_EVENTS = ['app_version', 'os', 'arch', 'runtime', 'runtime_major', 'env_kind'];
-const OF_SUMMARIES = ['app_version', 'os', 'arch', 'runtime', 'runtime_major', 'install_age'];
-const ONCE: Rounded = { kind: 'rounded', count: 1 };
+/** The Monday of the week that has this day. Both are counted from 1970, which began on a Thursday. */
+export const mondayOf = (day: number): number => day - ((day + 3) % 7);
 
-/** The senders of each value of the context, and of each day. */
+export const isSummary = ({ source }: Period): boolean => source === 'week' || source === 'day';
+
+/** Distinct IDs, plus the summaries of the busiest period. Those of other periods may come from the same installs. */
+export class Headcount {
+  ids = 0;
+  private readonly summaries = new Map<Period, number>();
+
+  /** Counts an ID or summary that it has not counted yet. */
+  add(period: Period, count = 1): void {
+    if (isSummary(period)) this.summaries.set(period, (this.summaries.get(period) ?? 0) + count);
+    else this.ids += count;
+  }
+
+  /** Adds those of another, or with a `sign` of -1 takes them away. */
+  addAll(other: Headcount, sign: number): void {
+    this.ids += sign * other.ids;
+    for (const [period, count] of other.summaries) this.add(period, sign * count);
+  }
+
+  get installs(): number {
+    return this.ids + [...this.summaries.values()].reduce((most, count) => Math.max(most, count), 0);
+  }
+}
+
+/** The installs that reported one thing, period by period. They must be added in the order of the table's rows. */
 export class Installs {
-  /** Has an entry for each source. */
-  readonly table: Table;
-  private readonly mixes: Mixes;
+  /** `first` holds the installs themselves up to the threshold, which is enough to count a union of rare things. */
+  readonly periods: Map<Period, { count: number; first: number[] }> = new Map();
+  readonly overall: Headcount = new Headcount();
+  private readonly minInstalls: number;
+  private last: Reporter | undefined;
 
-  constructor(mixes: Mixes, minInstalls: number, room: Room) {
-    this.mixes = mixes;
-    this.table = new Table({
-      minInstalls,
-      room,
-      treatmentOf: () => 'label',
-      markOf: (_, field = ' ', value) => mixes.markOf(field, value, !field.startsWith(' ')),
-    });
+  constructor(minInstalls: number) {
+    this.minInstalls = Math.max(1, minInstalls);
   }
 
-  /** Counts the sender of a report, once under each value. Its mix must be open. */
-  add(source: Source, { event, day, properties }: Received, sender: Sender): void {
-    const entry = this.table.entry(source);
-    if (!entry) return;
-    for (const name of source === 'ids' ? OF_EVENTS : OF_SUMMARIES) {
-      const value = properties[name];
-      this.count(entry, name, (name === 'runtime_major' && numberIn(value)) || value, sender);
+  add(reporter: Reporter): void {
+    if (reporter === this.last) return;
+    const { install, period } = reporter;
+    if (install !== this.last?.install) this.overall.add(period);
+    this.last = reporter;
+    const known = this.periods.get(period);
+    if (!known) this.periods.set(period, { count: 1, first: [install] });
+    else if (known.count++ < this.minInstalls) known.first.push(install);
+  }
+
+  countIn(period: Period): number {
+    return this.periods.get(period)?.count ?? 0;
+  }
+
+  /** An install counts once for each of the periods in which it reported. */
+  sumOver(periods: readonly Period[]): number {
+    return periods.reduce((sum, period) => sum + this.countIn(period), 0);
+  }
+
+  /** The installs that reported any of `all`, in each period. A count is exact if each of them is under the threshold. */
+  static unionOf(all: readonly Installs[]): Map<Period, number> {
+    const members = new Map<Period, Set<number>>();
+    for (const { periods } of all) {
+      for (const [period, { first }] of periods) {
+        const known = members.get(period) ?? new Set();
+        for (const install of first) known.add(install);
+        members.set(period, known);
+      }
     }
-    const markers = objectIn(properties.env_markers);
-    if (markers) for (const name of ENV_MARKERS) this.count(entry, name, booleanIn(markers[name]), sender);
-    this.count(entry, DATES.active, day, sender);
-    if (event === 'heartbeat') this.count(entry, DATES.heartbeats, day, sender);
-    if (source !== 'ids' && booleanIn(properties.first_in_month)) this.count(entry, DATES.firstInMonth, day, sender);
+    return new Map([...members].map(([period, { size }]) => [period, size]));
   }
 
-  /** The columns of a source. */
-  columnsOf(source: Source): ReadonlyMap<string, Column> {
-    return this.table.events.get(source)?.get(undefined)?.columns ?? new Map();
+  /** The IDs and summaries that reported any of `all` at any time. It is exact if it is under the threshold. */
+  static distinctIn(all: readonly Installs[]): number {
+    return new Set(all.flatMap(({ periods }) => [...periods.values()].flatMap(({ first }) => first))).size;
   }
 
-  private count(entry: Entry, name: string, value: unknown, sender: Sender): void {
-    const column = value === undefined ? undefined : this.table.column(entry, name);
-    const cell = column && this.table.cell(column, value);
-    if (cell && this.mixes.note(cell.mark)) cell.add(ONCE, sender);
+  /** The threshold: true if enough installs reported one or another of `all` in one of the `periods`, or in any. */
+  static areCommon(all: readonly Installs[], periods?: readonly Period[]): boolean {
+    const least = all[0]?.minInstalls ?? 1;
+    return [...Installs.unionOf(all)].some(([period, count]) => count >= least && (periods?.includes(period) ?? true));
   }
 }

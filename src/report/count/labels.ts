@@ -19,6 +19,9 @@ export type Treatment = Publication | 'unknown';
 /** The events of which a run ends in one. */
 export const RUN_EVENTS: readonly string[] = ['command_executed', 'command_failed'];
 
+/** The fields that tell a run's flags. */
+export const FLAG_FIELDS: readonly string[] = ['flags', 'flag_values'];
+
 /** The events that a user sends by hand, whose IDs stand for no install. */
 export const SENT_BY_HAND: readonly string[] = ['feedback', 'telemetry_opt_out', 'deletion_request'];
 
@@ -28,6 +31,7 @@ const LOOKS_LIKE_ID = /[\da-f]{16}|[\da-f]{8}(-[\da-f]{4}){3}/i;
 const FRAME = /^[^\n]{1,200}\.[a-z]{1,6}:\d{1,7}$/i;
 /** White space, and what looks like it. */
 const BLANK = /[\s\p{C}\p{Default_Ignorable_Code_Point}\u2800]/u;
+const PATH = /^(~|[A-Za-z]:)?[\\/]/;
 const MAX_LABEL = 100;
 
 /** Whether an event or field could have been declared under this name. */
@@ -39,6 +43,7 @@ export function isName(name: string): boolean {
 export function treatmentOf(event: string, field: string, declared: Schema | undefined): Treatment {
   if (!isName(field) || NEVER_SHOWN.includes(field) || field === COUNTED_BY.get(event)) return 'hidden';
   if (SENT_BY_HAND.includes(event) && field !== 'via') return 'hidden';
+  if (!declared && event === 'command_failed' && field === WHERE) return 'stack';
   if (!declared) return event === 'command_executed' && READY_MADE_INTEGERS.includes(field) ? 'integer' : 'unknown';
   return own(declared.catalog.get(event)?.fields, field)?.kind.publishedAs ?? 'hidden';
 }
@@ -51,18 +56,16 @@ export function bucketsFor(field: string, treatment: Treatment): Buckets | undef
   return /(_ms|[a-z]Ms|[Dd]uration|[Ee]lapsed|^took|^ms)$/.test(field) ? DURATION_BUCKETS : INTEGER_BUCKETS;
 }
 
-/** Whether a label is no ID, hash or sentence. Those count as `rare`, however many send them. */
+/** Whether a label is no ID, hash, path or text. Those count as `rare`, however many send them. */
 export function mayShow(label: string, treatment: Treatment): boolean {
   const isFrame = FRAME.test(label);
-  // With spaces, a frame could be any sentence.
-  if ((isFrame || treatment === 'stack') && BLANK.test(label)) return false;
+  // Only a declared value or a command is known to be no sentence.
+  if ((isFrame || treatment === 'stack' || treatment === 'unknown') && (BLANK.test(label) || PATH.test(label)))
+    return false;
   // Bundlers put hashes in the names of files.
   if (isFrame && (treatment === 'stack' || /\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
-  const isSentence = treatment === 'unknown' && /\S\s+\S+\s+\S+\s+\S/.test(label.slice(0, MAX_LABEL));
-  return label.length <= MAX_LABEL && !isSentence && !LOOKS_LIKE_ID.test(label);
+  return label.length <= MAX_LABEL && !LOOKS_LIKE_ID.test(label);
 }
-
-export const isWhereOf = (event: string, field: string): boolean => event === 'command_failed' && field === WHERE;
 
 /** The innermost frame of the host's own, if the list is a stack. */
 export function crashSiteOf(list: readonly unknown[], treatment: Treatment): string | undefined {

@@ -1,96 +1,76 @@
-// Sorts reports by their weight, and decides which weights to believe: anyone with the public key can send any.
+// Sorts counts by what they weigh. Whether a weight is believed is decided once all are read, in `figures/weights.ts`.
 import { ensure } from '../../platform/maps.js';
-import type { Noisy, Rounded, Sampled } from './cell.js';
-import { type Room, WITNESSES } from './room.js';
+import type { CardinalityLimit } from './cardinality.js';
 
-/** A lower rate is believed only if it is declared, or if `WITNESSES` agree on it. */
+/** A lower rate is believed only if it is declared, or if several installs agree on it. */
 export const PLAIN_RATE = 0.01;
-const LOWEST_RATE = 1e-6;
-/** A higher count is believed only up to `LEAD` times the count in the summary of this `RANK`. */
-const PLAIN_COUNT = 1024;
-const LEAD = 32;
-const RANK = 3;
+export const LOWEST_RATE = 1e-6;
 const MAX_RATES = 100;
 const MAX_NOISY = 1000;
+
+/** Events of one name that were kept at one rate. */
+export interface Sampled {
+  readonly kind: 'sampled';
+  readonly number: number;
+  readonly event: string;
+  readonly rate: number;
+  /** How many events each stands for in a median or a comparison. */
+  readonly weight: number;
+}
+
+/** Summaries that gave one count for a cell. */
+export interface Rounded {
+  readonly kind: 'rounded';
+  readonly number: number;
+  readonly count: number;
+}
+
+/** Noisy summaries of one version, `epsilon` and length of period. */
+export interface Noisy {
+  readonly kind: 'noisy';
+  readonly number: number;
+  readonly epsilon: number;
+}
+
+export type Stratum = Sampled | Rounded | Noisy;
 
 /** One of a few hundred numbers, for a rate or `epsilon` that there is no room for. */
 const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWEST_RATE / 10), 100).toPrecision(1));
 
-/** The strata of all that was read. */
+/** Makes each stratum on first use. */
 export class Strata {
-  readonly noisy: Map<string, Noisy> = new Map();
-  private readonly sampled = new Map<string, Map<number, Sampled>>();
-  private readonly rounded = new Map<number, Rounded>();
-  /** The highest count of each summary, for each event and, under `undefined`, for any. */
-  private readonly peaks = new Map<string | undefined, number[]>();
-  private readonly room: Room;
+  readonly all: Stratum[] = [];
+  private readonly byRate = new Map<string, Map<number, Sampled>>();
+  private readonly byCount = new Map<number, Rounded>();
+  private readonly byNoise = new Map<string, Noisy>();
+  private readonly limit: CardinalityLimit;
 
-  constructor(room: Room) {
-    this.room = room;
+  constructor(limit: CardinalityLimit) {
+    this.limit = limit;
   }
 
-  /** Counts an event into its stratum. */
-  addSampled(event: string, given: number, sender: number): Sampled {
-    const rates = ensure(this.sampled, event, () => new Map<number, Sampled>());
-    const fits = rates.has(given) || this.room.admits(`rate of ${event}`, `${given}`, rates.size, MAX_RATES);
+  sampled(event: string, given: number, declaredRate: number | undefined): Sampled {
+    const rates = ensure(this.byRate, event, () => new Map<number, Sampled>());
+    const fits = rates.has(given) || this.limit.admits(`rate of ${event}`, `${given}`, rates.size, MAX_RATES);
     const rate = fits ? given : coarse(given);
-    const stratum = ensure(rates, rate, (): Sampled => ({ kind: 'sampled', rate, size: 0, senders: new Set() }));
-    stratum.size++;
-    if (stratum.senders.size < WITNESSES) stratum.senders.add(sender);
-    return stratum;
+    const weight = 1 / (rate === declaredRate ? rate : Math.max(rate, PLAIN_RATE));
+    return ensure(rates, rate, () => this.numbered({ kind: 'sampled', event, rate, weight }));
   }
 
-  /** Counts a noisy summary into its stratum. */
-  addNoisy(version: unknown, given: number, period: string): Noisy {
-    const name = `${period} ${given} ${typeof version === 'object' ? '' : version}`;
-    const fits = this.noisy.has(name) || this.room.admits('noise', name, this.noisy.size, MAX_NOISY);
+  rounded(count: number): Rounded {
+    return ensure(this.byCount, count, () => this.numbered({ kind: 'rounded', count }));
+  }
+
+  noisy(version: string, given: number, period: string): Noisy {
+    const name = `${period} ${given} ${version}`;
+    const fits = this.byNoise.has(name) || this.limit.admits('noise', name, this.byNoise.size, MAX_NOISY);
     const [key, epsilon] = fits ? [name, given] : [`${period} ${coarse(given)}`, coarse(given)];
-    const stratum = ensure(this.noisy, key, (): Noisy => ({ kind: 'noisy', epsilon, size: 0, presence: new Map() }));
-    stratum.size++;
+    return ensure(this.byNoise, key, () => this.numbered({ kind: 'noisy', epsilon }));
+  }
+
+  private numbered<const Fields extends object>(fields: Fields): Fields & { number: number } {
+    const stratum = { ...fields, number: this.all.length };
+    this.all.push(stratum as Fields & Stratum);
     return stratum;
   }
-
-  /** Notes the highest count that a summary gave for each event. */
-  addPeaks(peaks: ReadonlyMap<string, number>): void {
-    let highest = 0;
-    for (const [event, peak] of peaks) {
-      ensure(this.peaks, event, () => []).push(peak);
-      highest = Math.max(highest, peak);
-    }
-    if (highest > 0) ensure(this.peaks, undefined, () => []).push(highest);
-  }
-
-  roundedTo(count: number): Rounded {
-    return ensure(this.rounded, count, (): Rounded => ({ kind: 'rounded', count }));
-  }
-
-  /** What the reports of an event weigh, and how many of them claimed more. */
-  weightsOf(event: string, declaredRate: number | undefined): Weights {
-    const strata = [...(this.sampled.get(event)?.values() ?? [])];
-    const isBelieved = ({ rate, size, senders }: Sampled): boolean =>
-      rate >= PLAIN_RATE ||
-      rate === declaredRate ||
-      (rate >= LOWEST_RATE && (strata.length === 1 ? size : senders.size) >= WITNESSES);
-    const usual = Math.min(this.ranked(event), this.ranked(undefined));
-    const countOf = (count: number): number => (count > Math.max(PLAIN_COUNT, LEAD * usual) ? usual : count);
-    const doubtedRates = strata.reduce((sum, stratum) => sum + (isBelieved(stratum) ? 0 : stratum.size), 0);
-    const doubtedCounts = this.peaks.get(event)?.filter((peak) => countOf(peak) < peak).length ?? 0;
-    const rateOf = (stratum: Sampled): number => (isBelieved(stratum) ? stratum.rate : 1);
-    const lowestRate = strata.reduce((min, each) => Math.min(min, each.size < WITNESSES ? 1 : rateOf(each)), 1);
-    return { rateOf, countOf, lowestRate, doubted: doubtedRates + doubtedCounts };
-  }
-
-  private ranked(event: string | undefined): number {
-    const peaks = this.peaks.get(event)?.sort((a, b) => b - a) ?? [];
-    return peaks[RANK - 1] ?? peaks.at(-1) ?? Infinity;
-  }
-}
-
-/** The rates and counts of one event, as far as they are believed. */
-export interface Weights {
-  rateOf(stratum: Sampled): number;
-  countOf(count: number): number;
-  /** The lowest rate that more than a few events have. */
-  readonly lowestRate: number;
-  readonly doubted: number;
 }

@@ -4,8 +4,7 @@ import { COUNTED_BY, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { isObject } from '../../platform/json.js';
 import { amountIn, numberIn, objectIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
-import type { Outcome } from './cell.js';
-import { isName, mayShow, RARE, RUN_EVENTS } from './labels.js';
+import { isName, mayShow, RARE } from './labels.js';
 
 /** The counts under one key of a summary. */
 export interface Counted {
@@ -33,7 +32,7 @@ function split(key: string, declared: Schema | undefined): Pick<Counted, 'event'
   if (event) return { event, part };
   const name = splits[0]?.[0] ?? key;
   if (!isName(name)) return undefined;
-  return { event: mayShow(key, 'label') ? key : countsKey(name, RARE), part: undefined };
+  return { event: mayShow(key, 'unknown') ? key : countsKey(name, RARE), part: undefined };
 }
 
 /** The summary in these properties, or `undefined` if no install could have sent it. */
@@ -58,13 +57,4 @@ export function summaryOf(properties: Record<string, unknown>, declared: Schema 
     if (name) counts.push({ event: name.event, part: name.part, total, values });
   }
   return { period, epsilon, counts };
-}
-
-/** How many runs of a command ended in each way, if these are the counts of one. */
-export function outcomesOf({ event, total, values }: Counted): Map<Outcome, number> {
-  if (!RUN_EVENTS.includes(event) || total === 0) return new Map();
-  if (event === 'command_executed') return new Map([['succeeded', total]]);
-  const told = values.filter(({ field, count }) => field === 'outcome' && count > 0);
-  if (told.length === 0) return new Map([['failed', total]]);
-  return new Map(told.map(({ value, count }) => [value === 'cancelled' ? 'cancelled' : 'failed', count]));
 }

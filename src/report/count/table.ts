@@ -1,144 +1,138 @@
-import type { Buckets } from '../../declaration/kinds/kind.js';
-import { bucketOf } from '../../declaration/kinds/kind.js';
-import { Cell } from './cell.js';
-import type { Durations } from './durations.js';
-import { bucketsFor, isWhereOf, mayShow, RARE, type Treatment } from './labels.js';
-import type { Room } from './room.js';
-import type { Counted } from './summary.js';
+// The one table. Events and summaries both become rows of (install, week, release), and every figure is a function of those.
+import { ensure } from '../../platform/maps.js';
+import type { Cell, Dictionary, Entry, Trait } from './dictionary.js';
+import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
+import type { Stratum } from './strata.js';
 
-const MAX_VALUES = 5000;
-const MAX_SIZE = 100_000;
-
-/** The values of one field. */
-export interface Column {
-  readonly event: string;
-  readonly field: string;
-  readonly treatment: Treatment;
-  readonly buckets: Buckets | undefined;
-  readonly cells: Map<string, Cell>;
-  /** The reports whose value may not be shown. */
-  withheld?: Cell;
-  /** The senders of a list, which may have been empty. */
-  lists?: Cell;
-  /** Of a duration, the values themselves, which only events have. */
-  durations?: Durations;
+/** One cell that an event or summary has. The `amount` is a summary's count, or the milliseconds of an event's duration. */
+export interface Value {
+  readonly cell: Cell;
+  readonly amount: number;
 }
 
-/** Runs that did not succeed are kept apart by these, so that some can be left out of every figure. */
-export interface Ending {
-  readonly outcome: 'failed' | 'cancelled';
-  readonly release: string | undefined;
+/** One event, or what a summary has under one of its keys. */
+export interface Counts {
+  readonly day: number | undefined;
+  readonly release: Trait;
+  /** The system, the runtime and the rest of what is known about the install. */
+  readonly context: readonly Trait[];
+  readonly entry: Entry;
+  readonly stratum: Stratum;
+  readonly values: readonly Value[];
 }
 
-/** One event or, if it is counted by a field, its `part` with one value of that field. */
-export interface Entry {
-  readonly event: string;
-  readonly part: string | undefined;
-  readonly ending?: Ending;
-  readonly total: Cell;
-  readonly columns: Map<string, Column>;
+/** All that one install reported with one release in one week. */
+export interface Row {
+  /** The same object in each of the install's rows of that week. */
+  readonly reporter: Reporter;
+  readonly release: Trait;
+  readonly counts: Counts[];
 }
 
-/** What a table needs to know of the rest. */
-export interface Rules {
-  readonly minInstalls: number;
-  readonly room: Room;
-  treatmentOf(event: string, field: string): Treatment;
-  /** `field` is missing for the event itself. */
-  markOf(event: string, field: string | undefined, value: string): string;
+const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'by_hand'];
+const NO_DAY = -100;
+/** The places in a record. Pairs of a cell and its amount follow. */
+const [PREVIOUS, SOURCE, DAY, RELEASE, CONTEXT, ENTRY, STRATUM, SIZE, VALUES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+
+function grown(numbers: Int32Array<ArrayBuffer>, length: number): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(length * 2);
+  larger.set(numbers);
+  return larger;
 }
 
-/** A string that was cut from the input would keep all the text around it in memory. */
-export const copyOf = (text: string): string => structuredClone(text);
-
-/** Cells of one unit, by event, part, field and value. */
+/** Keeps the counts in typed arrays, since a million of them as objects would take a gigabyte. */
 export class Table {
-  readonly events: Map<string, Map<string | undefined, Entry>> = new Map();
-  private readonly rules: Rules;
-  private size = 0;
+  /** Each install's records form a list from its newest back. Place 0 is unused, and ends a list. */
+  private newest = new Int32Array(1024);
+  private numbers = new Int32Array(1024);
+  private amounts = new Float32Array(this.numbers.buffer);
+  private end = 1;
+  private readonly periods = new Map<number, Period>();
+  private readonly dictionary: Dictionary;
 
-  constructor(rules: Rules) {
-    this.rules = rules;
+  constructor(dictionary: Dictionary) {
+    this.dictionary = dictionary;
   }
 
-  /** `undefined` if there is no room for it. */
-  entry(event: string, part?: string, ending?: Ending): Entry | undefined {
-    const key = ending ? JSON.stringify([part, ending.outcome, ending.release]) : part;
-    const known = this.events.get(event)?.get(key);
-    if (known) return known;
-    if (part !== undefined && !mayShow(part, 'label')) return this.entry(event, RARE, ending);
-    if (!this.hasRoom(event, key))
-      return ending?.release ? this.entry(event, part, { ...ending, release: undefined }) : undefined;
-    const total = this.newCell(event, undefined, part ?? '');
-    const entry: Entry = { event: copyOf(event), part: part && copyOf(part), ending, total, columns: new Map() };
-    this.events.set(entry.event, (this.events.get(event) ?? new Map()).set(key && copyOf(key), entry));
-    return entry;
-  }
-
-  /** `undefined` for a field that is left out. */
-  column({ event, part, columns }: Entry, field: string, given?: Treatment): Column | undefined {
-    let column = columns.get(field);
-    if (!column && this.hasRoom(event, part, field)) {
-      const treatment = given ?? this.rules.treatmentOf(event, field);
-      column = { event, field, treatment, buckets: bucketsFor(field, treatment), cells: new Map() };
-      columns.set(field, column);
-      this.size++;
+  add(install: number, source: Source, { day = NO_DAY, release, context, entry, stratum, values }: Counts): void {
+    const start = this.end;
+    this.end += VALUES + 2 * values.length;
+    if (install >= this.newest.length) this.newest = grown(this.newest, install);
+    if (this.end > this.numbers.length) {
+      this.numbers = grown(this.numbers, this.end);
+      this.amounts = new Float32Array(this.numbers.buffer);
     }
-    return column?.treatment === 'hidden' ? undefined : column;
-  }
-
-  /** `undefined` for what no field sends, such as an object. */
-  cell(column: Column, value: unknown, treatment: Treatment = column.treatment): Cell | undefined {
-    const label = labelOf(column, value);
-    if (label === undefined) return undefined;
-    const known = column.cells.get(label);
-    if (known) return known;
-    const { event, field, cells } = column;
-    if (!mayShow(label, treatment)) {
-      column.withheld ??= this.newCell(event, field, RARE);
-      return column.withheld;
+    const { numbers, amounts } = this;
+    numbers[start + PREVIOUS] = this.newest[install] ?? 0;
+    numbers[start + SOURCE] = SOURCES.indexOf(source);
+    numbers[start + DAY] = day;
+    numbers[start + RELEASE] = release.number;
+    numbers[start + CONTEXT] = this.dictionary.numberOfContext(context);
+    numbers[start + ENTRY] = entry.number;
+    numbers[start + STRATUM] = stratum.number;
+    numbers[start + SIZE] = values.length;
+    for (const [at, { cell, amount }] of values.entries()) {
+      numbers[start + VALUES + 2 * at] = cell.number;
+      amounts[start + VALUES + 2 * at + 1] = amount;
     }
-    const fits = this.rules.room.admits(`value of ${event}.${field}`, label, cells.size, MAX_VALUES);
-    return this.cellFor(column, fits && this.hasRoom(event, field, label) ? label : RARE);
+    this.newest[install] = start;
   }
 
-  /** The cells that a summary sets under one of its keys, each with its count. */
-  *cellsIn(
-    entry: Entry,
-    { total, values }: Counted,
-  ): Generator<{ cell: Cell; count: number; column?: Column; value: string }> {
-    if (total > 0) yield { cell: entry.total, count: total, value: '' };
-    for (const { field, value, count } of values) {
-      const column = count > 0 ? this.column(entry, field) : undefined;
-      // No value in a summary is free text.
-      const cell = column && this.cell(column, value, isWhereOf(entry.event, field) ? 'stack' : 'label');
-      if (cell) yield { cell, count, column, value };
+  /** Calls `visit` with the rows of each install, oldest first. */
+  forEachInstall(visit: (rows: Row[]) => void): void {
+    for (let install = 0; install < this.newest.length; install++) {
+      const newest = this.newest[install];
+      if (newest) visit(this.rowsOf(install, newest));
     }
   }
 
-  private hasRoom(...names: (string | undefined)[]): boolean {
-    return this.rules.room.admits('name', names.join(), this.size, MAX_SIZE);
+  private rowsOf(install: number, newest: number): Row[] {
+    const source = this.numberAt(newest + SOURCE);
+    const firstDayOf = ({ day }: Counts): number =>
+      day === undefined ? NO_DAY : SOURCES[source] === 'day' ? day : mondayOf(day);
+    const all: Counts[] = [];
+    for (let start = newest; start; start = this.numberAt(start + PREVIOUS)) all.push(this.countsAt(start));
+    if (all.length > 1) all.sort((a, b) => firstDayOf(a) - firstDayOf(b) || a.release.number - b.release.number);
+    const rows: Row[] = [];
+    let row: Row | undefined;
+    for (const counts of all) {
+      const period = this.periodOf(source, firstDayOf(counts));
+      const reporter = row?.reporter.period === period ? row.reporter : { install, period };
+      if (row?.reporter === reporter && row.release === counts.release) {
+        row.counts.push(counts);
+      } else {
+        row = { reporter, release: counts.release, counts: [counts] };
+        rows.push(row);
+      }
+    }
+    return rows;
   }
 
-  private cellFor({ event, field, cells }: Column, label: string): Cell {
-    const cell = cells.get(label) ?? this.newCell(event, field, label);
-    if (!cells.has(label)) cells.set(copyOf(label), cell);
-    return cell;
+  private periodOf(source: number, firstDay: number): Period {
+    return ensure(this.periods, firstDay * SOURCES.length + source, () => ({
+      source: SOURCES[source] as Source,
+      firstDay: firstDay === NO_DAY ? undefined : firstDay,
+    }));
   }
 
-  private newCell(event: string, field: string | undefined, value: string): Cell {
-    this.size++;
-    return new Cell(
-      this.rules.minInstalls,
-      this.rules.markOf(event, field, value),
-      field ? `${event}.${field}` : event,
-    );
+  private countsAt(start: number): Counts {
+    const { cells, traits, contexts, entries, strata } = this.dictionary;
+    const values: Value[] = [];
+    for (let at = start + VALUES, left = this.numberAt(start + SIZE); left > 0; at += 2, left--) {
+      values.push({ cell: cells[this.numberAt(at)] as Cell, amount: this.amounts[at + 1] as number });
+    }
+    const day = this.numberAt(start + DAY);
+    return {
+      day: day === NO_DAY ? undefined : day,
+      release: traits[this.numberAt(start + RELEASE)] as Trait,
+      context: contexts[this.numberAt(start + CONTEXT)] as Trait[],
+      entry: entries[this.numberAt(start + ENTRY)] as Entry,
+      stratum: strata.all[this.numberAt(start + STRATUM)] as Stratum,
+      values,
+    };
   }
-}
 
-function labelOf({ buckets }: Column, value: unknown): string | undefined {
-  if (typeof value === 'string') return value;
-  if (typeof value === 'boolean') return value ? 'true' : 'false';
-  if (typeof value !== 'number') return undefined;
-  return buckets ? bucketOf(buckets, value) : `${value}`;
+  private numberAt(place: number): number {
+    return this.numbers[place] as number;
+  }
 }

@@ -1,12 +1,11 @@
 // Which releases installs have, week by week.
-
 import { ensure } from '../../platform/maps.js';
-import { SOURCES, type Source } from '../count/installs.js';
-import { isCommon, type Releases, type Sighting } from '../count/releases.js';
+import type { Trait } from '../count/dictionary.js';
+import type { Rows } from '../count/hiding.js';
+import { type Calendar, WEEK } from './calendar.js';
 
 /** Summaries arrive late, so they count as current for this long after the last sign of any install. */
 const CURRENT_DAYS = 21;
-const WEEK = 7;
 /** After this long, a change that most installs have is the new normal. */
 const SETTLING_DAYS = 28;
 
@@ -23,65 +22,8 @@ export interface Span {
   readonly installs: Map<number, number>;
 }
 
-/** For each source, the first few senders of each day. */
-type Days = Record<Source, Map<number, Set<number>>>;
-
-function daysOf(releases: Releases, minInstalls: number): Days {
-  const days: Days = { ids: new Map(), week: new Map(), day: new Map() };
-  releases.forEachSighting(({ source, day, sender }) => {
-    const senders = ensure(days[source], day, () => new Set<number>());
-    if (senders.size < minInstalls) senders.add(sender);
-  });
-  return days;
-}
-
-/** Days with data, none over a week after the one before; how many senders they had, and how many in their last week. */
-interface Stretch {
-  last: number;
-  readonly all: { count: number; latest?: number };
-  readonly atEnd: { count: number; latest?: number };
-}
-
-/**
- * The last day to believe. After a gap, the data must have half as many senders as before it, or it is misdated. Those
- * of a release that few installs reported have no say.
- */
-function horizonOf(releases: Releases, days: Days): number {
-  const stretches = new Map<number, Stretch>();
-  let [stretch, coveredTo]: [Stretch | undefined, number] = [undefined, -Infinity];
-  for (const day of SOURCES.flatMap((source) => [...days[source].keys()]).sort((a, b) => a - b)) {
-    if (!stretch || day - coveredTo > WEEK) stretch = { last: day, all: { count: 0 }, atEnd: { count: 0 } };
-    stretch.last = day;
-    stretches.set(day, stretch);
-    coveredTo = Math.max(coveredTo, days.week.has(day) ? day + WEEK - 1 : day);
-  }
-  const [first, ...later] = new Set(stretches.values());
-  if (!first || later.length === 0) return Infinity;
-  const common = new Set([...releases.all.values()].filter(isCommon).map(({ number }) => number));
-  releases.forEachSighting(({ day, sender, release }) => {
-    if (!common.has(release)) return;
-    const { last, all, atEnd } = stretches.get(day) ?? first;
-    for (const senders of day > last - WEEK ? [all, atEnd] : [all]) {
-      if (senders.latest !== sender) senders.count++;
-      senders.latest = sender;
-    }
-  });
-  return later.reduce((believed, next) => (next.all.count >= believed.atEnd.count / 2 ? next : believed), first).last;
-}
-
 /** The periods of the summaries, while those still come, and otherwise weeks that end with the last event. */
-function gridOf(releases: Releases, minInstalls: number): Grid | undefined {
-  const days = daysOf(releases, minInstalls);
-  const horizon = horizonOf(releases, days);
-  /** The latest day on which enough senders were seen, or for IDs within the week up to it. */
-  function lastOf(source: Source): number {
-    const reach = source === 'ids' ? WEEK : 1;
-    const sendersBy = (day: number): Set<number> =>
-      new Set(Array.from({ length: reach }, (_, back) => [...(days[source].get(day - back) ?? [])]).flat());
-    const latestFirst = [...days[source].keys()].filter((day) => day <= horizon).sort((a, b) => b - a);
-    return latestFirst.find((day) => sendersBy(day).size >= minInstalls) ?? -Infinity;
-  }
-  const [ids, week, day] = [lastOf('ids'), lastOf('week'), lastOf('day')];
+function gridOf({ ids, week, day }: Calendar['lastDays']): Grid | undefined {
   const isCurrent = (last: number): boolean => last > Math.max(ids, week, day) - CURRENT_DAYS;
   if (isCurrent(week)) return { days: WEEK, last: week + WEEK - 1 };
   if (isCurrent(day)) return { days: 1, last: day };
@@ -91,33 +33,31 @@ function gridOf(releases: Releases, minInstalls: number): Grid | undefined {
 const sumOf = (installs: Span['installs']): number => [...installs.values()].reduce((sum, each) => sum + each);
 
 /** The spans, oldest first. An install counts once in each, under the last release that it was seen with there. */
-export function spansOf(releases: Releases, rankOf: (release: number) => number, minInstalls: number): Span[] {
-  const grid = gridOf(releases, minInstalls);
+export function spansOf(rows: Rows, { lastDays }: Calendar, ranks: ReadonlyMap<Trait, number>): Span[] {
+  const grid = gridOf(lastDays);
   if (!grid) return [];
   const spans = new Map<number, Map<number, number>>();
-  const count = (firstDay: number, release: number, change: number): void => {
-    const installs = ensure(spans, firstDay, () => new Map<number, number>());
-    installs.set(rankOf(release), (installs.get(rankOf(release)) ?? 0) + change);
-  };
-  /** For each span, the sighting under which the latest sender is counted there. */
-  const counted = new Map<number, Sighting>();
-  releases.forEachSighting((seen) => {
-    const { sender, source, day, release } = seen;
-    const firstDay = grid.last + 1 - grid.days * (Math.floor((grid.last - day) / grid.days) + 1);
-    // An install sends a daily summary on many days of a week, and nothing ties those together.
-    if (day > grid.last || (source === 'day' && day !== firstDay)) return;
-    const before = counted.get(firstDay);
-    if (before?.sender === sender) {
-      const isLater = (day - before.day || rankOf(release) - rankOf(before.release)) > 0;
-      if (!isLater) return;
-      count(firstDay, before.release, -1);
+  rows.forEachInstall((all) => {
+    const latest = new Map<number, { day: number; rank: number }>();
+    for (const { reporter, release, counts } of all) {
+      const [{ source }, rank] = [reporter.period, ranks.get(release)];
+      for (const { day } of counts) {
+        if (rank === undefined || source === 'by_hand' || day === undefined || day > grid.last) continue;
+        const firstDay = grid.last + 1 - grid.days * (Math.floor((grid.last - day) / grid.days) + 1);
+        // An install sends a daily summary on many days of a week, and nothing ties those together.
+        if (source === 'day' && day !== firstDay) continue;
+        const before = latest.get(firstDay);
+        if (!before || (day - before.day || rank - before.rank) > 0) latest.set(firstDay, { day, rank });
+      }
     }
-    count(firstDay, release, 1);
-    counted.set(firstDay, seen);
+    for (const [firstDay, { rank }] of latest) {
+      const installs = ensure(spans, firstDay, () => new Map<number, number>());
+      installs.set(rank, (installs.get(rank) ?? 0) + 1);
+    }
   });
   return [...spans]
     .map(([firstDay, installs]) => ({ firstDay, days: grid.days, installs }))
-    .filter(({ installs }) => sumOf(installs) >= minInstalls)
+    .filter(({ installs }) => sumOf(installs) >= rows.minInstalls)
     .sort((a, b) => a.firstDay - b.firstDay);
 }
 

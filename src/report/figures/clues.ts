@@ -1,10 +1,13 @@
 // What accounts for a regression.
 import { ensure } from '../../platform/maps.js';
-import type { Releases } from '../count/releases.js';
-import { CLUE_FIELDS, OF_FAILURES, type Trait } from '../count/traits.js';
-import { Breakdown } from './breakdown.js';
+import type { Trait } from '../count/dictionary.js';
+import type { Rows } from '../count/hiding.js';
+import { RARE } from '../count/labels.js';
+import { Breakdown, CLUE_FIELDS, fieldOf, isOfFailures } from './breakdown.js';
+import { installsToCompare, type Measure, oneSidedPValue, type RatioSample } from './ratio.js';
 import type { Comparison } from './regressions.js';
-import { chanceOf, installsToCompare, type Measure, type Side } from './side.js';
+import { forEachSubject, sampleOf } from './samples.js';
+import type { Usage } from './usage.js';
 
 /** How likely chance may be to raise a clue. Each value that is tried gets an equal part of it. */
 const FALSE_CLUES = 0.01;
@@ -15,8 +18,9 @@ const NEARLY_ALL = 0.8;
 
 /** A regression to explain. */
 export interface Case {
+  readonly command: string;
   readonly comparison: Comparison;
-  readonly kind: Measure;
+  readonly measure: Measure;
   readonly rise: number;
 }
 
@@ -24,6 +28,8 @@ export interface Case {
 export interface Evidence {
   readonly field: string;
   readonly value: string;
+  /** True for an error code or frame, and false for what the runs were given or ran on. */
+  readonly isOfFailures: boolean;
   /** The failure rate or typical milliseconds of the runs that had it. For an error code or frame, its share of failures. */
   readonly figure: number;
   /** The same for the other runs, or the earlier failures. Missing if it rests on few installs. */
@@ -42,34 +48,52 @@ interface Lead {
   readonly gain: number;
 }
 
-/** Breaks the runs of each case down, in one pass over the samples. */
+/** Breaks the runs of each case down, in one pass over the rows. */
 function study(
-  { samples, profiles }: Releases,
+  rows: Rows,
+  mayName: (trait: Trait) => boolean,
   cases: readonly Case[],
   exceptions: readonly (Trait | undefined)[] = [],
 ): Study[] {
-  const fed = new Map<number, Breakdown[]>();
+  if (cases.length === 0) return [];
+  /** By release and command. */
+  const fed = new Map<string, Map<string | undefined, Breakdown[]>>();
   const studies = cases.map((each, at) => {
-    const breakdown = (): Breakdown => new Breakdown(profiles.all, each.kind, exceptions[at]);
-    const [now, before] = [breakdown(), breakdown()];
-    ensure(fed, each.comparison.now.runs.number, () => []).push(now);
-    for (const { runs } of each.comparison.before) ensure(fed, runs.number, () => []).push(before);
+    const [now, before] = [0, 1].map(() => new Breakdown(each.measure, mayName, exceptions[at])) as [
+      Breakdown,
+      Breakdown,
+    ];
+    const fedBy = (version: string): Breakdown[] =>
+      ensure(
+        ensure(fed, version, () => new Map()),
+        each.command,
+        () => [],
+      );
+    fedBy(each.comparison.now.version).push(now);
+    for (const { version } of each.comparison.before) fedBy(version).push(before);
     return { ...each, now, before };
   });
-  samples.forEach(fed, (breakdowns, crowd, all) => {
-    for (const breakdown of breakdowns) breakdown.add(crowd, all);
-  });
+  forEachSubject<Breakdown[]>(
+    rows,
+    (counts, add) => {
+      const breakdowns = counts.entry.outcome && fed.get(counts.release.value)?.get(counts.entry.part);
+      if (breakdowns) add(breakdowns, sampleOf(counts));
+    },
+    (breakdowns, samples, period) => {
+      for (const breakdown of breakdowns) breakdown.add(samples, period);
+    },
+  );
   return studies;
 }
 
-/** The trait of runs that explains most of how they differ, and any that tie with it. One that only goes along explains less. */
+/** The trait of runs that explains most of how they differ, and any that tie with it. A trait that is only correlated scores lower. */
 function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
   const splits = now.traits
-    .filter(({ field }) => !OF_FAILURES.includes(field))
+    .filter((trait) => !isOfFailures(trait))
     .map((trait) => ({ trait, ...now.splitBy(trait) }))
     .filter(({ having, without }) => Math.min(having.affected.installs, without.installs) >= least && without.x > 0);
   const leads = splits
-    .filter(({ having, without }) => chanceOf(having, without) <= FALSE_CLUES / splits.length)
+    .filter(({ having, without }) => oneSidedPValue(having, without) <= FALSE_CLUES / splits.length)
     .map(({ trait, all, having, without }) => {
       // What these runs did worse all along is no part of the rise.
       const earlier = before.splitBy(trait);
@@ -83,36 +107,40 @@ function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
 }
 
 /** A failure rate, unless so few installs saw a failure that it is hidden. */
-function rateOf({ value, affected: { installs } }: Side, minInstalls: number): number | undefined {
+function rateOf({ value, affected: { installs } }: RatioSample, minInstalls: number): number | undefined {
   return installs > 0 && installs < minInstalls ? undefined : Math.min(1, Math.max(0, value));
 }
 
-function evidenceFor({ now, kind }: Study, trait: Trait, minInstalls: number): Evidence {
+function evidenceFor({ now, measure }: Study, trait: Trait, minInstalls: number): Evidence {
   const { having, without } = now.splitBy(trait);
   const [figure = 0, against] = [having, without].map((side) =>
-    kind === 'failures' ? rateOf(side, minInstalls) : Math.expm1(side.value),
+    measure === 'duration' ? Math.expm1(side.value) : rateOf(side, minInstalls),
   );
-  return { field: trait.field, value: trait.value ?? '', figure, against };
+  return { field: fieldOf(trait), value: trait.value, isOfFailures: false, figure, against };
 }
 
 /** The error codes and frames that most of the added failures have, and that the earlier ones had less often. */
-function failureClues({ now, before, comparison, rise }: Study, minInstalls: number): Evidence[] {
+function failureClues({ now, before, comparison, measure, rise }: Study, minInstalls: number): Evidence[] {
   const least = installsToCompare(minInstalls);
-  const rate = comparison.now.failures.value;
-  const traits = now.traits.filter(({ field }) => OF_FAILURES.includes(field));
+  const rate = comparison.now[measure].value;
+  const traits = now.traits.filter(isOfFailures);
   const shares = traits.map((trait) => ({ trait, share: now.shareOf(trait) }));
   const common = shares.filter(({ share }) => share.affected.installs >= least);
-  const toldBefore = new Set(before.traits.map(({ field }) => field));
-  return common.flatMap(({ trait: { field, value = '' }, trait, share }) => {
+  const toldBefore = new Set(before.traits.map(fieldOf));
+  return common.flatMap(({ trait, share }) => {
+    const [field, { value }] = [fieldOf(trait), trait];
     const earlier = before.shareOf(trait);
     // A summary of a release that counted no frames looks like one that had none.
     const isKnown = earlier.installs >= least && (field === 'error_code' || toldBefore.has(field));
     const added = rate * share.value - (rate - rise) * (isKnown ? earlier.value : 1);
-    const standsOut = isKnown ? chanceOf(share, earlier) <= FALSE_CLUES / common.length : share.value >= NEARLY_ALL;
+    const standsOut = isKnown
+      ? oneSidedPValue(share, earlier) <= FALSE_CLUES / common.length
+      : share.value >= NEARLY_ALL;
     if (added <= rise / 2 || !standsOut) return [];
     return {
       field,
       value,
+      isOfFailures: true,
       figure: Math.min(1, share.value),
       against: isKnown ? rateOf(earlier, minInstalls) : undefined,
     };
@@ -120,15 +148,23 @@ function failureClues({ now, before, comparison, rise }: Study, minInstalls: num
 }
 
 /** The clues of each case. Where the best lead leaves much of the rise, the runs without it may hold a second fault. */
-export function cluesOf(releases: Releases, cases: readonly Case[], minInstalls: number): Evidence[][] {
+export function cluesOf(rows: Rows, usage: Usage, cases: readonly Case[]): Evidence[][] {
+  const { minInstalls } = rows;
+  const named = new Set(
+    [...usage.traits.keys()].filter(
+      (trait) => fieldOf(trait) && ![RARE, 'other'].includes(trait.value) && usage.isCommon(trait),
+    ),
+  );
+  const mayName = (trait: Trait): boolean => named.has(trait);
   const least = installsToCompare(minInstalls);
-  const found = study(releases, cases).map((each) => {
+  const found = study(rows, mayName, cases).map((each) => {
     const leads = bestLeads(each, least);
     return { each, leads, left: each.rise - (leads[0]?.gain ?? 0) };
   });
   const open = found.filter(({ each, leads, left }) => leads.length > 0 && left >= each.rise / 4);
   const rests = study(
-    releases,
+    rows,
+    mayName,
     open.map(({ each, left }) => ({ ...each, rise: left })),
     open.map(({ leads }) => leads[0]?.trait),
   );
@@ -139,9 +175,9 @@ export function cluesOf(releases: Releases, cases: readonly Case[], minInstalls:
   return found.map((finding) => {
     const { each, leads, left } = finding;
     const second = seconds.get(finding) ?? [];
-    const named = second.length > 0 || left < each.rise / 2 ? [...leads, ...second] : [];
-    const clues = named.map(({ trait }) => evidenceFor(each, trait, minInstalls));
-    if (each.kind === 'failures') clues.push(...failureClues(each, minInstalls));
+    const causes = second.length > 0 || left < each.rise / 2 ? [...leads, ...second] : [];
+    const clues = causes.map(({ trait }) => evidenceFor(each, trait, minInstalls));
+    if (each.measure === 'failures' || each.measure === 'errors') clues.push(...failureClues(each, minInstalls));
     return clues.sort(
       (a, b) => CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1),
     );

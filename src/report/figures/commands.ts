@@ -1,21 +1,25 @@
-import { Cell } from '../count/cell.js';
-import { Durations } from '../count/durations.js';
+import { ensure } from '../../platform/maps.js';
+import type { Entry, Outcome } from '../count/dictionary.js';
 import { RARE } from '../count/labels.js';
-import type { Entry } from '../count/table.js';
-import type { Users } from '../count/users.js';
+import { areCommon, type Count, timesOf } from './count.js';
 import { type Estimate, type Estimator, shareOf, sumOf } from './estimate.js';
-import type { Values } from './events.js';
-import { cellsOfField, figuresOf, foldRare, type Labelled, recordOf } from './fold.js';
+import { columnsOf, medianIn, type Values } from './events.js';
+import { countsOfColumns, figuresOf, recordOf } from './fold.js';
+import type { Totals } from './totals.js';
 
-/** How much a command or flag is used. */
-export interface Use {
-  readonly runs: Estimate;
-  /** The IDs, and the summaries of the busiest period. Missing for `rare`. */
+/** How much a flag is used. */
+export interface Flag {
+  /** The runs that succeeded with it. Missing if few installs had any. */
+  readonly runs?: Estimate;
+  /** The IDs, and the summaries of the busiest period, however their runs ended. Missing for `rare`. */
   readonly installs?: number;
 }
 
 /** The figures of one command, in one release or in all. */
-export interface Command extends Use {
+export interface Command {
+  readonly runs: Estimate;
+  /** The IDs, and the summaries of the busiest period. Missing for `rare`. */
+  readonly installs?: number;
   /** The share of its runs that failed. A cancelled run is no failure. Missing if too few installs saw it fail. */
   readonly failureRate?: Estimate;
   /** Of the runs that succeeded. Only events tell it. */
@@ -34,64 +38,61 @@ export interface RunEstimators {
   readonly failed: Estimator;
 }
 
-/** The cells of a command's runs, by how they ended. */
-export type Endings = Record<'succeeded' | 'failed' | 'cancelled', readonly Cell[]>;
+/** The counts of a command's runs, by how they ended. */
+export type Endings = Record<Outcome, readonly Count[]>;
 
 export function failureRateOf(
   { succeeded, failed, cancelled }: Endings,
   estimate: RunEstimators,
 ): Estimate | undefined {
-  if (failed.some((cell) => cell.times > 0) && !Cell.areCommon(failed)) return undefined;
+  if (timesOf(failed) > 0 && !areCommon(failed)) return undefined;
   return shareOf(estimate.failed(failed), sumOf(estimate.executed(succeeded), estimate.failed(cancelled)));
 }
 
-const totalsOf = (entries: readonly Entry[]): Cell[] => entries.map(({ total }) => total);
+/** The entries of runs by the name under which their command is shown. */
+export function byCommand(entries: Iterable<Entry>, shown: ReadonlySet<string>): Map<string, Entry[]> {
+  const commands = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    if (!entry.outcome || entry.part === undefined) continue;
+    ensure(commands, shown.has(entry.part) ? entry.part : RARE, () => []).push(entry);
+  }
+  return commands;
+}
 
 /** A summary counts both outcomes under one key, so they are taken from the field wherever that was sent. */
-function cellsWithOutcome(failures: readonly Entry[], isCancelled: boolean): Cell[] {
+function countsWithOutcome(failures: readonly Entry[], totals: Totals, isCancelled: boolean): Count[] {
   return failures.flatMap((entry) => {
-    const told = cellsOfField([entry], 'outcome');
-    if (told.length === 0) return isCancelled ? [] : entry.total;
-    return told.filter(([label]) => (label === 'cancelled') === isCancelled).map(([, cell]) => cell);
+    const told = countsOfColumns(columnsOf([entry]).get('outcome') ?? [], totals);
+    if (told.length === 0) return isCancelled ? [] : totals.of([entry.total]);
+    return told.filter(([label]) => (label === 'cancelled') === isCancelled).map(([, count]) => count);
   });
 }
 
-function commandOf(entries: readonly Entry[], estimate: RunEstimators): CommandOverall {
-  const successes = entries.filter(({ ending }) => !ending);
-  const failures = entries.filter(({ ending }) => ending);
+/** The figures of a command, from its entries that were counted. */
+export function commandOf(entries: readonly Entry[], totals: Totals, estimate: RunEstimators): CommandOverall {
+  const totalsOf = (some: readonly Entry[]): Count[] => totals.of(some.map(({ total }) => total));
+  const successes = entries.filter(({ outcome }) => outcome === 'succeeded');
+  const failures = entries.filter(({ outcome }) => outcome !== 'succeeded');
   const succeeded = totalsOf(successes);
-  const endings = { succeeded, failed: cellsWithOutcome(failures, false), cancelled: cellsWithOutcome(failures, true) };
+  const [failed, cancelled] = [countsWithOutcome(failures, totals, false), countsWithOutcome(failures, totals, true)];
+  const durations = columnsOf(successes).get('duration_ms') ?? [];
   return {
     runs: sumOf(estimate.executed(succeeded), estimate.failed(totalsOf(failures))),
-    failureRate: failureRateOf(endings, estimate),
-    medianMs: Durations.medianOf(successes.flatMap(({ columns }) => columns.get('duration_ms')?.durations ?? [])),
-    durations: figuresOf(cellsOfField(successes, 'duration_ms'), estimate.executed),
+    failureRate: failureRateOf({ succeeded, failed, cancelled }, estimate),
+    medianMs: medianIn(durations, totals),
+    durations: figuresOf(countsOfColumns(durations, totals), estimate.executed),
   };
 }
 
-/** Each command's runs, from the entries of `command_executed` and `command_failed`. */
-export function commandsOf(
-  runs: readonly Entry[],
-  leftOut: ReadonlySet<Entry>,
-  estimate: RunEstimators,
-  users: Users,
-): Record<string, CommandOverall> {
-  const named = runs.filter(({ part }) => part !== undefined);
-  const entryOf = new Map(named.map((entry) => [entry.total, entry]));
-  const commands = new Map<string, CommandOverall>();
-  for (const [name, cells] of foldRare(named.map(({ part = RARE, total }): Labelled => [part, total]))) {
-    const all = cells.flatMap((cell) => entryOf.get(cell) ?? []);
-    const kept = all.filter((entry) => !leftOut.has(entry));
-    if (kept.length === 0) continue;
-    const hasFailed = (entries: Entry[]): boolean => entries.some(({ ending }) => ending?.outcome === 'failed');
-    const command = commandOf(kept, estimate);
-    const failureRate = hasFailed(all) && !hasFailed(kept) ? undefined : command.failureRate;
-    commands.set(name, { ...command, failureRate, installs: name === RARE ? undefined : users.installsOf(name) });
-  }
-  return recordOf(commands);
+/** The error codes of the runs that failed. Those of a summary's cancelled runs are among them if it has both. */
+export function errorCodesOf(totals: Totals, estimate: Estimator): Values {
+  const columns = columnsOf([...totals.entries].filter(({ outcome }) => outcome === 'failed')).get('error_code') ?? [];
+  return figuresOf(countsOfColumns(columns, totals), estimate, { isList: true });
 }
 
-/** Each flag's runs, which are those that succeeded. */
-export function flagsOf(runs: Values = {}, users: Users): Record<string, Use> {
-  return recordOf(Object.entries(runs).map(([flag, each]) => [flag, { runs: each, installs: users.installsOf(flag) }]));
+/** Each flag that enough installs used, with the `runs` that succeeded. */
+export function flagsOf(runs: Values, installs: ReadonlyMap<string, number>): Record<string, Flag> {
+  const flags = new Map<string, Flag>([...installs].map(([flag, count]) => [flag, { installs: count }]));
+  for (const [flag, each] of Object.entries(runs)) flags.set(flag, { runs: each, installs: installs.get(flag) });
+  return recordOf(flags);
 }

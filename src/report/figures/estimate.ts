@@ -1,6 +1,6 @@
 // The estimators. Their intervals cover what sampling, rounding and noise hide, among installs that reported.
-import type { Cell } from '../count/cell.js';
-import type { Weights } from '../count/strata.js';
+import type { Count } from './count.js';
+import type { EventWeights } from './weights.js';
 
 /** A figure with its 95% interval. All three are the same if it is exact. */
 export interface Estimate {
@@ -9,8 +9,8 @@ export interface Estimate {
   readonly high: number;
 }
 
-/** Estimates the sum of some cells. */
-export type Estimator = (cells: readonly Cell[]) => Estimate;
+/** Estimates the sum of some counts. */
+export type Estimator = (counts: readonly Count[]) => Estimate;
 
 export const Z = 1.96;
 
@@ -31,11 +31,11 @@ function roundingVarianceOf(rounded: readonly { count: number; times: number }[]
 }
 
 /** Estimates runs, from sampled events and rounded counts. */
-export function runsEstimator({ rateOf, countOf, lowestRate }: Weights): Estimator {
-  return (cells) => {
+export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Estimator {
+  return (counts) => {
     let [sum, certain, sampled, samplingVariance] = [0, 0, 0, 0];
     const rounded = [];
-    for (const [stratum, { times }] of cells.flatMap((cell) => [...cell.reports])) {
+    for (const [stratum, { times }] of counts.flatMap(({ reports }) => [...reports])) {
       if (stratum.kind === 'sampled') {
         const rate = rateOf(stratum);
         sum += times / rate;

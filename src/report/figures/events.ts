@@ -1,15 +1,12 @@
-import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
-import { Cell } from '../count/cell.js';
-import { Durations } from '../count/durations.js';
-import { RARE, RUN_EVENTS } from '../count/labels.js';
-import type { Entry, Table } from '../count/table.js';
-import { CRASH_SITE } from '../count/tally.js';
-import type { Schema, SchemaEvent } from '../schema.js';
+import type { Column, Entry } from '../count/dictionary.js';
+import type { SchemaEvent } from '../schema.js';
+import { Durations } from './count.js';
 import type { Estimate, Estimator } from './estimate.js';
-import { cellsOfField, figuresOf, type Labelled, recordOf } from './fold.js';
+import { countsOfColumns, figuresOf, type Labelled, labelledIn, recordOf } from './fold.js';
+import type { Totals } from './totals.js';
 
 /** An estimate for each value. */
 export type Values = Record<string, Estimate>;
@@ -27,61 +24,52 @@ export interface EventCounts {
   readonly crashes?: Values;
 }
 
-/** The entries of each event. An undeclared `EVENT:VALUE` of a summary is an event, and is folded like a value. */
-export function entriesOf(table: Table, declared: Schema | undefined): Map<string, Entry[]> {
-  const events = new Map<string, Entry[]>();
-  for (const [name, parts] of table.events) {
-    const entries = [...parts.values()];
-    const cells = entries.flatMap(({ total }) => total);
-    const isSent = cells.some((cell) => [...cell.reports.keys()].some(({ kind }) => kind === 'sampled'));
-    const [[event] = []] = splitsOf(name);
-    const isFolded = !declared && !isSent && event !== undefined && !Cell.areCommon(cells);
-    const shown = ensure(events, isFolded ? countsKey(event, RARE) : name, () => []);
-    for (const entry of entries) shown.push(entry);
-  }
-  return events;
+/** The columns of each field, over all the parts of an event. */
+export function columnsOf(entries: readonly Entry[]): Map<string, Column[]> {
+  const fields = new Map<string, Column[]>();
+  for (const { columns } of entries)
+    for (const [field, column] of columns) ensure(fields, field, () => []).push(column);
+  return fields;
 }
 
-/** The cells of each field of an event, the one that it is counted `by` included. */
-export function fieldsOf(
-  entries: readonly Entry[],
-  declared: SchemaEvent | undefined,
-): { by: string | undefined; fields: Map<string, Labelled[]> } {
-  const parts = entries.filter(({ part }) => part !== undefined);
-  // A summary does not name the field that it counts an event by.
-  const by = parts[0] && (declared?.by ?? COUNTED_BY.get(parts[0].event) ?? '(by)');
-  const names = new Set(entries.flatMap(({ columns }) => [...columns.keys()]));
-  const fields = new Map([...names].map((name) => [name, cellsOfField(entries, name)]));
-  if (by) fields.set(by, [...(fields.get(by) ?? []), ...parts.map(({ part = '', total }): Labelled => [part, total])]);
-  return { by, fields };
+export function medianIn(columns: readonly Column[], { durations }: Totals): number | undefined {
+  return Durations.medianOf(columns.flatMap((column) => durations.get(column) ?? []));
 }
 
-/** The figures of one event. */
+const hasAny = (record: object): boolean => Object.keys(record).length > 0;
+
+/** The figures of one event, from its entries in one unit. */
 export function eventCountsOf(
   entries: readonly Entry[],
-  unit: EventCounts['unit'],
+  totals: Totals,
   estimate: Estimator,
   declared: SchemaEvent | undefined,
 ): EventCounts {
-  const { by, fields } = fieldsOf(entries, declared);
-  const crashes = fields.get(CRASH_SITE);
-  fields.delete(CRASH_SITE);
-  const medians = [...fields.keys()].flatMap((name) => {
-    const median = Durations.medianOf(entries.flatMap(({ columns }) => columns.get(name)?.durations ?? []));
-    return median === undefined ? [] : [[name, median] as const];
+  const columns = columnsOf(entries);
+  const counts = new Map([...columns].map(([field, all]) => [field, countsOfColumns(all, totals)]));
+  const parts = entries.flatMap(({ part, total }) =>
+    part === undefined ? [] : totals.of([total]).map((count): Labelled => [part, count]),
+  );
+  const { event = '', isNoisy } = entries[0] ?? {};
+  // A summary does not name the field that it counts an event by.
+  const by = parts.length > 0 ? (declared?.by ?? COUNTED_BY.get(event) ?? '(by)') : undefined;
+  if (by) counts.set(by, [...(counts.get(by) ?? []), ...parts]);
+  const fields = [...counts].map(([field, labelled]): [string, Values] => {
+    const isList = columns.get(field)?.some((column) => column.isList);
+    return [field, figuresOf(labelled, estimate, { isList, declared: own(declared?.fields, field) })];
   });
-  // Commands that few installs ran have been left out already.
-  const isCommand = (name: string): boolean => name === 'command' && RUN_EVENTS.includes(entries[0]?.event ?? '');
-  const valuesOf = (name: string, cells: Labelled[]): Values =>
-    figuresOf(cells, estimate, isCommand(name) ? undefined : own(declared?.fields, name));
+  const medians = [...columns].flatMap(([field, all]) => {
+    const median = medianIn(all, totals);
+    return median === undefined ? [] : [[field, median] as const];
+  });
+  const sites = [...columns.values()].flat().flatMap((column) => labelledIn(column.sites, totals));
+  const crashes = figuresOf(sites, estimate, { isList: true });
   return {
-    unit,
-    ...(by && unit === 'installs' && { by }),
-    total: estimate(entries.map(({ total }) => total)),
-    fields: recordOf(
-      [...fields].filter(([, cells]) => cells.length > 0).map(([name, cells]) => [name, valuesOf(name, cells)]),
-    ),
+    unit: isNoisy ? 'installs' : 'runs',
+    ...(by && isNoisy && { by }),
+    total: estimate(totals.of(entries.map(({ total }) => total))),
+    fields: recordOf(fields.filter(([, values]) => hasAny(values))),
     ...(medians.length > 0 && { medianMs: recordOf(medians) }),
-    ...(crashes && { crashes: figuresOf(crashes, estimate) }),
+    ...(hasAny(crashes) && { crashes }),
   };
 }

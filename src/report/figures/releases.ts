@@ -1,16 +1,19 @@
-import { Cell } from '../count/cell.js';
-import { Durations } from '../count/durations.js';
+import type { Dictionary } from '../count/dictionary.js';
+import type { Rows } from '../count/hiding.js';
 import { RARE } from '../count/labels.js';
-import { isCommon, type Release, type Releases } from '../count/releases.js';
 import { dateOf } from '../read/timestamp.js';
+import type { Schema } from '../schema.js';
 import type { Numbers } from './activity.js';
 import { type Span, settledRankIn, spansOf } from './adoption.js';
-import { cluesOf, type Evidence } from './clues.js';
-import { type Command, failureRateOf, type RunEstimators } from './commands.js';
-import { sumOf } from './estimate.js';
+import type { Calendar } from './calendar.js';
+import { type Case, cluesOf, type Evidence } from './clues.js';
+import type { RunEstimators } from './commands.js';
 import { recordOf } from './fold.js';
-import { type Measured, measure, noSides } from './regressions.js';
-import { installsToCompare, type Measure } from './side.js';
+import { installsToCompare, type Measure } from './ratio.js';
+import { type Comparison, isMostlyCancelled, type Measured } from './regressions.js';
+import { type CommandInRelease, runsOf } from './runs.js';
+import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js';
+import type { Usage } from './usage.js';
 import { type Judgement, judge, mainlyAgainst, type Verdict } from './verdicts.js';
 import { compareVersions } from './versions.js';
 
@@ -23,18 +26,20 @@ export interface ReleaseFigures {
   /** The release that it is compared with, or the nearest of several that has a real part. */
   readonly previous?: string;
   readonly verdict: Verdict;
-  readonly commands: Record<string, Command>;
+  readonly commands: Record<string, CommandInRelease>;
 }
 
 export interface Regression {
   readonly version: string;
   readonly command: string;
-  readonly kind: Measure;
+  readonly kind: Exclude<Measure, 'errors'>;
   readonly clues?: readonly Pick<Evidence, 'field' | 'value'>[];
 }
 
 /** A regression with all that the page says of it. */
 export interface Finding extends Regression {
+  /** `errors` if it shows best among the failures that had an error. */
+  readonly measure: Measure;
   readonly previous: string | undefined;
   readonly clues: readonly Evidence[];
 }
@@ -42,37 +47,32 @@ export interface Finding extends Regression {
 /** What the report says about releases. */
 export interface ReleaseReport {
   readonly releases: Record<string, ReleaseFigures>;
-  /** The newest release first. */
+  /** The newest release first, in both lists. */
   readonly regressions: readonly Regression[];
+  readonly slowdowns: readonly Slowdown[];
   /** The share of each release, by the first date of each week or period. */
   readonly adoption: Record<string, Numbers>;
   /** No part of the JSON. */
   readonly forPage: {
     readonly findings: readonly Finding[];
+    readonly slowdowns: readonly SlowdownFinding[];
     /** For each release, the commands in which a rise of 10 points would have been seen. */
     readonly sharp: ReadonlyMap<string, readonly string[]>;
+    /** For each release, the commands that run until they are stopped. */
+    readonly servers: ReadonlyMap<string, readonly string[]>;
     /** The days in each span of `adoption`. */
     readonly spanDays: number;
   };
 }
 
-/** The commands that enough installs ran in a release. */
-function shownCommands({ version, commands }: Release): Map<string, Measured> {
-  const shown = [...commands].filter(([, runs]) => Cell.areCommon([runs.succeeded, runs.failed, runs.cancelled]));
-  shown.sort(([a], [b]) => (a < b ? -1 : 1));
-  return new Map(shown.map(([command, runs]) => [command, { version, runs, ...noSides() }]));
-}
-
-function commandOf({ runs, failures }: Measured, estimate: RunEstimators): Command {
-  const [succeeded, failed, cancelled] = [[runs.succeeded], [runs.failed], [runs.cancelled]];
-  const shown = [failed, cancelled].filter((cells) => Cell.areCommon(cells)).flat();
-  const endings = { succeeded, failed, cancelled: shown.includes(runs.cancelled) ? cancelled : [] };
-  return {
-    runs: sumOf(estimate.executed(succeeded), estimate.failed(shown)),
-    installs: failures.installs,
-    failureRate: failureRateOf(endings, estimate),
-    medianMs: Durations.medianOf([runs.durations]),
-  };
+/** What the figures of releases are made from. */
+export interface ReleaseSources {
+  readonly rows: Rows;
+  readonly dictionary: Dictionary;
+  readonly usage: Usage;
+  readonly calendar: Calendar;
+  readonly estimate: RunEstimators;
+  readonly declared: Schema | undefined;
 }
 
 /** `names` has the name under which each release is shown, by its rank. */
@@ -86,19 +86,31 @@ function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
   return recordOf([...counts].map(([name, count]) => [name, Number((count / sum).toFixed(4))]));
 }
 
-function findingsOf(counted: Releases, judgements: ReadonlyMap<string, Judgement>, minInstalls: number): Finding[] {
+/** A rise in all failures and one in those with an error are one finding: the first, unless only the second has a cause. */
+function findingsOf({ rows, usage }: ReleaseSources, judgements: ReadonlyMap<string, Judgement>): Finding[] {
   const worse = [...judgements].filter(([, { verdict }]) => verdict === 'worse').reverse();
-  const cases = worse.flatMap(([version, { comparisons }], age) =>
+  const cases = worse.flatMap(([, { comparisons }], age) =>
     [...comparisons].flatMap(([command, comparison]) =>
-      comparison.rises.map((rise) => ({ version, command, comparison, age, ...rise })),
+      comparison.rises.map((rise): Case & { age: number } => ({ command, comparison, age, ...rise })),
     ),
   );
-  const recent = cases.filter(({ age }) => age < MAX_EXPLAINED_RELEASES);
-  const clues = cluesOf(counted, recent, minInstalls);
-  return cases.map(({ version, command, kind, comparison }, at) => {
-    return { version, command, kind, previous: mainlyAgainst(comparison), clues: clues[at] ?? [] };
-  });
+  const clues = cluesOf(
+    rows,
+    usage,
+    cases.filter(({ age }) => age < MAX_EXPLAINED_RELEASES),
+  );
+  const findings = new Map<string, Finding>();
+  for (const [at, { command, comparison, measure }] of cases.entries()) {
+    const [{ version }, kind] = [comparison.now, measure === 'errors' ? 'failures' : measure];
+    const finding = { version, command, kind, measure, previous: mainlyAgainst(comparison), clues: clues[at] ?? [] };
+    const key = JSON.stringify([version, command, kind]);
+    const known = findings.get(key);
+    if (!known || (!hasCause(known) && hasCause(finding))) findings.set(key, finding);
+  }
+  return [...findings.values()];
 }
+
+const hasCause = ({ clues }: Finding): boolean => clues.some(({ isOfFailures }) => !isOfFailures);
 
 function regressionOf({ version, command, kind, clues }: Finding): Regression {
   const named = clues.map(({ field, value }) => ({ field, value }));
@@ -106,36 +118,64 @@ function regressionOf({ version, command, kind, clues }: Finding): Regression {
 }
 
 /** The figures of the releases that enough installs reported. */
-export function releasesOf(counted: Releases, estimate: RunEstimators, minInstalls: number): ReleaseReport {
-  const all = [...counted.all.values()].sort((a, b) => compareVersions(a.version, b.version));
-  const ranks = new Map(all.map(({ number }, rank) => [number, rank]));
-  const spans = spansOf(counted, (number) => ranks.get(number) ?? 0, minInstalls);
-  const names = all.map((release) => (isCommon(release) ? release.version : RARE));
+export function releasesOf(sources: ReleaseSources): ReleaseReport {
+  const { rows, dictionary, calendar, estimate, declared } = sources;
+  const all = [...(dictionary.traitsByKey.get('app_version')?.values() ?? [])].sort((a, b) =>
+    compareVersions(a.value, b.value),
+  );
+  const spans = spansOf(
+    rows,
+    calendar,
+    new Map(all.flatMap((release, rank) => (release.value === RARE ? [] : [[release, rank]]))),
+  );
+  const names = all.map((release) => (rows.releases.has(release) ? release.value : RARE));
   const adoption = spans.map((span) => [dateOf(span.firstDay), sharesIn(span, names)] as const);
   const shares = new Map(Object.entries(adoption.at(-1)?.[1] ?? {}));
 
   const settled = settledRankIn(spans);
-  const shown = all.flatMap((release, rank) =>
-    isCommon(release) ? { version: release.version, commands: shownCommands(release), isSettled: rank <= settled } : [],
-  );
-  const measured = shown.flatMap(({ commands }) => [...commands.values()]);
-  measure(counted.samples, new Map(measured.map((each) => [each.runs.number, each])));
-  const judgements = judge(shown, installsToCompare(minInstalls));
-  const findings = findingsOf(counted, judgements, minInstalls);
-
-  const releases = shown.map(({ version, commands }): [string, ReleaseFigures] => {
-    const { previous, verdict = 'unknown' } = judgements.get(version) ?? {};
-    const figures = recordOf([...commands].map(([name, each]) => [name, commandOf(each, estimate)]));
-    return [version, { share: shares.get(version) ?? 0, previous, verdict, commands: figures }];
+  const runs = runsOf(rows, dictionary.strata);
+  const shown = all.flatMap((release, rank) => {
+    const version = release.value;
+    const measured = [...(runs.get(release) ?? [])].map(([name, { measurement }]): [string, Measured] => [
+      name,
+      { version, isLongRunning: declared?.options.longRunning?.includes(name), ...measurement.finish() },
+    ]);
+    return rows.releases.has(release)
+      ? { release, version, commands: new Map(measured), isSettled: rank <= settled }
+      : [];
   });
-  const sharp = [...judgements].map(([version, { comparisons }]): [string, string[]] => [
-    version,
-    [...comparisons].filter(([, { isSharp }]) => isSharp).map(([command]) => command),
-  ]);
+  const judgements = judge(shown, installsToCompare(rows.minInstalls));
+  const findings = findingsOf(sources, judgements);
+  const slowdowns = slowdownsOf(rows, dictionary, shown);
+
+  const releases = shown.map(({ release, version }): [string, ReleaseFigures] => {
+    const { previous, verdict = 'unknown' } = judgements.get(version) ?? {};
+    const commands = recordOf([...(runs.get(release) ?? [])].map(([name, each]) => [name, each.figures(estimate)]));
+    return [version, { share: shares.get(version) ?? 0, previous, verdict, commands }];
+  });
+  const commandsWhere = (holds: (measured: Measured, comparison: Comparison | undefined) => unknown) =>
+    new Map(
+      shown.map(({ version, commands }) => {
+        const { comparisons } = judgements.get(version) ?? {};
+        return [
+          version,
+          [...commands].filter(([name, each]) => holds(each, comparisons?.get(name))).map(([name]) => name),
+        ];
+      }),
+    );
   return {
     releases: Object.fromEntries(releases),
     regressions: findings.map(regressionOf),
+    slowdowns: slowdowns.map(({ version, event, field, task }) => ({ version, event, field, ...(task && { task }) })),
     adoption: Object.fromEntries(adoption),
-    forPage: { findings, sharp: new Map(sharp), spanDays: spans[0]?.days ?? 7 },
+    forPage: {
+      findings,
+      slowdowns,
+      sharp: commandsWhere((_, comparison) => comparison?.isSharp),
+      servers: commandsWhere(
+        (each, comparison) => comparison?.isServer ?? (each.isLongRunning || isMostlyCancelled(each)),
+      ),
+      spanDays: spans[0]?.days ?? 7,
+    },
   };
 }

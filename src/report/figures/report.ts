@@ -1,18 +1,33 @@
+import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
-import { RUN_EVENTS } from '../count/labels.js';
-import type { Weights } from '../count/strata.js';
-import type { Entry } from '../count/table.js';
-import type { Tally } from '../count/tally.js';
+import type { Column, Entry } from '../count/dictionary.js';
+import { hide, type Rows } from '../count/hiding.js';
+import { RARE } from '../count/labels.js';
+import type { Flaws, Tally } from '../count/tally.js';
 import { type Active, activeOf, type Context, contextOf } from './activity.js';
 import { type Anonymity, anonymityOf } from './anonymity.js';
-import { type CommandOverall, commandsOf, flagsOf, type Use } from './commands.js';
-import { type Estimator, runsEstimator } from './estimate.js';
-import { type EventCounts, entriesOf, eventCountsOf } from './events.js';
-import { recordOf } from './fold.js';
-import { leftOutOf } from './left-out.js';
+import { calendarOf, type Dates, type Silence } from './calendar.js';
+import { cannotTellOf, type Unanswered } from './cannot-tell.js';
+import {
+  byCommand,
+  type CommandOverall,
+  commandOf,
+  errorCodesOf,
+  type Flag,
+  flagsOf,
+  type RunEstimators,
+} from './commands.js';
+import { type Current, currentOf, type FieldFacts, periodsOf } from './current.js';
+import { runsEstimator } from './estimate.js';
+import { type EventCounts, eventCountsOf, type Values } from './events.js';
+import { isText, recordOf } from './fold.js';
 import { installsEstimator } from './noise.js';
 import { type ReleaseReport, releasesOf } from './releases.js';
-import { unusedOf } from './unused.js';
+import { Totals } from './totals.js';
+import { failuresLackFlags, UNUSED_BELOW, type Unseen, unseenOf } from './unused.js';
+import { Usage } from './usage.js';
+import { mayBeSame } from './versions.js';
+import type { EventWeights } from './weights.js';
 
 /** An event's figures. Where it was counted in both units, these are its runs. */
 export interface EventFigures extends EventCounts {
@@ -21,83 +36,187 @@ export interface EventFigures extends EventCounts {
   readonly installs?: EventCounts;
 }
 
+/** What was read. Nothing that is left out of the figures is in these numbers. */
+export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
+  readonly events: number;
+  /** Equal to `events`. */
+  readonly eventsShown: number;
+  readonly summaries: number;
+  readonly doubted: number;
+  readonly idsRepeat: boolean;
+  /** There was no room for some names or values. */
+  readonly limited: boolean;
+}
+
 /** All that the page is made from. But for `forPage`, it is what `--json` prints. */
 export interface Report extends ReleaseReport {
+  /** Missing if today's installs are too few, or cannot be counted. */
+  readonly current?: Current;
+  readonly cannotTell: readonly Unanswered[];
   /** Missing without a declaration. */
   readonly unused?: readonly string[];
   readonly events: Record<string, EventFigures>;
   readonly anonymity: Anonymity;
   readonly commands: Record<string, CommandOverall>;
-  readonly flags: Record<string, Use>;
+  readonly flags: Record<string, Flag>;
   readonly active: Active;
   readonly context: Context;
-  /** `eventsShown` lacks those that are in no figure. */
-  readonly input: Tally['input'] & {
-    readonly eventsShown: number;
-    readonly doubted: number;
-    readonly idsRepeat: boolean;
-    /** There was no room for some names or values. */
-    readonly limited: boolean;
-  };
+  readonly input: Input;
   readonly minInstalls: number;
+  readonly forPage: ReleaseReport['forPage'] & {
+    readonly unseen: readonly Unseen[];
+    /** Of the runs that failed. A cancelled run has a code too, but is no crash. */
+    readonly errorCodes: Values;
+    readonly silence: Silence | undefined;
+    readonly declaredVersion: string | undefined;
+  };
 }
 
 /** If a smaller share of events repeats an ID, the IDs may be throwaway ones. */
 const FEW_REPEATS = 0.05;
 
-function eventsIn(entries: readonly Entry[]): number {
-  const reports = entries.flatMap(({ total }) => [...total.reports]);
-  return reports.reduce((sum, [{ kind }, { times }]) => sum + (kind === 'sampled' ? times : 0), 0);
+function eventsOf({ declared }: Tally, totals: Totals, weightsOf: (event: string) => EventWeights): Report['events'] {
+  const ofNoise = installsEstimator(totals.noisy);
+  const entries = new Map<string, Entry[]>();
+  for (const entry of totals.entries) ensure(entries, entry.event, () => []).push(entry);
+  const events = [...entries].map(([name, all]): [string, EventFigures] => {
+    const spec = declared?.catalog.get(name);
+    const [noisy, plain] = [all.filter(({ isNoisy }) => isNoisy), all.filter(({ isNoisy }) => !isNoisy)];
+    const installs = noisy.length > 0 ? eventCountsOf(noisy, totals, ofNoise, spec) : undefined;
+    if (installs && plain.length === 0) return [name, { purpose: spec?.purpose, ...installs }];
+    return [
+      name,
+      { purpose: spec?.purpose, ...eventCountsOf(plain, totals, runsEstimator(weightsOf(name)), spec), installs },
+    ];
+  });
+  return recordOf(events);
 }
 
-/** Turns the counts into figures that can be published. */
-export function reportOf(tally: Tally, minInstalls: number): Report {
-  const { declared, strata, tables, installs, users } = tally;
-  const specOf = (name: string) => declared?.catalog.get(name);
-  const weights = new Map<string, Weights>();
-  const weightsOf = (name: string) => ensure(weights, name, () => strata.weightsOf(name, specOf(name)?.sample));
-  const ofRuns = (name: string): Estimator => runsEstimator(weightsOf(name));
-  const ofNoise = installsEstimator([...strata.noisy.values()]);
-  const [noisy, plain] = [entriesOf(tables.installs, declared), entriesOf(tables.runs, declared)];
-  const runs = RUN_EVENTS.flatMap((name) => plain.get(name) ?? []);
-  const leftOut = leftOutOf(runs, declared !== undefined);
-  const allEntries = (name: string): Entry[] => [...(plain.get(name) ?? []), ...(noisy.get(name) ?? [])];
-  const estimate = { executed: ofRuns('command_executed'), failed: ofRuns('command_failed') };
-  const releases = releasesOf(tally.releases, estimate, minInstalls);
-  const failing = new Set(releases.regressions.filter(({ kind }) => kind === 'failures').map(({ command }) => command));
-  const seen = { entriesOf: allEntries, ofNoise, senders: tally.mixes.all.length, failing };
-  const unused = declared && unusedOf(declared, seen, minInstalls);
+/** The number of installs with each value of a field that enough of them had. */
+function installsByValue({ dictionary }: Tally, usage: Usage, key: string): Map<string, number> {
+  const traits = [...(dictionary.traitsByKey.get(key)?.values() ?? [])];
+  const shown = traits.filter((trait) => trait.value !== RARE && usage.isCommon(trait));
+  return new Map(shown.map((trait) => [trait.value, usage.traits.of(trait).overall.installs]));
+}
 
-  const events = new Map<string, EventFigures>();
-  for (const [name, entries] of noisy) events.set(name, eventCountsOf(entries, 'installs', ofNoise, specOf(name)));
-  for (const [name, entries] of plain) {
-    const kept = entries.filter((entry) => !leftOut.has(entry));
-    if (kept.length === 0) continue;
-    events.set(name, { ...eventCountsOf(kept, 'runs', ofRuns(name), specOf(name)), installs: events.get(name) });
+function commandsOf(
+  tally: Tally,
+  rows: Rows,
+  usage: Usage,
+  totals: Totals,
+  estimate: RunEstimators,
+): Report['commands'] {
+  const installs = installsByValue(tally, usage, 'command_executed.command');
+  const hasFailed = (entries: readonly Entry[] = []): boolean => entries.some(({ outcome }) => outcome === 'failed');
+  const reported = byCommand(rows.entries, rows.commands);
+  const commands = [...byCommand(totals.entries, rows.commands)].map(([name, entries]): [string, CommandOverall] => {
+    const command = commandOf(entries, totals, estimate);
+    const areFailuresLeftOut = hasFailed(reported.get(name)) && !hasFailed(entries);
+    return [
+      name,
+      { ...command, failureRate: areFailuresLeftOut ? undefined : command.failureRate, installs: installs.get(name) },
+    ];
+  });
+  return recordOf(commands);
+}
+
+/** For each key of an event's traits, what decides whether and how it has shares. */
+function fieldFactsOf(
+  { dictionary, declared }: Tally,
+  totals: Totals,
+  sampled: readonly string[],
+): Map<string, FieldFacts> {
+  const facts = new Map<string, FieldFacts>();
+  const columns = new Map<string, Column[]>();
+  for (const { event, traits, columns: fields } of dictionary.entries) {
+    for (const { key } of traits)
+      facts.set(key, { declared: undefined, isList: true, hasNoShares: sampled.includes(event) });
+    for (const column of fields.values()) ensure(columns, column.key, () => []).push(column);
   }
-  for (const name of unused ?? []) events.delete(name);
-  const hidden = [...plain.keys(), ...noisy.keys()].filter((name) => !events.has(name));
+  for (const [key, all] of columns) {
+    const hasNoShares = all.some(({ event }) => sampled.includes(event)) || isText(all, totals);
+    const { event = '', field = '' } = all[0] ?? {};
+    facts.set(key, {
+      declared: own(declared?.catalog.get(event)?.fields, field),
+      isList: all.some(({ isList }) => isList),
+      hasNoShares,
+    });
+  }
+  return facts;
+}
 
-  const executed = events.get('command_executed');
-  const doubted = [...plain.keys()].reduce((sum, name) => sum + weightsOf(name).doubted, 0);
-  const inNoFigure = new Set([...leftOut, ...hidden.flatMap((name) => plain.get(name) ?? [])]);
-  const eventsShown = tally.input.events - eventsIn([...inNoFigure]);
-  return {
+/** Turns the table into figures that can be published. */
+export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Report {
+  const { declared, dictionary } = tally;
+  const rows = hide(tally.table, minInstalls);
+  const [totals, usage] = [new Totals(rows, dictionary), new Usage(rows)];
+  const weights = new Map<string, EventWeights>();
+  const weightsOf = (name: string) =>
+    ensure(weights, name, () => totals.weights.of(name, declared?.catalog.get(name)?.sample));
+  const estimate = {
+    executed: runsEstimator(weightsOf('command_executed')),
+    failed: runsEstimator(weightsOf('command_failed')),
+  };
+  const calendar = calendarOf(usage, rows.releases, minInstalls, dates);
+  const periods = periodsOf(calendar);
+  const events = eventsOf(tally, totals, weightsOf);
+
+  const hasEvents = periods.some(({ source }) => source === 'ids');
+  const rateOf = (name: string): number =>
+    hasEvents ? Math.min(declared?.catalog.get(name)?.sample ?? 1, weightsOf(name).lowestRate) : 1;
+  const sampled = Object.keys(events).filter((name) => rateOf(name) < 1);
+  const facts = fieldFactsOf(tally, totals, sampled);
+  const hasInstalls = !(hasEvents && declared?.options.identity === 'none');
+  const current = hasInstalls ? currentOf(usage, dictionary, calendar, (key) => facts.get(key)) : undefined;
+  const evidence = { usage, dictionary, calendar, installs: current?.installs ?? 0, minInstalls, rateOf };
+  const { version = '' } = declared ?? {};
+  const declaredHasAppeared = [...rows.releases].some(({ value }) => value === version || mayBeSame(value, version));
+  const unseen = declared && current && declaredHasAppeared ? unseenOf(declared, evidence) : [];
+
+  const releases = releasesOf({ rows, dictionary, usage, calendar, estimate, declared });
+  const { foreign, ...read } = tally.input;
+  const executed = events.command_executed?.unit === 'runs' ? events.command_executed : undefined;
+  const report = {
+    current,
     ...releases,
-    unused,
-    events: recordOf([...events].map(([name, figures]) => [name, { purpose: specOf(name)?.purpose, ...figures }])),
-    anonymity: anonymityOf(tally.mixes, (field) => !hidden.some((name) => `${field}.`.startsWith(`${name}.`))),
-    commands: commandsOf(runs, leftOut, estimate, users.commands),
-    flags: flagsOf(executed?.unit === 'runs' ? executed.fields.flags : undefined, users.flags),
-    active: activeOf(installs, minInstalls),
-    context: contextOf(installs),
+    unused: declared && unseen.filter(({ atMost }) => atMost < UNUSED_BELOW).map(({ name }) => name),
+    events,
+    anonymity: anonymityOf(rows, dictionary),
+    commands: commandsOf(tally, rows, usage, totals, estimate),
+    flags: flagsOf(executed?.fields.flags ?? {}, installsByValue(tally, usage, 'command_executed.flags')),
+    active: activeOf(usage, dictionary, minInstalls),
+    context: contextOf(usage, dictionary),
     input: {
-      ...tally.input,
-      eventsShown,
-      doubted,
-      idsRepeat: tally.repeats > tally.input.events * FEW_REPEATS,
-      limited: tally.room.wasShort,
+      events: totals.events,
+      eventsShown: totals.events,
+      summaries: totals.summaries,
+      duplicates: tally.countOf('duplicates', rows.has),
+      undated: tally.countOf('undated', rows.has),
+      withoutId: tally.countOf('withoutId', rows.has),
+      ignored: foreign + tally.countOf('ignored', rows.has),
+      ...read,
+      doubted: Object.keys(events).reduce((sum, name) => sum + weightsOf(name).doubted, 0),
+      idsRepeat: totals.repeats > totals.events * FEW_REPEATS,
+      limited: dictionary.limit.wasReached,
     },
     minInstalls,
+    forPage: {
+      ...releases.forPage,
+      unseen,
+      errorCodes: errorCodesOf(totals, estimate.failed),
+      silence: calendar.silence,
+      declaredVersion: declared?.version,
+    },
   };
+  const cannotTell = cannotTellOf(report, declared, {
+    hasEvents,
+    hasSummaries: periods.some(({ source }) => source !== 'ids'),
+    hasDailySummaries: periods.some(({ source }) => source === 'day'),
+    hasNoise: usage.noisy.sumOver(periods) > 0,
+    hasRuns: Object.keys(report.commands).length > 0,
+    failuresLackFlags: failuresLackFlags(evidence),
+    declaredHasAppeared,
+    sampled,
+  });
+  return { ...report, cannotTell };
 }

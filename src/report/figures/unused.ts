@@ -1,11 +1,16 @@
-// What the host declares and few installs use. Whether that is none or a few is not told.
-import { Cell } from '../count/cell.js';
-import { mayShow, RUN_EVENTS } from '../count/labels.js';
-import type { Column, Entry } from '../count/table.js';
+// What the host declares and today's installs are not seen to use. Whether that is none or a few is not told.
+import { own } from '../../platform/json.js';
+import { type Dictionary, keyOf } from '../count/dictionary.js';
+import { Installs } from '../count/installs.js';
+import { FLAG_FIELDS, mayShow, RUN_EVENTS } from '../count/labels.js';
 import type { Schema, SchemaField } from '../schema.js';
-import type { Estimator } from './estimate.js';
-import { fieldsOf } from './events.js';
-import { byLabel } from './fold.js';
+import type { Calendar } from './calendar.js';
+import { periodsOf } from './current.js';
+import { Z } from './estimate.js';
+import type { Usage } from './usage.js';
+
+/** A thing is unused only if a smaller share of today's installs can have used it. */
+export const UNUSED_BELOW = 0.05;
 
 /** The ready-made fields whose values the host has named. */
 const NAMED_BY_HOST = [
@@ -16,12 +21,12 @@ const NAMED_BY_HOST = [
   'heartbeat.milestones',
 ];
 
-/** Tells whether cells are in use. Noise sets every cell, so of noisy ones it must be ruled out that they are. */
-function usageTest(ofNoise: Estimator, minInstalls: number): (cells: readonly Cell[]) => boolean {
-  const isNoisy = (cell: Cell): boolean => [...cell.reports.keys()].some(({ kind }) => kind === 'noisy');
-  return (cells) =>
-    Cell.areCommon(cells.filter((cell) => !isNoisy(cell))) ||
-    ofNoise(cells.filter(isNoisy)).high >= Math.max(1, minInstalls);
+/** A declared thing that too few of today's installs reported for it to be shown. */
+export interface Unseen {
+  /** `EVENT`, `EVENT.FIELD` or `EVENT.FIELD=VALUE` */
+  readonly name: string;
+  /** The largest share of today's installs that can have used it in a week. It is 1 if the data could not have shown it. */
+  readonly atMost: number;
 }
 
 /** Each thing about a field that could be removed: the end of its name, and the labels that show it in use. */
@@ -39,56 +44,80 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
   return field.labels ? [['', [...field.labels]]] : [];
 }
 
-const cellsIn = (column: Column | undefined): Cell[] => [...(column?.cells.values() ?? []), column?.lists ?? []].flat();
-
-/** What is known of the data as a whole. */
-export interface Seen {
-  entriesOf(event: string): Entry[];
-  readonly ofNoise: Estimator;
-  /** The IDs and summaries. */
-  readonly senders: number;
-  /** The commands that fail more often than they did. */
-  readonly failing: ReadonlySet<string>;
+/** What is known of today's installs. */
+export interface Evidence {
+  readonly usage: Usage;
+  readonly dictionary: Dictionary;
+  readonly calendar: Calendar;
+  readonly installs: number;
+  readonly minInstalls: number;
+  /** The share of an event's captures that is sent. */
+  rateOf(event: string): number;
 }
 
-/** The names of what is unused, in the declared order. An unused event stands for its fields too. */
-export function unusedOf(
-  { catalog }: Schema,
-  { entriesOf, ofNoise, senders, failing }: Seen,
-  minInstalls: number,
-): string[] {
-  const isUsed = usageTest(ofNoise, minInstalls);
-  const unused: string[] = [];
+/** True if runs fail, and none of them tells its flags. */
+export function failuresLackFlags({ usage, dictionary, calendar }: Evidence): boolean {
+  const periods = periodsOf(calendar);
+  const failing = usage.traits.of(dictionary.trait('command_failed.', '')).sumOver(periods);
+  return failing > 0 && usage.tellingFlags.of('command_failed.flags').sumOver(periods) === 0;
+}
+
+/** The things that are not seen in use, in the declared order. An event that is not seen stands for its fields too. */
+export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
+  const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
+  const periods = periodsOf(calendar);
+  const isSeen = (key: string, labels?: readonly string[]): boolean => {
+    const traits = [...(dictionary.traitsByKey.get(key)?.values() ?? [])];
+    const wanted = labels ? labels.flatMap((label) => dictionary.traitsByKey.get(key)?.get(label) ?? []) : traits;
+    return Installs.areCommon(
+      wanted.map((trait) => usage.traits.of(trait)),
+      periods,
+    );
+  };
+
+  /** A hidden count is taken for the largest that it could be, and each of the `silent` installs for a user. */
+  function boundOf(event: string, silent: readonly Installs[]): number {
+    const [hidden, rate] = [Math.max(0, minInstalls - 1), rateOf(event)];
+    // The upper end of the score interval of a Poisson count. An install that did it once is seen at the rate.
+    const most = rate < 1 ? (hidden + Z ** 2 / 2 + Z * Math.sqrt(hidden + Z ** 2 / 4)) / rate : hidden;
+    const weeks = calendar.current.map((week) =>
+      [usage.noisy, ...silent].reduce((sum, each) => sum + each.sumOver(week.periods), most * week.periods.length),
+    );
+    return Math.min(1, Math.max(...weeks) / installs);
+  }
+
+  /** A ready-made field is always filled in. If it does not arrive, it is withheld. */
+  function canShow(event: string, name: string): boolean {
+    if (!RUN_EVENTS.includes(event) || !FLAG_FIELDS.includes(name))
+      return isSeen(keyOf(event, name)) || isSeen(`${event}.`);
+    const failuresTell = own(catalog.get('command_failed')?.fields, name) && !failuresLackFlags(evidence);
+    return (
+      Boolean(failuresTell) &&
+      Installs.areCommon(
+        RUN_EVENTS.map((each) => usage.tellingFlags.of(`${each}.${name}`)),
+        periods,
+      )
+    );
+  }
+
+  const unseen: Unseen[] = [];
   for (const [event, spec] of catalog) {
-    // Sampling must leave room for enough installs to show.
-    if (senders * spec.sample < (spec.sample < 1 ? 2 : 1) * minInstalls) continue;
-    // A command that always fails or is cancelled is in use too.
-    const entries = event === 'command_executed' ? RUN_EVENTS.flatMap(entriesOf) : entriesOf(event);
-    if (spec.isOwn && !isUsed(entries.map(({ total }) => total))) {
-      unused.push(event);
+    // The host's fields of a run are looked at once, under `command_executed`.
+    const fields = Object.entries(spec.fields).filter(
+      ([name]) => event !== 'command_failed' || !own(catalog.get('command_executed')?.fields, name),
+    );
+    if (spec.isOwn && !isSeen(`${event}.`)) {
+      unseen.push({ name: event, atMost: boundOf(event, []) });
       continue;
     }
-    const { fields } = fieldsOf(entries, spec);
-    const arrives = (name: string, some: readonly Entry[], cells: readonly Cell[] = []): boolean =>
-      isUsed([...cells, ...some.flatMap(({ columns }) => cellsIn(columns.get(name)))]);
-    /** A flag that always fails would be in the failures alone. */
-    const mayHide = (name: string): boolean =>
-      name.startsWith('flag') &&
-      [...failing].some(
-        (command) =>
-          !arrives(
-            name,
-            entries.filter(({ part, ending }) => ending && part === command),
-          ),
-      );
-    for (const [name, field] of Object.entries(spec.fields)) {
-      const cells = byLabel(fields.get(name) ?? []);
-      // A ready-made field is always filled in. If it does not arrive, it is withheld.
-      if (!field.isOwn && (!arrives(name, entries, [...cells.values()].flat()) || mayHide(name))) continue;
+    for (const [name, field] of fields) {
+      const key = keyOf(event, name);
+      const silent = [usage.unsure.of(key), ...(RUN_EVENTS.includes(event) ? [usage.withoutRuns] : [])];
+      const atMost = canShow(event, name) ? boundOf(event, silent) : 1;
       for (const [suffix, labels] of partsOf(event, name, field)) {
-        if (!isUsed(labels.flatMap((label) => cells.get(label) ?? []))) unused.push(`${event}.${name}${suffix}`);
+        if (!isSeen(key, labels)) unseen.push({ name: `${event}.${name}${suffix}`, atMost });
       }
     }
   }
-  return unused;
+  return unseen;
 }

@@ -73,7 +73,7 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
       if (comparison) comparisons.set(command, comparison);
     }
     for (const [command, { rises, isSharp, wouldSee }] of comparisons) {
-      const [rise, earlierRise] = [rises.find(({ kind }) => kind === 'failures')?.rise, unmended.get(command)];
+      const [rise, earlierRise] = [rises.find(({ measure }) => measure !== 'duration')?.rise, unmended.get(command)];
       if (rise && !isSettled) unmended.set(command, rise);
       else if (earlierRise && (isSharp || wouldSee(earlierRise))) unmended.delete(command);
     }
@@ -96,18 +96,38 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
   return judgements;
 }
 
-/**
- * The releases that the report is about, out of all with their verdicts. First comes the newest one that has a verdict
- * and is no pre-release. Then come the newest release and the newest pre-release, if those are newer.
- */
-export function headlinesOf(releases: Readonly<Record<string, { readonly verdict: Verdict }>>): string[] {
-  const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
+type Verdicts = Readonly<Record<string, { readonly verdict: Verdict }>>;
+
+/** Of some releases, newest first, the newest that has a verdict and is no pre-release, or failing that the newest. */
+function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
   const stable = newestFirst.filter((version) => !isPrerelease(version));
   const candidates = stable.length > 0 ? stable : newestFirst;
-  const main = candidates.find((version) => releases[version]?.verdict !== 'unknown') ?? candidates[0];
-  if (main === undefined) return [];
-  const newer = newestFirst.slice(0, newestFirst.indexOf(main));
-  return [main, newer.find((version) => !isPrerelease(version)), newer.find(isPrerelease)].flatMap(
-    (each) => each ?? [],
+  return [candidates.find((version) => releases[version]?.verdict !== 'unknown') ?? candidates[0] ?? []].flat();
+}
+
+/**
+ * The releases that `--check` is about, with any that is worse first: the newest that has a verdict and, since that may
+ * be a fork, the newest such that is not above the `declared` one.
+ */
+export function checkedOf(releases: Verdicts, declared?: string): string[] {
+  const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
+  const own = newestFirst.filter(
+    (version) => declared && (version === declared || compareVersions(version, declared) < 0),
   );
+  const isWorse = (version: string): number => Number(releases[version]?.verdict === 'worse');
+  const judgedOwn = mainOf(own, releases).filter((version) => releases[version]?.verdict !== 'unknown');
+  return [...new Set([...judgedOwn, ...mainOf(newestFirst, releases)])].sort((a, b) => isWorse(b) - isWorse(a));
+}
+
+/** The releases that the page is about: those of `checkedOf`, then the newest release and pre-release, if those are newer. */
+export function headlinesOf(releases: Verdicts, declared?: string): string[] {
+  const checked = checkedOf(releases, declared);
+  const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
+  const newer = newestFirst.slice(0, newestFirst.indexOf(checked[0] ?? ''));
+  const others = [
+    newer.find((version) => version === declared),
+    newer.find((version) => !isPrerelease(version)),
+    newer.find(isPrerelease),
+  ];
+  return [...new Set([...checked, ...others.flatMap((each) => each ?? [])])];
 }

@@ -36,14 +36,20 @@ export function folding<Row>(
   return html`${show(rows.slice(0, inView))}<details><summary>${more.length} more</summary>${show(more)}</details>`;
 }
 
-/** A card with a bar for each value. */
-export function barChart(title: string, unit: string, values: Values, note?: string, show = whole): Html {
-  const rows = inOrder(values, ({ estimate }) => estimate);
+/** A card with a bar for each value. A list keeps its order. */
+export function barChart(
+  title: string,
+  unit: string,
+  values: Values | [string, Estimate][],
+  note?: string,
+  show = whole,
+): Html {
+  const rows = Array.isArray(values) ? values : inOrder(values, ({ estimate }) => estimate);
   const most = show === percent ? 1 : rows.reduce((max, [, { high }]) => Math.max(max, high), 0);
   const row = ([label, value]: [string, Estimate]): Html =>
     html`<tr>${rowHeading(label)}<td>${figure(value, show)}${bar(value, most)}</td></tr>\n`;
   const table = (some: readonly [string, Estimate][]): Html => html`<table class="bars" aria-label="${title}">
-    <thead class="spoken"><tr><th scope="col">Value</th><th scope="col">${unit}</th></tr></thead>
+    <thead class="spoken"><tr><th scope="col">Value</th><th scope="col">${unit || 'Share'}</th></tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
   return html`<figure class="card">
     <figcaption><strong>${title}</strong> <span>${unit}</span>${note && html`<p>${note}</p>`}</figcaption>

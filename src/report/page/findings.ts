@@ -2,53 +2,71 @@
 import { WHERE } from '../../declaration/spec.js';
 import { own } from '../../platform/json.js';
 import type { Evidence } from '../figures/clues.js';
-import type { Command } from '../figures/commands.js';
+import type { Measure } from '../figures/ratio.js';
 import type { Finding } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
-import type { Measure } from '../figures/side.js';
-import { durationText, percent, roughly } from './wording.js';
+import type { CommandInRelease } from '../figures/runs.js';
+import type { SlowdownFinding } from '../figures/slowdowns.js';
+import { asTyped, durationText, percent, systemName } from './wording.js';
 
-const SYSTEMS: Record<string, string> = { darwin: 'macOS', linux: 'Linux', win32: 'Windows' };
+const RATES = { failures: 'failureRate', errors: 'errorRate', cancellations: 'cancelRate' } as const;
+const VERBS = { failures: 'fails', errors: 'fails with an error', cancellations: 'is cancelled' };
 
-/** A command's figure of one kind, in words. */
-export function figureText(command: Command | undefined, kind: Measure): string | undefined {
-  if (kind === 'failures') return command?.failureRate && roughly(command.failureRate, percent);
-  return command?.medianMs === undefined ? undefined : durationText(command.medianMs);
+/** A command's figure of one measure, as the verdict has it, in words. */
+export function figureText(command: CommandInRelease | undefined, measure: Measure): string | undefined {
+  const figure = command?.weighted[measure === 'duration' ? 'typicalMs' : RATES[measure]];
+  return figure === undefined ? undefined : (measure === 'duration' ? durationText : percent)(figure);
 }
 
-export const commandIn = ({ releases }: Report, version: string | undefined, name: string): Command | undefined =>
-  own(own(releases, version ?? '')?.commands, name);
+export const commandIn = (
+  { releases }: Report,
+  version: string | undefined,
+  name: string,
+): CommandInRelease | undefined => own(own(releases, version ?? '')?.commands, name);
 
 /** `fails in 27% of runs, up from 2.0%` */
-export function changeText(report: Report, { version, previous, command, kind }: Finding): string {
-  const [now, before] = [version, previous].map((each) => figureText(commandIn(report, each, command), kind));
-  if (!now) return kind === 'failures' ? 'fails more often' : 'is slower';
-  const change = kind === 'failures' ? `fails in ${now} of runs` : `takes ${now}`;
+export function changeText(report: Report, { version, previous, command, measure }: Finding): string {
+  const [now, before] = [version, previous].map((each) => figureText(commandIn(report, each, command), measure));
+  if (!now) return measure === 'duration' ? 'is slower' : `${VERBS[measure]} more often`;
+  const change = measure === 'duration' ? `takes ${now}` : `${VERBS[measure]} in ${now} of runs`;
   if (before) return `${change}, up from ${before}`;
-  return kind === 'failures' ? `${change}. In ${previous}, few installs saw it fail` : change;
+  return measure === 'duration'
+    ? change
+    : `${change}. In ${previous}, few installs saw ${measure === 'failures' ? 'it fail' : 'that'}`;
 }
+
+/** `rebuilt.took`, or the type of a task */
+export const timedName = ({ event, field, task }: SlowdownFinding): string =>
+  task ? `the task ${task}` : `${event}.${field}`;
+
+export const slowdownText = ({ ms, msBefore }: SlowdownFinding): string =>
+  `takes ${durationText(ms)}, up from ${durationText(msBefore)}`;
 
 /** How to say that a run had a value, and that it had not. */
 function circumstanceOf({ field, value }: Evidence): [having: string, without: string] {
-  if (field.startsWith('flag')) return [`with \`${/^.(=|$)/.test(value) ? '-' : '--'}${value}\``, 'without'];
+  if (field.startsWith('flag')) return [`with \`${asTyped(value)}\``, 'without'];
   if (field === 'agent') return value === 'none' ? ['by people', 'by coding agents'] : [`by \`${value}\``, 'otherwise'];
   if (field === 'runtime_major') return [`on version \`${value}\` of the runtime`, 'on others'];
-  const system = field === 'os' && own(SYSTEMS, value);
-  return [`on \`${value}\`${system ? ` (${system})` : ''}`, 'elsewhere'];
+  const system = field === 'os' && systemName(value) !== value ? ` (${systemName(value)})` : '';
+  return [`on \`${value}\`${system}`, 'elsewhere'];
 }
 
-export function clueText(clue: Evidence, kind: Measure): string {
+export function clueText(clue: Evidence, measure: Measure): string {
   const { field, value, figure, against } = clue;
-  if (field === 'error_code' || field === WHERE) {
+  if (clue.isOfFailures) {
     const what = field === WHERE ? `are at \`${value}\`` : `have the error code \`${value}\``;
-    return `${percent(figure)} of its failures ${what}${against === undefined ? '' : `, up from ${percent(against)}`}.`;
+    const failures = measure === 'errors' ? 'those failures' : 'its failures';
+    return `${percent(figure)} of ${failures} ${what}${against === undefined ? '' : `, up from ${percent(against)}`}.`;
   }
   const [having, without] = circumstanceOf(clue);
-  if (kind !== 'failures')
+  if (measure === 'duration')
     return `It takes ${durationText(figure)} ${having}, and ${durationText(against ?? 0)} ${without}.`;
   const others = against === undefined ? 'seldom' : `in ${percent(against)}`;
-  return `It fails in ${percent(figure)} of runs ${having}, and ${others} ${without}.`;
+  return `It ${VERBS[measure]} in ${percent(figure)} of runs ${having}, and ${others} ${without}.`;
 }
+
+export const slowdownsIn = ({ forPage }: Report, version: string): SlowdownFinding[] =>
+  forPage.slowdowns.filter((each) => each.version === version);
 
 export const findingsIn = ({ forPage }: Report, version: string): Finding[] =>
   forPage.findings.filter((each) => each.version === version);
@@ -59,7 +77,7 @@ export function verdictLines(report: Report, version: string): string[] {
     `${version} is worse than ${own(report.releases, version)?.previous}.`,
     ...findingsIn(report, version).flatMap((finding) => [
       `  ${finding.command} ${changeText(report, finding)}.`,
-      ...finding.clues.map((clue) => `    ${clueText(clue, finding.kind)}`),
+      ...finding.clues.map((clue) => `    ${clueText(clue, finding.measure)}`),
     ]),
   ];
 }

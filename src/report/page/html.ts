@@ -21,3 +21,8 @@ function markupOf(content: Content): string {
 export function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
   return { markup: parts.map((part, at) => part.replace(/\n\s+/g, '\n') + markupOf(contents[at])).join('') };
 }
+
+/** A text in which backticks mark what is code. */
+export function withCode(text: string): Html[] {
+  return text.split('`').map((part, at) => (at % 2 === 1 ? html`<code>${part}</code>` : html`${part}`));
+}

@@ -1,37 +1,38 @@
 import type { Report } from '../figures/report.js';
+import { headlinesOf } from '../figures/verdicts.js';
 import type { Narrowing } from '../filter.js';
 import type { Schema } from '../schema.js';
+import { cannotTell, cannotTellInBrief } from './cannot-tell.js';
+import { commands } from './commands.js';
 import { type Html, html } from './html.js';
-import { activity, audit, hasCrowd, medianOf, seriesOf, silenceOf, systems } from './installs.js';
-import { releases } from './releases.js';
+import { activity, audit, silenceText } from './installs.js';
+import { history, verdicts } from './releases.js';
 import { STYLE } from './style.js';
+import { systems, today, todayInBrief } from './today.js';
 import { unused } from './unused.js';
-import { commands, crashes, fields } from './usage.js';
-import { counted, dateText, percent, whole } from './wording.js';
+import { crashes, fields } from './usage.js';
+import { headingOf, moodOf } from './verdict.js';
+import { counted, dateText, whole } from './wording.js';
 
-function headlines(report: Report, until: string | undefined): Html[] {
-  const tile = (value: string, label: string): Html => html`<div class="card"><dt>${label}</dt><dd>${value}</dd></div>`;
-  const [series] = seriesOf(report, until);
-  const all = Object.values(report.commands);
-  const runs = all.reduce((sum, command) => sum + command.runs.estimate, 0);
-  const failed = all.reduce((sum, command) => sum + command.runs.estimate * (command.failureRate?.estimate ?? 0), 0);
-  const about = all.some((command) => command.runs.low < command.runs.high) ? '≈ ' : '';
-  const isPartial = all.some((command) => !command.failureRate);
-  return [
-    series && tile(whole(medianOf(series)), `${series.title}, median`),
-    runs > 0 && tile(about + whole(runs), 'Commands run'),
-    runs === 0 && tile(whole(report.input.eventsShown + report.input.summaries), 'Reports received'),
-    failed > 0 &&
-      tile(about + percent(failed / runs), isPartial ? 'Runs that failed, rare ones aside' : 'Runs that failed'),
-  ].filter((each) => typeof each === 'object');
+/** The three answers in a line each, for a screen that has no room for their cards side by side. */
+function inBrief(report: Report): Html {
+  const [version] = headlinesOf(report.releases, report.forPage.declaredVersion);
+  return html`<dl class="card brief verdict ${version && moodOf(report, version)}">
+    <dt>The release</dt><dd>${version ? headingOf(report, version) : 'None has enough installs to be shown'}</dd>
+    <dt>Today's installs</dt><dd>${todayInBrief(report)}</dd>
+    <dt>This data cannot tell</dt><dd>${cannotTellInBrief(report)}</dd></dl>`;
 }
 
 function basis({ input, active }: Report, narrowing: Narrowing): string {
-  const { ids = {}, day = {}, week = {} } = active;
-  const dates = Object.keys({ ...ids, ...day, ...week }).sort();
-  const span = [...new Set([dates[0], dates.at(-1)])].flatMap((date) => (date ? dateText(date) : [])).join(' to ');
+  const { idsByWeek = {}, day = {}, week = {} } = active;
+  const dates = Object.keys({ ...idsByWeek, ...day, ...week }).sort();
+  const ends = [...new Set([dates[0], dates.at(-1)])].flatMap((date) => (date ? dateText(date) : []));
+  const span =
+    ends.length > 0
+      ? `The ${active.day ? 'period' : 'week'}${ends.length > 1 ? 's' : ''} of ${ends.join(' to ')}. `
+      : '';
   const sources = [
-    input.events > 0 && counted(input.eventsShown, 'event'),
+    input.events > 0 && counted(input.events, 'event'),
     input.summaries > 0 && counted(input.summaries, 'anonymous summary', 'anonymous summaries'),
   ];
   const limits = [
@@ -40,20 +41,19 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
     narrowing.until && `until ${dateText(narrowing.until)}`,
   ].filter(Boolean);
   const only = limits.length > 0 ? ` Only ${limits.join(', ')}.` : '';
-  return `${span && `${span}. `}From ${sources.filter(Boolean).join(' and ')}, sent by users who said yes.${only}`;
+  return `${span}From ${sources.filter(Boolean).join(' and ') || 'data'}, sent by users who said yes.${only}`;
 }
 
-function warnings(report: Report, until: string | undefined): Html[] {
-  const { input, minInstalls } = report;
+function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowing: Narrowing): Html[] {
   return [
-    silenceOf(report, until),
+    silence && !narrowing['app-version'] && `Warning: ${silenceText(silence)}`,
     input.limited &&
       'Warning: the input has so many different names that a limit was reached, and some rare ones are left out. Someone may be sending made-up data.',
     input.incomplete &&
       'Warning: the input is incomplete. It is one page of an answer from PostHog, and there are more.',
     input.unreadFiles > 0 && `Warning: ${counted(input.unreadFiles, 'file')} of the input could not be read.`,
-    !hasCrowd(report) &&
-      `Fewer than ${whole(minInstalls)} installs have reported, so nearly all is hidden. To see your own runs, add --min-installs 1.`,
+    input.events + input.summaries === 0 &&
+      `Fewer than ${whole(minInstalls)} installs have reported in any one week, so all is hidden. To see your own runs, add --min-installs 1.`,
   ].flatMap((warning) => (warning ? html`<p class="card warning">${warning}</p>` : []));
 }
 
@@ -70,17 +70,19 @@ function notes({ input, minInstalls, events, regressions }: Report): Html[] {
   ];
   return [
     'Only installs whose users said yes are counted, and they may differ from the rest.',
+    "Today's installs are those of the last four weeks with data. The range of a share also covers the chance of who said yes, and the installs that withhold the field.",
     'A range beside a figure, drawn as a whisker on its bar, is its 95% interval. A figure with no range, “about” or “≈” is exact in the digits shown.',
     Object.values(events).some(({ unit }) => unit === 'runs') &&
       input.summaries > 0 &&
       'A summary rounds each of its counts up or down at random, to 1, 2, 4, 8 and so on. So parts need not add up to their total. A range covers this rounding, and not the chance of who reported.',
-    `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported, and any that ` : ''}look like an ID or free text.`,
+    `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported in any one week, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     regressions.some(({ clues }) => clues) &&
       'A clue says where to look, and is no proof of a cause. Its figures are estimates, in which one install weighs as much as 20 runs at most.',
     minInstalls > 1 &&
-      'What few installs reported is left out of the totals where it would follow from them. Where “rare” would give away a single value, the smallest other one is added to it. With summaries, few means few in every period.',
-    input.events > 0 && 'IDs are replaced over time, and one counts under each version or system that it reported.',
+      'What few installs reported is left out of the totals where it would follow from them. Where “rare” would give away what few installs chose, the smallest other value is added to it.',
+    input.events > 0 &&
+      'An install counts under each value that it had in a week, so shares can add up to more than 100%.',
     hasNoise &&
       'Figures in installs, install-days or install-weeks come from summaries with random noise, which is taken out here. An install counts once for each day or week in which it did the thing, however often.',
     `Of the input: ${ofInput.filter(Boolean).join(', ')}.`,
@@ -95,37 +97,32 @@ export function pageOf(
 ): string {
   const title = flags.title ?? (declared ? `How ${declared.name} is used` : 'Usage report');
   const { until } = flags;
-  const sections = [
-    { id: 'releases', link: 'Releases', heading: 'Is the new release fine?', cards: releases(report, until) },
-    {
-      id: 'unused',
-      link: 'Unused',
-      heading: 'What can be removed?',
-      cards: unused(report, declared),
-    },
-    {
-      id: 'installs',
-      heading: 'Installs and runs',
-      cards: [html`<dl class="headlines wide">${headlines(report, until)}</dl>`, ...activity(report, until)],
-    },
-    { id: 'systems', heading: 'Systems', cards: systems(report) },
-    { id: 'commands', heading: 'Commands', cards: commands(report) },
-    { id: 'crashes', heading: 'Where crashes happen', cards: crashes(report) },
-    { id: 'events', heading: 'Events', cards: fields(report, declared) },
-    { id: 'anonymity', heading: 'Anonymity audit', cards: audit(report) },
+  const section = (id: string, heading: string, cards: Html[], link = heading) => ({ id, heading, cards, link });
+  const answers = [
+    section('releases', 'Is the new release fine?', verdicts(report)),
+    section('today', "What today's installs use", today(report)),
+    section('cannot-tell', 'What this data cannot tell', cannotTell(report)),
   ].filter(({ cards }) => cards.length > 0);
+  const sections = [
+    section('unused', 'What can be removed?', unused(report, declared), 'Unused'),
+    section('commands', 'Commands and flags', commands(report)),
+    section('systems', 'Systems', systems(report)),
+    section('installs', 'Installs and releases', [...activity(report, until), ...history(report, until)]),
+    section('crashes', 'Where crashes happen', crashes(report)),
+    section('events', 'Events', fields(report, declared)),
+    section('anonymity', 'Anonymity audit', audit(report)),
+  ].filter(({ cards }) => cards.length > 0);
+  const sectionOf = ({ id, heading, cards }: (typeof sections)[number]): Html =>
+    html`<section aria-labelledby="${id}"><h2 id="${id}">${heading}</h2>${id === 'events' ? cards : html`<div class="cards">${cards}</div>`}</section>\n`;
   return html`<!doctype html>
     <html lang="en"><head><meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
     <title>${title}</title><style>${STYLE}</style></head>
     <body><header><h1>${title}</h1><p>${basis(report, flags)}</p>
-    <nav aria-label="Sections">${sections.map(({ id, link, heading }) => html`<a href="#${id}">${link ?? heading}</a> `)}</nav>
-    ${warnings(report, until)}</header>
-    <main>${sections.map(
-      ({ id, heading, cards }) =>
-        html`<section aria-labelledby="${id}"><h2 id="${id}">${heading}</h2>${id === 'events' ? cards : html`<div class="cards">${cards}</div>`}</section>\n`,
-    )}</main>
+    <nav aria-label="Sections">${sections.map(({ id, link }) => html`<a href="#${id}">${link}</a> `)}</nav>
+    ${warnings(report, flags)}${inBrief(report)}</header>
+    <main><div class="answers">${answers.map(sectionOf)}</div>${sections.map(sectionOf)}</main>
     <footer><h2>How to read this</h2><ul>${notes(report)}</ul><p>Made with askfirst.</p></footer>
     </body></html>`.markup;
 }

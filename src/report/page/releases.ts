@@ -4,6 +4,7 @@ import type { Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
 import { headlinesOf } from '../figures/verdicts.js';
 import { compareVersions } from '../figures/versions.js';
+import { slowdownText, timedName } from './findings.js';
 import { type Html, html } from './html.js';
 import { timelineOf } from './timeline.js';
 import { findingList, verdict } from './verdict.js';
@@ -61,16 +62,28 @@ function adoptionChart(report: Report, until: string | undefined): Html[] {
 
 function otherRegressions(report: Report, headlines: readonly string[]): Html[] {
   const others = report.forPage.findings.filter(({ version }) => !headlines.includes(version));
-  if (others.length === 0) return [];
+  const slowdowns = report.forPage.slowdowns.filter(({ version }) => !headlines.includes(version));
+  if (others.length + slowdowns.length === 0) return [];
+  const slower = slowdowns.map(
+    (each) => html`<li>In ${each.version}, <strong>${timedName(each)}</strong> ${slowdownText(each)}.</li>\n`,
+  );
   return [
     html`<div class="card wide"><strong>What got worse in earlier releases</strong>
-    ${findingList(report, others, ({ version }) => `In ${version}, `)}</div>`,
+    ${findingList(report, others, ({ version }) => `In ${version}, `)}${slower.length > 0 && html`<ul>${slower}</ul>`}</div>`,
   ];
 }
 
-/** The newest releases, the spread of all, and what got worse before. */
-export function releases(report: Report, until: string | undefined): Html[] {
-  const headlines = headlinesOf(report.releases);
-  const [main, ...newer] = headlines.flatMap((version, at) => verdict(report, version, at === 0));
-  return [main ?? [], newer, adoptionChart(report, until), otherRegressions(report, headlines)].flat();
+/** The verdict on the release that the report is about, and a line on each newer one. */
+export function verdicts(report: Report): Html[] {
+  return headlinesOf(report.releases, report.forPage.declaredVersion).flatMap((version, at) =>
+    verdict(report, version, at === 0),
+  );
+}
+
+/** The spread of all releases, and what got worse in the earlier ones. */
+export function history(report: Report, until: string | undefined): Html[] {
+  return [
+    ...adoptionChart(report, until),
+    ...otherRegressions(report, headlinesOf(report.releases, report.forPage.declaredVersion)),
+  ];
 }

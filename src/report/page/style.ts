@@ -15,7 +15,7 @@ export const STYLE: Html = html`
   }
   * { box-sizing: border-box; }
   body {
-    max-width: 72rem; margin: 0 auto; padding: 2.25rem clamp(.75rem, 3vw, 2rem);
+    max-width: 80rem; margin: 0 auto; padding: 1.5rem clamp(.75rem, 3vw, 2rem);
     background: var(--page); color: var(--text); font: 15px/1.45 system-ui, sans-serif;
   }
   h1, h3, p, th, strong { overflow-wrap: anywhere; }
@@ -46,9 +46,16 @@ export const STYLE: Html = html`
   .event .cards { margin-top: .5rem; }
   .event h3 { display: inline; margin-right: .5rem; }
   .total, .event h3, .fold strong { color: var(--text); font-weight: 600; }
-  .headlines { display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .75rem; margin: 0; }
-  .headlines .card { display: flex; flex-direction: column-reverse; justify-content: flex-end; }
-  dd { margin: 0; font-size: 1.7rem; font-weight: 650; letter-spacing: -.02em; }
+  .answers { display: grid; grid-template-columns: minmax(0, 1fr); gap: 0 .75rem; }
+  .answers h2 { margin-top: 1.25rem; }
+  .answers .bars tbody th, .answers .bars td { padding: .3rem 0 .55rem; }
+  .brief { margin-top: .75rem; }
+  .brief dt { font-size: .8rem; }
+  .brief dd { margin: 0 0 .4rem; font-weight: 600; }
+  .brief dd:first-of-type { color: var(--mood, var(--text)); font-size: 1.15rem; }
+  .card .questions { margin: 0; padding: 0; list-style: none; font-size: .9rem; }
+  .card .questions li { margin-bottom: .5rem; color: var(--soft); }
+  .questions strong { display: block; color: var(--text); font-weight: 600; }
   figcaption { display: flex; flex-wrap: wrap; align-items: baseline; justify-content: space-between; gap: 0 .5rem; }
   figcaption span { font-size: .8rem; }
   figcaption p { width: 100%; margin: 0; }
@@ -71,7 +78,7 @@ export const STYLE: Html = html`
   .commands th { overflow-wrap: break-word; }
   .commands tbody th { max-width: 30vw; font-weight: 600; }
   .commands td { padding-left: 1.5rem; }
-  .commands :where(td):is(:nth-child(2), :last-child) { width: 34%; }
+  .commands td:has(.measure) { width: 28%; }
 
   .verdict { border-left: .35rem solid var(--mood, var(--line)); }
   .worse { --mood: var(--worse); }
@@ -121,12 +128,17 @@ export const STYLE: Html = html`
     width: 100%; height: 10rem; border-bottom: 1px solid var(--line); fill: var(--bar);
     background: linear-gradient(var(--line) 1px, transparent 0) top / 100% 50%;
   }
+  @media (min-width: 64rem) {
+    .brief { display: none; }
+    .answers { grid-auto-flow: column; grid-template-columns: minmax(0, 5fr); grid-auto-columns: minmax(0, 3fr); }
+  }
   @media (max-width: 44rem) {
     .compared small { display: block; line-height: 1.1; }
     .commands .bar, .commands .spread, .key { display: none; }
-    .commands tr { display: grid; grid-template-columns: 7fr 5fr 6fr 6fr; }
+    .commands tr { display: grid; grid-template-columns: repeat(auto-fit, minmax(3.4rem, 1fr)); gap: 0 .3rem; }
     .commands tr > :first-child { grid-column: 1 / -1; max-width: none; padding-bottom: 0; overflow-wrap: anywhere; }
-    .commands tr > :nth-child(n + 2) { width: auto; min-width: 0; padding: 0 0 .4rem; text-align: left; }
+    .commands thead { font-size: .75rem; }
+    .commands tr > :nth-child(n + 2), .commands td:has(.measure) { width: auto; min-width: 0; padding: 0 0 .4rem; text-align: left; }
     .commands small { white-space: normal; }
     .measure { justify-content: flex-start; }
     .measure > :last-child { flex: 1; min-width: 0; }

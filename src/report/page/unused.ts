@@ -1,10 +1,9 @@
 import type { Report } from '../figures/report.js';
-import { compareVersions, mayBeSame } from '../figures/versions.js';
+import { UNUSED_BELOW, type Unseen } from '../figures/unused.js';
 import type { Schema } from '../schema.js';
 import { folding } from './charts.js';
-import { type Html, html } from './html.js';
-import { hasCrowd } from './installs.js';
-import { whole } from './wording.js';
+import { type Html, html, withCode } from './html.js';
+import { percent, whole } from './wording.js';
 
 const NAMES_IN_VIEW = 30;
 const KINDS = ['Commands', 'Flags', 'Values of flags', 'Events', 'Fields and values'] as const;
@@ -21,30 +20,37 @@ function groupOf(name: string, declared: Schema | undefined): [Kind, string] {
   return [declared?.catalog.has(name) ? 'Events' : 'Fields and values', name];
 }
 
-/** What few installs use, by its kind. */
-export function unused(report: Report, declared: Schema | undefined): Html[] {
-  const { unused: names, events, minInstalls } = report;
-  if (!names || !hasCrowd(report)) return [];
-  const places = names.map((name) => groupOf(name, declared));
+function listOf(things: readonly Unseen[], declared: Schema | undefined): Html {
+  const places = things.map(({ name }) => groupOf(name, declared));
   const lines = KINDS.flatMap((kind) => {
     const some = places.filter(([each]) => each === kind).map(([, name]) => html`<code>${name}</code> `);
     return some.length > 0 ? html`<li>${kind}: ${folding(some, (names) => html`${names}`, NAMES_IN_VIEW)}</li>` : [];
   });
-  const few = minInstalls > 1 ? `Fewer than ${whole(minInstalls)} installs` : 'No installs';
-  const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  const listsFlags = places.some(([kind]) => kind === 'Flags' || kind === 'Values of flags');
-  const mayHideFlags = listsFlags && !events.command_failed?.fields.flags;
-  const { version = '' } = declared ?? {};
-  const seen = Object.keys(report.releases);
-  const isAhead =
-    seen.length > 0 &&
-    seen.every((each) => !mayBeSame(each, version) && compareVersions(each, version) < 0 && each !== version);
-  const note =
-    names.length > 0
-      ? `${few} reported these${report.input.summaries > 0 ? ' in any one period' : ''}. Those who send no statistics may still use them.`
-      : 'Nothing that is declared is known to be unused.';
-  return [
-    html`<div class="card wide">${lines.length > 0 && html`<ul class="unused">${lines}</ul>`}
-    <p>${note}${mayHideFlags && ' Failures tell no flags, so one that has always failed is listed too.'}${isAhead && names.length > 0 && ` The declaration is that of ${version}, which has not reported yet, so what is new in it is listed too.`}${hasNoise && ' Noise can hide that something is unused.'}</p></div>`,
-  ];
+  return html`<ul class="unused">${lines}</ul>`;
+}
+
+/** What is unused, and for all else that is not seen, how many installs might use it. */
+export function unused(report: Report, declared: Schema | undefined): Html[] {
+  const { current, forPage, cannotTell } = report;
+  if (!report.unused || !current) return [];
+  const rare = forPage.unseen.filter(({ atMost }) => atMost < UNUSED_BELOW);
+  const doubtful = forPage.unseen.filter(({ atMost }) => atMost >= UNUSED_BELOW);
+  const bounds = [...new Set(doubtful.map(({ atMost }) => atMost))].sort((a, b) => a - b);
+  const why = cannotTell.find(({ question }) => question.endsWith('be removed?'))?.because ?? '';
+  const answer =
+    rare.length > 0
+      ? html`${listOf(rare, declared)}<p>Under 5% of today's installs can have used each of these in a week. Those who send no statistics may still use them.</p>`
+      : html`<strong>Nothing is known to be unused.</strong> ${withCode(why)}`;
+  const doubt = (atMost: number): Html => {
+    const howMany =
+      atMost < 1
+        ? `Up to ${whole(atMost * current.installs)} of ${whole(current.installs)} installs (${percent(atMost)})`
+        : 'Any number of installs';
+    return html`<details><summary>${howMany} might use each of ${doubtful.filter((each) => each.atMost === atMost).length} things that are not seen</summary>
+      ${listOf(
+        doubtful.filter((each) => each.atMost === atMost),
+        declared,
+      )}</details>`;
+  };
+  return [html`<div class="card wide">${answer}${bounds.map(doubt)}</div>`];
 }

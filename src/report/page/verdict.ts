@@ -1,24 +1,30 @@
 // The first thing on the page: is the new release fine, and if not, what broke and for whom?
 import { own } from '../../platform/json.js';
-import type { Command } from '../figures/commands.js';
+import type { Measure } from '../figures/ratio.js';
 import type { Finding, ReleaseFigures } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
-import type { Measure } from '../figures/side.js';
+import type { CommandInRelease } from '../figures/runs.js';
 import { folding, rowHeading } from './charts.js';
-import { changeText, clueText, commandIn, figureText, findingsIn } from './findings.js';
-import { type Html, html } from './html.js';
+import {
+  changeText,
+  clueText,
+  commandIn,
+  figureText,
+  findingsIn,
+  slowdownsIn,
+  slowdownText,
+  timedName,
+} from './findings.js';
+import { type Html, html, withCode } from './html.js';
 import { dateText, inOrder, percent, roughly, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 8;
 const MAX_NAMED = 5;
 
-const inBrief = (figure: string | undefined): string | undefined => figure?.replace('about ', '≈');
-
-const withCode = (text: string): Html[] =>
-  text.split('`').map((part, at) => (at % 2 === 1 ? html`<code>${part}</code>` : html`${part}`));
+const HEADINGS = { failures: 'Failed', errors: 'With an error', cancellations: 'Cancelled', duration: 'Typical time' };
 
 function findingItem(report: Report, finding: Finding, opening: string): Html {
-  const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.kind))}</li>\n`);
+  const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.measure))}</li>\n`);
   return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(report, finding)}.
     ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}</li>`;
 }
@@ -36,61 +42,70 @@ export function findingList(
 
 function comparison(report: Report, version: string, { previous, commands: all }: ReleaseFigures): Html {
   const findings = findingsIn(report, version);
-  const isWorse = (name: string, kind?: Measure): boolean =>
-    findings.some((each) => each.command === name && each.kind === (kind ?? each.kind));
-  const bothOf = (name: string): (Command | undefined)[] =>
+  const isWorse = (name: string, measure?: Measure): boolean =>
+    findings.some((each) => each.command === name && each.measure === (measure ?? each.measure));
+  const bothOf = (name: string): (CommandInRelease | undefined)[] =>
     [version, previous].map((each) => commandIn(report, each, name));
   const commands = inOrder(all, ({ runs }) => runs.estimate);
   commands.sort(([a], [b]) => Number(isWorse(b)) - Number(isWorse(a)));
-  const isTimed = commands.some(([, { medianMs }]) => medianMs !== undefined);
-  function cell(name: string, kind: Measure): Html {
-    const [now, before] = bothOf(name).map(
-      (each) => each && (inBrief(figureText(each, kind)) ?? html`<em>hidden</em>`),
-    );
-    const figure = isWorse(name, kind) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
+  const measures: Measure[] = [
+    'failures',
+    ...(['errors', 'cancellations'] as const).filter((measure) => findings.some((each) => each.measure === measure)),
+    ...(commands.some(([, { medianMs }]) => medianMs !== undefined) ? (['duration'] as const) : []),
+  ];
+  function cell(name: string, measure: Measure): Html {
+    const isServer = report.forPage.servers.get(version)?.includes(name);
+    if (isServer && (measure === 'duration' || measure === 'cancellations')) return html`<td><em>server</em></td>`;
+    const [now, before] = bothOf(name).map((each) => each && (figureText(each, measure) ?? html`<em>hidden</em>`));
+    const figure = isWorse(name, measure) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
   }
-  const row = ([name, { runs }]: [string, Command]): Html =>
-    html`<tr>${rowHeading(name)}<td>${inBrief(roughly(runs, whole))}</td>${cell(name, 'failures')}${isTimed && cell(name, 'duration')}</tr>\n`;
-  const headings = ['Command', 'Runs', 'Failed', ...(isTimed ? ['Median time'] : [])];
+  const row = ([name, { runs }]: [string, CommandInRelease]): Html =>
+    html`<tr>${rowHeading(name)}<td>${roughly(runs, whole).replace('about ', '≈')}</td>${measures.map((measure) => cell(name, measure))}</tr>\n`;
+  const headings = ['Command', 'Runs', ...measures.map((measure) => HEADINGS[measure])];
   const table = (
-    some: readonly [string, Command][],
+    some: readonly [string, CommandInRelease][],
   ): Html => html`<table class="compared" aria-label="Commands in ${version}">
     <thead><tr>${headings.map((name) => html`<th scope="col">${name}</th>`)}</tr></thead>
     <tbody>${some.map(row)}</tbody></table>`;
   const hasHidden = commands.some(([name]) => bothOf(name).some((each) => each && !each.failureRate));
   const notes = [
-    previous && commands.length > 0 && `An arrow leads from ${previous} to ${version}.`,
+    previous && `An arrow leads from ${previous} to ${version}.`,
+    'No install weighs more than 20 runs here.',
     hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
   ].filter(Boolean);
-  return html`${commands.length > 0 && folding(commands, table, ROWS_IN_VIEW)}
-    ${notes.length > 0 && html`<p>${notes.join(' ')}</p>`}`;
+  return html`${commands.length > 0 && html`${folding(commands, table, ROWS_IN_VIEW)}<p>${notes.join(' ')}</p>`}`;
 }
 
-function headingOf(version: string, { verdict, previous }: ReleaseFigures): string {
+/** The verdict on a release in a few words, which name anything that got slower. */
+export function headingOf(report: Report, version: string): string {
+  const { verdict, previous } = own(report.releases, version) ?? {};
+  const [slowdown, ...more] = slowdownsIn(report, version);
+  const slower = slowdown && `${timedName(slowdown)}${more.length > 0 ? ` and ${more.length} more are` : ' is'} slower`;
+  if (verdict === 'worse') return `${version} is worse than ${previous}${slower ? `, and ${slower}` : ''}`;
+  if (slowdown) return `In ${version}, ${slower} than in ${slowdown.previous}`;
   if (!previous) return `${version} is the first release in this report`;
-  if (verdict === 'unknown') return `${version} cannot be compared with ${previous} yet`;
-  return verdict === 'worse'
-    ? `${version} is worse than ${previous}`
-    : `No sign that ${version} is worse than ${previous}`;
+  return verdict === 'fine'
+    ? `No sign that ${version} is worse than ${previous}`
+    : `${version} cannot be compared with ${previous} yet`;
 }
 
-function whyNoClue({ events }: Report): string {
-  const lacking = ['flags', 'where'].filter((field) => !own(events.command_failed?.fields, field));
-  const advice =
-    lacking.length > 0 ? ' The option `failures` lets a failure tell its flags and its place in the code.' : '';
-  return `No flag, system or error accounts for it.${advice}`;
+/** The class that gives a verdict its colour. */
+export function moodOf(report: Report, version: string): string {
+  const { verdict = 'unknown' } = own(report.releases, version) ?? {};
+  return verdict === 'fine' && slowdownsIn(report, version).length > 0 ? 'unknown' : verdict;
 }
 
 /** What there is to say besides the regressions. */
 function remarksOn(report: Report, version: string, { verdict, previous, commands }: ReleaseFigures): string[] {
   if (!previous) return ['There is none to compare it with.'];
-  if (verdict === 'worse')
-    return findingsIn(report, version).some(({ clues }) => clues.length > 0) ? [] : [whyNoClue(report)];
-  if (verdict === 'unknown') {
-    if (report.events.command_executed?.unit === 'installs') return ['Summaries with noise hold no runs.'];
-    return ['Too few installs have run it, or the releases before, to show a rise in failures of 10 points.'];
+  if (verdict === 'worse') {
+    return findingsIn(report, version).some(({ clues }) => clues.length > 0)
+      ? []
+      : ['No flag, system or error is known to account for it.'];
   }
+  if (verdict === 'unknown')
+    return report.cannotTell.flatMap(({ question, because }) => (question === `Is ${version} fine?` ? because : []));
   const sharp = report.forPage.sharp.get(version) ?? [];
   const isTimed = sharp.some((name) =>
     [version, previous].every((each) => commandIn(report, each, name)?.medianMs !== undefined),
@@ -100,8 +115,7 @@ function remarksOn(report: Report, version: string, { verdict, previous, command
     .filter((name) => !sharp.includes(name));
   const more = unsure.splice(MAX_NAMED).length;
   return [
-    `No command fails more${isTimed ? ' or takes longer' : ''}, beyond what chance explains.`,
-    !isTimed && report.input.summaries > 0 && 'Summaries cannot show a slowdown.',
+    `No command fails${isTimed ? ' more, is cancelled more or takes longer' : ' or is cancelled more'}, beyond what chance explains.`,
     unsure.length > 0 &&
       `There are too few runs, now or before, to be sure of ${unsure.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
   ].flatMap((remark) => remark || []);
@@ -117,18 +131,21 @@ export function verdict(report: Report, version: string, isMain: boolean): Html[
     report,
     findingsIn(report, version).sort((a, b) => runsOf(b) - runsOf(a)),
   );
+  const slowdowns = slowdownsIn(report, version).map(
+    (each) => html`<li><strong>${timedName(each)}</strong> ${slowdownText(each)}.</li>\n`,
+  );
   const share =
     since && html`<strong>${percent(release.share)}</strong> of the installs active from ${dateText(since)} have it.`;
   if (!isMain) {
     return [
-      html`<div class="card wide verdict ${release.verdict}"><strong>${headingOf(version, release)}.</strong>
-      ${since && `It is on ${percent(release.share)} of the active installs.`}${findings}</div>`,
+      html`<div class="card wide verdict ${moodOf(report, version)}"><strong>${headingOf(report, version)}.</strong>
+      ${since && `It is on ${percent(release.share)} of the active installs.`}${findings}${slowdowns.length > 0 && html`<ul>${slowdowns}</ul>`}</div>`,
     ];
   }
   const remarks = remarksOn(report, version, release).map((remark) => html`<li>${withCode(remark)}</li>\n`);
   return [
-    html`<div class="card verdict ${release.verdict}"><h3>${headingOf(version, release)}</h3>
-    ${findings}<ul>${remarks}${share && html`<li>${share}</li>`}</ul>
+    html`<div class="card verdict ${moodOf(report, version)}"><h3>${headingOf(report, version)}</h3>
+    ${findings}<ul>${slowdowns}${remarks}${share && html`<li>${share}</li>`}</ul>
     ${comparison(report, version, release)}</div>`,
   ];
 }

@@ -14,6 +14,18 @@ const DURATIONS: ReadonlyMap<string, string> = new Map([
   ['10m_plus', 'over 10 min'],
 ]);
 
+const SYSTEMS: ReadonlyMap<string, string> = new Map([
+  ['darwin', 'macOS'],
+  ['linux', 'Linux'],
+  ['win32', 'Windows'],
+]);
+
+/** `macOS` for `darwin` */
+export const systemName = (os: string): string => SYSTEMS.get(os) ?? os;
+
+/** A flag, or a flag with its value, as it is typed: `-w`, `--template=vue` */
+export const asTyped = (flag: string): string => `${/^.(=|$)/.test(flag) ? '-' : '--'}${flag}`;
+
 /** `12,345` */
 export function whole(number: number): string {
   return `${Math.round(number)}`.replace(/\B(?=(\d{3})+$)/g, ',');

@@ -11,6 +11,12 @@ export function asText(value: unknown): string | undefined {
   return typeof value === 'string' ? value || undefined : typeof value === 'number' ? `${value}` : undefined;
 }
 
+/** A release under one name, whether or not its version was sent with a `v` in front. */
+export function releaseIn(value: unknown): string | undefined {
+  const version = asText(value);
+  return version?.[0] === 'v' ? version.replace(/^v(?=\d)/, '') : version;
+}
+
 /** A number, with a decimal point or comma. NaN if there is none. */
 export function numberIn(value: unknown): number {
   if (typeof value === 'number') return value;

@@ -1,0 +1,114 @@
+// Decides, once and on the rows, what is in no figure. Were it only hidden, it would follow from the rest by subtraction.
+import { ensure } from '../../platform/maps.js';
+import type { Entry, Trait } from './dictionary.js';
+import { Installs } from './installs.js';
+import { RARE, SENT_BY_HAND } from './labels.js';
+import type { Counts, Row, Table } from './table.js';
+
+/** The table as the figures see it. */
+export interface Rows {
+  readonly minInstalls: number;
+  /** The releases and commands that enough installs reported to be named. */
+  readonly releases: ReadonlySet<Trait>;
+  readonly commands: ReadonlySet<string>;
+  /** The entries of the rows that are kept. */
+  readonly entries: ReadonlySet<Entry>;
+  /** False for a release whose rows are in no figure. */
+  has(release: Trait): boolean;
+  /** False for counts that are in no number of runs or events. Their install still counts as an install. */
+  isCounted(counts: Counts): boolean;
+  /** Calls `visit` with the rows of each install. */
+  forEachInstall(visit: (rows: readonly Row[]) => void): void;
+  forEach(visit: (row: Row) => void): void;
+}
+
+/** The installs that reported one entry with one release. */
+interface Group {
+  readonly entry: Entry;
+  readonly release: Trait;
+  readonly installs: Installs;
+  isLeftOut: boolean;
+}
+
+const installsOf = (groups: readonly Group[]): Installs[] => groups.map(({ installs }) => installs);
+const areCommon = (groups: readonly Group[]): boolean => Installs.areCommon(installsOf(groups));
+const leftOutIfFew = (groups: Group[]): Group[] => (areCommon(groups) ? [] : groups);
+
+function splitBy<Key>(groups: readonly Group[], keyOf: (group: Group) => Key): Map<Key, Group[]> {
+  const parts = new Map<Key, Group[]>();
+  for (const group of groups) ensure(parts, keyOf(group), () => []).push(group);
+  return parts;
+}
+
+/** The runs of one command are shown by outcome, for all releases together and for each that has enough installs. */
+function leftOutRuns(runs: readonly Group[], releases: ReadonlySet<Trait>, minInstalls: number): Group[] {
+  const byRelease = splitBy(runs, ({ release }) => release);
+  const isShown = (group: Group): boolean =>
+    releases.has(group.release) &&
+    areCommon(group.entry.outcome === 'succeeded' ? (byRelease.get(group.release) ?? []) : [group]);
+  return [...splitBy(runs, ({ entry }) => entry.outcome)].flatMap(([outcome, groups]) => {
+    if (outcome !== 'succeeded' && !areCommon(groups)) return groups;
+    // The rest may be many installs that never met in one week, and leaving those out would falsify the totals.
+    const rest = groups.filter((group) => !isShown(group));
+    return rest.length < groups.length && Installs.distinctIn(installsOf(rest)) < minInstalls ? rest : [];
+  });
+}
+
+/** Applies the threshold of `minInstalls` to releases, events and commands. */
+export function hide(table: Table, minInstalls: number): Rows {
+  const byRelease = new Map<Trait, { installs: Installs; groups: Map<Entry, Group> }>();
+  table.forEachInstall((rows) => {
+    for (const { reporter, release, counts } of rows) {
+      const { installs, groups } = ensure(byRelease, release, () => ({
+        installs: new Installs(minInstalls),
+        groups: new Map(),
+      }));
+      if (reporter.period.source !== 'by_hand') installs.add(reporter);
+      for (const { entry } of counts) {
+        const group = ensure(groups, entry, () => ({
+          entry,
+          release,
+          installs: new Installs(minInstalls),
+          isLeftOut: false,
+        }));
+        group.installs.add(reporter);
+      }
+    }
+  });
+
+  const isNamed = ({ value }: Trait): boolean => value !== RARE && value !== 'other';
+  const named = [...byRelease].filter(([release, { installs }]) => isNamed(release) && Installs.areCommon([installs]));
+  const releases = new Set(named.map(([release]) => release));
+  const others = [...byRelease].filter(([release]) => !releases.has(release)).map(([, { installs }]) => installs);
+  const keepsOthers = Installs.areCommon(others);
+  const has = (release: Trait): boolean => keepsOthers || releases.has(release);
+  const isKept = ({ reporter, release }: Row): boolean => has(release) || reporter.period.source === 'by_hand';
+
+  const all = [...byRelease.values()].flatMap(({ groups }) => [...groups.values()]);
+  const kept = all.filter(({ release, entry }) => has(release) || SENT_BY_HAND.includes(entry.event));
+  const [runs, events] = [kept.filter(({ entry }) => entry.outcome), kept.filter(({ entry }) => !entry.outcome)];
+  const byPart = splitBy(runs, ({ entry }) => entry.part ?? RARE);
+  const commands = new Set(
+    [...byPart].filter(([name, groups]) => name !== RARE && areCommon(groups)).map(([name]) => name),
+  );
+  const byCommand = splitBy(runs, ({ entry: { part = RARE } }) => (commands.has(part) ? part : RARE));
+  const leftOut = [
+    ...[...splitBy(events, ({ entry }) => entry.event).values()].flatMap(leftOutIfFew),
+    ...leftOutIfFew(byCommand.get(RARE) ?? []),
+    ...[...byCommand.values()].flatMap((groups) => leftOutRuns(groups, releases, minInstalls)),
+  ];
+  for (const group of leftOut) group.isLeftOut = true;
+
+  const forEachInstall: Rows['forEachInstall'] = (visit) =>
+    table.forEachInstall((rows) => visit(rows.every(isKept) ? rows : rows.filter(isKept)));
+  return {
+    minInstalls,
+    releases,
+    commands,
+    entries: new Set(kept.map(({ entry }) => entry)),
+    has,
+    isCounted: ({ release, entry }) => !byRelease.get(release)?.groups.get(entry)?.isLeftOut,
+    forEachInstall,
+    forEach: (visit) => forEachInstall((rows) => rows.forEach(visit)),
+  };
+}

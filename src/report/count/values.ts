@@ -1,0 +1,121 @@
+// Finds the cells and the context in the properties of an event or a summary.
+import { ENV_MARKERS } from '../../declaration/context.js';
+import { isAmount } from '../../declaration/kinds/kind.js';
+import { WHERE } from '../../declaration/spec.js';
+import type { Received } from '../read/events.js';
+import { amountIn, asText, booleanIn, guessType, listIn, numberIn, objectIn, releaseIn } from '../read/values.js';
+import type { Cell, Column, Dictionary, Entry, Gap, Trait } from './dictionary.js';
+import { crashSiteOf, FLAG_FIELDS, mayShow, RARE } from './labels.js';
+import type { Counted } from './summary.js';
+import type { Value } from './table.js';
+
+/** The key of the trait that marks an install's first summary of a month. */
+export const FIRST_IN_MONTH = 'first_in_month';
+
+const CONTEXT = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
+/** The keys of all traits that describe the install. */
+export const CONTEXT_KEYS: readonly string[] = ['app_version', ...CONTEXT, ...ENV_MARKERS];
+
+const MAX_LIST = 1024;
+/** Under a yes that was given before lists were whole by default, a list is cut at this length. */
+const FORMER_MAX = 16;
+/** The lists that a run has even when they are empty, unless they are withheld. */
+const RUN_LISTS = { succeeded: FLAG_FIELDS, failed: [...FLAG_FIELDS, WHERE], cancelled: FLAG_FIELDS };
+
+function contextTrait(dictionary: Dictionary, key: string, value: string): Trait {
+  const known = dictionary.traitsByKey.get(key)?.get(value);
+  return known ?? dictionary.trait(key, mayShow(value, 'unknown') ? value : RARE);
+}
+
+export function releaseOf(dictionary: Dictionary, { properties }: Received): Trait {
+  return contextTrait(dictionary, 'app_version', releaseIn(properties.app_version) ?? RARE);
+}
+
+export function contextOf(dictionary: Dictionary, { properties }: Received): Trait[] {
+  const traits: Trait[] = [];
+  for (const key of CONTEXT) {
+    const value = asText((key === 'runtime_major' && numberIn(properties[key])) || properties[key]);
+    if (value !== undefined) traits.push(contextTrait(dictionary, key, value));
+  }
+  const markers = objectIn(properties.env_markers);
+  for (const key of markers ? ENV_MARKERS : []) {
+    const value = booleanIn(markers?.[key]);
+    if (value !== undefined) traits.push(contextTrait(dictionary, key, value ? 'true' : 'false'));
+  }
+  if (booleanIn(properties[FIRST_IN_MONTH])) traits.push(dictionary.trait(FIRST_IN_MONTH, 'true'));
+  return traits;
+}
+
+/** The value of a field as the host sent it, if the export has made text of it. */
+function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined): unknown {
+  if (isUntyped && Array.isArray(value)) return value.map((member) => typedFor(column, member, true));
+  if (typeof value !== 'string') return value;
+  const list = listIn(value);
+  if (list) return list;
+  if (column.treatment === 'boolean') return booleanIn(value) ?? value;
+  if (column.treatment === 'integer' || column.isDuration) {
+    const amount = amountIn(value);
+    return Number.isNaN(amount) ? value : amount;
+  }
+  return column.treatment === 'unknown' && isUntyped ? guessType(value) : value;
+}
+
+function mayBeCut({ declared, field }: Column, length: number): boolean {
+  if (FLAG_FIELDS.includes(field) || length >= (declared?.labels?.length ?? Infinity)) return false;
+  return length === FORMER_MAX || length >= (declared?.max ?? Infinity);
+}
+
+/** A cancelled run may have a stack, but is no crash site. */
+function cellsOfList(dictionary: Dictionary, entry: Entry, column: Column, list: unknown[]): Cell[] {
+  const site = entry.outcome === 'cancelled' ? undefined : crashSiteOf(list, column.treatment);
+  const cells = new Set(list.slice(0, MAX_LIST).map((member) => dictionary.cell(column, member)));
+  if (site) cells.add(dictionary.site(column, site));
+  else if (mayBeCut(column, list.length)) cells.add(dictionary.other(column, 'cut'));
+  return [...cells].filter((cell) => cell !== undefined);
+}
+
+function addGaps(dictionary: Dictionary, entry: Entry, values: Value[], gap: Gap, has: (field: string) => boolean) {
+  for (const field of entry.outcome ? RUN_LISTS[entry.outcome] : []) {
+    const column = has(field) ? undefined : dictionary.column(entry, field);
+    if (column) values.push({ cell: dictionary.other(column, gap), amount: 1 });
+  }
+}
+
+/** The values of an event. */
+export function valuesOfEvent(dictionary: Dictionary, entry: Entry, { properties, isUntyped }: Received): Value[] {
+  const values: Value[] = [{ cell: entry.total, amount: Number.NaN }];
+  for (const field in properties) {
+    const column = dictionary.column(entry, field);
+    if (!column) continue;
+    const value = typedFor(column, properties[field], isUntyped);
+    if (Array.isArray(value)) {
+      column.isList = true;
+      if (value.length === 0) continue;
+      for (const cell of cellsOfList(dictionary, entry, column, value)) values.push({ cell, amount: Number.NaN });
+    } else {
+      const cell = dictionary.cell(column, value);
+      if (cell) values.push({ cell, amount: column.isDuration && isAmount(value) ? value : Number.NaN });
+    }
+  }
+  addGaps(dictionary, entry, values, isUntyped ? 'absent' : 'withheld', (field) => Boolean(properties[field]));
+  return values;
+}
+
+/** The values under one key of a summary. */
+export function valuesOfSummary(dictionary: Dictionary, entry: Entry, counted: Counted): Value[] {
+  const values: Value[] = counted.total > 0 ? [{ cell: entry.total, amount: counted.total }] : [];
+  const lengths = new Map<Column, number>();
+  for (const { field, value, count: amount } of counted.values) {
+    const column = amount > 0 ? dictionary.column(entry, field) : undefined;
+    const cell = column && dictionary.cell(column, value);
+    if (!column || !cell) continue;
+    values.push({ cell, amount });
+    if (entry.outcome === 'failed' && field === WHERE) values.push({ cell: dictionary.site(column, value), amount });
+    lengths.set(column, (lengths.get(column) ?? 0) + 1);
+  }
+  for (const [column, length] of lengths) {
+    if (mayBeCut(column, length)) values.push({ cell: dictionary.other(column, 'cut'), amount: 1 });
+  }
+  addGaps(dictionary, entry, values, 'absent', (name) => counted.values.some(({ field }) => field === name));
+  return values;
+}

@@ -1,0 +1,80 @@
+// Adds the rows up, cell by cell.
+import { ensure } from '../../platform/maps.js';
+import type { Cell, Column, Dictionary, Entry } from '../count/dictionary.js';
+import type { Rows } from '../count/hiding.js';
+import { isSummary, type Reporter } from '../count/installs.js';
+import type { Counts, Row } from '../count/table.js';
+import { Count, Durations } from './count.js';
+import { NoisyGroups } from './noise.js';
+import { Weights } from './weights.js';
+
+/** The sums over all rows, less what is left out. */
+export class Totals {
+  events = 0;
+  summaries = 0;
+  /** The events whose ID had come before. */
+  repeats = 0;
+  readonly weights: Weights = new Weights();
+  readonly noisy: NoisyGroups = new NoisyGroups();
+  readonly durations: Map<Column, Durations> = new Map();
+  /** The entries that anything was counted for. */
+  readonly entries: Set<Entry> = new Set();
+  private readonly counts: (Count | undefined)[];
+  private readonly dictionary: Dictionary;
+  private readonly minInstalls: number;
+
+  constructor(rows: Rows, dictionary: Dictionary) {
+    this.dictionary = dictionary;
+    this.minInstalls = rows.minInstalls;
+    this.counts = dictionary.cells.map(() => undefined);
+    rows.forEachInstall((all) => {
+      const before = this.events;
+      for (const row of all) {
+        const counted = row.counts.filter(rows.isCounted);
+        if (isSummary(row.reporter.period)) this.addSummary(row, counted);
+        else for (const counts of counted) this.addEvent(counts, row.reporter);
+      }
+      this.repeats += Math.max(0, this.events - before - 1);
+    });
+  }
+
+  /** The counts of those of some cells that were reported. */
+  of(cells: readonly (Cell | undefined)[]): Count[] {
+    return cells.flatMap((cell) => (cell && this.counts[cell.number]) ?? []);
+  }
+
+  private countOf({ number, column }: Cell, { event }: Entry): Count {
+    this.counts[number] ??= new Count(this.minInstalls, column ? `${event}.${column.field}` : event);
+    return this.counts[number];
+  }
+
+  private addEvent({ entry, stratum, values }: Counts, reporter: Reporter): void {
+    if (stratum.kind !== 'sampled') return;
+    this.events++;
+    this.entries.add(entry);
+    this.weights.addEvent(stratum, reporter.install);
+    for (const { cell, amount } of values) {
+      this.countOf(cell, entry).add(stratum, reporter);
+      if (!cell.column || Number.isNaN(amount)) continue;
+      ensure(this.durations, cell.column, () => new Durations(this.minInstalls)).add(amount, stratum.weight, reporter);
+    }
+  }
+
+  private addSummary({ reporter, counts: [first] }: Row, counted: readonly Counts[]): void {
+    this.summaries++;
+    const noise = first?.stratum.kind === 'noisy' ? first.stratum : undefined;
+    const set: [event: string, count: Count][] = [];
+    const peaks = new Map<string, number>();
+    for (const { entry, values } of counted) {
+      for (const { cell, amount } of values.filter((value) => !value.cell.gap)) {
+        const count = this.countOf(cell, entry);
+        count.add(noise ?? this.dictionary.strata.rounded(amount), reporter);
+        this.entries.add(entry);
+        set.push([entry.event, count]);
+        peaks.set(entry.event, Math.max(amount, peaks.get(entry.event) ?? 0));
+      }
+    }
+    if (noise) this.noisy.add(noise, set);
+    else this.weights.addSummary(peaks);
+  }
+}

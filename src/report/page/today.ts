@@ -1,0 +1,87 @@
+// The parts of the page on today's installs: how many they are, and what share of them has each thing.
+import { own } from '../../platform/json.js';
+import { RARE } from '../count/labels.js';
+import type { Estimate } from '../figures/estimate.js';
+import type { Values } from '../figures/events.js';
+import { recordOf } from '../figures/fold.js';
+import type { Report } from '../figures/report.js';
+import { barChart, valueLine } from './charts.js';
+import { type Html, html } from './html.js';
+import { asTyped, dateText, inOrder, percent, systemName, whole } from './wording.js';
+
+const CONTEXT = {
+  os: 'Operating system',
+  runtime_major: 'Runtime version',
+  runtime: 'Runtime',
+  arch: 'Architecture',
+  env_kind: 'Environment',
+  install_age: 'Age of the install',
+};
+
+export const SHARE_UNIT = "of today's installs";
+
+/** The share of today's installs with each value of a field, and its margin. */
+export function sharesOf({ current }: Report, key: string): Values {
+  const [shares = {}, intervals] = [own(current?.shares, key), own(current?.intervals, key)];
+  const withMargin = (value: string, share: number): Estimate => ({
+    estimate: share,
+    low: share,
+    high: share,
+    ...own(intervals, value),
+  });
+  return recordOf(Object.entries(shares).map(([value, share]) => [value, withMargin(value, share)]));
+}
+
+/** The commonest values of the fields that maintainers ask about first, each under the name that they know. */
+function leadingShares(report: Report): [name: string, share: Estimate][][] {
+  const runtimes = Object.keys(sharesOf(report, 'runtime'));
+  const runtime = runtimes.join() === 'node' ? 'Node' : 'Runtime';
+  const fields: [key: string, count: number, nameOf: (value: string) => string][] = [
+    ['command_executed.command', 3, String],
+    ['command_executed.flags', 3, asTyped],
+    ['runtime_major', 3, (major) => `${runtime} ${major}`],
+    ['os', 3, systemName],
+  ];
+  return fields.map(([key, count, nameOf]) =>
+    inOrder(sharesOf(report, key), ({ estimate }) => estimate)
+      .filter(([value]) => value !== RARE)
+      .slice(0, count)
+      .map(([value, share]) => [nameOf(value), share]),
+  );
+}
+
+/** `412 active installs a week`. If hardly any ID came twice, the IDs may be throwaway ones. */
+function installsText({ current, input, active }: Report): string {
+  const mayBeThrowaway = input.events > 0 && !input.idsRepeat;
+  const period = active.day && !active.week && !active.idsByWeek ? "on a week's busiest day" : 'a week';
+  return `${whole(current?.installs ?? 0)} ${mayBeThrowaway ? 'IDs' : 'active installs'} ${period}`;
+}
+
+/** Today's installs in one line. */
+export function todayInBrief(report: Report): string {
+  if (!report.current) return 'They cannot be counted';
+  const leading = leadingShares(report).flatMap((shares) => shares.slice(0, 1));
+  return [installsText(report), ...leading.map(([name, { estimate }]) => `${name} ${percent(estimate)}`)].join(' · ');
+}
+
+/** The card that leads with the shares. */
+export function today(report: Report): Html[] {
+  if (!report.current) return [];
+  const note = `The share of a week's installs that had each, in the weeks from ${dateText(report.current.from)}.`;
+  return [barChart(installsText(report), '', leadingShares(report).flat(), note, percent)];
+}
+
+/** Systems and runtimes. */
+export function systems(report: Report): Html[] {
+  const all = Object.entries(CONTEXT).map(([key, title]) => [title, sharesOf(report, key)] as const);
+  const cards = all.filter(([, shares]) => Object.keys(shares).length > 1);
+  const lines = all.filter(([, shares]) => Object.keys(shares).length === 1);
+  return [
+    ...cards.map(([title, shares]) => barChart(title, SHARE_UNIT, shares, undefined, percent)),
+    ...(lines.length > 0
+      ? [
+          html`<ul class="lines wide">${lines.map(([title, shares]) => valueLine(title, shares, SHARE_UNIT, percent))}</ul>`,
+        ]
+      : []),
+  ];
+}
