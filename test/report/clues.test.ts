@@ -71,7 +71,8 @@ it('says each clue in a sentence, gives only its name in the JSON, and fails --c
   ];
   expect(textOf(figuresOf(events))).toContain(sentences.join(' '));
   const box = await sandbox();
-  const report = (...flags) => box.askfirst(['report', '--json', ...flags], { input: linesOf(events) });
+  const report = (...flags) =>
+    box.askfirst(['report', '--json', '--until=2026-01-05', ...flags], { input: linesOf(events) });
   const [plain, checked, earlier] = [
     await report(),
     await report('--check'),

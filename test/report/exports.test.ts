@@ -48,7 +48,7 @@ it('reads the columns of a table as they were declared and meant', async () => {
     });
     expect(await fieldsIn(fixture('member-3.0.csv'), ...flags)).toEqual({ api: { '3.0': one } });
   }
-  expect((await reported(box, fixture('grouped-digits.csv'))).events.built.total.estimate).toBe(1024);
+  expect((await reported(box, fixture('grouped-digits.csv'), ALL)).events.built.total.estimate).toBe(1024);
 
   const cells = ['ui.next.js', 'ui.vue', 'api.v.3.0'].map((cell) => `properties.counts.built.fields.${cell}`);
   const summaries = box.write('a.csv', `event;properties.period;${cells.join(';')}\nusage_summary;week;1;1;1`);
@@ -130,5 +130,5 @@ it('takes a folder for the files in and below it, but for hidden ones', async ()
   fs.mkdirSync(path.join(box.root, 'export/2026'), { recursive: true });
   for (const name of ['a.jsonl', '2026/b.jsonl', '.c.jsonl']) box.write(`export/${name}`, linesOf([sent('built')]));
   box.write('export/d.parquet', 'PAR1');
-  expect((await reported(box, path.join(box.root, 'export'))).input).toMatchObject({ events: 2, unreadFiles: 1 });
+  expect((await reported(box, path.join(box.root, 'export'), ALL)).input).toMatchObject({ events: 2, unreadFiles: 1 });
 });

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pageOf } from '../../src/report/page/page.js';
 import { field } from '../../src/index.js';
+import { pageOf } from '../../src/report/page/page.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
-import { exactly, figuresOf, schemaWith, sent, summary, times } from '../support/report.js';
+import { declaring, exactly, figuresOf, schemaWith, sent, summary, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
 import { trialsOf } from '../support/scale.js';
 
@@ -90,7 +90,8 @@ describe('the intervals', () => {
 describe('the units', () => {
   it('adds events to plain summaries, and keeps installs apart', () => {
     const noisy = times(9, () => summary({ built: { total: 1 }, deployed: { total: 1 } }, { epsilon: 30 }));
-    const { events } = figuresOf([sent('built', { sample_rate: 0.25 }), summary({ built: { total: 8 } }), ...noisy]);
+    const event = sent('built', { app_version: '1.4', sample_rate: 0.25 });
+    const { events } = figuresOf([event, summary({ built: { total: 8 } }), ...noisy]);
     expect(events.built).toMatchObject({ unit: 'runs', total: { estimate: 12 }, installs: { total: exactly(9) } });
     expect(events.deployed).toMatchObject({ unit: 'installs', total: exactly(9) });
   });
@@ -107,6 +108,7 @@ describe('the units', () => {
     ]);
     expect(active).toEqual({
       ids: { '2026-01-05': 5, '2026-01-06': 5 },
+      idsByWeek: { '2026-01-05': 10 },
       week: { '2026-01-05': 6, '2026-01-12': 7 },
       month: { '2026-01': 11 },
     });
@@ -132,7 +134,7 @@ describe('the units', () => {
         durations: { '100ms_1s': exactly(10) },
       },
     });
-    expect(events.command_failed.crashes).toEqual({ 'dist/a.js:3': exactly(10) });
+    expect(events.command_failed.crashes).toEqual({ 'dist/a.js:3': exactly(5) });
   });
 
   it('reads numbers and stacks by their declared kind', () => {
@@ -157,15 +159,18 @@ describe('the units', () => {
   });
 
   it("splits a host's own key only by its declaration", () => {
-    const fields = { target: { kind: 'oneOf' }, mode: { kind: 'oneOf' } };
-    const declared = schemaWith('app:built', fields, 'target');
+    const fields = { target: field.oneOf(['web', 'edge']), mode: field.oneOf(['dev']) };
+    const declared = declaring({ anonymous: true, events: { 'app:built': { purpose: 'Test', by: 'target', fields } } });
     const counts = { total: 1, fields: { mode: { dev: 1 } } };
-    const events = [...times(5, () => summary({ 'app:built:web': counts })), summary({ 'app:built:odd': counts })];
+    const events = [
+      ...times(6, () => summary({ 'app:built:web': counts })),
+      ...times(5, (n) => summary({ [`app:built:odd${n}`]: counts })),
+    ];
     expect(figuresOf(events, { declared }).events['app:built'].fields).toEqual({
-      mode: { dev: exactly(6) },
-      target: { web: exactly(5), rare: exactly(1) },
+      mode: { dev: exactly(11) },
+      target: { web: exactly(6), other: exactly(5) },
     });
-    expect(Object.keys(figuresOf(events).events)).toEqual(['app:built:web', 'app:rare']);
+    expect(Object.keys(figuresOf(events).events)).toEqual(['app:built:web']);
   });
 });
 
@@ -240,7 +245,7 @@ describe('a forged report', () => {
 
 describe('what is published', () => {
   it('folds values, context, commands and frames of few installs, however often they were sent', () => {
-    const fields = (word) => ({ command: word, os: word, error_code: word, stack: [`dist/${word}.js:1`] });
+    const fields = (word) => ({ command: 'build', os: word, error_code: word, stack: [`dist/${word}.js:1`] });
     const figures = figuresOf([
       ...times(5, () => sent('command_failed', fields('usual'))),
       ...times(40, (n) => sent('command_failed', fields('telltale'), { distinct_id: `id-${n % 4}` })),
@@ -249,7 +254,7 @@ describe('what is published', () => {
       ),
     ]);
     expect(figures.events.command_failed.fields.error_code).toEqual({ usual: exactly(5), rare: exactly(40) });
-    expect(figures.context.ids.os).toEqual({ usual: 5, rare: 4 });
+    expect(figures.context.ids.os).toEqual({ usual: 5 });
     expect(JSON.stringify(figures) + pageOf(figures, undefined, undefined)).not.toContain('telltale');
   });
 
@@ -296,15 +301,8 @@ describe('what is published', () => {
 
   it('has its sections in order', () => {
     const page = pageOf(figuresOf(population()), undefined, undefined);
-    expect(page.match(/(?<=<h2 id=")\w+/g)).toEqual([
-      'releases',
-      'installs',
-      'systems',
-      'commands',
-      'crashes',
-      'events',
-      'anonymity',
-    ]);
+    const ids = 'releases today cannot-tell commands systems installs crashes events anonymity';
+    expect(page.match(/(?<=<h2 id=")[\w-]+/g)).toEqual(ids.split(' '));
   });
 
   it('counts the installs that no other is like, and names the fields that do it', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { field } from '../../src/index.js';
 import { compareVersions } from '../../src/report/figures/versions.js';
 import { pageOf } from '../../src/report/page/page.js';
-import { field } from '../../src/index.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
 import {
   exactly,
@@ -29,13 +29,16 @@ describe('regressions', () => {
       const found = (anonymous) =>
         figuresOf(population({ seed, installs: 200, weeks: 6, uneven: 0.7, broken, anonymous }));
       const events = found(false);
+      // A sixth of the added runs that do not succeed are cancelled.
       expect(events.regressions).toEqual(
-        ['duration', 'failures'].map((kind) => ({ version: '1.4.0', command: 'build', kind })).reverse(),
+        ['failures', 'cancellations', 'duration'].map((kind) => ({ version: '1.4.0', command: 'build', kind })),
       );
       expect(textOf(events)).toMatch(
         /Is the new release fine\?1.4.0 is worse than 1.3.0 build fails in \d\d% of runs, up/,
       );
-      expect(found(true).regressions).toEqual([{ version: '1.4', command: 'build', kind: 'failures' }]);
+      expect(found(true).regressions.filter(({ kind }) => kind !== 'cancellations')).toEqual([
+        { version: '1.4', command: 'build', kind: 'failures' },
+      ]);
     },
   );
 
@@ -183,7 +186,7 @@ it('counts an install once for each command and flag, and summaries by their bus
 it('gives a field with one value a line, and no card', () => {
   const page = pageOf(figuresOf(times(10, (n) => sent('built', { target: 'web', cached: n < 5 }))), undefined);
   expect(page).toContain('<li>target: <strong>web</strong>, 10 times</li>');
-  expect(page.match(/(?<=<figcaption><strong>)(target|cached)/g)).toEqual(['cached']);
+  expect(page.match(/(?<=<figcaption><strong>)(target|cached)/g)).toEqual(['cached', 'cached']);
 });
 
 describe('what is unused', () => {
@@ -192,7 +195,10 @@ describe('what is unused', () => {
   it('is the same for none and for few, and nothing else in the report tells them apart', async () => {
     const box = await sandbox();
     const flags = ['--declaration', box.write('acme.mjs', DECLARATION)];
-    const many = [...population({ installs: 150 })];
+    const many = [...population({ installs: 150 })].map(({ properties, ...event }) => ({
+      ...event,
+      properties: { flags: [], ...properties },
+    }));
     const { properties, ...like } = many.findLast(({ event }) => event === 'command_executed');
     const few = times(9, (n) => {
       const [event, more] = [
@@ -223,7 +229,7 @@ describe('what is unused', () => {
     };
     const { unused } = await reported(
       box,
-      times(5, () => summary(counts)),
+      times(100, () => summary(counts)),
       '--declaration',
       box.write('acme.mjs', source),
     );
@@ -244,7 +250,10 @@ describe('what is hidden cannot be worked out', () => {
     expect(figuresOf(alone)).toMatchObject({ active: {}, adoption: {}, releases: {} });
     expect(JSON.stringify(figuresOf(alone)) + textOf(figuresOf(alone))).not.toContain('2026');
     const crowd = ['04', '09'].flatMap((day) => times(5, () => sent('built', {}, on(day))));
-    expect(figuresOf([...alone, ...crowd]).active).toEqual({ ids: { '2026-01-04': 5, '2026-01-09': 5 } });
+    expect(figuresOf([...alone, ...crowd]).active).toEqual({
+      ids: { '2026-01-04': 5, '2026-01-09': 5 },
+      idsByWeek: { '2025-12-29': 5, '2026-01-05': 6 },
+    });
   });
 
   it('hides another value with one that is the only one missing from its list', () => {
@@ -309,7 +318,10 @@ it.each([
     ['1.5', '06'],
     ['1.50.0', '07'],
   ].map(([version, day]) => run(version, false, {}, on(day)));
-  expect((await reported(box, events, ...flags)).input).toMatchObject({ events: count, filtered: 4 - count });
+  expect((await reported(box, events, '--min-installs=1', ...flags)).input).toMatchObject({
+    events: count,
+    filtered: 4 - count,
+  });
   expect((await box.askfirst(['report', ...flags], { input: linesOf(events) })).stdout).toMatch(/said yes. Only \w+/);
 });
 

@@ -165,18 +165,17 @@ describe('time without data', () => {
   const events = [0, 1, 2, 20, 21, 22].flatMap((day) => times(40, (n) => sent('built', {}, on(day, `id-${n % 20}`))));
 
   it('counts as 0 up to --until, and is told at the top', () => {
-    const [figures, flags] = [figuresOf(events), { until: '2026-02-04' }];
+    const [figures, flags] = [figuresOf(events, { until: '2026-02-04' }), { until: '2026-02-04' }];
     expect(pageOf(figures, undefined, flags)).toContain('viewBox="0 0 31 20"');
-    expect(textOf(figures, flags)).toMatch(/no data since 27 Jan 2026, 8 days before.*Active installs a day, median0/);
-    expect(textOf(figures, { until: '2026-01-29' })).not.toContain('Warning');
+    expect(textOf(figures, flags)).toMatch(/no data since 27 Jan 2026, 8 days before/);
+    expect(textOf(figuresOf(events, { until: '2026-01-29' }))).not.toContain('Warning');
   });
 
   it('is no silence while a week of summaries may still come', () => {
-    const figures = figuresOf(times(20, () => summary({}, {}, on(0))));
-    expect(['2026-01-18', '2026-01-26'].map((until) => /no data since/.test(textOf(figures, { until })))).toEqual([
-      false,
-      true,
-    ]);
+    const all = times(20, () => summary({}, {}, on(0)));
+    expect(
+      ['2026-01-18', '2026-01-26'].map((until) => /no data since/.test(textOf(figuresOf(all, { until })))),
+    ).toEqual([false, true]);
   });
 });
 

@@ -18,6 +18,12 @@ export const summary = (counts, more = {}, rest = {}) =>
 export const run = (app_version, hasFailed, more = {}, rest = {}) =>
   sent(hasFailed ? 'command_failed' : 'command_executed', { app_version, command: 'build', ...more }, rest);
 
+/** The date and ID of an event in a week, counted from that of Monday 5 January 2026. */
+export const inWeek = (week, distinct_id?, weekday = 0) => ({
+  timestamp: new Date(Date.UTC(2026, 0, 5 + 7 * week + weekday)).toISOString(),
+  ...(distinct_id && { distinct_id }),
+});
+
 /** The words on the page. */
 export const textOf = (figures, flags = {}, declared = undefined) =>
   pageOf(figures, declared, flags)
@@ -54,6 +60,5 @@ export async function reported(box, input, ...flags) {
 /** What the report knows of a tool with these options. */
 export const declaring = (options) => schemaOf(settingsOf({ name: 'acme', version: '1.5.0', ...options }));
 
-/** The same for a tool with one event, which has these fields. */
-export const schemaWith = (event, fields, more = {}) =>
-  declaring({ events: { [event]: { purpose: 'Test', fields } }, ...more });
+/** What the report knows of a tool with one event, which has these fields. */
+export const schemaWith = (event, fields) => declaring({ events: { [event]: { purpose: 'Test', fields } } });

@@ -88,7 +88,7 @@ export class Dictionary {
   /** The entry of a summary as such. */
   readonly summary: Entry;
   private readonly entriesByPart = new Map<string, Map<string | undefined, Entry[]>>();
-  private readonly contextNumbers = new Map<string, number>();
+  private readonly contextNumbers = new Map<number, number>();
   private readonly declared: Schema | undefined;
   private columnCount = 0;
 
@@ -170,10 +170,17 @@ export class Dictionary {
     return trait;
   }
 
+  /** The same traits in the same order get the same number. */
   numberOfContext(context: readonly Trait[]): number {
-    let key = '';
-    for (const { number } of context) key += `${number},`;
-    return ensure(this.contextNumbers, key, () => this.contexts.push(context) - 1);
+    const hash = context.reduce((sum, { number }) => Math.imul(sum ^ number, 0x9e3779b1) >> 2, 1);
+    for (let slot = hash; ; slot++) {
+      const number = this.contextNumbers.get(slot) ?? this.contexts.length;
+      const known = this.contexts[number];
+      if (known?.length === context.length && known.every((trait, at) => trait === context[at])) return number;
+      if (known) continue;
+      this.contextNumbers.set(slot, number);
+      return this.contexts.push(context) - 1;
+    }
   }
 
   private partLabel(given: string, by: string, declared: SchemaField | undefined): string {

@@ -43,26 +43,34 @@ export class Headcount {
   }
 }
 
+interface InPeriod {
+  count: number;
+  /** The installs themselves, up to the threshold. That is enough to count a union of rare things. */
+  readonly first: number[];
+}
+
 /** The installs that reported one thing, period by period. They must be added in the order of the table's rows. */
 export class Installs {
-  /** `first` holds the installs themselves up to the threshold, which is enough to count a union of rare things. */
-  readonly periods: Map<Period, { count: number; first: number[] }> = new Map();
+  readonly periods: Map<Period, InPeriod> = new Map();
   readonly overall: Headcount = new Headcount();
   private readonly minInstalls: number;
   private last: Reporter | undefined;
+  private latest: InPeriod | undefined;
 
   constructor(minInstalls: number) {
     this.minInstalls = Math.max(1, minInstalls);
   }
 
   add(reporter: Reporter): void {
-    if (reporter === this.last) return;
+    const previous = this.last;
+    if (reporter === previous) return;
     const { install, period } = reporter;
-    if (install !== this.last?.install) this.overall.add(period);
+    if (install !== previous?.install) this.overall.add(period);
     this.last = reporter;
-    const known = this.periods.get(period);
-    if (!known) this.periods.set(period, { count: 1, first: [install] });
-    else if (known.count++ < this.minInstalls) known.first.push(install);
+    const known = period === previous?.period ? this.latest : this.periods.get(period);
+    this.latest = known ?? { count: 0, first: [] };
+    if (!known) this.periods.set(period, this.latest);
+    if (this.latest.count++ < this.minInstalls) this.latest.first.push(install);
   }
 
   countIn(period: Period): number {

@@ -31,6 +31,8 @@ const LOOKS_LIKE_ID = /[\da-f]{16}|[\da-f]{8}(-[\da-f]{4}){3}/i;
 const FRAME = /^[^\n]{1,200}\.[a-z]{1,6}:\d{1,7}$/i;
 /** White space, and what looks like it. */
 const BLANK = /[\s\p{C}\p{Default_Ignorable_Code_Point}\u2800]/u;
+/** White space, and the letters that are drawn as such. */
+const SPACE = /[\s\u115f\u1160\u2800\u3164\uffa0]/;
 const PATH = /^(~|[A-Za-z]:)?[\\/]/;
 const MAX_LABEL = 100;
 
@@ -59,9 +61,9 @@ export function bucketsFor(field: string, treatment: Treatment): Buckets | undef
 /** Whether a label is no ID, hash, path or text. Those count as `rare`, however many send them. */
 export function mayShow(label: string, treatment: Treatment): boolean {
   const isFrame = FRAME.test(label);
-  // Only a declared value or a command is known to be no sentence.
-  if ((isFrame || treatment === 'stack' || treatment === 'unknown') && (BLANK.test(label) || PATH.test(label)))
-    return false;
+  // With spaces, a frame could be any sentence.
+  if ((isFrame || treatment === 'stack') && (BLANK.test(label) || PATH.test(label))) return false;
+  if (treatment === 'unknown' && (SPACE.test(label) || PATH.test(label))) return false;
   // Bundlers put hashes in the names of files.
   if (isFrame && (treatment === 'stack' || /\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
   return label.length <= MAX_LABEL && !LOOKS_LIKE_ID.test(label);

@@ -1,5 +1,4 @@
 // The one table. Events and summaries both become rows of (install, week, release), and every figure is a function of those.
-import { ensure } from '../../platform/maps.js';
 import type { Cell, Dictionary, Entry, Trait } from './dictionary.js';
 import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
 import type { Stratum } from './strata.js';
@@ -33,6 +32,10 @@ const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'by_hand'];
 const NO_DAY = -100;
 /** The places in a record. Pairs of a cell and its amount follow. */
 const [PREVIOUS, SOURCE, DAY, RELEASE, CONTEXT, ENTRY, STRATUM, SIZE, VALUES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+
+function firstDayOf(source: Source, { day }: Counts): number {
+  return day === undefined ? NO_DAY : source === 'day' ? day : mondayOf(day);
+}
 
 function grown(numbers: Int32Array<ArrayBuffer>, length: number): Int32Array<ArrayBuffer> {
   const larger = new Int32Array(length * 2);
@@ -71,9 +74,10 @@ export class Table {
     numbers[start + ENTRY] = entry.number;
     numbers[start + STRATUM] = stratum.number;
     numbers[start + SIZE] = values.length;
-    for (const [at, { cell, amount }] of values.entries()) {
-      numbers[start + VALUES + 2 * at] = cell.number;
-      amounts[start + VALUES + 2 * at + 1] = amount;
+    let at = start + VALUES;
+    for (const { cell, amount } of values) {
+      numbers[at++] = cell.number;
+      amounts[at++] = amount;
     }
     this.newest[install] = start;
   }
@@ -87,16 +91,17 @@ export class Table {
   }
 
   private rowsOf(install: number, newest: number): Row[] {
-    const source = this.numberAt(newest + SOURCE);
-    const firstDayOf = ({ day }: Counts): number =>
-      day === undefined ? NO_DAY : SOURCES[source] === 'day' ? day : mondayOf(day);
-    const all: Counts[] = [];
-    for (let start = newest; start; start = this.numberAt(start + PREVIOUS)) all.push(this.countsAt(start));
-    if (all.length > 1) all.sort((a, b) => firstDayOf(a) - firstDayOf(b) || a.release.number - b.release.number);
+    const source = SOURCES[this.numberAt(newest + SOURCE)] as Source;
+    const all = [this.countsAt(newest)];
+    for (let start = this.numberAt(newest + PREVIOUS); start; start = this.numberAt(start + PREVIOUS))
+      all.push(this.countsAt(start));
+    if (all.length === 1 && all[0])
+      return [{ reporter: { install, period: this.periodOf(source, all[0]) }, release: all[0].release, counts: all }];
+    all.sort((a, b) => firstDayOf(source, a) - firstDayOf(source, b) || a.release.number - b.release.number);
     const rows: Row[] = [];
     let row: Row | undefined;
     for (const counts of all) {
-      const period = this.periodOf(source, firstDayOf(counts));
+      const period = this.periodOf(source, counts);
       const reporter = row?.reporter.period === period ? row.reporter : { install, period };
       if (row?.reporter === reporter && row.release === counts.release) {
         row.counts.push(counts);
@@ -108,11 +113,11 @@ export class Table {
     return rows;
   }
 
-  private periodOf(source: number, firstDay: number): Period {
-    return ensure(this.periods, firstDay * SOURCES.length + source, () => ({
-      source: SOURCES[source] as Source,
-      firstDay: firstDay === NO_DAY ? undefined : firstDay,
-    }));
+  private periodOf(source: Source, counts: Counts): Period {
+    const firstDay = firstDayOf(source, counts);
+    const key = firstDay * SOURCES.length + SOURCES.indexOf(source);
+    if (!this.periods.has(key)) this.periods.set(key, { source, firstDay: firstDay === NO_DAY ? undefined : firstDay });
+    return this.periods.get(key) as Period;
   }
 
   private countsAt(start: number): Counts {

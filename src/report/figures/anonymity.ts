@@ -28,15 +28,21 @@ const MAX_NAMED = 8;
 /** The traits that one or more installs have, and no others. It is known by the sum of a random number for each. */
 interface Mix {
   readonly sum: number;
-  readonly traits: readonly Trait[];
+  /** By their numbers. */
+  readonly traits: readonly number[];
   isShared: boolean;
 }
 
 /** How many of the `single` sums are like no other sum. */
 function countUnique(single: Float64Array, shared: Float64Array): number {
-  const taken = new Set(shared);
-  const sorted = single.sort();
-  return sorted.filter((sum, at) => sum !== sorted[at - 1] && sum !== sorted[at + 1] && !taken.has(sum)).length;
+  const sorted = new Float64Array(single.length + 2 * shared.length);
+  sorted.set(single);
+  for (const start of [single.length, single.length + shared.length]) sorted.set(shared, start);
+  sorted.sort();
+  let unique = 0;
+  for (let at = 0; at < sorted.length; at++)
+    unique += Number(sorted[at] !== sorted[at - 1] && sorted[at] !== sorted[at + 1]);
+  return unique;
 }
 
 function mixesOf(rows: Rows, weights: Float64Array): { installs: number; mixes: Mix[] } {
@@ -44,21 +50,23 @@ function mixesOf(rows: Rows, weights: Float64Array): { installs: number; mixes: 
   /** For each trait, the latest install that had it. */
   const seenIn = new Uint32Array(weights.length);
   let installs = 0;
+  let sum = 0;
+  let traits: number[] = [];
+  function add(trait: Trait | undefined): void {
+    if (!trait || seenIn[trait.number] === installs) return;
+    seenIn[trait.number] = installs;
+    sum += weights[trait.number] ?? 0;
+    traits.push(trait.number);
+  }
   rows.forEachInstall((all) => {
     if ((all[0]?.reporter.period.source ?? 'by_hand') === 'by_hand') return;
-    const traits: Trait[] = [];
-    let sum = 0;
     installs++;
-    function add(trait: Trait | undefined): void {
-      if (!trait || seenIn[trait.number] === installs) return;
-      seenIn[trait.number] = installs;
-      sum += weights[trait.number] ?? 0;
-      traits.push(trait);
-    }
+    sum = 0;
+    traits = [];
     for (const { release, counts } of all) {
       add(release);
       for (const each of counts) {
-        each.context.forEach(add);
+        for (const trait of each.context) add(trait);
         if (!rows.isCounted(each)) continue;
         add(each.entry.traits.at(-1));
         for (const { cell } of each.values) add(cell.trait);
@@ -66,7 +74,7 @@ function mixesOf(rows: Rows, weights: Float64Array): { installs: number; mixes: 
     }
     const known = mixes.get(sum);
     if (known) known.isShared = true;
-    else mixes.set(sum, { sum, traits, isShared: false });
+    else mixes.set(sum, { sum, traits: [...traits], isShared: false });
   });
   return { installs, mixes: [...mixes.values()] };
 }
@@ -81,9 +89,9 @@ export function anonymityOf(rows: Rows, { traits, traitsByKey }: Dictionary): An
   const [single, shared] = [mixes.filter(({ isShared }) => !isShared), mixes.filter(({ isShared }) => isShared)];
 
   function tellingOf(key: string): Telling {
-    const partOf = (mix: Mix): number =>
-      mix.traits.reduce((sum, trait) => sum + (trait.key === key ? (weights[trait.number] ?? 0) : 0), 0);
-    const [ofSingle, ofShared] = [Float64Array.from(single, partOf), Float64Array.from(shared, partOf)];
+    const ofKey = weights.map((weight, number) => (traits[number]?.key === key ? weight : 0));
+    const partOf = (mix: Mix): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
+    const [ofSingle, ofShared] = [new Float64Array(single.map(partOf)), new Float64Array(shared.map(partOf))];
     const without = countUnique(
       ofSingle.map((part, at) => (single[at]?.sum ?? 0) - part),
       ofShared.map((part, at) => (shared[at]?.sum ?? 0) - part),

@@ -1,143 +1,112 @@
 // The runs of a command, split by each trait that some of them had.
-import { WHERE } from '../../declaration/spec.js';
-import { ensure } from '../../platform/maps.js';
-import { keyOf, type Trait } from '../count/dictionary.js';
+import type { Trait } from '../count/dictionary.js';
 import type { Period } from '../count/installs.js';
-import { FLAG_FIELDS } from '../count/labels.js';
+import { bitOf, type ClueSample, OF_FAILURES } from './clue-samples.js';
 import { type Measure, type Observation, observationOf, RatioSample, reportedIn } from './ratio.js';
-import type { Sample } from './samples.js';
-
-const OF_CONTEXT = ['os', 'arch', 'runtime', 'runtime_major'];
-/** The fields that only a failure has. */
-const OF_FAILURES = ['error_code', WHERE];
-/** The fields that a clue can come from, in the order in which clues are given. */
-export const CLUE_FIELDS: readonly string[] = [...FLAG_FIELDS, ...OF_CONTEXT, 'agent', ...OF_FAILURES];
-
-const FIELD_OF_KEY = new Map(
-  CLUE_FIELDS.map((field) => [OF_CONTEXT.includes(field) ? field : keyOf('command_failed', field), field]),
-);
-
-/** The field of a trait, or an empty string if no clue can come from it. */
-export const fieldOf = ({ key }: Trait): string => FIELD_OF_KEY.get(key) ?? '';
-
-export const isOfFailures = (trait: Trait): boolean => OF_FAILURES.includes(fieldOf(trait));
-
-/** The traits that all the runs of a sample had. A summary tells that only of its context. */
-function traitsOf({ trait, counts: { context, stratum, values } }: Sample): Trait[] {
-  if (trait) return [trait];
-  return stratum.kind === 'sampled'
-    ? [...context, ...new Set(values.flatMap(({ cell }) => cell.trait ?? []))]
-    : [...context];
-}
-
-/** The fields that a sample does not withhold. In a summary, a list that is withheld cannot be told from an empty one. */
-function fieldsOf({ counts: { context, values } }: Sample): string[] {
-  const withheld = values.flatMap(({ cell }) => (cell.gap === 'withheld' && cell.column?.field) || []);
-  const given = [...context, ...values.flatMap(({ cell }) => cell.trait ?? [])].map(fieldOf);
-  return [...given, ...FLAG_FIELDS, WHERE].filter((field) => !withheld.includes(field));
-}
-
-/** A summary's runs, and for each of its values the runs that had it. It does not say which of those were cancelled. */
-function withParts(whole: Sample): Sample[] {
-  if (whole.counts.stratum.kind === 'sampled') return [whole];
-  const parts = whole.counts.values.flatMap(({ cell: { trait }, amount }): Sample | [] => {
-    if (!trait || !fieldOf(trait) || whole.runs === 0) return [];
-    // Rounding can make a part twice its whole.
-    const runs = Math.min(amount, 2 * whole.runs);
-    const partOf = (count: number): number =>
-      isOfFailures(trait) ? Math.min(runs, 2 * count) : (runs * count) / whole.runs;
-    const [failures, errors, cancellations] = [
-      partOf(whole.failures),
-      partOf(whole.errors),
-      partOf(whole.cancellations),
-    ];
-    return { ...whole, trait, reported: 0, runs, failures, errors, cancellations };
-  });
-  return [whole, ...parts];
-}
 
 /** Of the installs that had a trait: their runs with it, their others, and all of them. */
-type Having = Record<'having' | 'rest' | 'theirs', RatioSample>;
-
-const noneHaving = (): Having => ({ having: new RatioSample(), rest: new RatioSample(), theirs: new RatioSample() });
+interface Having extends Record<'having' | 'rest' | 'theirs', RatioSample> {
+  /** The bit of the trait's field. */
+  readonly bit: number;
+}
 
 /** For the runs in which a field was not withheld: all of them, and those with and without one of its values. */
 export type Split = Record<'all' | 'having' | 'without', RatioSample>;
 
+/** The bits of the fields that every one of some samples tells. */
+const toldByAll = (samples: readonly ClueSample[]): number =>
+  samples.reduce((bits, { told }) => bits & told, samples.length > 0 ? -1 : 0);
+
 export class Breakdown {
-  private readonly told = new Map<string, RatioSample>();
+  /** The installs by the bits of the fields that they told. */
+  private readonly byTold = new Map<number, RatioSample>();
   private readonly byTrait = new Map<Trait, Having>();
   private readonly measure: Measure;
-  private readonly mayName: (trait: Trait) => boolean;
   private readonly except: Trait | undefined;
 
   /** Runs with the trait `except` are left out. */
-  constructor(measure: Measure, mayName: (trait: Trait) => boolean, except?: Trait) {
+  constructor(measure: Measure, except?: Trait) {
     this.measure = measure;
-    this.mayName = mayName;
     this.except = except;
   }
 
   /** Adds all that one install ran. It counts for a field only if it withheld that in none of those runs. */
-  add(given: readonly Sample[], period: Period): void {
-    const samples = this.withoutException(given.flatMap(withParts));
-    const whole = samples.filter(({ trait }) => !trait);
-    const failed = whole.filter((sample) => this.measure !== 'duration' && sample[this.measure] > 0);
-    const [reported, all] = [reportedIn(whole), observationOf(whole, this.measure)];
-    const told = new Map<string, Observation>();
-    for (const field of this.fieldsInAll(whole)) if (!OF_FAILURES.includes(field)) told.set(field, all);
-    for (const field of this.fieldsInAll(failed)) if (OF_FAILURES.includes(field)) told.set(field, [0, all[0]]);
-    for (const [field, each] of told) ensure(this.told, field, () => new RatioSample()).add(each, period, reported);
+  add(given: readonly ClueSample[], period: Period): void {
+    const { measure } = this;
+    const samples = this.withoutException(given);
+    const whole = samples.filter(({ reported }) => reported > 0);
+    const reported = reportedIn(whole);
+    const all = observationOf(whole, measure);
+    // An error code or frame is held against the failures, and any other trait against the runs.
+    const failures = { y: 0, x: all.y };
+    const ofRuns = toldByAll(whole) & ~OF_FAILURES;
+    const ofFailures = measure === 'duration' ? 0 : toldByAll(whole.filter((each) => each[measure] > 0)) & OF_FAILURES;
+    this.toldBy(ofRuns).add(all, period, reported);
+    if (ofFailures) this.toldBy(ofFailures).add(failures, period, reported);
 
-    for (const [trait, some] of this.groupByTrait(samples)) {
-      const theirs = told.get(fieldOf(trait));
-      if (!theirs) continue;
-      const ratios = ensure(this.byTrait, trait, noneHaving);
-      const [y, x] = observationOf(some, this.measure);
-      ratios.theirs.add(theirs, period, reported);
-      ratios.having.add([y, isOfFailures(trait) ? theirs[1] : x], period, reported);
-      ratios.rest.add([theirs[0] - y, theirs[1] - x], period, reported);
+    for (const [trait, some] of this.observationsByTrait(samples)) {
+      const { bit, theirs, having, rest } = this.havingOf(trait);
+      if (!(bit & (ofRuns | ofFailures))) continue;
+      const total = bit & OF_FAILURES ? failures : all;
+      theirs.add(total, period, reported);
+      having.add(bit & OF_FAILURES ? { y: some.y, x: total.x } : some, period, reported);
+      rest.add({ y: total.y - some.y, x: total.x - some.x }, period, reported);
     }
   }
 
   /** The traits that any run had. */
   get traits(): Trait[] {
-    return [...this.byTrait.keys()];
+    return [...this.byTrait].filter(([, { theirs }]) => theirs.size > 0).map(([trait]) => trait);
   }
 
   /** For a trait of any run. */
   splitBy(trait: Trait): Split {
-    const { having, rest, theirs } = this.byTrait.get(trait) ?? noneHaving();
-    const all = this.told.get(fieldOf(trait)) ?? new RatioSample();
+    const { bit, having, rest, theirs } = this.havingOf(trait);
+    const all = this.telling(bit);
     return { all, having, without: all.plus(theirs, -1).plus(rest) };
   }
 
   /** For a trait of failures: the share of them that had it. */
   shareOf(trait: Trait): RatioSample {
-    const { having, theirs } = this.byTrait.get(trait) ?? noneHaving();
-    return (this.told.get(fieldOf(trait)) ?? new RatioSample()).plus(theirs, -1).plus(having);
+    const { bit, having, theirs } = this.havingOf(trait);
+    return this.telling(bit).plus(theirs, -1).plus(having);
+  }
+
+  private telling(bit: number): RatioSample {
+    return [...this.byTold].reduce((sum, [bits, each]) => (bits & bit ? sum.plus(each) : sum), new RatioSample());
+  }
+
+  private toldBy(bits: number): RatioSample {
+    if (!this.byTold.has(bits)) this.byTold.set(bits, new RatioSample());
+    return this.byTold.get(bits) as RatioSample;
+  }
+
+  private havingOf(trait: Trait): Having {
+    const known = this.byTrait.get(trait);
+    if (known) return known;
+    const made = { bit: bitOf(trait), having: new RatioSample(), rest: new RatioSample(), theirs: new RatioSample() };
+    this.byTrait.set(trait, made);
+    return made;
   }
 
   /** A summary does not say what else the runs with a trait had, so it is left out whole. */
-  private withoutException(samples: readonly Sample[]): readonly Sample[] {
+  private withoutException(samples: readonly ClueSample[]): readonly ClueSample[] {
     const { except } = this;
     if (!except) return samples;
-    return samples.some(({ trait }) => trait === except)
-      ? []
-      : samples.filter((each) => !traitsOf(each).includes(except));
+    const has = ({ traits }: ClueSample): boolean => traits.includes(except);
+    return samples.some((each) => each.reported === 0 && has(each)) ? [] : samples.filter((each) => !has(each));
   }
 
-  private fieldsInAll(samples: readonly Sample[]): string[] {
-    const told = samples.map(fieldsOf);
-    return told.length === 0 ? [] : CLUE_FIELDS.filter((field) => told.every((fields) => fields.includes(field)));
-  }
-
-  private groupByTrait(samples: readonly Sample[]): Map<Trait, Sample[]> {
-    const groups = new Map<Trait, Sample[]>();
+  private observationsByTrait(samples: readonly ClueSample[]): Iterable<[Trait, Observation]> {
+    const sums = new Map<Trait, Observation>();
     for (const sample of samples) {
-      for (const trait of traitsOf(sample))
-        if (fieldOf(trait) && this.mayName(trait)) ensure(groups, trait, () => []).push(sample);
+      const own = observationOf([sample], this.measure);
+      if (samples.length === 1) return sample.traits.map((trait) => [trait, own]);
+      for (const trait of sample.traits) {
+        const sum = sums.get(trait);
+        sums.set(trait, sum ? { y: sum.y + own.y, x: sum.x + own.x } : own);
+      }
     }
-    return groups;
+    return sums;
   }
 }

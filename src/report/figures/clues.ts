@@ -2,12 +2,12 @@
 import { ensure } from '../../platform/maps.js';
 import type { Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
-import { RARE } from '../count/labels.js';
-import { Breakdown, CLUE_FIELDS, fieldOf, isOfFailures } from './breakdown.js';
+import type { Counts } from '../count/table.js';
+import { Breakdown } from './breakdown.js';
+import { CLUE_FIELDS, type ClueSample, fieldOf, isOfFailures } from './clue-samples.js';
 import { installsToCompare, type Measure, oneSidedPValue, type RatioSample } from './ratio.js';
 import type { Comparison } from './regressions.js';
-import { forEachSubject, sampleOf } from './samples.js';
-import type { Usage } from './usage.js';
+import { forEachSubject } from './samples.js';
 
 /** How likely chance may be to raise a clue. Each value that is tried gets an equal part of it. */
 const FALSE_CLUES = 0.01;
@@ -51,7 +51,7 @@ interface Lead {
 /** Breaks the runs of each case down, in one pass over the rows. */
 function study(
   rows: Rows,
-  mayName: (trait: Trait) => boolean,
+  samplesOf: (counts: Counts) => ClueSample[],
   cases: readonly Case[],
   exceptions: readonly (Trait | undefined)[] = [],
 ): Study[] {
@@ -59,10 +59,7 @@ function study(
   /** By release and command. */
   const fed = new Map<string, Map<string | undefined, Breakdown[]>>();
   const studies = cases.map((each, at) => {
-    const [now, before] = [0, 1].map(() => new Breakdown(each.measure, mayName, exceptions[at])) as [
-      Breakdown,
-      Breakdown,
-    ];
+    const [now, before] = [0, 1].map(() => new Breakdown(each.measure, exceptions[at])) as [Breakdown, Breakdown];
     const fedBy = (version: string): Breakdown[] =>
       ensure(
         ensure(fed, version, () => new Map()),
@@ -73,11 +70,11 @@ function study(
     for (const { version } of each.comparison.before) fedBy(version).push(before);
     return { ...each, now, before };
   });
-  forEachSubject<Breakdown[]>(
+  forEachSubject<Breakdown[], ClueSample>(
     rows,
     (counts, add) => {
       const breakdowns = counts.entry.outcome && fed.get(counts.release.value)?.get(counts.entry.part);
-      if (breakdowns) add(breakdowns, sampleOf(counts));
+      if (breakdowns) for (const sample of samplesOf(counts)) add(breakdowns, sample);
     },
     (breakdowns, samples, period) => {
       for (const breakdown of breakdowns) breakdown.add(samples, period);
@@ -148,23 +145,21 @@ function failureClues({ now, before, comparison, measure, rise }: Study, minInst
 }
 
 /** The clues of each case. Where the best lead leaves much of the rise, the runs without it may hold a second fault. */
-export function cluesOf(rows: Rows, usage: Usage, cases: readonly Case[]): Evidence[][] {
+export function cluesOf(
+  rows: Rows,
+  samplesOf: (counts: Counts) => ClueSample[],
+  cases: readonly Case[],
+): Map<Case, Evidence[]> {
   const { minInstalls } = rows;
-  const named = new Set(
-    [...usage.traits.keys()].filter(
-      (trait) => fieldOf(trait) && ![RARE, 'other'].includes(trait.value) && usage.isCommon(trait),
-    ),
-  );
-  const mayName = (trait: Trait): boolean => named.has(trait);
   const least = installsToCompare(minInstalls);
-  const found = study(rows, mayName, cases).map((each) => {
+  const found = study(rows, samplesOf, cases).map((each) => {
     const leads = bestLeads(each, least);
     return { each, leads, left: each.rise - (leads[0]?.gain ?? 0) };
   });
   const open = found.filter(({ each, leads, left }) => leads.length > 0 && left >= each.rise / 4);
   const rests = study(
     rows,
-    mayName,
+    samplesOf,
     open.map(({ each, left }) => ({ ...each, rise: left })),
     open.map(({ leads }) => leads[0]?.trait),
   );
@@ -172,7 +167,7 @@ export function cluesOf(rows: Rows, usage: Usage, cases: readonly Case[]): Evide
     rests.map((rest, at) => [open[at], bestLeads(rest, least).filter(({ gain }) => gain > rest.rise / 2)]),
   );
 
-  return found.map((finding) => {
+  const all = found.map((finding) => {
     const { each, leads, left } = finding;
     const second = seconds.get(finding) ?? [];
     const causes = second.length > 0 || left < each.rise / 2 ? [...leads, ...second] : [];
@@ -182,4 +177,5 @@ export function cluesOf(rows: Rows, usage: Usage, cases: readonly Case[]): Evide
       (a, b) => CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1),
     );
   });
+  return new Map(cases.map((each, at) => [each, all[at] ?? []]));
 }

@@ -1,5 +1,5 @@
 // What share of today's installs has each thing.
-import type { Dictionary } from '../count/dictionary.js';
+import type { Dictionary, Trait } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
 import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/values.js';
 import { dateOf } from '../read/timestamp.js';
@@ -29,6 +29,8 @@ export interface Current {
 
 /** What `currentOf` needs to know of a field. */
 export interface FieldFacts {
+  /** The trait of its event as such. */
+  readonly event: Trait;
   readonly declared: SchemaField | undefined;
   readonly isList: boolean;
   /** True if a share would be wrong or unfit to publish: the event is sampled, or the field holds text. */
@@ -80,19 +82,29 @@ export function currentOf(
     const isContext = CONTEXT_KEYS.includes(key);
     if (key === FIRST_IN_MONTH || key.endsWith('.') || facts?.hasNoShares) continue;
     const values = [...traits].map(([value, trait]) => [value, usage.traits.of(trait)] as const);
+    // A summary has only a part of the context, and that share is of the installs that tell it.
+    const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
+    /** True if the installs with the one hidden value would be the rest of those with the field. */
+    function followsFrom(shown: readonly string[]): boolean {
+      const having = facts ? usage.traits.of(facts.event).sumOver(periods) : whole;
+      const ofShown = values.reduce(
+        (sum, [value, each]) => sum + (shown.includes(value) ? each.sumOver(periods) : 0),
+        0,
+      );
+      return !facts?.isList && ofShown < having && hasOneMissing(shown, facts?.declared);
+    }
     const folded = fold(
       values.filter(([, each]) => each.sumOver(periods) > 0),
       {
         areCommon: (all) => Installs.areCommon(all, periods),
         sizeOf,
-        ifFew: (shown) =>
-          (facts?.isList === false || isContext) && hasOneMissing(shown, facts?.declared) ? 'cover' : 'omit',
+        ifFew: (shown) => (followsFrom(shown) ? 'cover' : 'omit'),
       },
     );
     if (folded.size === 0) continue;
-    // A summary has only a part of the context, and that share is of the installs that tell it.
-    const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
-    const unsure = isContext ? 0 : (usage.unsure.of(key).sumOver(periods) + usage.noisy.sumOver(periods)) / whole;
+    const unsure = isContext
+      ? 0
+      : (usage.unsureOf(key, periods).sumOver(periods) + usage.noisy.sumOver(periods)) / whole;
     const all = [...folded].map(([value, some]) => [value, sizeOf(some) / whole] as const);
     const intervalOf = (share: number): Interval => ({
       low: rounded(wilson(share, (installs * whole) / active).low),

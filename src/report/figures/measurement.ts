@@ -38,7 +38,7 @@ export class Measurement {
     this.ratios.duration.add(observationOf(samples, 'duration'), period, reported);
     for (const rate of RATES) {
       const observation = observationOf(samples, rate);
-      const failures = observation[0] * scaleOf(reported);
+      const failures = observation.y * scaleOf(reported);
       const known = this.worst.get(rate);
       if (failures > (known?.failures ?? 0)) {
         this.worst.set(rate, { observation, period, reported, failures, next: Math.max(1, known?.failures ?? 0) });

@@ -17,16 +17,20 @@ export const MEASURES = [...RATES, 'duration'] as const;
 export type Measure = (typeof MEASURES)[number];
 
 /** How many of `x` runs failed, or the sum of the logarithms of `x` durations. */
-export type Observation = readonly [y: number, x: number];
+export interface Observation {
+  readonly y: number;
+  readonly x: number;
+}
 
 export function observationOf(samples: readonly Sample[], measure: Measure): Observation {
-  let [y, x] = [0, 0];
+  let y = 0;
+  let x = 0;
   for (const sample of samples) {
     if (measure === 'duration' && Number.isNaN(sample.logMs)) continue;
     y += measure === 'duration' ? sample.logMs : sample[measure];
     x += measure === 'duration' ? 1 : sample.runs;
   }
-  return [y, x];
+  return { y, x };
 }
 
 /** How many runs one install reported. */
@@ -53,9 +57,10 @@ export class RatioSample {
   readonly affected: Headcount = new Headcount();
 
   /** Adds an install, which has `reported` runs of this command in all. */
-  add([givenY, givenX]: Observation, period: Period, reported: number, scale: number = scaleOf(reported)): void {
-    if (givenX === 0 && givenY === 0) return;
-    const [y, x] = [givenY * scale, givenX * scale];
+  add(given: Observation, period: Period, reported: number, scale: number = scaleOf(reported)): void {
+    if (given.x === 0 && given.y === 0) return;
+    const y = given.y * scale;
+    const x = given.x * scale;
     this.size++;
     this.x += x;
     this.y += y;

@@ -6,6 +6,7 @@ import type { Schema } from '../schema.js';
 import type { Numbers } from './activity.js';
 import { type Span, settledRankIn, spansOf } from './adoption.js';
 import type { Calendar } from './calendar.js';
+import { clueSampler } from './clue-samples.js';
 import { type Case, cluesOf, type Evidence } from './clues.js';
 import type { RunEstimators } from './commands.js';
 import { recordOf } from './fold.js';
@@ -86,31 +87,57 @@ function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
   return recordOf([...counts].map(([name, count]) => [name, Number((count / sum).toFixed(4))]));
 }
 
+const hasCause = (clues: readonly Evidence[] = []): boolean => clues.some(({ isOfFailures }) => !isOfFailures);
+
 /** A rise in all failures and one in those with an error are one finding: the first, unless only the second has a cause. */
-function findingsOf({ rows, usage }: ReleaseSources, judgements: ReadonlyMap<string, Judgement>): Finding[] {
-  const worse = [...judgements].filter(([, { verdict }]) => verdict === 'worse').reverse();
-  const cases = worse.flatMap(([, { comparisons }], age) =>
+function findingsOf(
+  { rows, usage, dictionary }: ReleaseSources,
+  judgements: ReadonlyMap<string, Judgement>,
+): Finding[] {
+  const worse = [...judgements.values()].filter(({ verdict }) => verdict === 'worse').reverse();
+  const casesOf = ({ comparisons }: Judgement): Case[] =>
     [...comparisons].flatMap(([command, comparison]) =>
-      comparison.rises.map((rise): Case & { age: number } => ({ command, comparison, age, ...rise })),
+      comparison.rises.map((rise) => ({ command, comparison, ...rise })),
+    );
+  const [recent, older] = [worse.slice(0, MAX_EXPLAINED_RELEASES), worse.slice(MAX_EXPLAINED_RELEASES)].map((some) =>
+    some.flatMap(casesOf),
+  ) as [Case[], Case[]];
+  const all = [...recent, ...older];
+  // The rises of a comparison are in the order of `MEASURES`.
+  const twins = new Map(
+    all.flatMap((each, at) =>
+      each.measure === 'failures' && each.comparison.rises[1]?.measure === 'errors'
+        ? [[each, all[at + 1] as Case]]
+        : [],
     ),
   );
+  const seconds = new Set(twins.values());
+
+  const samplesOf = clueSampler(usage, dictionary.traits);
   const clues = cluesOf(
     rows,
-    usage,
-    cases.filter(({ age }) => age < MAX_EXPLAINED_RELEASES),
+    samplesOf,
+    recent.filter((each) => !seconds.has(each)),
   );
-  const findings = new Map<string, Finding>();
-  for (const [at, { command, comparison, measure }] of cases.entries()) {
-    const [{ version }, kind] = [comparison.now, measure === 'errors' ? 'failures' : measure];
-    const finding = { version, command, kind, measure, previous: mainlyAgainst(comparison), clues: clues[at] ?? [] };
-    const key = JSON.stringify([version, command, kind]);
-    const known = findings.get(key);
-    if (!known || (!hasCause(known) && hasCause(finding))) findings.set(key, finding);
-  }
-  return [...findings.values()];
+  const unexplained = recent.filter((each) => !hasCause(clues.get(each))).flatMap((each) => twins.get(each) ?? []);
+  for (const [each, found] of cluesOf(rows, samplesOf, unexplained)) if (hasCause(found)) clues.set(each, found);
+  return all
+    .filter((each) => !seconds.has(each))
+    .map((first) => {
+      const twin = twins.get(first);
+      const each = twin && clues.has(twin) ? twin : first;
+      const { command, comparison, measure } = each;
+      const kind = measure === 'errors' ? 'failures' : measure;
+      return {
+        version: comparison.now.version,
+        command,
+        kind,
+        measure,
+        previous: mainlyAgainst(comparison),
+        clues: clues.get(each) ?? [],
+      };
+    });
 }
-
-const hasCause = ({ clues }: Finding): boolean => clues.some(({ isOfFailures }) => !isOfFailures);
 
 function regressionOf({ version, command, kind, clues }: Finding): Regression {
   const named = clues.map(({ field, value }) => ({ field, value }));

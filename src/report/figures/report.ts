@@ -1,4 +1,3 @@
-import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import type { Column, Entry } from '../count/dictionary.js';
 import { hide, type Rows } from '../count/hiding.js';
@@ -24,9 +23,9 @@ import { isText, recordOf } from './fold.js';
 import { installsEstimator } from './noise.js';
 import { type ReleaseReport, releasesOf } from './releases.js';
 import { Totals } from './totals.js';
-import { failuresLackFlags, UNUSED_BELOW, type Unseen, unseenOf } from './unused.js';
+import { UNUSED_BELOW, type Unseen, unseenOf } from './unused.js';
 import { Usage } from './usage.js';
-import { mayBeSame } from './versions.js';
+import { hasAppeared } from './versions.js';
 import type { EventWeights } from './weights.js';
 
 /** An event's figures. Where it was counted in both units, these are its runs. */
@@ -121,26 +120,31 @@ function commandsOf(
 }
 
 /** For each key of an event's traits, what decides whether and how it has shares. */
-function fieldFactsOf(
-  { dictionary, declared }: Tally,
-  totals: Totals,
-  sampled: readonly string[],
-): Map<string, FieldFacts> {
+function fieldFactsOf({ dictionary }: Tally, totals: Totals, sampled: readonly string[]): Map<string, FieldFacts> {
   const facts = new Map<string, FieldFacts>();
   const columns = new Map<string, Column[]>();
-  for (const { event, traits, columns: fields } of dictionary.entries) {
-    for (const { key } of traits)
-      facts.set(key, { declared: undefined, isList: true, hasNoShares: sampled.includes(event) });
+  for (const { columns: fields } of dictionary.entries)
     for (const column of fields.values()) ensure(columns, column.key, () => []).push(column);
-  }
   for (const [key, all] of columns) {
-    const hasNoShares = all.some(({ event }) => sampled.includes(event)) || isText(all, totals);
-    const { event = '', field = '' } = all[0] ?? {};
+    const { event = '', declared } = all[0] ?? {};
+    const hasNoShares = all.some((column) => sampled.includes(column.event)) || isText(all, totals);
     facts.set(key, {
-      declared: own(declared?.catalog.get(event)?.fields, field),
+      event: dictionary.trait(`${event}.`, ''),
+      declared,
       isList: all.some(({ isList }) => isList),
       hasNoShares,
     });
+  }
+  // An install runs several commands, as if they were a list.
+  for (const { event, traits } of dictionary.entries) {
+    const [whole, part] = traits;
+    if (whole && part)
+      facts.set(part.key, {
+        event: whole,
+        declared: undefined,
+        isList: true,
+        hasNoShares: sampled.includes(event) || facts.get(part.key)?.hasNoShares === true,
+      });
   }
   return facts;
 }
@@ -169,8 +173,10 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
   const hasInstalls = !(hasEvents && declared?.options.identity === 'none');
   const current = hasInstalls ? currentOf(usage, dictionary, calendar, (key) => facts.get(key)) : undefined;
   const evidence = { usage, dictionary, calendar, installs: current?.installs ?? 0, minInstalls, rateOf };
-  const { version = '' } = declared ?? {};
-  const declaredHasAppeared = [...rows.releases].some(({ value }) => value === version || mayBeSame(value, version));
+  const declaredHasAppeared = hasAppeared(
+    declared?.version ?? '',
+    [...rows.releases].map(({ value }) => value),
+  );
   const unseen = declared && current && declaredHasAppeared ? unseenOf(declared, evidence) : [];
 
   const releases = releasesOf({ rows, dictionary, usage, calendar, estimate, declared });
@@ -214,7 +220,7 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
     hasDailySummaries: periods.some(({ source }) => source === 'day'),
     hasNoise: usage.noisy.sumOver(periods) > 0,
     hasRuns: Object.keys(report.commands).length > 0,
-    failuresLackFlags: failuresLackFlags(evidence),
+    failuresLackFlags: usage.failuresLackFlags(periods),
     declaredHasAppeared,
     sampled,
   });

@@ -1,6 +1,5 @@
 // The runs and timings in the rows, as the comparisons between releases need them.
 import { WHERE } from '../../declaration/spec.js';
-import { ensure } from '../../platform/maps.js';
 import type { Outcome, Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import type { Period, Reporter } from '../count/installs.js';
@@ -12,8 +11,6 @@ const CANCELLATIONS = ['AbortError', 'ABORT_ERR', 'EPIPE'];
 /** A run or a timing from an event, or several runs from a summary. */
 export interface Sample {
   readonly counts: Counts;
-  /** Set if it only says how many of a summary's runs had this trait. It then has no `reported` runs of its own. */
-  readonly trait?: Trait;
   readonly reported: number;
   /** The runs that it stands for, and how many of them failed, failed with an error, or were cancelled. */
   readonly runs: number;
@@ -42,9 +39,9 @@ export function durationOf({ values }: Counts): number {
 /** How many of the runs ended in each way, as they were reported. */
 export function outcomesOf({ entry, stratum, values }: Counts): Record<Outcome, number> {
   const outcomes = { succeeded: 0, failed: 0, cancelled: 0 };
-  const total = values.find(({ cell }) => cell === entry.total)?.amount ?? 0;
-  if (stratum.kind === 'sampled') outcomes[entry.outcome ?? 'succeeded'] = 1;
-  else if (entry.outcome === 'succeeded') outcomes.succeeded = total;
+  const total = stratum.kind === 'sampled' ? 1 : values[0]?.cell === entry.total ? values[0].amount : 0;
+  if (entry.outcome === 'succeeded') outcomes.succeeded = total;
+  else if (stratum.kind === 'sampled') outcomes[entry.outcome ?? 'failed'] = 1;
   else if (total > 0) {
     const told = sumOf(values, ({ key }) => key === 'command_failed.outcome');
     outcomes.cancelled = sumOf(values, ({ key, value }) => key === 'command_failed.outcome' && value === 'cancelled');
@@ -81,16 +78,22 @@ export function timingOf(counts: Counts, ms: number): Sample {
  * Calls `visit` once for each install and each subject, with all of that install's samples of it. `collect` is given
  * each event or part of a summary, and hands its samples to `add`.
  */
-export function forEachSubject<Subject>(
+export function forEachSubject<Subject, Item extends Sample = Sample>(
   rows: Rows,
-  collect: (counts: Counts, add: (subject: Subject, sample: Sample) => void, reporter: Reporter) => void,
-  visit: (subject: Subject, samples: Sample[], period: Period) => void,
+  collect: (counts: Counts, add: (subject: Subject, sample: Item) => void, reporter: Reporter) => void,
+  visit: (subject: Subject, samples: Item[], period: Period) => void,
 ): void {
+  const subjects = new Map<Subject, Item[]>();
+  const waiting: Subject[] = [];
+  function add(subject: Subject, sample: Item): void {
+    if (!subjects.has(subject)) subjects.set(subject, []);
+    if (subjects.get(subject)?.push(sample) === 1) waiting.push(subject);
+  }
   rows.forEachInstall((all) => {
-    const subjects = new Map<Subject, Sample[]>();
-    const add = (subject: Subject, sample: Sample): void => void ensure(subjects, subject, () => []).push(sample);
     for (const row of all) for (const counts of row.counts) collect(counts, add, row.reporter);
-    const period = all[0]?.reporter.period;
-    if (period) for (const [subject, samples] of subjects) visit(subject, samples, period);
+    for (let subject = waiting.pop(); subject && all[0]; subject = waiting.pop()) {
+      visit(subject, subjects.get(subject) ?? [], all[0].reporter.period);
+      subjects.set(subject, []);
+    }
   });
 }

@@ -55,13 +55,6 @@ export interface Evidence {
   rateOf(event: string): number;
 }
 
-/** True if runs fail, and none of them tells its flags. */
-export function failuresLackFlags({ usage, dictionary, calendar }: Evidence): boolean {
-  const periods = periodsOf(calendar);
-  const failing = usage.traits.of(dictionary.trait('command_failed.', '')).sumOver(periods);
-  return failing > 0 && usage.tellingFlags.of('command_failed.flags').sumOver(periods) === 0;
-}
-
 /** The things that are not seen in use, in the declared order. An event that is not seen stands for its fields too. */
 export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
   const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
@@ -90,14 +83,8 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
   function canShow(event: string, name: string): boolean {
     if (!RUN_EVENTS.includes(event) || !FLAG_FIELDS.includes(name))
       return isSeen(keyOf(event, name)) || isSeen(`${event}.`);
-    const failuresTell = own(catalog.get('command_failed')?.fields, name) && !failuresLackFlags(evidence);
-    return (
-      Boolean(failuresTell) &&
-      Installs.areCommon(
-        RUN_EVENTS.map((each) => usage.tellingFlags.of(`${each}.${name}`)),
-        periods,
-      )
-    );
+    const failuresTell = own(catalog.get('command_failed')?.fields, name) && !usage.failuresLackFlags(periods);
+    return Boolean(failuresTell) && Installs.areCommon(Object.values(usage.tellingFlags[name] ?? {}), periods);
   }
 
   const unseen: Unseen[] = [];
@@ -112,7 +99,7 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
     }
     for (const [name, field] of fields) {
       const key = keyOf(event, name);
-      const silent = [usage.unsure.of(key), ...(RUN_EVENTS.includes(event) ? [usage.withoutRuns] : [])];
+      const silent = [usage.unsureOf(key, periods), ...(RUN_EVENTS.includes(event) ? [usage.withoutRuns] : [])];
       const atMost = canShow(event, name) ? boundOf(event, silent) : 1;
       for (const [suffix, labels] of partsOf(event, name, field)) {
         if (!isSeen(key, labels)) unseen.push({ name: `${event}.${name}${suffix}`, atMost });

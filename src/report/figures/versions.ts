@@ -1,3 +1,5 @@
+import { minorOf } from '../../declaration/summary/context.js';
+
 /** A version's numbers, and the parts of its pre-release tag. */
 function partsOf(version: string): { numbers: string[]; tag: string[] } {
   const [, numbers = '', tag = ''] = /^v?([\d.]*)-?([^+]*)/.exec(version) ?? [];
@@ -31,4 +33,10 @@ export function compareVersions(a: string, b: string): number {
     a.length - b.length ||
     (a < b ? -1 : 1)
   );
+}
+
+/** True if a release is among those that were `seen`, or is older than all of them. A higher number alone may be a fork's. */
+export function hasAppeared(version: string, seen: readonly string[]): boolean {
+  const isSeen = seen.some((each) => each === version || mayBeSame(each, version) || each === minorOf(version));
+  return isSeen || (seen.length > 0 && seen.every((each) => compareVersions(each, version) > 0));
 }
