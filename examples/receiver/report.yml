@@ -27,12 +27,12 @@ jobs:
           ASKFIRST_TOKEN: ${{ secrets.ASKFIRST_TOKEN }}
         run: |
           mkdir site
-          npx askfirst report https://stats.example.com --declaration telemetry.mjs --until "$(date -u +%F)" > site/index.html
+          npx askfirst report https://stats.example.com --declaration telemetry.mjs > site/index.html
       - uses: actions/upload-pages-artifact@v5
         with:
           path: site
       - uses: actions/deploy-pages@v5
-      - name: Raise the alarm if the newest release is worse
+      - name: Raise the alarm if the newest release is worse, or the data has stopped
         env:
           ASKFIRST_TOKEN: ${{ secrets.ASKFIRST_TOKEN }}
         run: npx askfirst report https://stats.example.com --declaration telemetry.mjs --check > /dev/null

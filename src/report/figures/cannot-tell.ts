@@ -99,8 +99,8 @@ const removal: Question = ({ report: { current, forPage, minInstalls }, declared
   if (hasNoise) return { question, because: 'Noise hides whether a thing is used.', remedy: 'Leave out `epsilon`.' };
   if ((minInstalls - 1) / current.installs < UNUSED_BELOW) {
     return {
-      question: 'Can all that is not seen be removed?',
-      because: 'Some installs would not have reported their use.',
+      question: 'Can everything that nobody was seen to use be removed?',
+      because: 'Some installs withhold a field, or send only a sample or part of a list.',
     };
   }
   const because = `With ${current.installs} installs a week, a hidden count of ${minInstalls - 1} is 5% or more.`;
@@ -248,7 +248,7 @@ const sampling: Question = ({ sampled, hasNoise }) => {
       question: 'What share of installs uses a command or flag?',
       because: 'Summaries with noise give only estimated numbers.',
     };
-  const question = `What share of installs has ${listed(sampled)}?`;
+  const question = `What share of installs has ${listed(sampled.map((name) => `\`${name}\``))}?`;
   return (
     sampled.length > 0 && {
       question,

@@ -138,6 +138,7 @@ export const STYLE: Html = html`
     .commands tr { display: grid; grid-template-columns: repeat(auto-fit, minmax(3.4rem, 1fr)); gap: 0 .3rem; }
     .commands tr > :first-child { grid-column: 1 / -1; max-width: none; padding-bottom: 0; overflow-wrap: anywhere; }
     .commands thead { font-size: .75rem; }
+    .commands thead tr > :first-child { font-weight: 600; }
     .commands tr > :nth-child(n + 2), .commands td:has(.measure) { width: auto; min-width: 0; padding: 0 0 .4rem; text-align: left; }
     .commands small { white-space: normal; }
     .measure { justify-content: flex-start; }

@@ -46,11 +46,9 @@ export function unused(report: Report, declared: Schema | undefined): Html[] {
       atMost < 1
         ? `Up to ${whole(atMost * current.installs)} of ${whole(current.installs)} installs (${percent(atMost)})`
         : 'Any number of installs';
-    return html`<details><summary>${howMany} might use each of ${doubtful.filter((each) => each.atMost === atMost).length} things that are not seen</summary>
-      ${listOf(
-        doubtful.filter((each) => each.atMost === atMost),
-        declared,
-      )}</details>`;
+    const things = doubtful.filter((each) => each.atMost === atMost);
+    return html`<details><summary>${howMany} might use ${things.length > 1 ? `each of ${things.length} things` : 'one thing'} that few or none reported</summary>
+      ${listOf(things, declared)}</details>`;
   };
   return [html`<div class="card wide">${answer}${bounds.map(doubt)}</div>`];
 }

@@ -39,6 +39,7 @@ export function counted(number: number, one: string, many = `${one}s`): string {
 /** `4.2%`, `42%` */
 export function percent(share: number): string {
   if (share > 0 && share < 0.001) return '<0.1%';
+  if (share > 0.999 && share < 1) return '>99.9%';
   return `${(share * 100).toFixed(share > 0 && (share < 0.0995 || (share > 0.99 && share < 1)) ? 1 : 0)}%`;
 }
 
