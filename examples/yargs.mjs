@@ -20,5 +20,12 @@ await telemetry.main(() =>
     })
     // Only for --help: `main` takes this command before yargs sees it.
     .command('telemetry', 'see or change what usage statistics are sent')
+    // Left to itself, yargs prints a handler's error and exits, so `main` would not see it.
+    .fail((message, error, parser) => {
+      if (!message) throw error;
+      parser.showHelp();
+      console.error(`\n${message}`);
+      process.exit(1);
+    })
     .parseAsync(),
 );

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { execute } from '@oclif/core';
+import { flush, handle, run } from '@oclif/core';
 import { telemetry } from './telemetry.js';
 
-await telemetry.main(() => execute({ dir: import.meta.url }));
+// Not `execute`, which handles an error and exits before `main` can see it.
+await telemetry.main(() => run(process.argv.slice(2), import.meta.url).then(() => flush())).catch(handle);

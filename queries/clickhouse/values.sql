@@ -14,7 +14,9 @@ members AS (
   WHERE rate > 0 AND rate <= 1
     AND pair.1 NOT IN ('distinct_id', 'log.record.uid', 'askfirst.captured_at', 'run_id', 'sample_rate', 'schema_version', 'env_markers')
 )
-SELECT service, event, field, if(startsWith(member, '"'), JSONExtractString(member), member) AS value,
+SELECT service, event, field,
+  multiIf(field = 'app_version', replaceRegexpOne(JSONExtractString(member), '^v', ''),
+    startsWith(member, '"'), JSONExtractString(member), member) AS value,
   sum(1 / rate) AS estimate, 1.96 * sqrt(sum((1 - rate) / (rate * rate))) AS margin,
   count(DISTINCT distinct_id) AS installs
 FROM members

@@ -6,7 +6,7 @@ import { own } from '../platform/json.js';
 import { nameToken } from '../platform/lock.js';
 import { DAY_MS, MINUTE_MS } from '../platform/time.js';
 import { lineKey } from '../store/line.js';
-import { noteFile, notesIn, readNote, writeNote } from '../store/run-notes.js';
+import { noteFile, notesIn, noteText, readNote } from '../store/run-notes.js';
 import type { Parts } from './parts.js';
 import { buildAndScan, type Recorder } from './recorder.js';
 
@@ -27,6 +27,8 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
   const { settings, effects, identities, store } = parts;
   const draw = once(effects.random);
   const file = once(() => noteFile(effects.processes.ownName(), nameToken()));
+  /** A write that failed may have left a file too. */
+  let mayExist = false;
   let stored: { content: string; cancelRenewal(): void } | undefined;
 
   function save(key: string, event: TelemetryEvent, content: string): void {
@@ -34,16 +36,20 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
       // After an `off` or a `purge`, an idle host brings nothing back.
       if (store.stat(file())) save(key, event, content);
     }
-    writeNote(store, file(), key, { event, appVersion: settings.version, aliveAt: effects.now() });
+    const text = noteText(key, { event, appVersion: settings.version, aliveAt: effects.now() });
+    // Every run writes a first note, and a new file needs no draft to be written in one step.
+    const isNew = !mayExist;
+    mayExist = true;
+    if (isNew) store.append(file(), text);
+    else store.write(file(), text);
     stored?.cancelRenewal();
     stored = { content, cancelRenewal: effects.later(RENEW_MS, renew) };
   }
 
   function remove(): void {
-    if (!stored) return;
-    stored.cancelRenewal();
+    stored?.cancelRenewal();
     stored = undefined;
-    attempt(() => store.remove(file()));
+    if (mayExist) attempt(() => store.remove(file()));
   }
 
   function write(name: string, values: object): void {

@@ -26,9 +26,9 @@ export function notesIn(files: Files): { file: string; process: string }[] {
   });
 }
 
-/** Replaces a note in one step. `key` is that of the queue's lines. */
-export function writeNote(files: Files, file: string, key: string, { event, appVersion, aliveAt }: StoredNote): void {
-  files.write(file, `${toLine(key, event)}${JSON.stringify({ appVersion, aliveAt })}\n`);
+/** The text of a note. `key` is that of the queue's lines. */
+export function noteText(key: string, { event, appVersion, aliveAt }: StoredNote): string {
+  return `${toLine(key, event)}${JSON.stringify({ appVersion, aliveAt })}\n`;
 }
 
 /** The note in `file`; `undefined` if it is damaged, or was written under another key. Never throws. */

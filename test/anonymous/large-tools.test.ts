@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { declarationOf } from '../../src/declaration/declaration.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
 
 const MONDAY = Date.UTC(2027, 0, 4);
@@ -59,4 +60,19 @@ it.each([
   ['2026-05-01', '2026'],
 ])('sends the version %s as %s', async (version, sent) => {
   expect((await weekOf({ version }, (run) => run('command-0'))).app_version).toBe(sent);
+});
+
+it('gives the flags of failures only the room that a noisy summary has left, unless they are asked for', () => {
+  const fieldsWith = (count, failures?) => {
+    const flagValues = { mode: many('value', 40) };
+    const options = { name: 'acme', version: '1.4.0', anonymous: { epsilon: 1 }, flags: many('flag', 20), flagValues };
+    const { catalog } = declarationOf({ ...options, commands: many('command', count), failures }, false);
+    return ['command_executed', 'command_failed'].map((name) => Object.keys(catalog.get(name).fields));
+  };
+  expect(fieldsWith(1)[1]).toContain('flags');
+  for (let count = 1; count <= 38; count++) {
+    const without = fieldsWith(count, { flags: false });
+    expect(fieldsWith(count)).toEqual(without.map((fields) => expect.arrayContaining(fields)));
+  }
+  expect(() => fieldsWith(38, { flags: true })).toThrow('could outgrow');
 });

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { maxOf } from '../../src/declaration/kinds/list-of.js';
 import { field } from '../../src/index.js';
 import { toMinute } from '../../src/platform/time.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
@@ -31,7 +32,7 @@ it.each([
       ['web', 'web'],
       ['/home/kim', 'other'],
       [1, 'invalid'],
-      [null, 'invalid'],
+      [null, undefined],
       [undefined, undefined],
     ],
   ],
@@ -246,4 +247,29 @@ it('floors any moment to its minute in UTC', () => {
       expect(toMinute(time)).toBe(`${new Date(time).toISOString().slice(0, 16)}:00.000Z`);
     }),
   );
+});
+
+it.each([field.boolean(), field.errorCode(), field.text(), field.version(), field.listOf(field.count())])(
+  'takes null for a field that was left out: %j',
+  (kind) => {
+    const telemetry = hostWith({ x: kind, kept: field.boolean() });
+    expect(telemetry.capture('e', { x: null, kept: true }).outcome).toBe('queued');
+    expect(telemetry.sent[0].properties).toMatchObject({ kept: true });
+    expect(telemetry.sent[0].properties).not.toHaveProperty('x');
+  },
+);
+
+describe('the length of a list', () => {
+  const members = Array.from({ length: 40 }, (_, n) => `rule_${n}`);
+
+  it.each([
+    [field.listOf(field.oneOf(members)), 41],
+    [field.listOf(field.oneOf(members), { ordered: true }), 41],
+    [field.listOf(field.oneOf(members), { max: 5 }), 5],
+    [field.listOf(field.oneOf(['rule_1']), { max: 5 }), 2],
+    [field.listOf(field.oneOf(['rule_1']), { ordered: true }), 16],
+    [field.listOf(field.errorCode(members)), 16],
+  ])('is what maxOf says (%#)', (kind, length) => {
+    expect([maxOf(kind), send(kind, [...members, 'unlisted']).length]).toEqual([length, length]);
+  });
 });

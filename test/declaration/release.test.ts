@@ -10,7 +10,8 @@ it.each([
   ['1.4.fabrikam', '1.4-other'],
   ['fabrikam_build', 'other'],
   ['1.4.0-rc.2+fabrikam', '1.4.0-rc.2'],
-  ['v1.4', 'v1.4'],
+  ['v1.4', '1.4'],
+  ['v1.4.0-rc.1', '1.4.0-rc.1'],
   ['2026-05-01', '2026-05-01'],
 ])('sends the version %s as %s, in events and in summaries', async (version, expected) => {
   for (const anonymous of [false, { context: ['patch'] }]) {

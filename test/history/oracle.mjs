@@ -9,7 +9,8 @@ function promise(holds, broken) {
 
 /** The events in a summary or a single event: each with its name, the fields that show, and the marks in it. */
 function partsOf({ event, properties }) {
-  if (event !== 'usage_summary') return [{ name: event, shown: Object.keys(properties), marks: [properties.mark] }];
+  if (event !== 'usage_summary')
+    return [{ name: event, shown: Object.keys(properties), marks: [properties.mark], rules: properties.rules?.length }];
   return Object.entries(properties.counts).map(([key, { fields }]) => {
     const [name, target] = key.split(':');
     const shown = [...Object.keys(fields), ...(target ? ['target'] : [])];
@@ -38,9 +39,11 @@ export function createOracle(world, folder) {
       wanted.arch = 'arch' in sent.properties;
       Object.assign(wanted, { daily: sent.properties.period === 'day', epsilon: sent.properties.epsilon ?? Infinity });
     }
-    for (const { name, shown, byTarget } of partsOf(sent)) {
+    for (const { name, shown, byTarget, rules = 0 } of partsOf(sent)) {
       const declared = wanted.events[name];
       const fields = Object.fromEntries(Object.entries(declared.fields).filter(([field]) => shown.includes(field)));
+      // A list is covered at the length that it has, which a summary does not show.
+      if ('rules' in fields) fields.rules = rules;
       const part = { purpose: declared.purpose, fields, byTarget };
       const isCovered = oracle.screens.some((screen) => allows(screen, wanted, name, part));
       promise(isCovered, 'something was sent that no one screen covers');

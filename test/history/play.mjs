@@ -1,10 +1,9 @@
 // Plays one history, and throws at the first step after which a promise is broken.
 import assert from 'node:assert/strict';
-import { attempt } from '../../src/platform/attempt.js';
 import { keyboard } from './keyboard.mjs';
 import { createOracle } from './oracle.mjs';
 import { addsNothing, changesScreens, fullScreen, wishOf } from './screens.mjs';
-import { createWorld, DATA, ROOT } from './world.mjs';
+import { createWorld, DATA, ROOT, RULES } from './world.mjs';
 
 const DAY_MS = 86_400_000;
 const COUNTERS = `${DATA}/counters.json`;
@@ -179,17 +178,16 @@ function createPlayer(world, versions, folder, otherPlayer) {
   const actions = {
     capture(telemetry, { event, size }) {
       const mark = world.nextMark();
-      if (telemetry.capture(event, { mark, size, target: 'web' }).outcome === 'queued') oracle.queued(mark);
+      if (telemetry.capture(event, { mark, size, rules: RULES, target: 'web' }).outcome === 'queued')
+        oracle.queued(mark);
     },
     reach: (telemetry) => telemetry.reach('first'),
     async killedRun(_, { version }) {
       const telemetry = folder.process(version);
       const mark = world.nextMark();
-      world.timers = [];
       await telemetry.main(() => telemetry.record({ mark }), {
         argv: ['dev', '--json', '--watch', '--template=unlisted'],
       });
-      for (const timer of world.timers) attempt(timer);
       if (telemetry.status().active) oracle.noted(mark);
     },
     run(telemetry, { fails }) {

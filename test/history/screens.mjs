@@ -16,9 +16,9 @@ function runEventsOf(version) {
 
 /** The ready-made events have no limits that could change, so their names are all that matters. */
 function eventsOf(version) {
-  const own = ({ purpose, maxSize, hasTarget, byTarget }) => ({
+  const own = ({ purpose, maxSize, maxRules = Infinity, hasTarget, byTarget }) => ({
     purpose,
-    fields: { mark: 0, size: maxSize, ...(hasTarget && { target: 0 }) },
+    fields: { mark: 0, size: maxSize, rules: maxRules, ...(hasTarget && { target: 0 }) },
     byTarget: hasTarget && byTarget,
   });
   return {
@@ -122,9 +122,11 @@ function changedEvents(wished, base, text) {
     const isKnown = before !== undefined && before.purpose === event.purpose;
     const isShown = row !== '' && row.includes(event.purpose ?? '');
     if (!isKnown && !isShown) continue;
-    const fields = Object.entries(event.fields).filter(
-      ([field, max]) => before?.fields[field] >= max || row.includes(field),
-    );
+    const fields = Object.entries(event.fields).flatMap(([field, max]) => {
+      if (before?.fields[field] >= max || row.includes(field)) return [[field, max]];
+      // A longer list that the notice does not name stays as long as it was.
+      return field === 'rules' && before?.fields.rules ? [[field, before.fields.rules]] : [];
+    });
     const byTarget = event.byTarget && (base.single || before?.byTarget || row.includes('Counted apart'));
     events[name] = { ...event, fields: Object.fromEntries(fields), byTarget };
   }

@@ -8,6 +8,9 @@ const oneOf = (...values) => fc.constantFrom(...values);
 const event = fc.record({
   purpose: oneOf('Time builds', 'Time builds', 'Time builds', 'Sell adverts'),
   maxSize: oneOf(9, 9, 999),
+  // A list without a max holds all its members.
+  maxRules: oneOf(2, 16, undefined),
+  rules: oneOf(3, 20, 30),
   hasTarget: fc.boolean(),
   byTarget: fc.boolean(),
 });
@@ -23,6 +26,7 @@ const TRAITS = {
   hasRuns: oneOf(true, true, false),
   hasFlagValues: fc.boolean(),
   failures: fc.subarray(['flags', 'stack']),
+  isLongRunning: fc.boolean(),
   askAgainDays: oneOf(undefined, 5),
   askAfterRuns: oneOf(undefined, undefined, undefined, 2),
   built: event,

@@ -16,8 +16,14 @@ export const ROOT = '/opt/acme';
 /** Each capture carries a mark of its own, by which it is known in a summary too. */
 const MARKS = Array.from({ length: MAX_STEPS }, (_, at) => `mark_${String.fromCharCode(97 + (at % 26), 97 + at / 26)}`);
 
-function eventOf({ purpose, maxSize, hasTarget, byTarget }) {
-  const fields = { mark: field.oneOf(MARKS), size: field.integer({ min: 0, max: maxSize }) };
+export const RULES = Array.from({ length: 30 }, (_, at) => `rule_${at}`);
+
+function eventOf({ purpose, maxSize, maxRules, rules, hasTarget, byTarget }) {
+  const fields = {
+    mark: field.oneOf(MARKS),
+    size: field.integer({ min: 0, max: maxSize }),
+    rules: field.listOf(field.oneOf(RULES.slice(0, rules)), { max: maxRules }),
+  };
   if (!hasTarget) return { purpose, fields };
   return { purpose, fields: { ...fields, target: field.oneOf(['web']) }, by: byTarget ? 'target' : undefined };
 }
@@ -36,8 +42,12 @@ function settingsFor(version, number, send) {
     ...(version.hasRuns && {
       commands: ['dev'],
       flags: ['watch'],
+      longRunning: version.isLongRunning ? ['--watch'] : undefined,
       flagValues: version.hasFlagValues ? { template: ['vue'] } : undefined,
-      failures: { flags: version.failures.includes('flags'), stack: tellsWhere(version) ? { root: ROOT } : undefined },
+      failures: {
+        flags: version.failures.includes('flags') ? undefined : false,
+        stack: tellsWhere(version) ? { root: ROOT } : undefined,
+      },
     }),
     askAgainDays: version.askAgainDays,
     askAfterRuns: version.askAfterRuns,
@@ -118,13 +128,10 @@ function createFolder(world, versions, defaultDisk) {
       defaultFiles: defaultDisk,
       machine: NO_MACHINE,
       script: () => '',
-      // Only a run that is about to be killed writes a note.
+      // Steps take turns, so a note that another process finds is of a run that was killed.
       processes: { ownName: () => 'killed', isAlive: () => false },
       processEnd: { listen: () => () => {}, listenLast() {} },
-      later(_, action) {
-        world.timers.push(action);
-        return () => {};
-      },
+      later: () => () => {},
       environment: () => ({ env_kind: 'interactive', env_markers: { has_tty: world.onTerminal } }),
       caller: () => ({ automated: 'AI_AGENT' in world.env, stdinIsTerminal: true, stderrIsTerminal: true }),
       // Counts are rounded down, and noise flips nothing.
@@ -155,8 +162,6 @@ export function createWorld(versions) {
     onTerminal: true,
     /** For each uuid, the version that drew it, and the IDs that its folder held then. */
     origins: new Map(),
-    /** What processes have asked to be called for later. */
-    timers: [],
     nextMark: () => marks.shift(),
   };
   const usual = createFolder(world, versions);

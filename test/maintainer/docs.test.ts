@@ -81,7 +81,7 @@ it('--max-bits counts what a summary can hold in anonymous mode, and names the l
   const box = await sandbox({ options: `commands: ['build'], events: {}` });
   const docs = (more) => box.askfirst(['docs', box.host('', more), '--max-bits', '40']);
   expect((await docs('anonymous: {}')).code).toBe(0);
-  expect((await docs('')).stderr).toContain('40 bits: 62.8. Its largest field is error_causes: 35.8.');
+  expect((await docs('')).stderr).toContain('40 bits: 64.4. Its largest field is error_causes: 35.8.');
 });
 
 it.each([

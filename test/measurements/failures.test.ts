@@ -20,12 +20,18 @@ it('tells the flags of a crash, and where it was', async () => {
 });
 
 it('tells neither under a yes that was given before they were declared', async () => {
-  const box = await agreed({ options: OPTIONS });
+  const box = await agreed({ options: `${OPTIONS}, failures: { flags: false }` });
   box.options += `, ${BOTH}`;
   await box.exec(tool(box, CRASH), ['build', '--force', '--target=web']);
   await box.run(FLUSH);
   const { properties } = box.server.accepted.find(({ event }) => event === 'command_failed');
   expect(Object.keys(properties).filter((key) => /flag|where|error_code/.test(key))).toEqual(['error_code']);
+});
+
+it('tells the flags of a failure by default, and other as the code of one without an error', async () => {
+  const box = await agreed({ options: OPTIONS });
+  await box.exec(tool(box, '() => process.exit(1)'), ['build', '--force']);
+  expect(failureIn(box)).toMatchObject({ flags: ['force'], error_code: 'other' });
 });
 
 it('tells the flags of a run that was killed', async () => {

@@ -63,6 +63,23 @@ it('beats once a day in a long-running host; counts start over and milestones st
   expect(await at(9.5)).toEqual([]);
 });
 
+it('beats once for each UTC day with a run, whatever its hour', async () => {
+  const { telemetry, at } = server();
+  await at(0.4);
+  telemetry.count('calls', 'read');
+  const beats = [];
+  for (const day of [0.99, 1.36, 1.99, 2.42, 3.01, 6.3]) beats.push((await at(day)).length);
+  expect(beats).toEqual([0, 1, 0, 1, 1, 1]);
+});
+
+it('takes a version that has only lost its v for the same release', async () => {
+  const box = await agreed({ options: COUNTERS });
+  const stored = { version: 1, since: Date.now() - DAY, appVersion: 'v1.4.0', previousVersion: 'v1.3.0' };
+  fs.writeFileSync(`${box.data}/counters.json`, JSON.stringify(stored));
+  await box.run(FLUSH);
+  expect(box.server.named('heartbeat')).toMatchObject([{ properties: { previous_version: '1.3.0' } }]);
+});
+
 it("carries the host's own fields, and keeps the counts until a heartbeat is queued", async () => {
   const values = [{ beta: 'wrong' }, { beta: true }];
   const { telemetry, at } = server({

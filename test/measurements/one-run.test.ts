@@ -32,6 +32,54 @@ it('lets a tool that ends with 1 say that it was cancelled', async () => {
   expect(runsOf(box)).toEqual(['list cancelled']);
 });
 
+it.each([
+  ['process.exit(7)', 'build ok'],
+  ['throw new TypeError()', 'build failed'],
+])('lets a tool say that it succeeded, and after "%s" has "%s"', async (end, expected) => {
+  const box = await agreed({ options });
+  await box.exec(tool(box, `() => { telemetry.describeRun({ outcome: 'succeeded' }); ${end}; }`), ['build']);
+  expect(runsOf(box)).toEqual([expected]);
+});
+
+it('takes a run of the typed command for that run, with its error, and one of another command for another', async () => {
+  const box = await agreed({ options });
+  const action = `() => {
+    telemetry.run('list', () => {});
+    try { telemetry.run('build', () => { throw new TypeError(); }); } catch { process.exitCode = 1; }
+  }`;
+  await box.exec(tool(box, action), ['build']);
+  expect(runsOf(box)).toEqual(['list ok', 'build failed']);
+  expect(queued(box)[1].properties.error_code).toBe('TypeError');
+});
+
+it('makes a run of a line that looked like help once its command is described, but not of a press of Tab', async () => {
+  const box = await agreed({ options });
+  const file = tool(box, `() => telemetry.describeRun({ command: 'build' })`);
+  for (const line of ['build -a psql -h db1', '--get-yargs-completions build']) await box.exec(file, line.split(' '));
+  expect(queued(box)).toMatchObject([{ properties: { command: 'build', flags: ['all'] } }]);
+});
+
+it('names under the debug variable each undeclared flag, and all that describeRun ignores', async () => {
+  const box = await agreed({ options });
+  async function explained(action, env = { ACME_TELEMETRY_DEBUG: '1' }) {
+    const { stderr } = await box.exec(tool(box, action), ['build', '-a', '--depth=kestrel', '-az'], { env });
+    return stderr.split('\n').filter((line) => /ignores|not recorded/.test(line));
+  }
+  expect(await explained('() => {}')).toEqual([
+    '[acme telemetry] --depth is not recorded, since it is not in flags or aliases',
+    '[acme telemetry] -z is not recorded, since it is not in flags or aliases',
+  ]);
+  const wrong = `() => telemetry.describeRun({ command: 'bild', flags: ['all', 'fix'], flagValues: { mode: 1 }, outcome: 'ok', exitCode: 0 })`;
+  expect((await explained(wrong)).map((line) => line.split('describeRun ignores ')[1])).toEqual([
+    'the command "bild", which is not in commands',
+    'the flag "fix", which is not in flags',
+    'the value of "mode", which is not in flagValues',
+    'outcome, which is not one of succeeded, failed, cancelled',
+    'the unknown key "exitCode"',
+  ]);
+  expect(await explained(wrong, { NODE_DEBUG: 'askfirst' })).toEqual([]);
+});
+
 describe.each([
   ['workers', `for (const _ of [1, 2, 3, 4]) new threads.Worker(process.argv[1]);`],
   ['a relaunch', `children.spawnSync(process.execPath, [process.argv[1], 'list', 'own'], { stdio: 'inherit' });`],

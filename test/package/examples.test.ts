@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { root } from '../support/packed.mjs';
 import { sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
+import { queued } from '../support/tool.js';
 
 const DEMO = path.join(root, 'examples/demo.mjs');
 
@@ -36,6 +37,42 @@ it.each([
 it.each(['commander.mjs', 'yargs.mjs', 'cac.mjs', 'oclif/run.js'])('%s has telemetry in its help', async (name) => {
   const box = await sandbox();
   expect((await box.exec(example(box, name), ['--help'])).stdout).toMatch(/telemetry +see or change what usage/);
+});
+
+describe.each([
+  ['yargs.mjs', 'yargs.mjs', 'yargs.mjs'],
+  ['oclif/run.js', 'oclif/telemetry.js', 'oclif/commands.js'],
+])('%s', (name, declaration, commands) => {
+  async function failureAfter(statement, args = ['build']) {
+    const box = await sandbox();
+    const tool = example(box, name);
+    const edit = (file, from, to) =>
+      box.write(file, fs.readFileSync(path.join(box.root, file), 'utf8').replace(from, to));
+    edit(declaration, 'commands:', `delivery: 'manual', failures: { stack: { root: '${box.root}' } }, commands:`);
+    edit(commands, '(argv) =>', 'async (argv) =>');
+    edit(commands, /\S+\('Built.'\);/, `await null; ${statement}`);
+    edit(commands, '.parseAsync', '.strict().parseAsync');
+    // A user who works elsewhere, so that every file of the tool counts as shipped.
+    await box.exec(tool, ['telemetry', 'on']);
+    const { code, stderr } = await box.exec(tool, args, { cwd: '/' });
+    expect(code).not.toBe(0);
+    return { ...queued(box).at(-1).properties, stderr };
+  }
+
+  it('tells the code and place of a thrown error', async () => {
+    const { error_code, where } = await failureAfter(`throw Object.assign(new Error('x'), { code: 'ENOENT' });`);
+    expect([error_code, where[0].split(':')[0]]).toEqual(['ENOENT', commands]);
+  });
+
+  it('takes a cancelled prompt for cancelled', async () => {
+    const failure = await failureAfter(`throw Object.assign(new Error('x'), { name: 'ExitPromptError' });`);
+    expect(failure.outcome).toBe('cancelled');
+  });
+
+  it('still explains a usage error', async () => {
+    const failure = await failureAfter('', ['build', '--nope']);
+    expect(failure).toMatchObject({ outcome: 'failed', stderr: expect.stringMatching(/(Unknown|Nonexistent).*nope/) });
+  });
 });
 
 it('stdio-server.mjs keeps its streams to itself, and reports its counts a day later', async () => {

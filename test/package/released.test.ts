@@ -2,14 +2,19 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { fromDeclarationJson } from '../../src/declaration/json.js';
+import { maxOf } from '../../src/declaration/kinds/list-of.js';
 import { released } from '../support/released.js';
 import { ASK_AND_CAPTURE, CAPTURE, FLUSH, sandbox, sleep } from '../support/sandbox.js';
 import { node, terminal } from '../support/terminal.js';
+import { queued, runsOf, tool } from '../support/tool.js';
 
 const declaring = (max) => `delivery: 'manual', commands: ['build'], counters: { calls: ['read'] }, events: {
   built: { purpose: 'Time builds', fields: { target: field.oneOf(['web']), n: field.integer({ min: 0, max: ${max} }) } },
   crashed: { purpose: 'Find crashes' },
 }`;
+/** Turns off the one default that those releases lacked, and that would ask again. */
+const AS_THEN = 'failures: { flags: false }';
 const BOTH = `console.log(telemetry.capture('built', { target: 'web', n: 5 }).outcome, telemetry.capture('crashed').outcome);`;
 
 async function answer(box, host, key) {
@@ -28,7 +33,7 @@ it('asks nobody again after an upgrade from c91308d, keeps all, and ties the yes
   await old.json(['on']);
   await old.run(FLUSH + CAPTURE);
   const before = await old.json(['status']);
-  box.options = `${declaring(99)}, collectedBy: { name: 'Acme', contact: 'example.com' }, retentionDays: 30`;
+  box.options = `${declaring(99)}, ${AS_THEN}, collectedBy: { name: 'Acme', contact: 'example.com' }, retentionDays: 30`;
   expect(await box.status()).toMatchObject(before);
   await terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH))).sees('skipped\nqueued\n{"sent":2,"pending":0}');
   expect((await box.json(['history'])).events.map((event) => event.distinct_id)).toEqual(Array(3).fill(before.id));
@@ -41,6 +46,7 @@ it('asks nobody again after an upgrade from d5bcea9, where two versions had merg
   const other = declaring(9).replace('Time builds', 'Compare builds');
   await old.json(['on']);
   await answer(box, old.host(ASK_AND_CAPTURE, other), 'y');
+  box.options += `, ${AS_THEN}`;
   for (const options of [other, ''])
     await terminal(box, node(box.host(ASK_AND_CAPTURE, options))).sees('skipped\nqueued');
 });
@@ -64,6 +70,7 @@ describe.each(['c91308d', 'd5bcea9', '8f67a4e', 'dffb54b'])('beside %s', (commit
     await old.json(['on']);
     await old.run(FLUSH + BOTH);
     const [{ id }, before] = [await old.json(['status']), box.snapshot()];
+    box.options += `, ${AS_THEN}`;
     for (const word of ['status', 'preview', 'history']) await box.telemetry([word]);
     expect([await box.run('console.log(telemetry.active);'), box.snapshot()]).toEqual(['true', before]);
 
@@ -135,7 +142,8 @@ it.each([['off'], ['local'], ['on', '--except', 'crashed']])(
 
 it('reads the terms on a disclosure page of dffb54b, and previews the same events', async () => {
   const box = await sandbox({
-    options: `commands: ['build'], flags: ['watch'], tasks: ['shell'], milestones: ['first'], feedback: true`,
+    options: `commands: ['build'], flags: ['watch'], tasks: ['shell'], milestones: ['first'], feedback: true,
+      failures: { flags: true }`,
   });
   const old = released(box, 'dffb54b');
   const page = box.write('page.md', (await old.askfirst(['docs', old.host('')])).stdout);
@@ -143,4 +151,86 @@ it('reads the terms on a disclosure page of dffb54b, and previews the same event
   expect(stderr).toContain('replaced every 91 days, in place of every 90');
   const timeless = (preview) => JSON.stringify(preview).replace(/"timestamp":"[^"]+"/g, '');
   expect(timeless(await box.json(['preview']))).toBe(timeless(await old.json(['preview'])));
+});
+
+describe('after a yes to dffb54b', () => {
+  const rules = (count) => `Array.from({ length: ${count} }, (_, n) => 'rule_' + n)`;
+  const listing = (count) =>
+    `delivery: 'manual', events: { linted: { purpose: 'x', fields: { rules: field.listOf(field.oneOf(${rules(count)})) } } }`;
+  const LINT = `await telemetry.ensureConsent(); telemetry.capture('linted', { rules: ${rules(30)} });`;
+  const lengthSent = (box) => queued(box).at(-1).properties.rules.length;
+  const lintUnasked = (box, options) => terminal(box, node(box.host(LINT, options))).sees('exit=0');
+
+  async function upgraded(options) {
+    const box = await sandbox({ options });
+    await released(box, 'dffb54b').json(['on']);
+    return box;
+  }
+
+  it('cuts a list at 16 until a new yes, which covers later members too', async () => {
+    const box = await upgraded(listing(20));
+    await box.run(LINT);
+    expect([lengthSent(box), (await box.status()).withheld]).toEqual([16, []]);
+    const session = terminal(box, node(box.host(LINT)));
+    await session.answers('(y/N)', 'y\r');
+    await session.sees('exit=0');
+    expect(session.screen()).toContain('rules becomes a list of all that apply (was a list of up to 16)');
+    expect(lengthSent(box)).toBe(21);
+    await lintUnasked(box, listing(30));
+    expect(lengthSent(box)).toBe(30);
+  });
+
+  it('goes on cutting it after a no, and does not ask again', async () => {
+    const box = await upgraded(listing(20));
+    await answer(box, box.host(LINT), 'n');
+    await lintUnasked(box);
+    expect(lengthSent(box)).toBe(16);
+  });
+
+  it('asks about a list only once its members no longer fit', async () => {
+    const box = await upgraded(listing(3));
+    await lintUnasked(box, listing(15));
+    await answer(box, box.host(LINT, listing(20)), 'y');
+    expect(lengthSent(box)).toBe(21);
+  });
+
+  it('withholds the flags of a failure until a new yes', async () => {
+    const box = await upgraded(`delivery: 'manual', commands: ['build'], flags: ['force']`);
+    const failing = tool(box, '() => { process.exitCode = 1; }');
+    await box.exec(failing, ['build', '--force']);
+    await answer(box, box.host(ASK_AND_CAPTURE), 'y');
+    await box.exec(failing, ['build', '--force']);
+    const failures = queued(box).filter(({ event }) => event === 'command_failed');
+    expect(failures.map(({ properties }) => properties.flags)).toEqual([undefined, ['force']]);
+  });
+
+  it('reports the note that a killed run of it left', async () => {
+    const box = await upgraded(`delivery: 'manual', commands: ['dev', 'build']`);
+    const running = box.start(released(box, 'dffb54b').host('await telemetry.main(() => setInterval(() => {}, 99));'), [
+      'dev',
+    ]);
+    await expect.poll(() => box.files().filter((file) => /\/run\..*jsonl$/.test(file))).toHaveLength(1);
+    await box.exec(tool(box, '() => {}'), ['build']);
+    running.child.kill('SIGKILL');
+    await running.done;
+    await box.exec(tool(box, '() => {}'), ['build']);
+    expect(runsOf(box)).toEqual(['build ok', 'dev cancelled', 'build ok']);
+  });
+});
+
+it('reads a declaration that dffb54b wrote as JSON with the defaults of that release, and its own with its own', async () => {
+  const box = await sandbox({
+    options: `commands: ['serve'], events: { e: { purpose: 'x', fields: { rules: field.listOf(field.oneOf([...'abcdefghijklmnopqrst'])) } } }`,
+  });
+  const old = released(box, 'dffb54b');
+  function read({ stdout }) {
+    const { catalog, options } = fromDeclarationJson(JSON.parse(stdout));
+    return [maxOf(catalog.get('e').fields.rules), 'flags' in catalog.get('command_failed').fields, options.longRunning];
+  }
+  expect(read(await old.askfirst(['docs', old.host(''), '--json']))).toEqual([16, false, undefined]);
+  expect(read(await box.askfirst(['docs', box.host('', `longRunning: ['serve']`), '--json']))).toEqual([
+    21,
+    true,
+    ['serve'],
+  ]);
 });

@@ -101,7 +101,7 @@ describe('a folder that d5bcea9 made', () => {
 });
 
 describe('a folder that 8f67a4e made, with the note of a killed run', () => {
-  const options = `${declaring()}, commands: ['build']`;
+  const options = `${declaring()}, commands: ['build'], failures: { flags: false }`;
   const KILLED = { event: 'command_failed', properties: { command: 'build', outcome: 'cancelled' } };
 
   it.each([
@@ -125,7 +125,7 @@ describe('a folder that 8f67a4e made, with the note of a killed run', () => {
 });
 
 describe('a folder that dffb54b made', () => {
-  const options = `${declaring()}, commands: ['build']`;
+  const options = `${declaring()}, commands: ['build'], failures: { flags: false }`;
 
   it.each([
     ['whole', [], ['built', 'crashed']],

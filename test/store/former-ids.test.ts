@@ -44,10 +44,10 @@ it.each([
   ['retentionDays: 30', 30],
   ['retentionDays: 900', 900],
   ['', 365],
-])('is deleted, with %j, after %i days', async (more, days) => {
+])('is deleted, with %j, by the first delivery after %i days', async (more, days) => {
   const { box, id, isOnDisk } = await upgraded(more);
   expect((await box.status(box.later((days - 1) * DAY))).formerId).toBe(id);
-  await box.run('await telemetry.ensureConsent();', box.later((days + 1) * DAY));
+  await box.run(FLUSH, box.later((days + 1) * DAY));
   expect(isOnDisk()).toBe(false);
 });
 
