@@ -139,6 +139,7 @@ it('counts it in anonymous mode under the release that died', async () => {
   await nextRun(box);
   const lines = fs.readFileSync(`${box.data}/counts.jsonl`, 'utf8').split('\n').filter(Boolean);
   expect(lines.map((line) => JSON.parse(line)).map(({ app, cells }) => `${app} ${cells[0]}`)).toEqual([
+    '1.4.0 first_run,',
     '1.4.0 command_failed,dev',
     '2.0.0 command_executed,build',
   ]);

@@ -45,16 +45,18 @@ describe.each([
 ])('%s', (name, declaration, commands) => {
   async function failureAfter(statement, args = ['build']) {
     const box = await sandbox();
-    const tool = example(box, name);
+    // Apart from the home folder, since a root that holds that gives no frame.
+    const app = path.join(box.root, 'app');
+    fs.cpSync(path.join(root, 'examples'), app, { recursive: true });
+    const tool = path.join(app, name);
     const edit = (file, from, to) =>
-      box.write(file, fs.readFileSync(path.join(box.root, file), 'utf8').replace(from, to));
-    edit(declaration, 'commands:', `delivery: 'manual', failures: { stack: { root: '${box.root}' } }, commands:`);
+      box.write(`app/${file}`, fs.readFileSync(path.join(app, file), 'utf8').replace(from, to));
+    edit(declaration, 'commands:', `delivery: 'manual', failures: { stack: { root: '${app}' } }, commands:`);
     edit(commands, '(argv) =>', 'async (argv) =>');
     edit(commands, /\S+\('Built.'\);/, `await null; ${statement}`);
     edit(commands, '.parseAsync', '.strict().parseAsync');
-    // A user who works elsewhere, so that every file of the tool counts as shipped.
     await box.exec(tool, ['telemetry', 'on']);
-    const { code, stderr } = await box.exec(tool, args, { cwd: '/' });
+    const { code, stderr } = await box.exec(tool, args);
     expect(code).not.toBe(0);
     return { ...queued(box).at(-1).properties, stderr };
   }
