@@ -36,8 +36,11 @@ it('tells the flags of a failure by default, and other as the code of one withou
 
 it('tells the flags of a run that was killed', async () => {
   const box = await agreed({ options: `${OPTIONS}, ${BOTH}` });
-  const running = box.start(tool(box, '() => { setInterval(() => {}, 99); }'), ['build', '--force']);
-  await expect.poll(() => box.files().filter((file) => /\/run\./.test(file))).toHaveLength(1);
+  const running = box.start(tool(box, `() => { console.log('watching'); setInterval(() => {}, 99); }`), [
+    'build',
+    '--force',
+  ]);
+  await expect.poll(() => running.stdout).toContain('watching');
   running.child.kill('SIGKILL');
   await running.done;
   await box.exec(tool(box, '() => {}'), ['build']);

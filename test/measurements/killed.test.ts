@@ -15,7 +15,7 @@ const nextRun = (box, rest?) => box.exec(tool(box, '() => {}'), ['build'], rest)
 
 async function watcher(box, action = WATCH) {
   const running = box.start(tool(box, action), ['dev']);
-  await expect.poll(() => notes(box).filter((file) => file.includes(`run.${running.child.pid}-`))).toHaveLength(1);
+  await expect.poll(() => running.stdout).toContain('watching');
   return running;
 }
 
@@ -28,7 +28,7 @@ it('reports a watcher that was ended by Ctrl-C once, as its own version and with
   const box = await agreed({ options });
   const action = `() => { telemetry.record({ hot: true }); console.log(process.listenerCount('SIGINT')); setInterval(() => {}, 99); }`;
   const session = terminal(box, `trap true INT; ${node(tool(box, action), 'dev')}`);
-  await expect.poll(() => notes(box)).toHaveLength(1);
+  await session.sees('\n');
   session.type('\x03');
   await session.sees('exit=130');
   expect(session.screen()).toMatch(/^0\n/);
@@ -114,7 +114,7 @@ it.each([
 
 it('records a run that blocks its event loop from the start', async () => {
   const box = await agreed({ options });
-  await kill(await watcher(box, '() => { for (;;); }'));
+  await kill(await watcher(box, `() => { console.log('watching'); for (;;); }`));
   await nextRun(box);
   expect(runsOf(box)).toEqual(['dev cancelled', 'build ok']);
 });
