@@ -40,6 +40,8 @@ const versions = fc.tuple(fc.record(TRAITS), release, release).map(([first, ...r
   first,
   ...releases.map(([traits, changed]) => ({
     ...first,
+    // A list that is cut shows only between two versions that are otherwise alike, so its length changes more often.
+    built: { ...first.built, maxRules: traits.built.maxRules },
     ...Object.fromEntries(changed.map((name) => [name, traits[name]])),
   })),
 ]);
