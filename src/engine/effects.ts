@@ -14,7 +14,6 @@ import { createRandomSource, type RandomSource } from '../platform/random.js';
 import { elapsed } from '../platform/time.js';
 import type { Machine } from '../scan/machine.js';
 import { createDelivery, type Delivery, type DeliveryPlan } from '../sender/delivery.js';
-import { printLine, printObservation } from './dry-run.js';
 import type { Observation } from './observation.js';
 import { defaultFolderOf, type Place } from './place.js';
 import type { Settings } from './settings.js';
@@ -48,6 +47,9 @@ export interface Effects extends RandomSource, Omit<Place, 'root' | 'home'> {
   createDelivery(plan: DeliveryPlan): Delivery;
   readonly observe?: (observation: Observation) => void;
 }
+
+/** Loaded late, since it needs every destination, which a real run does not. */
+const loadDryRun = () => require('./manager.cjs') as typeof import('./dry-run.js');
 
 /** A link may make the two folders one. */
 function defaultFilesOf(settings: Settings, place: Place): Files | undefined {
@@ -88,8 +90,8 @@ export function realEffects(settings: Settings, place: Place): Effects {
     },
     script: scriptPath,
     caller: () => lookAround(env, settings.prefix),
-    explain: (text) => (dryRun ? attempt(() => printLine(settings, text)) : debug(text)),
+    explain: (text) => (dryRun ? attempt(() => loadDryRun().printLine(settings, text)) : debug(text)),
     createDelivery,
-    observe: dryRun ? (seen) => void attempt(() => printObservation(settings, seen)) : undefined,
+    observe: dryRun ? (seen) => void attempt(() => loadDryRun().printObservation(settings, seen)) : undefined,
   };
 }

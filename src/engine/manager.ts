@@ -7,6 +7,8 @@ import { createInspection, type Inspection } from './inspect.js';
 import type { Parts } from './parts.js';
 import { deleteWaiting } from './waiting.js';
 
+export { printLine, printObservation } from './dry-run.js';
+
 /** What a run that only records does not need. */
 export interface Manager extends Choices, Inspection {
   readonly closePeriod: typeof closePeriod;
