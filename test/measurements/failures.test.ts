@@ -20,7 +20,7 @@ it('tells the flags of a crash, and where it was', async () => {
 });
 
 it('tells neither under a yes that was given before they were declared', async () => {
-  const box = await agreed({ options: OPTIONS });
+  const box = await agreed({ options: `${OPTIONS}, failures: { flags: false }` });
   box.options += `, ${BOTH}`;
   await box.exec(tool(box, CRASH), ['build', '--force', '--target=web']);
   await box.run(FLUSH);
@@ -28,10 +28,19 @@ it('tells neither under a yes that was given before they were declared', async (
   expect(Object.keys(properties).filter((key) => /flag|where|error_code/.test(key))).toEqual(['error_code']);
 });
 
+it('tells the flags of a failure by default, and other as the code of one without an error', async () => {
+  const box = await agreed({ options: OPTIONS });
+  await box.exec(tool(box, '() => process.exit(1)'), ['build', '--force']);
+  expect(failureIn(box)).toMatchObject({ flags: ['force'], error_code: 'other' });
+});
+
 it('tells the flags of a run that was killed', async () => {
   const box = await agreed({ options: `${OPTIONS}, ${BOTH}` });
-  const running = box.start(tool(box, '() => { setInterval(() => {}, 99); }'), ['build', '--force']);
-  await expect.poll(() => box.files().filter((file) => /\/run\./.test(file))).toHaveLength(1);
+  const running = box.start(tool(box, `() => { console.log('watching'); setInterval(() => {}, 99); }`), [
+    'build',
+    '--force',
+  ]);
+  await expect.poll(() => running.stdout).toContain('watching');
   running.child.kill('SIGKILL');
   await running.done;
   await box.exec(tool(box, '() => {}'), ['build']);
