@@ -139,7 +139,7 @@ export async function receiving(project) {
   const uuidsInText = new Set(text.match(/[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}/g));
   const firstKept = (Math.floor(Date.now() / DAY_MS) + DAYS - RETENTION_DAYS + 1) * DAY_MS;
   const owed = [...answered].filter(([, { distinct_id, time }]) => !erased.has(distinct_id) && time >= firstKept);
-  const { input } = JSON.parse((await box.askfirst(['report', '--json', disk.folder])).stdout);
+  const { input } = JSON.parse((await box.askfirst(['report', '--json', '--min-installs=1', disk.folder])).stdout);
   const { evicted } = await home.status();
   const hostsEvents = [...crowd.queued].filter((serial) => serials.has(serial)).length;
   box.close();

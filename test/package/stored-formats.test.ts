@@ -177,7 +177,7 @@ it("opens a folder that 8f67a4e's receiver filled", async () => {
   fs.cpSync(path.join(root, 'fixtures/receiver-v1-served'), data, { recursive: true });
   const receiver = await startServe(box, [box.host('')], { data });
   expect(receiver.stored()).toHaveLength(4);
-  const { input } = JSON.parse((await box.askfirst(['report', data, '--json'])).stdout);
+  const { input } = JSON.parse((await box.askfirst(['report', data, '--json', '--min-installs=1'])).stdout);
   expect(input).toMatchObject({ events: 3, summaries: 1, skipped: 0 });
   const erased = await box.askfirst(['erase', receiver.stored()[0].distinct_id, '--data', data]);
   expect(erased.stdout).toContain('Erased 3 events');

@@ -83,7 +83,7 @@ it('loses only a torn line, and refuses a second receiver but not the successor 
   await receiver.kill();
   fs.appendFileSync(path.join(receiver.folder, `${dateOf(0)}.jsonl`), '{"event":"built","properties":{"tags":[');
   expect(await (await start()).post([second])).toBe(200);
-  expect((await reported(box, receiver.folder)).input).toMatchObject({ events: 2, skipped: 1 });
+  expect((await reported(box, receiver.folder, '--min-installs=1')).input).toMatchObject({ events: 2, skipped: 1 });
 });
 
 it('answers 503 past --max-size, so that a host keeps its events, and still erases', async () => {
@@ -167,7 +167,7 @@ describe('erasure', () => {
     await receiver.post([built({ distinct_id })]);
     await expect.poll(() => receiver.everything()).not.toContain(distinct_id);
     expect(receiver.stored()).toEqual(others);
-    expect((await reported(box, receiver.folder)).input).toMatchObject({ events: 3, skipped: 0 });
+    expect((await reported(box, receiver.folder, '--min-installs=1')).input).toMatchObject({ events: 3, skipped: 0 });
   });
 
   it('is finished after a kill that follows the answer at once', async () => {
@@ -209,11 +209,15 @@ describe('the folder of format 1', () => {
     const box = await sandbox();
     const data = path.join(box.root, 'events');
     fs.cpSync(FIXTURE, data, { recursive: true });
-    expect((await reported(box, data)).input).toMatchObject({ events: 3, summaries: 1, skipped: 1 });
+    expect((await reported(box, data, '--min-installs=1')).input).toMatchObject({
+      events: 3,
+      summaries: 1,
+      skipped: 1,
+    });
     const receiver = await startServe(box, [box.host('')], { data });
     expect(receiver.everything()).not.toContain(idOf(2));
     expect((await box.askfirst(['erase', idOf(1), '--data', data])).stdout).toContain('Erased 2 events');
-    expect((await reported(box, data)).input).toMatchObject({ events: 0, summaries: 1 });
+    expect((await reported(box, data, '--min-installs=1')).input).toMatchObject({ events: 0, summaries: 1 });
   });
 
   it('is left alone if it belongs to another tool or program', async () => {

@@ -99,7 +99,7 @@ it("passes over a volume's lost+found", async () => {
   const box = await sandbox({ unprivileged: true });
   fs.mkdirSync(path.join(box.cwd, 'lost+found'), { mode: 0 });
   fs.writeFileSync(path.join(box.cwd, '2026-01-05.jsonl'), JSON.stringify(built()));
-  expect((await reported(box, '.')).input).toMatchObject({ events: 1, unreadFiles: 0 });
+  expect((await reported(box, '.', '--min-installs=1')).input).toMatchObject({ events: 1, unreadFiles: 0 });
   fs.rmdirSync(path.join(box.cwd, 'lost+found'));
 });
 

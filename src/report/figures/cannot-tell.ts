@@ -1,8 +1,10 @@
 // The ordinary questions that this data cannot answer, by what the declaration and the figures lack.
 import { own } from '../../platform/json.js';
 import type { Schema } from '../schema.js';
-import type { Report } from './report.js';
-import { UNUSED_BELOW } from './unused.js';
+import type { Current } from './current.js';
+import type { EventCounts } from './events.js';
+import type { ReleaseReport } from './releases.js';
+import { UNUSED_BELOW, type Unseen } from './unused.js';
 import { headlinesOf } from './verdicts.js';
 
 /** A question, why it has no answer, and what would give it one. There is no remedy that is in place already. */
@@ -25,8 +27,17 @@ export interface Circumstances {
   readonly sampled: readonly string[];
 }
 
+/** The figures that show what is missing. */
+interface Figures extends ReleaseReport {
+  readonly current?: Current;
+  readonly events: Record<string, EventCounts>;
+  readonly input: { readonly idsRepeat: boolean };
+  readonly minInstalls: number;
+  readonly forPage: ReleaseReport['forPage'] & { readonly unseen: readonly Unseen[] };
+}
+
 interface Known extends Circumstances {
-  readonly report: Omit<Report, 'cannotTell'>;
+  readonly report: Figures;
   readonly declared: Schema | undefined;
   /** The share of today's installs with each value of a field. */
   sharesOf(key: string): Readonly<Record<string, number>> | undefined;
@@ -291,7 +302,7 @@ const QUESTIONS = [
 
 /** The questions without an answer, the most pressing first. Backticks mark what is code. */
 export function cannotTellOf(
-  report: Known['report'],
+  report: Figures,
   declared: Schema | undefined,
   circumstances: Circumstances,
 ): Unanswered[] {
