@@ -1,0 +1,62 @@
+// What a figure may be. Each function gives `{ truth, accepts }`, and for an interval also `holds`.
+import { groupsOf, sum } from './groups.mjs';
+
+/** How many standard deviations of sampling or rounding an estimate may be off. */
+const DEVIATIONS = 5;
+const TASK_SAMPLE = 0.1;
+/** Shares have four decimals. */
+const LAST_DIGIT = 0.000_11;
+
+export const exactly = (truth) => ({ truth, accepts: (value) => value === truth });
+
+export const oneOf = (truth) => ({ truth, accepts: (value) => truth.includes(value) });
+
+export function between(least, most) {
+  const accepts = (value) => typeof value === 'number' && value >= least - LAST_DIGIT && value <= most + LAST_DIGIT;
+  return { truth: least === most ? least : `${least} to ${most}`, accepts };
+}
+
+export const near = (truth, tolerance = 0) => between(truth - tolerance, truth + tolerance);
+
+/** For a claim that is right if `isTrue`. `truth` says what it rests on. */
+export const provided = (isTrue, truth) => ({ truth, accepts: () => isTrue });
+
+export const hidden = (because) => provided(false, `hidden, since ${because}`);
+
+export const isSampled = (records, hasSummaries) => !hasSummaries && records[0]?.event === 'task_executed';
+
+/** An upper bound on the standard deviation of the estimated number of `records`. */
+export function deviationOf(records, hasSummaries) {
+  if (isSampled(records, hasSummaries)) return Math.sqrt((records.length + 10) * (1 / TASK_SAMPLE - 1));
+  if (!hasSummaries) return 0;
+  return Math.sqrt(sum(groupsOf(records, ({ reporter }) => reporter).map(({ length }) => length ** 2 / 8)));
+}
+
+/** An `{ estimate, low, high }` of a truth from `least` to `most`. With no deviation it must be exact. */
+export function estimateOf(least, most, deviation) {
+  const { truth, accepts: isTruth } = between(least, most);
+  const isNear = between(least - DEVIATIONS * deviation, most + DEVIATIONS * deviation).accepts;
+  return {
+    truth,
+    accepts({ estimate, low, high }) {
+      if (low === high) return estimate === low && isTruth(estimate);
+      return deviation > 0 && low <= estimate && estimate <= high && isNear(estimate);
+    },
+    holds: ({ low, high }) => (low === high ? undefined : low <= most && high >= least),
+  };
+}
+
+/** A median of the times of `records`: either middle one, or of sampled ones a quantile that chance explains. */
+export function medianOf(records, hasSummaries) {
+  const times = records.flatMap(({ ms }) => ms ?? []).sort((a, b) => a - b);
+  const slack = isSampled(records, hasSummaries) ? (DEVIATIONS * Math.sqrt(times.length / TASK_SAMPLE)) / 2 : 0;
+  const middle = (times.length - 1) / 2;
+  return between(times[Math.floor(middle - slack)] ?? times[0], times[Math.ceil(middle + slack)] ?? times.at(-1));
+}
+
+/** The 95% Wilson interval of a share among `n`. */
+export function wilson(share, n) {
+  const z2 = 1.96 ** 2;
+  const reach = Math.sqrt(z2 * ((share * (1 - share)) / n + z2 / (4 * n * n)));
+  return [-reach, reach].map((side) => (share + z2 / (2 * n) + side) / (1 + z2 / n));
+}

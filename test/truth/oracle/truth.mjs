@@ -1,0 +1,73 @@
+// The records behind each kind of figure, by the manual's rules on what is published.
+import { groupBy, groupsOf, peakOf, reporters } from './groups.mjs';
+import { heardOf, recordsOf, weekOf } from './records.mjs';
+
+const CURRENT_WEEKS = 4;
+/** The fields of a run whose shares take in the runs that failed. */
+const OF_ANY_RUN = ['command', 'flags', 'flag_values', 'agent'];
+
+/** The values that a record has for a key of `current.shares`, or `undefined` if it does not tell. */
+export function valuesOf(record, key) {
+  const [event, field] = key.split('.');
+  if (!field) return record.context[key] && [record.context[key]];
+  const isOfAnyRun = record.command && OF_ANY_RUN.includes(field);
+  return event === (isOfAnyRun ? 'command_executed' : record.event) ? record.labels[field] : undefined;
+}
+
+/**
+ * - `did`: what all people did, with or without a yes.
+ * - `heard`: what arrived, less the hidden releases if they have too few installs together.
+ * - `counted`: what is in the counts of runs. `inRows` is the part of it that the rows of releases show.
+ * - `current`: what was heard in the `currentWeeks`.
+ */
+export function truthOf(tool, people, minInstalls) {
+  const isCommon = (records) => peakOf(records) >= minInstalls;
+  const commonBy = (records, keyOf) => groupsOf(records, keyOf).filter(isCommon).flat();
+  function withoutFewHidden(records, keyOf) {
+    const hidden = groupsOf(records, keyOf).flatMap((group) => (isCommon(group) ? [] : group));
+    const leftOut = new Set(isCommon(hidden) ? [] : hidden);
+    return records.filter((record) => !leftOut.has(record));
+  }
+
+  const byPerson = people.map((person) => recordsOf(tool, person));
+  const arrived = people.flatMap((person, at) => heardOf(tool, person, byPerson[at]));
+  const heard = withoutFewHidden(arrived, ({ version }) => version);
+
+  const runs = heard.filter(({ command }) => command);
+  const endingOf = ({ command, outcome }) => `${command} ${outcome}`;
+  const isShown = (group) => group[0].outcome === 'succeeded' || isCommon(group);
+  const rows = groupsOf(runs, ({ version, command }) => `${version} ${command}`).filter(isCommon);
+  const inRows = new Set(rows.flatMap((row) => groupsOf(row, endingOf).filter(isShown).flat()));
+  const countedRuns = groupsOf(
+    withoutFewHidden(runs, ({ command }) => command),
+    endingOf,
+  )
+    .filter(isShown)
+    .flatMap((group) => {
+      const rest = group.filter((run) => !inRows.has(run));
+      return reporters(rest) >= minInstalls ? group : group.filter((run) => inRows.has(run));
+    });
+  const others = heard.filter(({ command }) => !command);
+  const counted = [...countedRuns, ...commonBy(others, ({ event }) => event)];
+
+  const currentWeeks = [...groupBy(heard, ({ week }) => week).keys()].sort((a, b) => a - b).slice(-CURRENT_WEEKS);
+  const inCurrentWeeks = (records) => records.filter(({ week }) => currentWeeks.includes(week));
+  const did = byPerson.flat();
+  const hasSummaries = tool.mode === 'summaries';
+  return {
+    tool,
+    hasSummaries,
+    minInstalls,
+    isCommon,
+    did,
+    heard,
+    runs,
+    counted,
+    inRows,
+    currentWeeks,
+    // A week of summaries closes seven days after its end.
+    closedWeeks: currentWeeks.filter((week) => week < weekOf(tool.days) - Number(hasSummaries)),
+    current: inCurrentWeeks(heard),
+    didCurrently: inCurrentWeeks(did),
+  };
+}

@@ -1,0 +1,50 @@
+// Does JOB for each of PLANS, and prints the results as JSON. A plan has the parameters of `toolOf` and `peopleOf`.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { toDeclarationJson } from '../../src/declaration/json.js';
+import { settingsFor } from './client.mjs';
+import { judge } from './oracle/index.mjs';
+import { peopleOf } from './people.mjs';
+import { attack } from './plants.mjs';
+import { toolOf } from './tool.mjs';
+import { MIN_INSTALLS, play, reportOn, storedBy } from './world.mjs';
+
+// Tasks here are synchronous. On Node 20, each storage that stayed enabled would slow every later promise.
+const { run } = AsyncLocalStorage.prototype;
+AsyncLocalStorage.prototype.run = function (...args) {
+  try {
+    return run.apply(this, args);
+  } finally {
+    this.disable();
+  }
+};
+// `telemetry on` prints its notice.
+const print = process.stdout.write.bind(process.stdout);
+process.stdout.write = () => true;
+// Many errors are thrown on purpose, and their stacks would take time.
+Error.stackTraceLimit = 0;
+
+/** A job that needs the people to have been played. */
+const afterPlay = (job) => async (tool, people, seed) => {
+  await play(tool, people, seed);
+  return job(tool, people);
+};
+
+const JOBS = {
+  judge: afterPlay((tool, people) => judge(tool, people, reportOn(tool, people), MIN_INSTALLS)),
+  report: afterPlay(reportOn),
+  /** The input of `askfirst report`. */
+  export: afterPlay((tool, people) => ({
+    events: storedBy(people),
+    declaration: toDeclarationJson(settingsFor(tool)),
+  })),
+  attack,
+};
+
+const [job, plans] = process.argv.slice(2);
+const results = [];
+for (const plan of JSON.parse(plans)) {
+  const tool = toolOf(plan);
+  const people = peopleOf(tool, plan);
+  results.push({ plan, ...(await JOBS[job](tool, people, plan.seed)) });
+}
+print(JSON.stringify(results));

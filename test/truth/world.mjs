@@ -1,0 +1,39 @@
+// The way from people to a report: the real client, the receiver's real admission, and the real figures and page.
+import { createAdmission, nothingAdmitted } from '../../src/receiver/admit/batch.js';
+import { schemaOf } from '../../src/report/schema.js';
+import { chance } from '../support/population.mjs';
+import { figuresOf, textOf } from '../support/report.js';
+import { createClient, settingsFor } from './client.mjs';
+import { DAY_MS, START } from './tool.mjs';
+
+export const MIN_INSTALLS = 5;
+
+/**
+ * Plays those who said yes. Each gets `stored`: the events or summaries of theirs that the receiver kept, whose data
+ * begins on `firstDay`.
+ */
+export async function play(tool, people, seed, firstDay = 0) {
+  const client = createClient(tool, chance(~seed));
+  const admission = createAdmission([settingsFor(tool)]);
+  const moment = { now: START + tool.days * DAY_MS, firstDay: START / DAY_MS + firstDay, wasErased: () => false };
+  for (const person of people) {
+    const admitted = nothingAdmitted();
+    for (const event of person.saidYes ? await client(person) : []) admission.admit(event, moment, admitted);
+    person.stored = [...admitted.events.values()];
+  }
+}
+
+/** All that the receiver kept, in the order of its dates. */
+export function storedBy(people) {
+  const events = people.flatMap(({ stored }) => stored);
+  return events.sort((a, b) => Number(a.timestamp > b.timestamp) - Number(a.timestamp < b.timestamp));
+}
+
+/** What a maintainer gets on the last day: the JSON, and the words of the page. */
+export function reportOn(tool, people) {
+  const declared = schemaOf(settingsFor(tool));
+  const until = new Date(START + (tool.days - 1) * DAY_MS).toISOString().slice(0, 10);
+  const figures = figuresOf(storedBy(people), { minInstalls: MIN_INSTALLS, declared, until });
+  const { forPage: _, ...json } = figures;
+  return { json: JSON.parse(JSON.stringify(json)), page: textOf(figures, { until }, declared) };
+}
