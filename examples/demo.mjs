@@ -6,7 +6,7 @@ import os from 'node:os';
 import path from 'node:path';
 import readline from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { FAULT, FAULTY_DECLARATION, population } from '../test/support/population.mjs';
+import { madeUpInput } from '../test/truth/index.mjs';
 
 const here = (name) => path.join(import.meta.dirname, name);
 const cli = here('../dist/cli.js');
@@ -81,18 +81,12 @@ await run('anonymous.mjs', ['telemetry', 'send']);
 const { counts } = (await arrival('usage_summary')).properties;
 console.log(`The receiver got one summary, with counts of ${Object.keys(counts).join(' and ')}.`);
 
-step('5. A report on MADE-UP DATA: 600 installs, and a fault in the last release');
-const declaration = path.join(home, 'made-up.mjs');
-fs.writeFileSync(
-  declaration,
-  FAULTY_DECLARATION.replace("'askfirst'", JSON.stringify(import.meta.resolve('askfirst'))),
-);
-const input = Array.from(population({ installs: 600, weeks: 8, fault: FAULT }), (event) => JSON.stringify(event)).join(
-  '\n',
-);
+step('5. A report on MADE-UP DATA: 250 installs, and a fault in the last release');
+const { events, declaration, until } = await madeUpInput(home, { seed: 1, installs: 250, fault: 'throws' });
 console.log('$ askfirst report --check');
-const report = [cli, 'report', '--check', '--declaration', declaration, '--title', 'How acme is used (made-up data)'];
-const { stdout } = spawnSync(process.execPath, report, { env, input, stdio: ['pipe', 'pipe', 'inherit'] });
+const options = ['--declaration', declaration, '--until', until, '--title', 'How acme is used (made-up data)'];
+const report = [cli, 'report', events, '--check', ...options];
+const { stdout } = spawnSync(process.execPath, report, { env, stdio: ['ignore', 'pipe', 'inherit'] });
 const page = path.join(fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-report-')), 'report.html');
 fs.writeFileSync(page, stdout);
 console.log(`The whole page: ${page}`);

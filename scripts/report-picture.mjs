@@ -4,16 +4,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { installPacked, removeProject, root } from '../test/support/packed.mjs';
-import { FAULT, FAULTY_DECLARATION, population } from '../test/support/population.mjs';
+import { madeUpInput } from '../test/truth/index.mjs';
 
 const project = installPacked();
-const [events, declaration, page] = ['events.jsonl', 'acme.mjs', 'report.html'].map((name) => path.join(project, name));
+const page = path.join(project, 'report.html');
 try {
-  const lines = Array.from(population({ installs: 1500, weeks: 12, fault: FAULT }), (event) => JSON.stringify(event));
-  fs.writeFileSync(events, lines.join('\n'));
-  fs.writeFileSync(declaration, FAULTY_DECLARATION);
+  const plan = { seed: 1, installs: 1000, days: 56, fault: 'throws' };
+  const { events, declaration, until } = await madeUpInput(project, plan);
   const cli = path.join(project, 'node_modules/askfirst/dist/cli.js');
-  const options = ['--declaration', declaration, '--title', 'How acme is used (made-up data)'];
+  const options = ['--declaration', declaration, '--until', until, '--title', 'How acme is used (made-up data)'];
   fs.writeFileSync(page, execFileSync(process.execPath, [cli, 'report', events, ...options]));
   const flags = [
     ...['--headless', '--disable-gpu', '--disable-quic', '--no-first-run', '--hide-scrollbars'],

@@ -1,5 +1,6 @@
 // The truth test: made-up people use a made-up tool, and each figure of the report is held to what they did.
 import { execFile } from 'node:child_process';
+import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { build } from 'esbuild';
@@ -36,4 +37,24 @@ export async function buildTruthTest(folder) {
     const { stdout } = await promisify(execFile)(process.execPath, args, { env: {}, maxBuffer: 2 ** 29 });
     return JSON.parse(stdout);
   };
+}
+
+/** Writes the input of `askfirst report` for a plan into `folder`. Gives its two files, and its last day. */
+export async function madeUpInput(folder, plan) {
+  const ask = await buildTruthTest(folder);
+  const [input] = await ask('export', [plan]);
+  const [events, declaration] = ['made-up.jsonl', 'made-up-declaration.json'].map((name) => path.join(folder, name));
+  fs.writeFileSync(events, input.events.map((event) => `${JSON.stringify(event)}\n`).join(''));
+  fs.writeFileSync(declaration, JSON.stringify(input.declaration));
+  return { events, declaration, until: input.events.at(-1).timestamp.slice(0, 10) };
+}
+
+/** A line for each entry under `key` in some results, after the plan that gives it again. */
+export const linesOf = (results, key) =>
+  results.flatMap((result) => result[key].map((line) => `${JSON.stringify(result.plan)}: ${line}`));
+
+/** The share of the intervals of `shares` or of `runs` that held the truth. */
+export function coverageOf(results, kind) {
+  const intervals = results.flatMap((result) => result.intervals.filter(({ of }) => of === kind));
+  return intervals.filter(({ holds }) => holds).length / intervals.length;
 }

@@ -88,7 +88,7 @@ function runOf(tool, person, day, dice) {
     target: person.target,
     cached: random() < 0.7,
   };
-  const isStruck = fault !== undefined && random() < fault.strikes(person, run);
+  const isStruck = random() < (fault?.strikes(person, run) ?? 0);
   return { ...run, ...(isStruck ? fault.ending : usualEnding(person, run, dice)), isStruck };
 }
 
@@ -118,8 +118,10 @@ function addLoop(people) {
 
 /** `installs` people who said yes, and `decliners` who did not. Each has its habits, and its `runs` in their order. */
 export function peopleOf(tool, { seed, installs, decliners = 0, hasLoop = true }) {
-  const dice = chance(seed);
+  const seeds = chance(seed);
   const people = Array.from({ length: installs + decliners }, (_, number) => {
+    // With dice of their own, people whom a fault spares do just the same with it and without it.
+    const dice = chance(Math.floor(seeds.random() * 2 ** 32));
     const person = { number, saidYes: number < installs, ...habitsOf(tool, dice), runs: [] };
     live(tool, person, dice);
     return person;

@@ -1,7 +1,8 @@
 // Plants what a few installs ran among a crowd, one thing at a time, and lets the adversary look for it.
 import { chance } from '../support/population.mjs';
 import { createSearch, showsName } from './adversary.mjs';
-import { NEWEST, SPARE } from './tool.mjs';
+import { peopleOf } from './people.mjs';
+import { NEWEST, SPARE, toolOf } from './tool.mjs';
 import { play, reportOn } from './world.mjs';
 
 const REPORTS = 7;
@@ -55,8 +56,11 @@ function withoutCover(person) {
   return { ...person, withholds: undefined, installedBy: 'npm', runs };
 }
 
-/** What the adversary learns of each plant among `people`. */
-export async function attack(tool, people, seed) {
+/** What the adversary learns of each plant among the people of `plan`. */
+export async function attack(plan) {
+  const { seed } = plan;
+  const tool = toolOf(plan);
+  const people = peopleOf(tool, { ...plan, hasLoop: false });
   const dice = chance(seed);
   const crowd = people.map(withoutCover).filter(({ runs }) => runs.length > 0);
   await play(tool, crowd, seed);

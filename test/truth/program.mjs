@@ -2,6 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { toDeclarationJson } from '../../src/declaration/json.js';
 import { settingsFor } from './client.mjs';
+import { tryFaults } from './faults.mjs';
 import { judge } from './oracle/index.mjs';
 import { peopleOf } from './people.mjs';
 import { attack } from './plants.mjs';
@@ -23,28 +24,28 @@ process.stdout.write = () => true;
 // Many errors are thrown on purpose, and their stacks would take time.
 Error.stackTraceLimit = 0;
 
-/** A job that needs the people to have been played. */
-const afterPlay = (job) => async (tool, people, seed) => {
-  await play(tool, people, seed);
+/** A job that takes the tool of a plan, and its people once they have been played. */
+const afterPlay = (job) => async (plan) => {
+  const tool = toolOf(plan);
+  const people = peopleOf(tool, plan);
+  await play(tool, people, plan.seed);
   return job(tool, people);
 };
 
 const JOBS = {
   judge: afterPlay((tool, people) => judge(tool, people, reportOn(tool, people), MIN_INSTALLS)),
+  /** The JSON and the page, to look into a failure. */
   report: afterPlay(reportOn),
   /** The input of `askfirst report`. */
   export: afterPlay((tool, people) => ({
     events: storedBy(people),
     declaration: toDeclarationJson(settingsFor(tool)),
   })),
+  tryFaults,
   attack,
 };
 
 const [job, plans] = process.argv.slice(2);
 const results = [];
-for (const plan of JSON.parse(plans)) {
-  const tool = toolOf(plan);
-  const people = peopleOf(tool, plan);
-  results.push({ plan, ...(await JOBS[job](tool, people, plan.seed)) });
-}
+for (const plan of JSON.parse(plans)) results.push({ plan, ...(await JOBS[job](plan)) });
 print(JSON.stringify(results));

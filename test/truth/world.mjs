@@ -29,11 +29,19 @@ export function storedBy(people) {
   return events.sort((a, b) => Number(a.timestamp > b.timestamp) - Number(a.timestamp < b.timestamp));
 }
 
-/** What a maintainer gets on the last day: the JSON, and the words of the page. */
-export function reportOn(tool, people) {
+function figuresOn(tool, people) {
   const declared = schemaOf(settingsFor(tool));
   const until = new Date(START + (tool.days - 1) * DAY_MS).toISOString().slice(0, 10);
   const figures = figuresOf(storedBy(people), { minInstalls: MIN_INSTALLS, declared, until });
-  const { forPage: _, ...json } = figures;
-  return { json: JSON.parse(JSON.stringify(json)), page: textOf(figures, { until }, declared) };
+  const json = JSON.parse(JSON.stringify({ ...figures, forPage: undefined }));
+  return { json, pageText: () => textOf(figures, { until }, declared) };
+}
+
+/** The JSON that a maintainer gets on the last day. */
+export const jsonOn = (tool, people) => figuresOn(tool, people).json;
+
+/** What a maintainer gets on the last day: the JSON, and the words of the page. */
+export function reportOn(tool, people) {
+  const { json, pageText } = figuresOn(tool, people);
+  return { json, page: pageText() };
 }

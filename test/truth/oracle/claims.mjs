@@ -14,6 +14,16 @@ const MEASURES = {
   duration: [typicalMs],
 };
 
+/** Judges the claim that `name`, such as `built.target=edge`, is unused in every week of `records`. */
+export function unusedAmong(records, name) {
+  const [, key, value] = /^([^=]+)=?(.*)$/.exec(name);
+  const ofEvent = (some) => personWeeks(where(some, 'event', key.split('.')[0])) / personWeeks(some);
+  const shares = groupsOf(records, ({ week }) => week).map((some) =>
+    value ? shareIn(some, key, value) : ofEvent(some),
+  );
+  return provided(Math.max(...shares) < MAX_USE_OF_UNUSED, `used by ${shares.map((each) => each.toFixed(3))}`);
+}
+
 /**
  * Chance may raise a false alarm or a wrong clue, so those are counted apart. Here a claim is wrong if people's runs do
  * not bear it out at all.
@@ -52,14 +62,6 @@ export function claimFigures({ heard, runs, isCommon, didCurrently }, json) {
     );
   }
 
-  function unused(at) {
-    const [, key, value] = /^([^=]+)=?(.*)$/.exec(json.unused[at]);
-    const ofEvent = (records) => personWeeks(where(records, 'event', key.split('.')[0])) / personWeeks(records);
-    const weeks = groupsOf(didCurrently, ({ week }) => week);
-    const shares = weeks.map((records) => (value ? shareIn(records, key, value) : ofEvent(records)));
-    return provided(Math.max(...shares) < MAX_USE_OF_UNUSED, `used by ${shares.map((each) => each.toFixed(3))}`);
-  }
-
   return {
     'releases.*.previous': (version) => oneOf(before(version)),
     'releases.*.verdict'(version) {
@@ -75,6 +77,6 @@ export function claimFigures({ heard, runs, isCommon, didCurrently }, json) {
     'slowdowns.*.event': slowdown,
     'slowdowns.*.field': slowdown,
     'slowdowns.*.task': slowdown,
-    'unused.*': unused,
+    'unused.*': (at) => unusedAmong(didCurrently, json.unused[at]),
   };
 }

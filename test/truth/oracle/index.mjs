@@ -3,7 +3,9 @@ import { NEWEST } from '../tool.mjs';
 import { claimFigures } from './claims.mjs';
 import { groupBy } from './groups.mjs';
 import { installFigures } from './installs.mjs';
+import { questionFigures } from './questions.mjs';
 import { runFigures } from './runs.mjs';
+import { claimsOnScreen } from './screen.mjs';
 import { truthOf, valuesOf } from './truth.mjs';
 
 const WHOLE_FIGURES = ['estimate,high,low', 'high,low'];
@@ -47,7 +49,7 @@ function requiredPaths({ heard, current, inRows, isCommon }) {
 }
 
 /** What the report said of releases, against the fault that was planted. */
-function alarmsIn({ fault }, { regressions, slowdowns = [], releases }) {
+export function alarmsIn({ fault }, { regressions, slowdowns = [], releases }) {
   const isPlanted = ({ version, command, kind }) =>
     NEWEST.startsWith(version) && command === 'build' && kind === fault?.kind;
   const clues = regressions.filter(isPlanted).flatMap((each) => each.clues ?? []);
@@ -57,14 +59,20 @@ function alarmsIn({ fault }, { regressions, slowdowns = [], releases }) {
     isNamed: regressions.some(isPlanted),
     clues: clues.map(({ field, value }) => `${field}=${value}`),
     slowdowns: slowdowns.filter(isSlowed).map(({ event }) => event),
-    falseAlarms: [...regressions.filter((each) => !isPlanted(each)), ...slowdowns.filter((each) => !isSlowed(each))],
+    falseAlarms: [
+      ...regressions.filter((each) => !isPlanted(each)),
+      ...slowdowns.filter((each) => !isSlowed(each)),
+    ].map((each) => JSON.stringify(each)),
   };
 }
 
 /** Judges one report. `wrong` has a line for each figure that is wrong, missing, or has no oracle. */
-export function judge(tool, people, { json }, minInstalls) {
+export function judge(tool, people, { json, page }, minInstalls) {
   const truth = truthOf(tool, people, minInstalls);
-  const oracles = { ...runFigures(truth, json), ...installFigures(truth, json), ...claimFigures(truth, json) };
+  const oracles = Object.assign(
+    {},
+    ...[runFigures, installFigures, claimFigures, questionFigures].map((of) => of(truth, json)),
+  );
   const result = { figures: 0, wrong: [], intervals: [], unused: json.unused, ...alarmsIn(tool, json) };
   for (const [path, value] of figuresIn(json)) {
     const expectation = expectationAt(oracles, path);
@@ -78,6 +86,10 @@ export function judge(tool, people, { json }, minInstalls) {
   for (const path of requiredPaths(truth)) {
     const isThere = path.reduce((inner, key) => inner?.[key], json) !== undefined;
     if (!isThere) result.wrong.push(`${path.join(' > ')} is missing; the truth: enough installs had it`);
+  }
+  for (const [said, isRight, fact] of claimsOnScreen(truth, { json, page })) {
+    result.figures++;
+    if (!isRight) result.wrong.push(`the page says ${said}; the truth: ${JSON.stringify(fact)}`);
   }
   return result;
 }

@@ -18,16 +18,23 @@ export function adoptionIn(heard, week, test) {
   return installs.map(lastOf).filter(test).length / installs.length;
 }
 
-/** The reporters that no other resembles in the fields that pass `isAudited`. */
-function uniqueBy(records, isAudited) {
-  const traitsOf = ({ event, labels, context }) => [
-    ...Object.entries(context).flatMap(([field, value]) => (isAudited(field) ? `${field}=${value}` : [])),
-    ...Object.entries(labels).flatMap(([field, values]) =>
-      isAudited(`${event}.${field}`) ? values.map((value) => `${event}.${field}=${value}`) : [],
-    ),
-  ];
-  const mixes = groupsOf(records, ({ reporter }) => reporter).map((own) => [...new Set(own.flatMap(traitsOf))].sort());
-  return groupsOf(mixes, String).filter((alike) => alike.length === 1 && alike[0].length > 0).length;
+/** For each reporter, a list of `[field, values]`: all the values that it had of each field, as one text. */
+function mixesOf(records) {
+  return groupsOf(records, ({ reporter }) => reporter).map((own) => {
+    const mix = new Map();
+    const add = (field, value) => mix.set(field, (mix.get(field) ?? new Set()).add(value));
+    for (const { event, labels, context } of own) {
+      for (const field in context) add(field, context[field]);
+      for (const field in labels) for (const value of labels[field]) add(`${event}.${field}`, value);
+    }
+    return [...mix].map(([field, values]) => [field, [...values].sort().join()]).sort();
+  });
+}
+
+/** The number of mixes that no other resembles in the fields that pass `isAudited`. */
+function uniqueBy(mixes, isAudited) {
+  const texts = mixes.map((mix) => mix.filter(([field]) => isAudited(field)).join()).filter(Boolean);
+  return groupsOf(texts, String).filter((alike) => alike.length === 1).length;
 }
 
 export function installFigures(truth, json) {
@@ -77,14 +84,11 @@ export function installFigures(truth, json) {
 
   // Which tasks were sampled is chance, so it bounds the audit and the number of events, and does not fix them.
   const isCertain = (field) => hasSummaries || !field.startsWith('task_executed');
-  const uniqueIn = (isAudited) => Math.min(...[heard, counted].map((records) => uniqueBy(records, isAudited)));
+  const mixes = [heard, counted].map(mixesOf);
+  const uniqueIn = (isAudited) => mixes.map((some) => uniqueBy(some, isAudited)).sort((a, b) => a - b);
   const tasks = Math.round((json.events.task_executed?.total.estimate ?? 0) / 10);
   const events = hasSummaries ? 0 : counted.filter(({ event }) => event !== 'task_executed').length + tasks;
   const auditedAt = (at) => json.anonymity.fields[at].field;
-  const fieldNames = ({ event, labels, context }) => [
-    ...Object.keys(context),
-    ...Object.keys(labels).map((field) => `${event}.${field}`),
-  ];
   const NOTHING_AMISS = [
     'duplicates',
     'undated',
@@ -114,19 +118,14 @@ export function installFigures(truth, json) {
     'releases.*.share': (name) => ifReleaseShown(name, near(adoptionIn(heard, lastWeek, isRelease(name)))),
 
     'anonymity.installs': () => exactly(reporters(heard)),
-    'anonymity.unique': () =>
-      between(uniqueIn(isCertain), hasSummaries ? uniqueBy(heard, isCertain) : reporters(heard)),
-    'anonymity.fields.*.field': () => oneOf([...new Set(heard.flatMap(fieldNames))]),
-    'anonymity.fields.*.alone'(at) {
-      if (!isCertain(auditedAt(at))) return between(0, json.anonymity.unique);
-      const [ofAll, ofCounted] = [heard, counted].map((some) => uniqueBy(some, (field) => field === auditedAt(at)));
-      return between(Math.min(ofAll, ofCounted), Math.max(ofAll, ofCounted));
-    },
+    'anonymity.unique': () => between(uniqueIn(isCertain)[0], hasSummaries ? uniqueIn(isCertain)[1] : reporters(heard)),
+    'anonymity.fields.*.field': () => oneOf([...new Set(mixes[0].flat().map(([field]) => field))]),
+    'anonymity.fields.*.alone': (at) =>
+      isCertain(auditedAt(at))
+        ? between(...uniqueIn((field) => field === auditedAt(at)))
+        : between(0, json.anonymity.unique),
     'anonymity.fields.*.without': (at) =>
-      between(
-        uniqueIn((field) => isCertain(field) && field !== auditedAt(at)),
-        json.anonymity.unique,
-      ),
+      between(uniqueIn((field) => isCertain(field) && field !== auditedAt(at))[0], json.anonymity.unique),
 
     'input.events': () => exactly(events),
     'input.eventsShown': () => exactly(events),

@@ -21,7 +21,7 @@ export function typicalMs(records) {
   const timed = records.filter(({ ms, outcome = 'succeeded' }) => ms !== undefined && outcome === 'succeeded');
   const all = groupsOf(records, ({ reporter }) => reporter);
   const scales = new Map(all.map((own) => [own[0].reporter, Math.min(1, MAX_WEIGHT / own.length)]));
-  const weighted = (valueOf) => sum(timed.map((record) => scales.get(record.reporter) * valueOf(record)));
+  const weighted = (measure) => sum(timed.map((record) => scales.get(record.reporter) * measure(record)));
   return Math.exp(weighted(({ ms }) => Math.log(ms)) / weighted(() => 1));
 }
 

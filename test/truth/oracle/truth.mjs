@@ -2,13 +2,17 @@
 import { groupBy, groupsOf, peakOf, reporters } from './groups.mjs';
 import { heardOf, recordsOf, weekOf } from './records.mjs';
 
-const CURRENT_WEEKS = 4;
+export const CURRENT_WEEKS = 4;
 /** The fields of a run whose shares take in the runs that failed. */
 const OF_ANY_RUN = ['command', 'flags', 'flag_values', 'agent'];
 
+/** Splitting a key for each record would take much of the time. */
+const splitKeys = new Map();
+
 /** The values that a record has for a key of `current.shares`, or `undefined` if it does not tell. */
 export function valuesOf(record, key) {
-  const [event, field] = key.split('.');
+  if (!splitKeys.has(key)) splitKeys.set(key, key.split('.'));
+  const [event, field] = splitKeys.get(key);
   if (!field) return record.context[key] && [record.context[key]];
   const isOfAnyRun = record.command && OF_ANY_RUN.includes(field);
   return event === (isOfAnyRun ? 'command_executed' : record.event) ? record.labels[field] : undefined;
