@@ -1,4 +1,5 @@
 // Plays a person's runs through the real client, on a machine in memory. Each run is a process of its own.
+import path from 'node:path';
 import { createSwitchReader } from '../../src/consent/switches.js';
 import { realEffects } from '../../src/engine/effects.js';
 import { createEngine } from '../../src/engine/engine.js';
@@ -7,6 +8,7 @@ import { classify } from '../../src/environment/kind.js';
 import { telemetryOf } from '../../src/host/telemetry.js';
 import { field } from '../../src/index.js';
 import { NO_MACHINE } from '../../src/scan/event.js';
+import { DATA } from '../../src/store/folder.js';
 import { memoryDelivery } from '../../src/testing/memory-delivery.js';
 import { memoryFiles } from '../../src/testing/memory-files.js';
 import { DAY_MS, optionsOf, START } from './tool.mjs';
@@ -55,7 +57,20 @@ function work(telemetry, person, run, clock) {
   if (run.how === 'throws') throw Object.assign(new Error('It went wrong.'), { code: run.code });
 }
 
-/** Gives a function that plays one person, and resolves to the events that left their machine. */
+function copyOf(files) {
+  const copy = memoryFiles();
+  for (const folder of ['', DATA].filter((name) => files.stat(name))) {
+    copy.makeFolder(folder);
+    for (const name of files.list(folder).map((file) => path.posix.join(folder, file)))
+      copy.write(name, files.read(name));
+  }
+  return copy;
+}
+
+/**
+ * Gives a function that makes a person's machine. Its `play` takes runs, the first of which begins with the yes, and
+ * resolves to the events that left in them. Its `copy` gives a machine that goes on from the same state.
+ */
 export function createClient(tool, dice) {
   const releases = new Map();
   function releaseNamed(version) {
@@ -67,10 +82,9 @@ export function createClient(tool, dice) {
     return releases.get(version);
   }
 
-  return async (person) => {
-    const files = memoryFiles();
+  return function machineOf(person, files = memoryFiles(), processesSoFar = 0) {
     const sent = [];
-    let processes = 0;
+    let processes = processesSoFar;
 
     /** Starts a process. `exit` ends it in order, and one that is dropped without that has died. */
     function start({ day, version, byAgent }) {
@@ -126,7 +140,7 @@ export function createClient(tool, dice) {
       if (!isStored) throw new Error(`The yes of person ${person.number} was not stored.`);
     }
 
-    async function play(run) {
+    async function playOne(run) {
       const { telemetry, clock, exit } = start(run);
       const flags = run.flags.map((flag) => (flag === 'format' ? `--format=${run.format}` : `--${flag}`));
       const argv = [...run.command.split(' '), ...flags];
@@ -134,11 +148,16 @@ export function createClient(tool, dice) {
       if (run.how !== 'dies') exit(EXIT_CODES[run.how]);
     }
 
-    for (const [at, run] of person.runs.entries()) {
-      const machine = { platform: person.os, arch: person.arch, versions: { node: `${run.node}.0.0` } };
-      if (at === 0) await withProcess(machine, () => sayYes(run));
-      await withProcess(machine, () => play(run));
-    }
-    return sent;
+    return {
+      async play(runs) {
+        for (const run of runs) {
+          const system = { platform: person.os, arch: person.arch, versions: { node: `${run.node}.0.0` } };
+          if (processes === 0) await withProcess(system, () => sayYes(run));
+          await withProcess(system, () => playOne(run));
+        }
+        return sent.splice(0);
+      },
+      copy: () => machineOf(person, copyOf(files), processes),
+    };
   };
 }

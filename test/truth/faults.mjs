@@ -1,12 +1,14 @@
 // Plays one population with a sound release, and again with each fault, and notes what the report says of each.
 import { isDeepStrictEqual } from 'node:util';
+import { chance } from '../support/population.mjs';
+import { createClient } from './client.mjs';
 import { unusedAmong } from './oracle/claims.mjs';
 import { alarmsIn } from './oracle/index.mjs';
 import { recordsOf, weekOf } from './oracle/records.mjs';
 import { CURRENT_WEEKS } from './oracle/truth.mjs';
 import { peopleOf } from './people.mjs';
 import { toolOf } from './tool.mjs';
-import { jsonOn, play } from './world.mjs';
+import { createReceiver, jsonOn } from './world.mjs';
 
 /** Each name in `unused` that too many of today's people use. */
 function wronglyUnused(tool, people, unused) {
@@ -18,24 +20,44 @@ function wronglyUnused(tool, people, unused) {
   });
 }
 
+/**
+ * Gives `stored` to one person and to their `doubles`, who are the same person under each fault. Until a fault first
+ * strikes, a double does the same, so that part is played once.
+ */
+async function playWithDoubles(person, doubles, machine, receive) {
+  const stored = [];
+  const alike = new Set(doubles);
+  for (const [at, run] of person.runs.entries()) {
+    for (const double of alike) {
+      if (isDeepStrictEqual(double.runs[at], run)) continue;
+      double.stored = [...stored, ...receive(await machine.copy().play(double.runs.slice(at)))];
+      alike.delete(double);
+    }
+    stored.push(...receive(await machine.play([run])));
+  }
+  for (const each of [person, ...alike]) each.stored = stored;
+}
+
 /** Gives a result for `sound`, and one for each of `plan.faults`. */
 export async function tryFaults(plan) {
-  const results = {};
-  let sound = [];
-  for (const [turn, fault] of ['sound', ...plan.faults].entries()) {
+  const trials = ['sound', ...plan.faults].map((fault) => {
     const tool = toolOf({ ...plan, fault });
-    const people = peopleOf(tool, plan);
-    // Those whom the fault spared would send the same again.
-    const isSpared = (person) => isDeepStrictEqual(person.runs, sound[person.number]?.runs);
-    const all = people.map((person) => (isSpared(person) ? sound[person.number] : person));
-    await play(
-      tool,
-      all.filter(({ stored }) => !stored),
-      plan.seed + turn * 2 ** 20,
+    return { fault, tool, people: peopleOf(tool, plan) };
+  });
+  const [sound, ...faulty] = trials;
+  const [machineOf, receive] = [createClient(sound.tool, chance(~plan.seed)), createReceiver(sound.tool)];
+  for (const [at, person] of sound.people.entries()) {
+    await playWithDoubles(
+      person,
+      faulty.map(({ people }) => people[at]),
+      machineOf(person),
+      receive,
     );
-    if (turn === 0) sound = all;
-    const json = jsonOn(tool, all);
-    results[fault] = { ...alarmsIn(tool, json), unused: json.unused, wrong: wronglyUnused(tool, all, json.unused) };
   }
-  return results;
+  return Object.fromEntries(
+    trials.map(({ fault, tool, people }) => {
+      const json = jsonOn(tool, people);
+      return [fault, { ...alarmsIn(tool, json), unused: json.unused, wrong: wronglyUnused(tool, people, json.unused) }];
+    }),
+  );
 }

@@ -48,7 +48,7 @@ function withoutCover(person) {
     .map((run) => ({
       ...run,
       version: NEWEST,
-      flags: run.flags.filter((flag) => ['minify', 'format'].includes(flag)),
+      flags: run.flags.filter((flag) => ['force', 'format'].includes(flag)),
       format: run.format && 'json',
       target: run.target === 'web' ? 'web' : 'node',
       readsConfig: false,

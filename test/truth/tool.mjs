@@ -4,7 +4,7 @@
 export const START = Date.UTC(2026, 0, 5);
 export const DAY_MS = 86_400_000;
 
-export const NEWEST = '1.5.0';
+export const NEWEST = '1.4.0';
 /** Someone else's sound copy of the tool, which kept the destination. */
 export const FORK = '3.0.0';
 
@@ -24,10 +24,10 @@ export const COMMANDS = {
  */
 export const FAULTS = {
   throws: {
-    strikes: (_, run) => (run.flags.includes('minify') ? 0.6 : 0),
+    strikes: (_, run) => (run.flags.includes('force') ? 0.6 : 0),
     ending: { how: 'throws', code: 'EPERM' },
     kind: 'failures',
-    clues: ['flags=minify', 'error_code=EPERM'],
+    clues: ['flags=force', 'error_code=EPERM'],
   },
   dies: {
     strikes: (person) => (person.hasLargeProject ? 0.5 : 0),
@@ -75,11 +75,11 @@ export function toolOf({ size = 8, mode = 'events', days = 35, fault, namesServe
     days,
     namesServers,
     fault: FAULTS[fault],
-    flags: { minify: 0.35, verbose: 0.2, ...popularity('with-', size, 0.4) },
+    flags: { force: 0.35, verbose: 0.2, ...popularity('with-', size, 0.4) },
     options: popularity('rule_', 3 * size, 0.9),
     releases: [
-      { version: '1.3.0', day: -Infinity },
-      { version: '1.4.0', day: -12 },
+      { version: '1.2.0', day: -Infinity },
+      { version: '1.3.0', day: -12 },
       { version: NEWEST, day: days - 20 },
     ],
   };

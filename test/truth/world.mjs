@@ -8,18 +8,24 @@ import { DAY_MS, START } from './tool.mjs';
 
 export const MIN_INSTALLS = 5;
 
-/**
- * Plays those who said yes. Each gets `stored`: the events or summaries of theirs that the receiver kept, whose data
- * begins on `firstDay`.
- */
-export async function play(tool, people, seed, firstDay = 0) {
-  const client = createClient(tool, chance(~seed));
+/** Gives a function that says which of some events the receiver keeps. Its data begins on `firstDay`. */
+export function createReceiver(tool, firstDay = 0) {
   const admission = createAdmission([settingsFor(tool)]);
   const moment = { now: START + tool.days * DAY_MS, firstDay: START / DAY_MS + firstDay, wasErased: () => false };
-  for (const person of people) {
+  return (events) => {
     const admitted = nothingAdmitted();
-    for (const event of person.saidYes ? await client(person) : []) admission.admit(event, moment, admitted);
-    person.stored = [...admitted.events.values()];
+    for (const event of events) admission.admit(event, moment, admitted);
+    return [...admitted.events.values()];
+  };
+}
+
+/** Plays those who said yes. Each gets `stored`: the events or summaries of theirs that the receiver kept. */
+export async function play(tool, people, seed, firstDay) {
+  const machineOf = createClient(tool, chance(~seed));
+  const receive = createReceiver(tool, firstDay);
+  for (const person of people) {
+    const machine = machineOf(person);
+    person.stored = person.saidYes ? receive(await machine.play(person.runs)) : [];
   }
 }
 
@@ -34,7 +40,7 @@ function figuresOn(tool, people) {
   const until = new Date(START + (tool.days - 1) * DAY_MS).toISOString().slice(0, 10);
   const figures = figuresOf(storedBy(people), { minInstalls: MIN_INSTALLS, declared, until });
   const json = JSON.parse(JSON.stringify({ ...figures, forPage: undefined }));
-  return { json, pageText: () => textOf(figures, { until }, declared) };
+  return { json, pageText: () => textOf(figures, { until }, declared).replaceAll('&#39;', "'") };
 }
 
 /** The JSON that a maintainer gets on the last day. */

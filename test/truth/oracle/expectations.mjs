@@ -32,17 +32,17 @@ export function deviationOf(records, hasSummaries) {
   return Math.sqrt(sum(groupsOf(records, ({ reporter }) => reporter).map(({ length }) => length ** 2 / 8)));
 }
 
-/** An `{ estimate, low, high }` of a truth from `least` to `most`. With no deviation it must be exact. */
-export function estimateOf(least, most, deviation) {
-  const { truth, accepts: isTruth } = between(least, most);
-  const isNear = between(least - DEVIATIONS * deviation, most + DEVIATIONS * deviation).accepts;
+/** An `{ estimate, low, high }`. It must be exact if it says that it is, or if there is no deviation. */
+export function estimateOf(truth, deviation) {
   return {
     truth,
     accepts({ estimate, low, high }) {
-      if (low === high) return estimate === low && isTruth(estimate);
-      return deviation > 0 && low <= estimate && estimate <= high && isNear(estimate);
+      if (low === high) return estimate === low && near(truth).accepts(estimate);
+      return (
+        deviation > 0 && low <= estimate && estimate <= high && near(truth, DEVIATIONS * deviation).accepts(estimate)
+      );
     },
-    holds: ({ low, high }) => (low === high ? undefined : low <= most && high >= least),
+    holds: ({ low, high }) => (low === high ? undefined : between(low, high).accepts(truth)),
   };
 }
 

@@ -30,3 +30,12 @@ export const where = (records, key, value) => records.filter((record) => record[
 
 /** The records in which `field` has the label `value`. */
 export const having = (records, field, value) => records.filter(({ labels }) => labels[field]?.includes(value));
+
+/** `compute`, called at most once for each argument. */
+export function remembered(compute) {
+  const known = new Map();
+  return (argument) => {
+    if (!known.has(argument)) known.set(argument, compute(argument));
+    return known.get(argument);
+  };
+}

@@ -1,31 +1,35 @@
 // The figures that count installs: `current`, `active`, `adoption`, `context`, `anonymity` and `input`.
 import { between, exactly, hidden, near, oneOf, wilson } from './expectations.mjs';
-import { groupBy, groupsOf, personWeeks, reporters, sum, where } from './groups.mjs';
+import { groupBy, groupsOf, personWeeks, remembered, reporters, sum, where } from './groups.mjs';
 import { dateOf, dayOf } from './records.mjs';
-import { valuesOf } from './truth.mjs';
+import { keyOf, valuesOf } from './truth.mjs';
 
-export const byVersion = (a, b) => a.localeCompare(b, 'en', { numeric: true });
+const collator = new Intl.Collator('en', { numeric: true });
+export const byVersion = (a, b) => collator.compare(a, b);
 
 /** The share of the people in `records` that had a value, week by week. */
 export function shareIn(records, key, value) {
   return personWeeks(records.filter((record) => valuesOf(record, key)?.includes(value))) / personWeeks(records);
 }
 
-/** The share of a week's installs that ended it on a release that passes `test`. Within a day, the newest counts. */
-export function adoptionIn(heard, week, test) {
-  const installs = groupsOf(where(heard, 'week', week), ({ personWeek }) => personWeek);
+/** The share of the IDs of seven days that ended them on a release that passes `test`. Within a day, the newest counts. */
+function adoptionIn(heard, firstDay, test) {
+  const inSpan = heard.filter(({ day }) => day >= firstDay && day < firstDay + 7);
   const lastOf = (own) => own.sort((a, b) => a.day - b.day || byVersion(a.version, b.version)).at(-1).version;
+  const installs = groupsOf(inSpan, ({ reporter }) => reporter);
   return installs.map(lastOf).filter(test).length / installs.length;
 }
 
-/** For each reporter, a list of `[field, values]`: all the values that it had of each field, as one text. */
-function mixesOf(records) {
+/** For each reporter, a list of `[field, values]`: all the values that it had of each field, as one text. Of a record that is not `counted`, only the context is there. */
+function mixesOf(records, counted) {
   return groupsOf(records, ({ reporter }) => reporter).map((own) => {
     const mix = new Map();
     const add = (field, value) => mix.set(field, (mix.get(field) ?? new Set()).add(value));
-    for (const { event, labels, context } of own) {
+    for (const record of own) {
+      const { context, labels } = record;
       for (const field in context) add(field, context[field]);
-      for (const field in labels) for (const value of labels[field]) add(`${event}.${field}`, value);
+      if (!counted.has(record)) continue;
+      for (const field in labels) for (const value of labels[field]) add(keyOf(record, field), value);
     }
     return [...mix].map(([field, values]) => [field, [...values].sort().join()]).sort();
   });
@@ -43,10 +47,18 @@ export function installFigures(truth, json) {
   const activeIn = (records) => (reporters(records) >= minInstalls ? exactly(reporters(records)) : hidden('few ran'));
   const source = hasSummaries ? 'week' : 'ids';
 
+  const meanWeeks = closedWeeks.length > 0 ? closedWeeks : currentWeeks;
+  const installs = personWeeks(current.filter(({ week }) => meanWeeks.includes(week))) / meanWeeks.length;
+  const [active, activeInAll] = [current, truth.didCurrently].map(personWeeks);
+
+  const tellingOf = remembered((key) => personWeeks(current.filter((record) => valuesOf(record, key))));
+  const groupingOf = remembered((records) => remembered((key) => groupBy(records, (record) => valuesOf(record, key))));
+
   /** The records with a value, or for `rare` with any that `shown` lacks, in a group for each value. */
   function groupsWith(records, key, value, shown) {
-    const isMeant = (label) => (value === 'rare' ? !(label in shown) : label === value);
-    return groupsOf(records, (record) => valuesOf(record, key)?.filter(isMeant));
+    const byValue = groupingOf(records)(key);
+    if (value !== 'rare') return [byValue.get(value) ?? []];
+    return [...byValue].flatMap(([label, group]) => (label in shown ? [] : [group]));
   }
 
   /** An install with several hidden values counts in `rare` once, or once for each. */
@@ -58,14 +70,14 @@ export function installFigures(truth, json) {
 
   /** Its ends follow from the share and from who withheld the field. It should hold the share among all people. */
   function intervalOf(key, value) {
-    const { installs, shares } = json.current;
+    const { shares } = json.current;
     const [low, high] = wilson(shares[key][value], installs);
-    const silent = 1 - personWeeks(current.filter((record) => valuesOf(record, key))) / personWeeks(current);
+    const silent = 1 - tellingOf(key) / active;
     const [, highest] = wilson(Math.min(1, shares[key][value] + silent), installs);
     const among = personWeeks(groupsWith(truth.didCurrently, key, value, shares[key]).flat());
     // A summary names a minor version and an age, which are no part of what people did.
     const isKnown = !hasSummaries || !['app_version', 'install_age'].includes(key);
-    const share = among / personWeeks(truth.didCurrently);
+    const share = among / activeInAll;
     return {
       truth: { share, low, high: [high, highest] },
       accepts: (given) =>
@@ -74,18 +86,17 @@ export function installFigures(truth, json) {
     };
   }
 
-  const meanWeeks = closedWeeks.length > 0 ? closedWeeks : currentWeeks;
-  const lastWeek = Math.max(
-    ...[...groupBy(heard, ({ week }) => week)].map(([week, all]) => (isCommon(all) ? week : 0)),
-  );
+  const isEnough = (day) => reporters(heard.filter((each) => each.day <= day && each.day > day - 7)) >= minInstalls;
+  const lastDay = [...groupBy(heard, ({ day }) => day).keys()].sort((a, b) => b - a).find(isEnough);
+  const lastSpan = hasSummaries ? lastDay : lastDay - 6;
   const isRelease = (name) => (version) => (name === 'rare' ? !(version in json.releases) : version === name);
   const ifReleaseShown = (name, expectation) =>
     name === 'rare' ? expectation : ifCommon(where(heard, 'version', name), expectation);
 
   // Which tasks were sampled is chance, so it bounds the audit and the number of events, and does not fix them.
   const isCertain = (field) => hasSummaries || !field.startsWith('task_executed');
-  const mixes = [heard, counted].map(mixesOf);
-  const uniqueIn = (isAudited) => mixes.map((some) => uniqueBy(some, isAudited)).sort((a, b) => a - b);
+  const mixes = mixesOf(heard, new Set(counted));
+  const uniqueIn = (isAudited) => uniqueBy(mixes, isAudited);
   const tasks = Math.round((json.events.task_executed?.total.estimate ?? 0) / 10);
   const events = hasSummaries ? 0 : counted.filter(({ event }) => event !== 'task_executed').length + tasks;
   const auditedAt = (at) => json.anonymity.fields[at].field;
@@ -102,10 +113,9 @@ export function installFigures(truth, json) {
 
   return {
     'current.from': () => exactly(dateOf(7 * currentWeeks[0])),
-    'current.installs': () =>
-      near(personWeeks(current.filter(({ week }) => meanWeeks.includes(week))) / meanWeeks.length, 0.5),
+    'current.installs': () => near(installs, 0.5),
     'current.shares.*.*': (key, value) =>
-      countWith(current, key, value, json.current.shares[key], (some) => personWeeks(some) / personWeeks(current)),
+      countWith(current, key, value, json.current.shares[key], (some) => personWeeks(some) / active),
     'current.intervals.*.*': intervalOf,
 
     [`active.${source}.*`]: (date) => activeIn(where(heard, 'day', dayOf(date))),
@@ -114,18 +124,21 @@ export function installFigures(truth, json) {
       activeIn(heard.filter((each) => each.isFirstInMonth && dateOf(each.day).startsWith(month))),
     [`context.${source}.*.*`]: (key, value) => countWith(heard, key, value, json.context[source][key], reporters),
 
-    'adoption.*.*': (date, name) => ifReleaseShown(name, near(adoptionIn(heard, dayOf(date) / 7, isRelease(name)))),
-    'releases.*.share': (name) => ifReleaseShown(name, near(adoptionIn(heard, lastWeek, isRelease(name)))),
+    'adoption.*.*': (date, name) => ifReleaseShown(name, near(adoptionIn(heard, dayOf(date), isRelease(name)))),
+    'releases.*.share': (name) => ifReleaseShown(name, near(adoptionIn(heard, lastSpan, isRelease(name)))),
 
     'anonymity.installs': () => exactly(reporters(heard)),
-    'anonymity.unique': () => between(uniqueIn(isCertain)[0], hasSummaries ? uniqueIn(isCertain)[1] : reporters(heard)),
-    'anonymity.fields.*.field': () => oneOf([...new Set(mixes[0].flat().map(([field]) => field))]),
+    'anonymity.unique': () => between(uniqueIn(isCertain), hasSummaries ? uniqueIn(isCertain) : reporters(heard)),
+    'anonymity.fields.*.field': () => oneOf([...new Set(mixes.flat().map(([field]) => field))]),
     'anonymity.fields.*.alone': (at) =>
       isCertain(auditedAt(at))
-        ? between(...uniqueIn((field) => field === auditedAt(at)))
+        ? exactly(uniqueIn((field) => field === auditedAt(at)))
         : between(0, json.anonymity.unique),
     'anonymity.fields.*.without': (at) =>
-      between(uniqueIn((field) => isCertain(field) && field !== auditedAt(at))[0], json.anonymity.unique),
+      between(
+        uniqueIn((field) => isCertain(field) && field !== auditedAt(at)),
+        json.anonymity.unique,
+      ),
 
     'input.events': () => exactly(events),
     'input.eventsShown': () => exactly(events),

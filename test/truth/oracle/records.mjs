@@ -134,7 +134,11 @@ function summarised(person, records) {
       context: { app_version: version, os: person.os, install_age },
       isFirstInMonth: at === 0 || monthOf(weeks[at - 1][0].week) !== monthOf(week),
     };
-    return ofWeek.map((record) => ({ ...record, ...summary }));
+    const failing = ofWeek.filter(({ outcome }) => outcome === 'failed').map(({ command }) => command);
+    // A summary has a command's failed and cancelled runs under one key, so they are left out or kept together.
+    const filedAs = ({ command, outcome }) =>
+      outcome === 'cancelled' && failing.includes(command) ? 'failed' : outcome;
+    return ofWeek.map((record) => ({ ...record, ...summary, filedAs: filedAs(record) }));
   });
 }
 

@@ -53,9 +53,8 @@ function* headings(page, { releases }, newest) {
       about.add(version);
     }
   }
-  const isJudged = ['worse', 'fine'].includes(releases[newest]?.verdict);
-  const isHeaded = about.has(newest) || (releases[newest]?.verdict === 'fine' && page.includes(`In ${newest}, `));
-  if (isJudged) yield [`nothing of ${newest}`, isHeaded, releases[newest].verdict];
+  const isHeaded = about.has(newest) || (releases[newest]?.verdict !== 'worse' && page.includes(`In ${newest}, `));
+  if (newest) yield [`nothing of the declared release, ${newest}`, isHeaded, releases[newest].verdict];
 }
 
 function* shares(page, { current }) {
@@ -113,7 +112,7 @@ function* release(card, { releases, regressions }, version) {
 function* clues(card, { runs, hasSummaries }, version) {
   const builds = where(where(runs, 'version', version), 'command', 'build');
   const withClue = {
-    'with --minify': having(builds, 'flags', 'minify'),
+    'with --force': having(builds, 'flags', 'force'),
     'on win32': builds.filter(({ context }) => context.os === 'win32'),
   };
   for (const [verb, key] of Object.entries(VERBS)) {

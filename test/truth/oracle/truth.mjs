@@ -1,18 +1,20 @@
 // The records behind each kind of figure, by the manual's rules on what is published.
-import { groupBy, groupsOf, peakOf, reporters } from './groups.mjs';
+import { groupBy, groupsOf, peakOf, remembered, reporters } from './groups.mjs';
 import { heardOf, recordsOf, weekOf } from './records.mjs';
 
 export const CURRENT_WEEKS = 4;
 /** The fields of a run whose shares take in the runs that failed. */
 const OF_ANY_RUN = ['command', 'flags', 'flag_values', 'agent'];
 
-/** Splitting a key for each record would take much of the time. */
-const splitKeys = new Map();
+const partsOf = remembered((key) => key.split('.'));
+
+/** The name that a field of `record` has in the shares and the audit. */
+export const keyOf = ({ event, command }, field) =>
+  `${command && OF_ANY_RUN.includes(field) ? 'command_executed' : event}.${field}`;
 
 /** The values that a record has for a key of `current.shares`, or `undefined` if it does not tell. */
 export function valuesOf(record, key) {
-  if (!splitKeys.has(key)) splitKeys.set(key, key.split('.'));
-  const [event, field] = splitKeys.get(key);
+  const [event, field] = partsOf(key);
   if (!field) return record.context[key] && [record.context[key]];
   const isOfAnyRun = record.command && OF_ANY_RUN.includes(field);
   return event === (isOfAnyRun ? 'command_executed' : record.event) ? record.labels[field] : undefined;
@@ -26,9 +28,9 @@ export function valuesOf(record, key) {
  */
 export function truthOf(tool, people, minInstalls) {
   const isCommon = (records) => peakOf(records) >= minInstalls;
-  const commonBy = (records, keyOf) => groupsOf(records, keyOf).filter(isCommon).flat();
-  function withoutFewHidden(records, keyOf) {
-    const hidden = groupsOf(records, keyOf).flatMap((group) => (isCommon(group) ? [] : group));
+  const commonBy = (records, by) => groupsOf(records, by).filter(isCommon).flat();
+  function withoutFewHidden(records, by) {
+    const hidden = groupsOf(records, by).flatMap((group) => (isCommon(group) ? [] : group));
     const leftOut = new Set(isCommon(hidden) ? [] : hidden);
     return records.filter((record) => !leftOut.has(record));
   }
@@ -38,18 +40,22 @@ export function truthOf(tool, people, minInstalls) {
   const heard = withoutFewHidden(arrived, ({ version }) => version);
 
   const runs = heard.filter(({ command }) => command);
-  const endingOf = ({ command, outcome }) => `${command} ${outcome}`;
-  const isShown = (group) => group[0].outcome === 'succeeded' || isCommon(group);
+  const commands = new Set(commonBy(runs, ({ command }) => command).map(({ command }) => command));
+  const nameOf = ({ command }) => (commands.has(command) ? command : 'rare');
   const rows = groupsOf(runs, ({ version, command }) => `${version} ${command}`).filter(isCommon);
-  const inRows = new Set(rows.flatMap((row) => groupsOf(row, endingOf).filter(isShown).flat()));
+  const asFiled = ({ outcome, filedAs = outcome }) => filedAs;
+  const shownBy = (outcomeOf) => (some) =>
+    groupsOf(some, outcomeOf).filter((group) => outcomeOf(group[0]) === 'succeeded' || isCommon(group));
+  const inRows = rows.flatMap(shownBy(({ outcome }) => outcome)).flat();
+  const filedInRows = new Set(rows.flatMap(shownBy(asFiled)).flat());
   const countedRuns = groupsOf(
     withoutFewHidden(runs, ({ command }) => command),
-    endingOf,
+    nameOf,
   )
-    .filter(isShown)
+    .flatMap(shownBy(asFiled))
     .flatMap((group) => {
-      const rest = group.filter((run) => !inRows.has(run));
-      return reporters(rest) >= minInstalls ? group : group.filter((run) => inRows.has(run));
+      const rest = group.filter((run) => !filedInRows.has(run));
+      return reporters(rest) >= minInstalls ? group : group.filter((run) => filedInRows.has(run));
     });
   const others = heard.filter(({ command }) => !command);
   const counted = [...countedRuns, ...commonBy(others, ({ event }) => event)];
