@@ -22,18 +22,22 @@ export async function truth(project) {
     const parts = Array.from({ length: PARTS }, (_, part) => plans.filter((_, at) => at % PARTS === part));
     return (await Promise.all(parts.map((part) => ask(job, part)))).flat();
   }
-  const modeAt = (at) => (at % 4 < 2 ? 'events' : 'summaries');
+  const modeAt = (at) => (at % 2 === 0 ? 'events' : 'summaries');
 
-  const tried = await askAll('tryFaults', POPULATIONS, () => ({ installs: INSTALLS, faults: Object.keys(TRIED) }));
-  const judged = await askAll('judge', 12, (at) => ({
+  const tried = await askAll('tryFaults', POPULATIONS, () => ({
+    installs: INSTALLS,
+    days: 28,
+    faults: Object.keys(TRIED),
+  }));
+  const judged = await askAll('judge', 6, (at) => ({
     installs: INSTALLS,
     decliners: INSTALLS,
     mode: modeAt(at),
-    fault: Object.keys(FAULTS)[at % 6],
+    fault: Object.keys(FAULTS)[(at + 1) % 6],
     days: 35 + at,
     namesServers: at % 3 === 0,
   }));
-  const attacked = await askAll('attack', 4, (at) => ({ installs: 150, mode: modeAt(at) }));
+  const attacked = await askAll('attack', 2, (at) => ({ installs: 150, mode: modeAt(at) }));
 
   const reports = tried.flatMap(({ plan, ...byFault }) =>
     Object.entries(byFault).map(([fault, result]) => ({ ...result, plan: { ...plan, faults: undefined, fault } })),

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { pageOf } from '../../src/report/page/page.js';
 import { field } from '../../src/index.js';
+import { pageOf } from '../../src/report/page/page.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
 import { exactly, figuresOf, schemaWith, sent, summary, times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { field } from '../../src/index.js';
 import { compareVersions } from '../../src/report/figures/versions.js';
 import { pageOf } from '../../src/report/page/page.js';
-import { field } from '../../src/index.js';
 import { chance, DECLARATION, population } from '../support/population.mjs';
 import {
   exactly,
