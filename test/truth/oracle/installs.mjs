@@ -61,11 +61,10 @@ export function installFigures(truth, json) {
     return [...byValue].flatMap(([label, group]) => (label in shown ? [] : [group]));
   }
 
-  /** An install with several hidden values counts in `rare` once, or once for each. */
-  function countWith(records, key, value, shown, count) {
+  /** `measure` gives the figure from the groups of a value's records. Only `rare` may be shown for few installs. */
+  function figureOf(records, key, value, shown, measure) {
     const groups = groupsWith(records, key, value, shown);
-    const expectation = between(count(groups.flat()), sum(groups.map(count)));
-    return value === 'rare' ? expectation : ifCommon(groups.flat(), expectation);
+    return value === 'rare' ? near(measure(groups)) : ifCommon(groups.flat(), near(measure(groups)));
   }
 
   /** Its ends follow from the share and from who withheld the field. It should hold the share among all people. */
@@ -115,14 +114,16 @@ export function installFigures(truth, json) {
     'current.from': () => exactly(dateOf(7 * currentWeeks[0])),
     'current.installs': () => near(installs, 0.5),
     'current.shares.*.*': (key, value) =>
-      countWith(current, key, value, json.current.shares[key], (some) => personWeeks(some) / active),
+      figureOf(current, key, value, json.current.shares[key], (groups) => personWeeks(groups.flat()) / active),
     'current.intervals.*.*': intervalOf,
 
     [`active.${source}.*`]: (date) => activeIn(where(heard, 'day', dayOf(date))),
     'active.idsByWeek.*': (date) => activeIn(hasSummaries ? [] : where(heard, 'week', dayOf(date) / 7)),
     'active.month.*': (month) =>
       activeIn(heard.filter((each) => each.isFirstInMonth && dateOf(each.day).startsWith(month))),
-    [`context.${source}.*.*`]: (key, value) => countWith(heard, key, value, json.context[source][key], reporters),
+    // An ID counts under each value that it reported, and so in `rare` once for each.
+    [`context.${source}.*.*`]: (key, value) =>
+      figureOf(heard, key, value, json.context[source][key], (groups) => sum(groups.map(reporters))),
 
     'adoption.*.*': (date, name) => ifReleaseShown(name, near(adoptionIn(heard, dayOf(date), isRelease(name)))),
     'releases.*.share': (name) => ifReleaseShown(name, near(adoptionIn(heard, lastSpan, isRelease(name)))),
