@@ -22,7 +22,7 @@ export function questionFigures({ tool, hasSummaries }, { cannotTell, releases, 
   ];
 
   function question(at) {
-    const { question: text } = cannotTell[at];
+    const text = cannotTell[at].question.replaceAll('`', '');
     const [pattern, test] = isOpen.find(([each]) => each.test(text)) ?? [];
     return pattern && provided(test(pattern.exec(text)[1]), 'the data can tell');
   }
