@@ -46,6 +46,8 @@ function files(extension, input, { plugins = [], output, target, ...options } = 
     makeAbsoluteExternalsRelative: false,
     preserveEntrySignatures: 'allow-extension',
     shimMissingExports: true,
+    // It would warn, and so fail the build, on a busy machine.
+    checks: { pluginTimings: false },
     onLog(level, log) {
       const isOfPatch = log.code === 'SHIMMED_EXPORT' && /node_modules|patched/.test(log.message);
       if (level === 'warn' && !isOfPatch) throw new Error(log.message);

@@ -126,7 +126,7 @@ describe('a clue publishes nothing that is hidden', () => {
     const events = [...sound, ...crowd('1.5.0', forced)];
     const [shown, hidden] = [15, 16].map((minInstalls) => figuresOf(events, { minInstalls }));
     expect([cluesIn(shown), cluesIn(hidden), hidden.regressions.length]).toEqual([['flags=force'], [], 1]);
-    expect(textOf(shown)).toContain('60% of runs with --force, and seldom without.');
+    expect(textOf(shown)).toContain('60% of runs with --force, and for few installs without.');
     expect(textOf(shown)).toContain('In 1.4.0, few installs saw it fail.');
   });
 

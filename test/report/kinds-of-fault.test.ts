@@ -23,6 +23,16 @@ describe('cancelled runs', () => {
       { version: '1.5.0', command: 'build', kind: 'cancellations', clues: [{ field: 'flags', value: 'minify' }] },
     ]);
     expect(textOf(figures)).toContain('1.5.0 is worse than 1.4.0 build is cancelled in 50% of runs, up from 2.0%');
+    expect(textOf(figures)).toContain('100 of the 100 installs that ran it saw that');
+  });
+
+  it('stay in the totals when the failures beside them in a summary are left out', () => {
+    const of = (outcome) => summary({ 'command_failed:build': { total: 1, fields: { outcome } } });
+    const { commands, releases } = figuresOf([
+      ...times(9, () => of({ cancelled: 1 })),
+      of({ cancelled: 1, failed: 64 }),
+    ]);
+    expect([commands.build.runs.estimate, releases['1.4'].commands.build.runs.estimate]).toEqual([10, 10]);
   });
 
   it('are compared in summaries too', () => {
@@ -119,6 +129,18 @@ it('shows on the first screen the rates and times that the verdict rests on', ()
   const [firstScreen] = textOf(figures).split('What this data cannot tell');
   expect(firstScreen).toMatch(/No sign that 1.5.0 is worse.*2.0% → 2.\d%1 s → 1 s/);
   expect(figures.releases['1.5.0'].commands.build).toMatchObject({ failureRate: { estimate: 0.2747 }, medianMs: 9000 });
+});
+
+it('does not call a release fine while a rise is suspicious', () => {
+  const commands = (version, percent) =>
+    times(20, (at) =>
+      release(version, (n) => [n < (at === 0 ? percent : 2), { command: `c${at}` }], at === 0 ? 40 : 60),
+    ).flat();
+  const figures = figuresOf([...commands('1.4.0', 2), ...commands('1.5.0', 5)]);
+  expect([figures.releases['1.5.0'].verdict, figures.regressions]).toEqual(['unknown', []]);
+  expect(textOf(figures)).toContain(
+    '1.5.0 may be worse than 1.4.0 It looks worse in c0, but chance could still explain that.',
+  );
 });
 
 it('takes a version with and without its v for one release', () => {

@@ -13,7 +13,7 @@ const plain = (version, count = 100, week = 0) =>
 it('spares a flag that always fails, and all flags while failures lack them', () => {
   const crashes = (more, count = 40) => [...plain('1.5.0', 200), ...times(count, () => run('1.5.0', true, more))];
   expect(unusedIn(crashes({ flags: ['force'] }))).toEqual([FLAGS[1]]);
-  expect(textOf(reportOn(crashes({ flags: ['force'] })))).toMatch(/force17%.*4040few or none/);
+  expect(textOf(reportOn(crashes({ flags: ['force'] })))).toMatch(/force17%.*4040few installs/);
   expect([unusedIn(crashes({})), unusedIn(crashes({}, 1)), unusedIn(plain('1.5.0'))]).toEqual([[], [], FLAGS]);
   expect(unusedIn(plain('1.5.0'), { failures: { flags: false } })).toEqual([]);
 });

@@ -107,7 +107,7 @@ export function hide(table: Table, minInstalls: number): Rows {
     commands,
     entries: new Set(kept.map(({ entry }) => entry)),
     has,
-    isCounted: ({ release, entry }) => !byRelease.get(release)?.groups.get(entry)?.isLeftOut,
+    isCounted: ({ release, entry }) => byRelease.get(release)?.groups.get(entry)?.isLeftOut === false,
     forEachInstall,
     forEach: (visit) => forEachInstall((rows) => rows.forEach(visit)),
   };

@@ -61,7 +61,7 @@ function needing(
   return isSet ? { question, because: `${because} ${NOT_AGREED}` } : { question, because, remedy };
 }
 
-const verdict: Question = ({ report: { releases }, declared, hasNoise, hasRuns }) => {
+const verdict: Question = ({ report: { releases, forPage }, declared, hasNoise, hasRuns }) => {
   const [main, ...others] = headlinesOf(releases, declared?.version);
   const version = [main, ...others].find((each) => each && releases[each]?.verdict === 'unknown');
   if (main !== undefined && version === undefined) return undefined;
@@ -71,6 +71,9 @@ const verdict: Question = ({ report: { releases }, declared, hasNoise, hasRuns }
   if (version === undefined) return { question, because: 'No release has enough installs to be shown.' };
   if (!hasRuns) return { question, because: 'No runs were reported.' };
   if (!releases[version]?.previous) return { question, because: 'There is no earlier release to compare it with.' };
+  const suspects = forPage.suspects.get(version) ?? [];
+  if (suspects.length > 0)
+    return { question, because: `It looks worse in ${listed(suspects)}, but chance could still explain that.` };
   return {
     question,
     because: 'Too few installs have run it, or the releases before, to show a rise in failures of 10 points.',
@@ -114,7 +117,7 @@ const removal: Question = ({ report: { current, forPage, minInstalls }, declared
       because: 'Some installs withhold a field, or send only a sample or part of a list.',
     };
   }
-  const because = `With ${current.installs} installs a week, a hidden count of ${minInstalls - 1} is 5% or more.`;
+  const because = `Up to ${minInstalls - 1} installs may use a thing that is hidden, and that is 5% or more of the ${current.installs} in a week.`;
   return { question, because, remedy: 'For your own eyes, add `--min-installs 1`.' };
 };
 
@@ -269,6 +272,13 @@ const sampling: Question = ({ sampled, hasNoise }) => {
   );
 };
 
+const rareReleases: Question = ({ report: { minInstalls } }) =>
+  minInstalls > 1 && {
+    question: 'Is a release that few have, such as a release candidate, fine?',
+    because: `A release is hidden until ${minInstalls} installs have run it in one week.`,
+    remedy: 'For your own eyes, add `--min-installs 1`.',
+  };
+
 const everyone: Question = ({ sharesOf }) => ({
   question: `How many people use it in all${sharesOf('env_kind')?.ci ? '' : ', and how much does it run in CI'}?`,
   because: 'Only installs whose users said yes report.',
@@ -282,6 +292,7 @@ const combinations: Question = ({ hasEvents }) => ({
 
 const QUESTIONS = [
   verdict,
+  cancellations,
   installs,
   removal,
   time,
@@ -289,13 +300,13 @@ const QUESTIONS = [
   runtime,
   commands,
   failingFlags,
-  cancellations,
   findings,
   servers,
   place,
   flags,
   settings,
   sampling,
+  rareReleases,
   everyone,
   combinations,
 ];

@@ -1,6 +1,7 @@
 // What share of today's installs has each thing.
 import type { Dictionary, Trait } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
+import { RARE } from '../count/labels.js';
 import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/values.js';
 import { dateOf } from '../read/timestamp.js';
 import type { SchemaField } from '../schema.js';
@@ -71,8 +72,7 @@ export function currentOf(
 
   function sizeOf(all: readonly Installs[]): number {
     const union = Installs.unionOf(all);
-    const largestIn = (period: Period): number => all.reduce((most, each) => Math.max(most, each.countIn(period)), 0);
-    return periods.reduce((sum, period) => sum + Math.max(union.get(period) ?? 0, largestIn(period)), 0);
+    return periods.reduce((sum, period) => sum + (union.get(period) ?? 0), 0);
   }
 
   const shares = new Map<string, Numbers>();
@@ -84,28 +84,24 @@ export function currentOf(
     const values = [...traits].map(([value, trait]) => [value, usage.traits.of(trait)] as const);
     // A summary has only a part of the context, and that share is of the installs that tell it.
     const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
-    /** True if the installs with the one hidden value would be the rest of those with the field. */
-    function followsFrom(shown: readonly string[]): boolean {
-      const having = facts ? usage.traits.of(facts.event).sumOver(periods) : whole;
-      const ofShown = values.reduce(
-        (sum, [value, each]) => sum + (shown.includes(value) ? each.sumOver(periods) : 0),
-        0,
-      );
-      return !facts?.isList && ofShown < having && hasOneMissing(shown, facts?.declared);
-    }
+    const sumOf = (shown: readonly string[]): number =>
+      values.reduce((sum, [value, each]) => sum + (shown.includes(value) ? each.sumOver(periods) : 0), 0);
     const folded = fold(
       values.filter(([, each]) => each.sumOver(periods) > 0),
-      {
-        areCommon: (all) => Installs.areCommon(all, periods),
-        sizeOf,
-        ifFew: (shown) => (followsFrom(shown) ? 'cover' : 'omit'),
-      },
+      { areCommon: (all) => Installs.areCommon(all, periods), sizeOf, ifFew: () => 'omit' },
     );
+    // The installs with the one hidden value would be the rest of those with the field, so another is hidden too.
+    const shown = [...folded.keys()].sort((a, b) => sumOf([a]) - sumOf([b]) || (a < b ? -1 : 1));
+    const having = facts ? usage.traits.of(facts.event).sumOver(periods) : whole;
+    const hasHidden = !folded.has(RARE) && sumOf(shown) < Math.min(having, sumOf([...traits.keys()]));
+    if (hasHidden && !facts?.isList && hasOneMissing(shown, facts?.declared)) folded.delete(shown[0] ?? '');
     if (folded.size === 0) continue;
     const unsure = isContext
       ? 0
       : (usage.unsureOf(key, periods).sumOver(periods) + usage.noisy.sumOver(periods)) / whole;
-    const all = [...folded].map(([value, some]) => [value, sizeOf(some) / whole] as const);
+    const all = [...folded].map(
+      ([value, some]) => [value, (value === RARE ? sizeOf(some) : sumOf([value])) / whole] as const,
+    );
     const intervalOf = (share: number): Interval => ({
       low: rounded(wilson(share, (installs * whole) / active).low),
       high: rounded(wilson(Math.min(1, share + unsure), (installs * whole) / active).high),

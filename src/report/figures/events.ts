@@ -1,11 +1,13 @@
+import { partsOfLabel } from '../../declaration/flags.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import type { Column, Entry } from '../count/dictionary.js';
+import { RARE } from '../count/labels.js';
 import type { SchemaEvent } from '../schema.js';
-import { Durations } from './count.js';
+import { areCommon, type Count, Durations, timesOf } from './count.js';
 import type { Estimate, Estimator } from './estimate.js';
-import { countsOfColumns, figuresOf, type Labelled, labelledIn, recordOf } from './fold.js';
+import { countsOfColumns, figuresOf, fold, type Labelled, labelledIn, recordOf } from './fold.js';
 import type { Totals } from './totals.js';
 
 /** An estimate for each value. */
@@ -36,6 +38,18 @@ export function medianIn(columns: readonly Column[], { durations }: Totals): num
   return Durations.medianOf(columns.flatMap((column) => durations.get(column) ?? []));
 }
 
+/** The values of one flag add up to the runs with that flag, so they are folded flag by flag, as choices are. */
+function flagValuesOf(labelled: readonly Labelled[], estimate: Estimator): Values {
+  const byFlag = new Map<string, Labelled[]>();
+  for (const each of labelled) ensure(byFlag, partsOfLabel(each[0])[0] ?? '', () => []).push(each);
+  const folded = [...byFlag.values()].flatMap((some) => [
+    ...fold<Count>(some, { areCommon, sizeOf: timesOf, ifFew: () => 'cover' }),
+  ]);
+  const rare = folded.flatMap(([label, counts]) => (label === RARE ? counts : []));
+  const shown = [...folded.filter(([label]) => label !== RARE), ...(rare.length > 0 ? [[RARE, rare] as const] : [])];
+  return recordOf(shown.map(([label, counts]) => [label, estimate(counts)]));
+}
+
 const hasAny = (record: object): boolean => Object.keys(record).length > 0;
 
 /** The figures of one event, from its entries in one unit. */
@@ -56,6 +70,7 @@ export function eventCountsOf(
   if (by) counts.set(by, [...(counts.get(by) ?? []), ...parts]);
   const fields = [...counts].map(([field, labelled]): [string, Values] => {
     const isList = columns.get(field)?.some((column) => column.isList);
+    if (field === 'flag_values') return [field, flagValuesOf(labelled, estimate)];
     return [field, figuresOf(labelled, estimate, { isList, declared: own(declared?.fields, field) })];
   });
   const medians = [...columns].flatMap(([field, all]) => {

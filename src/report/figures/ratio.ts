@@ -3,8 +3,11 @@
 import { Headcount, type Period } from '../count/installs.js';
 import type { Sample } from './samples.js';
 
-/** An install with more runs than this weighs no more. */
-const MAX_RUNS = 20;
+/**
+ * An install with more runs than this weighs no more. Its runs resemble each other, so more of them add little evidence.
+ * And those whom a fault strikes soon roll back or leave, so a higher limit would let the others outweigh them.
+ */
+export const MAX_RUNS = 3;
 
 /** Fewer installs than five show too little of how installs differ. */
 export const installsToCompare = (minInstalls: number): number => Math.max(5, minInstalls);

@@ -4,6 +4,8 @@ import { MEASURES, type Measure, oneSidedPValue, type RatioSample } from './rati
 
 /** Each comparison gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
 const FALSE_ALARMS = 0.02;
+/** A rise keeps a release from being called fine if its p-value is under this, and within this factor of a regression's. */
+const SUSPICIOUS = { pValue: 0.01, factor: 10 };
 /** If a rise of this size is just seen, one of 10 points is seen about four times in five. */
 const RISE_TO_SEE = 0.08;
 /** A fault may take one install in ten and spare the others. Among this many it takes two, four times in five. */
@@ -27,6 +29,8 @@ export interface Comparison {
   readonly before: readonly Measured[];
   /** The ways in which it got worse, and by how much. */
   readonly rises: readonly { measure: Measure; rise: number }[];
+  /** True if it may have got worse, and more data must show whether it has. */
+  readonly isSuspect: boolean;
   /** True if it runs until it is stopped, so that neither its time nor its cancellations are compared. */
   readonly isServer: boolean;
   /** True if a rise in failures of 10 points would have been seen. */
@@ -55,8 +59,9 @@ export function comparer(
   const isTested = (each: Measured, measure: Measure): boolean =>
     each[measure].installs >= least && (measure === 'failures' || each[measure].y > 0);
   const tests = all.flatMap((each) => MEASURES.filter((measure) => isTested(each, measure))).length;
-  const isAbove = (now: RatioSample, before: RatioSample): boolean =>
-    Math.min(now.installs, before.installs) >= least && oneSidedPValue(now, before) <= FALSE_ALARMS / tests;
+  const suspicious = Math.min(SUSPICIOUS.pValue, (SUSPICIOUS.factor * FALSE_ALARMS) / tests);
+  const isAbove = (now: RatioSample, before: RatioSample, level = FALSE_ALARMS / tests): boolean =>
+    Math.min(now.installs, before.installs) >= least && oneSidedPValue(now, before) <= level;
 
   return (now, earlier) => {
     let comparison: Comparison | undefined;
@@ -65,15 +70,18 @@ export function comparer(
       for (const measure of MEASURES) pooled[measure] = pooled[measure].plus(each[measure]);
       if (pooled.failures.installs < least) continue;
       const isServer = now.isLongRunning === true || (isMostlyCancelled(now) && isMostlyCancelled(pooled));
-      const rises = (isServer ? (['failures', 'errors'] as const) : MEASURES)
-        .filter((measure) => matters(measure, now[measure].value, pooled[measure].value))
+      const higher = (isServer ? (['failures', 'errors'] as const) : MEASURES).filter((measure) =>
+        matters(measure, now[measure].value, pooled[measure].value),
+      );
+      const rises = higher
         .filter((measure) => isAbove(now[measure], pooled[measure]))
         .map((measure) => ({ measure, rise: now[measure].value - pooled[measure].value }));
+      const isSuspect = higher.some((measure) => isAbove(now[measure], pooled[measure], suspicious));
       const { failures } = pooled;
       const wouldSee = (rise: number): boolean => isAbove(now.failures.failingAt(failures.value + rise), failures);
       const hasEnoughRuns = wouldSee(RISE_TO_SEE);
       const isSharp = hasEnoughRuns && now.failures.installs >= INSTALLS_TO_SEE;
-      comparison = { now, before: earlier.slice(0, at + 1), rises, isServer, isSharp, wouldSee };
+      comparison = { now, before: earlier.slice(0, at + 1), rises, isSuspect, isServer, isSharp, wouldSee };
       const enough = rises.some(({ measure }) => measure !== 'duration') ? SCANT : PLENTY;
       if (hasEnoughRuns || failures.installs >= enough * now.failures.installs) break;
     }

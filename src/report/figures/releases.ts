@@ -43,6 +43,8 @@ export interface Finding extends Regression {
   readonly measure: Measure;
   readonly previous: string | undefined;
   readonly clues: readonly Evidence[];
+  /** How many of the installs that ran the command had such a run. Missing for a time, and if they are few. */
+  readonly reach?: { readonly affected: number; readonly installs: number };
 }
 
 /** What the report says about releases. */
@@ -59,6 +61,8 @@ export interface ReleaseReport {
     readonly slowdowns: readonly SlowdownFinding[];
     /** For each release, the commands in which a rise of 10 points would have been seen. */
     readonly sharp: ReadonlyMap<string, readonly string[]>;
+    /** For each release, the commands that may have got worse. */
+    readonly suspects: ReadonlyMap<string, readonly string[]>;
     /** For each release, the commands that run until they are stopped. */
     readonly servers: ReadonlyMap<string, readonly string[]>;
     /** The days in each span of `adoption`. */
@@ -127,6 +131,8 @@ function findingsOf(
       const twin = twins.get(first);
       const each = twin && clues.has(twin) ? twin : first;
       const { command, comparison, measure } = each;
+      const { affected, installs } = comparison.now[measure];
+      const hasReach = measure !== 'duration' && affected.installs >= rows.minInstalls;
       const kind = measure === 'errors' ? 'failures' : measure;
       return {
         version: comparison.now.version,
@@ -135,6 +141,7 @@ function findingsOf(
         measure,
         previous: mainlyAgainst(comparison),
         clues: clues.get(each) ?? [],
+        reach: hasReach ? { affected: affected.installs, installs } : undefined,
       };
     });
 }
@@ -199,6 +206,7 @@ export function releasesOf(sources: ReleaseSources): ReleaseReport {
       findings,
       slowdowns,
       sharp: commandsWhere((_, comparison) => comparison?.isSharp),
+      suspects: commandsWhere((_, comparison) => comparison?.isSuspect),
       servers: commandsWhere(
         (each, comparison) => comparison?.isServer ?? (each.isLongRunning || isMostlyCancelled(each)),
       ),

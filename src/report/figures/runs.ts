@@ -94,7 +94,7 @@ export class Runs {
       weighted: {
         failureRate: rateIf(failed.length > 0, failures),
         errorRate: rateIf(showsErrors, errors),
-        cancelRate: rateIf(areCommon(cancelled), cancellations),
+        cancelRate: rateIf(cancelled.length > 0, cancellations),
         typicalMs: medianMs === undefined ? undefined : Number(Math.expm1(duration.value).toPrecision(3)),
       },
     };

@@ -6,6 +6,7 @@ import { isSummary, type Reporter } from '../count/installs.js';
 import type { Counts, Row } from '../count/table.js';
 import { Count, Durations } from './count.js';
 import { NoisyGroups } from './noise.js';
+import { outcomesOf } from './samples.js';
 import { Weights } from './weights.js';
 
 /** The sums over all rows, less what is left out. */
@@ -30,9 +31,12 @@ export class Totals {
     rows.forEachInstall((all) => {
       const before = this.events;
       for (const row of all) {
-        const counted = row.counts.filter(rows.isCounted);
-        if (isSummary(row.reporter.period)) this.addSummary(row, counted);
-        else for (const counts of counted) this.addEvent(counts, row.reporter);
+        if (isSummary(row.reporter.period)) {
+          const parts = row.counts.map((counts) => (rows.isCounted(counts) ? counts : this.cancelledAmong(counts)));
+          this.addSummary(row, parts.filter(rows.isCounted));
+        } else {
+          for (const counts of row.counts) if (rows.isCounted(counts)) this.addEvent(counts, row.reporter);
+        }
       }
       this.repeats += Math.max(0, this.events - before - 1);
     });
@@ -48,6 +52,16 @@ export class Totals {
     return this.counts[number];
   }
 
+  /** A summary has failed and cancelled runs under one key. If the failures are left out, the others still count. */
+  private cancelledAmong(counts: Counts): Counts {
+    const { cancelled: amount } = outcomesOf(counts);
+    const entry = amount > 0 ? this.dictionary.entry(counts.entry.event, counts.entry.part, 'cancelled') : undefined;
+    const outcome = entry?.columns.get('outcome')?.cells.get('cancelled');
+    return entry && outcome
+      ? { ...counts, entry, values: [entry.total, outcome].map((cell) => ({ cell, amount })) }
+      : counts;
+  }
+
   private addEvent({ entry, stratum, values }: Counts, reporter: Reporter): void {
     if (stratum.kind !== 'sampled') return;
     this.events++;
@@ -55,7 +69,7 @@ export class Totals {
     this.weights.addEvent(stratum, reporter.install);
     for (const { cell, amount } of values) {
       this.countOf(cell, entry).add(stratum, reporter);
-      if (!cell.column || Number.isNaN(amount)) continue;
+      if (!cell.column?.isDuration || Number.isNaN(amount)) continue;
       ensure(this.durations, cell.column, () => new Durations(this.minInstalls)).add(amount, stratum.weight, reporter);
     }
   }

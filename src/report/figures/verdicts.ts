@@ -81,7 +81,7 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
     const worse = busiestFirst.find(({ rises }) => rises.length > 0);
     const main = worse ?? busiestFirst[0];
     const previous = main ? mainlyAgainst(main) : pastReleases.before(version)[0]?.version;
-    const isFine = main?.isSharp && unmended.size === 0;
+    const isFine = main?.isSharp && unmended.size === 0 && !busiestFirst.some(({ isSuspect }) => isSuspect);
     judgements.set(version, { verdict: worse ? 'worse' : isFine ? 'fine' : 'unknown', previous, comparisons });
 
     // What a release candidate broke is still new to nearly all who get the release.
@@ -115,8 +115,9 @@ export function checkedOf(releases: Verdicts, declared?: string): string[] {
     (version) => declared && (version === declared || compareVersions(version, declared) < 0),
   );
   const isWorse = (version: string): number => Number(releases[version]?.verdict === 'worse');
-  const judgedOwn = mainOf(own, releases).filter((version) => releases[version]?.verdict !== 'unknown');
-  return [...new Set([...judgedOwn, ...mainOf(newestFirst, releases)])].sort((a, b) => isWorse(b) - isWorse(a));
+  return [...new Set([...mainOf(own, releases), ...mainOf(newestFirst, releases)])].sort(
+    (a, b) => isWorse(b) - isWorse(a),
+  );
 }
 
 /** The releases that the page is about: those of `checkedOf`, then the newest release and pre-release, if those are newer. */

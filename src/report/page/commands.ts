@@ -13,7 +13,7 @@ import { countsIn, fieldCards, unitOf } from './usage.js';
 import { durationText, figure, inOrder, labelText, percent, whole } from './wording.js';
 
 const DURATIONS = labelsOf(DURATION_BUCKETS);
-const FEW = html`<em>few or none</em>`;
+const FEW = html`<em>few installs</em>`;
 
 function durations({ durations: values, medianMs }: CommandOverall): Html {
   const counts = DURATIONS.map((label) => values[label]?.estimate ?? 0);
@@ -43,7 +43,7 @@ function tableOf(
   const hasShares = current && Object.keys(shares).length > 0;
   function share(name: string): Html {
     const value = own(shares, name);
-    return html`${withBar(value, 1, percent)}<td>${value && whole(value.estimate * (current?.installs ?? 0))}</td>`;
+    return html`${withBar(value, 1, percent)}<td>${value && whole(Math.max(1, value.estimate * (current?.installs ?? 0)))}</td>`;
   }
   const sizeOf = ([name]: [string, Html]): number => (name === RARE ? -1 : (own(shares, name)?.estimate ?? 0));
   const lines = rows
@@ -59,8 +59,8 @@ function tableOf(
 function commandTable(report: Report): Html[] {
   const rows = inOrder(report.commands, ({ runs }) => runs.estimate).map(([name, command]): [string, Html] => [
     name,
-    html`<td>${figure(command.runs)}</td>
-    <td>${command.failureRate ? figure(command.failureRate, percent) : html`<em>${RARE}</em>`}</td>
+    html`<td>${!command.failureRate && 'at least '}${figure(command.runs)}</td>
+    <td>${command.failureRate ? figure(command.failureRate, percent) : FEW}</td>
     <td>${durations(command)}</td>`,
   ]);
   if (rows.length === 0) return [];
@@ -69,7 +69,7 @@ function commandTable(report: Report): Html[] {
     html`<div class="card wide">${tableOf(report, 'command_executed.command', 'Command', ['Runs', 'Failed', 'Median duration'], rows)}
     <p class="key" aria-hidden="true">${key}</p>
     <p>Runs are those of the whole span, and each counts the same here, so one busy install can set a figure.
-    A cancelled run is not a failure. Durations are those of runs that succeeded.</p></div>`,
+    “Few installs” stands for none, or too few to be shown, however often they ran it. A cancelled run is not a failure. Durations are those of runs that succeeded.</p></div>`,
   ];
 }
 

@@ -7,7 +7,7 @@ import type { Finding } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
 import type { CommandInRelease } from '../figures/runs.js';
 import type { SlowdownFinding } from '../figures/slowdowns.js';
-import { asTyped, durationText, percent, systemName } from './wording.js';
+import { asTyped, durationText, percent, systemName, whole } from './wording.js';
 
 const RATES = { failures: 'failureRate', errors: 'errorRate', cancellations: 'cancelRate' } as const;
 const VERBS = { failures: 'fails', errors: 'fails with an error', cancellations: 'is cancelled' };
@@ -61,8 +61,15 @@ export function clueText(clue: Evidence, measure: Measure): string {
   const [having, without] = circumstanceOf(clue);
   if (measure === 'duration')
     return `It takes ${durationText(figure)} ${having}, and ${durationText(against ?? 0)} ${without}.`;
-  const others = against === undefined ? 'seldom' : `in ${percent(against)}`;
+  const others = against === undefined ? 'for few installs' : `in ${percent(against)}`;
   return `It ${VERBS[measure]} in ${percent(figure)} of runs ${having}, and ${others} ${without}.`;
+}
+
+/** `30 of the 32 installs that ran it saw that.` */
+export function reachText({ reach }: Finding): string | undefined {
+  return (
+    reach && `${whole(reach.affected)} of the ${whole(reach.installs)} installs that ran it saw that at least once.`
+  );
 }
 
 export const slowdownsIn = ({ forPage }: Report, version: string): SlowdownFinding[] =>

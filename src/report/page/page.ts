@@ -1,3 +1,4 @@
+import { MAX_RUNS } from '../figures/ratio.js';
 import type { Report } from '../figures/report.js';
 import { headlinesOf } from '../figures/verdicts.js';
 import type { Narrowing } from '../filter.js';
@@ -78,7 +79,7 @@ function notes({ input, minInstalls, events, regressions }: Report): Html[] {
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported in any one week, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     regressions.some(({ clues }) => clues) &&
-      'A clue says where to look, and is no proof of a cause. Its figures are estimates, in which one install weighs as much as 20 runs at most.',
+      `A clue says where to look, and is no proof of a cause. Its figures are estimates, in which one install weighs as much as ${MAX_RUNS} runs at most.`,
     minInstalls > 1 &&
       'What few installs reported is left out of the totals where it would follow from them. Where “rare” would give away what few installs chose, the smallest other value is added to it.',
     input.events > 0 &&

@@ -100,7 +100,7 @@ export const STYLE: Html = html`
   .others { --of: #9aa4b0; }
   .adoption :is(rect, i) { background: var(--of); fill: var(--of); }
   .card .unused { margin: 0; padding: 0; list-style: none; line-height: 1.9; }
-  code { padding: .1rem .35rem; border-radius: 3px; background: var(--track); overflow-wrap: anywhere; }
+  code { display: inline-block; padding: 0 .35rem; border-radius: 3px; background: var(--track); overflow-wrap: anywhere; }
   .lines { margin: .35rem 0 0; padding: 0; list-style: none; }
   .warning { margin-top: 1rem; border-color: var(--worse); color: var(--text); }
 

@@ -1,6 +1,6 @@
 // The first thing on the page: is the new release fine, and if not, what broke and for whom?
 import { own } from '../../platform/json.js';
-import type { Measure } from '../figures/ratio.js';
+import { MAX_RUNS, type Measure } from '../figures/ratio.js';
 import type { Finding, ReleaseFigures } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
 import type { CommandInRelease } from '../figures/runs.js';
@@ -11,6 +11,7 @@ import {
   commandIn,
   figureText,
   findingsIn,
+  reachText,
   slowdownsIn,
   slowdownText,
   timedName,
@@ -25,8 +26,9 @@ const HEADINGS = { failures: 'Failed', errors: 'With an error', cancellations: '
 
 function findingItem(report: Report, finding: Finding, opening: string): Html {
   const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.measure))}</li>\n`);
+  const reach = reachText(finding);
   return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(report, finding)}.
-    ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}</li>`;
+    ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}${reach}</li>`;
 }
 
 /** Regressions with their clues, each after its `opening`. */
@@ -71,7 +73,7 @@ function comparison(report: Report, version: string, { previous, commands: all }
   const hasHidden = commands.some(([name]) => bothOf(name).some((each) => each && !each.failureRate));
   const notes = [
     previous && `An arrow leads from ${previous} to ${version}.`,
-    'No install weighs more than 20 runs here.',
+    `So that a busy install cannot set a rate or time, none weighs more than ${MAX_RUNS} runs here.`,
     hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
   ].filter(Boolean);
   return html`${commands.length > 0 && html`${folding(commands, table, ROWS_IN_VIEW)}<p>${notes.join(' ')}</p>`}`;
@@ -85,6 +87,7 @@ export function headingOf(report: Report, version: string): string {
   if (verdict === 'worse') return `${version} is worse than ${previous}${slower ? `, and ${slower}` : ''}`;
   if (slowdown) return `In ${version}, ${slower} than in ${slowdown.previous}`;
   if (!previous) return `${version} is the first release in this report`;
+  if (report.forPage.suspects.get(version)?.length) return `${version} may be worse than ${previous}`;
   return verdict === 'fine'
     ? `No sign that ${version} is worse than ${previous}`
     : `${version} cannot be compared with ${previous} yet`;

@@ -2,9 +2,9 @@
 import { between, deviationOf, estimateOf, exactly, hidden, medianOf, near, provided } from './expectations.mjs';
 import { groupsOf, having, peakOf, remembered, reporters, sum, where } from './groups.mjs';
 
-const MAX_WEIGHT = 20;
+const MAX_WEIGHT = 3;
 
-/** The share of `runs` that pass `test`. An install weighs as 20 runs at most, and the worst is scaled to the next. */
+/** The share of `runs` that pass `test`. An install weighs as 3 runs at most, and the worst is scaled to the next. */
 export function weightedRate(runs, test) {
   const installs = groupsOf(runs, ({ reporter }) => reporter).map((own) => {
     const weight = Math.min(own.length, MAX_WEIGHT);
@@ -16,7 +16,7 @@ export function weightedRate(runs, test) {
   return totalOf('hits') / totalOf('weight');
 }
 
-/** The geometric mean of the times of `records`, in which an install weighs as 20 runs at most. */
+/** The geometric mean of the times of `records`, in which an install weighs as 3 runs at most. */
 export function typicalMs(records) {
   const timed = records.filter(({ ms, outcome = 'succeeded' }) => ms !== undefined && outcome === 'succeeded');
   const all = groupsOf(records, ({ reporter }) => reporter);

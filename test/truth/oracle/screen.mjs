@@ -9,7 +9,7 @@ const UNITS = { '%': 0.01, ms: 1, s: 1000, min: 60_000, h: 3_600_000 };
 const HEADINGS = {
   worse: `(?<!No sign that [\\d.]*)(${VERSION}) is worse than (${VERSION})`,
   fine: `No sign that (${VERSION}) is worse than (${VERSION})`,
-  unknown: `(${VERSION}) cannot be compared with (${VERSION})`,
+  unknown: `(${VERSION}) (?:cannot be compared with|may be worse than) (${VERSION})`,
 };
 const COLUMNS = {
   Failed: 'failureRate',
@@ -130,7 +130,7 @@ export function claimsOnScreen(truth, { json, page }) {
   const newest = Object.keys(json.releases).find((version) => NEWEST.startsWith(version));
   const [[card, main] = []] = matches(
     page,
-    `Is the new release fine\\?(\\D*(${VERSION}).*?)(?:20 runs here|What today's)`,
+    `Is the new release fine\\?(\\D*(${VERSION}).*?)(?:3 runs here|What today's)`,
   );
   const hasReleases = Object.keys(json.releases).length > 0;
   return [
