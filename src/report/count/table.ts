@@ -31,25 +31,17 @@ export interface Row {
 const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'by_hand'];
 const NO_DAY = -100;
 /** The places in a record. Pairs of a cell and its amount follow. */
-const [PREVIOUS, SOURCE, DAY, RELEASE, CONTEXT, ENTRY, STRATUM, SIZE, VALUES] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
+const [INSTALL, SOURCE, FIRST_DAY, RELEASE, DAY, CONTEXT, ENTRY, STRATUM, LENGTH, VALUES] = [
+  0, 1, 2, 3, 4, 5, 6, 7, 8, 9,
+];
 
-function firstDayOf(source: Source, { day }: Counts): number {
-  return day === undefined ? NO_DAY : source === 'day' ? day : mondayOf(day);
-}
-
-function grown(numbers: Int32Array<ArrayBuffer>, length: number): Int32Array<ArrayBuffer> {
-  const larger = new Int32Array(length * 2);
-  larger.set(numbers);
-  return larger;
-}
-
-/** Keeps the counts in typed arrays, since a million of them as objects would take a gigabyte. */
+/** Keeps the counts as records in a typed array, since a million of them as objects would take a gigabyte. */
 export class Table {
-  /** Each install's records form a list from its newest back. Place 0 is unused, and ends a list. */
-  private newest = new Int32Array(1024);
   private numbers = new Int32Array(1024);
   private amounts = new Float32Array(this.numbers.buffer);
-  private end = 1;
+  private end = 0;
+  private installs = 0;
+  private isSorted = true;
   private readonly periods = new Map<number, Period>();
   private readonly dictionary: Dictionary;
 
@@ -60,48 +52,40 @@ export class Table {
   add(install: number, source: Source, { day = NO_DAY, release, context, entry, stratum, values }: Counts): void {
     const start = this.end;
     this.end += VALUES + 2 * values.length;
-    if (install >= this.newest.length) this.newest = grown(this.newest, install);
-    if (this.end > this.numbers.length) {
-      this.numbers = grown(this.numbers, this.end);
-      this.amounts = new Float32Array(this.numbers.buffer);
-    }
+    this.installs = Math.max(this.installs, install + 1);
+    this.isSorted = false;
+    if (this.end > this.numbers.length) this.replaceNumbers(2 * this.end, (larger) => larger.set(this.numbers));
     const { numbers, amounts } = this;
-    numbers[start + PREVIOUS] = this.newest[install] ?? 0;
+    numbers[start + INSTALL] = install;
     numbers[start + SOURCE] = SOURCES.indexOf(source);
-    numbers[start + DAY] = day;
+    numbers[start + FIRST_DAY] = day === NO_DAY || source === 'day' ? day : mondayOf(day);
     numbers[start + RELEASE] = release.number;
+    numbers[start + DAY] = day;
     numbers[start + CONTEXT] = this.dictionary.numberOfContext(context);
     numbers[start + ENTRY] = entry.number;
     numbers[start + STRATUM] = stratum.number;
-    numbers[start + SIZE] = values.length;
+    numbers[start + LENGTH] = this.end - start;
     let at = start + VALUES;
     for (const { cell, amount } of values) {
       numbers[at++] = cell.number;
       amounts[at++] = amount;
     }
-    this.newest[install] = start;
   }
 
   /** Calls `visit` with the rows of each install, oldest first. */
   forEachInstall(visit: (rows: Row[]) => void): void {
-    for (let install = 0; install < this.newest.length; install++) {
-      const newest = this.newest[install];
-      if (newest) visit(this.rowsOf(install, newest));
-    }
-  }
-
-  private rowsOf(install: number, newest: number): Row[] {
-    const source = SOURCES[this.numberAt(newest + SOURCE)] as Source;
-    const all = [this.countsAt(newest)];
-    for (let start = this.numberAt(newest + PREVIOUS); start; start = this.numberAt(start + PREVIOUS))
-      all.push(this.countsAt(start));
-    if (all.length === 1 && all[0])
-      return [{ reporter: { install, period: this.periodOf(source, all[0]) }, release: all[0].release, counts: all }];
-    all.sort((a, b) => firstDayOf(source, a) - firstDayOf(source, b) || a.release.number - b.release.number);
-    const rows: Row[] = [];
+    if (!this.isSorted) this.sort();
+    let rows: Row[] = [];
     let row: Row | undefined;
-    for (const counts of all) {
-      const period = this.periodOf(source, counts);
+    for (let start = 0; start < this.end; start += this.numberAt(start + LENGTH)) {
+      const install = this.numberAt(start + INSTALL);
+      if (row && row.reporter.install !== install) {
+        visit(rows);
+        rows = [];
+        row = undefined;
+      }
+      const counts = this.countsAt(start);
+      const period = this.periodAt(start);
       const reporter = row?.reporter.period === period ? row.reporter : { install, period };
       if (row?.reporter === reporter && row.release === counts.release) {
         row.counts.push(counts);
@@ -110,20 +94,60 @@ export class Table {
         rows.push(row);
       }
     }
-    return rows;
+    if (row) visit(rows);
   }
 
-  private periodOf(source: Source, counts: Counts): Period {
-    const firstDay = firstDayOf(source, counts);
-    const key = firstDay * SOURCES.length + SOURCES.indexOf(source);
-    if (!this.periods.has(key)) this.periods.set(key, { source, firstDay: firstDay === NO_DAY ? undefined : firstDay });
-    return this.periods.get(key) as Period;
+  /** Puts the records in the order of the rows: by a counting sort on the install, and then by week and release. */
+  private sort(): void {
+    const ends = new Int32Array(this.installs + 1);
+    const forEachRecord = (visit: (start: number, install: number) => void): void => {
+      for (let start = 0; start < this.end; start += this.numberAt(start + LENGTH))
+        visit(start, this.numberAt(start + INSTALL));
+    };
+    forEachRecord((_, install) => (ends[install + 1] as number)++);
+    for (let install = 1; install < ends.length; install++) (ends[install] as number) += ends[install - 1] as number;
+    const starts = new Int32Array(ends[this.installs] as number);
+    forEachRecord((start, install) => {
+      starts[(ends[install] as number)++] = start;
+    });
+    const difference = (a: number, b: number, place: number): number =>
+      this.numberAt(a + place) - this.numberAt(b + place);
+    this.replaceNumbers(this.end, (sorted) => {
+      let at = 0;
+      for (let install = 0, from = 0; install < this.installs; from = ends[install++] as number) {
+        const own = starts.subarray(from, ends[install]);
+        if (own.length > 1) own.sort((a, b) => difference(a, b, FIRST_DAY) || difference(a, b, RELEASE) || a - b);
+        for (const start of own) {
+          for (let place = 0, length = this.numberAt(start + LENGTH); place < length; place++)
+            sorted[at++] = this.numberAt(start + place);
+        }
+      }
+    });
+    this.isSorted = true;
+  }
+
+  private replaceNumbers(length: number, fill: (numbers: Int32Array) => void): void {
+    const numbers = new Int32Array(length);
+    fill(numbers);
+    this.numbers = numbers;
+    this.amounts = new Float32Array(numbers.buffer);
+  }
+
+  private periodAt(start: number): Period {
+    const source = this.numberAt(start + SOURCE);
+    const firstDay = this.numberAt(start + FIRST_DAY);
+    const key = firstDay * SOURCES.length + source;
+    const known = this.periods.get(key);
+    if (known) return known;
+    const period = { source: SOURCES[source] as Source, firstDay: firstDay === NO_DAY ? undefined : firstDay };
+    this.periods.set(key, period);
+    return period;
   }
 
   private countsAt(start: number): Counts {
     const { cells, traits, contexts, entries, strata } = this.dictionary;
     const values: Value[] = [];
-    for (let at = start + VALUES, left = this.numberAt(start + SIZE); left > 0; at += 2, left--) {
+    for (let at = start + VALUES, end = start + this.numberAt(start + LENGTH); at < end; at += 2) {
       values.push({ cell: cells[this.numberAt(at)] as Cell, amount: this.amounts[at + 1] as number });
     }
     const day = this.numberAt(start + DAY);
