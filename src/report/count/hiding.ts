@@ -19,7 +19,6 @@ export interface Rows {
   isCounted(counts: Counts): boolean;
   /** Calls `visit` with the rows of each install. */
   forEachInstall(visit: (rows: readonly Row[]) => void): void;
-  forEach(visit: (row: Row) => void): void;
 }
 
 /** The installs that reported one entry with one release. */
@@ -109,6 +108,5 @@ export function hide(table: Table, minInstalls: number): Rows {
     has,
     isCounted: ({ release, entry }) => byRelease.get(release)?.groups.get(entry)?.isLeftOut === false,
     forEachInstall,
-    forEach: (visit) => forEachInstall((rows) => rows.forEach(visit)),
   };
 }

@@ -24,6 +24,11 @@ export class Numbering {
       low = Math.imul(low ^ code, 0x5bd1e995);
       low ^= low >>> 13;
     }
+    return this.numberOfHash(high, low);
+  }
+
+  /** The number of a thing that is known by the two halves of a 64-bit hash. */
+  numberOfHash(high: number, low: number): number {
     const slot = this.find(high, low);
     const known = this.slots[slot + 2];
     if (known) return known - 1;

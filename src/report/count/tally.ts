@@ -5,12 +5,13 @@ import { ensure } from '../../platform/maps.js';
 import type { Received } from '../read/events.js';
 import { asText, numberIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
+import { type ContextReader, contextReader } from './context.js';
 import { Dictionary, type Outcome, type Trait } from './dictionary.js';
 import { isName, SENT_BY_HAND } from './labels.js';
 import { Numbering } from './numbering.js';
 import { type Counted, summaryOf } from './summary.js';
 import { Table } from './table.js';
-import { contextOf, releaseOf, valuesOfEvent, valuesOfSummary } from './values.js';
+import { valuesOfEvent, valuesOfSummary } from './values.js';
 
 /** What can be wrong with an event that was read. `ignored` is for one that is not declared. */
 export type Flaws = Record<'duplicates' | 'undated' | 'withoutId' | 'ignored', number>;
@@ -36,6 +37,7 @@ export class Tally {
   size = 0;
   /** The latest day of each source, however few installs it had. */
   readonly lastDays = { ids: -Infinity, week: -Infinity, day: -Infinity };
+  private readonly reader: ContextReader;
   private readonly flaws = new Map<Trait, Flaws>();
   private readonly uuids = new Numbering();
   private readonly installs = new Numbering();
@@ -43,13 +45,14 @@ export class Tally {
   constructor(declared?: Schema) {
     this.declared = declared;
     this.dictionary = new Dictionary(declared);
+    this.reader = contextReader(this.dictionary);
     this.table = new Table(this.dictionary);
   }
 
   /** Adds an event or summary, or gives the reason why not. */
   add(received: Received): string | undefined {
     this.dictionary.limit.install = received.id;
-    const release = releaseOf(this.dictionary, received);
+    const release = this.reader.releaseOf(received.properties);
     return received.event === SUMMARY ? this.addSummary(received, release) : this.addEvent(received, release);
   }
 
@@ -91,7 +94,7 @@ export class Tally {
     const isByHand = SENT_BY_HAND.includes(event);
     if (!isByHand) this.lastDays.ids = Math.max(this.lastDays.ids, day ?? -Infinity);
     const stratum = dictionary.strata.sampled(entry.event, rate, spec?.sample);
-    const [context, values] = [contextOf(dictionary, received), valuesOfEvent(dictionary, entry, received)];
+    const [context, values] = [this.reader.contextOf(properties), valuesOfEvent(dictionary, entry, received)];
     const install = this.installs.numberOf(isByHand ? `\0by hand ${id}` : id);
     this.table.add(install, isByHand ? 'by_hand' : 'ids', { day, release, context, entry, stratum, values });
     return undefined;
@@ -106,7 +109,7 @@ export class Tally {
     this.lastDays[period] = Math.max(this.lastDays[period], received.day ?? -Infinity);
     const install = this.installs.numberOf(`\0summary ${this.size}`);
     const stratum = epsilon ? dictionary.strata.noisy(release.value, epsilon, period) : dictionary.strata.rounded(1);
-    const common = { day: received.day, release, context: contextOf(dictionary, received), stratum };
+    const common = { day: received.day, release, context: this.reader.contextOf(received.properties), stratum };
     // The summary itself is an entry too, since one without any counts is an active install all the same.
     this.table.add(install, period, { ...common, entry: dictionary.summary, values: [] });
     for (const counted of summary.counts.filter(({ event }) => declared?.catalog.has(event) ?? true)) {

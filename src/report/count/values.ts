@@ -1,50 +1,18 @@
-// Finds the cells and the context in the properties of an event or a summary.
-import { ENV_MARKERS } from '../../declaration/context.js';
+// Finds the cells in the properties of an event or a summary.
 import { isAmount } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import type { Received } from '../read/events.js';
-import { amountIn, asText, booleanIn, guessType, listIn, numberIn, objectIn, releaseIn } from '../read/values.js';
-import type { Cell, Column, Dictionary, Entry, Gap, Trait } from './dictionary.js';
-import { crashSiteOf, FLAG_FIELDS, mayShow, RARE } from './labels.js';
+import { amountIn, booleanIn, guessType, listIn } from '../read/values.js';
+import type { Cell, Column, Dictionary, Entry, Gap } from './dictionary.js';
+import { crashSiteOf, FLAG_FIELDS } from './labels.js';
 import type { Counted } from './summary.js';
 import type { Value } from './table.js';
-
-/** The key of the trait that marks an install's first summary of a month. */
-export const FIRST_IN_MONTH = 'first_in_month';
-
-const CONTEXT = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
-/** The keys of all traits that describe the install. */
-export const CONTEXT_KEYS: readonly string[] = ['app_version', ...CONTEXT, ...ENV_MARKERS];
 
 const MAX_LIST = 1024;
 /** Under a yes that was given before lists were whole by default, a list is cut at this length. */
 const FORMER_MAX = 16;
 /** The lists that a run has even when they are empty, unless they are withheld. */
 const RUN_LISTS = { succeeded: FLAG_FIELDS, failed: [...FLAG_FIELDS, WHERE], cancelled: FLAG_FIELDS };
-
-function contextTrait(dictionary: Dictionary, key: string, value: string): Trait {
-  const known = dictionary.traitsByKey.get(key)?.get(value);
-  return known ?? dictionary.trait(key, mayShow(value, 'unknown') ? value : RARE);
-}
-
-export function releaseOf(dictionary: Dictionary, { properties }: Received): Trait {
-  return contextTrait(dictionary, 'app_version', releaseIn(properties.app_version) ?? RARE);
-}
-
-export function contextOf(dictionary: Dictionary, { properties }: Received): Trait[] {
-  const traits: Trait[] = [];
-  for (const key of CONTEXT) {
-    const value = asText((key === 'runtime_major' && numberIn(properties[key])) || properties[key]);
-    if (value !== undefined) traits.push(contextTrait(dictionary, key, value));
-  }
-  const markers = objectIn(properties.env_markers);
-  for (const key of markers ? ENV_MARKERS : []) {
-    const value = booleanIn(markers?.[key]);
-    if (value !== undefined) traits.push(contextTrait(dictionary, key, value ? 'true' : 'false'));
-  }
-  if (booleanIn(properties[FIRST_IN_MONTH])) traits.push(dictionary.trait(FIRST_IN_MONTH, 'true'));
-  return traits;
-}
 
 /** The value of a field as the host sent it, if the export has made text of it. */
 function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined): unknown {

@@ -1,7 +1,8 @@
 // Active installs over time, and their context over the whole span.
+
+import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
-import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/values.js';
 import { dateOf } from '../read/timestamp.js';
 import { fold, hasOneMissing, recordOf } from './fold.js';
 import type { Usage } from './usage.js';

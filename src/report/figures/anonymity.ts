@@ -1,8 +1,10 @@
 // The audit: how many installs the data singles out, and by which fields.
 import { createHash } from 'node:crypto';
+import { FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary, Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
-import { FIRST_IN_MONTH } from '../count/values.js';
+import { Numbering } from '../count/numbering.js';
+import type { Row } from '../count/table.js';
 
 /** How identifying a field is. */
 export interface Telling {
@@ -27,9 +29,9 @@ const MAX_NAMED = 8;
 
 /** The traits that one or more installs have, and no others. It is known by the sum of a random number for each. */
 interface Mix {
-  readonly sum: number;
+  sum: number;
   /** By their numbers. */
-  readonly traits: readonly number[];
+  readonly traits: number[];
   isShared: boolean;
 }
 
@@ -45,63 +47,85 @@ function countUnique(single: Float64Array, shared: Float64Array): number {
   return unique;
 }
 
-function mixesOf(rows: Rows, weights: Float64Array): { installs: number; mixes: Mix[] } {
-  const mixes = new Map<number, Mix>();
-  /** For each trait, the latest install that had it. */
-  const seenIn = new Uint32Array(weights.length);
-  let installs = 0;
-  let sum = 0;
-  let traits: number[] = [];
-  function add(trait: Trait | undefined): void {
-    if (!trait || seenIn[trait.number] === installs) return;
-    seenIn[trait.number] = installs;
-    sum += weights[trait.number] ?? 0;
-    traits.push(trait.number);
-  }
-  rows.forEachInstall((all) => {
-    if ((all[0]?.reporter.period.source ?? 'by_hand') === 'by_hand') return;
-    installs++;
-    sum = 0;
-    traits = [];
-    for (const { release, counts } of all) {
-      add(release);
-      for (const each of counts) {
-        for (const trait of each.context) add(trait);
-        if (!rows.isCounted(each)) continue;
-        add(each.entry.traits.at(-1));
-        for (const { cell } of each.values) add(cell.trait);
-      }
-    }
-    const known = mixes.get(sum);
-    if (known) known.isShared = true;
-    else mixes.set(sum, { sum, traits: [...traits], isShared: false });
-  });
-  return { installs, mixes: [...mixes.values()] };
+/** How many of the `single` parts are like no other part. There are few different ones, and 0 stands for none. */
+function countAlone(single: Float64Array, shared: Float64Array): number {
+  const isAlone = new Map<number, boolean>([[0, false]]);
+  for (const part of new Set(shared)) isAlone.set(part, false);
+  for (const part of single) if (isAlone.get(part) !== false) isAlone.set(part, !isAlone.has(part));
+  return [...isAlone.values()].filter(Boolean).length;
 }
 
-/** Audits all installs. */
-export function anonymityOf(rows: Rows, { traits, traitsByKey }: Dictionary): Anonymity {
-  // 41 bits, so that the sum over a mix is exact.
-  const randomFor = (number: number): number =>
-    createHash('sha256').update(`${number}`).digest().readUIntBE(0, 6) % 2 ** 41;
-  const weights = Float64Array.from(traits, ({ key, number }) => (key === FIRST_IN_MONTH ? 0 : randomFor(number)));
-  const { installs, mixes } = mixesOf(rows, weights);
-  const [single, shared] = [mixes.filter(({ isShared }) => !isShared), mixes.filter(({ isShared }) => isShared)];
+/** 41 bits, so that the sum over a mix is exact. */
+const randomFor = (number: number): number =>
+  createHash('sha256').update(`${number}`).digest().readUIntBE(0, 6) % 2 ** 41;
 
-  function tellingOf(key: string): Telling {
-    const ofKey = weights.map((weight, number) => (traits[number]?.key === key ? weight : 0));
+/** Finds the installs that no other is like. */
+export class Audit {
+  private installs = 0;
+  private readonly sums = new Numbering();
+  private readonly mixes: Mix[] = [];
+  private readonly weights: Float64Array;
+  /** For each trait, the latest install that had it. */
+  private readonly seenIn: Uint32Array;
+  private readonly rows: Rows;
+  private readonly dictionary: Dictionary;
+
+  constructor(rows: Rows, dictionary: Dictionary) {
+    this.rows = rows;
+    this.dictionary = dictionary;
+    this.weights = Float64Array.from(dictionary.traits, ({ key, number }) =>
+      key === FIRST_IN_MONTH ? 0 : randomFor(number),
+    );
+    this.seenIn = new Uint32Array(this.weights.length);
+  }
+
+  /** Adds the rows of one install. */
+  add(all: readonly Row[]): void {
+    if ((all[0]?.reporter.period.source ?? 'by_hand') === 'by_hand') return;
+    const mix = { sum: 0, traits: [], isShared: false };
+    this.installs++;
+    for (const { release, counts } of all) {
+      this.addTo(mix, release);
+      for (const each of counts) {
+        for (const trait of each.context) this.addTo(mix, trait);
+        if (!this.rows.isCounted(each)) continue;
+        this.addTo(mix, each.entry.traits.at(-1));
+        for (const { cell } of each.values) this.addTo(mix, cell.trait);
+      }
+    }
+    const known = this.mixes[this.sums.numberOfHash(mix.sum | 0, (mix.sum / 2 ** 32) | 0)];
+    if (known) known.isShared = true;
+    else this.mixes.push({ ...mix, traits: [...mix.traits] });
+  }
+
+  result(): Anonymity {
+    const { mixes } = this;
+    const [single, shared] = [mixes.filter(({ isShared }) => !isShared), mixes.filter(({ isShared }) => isShared)];
+    const mostVaried = [...this.dictionary.traitsByKey].sort(
+      ([a, ofA], [b, ofB]) => ofB.size - ofA.size || (a < b ? -1 : 1),
+    );
+    const telling = (single.length > 0 ? mostVaried.slice(0, MAX_TRIED) : [])
+      .map(([key]) => this.tellingOf(key, single, shared))
+      .filter(({ alone, without }) => alone > 0 || without < single.length)
+      .sort((a, b) => a.without - b.without || b.alone - a.alone);
+    return { installs: this.installs, unique: single.length, fields: telling.slice(0, MAX_NAMED) };
+  }
+
+  private addTo(mix: Mix, trait: Trait | undefined): void {
+    if (!trait || this.seenIn[trait.number] === this.installs) return;
+    this.seenIn[trait.number] = this.installs;
+    mix.sum += this.weights[trait.number] ?? 0;
+    mix.traits.push(trait.number);
+  }
+
+  private tellingOf(key: string, single: readonly Mix[], shared: readonly Mix[]): Telling {
+    const ofKey = this.weights.map((weight, number) => (this.dictionary.traits[number]?.key === key ? weight : 0));
     const partOf = (mix: Mix): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
     const [ofSingle, ofShared] = [new Float64Array(single.map(partOf)), new Float64Array(shared.map(partOf))];
     const without = countUnique(
       ofSingle.map((part, at) => (single[at]?.sum ?? 0) - part),
       ofShared.map((part, at) => (shared[at]?.sum ?? 0) - part),
     );
-    return { field: key.replace(/\.$/, ''), alone: countUnique(ofSingle.filter(Boolean), ofShared), without };
+    return { field: key.replace(/\.$/, ''), alone: countAlone(ofSingle, ofShared), without };
   }
-  const mostVaried = [...traitsByKey].sort(([a, ofA], [b, ofB]) => ofB.size - ofA.size || (a < b ? -1 : 1));
-  const telling = (single.length > 0 ? mostVaried.slice(0, MAX_TRIED) : [])
-    .map(([key]) => tellingOf(key))
-    .filter(({ alone, without }) => alone > 0 || without < single.length)
-    .sort((a, b) => a.without - b.without || b.alone - a.alone);
-  return { installs, unique: single.length, fields: telling.slice(0, MAX_NAMED) };
 }

@@ -1,8 +1,9 @@
 // What share of today's installs has each thing.
+
+import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary, Trait } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
 import { RARE } from '../count/labels.js';
-import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/values.js';
 import { dateOf } from '../read/timestamp.js';
 import type { SchemaField } from '../schema.js';
 import type { Numbers } from './activity.js';

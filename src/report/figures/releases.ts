@@ -12,7 +12,7 @@ import type { RunEstimators } from './commands.js';
 import { recordOf } from './fold.js';
 import { installsToCompare, type Measure } from './ratio.js';
 import { type Comparison, isMostlyCancelled, type Measured } from './regressions.js';
-import { type CommandInRelease, runsOf } from './runs.js';
+import { type CommandInRelease, measureRuns, type RunsByRelease } from './runs.js';
 import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js';
 import type { Usage } from './usage.js';
 import { type Judgement, judge, mainlyAgainst, type Verdict } from './verdicts.js';
@@ -73,6 +73,7 @@ export interface ReleaseReport {
 /** What the figures of releases are made from. */
 export interface ReleaseSources {
   readonly rows: Rows;
+  readonly runs: RunsByRelease;
   readonly dictionary: Dictionary;
   readonly usage: Usage;
   readonly calendar: Calendar;
@@ -153,7 +154,7 @@ function regressionOf({ version, command, kind, clues }: Finding): Regression {
 
 /** The figures of the releases that enough installs reported. */
 export function releasesOf(sources: ReleaseSources): ReleaseReport {
-  const { rows, dictionary, calendar, estimate, declared } = sources;
+  const { rows, runs, dictionary, calendar, estimate, declared } = sources;
   const all = [...(dictionary.traitsByKey.get('app_version')?.values() ?? [])].sort((a, b) =>
     compareVersions(a.value, b.value),
   );
@@ -167,7 +168,7 @@ export function releasesOf(sources: ReleaseSources): ReleaseReport {
   const shares = new Map(Object.entries(adoption.at(-1)?.[1] ?? {}));
 
   const settled = settledRankIn(spans);
-  const runs = runsOf(rows, dictionary.strata);
+  measureRuns(runs, rows);
   const shown = all.flatMap((release, rank) => {
     const version = release.value;
     const measured = [...(runs.get(release) ?? [])].map(([name, { measurement }]): [string, Measured] => [

@@ -4,7 +4,7 @@ import { hide, type Rows } from '../count/hiding.js';
 import { RARE } from '../count/labels.js';
 import type { Flaws, Tally } from '../count/tally.js';
 import { type Active, activeOf, type Context, contextOf } from './activity.js';
-import { type Anonymity, anonymityOf } from './anonymity.js';
+import { type Anonymity, Audit } from './anonymity.js';
 import { calendarOf, type Dates, type Silence } from './calendar.js';
 import { cannotTellOf, type Unanswered } from './cannot-tell.js';
 import {
@@ -22,6 +22,7 @@ import { type EventCounts, eventCountsOf, type Values } from './events.js';
 import { isText, recordOf } from './fold.js';
 import { installsEstimator } from './noise.js';
 import { type ReleaseReport, releasesOf } from './releases.js';
+import { addRuns, type RunsByRelease } from './runs.js';
 import { Totals } from './totals.js';
 import { UNUSED_BELOW, type Unseen, unseenOf } from './unused.js';
 import { Usage } from './usage.js';
@@ -153,7 +154,18 @@ function fieldFactsOf({ dictionary }: Tally, totals: Totals, sampled: readonly s
 export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Report {
   const { declared, dictionary } = tally;
   const rows = hide(tally.table, minInstalls);
-  const [totals, usage] = [new Totals(rows, dictionary), new Usage(rows)];
+  const [totals, usage, audit] = [
+    new Totals(rows, dictionary),
+    new Usage(rows, dictionary),
+    new Audit(rows, dictionary),
+  ];
+  const runs: RunsByRelease = new Map();
+  rows.forEachInstall((all) => {
+    totals.add(all);
+    usage.add(all);
+    audit.add(all);
+    for (const row of all) addRuns(runs, rows, dictionary.strata, row);
+  });
   const weights = new Map<string, EventWeights>();
   const weightsOf = (name: string) =>
     ensure(weights, name, () => totals.weights.of(name, declared?.catalog.get(name)?.sample));
@@ -179,7 +191,7 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
   );
   const unseen = declared && current && declaredHasAppeared ? unseenOf(declared, evidence) : [];
 
-  const releases = releasesOf({ rows, dictionary, usage, calendar, estimate, declared });
+  const releases = releasesOf({ rows, runs, dictionary, usage, calendar, estimate, declared });
   const { foreign, ...read } = tally.input;
   const executed = events.command_executed?.unit === 'runs' ? events.command_executed : undefined;
   const report = {
@@ -187,7 +199,7 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
     ...releases,
     unused: declared && unseen.filter(({ atMost }) => atMost < UNUSED_BELOW).map(({ name }) => name),
     events,
-    anonymity: anonymityOf(rows, dictionary),
+    anonymity: audit.result(),
     commands: commandsOf(tally, rows, usage, totals, estimate),
     flags: flagsOf(executed?.fields.flags ?? {}, installsByValue(tally, usage, 'command_executed.flags')),
     active: activeOf(usage, dictionary, minInstalls),

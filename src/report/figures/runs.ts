@@ -4,7 +4,7 @@ import type { Outcome, Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { Installs, type Reporter } from '../count/installs.js';
 import type { Strata } from '../count/strata.js';
-import type { Counts } from '../count/table.js';
+import type { Counts, Row } from '../count/table.js';
 import { type Command, failureRateOf, type RunEstimators } from './commands.js';
 import { areCommon, Count, Durations, timesOf } from './count.js';
 import { sumOf } from './estimate.js';
@@ -101,17 +101,27 @@ export class Runs {
   }
 }
 
-/** For each release that is shown, the commands that enough of its installs ran, in the order of their names. */
-export function runsOf(rows: Rows, strata: Strata): Map<Trait, Map<string, Runs>> {
-  const releases = new Map([...rows.releases].map((release) => [release, new Map<string, Runs>()]));
-  rows.forEach(({ reporter, release, counts: all }) => {
-    const commands = releases.get(release);
-    for (const counts of commands ? all : []) {
-      const { outcome, part = '' } = counts.entry;
-      if (!commands || !outcome || !rows.commands.has(part)) continue;
+/** By release and by command. */
+export type RunsByRelease = Map<Trait, Map<string, Runs>>;
+
+/** Adds the runs in a row, if its release and their command are shown. */
+export function addRuns(
+  releases: RunsByRelease,
+  rows: Rows,
+  strata: Strata,
+  { reporter, release, counts: all }: Row,
+): void {
+  if (!rows.releases.has(release)) return;
+  const commands = ensure(releases, release, () => new Map<string, Runs>());
+  for (const counts of all) {
+    const { outcome, part = '' } = counts.entry;
+    if (outcome && rows.commands.has(part))
       ensure(commands, part, () => new Runs(rows.minInstalls)).add(counts, reporter, strata);
-    }
-  });
+  }
+}
+
+/** Keeps the commands that enough installs ran in each release, in the order of their names, and measures those. */
+export function measureRuns(releases: RunsByRelease, rows: Rows): void {
   for (const [release, commands] of releases) {
     releases.set(
       release,
@@ -133,5 +143,4 @@ export function runsOf(rows: Rows, strata: Strata): Map<Trait, Map<string, Runs>
       );
     },
   );
-  return releases;
 }

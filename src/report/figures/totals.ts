@@ -22,24 +22,27 @@ export class Totals {
   readonly entries: Set<Entry> = new Set();
   private readonly counts: (Count | undefined)[];
   private readonly dictionary: Dictionary;
-  private readonly minInstalls: number;
+  private readonly rows: Rows;
 
   constructor(rows: Rows, dictionary: Dictionary) {
     this.dictionary = dictionary;
-    this.minInstalls = rows.minInstalls;
+    this.rows = rows;
     this.counts = dictionary.cells.map(() => undefined);
-    rows.forEachInstall((all) => {
-      const before = this.events;
-      for (const row of all) {
-        if (isSummary(row.reporter.period)) {
-          const parts = row.counts.map((counts) => (rows.isCounted(counts) ? counts : this.cancelledAmong(counts)));
-          this.addSummary(row, parts.filter(rows.isCounted));
-        } else {
-          for (const counts of row.counts) if (rows.isCounted(counts)) this.addEvent(counts, row.reporter);
-        }
+  }
+
+  /** Adds the rows of one install. */
+  add(all: readonly Row[]): void {
+    const { isCounted } = this.rows;
+    const before = this.events;
+    for (const row of all) {
+      if (isSummary(row.reporter.period)) {
+        const parts = row.counts.map((counts) => (isCounted(counts) ? counts : this.cancelledAmong(counts)));
+        this.addSummary(row, parts.filter(isCounted));
+      } else {
+        for (const counts of row.counts) if (isCounted(counts)) this.addEvent(counts, row.reporter);
       }
-      this.repeats += Math.max(0, this.events - before - 1);
-    });
+    }
+    this.repeats += Math.max(0, this.events - before - 1);
   }
 
   /** The counts of those of some cells that were reported. */
@@ -48,7 +51,7 @@ export class Totals {
   }
 
   private countOf({ number, column }: Cell, { event }: Entry): Count {
-    this.counts[number] ??= new Count(this.minInstalls, column ? `${event}.${column.field}` : event);
+    this.counts[number] ??= new Count(this.rows.minInstalls, column ? `${event}.${column.field}` : event);
     return this.counts[number];
   }
 
@@ -70,7 +73,11 @@ export class Totals {
     for (const { cell, amount } of values) {
       this.countOf(cell, entry).add(stratum, reporter);
       if (!cell.column?.isDuration || Number.isNaN(amount)) continue;
-      ensure(this.durations, cell.column, () => new Durations(this.minInstalls)).add(amount, stratum.weight, reporter);
+      ensure(this.durations, cell.column, () => new Durations(this.rows.minInstalls)).add(
+        amount,
+        stratum.weight,
+        reporter,
+      );
     }
   }
 

@@ -1,6 +1,7 @@
 // Which installs had each trait, period by period. Runs that are left out of the totals count here.
 import { ensure } from '../../platform/maps.js';
-import { keyOf, type Trait } from '../count/dictionary.js';
+import { CONTEXT_KEYS } from '../count/context.js';
+import { type Cell, type Column, type Dictionary, type Entry, keyOf, type Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { Installs, type Period, type Reporter } from '../count/installs.js';
 import { FLAG_FIELDS } from '../count/labels.js';
@@ -22,6 +23,11 @@ export class InstallsBy<Key> extends Map<Key, Installs> {
   }
 }
 
+interface FlagColumn {
+  readonly column: Column | undefined;
+  readonly installs: Installs;
+}
+
 /** The installs behind everything that a share, a date or a number of installs is given for. */
 export class Usage {
   readonly active: Installs;
@@ -31,7 +37,7 @@ export class Usage {
   readonly withoutRuns: Installs;
   readonly failing: Installs;
   readonly traits: InstallsBy<Trait>;
-  /** By key, those whose context tells it. */
+  /** For each key that some contexts lack, those whose context tells it. */
   readonly tellingContext: InstallsBy<string>;
   /** By field, those that told the flags of a run that succeeded, and of one that did not. */
   readonly tellingFlags: Record<string, Record<'succeeded' | 'failed', Installs>>;
@@ -42,11 +48,16 @@ export class Usage {
   /** By day, the IDs with any event and those with a heartbeat. */
   readonly days: InstallsBy<number>;
   readonly heartbeats: InstallsBy<number>;
-  /** Looking up the sets of a context's traits one by one would take most of the time. */
+  /** The sets that each context, cell and entry adds to. Looking them up one by one would take most of the time. */
   private readonly ofContext = new Map<readonly Trait[], Installs[]>();
 
-  constructor(rows: Rows) {
-    const { minInstalls } = rows;
+  private readonly ofCell: (Installs[] | undefined)[];
+  private readonly ofEntry: (FlagColumn[] | undefined)[];
+  private readonly optionalKeys: readonly string[];
+
+  constructor({ minInstalls }: Rows, { contexts, cells, entries }: Dictionary) {
+    this.ofCell = cells.map(() => undefined);
+    this.ofEntry = entries.map(() => undefined);
     this.active = new Installs(minInstalls);
     this.noisy = new Installs(minInstalls);
     this.withoutRuns = new Installs(minInstalls);
@@ -60,17 +71,22 @@ export class Usage {
     this.unsureOfFailures = new InstallsBy(minInstalls);
     this.days = new InstallsBy(minInstalls);
     this.heartbeats = new InstallsBy(minInstalls);
-    rows.forEachInstall((all) => {
-      if (all[0]?.reporter.period.source === 'by_hand') return;
-      let latestWithRun: Reporter | undefined;
-      let next = 0;
-      for (const row of all) {
-        this.addRow(row);
-        const { reporter, counts } = row;
-        if (counts.some(({ entry }) => entry.outcome || entry.isNoisy)) latestWithRun = reporter;
-        if (all[++next]?.reporter !== reporter && latestWithRun !== reporter) this.withoutRuns.add(reporter);
-      }
-    });
+    this.optionalKeys = CONTEXT_KEYS.filter((key) =>
+      contexts.some((context) => !context.some((trait) => trait.key === key)),
+    );
+  }
+
+  /** Adds the rows of one install. */
+  add(all: readonly Row[]): void {
+    if (all[0]?.reporter.period.source === 'by_hand') return;
+    let latestWithRun: Reporter | undefined;
+    let next = 0;
+    for (const row of all) {
+      this.addRow(row);
+      const { reporter, counts } = row;
+      if (counts.some(({ entry }) => entry.outcome || entry.isNoisy)) latestWithRun = reporter;
+      if (all[++next]?.reporter !== reporter && latestWithRun !== reporter) this.withoutRuns.add(reporter);
+    }
   }
 
   /** True if runs failed in some periods, and none of them told its flags. */
@@ -108,25 +124,38 @@ export class Usage {
 
   private setsOf(context: readonly Trait[]): Installs[] {
     return ensure(this.ofContext, context, () =>
-      context.flatMap((trait) => [this.traits.of(trait), this.tellingContext.of(trait.key)]),
+      context.flatMap((trait) => [
+        this.traits.of(trait),
+        ...(this.optionalKeys.includes(trait.key) ? [this.tellingContext.of(trait.key)] : []),
+      ]),
     );
   }
 
   private addTraits({ entry, values }: Counts, reporter: Reporter): void {
     if (entry.event === 'command_failed') this.failing.add(reporter);
     for (const trait of entry.traits) this.traits.of(trait).add(reporter);
-    for (const { cell } of values) {
-      if (cell.trait) this.traits.of(cell.trait).add(reporter);
-      if (!cell.column || !cell.gap) continue;
-      if (cell.gap !== 'absent') this.unsure.of(cell.column.key).add(reporter);
-      if (cell.gap !== 'absent' || entry.outcome !== 'succeeded')
-        this.unsureOfFailures.of(cell.column.key).add(reporter);
+    for (const { cell } of values) for (const installs of this.setsOfCell(cell, entry)) installs.add(reporter);
+    for (const { column, installs } of this.flagColumnsOf(entry)) {
+      if (!values.some(({ cell }) => cell.gap && cell.column === column)) installs.add(reporter);
     }
-    for (const field of entry.outcome ? FLAG_FIELDS : []) {
-      const isTold =
-        entry.columns.get(field)?.treatment !== 'hidden' &&
-        !values.some(({ cell }) => cell.gap && cell.column?.field === field);
-      if (isTold) this.tellingFlags[field]?.[entry.outcome === 'succeeded' ? 'succeeded' : 'failed'].add(reporter);
-    }
+  }
+
+  private setsOfCell({ number, trait, column, gap }: Cell, { outcome }: Entry): Installs[] {
+    this.ofCell[number] ??= [
+      trait && this.traits.of(trait),
+      column && gap && gap !== 'absent' ? this.unsure.of(column.key) : undefined,
+      column && gap && (gap !== 'absent' || outcome !== 'succeeded') ? this.unsureOfFailures.of(column.key) : undefined,
+    ].filter((each) => each !== undefined);
+    return this.ofCell[number];
+  }
+
+  /** The columns in which the runs of an entry can tell their flags, each with the installs that did. */
+  private flagColumnsOf({ number, outcome, columns }: Entry): FlagColumn[] {
+    this.ofEntry[number] ??= FLAG_FIELDS.flatMap((field) => {
+      const [column, telling] = [columns.get(field), this.tellingFlags[field]];
+      if (!outcome || !telling || column?.treatment === 'hidden') return [];
+      return { column, installs: outcome === 'succeeded' ? telling.succeeded : telling.failed };
+    });
+    return this.ofEntry[number];
   }
 }

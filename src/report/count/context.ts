@@ -1,0 +1,60 @@
+// Finds the release and the context in the properties of an event or a summary.
+import { ENV_MARKERS } from '../../declaration/context.js';
+import { asText, booleanIn, numberIn, objectIn, releaseIn } from '../read/values.js';
+import type { Dictionary, Trait } from './dictionary.js';
+import { mayShow, RARE } from './labels.js';
+
+/** The key of the trait that marks an install's first summary of a month. */
+export const FIRST_IN_MONTH = 'first_in_month';
+
+const PLAIN_KEYS = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
+/** The keys of all traits that describe the install. */
+export const CONTEXT_KEYS: readonly string[] = ['app_version', ...PLAIN_KEYS, ...ENV_MARKERS];
+
+/** Gives the function that finds the trait of a value as it was sent. It remembers those that kept their own name. */
+function traitFinder(dictionary: Dictionary, key: string, textOf: (sent: unknown) => string | undefined) {
+  const known = new Map<unknown, Trait>();
+  return (sent: unknown): Trait | undefined => {
+    const found = known.get(sent);
+    const text = found || sent === undefined ? undefined : textOf(sent);
+    if (text === undefined) return found;
+    const trait = dictionary.trait(key, mayShow(text, 'unknown') ? text : RARE);
+    if (trait.value === String(sent)) known.set(typeof sent === 'string' ? trait.value : sent, trait);
+    return trait;
+  };
+}
+
+/** Reads what describes the install. */
+export interface ContextReader {
+  releaseOf(properties: Record<string, unknown>): Trait;
+  contextOf(properties: Record<string, unknown>): Trait[];
+}
+
+export function contextReader(dictionary: Dictionary): ContextReader {
+  const findRelease = traitFinder(dictionary, 'app_version', releaseIn);
+  const plain = PLAIN_KEYS.map((key) => {
+    const textOf = (sent: unknown) => asText((key === 'runtime_major' && numberIn(sent)) || sent);
+    return { key, find: traitFinder(dictionary, key, textOf) };
+  });
+  const markers = ENV_MARKERS.map((key) => ({
+    key,
+    find: traitFinder(dictionary, key, (sent) => booleanIn(sent)?.toString()),
+  }));
+  return {
+    releaseOf: (properties) => findRelease(properties.app_version) ?? dictionary.trait('app_version', RARE),
+    contextOf(properties) {
+      const traits: Trait[] = [];
+      const sentMarkers = objectIn(properties.env_markers);
+      for (const { key, find } of plain) {
+        const trait = find(properties[key]);
+        if (trait) traits.push(trait);
+      }
+      for (const { key, find } of markers) {
+        const trait = find(sentMarkers?.[key]);
+        if (trait) traits.push(trait);
+      }
+      if (booleanIn(properties.first_in_month)) traits.push(dictionary.trait(FIRST_IN_MONTH, 'true'));
+      return traits;
+    },
+  };
+}
