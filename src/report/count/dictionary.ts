@@ -71,6 +71,14 @@ export interface Cell {
   readonly column?: Column;
   readonly trait?: Trait;
   readonly gap?: Gap;
+  /** Its value without an amount, as nearly all events have it. One object serves them all. */
+  readonly plain: Value;
+}
+
+/** One cell that an event or summary has. The `amount` is a summary's count, the milliseconds of a duration, or NaN. */
+export interface Value {
+  readonly cell: Cell;
+  readonly amount: number;
 }
 
 /** A string that was cut from the input would keep all the text around it in memory. */
@@ -95,6 +103,10 @@ export class Dictionary {
   constructor(declared: Schema | undefined) {
     this.declared = declared;
     this.summary = this.entry(SUMMARY, undefined, undefined) as Entry;
+  }
+
+  hasEvent(event: string): boolean {
+    return this.entriesByPart.has(event);
   }
 
   /** `undefined` if there is no room for it. */
@@ -199,8 +211,10 @@ export class Dictionary {
     return this.limit.admits('name', names.join(), this.cells.length + this.columnCount, MAX_SIZE);
   }
 
-  private newCell({ column, trait, gap }: Omit<Cell, 'number'>): Cell {
-    const cell = { number: this.cells.length, column, trait, gap };
+  private newCell({ column, trait, gap }: Omit<Cell, 'number' | 'plain'>): Cell {
+    const plain = { cell: undefined as unknown as Cell, amount: Number.NaN };
+    const cell = { number: this.cells.length, column, trait, gap, plain };
+    plain.cell = cell;
     this.cells.push(cell);
     return cell;
   }

@@ -79,7 +79,7 @@ export function hide(table: Table, minInstalls: number): Rows {
   const named = [...byRelease].filter(([release, { installs }]) => isNamed(release) && Installs.areCommon([installs]));
   const releases = new Set(named.map(([release]) => release));
   const others = [...byRelease].filter(([release]) => !releases.has(release)).map(([, { installs }]) => installs);
-  const keepsOthers = Installs.areCommon(others);
+  const keepsOthers = others.length === 0 || Installs.areCommon(others);
   const has = (release: Trait): boolean => keepsOthers || releases.has(release);
   const isKept = ({ reporter, release }: Row): boolean => has(release) || reporter.period.source === 'by_hand';
 
@@ -99,7 +99,7 @@ export function hide(table: Table, minInstalls: number): Rows {
   for (const group of leftOut) group.isLeftOut = true;
 
   const forEachInstall: Rows['forEachInstall'] = (visit) =>
-    table.forEachInstall((rows) => visit(rows.every(isKept) ? rows : rows.filter(isKept)));
+    table.forEachInstall((rows) => visit(keepsOthers ? rows : rows.filter(isKept)));
   return {
     minInstalls,
     releases,

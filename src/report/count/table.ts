@@ -1,13 +1,7 @@
 // The one table. Events and summaries both become rows of (install, week, release), and every figure is a function of those.
-import type { Cell, Dictionary, Entry, Trait } from './dictionary.js';
+import type { Cell, Dictionary, Entry, Trait, Value } from './dictionary.js';
 import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
 import type { Stratum } from './strata.js';
-
-/** One cell that an event or summary has. The `amount` is a summary's count, or the milliseconds of an event's duration. */
-export interface Value {
-  readonly cell: Cell;
-  readonly amount: number;
-}
 
 /** One event, or what a summary has under one of its keys. */
 export interface Counts {
@@ -146,9 +140,11 @@ export class Table {
 
   private countsAt(start: number): Counts {
     const { cells, traits, contexts, entries, strata } = this.dictionary;
-    const values: Value[] = [];
-    for (let at = start + VALUES, end = start + this.numberAt(start + LENGTH); at < end; at += 2) {
-      values.push({ cell: cells[this.numberAt(at)] as Cell, amount: this.amounts[at + 1] as number });
+    const values = new Array<Value>((this.numberAt(start + LENGTH) - VALUES) / 2);
+    for (let index = 0, at = start + VALUES; index < values.length; index++, at += 2) {
+      const cell = cells[this.numberAt(at)] as Cell;
+      const amount = this.amounts[at + 1] as number;
+      values[index] = Number.isNaN(amount) ? cell.plain : { cell, amount };
     }
     const day = this.numberAt(start + DAY);
     return {

@@ -78,7 +78,7 @@ export class Tally {
     const { dictionary } = this;
     const { event, properties, id, day } = received;
     const rate = numberIn(properties.sample_rate ?? 1);
-    if (!dictionary.traitsByKey.has(`${event}.`) && !isName(event)) return 'an impossible name for an event';
+    if (!dictionary.hasEvent(event) && !isName(event)) return 'an impossible name for an event';
     if (!(rate > 0 && rate <= 1)) return 'an impossible sample_rate';
     const spec = this.declared?.catalog.get(event);
     if (this.declared && !spec) return this.note('ignored', release);

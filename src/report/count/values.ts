@@ -3,10 +3,9 @@ import { isAmount } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import type { Received } from '../read/events.js';
 import { amountIn, booleanIn, guessType, listIn } from '../read/values.js';
-import type { Cell, Column, Dictionary, Entry, Gap } from './dictionary.js';
+import type { Cell, Column, Dictionary, Entry, Gap, Value } from './dictionary.js';
 import { crashSiteOf, FLAG_FIELDS } from './labels.js';
 import type { Counted } from './summary.js';
-import type { Value } from './table.js';
 
 const MAX_LIST = 1024;
 /** Under a yes that was given before lists were whole by default, a list is cut at this length. */
@@ -45,13 +44,13 @@ function cellsOfList(dictionary: Dictionary, entry: Entry, column: Column, list:
 function addGaps(dictionary: Dictionary, entry: Entry, values: Value[], gap: Gap, has: (field: string) => boolean) {
   for (const field of entry.outcome ? RUN_LISTS[entry.outcome] : []) {
     const column = has(field) ? undefined : dictionary.column(entry, field);
-    if (column) values.push({ cell: dictionary.other(column, gap), amount: 1 });
+    if (column) values.push(dictionary.other(column, gap).plain);
   }
 }
 
 /** The values of an event. */
 export function valuesOfEvent(dictionary: Dictionary, entry: Entry, { properties, isUntyped }: Received): Value[] {
-  const values: Value[] = [{ cell: entry.total, amount: Number.NaN }];
+  const values: Value[] = [entry.total.plain];
   for (const field in properties) {
     const column = dictionary.column(entry, field);
     if (!column) continue;
@@ -59,10 +58,10 @@ export function valuesOfEvent(dictionary: Dictionary, entry: Entry, { properties
     if (Array.isArray(value)) {
       column.isList = true;
       if (value.length === 0) continue;
-      for (const cell of cellsOfList(dictionary, entry, column, value)) values.push({ cell, amount: Number.NaN });
+      for (const cell of cellsOfList(dictionary, entry, column, value)) values.push(cell.plain);
     } else {
       const cell = dictionary.cell(column, value);
-      if (cell) values.push({ cell, amount: column.isDuration && isAmount(value) ? value : Number.NaN });
+      if (cell) values.push(column.isDuration && isAmount(value) ? { cell, amount: value } : cell.plain);
     }
   }
   addGaps(dictionary, entry, values, isUntyped ? 'absent' : 'withheld', (field) => Boolean(properties[field]));
@@ -82,7 +81,7 @@ export function valuesOfSummary(dictionary: Dictionary, entry: Entry, counted: C
     lengths.set(column, (lengths.get(column) ?? 0) + 1);
   }
   for (const [column, length] of lengths) {
-    if (mayBeCut(column, length)) values.push({ cell: dictionary.other(column, 'cut'), amount: 1 });
+    if (mayBeCut(column, length)) values.push(dictionary.other(column, 'cut').plain);
   }
   addGaps(dictionary, entry, values, 'absent', (name) => counted.values.some(({ field }) => field === name));
   return values;

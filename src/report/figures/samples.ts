@@ -1,9 +1,9 @@
 // The runs and timings in the rows, as the comparisons between releases need them.
 import { WHERE } from '../../declaration/spec.js';
-import type { Outcome, Trait } from '../count/dictionary.js';
+import type { Outcome, Trait, Value } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import type { Period, Reporter } from '../count/installs.js';
-import type { Counts, Value } from '../count/table.js';
+import type { Counts } from '../count/table.js';
 
 /** The error codes that end a run as cancelled. */
 const CANCELLATIONS = ['AbortError', 'ABORT_ERR', 'EPIPE'];
