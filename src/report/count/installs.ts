@@ -1,4 +1,5 @@
 // The one way in which the report counts installs.
+import { ensure } from '../../platform/maps.js';
 
 /** What stands for an install: an ID, or the summary of a week or a day. What is sent by hand stands for none. */
 export type Source = 'ids' | 'week' | 'day' | 'by_hand';
@@ -44,6 +45,7 @@ export class Headcount {
 }
 
 interface InPeriod {
+  readonly period: Period;
   count: number;
   /** The installs themselves, up to the threshold. That is enough to count a union of rare things. */
   readonly first: number[];
@@ -54,22 +56,19 @@ export class Installs {
   readonly periods: Map<Period, InPeriod> = new Map();
   readonly overall: Headcount = new Headcount();
   private readonly minInstalls: number;
-  private last: Reporter | undefined;
+  private lastInstall = -1;
   private latest: InPeriod | undefined;
 
   constructor(minInstalls: number) {
     this.minInstalls = Math.max(1, minInstalls);
   }
 
-  add(reporter: Reporter): void {
-    const previous = this.last;
-    if (reporter === previous) return;
-    const { install, period } = reporter;
-    if (install !== previous?.install) this.overall.add(period);
-    this.last = reporter;
-    const known = period === previous?.period ? this.latest : this.periods.get(period);
-    this.latest = known ?? { count: 0, first: [] };
-    if (!known) this.periods.set(period, this.latest);
+  add({ install, period }: Reporter): void {
+    if (install !== this.lastInstall) this.overall.add(period);
+    else if (period === this.latest?.period) return;
+    this.lastInstall = install;
+    if (period !== this.latest?.period)
+      this.latest = ensure(this.periods, period, () => ({ period, count: 0, first: [] }));
     if (this.latest.count++ < this.minInstalls) this.latest.first.push(install);
   }
 

@@ -91,33 +91,42 @@ export class Table {
     if (row) visit(rows);
   }
 
-  /** Puts the records in the order of the rows: by a counting sort on the install, and then by week and release. */
+  /** Puts the records in the order of the rows, so that each pass reads the memory from front to back. */
   private sort(): void {
-    const ends = new Int32Array(this.installs + 1);
-    const forEachRecord = (visit: (start: number, install: number) => void): void => {
-      for (let start = 0; start < this.end; start += this.numberAt(start + LENGTH))
-        visit(start, this.numberAt(start + INSTALL));
-    };
-    forEachRecord((_, install) => (ends[install + 1] as number)++);
-    for (let install = 1; install < ends.length; install++) (ends[install] as number) += ends[install - 1] as number;
-    const starts = new Int32Array(ends[this.installs] as number);
-    forEachRecord((start, install) => {
-      starts[(ends[install] as number)++] = start;
-    });
-    const difference = (a: number, b: number, place: number): number =>
-      this.numberAt(a + place) - this.numberAt(b + place);
+    const starts = this.startsInOrder();
     this.replaceNumbers(this.end, (sorted) => {
       let at = 0;
-      for (let install = 0, from = 0; install < this.installs; from = ends[install++] as number) {
-        const own = starts.subarray(from, ends[install]);
-        if (own.length > 1) own.sort((a, b) => difference(a, b, FIRST_DAY) || difference(a, b, RELEASE) || a - b);
-        for (const start of own) {
-          for (let place = 0, length = this.numberAt(start + LENGTH); place < length; place++)
-            sorted[at++] = this.numberAt(start + place);
-        }
+      for (const start of starts) {
+        const end = start + this.numberAt(start + LENGTH);
+        for (let place = start; place < end; place++) sorted[at++] = this.numberAt(place);
       }
     });
     this.isSorted = true;
+  }
+
+  /** Where each record starts: sorted by install with a counting sort, and then by week and release. */
+  private startsInOrder(): Int32Array {
+    const unsorted: number[] = [];
+    for (let start = 0; start < this.end; start += this.numberAt(start + LENGTH)) unsorted.push(start);
+    /** For each install, its number of records, then the place after its last, and in the end the place of its first. */
+    const places = new Int32Array(this.installs);
+    const shift = (install: number, by: number): number => {
+      places[install] = (places[install] ?? 0) + by;
+      return places[install];
+    };
+    for (const start of unsorted) shift(this.numberAt(start + INSTALL), 1);
+    for (let install = 1; install < places.length; install++) shift(install, places[install - 1] ?? 0);
+    const starts = new Int32Array(unsorted.length);
+    for (const start of unsorted.reverse()) starts[shift(this.numberAt(start + INSTALL), -1)] = start;
+
+    const difference = (a: number, b: number, place: number): number =>
+      this.numberAt(a + place) - this.numberAt(b + place);
+    places.forEach((from, install) => {
+      const to = places[install + 1] ?? starts.length;
+      if (to - from > 1)
+        starts.subarray(from, to).sort((a, b) => difference(a, b, FIRST_DAY) || difference(a, b, RELEASE));
+    });
+    return starts;
   }
 
   private replaceNumbers(length: number, fill: (numbers: Int32Array) => void): void {

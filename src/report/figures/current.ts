@@ -85,10 +85,10 @@ export function currentOf(
     const values = [...traits].map(([value, trait]) => [value, usage.traits.of(trait)] as const);
     // A summary has only a part of the context, and that share is of the installs that tell it.
     const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
-    const sumOf = (shown: readonly string[]): number =>
-      values.reduce((sum, [value, each]) => sum + (shown.includes(value) ? each.sumOver(periods) : 0), 0);
+    const sizes = new Map(values.map(([value, each]) => [value, each.sumOver(periods)]));
+    const sumOf = (some: readonly string[]): number => some.reduce((sum, value) => sum + (sizes.get(value) ?? 0), 0);
     const folded = fold(
-      values.filter(([, each]) => each.sumOver(periods) > 0),
+      values.filter(([value]) => sizes.get(value)),
       { areCommon: (all) => Installs.areCommon(all, periods), sizeOf, ifFew: () => 'omit' },
     );
     // The installs with the one hidden value would be the rest of those with the field, so another is hidden too.

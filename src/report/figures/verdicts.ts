@@ -96,7 +96,7 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
   return judgements;
 }
 
-type Verdicts = Readonly<Record<string, { readonly verdict: Verdict }>>;
+type Verdicts = Readonly<Record<string, { readonly verdict: Verdict; readonly share: number }>>;
 
 /** Of some releases, newest first, the newest that has a verdict and is no pre-release, or failing that the newest. */
 function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
@@ -106,17 +106,18 @@ function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
 }
 
 /**
- * The releases that `--check` is about, with any that is worse first: the newest that has a verdict and, since that may
- * be a fork, the newest such that is not above the `declared` one.
+ * The releases that `--check` is about, the newest that has a verdict and, since that may be a fork, the newest such
+ * that is not above the `declared` one. One that is worse comes first, and otherwise the one that more installs have.
  */
 export function checkedOf(releases: Verdicts, declared?: string): string[] {
   const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
   const own = newestFirst.filter(
     (version) => declared && (version === declared || compareVersions(version, declared) < 0),
   );
+  const shareOf = (version: string): number => releases[version]?.share ?? 0;
   const isWorse = (version: string): number => Number(releases[version]?.verdict === 'worse');
   return [...new Set([...mainOf(own, releases), ...mainOf(newestFirst, releases)])].sort(
-    (a, b) => isWorse(b) - isWorse(a),
+    (a, b) => isWorse(b) - isWorse(a) || shareOf(b) - shareOf(a),
   );
 }
 
