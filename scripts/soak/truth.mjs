@@ -24,11 +24,6 @@ export async function truth(project) {
   }
   const modeAt = (at) => (at % 2 === 0 ? 'events' : 'summaries');
 
-  const tried = await askAll('tryFaults', POPULATIONS, () => ({
-    installs: INSTALLS,
-    days: 28,
-    faults: Object.keys(TRIED),
-  }));
   const judged = await askAll('judge', 6, (at) => ({
     installs: INSTALLS,
     decliners: INSTALLS,
@@ -38,6 +33,11 @@ export async function truth(project) {
     namesServers: at % 3 === 0,
   }));
   const attacked = await askAll('attack', 2, (at) => ({ installs: 150, mode: modeAt(at) }));
+  const tried = await askAll('tryFaults', POPULATIONS, () => ({
+    installs: INSTALLS,
+    days: 28,
+    faults: Object.keys(TRIED),
+  }));
 
   const reports = tried.flatMap(({ plan, ...byFault }) =>
     Object.entries(byFault).map(([fault, result]) => ({ ...result, plan: { ...plan, faults: undefined, fault } })),

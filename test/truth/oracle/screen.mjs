@@ -4,7 +4,7 @@ import { having, where } from './groups.mjs';
 import { RATES, weightedRate } from './runs.mjs';
 
 const VERSION = String.raw`\d+\.\d+(?:\.\d+)?`;
-const FIGURE = String.raw`hidden|<?[\d.]+%|[\d.]+ (?:ms|s|min|h)`;
+const FIGURE = String.raw`hidden|<?\d[\d.]*%|\d[\d.]* (?:ms|s|min|h)`;
 const UNITS = { '%': 0.01, ms: 1, s: 1000, min: 60_000, h: 3_600_000 };
 const HEADINGS = {
   worse: `(?<!No sign that [\\d.]*)(${VERSION}) is worse than (${VERSION})`,
