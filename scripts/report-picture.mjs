@@ -20,7 +20,7 @@ try {
     // Chromium does not start as root with its sandbox.
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
     `--user-data-dir=${path.join(project, 'chromium')}`,
-    '--window-size=1160,900',
+    '--window-size=1280,860',
     `--screenshot=${path.join(root, 'docs/report.png')}`,
   ];
   execFileSync(process.env.CHROMIUM ?? 'chromium', [...flags, pathToFileURL(page).href], { stdio: 'ignore' });
