@@ -125,6 +125,20 @@ it.each([
   expect(stderr).not.toMatch(/not JSON|must be JSON/);
 });
 
+it('tells withheld flags from empty ones where a log store has made text of them', async () => {
+  const box = await sandbox();
+  const runOf = (at, flags) =>
+    sent('command_executed', { command: 'build', sample_rate: '1', flags: at < 10 ? '["watch"]' : flags });
+  const highIf = async (flags) =>
+    (
+      await reported(
+        box,
+        Array.from({ length: 100 }, (_, at) => runOf(at, flags)),
+      )
+    ).current.intervals['command_executed.flags'].watch.high;
+  expect([await highIf('[]'), await highIf(undefined)]).toEqual([0.1744, 1]);
+});
+
 it('takes a folder for the files in and below it, but for hidden ones', async () => {
   const box = await sandbox();
   fs.mkdirSync(path.join(box.root, 'export/2026'), { recursive: true });

@@ -49,7 +49,8 @@ function addGaps(dictionary: Dictionary, entry: Entry, values: Value[], gap: Gap
 }
 
 /** The values of an event. */
-export function valuesOfEvent(dictionary: Dictionary, entry: Entry, { properties, isUntyped }: Received): Value[] {
+export function valuesOfEvent(dictionary: Dictionary, entry: Entry, received: Received): Value[] {
+  const { properties, isUntyped, isFlattened } = received;
   const values: Value[] = [entry.total.plain];
   for (const field in properties) {
     const column = dictionary.column(entry, field);
@@ -64,7 +65,7 @@ export function valuesOfEvent(dictionary: Dictionary, entry: Entry, { properties
       if (cell) values.push(column.isDuration && isAmount(value) ? { cell, amount: value } : cell.plain);
     }
   }
-  addGaps(dictionary, entry, values, isUntyped ? 'absent' : 'withheld', (field) => Boolean(properties[field]));
+  addGaps(dictionary, entry, values, isFlattened ? 'absent' : 'withheld', (field) => Boolean(properties[field]));
   return values;
 }
 

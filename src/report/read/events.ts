@@ -25,6 +25,8 @@ export interface Received {
   readonly service?: string;
   /** The export has turned every property into text. */
   readonly isUntyped?: boolean;
+  /** Each property had a column of its own, so an empty list cannot be told from a missing one. */
+  readonly isFlattened?: boolean;
 }
 
 /** Takes what a file holds. */
@@ -70,6 +72,7 @@ export async function readEvents(
       day: last.day,
       properties,
       service: asText(from),
+      isFlattened: found.isUntyped === true,
       isUntyped: found.isUntyped === true || typeof properties.sample_rate === 'string',
     });
   }
