@@ -1,5 +1,5 @@
 // Plays COUNT histories from SEED. Prints, as JSON, the shortest that it finds for the first promise that breaks.
-import { AsyncLocalStorage } from 'node:async_hooks';
+import '../support/many-runs.mjs';
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { play } from './play.mjs';
@@ -10,18 +10,7 @@ const [count, seed] = process.argv.slice(2).map(Number);
 // Nothing in a history takes time or outlives it.
 const noTimer = { unref: () => noTimer, refresh() {} };
 Object.assign(globalThis, { setTimeout: () => noTimer, setInterval: () => noTimer });
-// Runs here are synchronous. On Node 20, each storage that stayed enabled would slow every later promise.
-const { run } = AsyncLocalStorage.prototype;
-AsyncLocalStorage.prototype.run = function (...args) {
-  try {
-    return run.apply(this, args);
-  } finally {
-    this.disable();
-  }
-};
 process.stderr.write = () => true;
-// Many errors are thrown on purpose, and their stacks would take a tenth of the time.
-Error.stackTraceLimit = 0;
 
 const { failed, numRuns, errorInstance, counterexample } = await fc.check(fc.asyncProperty(histories, play), {
   numRuns: count,

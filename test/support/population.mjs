@@ -1,4 +1,4 @@
-// Made-up users of a tool called acme, for the report's tests, benchmark and picture. One seed gives one population.
+// Made-up users of a tool called acme, for the report's tests and benchmark. One seed gives one population.
 const DAY_MS = 86_400_000;
 /** A Monday. */
 const START = Date.UTC(2026, 0, 5);
@@ -52,12 +52,8 @@ export const options = {
   },
 };`;
 
-/** A `fault` for `population`, and the declaration of the tool that has it. */
+/** A `fault` for `population`. */
 export const FAULT = { command: 'build', flag: 'force', fails: 0.6, code: 'EPERM' };
-export const FAULTY_DECLARATION = DECLARATION.replace(
-  "flags: ['watch',",
-  "failures: { flags: true }, flags: ['force', 'watch',",
-);
 
 /** Seeded chance. */
 export function chance(seed) {

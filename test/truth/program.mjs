@@ -1,5 +1,5 @@
 // Does JOB for each of PLANS, and prints the results as JSON. A plan has the parameters of `toolOf` and `peopleOf`.
-import { AsyncLocalStorage } from 'node:async_hooks';
+import '../support/many-runs.mjs';
 import { toDeclarationJson } from '../../src/declaration/json.js';
 import { settingsFor } from './client.mjs';
 import { tryFaults } from './faults.mjs';
@@ -9,20 +9,9 @@ import { attack } from './plants.mjs';
 import { toolOf } from './tool.mjs';
 import { MIN_INSTALLS, play, reportOn, storedBy } from './world.mjs';
 
-// Tasks here are synchronous. On Node 20, each storage that stayed enabled would slow every later promise.
-const { run } = AsyncLocalStorage.prototype;
-AsyncLocalStorage.prototype.run = function (...args) {
-  try {
-    return run.apply(this, args);
-  } finally {
-    this.disable();
-  }
-};
 // `telemetry on` prints its notice.
 const print = process.stdout.write.bind(process.stdout);
 process.stdout.write = () => true;
-// Many errors are thrown on purpose, and their stacks would take time.
-Error.stackTraceLimit = 0;
 
 /** A job that takes the tool of a plan, and its people once they have been played. */
 const afterPlay = (job) => async (plan) => {

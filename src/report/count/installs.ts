@@ -1,5 +1,6 @@
 // The one way in which the report counts installs.
 import { ensure } from '../../platform/maps.js';
+import { DAY_MS, startOfWeek } from '../../platform/time.js';
 
 /** What stands for an install: an ID, or the summary of a week or a day. What is sent by hand stands for none. */
 export type Source = 'ids' | 'week' | 'day' | 'by_hand';
@@ -17,8 +18,8 @@ export interface Reporter {
   readonly period: Period;
 }
 
-/** The Monday of the week that has this day. Both are counted from 1970, which began on a Thursday. */
-export const mondayOf = (day: number): number => day - ((day + 3) % 7);
+/** The Monday of the week that has this day. Both are counted from 1970. */
+export const mondayOf = (day: number): number => startOfWeek(day * DAY_MS) / DAY_MS;
 
 export const isSummary = ({ source }: Period): boolean => source === 'week' || source === 'day';
 

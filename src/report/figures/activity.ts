@@ -23,9 +23,9 @@ function withoutEmpty<Value extends object>(entries: [string, Value][]): Record<
 }
 
 /** The first day and the count of each period of a source. */
-function countsIn({ periods }: Installs, source?: Period['source']): [day: number, count: number][] {
+function countsIn({ periods }: Installs, source: Period['source']): [day: number, count: number][] {
   return [...periods].flatMap(([period, { count }]) =>
-    period.firstDay !== undefined && period.source === (source ?? period.source) ? [[period.firstDay, count]] : [],
+    period.firstDay !== undefined && period.source === source ? [[period.firstDay, count]] : [],
   );
 }
 

@@ -9,7 +9,7 @@ export interface Timeline {
   readonly ends: readonly string[];
 }
 
-export const daysBetween = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
+const daysBetween = (from: string, to: string): number => (Date.parse(to) - Date.parse(from)) / DAY_MS;
 
 /** Periods of `days` days, from the first of `dates` to the last, or on to the last that is over with the day `until`. */
 export function timelineOf(dates: readonly string[], days: number, until: string | undefined): Timeline {
