@@ -81,8 +81,8 @@ await run('anonymous.mjs', ['telemetry', 'send']);
 const { counts } = (await arrival('usage_summary')).properties;
 console.log(`The receiver got one summary, with counts of ${Object.keys(counts).join(' and ')}.`);
 
-step('5. A report on MADE-UP DATA: 400 installs, and a fault in the last release');
-const { events, declaration, until } = await madeUpInput(home, { seed: 1, installs: 400, fault: 'throws' });
+step('5. A report on MADE-UP DATA: 180 installs, and a fault in the last release');
+const { events, declaration, until } = await madeUpInput(home, { seed: 1, installs: 180, days: 24, fault: 'throws' });
 console.log('$ askfirst report --check');
 const options = ['--declaration', declaration, '--until', until, '--title', 'How acme is used (made-up data)'];
 const report = [cli, 'report', events, '--check', ...options];
