@@ -17,13 +17,21 @@ export const SUMMARY_CONTEXT = ['runtime', 'arch', 'patch'] as const;
 
 export type SummaryContext = (typeof SUMMARY_CONTEXT)[number];
 
+/** The context that is on every summary. By default that is `patch`, and under `epsilon` nothing. */
+export function summaryContextOf({ context, epsilon }: AnonymousOptions): readonly SummaryContext[] {
+  return context ?? (epsilon === undefined ? ['patch'] : []);
+}
+
 /** The options of anonymous mode. */
 export interface AnonymousOptions {
   /** How often a summary is sent: after each UTC day, or each ISO week (the default). */
   readonly every?: 'day' | 'week';
   /** Sends used or not in place of counts, each flipped with probability 1 / (1 + e^epsilon). Smaller hides more. */
   readonly epsilon?: number;
-  /** Adds the runtime with its major version, the architecture, or the whole version. Each needs its own yes. */
+  /**
+   * What is on every summary: the runtime with its major version, the architecture, or the whole version (`patch`).
+   * Each needs its own yes. Default `['patch']`, and under `epsilon` nothing.
+   */
   readonly context?: readonly SummaryContext[];
 }
 

@@ -38,8 +38,14 @@ export type TelemetryEvent = {
 /** Stands for an ID in previews. */
 export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
 
-/** The one event of anonymous mode. */
+/** The event in which anonymous mode sends the counts of one release in one period. */
 export const SUMMARY: string = 'usage_summary';
+
+/** The event in which anonymous mode sends the counts of a release's first run. */
+export const RELEASE_FIRST_RUN: string = 'release_first_run';
+
+/** True for the two events of anonymous mode that hold `counts`. */
+export const isSummary = (event: unknown): boolean => event === SUMMARY || event === RELEASE_FIRST_RUN;
 
 /** The field that `failures.stack` adds. */
 export const WHERE: string = 'where';

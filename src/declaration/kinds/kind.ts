@@ -35,6 +35,14 @@ export type Allowed = readonly ('hostname' | 'relative_path' | 'identifier')[];
 /** Labels for numbers, each with its inclusive upper edge, in rising order. */
 export type Buckets = readonly (readonly [label: string, edge: number])[];
 
+/** Labels that nobody declared: their form, and how many of them one field may have in a summary. */
+export interface OpenLabels {
+  readonly pattern: RegExp;
+  readonly max: number;
+  /** For the disclosure page and the plain preview, in Markdown. */
+  readonly description: string;
+}
+
 /** All that the client, the receiver and the report know about one kind of field. `all.ts` lists the kinds. */
 export interface Kind<Shape, Make = unknown, Options = object> {
   // Declaring a field.
@@ -87,8 +95,10 @@ export interface Kind<Shape, Make = unknown, Options = object> {
 
   // Counting it in a summary.
 
-  /** Every label under which a summary may count it. An open kind has none, and cannot be counted. */
+  /** Every label under which a summary may count it. An open kind has none, and cannot be counted without `openLabels`. */
   labels?(field: Shape): readonly string[] | undefined;
+  /** For an open kind that a summary can count, unless it has noise. */
+  readonly openLabels?: OpenLabels;
   /** The labels that a sent value counts towards. Default: the value itself. */
   labelsFor?(field: Shape, sent: Json): string[];
   /** `choices` can each be unused, and `ranges` are called so to users. */

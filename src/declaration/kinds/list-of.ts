@@ -86,7 +86,7 @@ function arranged(field: ListField, items: (Json | undefined)[]): Json[] | undef
 type ListKind = Kind<ListField, typeof listOf, { item: Limits; max: number; ordered: boolean }>;
 
 function createListKind(each: Kind<Limits>): ListKind {
-  const { origin, publishedAs, labelsAre, unusedLabel, freeText, calledOut } = each;
+  const { origin, publishedAs, labelsAre, openLabels, unusedLabel, freeText, calledOut } = each;
   return {
     make: listOf,
     options: ['item', 'max', 'ordered'],
@@ -141,6 +141,7 @@ function createListKind(each: Kind<Limits>): ListKind {
     labels: ({ item }) => each.labels?.(item),
     labelsFor: ({ item }, sent) => (sent as Json[]).flatMap((value) => each.labelsFor?.(item, value) ?? String(value)),
     labelsAre,
+    openLabels,
     unusedLabel,
     countedSize(field) {
       const labels = new Set([...(each.labels?.(field.item) ?? []), 'other']);

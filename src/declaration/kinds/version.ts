@@ -41,6 +41,8 @@ function reduce(_: VersionField, value: unknown): string | undefined {
   return typeof value === 'string' ? withUsualTag(value) : undefined;
 }
 
+const MAX_COUNTED = 4;
+
 export const versionKind: Kind<VersionField, typeof version> = {
   make: version,
   reduce,
@@ -50,4 +52,10 @@ export const versionKind: Kind<VersionField, typeof version> = {
   publishedAs: 'label',
   example: () => '1.2.3',
   describe: () => 'a version such as `1.2.3` or `1.2.3-rc.2`, or `other`',
+  openLabels: {
+    pattern: /^(?:\d{1,9}\.\d{1,9}|other)$/,
+    max: MAX_COUNTED,
+    description: `a minor version such as \`5.9\`, or \`other\`; at most ${MAX_COUNTED} different ones in a summary`,
+  },
+  labelsFor: (_, sent) => [/^\d+\.\d+/.exec(String(sent))?.[0] ?? 'other'],
 };

@@ -6,9 +6,12 @@ import { check } from '../check.js';
 import { kindOf } from '../kinds/index.js';
 import { kindName } from '../limits.js';
 import type { CheckedOptions } from '../options.js';
-import { type Catalog, type EventSpec, isWhere, SUMMARY } from '../spec.js';
+import { type Catalog, type EventSpec, isSummary, isWhere } from '../spec.js';
 import { countsKey } from './keys.js';
 import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
+
+/** What a summary without noise never counts of a run: it tells a maintainer little, and tells installs apart. */
+const NOT_COUNTED = ['arg_count', 'task_count'];
 
 /** What the ready-made events give up, step by step, if a noisy summary could not hold it for every command. */
 const DETAILS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
@@ -26,12 +29,13 @@ function asCounted(spec: EventSpec, { events }: CheckedOptions, givenUp: readonl
   return { ...spec, counted: true, sample: 1, fields, by };
 }
 
-function checkCountable(spec: EventSpec, catalog: Catalog): void {
+function checkCountable(spec: EventSpec, catalog: Catalog, hasNoise: boolean): void {
   const where = `event "${spec.name}"`;
-  check(spec.name !== SUMMARY, where, 'is built in; choose another name');
+  check(!isSummary(spec.name), where, 'is built in; choose another name');
   for (const [name, field] of Object.entries(spec.fields)) {
-    const open = `is of the open kind ${kindName(field)}, which anonymous mode cannot count`;
-    check(isWhere(spec, name) || kindOf(field).labels?.(field), `${where}, field "${name}"`, open);
+    const { labels, openLabels } = kindOf(field);
+    const open = `is of the open kind ${kindName(field)}, which anonymous mode cannot count${openLabels ? ' under epsilon' : ''}`;
+    check(isWhere(spec, name) || labels?.(field) || (openLabels && !hasNoise), `${where}, field "${name}"`, open);
   }
   for (const key of spec.by === undefined ? [] : catalog.keys()) {
     const isTaken = key.startsWith(`${spec.name}:`) && layoutOf(spec).splits.includes(key.slice(spec.name.length + 1));
@@ -80,8 +84,9 @@ function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
 
 /** `catalog` as anonymous mode counts it. Throws if it cannot be counted, or noise could outgrow a summary. */
 export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Catalog {
-  const whole = countedSpecs(catalog, declared, []);
-  for (const spec of whole) checkCountable(spec, catalog);
-  const specs = declared.anonymous?.epsilon === undefined ? whole : fittingNoise(catalog, declared);
+  const hasNoise = declared.anonymous?.epsilon !== undefined;
+  const plain = countedSpecs(catalog, declared, NOT_COUNTED);
+  for (const spec of plain) checkCountable(spec, catalog, hasNoise);
+  const specs = hasNoise ? fittingNoise(catalog, declared) : plain;
   return new Map([...catalog, ...specs.map((spec) => [spec.name, spec] as const)]);
 }

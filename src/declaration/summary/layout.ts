@@ -1,5 +1,6 @@
 // Where an event's counts stand in a summary.
 import { kindOf } from '../kinds/index.js';
+import type { OpenLabels } from '../kinds/kind.js';
 import { type EventSpec, isWhere, WHERE } from '../spec.js';
 
 /** A count is sent as at most this, which has seven digits. */
@@ -20,6 +21,8 @@ export interface Layout {
   /** The values of its `by` field. Null is for the captures that have none. */
   readonly splits: readonly (string | null)[];
   readonly labels: readonly (readonly [field: string, labels: readonly string[]])[];
+  /** The fields whose labels nobody declared, such as versions. Their list in `labels` is empty. */
+  readonly openLabels: ReadonlyMap<string, OpenLabels>;
   /** True if it also counts frames, under `where`. */
   readonly hasFrames: boolean;
 }
@@ -27,13 +30,16 @@ export interface Layout {
 /** The layout of an event. With `permitted`, only the fields that are keys of that are counted. */
 export function layoutOf(spec: EventSpec, permitted: object = spec.fields): Layout {
   const labels: [string, readonly string[]][] = [];
+  const openLabels = new Map<string, OpenLabels>();
   let splits: Layout['splits'] = [null];
   for (const [name, field] of Object.entries(spec.fields)) {
     if (!Object.hasOwn(permitted, name) || isWhere(spec, name)) continue;
-    const all = kindOf(field).labels?.(field) ?? [];
+    const kind = kindOf(field);
+    const all = kind.labels?.(field) ?? [];
+    if (kind.openLabels) openLabels.set(name, kind.openLabels);
     const isAlwaysGiven = spec.source === 'measurement' && name === COUNTED_BY.get(spec.name);
     if (name !== spec.by) labels.push([name, all]);
     else splits = isAlwaysGiven ? all : [null, ...all];
   }
-  return { splits, labels, hasFrames: spec.hasWhere === true && Object.hasOwn(permitted, WHERE) };
+  return { splits, labels, openLabels, hasFrames: spec.hasWhere === true && Object.hasOwn(permitted, WHERE) };
 }
