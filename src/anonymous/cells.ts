@@ -3,7 +3,7 @@
 import type { Terms } from '../consent/terms.js';
 import { type Catalog, WHERE } from '../declaration/spec.js';
 import { type CountedCell, type Counts, cellsIn, keyOf, type SummaryCell } from '../declaration/summary/cells.js';
-import { commonestFrames } from '../declaration/summary/frames.js';
+import { commonest, commonestFrames } from '../declaration/summary/frames.js';
 import { countsKey } from '../declaration/summary/keys.js';
 import { type Layout, layoutOf } from '../declaration/summary/layout.js';
 import { asCount, type JsonObject, own } from '../platform/json.js';
@@ -47,16 +47,26 @@ export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
   return cells.map((cell) => [cell, asCount(counts[keyOf(cell)])]);
 }
 
-/** The cells of the layouts that were counted, in the declared order. Of the frames that `mayLeave`, the commonest. */
+/** The cells of the layouts that were counted, in the declared order. Of the labels that nobody declared, the commonest. */
 export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: string) => boolean): CountedCell[] {
   const cells = cellsIn(counts).filter(([, count]) => count > 0);
   const isFrameOf = (event: string, field: string | undefined): boolean =>
     field === WHERE && layouts.get(event)?.hasFrames === true;
-  const counted = cells.flatMap(([[event, , field, label = ''], count]) =>
-    isFrameOf(event, field) && mayLeave(label) ? [[label, count] as const] : [],
-  );
-  const frames = commonestFrames(counted).sort();
+  const labelsWhere = (isWanted: (cell: SummaryCell) => boolean): [string, number][] =>
+    cells.flatMap(([cell, count]) => (isWanted(cell) ? [[cell[3] ?? '', count] as [string, number]] : []));
+  const countedFrames = labelsWhere(([event, , field, label = '']) => isFrameOf(event, field) && mayLeave(label));
+  const frames = commonestFrames(countedFrames).sort();
   const events = [...layouts.keys()];
+
+  /** The labels under which a field may be counted in this summary. */
+  function labelsOf(event: string, field: string, declared: readonly string[] = []): readonly string[] {
+    const open = layouts.get(event)?.openLabels.get(field);
+    if (!open) return declared;
+    const counted = labelsWhere(
+      ([name, , of, label = '']) => name === event && of === field && open.pattern.test(label),
+    );
+    return commonest(counted, open.max).sort();
+  }
 
   /** Its place among the events, their parts, the fields and the labels. It has none if any of those is -1. */
   function placeOf([event, split, field, label = '']: SummaryCell): number[] {
@@ -65,7 +75,7 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
     if (field === undefined) return [...ofTotal, 0, 0];
     if (isFrameOf(event, field)) return [...ofTotal, labels.length + 1, frames.indexOf(label)];
     const at = labels.findIndex(([name]) => name === field);
-    return [...ofTotal, at + 1, labels[at]?.[1].indexOf(label) ?? -1];
+    return [...ofTotal, at + 1, labelsOf(event, field, labels[at]?.[1]).indexOf(label)];
   }
   return cells
     .map((cell) => ({ cell, place: placeOf(cell[0]) }))

@@ -1,84 +1,76 @@
-// The end of a period: its counts become a summary.
-import type { Terms } from '../consent/terms.js';
-import { PLACEHOLDER_ID, type TelemetryEvent } from '../declaration/spec.js';
-import { type CountedCell, type Counts, capturesIn } from '../declaration/summary/cells.js';
-import type { RandomSource } from '../platform/random.js';
-import type { EventScanner } from '../scan/event.js';
+// The end of a period, or of a release's first run: its counts become summaries. The caller holds the state lock.
+import { allows } from '../consent/terms.js';
+import { type Counts, capturesIn, keyOf, sumOf } from '../declaration/summary/cells.js';
+import { own } from '../platform/json.js';
 import type { Store } from '../store/folder.js';
 import { tally } from '../store/ledger.js';
-import { countsOf, everyCell, type Layouts, permittedLayouts, regroup, usedCells } from './cells.js';
-import { DAMAGED_FILE, foldLines, type Totals, writeTotals } from './counts.js';
-import { fitted } from './fit.js';
-import { flipAtRandom, roundAtRandom } from './noise.js';
-import { openPeriod } from './periods.js';
-import type { Recipe } from './recipe.js';
-import { areClean, isCleanFrame, namesOf } from './scan.js';
-import { summaryOf } from './summary.js';
+import { regroup } from './cells.js';
+import { allCounts, DAMAGED_FILE, foldLines, type Totals, totalsSoFar, writeTotals } from './counts.js';
+import { openPeriod, periodAt } from './periods.js';
+import { countsByRelease, versionUnder } from './releases.js';
+import { blurringSummariser, type Randomness, type Rules } from './summarisers.js';
+import { firstRunOf, summariesOf } from './summary.js';
 
 /** More than a year of days. A clock would have to go back further to repeat a period. */
 const REMEMBERED_PERIODS = 400;
+/** Hardly anyone rolls back further. If they do, that release has a first run again. */
+const REMEMBERED_RELEASES = 50;
 
-/** What closing a period needs besides the totals. */
-export interface Closing extends RandomSource {
-  readonly recipe: Recipe;
+/** What closing needs besides the totals. */
+export interface Closing extends Rules {
   readonly store: Store;
-  readonly scan: EventScanner;
-  readonly permit: Terms;
   readonly queueKey: string;
   readonly now: number;
+  readonly randomness: Randomness;
 }
 
-function noisyCells(layouts: Layouts, counts: Counts, epsilon: number, { scan, secureRandom }: Closing): CountedCell[] {
-  return everyCell(layouts, counts).map(([cell, count]) => {
-    // A declared value that the scanner stops is never counted. Noise must not set it, or the whole summary is lost.
-    const names = cell.flatMap((name) => (typeof name === 'string' ? namesOf(name, cell[2]) : []));
-    return [cell, flipAtRandom(count, epsilon, secureRandom) && areClean(scan, names) ? 1 : 0];
-  });
-}
-
-function exactCells(layouts: Layouts, counts: Counts, scan: EventScanner): CountedCell[] {
-  return fitted(
-    layouts,
-    usedCells(layouts, counts, (frame) => isCleanFrame(scan, frame)),
-  );
-}
-
-function blurredCells(layouts: Layouts, counts: Counts, closing: Closing): CountedCell[] {
-  const { recipe, scan, secureRandom } = closing;
-  if (recipe.epsilon !== undefined) return noisyCells(layouts, counts, recipe.epsilon, closing);
-  return exactCells(layouts, counts, scan).map(([cell, count]) => [cell, roundAtRandom(count, secureRandom)]);
-}
-
-/** Stores and gives the totals of the next period, with a `pending` summary if this one had any counts. */
+/** Stores and gives the totals of the next period, with the summaries of this one as `unqueued` if it had any counts. */
 export function closePeriod(closing: Closing, before: Totals): Totals {
   const { recipe, store } = closing;
   const totals = foldLines(store, before, closing.queueKey);
-  let next: Totals = { ...totals, since: closing.now, every: recipe.every, counts: {}, versions: {} };
-  if (Object.keys(totals.counts).length === 0) {
+  const counted = allCounts(totals);
+  let next: Totals = { ...totals, since: closing.now, every: recipe.every, releases: {}, counts: {}, versions: {} };
+  if (Object.keys(counted).length === 0) {
     writeTotals(store, next);
     return next;
   }
-  const layouts = permittedLayouts(recipe.catalog, closing.permit);
-  const counts = regroup(layouts, totals.counts);
-  const pending = summaryOf(
-    recipe,
-    totals,
-    closing.permit,
-    countsOf(blurredCells(layouts, counts, closing)),
-    closing.uuid,
-  );
+  const summariser = blurringSummariser(closing, closing.randomness);
+  const releases = countsByRelease(summariser, totals);
   const summarised = [...totals.summarised, openPeriod(totals, recipe.every)].slice(-REMEMBERED_PERIODS);
-  next = { ...next, pending, summarised };
+  next = { ...next, unqueued: [...totals.unqueued, ...summariesOf(summariser, totals, releases)], summarised };
   writeTotals(store, next);
-  const evicted = capturesIn(totals.counts) - capturesIn(counts);
+  const evicted = capturesIn(counted) - capturesIn(sumOf(releases.map(({ counts }) => counts)));
   if (evicted > 0) tally(store, { evicted });
   store.remove(DAMAGED_FILE);
   return next;
 }
 
-/** The summary of the open period, exact, for display only. */
-export function exactSummary(recipe: Recipe, totals: Totals, permit: Terms, scan: EventScanner): TelemetryEvent {
-  const layouts = permittedLayouts(recipe.catalog, permit);
-  const counts = countsOf(exactCells(layouts, regroup(layouts, totals.counts), scan));
-  return summaryOf(recipe, totals, permit, counts, () => PLACEHOLDER_ID);
+/** The first run of a release on this install. */
+export interface FirstRun {
+  readonly release: string;
+  readonly counts: Counts;
+  /** True in a container that ends with the host, where every run may be a first one. */
+  readonly isInThrowawayContainer: boolean;
+}
+
+/** True if the install began with this release: it counted the user's first yes, and no other release has run. */
+function isNewcomer({ store, queueKey }: Closing, totals: Totals, release: string): boolean {
+  const { releases } = totalsSoFar(store, totals, queueKey).totals;
+  return !totals.haveRun?.length && own(own(releases, release), keyOf(['first_run', null])) !== undefined;
+}
+
+/** Stores and gives totals in which the release has run, with that run as `unqueued` if it may leave. */
+export function closeFirstRun(closing: Closing, totals: Totals, run: FirstRun): Totals {
+  const { store, permit, now } = closing;
+  const [today] = periodAt(now, 'day');
+  let next: Totals = { ...totals, haveRun: [...(totals.haveRun ?? []), run.release].slice(-REMEMBERED_RELEASES) };
+  if (allows(permit, 'release_first_run') && totals.firstRunDay !== today && !run.isInThrowawayContainer) {
+    const summariser = blurringSummariser(closing, closing.randomness);
+    const counts = regroup(summariser.layouts, run.counts);
+    const release = { version: versionUnder(permit, run.release), counts };
+    const event = firstRunOf(summariser, release, isNewcomer(closing, totals, run.release), now);
+    next = { ...next, firstRunDay: today, unqueued: [...totals.unqueued, event] };
+  }
+  writeTotals(store, next);
+  return next;
 }

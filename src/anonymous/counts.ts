@@ -1,11 +1,12 @@
 // The counts on disk, format version 1. Hosts append to a log without a lock. From time to time one of them, under
 // the lock, folds the log into the totals.
 import type { TelemetryEvent } from '../declaration/spec.js';
-import { type Counts, capturesIn, keyOf, type SummaryCell } from '../declaration/summary/cells.js';
+import { addCells, type Counts, capturesIn, type SummaryCell, sumOf } from '../declaration/summary/cells.js';
 import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
 import { nameToken } from '../platform/lock.js';
+import { ensure } from '../platform/maps.js';
 import { DATA, type Store } from '../store/folder.js';
 import { LOCAL_IDENTITY, readIdentity } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
@@ -24,18 +25,25 @@ const REMEMBERED_WRITERS = 512;
 /** The counts of the open period, and what must be known of earlier ones. */
 export interface Totals extends Calendar {
   readonly firstUse: number;
+  /** The counts of each release of the host. */
+  readonly releases: Readonly<Record<string, Counts>>;
+  /** What askfirst 0.1 counted, for all releases of the host together. */
   readonly counts: Counts;
-  /** How many of the captures each version of the host made. */
+  /** How many of the captures in `counts` each release made. */
   readonly versions?: Readonly<Record<string, number>>;
-  /** For the latest writers, the number of the last line that is in `counts`. No line is added twice. */
+  /** The latest releases that have had their first run, whether or not it was sent. */
+  readonly haveRun?: readonly string[];
+  /** The start of the last UTC day on which a first run was queued. */
+  readonly firstRunDay?: number;
+  /** For the latest writers, the number of the last line that was added. No line is added twice. */
   readonly folded: readonly (readonly [writer: string, number: number])[];
-  /** A summary that is made, and may not be in the queue yet. */
-  readonly pending?: TelemetryEvent;
+  /** Summaries and first runs that are made, and may not be in the queue yet. */
+  readonly unqueued: readonly TelemetryEvent[];
 }
 
 /** Totals in which nothing is counted and no period is closed. */
 export function emptyTotals(since: number, firstUse: number): Totals {
-  return { since, firstUse, counts: {}, summarised: [], folded: [] };
+  return { since, firstUse, releases: {}, counts: {}, summarised: [], folded: [], unqueued: [] };
 }
 
 /** The totals before anything is counted. The install's age runs from its decision, at `decidedAt`. */
@@ -45,11 +53,23 @@ export function firstTotals(every: Every, decidedAt: string | undefined, now: nu
 
 /** The stored totals; `undefined` if missing or corrupt. Throws if they must not be replaced. */
 export function readTotals(files: Files): Totals | undefined {
-  const stored = parseObject(files.read(TOTALS_FILE)) ?? {};
+  // askfirst 0.1 stored no `releases`, and had one summary as `pending` in place of `unqueued`.
+  const { pending, releases = {}, unqueued = [], ...stored } = parseObject(files.read(TOTALS_FILE)) ?? {};
   if (Number(stored.version) > 1) throw failure('NEWER_FORMAT');
   const arePairs = (list: unknown): boolean => Array.isArray(list) && list.every(Array.isArray);
-  const valid = [stored.since, stored.firstUse].every(Number.isFinite) && isObject(stored.counts);
-  return valid && arePairs(stored.summarised) && arePairs(stored.folded) ? (stored as unknown as Totals) : undefined;
+  const isValid =
+    [stored.since, stored.firstUse].every(Number.isFinite) &&
+    [stored.summarised, stored.folded].every(arePairs) &&
+    isObject(releases) &&
+    [stored.counts, ...Object.values(releases)].every(isObject) &&
+    Array.isArray(stored.haveRun ?? []);
+  if (!isValid || !Array.isArray(unqueued)) return undefined;
+  return { ...stored, releases, unqueued: [pending, ...unqueued].filter(isObject) } as unknown as Totals;
+}
+
+/** The counts of all releases together. */
+export function allCounts({ counts, releases }: Totals): Counts {
+  return sumOf([counts, ...Object.values(releases)]);
 }
 
 /** Stores the totals. The caller holds the state lock. */
@@ -70,12 +90,13 @@ export interface Folded {
 
 function addLines(before: Totals, lines: readonly string[], queueKey: string): Folded {
   const counts = { ...before.counts };
+  const releases = new Map(Object.entries(before.releases).map(([release, its]) => [release, { ...its }]));
   const versions = new Map(Object.entries(before.versions ?? {}));
   const folded = new Map(before.folded);
   const writers = new Set<string>();
   let damaged = 0;
   for (const line of lines) {
-    const { key, writer, n, app, cells } = parseObject(line) ?? {};
+    const { v, key, writer, n, app, cells } = parseObject(line) ?? {};
     if (key !== markOf(queueKey) || typeof writer !== 'string' || !Array.isArray(cells)) {
       damaged++;
       continue;
@@ -85,11 +106,12 @@ function addLines(before: Totals, lines: readonly string[], queueKey: string): F
     folded.delete(writer);
     folded.set(writer, Math.max(last, asCount(n)));
     if (asCount(n) <= last) continue;
-    for (const cell of cells.map(keyOf)) counts[cell] = asCount(counts[cell]) + 1;
-    if (typeof app === 'string') versions.set(app, asCount(versions.get(app)) + 1);
+    addCells(v === 1 ? counts : ensure(releases, String(app), () => ({})), cells);
+    if (v === 1 && typeof app === 'string') versions.set(app, asCount(versions.get(app)) + 1);
   }
   const latest = [...folded].slice(-Math.max(REMEMBERED_WRITERS, writers.size));
-  return { totals: { ...before, counts, versions: Object.fromEntries(versions), folded: latest }, damaged };
+  const added = { releases: Object.fromEntries(releases), counts, versions: Object.fromEntries(versions) };
+  return { totals: { ...before, ...added, folded: latest }, damaged };
 }
 
 /** `totals` with all that is in the log. Writes nothing. */
@@ -127,16 +149,19 @@ export function setDamagedTotalsAside(store: Store): void {
 }
 
 /**
- * Deletes all counts and a pending summary, and gives how many captures and summaries that were. Which periods are
- * closed is kept. The caller holds the state lock.
+ * Deletes all counts and unqueued summaries, and gives how many captures and summaries that were. Which periods are
+ * closed, and which releases have run, is kept. The caller holds the state lock.
  */
 export function deleteCounts(store: Store, now: number): number {
   setDamagedTotalsAside(store);
   const totals = readTotals(store);
   const logged = logLines(store).length;
-  if (totals) writeTotals(store, { ...emptyTotals(now, totals.firstUse), summarised: totals.summarised });
+  if (totals) {
+    const { firstUse, summarised, haveRun, firstRunDay } = totals;
+    writeTotals(store, { ...emptyTotals(now, firstUse), summarised, haveRun, firstRunDay });
+  }
   for (const name of [FOLDING_FILE, LOG_FILE]) store.remove(name);
-  return logged + capturesIn(totals?.counts ?? {}) + (totals?.pending ? 1 : 0);
+  return logged + (totals ? capturesIn(allCounts(totals)) + totals.unqueued.length : 0);
 }
 
 /**
@@ -149,7 +174,7 @@ export function createCountWriter(
   const writer = nameToken();
   let n = 0;
   return (cells, queueKey, app) => {
-    const line = JSON.stringify({ v: 1, key: markOf(queueKey), writer, n: ++n, app, cells });
+    const line = JSON.stringify({ v: 2, key: markOf(queueKey), writer, n: ++n, app, cells });
     const size = store.append(LOG_FILE, `\n${line}\n`);
     if (size < LOG_BYTES) return;
     function foldIfStillFull(): void {

@@ -3,6 +3,7 @@ import type { Limits } from '../declaration/kinds/kind.js';
 import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
 import {
+  allows,
   contextWhere,
   countFields,
   coveredEvent,
@@ -31,7 +32,7 @@ function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
   let best: Links = { rotateDays: null, trace: false, context: undefined };
   for (const yes of yeses) {
     const rotateDays = Math.min(declared.rotateDays ?? 0, yes.rotateDays ?? 0) || null;
-    const context = contextWhere(declared.context, (name) => yes.context?.includes(name));
+    const context = contextWhere(declared.context, (name) => allows(yes, name));
     const links = { rotateDays, trace: declared.trace && yes.trace, context };
     if (!coversLinks(best, links) && (rotateDays ?? 0) >= (best.rotateDays ?? 0)) best = links;
   }

@@ -2,9 +2,9 @@ import type { Declaration } from '../declaration/declaration.js';
 import type { Limits } from '../declaration/kinds/kind.js';
 import { isWholeList, maxOf } from '../declaration/kinds/list-of.js';
 import { limitsOf } from '../declaration/limits.js';
-import { SUMMARY_CONTEXT } from '../declaration/options.js';
+import { type AnonymousOptions, SUMMARY_CONTEXT, summaryContextOf } from '../declaration/options.js';
 import type { EventSpec } from '../declaration/spec.js';
-import { contextWhere, type EventTerms, type Terms } from './terms.js';
+import type { EventTerms, SummaryExtra, Terms } from './terms.js';
 
 function termsOfEvent(spec: EventSpec): EventTerms {
   const fields: Record<string, Limits> = {};
@@ -14,6 +14,12 @@ function termsOfEvent(spec: EventSpec): EventTerms {
     if (isWholeList(field)) wholeLists = { ...wholeLists, [name]: maxOf(field) };
   }
   return { purpose: spec.purpose, fields, by: spec.by, wholeLists };
+}
+
+function extrasOf(anonymous: AnonymousOptions): Terms['context'] {
+  const extras: SummaryExtra[] = SUMMARY_CONTEXT.filter((name) => summaryContextOf(anonymous).includes(name));
+  if (anonymous.epsilon === undefined) extras.push('sampled_runtime', 'another_release', 'release_first_run');
+  return extras.length > 0 ? extras : undefined;
 }
 
 /** What a yes to a host is a yes to. Events that the user sends by hand need no standing yes. */
@@ -27,7 +33,7 @@ export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration
     summaries: anonymous ? { every: anonymous.every ?? 'week', epsilon: anonymous.epsilon ?? null } : null,
     rotateDays: rotateDays ?? null,
     trace: joinTrace,
-    context: contextWhere(SUMMARY_CONTEXT, (name) => anonymous?.context?.includes(name)),
+    context: anonymous && extrasOf(anonymous),
     events,
   };
 }

@@ -3,7 +3,7 @@ import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
 import { isAgreedWhole, limitsIn, permitFor } from './coverage.js';
 import { leaveOut, withheldNames } from './selection.js';
-import { type Answers, covers, cutLists, type Terms } from './terms.js';
+import { type Answers, allows, contextWhere, covers, cutLists, type Terms } from './terms.js';
 
 /** The prompt shows how `offer` differs from `agreed`, and a yes stores `offer`. */
 export interface Question {
@@ -20,7 +20,8 @@ function withoutRefused(wanted: Terms, seen: Terms, agreed: Terms): Terms {
     const [wantedMax, seenMax, agreedMax] = [wanted, seen, agreed].map((terms) => maxIn(limitsIn(terms, event, field)));
     return seenMax === wantedMax ? agreedMax : undefined;
   });
-  const { events, context } = leaveOut(cut, withheldNames(seen, agreed));
+  const { events } = leaveOut(cut, withheldNames(seen, agreed));
+  const context = contextWhere(wanted.context, (name) => allows(agreed, name) || !allows(seen, name));
   const rotateDays = seen.rotateDays === wanted.rotateDays ? agreed.rotateDays : wanted.rotateDays;
   return { ...wanted, rotateDays, trace: seen.trace ? agreed.trace : wanted.trace, context, events };
 }

@@ -1,11 +1,14 @@
 // The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id`, `trace`, and
-// for a summary's context the likes of `usage_summary.arch`. Pure.
-import { SUMMARY } from '../declaration/spec.js';
+// in anonymous mode `release_first_run` and the likes of `usage_summary.arch`. Pure.
+import { RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import { limitsIn } from './coverage.js';
-import { contextBeyond, contextWhere, type EventTerms, type Terms } from './terms.js';
+import { contextBeyond, contextWhere, type EventTerms, type SummaryExtra, type Terms } from './terms.js';
 
-const contextName = (name: string): string => `${SUMMARY}.${name}`;
+function contextName(name: SummaryExtra): string {
+  if (name === RELEASE_FIRST_RUN) return name;
+  return `${SUMMARY}.${name === 'sampled_runtime' ? 'runtime' : name}`;
+}
 
 const fieldNames = (name: string, { fields }: EventTerms): string[] =>
   Object.keys(fields).map((field) => `${name}.${field}`);
@@ -15,7 +18,7 @@ export function namesIn(terms: Terms): string[] {
   const names = Object.entries(terms.events).flatMap(([name, event]) => [name, ...fieldNames(name, event)]);
   if (terms.rotateDays !== null) names.push('install_id');
   if (terms.trace) names.push('trace');
-  return [...names, ...(terms.context ?? []).map(contextName)];
+  return [...names, ...new Set(terms.context?.map(contextName))];
 }
 
 /** What `--only` leaves out when it is given `chosen`. It chooses among events, and leaves the links as they are. */
@@ -50,5 +53,5 @@ export function withheldNames(declared: Terms, permit: Terms | undefined): strin
   });
   if (permit && permit.rotateDays !== declared.rotateDays) names.push('install_id');
   if (permit && permit.trace !== declared.trace) names.push('trace');
-  return [...names, ...contextBeyond(permit, declared).map(contextName)];
+  return [...names, ...new Set(contextBeyond(permit, declared).map(contextName))];
 }

@@ -19,13 +19,19 @@ export interface Conditions {
   readonly summaries: Summaries | null;
 }
 
+/**
+ * What anonymous mode sends beyond one summary a period with the system and the minor version. Besides the context of
+ * every summary, that is the runtime on a random part of them, the summaries of other releases, and first runs.
+ */
+export type SummaryExtra = SummaryContext | 'sampled_runtime' | 'another_release' | 'release_first_run';
+
 /** What ties an event to others. Events can go without these, unlike the conditions. */
 export interface Links {
   /** The life of the ID, or null if there is none. */
   readonly rotateDays: number | null;
   readonly trace: boolean;
-  /** What a summary adds about the machine and the host. Absent if that is nothing. */
-  readonly context?: readonly SummaryContext[];
+  /** What anonymous mode adds about the machine and the host's releases. Absent if that is nothing. */
+  readonly context?: readonly SummaryExtra[];
 }
 
 /** One event, as the user agrees to it. */
@@ -86,15 +92,21 @@ export function coversConditions(agreed: Conditions, wanted: Conditions): boolea
 /** The part of a context that `isKept`, in the form that terms hold it in. */
 export function contextWhere(
   context: Links['context'],
-  isKept: (name: SummaryContext) => boolean | undefined,
+  isKept: (name: SummaryExtra) => boolean | undefined,
 ): Links['context'] {
   const kept = context?.filter(isKept);
   return kept?.length ? kept : undefined;
 }
 
+/** True if `links` allow this extra. The runtime on every summary covers the runtime on some. */
+export function allows(links: Pick<Links, 'context'> | undefined, name: SummaryExtra): boolean {
+  const { context = [] } = links ?? {};
+  return context.includes(name) || (name === 'sampled_runtime' && context.includes('runtime'));
+}
+
 /** The context that `wanted` has and `agreed` lacks. */
-export function contextBeyond(agreed: Links | undefined, wanted: Links): SummaryContext[] {
-  return wanted.context?.filter((name) => !agreed?.context?.includes(name)) ?? [];
+export function contextBeyond(agreed: Links | undefined, wanted: Links): SummaryExtra[] {
+  return wanted.context?.filter((name) => !allows(agreed, name)) ?? [];
 }
 
 export function coversLinks(agreed: Links, wanted: Links): boolean {

@@ -1,8 +1,9 @@
 import type { Occasion } from '../consent/machine.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
+import { containerExitsWithHost } from '../environment/lifetime.js';
 import { lookAround } from '../environment/occasion.js';
 import { isOffspringElseMark } from '../environment/offspring.js';
-import { hasContainerFiles, isTerminal, scriptPath } from '../environment/probes.js';
+import { hasContainerFiles, isTerminal, lookUpProcess, scriptPath } from '../environment/probes.js';
 import { attempt, once } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
 import { diskFiles, realPathOf } from '../platform/disk.js';
@@ -30,12 +31,14 @@ export interface Effects extends RandomSource, Omit<Place, 'root' | 'home'> {
   readonly processes: Processes;
   /** True in a thread of the host, or a process that it started from its own script. Call it before it starts any. */
   isOffspring(): boolean;
+  /** True in a container that ends when the host does, as under `docker run acme`. */
+  containerExitsWithHost(): boolean;
   now(): number;
   /** Milliseconds on a clock for durations. */
   elapsed(): number;
   /** Calls `action` after `ms` if the process still runs, unless the returned function is called. It hides errors. */
   later(ms: number, action: () => void): () => void;
-  /** From 0 to 1, for sampling. */
+  /** From 0 to 1, for sampling events and drawing the details of a summary. */
   random(): number;
   environment(): EnvironmentProperties;
   /** The real path of the host's script. */
@@ -82,6 +85,7 @@ export function realEffects(settings: Settings, place: Place): Effects {
     processEnd: watchProcessEnd(),
     processes: realProcesses,
     isOffspring: once(() => !blind && isOffspringElseMark(env, settings.prefix, scriptPath())),
+    containerExitsWithHost: () => containerExitsWithHost(process.pid, lookUpProcess),
     environment() {
       if (environment) return environment;
       const containerFiles = !blind && hasContainerFiles();

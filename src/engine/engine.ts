@@ -35,6 +35,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   const recorder = createRecorder(parts, {
     updateRecord: () => manager().updateRecord(),
     closePeriod: (closing, totals) => manager().closePeriod(closing, totals),
+    closeFirstRun: (closing, totals, run) => manager().closeFirstRun(closing, totals, run),
     deliverSoon: (queueKey) => outbox.deliverSoon(queueKey),
   });
   const outbox: Outbox = createOutbox(parts, recorder);

@@ -1,9 +1,12 @@
 // What users can see. Nothing here writes or sends.
 
-import { exactSummary } from '../anonymous/closing.js';
-import { damagedTotals, emptyTotals, firstTotals, readTotals, totalsSoFar } from '../anonymous/counts.js';
-import { type Every, periodAt } from '../anonymous/periods.js';
+import { damagedTotals, emptyTotals, firstTotals, readTotals, type Totals, totalsSoFar } from '../anonymous/counts.js';
+import { endsRun } from '../anonymous/first-runs.js';
+import { openPeriod } from '../anonymous/periods.js';
 import { type Recipe, recipeOf } from '../anonymous/recipe.js';
+import { countsByRelease, versionUnder } from '../anonymous/releases.js';
+import { exactSummariser } from '../anonymous/summarisers.js';
+import { firstRunOf, summariesOf } from '../anonymous/summary.js';
 import { type Permit, permitFor } from '../consent/coverage.js';
 import type { GateState } from '../consent/gate.js';
 import { answersIn, isOverruled, lapsesAt } from '../consent/machine.js';
@@ -11,8 +14,9 @@ import { OFF_FLAG } from '../consent/off-flag.js';
 import { RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
 import { sparedRules } from '../consent/spared.js';
-import type { Terms } from '../consent/terms.js';
+import { allows, type Terms } from '../consent/terms.js';
 import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import { cellsOf, countsOfOne, sumOf } from '../declaration/summary/cells.js';
 import { toWire } from '../destinations/destination.js';
 import { attempt } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
@@ -105,20 +109,35 @@ export function createInspection({ settings, effects, declared, store, gate, bui
     return { ...queue, damaged: queue.damaged + (counts?.damaged ?? 0), identity, queueKey };
   }
 
-  /** The summary of the open period, exact, for display only. */
-  function summarySoFar(by: Recipe, { stored }: GateState, permit: Terms, queueKey?: string): TelemetryEvent {
-    const totals = attempt(() => readTotals(store)) ?? firstTotals(by.every, stored.record.at, now());
+  /** The totals of the open period, with all that has been counted. */
+  function totalsOf({ every }: Recipe, { stored }: GateState, queueKey?: string): Totals {
+    const totals = attempt(() => readTotals(store)) ?? firstTotals(every, stored.record.at, now());
     const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, totals, queueKey));
-    return exactSummary(by, folded?.totals ?? { ...totals, counts: {} }, permit, scan);
+    return folded?.totals ?? { ...totals, releases: {}, counts: {} };
+  }
+
+  /** The exact summaries of the open period, and a first run with sample values if one could leave. */
+  function summariesSoFar(by: Recipe, totals: Totals, permit: Terms): TelemetryEvent[] {
+    const summariser = exactSummariser({ recipe: by, permit, scan });
+    const summaries = summariesOf(summariser, totals, countsByRelease(summariser, totals));
+    if (!allows(permit, 'release_first_run')) return summaries;
+    const specs = [...catalog.values()].filter(({ name }) => summariser.layouts.has(name));
+    const spec = specs.find(endsRun) ?? specs[0];
+    const counts = spec ? countsOfOne(cellsOf(spec, builder.example(spec, null, permit).properties)) : {};
+    const release = { version: versionUnder(permit, by.version), counts };
+    return [...summaries, firstRunOf(summariser, release, true, now())];
   }
 
   /** The open period of anonymous mode. */
   function outlook(seen: GateState, permit = declared, queueKey?: string): Partial<Status> {
     const { state, reason } = seen;
     if (!recipe || (state !== 'yes' && reason !== 'local')) return {};
-    const { timestamp, properties } = summarySoFar(recipe, seen, permit, queueKey);
-    const [, end] = periodAt(Date.parse(timestamp), properties.period as Every);
-    const counts = properties.counts as JsonObject;
+    const totals = totalsOf(recipe, seen, queueKey);
+    const summariser = exactSummariser({ recipe, permit, scan });
+    const counts = summariser.layOut({
+      counts: sumOf(countsByRelease(summariser, totals).map(({ counts }) => counts)),
+    });
+    const [, end] = openPeriod(totals, recipe.every);
     return state === 'yes' ? { counts, nextSummary: toMinute(end).slice(0, 10) } : { counts };
   }
 
@@ -185,7 +204,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
       const throwaway = spec.source === 'user' && spec.name !== 'deletion_request';
       return builder.example(spec, throwaway ? null : id, permit);
     });
-    if (recipe) examples.unshift(summarySoFar(recipe, seen, permit ?? declared, queueKey));
+    if (recipe) examples.unshift(...summariesSoFar(recipe, totalsOf(recipe, seen, queueKey), permit ?? declared));
     // A counted event leaves only as part of the summary.
     const wanted = name !== undefined && catalog.get(name)?.counted ? SUMMARY : name;
     const shown = (list: TelemetryEvent[]): JsonObject[] =>

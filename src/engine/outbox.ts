@@ -70,6 +70,7 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     },
     async flush(timeoutMs) {
       const left = Math.max(0, timeoutMs - FLUSH_MARGIN_MS);
+      recorder.counting?.endRun();
       const sent = keyIfQueued() ? await delivery.flush(left).catch((error: unknown) => swallow(error)) : 0;
       return { sent: sent ?? 0, pending: countQueued(store) };
     },

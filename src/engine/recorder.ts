@@ -34,8 +34,8 @@ export interface Recorder {
   readonly counting: Counting | undefined;
 }
 
-/** What the recorder calls on others for. The first two are the manager's, and rarely needed. */
-export interface RecorderNeeds extends Pick<CountingParts, 'closePeriod'> {
+/** What the recorder calls on others for. All but `deliverSoon` are the manager's, and rarely needed. */
+export interface RecorderNeeds extends Pick<CountingParts, 'closePeriod' | 'closeFirstRun'> {
   /** Stores what `update` in `consent/machine.ts` makes of the record. */
   updateRecord(): void;
   deliverSoon(queueKey: string): void;
@@ -55,11 +55,11 @@ export function buildAndScan(
 }
 
 /** Creates the recorder. */
-export function createRecorder(parts: Parts, { updateRecord, closePeriod, deliverSoon }: RecorderNeeds): Recorder {
+export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...closing }: RecorderNeeds): Recorder {
   const { settings, effects, gate, identities, scan, store } = parts;
   const { catalog, destination, onDrop } = settings;
   const { dryRun, now, random, observe } = effects;
-  const counting = createCounting(settings, { ...parts, permit: currentPermit, queueSummary, closePeriod }, effects);
+  const counting = createCounting(settings, { ...parts, ...closing, permit: currentPermit, queueSummary }, effects);
   let reporting = false;
 
   function currentPermit(): Permit | undefined {
@@ -97,7 +97,7 @@ export function createRecorder(parts: Parts, { updateRecord, closePeriod, delive
     return finish(permit.local ? INACTIVE : QUEUED, event);
   }
 
-  /** Scans and queues the summary of a period. False if the gate is shut, so that it must be offered again. */
+  /** Scans and queues a summary or a first run. False if the gate is shut, so that it must be offered again. */
   function queueSummary(summary: TelemetryEvent): boolean {
     const permit = currentPermit();
     if (!permit) return false;

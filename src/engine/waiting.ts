@@ -1,7 +1,7 @@
 // All that waits to be sent: the queue, the counts, the counters and the notes of runs. None of it outlives its queue key.
 import { deleteCounts } from '../anonymous/counts.js';
 import type { Collected } from '../consent/machine.js';
-import { SUMMARY } from '../declaration/spec.js';
+import { isSummary } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import { revoke } from '../platform/lock.js';
 import { SENDER_LOCK } from '../sender/job.js';
@@ -33,6 +33,6 @@ export function collectedIn(store: Store, destination: string, now: number): Col
   const identity = attempt(() => readIdentity(store));
   if (!identity) return 'single_events';
   const { events } = readEvents(store, queueFiles(store), lineKey(identity.queueKey, destination), now);
-  const hasSingleEvents = identity.id !== null || events.some(({ event }) => event !== SUMMARY);
+  const hasSingleEvents = identity.id !== null || events.some(({ event }) => !isSummary(event));
   return hasSingleEvents ? 'single_events' : 'summaries';
 }

@@ -39,7 +39,7 @@ function endsWithItsChild(entry: ProcessEntry): boolean {
  * True if process 1, and with it every other process, ends when `pid` does, as under `docker run acme`.
  * False in a container that someone works in: there the host descends from a shell, or came by `docker exec`.
  */
-export function takesEverythingAlong(pid: number, lookUp: (pid: number) => ProcessEntry | undefined): boolean {
+export function containerExitsWithHost(pid: number, lookUp: (pid: number) => ProcessEntry | undefined): boolean {
   if (pid === 1) return true;
   const first = lookUp(1);
   if (!first || !endsWithItsChild(first)) return false;

@@ -1,12 +1,19 @@
 import crypto from 'node:crypto';
 import { termsOf } from '../consent/declared-terms.js';
-import type { Links, Summaries } from '../consent/terms.js';
+import { allows, type Links, type Summaries } from '../consent/terms.js';
 import { possibleEvents } from '../declaration/catalog.js';
 import { withoutLocalOptions } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
-import { type EventSpec, SUMMARY } from '../declaration/spec.js';
+import { type EventSpec, RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
-import { contextRows, fieldRows, type Row, summaryRows } from '../terminal/descriptions.js';
+import {
+  contextRows,
+  FIRST_RUN_LEAVES,
+  fieldRows,
+  firstRunRows,
+  type Row,
+  summaryRows,
+} from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
 import { bitsByField, bitsOfEvent, showBits } from './bits.js';
@@ -54,10 +61,19 @@ function countedSection(spec: EventSpec): string {
 }
 
 function summarySection(summaries: Summaries, links: Links): string {
+  const forEach = allows(links, 'another_release') ? ' for each release that you ran' : '';
   return paragraphs(
     '## The summary',
-    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves:`,
+    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves${forEach}:`,
     markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(asTableRow)),
+  );
+}
+
+function firstRunSection(summaries: Summaries, links: Links): string {
+  return paragraphs(
+    "## A release's first run",
+    `\`${RELEASE_FIRST_RUN}\`: ${FIRST_RUN_LEAVES}, and never from a container that ends with the tool.`,
+    markdownTable(['Property', 'Value'], firstRunRows(summaries, links).map(asTableRow)),
   );
 }
 
@@ -98,6 +114,7 @@ export function disclosureOf(settings: Settings): string {
     ),
     `\`${prefix}_TELEMETRY=0\`, \`DO_NOT_TRACK=1\`, or a file \`.do-not-track\` in a project or in your home folder also turns it off.`,
     terms.summaries && summarySection(terms.summaries, terms),
+    terms.summaries && allows(terms, 'release_first_run') && firstRunSection(terms.summaries, terms),
     '## Events',
     !anonymous && 'Data in which a scan finds your login, a path, an address or a secret is neither stored nor sent.',
     !anonymous && BITS,

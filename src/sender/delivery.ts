@@ -1,7 +1,7 @@
 import type { DeliveryMode } from '../declaration/options.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import type { CheckedDestination } from '../destinations/destination.js';
-import { leavesZombies, takesEverythingAlong } from '../environment/lifetime.js';
+import { containerExitsWithHost, leavesZombies } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import { attempt, once, swallow } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
@@ -98,7 +98,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       mode ??= chooseMode(plan.mode, {
         customDestination: destination.kind === 'custom',
         canStartSender: isPlainRuntime,
-        endsWithHost: () => takesEverythingAlong(process.pid, lookUpProcess),
+        endsWithHost: () => containerExitsWithHost(process.pid, lookUpProcess),
         leavesZombies: () => leavesZombies(lookUpProcess(1)),
       });
       debug(`delivers in the mode ${mode}`);

@@ -2,7 +2,7 @@
 import { scanSummary } from '../anonymous/scan.js';
 import type { ConsentRecord } from '../consent/record.js';
 import type { Limits } from '../declaration/kinds/kind.js';
-import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import { createEventScanner, NO_MACHINE, rulesFor } from '../scan/event.js';
 
@@ -20,6 +20,6 @@ export function createRescan(): (event: TelemetryEvent, record: ConsentRecord) =
   return (event, record) => {
     const agreed = agreedFields(record, event.event);
     if (agreed.length > 0) return agreed.some((fields) => !scan(event, rulesFor(fields, false)));
-    return event.event === SUMMARY ? !scanSummary(scan, event) : !scan(event, {});
+    return isSummary(event.event) ? !scanSummary(scan, event) : !scan(event, {});
   };
 }

@@ -2,11 +2,12 @@
 
 import { isNoisy } from '../anonymous/noise.js';
 import { freeTextIn } from '../consent/spared.js';
-import type { Terms } from '../consent/terms.js';
+import { allows, type Terms } from '../consent/terms.js';
 import { asTyped, withoutDashes } from '../declaration/flags.js';
 import { findKind } from '../declaration/kinds/index.js';
 import type { Kind, Limits } from '../declaration/kinds/kind.js';
 import { allowedInWords } from '../declaration/kinds/text.js';
+import { SUMMARY_CONTEXT } from '../declaration/options.js';
 import type { Settings } from '../engine/settings.js';
 import { own } from '../platform/json.js';
 import { ensure } from '../platform/maps.js';
@@ -21,20 +22,21 @@ function choicesOf({ flagValues = {} }: Settings['options']): string | undefined
   return flags.length > 2 ? `listed choices for ${flags.length} flags` : `listed choices for ${listed(flags)}`;
 }
 
-/** What the ready-made events of `terms` tell, in everyday words. */
-function readyMadeFacts({ catalog, options }: Settings, terms: Terms): string[] {
+/** What the ready-made events of `terms` tell, in everyday words. `isBrief` makes room for a longer lead. */
+function readyMadeFacts({ catalog, options }: Settings, terms: Terms, isBrief = false): string[] {
   const fieldsOf = (name: string): Terms['events'][string]['fields'] | undefined =>
     catalog.get(name)?.source === 'measurement' ? own(terms.events, name)?.fields : undefined;
   const [ran, failed] = [fieldsOf('command_executed'), fieldsOf('command_failed')];
-  const aspects = listed(
-    [(ran?.duration_ms || failed?.duration_ms) && 'times', failed && 'failures'].flatMap((word) => word || []),
+  const aspects = [(ran?.duration_ms || failed?.duration_ms) && 'times', failed && 'failures'].flatMap(
+    (word) => word || [],
   );
+  const ofCommands = isBrief || aspects.length === 0 ? aspects : [`their ${listed(aspects)}`];
   const hasOwnFields = Object.entries(options.events ?? {}).some(([name, { fields = {} }]) =>
     Object.keys(fields).some((field) => own(fieldsOf(name), field)),
   );
   return [
-    (ran || failed) && (aspects ? `commands, their ${aspects}` : 'commands'),
-    (ran?.agent || failed?.agent) && 'any coding agent that ran them',
+    (ran || failed) && ['commands', ...ofCommands].join(', '),
+    (ran?.agent || failed?.agent) && (isBrief ? 'any coding agent' : 'any coding agent that ran them'),
     (ran?.flags || failed?.flags) && options.flags?.length && 'flag names',
     (ran?.flag_values || failed?.flag_values) && choicesOf(options),
     fieldsOf('task_executed') && 'steps',
@@ -43,9 +45,21 @@ function readyMadeFacts({ catalog, options }: Settings, terms: Terms): string[] 
   ].flatMap((fact) => fact || []);
 }
 
+/** The row `Sent`, for terms under which more can leave than one summary a period. */
+function countsSent(settings: Settings, terms: Terms): string {
+  const facts = [...readyMadeFacts(settings, terms, true), 'version'];
+  if (allows(terms, 'sampled_runtime')) facts.push(CONTEXT_IN_BRIEF.runtime);
+  if (allows(terms, 'arch')) facts.push(CONTEXT_IN_BRIEF.arch);
+  const counts = terms.summaries?.every === 'day' ? 'Daily counts' : 'Weekly counts';
+  const form = allows(terms, 'release_first_run') ? `${counts}, and a release's first run` : counts;
+  return `${form}: ${facts.join(', ')}, OS`;
+}
+
 /** The row `Sent`. */
 export function whatIsSent(settings: Settings, terms: Terms): string {
-  const { summaries, rotateDays, context = [] } = terms;
+  if (allows(terms, 'another_release') || allows(terms, 'release_first_run')) return countsSent(settings, terms);
+  const { summaries, rotateDays } = terms;
+  const context = SUMMARY_CONTEXT.filter((name) => allows(terms, name === 'runtime' ? 'sampled_runtime' : name));
   const facts = [
     ...readyMadeFacts(settings, terms),
     ...context.map((name) => CONTEXT_IN_BRIEF[name]),
@@ -80,7 +94,7 @@ export function whatStandsOut(
   const parts = [...calledOutIn(events)].map(([{ words }, names]) =>
     withNames ? `${words} (${names.join(', ')})` : words,
   );
-  // Frames are all that stands out in a summary, which otherwise has only the minor version.
+  // Frames are all that stands out in a summary, which may otherwise have only the minor version.
   if (summaries && parts.length > 0) return 'Where in its own code it failed, which shows its exact version';
   if (trace) parts.push('the trace in TRACEPARENT');
   const sentence = listed(parts).replace(/^./, (first) => first.toUpperCase());

@@ -17,6 +17,7 @@ import {
 import { findKind } from '../declaration/kinds/index.js';
 import type { Limits } from '../declaration/kinds/kind.js';
 import { isWithin, kindName } from '../declaration/limits.js';
+import { SUMMARY_CONTEXT } from '../declaration/options.js';
 import { own } from '../platform/json.js';
 
 const CONTEXT_IN_WORDS = {
@@ -44,8 +45,13 @@ export function linkSentences(now: Links, was: Links = { rotateDays: null, trace
   }
   if (now.trace && !was.trace)
     sentences.push('Events join the trace in TRACEPARENT, which can link them to other records.');
-  const context = contextBeyond(was, now).map((name) => CONTEXT_IN_WORDS[name]);
+  const added = contextBeyond(was, now);
+  const context = SUMMARY_CONTEXT.filter((name) => added.includes(name)).map((name) => CONTEXT_IN_WORDS[name]);
   if (context.length > 0) sentences.push(`Each summary also has ${context.join(' and ')}.`);
+  if (added.includes('sampled_runtime') && !added.includes('runtime'))
+    sentences.push(`One summary in four has ${CONTEXT_IN_WORDS.runtime}.`);
+  if (added.includes('another_release')) sentences.push('Each release that you run gets its own summary.');
+  if (added.includes('release_first_run')) sentences.push("The counts of a release's first run are sent at once.");
   return sentences;
 }
 

@@ -1,12 +1,13 @@
 // What each property can hold, in Markdown. The disclosure page and the plain preview are both made of these rows.
 
 import { flipChance } from '../anonymous/noise.js';
-import type { Links, Summaries } from '../consent/terms.js';
+import { allows, type Links, type Summaries } from '../consent/terms.js';
 import { ENV_KINDS } from '../declaration/context.js';
 import { kindOf } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
 import { type EventSpec, isWhere } from '../declaration/spec.js';
 import { AGE_NAMES } from '../declaration/summary/context.js';
+import { DETAIL_SHARE } from '../declaration/summary/details.js';
 import { MAX_FRAMES } from '../declaration/summary/frames.js';
 import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
@@ -34,7 +35,8 @@ export function fieldRows(spec: EventSpec): Row[] {
     const kind = kindOf(field);
     const labels = kind.labels?.(field) ?? [];
     if (labels.join() === 'other') return [[name], 'nothing, or `other`'];
-    const counted = kind.labelsAre === 'ranges' ? `${asCode(labels)} (ranges)` : asCode(labels);
+    const counted =
+      kind.openLabels?.description ?? `${asCode(labels)}${kind.labelsAre === 'ranges' ? ' (ranges)' : ''}`;
     const holds = spec.counted ? (isWhere(spec, name) ? COUNTED_FRAMES : counted) : kind.describe(field);
     const about = field.description ?? (spec.source === 'host' ? undefined : ABOUT[`${spec.name}.${name}`]);
     const described = about ? `${about}: ${holds}` : holds;
@@ -60,21 +62,53 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
   ];
 }
 
+const DETAILS = `\`${DETAIL_SHARE}\`: a random quarter of the values is sent, each counted four times, so that your habits cannot link your summaries. Totals and how runs failed are always sent`;
+
+/** How many summaries leave, as in `One summary a week`. */
+export function howManySummaries({ every }: Summaries, links: Links): string {
+  return `One summary a ${every}${allows(links, 'another_release') ? ' for each release that you ran' : ''}`;
+}
+
+function runtimeRows(links: Links): Row[] {
+  const [names, holds] = RUNTIME_ROW;
+  if (allows(links, 'runtime')) return [RUNTIME_ROW];
+  return allows(links, 'sampled_runtime') ? [[names, `${holds}, on one summary in four`]] : [];
+}
+
 /** What is in a summary. */
-export function summaryRows({ every, epsilon }: Summaries, { context = [] }: Links): Row[] {
+export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] {
   const counts =
     epsilon === null
       ? 'how often each event and value occurred, blurred by rounding up or down to 1, 2, 4, 8 and so on'
       : `whether each event and value occurred; each answer is flipped with a chance of ${(100 * flipChance(epsilon)).toPrecision(2)}%`;
+  const another: Row = [['another_release'], 'yes, on all but the summary of the release that you ran most'];
   return [
     [['counts'], counts],
+    ...(epsilon === null ? [[['details'], DETAILS] as const] : []),
     [['period', 'timestamp'], `\`${every}\`, and its start`],
     [['install_age'], asCode(AGE_NAMES)],
     [['first_in_month'], "whether it is this install's first summary of the month"],
-    [['app_version', 'os'], `such as ${asCode([context.includes('patch') ? '1.4.2' : '1.4'])} and \`linux\``],
-    ...(context.includes('arch') ? [[['arch'], 'such as `x64`'] as const] : []),
-    ...(context.includes('runtime') ? [RUNTIME_ROW] : []),
+    ...(allows(links, 'another_release') ? [another] : []),
+    [['app_version', 'os'], `such as ${asCode([allows(links, 'patch') ? '1.4.2' : '1.4'])} and \`linux\``],
+    ...(allows(links, 'arch') ? [[['arch'], 'such as `x64`'] as const] : []),
+    ...runtimeRows(links),
     [['distinct_id', 'uuid'], 'random, and new each time, so they link nothing'],
     ...(epsilon === null ? [] : [[['epsilon'], `${epsilon}, which sets that chance`] as const]),
+  ];
+}
+
+/** When a `release_first_run` leaves. */
+export const FIRST_RUN_LEAVES: string = 'Sent when your first run of a release ends, at most once a day';
+
+/** The properties that a summary has and a first run lacks or has otherwise. */
+const OF_PERIOD = ['counts', 'period', 'install_age', 'first_in_month', 'another_release'];
+
+/** What is in a `release_first_run`. */
+export function firstRunRows(summaries: Summaries, links: Links): Row[] {
+  const shared = summaryRows(summaries, links).flatMap(([names]) => (OF_PERIOD.includes(names[0] ?? '') ? [] : names));
+  return [
+    [['counts', 'timestamp'], 'the counts of that one run, and its day'],
+    [['newcomer'], 'whether it is the first release that you ran'],
+    [shared, 'as in a summary'],
   ];
 }

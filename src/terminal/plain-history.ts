@@ -1,6 +1,6 @@
 // An entry of the history, whole and in plain words.
 import { CONTEXT_NAMES } from '../declaration/context.js';
-import { SUMMARY } from '../declaration/spec.js';
+import { isSummary, SUMMARY } from '../declaration/spec.js';
 import { eventOfRecord, trueTimeOf } from '../destinations/otlp-reading.js';
 import { isObject, type JsonObject } from '../platform/json.js';
 import { toMinute } from '../platform/time.js';
@@ -9,7 +9,8 @@ import { when, wrap } from './text.js';
 /** What a destination's protocol adds, which is constant or repeats the event's own time and number. */
 const OF_PROTOCOL = /^(?:\$|log\.record\.uid$|askfirst\.captured_at$)/;
 
-interface Entry {
+/** An event as it left, or would leave. */
+export interface Entry {
   readonly event: string;
   readonly timestamp: string;
   readonly distinct_id?: string;
@@ -17,8 +18,8 @@ interface Entry {
   readonly properties: Record<string, unknown>;
 }
 
-/** The event in an entry of the history, which has it in the form of its destination. */
-function entryOf(wire: JsonObject): Entry {
+/** The event in an entry of the history or the preview, which have it in the form of its destination. */
+export function entryOf(wire: JsonObject): Entry {
   if (!wire.scopeLogs) return wire as unknown as Entry;
   const [scope] = wire.scopeLogs as { logRecords: JsonObject[] }[];
   const entry = eventOfRecord(scope?.logRecords[0] ?? {}) as unknown as Entry;
@@ -56,18 +57,19 @@ function countsInWords(counts: Record<string, unknown>): string[] {
 /** A heading with the time and the name, then all that the event held, and last what goes with every event. */
 export function inPlainWords(wire: JsonObject): string {
   const { event, timestamp, distinct_id, trace, properties } = entryOf(wire);
-  const isSummary = event === SUMMARY;
-  const time = isSummary ? `${properties.period} of ${timestamp.slice(0, 10)}` : when(timestamp);
+  const hasCounts = isSummary(event);
+  const period = event === SUMMARY ? properties.period : 'day';
+  const time = hasCounts ? `${period} of ${timestamp.slice(0, 10)}` : when(timestamp);
   const all = Object.entries({ ...properties, distinct_id, trace: trace?.trace_id }).filter(
     ([name, value]) => value !== undefined && !OF_PROTOCOL.test(name),
   );
-  const isContext = (name: string): boolean => isSummary || name === 'trace' || CONTEXT_NAMES.includes(name);
-  const counts = isSummary && isObject(properties.counts) ? countsInWords(properties.counts) : [];
+  const isContext = (name: string): boolean => hasCounts || name === 'trace' || CONTEXT_NAMES.includes(name);
+  const counts = hasCounts && isObject(properties.counts) ? countsInWords(properties.counts) : [];
   return [
     wrap(wire.neverSent ? `${event} (not sent)` : event, `${time}  `),
     ...counts,
     fieldsInWords(all.filter(([name]) => !isContext(name))),
-    fieldsInWords(all.filter(([name]) => isContext(name) && !(isSummary && ['counts', 'period'].includes(name)))),
+    fieldsInWords(all.filter(([name]) => isContext(name) && !(hasCounts && ['counts', 'period'].includes(name)))),
   ]
     .filter(Boolean)
     .join('\n');

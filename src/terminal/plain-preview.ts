@@ -1,11 +1,19 @@
 // What is collected, in plain words.
 
-import type { Terms } from '../consent/terms.js';
+import { allows, type Terms } from '../consent/terms.js';
 import { possibleEvents } from '../declaration/catalog.js';
-import type { EventSpec } from '../declaration/spec.js';
+import { type EventSpec, RELEASE_FIRST_RUN } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
 import { own } from '../platform/json.js';
-import { contextRows, fieldRows, type Row, summaryRows } from './descriptions.js';
+import {
+  contextRows,
+  FIRST_RUN_LEAVES,
+  fieldRows,
+  firstRunRows,
+  howManySummaries,
+  type Row,
+  summaryRows,
+} from './descriptions.js';
 import type { TextLayout } from './text.js';
 import { ON_SCREEN, paragraphs, percent, type Styles } from './text.js';
 
@@ -64,10 +72,12 @@ export function plainPreview(
     const context = section('With every event:', contextRows(settings, terms), styles, layout);
     return paragraphs([...collected, ...byHand].join('\n'), context);
   }
-  const heading = `One summary a ${terms.summaries.every}, which counts the events below:`;
+  const heading = `${howManySummaries(terms.summaries, terms)}, which counts the events below:`;
+  const firstRun = `${RELEASE_FIRST_RUN}: ${FIRST_RUN_LEAVES}`;
   const note = 'Only at your own command, one event with the time, version and kind of system:';
   return paragraphs(
     section(heading, summaryRows(terms.summaries, terms), styles, layout),
+    allows(terms, 'release_first_run') && section(firstRun, firstRunRows(terms.summaries, terms), styles, layout),
     collected.join('\n'),
     [layout.wrap(note), ...byHand].join('\n'),
   );

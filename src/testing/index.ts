@@ -33,7 +33,10 @@ export interface TestOptions {
   readonly machine?: Machine;
   /** The time in milliseconds, for timestamps, durations and the heartbeat. Default `Date.now`. */
   readonly clock?: () => number;
-  /** What happens to events with a `sample` below 1: default `keep`, or `drop`, or a source of random numbers. */
+  /**
+   * What happens to events with a `sample` below 1, and to the details of a summary: default `keep`, or `drop`, or a source
+   * of random numbers.
+   */
   readonly sampling?: 'keep' | 'drop' | (() => number);
 }
 
@@ -110,6 +113,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
     processEnd: { listen: () => () => {}, listenLast() {} },
     processes: { ownName: () => 'test', isAlive: () => true },
     isOffspring: () => false,
+    containerExitsWithHost: () => false,
     environment: () => classify({ env, platform: 'linux', ci: isCi(env), containerFiles: false, terminal: false }),
     script: () => '',
     explain() {},

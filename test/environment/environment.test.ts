@@ -3,7 +3,7 @@ import { markerFiles, stateFolder } from '../../src/consent/locations.js';
 import { agentOf } from '../../src/environment/agents.js';
 import { isCi } from '../../src/environment/ci.js';
 import { classify } from '../../src/environment/kind.js';
-import { takesEverythingAlong } from '../../src/environment/lifetime.js';
+import { containerExitsWithHost } from '../../src/environment/lifetime.js';
 import { isAutomated } from '../../src/environment/occasion.js';
 import { installMethodOf, launchSourceOf } from '../../src/environment/provenance.js';
 
@@ -108,11 +108,11 @@ it.each([
   [false, ['sh -c sshd', 'sshd -D', 'sh -c acme', 'node cli.js']],
 ])('everything ends with the host: %s, under %j', (expected, chain) => {
   const lookUp = (pid) => chain[pid - 1] && { parent: pid - 1, command: chain[pid - 1].split(' ') };
-  expect(takesEverythingAlong(chain.length, lookUp)).toBe(expected);
+  expect(containerExitsWithHost(chain.length, lookUp)).toBe(expected);
 });
 
 it('takes a container entered by docker exec for one that stays', () => {
-  expect(takesEverythingAlong(9, () => ({ parent: 0, command: ['sh', '-c', 'sleep'] }))).toBe(false);
+  expect(containerExitsWithHost(9, () => ({ parent: 0, command: ['sh', '-c', 'sleep'] }))).toBe(false);
 });
 
 it("uses each platform's per-user folder", () => {

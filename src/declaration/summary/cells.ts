@@ -27,6 +27,25 @@ export function cellsOf(spec: EventSpec, properties: JsonObject): SummaryCell[] 
   return [[spec.name, split], ...labelled.map(([field, label]): SummaryCell => [spec.name, split, field, label])];
 }
 
+/** Adds 1 to each of these cells. */
+export function addCells(counts: Record<string, number>, cells: readonly SummaryCell[]): void {
+  for (const key of cells.map(keyOf)) counts[key] = asCount(counts[key]) + 1;
+}
+
+/** The counts of one event that has these cells. */
+export function countsOfOne(cells: readonly SummaryCell[]): Counts {
+  const counts = {};
+  addCells(counts, cells);
+  return counts;
+}
+
+/** Several counts, added cell by cell. */
+export function sumOf(parts: readonly Counts[]): Counts {
+  const sum: Record<string, number> = {};
+  for (const [key, count] of parts.flatMap(Object.entries)) sum[key] = asCount(sum[key]) + asCount(count);
+  return sum;
+}
+
 export type CountedCell = readonly [cell: SummaryCell, count: number];
 
 /** The cells of `counts`, each with its count. */

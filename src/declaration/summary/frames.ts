@@ -1,4 +1,4 @@
-// The frames in a summary. They are its only names that nobody declared, so they are few, and scanned.
+// The frames in a summary. Nobody declared them, so they are few, and scanned.
 import { isObject } from '../../platform/json.js';
 import { isFrame } from '../kinds/stack.js';
 import { WHERE } from '../spec.js';
@@ -6,12 +6,17 @@ import { WHERE } from '../spec.js';
 /** How many different frames one summary may hold. */
 export const MAX_FRAMES = 8;
 
+/** The `max` labels with the highest counts. The counts of a label that recurs are added. */
+export function commonest(counted: Iterable<readonly [label: string, count: number]>, max: number): string[] {
+  const sums = new Map<string, number>();
+  for (const [label, count] of counted) sums.set(label, (sums.get(label) ?? 0) + count);
+  const commonestFirst = [...sums].sort(([, a], [, b]) => b - a);
+  return commonestFirst.slice(0, max).map(([label]) => label);
+}
+
 /** Of frames with counts, among which one may recur, those that a summary may hold. */
 export function commonestFrames(counted: Iterable<readonly [frame: string, count: number]>): string[] {
-  const sums = new Map<string, number>();
-  for (const [frame, count] of counted) sums.set(frame, (sums.get(frame) ?? 0) + count);
-  const commonestFirst = [...sums].sort(([, a], [, b]) => b - a);
-  return commonestFirst.slice(0, MAX_FRAMES).map(([frame]) => frame);
+  return commonest(counted, MAX_FRAMES);
 }
 
 /** The frames in the `counts` of a summary, which anyone may have made. */

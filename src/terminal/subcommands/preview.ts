@@ -1,11 +1,14 @@
 import { isNoisy } from '../../anonymous/noise.js';
-import { type EventSpec, SUMMARY } from '../../declaration/spec.js';
+import { type EventSpec, RELEASE_FIRST_RUN, SUMMARY } from '../../declaration/spec.js';
 import { previewedEvents } from '../../engine/previewed.js';
 import type { Settings } from '../../engine/settings.js';
 import type { Preview, Status } from '../../engine/status.js';
+import type { JsonObject } from '../../platform/json.js';
+import { FIRST_RUN_LEAVES } from '../descriptions.js';
 import { CommandError } from '../errors.js';
 import { readable } from '../json-layout.js';
 import { allowedSentences } from '../notice.js';
+import { entryOf } from '../plain-history.js';
 import { plainPreview } from '../plain-preview.js';
 import { events, paragraphs, type Styles, table, wrap } from '../text.js';
 import { type Call, FORMS, type Subcommand, wantsPlainWords } from './subcommand.js';
@@ -18,7 +21,8 @@ function caption({ name, purpose, sample, source }: EventSpec): string {
 /** What anonymous mode counts, above the summary so far. */
 function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventSpec[]): string {
   const { epsilon } = anonymous;
-  let blurred = epsilon === undefined ? 'each count is rounded at random' : 'each count becomes 1 or absent';
+  const drawn = 'a random quarter of the values is kept and counted four times, and each count is rounded at random';
+  let blurred = epsilon === undefined ? drawn : 'each count becomes 1 or absent';
   if (epsilon !== undefined && isNoisy(epsilon)) blurred += ', and some are flipped at random';
   const rows = counted.map(({ name, purpose, fields }): [string, string] => {
     const names = Object.keys(fields).join(', ');
@@ -30,10 +34,16 @@ function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventS
 /** Each event as it would go on the wire, and then the queue. */
 function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[]): string {
   const counted = specs.filter((spec) => spec.counted);
-  const captions = specs.filter((spec) => !spec.counted).map((spec) => styles.bold(caption(spec)));
-  if (counted.length > 0) captions.unshift(summaryCaption(settings.options, counted));
+  function captionOf(wire: JsonObject): string {
+    const { event, properties } = entryOf(wire);
+    const spec = specs.find(({ name }) => name === event);
+    if (spec) return styles.bold(caption(spec));
+    if (event === RELEASE_FIRST_RUN) return wrap(`${event}: ${FIRST_RUN_LEAVES}. This one has sample values.`);
+    if (properties.another_release) return wrap(`${event}: that of another release that you ran.`);
+    return summaryCaption(settings.options, counted);
+  }
   return paragraphs(
-    ...captions.map((text, at) => `${text}\n${readable(shown.events[at] ?? null)}`),
+    ...shown.events.map((wire) => `${captionOf(wire)}\n${readable(wire)}`),
     wrap(allowedSentences(shown.allowed).join(' ')),
     withheldNote(shown, styles),
     styles.bold(`Waiting in the queue: ${events(shown.queued.length)}`),

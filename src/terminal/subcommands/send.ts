@@ -15,7 +15,7 @@ export const send: Subcommand = {
   usage: '',
   summary: 'Send the collected data now',
   details:
-    'In anonymous mode it first makes the summary of this period. A period has only one, so later counts go to the next.',
+    'In anonymous mode it first makes the summary of this period. A period is summarised only once, so later counts go to the next.',
   async run({ settings, engine }) {
     const { invocation, destination, options } = settings;
     const first = engine.manager().status();

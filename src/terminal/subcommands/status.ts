@@ -1,3 +1,4 @@
+import { allows, type Terms } from '../../consent/terms.js';
 import type { Problem, Status } from '../../engine/status.js';
 import { explain } from '../explain.js';
 import { allowedSentences, collectorRows } from '../notice.js';
@@ -27,6 +28,13 @@ function losses(status: Status): string {
   return causes.length > 0 ? ` (${causes.map((cause) => `${status[cause]} ${cause}`).join(', ')})` : '';
 }
 
+function summariesSent(terms: Terms): string | undefined {
+  if (!terms.summaries) return undefined;
+  const each = allows(terms, 'another_release') ? ' for each release' : '';
+  const firstRuns = allows(terms, 'release_first_run') ? ", and a release's first run" : '';
+  return `one anonymous summary a ${terms.summaries.every}${each}${firstRuns}`;
+}
+
 /** `telemetry status` */
 export const status: Subcommand = {
   usage: '',
@@ -47,10 +55,7 @@ export const status: Subcommand = {
       ['Other IDs', now.idsInDefaultFolder && `${now.idsInDefaultFolder.join(', ')}, of runs without XDG_CONFIG_HOME`],
       ['Destination', now.destination ?? 'none'],
       ...collectorRows(options),
-      [
-        now.active ? 'Sends' : 'Would send',
-        options.anonymous && `one anonymous summary a ${options.anonymous.every ?? 'week'}`,
-      ],
+      [now.active ? 'Sends' : 'Would send', summariesSent(engine.manager().permit() ?? engine.declared)],
       ['Counted so far', now.counts && (totalsIn(now.counts) || 'nothing')],
       ['Next summary', now.nextSummary && `with the first run from ${now.nextSummary} (UTC)`],
       ['Folder', now.directory],

@@ -1,0 +1,62 @@
+// From counts to the property `counts`: blurred for the server, or exact for the user.
+import type { Terms } from '../consent/terms.js';
+import { PLACEHOLDER_ID } from '../declaration/spec.js';
+import type { CountedCell, Counts } from '../declaration/summary/cells.js';
+import type { RandomSource } from '../platform/random.js';
+import type { EventScanner } from '../scan/event.js';
+import { countsOf, everyCell, type Layouts, permittedLayouts, usedCells } from './cells.js';
+import { fitted } from './fit.js';
+import { drawDetails, flipAtRandom, roundAtRandom } from './noise.js';
+import type { Recipe } from './recipe.js';
+import type { ReleaseCounts } from './releases.js';
+import { areClean, isCleanFrame, namesOf } from './scan.js';
+import type { Summariser } from './summary.js';
+
+/** What every summary is made by. */
+export interface Rules {
+  readonly recipe: Recipe;
+  readonly permit: Terms;
+  readonly scan: EventScanner;
+}
+
+/** `random` draws the details, and `secureRandom` blurs the counts. */
+export type Randomness = RandomSource & { random(): number };
+
+function noisyCells(
+  layouts: Layouts,
+  counts: Counts,
+  scan: EventScanner,
+  flip: (count: number) => number,
+): CountedCell[] {
+  return everyCell(layouts, counts).map(([cell, count]) => {
+    // A declared value that the scanner stops is never counted. Noise must not set it, or the whole summary is lost.
+    const names = cell.flatMap((name) => (typeof name === 'string' ? namesOf(name, cell[2]) : []));
+    return [cell, flip(count) && areClean(scan, names) ? 1 : 0];
+  });
+}
+
+function exactCells(layouts: Layouts, counts: Counts, scan: EventScanner): CountedCell[] {
+  return usedCells(layouts, counts, (frame) => isCleanFrame(scan, frame));
+}
+
+/** Makes the summaries that leave. */
+export function blurringSummariser({ recipe, permit, scan }: Rules, randomness: Randomness): Summariser {
+  const { random, secureRandom, uuid } = randomness;
+  const { catalog, epsilon } = recipe;
+  const layouts = permittedLayouts(catalog, permit);
+  function blurredCells({ counts, isWhole }: Omit<ReleaseCounts, 'version'>): CountedCell[] {
+    if (epsilon !== undefined)
+      return noisyCells(layouts, counts, scan, (count) => flipAtRandom(count, epsilon, secureRandom));
+    const exact = exactCells(layouts, counts, scan);
+    const told = fitted(layouts, isWhole ? exact : drawDetails(exact, random));
+    return told.map(([cell, count]) => [cell, roundAtRandom(count, secureRandom)]);
+  }
+  return { recipe, permit, layouts, random, uuid, layOut: (release) => countsOf(blurredCells(release)) };
+}
+
+/** Makes summaries with exact counts and every detail that could leave, for display only. */
+export function exactSummariser({ recipe, permit, scan }: Rules): Summariser {
+  const layouts = permittedLayouts(recipe.catalog, permit);
+  const layOut: Summariser['layOut'] = ({ counts }) => countsOf(fitted(layouts, exactCells(layouts, counts, scan)));
+  return { recipe, permit, layouts, random: () => 0, uuid: () => PLACEHOLDER_ID, layOut };
+}
