@@ -1,5 +1,5 @@
 // The promises, checked against what the user saw and what the tool was told. It shares no code with `src/consent`.
-import { allows, wishOf } from './screens.mjs';
+import { allows, NO_LINKS, wishOf } from './screens.mjs';
 
 const DAY_MS = 86_400_000;
 
@@ -7,9 +7,11 @@ function promise(holds, broken) {
   if (!holds) throw new Error(broken);
 }
 
-/** The events in a summary or a single event: each with its name, the fields that show, and the marks in it. */
+const hasCounts = ({ event }) => event === 'usage_summary' || event === 'release_first_run';
+
+/** The events in a summary, a first run or a single event: each with its name, the fields that show, and the marks in it. */
 function partsOf({ event, properties }) {
-  if (event !== 'usage_summary')
+  if (!hasCounts({ event }))
     return [{ name: event, shown: Object.keys(properties), marks: [properties.mark], rules: properties.rules?.length }];
   return Object.entries(properties.counts).map(([key, { fields }]) => {
     const [name, target] = key.split(':');
@@ -30,14 +32,23 @@ export function createOracle(world, folder) {
   /** The IDs that the user was shown a last time, or that were lost with a damaged file. */
   const shownIds = new Set();
   let periods = [];
+  let firstRuns = [];
   let milestoneCounted = false;
 
   function checkCovered(sent) {
     const { version, id } = world.origins.get(sent.uuid);
-    const wanted = { ...wishOf(version), id: sent.distinct_id === id, arch: false };
-    if (sent.event === 'usage_summary') {
-      wanted.arch = 'arch' in sent.properties;
-      Object.assign(wanted, { daily: sent.properties.period === 'day', epsilon: sent.properties.epsilon ?? Infinity });
+    const { properties } = sent;
+    const wanted = { ...wishOf(version), ...NO_LINKS, id: sent.distinct_id === id };
+    if (hasCounts(sent)) {
+      Object.assign(wanted, {
+        daily: properties.period === 'day',
+        epsilon: properties.epsilon ?? Infinity,
+        arch: 'arch' in properties,
+        patch: properties.app_version.split('.').length > 2,
+        runtime: 'runtime' in properties,
+        otherReleases: 'another_release' in properties,
+        firstRuns: sent.event === 'release_first_run',
+      });
     }
     for (const { name, shown, byTarget, rules = 0 } of partsOf(sent)) {
       const declared = wanted.events[name];
@@ -54,13 +65,26 @@ export function createOracle(world, folder) {
     const start = Date.parse(timestamp);
     const end = start + (properties.period === 'day' ? 1 : 7) * DAY_MS;
     const month = timestamp.slice(0, 7);
-    promise(!periods.some((other) => other.start < end && other.end > start), 'a period had two summaries');
+    const { app_version, another_release: isOther } = properties;
+    const sameTime = periods.filter((other) => other.start < end && other.end > start);
+    promise(isOther || sameTime.every((other) => other.isOther), 'an install had two summaries for a period');
+    promise(!sameTime.some((other) => other.app_version === app_version), 'a release had two summaries for a period');
+    promise(!isOther || !properties.counts.first_run, "a new install was not in the install's summary");
     const isSecondFirst = properties.first_in_month && periods.some((other) => other.month === month && other.first);
     promise(!isSecondFirst, 'a month was counted twice');
-    periods.push({ start, end, month, first: properties.first_in_month });
-    const milestones = properties.counts.heartbeat?.fields.milestones?.first ?? 0;
+    periods.push({ start, end, month, first: properties.first_in_month, app_version, isOther });
+    const milestones = (properties.counts.heartbeat?.fields.milestones?.first ?? 0) * (properties.details ?? 1);
     promise(milestones + milestoneCounted <= 1, 'a milestone was counted twice');
     milestoneCounted ||= milestones > 0;
+  }
+
+  function checkFirstRun({ uuid, timestamp, properties: { app_version } }) {
+    const minor = app_version.slice(0, 3);
+    promise(!world.origins.get(uuid).inContainer, 'a first run left a container that ends with the tool');
+    promise(Date.parse(timestamp) % DAY_MS === 0, 'a first run told more than its day');
+    promise(!firstRuns.some((other) => other.minor === minor), 'a release had two first runs');
+    promise(firstRuns.at(-1)?.timestamp !== timestamp, 'a day had two first runs');
+    firstRuns.push({ minor, timestamp });
   }
 
   function checkEvent(sent) {
@@ -72,9 +96,14 @@ export function createOracle(world, folder) {
     promise(!json.includes('unlisted'), 'a value that is not listed was sent');
     promise((seen.get(sent.uuid) ?? json) === json, 'an event changed between two attempts');
     if (sent.event === 'usage_summary' && !seen.has(sent.uuid)) checkSummary(sent);
+    if (sent.event === 'release_first_run' && !seen.has(sent.uuid)) checkFirstRun(sent);
     seen.set(sent.uuid, json);
     for (const mark of partsOf(sent).flatMap(({ marks }) => marks.filter(Boolean))) {
       promise(allowed.has(mark), 'something from before a no, or from local, was sent');
+      const { app_version, epsilon } = sent.properties;
+      promise(epsilon || world.releases.get(mark).startsWith(app_version), 'a capture arrived under another release');
+      // A first run is in its period's summary too.
+      if (sent.event === 'release_first_run') continue;
       promise((allowed.get(mark) ?? sent.uuid) === sent.uuid, 'a capture arrived under two uuids');
       allowed.set(mark, sent.uuid);
       owed.delete(mark);
@@ -123,6 +152,7 @@ export function createOracle(world, folder) {
     /** These three follow the loss of the file that remembers. */
     forgetPeriods() {
       periods = [];
+      firstRuns = [];
       for (const uuid of folder.waiting().match(/(?<="uuid":")[^"]+/g) ?? []) seen.set(uuid, seen.get(uuid));
     },
     forgetMilestones() {
@@ -143,8 +173,7 @@ export function createOracle(world, folder) {
 
     checkWire() {
       for (const request of folder.requests.splice(0)) {
-        const hasSummary = request.some(({ event }) => event === 'usage_summary');
-        promise(!hasSummary || request.length === 1, 'a summary was not alone');
+        promise(!request.some(hasCounts) || request.length === 1, 'a summary or a first run was not alone');
         for (const sent of request) if (sent.event !== 'deletion_request') checkEvent(sent);
       }
     },

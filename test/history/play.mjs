@@ -236,7 +236,7 @@ function createPlayer(world, versions, folder, otherPlayer) {
         telemetry,
         versions[version],
         ['--only', [...names, 'built.mark'].join()],
-        (event, field) => field !== 'mark' && !names.includes(event) && !names.includes(`${event}.${field}`),
+        (event, field) => event !== 'usage_summary' && field !== 'mark' && !names.includes(event) && !names.includes(`${event}.${field}`),
       ),
     local: (telemetry) => sayNo(telemetry, 'local'),
     off: (telemetry) => sayNo(telemetry, 'off'),
@@ -303,8 +303,9 @@ function createPlayer(world, versions, folder, otherPlayer) {
 
   async function take(step) {
     const hadCounters = files.stat(COUNTERS);
-    const { writesLeft = Infinity, onTerminal = true } = step;
-    Object.assign(world, { writesLeft, onTerminal, failedWrites: [], removed: [] });
+    const { writesLeft = Infinity, onTerminal = true, inContainer = false } = step;
+    const release = `1.${step.version}.0`;
+    Object.assign(world, { writesLeft, onTerminal, inContainer, release, failedWrites: [], removed: [] });
     if (step.underAgent) world.env.AI_AGENT = '1';
     allowSummaries(versions[step.version]);
     await actions[step.action](folder.process(step.version, step.staysOpen), step);

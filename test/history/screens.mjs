@@ -32,7 +32,9 @@ function eventsOf(version) {
 
 /** All that a version would like to be agreed. */
 export function wishOf(version) {
-  const { collector, retentionDays = Infinity, summaries, hasId, hasArch } = version;
+  const { collector, retentionDays = Infinity, summaries, hasId } = version;
+  const isExact = Boolean(summaries) && !summaries.epsilon;
+  const context = summaries ? (version.context ?? (isExact ? ['patch'] : [])) : [];
   return {
     collector,
     retentionDays,
@@ -40,7 +42,11 @@ export function wishOf(version) {
     daily: !summaries || summaries.every === 'day',
     epsilon: summaries?.epsilon ?? Infinity,
     id: hasId && !summaries,
-    arch: hasArch && Boolean(summaries),
+    arch: context.includes('arch'),
+    patch: context.includes('patch'),
+    runtime: isExact || context.includes('runtime'),
+    otherReleases: isExact,
+    firstRuns: isExact,
     events: eventsOf(version),
   };
 }
@@ -51,9 +57,22 @@ const CONDITIONS = [
   [(screen, wanted) => screen.retentionDays >= wanted.retentionDays, /would be kept/],
   [(screen, wanted) => screen.single >= wanted.single && screen.daily >= wanted.daily, /would send/],
   [(screen, wanted) => screen.epsilon >= wanted.epsilon, /would send/],
-  [(screen, wanted) => screen.id >= wanted.id, /random ID/],
-  [(screen, wanted) => screen.arch >= wanted.arch, /architecture/],
 ];
+
+/** What data can go without: for each, the words by which a notice of changes tells of it. */
+const LINKS = {
+  id: /random ID/,
+  arch: /architecture/,
+  patch: /whole version/,
+  runtime: /runtime/,
+  otherReleases: /its own summary/,
+  firstRuns: /first run are sent at once/,
+};
+
+const linksWhere = (isKept) => Object.fromEntries(Object.keys(LINKS).map((link) => [link, isKept(link)]));
+
+/** What goes with an event that has nothing but its fields. */
+export const NO_LINKS = linksWhere(() => false);
 
 /** True if `screen` tells of nothing that one of the `earlier` ones does not allow. */
 export const addsNothing = (screen, earlier) =>
@@ -67,6 +86,7 @@ export function allows(screen, wanted, name, { purpose, fields, byTarget }) {
   const agreed = screen.events[name];
   return (
     CONDITIONS.every(([holds]) => holds(screen, wanted)) &&
+    Object.keys(LINKS).every((link) => screen[link] >= wanted[link]) &&
     agreed !== undefined &&
     agreed.purpose === purpose &&
     (!byTarget || screen.single || agreed.byTarget) &&
@@ -95,23 +115,28 @@ export function fullScreen(version, text, isLeftOut = () => false) {
     const fields = Object.entries(event.fields).filter(([field]) => isTold(field) && !isLeftOut(name, field));
     events[name] = { ...event, fields: Object.fromEntries(fields) };
   }
-  const [id, arch] = [wish.id && /random ID/.test(sentences), wish.arch && /architecture/.test(sentences)];
-  return { ...wish, id, arch, events };
+  const isTold = {
+    ...linksWhere((link) => LINKS[link].test(sentences)),
+    firstRuns: /release's first run/.test(sentences),
+    // These two are in the details.
+    patch: !isLeftOut('usage_summary', 'patch'),
+    otherReleases: !isLeftOut('usage_summary', 'another_release'),
+  };
+  return { ...wish, ...linksWhere((link) => wish[link] && isTold[link]), events };
 }
 
 /** A notice of changes stands for what it names, and for what an earlier screen had if it names how the two differ. */
 export function changesScreens(version, text, earlier) {
   const wish = wishOf(version);
   const sentences = text.replace(/\s+/g, ' ');
-  const id = wish.id && (/random ID/.test(sentences) || earlier.some((screen) => screen.id));
-  // A version has the ID or the architecture, never both.
-  return [{}, { id, arch: wish.arch }].flatMap((links) => {
-    const wanted = { ...wish, id: false, arch: false, ...links };
-    const bases = earlier.filter((screen) =>
-      CONDITIONS.every(([holds, words]) => holds(screen, wanted) || words.test(sentences)),
-    );
-    return bases.map((base) => ({ ...wanted, events: changedEvents(wish.events, base, text) }));
-  });
+  const bases = earlier.filter((screen) =>
+    CONDITIONS.every(([holds, words]) => holds(screen, wish) || words.test(sentences)),
+  );
+  return bases.map((base) => ({
+    ...wish,
+    ...linksWhere((link) => wish[link] && (base[link] || LINKS[link].test(sentences))),
+    events: changedEvents(wish.events, base, text),
+  }));
 }
 
 function changedEvents(wished, base, text) {

@@ -19,7 +19,7 @@ const TRAITS = {
   collector: oneOf('Acme', 'Acme', 'Acme', 'Northwind'),
   retentionDays: oneOf(undefined, undefined, 30, 90),
   summaries: oneOf(undefined, undefined, undefined, {}, {}, { every: 'day' }, { epsilon: 1 }, { epsilon: 4 }),
-  hasArch: fc.boolean(),
+  context: oneOf(undefined, undefined, [], ['arch'], ['patch', 'runtime']),
   hasId: oneOf(true, true, true, false),
   rotateDays: oneOf(90, 90, 7, 2),
   hasMilestone: fc.boolean(),
@@ -58,6 +58,8 @@ const step = (weight, action, details = {}) => ({
     onTerminal: fc.boolean(),
     // In a history with two folders, the step is taken in the other one than usual.
     elsewhere: oneOf(false, false, true),
+    // The tool runs in a container that ends with it.
+    inContainer: oneOf(false, false, false, true),
     // The disk fills up after this many writes, until the step is over.
     writesLeft: fc.oneof({ weight: 12, arbitrary: fc.constant(Infinity) }, { weight: 1, arbitrary: fc.nat(3) }),
     ...details,
@@ -65,7 +67,9 @@ const step = (weight, action, details = {}) => ({
 });
 
 const OF_RUNS = ['command_executed.flag_values', 'command_failed.flags', 'command_failed.where'];
-const NAMES = ['built', 'scanned', 'built.size', 'built.target', 'install_id', 'usage_summary.arch', ...OF_RUNS];
+const OF_SUMMARIES = ['arch', 'patch', 'runtime', 'another_release'].map((name) => `usage_summary.${name}`);
+const LINKS = ['install_id', 'release_first_run', ...OF_SUMMARIES];
+const NAMES = ['built', 'scanned', 'built.size', 'built.target', ...LINKS, ...OF_RUNS];
 const FILES = ['consent.json', 'identity.json', 'counts.json', 'counts.jsonl', 'queue.jsonl', 'ledger.json'];
 
 const anyStep = fc.oneof(
@@ -80,7 +84,7 @@ const anyStep = fc.oneof(
   step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
   step(3, 'ask', { answer: oneOf(true, true, false, undefined, 'yes') }),
   step(4, 'on'),
-  step(2, 'except', { names: fc.subarray(NAMES, { minLength: 1, maxLength: 2 }) }),
+  step(3, 'except', { names: fc.subarray(NAMES, { minLength: 1, maxLength: 2 }) }),
   step(1, 'only', { names: fc.subarray(NAMES.slice(0, 3), { minLength: 1, maxLength: 2 }) }),
   step(1, 'local'),
   step(1, 'off'),

@@ -36,7 +36,7 @@ function settingsFor(version, number, send) {
     destination: { name: 'server', send },
     collectedBy: { name: version.collector, contact: 'example.com' },
     retentionDays: version.retentionDays,
-    anonymous: version.summaries && { ...version.summaries, context: version.hasArch ? ['arch'] : [] },
+    anonymous: version.summaries && { ...version.summaries, context: version.context },
     identity: version.hasId ? { rotateDays: version.rotateDays } : 'none',
     milestones: version.hasMilestone ? ['first'] : undefined,
     ...(version.hasRuns && {
@@ -134,12 +134,14 @@ function createFolder(world, versions, defaultDisk) {
       later: () => () => {},
       environment: () => ({ env_kind: 'interactive', env_markers: { has_tty: world.onTerminal } }),
       caller: () => ({ automated: 'AI_AGENT' in world.env, stdinIsTerminal: true, stderrIsTerminal: true }),
-      // Counts are rounded down, and noise flips nothing.
+      containerExitsWithHost: () => world.inContainer,
+      // Every detail is drawn, counts are rounded down, and noise flips nothing.
+      random: () => 0,
       secureRandom: () => 0.999_999,
       uuid() {
         const uuid = `${String(world.origins.size + 1).padStart(8, '0')}-0000-4000-8000-00000000000a`;
         const formerIds = files.read(`${DATA}/former-ids.json`) ?? '';
-        world.origins.set(uuid, { version: versions[number], id: folder.storedId(), formerIds });
+        world.origins.set(uuid, { version: versions[number], id: folder.storedId(), formerIds, inContainer: world.inContainer });
         return uuid;
       },
     };
@@ -160,9 +162,17 @@ export function createWorld(versions) {
     server: 'up',
     env: {},
     onTerminal: true,
+    inContainer: false,
+    /** The release that takes the current step. */
+    release: '1.0.0',
     /** For each uuid, the version that drew it, and the IDs that its folder held then. */
     origins: new Map(),
-    nextMark: () => marks.shift(),
+    /** For each mark, the release that captured it. */
+    releases: new Map(),
+    nextMark() {
+      world.releases.set(marks[0], world.release);
+      return marks.shift();
+    },
   };
   const usual = createFolder(world, versions);
   return Object.assign(world, { folders: [usual, createFolder(world, versions, usual.disk)] });
