@@ -1,6 +1,6 @@
 // Made-up people: their lasting habits, and each run that they make. One seed gives one population.
 import { chance } from '../support/population.mjs';
-import { COMMANDS, FORK, NEWEST } from './tool.mjs';
+import { FORK, NEWEST } from './tool.mjs';
 
 const ERRORS = { ENOENT: 30, CONFIG_INVALID: 25, other: 20, EACCES: 12, ETIMEDOUT: 8, TypeError: 5 };
 /** What a partial yes leaves out. */
@@ -31,7 +31,7 @@ function habitsOf(tool, { random, pick, spread }) {
     keepsTwoReleases: random() < 0.08,
     runsFork: random() < 0.06,
     hasLargeProject: random() < 0.4,
-    commands: mapValues(COMMANDS, ({ weight }) => weight * spread(1)),
+    commands: mapValues(tool.commands, ({ weight }) => weight * spread(1)),
     flags: some(tool.flags),
     format: pick({ none: 70, json: 20, junit: 10 }),
     isStrict: random() < 0.3,
@@ -53,11 +53,11 @@ function releaseOf(tool, person, day, { random }) {
 }
 
 /** How a run of a sound release ends: it `succeeds`, `throws`, `finds` something, is `interrupted`, or `dies`. */
-function usualEnding(person, { command, flags }, { random, pick }) {
+function usualEnding(tool, person, { command, flags }, { random, pick }) {
   if (person.joinsOn >= 0 && person.runs.length === 0 && random() < 0.25) {
     return { how: 'throws', code: 'CONFIG_INVALID' };
   }
-  if (random() < COMMANDS[command].throws * person.badLuck) return { how: 'throws', code: pick(ERRORS) };
+  if (random() < tool.commands[command].throws * person.badLuck) return { how: 'throws', code: pick(ERRORS) };
   if (command === 'serve') return { how: pick({ dies: 70, interrupted: 20, succeeds: 10 }) };
   if (flags.includes('strict')) return { how: 'finds' };
   if (['lint', 'test'].includes(command) && random() < person.findings) return { how: 'finds' };
@@ -83,13 +83,13 @@ function runOf(tool, person, day, dice) {
     format,
     node: person.node === 20 && day >= person.upgradesNodeOn ? 22 : person.node,
     byAgent: random() < person.agentShare,
-    ms: Math.round(COMMANDS[command].ms * person.speed * spread(0.5) * longer * (fault?.slower ?? 1)),
+    ms: Math.round(tool.commands[command].ms * person.speed * spread(0.5) * longer * (fault?.slower ?? 1)),
     readsConfig: person.runs.at(-1)?.day !== day,
     target: person.target,
     cached: random() < 0.7,
   };
   const isStruck = random() < (fault?.strikes(person, run) ?? 0);
-  return { ...run, ...(isStruck ? fault.ending : usualEnding(person, run, dice)), isStruck };
+  return { ...run, ...(isStruck ? fault.ending : usualEnding(tool, person, run, dice)), isStruck };
 }
 
 /** Fills `person.runs`. Those whom the fault strikes may roll back, or give up on the tool. */

@@ -9,7 +9,7 @@ export const NEWEST = '1.4.0';
 export const FORK = '3.0.0';
 
 /** For each command: how much it is used, its usual milliseconds, and how often it throws. */
-export const COMMANDS = {
+const COMMANDS = {
   build: { weight: 42, ms: 4000, throws: 0.04 },
   lint: { weight: 22, ms: 700, throws: 0.01 },
   test: { weight: 16, ms: 16_000, throws: 0.03 },
@@ -65,15 +65,33 @@ function popularity(prefix, count, most) {
   return Object.fromEntries(Array.from({ length: count }, (_, at) => [nameAt(at), most * 0.01 ** (at / count)]));
 }
 
+/** The first `count` commands. Those after the usual six are used less and less. */
+function commandsOf(count) {
+  const further = Object.entries(popularity('job-', Math.max(0, count - 6), 10));
+  const all = [
+    ...Object.entries(COMMANDS),
+    ...further.map(([name, weight]) => [name, { weight, ms: 2000, throws: 0.04 }]),
+  ];
+  return Object.fromEntries(all.slice(0, count));
+}
+
+/** Parameters of `toolOf` for tools of three sizes. */
+export const SIZES = {
+  '1 command, 8 flags': { commands: 1, size: 6 },
+  '10 commands, 12 flags': { commands: 10, size: 10 },
+  '30 commands, 60 flags': { commands: 30, size: 58 },
+};
+
 /**
- * A tool with `size` further flags and three times as many options, in a span of `days`. Its `mode` is `events` or
+ * A tool with some `commands`, `size` further flags and three times as many options, in a span of `days`. Its `mode` is `events` or
  * `summaries`. The newest release comes 20 days before the end.
  */
-export function toolOf({ size = 8, mode = 'events', days = 35, fault, namesServers = false }) {
+export function toolOf({ commands = 6, size = 8, mode = 'events', days = 35, fault, namesServers = false }) {
   return {
     mode,
     days,
     namesServers,
+    commands: commandsOf(commands),
     fault: FAULTS[fault],
     flags: { force: 0.35, verbose: 0.2, ...popularity('with-', size, 0.4) },
     options: popularity('rule_', 3 * size, 0.9),
@@ -91,8 +109,8 @@ export function optionsOf(tool, field, version = NEWEST) {
     name: 'acme',
     version,
     ...(tool.mode === 'summaries' && { anonymous: true }),
-    ...(tool.namesServers && { longRunning: ['serve'] }),
-    commands: [...Object.keys(COMMANDS), ...SPARE.commands],
+    ...(tool.namesServers && tool.commands.serve && { longRunning: ['serve'] }),
+    commands: [...Object.keys(tool.commands), ...SPARE.commands],
     flags: [...Object.keys(tool.flags), 'strict', 'format', ...SPARE.flags],
     flagValues: { format: ['json', 'junit', ...SPARE.formats] },
     tasks: ['bundle'],
