@@ -6,14 +6,7 @@ import { withoutLocalOptions } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
 import { type EventSpec, RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
-import {
-  contextRows,
-  FIRST_RUN_LEAVES,
-  fieldRows,
-  firstRunRows,
-  type Row,
-  summaryRows,
-} from '../terminal/descriptions.js';
+import { contextRows, fieldRows, NEWCOMER_ROW, type Row, summaryRows } from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
 import { bitsByField, bitsOfEvent, showBits } from './bits.js';
@@ -66,16 +59,18 @@ function summarySection(summaries: Summaries, links: Links): string {
     '## The summary',
     `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves${forEach}:`,
     markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(asTableRow)),
+    summaries.epsilon === null && DETAILS,
   );
 }
 
-function firstRunSection(summaries: Summaries, links: Links): string {
-  return paragraphs(
-    "## A release's first run",
-    `\`${RELEASE_FIRST_RUN}\`: ${FIRST_RUN_LEAVES}, and never from a container that ends with the tool.`,
-    markdownTable(['Property', 'Value'], firstRunRows(summaries, links).map(asTableRow)),
-  );
-}
+const DETAILS =
+  'Each summary has only a random quarter of the values that were counted, drawn anew each time, so that your habits cannot link your summaries. Each value that it has is counted four times. Totals, and how runs failed, are always there.';
+
+const FIRST_RUN = paragraphs(
+  "## A release's first run",
+  `When your first run of a release ends, one \`${RELEASE_FIRST_RUN}\` leaves at once. It is a summary of that run alone, dated to its day. At most one leaves in a day, and none from a container that ends with the tool. In place of \`period\`, \`install_age\` and \`first_in_month\` it has:`,
+  markdownTable(['Property', 'Value'], [asTableRow(NEWCOMER_ROW)]),
+);
 
 /** What the catalog says, less the folder of a `stack`, which differs between machines. */
 function fingerprintOf({ catalog }: Settings): string {
@@ -114,7 +109,7 @@ export function disclosureOf(settings: Settings): string {
     ),
     `\`${prefix}_TELEMETRY=0\`, \`DO_NOT_TRACK=1\`, or a file \`.do-not-track\` in a project or in your home folder also turns it off.`,
     terms.summaries && summarySection(terms.summaries, terms),
-    terms.summaries && allows(terms, 'release_first_run') && firstRunSection(terms.summaries, terms),
+    allows(terms, 'release_first_run') && FIRST_RUN,
     '## Events',
     !anonymous && 'Data in which a scan finds your login, a path, an address or a secret is neither stored nor sent.',
     !anonymous && BITS,

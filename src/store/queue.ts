@@ -1,6 +1,6 @@
 // Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
 // which is one request's worth and is deleted once the server has answered for it.
-import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';
@@ -97,7 +97,7 @@ export function readEvents(files: Files, names: string[], key: string, now: numb
     const event = fromLine(key, line);
     if (!event) damaged++;
     // A summary is dated to the start of its period, which may be long before it was queued.
-    else if (event.event !== SUMMARY && now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
+    else if (!isSummary(event.event) && now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
     else events.set(event.uuid, event);
   }
   return { events: [...events.values()], damaged, expired };

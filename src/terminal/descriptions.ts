@@ -62,8 +62,6 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
   ];
 }
 
-const DETAILS = `\`${DETAIL_SHARE}\`: a random quarter of the values is sent, each counted four times, so that your habits cannot link your summaries. Totals and how runs failed are always sent`;
-
 /** How many summaries leave, as in `One summary a week`. */
 export function howManySummaries({ every }: Summaries, links: Links): string {
   return `One summary a ${every}${allows(links, 'another_release') ? ' for each release that you ran' : ''}`;
@@ -81,13 +79,14 @@ export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] 
     epsilon === null
       ? 'how often each event and value occurred, blurred by rounding up or down to 1, 2, 4, 8 and so on'
       : `whether each event and value occurred; each answer is flipped with a chance of ${(100 * flipChance(epsilon)).toPrecision(2)}%`;
-  const another: Row = [['another_release'], 'yes, on all but the summary of the release that you ran most'];
+  const another: Row = [['another_release'], 'yes, unless it is the release that you ran most'];
+  const details: Row = [['details'], `\`${DETAIL_SHARE}\`: only a random quarter of the values is sent`];
   return [
     [['counts'], counts],
-    ...(epsilon === null ? [[['details'], DETAILS] as const] : []),
+    ...(epsilon === null ? [details] : []),
     [['period', 'timestamp'], `\`${every}\`, and its start`],
     [['install_age'], asCode(AGE_NAMES)],
-    [['first_in_month'], "whether it is this install's first summary of the month"],
+    [['first_in_month'], 'whether it is your first summary of the month'],
     ...(allows(links, 'another_release') ? [another] : []),
     [['app_version', 'os'], `such as ${asCode([allows(links, 'patch') ? '1.4.2' : '1.4'])} and \`linux\``],
     ...(allows(links, 'arch') ? [[['arch'], 'such as `x64`'] as const] : []),
@@ -97,18 +96,8 @@ export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] 
   ];
 }
 
-/** When a `release_first_run` leaves. */
-export const FIRST_RUN_LEAVES: string = 'Sent when your first run of a release ends, at most once a day';
+/** What a `release_first_run` is. */
+export const FIRST_RUN_IN_BRIEF: string = "A summary of a release's first run alone, sent at once";
 
-/** The properties that a summary has and a first run lacks or has otherwise. */
-const OF_PERIOD = ['counts', 'period', 'install_age', 'first_in_month', 'another_release'];
-
-/** What is in a `release_first_run`. */
-export function firstRunRows(summaries: Summaries, links: Links): Row[] {
-  const shared = summaryRows(summaries, links).flatMap(([names]) => (OF_PERIOD.includes(names[0] ?? '') ? [] : names));
-  return [
-    [['counts', 'timestamp'], 'the counts of that one run, and its day'],
-    [['newcomer'], 'whether it is the first release that you ran'],
-    [shared, 'as in a summary'],
-  ];
-}
+/** What a `release_first_run` has that a summary lacks. */
+export const NEWCOMER_ROW: Row = [['newcomer'], 'whether it is the first release that you ran'];

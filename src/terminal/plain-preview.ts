@@ -7,10 +7,10 @@ import type { Settings } from '../engine/settings.js';
 import { own } from '../platform/json.js';
 import {
   contextRows,
-  FIRST_RUN_LEAVES,
+  FIRST_RUN_IN_BRIEF,
   fieldRows,
-  firstRunRows,
   howManySummaries,
+  NEWCOMER_ROW,
   type Row,
   summaryRows,
 } from './descriptions.js';
@@ -73,12 +73,9 @@ export function plainPreview(
     return paragraphs([...collected, ...byHand].join('\n'), context);
   }
   const heading = `${howManySummaries(terms.summaries, terms)}, which counts the events below:`;
-  const firstRun = `${RELEASE_FIRST_RUN}: ${FIRST_RUN_LEAVES}`;
+  const summaries = [section(heading, summaryRows(terms.summaries, terms), styles, layout)];
+  if (allows(terms, 'release_first_run'))
+    summaries.push(section(`${RELEASE_FIRST_RUN}: ${FIRST_RUN_IN_BRIEF}`, [NEWCOMER_ROW], styles, layout));
   const note = 'Only at your own command, one event with the time, version and kind of system:';
-  return paragraphs(
-    section(heading, summaryRows(terms.summaries, terms), styles, layout),
-    allows(terms, 'release_first_run') && section(firstRun, firstRunRows(terms.summaries, terms), styles, layout),
-    collected.join('\n'),
-    [layout.wrap(note), ...byHand].join('\n'),
-  );
+  return paragraphs(summaries.join('\n'), collected.join('\n'), [layout.wrap(note), ...byHand].join('\n'));
 }

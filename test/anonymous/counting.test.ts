@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
-import { ASK_AND_CAPTURE, agreed, CAPTURE, FLUSH, sandbox, sleep } from '../support/sandbox.js';
+import { ASK_AND_CAPTURE, agreed, CAPTURE, FLUSH, KEEP_DETAILS, sandbox, sleep } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
 const EVENTS = `events: { built: { purpose: 'Time builds', fields: { target: field.oneOf(['web', 'node']) } }, crashed: { purpose: 'Find crashes' } }`;
@@ -11,30 +11,36 @@ const WEEK = 7 * 864e5;
 const inWeek = (box, week) => box.later(week * WEEK + WEEK - (Date.now() % WEEK));
 const soFar = async (box) => (await box.json(['preview'], inWeek(box, 0))).events[0].properties.counts;
 
+const summaries = (box) => box.server.named('usage_summary');
+
 async function counting(more = '') {
   const box = await sandbox({ options: `${options}, ${more}` });
   await box.telemetry(['on'], inWeek(box, 0));
   return box;
 }
 
-it('says what it means, starts no sender while it counts, and sends one summary in a later week', async () => {
+it('says what it means, sends the first run, starts no sender while it counts, and sends a summary in a later week', async () => {
   const box = await sandbox({ options });
   const session = terminal(box, node(box.host(ASK_AND_CAPTURE)), inWeek(box, 0).env);
   await session.answers(QUESTION, 'y\r');
   await session.sees('accepted\nqueued\nexit=0');
-  expect(session.screen()).toMatch(/One anonymous summary a week.*No ID\./s);
+  expect(session.screen()).toMatch(/Weekly counts, and a release's first run.*No ID\./s);
+  await expect.poll(() => box.server.named('release_first_run')).toHaveLength(1);
+  await expect.poll(box.senders).toEqual([]);
+  await box.run(CAPTURE, inWeek(box, 0));
   expect([box.senders(), await box.status()]).toMatchObject([[], { id: null, queued: 0, active: true }]);
   expect((await box.telemetry(['preview', 'built'])).stdout).toMatch(
-    /usage_summary.*Time builds \(target\).*"web": 1/s,
+    /usage_summary.*Time builds \(target\).*"web": 2/s,
   );
 
   // The sender is on the real clock, to which a period of three weeks ago is the past all the same.
   const past = await sandbox({ options });
   await past.telemetry(['on'], inWeek(past, -4));
-  await past.run(CAPTURE, inWeek(past, -4));
+  await past.run(CAPTURE + FLUSH, { options: `delivery: 'manual'`, ...inWeek(past, -4) });
   await Promise.all([1, 2, 3, 4].map(() => past.run(ASK_AND_CAPTURE)));
   await expect.poll(past.senders).toEqual([]);
   expect(past.server.accepted).toMatchObject([
+    { event: 'release_first_run' },
     { event: 'usage_summary', properties: { counts: { built: { total: 1 }, first_run: { total: 1 } } } },
   ]);
   expect((await past.json(['history'])).events).toEqual(past.server.accepted);
@@ -82,10 +88,11 @@ it('offers the same summary again, with the same noise, if it could not be queue
   const queue = path.join(box.data, 'queue.jsonl');
   fs.mkdirSync(queue);
   expect(await box.run(CAPTURE, inWeek(box, 1))).toBe('queued');
-  const { pending } = JSON.parse(fs.readFileSync(path.join(box.data, 'counts.json'), 'utf8'));
+  const { unqueued } = JSON.parse(fs.readFileSync(path.join(box.data, 'counts.json'), 'utf8'));
   fs.rmdirSync(queue);
   await box.run(FLUSH + FLUSH, inWeek(box, 1));
-  expect(box.server.accepted).toMatchObject([pending]);
+  expect(box.server.accepted).toMatchObject(unqueued);
+  expect(unqueued).toHaveLength(1);
 });
 
 it.each(['off', 'purge'])('%s deletes the counts', async (word) => {
@@ -95,13 +102,13 @@ it.each(['off', 'purge'])('%s deletes the counts', async (word) => {
   expect(box.files()).toEqual(word === 'off' ? [box.record] : box.filesOfYes());
 });
 
-it('goes from events to summaries unasked and without the ID, and back only after a yes', async () => {
+it('goes from events to summaries without the ID, asks only about what is new, and goes back only after a yes', async () => {
   const box = await agreed({ options: `delivery: 'manual', ${EVENTS}` });
   await box.run(CAPTURE);
   const { id } = await box.status();
-  await terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH, 'anonymous: {}'))).sees(
-    'skipped\nqueued\n{"sent":0,"pending":0}',
-  );
+  const first = terminal(box, node(box.host(ASK_AND_CAPTURE + FLUSH, 'anonymous: {}')));
+  await first.answers('Send these too?', 'n\r');
+  await first.sees('declined\nqueued\n{"sent":0,"pending":0}');
   expect(box.snapshot().filter((file) => file.join().includes(id))).toEqual([
     [expect.stringContaining('former-ids.json'), expect.anything()],
   ]);
@@ -157,7 +164,7 @@ it.each([
     inWeek(box, 0),
   );
   await box.run(FLUSH, { options: `events: { ${later} }`, ...inWeek(box, 1) });
-  const sent = box.server.accepted[0].properties.counts;
+  const sent = summaries(box)[0].properties.counts;
   expect([sent, Object.keys(sent).length]).toMatchObject([counts, Object.keys(counts).length + 1]);
   expect((await box.status()).lost).toBe(lost);
 });
@@ -169,7 +176,7 @@ it('names the field that an event is counted by in the report', async () => {
   await box.run(`telemetry.capture('built', { ok: true });`, inWeek(box, 0));
   await box.run(FLUSH, inWeek(box, 1));
   const args = ['report', '--json', '--min-installs', '1', '--declaration', box.host('')];
-  const { stdout } = await box.askfirst(args, { input: JSON.stringify(box.server.requests[0].body) });
+  const { stdout } = await box.askfirst(args, { input: JSON.stringify(box.server.requests.at(-1).body) });
   expect(JSON.parse(stdout).events.built.fields).toEqual({ ok: { true: { estimate: 1, low: 1, high: 1 } } });
 });
 
@@ -178,7 +185,10 @@ it('keeps summaries in the history under local, and a later on sends none of the
   await box.telemetry(['local']);
   for (const week of [0, 1]) await box.run(CAPTURE, inWeek(box, week));
   expect((await soFar(box)).built.total).toBe(1);
-  expect((await box.json(['history'])).events).toMatchObject([{ event: 'usage_summary', neverSent: true }]);
+  expect((await box.json(['history'])).events).toMatchObject([
+    { event: 'release_first_run', neverSent: true },
+    { event: 'usage_summary', neverSent: true },
+  ]);
   await box.telemetry(['on'], inWeek(box, 1));
   await box.run(FLUSH, inWeek(box, 2));
   expect(box.server.accepted.map(({ properties }) => Object.keys(properties.counts))).toEqual([['first_run']]);
@@ -191,12 +201,12 @@ it.each(['posthog({ key: "k", host: URL })', 'otlp({ url: URL, joinTrace: true }
     box.options = `${options}, delivery: 'manual', commands: ['build'], destination: ${destination.replace('URL', `'${box.server.url}'`)}`;
     await box.telemetry(['on'], inWeek(box, -3));
     await box.run(`telemetry.run('build', () => { ${CAPTURE.repeat(4)} });`, inWeek(box, -3));
-    await box.run(FLUSH, { env: { TRACEPARENT: `00-${'4b'.repeat(16)}-${'0f'.repeat(8)}-01` } });
-    const input = JSON.stringify(box.server.requests[0].body);
+    await box.run(KEEP_DETAILS + FLUSH, { env: { TRACEPARENT: `00-${'4b'.repeat(16)}-${'0f'.repeat(8)}-01` } });
+    const input = JSON.stringify(box.server.requests.at(-1).body);
     expect(input).not.toMatch(/trace|arch|env_kind/i);
     const { events } = JSON.parse((await box.askfirst(['report', '--json', '--min-installs', '1'], { input })).stdout);
     expect([events.built.fields.target.web.estimate, events.command_executed.fields.command.build.estimate]).toEqual([
-      4, 1,
+      16, 1,
     ]);
   },
 );
@@ -219,6 +229,7 @@ it('sends each summary of a backlog in a request of its own, apart from the even
   for (const week of [0, 1, 2, 3]) await box.run(CAPTURE, inWeek(box, week));
   await box.run(CAPTURE + CAPTURE + FLUSH, { options: ordinary, ...inWeek(box, 3) });
   expect(box.server.requests.map(({ events }) => events.map(({ event }) => event).join())).toEqual([
+    'release_first_run',
     ...Array(3).fill('usage_summary'),
     'built,built',
   ]);
@@ -259,7 +270,7 @@ it('takes no line of the log that is torn or under another key, and counts those
   fs.appendFileSync(log, `${JSON.stringify({ ...line, writer: 'other', key: '00000000' })}\n{"v":1,"key\n`);
   expect([(await soFar(box)).built.total, (await box.status()).damaged]).toEqual([1, 2]);
   await box.run(FLUSH, inWeek(box, 1));
-  expect([box.server.accepted[0].properties.counts.built.total, (await box.status()).damaged]).toEqual([1, 2]);
+  expect([summaries(box)[0].properties.counts.built.total, (await box.status()).damaged]).toEqual([1, 2]);
 });
 
 it.each([
@@ -267,7 +278,7 @@ it.each([
   ['counts.json', ['damaged']],
 ])('counts as lost what an emptied %s takes along', async (name, problems) => {
   const box = await counting(`delivery: 'manual'`);
-  await box.run(CAPTURE.repeat(8), inWeek(box, 0));
+  await box.run(CAPTURE.repeat(8) + FLUSH, inWeek(box, 0));
   fs.writeFileSync(path.join(box.data, name), '');
   const atOnce = await box.status();
   expect([atOnce.lost, atOnce.problems.map(({ code }) => code)]).toEqual([problems.length > 0 ? 0 : 9, problems]);
@@ -282,8 +293,8 @@ it.each([
   expect(await box.status()).toMatchObject({ lost: 9, problems: [] });
 });
 
-it('gives a summary the version that made most of its counts', async () => {
-  const box = await counting(`delivery: 'manual'`);
+it('gives a noisy summary the minor version that made most of its counts', async () => {
+  const box = await counting(`delivery: 'manual', anonymous: { epsilon: 1 }`);
   for (const [version, times] of [
     ['1.5.0', 2],
     ['1.5.1', 2],
@@ -303,10 +314,10 @@ it('loses no summary to declared names that look like a secret side by side, or 
   );
   const capture = (part) => `telemetry.capture('auth_token', { flow: 'oauth2-device-flow', part: '${part}' });`;
   await box.run(capture('env_markers') + capture('toJSON'), inWeek(box, 0));
-  await box.run(FLUSH, inWeek(box, 1));
-  expect(box.server.accepted[0].properties.counts['auth_token:oauth2-device-flow']).toEqual({
+  await box.run(KEEP_DETAILS + FLUSH, inWeek(box, 1));
+  expect(summaries(box)[0].properties.counts['auth_token:oauth2-device-flow']).toEqual({
     total: 2,
-    fields: { part: { env_markers: 1, toJSON: 1 } },
+    fields: { part: { env_markers: 4, toJSON: 4 } },
   });
 });
 

@@ -14,15 +14,16 @@ async function weekOf(options, use) {
   use((command, ...argv) => telemetry.run(command, () => {}, { argv }));
   now += 8 * 864e5;
   await telemetry.flush();
-  expect([telemetry.sent.length, telemetry.status().lost]).toEqual([1, 0]);
-  return telemetry.sent[0].properties;
+  expect(telemetry.sent.map(({ event }) => event)).toEqual(['release_first_run', 'usage_summary']);
+  expect(telemetry.status().lost).toBe(0);
+  return telemetry.sent[1].properties;
 }
 
 it('gives up no field in advance', async () => {
   const { counts } = await weekOf({}, (run) => run('command-499', '--flag-499', 'x'));
   expect(counts['command_executed:command-499']).toMatchObject({
     total: 1,
-    fields: { flags: { 'flag-499': 1 }, arg_count: { '2_3': 1 }, agent: { none: 1 } },
+    fields: { flags: { 'flag-499': 4 }, agent: { none: 4 } },
   });
 });
 
@@ -35,7 +36,7 @@ it('loses the rarest details of a summary that would be too large, and no total'
   const { counts } = properties;
   expect(JSON.stringify(properties).length).toBeGreaterThan(60_000);
   expect(commands.filter((command) => counts[`command_executed:${command}`]?.total)).toHaveLength(200);
-  expect([2, 4]).toContain(counts['command_executed:command-199'].fields.flags['flag-0']);
+  expect([8, 16]).toContain(counts['command_executed:command-199'].fields.flags['flag-0']);
 });
 
 it('joins the rarest totals if even those are too many', async () => {
@@ -58,8 +59,8 @@ it.each([
   ['v2.0.0-0', '2.0-pre'],
   ['1.5.0+build-7', '1.5'],
   ['2026-05-01', '2026'],
-])('sends the version %s as %s', async (version, sent) => {
-  expect((await weekOf({ version }, (run) => run('command-0'))).app_version).toBe(sent);
+])('sends the version %s as %s without patch', async (version, sent) => {
+  expect((await weekOf({ version, anonymous: { context: [] } }, (run) => run('command-0'))).app_version).toBe(sent);
 });
 
 it('gives the flags of failures only the room that a noisy summary has left, unless they are asked for', () => {

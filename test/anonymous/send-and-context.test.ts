@@ -14,7 +14,8 @@ const summaries = (box) => box.server.named('usage_summary');
 async function counting(options = '') {
   const box = await sandbox({ options: anonymous(options) });
   await box.telemetry(['on'], on(box, 2));
-  await box.run(CAPTURE, on(box, 2));
+  // This delivers the release's first run.
+  await box.run(CAPTURE + FLUSH, { options: `delivery: 'manual'`, ...on(box, 2) });
   return box;
 }
 
@@ -71,7 +72,7 @@ describe('telemetry send', () => {
     const box = await sandbox({ options: anonymous() });
     await box.telemetry(['on']);
     await box.telemetry(choice);
-    await box.run(CAPTURE);
+    await box.run(CAPTURE, { options: `delivery: 'manual'` });
     const before = box.snapshot();
     expect(await box.telemetry(['send'], { env })).toMatchObject({ code: 1, stderr: /^Nothing was sent/ });
     expect([box.snapshot(), box.server.connections]).toEqual([before, 0]);
@@ -94,7 +95,7 @@ describe('anonymous.context', () => {
 
   it('is shown, previewed and sent', async () => {
     const box = await sandbox({ options: anonymous(ALL) });
-    expect((await box.telemetry(['on'])).stdout).toMatch(/runtime.*architecture.*patch\s+release/s);
+    expect((await box.telemetry(['on'])).stdout).toMatch(/version,\s+runtime,\s+architecture/);
     const [shown] = (await box.json(['preview'])).events;
     await box.telemetry(['send']);
     expect([shown, ...summaries(box)].map(contextOf)).toEqual(Array(2).fill(['1.4.0', process.arch, ...NODE]));
@@ -102,7 +103,7 @@ describe('anonymous.context', () => {
   });
 
   it.each([
-    ['summaries with a part of it', anonymous(`context: ['arch']`), ['1.4', process.arch]],
+    ['summaries with a part of it', anonymous(`context: ['arch', 'runtime']`), ['1.4', process.arch, ...NODE]],
     ['single events', EVENTS, ['1.4']],
   ])('is left out after a yes to %s', async (_, earlier, expected) => {
     const box = await agreed({ options: earlier });
@@ -114,19 +115,19 @@ describe('anonymous.context', () => {
   });
 
   it.each([
-    ['y', ['1.4', ...NODE]],
-    ['n', ['1.4']],
+    ['y', ['1.4', process.arch, ...NODE]],
+    ['n', ['1.4', ...NODE]],
   ])('is asked for once, and the answer %s holds', async (answer, expected) => {
-    const box = await agreed({ options: anonymous() });
-    box.options = anonymous(`context: ['runtime']`);
+    const box = await agreed({ options: anonymous(`context: ['runtime']`) });
+    box.options = anonymous(`context: ['runtime', 'arch']`);
     const host = box.host(`console.log(await telemetry.ensureConsent()); ${CAPTURE}`);
     const session = terminal(box, node(host));
     await session.answers('y/N', `${answer}\r`);
     await session.sees('exit=0');
-    expect(session.screen()).toContain('also has the runtime');
+    expect(session.screen()).toContain('also has the architecture');
     const again = terminal(box, node(host));
     await again.sees('exit=0');
-    expect(again.screen()).not.toContain('runtime');
+    expect(again.screen()).not.toContain('architecture');
     await box.telemetry(['send']);
     expect(summaries(box).map(contextOf)).toEqual([expected]);
   });

@@ -23,12 +23,12 @@ const BUILT = {
 function host(options = {}) {
   const time = { now: MONDAY + 5000 };
   const declared = { name: 'acme', version: '1.4.7-beta', anonymous: {}, events: { built: BUILT }, ...options };
-  const telemetry = createTestTelemetry(declared, { clock: () => time.now, sampling: 'drop' });
+  const telemetry = createTestTelemetry(declared, { clock: () => time.now });
   /** Moves the clock to a day after the first Monday, and gives the summaries that this brings. */
   const on = async (day) => {
     time.now = MONDAY + day * DAY;
     await telemetry.flush();
-    return telemetry.sent.splice(0);
+    return telemetry.sent.splice(0).filter(({ event }) => event === 'usage_summary');
   };
   return { telemetry, on };
 }
@@ -47,16 +47,20 @@ it('counts each field by itself, and sends one summary after the week, with noth
     tags: { a: 2, b: 1 },
     error: { MINE: 1, other: 1 },
   };
-  const counts = { built: { total: 2, fields } };
+  const timesFour = (labels) => Object.fromEntries(Object.entries(labels).map(([label, count]) => [label, 4 * count]));
+  const sentFields = Object.fromEntries(Object.entries(fields).map(([name, labels]) => [name, timesFour(labels)]));
   const properties = {
     period: 'week',
     install_age: 'first_week',
     first_in_month: true,
-    app_version: '1.4-pre',
+    app_version: '1.4.7-beta',
     os: process.platform,
-    counts,
+    runtime: 'node',
+    runtime_major: Number.parseInt(process.versions.node, 10),
+    details: 0.25,
+    counts: { built: { total: 2, fields: sentFields } },
   };
-  expect(telemetry.preview().events[0].properties).toEqual(properties);
+  expect(telemetry.preview().events[0].properties).toEqual({ ...properties, counts: { built: { total: 2, fields } } });
   expect(await on(40)).toEqual([
     {
       event: 'usage_summary',
@@ -74,7 +78,7 @@ it('sends no count as it is, but one of the powers of two around it', async () =
   for (let n = 0; n < 11; n++) telemetry.capture('built', n < 5 ? { target: 'web' } : {});
   const [{ properties }] = await on(7);
   expect([8, 16]).toContain(properties.counts.built.total);
-  expect([4, 8]).toContain(properties.counts.built.fields.target.web);
+  expect([16, 32]).toContain(properties.counts.built.fields.target.web);
 });
 
 it('gives each summary a new ID, the age of the install, and marks the first of a month', async () => {
@@ -121,11 +125,11 @@ it('counts the ready-made events by command and task, without their open fields'
     'heartbeat',
   ]);
   expect(counts).toMatchObject({
-    'command_executed:db migrate': { fields: { flags: { watch: 1 } } },
-    heartbeat: { fields: { calls_read: { '1_100': 1 } } },
+    'command_executed:db migrate': { fields: { flags: { watch: 4 } } },
+    heartbeat: { fields: { calls_read: { '1_100': 4 } } },
   });
-  expect(counts['built:web']).toEqual({ total: 1, fields: { n: { 1: 1 } } });
-  expect(JSON.stringify(counts)).not.toMatch(/run_id|previous_version/);
+  expect(counts['built:web']).toEqual({ total: 1, fields: { n: { 1: 4 } } });
+  expect(JSON.stringify(counts)).not.toMatch(/run_id|previous_version|arg_count|task_count/);
 });
 
 it.each(['day', 'week'])('sends no %s twice and loses no count, however the clock jumps', async (every) => {
@@ -184,8 +188,8 @@ it('counts a milestone once, however often it is reached', async () => {
     sent.push(...(await on(day)));
   }
   expect(sent.map(({ properties }) => properties.counts.heartbeat.fields.milestones)).toEqual([
-    { a: 1 },
-    { b: 1 },
+    { a: 4 },
+    { b: 4 },
     undefined,
     undefined,
   ]);
@@ -197,7 +201,7 @@ it('loses no run that lacks the field which the host counts runs by', async () =
   for (const cached of [true, undefined, undefined]) telemetry.run('build', () => telemetry.record({ cached }));
   const { counts } = (await on(7))[0].properties;
   expect([counts, telemetry.status().lost]).toMatchObject([
-    { command_executed: { total: 2, fields: { command: { build: 2 } } }, 'command_executed:true': { total: 1 } },
+    { command_executed: { total: 2, fields: { command: { build: 8 } } }, 'command_executed:true': { total: 1 } },
     0,
   ]);
 });
@@ -281,14 +285,18 @@ describe('createTelemetry', () => {
   const many = (count) => Array.from({ length: count }, (_, n) => `member_${n}`);
 
   it.each([
-    ...[field.text(), field.hashed(), field.version(), field.stack({ root: '/a' }), field.listOf(field.text())].map(
-      (x) => [having(x), 'event "e", field "x"'],
-    ),
+    ...[field.text(), field.hashed(), field.stack({ root: '/a' }), field.listOf(field.text())].map((x) => [
+      having(x),
+      'event "e", field "x"',
+    ]),
     [{ commands: [], events: { command_executed: { fields: { x: field.text() } } } }, 'field "x"'],
+    [{ ...having(field.version()), anonymous: { epsilon: 1 } }, 'cannot count under epsilon'],
+    [having(field.version(), { by: 'x' }), 'event "e": by'],
     [having(field.boolean(), { by: 'y' }), 'event "e": by'],
     [having(field.listOf(field.boolean()), { by: 'x' }), 'event "e": by'],
     [{ events: { ...having(field.boolean(), { by: 'x' }).events, 'e:true': { purpose: 'x' } } }, 'another event'],
     [{ events: { usage_summary: { purpose: 'x' } } }, 'is built in'],
+    [{ events: { release_first_run: { purpose: 'x' } } }, 'is built in'],
     [{ ...having(field.oneOf(many(6000))), anonymous: { epsilon: 1 } }, /64 KiB.*event "e"/],
     [{ commands: many(500), anonymous: { epsilon: 1 } }, /64 KiB.*Leave out epsilon/],
     [{ anonymous: { every: 'month' } }, 'anonymous: every'],

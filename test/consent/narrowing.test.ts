@@ -43,7 +43,8 @@ describe('giving less than before', () => {
     await box.run(CAPTURE.repeat(8), inWeek(box, 0));
     const periods = () => JSON.parse(fs.readFileSync(path.join(box.data, 'counts.json'), 'utf8')).summarised;
     const before = periods();
-    expect(await box.json(['on', '--except', 'built.target'], inWeek(box, 0))).toMatchObject({ evicted: 9, lost: 9 });
+    // Eight counts, the summary of the week before, and the release's first run.
+    expect(await box.json(['on', '--except', 'built.target'], inWeek(box, 0))).toMatchObject({ evicted: 10, lost: 10 });
     expect([await sentLater(box), periods(), before.length]).toEqual(['[]', before, 1]);
   });
 

@@ -32,7 +32,11 @@ it.each([
   ['no epsilon', { anonymous: { epsilon: 1 } }, { anonymous: {} }],
   ['daily summaries', { anonymous: {} }, { anonymous: { every: 'day' } }],
   ['a combination', { anonymous: {}, ...withField(FLAG) }, { anonymous: {}, ...withField(FLAG, { by: 'x' }) }],
-  ['events', { anonymous: {}, commands: [], ...withField(FLAG, { by: 'x' }) }, { commands: [], ...withField(FLAG) }],
+  [
+    'events',
+    { anonymous: { epsilon: 1 }, commands: [], ...withField(FLAG, { by: 'x' }) },
+    { commands: [], ...withField(FLAG) },
+  ],
 ])('takes %s for more, and the way back for less', (_, less, more) => {
   expect([saysNoMore(more, less), saysNoMore(less, more)]).toEqual([false, true]);
 });

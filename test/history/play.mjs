@@ -236,7 +236,11 @@ function createPlayer(world, versions, folder, otherPlayer) {
         telemetry,
         versions[version],
         ['--only', [...names, 'built.mark'].join()],
-        (event, field) => event !== 'usage_summary' && field !== 'mark' && !names.includes(event) && !names.includes(`${event}.${field}`),
+        (event, field) =>
+          event !== 'usage_summary' &&
+          field !== 'mark' &&
+          !names.includes(event) &&
+          !names.includes(`${event}.${field}`),
       ),
     local: (telemetry) => sayNo(telemetry, 'local'),
     off: (telemetry) => sayNo(telemetry, 'off'),

@@ -141,7 +141,12 @@ function createFolder(world, versions, defaultDisk) {
       uuid() {
         const uuid = `${String(world.origins.size + 1).padStart(8, '0')}-0000-4000-8000-00000000000a`;
         const formerIds = files.read(`${DATA}/former-ids.json`) ?? '';
-        world.origins.set(uuid, { version: versions[number], id: folder.storedId(), formerIds, inContainer: world.inContainer });
+        world.origins.set(uuid, {
+          version: versions[number],
+          id: folder.storedId(),
+          formerIds,
+          inContainer: world.inContainer,
+        });
         return uuid;
       },
     };

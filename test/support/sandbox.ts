@@ -9,6 +9,8 @@ export { isRoot, NOBODY } from './box.mjs';
 export const CAPTURE = `console.log(telemetry.capture('built', { target: 'web' }).outcome);`;
 export const ASK_AND_CAPTURE = `console.log(await telemetry.ensureConsent()); ${CAPTURE}`;
 export const FLUSH = 'console.log(JSON.stringify(await telemetry.flush({ timeoutMs: 20000 })));';
+/** Makes the summaries of this process tell every detail. */
+export const KEEP_DETAILS = '{ const { random } = Math; Math.random = () => random() / 4; }';
 /** Captures an event for each line on stdin, as a host in watch mode would. */
 export const WATCH = `for await (const line of (await import('node:readline')).createInterface({ input: process.stdin })) {
   console.log(telemetry.capture('built', { n: Number(line) }).outcome);

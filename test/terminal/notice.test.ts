@@ -98,7 +98,7 @@ it('fits, tells what stands out, rules out nothing that can be sent, and leaves 
       const hasTrace = !options.anonymous && options.destination.joinTrace;
       expectCalledOut(notice, kinds);
       expect([/a random ID/.test(flat(notice)), /TRACEPARENT/.test(notice)]).toEqual([hasId, hasTrace]);
-      expect(flat(notice)).toContain('version and OS');
+      expect(flat(notice)).toMatch(/version(, runtime,| and) OS/);
 
       const never = flat(/^ {2}Never(.*(\n {17}.*)*)/m.exec(notice)[1]);
       if (kinds.includes('text') || kinds.includes('hashed'))

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { agreed, sandbox } from '../support/sandbox.js';
+import { agreed, KEEP_DETAILS, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
 const README = `commands: ['build', 'db migrate'], events: {}, delivery: 'manual',
@@ -123,10 +123,10 @@ describe('history on a terminal', () => {
     const box = await sandbox();
     box.options = `${README}, anonymous: { every: 'day' }, destination: otlp({ url: '${box.server.url}' })`;
     await box.telemetry(['on']);
-    await box.telemetry(['send'], box.later(2 * 86_400_000));
+    await box.run(`${KEEP_DETAILS} await telemetry.command(['send']);`, box.later(2 * 86_400_000));
     const [, day] = /period_start.*?"(20[\d-]+)T/.exec(JSON.stringify(box.server.accepted));
     expect(await shown(box, 'history')).toContain(
-      `day of ${day}  usage_summary\n  first_run, once; install_method: unknown (1)\n  install_age: first_week;`,
+      `day of ${day}  usage_summary\n  first_run, once; install_method: unknown (4)\n  install_age: first_week;`,
     );
     expect(await shown(box, 'status')).toContain('1 summary sent');
   });
@@ -144,7 +144,7 @@ describe('the prompt', () => {
     const box = await sandbox({ options: `${README}, ${OWN}, ${more}` });
     const session = terminal(box, node(box.host('await telemetry.ensureConsent();')));
     await session.sees(QUESTION);
-    expect(inOneLine(session.screen())).toContain('any coding agent that ran them');
+    expect(inOneLine(session.screen())).toContain('any coding agent');
     expect(session.screen()).toMatch(/^(.{0,80}\n){1,23}.*$/);
   });
 

@@ -4,7 +4,7 @@ import { previewedEvents } from '../../engine/previewed.js';
 import type { Settings } from '../../engine/settings.js';
 import type { Preview, Status } from '../../engine/status.js';
 import type { JsonObject } from '../../platform/json.js';
-import { FIRST_RUN_LEAVES } from '../descriptions.js';
+import { FIRST_RUN_IN_BRIEF } from '../descriptions.js';
 import { CommandError } from '../errors.js';
 import { readable } from '../json-layout.js';
 import { allowedSentences } from '../notice.js';
@@ -38,7 +38,7 @@ function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[
     const { event, properties } = entryOf(wire);
     const spec = specs.find(({ name }) => name === event);
     if (spec) return styles.bold(caption(spec));
-    if (event === RELEASE_FIRST_RUN) return wrap(`${event}: ${FIRST_RUN_LEAVES}. This one has sample values.`);
+    if (event === RELEASE_FIRST_RUN) return wrap(`${event}: ${FIRST_RUN_IN_BRIEF}. This one has sample values.`);
     if (properties.another_release) return wrap(`${event}: that of another release that you ran.`);
     return summaryCaption(settings.options, counted);
   }
