@@ -34,7 +34,7 @@ function whyNothing(tally: Tally, version: string | undefined): string {
   const { input } = tally;
   const help = 'see askfirst report --help.';
   const minor = minorOf(version ?? '');
-  const hint = [version, 'other'].includes(minor) ? '' : ` In an anonymous summary, ${version} is usually ${minor}.`;
+  const hint = [version, 'other'].includes(minor) ? '' : ` A summary without the patch has ${version} as ${minor}.`;
   if (input.filtered > 0) return `The input holds no event of that service, version or span of dates; ${help}${hint}`;
   if (tally.countOf('ignored') > 0) return 'The input holds no event that the module declares.';
   if (input.foreign > 0) return "The input holds no event of askfirst's, only the records of other programs.";
@@ -90,8 +90,7 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
   --since DATE            Count from this UTC day on, as in 2026-01-31
   --until DATE            Count up to and including this day, and take it for
                           today, as for an archive
-  --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2, and is
-                          all that most anonymous summaries tell
+  --app-version VERSION   Count this version alone; 1.5 takes in 1.5.2
   --service NAME          Count this tool alone, of those in a collector's data;
                           by default the declaration's, or else the first`,
   async run(args) {

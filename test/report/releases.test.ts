@@ -329,6 +329,6 @@ it('says how a summary names the version that --app-version did not find', async
   const box = await sandbox();
   const input = linesOf([run('1.5', false)]);
   const stderrFor = async (version) => (await box.askfirst(['report', '--app-version', version], { input })).stderr;
-  expect(await stderrFor('1.5.2')).toContain('In an anonymous summary, 1.5.2 is usually 1.5.');
+  expect(await stderrFor('1.5.2')).toContain('A summary without the patch has 1.5.2 as 1.5.');
   expect(await stderrFor('1.6')).not.toContain('anonymous');
 });

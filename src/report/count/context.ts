@@ -7,6 +7,9 @@ import { mayShow, RARE } from './labels.js';
 /** The key of the trait that marks an install's first summary of a month. */
 export const FIRST_IN_MONTH = 'first_in_month';
 
+/** The key of the trait that tells a new install's first run from that of one that has upgraded. */
+export const NEWCOMER = 'newcomer';
+
 const PLAIN_KEYS = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
 /** The keys of all traits that describe the install. */
 export const CONTEXT_KEYS: readonly string[] = ['app_version', ...PLAIN_KEYS, ...ENV_MARKERS];

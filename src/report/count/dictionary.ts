@@ -2,13 +2,14 @@
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { type Buckets, bucketOf } from '../../declaration/kinds/kind.js';
 import { SUMMARY, WHERE } from '../../declaration/spec.js';
+import { isDetail } from '../../declaration/summary/details.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import type { Schema, SchemaField } from '../schema.js';
 import { CardinalityLimit } from './cardinality.js';
 import { bucketsFor, FLAG_FIELDS, mayShow, RARE, type Treatment, treatmentOf } from './labels.js';
-import { Strata } from './strata.js';
+import { detailsOf, Strata, type Stratum } from './strata.js';
 
 const MAX_VALUES = 5000;
 const MAX_SIZE = 100_000;
@@ -56,6 +57,8 @@ export interface Column {
   readonly declared: SchemaField | undefined;
   readonly buckets: Buckets | undefined;
   readonly isDuration: boolean;
+  /** True if a summary with `details` tells only some of its values. */
+  readonly isDetail: boolean;
   /** Without a declaration, this is known only once an event has had a list there. */
   isList: boolean;
   readonly cells: Map<string, Cell>;
@@ -80,6 +83,9 @@ export interface Value {
   readonly cell: Cell;
   readonly amount: number;
 }
+
+/** The chance with which an event or summary of this stratum tells a cell that it has. */
+export const chanceOf = ({ column }: Cell, stratum: Stratum): number => (column?.isDetail ? detailsOf(stratum) : 1);
 
 /** A string that was cut from the input would keep all the text around it in memory. */
 const copyOf = (text: string): string => structuredClone(text);
@@ -140,6 +146,7 @@ export class Dictionary {
       const kind = {
         buckets,
         isDuration: buckets === DURATION_BUCKETS,
+        isDetail: isDetail(event, field),
         isList: declared?.kind.isList ?? LISTS.includes(field),
       };
       column = { event, field, key, treatment, declared, ...kind, cells: new Map(), others: {}, sites: new Map() };

@@ -22,7 +22,10 @@ export interface Sampled {
 export interface Rounded {
   readonly kind: 'rounded';
   readonly number: number;
+  /** As it was rounded, before it was divided by `details`. */
   readonly count: number;
+  /** The chance with which they told it. */
+  readonly details: number;
 }
 
 /** Noisy summaries of one version, `epsilon` and length of period. */
@@ -34,6 +37,9 @@ export interface Noisy {
 
 export type Stratum = Sampled | Rounded | Noisy;
 
+/** The chance with which an event or summary of this stratum tells each detail. */
+export const detailsOf = (stratum: Stratum): number => (stratum.kind === 'rounded' ? stratum.details : 1);
+
 /** One of a few hundred numbers, for a rate or `epsilon` that there is no room for. */
 const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWEST_RATE / 10), 100).toPrecision(1));
 
@@ -41,7 +47,7 @@ const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWE
 export class Strata {
   readonly all: Stratum[] = [];
   private readonly byRate = new Map<string, Map<number, Sampled>>();
-  private readonly byCount = new Map<number, Rounded>();
+  private readonly byCount = new Map<number, Map<number, Rounded>>();
   private readonly byNoise = new Map<string, Noisy>();
   private readonly limit: CardinalityLimit;
 
@@ -57,8 +63,9 @@ export class Strata {
     return ensure(rates, rate, () => this.numbered({ kind: 'sampled', event, rate, weight }));
   }
 
-  rounded(count: number): Rounded {
-    return ensure(this.byCount, count, () => this.numbered({ kind: 'rounded', count }));
+  rounded(count: number, details = 1): Rounded {
+    const byCount = ensure(this.byCount, details, () => new Map<number, Rounded>());
+    return ensure(byCount, count, () => this.numbered({ kind: 'rounded', count, details }));
   }
 
   noisy(version: string, given: number, period: string): Noisy {

@@ -1,7 +1,10 @@
-// Checks a received `usage_summary`, and lists its counts.
+// Checks a received `usage_summary` or `release_first_run`, and lists its counts.
+import { RELEASE_FIRST_RUN } from '../../declaration/spec.js';
+import { DETAIL_SHARE } from '../../declaration/summary/details.js';
 import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
 import { COUNTED_BY, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { isObject } from '../../platform/json.js';
+import type { Received } from '../read/events.js';
 import { amountIn, numberIn, objectIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
 import { isName, mayShow, RARE } from './labels.js';
@@ -16,8 +19,10 @@ export interface Counted {
 
 /** A summary whose numbers are all possible. */
 export interface Summary {
-  readonly period: 'day' | 'week';
+  readonly source: 'day' | 'week' | 'first_run';
   readonly epsilon: number | undefined;
+  /** The chance with which it tells each detail. */
+  readonly details: number;
   readonly counts: readonly Counted[];
 }
 
@@ -35,13 +40,16 @@ function split(key: string, declared: Schema | undefined): Pick<Counted, 'event'
   return { event: mayShow(key, 'unknown') ? key : countsKey(name, RARE), part: undefined };
 }
 
-/** The summary in these properties, or `undefined` if no install could have sent it. */
-export function summaryOf(properties: Record<string, unknown>, declared: Schema | undefined): Summary | undefined {
+/** The summary in an event, or `undefined` if no install could have sent it. */
+export function summaryOf({ event, properties }: Received, declared: Schema | undefined): Summary | undefined {
   const { period } = properties;
+  const source = event === RELEASE_FIRST_RUN ? 'first_run' : period === 'day' || period === 'week' ? period : undefined;
+  // With two digits, made-up input cannot have many different ones.
+  const details = Number(numberIn(properties.details ?? 1).toFixed(2));
   const given = objectIn(properties.counts ?? {});
   const epsilon = (properties.epsilon ?? undefined) === undefined ? undefined : numberIn(properties.epsilon);
-  if ((period !== 'day' && period !== 'week') || !given) return undefined;
-  if (epsilon !== undefined && !(epsilon > 0)) return undefined;
+  if (!source || !given || !(details >= DETAIL_SHARE && details <= 1)) return undefined;
+  if (epsilon !== undefined && !(epsilon > 0 && source !== 'first_run')) return undefined;
   const isPossible = (count: number): boolean =>
     Number.isInteger(count) && count >= 0 && count <= (epsilon ? 1 : MAX_COUNT);
   const counts: Counted[] = [];
@@ -56,5 +64,5 @@ export function summaryOf(properties: Record<string, unknown>, declared: Schema 
     const name = split(key, declared);
     if (name) counts.push({ event: name.event, part: name.part, total, values });
   }
-  return { period, epsilon, counts };
+  return { source, epsilon, details, counts };
 }

@@ -1,4 +1,5 @@
-// The one table. Events and summaries both become rows of (install, week, release), and every figure is a function of those.
+// The table. Events, summaries and first runs all become rows of (install, week, release), and every figure is a function of those.
+import { ensure } from '../../platform/maps.js';
 import type { Cell, Dictionary, Entry, Trait, Value } from './dictionary.js';
 import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
 import type { Stratum } from './strata.js';
@@ -22,12 +23,28 @@ export interface Row {
   readonly counts: Counts[];
 }
 
-const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'by_hand'];
+const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'first_run', 'by_hand'];
+/** Added to the source of a summary with `another_release`. */
+const ANOTHER_RELEASE = SOURCES.length;
 const NO_DAY = -100;
 /** The places in a record. Pairs of a cell and its amount follow. */
 const [INSTALL, SOURCE, FIRST_DAY, RELEASE, DAY, CONTEXT, ENTRY, STRATUM, LENGTH, VALUES] = [
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9,
 ];
+
+/** The event or summary that some counts came in. */
+export interface Origin extends Pick<Reporter, 'install' | 'isOfAnotherRelease'> {
+  readonly source: Source;
+}
+
+/** A name that stands for one release, unlike `1.5` or `1.5.0-other`. */
+const isOneRelease = ({ value }: Trait): boolean => /^\d+\.\d+\.\d/.test(value) && !value.endsWith('-other');
+
+/** An install sends one first run of a release, so those of all dates are of different installs and share a period. */
+function firstDayOf(source: Source, day: number, release: Trait): number {
+  if (day === NO_DAY || (source === 'first_run' && isOneRelease(release))) return NO_DAY;
+  return source === 'day' ? day : mondayOf(day);
+}
 
 /** Keeps the counts as records in a typed array, since a million of them as objects would take a gigabyte. */
 export class Table {
@@ -36,14 +53,15 @@ export class Table {
   private end = 0;
   private installs = 0;
   private isSorted = true;
-  private readonly periods = new Map<number, Period>();
+  private readonly periods = new Map<Trait | undefined, Map<number, Period>>();
   private readonly dictionary: Dictionary;
 
   constructor(dictionary: Dictionary) {
     this.dictionary = dictionary;
   }
 
-  add(install: number, source: Source, { day = NO_DAY, release, context, entry, stratum, values }: Counts): void {
+  add({ install, source, isOfAnotherRelease }: Origin, counts: Counts): void {
+    const { day = NO_DAY, release, context, entry, stratum, values } = counts;
     const start = this.end;
     this.end += VALUES + 2 * values.length;
     this.installs = Math.max(this.installs, install + 1);
@@ -51,8 +69,8 @@ export class Table {
     if (this.end > this.numbers.length) this.replaceNumbers(2 * this.end, (larger) => larger.set(this.numbers));
     const { numbers, amounts } = this;
     numbers[start + INSTALL] = install;
-    numbers[start + SOURCE] = SOURCES.indexOf(source);
-    numbers[start + FIRST_DAY] = day === NO_DAY || source === 'day' ? day : mondayOf(day);
+    numbers[start + SOURCE] = SOURCES.indexOf(source) + (isOfAnotherRelease ? ANOTHER_RELEASE : 0);
+    numbers[start + FIRST_DAY] = firstDayOf(source, day, release);
     numbers[start + RELEASE] = release.number;
     numbers[start + DAY] = day;
     numbers[start + CONTEXT] = this.dictionary.numberOfContext(context);
@@ -79,8 +97,8 @@ export class Table {
         row = undefined;
       }
       const counts = this.countsAt(start);
-      const period = this.periodAt(start);
-      const reporter = row?.reporter.period === period ? row.reporter : { install, period };
+      const period = this.periodAt(start, this.sourceAt(start) === 'first_run' ? counts.release : undefined);
+      const reporter = row?.reporter.period === period ? row.reporter : this.reporterAt(start, period, counts.release);
       if (row?.reporter === reporter && row.release === counts.release) {
         row.counts.push(counts);
       } else {
@@ -136,14 +154,26 @@ export class Table {
     this.amounts = new Float32Array(numbers.buffer);
   }
 
-  private periodAt(start: number): Period {
-    const source = this.numberAt(start + SOURCE);
+  private reporterAt(start: number, period: Period, release: Trait): Reporter {
+    return {
+      install: this.numberAt(start + INSTALL),
+      period,
+      inRelease: period.source === 'week' || period.source === 'day' ? this.periodAt(start, release) : undefined,
+      isOfAnotherRelease: this.numberAt(start + SOURCE) >= ANOTHER_RELEASE,
+    };
+  }
+
+  private sourceAt(start: number): Source {
+    return SOURCES[this.numberAt(start + SOURCE) % ANOTHER_RELEASE] as Source;
+  }
+
+  private periodAt(start: number, release: Trait | undefined): Period {
     const firstDay = this.numberAt(start + FIRST_DAY);
-    const key = firstDay * SOURCES.length + source;
-    const known = this.periods.get(key);
+    const key = firstDay * SOURCES.length + (this.numberAt(start + SOURCE) % ANOTHER_RELEASE);
+    const known = this.periods.get(release)?.get(key);
     if (known) return known;
-    const period = { source: SOURCES[source] as Source, firstDay: firstDay === NO_DAY ? undefined : firstDay };
-    this.periods.set(key, period);
+    const period = { source: this.sourceAt(start), firstDay: firstDay === NO_DAY ? undefined : firstDay, release };
+    ensure(this.periods, release, () => new Map()).set(key, period);
     return period;
   }
 

@@ -1,11 +1,11 @@
 // Reads events and summaries into the table.
-import { SUMMARY } from '../../declaration/spec.js';
+import { isSummary, RELEASE_FIRST_RUN } from '../../declaration/spec.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { ensure } from '../../platform/maps.js';
 import type { Received } from '../read/events.js';
-import { asText, numberIn } from '../read/values.js';
+import { asText, booleanIn, numberIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
-import { type ContextReader, contextReader } from './context.js';
+import { type ContextReader, contextReader, NEWCOMER } from './context.js';
 import { Dictionary, type Outcome, type Trait } from './dictionary.js';
 import { isName, SENT_BY_HAND } from './labels.js';
 import { Numbering } from './numbering.js';
@@ -33,12 +33,14 @@ export class Tally {
   readonly declared: Schema | undefined;
   readonly dictionary: Dictionary;
   readonly table: Table;
-  /** The events and summaries in the table. */
+  /** A first run is in its period's summary too, so those are kept apart from all else. */
+  readonly firstRuns: Table;
+  /** The events, summaries and first runs in the tables. */
   size = 0;
   /** The latest day of each source, however few installs it had. */
-  readonly lastDays = { ids: -Infinity, week: -Infinity, day: -Infinity };
+  readonly lastDays = { ids: -Infinity, week: -Infinity, day: -Infinity, first_run: -Infinity };
   private readonly reader: ContextReader;
-  private readonly flaws = new Map<Trait, Flaws>();
+  private readonly flaws = { table: new Map<Trait, Flaws>(), firstRuns: new Map<Trait, Flaws>() };
   private readonly uuids = new Numbering();
   private readonly installs = new Numbering();
 
@@ -47,29 +49,34 @@ export class Tally {
     this.dictionary = new Dictionary(declared);
     this.reader = contextReader(this.dictionary);
     this.table = new Table(this.dictionary);
+    this.firstRuns = new Table(this.dictionary);
   }
 
   /** Adds an event or summary, or gives the reason why not. */
   add(received: Received): string | undefined {
     this.dictionary.limit.install = received.id;
     const release = this.reader.releaseOf(received.properties);
-    return received.event === SUMMARY ? this.addSummary(received, release) : this.addEvent(received, release);
+    return isSummary(received.event) ? this.addSummary(received, release) : this.addEvent(received, release);
   }
 
   /** How many events of the wanted releases had a flaw. */
-  countOf(flaw: keyof Flaws, isWanted: (release: Trait) => boolean = () => true): number {
-    return [...this.flaws].reduce((sum, [release, flaws]) => sum + (isWanted(release) ? flaws[flaw] : 0), 0);
+  countOf(flaw: keyof Flaws, isWanted: (release: Trait, isFirstRun: boolean) => boolean = () => true): number {
+    return Object.values(this.flaws)
+      .flatMap((all) => [...all].filter(([release]) => isWanted(release, all === this.flaws.firstRuns)))
+      .reduce((sum, [, flaws]) => sum + flaws[flaw], 0);
   }
 
-  private note(flaw: keyof Flaws, release: Trait): undefined {
-    ensure(this.flaws, release, () => ({ duplicates: 0, undated: 0, withoutId: 0, ignored: 0 }))[flaw]++;
+  private note(flaw: keyof Flaws, event: string, release: Trait): undefined {
+    const flaws = event === RELEASE_FIRST_RUN ? this.flaws.firstRuns : this.flaws.table;
+    ensure(flaws, release, () => ({ duplicates: 0, undated: 0, withoutId: 0, ignored: 0 }))[flaw]++;
   }
 
-  private isFirstCopy({ uuid, id, day }: Received, release: Trait): boolean {
+  private isFirstCopy({ event, uuid, id, day }: Received, release: Trait): boolean {
     const known = this.uuids.size;
-    if (uuid !== undefined && this.uuids.numberOf(uuid) < known) return this.note('duplicates', release) ?? false;
-    if (day === undefined) this.note('undated', release);
-    if (!uuid || !id) this.note('withoutId', release);
+    if (uuid !== undefined && this.uuids.numberOf(uuid) < known)
+      return this.note('duplicates', event, release) ?? false;
+    if (day === undefined) this.note('undated', event, release);
+    if (!uuid || !id) this.note('withoutId', event, release);
     this.size++;
     return true;
   }
@@ -81,7 +88,7 @@ export class Tally {
     if (!dictionary.hasEvent(event) && !isName(event)) return 'an impossible name for an event';
     if (!(rate > 0 && rate <= 1)) return 'an impossible sample_rate';
     const spec = this.declared?.catalog.get(event);
-    if (this.declared && !spec) return this.note('ignored', release);
+    if (this.declared && !spec) return this.note('ignored', event, release);
     const by = COUNTED_BY.get(event);
     const entry = dictionary.entry(
       event,
@@ -96,27 +103,37 @@ export class Tally {
     const stratum = dictionary.strata.sampled(entry.event, rate, spec?.sample);
     const [context, values] = [this.reader.contextOf(properties), valuesOfEvent(dictionary, entry, received)];
     const install = this.installs.numberOf(isByHand ? `\0by hand ${id}` : id);
-    this.table.add(install, isByHand ? 'by_hand' : 'ids', { day, release, context, entry, stratum, values });
+    this.table.add(
+      { install, source: isByHand ? 'by_hand' : 'ids' },
+      { day, release, context, entry, stratum, values },
+    );
     return undefined;
   }
 
   private addSummary(received: Received, release: Trait): string | undefined {
     const { dictionary, declared } = this;
-    const summary = summaryOf(received.properties, declared);
+    const summary = summaryOf(received, declared);
     if (!summary) return 'an impossible summary';
     if (!this.isFirstCopy(received, release)) return undefined;
-    const { period, epsilon } = summary;
-    this.lastDays[period] = Math.max(this.lastDays[period], received.day ?? -Infinity);
+    const [{ source, epsilon, details }, { day, properties }] = [summary, received];
+    this.lastDays[source] = Math.max(this.lastDays[source], day ?? -Infinity);
+    const isFirstRun = source === 'first_run';
+    const table = isFirstRun ? this.firstRuns : this.table;
     const install = this.installs.numberOf(`\0summary ${this.size}`);
-    const stratum = epsilon ? dictionary.strata.noisy(release.value, epsilon, period) : dictionary.strata.rounded(1);
-    const common = { day: received.day, release, context: this.reader.contextOf(received.properties), stratum };
+    const origin = { install, source, isOfAnotherRelease: !isFirstRun && booleanIn(properties.another_release) };
+    const { strata } = dictionary;
+    const stratum = epsilon ? strata.noisy(release.value, epsilon, source) : strata.rounded(1, details);
+    const context = this.reader.contextOf(properties);
+    if (isFirstRun) context.push(dictionary.trait(NEWCOMER, `${booleanIn(properties.newcomer) === true}`));
+    const common = { day, release, context, stratum };
     // The summary itself is an entry too, since one without any counts is an active install all the same.
-    this.table.add(install, period, { ...common, entry: dictionary.summary, values: [] });
+    table.add(origin, { ...common, entry: dictionary.summary, values: [] });
     for (const counted of summary.counts.filter(({ event }) => declared?.catalog.has(event) ?? true)) {
       const outcome = epsilon ? undefined : outcomeOf(counted.event, areAllCancelled(counted));
       const entry = dictionary.entry(counted.event, counted.part, outcome, epsilon !== undefined);
       if (!entry) continue;
-      this.table.add(install, period, { ...common, entry, values: valuesOfSummary(dictionary, entry, counted) });
+      const spec = declared?.catalog.get(counted.event);
+      table.add(origin, { ...common, entry, values: valuesOfSummary(dictionary, entry, counted, details, spec) });
     }
     return undefined;
   }

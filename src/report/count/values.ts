@@ -3,6 +3,7 @@ import { isAmount } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import type { Received } from '../read/events.js';
 import { amountIn, booleanIn, guessType, listIn } from '../read/values.js';
+import type { SchemaEvent } from '../schema.js';
 import type { Cell, Column, Dictionary, Entry, Gap, Value } from './dictionary.js';
 import { crashSiteOf, FLAG_FIELDS } from './labels.js';
 import type { Counted } from './summary.js';
@@ -27,9 +28,13 @@ function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined
   return column.treatment === 'unknown' && isUntyped ? guessType(value) : value;
 }
 
-function mayBeCut({ declared, field }: Column, length: number): boolean {
-  if (FLAG_FIELDS.includes(field) || length >= (declared?.labels?.length ?? Infinity)) return false;
-  return length === FORMER_MAX || length >= (declared?.max ?? Infinity);
+/** `length` members of a list were told, each with the chance `details`. */
+function mayBeCut({ declared, field }: Column, length: number, details = 1): boolean {
+  const [all, max] = [declared?.labels?.length ?? Infinity, declared?.max ?? Infinity];
+  if (FLAG_FIELDS.includes(field) || length >= all) return false;
+  if (details === 1) return length === FORMER_MAX || length >= max;
+  // A full list hardly ever tells two standard deviations fewer than its mean.
+  return max < all && length >= max * details - 2 * Math.sqrt(max * details * (1 - details));
 }
 
 /** A cancelled run may have a stack, but is no crash site. */
@@ -69,10 +74,20 @@ export function valuesOfEvent(dictionary: Dictionary, entry: Entry, received: Re
   return values;
 }
 
-/** The values under one key of a summary. */
-export function valuesOfSummary(dictionary: Dictionary, entry: Entry, counted: Counted): Value[] {
+/** The values under one key of a summary that has `details`. */
+export function valuesOfSummary(
+  dictionary: Dictionary,
+  entry: Entry,
+  counted: Counted,
+  details: number,
+  declared: SchemaEvent | undefined,
+): Value[] {
   const values: Value[] = counted.total > 0 ? [{ cell: entry.total, amount: counted.total }] : [];
-  const lengths = new Map<Column, number>();
+  const lengths = new Map<Column | undefined, number>();
+  // A list may have been cut although none of its members was drawn.
+  for (const [field, { max }] of details < 1 ? Object.entries(declared?.fields ?? {}) : []) {
+    if (max !== undefined) lengths.set(dictionary.column(entry, field), 0);
+  }
   for (const { field, value, count: amount } of counted.values) {
     const column = amount > 0 ? dictionary.column(entry, field) : undefined;
     const cell = column && dictionary.cell(column, value);
@@ -82,7 +97,8 @@ export function valuesOfSummary(dictionary: Dictionary, entry: Entry, counted: C
     lengths.set(column, (lengths.get(column) ?? 0) + 1);
   }
   for (const [column, length] of lengths) {
-    if (mayBeCut(column, length)) values.push(dictionary.other(column, 'cut').plain);
+    if (column && mayBeCut(column, length, column.isDetail ? details : 1))
+      values.push(dictionary.other(column, 'cut').plain);
   }
   addGaps(dictionary, entry, values, 'absent', (name) => counted.values.some(({ field }) => field === name));
   return values;

@@ -2,7 +2,7 @@
 import { ensure } from '../../platform/maps.js';
 import type { Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
-import { type Calendar, WEEK } from './calendar.js';
+import { type LastDays, WEEK } from './calendar.js';
 
 /** Summaries arrive late, so they count as current for this long after the last sign of any install. */
 const CURRENT_DAYS = 21;
@@ -23,7 +23,7 @@ export interface Span {
 }
 
 /** The periods of the summaries, while those still come, and otherwise weeks that end with the last event. */
-function gridOf({ ids, week, day }: Calendar['lastDays']): Grid | undefined {
+function gridOf({ ids, week, day }: LastDays): Grid | undefined {
   const isCurrent = (last: number): boolean => last > Math.max(ids, week, day) - CURRENT_DAYS;
   if (isCurrent(week)) return { days: WEEK, last: week + WEEK - 1 };
   if (isCurrent(day)) return { days: 1, last: day };
@@ -33,7 +33,7 @@ function gridOf({ ids, week, day }: Calendar['lastDays']): Grid | undefined {
 const sumOf = (installs: Span['installs']): number => [...installs.values()].reduce((sum, each) => sum + each);
 
 /** The spans, oldest first. An install counts once in each, under the last release that it was seen with there. */
-export function spansOf(rows: Rows, { lastDays }: Calendar, ranks: ReadonlyMap<Trait, number>): Span[] {
+export function spansOf(rows: Rows, lastDays: LastDays, ranks: ReadonlyMap<Trait, number>): Span[] {
   const grid = gridOf(lastDays);
   if (!grid) return [];
   const spans = new Map<number, Map<number, number>>();
@@ -42,7 +42,8 @@ export function spansOf(rows: Rows, { lastDays }: Calendar, ranks: ReadonlyMap<T
     for (const { reporter, release, counts } of all) {
       const [{ source }, rank] = [reporter.period, ranks.get(release)];
       for (const { day } of counts) {
-        if (rank === undefined || source === 'by_hand' || day === undefined || day > grid.last) continue;
+        if (rank === undefined || source === 'by_hand' || reporter.isOfAnotherRelease) continue;
+        if (day === undefined || day > grid.last) continue;
         const firstDay = grid.last + 1 - grid.days * (Math.floor((grid.last - day) / grid.days) + 1);
         // An install sends a daily summary on many days of a week, and nothing ties those together.
         if (source === 'day' && day !== firstDay) continue;

@@ -2,16 +2,27 @@
 import type { Trait } from '../count/dictionary.js';
 import type { Period } from '../count/installs.js';
 import { bitOf, type ClueSample, OF_FAILURES } from './clue-samples.js';
-import { type Measure, type Observation, observationOf, RatioSample, reportedIn } from './ratio.js';
+import { type Measure, type Observation, observationOf, RatioSample, reportedIn, scaleOf } from './ratio.js';
 
 /** Of the installs that had a trait: their runs with it, their others, and all of them. */
 interface Having extends Record<'having' | 'rest' | 'theirs', RatioSample> {
   /** The bit of the trait's field. */
   readonly bit: number;
+  /** The runs that are estimated to have had it in summaries that did not draw it. */
+  untold: number;
 }
 
+/** The runs of one install that had a trait. */
+type Told = Observation & Pick<ClueSample, 'chance'>;
+
 /** For the runs in which a field was not withheld: all of them, and those with and without one of its values. */
-export type Split = Record<'all' | 'having' | 'without', RatioSample>;
+export interface Split extends Record<'all' | 'having' | 'without', RatioSample> {
+  /** An estimate of the runs that truly lacked it. Those `without` include the ones whose summary did not draw it. */
+  readonly lacking: { readonly x: number; readonly value: number };
+}
+
+/** An estimate from few draws may take all other runs for untold ones. So this share of them is always left. */
+const LEAST_LACKING = 0.1;
 
 /** The bits of the fields that every one of some samples tells. */
 const toldByAll = (samples: readonly ClueSample[]): number =>
@@ -45,10 +56,12 @@ export class Breakdown {
     if (ofFailures) this.toldBy(ofFailures).add(failures, period, reported);
 
     for (const [trait, some] of this.observationsByTrait(samples)) {
-      const { bit, theirs, having, rest } = this.havingOf(trait);
+      const ofTrait = this.havingOf(trait);
+      const { bit, theirs, having, rest } = ofTrait;
       if (!(bit & (ofRuns | ofFailures))) continue;
       const total = bit & OF_FAILURES ? failures : all;
       theirs.add(total, period, reported);
+      ofTrait.untold += some.x * scaleOf(reported) * (1 / some.chance - 1);
       having.add(bit & OF_FAILURES ? { y: some.y, x: total.x } : some, period, reported);
       rest.add({ y: total.y - some.y, x: total.x - some.x }, period, reported);
     }
@@ -61,9 +74,12 @@ export class Breakdown {
 
   /** For a trait of any run. */
   splitBy(trait: Trait): Split {
-    const { bit, having, rest, theirs } = this.havingOf(trait);
+    const { bit, having, rest, theirs, untold } = this.havingOf(trait);
     const all = this.telling(bit);
-    return { all, having, without: all.plus(theirs, -1).plus(rest) };
+    const without = all.plus(theirs, -1).plus(rest);
+    const moved = Math.max(0, Math.min(untold, without.x * (1 - LEAST_LACKING)));
+    const [x, y] = [without.x - moved, moved > 0 ? Math.max(0, without.y - moved * having.value) : without.y];
+    return { all, having, without, lacking: { x, value: y / x } };
   }
 
   /** For a trait of failures: the share of them that had it. */
@@ -84,7 +100,13 @@ export class Breakdown {
   private havingOf(trait: Trait): Having {
     const known = this.byTrait.get(trait);
     if (known) return known;
-    const made = { bit: bitOf(trait), having: new RatioSample(), rest: new RatioSample(), theirs: new RatioSample() };
+    const made = {
+      bit: bitOf(trait),
+      untold: 0,
+      having: new RatioSample(),
+      rest: new RatioSample(),
+      theirs: new RatioSample(),
+    };
     this.byTrait.set(trait, made);
     return made;
   }
@@ -97,14 +119,14 @@ export class Breakdown {
     return samples.some((each) => each.reported === 0 && has(each)) ? [] : samples.filter((each) => !has(each));
   }
 
-  private observationsByTrait(samples: readonly ClueSample[]): Iterable<[Trait, Observation]> {
-    const sums = new Map<Trait, Observation>();
+  private observationsByTrait(samples: readonly ClueSample[]): Iterable<[Trait, Told]> {
+    const sums = new Map<Trait, Told>();
     for (const sample of samples) {
-      const own = observationOf([sample], this.measure);
+      const own = Object.assign(observationOf([sample], this.measure), { chance: sample.chance });
       if (samples.length === 1) return sample.traits.map((trait) => [trait, own]);
       for (const trait of sample.traits) {
         const sum = sums.get(trait);
-        sums.set(trait, sum ? { y: sum.y + own.y, x: sum.x + own.x } : own);
+        sums.set(trait, sum ? { y: sum.y + own.y, x: sum.x + own.x, chance: own.chance } : own);
       }
     }
     return sums;

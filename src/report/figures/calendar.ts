@@ -7,7 +7,10 @@ import type { Usage } from './usage.js';
 export const WEEK = 7;
 const CURRENT_WEEKS = 4;
 /** A week's summary is sent after that week, at the next run, so those may be this late. */
-const USUAL_SILENCE = { ids: WEEK, day: WEEK, week: 3 * WEEK };
+const USUAL_SILENCE = { ids: WEEK, day: WEEK, week: 3 * WEEK, first_run: WEEK };
+
+/** A day for events, and for the summaries of each length of period. */
+export type LastDays = Readonly<Record<'ids' | 'day' | 'week', number>>;
 
 /** A calendar week that has data. */
 export interface Week {
@@ -28,7 +31,7 @@ export interface Calendar {
   /** Those of them to which no more data will come. */
   readonly closed: readonly Week[];
   /** For each source, the last day by which enough installs were seen: for IDs, within the week up to it. */
-  readonly lastDays: Readonly<Record<keyof typeof USUAL_SILENCE, number>>;
+  readonly lastDays: LastDays;
   /** Set if the data has stopped. */
   readonly silence: Silence | undefined;
 }
@@ -61,20 +64,24 @@ function believedWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
   return believed;
 }
 
-function lastDaysOf(usage: Usage, weeks: readonly Week[], minInstalls: number): Calendar['lastDays'] {
-  const mondays = new Set(weeks.map(({ monday }) => monday));
-  const latestOf = (days: number[]): number => days.reduce((latest, day) => Math.max(latest, day), -Infinity);
+const latestOf = (days: number[]): number => days.reduce((latest, day) => Math.max(latest, day), -Infinity);
+
+/** The last of the wanted days by which a week had enough IDs, or first runs. */
+export function lastDayOf({ days }: Usage, least: number, isWanted: (day: number) => boolean = () => true): number {
   const weekUpTo = (day: number): Installs[] =>
-    Array.from({ length: WEEK }, (_, back) => usage.days.get(day - back) ?? []).flat();
+    Array.from({ length: WEEK }, (_, back) => days.get(day - back) ?? []).flat();
+  return latestOf([...days.keys()].filter((day) => isWanted(day) && Installs.distinctIn(weekUpTo(day)) >= least));
+}
+
+function lastDaysOf(usage: Usage, weeks: readonly Week[], minInstalls: number): LastDays {
+  const mondays = new Set(weeks.map(({ monday }) => monday));
   const ofSummaries = (source: Period['source']): number[] =>
     weeks
       .flatMap(({ periods }) => periods)
       .filter((period) => period.source === source && usage.active.countIn(period) >= minInstalls)
       .flatMap(({ firstDay }) => firstDay ?? []);
-  const ofIds = [...usage.days.keys()].filter(
-    (day) => mondays.has(mondayOf(day)) && Installs.distinctIn(weekUpTo(day)) >= minInstalls,
-  );
-  return { ids: latestOf(ofIds), week: latestOf(ofSummaries('week')), day: latestOf(ofSummaries('day')) };
+  const ids = lastDayOf(usage, minInstalls, (day) => mondays.has(mondayOf(day)));
+  return { ids, week: latestOf(ofSummaries('week')), day: latestOf(ofSummaries('day')) };
 }
 
 /** A week is closed once it has ended, and for summaries a week later. An export that ends midweek leaves its last open. */
@@ -90,9 +97,12 @@ function closedAmong(current: readonly Week[], usage: Usage, today: number): Wee
 }
 
 /** The silence, if no source has data that is as recent as it usually is by the report's last day. */
-export function silenceOf(lastDays: Calendar['lastDays'], { today, until = today }: Dates): Silence | undefined {
+export function silenceOf(
+  lastDays: Record<keyof typeof USUAL_SILENCE, number>,
+  { today, until = today }: Dates,
+): Silence | undefined {
   const lastDay = Math.min(today, until);
-  const sources = (['ids', 'week', 'day'] as const).filter((source) => lastDays[source] > -Infinity);
+  const sources = (['ids', 'week', 'day', 'first_run'] as const).filter((source) => lastDays[source] > -Infinity);
   if (sources.length === 0 || sources.some((source) => lastDay - lastDays[source] < USUAL_SILENCE[source]))
     return undefined;
   const latest = Math.max(...Object.values(lastDays));
@@ -105,7 +115,14 @@ export interface Dates {
   readonly until?: number;
 }
 
-export function calendarOf(usage: Usage, releases: ReadonlySet<Trait>, minInstalls: number, dates: Dates): Calendar {
+/** `firstRuns` move no week. They only show that data still arrives. */
+export function calendarOf(
+  usage: Usage,
+  firstRuns: Usage,
+  releases: ReadonlySet<Trait>,
+  minInstalls: number,
+  dates: Dates,
+): Calendar {
   const { today, until } = dates;
   const weeks = believedWeeks(usage, releases);
   const lastDays = lastDaysOf(usage, weeks, minInstalls);
@@ -117,5 +134,7 @@ export function calendarOf(usage: Usage, releases: ReadonlySet<Trait>, minInstal
     0,
   );
   const trickle = Math.min(minInstalls, Math.ceil(busiest / 10));
-  return { current, closed, lastDays, silence: silenceOf(lastDaysOf(usage, weeks, trickle), dates) };
+  const lastOfFirstRuns = lastDayOf(firstRuns, Math.max(1, trickle), (day) => day <= today);
+  const silence = silenceOf({ ...lastDaysOf(usage, weeks, trickle), first_run: lastOfFirstRuns }, dates);
+  return { current, closed, lastDays, silence };
 }

@@ -1,10 +1,12 @@
 // The ordinary questions that this data cannot answer, by what the declaration and the figures lack.
+import { summaryContextOf } from '../../declaration/options.js';
+import { DETAIL_SHARE } from '../../declaration/summary/details.js';
 import { own } from '../../platform/json.js';
 import type { Schema } from '../schema.js';
 import type { Current } from './current.js';
 import type { EventCounts } from './events.js';
 import type { ReleaseReport } from './releases.js';
-import { UNUSED_BELOW, type Unseen } from './unused.js';
+import { mostBehind, UNUSED_BELOW, type Unseen } from './unused.js';
 import { headlinesOf } from './verdicts.js';
 
 /** A question, why it has no answer, and what would give it one. There is no remedy that is in place already. */
@@ -20,6 +22,8 @@ export interface Circumstances {
   readonly hasSummaries: boolean;
   readonly hasDailySummaries: boolean;
   readonly hasNoise: boolean;
+  /** True if summaries tell only a part of their details. */
+  readonly hasDrawnDetails: boolean;
   readonly hasRuns: boolean;
   readonly failuresLackFlags: boolean;
   readonly declaredHasAppeared: boolean;
@@ -31,7 +35,7 @@ export interface Circumstances {
 interface Figures extends ReleaseReport {
   readonly current?: Current;
   readonly events: Record<string, EventCounts>;
-  readonly input: { readonly idsRepeat: boolean };
+  readonly input: { readonly idsRepeat: boolean; readonly firstRuns: number };
   readonly minInstalls: number;
   readonly forPage: ReleaseReport['forPage'] & { readonly unseen: readonly Unseen[] };
 }
@@ -46,6 +50,7 @@ interface Known extends Circumstances {
 type Question = (known: Known) => Unanswered | false | undefined;
 
 const NOT_AGREED = 'It is declared, but too few users have it and have agreed to it yet.';
+const REMOVE_ALL = 'Can everything that nobody was seen to use be removed?';
 const listed = (names: readonly string[]): string =>
   `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''}`;
 
@@ -89,6 +94,11 @@ const installs: Question = ({ report: { current, input, minInstalls }, declared,
       remedy: "Leave out `identity: 'none'`, or turn on `anonymous`.",
     };
   }
+  if (!current && input.firstRuns > 0) {
+    const because =
+      'So far there are only first runs. An install sends its summary if it runs again in a later period.';
+    return { question, because };
+  }
   if (!current) return { question, because: `No week has ${minInstalls} installs with a date.` };
   if (hasEvents && !input.idsRepeat)
     return { question, because: 'Hardly any ID came twice. If they are throwaway IDs, the shares are of events.' };
@@ -96,7 +106,8 @@ const installs: Question = ({ report: { current, input, minInstalls }, declared,
   return hasDailySummaries && { question, because, remedy: 'Send weekly summaries.' };
 };
 
-const removal: Question = ({ report: { current, forPage, minInstalls }, declared, declaredHasAppeared, hasNoise }) => {
+const removal: Question = ({ report, declared, declaredHasAppeared, hasNoise, hasDrawnDetails }) => {
+  const { current, forPage, minInstalls } = report;
   const question = 'What can be removed?';
   if (!declared)
     return {
@@ -111,9 +122,16 @@ const removal: Question = ({ report: { current, forPage, minInstalls }, declared
   }
   if (forPage.unseen.every(({ atMost }) => atMost < UNUSED_BELOW)) return undefined;
   if (hasNoise) return { question, because: 'Noise hides whether a thing is used.', remedy: 'Leave out `epsilon`.' };
+  if (hasDrawnDetails && mostBehind(minInstalls, DETAIL_SHARE) / current.installs >= UNUSED_BELOW) {
+    return {
+      question: forPage.unseen.some(({ atMost }) => atMost < UNUSED_BELOW) ? REMOVE_ALL : question,
+      because: `A summary tells a quarter of its flags and values, so ${current.installs} installs a week may not show one that 5% use.`,
+      ...(declared.options.anonymous && { remedy: 'Send single events.' }),
+    };
+  }
   if ((minInstalls - 1) / current.installs < UNUSED_BELOW) {
     return {
-      question: 'Can everything that nobody was seen to use be removed?',
+      question: REMOVE_ALL,
       because: 'Some installs withhold a field, or send only a sample or part of a list.',
     };
   }
@@ -127,24 +145,26 @@ const time: Question = ({ hasSummaries, hasEvents, declared }) => {
   return declared && !declared.options.anonymous ? unanswered : { ...unanswered, remedy: 'Send single events.' };
 };
 
-const patch: Question = ({ sharesOf, hasSummaries, declared }) =>
+const patch: Question = ({ report: { releases }, hasSummaries, declared }) =>
   hasSummaries &&
-  Object.keys(sharesOf('app_version') ?? {}).some((version) => /^\d+\.\d+$/.test(version)) &&
+  headlinesOf(releases, declared?.version).some(
+    (version) => /^\d+\.\d+$/.test(version) && version !== declared?.version,
+  ) &&
   needing(
     'Is a patch release worse?',
-    'Summaries name only the minor version.',
+    'The summaries name only the minor version.',
     "Add `'patch'` to `anonymous.context`.",
-    declared?.options.anonymous?.context?.includes('patch') ?? !declared?.options.anonymous,
+    !declared?.options.anonymous || summaryContextOf(declared.options.anonymous).includes('patch'),
     declared,
   );
 
-const runtime: Question = ({ sharesOf, hasSummaries, hasEvents, declared }) =>
+const runtime: Question = ({ sharesOf, hasSummaries, hasEvents, hasDrawnDetails, declared }) =>
   hasSummaries &&
   !hasEvents &&
   !sharesOf('runtime_major') &&
   needing(
     'Which versions of Node do installs have?',
-    'The summaries do not tell the runtime.',
+    hasDrawnDetails ? 'Too few summaries tell the runtime.' : 'The summaries do not tell the runtime.',
     "Add `'runtime'` to `anonymous.context`.",
     declared?.options.anonymous?.context?.includes('runtime') ?? !declared?.options.anonymous,
     declared,
@@ -279,6 +299,13 @@ const rareReleases: Question = ({ report: { minInstalls } }) =>
     remedy: 'For your own eyes, add `--min-installs 1`.',
   };
 
+const departures: Question = ({ hasSummaries, hasEvents, report: { input } }) =>
+  hasSummaries &&
+  !hasEvents && {
+    question: 'What happened to those who gave up, or ran it only once?',
+    because: `An install sends its summary only if it runs again in a later period.${input.firstRuns > 0 ? ' Of the others, only the first run of each release is known.' : ''}`,
+  };
+
 const everyone: Question = ({ sharesOf }) => ({
   question: `How many people use it in all${sharesOf('env_kind')?.ci ? '' : ', and how much does it run in CI'}?`,
   because: 'Only installs whose users said yes report.',
@@ -306,6 +333,7 @@ const QUESTIONS = [
   flags,
   settings,
   sampling,
+  departures,
   rareReleases,
   everyone,
   combinations,

@@ -1,7 +1,8 @@
 // What a run had that may explain a regression: its flags, its system, and how it failed.
 import { WHERE } from '../../declaration/spec.js';
-import { keyOf, type Trait } from '../count/dictionary.js';
+import { chanceOf, keyOf, type Trait } from '../count/dictionary.js';
 import { FLAG_FIELDS, RARE } from '../count/labels.js';
+import { detailsOf } from '../count/strata.js';
 import type { Counts } from '../count/table.js';
 import { type Sample, sampleOf } from './samples.js';
 import type { Usage } from './usage.js';
@@ -17,6 +18,9 @@ const bitsOf = (fields: readonly string[]): number =>
 export const OF_FAILURES: number = bitsOf(['error_code', WHERE]);
 /** These are told unless they are known to be withheld. In a summary that cannot be told from an empty list. */
 const LISTS = bitsOf([...FLAG_FIELDS, WHERE]);
+
+/** A summary with `details` tells this as often as the lists, though it may have drawn none of its values. */
+const AGENT = bitsOf(['agent']);
 
 const FIELD_OF_KEY = new Map(
   CLUE_FIELDS.map((field) => [OF_CONTEXT.includes(field) ? field : keyOf('command_failed', field), field]),
@@ -37,16 +41,18 @@ export interface ClueSample extends Sample {
   readonly traits: readonly Trait[];
   /** The bits of the fields that it does not withhold. */
   readonly told: number;
+  /** The chance with which its traits were told. */
+  readonly chance: number;
 }
 
 /** The runs of a summary that had one trait. It does not say which of them were cancelled, or had an error. */
-function partOf(whole: ClueSample, trait: Trait, count: number): ClueSample {
+function partOf(whole: ClueSample, trait: Trait, count: number, chance: number): ClueSample {
   // Rounding can make a part twice its whole.
-  const runs = Math.min(count, 2 * whole.runs);
+  const runs = Math.min(count * chance, 2 * whole.runs);
   const share = (ofWhole: number): number =>
     isOfFailures(trait) ? Math.min(runs, 2 * ofWhole) : (runs * ofWhole) / whole.runs;
   const [failures, errors, cancellations] = [share(whole.failures), share(whole.errors), share(whole.cancellations)];
-  return { ...whole, traits: [trait], reported: 0, runs, failures, errors, cancellations };
+  return { ...whole, traits: [trait], chance, reported: 0, runs, failures, errors, cancellations };
 }
 
 /** Gives the function that makes the samples of an event, or of one key of a summary. */
@@ -57,17 +63,20 @@ export function clueSampler(usage: Usage, all: readonly Trait[]): (counts: Count
     const isEvent = counts.stratum.kind === 'sampled';
     const traits = counts.context.filter(({ number }) => mayName[number]);
     let told = counts.context.reduce((sum, { number }) => sum | (bits[number] ?? 0), LISTS);
+    if (detailsOf(counts.stratum) < 1) told |= AGENT;
     for (const { cell } of counts.values) {
       if (cell.column && cell.gap === 'withheld') told &= ~(BIT_OF_KEY.get(cell.column.key) ?? 0);
       if (cell.trait) told |= bits[cell.trait.number] ?? 0;
       if (cell.trait && isEvent && mayName[cell.trait.number]) traits.push(cell.trait);
     }
-    const whole = Object.assign(sampleOf(counts), { traits, told });
+    const whole = Object.assign(sampleOf(counts), { traits, told, chance: 1 });
     if (isEvent || whole.runs === 0) return [whole];
     return [
       whole,
-      ...counts.values.flatMap(({ cell: { trait }, amount }) =>
-        trait && mayName[trait.number] ? partOf(whole, trait, amount) : [],
+      ...counts.values.flatMap(({ cell, amount }) =>
+        cell.trait && mayName[cell.trait.number]
+          ? partOf(whole, cell.trait, amount, chanceOf(cell, counts.stratum))
+          : [],
       ),
     ];
   };

@@ -36,6 +36,11 @@ export interface Evidence {
   readonly against: number | undefined;
 }
 
+/** The order in which clues are given. */
+export function compareClues(a: Pick<Evidence, 'field' | 'value'>, b: Pick<Evidence, 'field' | 'value'>): number {
+  return CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1);
+}
+
 /** A case, with its runs now and before. */
 interface Study extends Case {
   readonly now: Breakdown;
@@ -91,12 +96,12 @@ function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
     .filter(({ having, without }) => Math.min(having.affected.installs, without.installs) >= least && without.x > 0);
   const leads = splits
     .filter(({ having, without }) => oneSidedPValue(having, without) <= FALSE_CLUES / splits.length)
-    .map(({ trait, all, having, without }) => {
+    .map(({ trait, all, having, without, lacking }) => {
       // What these runs did worse all along is no part of the rise.
       const earlier = before.splitBy(trait);
-      const gainBefore = earlier.without.installs < least ? 0 : Math.max(0, earlier.all.value - earlier.without.value);
-      const gain = all.value - without.value - gainBefore;
-      return { trait, gain, variance: (gain ** 2 * without.x) / having.x };
+      const gainBefore = earlier.without.installs < least ? 0 : Math.max(0, earlier.all.value - earlier.lacking.value);
+      const gain = all.value - lacking.value - gainBefore;
+      return { trait, gain, variance: (gain ** 2 * lacking.x) / (having.x + without.x - lacking.x) };
     })
     .filter(({ gain }) => gain >= rise / 4);
   const most = leads.reduce((max, { variance }) => Math.max(max, variance), 0);
@@ -104,13 +109,16 @@ function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
 }
 
 /** A failure rate, unless so few installs saw a failure that it is hidden. */
-function rateOf({ value, affected: { installs } }: RatioSample, minInstalls: number): number | undefined {
+function rateOf(
+  { value, affected: { installs } }: Pick<RatioSample, 'value' | 'affected'>,
+  minInstalls: number,
+): number | undefined {
   return installs > 0 && installs < minInstalls ? undefined : Math.min(1, Math.max(0, value));
 }
 
 function evidenceFor({ now, measure }: Study, trait: Trait, minInstalls: number): Evidence {
-  const { having, without } = now.splitBy(trait);
-  const [figure = 0, against] = [having, without].map((side) =>
+  const { having, without, lacking } = now.splitBy(trait);
+  const [figure = 0, against] = [having, { value: lacking.value, affected: without.affected }].map((side) =>
     measure === 'duration' ? Math.expm1(side.value) : rateOf(side, minInstalls),
   );
   return { field: fieldOf(trait), value: trait.value, isOfFailures: false, figure, against };
@@ -173,9 +181,7 @@ export function cluesOf(
     const causes = second.length > 0 || left < each.rise / 2 ? [...leads, ...second] : [];
     const clues = causes.map(({ trait }) => evidenceFor(each, trait, minInstalls));
     if (each.measure === 'failures' || each.measure === 'errors') clues.push(...failureClues(each, minInstalls));
-    return clues.sort(
-      (a, b) => CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1),
-    );
+    return clues.sort(compareClues);
   });
   return new Map(cases.map((each, at) => [each, all[at] ?? []]));
 }

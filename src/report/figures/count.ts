@@ -5,9 +5,15 @@ import type { Stratum } from '../count/strata.js';
 /** Hosts send two significant digits, so only other input has more durations than this. It is then rounded like theirs. */
 const MAX_EXACT = 2000;
 
+interface Reports {
+  times: number;
+  /** The same, but each counts once for each entry of its summary that has the value, since those share one draw. */
+  timesShared: number;
+}
+
 /** The reports of one value, or of one event. */
 export class Count {
-  readonly reports: Map<Stratum, { times: number }> = new Map();
+  readonly reports: Map<Stratum, Reports> = new Map();
   readonly installs: Installs;
   /** `event` or `event.field`: what a user can agree to, or not. */
   readonly subject: string;
@@ -17,10 +23,10 @@ export class Count {
     this.subject = subject;
   }
 
-  add(stratum: Stratum, reporter: Reporter): void {
-    const known = this.reports.get(stratum);
-    if (known) known.times++;
-    else this.reports.set(stratum, { times: 1 });
+  add(stratum: Stratum, reporter: Reporter, entries = 1): void {
+    const reports = this.reports.get(stratum) ?? { times: 0, timesShared: 0 };
+    if (reports.times++ === 0) this.reports.set(stratum, reports);
+    reports.timesShared += entries;
     this.installs.add(reporter);
   }
 }

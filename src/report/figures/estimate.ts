@@ -1,4 +1,4 @@
-// The estimators. Their intervals cover what sampling, rounding and noise hide, among installs that reported.
+// The estimators. Their intervals cover what sampling, drawing, rounding and noise hide, among installs that reported.
 import type { Count } from './count.js';
 import type { EventWeights } from './weights.js';
 
@@ -30,12 +30,12 @@ function roundingVarianceOf(rounded: readonly { count: number; times: number }[]
   return Math.max(squares / 12, spread < squares / 8 ? spread : 0);
 }
 
-/** Estimates runs, from sampled events and rounded counts. */
+/** Estimates runs, from sampled events, and from counts that were drawn and rounded. */
 export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Estimator {
   return (counts) => {
     let [sum, certain, sampled, samplingVariance] = [0, 0, 0, 0];
     const rounded = [];
-    for (const [stratum, { times }] of counts.flatMap(({ reports }) => [...reports])) {
+    for (const [stratum, { times, timesShared }] of counts.flatMap(({ reports }) => [...reports])) {
       if (stratum.kind === 'sampled') {
         const rate = rateOf(stratum);
         sum += times / rate;
@@ -45,9 +45,13 @@ export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Es
       } else if (stratum.kind === 'rounded') {
         const count = countOf(stratum.count);
         const wasRounded = count > 1 && Number.isInteger(Math.log2(count));
-        sum += times * count;
+        const { details } = stratum;
+        sum += (times * count) / details;
+        sampled += details < 1 ? (times * count) / details : 0;
+        // Counts that share a draw vary together. This bounds the square of their sum by the sum of their squares.
+        samplingVariance += (counts.length > 1 ? timesShared : times) * (1 - details) * (count / details) ** 2;
         certain += times * (wasRounded ? count / 2 + 1 : count);
-        if (wasRounded) rounded.push({ count, times });
+        if (wasRounded) rounded.push({ count: count / details, times });
       }
     }
     const variance = samplingVariance + roundingVarianceOf(rounded);

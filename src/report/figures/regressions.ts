@@ -2,8 +2,13 @@
 import { noRatios, type Ratios } from './measurement.js';
 import { MEASURES, type Measure, oneSidedPValue, type RatioSample } from './ratio.js';
 
-/** Each comparison gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
-const FALSE_ALARMS = 0.02;
+/** What is compared only with its like: events and periodic summaries, and the first runs of each kind of install. */
+export const SERIES = ['periodic', 'upgraders', 'newcomers'] as const;
+
+export type Series = (typeof SERIES)[number];
+
+/** Each comparison in a series gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
+const FALSE_ALARMS: Record<Series, number> = { periodic: 0.02, upgraders: 0.01, newcomers: 0.01 };
 /** A rise keeps a release from being called fine if its p-value is under this, and within this factor of a regression's. */
 const SUSPICIOUS = { pValue: 0.01, factor: 10 };
 /** If a rise of this size is just seen, one of 10 points is seen about four times in five. */
@@ -18,6 +23,8 @@ const SCANT = 0.1;
 /** A command, or another thing that is timed, in one release. */
 export interface Measured extends Ratios {
   readonly version: string;
+  readonly name: string;
+  readonly series: Series;
   /** True if the host has declared that it runs until it is stopped. */
   readonly isLongRunning?: boolean;
 }
@@ -58,12 +65,14 @@ export function comparer(
   // A rate that is zero cannot have risen. That of failures always counts, since it also decides what is fine.
   const isTested = (each: Measured, measure: Measure): boolean =>
     each[measure].installs >= least && (measure === 'failures' || each[measure].y > 0);
-  const tests = all.flatMap((each) => MEASURES.filter((measure) => isTested(each, measure))).length;
-  const suspicious = Math.min(SUSPICIOUS.pValue, (SUSPICIOUS.factor * FALSE_ALARMS) / tests);
-  const isAbove = (now: RatioSample, before: RatioSample, level = FALSE_ALARMS / tests): boolean =>
-    Math.min(now.installs, before.installs) >= least && oneSidedPValue(now, before) <= level;
+  const tests: Record<Series, number> = { periodic: 0, upgraders: 0, newcomers: 0 };
+  for (const each of all) tests[each.series] += MEASURES.filter((measure) => isTested(each, measure)).length;
 
   return (now, earlier) => {
+    const limit = FALSE_ALARMS[now.series] / tests[now.series];
+    const suspicious = Math.min(SUSPICIOUS.pValue, SUSPICIOUS.factor * limit);
+    const isAbove = (high: RatioSample, low: RatioSample, level = limit): boolean =>
+      Math.min(high.installs, low.installs) >= least && oneSidedPValue(high, low) <= level;
     let comparison: Comparison | undefined;
     const pooled = noRatios();
     for (const [at, each] of now.failures.installs < least ? [] : earlier.entries()) {

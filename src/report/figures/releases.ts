@@ -1,20 +1,20 @@
-import type { Dictionary } from '../count/dictionary.js';
-import type { Rows } from '../count/hiding.js';
+import { ensure } from '../../platform/maps.js';
+import type { Dictionary, Trait } from '../count/dictionary.js';
 import { RARE } from '../count/labels.js';
 import { dateOf } from '../read/timestamp.js';
 import type { Schema } from '../schema.js';
 import type { Numbers } from './activity.js';
 import { type Span, settledRankIn, spansOf } from './adoption.js';
-import type { Calendar } from './calendar.js';
+import { type Calendar, lastDayOf } from './calendar.js';
 import { clueSampler } from './clue-samples.js';
-import { type Case, cluesOf, type Evidence } from './clues.js';
+import { type Case, cluesOf, compareClues, type Evidence } from './clues.js';
 import type { RunEstimators } from './commands.js';
+import type { Observed } from './first-runs.js';
 import { recordOf } from './fold.js';
 import { installsToCompare, type Measure } from './ratio.js';
-import { type Comparison, isMostlyCancelled, type Measured } from './regressions.js';
-import { type CommandInRelease, measureRuns, type RunsByRelease } from './runs.js';
+import { type Comparison, isMostlyCancelled, type Measured, SERIES, type Series } from './regressions.js';
+import { addRuns, type CommandInRelease, measureRuns, type RunsByRelease, type Weighted } from './runs.js';
 import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js';
-import type { Usage } from './usage.js';
 import { type Judgement, judge, mainlyAgainst, type Verdict } from './verdicts.js';
 import { compareVersions } from './versions.js';
 
@@ -22,8 +22,8 @@ import { compareVersions } from './versions.js';
 const MAX_EXPLAINED_RELEASES = 20;
 
 export interface ReleaseFigures {
-  /** Of the installs in the last seven days, or the last period. */
-  readonly share: number;
+  /** Of the installs in the last seven days, or the last period. Missing if only its first runs are shown. */
+  readonly share?: number;
   /** The release that it is compared with, or the nearest of several that has a real part. */
   readonly previous?: string;
   readonly verdict: Verdict;
@@ -41,9 +41,12 @@ export interface Regression {
 export interface Finding extends Regression {
   /** `errors` if it shows best among the failures that had an error. */
   readonly measure: Measure;
+  readonly series: Series;
   readonly previous: string | undefined;
+  /** The command's figures in that series, in this release and in the previous one. */
+  readonly figures: readonly (Weighted | undefined)[];
   readonly clues: readonly Evidence[];
-  /** How many of the installs that ran the command had such a run. Missing for a time, and if they are few. */
+  /** How many of the installs that ran the command had such a run. Missing for a time, for first runs, and if they are few. */
   readonly reach?: { readonly affected: number; readonly installs: number };
 }
 
@@ -72,10 +75,12 @@ export interface ReleaseReport {
 
 /** What the figures of releases are made from. */
 export interface ReleaseSources {
-  readonly rows: Rows;
+  readonly series: Record<Series, Observed>;
+  /** Both series of first runs together. */
+  readonly firstRuns: Observed;
+  /** Those of the periodic series. */
   readonly runs: RunsByRelease;
   readonly dictionary: Dictionary;
-  readonly usage: Usage;
   readonly calendar: Calendar;
   readonly estimate: RunEstimators;
   readonly declared: Schema | undefined;
@@ -96,18 +101,25 @@ const hasCause = (clues: readonly Evidence[] = []): boolean => clues.some(({ isO
 
 /** A rise in all failures and one in those with an error are one finding: the first, unless only the second has a cause. */
 function findingsOf(
-  { rows, usage, dictionary }: ReleaseSources,
+  { series: observed, dictionary, estimate }: ReleaseSources,
+  series: Series,
+  runs: RunsByRelease,
   judgements: ReadonlyMap<string, Judgement>,
 ): Finding[] {
+  const { rows, usage } = observed[series];
   const worse = [...judgements.values()].filter(({ verdict }) => verdict === 'worse').reverse();
   const casesOf = ({ comparisons }: Judgement): Case[] =>
-    [...comparisons].flatMap(([command, comparison]) =>
-      comparison.rises.map((rise) => ({ command, comparison, ...rise })),
-    );
+    [...comparisons.values()]
+      .filter(({ now }) => now.series === series)
+      .flatMap((comparison) => comparison.rises.map((rise) => ({ command: comparison.now.name, comparison, ...rise })));
   const [recent, older] = [worse.slice(0, MAX_EXPLAINED_RELEASES), worse.slice(MAX_EXPLAINED_RELEASES)].map((some) =>
     some.flatMap(casesOf),
   ) as [Case[], Case[]];
   const all = [...recent, ...older];
+  if (all.length === 0) return [];
+  const byVersion = new Map<string | undefined, ReturnType<typeof runs.get>>(
+    [...runs].map(([{ value }, commands]) => [value, commands]),
+  );
   // The rises of a comparison are in the order of `MEASURES`.
   const twins = new Map(
     all.flatMap((each, at) =>
@@ -133,74 +145,114 @@ function findingsOf(
       const each = twin && clues.has(twin) ? twin : first;
       const { command, comparison, measure } = each;
       const { affected, installs } = comparison.now[measure];
-      const hasReach = measure !== 'duration' && affected.installs >= rows.minInstalls;
+      // Taken from the shares of all first runs, the installs of one series would give those of the other.
+      const hasReach = series === 'periodic' && measure !== 'duration' && affected.installs >= rows.minInstalls;
       const kind = measure === 'errors' ? 'failures' : measure;
+      const [version, previous] = [comparison.now.version, mainlyAgainst(comparison)];
       return {
-        version: comparison.now.version,
+        version,
         command,
         kind,
         measure,
-        previous: mainlyAgainst(comparison),
+        series,
+        previous,
+        figures: [version, previous].map((name) => byVersion.get(name)?.get(command)?.figures(estimate).weighted),
         clues: clues.get(each) ?? [],
         reach: hasReach ? { affected: affected.installs, installs } : undefined,
       };
     });
 }
 
-function regressionOf({ version, command, kind, clues }: Finding): Regression {
-  const named = clues.map(({ field, value }) => ({ field, value }));
-  return { version, command, kind, ...(named.length > 0 && { clues: named }) };
+/** One regression for each release, command and kind, with the clues of every series that shows it. */
+function regressionsOf(findings: readonly Finding[]): Regression[] {
+  const alike = new Map<string, Finding[]>();
+  for (const each of findings)
+    ensure(alike, JSON.stringify([each.version, each.command, each.kind]), () => []).push(each);
+  return [...alike.values()].map((some) => {
+    const [{ version, command, kind }] = some as [Finding];
+    const clues = new Map(
+      some.flatMap((each) => each.clues.map(({ field, value }) => [`${field} ${value}`, { field, value }])),
+    );
+    return { version, command, kind, ...(clues.size > 0 && { clues: [...clues.values()].sort(compareClues) }) };
+  });
+}
+
+function runsIn({ rows }: Observed, { strata }: Dictionary): RunsByRelease {
+  const runs: RunsByRelease = new Map();
+  rows.forEachInstall((all) => {
+    for (const row of all) addRuns(runs, rows, strata, row);
+  });
+  return runs;
+}
+
+/** The spans of first runs. For a tool that is run only once, they show which release people have. */
+function spansOfFirstRuns({ rows, usage }: Observed, ranks: ReadonlyMap<Trait, number>): Span[] {
+  return spansOf(rows, { ids: lastDayOf(usage, rows.minInstalls), week: -Infinity, day: -Infinity }, ranks);
 }
 
 /** The figures of the releases that enough installs reported. */
 export function releasesOf(sources: ReleaseSources): ReleaseReport {
-  const { rows, runs, dictionary, calendar, estimate, declared } = sources;
+  const { series, firstRuns, dictionary, calendar, estimate, declared } = sources;
+  const { rows } = series.periodic;
   const all = [...(dictionary.traitsByKey.get('app_version')?.values() ?? [])].sort((a, b) =>
     compareVersions(a.value, b.value),
   );
-  const spans = spansOf(
-    rows,
-    calendar,
-    new Map(all.flatMap((release, rank) => (release.value === RARE ? [] : [[release, rank]]))),
-  );
+  const ranks = new Map(all.flatMap((release, rank) => (release.value === RARE ? [] : [[release, rank]])));
+  const spans = spansOf(rows, calendar.lastDays, ranks);
   const names = all.map((release) => (rows.releases.has(release) ? release.value : RARE));
   const adoption = spans.map((span) => [dateOf(span.firstDay), sharesIn(span, names)] as const);
   const shares = new Map(Object.entries(adoption.at(-1)?.[1] ?? {}));
 
-  const settled = settledRankIn(spans);
-  measureRuns(runs, rows);
+  const settled = settledRankIn(spans.length > 0 ? spans : spansOfFirstRuns(firstRuns, ranks));
+  const runs: Record<Series, RunsByRelease> = {
+    periodic: sources.runs,
+    upgraders: runsIn(series.upgraders, dictionary),
+    newcomers: runsIn(series.newcomers, dictionary),
+  };
+  for (const each of SERIES) measureRuns(runs[each], series[each].rows);
   const shown = all.flatMap((release, rank) => {
     const version = release.value;
-    const measured = [...(runs.get(release) ?? [])].map(([name, { measurement }]): [string, Measured] => [
-      name,
-      { version, isLongRunning: declared?.options.longRunning?.includes(name), ...measurement.finish() },
-    ]);
-    return rows.releases.has(release)
+    const measured = SERIES.flatMap((each) =>
+      [...(runs[each].get(release) ?? [])].map(([name, { measurement }]): [string, Measured] => [
+        `${each} ${name}`,
+        {
+          version,
+          name,
+          series: each,
+          isLongRunning: declared?.options.longRunning?.includes(name),
+          ...measurement.finish(),
+        },
+      ]),
+    );
+    return rows.releases.has(release) || firstRuns.rows.releases.has(release)
       ? { release, version, commands: new Map(measured), isSettled: rank <= settled }
       : [];
   });
   const judgements = judge(shown, installsToCompare(rows.minInstalls));
-  const findings = findingsOf(sources, judgements);
+  const findings = SERIES.flatMap((each) => findingsOf(sources, each, runs[each], judgements)).sort((a, b) =>
+    a.version === b.version ? 0 : compareVersions(b.version, a.version),
+  );
   const slowdowns = slowdownsOf(rows, dictionary, shown);
 
   const releases = shown.map(({ release, version }): [string, ReleaseFigures] => {
     const { previous, verdict = 'unknown' } = judgements.get(version) ?? {};
-    const commands = recordOf([...(runs.get(release) ?? [])].map(([name, each]) => [name, each.figures(estimate)]));
-    return [version, { share: shares.get(version) ?? 0, previous, verdict, commands }];
+    const commands = recordOf(
+      [...(runs.periodic.get(release) ?? [])].map(([name, each]) => [name, each.figures(estimate)]),
+    );
+    const share = rows.releases.has(release) ? (shares.get(version) ?? 0) : undefined;
+    return [version, { share, previous, verdict, commands }];
   });
   const commandsWhere = (holds: (measured: Measured, comparison: Comparison | undefined) => unknown) =>
     new Map(
       shown.map(({ version, commands }) => {
         const { comparisons } = judgements.get(version) ?? {};
-        return [
-          version,
-          [...commands].filter(([name, each]) => holds(each, comparisons?.get(name))).map(([name]) => name),
-        ];
+        const found = [...commands].filter(([key, each]) => holds(each, comparisons?.get(key)));
+        return [version, [...new Set(found.map(([, { name }]) => name))]];
       }),
     );
   return {
     releases: Object.fromEntries(releases),
-    regressions: findings.map(regressionOf),
+    regressions: regressionsOf(findings),
     slowdowns: slowdowns.map(({ version, event, field, task }) => ({ version, event, field, ...(task && { task }) })),
     adoption: Object.fromEntries(adoption),
     forPage: {
@@ -209,7 +261,8 @@ export function releasesOf(sources: ReleaseSources): ReleaseReport {
       sharp: commandsWhere((_, comparison) => comparison?.isSharp),
       suspects: commandsWhere((_, comparison) => comparison?.isSuspect),
       servers: commandsWhere(
-        (each, comparison) => comparison?.isServer ?? (each.isLongRunning || isMostlyCancelled(each)),
+        (each, comparison) =>
+          each.series === 'periodic' && (comparison?.isServer ?? (each.isLongRunning || isMostlyCancelled(each))),
       ),
       spanDays: spans[0]?.days ?? 7,
     },

@@ -1,6 +1,7 @@
 import { ensure } from '../../platform/maps.js';
-import type { Column, Entry } from '../count/dictionary.js';
+import type { Column, Entry, Trait } from '../count/dictionary.js';
 import { hide, type Rows } from '../count/hiding.js';
+import { Installs } from '../count/installs.js';
 import { RARE } from '../count/labels.js';
 import type { Flaws, Tally } from '../count/tally.js';
 import { type Active, activeOf, type Context, contextOf } from './activity.js';
@@ -16,13 +17,15 @@ import {
   flagsOf,
   type RunEstimators,
 } from './commands.js';
-import { type Current, currentOf, type FieldFacts, periodsOf } from './current.js';
+import { type Current, currentOf, periodsOf } from './current.js';
 import { runsEstimator } from './estimate.js';
 import { type EventCounts, eventCountsOf, type Values } from './events.js';
+import { type FirstRunFigures, firstRunFiguresOf, firstRunsIn } from './first-runs.js';
 import { isText, recordOf } from './fold.js';
 import { installsEstimator } from './noise.js';
 import { type ReleaseReport, releasesOf } from './releases.js';
 import { addRuns, type RunsByRelease } from './runs.js';
+import type { FieldFacts } from './shares.js';
 import { Totals } from './totals.js';
 import { UNUSED_BELOW, type Unseen, unseenOf } from './unused.js';
 import { Usage } from './usage.js';
@@ -42,6 +45,7 @@ export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
   /** Equal to `events`. */
   readonly eventsShown: number;
   readonly summaries: number;
+  readonly firstRuns: number;
   readonly doubted: number;
   readonly idsRepeat: boolean;
   /** There was no room for some names or values. */
@@ -52,6 +56,8 @@ export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
 export interface Report extends ReleaseReport {
   /** Missing if today's installs are too few, or cannot be counted. */
   readonly current?: Current;
+  /** By release. */
+  readonly firstRuns: Record<string, FirstRunFigures>;
   readonly cannotTell: readonly Unanswered[];
   /** Missing without a declaration. */
   readonly unused?: readonly string[];
@@ -69,6 +75,8 @@ export interface Report extends ReleaseReport {
     readonly errorCodes: Values;
     readonly silence: Silence | undefined;
     readonly declaredVersion: string | undefined;
+    /** True if some summaries tell only a part of their details. */
+    readonly hasDrawnDetails: boolean;
   };
 }
 
@@ -95,8 +103,12 @@ function eventsOf({ declared }: Tally, totals: Totals, weightsOf: (event: string
 /** The number of installs with each value of a field that enough of them had. */
 function installsByValue({ dictionary }: Tally, usage: Usage, key: string): Map<string, number> {
   const traits = [...(dictionary.traitsByKey.get(key)?.values() ?? [])];
-  const shown = traits.filter((trait) => trait.value !== RARE && usage.isCommon(trait));
-  return new Map(shown.map((trait) => [trait.value, usage.traits.of(trait).overall.installs]));
+  const periods = [...usage.active.periods.keys()];
+  const shown = traits.filter((trait) => trait.value !== RARE && Installs.areCommon([usage.traits.of(trait)], periods));
+  const most = usage.active.overall.installs;
+  return new Map(
+    shown.map((trait) => [trait.value, Math.min(most, Math.round(usage.traits.of(trait).overall.installs))]),
+  );
 }
 
 function commandsOf(
@@ -173,7 +185,8 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
     executed: runsEstimator(weightsOf('command_executed')),
     failed: runsEstimator(weightsOf('command_failed')),
   };
-  const calendar = calendarOf(usage, rows.releases, minInstalls, dates);
+  const { all: firstRuns, newcomers, upgraders } = firstRunsIn(tally, minInstalls);
+  const calendar = calendarOf(usage, firstRuns.usage, rows.releases, minInstalls, dates);
   const periods = periodsOf(calendar);
   const events = eventsOf(tally, totals, weightsOf);
 
@@ -191,12 +204,16 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
   );
   const unseen = declared && current && declaredHasAppeared ? unseenOf(declared, evidence) : [];
 
-  const releases = releasesOf({ rows, runs, dictionary, usage, calendar, estimate, declared });
+  const series = { periodic: { rows, usage }, newcomers, upgraders };
+  const releases = releasesOf({ series, firstRuns, runs, dictionary, calendar, estimate, declared });
+  const isShown = (release: Trait, isFirstRun: boolean): boolean =>
+    isFirstRun ? firstRuns.rows.releases.has(release) : rows.has(release);
   const { foreign, ...read } = tally.input;
   const executed = events.command_executed?.unit === 'runs' ? events.command_executed : undefined;
   const report = {
     current,
     ...releases,
+    firstRuns: firstRunFiguresOf(firstRuns, tally, (key) => facts.get(key)),
     unused: declared && unseen.filter(({ atMost }) => atMost < UNUSED_BELOW).map(({ name }) => name),
     events,
     anonymity: audit.result(),
@@ -208,10 +225,11 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
       events: totals.events,
       eventsShown: totals.events,
       summaries: totals.summaries,
-      duplicates: tally.countOf('duplicates', rows.has),
-      undated: tally.countOf('undated', rows.has),
-      withoutId: tally.countOf('withoutId', rows.has),
-      ignored: foreign + tally.countOf('ignored', rows.has),
+      firstRuns: firstRuns.usage.active.sumOver([...firstRuns.usage.active.periods.keys()]),
+      duplicates: tally.countOf('duplicates', isShown),
+      undated: tally.countOf('undated', isShown),
+      withoutId: tally.countOf('withoutId', isShown),
+      ignored: foreign + tally.countOf('ignored', isShown),
       ...read,
       doubted: Object.keys(events).reduce((sum, name) => sum + weightsOf(name).doubted, 0),
       idsRepeat: totals.repeats > totals.events * FEW_REPEATS,
@@ -224,6 +242,7 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
       errorCodes: errorCodesOf(totals, estimate.failed),
       silence: calendar.silence,
       declaredVersion: declared?.version,
+      hasDrawnDetails: !usage.drawing.isEmpty || !firstRuns.usage.drawing.isEmpty,
     },
   };
   const cannotTell = cannotTellOf(report, declared, {
@@ -231,7 +250,8 @@ export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Repor
     hasSummaries: periods.some(({ source }) => source !== 'ids'),
     hasDailySummaries: periods.some(({ source }) => source === 'day'),
     hasNoise: usage.noisy.sumOver(periods) > 0,
-    hasRuns: Object.keys(report.commands).length > 0,
+    hasDrawnDetails: usage.drawing.sumOver(periods) > 0,
+    hasRuns: Object.keys(report.commands).length > 0 || firstRuns.rows.commands.size > 0,
     failuresLackFlags: usage.failuresLackFlags(periods),
     declaredHasAppeared,
     sampled,

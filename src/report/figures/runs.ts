@@ -81,9 +81,7 @@ export class Runs {
     const medianMs = Durations.medianOf([this.durations]);
     const { failures, errors, cancellations, duration } = this.shown.finish();
     // The failures without an error would follow by subtraction.
-    const showsErrors = Object.values(this.failing).every(
-      (each) => each.periods.size === 0 || Installs.areCommon([each]),
-    );
+    const showsErrors = Object.values(this.failing).every((each) => each.isEmpty || Installs.areCommon([each]));
     const rateIf = (isShown: boolean, { value }: typeof failures): number | undefined =>
       isShown && !Number.isNaN(value) ? Number(value.toFixed(4)) : undefined;
     return {

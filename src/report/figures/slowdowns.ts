@@ -83,7 +83,7 @@ export function slowdownsOf(
     const shown = [...(timings.get(release) ?? [])].filter(([, { installs }]) => Installs.areCommon([installs]));
     const measured = shown.map(([name, { measurement }]): [string, Measured] => [
       name,
-      { version, ...measurement.finish() },
+      { version, name, series: 'periodic', ...measurement.finish() },
     ]);
     return { version, isSettled, commands: new Map(measured.sort(([a], [b]) => (a < b ? -1 : 1))) };
   });

@@ -1,6 +1,6 @@
 // Adds the rows up, cell by cell.
 import { ensure } from '../../platform/maps.js';
-import type { Cell, Column, Dictionary, Entry } from '../count/dictionary.js';
+import { type Cell, type Column, chanceOf, type Dictionary, type Entry, type Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { isSummary, type Reporter } from '../count/installs.js';
 import type { Counts, Row } from '../count/table.js';
@@ -86,10 +86,14 @@ export class Totals {
     const noise = first?.stratum.kind === 'noisy' ? first.stratum : undefined;
     const set: [event: string, count: Count][] = [];
     const peaks = new Map<string, number>();
-    for (const { entry, values } of counted) {
-      for (const { cell, amount } of values.filter((value) => !value.cell.gap)) {
-        const count = this.countOf(cell, entry);
-        count.add(noise ?? this.dictionary.strata.rounded(amount), reporter);
+    const entriesWith = new Map<Trait | undefined, number>();
+    for (const { cell } of counted.flatMap(({ values }) => values))
+      if (cell.trait) entriesWith.set(cell.trait, (entriesWith.get(cell.trait) ?? 0) + 1);
+    for (const { entry, stratum, values } of counted) {
+      for (const { cell, amount: told } of values.filter((value) => !value.cell.gap)) {
+        const [count, chance] = [this.countOf(cell, entry), chanceOf(cell, stratum)];
+        const amount = told * chance;
+        count.add(noise ?? this.dictionary.strata.rounded(amount, chance), reporter, entriesWith.get(cell.trait));
         this.entries.add(entry);
         set.push([entry.event, count]);
         peaks.set(entry.event, Math.max(amount, peaks.get(entry.event) ?? 0));

@@ -1,7 +1,9 @@
 // What the host declares and today's installs are not seen to use. Whether that is none or a few is not told.
+import { isDetail } from '../../declaration/summary/details.js';
+import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
 import { type Dictionary, keyOf } from '../count/dictionary.js';
-import { Installs } from '../count/installs.js';
+import { Installs, type Period } from '../count/installs.js';
 import { FLAG_FIELDS, mayShow, RUN_EVENTS } from '../count/labels.js';
 import type { Schema, SchemaField } from '../schema.js';
 import type { Calendar } from './calendar.js';
@@ -44,6 +46,12 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
   return field.labels ? [['', [...field.labels]]] : [];
 }
 
+/** The most installs that can have done a hidden thing, if each is seen at this `rate`: the upper end of a score interval. */
+export function mostBehind(minInstalls: number, rate: number): number {
+  const [hidden, pull] = [Math.max(0, minInstalls - 1), Z ** 2 * (1 - rate)];
+  return (hidden + pull / 2 + Math.sqrt(pull * hidden + pull ** 2 / 4)) / rate;
+}
+
 /** What is known of today's installs. */
 export interface Evidence {
   readonly usage: Usage;
@@ -59,22 +67,31 @@ export interface Evidence {
 export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
   const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
   const periods = periodsOf(calendar);
+  // What installs do with a release that is not their busiest is in no share, but it is in use.
+  const withReleases = [...Installs.unionOf([usage.active]).keys()].filter(({ source, firstDay }) =>
+    periods.some((period) => period.source === source && period.firstDay === firstDay),
+  );
   const isSeen = (key: string, labels?: readonly string[]): boolean => {
     const traits = [...(dictionary.traitsByKey.get(key)?.values() ?? [])];
     const wanted = labels ? labels.flatMap((label) => dictionary.traitsByKey.get(key)?.get(label) ?? []) : traits;
     return Installs.areCommon(
       wanted.map((trait) => usage.traits.of(trait)),
-      periods,
+      withReleases,
     );
   };
 
   /** A hidden count is taken for the largest that it could be, and each of the `silent` installs for a user. */
-  function boundOf(event: string, silent: readonly Installs[]): number {
-    const [hidden, rate] = [Math.max(0, minInstalls - 1), rateOf(event)];
-    // The upper end of the score interval of a Poisson count. An install that did it once is seen at the rate.
-    const most = rate < 1 ? (hidden + Z ** 2 / 2 + Z * Math.sqrt(hidden + Z ** 2 / 4)) / rate : hidden;
-    const weeks = calendar.current.map((week) =>
-      [usage.noisy, ...silent].reduce((sum, each) => sum + each.sumOver(week.periods), most * week.periods.length),
+  function boundOf(event: string, silent: readonly Installs[], areDetails = false): number {
+    const mostIn = (period: Period): number => {
+      const drawing = areDetails ? usage.drawing.countIn(period) : 0;
+      const ofDetails = Math.min(
+        mostBehind(minInstalls, 1) + drawing,
+        mostBehind(minInstalls, 1 / usage.detailWeightIn([period])),
+      );
+      return Math.max(ofDetails, mostBehind(minInstalls, rateOf(event)));
+    };
+    const weeks = calendar.current.map(({ periods: all }) =>
+      [...all.map(mostIn), ...[usage.noisy, ...silent].map((each) => each.sumOver(all))].reduce((a, b) => a + b),
     );
     return Math.min(1, Math.max(...weeks) / installs);
   }
@@ -100,7 +117,8 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
     for (const [name, field] of fields) {
       const key = keyOf(event, name);
       const silent = [usage.unsureOf(key, periods), ...(RUN_EVENTS.includes(event) ? [usage.withoutRuns] : [])];
-      const atMost = canShow(event, name) ? boundOf(event, silent) : 1;
+      const areDetails = isDetail(event, name) && name !== (spec.by ?? COUNTED_BY.get(event));
+      const atMost = canShow(event, name) ? boundOf(event, silent, areDetails) : 1;
       for (const [suffix, labels] of partsOf(event, name, field)) {
         if (!isSeen(key, labels)) unseen.push({ name: `${event}.${name}${suffix}`, atMost });
       }

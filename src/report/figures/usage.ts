@@ -1,10 +1,19 @@
 // Which installs had each trait, period by period. Runs that are left out of the totals count here.
 import { ensure } from '../../platform/maps.js';
 import { CONTEXT_KEYS } from '../count/context.js';
-import { type Cell, type Column, type Dictionary, type Entry, keyOf, type Trait } from '../count/dictionary.js';
+import {
+  type Cell,
+  type Column,
+  chanceOf,
+  type Dictionary,
+  type Entry,
+  keyOf,
+  type Trait,
+} from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { Installs, type Period, type Reporter } from '../count/installs.js';
 import { FLAG_FIELDS } from '../count/labels.js';
+import { detailsOf } from '../count/strata.js';
 import type { Counts, Row } from '../count/table.js';
 
 const FLAG_KEYS = FLAG_FIELDS.map((field) => keyOf('command_executed', field));
@@ -33,6 +42,8 @@ export class Usage {
   readonly active: Installs;
   /** Those whose summaries have noise, and so tell nothing but their context. */
   readonly noisy: Installs;
+  /** Those whose summaries tell only some details, each with the weight that one of those has. */
+  readonly drawing: Installs;
   /** Those that reported no run, as they may have withheld them. */
   readonly withoutRuns: Installs;
   readonly failing: Installs;
@@ -45,7 +56,7 @@ export class Usage {
   private readonly unsure: InstallsBy<string>;
   /** The same, and those with a failure whose list is absent from a format that leaves out empty lists too. */
   private readonly unsureOfFailures: InstallsBy<string>;
-  /** By day, the IDs with any event and those with a heartbeat. */
+  /** By day, the IDs with any event, or the first runs, and the IDs with a heartbeat. */
   readonly days: InstallsBy<number>;
   readonly heartbeats: InstallsBy<number>;
   /** The sets that each context, cell and entry adds to. Looking them up one by one would take most of the time. */
@@ -60,6 +71,7 @@ export class Usage {
     this.ofEntry = entries.map(() => undefined);
     this.active = new Installs(minInstalls);
     this.noisy = new Installs(minInstalls);
+    this.drawing = new Installs(minInstalls);
     this.withoutRuns = new Installs(minInstalls);
     this.failing = new Installs(minInstalls);
     this.traits = new InstallsBy(minInstalls);
@@ -89,6 +101,11 @@ export class Usage {
     }
   }
 
+  /** How many installs a detail stands for, in the summaries of some periods that tell only a part of them. */
+  detailWeightIn(periods: readonly Period[]): number {
+    return this.drawing.weightOver(periods) / this.drawing.sumOver(periods) || 1;
+  }
+
   /** True if runs failed in some periods, and none of them told its flags. */
   failuresLackFlags(periods: readonly Period[]): boolean {
     return this.failing.sumOver(periods) > 0 && !this.tellingFlags.flags?.failed.sumOver(periods);
@@ -113,10 +130,11 @@ export class Usage {
       const { day, entry, stratum } = counts;
       if (counts.context !== context) for (const installs of this.setsOf(counts.context)) installs.add(reporter);
       context = counts.context;
-      if (day !== undefined && stratum.kind === 'sampled') {
+      if (day !== undefined && (stratum.kind === 'sampled' || reporter.period.source === 'first_run')) {
         this.days.of(day).add(reporter);
         if (entry.event === 'heartbeat') this.heartbeats.of(day).add(reporter);
       }
+      if (detailsOf(stratum) < 1) this.drawing.add(reporter, 1 / detailsOf(stratum));
       if (stratum.kind === 'noisy') this.noisy.add(reporter);
       else this.addTraits(counts, reporter);
     }
@@ -131,10 +149,13 @@ export class Usage {
     );
   }
 
-  private addTraits({ entry, values }: Counts, reporter: Reporter): void {
+  private addTraits({ entry, stratum, values }: Counts, reporter: Reporter): void {
     if (entry.event === 'command_failed') this.failing.add(reporter);
     for (const trait of entry.traits) this.traits.of(trait).add(reporter);
-    for (const { cell } of values) for (const installs of this.setsOfCell(cell, entry)) installs.add(reporter);
+    for (const { cell } of values) {
+      const weight = cell.trait ? 1 / chanceOf(cell, stratum) : 1;
+      for (const installs of this.setsOfCell(cell, entry)) installs.add(reporter, weight);
+    }
     for (const { column, installs } of this.flagColumnsOf(entry)) {
       if (!values.some(({ cell }) => cell.gap && cell.column === column)) installs.add(reporter);
     }

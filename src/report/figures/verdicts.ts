@@ -11,6 +11,7 @@ export type Verdict = 'worse' | 'fine' | 'unknown';
 /** A release that is shown, and its commands that are. */
 export interface Candidate {
   readonly version: string;
+  /** Each under a key that it has in every release, and in one series only. */
   readonly commands: ReadonlyMap<string, Measured>;
   /** True if most installs have had it, or a later one, for four weeks. */
   readonly isSettled: boolean;
@@ -19,7 +20,7 @@ export interface Candidate {
 export interface Judgement {
   readonly verdict: Verdict;
   readonly previous: string | undefined;
-  /** By command. */
+  /** By the keys of `Candidate.commands`. */
   readonly comparisons: ReadonlyMap<string, Comparison>;
 }
 
@@ -96,7 +97,7 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
   return judgements;
 }
 
-type Verdicts = Readonly<Record<string, { readonly verdict: Verdict; readonly share: number }>>;
+type Verdicts = Readonly<Record<string, { readonly verdict: Verdict; readonly share?: number }>>;
 
 /** Of some releases, newest first, the newest that has a verdict and is no pre-release, or failing that the newest. */
 function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {

@@ -3,18 +3,25 @@ import { WHERE } from '../../declaration/spec.js';
 import { own } from '../../platform/json.js';
 import type { Evidence } from '../figures/clues.js';
 import type { Measure } from '../figures/ratio.js';
+import type { Series } from '../figures/regressions.js';
 import type { Finding } from '../figures/releases.js';
 import type { Report } from '../figures/report.js';
-import type { CommandInRelease } from '../figures/runs.js';
+import type { CommandInRelease, Weighted } from '../figures/runs.js';
 import type { SlowdownFinding } from '../figures/slowdowns.js';
 import { asTyped, durationText, percent, systemName, whole } from './wording.js';
 
 const RATES = { failures: 'failureRate', errors: 'errorRate', cancellations: 'cancelRate' } as const;
 const VERBS = { failures: 'fails', errors: 'fails with an error', cancellations: 'is cancelled' };
 
+const RUNS: Record<Series, string> = {
+  periodic: 'runs',
+  upgraders: 'first runs after an upgrade',
+  newcomers: 'first runs of new installs',
+};
+
 /** A command's figure of one measure, as the verdict has it, in words. */
-export function figureText(command: CommandInRelease | undefined, measure: Measure): string | undefined {
-  const figure = command?.weighted[measure === 'duration' ? 'typicalMs' : RATES[measure]];
+export function figureText(weighted: Weighted | undefined, measure: Measure): string | undefined {
+  const figure = weighted?.[measure === 'duration' ? 'typicalMs' : RATES[measure]];
   return figure === undefined ? undefined : (measure === 'duration' ? durationText : percent)(figure);
 }
 
@@ -25,10 +32,10 @@ export const commandIn = (
 ): CommandInRelease | undefined => own(own(releases, version ?? '')?.commands, name);
 
 /** `fails in 27% of runs, up from 2.0%` */
-export function changeText(report: Report, { version, previous, command, measure }: Finding): string {
-  const [now, before] = [version, previous].map((each) => figureText(commandIn(report, each, command), measure));
+export function changeText({ previous, series, figures, measure }: Finding): string {
+  const [now, before] = figures.map((each) => figureText(each, measure));
   if (!now) return measure === 'duration' ? 'is slower' : `${VERBS[measure]} more often`;
-  const change = measure === 'duration' ? `takes ${now}` : `${VERBS[measure]} in ${now} of runs`;
+  const change = measure === 'duration' ? `takes ${now}` : `${VERBS[measure]} in ${now} of ${RUNS[series]}`;
   if (before) return `${change}, up from ${before}`;
   return measure === 'duration'
     ? change
@@ -83,7 +90,7 @@ export function verdictLines(report: Report, version: string): string[] {
   return [
     `${version} is worse than ${own(report.releases, version)?.previous}.`,
     ...findingsIn(report, version).flatMap((finding) => [
-      `  ${finding.command} ${changeText(report, finding)}.`,
+      `  ${finding.command} ${changeText(finding)}.`,
       ...finding.clues.map((clue) => `    ${clueText(clue, finding.measure)}`),
     ]),
   ];

@@ -12,8 +12,16 @@ const SERIES: Record<keyof Active, { title: string; note: string; days: number }
   idsByWeek: { title: 'Active installs a week', days: 7, note: 'The IDs seen in each week from Monday, in UTC.' },
   ids: { title: 'Active installs a day', days: 1, note: 'The IDs seen on each day, in UTC.' },
   heartbeats: { title: 'Heartbeats a day', days: 1, note: 'An active install sends at most one a day.' },
-  week: { title: 'Anonymous installs a week', days: 7, note: 'Each active install sends one summary for a week.' },
-  day: { title: 'Anonymous installs a day', days: 1, note: 'Each active install sends one summary for a day.' },
+  week: {
+    title: 'Anonymous installs a week',
+    days: 7,
+    note: 'Each active install counts once, by the summary of its busiest release.',
+  },
+  day: {
+    title: 'Anonymous installs a day',
+    days: 1,
+    note: 'Each active install counts once, by the summary of its busiest release.',
+  },
   month: { title: 'Anonymous installs a month', days: 30.44, note: 'Summaries that were the first of their month.' },
 };
 const THROWAWAY =

@@ -5,6 +5,7 @@ import type { Narrowing } from '../filter.js';
 import type { Schema } from '../schema.js';
 import { cannotTell, cannotTellInBrief } from './cannot-tell.js';
 import { commands } from './commands.js';
+import { firstRuns, leadingFirstRuns } from './first-runs.js';
 import { type Html, html } from './html.js';
 import { activity, audit, silenceText } from './installs.js';
 import { history, verdicts } from './releases.js';
@@ -35,6 +36,7 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
   const sources = [
     input.events > 0 && counted(input.events, 'event'),
     input.summaries > 0 && counted(input.summaries, 'anonymous summary', 'anonymous summaries'),
+    input.firstRuns > 0 && counted(input.firstRuns, 'first run'),
   ];
   const limits = [
     narrowing['app-version'] && `version ${narrowing['app-version']}`,
@@ -53,12 +55,12 @@ function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowin
     input.incomplete &&
       'Warning: the input is incomplete. It is one page of an answer from PostHog, and there are more.',
     input.unreadFiles > 0 && `Warning: ${counted(input.unreadFiles, 'file')} of the input could not be read.`,
-    input.events + input.summaries === 0 &&
+    input.events + input.summaries + input.firstRuns === 0 &&
       `Fewer than ${whole(minInstalls)} installs have reported in any one week, so all is hidden. To see your own runs, add --min-installs 1.`,
   ].flatMap((warning) => (warning ? html`<p class="card warning">${warning}</p>` : []));
 }
 
-function notes({ input, minInstalls, events, regressions }: Report): Html[] {
+function notes({ input, minInstalls, events, regressions, forPage }: Report): Html[] {
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
   const ofInput = [
     `${counted(input.skipped, 'malformed line')} skipped`,
@@ -76,6 +78,10 @@ function notes({ input, minInstalls, events, regressions }: Report): Html[] {
     Object.values(events).some(({ unit }) => unit === 'runs') &&
       input.summaries > 0 &&
       'A summary rounds each of its counts up or down at random, to 1, 2, 4, 8 and so on. So parts need not add up to their total. A range covers this rounding, and not the chance of who reported.',
+    forPage.hasDrawnDetails &&
+      'A summary tells a random quarter of its flags and other values, so each that it tells stands for four installs. The ranges cover that. Commands, failures and error codes are always told.',
+    input.firstRuns > 0 &&
+      'First runs are compared only with first runs, those of new installs apart from those after an upgrade. They are in no other figure.',
     `“rare” holds the values that ${minInstalls > 1 ? `fewer than ${whole(minInstalls)} installs reported in any one week, and any that ` : ''}look like an ID or free text.`,
     'A command is called worse only if the change is large, and chance would raise such a finding in at most 5 of 100 reports.',
     regressions.some(({ clues }) => clues) &&
@@ -101,12 +107,15 @@ export function pageOf(
   const section = (id: string, heading: string, cards: Html[], link = heading) => ({ id, heading, cards, link });
   const answers = [
     section('releases', 'Is the new release fine?', verdicts(report)),
-    section('today', "What today's installs use", today(report)),
+    report.current
+      ? section('today', "What today's installs use", today(report))
+      : section('today', 'What first runs use', leadingFirstRuns(report)),
     section('cannot-tell', 'What this data cannot tell', cannotTell(report)),
   ].filter(({ cards }) => cards.length > 0);
   const sections = [
     section('unused', 'What can be removed?', unused(report, declared), 'Unused'),
     section('commands', 'Commands and flags', commands(report)),
+    section('first-runs', 'First runs', firstRuns(report)),
     section('systems', 'Systems', systems(report)),
     section('installs', 'Installs and releases', [...activity(report, until), ...history(report, until)]),
     section('crashes', 'Where crashes happen', crashes(report)),

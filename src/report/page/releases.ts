@@ -69,7 +69,7 @@ function otherRegressions(report: Report, headlines: readonly string[]): Html[] 
   );
   return [
     html`<div class="card wide"><strong>What got worse in earlier releases</strong>
-    ${findingList(report, others, ({ version }) => `In ${version}, `)}${slower.length > 0 && html`<ul>${slower}</ul>`}</div>`,
+    ${findingList(others, ({ version }) => `In ${version}, `)}${slower.length > 0 && html`<ul>${slower}</ul>`}</div>`,
   ];
 }
 

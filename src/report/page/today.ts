@@ -5,9 +5,10 @@ import type { Estimate } from '../figures/estimate.js';
 import type { Values } from '../figures/events.js';
 import { recordOf } from '../figures/fold.js';
 import type { Report } from '../figures/report.js';
+import type { Shares } from '../figures/shares.js';
 import { barChart, valueLine } from './charts.js';
 import { type Html, html } from './html.js';
-import { asTyped, dateText, inOrder, percent, systemName, whole } from './wording.js';
+import { asTyped, counted, dateText, inOrder, percent, systemName, whole } from './wording.js';
 
 const CONTEXT = {
   os: 'Operating system',
@@ -21,8 +22,11 @@ const CONTEXT = {
 export const SHARE_UNIT = "of today's installs";
 
 /** The share of today's installs with each value of a field, and its margin. */
-export function sharesOf({ current }: Report, key: string): Values {
-  const [shares = {}, intervals] = [own(current?.shares, key), own(current?.intervals, key)];
+export const sharesOf = ({ current }: Report, key: string): Values => sharesIn(current, key);
+
+/** The same among any installs. */
+export function sharesIn(all: Shares | undefined, key: string): Values {
+  const [shares = {}, intervals] = [own(all?.shares, key), own(all?.intervals, key)];
   const withMargin = (value: string, share: number): Estimate => ({
     estimate: share,
     low: share,
@@ -33,8 +37,8 @@ export function sharesOf({ current }: Report, key: string): Values {
 }
 
 /** The commonest values of the fields that maintainers ask about first, each under the name that they know. */
-function leadingShares(report: Report): [name: string, share: Estimate][][] {
-  const runtimes = Object.keys(sharesOf(report, 'runtime'));
+export function leadingShares(all: Shares | undefined): [name: string, share: Estimate][][] {
+  const runtimes = Object.keys(sharesIn(all, 'runtime'));
   const runtime = runtimes.join() === 'node' ? 'Node' : 'Runtime';
   const fields: [key: string, count: number, nameOf: (value: string) => string][] = [
     ['command_executed.command', 3, String],
@@ -43,7 +47,7 @@ function leadingShares(report: Report): [name: string, share: Estimate][][] {
     ['os', 3, systemName],
   ];
   return fields.map(([key, count, nameOf]) =>
-    inOrder(sharesOf(report, key), ({ estimate }) => estimate)
+    inOrder(sharesIn(all, key), ({ estimate }) => estimate)
       .filter(([value]) => value !== RARE)
       .slice(0, count)
       .map(([value, share]) => [nameOf(value), share]),
@@ -59,8 +63,10 @@ function installsText({ current, input, active }: Report): string {
 
 /** Today's installs in one line. */
 export function todayInBrief(report: Report): string {
-  if (!report.current) return 'They cannot be counted';
-  const leading = leadingShares(report).flatMap((shares) => shares.slice(0, 1));
+  const { firstRuns } = report.input;
+  if (!report.current)
+    return firstRuns > 0 ? `Only ${counted(firstRuns, 'first run')} so far` : 'They cannot be counted';
+  const leading = leadingShares(report.current).flatMap((shares) => shares.slice(0, 1));
   return [installsText(report), ...leading.map(([name, { estimate }]) => `${name} ${percent(estimate)}`)].join(' · ');
 }
 
@@ -68,12 +74,27 @@ export function todayInBrief(report: Report): string {
 export function today(report: Report): Html[] {
   if (!report.current) return [];
   const note = `The share of a week's installs that had each, in the weeks from ${dateText(report.current.from)}.`;
-  return [barChart(installsText(report), '', leadingShares(report).flat(), note, percent)];
+  return [barChart(installsText(report), '', leadingShares(report.current).flat(), note, percent)];
+}
+
+const AGES: Record<string, string> = {
+  first_week: 'under a week',
+  first_month: 'a week to a month',
+  half_year: 'one to six months',
+  older: 'over six months',
+};
+
+/** The shares of a field of the context, with each age in words. */
+function contextShares(report: Report, key: string): Values {
+  const shares = Object.entries(sharesOf(report, key));
+  return Object.fromEntries(
+    shares.map(([value, share]) => [(key === 'install_age' && own(AGES, value)) || value, share]),
+  );
 }
 
 /** Systems and runtimes. */
 export function systems(report: Report): Html[] {
-  const all = Object.entries(CONTEXT).map(([key, title]) => [title, sharesOf(report, key)] as const);
+  const all = Object.entries(CONTEXT).map(([key, title]) => [title, contextShares(report, key)] as const);
   const cards = all.filter(([, shares]) => Object.keys(shares).length > 1);
   const lines = all.filter(([, shares]) => Object.keys(shares).length === 1);
   return [

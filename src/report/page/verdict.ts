@@ -17,33 +17,29 @@ import {
   timedName,
 } from './findings.js';
 import { type Html, html, withCode } from './html.js';
-import { dateText, inOrder, percent, roughly, whole } from './wording.js';
+import { counted, dateText, inOrder, percent, roughly, whole } from './wording.js';
 
 const ROWS_IN_VIEW = 8;
 const MAX_NAMED = 5;
 
 const HEADINGS = { failures: 'Failed', errors: 'With an error', cancellations: 'Cancelled', duration: 'Typical time' };
 
-function findingItem(report: Report, finding: Finding, opening: string): Html {
+function findingItem(finding: Finding, opening: string): Html {
   const clues = finding.clues.map((clue) => html`<li>${withCode(clueText(clue, finding.measure))}</li>\n`);
   const reach = reachText(finding);
-  return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(report, finding)}.
+  return html`<li>${opening}<strong>${finding.command}</strong> ${changeText(finding)}.
     ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}${reach}</li>`;
 }
 
 /** Regressions with their clues, each after its `opening`. */
-export function findingList(
-  report: Report,
-  findings: readonly Finding[],
-  opening: (finding: Finding) => string = () => '',
-): Html {
+export function findingList(findings: readonly Finding[], opening: (finding: Finding) => string = () => ''): Html {
   const list = (some: readonly Finding[]): Html =>
-    html`<ul>${some.map((each) => findingItem(report, each, opening(each)))}</ul>`;
+    html`<ul>${some.map((each) => findingItem(each, opening(each)))}</ul>`;
   return html`${findings.length > 0 && folding(findings, list, MAX_NAMED)}`;
 }
 
 function comparison(report: Report, version: string, { previous, commands: all }: ReleaseFigures): Html {
-  const findings = findingsIn(report, version);
+  const findings = findingsIn(report, version).filter(({ series }) => series === 'periodic');
   const isWorse = (name: string, measure?: Measure): boolean =>
     findings.some((each) => each.command === name && each.measure === (measure ?? each.measure));
   const bothOf = (name: string): (CommandInRelease | undefined)[] =>
@@ -58,7 +54,9 @@ function comparison(report: Report, version: string, { previous, commands: all }
   function cell(name: string, measure: Measure): Html {
     const isServer = report.forPage.servers.get(version)?.includes(name);
     if (isServer && (measure === 'duration' || measure === 'cancellations')) return html`<td><em>server</em></td>`;
-    const [now, before] = bothOf(name).map((each) => each && (figureText(each, measure) ?? html`<em>hidden</em>`));
+    const [now, before] = bothOf(name).map(
+      (each) => each && (figureText(each.weighted, measure) ?? html`<em>hidden</em>`),
+    );
     const figure = isWorse(name, measure) ? html`<mark>${now} <span class="spoken">worse</span></mark>` : now;
     return html`<td>${before && html`<small>${before} →</small> `}${figure}</td>`;
   }
@@ -74,6 +72,7 @@ function comparison(report: Report, version: string, { previous, commands: all }
   const notes = [
     previous && `An arrow leads from ${previous} to ${version}.`,
     `So that a busy install cannot set a rate or time, none weighs more than ${MAX_RUNS} runs here.`,
+    own(report.firstRuns, version) && 'The table lacks those who never came back, whom only first runs show.',
     hasHidden && 'A failure rate is hidden if few installs saw the command fail.',
   ].filter(Boolean);
   return html`${commands.length > 0 && html`${folding(commands, table, ROWS_IN_VIEW)}<p>${notes.join(' ')}</p>`}`;
@@ -119,6 +118,7 @@ function remarksOn(report: Report, version: string, { verdict, previous, command
   const more = unsure.splice(MAX_NAMED).length;
   return [
     `No command fails${isTimed ? ' more, is cancelled more or takes longer' : ' or is cancelled more'}, beyond what chance explains.`,
+    Object.keys(commands).length === 0 && 'So far, that is known only of first runs.',
     unsure.length > 0 &&
       `There are too few runs, now or before, to be sure of ${unsure.join(', ')}${more > 0 ? ` and ${more} more` : ''}.`,
   ].flatMap((remark) => remark || []);
@@ -130,25 +130,26 @@ export function verdict(report: Report, version: string, isMain: boolean): Html[
   if (!release) return [];
   const since = Object.keys(report.adoption).at(-1);
   const runsOf = ({ command }: Finding): number => own(release.commands, command)?.runs.estimate ?? 0;
-  const findings = findingList(
-    report,
-    findingsIn(report, version).sort((a, b) => runsOf(b) - runsOf(a)),
-  );
+  const findings = findingList(findingsIn(report, version).sort((a, b) => runsOf(b) - runsOf(a)));
   const slowdowns = slowdownsIn(report, version).map(
     (each) => html`<li><strong>${timedName(each)}</strong> ${slowdownText(each)}.</li>\n`,
   );
-  const share =
-    since && html`<strong>${percent(release.share)}</strong> of the installs active from ${dateText(since)} have it.`;
+  const share = since && release.share !== undefined && percent(release.share);
+  const firstRuns = own(report.firstRuns, version)?.installs;
+  const reach = [
+    share && html`<strong>${share}</strong> of the installs active from ${dateText(since)} have it. `,
+    firstRuns && html`${counted(firstRuns, 'install')} sent a first run of it.`,
+  ].flatMap((sentence) => sentence || []);
   if (!isMain) {
     return [
       html`<div class="card wide verdict ${moodOf(report, version)}"><strong>${headingOf(report, version)}.</strong>
-      ${since && `It is on ${percent(release.share)} of the active installs.`}${findings}${slowdowns.length > 0 && html`<ul>${slowdowns}</ul>`}</div>`,
+      ${share && `It is on ${share} of the active installs.`}${findings}${slowdowns.length > 0 && html`<ul>${slowdowns}</ul>`}</div>`,
     ];
   }
   const remarks = remarksOn(report, version, release).map((remark) => html`<li>${withCode(remark)}</li>\n`);
   return [
     html`<div class="card verdict ${moodOf(report, version)}"><h3>${headingOf(report, version)}</h3>
-    ${findings}<ul>${slowdowns}${remarks}${share && html`<li>${share}</li>`}</ul>
+    ${findings}<ul>${slowdowns}${remarks}${reach.length > 0 && html`<li>${reach}</li>`}</ul>
     ${comparison(report, version, release)}</div>`,
   ];
 }

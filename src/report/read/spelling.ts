@@ -5,7 +5,10 @@ import { kindOf } from '../../declaration/kinds/index.js';
 import { SUMMARY_CONTEXT } from '../../declaration/options.js';
 import type { Schema } from '../schema.js';
 
-const OF_SUMMARIES = ['period', 'epsilon', 'install_age', 'first_in_month', 'counts', 'total', 'fields'];
+const OF_SUMMARIES = [
+  ...['period', 'epsilon', 'details', 'install_age', 'first_in_month', 'another_release', 'newcomer'],
+  ...['counts', 'total', 'fields'],
+];
 
 /** What is left of a name in any case and wording. */
 export const essenceOf = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
