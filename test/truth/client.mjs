@@ -112,6 +112,7 @@ export function createClient(tool, dice) {
         uuid: dice.uuid,
         script: () => SCRIPTS[person.installedBy],
         isOffspring: () => false,
+        containerExitsWithHost: () => false,
         processes: { ownName: () => name, isAlive: (other) => other === name },
         processEnd: {
           listen(listener) {

@@ -102,7 +102,7 @@ function live(tool, person, dice) {
       const run = runOf(tool, person, day, dice);
       person.runs.push(run);
       if (person.runsOnce || (run.isStruck && random() < (tool.fault.repels ?? 0.05))) return;
-      if (run.isStruck && random() < 0.25) person.hasRolledBack = true;
+      if (run.isStruck && random() < (tool.fault.reverts ?? 0.25)) person.hasRolledBack = true;
     }
   }
 }

@@ -4,7 +4,8 @@
 export const START = Date.UTC(2026, 0, 5);
 export const DAY_MS = 86_400_000;
 
-export const NEWEST = '1.4.0';
+/** It is a patch release, which is the hardest to tell from the one before. */
+export const NEWEST = '1.4.1';
 /** Someone else's sound copy of the tool, which kept the destination. */
 export const FORK = '3.0.0';
 
@@ -20,7 +21,7 @@ const COMMANDS = {
 
 /**
  * The faults that the newest release can have in `build`. Each `strikes` with some chance, ends the run in its `ending`,
- * makes the user leave with the chance `repels`, and should be found as a regression of this `kind`, with these `clues`.
+ * makes the user leave with the chance `repels` or roll back with the chance `reverts`, and should be found as a regression of this `kind`, with these `clues`.
  */
 export const FAULTS = {
   throws: {
@@ -45,6 +46,13 @@ export const FAULTS = {
     strikes: (person) => (person.hasLargeProject ? 1 : 0),
     ending: { how: 'throws', code: 'RangeError' },
     repels: 0.7,
+    kind: 'failures',
+    clues: ['error_code=RangeError'],
+  },
+  reverts: {
+    strikes: (person) => (person.hasLargeProject ? 1 : 0),
+    ending: { how: 'throws', code: 'RangeError' },
+    reverts: 1,
     kind: 'failures',
     clues: ['error_code=RangeError'],
   },
@@ -96,8 +104,8 @@ export function toolOf({ commands = 6, size = 8, mode = 'events', days = 35, fau
     flags: { force: 0.35, verbose: 0.2, ...popularity('with-', size, 0.4) },
     options: popularity('rule_', 3 * size, 0.9),
     releases: [
-      { version: '1.2.0', day: -Infinity },
-      { version: '1.3.0', day: -12 },
+      { version: '1.3.0', day: -Infinity },
+      { version: '1.4.0', day: -12 },
       { version: NEWEST, day: days - 20 },
     ],
   };

@@ -28,8 +28,11 @@ export function unusedAmong(records, name) {
  * Chance may raise a false alarm or a wrong clue, so those are counted apart. Here a claim is wrong if people's runs do
  * not bear it out at all.
  */
-export function claimFigures({ heard, runs, isCommon, didCurrently }, json) {
-  const releases = [...groupBy(heard, ({ version }) => version)].flatMap(([name, all]) => (isCommon(all) ? name : []));
+export function claimFigures({ heard, runs, firstRuns, isCommon, didCurrently }, json) {
+  const releases = [heard, firstRuns].flatMap((records) =>
+    [...groupBy(records, ({ version }) => version)].flatMap(([name, all]) => (isCommon(all) ? name : [])),
+  );
+  const series = [runs, ...groupsOf(firstRuns, ({ context }) => context.newcomer)];
   const before = (version) => releases.filter((other) => byVersion(other, version) < 0);
 
   function hasRisen(records, version, measures = []) {
@@ -41,15 +44,16 @@ export function claimFigures({ heard, runs, isCommon, didCurrently }, json) {
 
   function regression(at) {
     const { version, command, kind } = json.regressions[at];
-    return hasRisen(where(runs, 'command', command), version, MEASURES[kind]);
+    const all = series.map((some) => hasRisen(where(some, 'command', command), version, MEASURES[kind]));
+    return all.find(({ accepts }) => accepts()) ?? all[0];
   }
 
   function clue(at, which) {
     const { version, command, clues } = json.regressions[at];
     const { field, value } = clues[which];
     const has = ({ labels, context }) => labels[field]?.includes(value) || context[field] === value;
-    const all = where(where(runs, 'version', version), 'command', command).filter(has);
-    return provided(isCommon(all), `${personWeeks(all)} install-weeks had it`);
+    const all = series.map((some) => where(where(some, 'version', version), 'command', command).filter(has));
+    return provided(all.some(isCommon), `${all.map(personWeeks)} had it`);
   }
 
   function slowdown(at) {
@@ -69,7 +73,7 @@ export function claimFigures({ heard, runs, isCommon, didCurrently }, json) {
       return oneOf(before(version).length > 0 ? ['fine', 'unknown'] : ['unknown']);
     },
     'regressions.*.version': () => oneOf(releases),
-    'regressions.*.command': (at) => oneOf(Object.keys(json.releases[json.regressions[at].version].commands)),
+    'regressions.*.command': regression,
     'regressions.*.kind': regression,
     'regressions.*.clues.*.field': clue,
     'regressions.*.clues.*.value': clue,

@@ -46,6 +46,12 @@ export function estimateOf(truth, deviation) {
   };
 }
 
+/** The same for a count of details: `told` of the `truth` were drawn, and each stands for `weight`. */
+export function drawnEstimateOf(truth, told, weight) {
+  const { accepts } = estimateOf(weight * told.length, weight * deviationOf(told, true));
+  return { ...estimateOf(truth, 0), accepts: (value) => value.low < value.high && accepts(value) };
+}
+
 /** A median of the times of `records`: either middle one, or of sampled ones a quantile that chance explains. */
 export function medianOf(records, hasSummaries) {
   const times = records.flatMap(({ ms }) => ms ?? []).sort((a, b) => a - b);
@@ -54,9 +60,19 @@ export function medianOf(records, hasSummaries) {
   return between(times[Math.floor(middle - slack)] ?? times[0], times[Math.ceil(middle + slack)] ?? times.at(-1));
 }
 
-/** The 95% Wilson interval of a share among `n`. */
-export function wilson(share, n) {
-  const z2 = 1.96 ** 2;
-  const reach = Math.sqrt(z2 * ((share * (1 - share)) / n + z2 / (4 * n * n)));
-  return [-reach, reach].map((side) => (share + z2 / (2 * n) + side) / (1 + z2 / n));
+/**
+ * The ends of the 95% score interval of a share among `n`, found by halving. Drawing adds `ofDrawing` times the true
+ * share to the variance.
+ */
+export function scoreInterval(share, n, ofDrawing = 0) {
+  const isInside = (p) => (share - p) ** 2 <= 1.96 ** 2 * ((p * (1 - p)) / n + p * ofDrawing);
+  return [0, 1].map((end) => {
+    let [inside, outside] = [share, end];
+    for (let step = 0; step < 30; step++) {
+      const middle = (inside + outside) / 2;
+      if (isInside(middle)) inside = middle;
+      else outside = middle;
+    }
+    return inside;
+  });
 }

@@ -25,6 +25,9 @@ export const personWeeks = (records) => new Set(records.map(({ personWeek }) => 
 /** The people behind some records, in the week that has the most. */
 export const peakOf = (records) => Math.max(0, ...groupsOf(records, ({ week }) => week).map(personWeeks));
 
+/** The records that are not in a summary with `another_release`. */
+export const ofBusiest = (records) => records.filter(({ isOfAnotherRelease }) => !isOfAnotherRelease);
+
 /** The records whose `key` is `value`. */
 export const where = (records, key, value) => records.filter((record) => record[key] === value);
 

@@ -1,6 +1,7 @@
 // The oracle: holds each figure of a report to what the people did. It shares no code with the report.
 import { NEWEST } from '../tool.mjs';
 import { claimFigures } from './claims.mjs';
+import { firstRunFigures } from './first-runs.mjs';
 import { groupBy } from './groups.mjs';
 import { installFigures } from './installs.mjs';
 import { questionFigures } from './questions.mjs';
@@ -32,10 +33,15 @@ function expectationAt(oracles, path) {
 }
 
 /** The paths that must be there, so that a report cannot pass by hiding everything. */
-function requiredPaths({ heard, current, inRows, isCommon }) {
+function requiredPaths({ heard, current, firstRuns, inRows, isCommon }) {
   const common = (records, keyOf) => [...groupBy(records, keyOf)].flatMap(([key, all]) => (isCommon(all) ? key : []));
   return [
     ...common(heard, ({ version }) => version).map((version) => ['releases', version]),
+    ...common(firstRuns, ({ version }) => version).flatMap((version) => [
+      ['releases', version],
+      ['firstRuns', version, 'installs'],
+      ['firstRuns', version, 'shares', 'app_version', version],
+    ]),
     ...common(heard, ({ event }) => (event === 'task_executed' ? undefined : event)).map((event) => ['events', event]),
     ...common(inRows, ({ version, command }) => `${version}/commands/${command}`).map((row) =>
       `releases/${row}`.split('/'),
@@ -50,12 +56,11 @@ function requiredPaths({ heard, current, inRows, isCommon }) {
 
 /** What the report said of releases, against the fault that was planted. */
 export function alarmsIn({ fault }, { regressions, slowdowns = [], releases }) {
-  const isPlanted = ({ version, command, kind }) =>
-    NEWEST.startsWith(version) && command === 'build' && kind === fault?.kind;
+  const isPlanted = ({ version, command, kind }) => version === NEWEST && command === 'build' && kind === fault?.kind;
   const clues = regressions.filter(isPlanted).flatMap((each) => each.clues ?? []);
   const isSlowed = ({ version }) => version === NEWEST && fault?.slower;
   return {
-    verdict: Object.entries(releases).find(([version]) => NEWEST.startsWith(version))?.[1].verdict,
+    verdict: releases[NEWEST]?.verdict,
     isNamed: regressions.some(isPlanted),
     clues: clues.map(({ field, value }) => `${field}=${value}`),
     slowdowns: slowdowns.filter(isSlowed).map(({ event }) => event),
@@ -71,7 +76,7 @@ export function judge(tool, people, { json, page }, minInstalls) {
   const truth = truthOf(tool, people, minInstalls);
   const oracles = Object.assign(
     {},
-    ...[runFigures, installFigures, claimFigures, questionFigures].map((of) => of(truth, json)),
+    ...[runFigures, installFigures, firstRunFigures, claimFigures, questionFigures].map((of) => of(truth, json)),
   );
   const result = { figures: 0, wrong: [], intervals: [], unused: json.unused, ...alarmsIn(tool, json) };
   for (const [path, value] of figuresIn(json)) {
@@ -81,7 +86,7 @@ export function judge(tool, people, { json, page }, minInstalls) {
     if (!expectation) result.wrong.push(`${said}, and has no oracle`);
     else if (!expectation.accepts(value)) result.wrong.push(`${said}; the truth: ${JSON.stringify(expectation.truth)}`);
     const holds = expectation?.holds?.(value);
-    if (holds !== undefined) result.intervals.push({ of: path[0] === 'current' ? 'shares' : 'runs', holds });
+    if (holds !== undefined) result.intervals.push({ of: path.includes('intervals') ? 'shares' : 'runs', holds });
   }
   for (const path of requiredPaths(truth)) {
     const isThere = path.reduce((inner, key) => inner?.[key], json) !== undefined;

@@ -1,8 +1,8 @@
 // The figures that count installs: `current`, `active`, `adoption`, `context`, `anonymity` and `input`.
-import { between, exactly, hidden, near, oneOf, wilson } from './expectations.mjs';
-import { groupBy, groupsOf, personWeeks, remembered, reporters, sum, where } from './groups.mjs';
+import { between, exactly, hidden, near, oneOf, scoreInterval } from './expectations.mjs';
+import { groupBy, groupsOf, ofBusiest, personWeeks, remembered, reporters, sum, where } from './groups.mjs';
 import { dateOf, dayOf } from './records.mjs';
-import { keyOf, valuesOf } from './truth.mjs';
+import { keyOf, valuesOf, weightOf } from './truth.mjs';
 
 const collator = new Intl.Collator('en', { numeric: true });
 export const byVersion = (a, b) => collator.compare(a, b);
@@ -29,6 +29,8 @@ function mixesOf(records, counted) {
       const { context, labels } = record;
       for (const field in context) add(field, context[field]);
       if (!counted.has(record)) continue;
+      // A summary may have an event of which no detail was drawn.
+      if (!labels.command && !labels.task_type) add(record.event, '');
       for (const field in labels) for (const value of labels[field]) add(keyOf(record, field), value);
     }
     return [...mix].map(([field, values]) => [field, [...values].sort().join()]).sort();
@@ -42,7 +44,8 @@ function uniqueBy(mixes, isAudited) {
 }
 
 export function installFigures(truth, json) {
-  const { hasSummaries, minInstalls, isCommon, heard, counted, current, currentWeeks, closedWeeks } = truth;
+  const { hasSummaries, minInstalls, isCommon, counted, current, currentWeeks, closedWeeks } = truth;
+  const heard = ofBusiest(truth.heard);
   const ifCommon = (records, expectation) => (isCommon(records) ? expectation : hidden('few installs had it'));
   const activeIn = (records) => (reporters(records) >= minInstalls ? exactly(reporters(records)) : hidden('few ran'));
   const source = hasSummaries ? 'week' : 'ids';
@@ -52,6 +55,8 @@ export function installFigures(truth, json) {
   const [active, activeInAll] = [current, truth.didCurrently].map(personWeeks);
 
   const tellingOf = remembered((key) => personWeeks(current.filter((record) => valuesOf(record, key))));
+  // A share of the context is one among those that tell it.
+  const wholeOf = (key) => (key.includes('.') ? active : tellingOf(key));
   const groupingOf = remembered((records) => remembered((key) => groupBy(records, (record) => valuesOf(record, key))));
 
   /** The records with a value, or for `rare` with any that `shown` lacks, in a group for each value. */
@@ -70,11 +75,12 @@ export function installFigures(truth, json) {
   /** Its ends follow from the share and from who withheld the field. It should hold the share among all people. */
   function intervalOf(key, value) {
     const { shares } = json.current;
-    const [low, high] = wilson(shares[key][value], installs);
-    const silent = 1 - tellingOf(key) / active;
-    const [, highest] = wilson(Math.min(1, shares[key][value] + silent), installs);
+    const [size, ofDrawing] = [(installs * wholeOf(key)) / active, (weightOf(key, hasSummaries) - 1) / active];
+    const [low, high] = scoreInterval(shares[key][value], size, ofDrawing);
+    const silent = 1 - tellingOf(key) / wholeOf(key);
+    const [, highest] = scoreInterval(Math.min(1, shares[key][value] + silent), size, ofDrawing);
     const among = personWeeks(groupsWith(truth.didCurrently, key, value, shares[key]).flat());
-    // A summary names a minor version and an age, which are no part of what people did.
+    // A summary's busiest release and its age are no part of what people did.
     const isKnown = !hasSummaries || !['app_version', 'install_age'].includes(key);
     const share = among / activeInAll;
     return {
@@ -90,11 +96,11 @@ export function installFigures(truth, json) {
   const lastSpan = hasSummaries ? lastDay : lastDay - 6;
   const isRelease = (name) => (version) => (name === 'rare' ? !(version in json.releases) : version === name);
   const ifReleaseShown = (name, expectation) =>
-    name === 'rare' ? expectation : ifCommon(where(heard, 'version', name), expectation);
+    name === 'rare' ? expectation : ifCommon(where(truth.heard, 'version', name), expectation);
 
   // Which tasks were sampled is chance, so it bounds the audit and the number of events, and does not fix them.
   const isCertain = (field) => hasSummaries || !field.startsWith('task_executed');
-  const mixes = mixesOf(heard, new Set(counted));
+  const mixes = mixesOf(truth.heard, new Set(counted));
   const uniqueIn = (isAudited) => uniqueBy(mixes, isAudited);
   const tasks = Math.round((json.events.task_executed?.total.estimate ?? 0) / 10);
   const events = hasSummaries ? 0 : counted.filter(({ event }) => event !== 'task_executed').length + tasks;
@@ -114,7 +120,9 @@ export function installFigures(truth, json) {
     'current.from': () => exactly(dateOf(7 * currentWeeks[0])),
     'current.installs': () => near(installs, 0.5),
     'current.shares.*.*': (key, value) =>
-      figureOf(current, key, value, json.current.shares[key], (groups) => personWeeks(groups.flat()) / active),
+      figureOf(current, key, value, json.current.shares[key], (groups) =>
+        Math.min(1, (weightOf(key, hasSummaries) * personWeeks(groups.flat())) / wholeOf(key)),
+      ),
     'current.intervals.*.*': intervalOf,
 
     [`active.${source}.*`]: (date) => activeIn(where(heard, 'day', dayOf(date))),
@@ -128,7 +136,7 @@ export function installFigures(truth, json) {
     'adoption.*.*': (date, name) => ifReleaseShown(name, near(adoptionIn(heard, dayOf(date), isRelease(name)))),
     'releases.*.share': (name) => ifReleaseShown(name, near(adoptionIn(heard, lastSpan, isRelease(name)))),
 
-    'anonymity.installs': () => exactly(reporters(heard)),
+    'anonymity.installs': () => exactly(reporters(truth.heard)),
     'anonymity.unique': () => between(uniqueIn(isCertain), hasSummaries ? uniqueIn(isCertain) : reporters(heard)),
     'anonymity.fields.*.field': () => oneOf([...new Set(mixes.flat().map(([field]) => field))]),
     'anonymity.fields.*.alone': (at) =>
@@ -143,7 +151,8 @@ export function installFigures(truth, json) {
 
     'input.events': () => exactly(events),
     'input.eventsShown': () => exactly(events),
-    'input.summaries': () => exactly(hasSummaries ? reporters(heard) : 0),
+    'input.summaries': () => exactly(hasSummaries ? reporters(truth.heard) : 0),
+    'input.firstRuns': () => exactly(reporters(truth.firstRuns)),
     'input.idsRepeat': () => exactly(!hasSummaries),
     'input.incomplete': () => exactly(false),
     'input.limited': () => exactly(false),

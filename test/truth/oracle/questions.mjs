@@ -1,13 +1,14 @@
 // `cannotTell`: each question must really be open for this tool, and no remedy may be in place already.
 import { provided } from './expectations.mjs';
 
-export function questionFigures({ tool, hasSummaries }, { cannotTell, releases, regressions }) {
+export function questionFigures({ tool, hasSummaries }, { cannotTell, current, releases, regressions }) {
   const isOpen = [
     [/^Is (.+) fine/, (version) => !['fine', 'worse'].includes(releases[version]?.verdict)],
-    [/^How many installs/, () => Object.keys(releases).length === 0],
+    [/^How many installs/, () => !current],
     // The tool has spare names, and some users withhold their flags.
     [/be removed/, () => true],
-    [/^Is it slower|^Is a patch|versions of Node/, () => hasSummaries],
+    [/^Is it slower|those who gave up/, () => hasSummaries],
+    [/versions of Node/, () => hasSummaries && !current?.shares.runtime_major],
     [/^Does (.+) hang/, (command) => command === 'serve'],
     [/^Did the cancelled runs/, () => regressions.some(({ kind }) => kind === 'cancellations')],
     [/^What share of installs has (.+)\?/, (events) => events === 'task_executed' && !hasSummaries],

@@ -1,6 +1,18 @@
 // The figures that count runs: `events`, `commands`, `flags`, and the commands of each release.
-import { between, deviationOf, estimateOf, exactly, hidden, medianOf, near, provided } from './expectations.mjs';
-import { groupsOf, having, peakOf, remembered, reporters, sum, where } from './groups.mjs';
+import {
+  between,
+  deviationOf,
+  drawnEstimateOf,
+  estimateOf,
+  exactly,
+  hidden,
+  medianOf,
+  near,
+  provided,
+} from './expectations.mjs';
+import { groupsOf, having, ofBusiest, peakOf, remembered, reporters, sum, where } from './groups.mjs';
+import { DETAIL_WEIGHT, isDetail } from './records.mjs';
+import { undrawn } from './truth.mjs';
 
 const MAX_WEIGHT = 3;
 
@@ -39,12 +51,21 @@ export function runFigures({ hasSummaries, isCommon, heard, runs, counted, inRow
 
   /** The count of one value among those that `shown` lists. `rare` has all that is not there. */
   function valueCount(select, field, value, shown) {
-    if (value !== 'rare') {
-      const withValue = (records) => having(select(records), field, value);
-      return ifCommon(withValue(heard), countOf(withValue(counted)));
-    }
-    const isHidden = (label) => !(label in shown);
-    return countOf(select(counted).flatMap((each) => each.labels[field]?.filter(isHidden).fill(each) ?? []));
+    const isWanted = (label) => (value === 'rare' ? !(label in shown) : label === value);
+    const withValue = (records) => records.flatMap((each) => each.labels[field]?.filter(isWanted).fill(each) ?? []);
+    const told = withValue(select(counted));
+    const expectation =
+      hasSummaries && isDetail(told[0]?.event, field)
+        ? drawnEstimateOf(withValue(select(counted).map(undrawn)).length, told, DETAIL_WEIGHT)
+        : countOf(told);
+    return value === 'rare' ? expectation : ifCommon(withValue(select(heard)), expectation);
+  }
+
+  /** In summaries, one install that tells a flag stands for several, but not for more than there are. */
+  function installsWithFlag(flag) {
+    const told = having(ofBusiest(runs), 'flags', flag);
+    if (!hasSummaries) return installsOf(told);
+    return ifCommon(told, exactly(Math.min(peakOf(heard), DETAIL_WEIGHT * peakOf(told))));
   }
 
   function failureRateOf(select, shown) {
@@ -81,7 +102,7 @@ export function runFigures({ hasSummaries, isCommon, heard, runs, counted, inRow
     'events.*.medianMs.*': (event, field) => median(where(ofEvent(event)(counted), 'timedBy', field)),
 
     'commands.*.runs': (name) => ifCommon(ofCommand(name)(runs), countOf(ofCommand(name)(counted))),
-    'commands.*.installs': (name) => installsOf(ofCommand(name)(runs)),
+    'commands.*.installs': (name) => installsOf(ofCommand(name)(ofBusiest(runs))),
     'commands.*.failureRate': (name) => failureRateOf(ofCommand(name), counted),
     'commands.*.medianMs': (name) => median(successes(ofCommand(name)(counted))),
     'commands.*.durations.*': (name, bucket) =>
@@ -93,7 +114,7 @@ export function runFigures({ hasSummaries, isCommon, heard, runs, counted, inRow
       ),
 
     'flags.*.runs': (flag) => valueCount(successes, 'flags', flag, json.events.command_executed.fields.flags),
-    'flags.*.installs': (flag) => installsOf(having(runs, 'flags', flag)),
+    'flags.*.installs': installsWithFlag,
 
     'releases.*.commands.*.runs': (...row) => ifCommon(ofRow(...row)(runs), countOf(ofRow(...row)(inRows))),
     'releases.*.commands.*.installs': (...row) => installsOf(ofRow(...row)(runs)),

@@ -1,6 +1,6 @@
 // The claims of the page's first screen. Most repeat a figure of the JSON, which has an oracle of its own.
 import { NEWEST } from '../tool.mjs';
-import { having, where } from './groups.mjs';
+import { groupsOf, having, where } from './groups.mjs';
 import { RATES, weightedRate } from './runs.mjs';
 
 const VERSION = String.raw`\d+\.\d+(?:\.\d+)?`;
@@ -79,11 +79,18 @@ function* shares(page, { current }) {
 }
 
 /** The card on the main release: its share, its findings and each row of its table. */
-function* release(card, { releases, regressions }, version) {
+function* release(card, { releases, regressions, firstRuns }, version) {
   const { share, previous, commands } = releases[version];
   const figuresOf = (name, key) => [previous, version].map((each) => releases[each]?.commands[name]?.weighted?.[key]);
   for (const [shown] of matches(card, `(${FIGURE}) of the installs active`)) {
     yield [`${version} is on ${shown}`, says(shown, share), share];
+  }
+  for (const [shown] of matches(card, String.raw`([\d,]+) installs sent a first run`)) {
+    yield [
+      `${shown} first runs`,
+      shown === firstRuns[version].installs.toLocaleString('en'),
+      firstRuns[version].installs,
+    ];
   }
   const [[header] = ['']] = matches(card, `CommandRuns((?:${Object.keys(COLUMNS).join('|')})+)`);
   const keys = Object.keys(COLUMNS).flatMap((title) => (header.includes(title) ? COLUMNS[title] : []));
@@ -98,7 +105,11 @@ function* release(card, { releases, regressions }, version) {
       if (mark) yield [`${key} of ${name} is worse: ${before} → ${now}`, !(truth[1] <= truth[0]), truth];
     }
     const isWorse = regressions.some((each) => each.version === version && each.command === name);
-    if (row) yield [`${name} is${isWorse ? ' not' : ''} marked`, row.includes(' worse') === isWorse, isWorse];
+    const isMarked = row?.includes(' worse');
+    // The table has no first runs, so what only those show is named above it.
+    const isNamed =
+      isMarked || matches(card, `${name} [a-z ]+ (?:in (?:${FIGURE}) of first runs|more often)`).length > 0;
+    if (row) yield [`${name} is${isWorse ? ' not' : ''} marked`, isWorse ? isNamed : !isMarked, isWorse];
     for (const [verb, key] of Object.entries(VERBS)) {
       for (const shown of matches(card, `${name} ${verb} (?:in )?(${FIGURE})(?: of runs)?, up from (${FIGURE})`)) {
         const truth = figuresOf(name, key).reverse();
@@ -109,17 +120,41 @@ function* release(card, { releases, regressions }, version) {
 }
 
 /** The figures of a clue are not in the JSON, so they are held to the runs of `build`, which has the faults. */
-function* clues(card, { runs, hasSummaries }, version) {
-  const builds = where(where(runs, 'version', version), 'command', 'build');
+function* clues(card, { runs, firstRuns, hasSummaries }, version) {
+  const series = [runs, ...groupsOf(firstRuns, ({ context }) => context.newcomer)];
+  const builds = series.map((some) => where(where(some, 'version', version), 'command', 'build'));
   const withClue = {
-    'with --force': having(builds, 'flags', 'force'),
-    'on win32': builds.filter(({ context }) => context.os === 'win32'),
+    'with --force': builds.map((some) => having(some, 'flags', 'force')),
+    'on win32': builds.map((some) => some.filter(({ context }) => context.os === 'win32')),
   };
   for (const [verb, key] of Object.entries(VERBS)) {
-    for (const [clue, some] of Object.entries(withClue)) {
+    for (const [clue, all] of Object.entries(withClue)) {
       for (const [shown] of matches(card, `It ${verb} in (${FIGURE}) of runs ${clue}`)) {
+        const truth = all.map((some) => weightedRate(some, RATES[key]));
+        yield [
+          `it ${verb} in ${shown} ${clue}`,
+          truth.some((rate) => says(shown, rate, hasSummaries ? 0.2 : 0.05)),
+          truth,
+        ];
+      }
+    }
+  }
+}
+
+/** The rates of first runs are not in the JSON, so they are held to the first runs of `build`. */
+function* firstRunRates(card, { firstRuns }, version) {
+  const builds = where(where(firstRuns, 'version', version), 'command', 'build');
+  for (const [newcomer, words] of Object.entries({ true: 'of new installs', false: 'after an upgrade' })) {
+    const some = builds.filter(({ context }) => context.newcomer === newcomer);
+    for (const [verb, key] of Object.entries(VERBS)) {
+      for (const [shown] of matches(card, `build ${verb} in (${FIGURE}) of first runs ${words}`)) {
+        // Where few had the other way of ending badly, those runs are left out.
         const truth = weightedRate(some, RATES[key]);
-        yield [`it ${verb} in ${shown} ${clue}`, says(shown, truth, hasSummaries ? 0.2 : 0.05), truth];
+        yield [
+          `${shown} of first runs ${words}`,
+          says(shown, truth, (4 * truth) / Math.max(1, some.length - 4)),
+          truth,
+        ];
       }
     }
   }
@@ -127,16 +162,16 @@ function* clues(card, { runs, hasSummaries }, version) {
 
 /** Each claim as `[what the page says, whether that is right, the truth]`. */
 export function claimsOnScreen(truth, { json, page }) {
-  const newest = Object.keys(json.releases).find((version) => NEWEST.startsWith(version));
+  const newest = NEWEST in json.releases ? NEWEST : undefined;
   const [[card, main] = []] = matches(
     page,
-    `Is the new release fine\\?(\\D*(${VERSION}).*?)(?:3 runs here|What today's)`,
+    `Is the new release fine\\?(\\D*(${VERSION}).*?)(?:3 runs here|What today's|What first runs use)`,
   );
   const hasReleases = Object.keys(json.releases).length > 0;
   return [
     ...headings(page, json, newest),
     ...shares(page, json),
     ['no card on a release', card !== undefined || !hasReleases, Object.keys(json.releases)],
-    ...(card ? [...release(card, json, main), ...clues(card, truth, main)] : []),
+    ...(card ? [...release(card, json, main), ...clues(card, truth, main), ...firstRunRates(card, truth, main)] : []),
   ];
 }

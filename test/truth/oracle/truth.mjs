@@ -1,6 +1,6 @@
 // The records behind each kind of figure, by the manual's rules on what is published.
-import { groupBy, groupsOf, peakOf, remembered, reporters } from './groups.mjs';
-import { heardOf, recordsOf, weekOf } from './records.mjs';
+import { groupBy, groupsOf, ofBusiest, peakOf, remembered, reporters } from './groups.mjs';
+import { DETAIL_WEIGHT, firstRunsOf, heardOf, isDetail, recordsOf, weekOf } from './records.mjs';
 
 export const CURRENT_WEEKS = 4;
 /** The fields of a run whose shares take in the runs that failed. */
@@ -20,14 +20,25 @@ export function valuesOf(record, key) {
   return event === (isOfAnyRun ? 'command_executed' : record.event) ? record.labels[field] : undefined;
 }
 
+/** How many installs one stands for that told a value of this key. */
+export function weightOf(key, hasSummaries) {
+  const [event, field] = partsOf(key);
+  return hasSummaries && field && isDetail(event, field) ? DETAIL_WEIGHT : 1;
+}
+
+/** A record with the details that were not drawn, too. */
+export const undrawn = (record) => ({ ...record, labels: record.allLabels ?? record.labels });
+
 /**
  * - `did`: what all people did, with or without a yes.
  * - `heard`: what arrived, less the hidden releases if they have too few installs together.
  * - `counted`: what is in the counts of runs. `inRows` is the part of it that the rows of releases show.
- * - `current`: what was heard in the `currentWeeks`.
+ * - `current`: what was heard in the `currentWeeks`, of each install's busiest release if it sends summaries.
+ * - `firstRuns`: the first runs that arrived, of the releases that have enough of them.
  */
 export function truthOf(tool, people, minInstalls) {
-  const isCommon = (records) => peakOf(records) >= minInstalls;
+  const isCommon = (records) =>
+    [ofBusiest(records), ...groupsOf(records, ({ version }) => version)].some((some) => peakOf(some) >= minInstalls);
   const commonBy = (records, by) => groupsOf(records, by).filter(isCommon).flat();
   function withoutFewHidden(records, by) {
     const hidden = groupsOf(records, by).flatMap((group) => (isCommon(group) ? [] : group));
@@ -37,6 +48,7 @@ export function truthOf(tool, people, minInstalls) {
 
   const byPerson = people.map((person) => recordsOf(tool, person));
   const arrived = people.flatMap((person, at) => heardOf(tool, person, byPerson[at]));
+  const firstRuns = people.flatMap((person, at) => firstRunsOf(tool, person, byPerson[at]));
   const heard = withoutFewHidden(arrived, ({ version }) => version);
 
   const runs = heard.filter(({ command }) => command);
@@ -55,12 +67,14 @@ export function truthOf(tool, people, minInstalls) {
     .flatMap(shownBy(asFiled))
     .flatMap((group) => {
       const rest = group.filter((run) => !filedInRows.has(run));
-      return reporters(rest) >= minInstalls ? group : group.filter((run) => filedInRows.has(run));
+      return reporters(ofBusiest(rest)) >= minInstalls ? group : group.filter((run) => filedInRows.has(run));
     });
   const others = heard.filter(({ command }) => !command);
   const counted = [...countedRuns, ...commonBy(others, ({ event }) => event)];
 
-  const currentWeeks = [...groupBy(heard, ({ week }) => week).keys()].sort((a, b) => a - b).slice(-CURRENT_WEEKS);
+  const currentWeeks = [...groupBy(ofBusiest(heard), ({ week }) => week).keys()]
+    .sort((a, b) => a - b)
+    .slice(-CURRENT_WEEKS);
   const inCurrentWeeks = (records) => records.filter(({ week }) => currentWeeks.includes(week));
   const did = byPerson.flat();
   const hasSummaries = tool.mode === 'summaries';
@@ -77,7 +91,8 @@ export function truthOf(tool, people, minInstalls) {
     currentWeeks,
     // A week of summaries closes seven days after its end.
     closedWeeks: currentWeeks.filter((week) => week < weekOf(tool.days) - Number(hasSummaries)),
-    current: inCurrentWeeks(heard),
+    current: inCurrentWeeks(ofBusiest(heard)),
+    firstRuns: commonBy(firstRuns, ({ version }) => version),
     didCurrently: inCurrentWeeks(did),
   };
 }
