@@ -98,19 +98,23 @@ async function askAboutAll(
     details: (layout, styles) => detailsOf(settings, declared, styles, layout),
     message: 'Send usage statistics?',
   });
-  if (answer === 'yes') {
-    await manager().enable('prompt');
-    await asker.say(`Telemetry is on. To stop it: ${invocation} telemetry off`);
-  } else if (answer === 'no') {
-    await manager().disable('prompt');
-    await asker.afterNo();
-    await asker.say(`Telemetry is off. To turn it on: ${invocation} telemetry on`);
-  } else if (answer === 'timeout') {
-    const stored = await manager().skip(seen, true);
-    if (stored) await asker.say(`No answer, so telemetry is off. To turn it on: ${invocation} telemetry on`);
+  try {
+    if (answer === 'yes') {
+      await manager().enable('prompt');
+      await asker.say(`Telemetry is on. To stop it: ${invocation} telemetry off`);
+    } else if (answer === 'no') {
+      await manager().disable('prompt');
+      await asker.afterNo();
+      await asker.say(`Telemetry is off. To turn it on: ${invocation} telemetry on`);
+    } else if (answer === 'timeout') {
+      const stored = await manager().skip(seen, true);
+      if (stored) await asker.say(`No answer, so telemetry is off. To turn it on: ${invocation} telemetry on`);
+    }
+  } finally {
+    // A no that cannot be stored still deletes the ID.
+    const deleted = idNote(deletedSince(idsBefore, engine));
+    if (deleted) await asker.say(deleted);
   }
-  const deleted = idNote(deletedSince(idsBefore, engine));
-  if (deleted) await asker.say(deleted);
   return answer;
 }
 

@@ -153,7 +153,10 @@ function createPlayer(world, versions, folder, otherPlayer) {
     assert.ok(!(isAgentsTurn && personRefused), "an agent was asked about a person's refusal");
     if (result === 'skipped') {
       // As with `off`, a no deletes what waits even if it cannot be stored.
-      if (isWhole && [false, 'no'].includes(answer) && !refusalFailed(defaultBefore)) endYes();
+      if (isWhole && [false, 'no'].includes(answer) && !refusalFailed(defaultBefore)) {
+        oracle.forgetIds();
+        endYes();
+      }
       return;
     }
     isAgentsYes = result === 'accepted' && Boolean(world.env.AI_AGENT);
