@@ -1,5 +1,5 @@
 import { check, checkKeys } from '../declaration/check.js';
-import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import { isSummary, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { asCount, isObject, type Json, type JsonObject, parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
@@ -71,12 +71,16 @@ function keyValues(object: JsonObject): JsonObject[] {
   return Object.entries(object).map(([key, value]) => ({ key, value: anyValue(value) }));
 }
 
-/** Log stores drop what is over a week old. So a summary, or an event that waited long, is dated to the day it leaves. */
+/**
+ * Log stores drop what is over a week old, and some what is hours older than their newest record. So a summary, a first
+ * run, and an event that waited long are dated to the day on which they leave.
+ */
 function dating({ event, timestamp }: TelemetryEvent, now: number): { ms: number; attributes?: JsonObject } {
   const today = now - (now % DAY_MS);
   const ms = Date.parse(timestamp);
   if (event === SUMMARY) return { ms: today, attributes: { [TRUE_TIME.summary]: timestamp } };
-  return now - ms > 6 * DAY_MS ? { ms: today, attributes: { [TRUE_TIME.event]: timestamp } } : { ms };
+  const isLate = isSummary(event) ? ms < today : now - ms > 6 * DAY_MS;
+  return isLate ? { ms: today, attributes: { [TRUE_TIME.event]: timestamp } } : { ms };
 }
 
 function logRecord(sent: TelemetryEvent): JsonObject {

@@ -181,7 +181,7 @@ describe('a summary', () => {
     ]).kept;
     expect(properties).toEqual({
       period: 'week',
-      app_version: '1.4',
+      app_version: '1.4.7',
       counts: {
         'built:web': { total: 1, fields: { tags: { a: 1, other: 1 } } },
         'built:other': { total: 1, fields: {} },
@@ -191,12 +191,87 @@ describe('a summary', () => {
     expect(timestamp).toContain('T00:00:00');
   });
 
+  const told = { app_version: '1.4.7', runtime: 'node', runtime_major: 22, details: 0.25 };
+  it.each([
+    [{}, { ...told, another_release: true }, { ...told, another_release: true }],
+    [{}, { details: 0.001, another_release: false, newcomer: true }, {}],
+    [{}, { app_version: '1.5-pre' }, { app_version: '1.5-pre' }],
+    [{ context: ['arch'] }, { ...told, arch: 'x64' }, { ...told, arch: 'x64', app_version: '1.4' }],
+    [{ epsilon: 1 }, { ...told, another_release: true, epsilon: 1 }, { app_version: '1.4', epsilon: 1 }],
+  ])('under %j has %j as %j', (anonymous, given, expected) => {
+    const [{ properties }] = admission({ ...ANONYMOUS, anonymous })([summaryOf({}, given)]).kept;
+    expect(properties).toEqual({ period: 'week', counts: {}, ...expected });
+  });
+
+  it('of an earlier askfirst loses the number of arguments, which is not told as a removed field', () => {
+    const fields = { arg_count: { 1: 3 }, task_count: { 0: 3 } };
+    expect(admission(ANONYMOUS)([summaryOf({ 'command_executed:build': { total: 3, fields } })])).toEqual(
+      expect.objectContaining({
+        kept: [
+          expect.objectContaining({
+            properties: { period: 'week', counts: { 'command_executed:build': { total: 3, fields: {} } } },
+          }),
+        ],
+        counts: expect.objectContaining({ removedFields: 0 }),
+      }),
+    );
+  });
+
+  it('keeps the four commonest versions of a field, over all entries of the event', () => {
+    const events = { built: { purpose: 'x', by: 'target', fields: { ...CLOSED, plugin: field.version() } } };
+    const given = {
+      'built:web': { fields: { plugin: { 5.1: 4, 5.2: 8, 5.3: 8, '5.9.1': 40, kim: 4 } } },
+      'built:node': { fields: { plugin: { 5.1: 8, 5.4: 8, 5.5: 4, other: 4 } } },
+    };
+    expect(admission({ ...ANONYMOUS, events })([summaryOf(given)]).kept[0].properties.counts).toEqual({
+      'built:web': { fields: { plugin: { 5.1: 4, 5.2: 8, 5.3: 8, other: 44 } } },
+      'built:node': { fields: { plugin: { 5.1: 8, 5.4: 8, other: 8 } } },
+    });
+  });
+
   it('with noise needs a declared epsilon, and adds no unknown bit to other', () => {
     const all = [{ epsilon: 1 }, { epsilon: 2 }, {}].map((more) => summaryOf(counts, more));
     const { kept } = admission(NOISY)(all);
     expect(kept).toHaveLength(1);
     expect(JSON.stringify(kept)).not.toContain('other');
     expect(admission(ANONYMOUS)([summaryOf({}, { period: 'day' })]).kept).toEqual([]);
+  });
+});
+
+describe('a first run', () => {
+  const properties = {
+    app_version: '1.4.7',
+    newcomer: false,
+    details: 0.25,
+    counts: { 'built:web': { total: 1, fields: {} } },
+  };
+  const dayOf = (daysAgo) => `${new Date(Date.now() - daysAgo * 86_400_000).toISOString().slice(0, 10)}T00:00:00.000Z`;
+  const firstRun = (timestamp, more) => eventOf('release_first_run', { ...properties, ...more }, { timestamp });
+
+  it.each([0, 1, 9])('of %i days ago is a record of today, and is stored under its own day', (daysAgo) => {
+    const event = firstRun(dayOf(daysAgo));
+    const wire = asOtlp([event]);
+    expect(wire[0].scopeLogs[0].logRecords[0].timeUnixNano).toBe(`${Date.parse(dayOf(0))}000000`);
+    expect(admission(ANONYMOUS)(wire, 'otlp')).toMatchObject({ kept: [event], counts: { removedFields: 0 } });
+  });
+
+  it('loses its time of day, a trace, and what only a summary has', () => {
+    const event = firstRun('2026-01-05T09:30:00.000Z', { period: 'week', install_age: 'older', another_release: true });
+    const trace = { trace_id: 'ab'.repeat(16), span_id: 'cd'.repeat(8), flags: 1 };
+    const joining = { ...SINGLE, destination: otlp({ url: 'http://127.0.0.1:4318', joinTrace: true }) };
+    expect(admission(ANONYMOUS, joining)(asOtlp([{ ...event, trace }]), 'otlp').kept).toEqual([
+      { ...event, timestamp: '2026-01-05T00:00:00.000Z', properties },
+    ]);
+  });
+
+  it.each([
+    [SINGLE, {}],
+    [NOISY, {}],
+    [NOISY, { epsilon: 1 }],
+    [ANONYMOUS, { epsilon: 1 }],
+    [ANONYMOUS, { counts: 1 }],
+  ])('is dropped where no release could have sent it (%#)', (options, more) => {
+    expect(admission(options)([firstRun(dayOf(0), more)])).toMatchObject({ kept: [], counts: { unknownEvents: 1 } });
   });
 });
 
@@ -222,7 +297,8 @@ it('never throws, keeps no marked string wherever that is put, and admits its ow
     { 'built:web': { total: 2, fields: { tags: { a: 2 } } } },
     { os: 'linux', install_age: 'older', app_version: '1.4' },
   );
-  const events = [...telemetry.sent, summary];
+  const firstRun = eventOf('release_first_run', { newcomer: true, details: 0.25, counts: summary.properties.counts });
+  const events = [...telemetry.sent, summary, firstRun];
   const placesIn = (value) =>
     value && typeof value === 'object'
       ? Object.keys(value).flatMap((key) => [[value, key], ...placesIn(value[key])])

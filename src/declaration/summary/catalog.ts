@@ -11,7 +11,7 @@ import { countsKey } from './keys.js';
 import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
 
 /** What a summary without noise never counts of a run: it tells a maintainer little, and tells installs apart. */
-const NOT_COUNTED = ['arg_count', 'task_count'];
+export const NOT_COUNTED: readonly string[] = ['arg_count', 'task_count'];
 
 /** What the ready-made events give up, step by step, if a noisy summary could not hold it for every command. */
 const DETAILS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];

@@ -2,7 +2,7 @@
 
 import { traceOf } from '../../declaration/context.js';
 import type { Declaration } from '../../declaration/declaration.js';
-import { SUMMARY, type TelemetryEvent } from '../../declaration/spec.js';
+import { isSummary, type TelemetryEvent } from '../../declaration/spec.js';
 import { commonestFrames, framesIn } from '../../declaration/summary/frames.js';
 import { uuidIn } from '../../declaration/uuid.js';
 import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
@@ -12,7 +12,7 @@ import { timeOf } from '../../report/read/timestamp.js';
 import { type Intake, noIntake } from '../intake.js';
 import type { Batch } from '../protocol.js';
 import { eventAdmissions, scannedFields } from './events.js';
-import { summaryAdmission } from './summaries.js';
+import { summaryAdmissions } from './summaries.js';
 
 /** A clock that is wrong by more than these would put an event where it is never found or deleted. */
 const EARLIEST = Date.UTC(2020, 0);
@@ -90,10 +90,9 @@ function traceIn(record: unknown): TelemetryEvent['trace'] {
 export function createAdmission(declarations: readonly Declaration[]): Admission {
   const names = declarations.map(({ name }) => name);
   const joinsTrace = declarations.some(({ joinTrace }) => joinTrace);
-  const admits = eventAdmissions(declarations);
-  const admitSummary = summaryAdmission(declarations);
+  const singleEvents = eventAdmissions(declarations);
+  const summaries = summaryAdmissions(declarations);
   const scanned = scannedFields(declarations);
-  if (admitSummary) admits.set(SUMMARY, admitSummary);
 
   /** The events of a batch mostly share their minute. */
   let latest = { given: undefined as unknown, time: Number.NaN, minute: '' };
@@ -108,7 +107,8 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
   function take(found: unknown, { now, firstDay, wasErased }: Moment, admitted: Admitted): keyof Intake {
     if (!isObject(found)) return 'malformedEvents';
     const { event, properties: given = {} } = found;
-    const admit = typeof event === 'string' && admits.get(event);
+    const admitSummary = typeof event === 'string' && summaries.get(event);
+    const admit = admitSummary || (typeof event === 'string' && singleEvents.get(event));
     if (!admit) return 'unknownEvents';
     const distinct_id = uuidIn(found.distinct_id);
     if (!distinct_id) return 'malformedEvents';
@@ -129,8 +129,8 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     if (admitted.events.has(uuid)) return 'repeatedEvents';
     const properties = admit(given, admitted.counts);
     if (typeof properties === 'string') return properties;
-    const timestamp = admit === admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
-    const trace = joinsTrace && admit !== admitSummary ? traceIn(found.record) : undefined;
+    const timestamp = admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
+    const trace = joinsTrace && !admitSummary ? traceIn(found.record) : undefined;
     admitted.events.set(uuid, {
       event: String(event),
       uuid,
@@ -148,7 +148,7 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     scanWorkOf(found) {
       if (!isObject(found) || !isObject(found.properties)) return 0;
       const { event, properties } = found;
-      if (event === SUMMARY) return workOfText(commonestFrames(framesIn(properties.counts)));
+      if (isSummary(event) && summaries.size > 0) return workOfText(commonestFrames(framesIn(properties.counts)));
       return (scanned.get(event) ?? []).reduce((sum, name) => sum + workOfText(properties[name]), 0);
     },
     admit(found, moment, into) {

@@ -2,7 +2,9 @@
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
 import type { TelemetryEvent } from '../../declaration/spec.js';
-import { PLACEHOLDER_ID, SUMMARY, WHERE } from '../../declaration/spec.js';
+import { PLACEHOLDER_ID, RELEASE_FIRST_RUN, SUMMARY, WHERE } from '../../declaration/spec.js';
+import { DETAIL_SHARE } from '../../declaration/summary/details.js';
+import { layoutOf } from '../../declaration/summary/layout.js';
 import { toOtlp } from '../../destinations/otlp.js';
 import type { JsonObject } from '../../platform/json.js';
 import { toMinute } from '../../platform/time.js';
@@ -43,16 +45,23 @@ function examplesOf({ catalog, version, options: { anonymous } }: Declaration, t
       });
       return eventOf(name, Object.fromEntries(values));
     });
+  if (!anonymous) return single;
+  const versions = [...catalog.values()].flatMap((spec) => {
+    const fields = spec.counted ? [...layoutOf(spec).openLabels.keys()] : [];
+    return fields.map((field) => [spec.name, { fields: { [field]: { '1.2': 1 } } }]);
+  });
   const counts = {
+    ...Object.fromEntries(versions),
     first_run: { total: 1, fields: { install_method: { npm: 1 } } },
     'command_failed:other': { total: 1, fields: { [WHERE]: { [`${text}:1`]: 1 } } },
   };
-  return anonymous
-    ? [
-        ...single,
-        eventOf(SUMMARY, { period: 'week', ...(anonymous.epsilon && { epsilon: anonymous.epsilon }), counts }),
-      ]
-    : single;
+  const { epsilon } = anonymous;
+  if (epsilon !== undefined) return [...single, eventOf(SUMMARY, { period: 'week', epsilon, counts })];
+  return [
+    ...single,
+    eventOf(SUMMARY, { period: 'week', details: DETAIL_SHARE, another_release: true, counts }),
+    eventOf(RELEASE_FIRST_RUN, { newcomer: true, details: DETAIL_SHARE, counts }),
+  ];
 }
 
 /** Takes made-up events of the newest release all the way to their rows, and stores nothing. */
