@@ -1,6 +1,6 @@
 import { attempt } from './attempt.js';
 import type { Files } from './files.js';
-import { isRunning, threadId } from './processes.js';
+import { isOfThisBoot, isRunning, pidNamespace, threadId } from './processes.js';
 import { block } from './time.js';
 
 /** A lock: the folder it lives in, its name, and the longest that any holder keeps it. */
@@ -8,6 +8,8 @@ export interface Lock {
   readonly folder: string;
   readonly name: string;
   readonly maxSeconds: number;
+  /** How long a claim from another container or machine counts, whose process cannot be seen. Default `maxSeconds`. */
+  readonly remoteSeconds?: number;
 }
 
 /** A lock that is held. */
@@ -29,18 +31,44 @@ function uptime(): number {
   return Math.floor(process.getBuiltinModule('node:os').uptime());
 }
 
-function claimsOn(files: Files, lock: Lock): { file: string; token: string; pid: number; live: boolean }[] {
+const epochSeconds = (): number => Math.floor(Date.now() / 1000);
+
+/** A token as `RANDOM_DATE_NAMESPACE`, which tells where its claim's process id is valid. Earlier releases have only `RANDOM`. */
+const lockToken = (): string => `${nameToken()}_${epochSeconds().toString(36)}_${pidNamespace()}`;
+
+interface Claim {
+  readonly file: string;
+  readonly token: string;
+  readonly live: boolean;
+  /** True if it was made in another container or on another machine. */
+  readonly isRemote: boolean;
+}
+
+function claimsOn(files: Files, lock: Lock): Claim[] {
   return files.list(lock.folder).flatMap((entry) => {
     const [, name, pid, since, token = ''] = /^(.+)\.(\d+)\.(\d+)\.(\w+)\.lock$/.exec(entry) ?? [];
     if (name !== lock.name) return [];
-    const live = Math.abs(uptime() - Number(since)) <= lock.maxSeconds && isRunning(Number(pid));
-    return [{ file: `${lock.folder}/${entry}`, token, pid: Number(pid), live }];
+    const [, date = '', namespace = pidNamespace()] = /^[^_]+_([^_]+)_(.+)$/.exec(token) ?? [];
+    const isRemote = namespace !== pidNamespace();
+    // Another machine has another uptime, so there only the date tells the age.
+    const age = Math.abs(
+      isOfThisBoot(namespace) ? uptime() - Number(since) : epochSeconds() - Number.parseInt(date, 36),
+    );
+    const live = isRemote
+      ? age <= (lock.remoteSeconds ?? lock.maxSeconds)
+      : age <= lock.maxSeconds && isRunning(Number(pid));
+    return [{ file: `${lock.folder}/${entry}`, token, live, isRemote }];
   });
 }
 
 /** The file of a live claim on the lock, if there is one. Writes nothing. */
 export function holderOf(files: Files, lock: Lock): string | undefined {
   return claimsOn(files, lock).find((claim) => claim.live)?.file;
+}
+
+/** True if the lock has a claim from another container or machine. If its holder has died, only waiting frees it. */
+export function hasRemoteClaim(files: Files, lock: Lock): boolean {
+  return claimsOn(files, lock).some((claim) => claim.isRemote);
 }
 
 /** Deletes the claims of dead processes, and tells whether a live one with another token remains. */
@@ -64,7 +92,7 @@ export function stepAside(): void {
  * Takes the lock unless another holds it. Each contender announces itself in a file of its own and then
  * looks for others, so clearing away a dead holder can never remove a live one.
  */
-export function tryLock(files: Files, lock: Lock, token: string = nameToken()): Lease | undefined {
+export function tryLock(files: Files, lock: Lock, token: string = lockToken()): Lease | undefined {
   const fileOf = (pid: number): string => `${lock.folder}/${lock.name}.${pid}.${uptime()}.${token}.lock`;
   const release = (): void =>
     void attempt(() => {

@@ -47,13 +47,19 @@ export const localProcesses: Processes = {
 };
 
 /** Names the set of processes whose ids this one can see: on Linux by the boot and the pid namespace, else by the host name. */
-const pidNamespace = once((): string => {
+export const pidNamespace: () => string = once((): string => {
   const onLinux = (): string =>
     fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').slice(0, 8) + fs.readlinkSync('/proc/self/ns/pid');
   const hostname = (): string => process.getBuiltinModule('node:os').hostname();
   const name = (process.platform === 'linux' && attempt(onLinux)) || attempt(hostname) || '';
   return name.replace(/\W/g, '').slice(0, 64) || 'unknown';
 });
+
+/** True if a name that `pidNamespace` gave is of this machine since it last started, whatever the container. */
+export function isOfThisBoot(namespace: string): boolean {
+  const bootOf = (name: string): string => name.replace(/pid\d+$/, '');
+  return bootOf(namespace) === bootOf(pidNamespace());
+}
 
 /** Names for a folder that containers or machines may share, as in `4711-93210.NAMESPACE`. One without a namespace is local. */
 export const realProcesses: Processes = {

@@ -1,6 +1,6 @@
 import { failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
-import { type Lock, stepAside, tryLock } from '../platform/lock.js';
+import { hasRemoteClaim, type Lock, stepAside, tryLock } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
 
 /** The folder for everything but the decision. Its name is distinctive because `off` deletes it whole. */
@@ -19,7 +19,7 @@ export const tokenFile = (token: string): string => `${DATA}/yes.${token}`;
 export const UNANSWERED_FILE: string = `${DATA}/unanswered`;
 
 /** Held for each read-change-write of shared state. */
-export const STATE_LOCK: Lock = { folder: '.', name: 'askfirst-state', maxSeconds: 8 };
+export const STATE_LOCK: Lock = { folder: '.', name: 'askfirst-state', maxSeconds: 8, remoteSeconds: 3 };
 
 /** Held while requests are made. `off` waits for it, so it lives outside the folder that `off` deletes. */
 export const REQUEST_LOCK: Lock = { folder: '.', name: 'askfirst-request', maxSeconds: 45 };
@@ -31,9 +31,12 @@ export const PROMPT_LOCK: Lock = { folder: '.', name: 'askfirst-prompt', maxSeco
 export interface Store extends Files {
   /** The folder of a run without `XDG_CONFIG_HOME`, if this is another. A refusal there holds here too. */
   readonly defaultFolder?: Store;
-  /** Runs `action` under the state lock. May nest. Throws if the lock is not had within `waitMs`. */
+  /** Runs `action` under the state lock. May nest. Throws if the lock is not had within `waitMs`, or longer if another container holds it. */
   locked<T>(action: () => T, waitMs?: number): T;
 }
+
+/** Stretches the usual wait beyond `remoteSeconds`, so that a container which died with the lock costs no data. */
+const REMOTE_WAIT_FACTOR = 2.5;
 
 /** Adds the state lock to a folder. */
 export function createStore(files: Files, defaultFiles?: Files): Store {
@@ -43,9 +46,13 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
     defaultFolder: defaultFiles && createStore(defaultFiles),
     locked(action, waitMs = 2000) {
       if (held) return action();
-      for (const start = elapsed(); elapsed() - start < waitMs; stepAside()) {
+      let limitMs = waitMs;
+      for (const start = elapsed(); elapsed() - start < limitMs; stepAside()) {
         const lease = tryLock(files, STATE_LOCK);
-        if (!lease) continue;
+        if (!lease) {
+          if (limitMs === waitMs && hasRemoteClaim(files, STATE_LOCK)) limitMs *= REMOTE_WAIT_FACTOR;
+          continue;
+        }
         held = true;
         try {
           return action();

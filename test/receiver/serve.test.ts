@@ -86,6 +86,18 @@ it('loses only a torn line, and refuses a second receiver but not the successor 
   expect((await reported(box, receiver.folder, '--min-installs=1')).input).toMatchObject({ events: 2, skipped: 1 });
 });
 
+it.skipIf(!canUnshare)(
+  'refuses a second receiver in another container, but not the successor of a killed one',
+  async () => {
+    const box = await sandbox();
+    const before = unshare(['--pid', '--fork', '--kill-child', '--mount-proc']).flat();
+    const first = await startServe(box, [box.host('')], { before });
+    await expect(startServe(box, [box.host('')], { before })).rejects.toThrow('Another receiver is using');
+    await first.kill();
+    expect(await (await startServe(box, [box.host('')])).post([built()])).toBe(200);
+  },
+);
+
 it('answers 503 past --max-size, so that a host keeps its events, and still erases', async () => {
   const { box, receiver } = await serving(`delivery: 'manual'`, { flags: ['--max-size', '1kB'] });
   const batch = times(5, () => built());

@@ -4,7 +4,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { Refusal } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
-import { localProcesses } from '../../platform/processes.js';
+import { localProcesses, pidNamespace } from '../../platform/processes.js';
+import { block } from '../../platform/time.js';
 import { FORMAT_FILE, formatOf } from '../../report/read/folder-format.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
 
@@ -58,19 +59,48 @@ function mayHoldEvents(file: string): boolean {
   return text.trim() === '' || text.includes('"distinct_id"');
 }
 
+/** A receiver in another container cannot be seen, so each shows that it lives by the date of its claim. */
+const RENEW_MS = 1000;
+const LAPSE_MS = 5000;
+
+/** Waits until a claim is renewed, which gives true, or has lapsed. Meanwhile it calls `renewOurs`. */
+function isRenewed(file: string, renewOurs: () => void): boolean {
+  const dateOf = (): number | undefined => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+  const first = dateOf();
+  while (first !== undefined && Math.abs(Date.now() - first) < LAPSE_MS) {
+    block(100);
+    renewOurs();
+    const date = dateOf();
+    if (date !== first) return date !== undefined;
+  }
+  return false;
+}
+
 /** Each receiver announces itself and then looks for others, so clearing away a dead one never removes a live one. */
 function claim(folder: string): () => void {
   const ours = localProcesses.ownName();
-  const remove = (name: string): void => fs.rmSync(path.join(folder, CLAIM + name), { force: true });
-  fs.writeFileSync(path.join(folder, CLAIM + ours), '', PRIVATE);
+  const fileOf = (name: string): string => path.join(folder, CLAIM + name);
+  const remove = (name: string): void => fs.rmSync(fileOf(name), { force: true });
+  const renew = (): void => attempt(() => fs.utimesSync(fileOf(ours), new Date(), new Date()));
+  function isLive(name: string): boolean {
+    // The claim of an earlier release is empty, and so is one on a full disk.
+    const namespace = attempt(() => fs.readFileSync(fileOf(name), 'utf8')) || pidNamespace();
+    return namespace === pidNamespace() ? localProcesses.isAlive(name) === true : isRenewed(fileOf(name), renew);
+  }
+  fs.writeFileSync(fileOf(ours), '', PRIVATE);
+  attempt(() => fs.writeFileSync(fileOf(ours), pidNamespace()));
   const others = namesAfter(CLAIM, folder).filter((name) => name !== ours);
-  const live = others.find(localProcesses.isAlive);
+  const live = others.find(isLive);
   if (live) {
     remove(ours);
     throw new Refusal(`Another receiver is using ${folder} (process ${Number.parseInt(live, 10)}).`, 1);
   }
   others.forEach(remove);
-  return () => attempt(() => remove(ours));
+  const renewing = setInterval(renew, RENEW_MS).unref();
+  return () => {
+    clearInterval(renewing);
+    attempt(() => remove(ours));
+  };
 }
 
 /** Makes the folder if need be, and takes it for this process. Gives the function that lets it go. */
