@@ -9,7 +9,9 @@ WITH reports AS (
       toString(Timestamp, 'UTC')
     ), 10)) AS day
   FROM otel_logs
-  WHERE ScopeName = 'askfirst' AND Body NOT IN ('feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE ScopeName = 'askfirst' AND Body NOT IN ('release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
+    -- An install that ran several releases in a period counts once, under the busiest.
+    AND LogAttributes['another_release'] != 'true'
 ),
 dated AS (
   SELECT service, source, distinct_id, version, day, max(day) OVER (PARTITION BY service, source) AS last_day

@@ -5,7 +5,7 @@ WITH single AS (
     Body AS event, coalesce(toFloat64OrNull(LogAttributes['sample_rate']), 1) AS rate,
     arrayJoin(arrayZip(mapKeys(LogAttributes), mapValues(LogAttributes))) AS pair
   FROM otel_logs
-  WHERE ScopeName = 'askfirst' AND Body NOT IN ('usage_summary', 'feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE ScopeName = 'askfirst' AND Body NOT IN ('usage_summary', 'release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
 ),
 members AS (
   SELECT service, distinct_id, event, rate, pair.1 AS field,

@@ -5,7 +5,9 @@ WITH reports AS (
     if(event = 'usage_summary', JSONExtractString(properties, 'period'), 'ids') AS source,
     toDate(toTimeZone(timestamp, 'UTC')) AS day
   FROM events
-  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
+    -- An install that ran several releases in a period counts once, under the busiest.
+    AND JSONExtractRaw(properties, 'another_release') != 'true'
 ),
 dated AS (
   SELECT source, distinct_id, version, day, max(day) OVER (PARTITION BY source) AS last_day

@@ -4,7 +4,7 @@ WITH single AS (
     event, if(JSONHas(properties, 'sample_rate'), JSONExtractFloat(properties, 'sample_rate'), 1) AS rate,
     arrayJoin(JSONExtractKeysAndValuesRaw(properties)) AS pair
   FROM events
-  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('usage_summary', 'feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('usage_summary', 'release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
 ),
 sites AS (
   SELECT distinct_id, event, rate,

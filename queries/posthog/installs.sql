@@ -6,7 +6,9 @@ WITH reports AS (
     JSONExtractRaw(properties, 'first_in_month') = 'true' AS is_first,
     toDate(toTimeZone(timestamp, 'UTC')) AS day
   FROM events
-  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
+    -- An install that ran several releases in a period counts once, under the busiest.
+    AND JSONExtractRaw(properties, 'another_release') != 'true'
 )
 SELECT source, day, count(DISTINCT distinct_id) AS installs, countIf(is_first) AS first_in_month
 FROM reports

@@ -5,7 +5,7 @@ WITH single AS (
     event, if(JSONHas(properties, 'sample_rate'), JSONExtractFloat(properties, 'sample_rate'), 1) AS rate,
     arrayJoin(JSONExtractKeysAndValuesRaw(properties)) AS pair
   FROM events
-  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('usage_summary', 'feedback', 'telemetry_opt_out', 'deletion_request')
+  WHERE JSONHas(properties, 'app_version') AND event NOT IN ('usage_summary', 'release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
 ),
 members AS (
   SELECT distinct_id, event, rate, pair.1 AS field,
