@@ -37,10 +37,13 @@ function received() {
 
 const step = (title) => console.log(`\n== ${title}`);
 
-async function run(example, args) {
+async function run(example, args, stdin = 'inherit') {
   console.log(`$ acme ${args.map((arg) => (arg.includes(' ') ? `'${arg}'` : arg)).join(' ')}`);
   const command = [here(example), ...args];
-  const [code] = await once(spawn(process.execPath, command, { env, cwd: home, stdio: 'inherit' }), 'exit');
+  const [code] = await once(
+    spawn(process.execPath, command, { env, cwd: home, stdio: [stdin, 'inherit', 'inherit'] }),
+    'exit',
+  );
   if (code !== 0) process.exit(code ?? 130);
 }
 
@@ -76,7 +79,8 @@ step('3. A leak, which the scanner stops');
 await run('acme.mjs', ['build', '--note', `failed in ${path.join(home, 'secret')}`]);
 
 step('4. The next version is anonymous: it deletes the ID, and only counts');
-await run('anonymous.mjs', ['build', 'node']);
+// Without a terminal it does not ask about first runs, and sends what the earlier yes covers.
+await run('anonymous.mjs', ['build', 'node'], 'ignore');
 await run('anonymous.mjs', ['telemetry', 'send']);
 const { counts } = (await arrival('usage_summary')).properties;
 console.log(`The receiver got one summary, with counts of ${Object.keys(counts).join(' and ')}.`);

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { root } from '../support/packed.mjs';
-import { sandbox } from '../support/sandbox.js';
+import { KEEP_DETAILS, sandbox } from '../support/sandbox.js';
 import { addressOf, eventOf, post } from '../support/serving.mjs';
 
 const KIND = `import { type Buckets, bucketOf, type FieldOptions, isAmount, type Kind, labelsOf, type Takes } from './kind.js';
@@ -60,12 +60,13 @@ it('is sent, admitted and published, alone and in a list, in events and in summa
     await telemetry.command(['send']);`;
   const destination = `destination: posthog({ key: 'phc_test', host: '${url}' })`;
   await box.run(body, { options: destination });
-  await box.run(body, { options: `${destination}, anonymous: true` });
+  await box.run(KEEP_DETAILS + body, { options: `${destination}, anonymous: true` });
   await post(url, JSON.stringify({ batch: [eventOf('saved', { size: 123_456, parts: ['forged'] })] }));
 
   const report = await box.exec(cli, ['report', 'events', '--json', '--min-installs', '1', '--declaration', single]);
   const { total, fields } = JSON.parse(report.stdout).events.saved;
-  const twice = expect.objectContaining({ estimate: 2 });
+  // Once in the event, and in the summary as a detail that stands for four.
+  const both = expect.objectContaining({ estimate: 5 });
   expect(total.estimate).toBe(3);
-  expect(fields).toEqual({ size: { medium: twice }, parts: { small: twice, large: twice } });
+  expect(fields).toEqual({ size: { medium: both }, parts: { small: both, large: both } });
 });

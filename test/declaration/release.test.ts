@@ -21,6 +21,6 @@ it.each([
     telemetry.capture('built');
     now += 7 * DAY;
     await telemetry.flush();
-    expect(telemetry.sent.map(({ properties }) => properties.app_version)).toEqual([expected]);
+    expect(new Set(telemetry.sent.map(({ properties }) => properties.app_version))).toEqual(new Set([expected]));
   }
 });

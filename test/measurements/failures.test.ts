@@ -58,7 +58,7 @@ describe('where', () => {
     for (const error of errors) telemetry.run('build', () => telemetry.describeRun({ outcome: 'failed', error }));
     now += anonymous ? 8 * 864e5 : 0;
     await telemetry.flush();
-    return telemetry.sent.map(({ properties }) => properties);
+    return telemetry.sent.filter(({ event }) => event !== 'release_first_run').map(({ properties }) => properties);
   }
   const LEAKING = errorAt('/opt/acme/hosts/10.20.30.40/a.js:3');
 

@@ -90,6 +90,7 @@ it('counts it in anonymous mode, in the week in which it ran', async () => {
   await kill(await watcher(box));
   await nextRun(box, box.later(8 * 86_400_000));
   expect(queued(box)).toMatchObject([
+    { event: 'release_first_run' },
     { properties: { counts: { 'command_failed:dev': { total: 1, fields: { outcome: { cancelled: 1 } } } } } },
   ]);
 });

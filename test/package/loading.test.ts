@@ -58,6 +58,8 @@ it('loads the engine alone to queue, measure or count', async () => {
   expect((await loadedBy(box, MEASURING, MEASURED)).files).toEqual(ENGINE);
   const anonymous = `${MEASURED}, events: { built: { purpose: 'x' } }, anonymous: {}`;
   await box.run('await telemetry.enable();', { options: anonymous });
+  // Only a release's first run needs more.
+  expect((await loadedBy(box, ASK_AND_CAPTURE + MEASURING, anonymous)).files).toEqual([...ENGINE, 'manager.cjs']);
   expect((await loadedBy(box, ASK_AND_CAPTURE + MEASURING, anonymous)).files).toEqual(ENGINE);
 });
 

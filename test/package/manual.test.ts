@@ -113,7 +113,7 @@ it.each(PAGES.filter((page) => page !== 'README.md' && blocksOn(page).length > 0
 
 it("README.md works as written, and ends with the reader's own run in a report", async () => {
   const page = fs.readFileSync(path.join((await play('README.md')).cwd, 'report.html'), 'utf8');
-  expect(page).toMatch(/1\.4 is the first release.*<th scope="row">build<\/th><td>1<\/td>/s);
+  expect(page).toMatch(/1\.4\.0 is the first release.*<th scope="row">build<\/th><td>1<\/td>/s);
 });
 
 it('has examples of TypeScript that compile, as the README does', async () => {
