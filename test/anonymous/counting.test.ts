@@ -65,6 +65,7 @@ it('loses no count that was reported when hosts are killed, and keeps the disk b
   for (let round = 0; round < KILLS / 3; round++) {
     const hosts = [1, 2, 3].map(() => box.start(host, [], inWeek(box, 0)));
     await expect.poll(() => hosts.every(({ stdout }) => stdout)).toBe(true);
+    await expect.poll(() => fs.statSync(path.join(box.cwd, 'reported')).size).toBeGreaterThan((round + 1) * 1500);
     for (const { child, done } of hosts) await sleep(150).then(() => child.kill('SIGKILL') && done);
   }
   const reported = fs.statSync(path.join(box.cwd, 'reported')).size;
