@@ -6,12 +6,21 @@ import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
 import { receiving } from './receiving.mjs';
 import { simulations } from './simulations.mjs';
-import { truth } from './truth.mjs';
+import { truth, truthOfSummaries } from './truth.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
 
-const PARTS = { keeping, withdrawing, counting, receiving, histories, truth, simulations };
+const PARTS = {
+  keeping,
+  withdrawing,
+  counting,
+  receiving,
+  histories,
+  truth,
+  'truth-summaries': truthOfSummaries,
+  simulations,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -48,6 +48,7 @@ function fieldOf(shape: FieldShape, isOwn: boolean): SchemaField {
   function admit(label: string): string {
     // An earlier release may have had other ranges.
     if (known.has(label) || (kind.labelsAre === 'ranges' && isBucket(label))) return label;
+    if (kind.openLabels?.pattern.test(label)) return label;
     const sent = kind.admit(shape, kind.isList ? [label] : label, { nodeCodes: NODE_CODES });
     return String([sent].flat()[0] ?? 'other');
   }

@@ -3,12 +3,12 @@ import { isDeepStrictEqual } from 'node:util';
 import { chance } from '../support/population.mjs';
 import { createClient } from './client.mjs';
 import { unusedAmong } from './oracle/claims.mjs';
-import { alarmsIn } from './oracle/index.mjs';
+import { alarmsIn, judge } from './oracle/index.mjs';
 import { recordsOf, weekOf } from './oracle/records.mjs';
 import { CURRENT_WEEKS } from './oracle/truth.mjs';
 import { peopleOf } from './people.mjs';
 import { toolOf } from './tool.mjs';
-import { createReceiver, jsonOn } from './world.mjs';
+import { createReceiver, jsonOn, MIN_INSTALLS, reportOn } from './world.mjs';
 
 /** Each name in `unused` that too many of today's people use. */
 function wronglyUnused(tool, people, unused) {
@@ -38,7 +38,7 @@ async function playWithDoubles(person, doubles, machine, receive) {
   for (const each of [person, ...alike]) each.stored = stored;
 }
 
-/** Gives a result for `sound`, and one for each of `plan.faults`. */
+/** Gives a result for `sound`, and one for each of `plan.faults`. With `plan.isJudged`, the oracle checks the first. */
 export async function tryFaults(plan) {
   const trials = ['sound', ...plan.faults].map((fault) => {
     const tool = toolOf({ ...plan, fault });
@@ -47,6 +47,7 @@ export async function tryFaults(plan) {
   const [sound, ...faulty] = trials;
   const [machineOf, receive] = [createClient(sound.tool, chance(~plan.seed)), createReceiver(sound.tool)];
   for (const [at, person] of sound.people.entries()) {
+    if (!person.saidYes) continue;
     await playWithDoubles(
       person,
       faulty.map(({ people }) => people[at]),
@@ -56,6 +57,7 @@ export async function tryFaults(plan) {
   }
   return Object.fromEntries(
     trials.map(({ fault, tool, people }) => {
+      if (plan.isJudged && fault === 'sound') return [fault, judge(tool, people, reportOn(tool, people), MIN_INSTALLS)];
       const json = jsonOn(tool, people);
       return [fault, { ...alarmsIn(tool, json), unused: json.unused, wrong: wronglyUnused(tool, people, json.unused) }];
     }),

@@ -116,13 +116,31 @@ function addLoop(people) {
   runs.splice(at + 1, 0, ...Array(LOOP_RUNS).fill({ ...runs[at], ...failure, readsConfig: false }));
 }
 
+/**
+ * People whose runs of `build` are given, as in `[[20, [[8, '1.4.1', 'throws']]]]`: each group has a number of people
+ * and their runs by day, release and ending. Those who begin on day 0 said yes long before.
+ */
+export function peopleWho(tool, { seed, groups }) {
+  const dice = chance(seed);
+  const all = groups.flatMap(([count, runs]) => Array(count).fill(runs));
+  return all.map((runs, number) => {
+    const joinsOn = runs[0][0] || -30;
+    const person = { number, saidYes: true, ...habitsOf(tool, dice), joinsOn, withholds: undefined, runs: [] };
+    for (const [day, version, how = 'succeeds'] of runs) {
+      const usual = runOf(tool, { ...person, commands: { build: 1 } }, day, dice);
+      person.runs.push({ ...usual, version, how, code: how === 'throws' ? 'EPERM' : undefined });
+    }
+    return person;
+  });
+}
+
 /** `installs` people who said yes, and `decliners` who did not. Each has its habits, and its `runs` in their order. */
 export function peopleOf(tool, { seed, installs, decliners = 0, hasLoop = true }) {
   const seeds = chance(seed);
   const people = Array.from({ length: installs + decliners }, (_, number) => {
     // With dice of their own, people whom a fault spares do just the same with it and without it.
     const dice = chance(Math.floor(seeds.random() * 2 ** 32));
-    const person = { number, saidYes: number < installs, ...habitsOf(tool, dice), runs: [] };
+    const person = { number, saidYes: number < installs, ...habitsOf(tool, dice), runs: [], stored: [] };
     live(tool, person, dice);
     return person;
   });

@@ -12,7 +12,7 @@ const LONG_DAYS = 420;
 const declared = ([twin, name]) => ({ twin, name });
 const release = { name: '1.777', run: { version: '1.777.0-rc.1' } };
 
-/** For each plant: its `name`, and what sets its `person` or each `run` apart. */
+/** For each plant: its `name`, and what sets its `person` or each `run` apart. `runAt` does so for some of the runs. */
 const PLANTS = {
   release,
   system: { name: 'sunos', person: { os: 'sunos' } },
@@ -20,6 +20,8 @@ const PLANTS = {
   flag: { ...declared(SPARE.flags), run: { flags: [SPARE.flags[1]] } },
   "flag's value": { ...declared(SPARE.formats), run: { command: 'lint', flags: ['format'], format: SPARE.formats[1] } },
   'declared value': { ...declared(SPARE.targets), run: { target: SPARE.targets[1] } },
+  'release beside the usual one': { ...release, run: {}, runAt: (at) => at % 3 === 1 && release.run },
+  'seven releases on one install': { ...release, isAlone: true, runAt: (at) => ({ version: `1.777.${at % 7}` }) },
   'release, for over a year': { ...release, isLong: true },
   'command, for over a year': { ...declared(SPARE.commands), run: { command: SPARE.commands[1] }, isLong: true },
 };
@@ -28,7 +30,7 @@ const PLANTS = {
 function plantedPeople(tool, model, plant, { random }) {
   const firstDay = plant.isLong ? tool.days - LONG_DAYS : tool.days - 20;
   const usual = { ...model.runs[0], version: NEWEST, command: 'build', flags: [], format: undefined, byAgent: false };
-  const installs = plant.isLong ? 1 : 1 + Math.floor(random() * 4);
+  const installs = plant.isLong || plant.isAlone ? 1 : 1 + Math.floor(random() * 4);
   return Array.from({ length: installs }, () => {
     const count = Math.ceil((20 + random() * 60) / installs);
     const runs = Array.from({ length: count }, (_, at) => ({
@@ -36,6 +38,7 @@ function plantedPeople(tool, model, plant, { random }) {
       day: firstDay + Math.floor((at * (tool.days - firstDay)) / count),
       ...(random() < 0.3 ? { how: 'throws', code: 'ENOENT' } : { how: 'succeeds', code: undefined }),
       ...plant.run,
+      ...plant.runAt?.(at),
     }));
     return { ...model, joinsOn: firstDay - 8, ...plant.person, runs };
   });
@@ -71,7 +74,7 @@ export async function attack(plan) {
       const few = plantedPeople(tool, crowd[0], plant, dice);
       await play(tool, few, seed + 1 + turn, tool.days - LONG_DAYS);
       reports.push(reportOn(tool, [...crowd.filter(() => dice.random() < 0.8), ...few]));
-      planted.push(few.flatMap(({ runs }) => runs));
+      planted.push(few.flatMap(({ runs }) => runs.filter((_, at) => plant.runAt?.(at) ?? true)));
     }
     if (reports.some((report) => showsName(report, plant.name, plant.twin))) found.push(`the ${what}: its name`);
     const search = createSearch(reports);

@@ -1,10 +1,11 @@
-// Does JOB for each of PLANS, and prints the results as JSON. A plan has the parameters of `toolOf` and `peopleOf`.
+// Does JOB for each of PLANS, and prints the results as JSON. A plan has the parameters of `toolOf`, and of
+// `peopleOf` or `peopleWho`.
 import '../support/many-runs.mjs';
 import { toDeclarationJson } from '../../src/declaration/json.js';
 import { settingsFor } from './client.mjs';
 import { tryFaults } from './faults.mjs';
 import { judge } from './oracle/index.mjs';
-import { peopleOf } from './people.mjs';
+import { peopleOf, peopleWho } from './people.mjs';
 import { attack } from './plants.mjs';
 import { toolOf } from './tool.mjs';
 import { MIN_INSTALLS, play, reportOn, storedBy } from './world.mjs';
@@ -16,7 +17,7 @@ process.stdout.write = () => true;
 /** A job that takes the tool of a plan, and its people once they have been played. */
 const afterPlay = (job) => async (plan) => {
   const tool = toolOf(plan);
-  const people = peopleOf(tool, plan);
+  const people = (plan.groups ? peopleWho : peopleOf)(tool, plan);
   await play(tool, people, plan.seed);
   return job(tool, people);
 };

@@ -11,6 +11,12 @@ const PLANS = {
   'a release that is slower, with its server named': { installs: 80, fault: 'slows', namesServers: true },
   'a tool with a dozen installs': { installs: 12, fault: 'throws' },
   'summaries of a release that throws': { installs: 100, fault: 'throws', mode: 'summaries' },
+  'summaries of a release that people roll back from': {
+    installs: 100,
+    fault: 'reverts',
+    mode: 'summaries',
+    commands: 1,
+  },
 };
 let judged = [];
 let attacked = [];
@@ -19,7 +25,8 @@ beforeAll(async () => {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-truth-'));
   const ask = await buildTruthTest(folder);
   const plans = Object.values(PLANS).map((plan, at) => ({ seed: seed + at, decliners: plan.installs, ...plan }));
-  [judged, attacked] = await Promise.all([ask('judge', plans), ask('attack', [{ seed, installs: 90, days: 21 }])]);
+  const attacks = ['events', 'summaries'].map((mode) => ({ seed, installs: 90, days: 21, mode }));
+  [judged, attacked] = await Promise.all([ask('judge', plans), ask('attack', attacks)]);
   return () => fs.rmSync(folder, { recursive: true });
 }, 180_000);
 

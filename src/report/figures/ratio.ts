@@ -111,6 +111,19 @@ export class RatioSample {
 }
 
 /**
+ * At most what share of the variance of a rate lies between installs, and not between the runs of one. Installs with
+ * several runs show that, and the estimate is raised by two standard errors.
+ */
+function lastingShareOf(sample: RatioSample): number {
+  const { value, xx, unitVarianceSum, affected } = sample;
+  const squares = sample.squaresAround(value);
+  const ofSeveralRuns = xx - unitVarianceSum;
+  const between = Math.max(0, squares - value * (1 - value) * unitVarianceSum) / ofSeveralRuns;
+  const share = (between * xx) / squares + 2 / Math.sqrt((affected.installs * ofSeveralRuns) / xx);
+  return value < 1 && share < 1 ? share : 1;
+}
+
+/**
  * At most how likely chance alone is to put the ratio of `high` this far above that of `low`. It is a z-test of two ratio
  * estimators, each with the variance Σ(y − ratio · x)² / (Σx)² over its installs.
  */
@@ -118,12 +131,14 @@ export function oneSidedPValue(high: RatioSample, low: RatioSample): number {
   const both = (of: (sample: RatioSample) => number): number => of(high) + of(low);
   const common = both(({ y }) => y) / both(({ x }) => x);
   const squares = both((sample) => sample.squaresAround(common));
+  const lasting = lastingShareOf(high.plus(low));
   // A small sample can look steady by luck. So it is taken to vary at least as much as both do, by run and by install.
   const varianceOf = (sample: RatioSample): number => {
     const least = squares * Math.max(sample.x / both(({ x }) => x), sample.xx / both(({ xx }) => xx));
-    return (
-      (Math.max(sample.squaresAround(sample.value), least) / sample.x ** 2) * (sample.size / (sample.installs - 1))
-    );
+    // An install's habits are in each of its summaries, but the luck of its runs is new in each.
+    const repeats = 1 + lasting * (sample.size / sample.installs - 1);
+    const variance = Math.max(sample.squaresAround(sample.value), least) / sample.x ** 2;
+    return (variance * repeats * sample.installs) / (sample.installs - 1);
   };
   const z = (high.value - low.value) / Math.sqrt(varianceOf(high) + varianceOf(low));
   // An upper bound on the tail of the normal distribution.

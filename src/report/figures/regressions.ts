@@ -7,8 +7,13 @@ export const SERIES = ['periodic', 'upgraders', 'newcomers'] as const;
 
 export type Series = (typeof SERIES)[number];
 
-/** Each comparison in a series gets an equal part of this. The 5% that is promised leaves room for data that is far from normal. */
-const FALSE_ALARMS: Record<Series, number> = { periodic: 0.02, upgraders: 0.01, newcomers: 0.01 };
+/**
+ * Each comparison in a series gets an equal part of this or, if that is more, a part by its installs. So a tool's many
+ * little-used commands do not hide a fault in its main one. The parts add up to more, and the promise is 5% in all.
+ */
+const FALSE_ALARMS: Record<Series, number> = { periodic: 0.02, upgraders: 0.005, newcomers: 0.005 };
+/** A fault often strikes one system, and is much plainer there. Each system's test gets this part of the command's. */
+const PER_SYSTEM = 0.1;
 /** A rise keeps a release from being called fine if its p-value is under this, and within this factor of a regression's. */
 const SUSPICIOUS = { pValue: 0.01, factor: 10 };
 /** If a rise of this size is just seen, one of 10 points is seen about four times in five. */
@@ -25,6 +30,8 @@ export interface Measured extends Ratios {
   readonly version: string;
   readonly name: string;
   readonly series: Series;
+  /** The same for the installs of each system. */
+  readonly systems?: ReadonlyMap<string, Ratios>;
   /** True if the host has declared that it runs until it is stopped. */
   readonly isLongRunning?: boolean;
 }
@@ -52,6 +59,10 @@ function matters(measure: Measure, now: number, before: number): boolean {
   return now - before >= Math.log(1.25) && Math.exp(now) - Math.exp(before) >= 50;
 }
 
+function addTo(pooled: Ratios, more: Ratios | undefined): void {
+  if (more) for (const measure of MEASURES) pooled[measure] = pooled[measure].plus(more[measure]);
+}
+
 export const isMostlyCancelled = ({ cancellations }: Ratios): boolean => cancellations.value > 0.5;
 
 /**
@@ -65,27 +76,44 @@ export function comparer(
   // A rate that is zero cannot have risen. That of failures always counts, since it also decides what is fine.
   const isTested = (each: Measured, measure: Measure): boolean =>
     each[measure].installs >= least && (measure === 'failures' || each[measure].y > 0);
-  const tests: Record<Series, number> = { periodic: 0, upgraders: 0, newcomers: 0 };
-  for (const each of all) tests[each.series] += MEASURES.filter((measure) => isTested(each, measure)).length;
+  const budgets = new Map(
+    SERIES.map((series) => {
+      const tested = all.flatMap((each) =>
+        MEASURES.flatMap((measure) =>
+          each.series === series && isTested(each, measure) ? each.failures.installs : [],
+        ),
+      );
+      return [series, { tests: tested.length, installs: tested.reduce((sum, each) => sum + each, 0) }];
+    }),
+  );
 
   return (now, earlier) => {
-    const limit = FALSE_ALARMS[now.series] / tests[now.series];
+    const { tests = 1, installs = 1 } = budgets.get(now.series) ?? {};
+    const limit = FALSE_ALARMS[now.series] * Math.max(1 / tests, now.failures.installs / installs);
     const suspicious = Math.min(SUSPICIOUS.pValue, SUSPICIOUS.factor * limit);
     const isAbove = (high: RatioSample, low: RatioSample, level = limit): boolean =>
       Math.min(high.installs, low.installs) >= least && oneSidedPValue(high, low) <= level;
     let comparison: Comparison | undefined;
     const pooled = noRatios();
+    const systems = [...(now.systems ?? [])].map(([name, ratios]) => ({ name, ratios, before: noRatios() }));
+    const hasRisen = (measure: Measure, level: number): boolean =>
+      isAbove(now[measure], pooled[measure], level) ||
+      systems.some(
+        ({ ratios, before }) =>
+          ratios[measure].affected.installs >= least && isAbove(ratios[measure], before[measure], level * PER_SYSTEM),
+      );
     for (const [at, each] of now.failures.installs < least ? [] : earlier.entries()) {
-      for (const measure of MEASURES) pooled[measure] = pooled[measure].plus(each[measure]);
+      addTo(pooled, each);
+      for (const { name, before } of systems) addTo(before, each.systems?.get(name));
       if (pooled.failures.installs < least) continue;
       const isServer = now.isLongRunning === true || (isMostlyCancelled(now) && isMostlyCancelled(pooled));
       const higher = (isServer ? (['failures', 'errors'] as const) : MEASURES).filter((measure) =>
         matters(measure, now[measure].value, pooled[measure].value),
       );
       const rises = higher
-        .filter((measure) => isAbove(now[measure], pooled[measure]))
+        .filter((measure) => hasRisen(measure, limit))
         .map((measure) => ({ measure, rise: now[measure].value - pooled[measure].value }));
-      const isSuspect = higher.some((measure) => isAbove(now[measure], pooled[measure], suspicious));
+      const isSuspect = higher.some((measure) => hasRisen(measure, suspicious));
       const { failures } = pooled;
       const wouldSee = (rise: number): boolean => isAbove(now.failures.failingAt(failures.value + rise), failures);
       const hasEnoughRuns = wouldSee(RISE_TO_SEE);

@@ -213,12 +213,13 @@ export function releasesOf(sources: ReleaseSources): ReleaseReport {
   const shown = all.flatMap((release, rank) => {
     const version = release.value;
     const measured = SERIES.flatMap((each) =>
-      [...(runs[each].get(release) ?? [])].map(([name, { measurement }]): [string, Measured] => [
+      [...(runs[each].get(release) ?? [])].map(([name, { measurement, systems }]): [string, Measured] => [
         `${each} ${name}`,
         {
           version,
           name,
           series: each,
+          systems: new Map([...systems].map(([system, own]) => [system, own.finish()])),
           isLongRunning: declared?.options.longRunning?.includes(name),
           ...measurement.finish(),
         },

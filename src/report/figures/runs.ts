@@ -31,6 +31,8 @@ export interface CommandInRelease extends Command {
 export class Runs {
   /** Of all the runs. The verdict rests on it. */
   readonly measurement: Measurement = new Measurement();
+  /** The same for each system. */
+  readonly systems: Map<string, Measurement> = new Map();
   /** The ways of ending that too few installs had. They are in none of the figures. */
   hidden: readonly Outcome[] = [];
   /** Of the runs that are not hidden. */
@@ -134,6 +136,8 @@ export function measureRuns(releases: RunsByRelease, rows: Rows): void {
     },
     (runs, samples, period) => {
       runs.measurement.add(samples, period);
+      const system = samples[0]?.counts.context.find(({ key }) => key === 'os');
+      if (system) ensure(runs.systems, system.value, () => new Measurement()).add(samples, period);
       if (runs.hidden.length === 0) return;
       runs.shown.add(
         samples.map(({ counts }) => sampleOf(counts, runs.hidden)),
