@@ -59,16 +59,17 @@ function withoutCover(person) {
   return { ...person, withholds: undefined, installedBy: 'npm', runs };
 }
 
-/** What the adversary learns of each plant among the people of `plan`. */
+/** What the adversary learns of each plant, or of `plan.plants`, among the people of `plan`. */
 export async function attack(plan) {
-  const { seed } = plan;
+  const { seed, plants = Object.keys(PLANTS) } = plan;
   const tool = toolOf(plan);
   const people = peopleOf(tool, { ...plan, hasLoop: false });
   const dice = chance(seed);
   const crowd = people.map(withoutCover).filter(({ runs }) => runs.length > 0);
   await play(tool, crowd, seed);
   const found = [];
-  for (const [what, plant] of Object.entries(PLANTS)) {
+  for (const what of plants) {
+    const plant = PLANTS[what];
     const [reports, planted] = [[], []];
     for (let turn = 0; turn < REPORTS; turn++) {
       const few = plantedPeople(tool, crowd[0], plant, dice);
@@ -84,5 +85,5 @@ export async function attack(plan) {
       if (formula) found.push(`the ${what}: how often it ${endings.join(' or ')} (${counts}), by ${formula}`);
     }
   }
-  return { plants: Object.keys(PLANTS).length, found };
+  return { plants: plants.length, found };
 }

@@ -25,7 +25,8 @@ beforeAll(async () => {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'askfirst-truth-'));
   const ask = await buildTruthTest(folder);
   const plans = Object.values(PLANS).map((plan, at) => ({ seed: seed + at, decliners: plan.installs, ...plan }));
-  const attacks = ['events', 'summaries'].map((mode) => ({ seed, installs: 90, days: 21, mode }));
+  const crowd = { seed, installs: 90, days: 21 };
+  const attacks = [crowd, { ...crowd, mode: 'summaries', plants: ['release', 'seven releases on one install'] }];
   [judged, attacked] = await Promise.all([ask('judge', plans), ask('attack', attacks)]);
   return () => fs.rmSync(folder, { recursive: true });
 }, 180_000);

@@ -96,7 +96,7 @@ const installs: Question = ({ report: { current, input, minInstalls }, declared,
   }
   if (!current && input.firstRuns > 0) {
     const because =
-      'So far there are only first runs. An install sends its summary if it runs again in a later period.';
+      'Few or no summaries have arrived so far. An install sends its summary if it runs again in a later period.';
     return { question, because };
   }
   if (!current) return { question, because: `No week has ${minInstalls} installs with a date.` };
