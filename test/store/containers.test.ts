@@ -16,13 +16,12 @@ const ANONYMOUS = `${EVENTS}, anonymous: true, delivery: 'manual'`;
 /** Sets the host's clock to noon on a day, counted from Monday 4 January 2027. */
 const on = (box, day) => box.later(Date.UTC(2027, 0, 4 + day, 12) - Date.now());
 
-/** Source text that makes a host do `action` when it is about to store the closed period, under the state lock. */
+/** Source text that makes a host do `action` whenever it is about to store its totals, under the state lock. */
 const whileClosing = (action) => `const fs = process.getBuiltinModule('fs');
-  const { renameSync } = fs;
-  let isFirst = true;
-  fs.renameSync = (from, to) => {
-    if (isFirst && to.endsWith('counts.json')) { isFirst = false; ${action} }
-    return renameSync(from, to);
+  const { writeFileSync } = fs;
+  fs.writeFileSync = (file, ...rest) => {
+    if (file.includes('counts.json')) { ${action} }
+    return writeFileSync(file, ...rest);
   };`;
 
 /** Each has another number of processes before the host, whose id is therefore unused in the others. */
@@ -47,7 +46,7 @@ async function countsSent(box) {
 describe.skipIf(!canUnshare)('containers that share a state folder', () => {
   it('close a period once', async () => {
     const box = await withEndedWeek();
-    const slowly = whileClosing('Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);');
+    const slowly = whileClosing('Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);');
     await Promise.all([1, 2, 3, 4].map((n) => inContainer(box, slowly + CAPTURE, on(box, 9), 30 * n)));
     expect(await countsSent(box)).toEqual([1, 4]);
   });

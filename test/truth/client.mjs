@@ -107,7 +107,7 @@ export function createClient(tool, dice) {
         now: () => clock.now,
         elapsed: () => clock.elapsed,
         later: () => () => {},
-        random: dice.random,
+        random: dice.drawDetail ?? dice.random,
         secureRandom: dice.random,
         uuid: dice.uuid,
         script: () => SCRIPTS[person.installedBy],

@@ -3,6 +3,7 @@ import '../support/many-runs.mjs';
 import { toDeclarationJson } from '../../src/declaration/json.js';
 import { settingsFor } from './client.mjs';
 import { tryFaults } from './faults.mjs';
+import { tryLinking } from './linking.mjs';
 import { judge } from './oracle/index.mjs';
 import { peopleOf } from './people.mjs';
 import { attack } from './plants.mjs';
@@ -32,6 +33,7 @@ const JOBS = {
   })),
   tryFaults,
   attack,
+  tryLinking,
 };
 
 const [job, plans] = process.argv.slice(2);
