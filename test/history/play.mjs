@@ -153,7 +153,10 @@ function createPlayer(world, versions, folder, otherPlayer) {
     assert.ok(!(isAgentsTurn && personRefused), "an agent was asked about a person's refusal");
     if (result === 'skipped') {
       // As with `off`, a no deletes what waits even if it cannot be stored.
-      if (isWhole && [false, 'no'].includes(answer) && !refusalFailed(defaultBefore)) endYes();
+      if (isWhole && [false, 'no'].includes(answer) && !refusalFailed(defaultBefore)) {
+        oracle.forgetIds();
+        endYes();
+      }
       return;
     }
     isAgentsYes = result === 'accepted' && Boolean(world.env.AI_AGENT);
@@ -236,7 +239,11 @@ function createPlayer(world, versions, folder, otherPlayer) {
         telemetry,
         versions[version],
         ['--only', [...names, 'built.mark'].join()],
-        (event, field) => field !== 'mark' && !names.includes(event) && !names.includes(`${event}.${field}`),
+        (event, field) =>
+          event !== 'usage_summary' &&
+          field !== 'mark' &&
+          !names.includes(event) &&
+          !names.includes(`${event}.${field}`),
       ),
     local: (telemetry) => sayNo(telemetry, 'local'),
     off: (telemetry) => sayNo(telemetry, 'off'),
@@ -303,8 +310,9 @@ function createPlayer(world, versions, folder, otherPlayer) {
 
   async function take(step) {
     const hadCounters = files.stat(COUNTERS);
-    const { writesLeft = Infinity, onTerminal = true } = step;
-    Object.assign(world, { writesLeft, onTerminal, failedWrites: [], removed: [] });
+    const { writesLeft = Infinity, onTerminal = true, inContainer = false } = step;
+    const release = `1.${step.version}.0`;
+    Object.assign(world, { writesLeft, onTerminal, inContainer, release, failedWrites: [], removed: [] });
     if (step.underAgent) world.env.AI_AGENT = '1';
     allowSummaries(versions[step.version]);
     await actions[step.action](folder.process(step.version, step.staysOpen), step);
