@@ -23,6 +23,8 @@ export async function buildProgram(entry, outfile, plugins = []) {
     platform: 'node',
     define: { BUILT_AS_COMMONJS: 'true' },
     plugins: [...plugins, lateFiles],
+    // The package says that it has no side effects, which would drop the import of `many-runs.mjs`.
+    ignoreAnnotations: true,
     logLevel: 'error',
   });
   return async (...args) => {
