@@ -4,6 +4,7 @@ import { sendersUnder } from '../../test/support/senders.mjs';
 import { counting } from './counting.mjs';
 import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
+import { linking } from './linking.mjs';
 import { receiving } from './receiving.mjs';
 import { simulations } from './simulations.mjs';
 import { truth } from './truth.mjs';
@@ -11,7 +12,7 @@ import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
 
-const PARTS = { keeping, withdrawing, counting, receiving, histories, truth, simulations };
+const PARTS = { keeping, withdrawing, counting, receiving, histories, truth, linking, simulations };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 

@@ -9,155 +9,166 @@ const TRAINING_ROUNDS = 60;
 
 const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
 
+/** The ways in which two sightings are alike. What their values share is added up for each field, in further columns. */
+const COLUMNS = ['cosine', 'bridge', 'distance', 'shared'];
+const FIXED_COLUMNS = 13;
+
 /** What the adversary sees of an event. With `totalsAlone` that is the context of every summary and each entry's `total`. */
 function sightingOf(install, { event, timestamp, properties }, totalsAlone) {
-  const totals = new Map();
-  const values = new Map();
+  const cells = new Map();
+  let size = 1;
   for (const [key, { total, fields = {} }] of Object.entries(properties.counts)) {
-    if (total) totals.set(key, Math.log2(1 + total));
+    if (total) cells.set(key, { logTotal: Math.log2(1 + total) });
+    size += total ?? 0;
     for (const [field, labels] of totalsAlone ? [] : Object.entries(fields)) {
       for (const label of Object.keys(labels)) {
-        values.set(`${key} ${field} ${label}`, 'cell');
-        values.set(`${field} ${label}`, field);
+        cells.set(`${key} ${field} ${label}`, { field: 'in one entry' });
+        cells.set(`${field} ${label}`, { field });
       }
     }
   }
   const runtime = totalsAlone ? undefined : properties.runtime_major;
-  if (runtime) values.set(`runtime ${runtime}`, 'runtime');
+  if (runtime) cells.set(`runtime ${runtime}`, { field: 'runtime' });
   const isFirstRun = event === 'release_first_run';
   const isMain = !isFirstRun && !properties.another_release;
-  return { ...properties, install, time: Date.parse(timestamp), isFirstRun, isMain, totals, values, runtime };
+  const { os, app_version: release, install_age: age, first_in_month: isFirstInMonth, newcomer } = properties;
+  const time = Date.parse(timestamp);
+  return { install, os, release, age, isFirstInMonth, newcomer, time, isFirstRun, isMain, size, runtime, cells };
 }
 
-/** Gives each sighting its `cells`: all its totals and values, weighted by their rarity. */
-function weigh(sightings) {
-  const namesOf = ({ totals, values }) => [...totals.keys(), ...values.keys()];
-  const seen = new Map();
-  for (const name of sightings.flatMap(namesOf)) seen.set(name, (seen.get(name) ?? 0) + 1);
-  for (const each of sightings) {
-    each.cells = new Map(namesOf(each).map((name) => [name, Math.log(sightings.length / seen.get(name))]));
-    each.length = Math.hypot(...each.cells.values()) || 1;
-    each.cosines = new Map();
+/** Gives a function that measures the likeness of two sightings, as a row of numbers that begins with `COLUMNS`. */
+function createMeasures(sightings) {
+  const known = new Map();
+  const fields = [];
+  for (const [name, { field }] of sightings.flatMap(({ cells }) => [...cells])) {
+    if (field && !fields.includes(field)) fields.push(field);
+    if (!known.has(name)) known.set(name, { id: known.size, seen: 0, column: FIXED_COLUMNS + fields.indexOf(field) });
+    known.get(name).seen++;
   }
-}
-
-function cosine(a, b) {
-  if (!a.cosines.has(b)) {
-    let product = 0;
-    for (const [name, weight] of a.cells) product += weight * (b.cells.get(name) ?? 0);
-    a.cosines.set(b, product / (a.length * b.length));
+  for (const [at, each] of sightings.entries()) {
+    const list = [...each.cells].map(([name, { logTotal = 0 }]) => {
+      const { id, seen, column } = known.get(name);
+      return { id, column, logTotal, rarity: Math.log(sightings.length / seen) };
+    });
+    const logTotals = new Float32Array(known.size).fill(-1);
+    for (const { id, logTotal } of list) logTotals[id] = logTotal;
+    const length = Math.hypot(...list.map(({ rarity }) => rarity)) || 1;
+    Object.assign(each, { at, list, logTotals, length, sumOfLogs: sum(list, ({ logTotal }) => logTotal) });
   }
-  return a.cosines.get(b);
-}
+  const cosines = new Float32Array(sightings.length ** 2).fill(-1);
+  /** The cosine of their cells, weighted by rarity. */
+  function cosine(a, b) {
+    const at = a.at * sightings.length + b.at;
+    if (cosines[at] < 0) {
+      let product = 0;
+      for (const { id, rarity } of a.list) if (b.logTotals[id] >= 0) product += rarity ** 2;
+      cosines[at] = product / (a.length * b.length);
+    }
+    return cosines[at];
+  }
 
-/** The ways in which two sightings are alike, as numbers by name. `bridges` may be of the same install as both. */
-function likenessOf(a, b, bridges) {
-  const likeness = {
-    cosine: cosine(a, b),
-    bridge: Math.max(0, ...bridges.map((bridge) => Math.min(cosine(a, bridge), cosine(b, bridge)))),
-    sameRelease: Number(a.app_version === b.app_version),
-    olderRelease: Number(b.app_version < a.app_version),
-    sameAge: Number(a.install_age === b.install_age),
-    otherRuntime: Number(Boolean(a.runtime && b.runtime) && a.runtime !== b.runtime),
-    allRuns: Math.abs(Math.log2(a.size / b.size)),
-    sizeOfCandidate: Math.log2(b.size),
-    valuesOfCandidate: b.values.size,
-    distance: 0,
-    sharedTotals: 0,
-    shared: 0,
+  return (a, b, bridges) => {
+    const row = new Float64Array(FIXED_COLUMNS + fields.length);
+    let [bridged, sharedLogs, rareLogs, shared] = [0, 0, 0, 0];
+    for (const bridge of bridges) bridged = Math.max(bridged, Math.min(cosine(a, bridge), cosine(b, bridge)));
+    for (const { id, column, logTotal, rarity } of a.list) {
+      if (b.logTotals[id] < 0) continue;
+      const common = Math.min(logTotal, b.logTotals[id]);
+      sharedLogs += common;
+      rareLogs += rarity * common;
+      if (logTotal > 0) continue;
+      shared++;
+      row[column] += rarity;
+    }
+    const distance = a.sumOfLogs + b.sumOfLogs - 2 * sharedLogs;
+    const hasOtherRuntime = Boolean(a.runtime && b.runtime) && a.runtime !== b.runtime;
+    const context = [a.release === b.release, b.release < a.release, a.age === b.age, hasOtherRuntime].map(Number);
+    const sizes = [Math.abs(Math.log2(a.size / b.size)), Math.log2(b.size), b.list.length, b.sumOfLogs];
+    row.set([cosine(a, b), bridged, distance, shared, rareLogs, ...context, ...sizes]);
+    return row;
   };
-  for (const [key, total] of a.totals) {
-    likeness.distance += Math.abs(total - (b.totals.get(key) ?? 0));
-    if (b.totals.has(key)) likeness.sharedTotals += a.cells.get(key) * Math.min(total, b.totals.get(key));
-  }
-  for (const [key, total] of b.totals) if (!a.totals.has(key)) likeness.distance += total;
-  for (const [name, field] of a.values) {
-    if (!b.values.has(name)) continue;
-    likeness.shared++;
-    likeness[`shared ${field}`] = (likeness[`shared ${field}`] ?? 0) + a.cells.get(name);
-  }
-  return likeness;
 }
 
-/** One search for each sighting that has a next one: the likeness of each candidate, and which is the right one. */
-function searchesIn(sightings, isCandidate, bridgesOf) {
+/** One search for each sighting that has a next one: a row for each candidate, and which is the right one. */
+function searchesIn(sightings, isCandidate, measure, bridgesOf) {
   return sightings.flatMap((from) => {
     const candidates = sightings.filter((to) => to.os === from.os && isCandidate(from, to));
     const right = candidates.findIndex(({ install }) => install === from.install);
     if (right < 0) return [];
     const bridges = bridgesOf(from);
-    return { install: from.install, right, candidates: candidates.map((to) => likenessOf(from, to, bridges)) };
+    return { install: from.install, right, rows: candidates.map((to) => measure(from, to, bridges)) };
   });
 }
 
-/** 1 if the right candidate scores highest. A tie is worth the chance of a guess. */
-function creditFor(scores, right) {
-  const best = Math.max(...scores);
-  return scores[right] === best ? 1 / scores.filter((score) => score === best).length : 0;
+function dot(weights, row) {
+  let product = 0;
+  for (let column = 0; column < weights.length; column++) product += weights[column] * row[column];
+  return product;
 }
 
-const dot = (weights, row) => row.reduce((total, value, at) => total + value * weights[at], 0);
+/** In how many searches the right candidate scores highest under these weights. A tie is worth the chance of a guess. */
+function creditFor(searches, weights) {
+  return sum(searches, ({ rows, right }) => {
+    const scores = rows.map((row) => dot(weights, row));
+    const best = Math.max(...scores) - 1e-5;
+    return scores[right] >= best ? 1 / scores.filter((score) => score >= best).length : 0;
+  });
+}
 
-/** The weights of a conditional logit model, by gradient ascent with momentum. */
-function train(searches, width) {
-  const [weights, speed] = [new Float64Array(width), new Float64Array(width)];
+/** The weights of a conditional logit model, by gradient ascent with momentum and a ridge penalty. */
+function train(searches) {
+  const all = searches.flatMap(({ rows }) => rows);
+  const variances = (all[0] ?? []).map((_, column) => {
+    const mean = sum(all, (row) => row[column]) / all.length;
+    return sum(all, (row) => (row[column] - mean) ** 2) / all.length + 1e-3;
+  });
+  const [weights, speed] = [variances.map(() => 0), variances.map(() => 0)];
   for (let round = 0; round < TRAINING_ROUNDS; round++) {
-    const slope = weights.map((weight) => -2 * weight);
+    const slope = weights.map((weight, column) => -2 * weight * variances[column]);
     for (const { rows, right } of searches) {
       const scores = rows.map((row) => dot(weights, row));
       const best = Math.max(...scores);
       const odds = scores.map((score) => Math.exp(score - best));
-      const all = sum(odds, (each) => each);
-      for (const [at, row] of rows.entries()) {
-        const error = Number(at === right) - odds[at] / all;
-        for (let column = 0; column < width; column++) slope[column] += error * row[column];
+      const allOdds = sum(odds, (each) => each);
+      for (let at = 0; at < rows.length; at++) {
+        const [row, error] = [rows[at], Number(at === right) - odds[at] / allOdds];
+        for (let column = 0; column < row.length; column++) slope[column] += error * row[column];
       }
     }
-    for (let column = 0; column < width; column++) {
-      speed[column] = 0.8 * speed[column] + (0.1 * slope[column]) / Math.max(1, searches.length);
+    for (let column = 0; column < weights.length; column++) {
+      speed[column] = 0.8 * speed[column] + (0.1 * slope[column]) / variances[column] / searches.length;
       weights[column] += speed[column];
     }
   }
   return weights;
 }
 
-/** The credit of a measure that learns how to weigh all others from the true pairs of the other half of the installs. */
-function learnedCredit(searches) {
-  const all = searches.flatMap(({ candidates }) => candidates);
-  const names = new Set();
-  for (const likeness of all) for (const name in likeness) names.add(name);
-  const columns = [...names].map((name) => {
-    const mean = sum(all, (each) => each[name] ?? 0) / all.length;
-    return { name, deviation: Math.sqrt(sum(all, (each) => ((each[name] ?? 0) - mean) ** 2) / all.length) || 1 };
-  });
-  const rowOf = (likeness) => columns.map(({ name, deviation }) => (likeness[name] ?? 0) / deviation);
-  const scaled = searches.map((search) => ({ ...search, rows: search.candidates.map(rowOf) }));
-  const halves = [0, 1].map((half) => scaled.filter(({ install }) => install % 2 === half));
-  return sum([0, 1], (half) => {
-    const weights = train(halves[1 - half], columns.length);
-    return sum(halves[half], ({ rows, right }) => creditFor(rows.map((row) => dot(weights, row)), right));
-  });
-}
-
 /** For each measure, in how many of 100 searches it finds the right candidate. */
 function successOf(searches) {
-  const creditOf = (scoreOf) => sum(searches, ({ candidates, right }) => creditFor(candidates.map(scoreOf), right));
+  const creditOf = (weights) =>
+    creditFor(
+      searches,
+      COLUMNS.map((name) => weights[name] ?? 0),
+    );
+  const [even, odd] = [0, 1].map((half) => searches.filter(({ install }) => install % 2 === half));
   const credits = {
-    cosine: creditOf(({ cosine }) => cosine),
-    bridged: creditOf(({ cosine, bridge }) => cosine + bridge),
-    learned: learnedCredit(searches),
+    cosine: creditOf({ cosine: 1 }),
+    bridged: creditOf({ cosine: 1, bridge: 1 }),
+    ...Object.fromEntries(REWARDS.map((shared) => [`distance ${shared}`, creditOf({ distance: -1, shared })])),
+    // It learns how to weigh all columns from the true pairs of the other half of the installs.
+    learned: creditFor(even, train(odd)) + creditFor(odd, train(even)),
   };
-  for (const reward of REWARDS) credits[`distance ${reward}`] = creditOf(({ distance, shared }) => reward * shared - distance);
   return Object.fromEntries(Object.entries(credits).map(([name, credit]) => [name, (100 * credit) / searches.length]));
 }
 
 function isNextWeek(from, to) {
+  if (to.time !== from.time + WEEK_MS) return false;
   const isNewMonth = new Date(from.time).getUTCMonth() !== new Date(to.time).getUTCMonth();
-  const aged = AGES.indexOf(to.install_age) - AGES.indexOf(from.install_age);
-  return to.time === from.time + WEEK_MS && to.first_in_month === isNewMonth && (aged === 0 || aged === 1);
+  const aged = AGES.indexOf(to.age) - AGES.indexOf(from.age);
+  return to.isFirstInMonth === isNewMonth && (aged === 0 || aged === 1);
 }
 
-const isNextRelease = (from, to) => !to.newcomer && to.time > from.time && to.app_version > from.app_version;
+const isNextRelease = (from, to) => !to.newcomer && to.time > from.time && to.release > from.release;
 
 /**
  * How well each measure links `summaries` to those of the next week, and `firstRuns` to those of a later release.
@@ -165,14 +176,19 @@ const isNextRelease = (from, to) => !to.newcomer && to.time > from.time && to.ap
  */
 export function link(stored, { totalsAlone }) {
   const sightings = stored.flatMap((events, install) => events.map((each) => sightingOf(install, each, totalsAlone)));
-  for (const each of sightings) each.size = 1 + sum([...each.totals.values()], (log) => 2 ** log - 1);
-  weigh(sightings);
+  const measure = createMeasures(sightings);
   const main = sightings.filter(({ isMain }) => isMain);
   const firstRuns = sightings.filter(({ isFirstRun }) => isFirstRun);
   const bridgesOf = ({ os, time }) =>
     sightings.filter((each) => !each.isMain && each.os === os && each.time >= time && each.time < time + 2 * WEEK_MS);
   return {
-    summaries: successOf(searchesIn(main, isNextWeek, bridgesOf)),
-    firstRuns: successOf(searchesIn(firstRuns, isNextRelease, () => [])),
+    summaries: successOf(searchesIn(main, isNextWeek, measure, bridgesOf)),
+    firstRuns: successOf(searchesIn(firstRuns, isNextRelease, measure, () => [])),
   };
+}
+
+/** Of 100 `summaries` or `firstRuns`, how many are linked by the measure that is best on average over some results. */
+export function linkedBy(results, seen, kind) {
+  const meanOf = (measure) => results.reduce((sum, result) => sum + result[seen][kind][measure], 0) / results.length;
+  return Math.max(...Object.keys(results[0][seen][kind]).map(meanOf));
 }

@@ -11,18 +11,6 @@ const DAYS = 35;
 const FAILS_OFTEN = 0.1;
 const ERROR_CODES = { ENOENT: 30, CONFIG_INVALID: 25, other: 20, EACCES: 12, ETIMEDOUT: 8, TypeError: 5 };
 
-/** People who use the tool `busier` times as often as usual: those of a longer span, whose days are run together. */
-function busierPeopleOf(tool, plan) {
-  const { busier = 1 } = plan;
-  const releases = tool.releases.map((release) => ({ ...release, day: release.day * busier }));
-  const people = peopleOf({ ...tool, days: tool.days * busier, releases }, { ...plan, hasLoop: false });
-  for (const person of people) {
-    person.joinsOn = Math.floor(person.joinsOn / busier);
-    for (const run of person.runs) run.day = Math.floor(run.day / busier);
-  }
-  return people;
-}
-
 /** On some installs half of the runs fail, week after week and always with the same code. */
 function addFailures(people, { random, pick }) {
   for (const person of people.filter(() => random() < FAILS_OFTEN)) {
@@ -35,7 +23,7 @@ function addFailures(people, { random, pick }) {
 export async function storedFor(plan) {
   const tool = toolOf({ ...plan, mode: 'summaries', days: DAYS });
   const dice = chance(~plan.seed);
-  const people = busierPeopleOf(tool, plan);
+  const people = peopleOf(tool, { ...plan, hasLoop: false });
   addFailures(people, dice);
   const machineOf = createClient(tool, { ...dice, ...(plan.keepsAll && { drawDetail: () => 0 }) });
   const receive = createReceiver(tool);
@@ -48,10 +36,4 @@ export async function storedFor(plan) {
 export async function tryLinking(plan) {
   const stored = await storedFor(plan);
   return { sent: link(stored, { totalsAlone: false }), totals: link(stored, { totalsAlone: true }) };
-}
-
-/** Of 100 `summaries` or `firstRuns`, how many are linked by the measure that is best on average over some results. */
-export function bestOf(results, seen, kind) {
-  const meanOf = (measure) => results.reduce((sum, result) => sum + result[seen][kind][measure], 0) / results.length;
-  return Math.max(...Object.keys(results[0][seen][kind]).map(meanOf));
 }
