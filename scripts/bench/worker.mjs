@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
 import { createSandbox } from '../../test/support/box.mjs';
+import { withDetailsDrawn } from '../../test/support/details.mjs';
 import { chance } from '../../test/support/population.mjs';
 import { eventOf } from '../../test/support/serving.mjs';
 import { logsOf } from '../../test/support/wire.mjs';
@@ -9,7 +10,7 @@ import { deploy } from '../../test/support/worker.mjs';
 import { median } from './measure.mjs';
 
 const COMMANDS = ['build', 'test', 'lint', 'dev', 'deploy', 'db migrate', 'init', 'publish'];
-const SUMMARIES = 10_000 * 52;
+const INSTALLS = 10_000;
 const CONTEXT = {
   app_version: '1.4.0',
   os: 'linux',
@@ -36,31 +37,40 @@ const start = performance.now();
 const { status } = await worker.fetch(request, { DB, EXPORT_TOKEN: 't' });
 console.log(JSON.stringify({ status, queries, ms: performance.now() - start }));`;
 
-/** A weekly summary of about 1.5 kB. */
-function summaryOf({ random, pick }) {
-  const count = () => 2 ** Math.floor(random() * 6);
+/** The `counts` of so many commands, each of which ran up to 2 ** `doublings` times. */
+function countsOf({ random }, commands, doublings) {
+  const count = () => 2 ** Math.floor(random() * (doublings + 1));
   const cells = (...labels) =>
-    Object.fromEntries(labels.filter((_, at) => at === 0 || random() < 0.5).map((label) => [label, count()]));
+    Object.fromEntries(
+      labels.filter((_, at) => at === 0 || (doublings > 0 && random() < 0.5)).map((label) => [label, count()]),
+    );
   const counts = {};
-  for (const command of COMMANDS.toSorted(() => random() - 0.5)) {
-    if (JSON.stringify(counts).length > 1100) break;
+  for (const command of COMMANDS.toSorted(() => random() - 0.5).slice(0, commands)) {
     const fields = {
       duration_ms: cells('1s_10s', '100ms_1s', '10s_1m'),
       agent: cells('none', 'claude_code', 'cursor'),
       flags: cells('watch', 'json'),
-      arg_count: cells('1', '2_3', '4_10'),
-      task_count: cells('0'),
     };
     counts[`command_executed:${command}`] = { total: count(), fields };
   }
-  const context = {
-    period: 'week',
-    install_age: pick({ older: 3, half_year: 1 }),
-    first_in_month: random() < 0.25,
-    app_version: '1.4',
-    os: pick({ linux: 1, darwin: 1 }),
-  };
-  return eventOf('usage_summary', { ...context, counts });
+  return counts;
+}
+
+/** What an install sends in two weeks with one upgrade: two summaries, one of the other release, and a first run. */
+function fortnightOf(dice) {
+  const { random, pick } = dice;
+  function sent(event, own, counts) {
+    const runtime = random() < 0.25 && { runtime: 'node', runtime_major: 22 };
+    const context = { app_version: '1.4.2', os: pick({ linux: 1, darwin: 1 }), ...runtime };
+    return eventOf(event, withDetailsDrawn({ ...own, ...context, counts }, random));
+  }
+  const week = { period: 'week', install_age: pick({ older: 3, half_year: 1 }), first_in_month: random() < 0.25 };
+  return [
+    sent('usage_summary', week, countsOf(dice, 6, 5)),
+    sent('usage_summary', week, countsOf(dice, 6, 5)),
+    sent('usage_summary', { ...week, first_in_month: false, another_release: true }, countsOf(dice, 3, 3)),
+    sent('release_first_run', { newcomer: false }, countsOf(dice, 1, 0)),
+  ];
 }
 
 /** As many events as fill one of a host's files of 128 KiB. */
@@ -98,7 +108,7 @@ export async function worker(project) {
   }
 
   const dice = chance(1);
-  const summaries = Array.from({ length: 2000 }, () => summaryOf(dice));
+  const summaries = Array.from({ length: 125 }, () => fortnightOf(dice)).flat();
   const summary = await cold(asOtlp([summaries[0]]));
   const closed = await inHalves(
     'closed fields, in halves',
@@ -131,7 +141,7 @@ export async function worker(project) {
     fullestBatch((n) => ({ target: 'web', n })),
     100_000,
   );
-  const year = await sizeWith(summaries.slice(0, 500), SUMMARIES);
+  const year = await sizeWith(summaries, INSTALLS * 26 * 4);
   const rows = await running.database
     .prepare('SELECT hex(uuid), hex(distinct_id), hex(rest) FROM events_v1 LIMIT 100')
     .raw();
@@ -139,14 +149,14 @@ export async function worker(project) {
   await running.close();
   box.close();
   assert.deepEqual([summary.status, page.status], [200, 200]);
-  const bytes = median(summaries.map((each) => JSON.stringify(each).length));
+  const bytes = median(summaries.filter((_, at) => at % 4 === 0).map((each) => JSON.stringify(each).length));
   return [
-    { name: 'a summary, cold', value: summary.ms, unit: 'ms', atMost: 5 },
+    { name: `a summary of ${bytes} bytes, cold`, value: summary.ms, unit: 'ms', atMost: 5 },
     closed,
     text,
     { name: 'a page of the export, cold', value: page.ms, unit: 'ms', atMost: 10 },
     { name: 'the most queries of a request', value: mostQueries, unit: '', atMost: 50 },
-    { name: `${SUMMARIES} summaries of ${bytes} bytes`, value: year / 1e6, unit: 'MB', atMost: 500 },
+    { name: `a year of ${INSTALLS} installs`, value: year / 1e6, unit: 'MB', atMost: 500 },
     { name: '100,000 single events', value: single / 1e6, unit: 'MB' },
   ];
 }

@@ -5,7 +5,8 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { FAULT, population } from '../../test/support/population.mjs';
+import { withDetailsDrawn } from '../../test/support/details.mjs';
+import { chance, FAULT, population } from '../../test/support/population.mjs';
 import { datedLater, rowOfLogs } from '../../test/support/wire.mjs';
 import { install } from './support.mjs';
 
@@ -19,6 +20,33 @@ const TABLES = {
 const MODES = { events: {}, summaries: { anonymous: true }, 'noisy summaries': { anonymous: true, epsilon: 1 } };
 
 const lines = (values) => values.map((value) => `${JSON.stringify(value)}\n`).join('');
+
+/**
+ * `events` as they arrive from a mix of askfirst's versions. Half of the summaries tell only some details, and a third of
+ * those come with the summary of another release and with a first run.
+ */
+function mixed(events) {
+  const { random, uuid } = chance(1);
+  const anew = (event, properties) => ({ event, uuid: uuid(), distinct_id: uuid(), properties });
+  return events.flatMap((event) => {
+    if (event.event !== 'usage_summary' || event.properties.epsilon || random() < 0.5) return [event];
+    const told = { ...event.properties, app_version: `${event.properties.app_version}.1` };
+    const summary = { ...event, properties: withDetailsDrawn(told, random) };
+    if (random() > 1 / 3) return [summary];
+    const other = {
+      ...told,
+      app_version: `${event.properties.app_version}.0`,
+      first_in_month: false,
+      another_release: true,
+    };
+    const firstRun = { app_version: told.app_version, os: told.os, newcomer: false, counts: told.counts };
+    return [
+      summary,
+      { ...event, ...anew('usage_summary', withDetailsDrawn(other, random)) },
+      { ...event, ...anew('release_first_run', withDetailsDrawn(firstRun, random)) },
+    ];
+  });
+}
 
 /** The rows of a table. Some events came twice, some late, and another tool and program write there too. */
 function rowsOf(set, events) {
@@ -49,7 +77,9 @@ function failuresIn(sent) {
       sums.set(key, [allRuns + some, allFailed + (some * failed) / runs]);
     }
   }
-  for (const { event, properties } of sent.filter(({ properties }) => !properties.epsilon)) {
+  for (const { event, properties } of sent.filter(
+    ({ event, properties }) => !properties.epsilon && event !== 'release_first_run',
+  )) {
     const { command, flags = [], outcome, counts = {} } = properties;
     const once = flags.map((flag) => [flag, 1]);
     if (event.startsWith('command_')) add(properties, command, once, 1, Number(outcome === 'failed'));
@@ -137,7 +167,7 @@ export function queries(project) {
   }
 
   function compare(set, options) {
-    const events = [...population({ installs: 400, fault: FAULT, ...options })];
+    const events = mixed([...population({ installs: 400, fault: FAULT, ...options })]);
     const figures = report(lines(events));
     const file = path.join(project, 'rows.jsonl');
     fs.writeFileSync(file, lines(rowsOf(set, events)));

@@ -7,7 +7,7 @@ const AGES = ['first_week', 'first_month', 'half_year', 'older'];
 const REWARDS = [0, 0.1, 0.3, 1];
 const TRAINING_ROUNDS = 60;
 
-const sum = (items, valueOf) => items.reduce((total, item) => total + valueOf(item), 0);
+const sum = (items, amountOf) => items.reduce((total, item) => total + amountOf(item), 0);
 
 /** The ways in which two sightings are alike. What their values share is added up for each field, in further columns. */
 const COLUMNS = ['cosine', 'bridge', 'distance', 'shared'];
