@@ -26,7 +26,7 @@ const lines = (values) => values.map((value) => `${JSON.stringify(value)}\n`).jo
  * those come with the summary of another release and with a first run.
  */
 function mixed(events) {
-  const { random, uuid } = chance(1);
+  const { random, uuid } = chance(-1);
   const anew = (event, properties) => ({ event, uuid: uuid(), distinct_id: uuid(), properties });
   return events.flatMap((event) => {
     if (event.event !== 'usage_summary' || event.properties.epsilon || random() < 0.5) return [event];
