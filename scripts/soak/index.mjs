@@ -7,12 +7,22 @@ import { keeping } from './keeping.mjs';
 import { linking } from './linking.mjs';
 import { receiving } from './receiving.mjs';
 import { simulations } from './simulations.mjs';
-import { truth } from './truth.mjs';
+import { truth, truthOfSummaries } from './truth.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
 const LIMIT_MS = 12 * 60_000;
 
-const PARTS = { keeping, withdrawing, counting, receiving, histories, truth, linking, simulations };
+const PARTS = {
+  keeping,
+  withdrawing,
+  counting,
+  receiving,
+  histories,
+  truth,
+  'truth-summaries': truthOfSummaries,
+  linking,
+  simulations,
+};
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 if (!wanted.every((name) => name in PARTS)) throw new Error(`The parts are: ${Object.keys(PARTS).join(', ')}`);
 
