@@ -36,7 +36,8 @@ export async function counting(project) {
   const killed = await withKills(crowd, 400, () => Promise.all(Array.from({ length: HOSTS }, keepCounting)));
   const { events } = await box.json(['preview'], onDay(0));
   const counted = events.find(({ event }) => event === 'usage_summary').properties.counts.built.total;
-  const early = server.requests.length;
+  const isFirstRun = ({ event }) => event === 'release_first_run';
+  const early = server.requests.filter((request) => !request.events.every(isFirstRun)).length;
 
   const brief = await createCrowd(box, { events: 20, pauseMs: 5 });
   await withKills(brief, 300, async () => {
@@ -49,7 +50,9 @@ export async function counting(project) {
   while ((await box.status()).queued > 0) await box.run('await telemetry.flush();').then(() => sleep(500));
   server.close();
 
-  const sent = server.requests.flatMap((request) => request.events);
+  const arrived = server.requests.flatMap((request) => request.events);
+  const firstRuns = new Set(arrived.filter(isFirstRun).map((event) => JSON.stringify(event)));
+  const sent = arrived.filter((event) => !isFirstRun(event));
   const periods = new Map();
   for (const event of sent)
     periods.set(event.timestamp, (periods.get(event.timestamp) ?? new Set()).add(JSON.stringify(event)));
@@ -69,6 +72,7 @@ export async function counting(project) {
       'counts added twice': Math.max(0, counted - crowd.queued.size - killed),
       'requests before a period ended': early,
       'periods with two summaries': [...periods.values()].filter((set) => set.size > 1).length,
+      'first runs beyond the one of the release': Math.max(0, firstRuns.size - 1),
       'events that were no summary': sent.filter(({ event }) => event !== 'usage_summary').length,
       'runs that sent no summary at all': Number(periods.size === 0),
       'unstored, or hosts that crashed': crowd.unstored + crowd.crashed + brief.unstored + brief.crashed,
