@@ -3,7 +3,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { canUnshare, unshare } from '../support/namespaces.js';
 import { exactly, reported, times } from '../support/report.js';
-import { CAPTURE, sandbox } from '../support/sandbox.js';
+import { CAPTURE, KEEP_DETAILS, sandbox } from '../support/sandbox.js';
 import { DAY_MS, eventOf, startServe } from '../support/serving.mjs';
 
 const built = (options?) => eventOf('built', { target: 'web' }, options);
@@ -28,15 +28,20 @@ it.each([
   box.options += `${declared && ','} destination: ${destination.replace('URL', `'${receiver.url}'`)}`;
   await box.telemetry(['on']);
   await box.run(`await telemetry.run('build', () => { ${CAPTURE} });`);
-  expect(await box.json(['send'])).toMatchObject({ sent: declared ? 1 : 3, pending: 0 });
+  expect(JSON.parse(await box.run(`${KEEP_DETAILS} await telemetry.command(['send', '--json']);`))).toMatchObject({
+    sent: declared ? 2 : 3,
+    pending: 0,
+  });
   expect(await receiver.health()).toMatchObject({
     ok: true,
-    kept: declared ? 1 : 3,
+    kept: declared ? 2 : 3,
     removedFields: 0,
     changedValues: 0,
   });
   const { events, commands, input } = await reported(box, receiver.folder, '--min-installs=1');
-  expect([events.built.fields.target, commands.build.runs]).toEqual([{ web: exactly(1) }, exactly(1)]);
+  // A summary counts a detail four times.
+  const web = declared ? expect.objectContaining({ estimate: 4 }) : exactly(1);
+  expect([events.built.fields.target, commands.build.runs]).toEqual([{ web }, exactly(1)]);
   expect(input).toMatchObject({ skipped: 0, undated: 0, withoutId: 0 });
   expect([receiver.stdout, receiver.url]).toEqual([
     `Listening on ${receiver.url}\n`,

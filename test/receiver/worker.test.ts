@@ -3,7 +3,7 @@ import path from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { root } from '../support/packed.mjs';
 import { times } from '../support/report.js';
-import { CAPTURE, receiver, sandbox } from '../support/sandbox.js';
+import { CAPTURE, KEEP_DETAILS, receiver, sandbox } from '../support/sandbox.js';
 import { DAY_MS, eventOf, post } from '../support/serving.mjs';
 import { configIn, deploy, TOKEN } from '../support/worker.mjs';
 
@@ -68,14 +68,16 @@ it.each([
     await box.run(
       `await telemetry.enable(); telemetry.run('build', () => {}); for (let n = 0; n < ${count}; n++) { ${CAPTURE} }`,
     );
-    expect(await box.json(['send'])).toMatchObject({ pending: 0 });
+    expect(JSON.parse(await box.run(`${KEEP_DETAILS} await telemetry.command(['send', '--json']);`))).toMatchObject({
+      pending: 0,
+    });
     const { stdout } = await box.askfirst(
       ['report', worker.url, '--json', '--min-installs=1', '--declaration', box.host('')],
       WITH_TOKEN,
     );
     expect(JSON.parse(stdout)).toMatchObject({
       commands: { build: { runs: { estimate: 1 } } },
-      events: { built: { fields: { target: { web: { estimate: count } } } } },
+      events: { built: { fields: { target: { web: { estimate: declared ? 4 * count : count } } } } },
       input: { skipped: 0, duplicates: 0 },
     });
   },
