@@ -4,6 +4,7 @@ import { sendersUnder } from '../../test/support/senders.mjs';
 import { counting } from './counting.mjs';
 import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
+import { linking } from './linking.mjs';
 import { receiving } from './receiving.mjs';
 import { simulations } from './simulations.mjs';
 import { truth, truthOfSummaries } from './truth.mjs';
@@ -19,6 +20,7 @@ const PARTS = {
   histories,
   truth,
   'truth-summaries': truthOfSummaries,
+  linking,
   simulations,
 };
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
