@@ -77,15 +77,20 @@ const loadersApart = importing({ [LOADERS.late]: './late.cjs', [LOADERS['posthog
 /** What a host imports must load on the oldest Node in `engines`, although telemetry is off there. */
 const ON_OLD_NODE = { target: 'es2020' };
 
+/** A second form of the same code has no doc comments. They can be read in the first. */
+const AS_COPY = { output: { comments: { jsdoc: false } } };
+
 export default [
   // The entry: for Node's `import`, for `require`, and for bundlers.
   files('js', { askfirst: PUBLIC.index }, ON_OLD_NODE),
-  files('cjs', { index: PUBLIC.index }, ON_OLD_NODE),
-  files('js', { 'for-bundlers': PUBLIC.index }, { ...ON_OLD_NODE, plugins: [loadersApart] }),
+  files('cjs', { index: PUBLIC.index }, { ...ON_OLD_NODE, ...AS_COPY }),
+  files('js', { 'for-bundlers': PUBLIC.index }, { ...ON_OLD_NODE, ...AS_COPY, plugins: [loadersApart] }),
   ...Object.entries({ ...LOADERS, scan: PUBLIC.scan }).map(([name, source]) =>
     files('cjs', { [name]: source }, ON_OLD_NODE),
   ),
-  ...Object.entries({ ...apart, receiver: PUBLIC.receiver }).map(([name, source]) => files('cjs', { [name]: source })),
+  ...Object.entries(apart).map(([name, source]) => files('cjs', { [name]: source })),
+  // The Worker's template has the same code.
+  files('cjs', { receiver: PUBLIC.receiver }, AS_COPY),
   // The engine's file holds all that it imports, and the manager's all else that it does. The others take it from them.
   files(
     'cjs',

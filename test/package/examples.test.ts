@@ -95,7 +95,7 @@ const SHOWN = [
   /The receiver got first_run, build_finished, command_executed/,
   /Dropped build_finished.*was rejected/,
   /one summary, with counts of build_finished/,
-  /MADE-UP DATA.*1.4.0 is worse than 1.3.0.*It fails in [56]\d% of runs with `--force`/,
+  /MADE-UP DATA.*1.4.1 is worse than 1.4.0.*It fails in [56]\d% of runs with `--force`/,
 ];
 
 function expectWholeWay(box, output) {

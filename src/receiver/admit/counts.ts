@@ -4,6 +4,7 @@ import type { Declaration } from '../../declaration/declaration.js';
 import type { OpenLabels } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import { NOT_COUNTED } from '../../declaration/summary/catalog.js';
+import { commonest } from '../../declaration/summary/frames.js';
 import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
 import { layoutOf, MAX_COUNT } from '../../declaration/summary/layout.js';
 import { asCount, isObject, type JsonObject } from '../../platform/json.js';
@@ -54,15 +55,14 @@ function otherKey(key: string, keys: Keys): string | undefined {
 
 /** The commonest labels of an open field, such as versions, in all entries of an event: as many as a summary may hold. */
 function commonestLabels(given: unknown, keys: Keys, event: string, field: string, open: OpenLabels): Set<string> {
-  const sums = new Map<string, number>();
+  const counted: [string, number][] = [];
   for (const [key, entry] of entriesOf(given)) {
     if (!keys.get(key)?.some((countable) => countable.event === event)) continue;
     for (const [label, count] of entriesOf(isObject(entry) && isObject(entry.fields) && entry.fields[field])) {
-      if (label !== 'other' && open.pattern.test(label)) sums.set(label, (sums.get(label) ?? 0) + asCount(count));
+      if (label !== 'other' && open.pattern.test(label)) counted.push([label, asCount(count)]);
     }
   }
-  const commonest = [...sums].sort(([, a], [, b]) => b - a).slice(0, open.max);
-  return new Set([...commonest.map(([label]) => label), 'other']);
+  return new Set([...commonest(counted, open.max), 'other']);
 }
 
 /** What may be kept of the `given` counts. `frames` are those of them that passed the scanner. */
