@@ -85,7 +85,7 @@ export function realEffects(settings: Settings, place: Place): Effects {
     processEnd: watchProcessEnd(),
     processes: realProcesses,
     isOffspring: once(() => !blind && isOffspringElseMark(env, settings.prefix, scriptPath())),
-    containerExitsWithHost: () => containerExitsWithHost(process.pid, lookUpProcess),
+    containerExitsWithHost: once(() => containerExitsWithHost(process.pid, lookUpProcess)),
     environment() {
       if (environment) return environment;
       const containerFiles = !blind && hasContainerFiles();

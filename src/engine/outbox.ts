@@ -32,6 +32,7 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     queueKey,
     markerFiles: effects.markerFiles,
     processEnd: effects.processEnd,
+    containerExitsWithHost: effects.containerExitsWithHost,
   });
   let isGathering = false;
   let areNotesDue = settings.catalog.has('command_failed');

@@ -6,7 +6,14 @@ import { withoutLocalOptions } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
 import { type EventSpec, RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
-import { contextRows, fieldRows, NEWCOMER_ROW, type Row, summaryRows } from '../terminal/descriptions.js';
+import {
+  contextRows,
+  fieldRows,
+  forEachRelease,
+  NEWCOMER_ROW,
+  type Row,
+  summaryRows,
+} from '../terminal/descriptions.js';
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
 import { bitsByField, bitsOfEvent, showBits } from './bits.js';
@@ -54,17 +61,16 @@ function countedSection(spec: EventSpec): string {
 }
 
 function summarySection(summaries: Summaries, links: Links): string {
-  const forEach = allows(links, 'another_release') ? ' for each release that you ran' : '';
   return paragraphs(
     '## The summary',
-    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves${forEach}:`,
+    `No ID and no single event is sent. Events are counted on your machine, each field by itself, and after each ${summaries.every} with any use one \`${SUMMARY}\` leaves${forEachRelease(links)}:`,
     markdownTable(['Property', 'Value'], summaryRows(summaries, links).map(asTableRow)),
     summaries.epsilon === null && DETAILS,
   );
 }
 
 const DETAILS =
-  'Each summary has only a random quarter of the values that were counted, drawn anew each time, so that your habits cannot link your summaries. Each value that it has is counted four times. Totals, and how runs failed, are always there.';
+  'Each summary has only a random quarter of the values that were counted, drawn anew each time. That makes it harder to link your summaries by your habits. Each value that it has is counted four times. Totals, and how runs failed, are always there.';
 
 const FIRST_RUN = paragraphs(
   "## A release's first run",

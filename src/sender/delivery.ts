@@ -1,7 +1,7 @@
 import type { DeliveryMode } from '../declaration/options.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import type { CheckedDestination } from '../destinations/destination.js';
-import { containerExitsWithHost, leavesZombies } from '../environment/lifetime.js';
+import { leavesZombies } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import { attempt, once, swallow } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
@@ -29,6 +29,8 @@ export interface DeliveryPlan {
   /** The key of the queue, or `undefined` if nothing may be sent now. */
   queueKey(): string | undefined;
   markerFiles(): string[];
+  /** True in a container that ends when the host does, and would take a sender with it. */
+  containerExitsWithHost(): boolean;
 }
 
 /** Gets queued events to the destination. */
@@ -98,7 +100,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       mode ??= chooseMode(plan.mode, {
         customDestination: destination.kind === 'custom',
         canStartSender: isPlainRuntime,
-        endsWithHost: () => containerExitsWithHost(process.pid, lookUpProcess),
+        endsWithHost: plan.containerExitsWithHost,
         leavesZombies: () => leavesZombies(lookUpProcess(1)),
       });
       debug(`delivers in the mode ${mode}`);

@@ -62,9 +62,9 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
   ];
 }
 
-/** How many summaries leave, as in `One summary a week`. */
-export function howManySummaries({ every }: Summaries, links: Links): string {
-  return `One summary a ${every}${allows(links, 'another_release') ? ' for each release that you ran' : ''}`;
+/** The words after "one summary" if each release gets its own. Otherwise empty. */
+export function forEachRelease(links: Links): string {
+  return allows(links, 'another_release') ? ' for each release that you ran' : '';
 }
 
 function runtimeRows(links: Links): Row[] {

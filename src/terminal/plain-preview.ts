@@ -9,7 +9,7 @@ import {
   contextRows,
   FIRST_RUN_IN_BRIEF,
   fieldRows,
-  howManySummaries,
+  forEachRelease,
   NEWCOMER_ROW,
   type Row,
   summaryRows,
@@ -72,7 +72,7 @@ export function plainPreview(
     const context = section('With every event:', contextRows(settings, terms), styles, layout);
     return paragraphs([...collected, ...byHand].join('\n'), context);
   }
-  const heading = `${howManySummaries(terms.summaries, terms)}, which counts the events below:`;
+  const heading = `One summary a ${terms.summaries.every}${forEachRelease(terms)}, which counts the events below:`;
   const summaries = [section(heading, summaryRows(terms.summaries, terms), styles, layout)];
   if (allows(terms, 'release_first_run'))
     summaries.push(section(`${RELEASE_FIRST_RUN}: ${FIRST_RUN_IN_BRIEF}`, [NEWCOMER_ROW], styles, layout));

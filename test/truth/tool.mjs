@@ -19,6 +19,13 @@ const COMMANDS = {
   'db migrate': { weight: 2, ms: 1800, throws: 0.06 },
 };
 
+const FAILS_ON_LARGE_PROJECTS = {
+  strikes: (person) => (person.hasLargeProject ? 1 : 0),
+  ending: { how: 'throws', code: 'RangeError' },
+  kind: 'failures',
+  clues: ['error_code=RangeError'],
+};
+
 /**
  * The faults that the newest release can have in `build`. Each `strikes` with some chance, ends the run in its `ending`,
  * makes the user leave with the chance `repels` or roll back with the chance `reverts`, and should be found as a regression of this `kind`, with these `clues`.
@@ -42,20 +49,8 @@ export const FAULTS = {
     kind: 'cancellations',
     clues: ['os=win32'],
   },
-  repels: {
-    strikes: (person) => (person.hasLargeProject ? 1 : 0),
-    ending: { how: 'throws', code: 'RangeError' },
-    repels: 0.7,
-    kind: 'failures',
-    clues: ['error_code=RangeError'],
-  },
-  reverts: {
-    strikes: (person) => (person.hasLargeProject ? 1 : 0),
-    ending: { how: 'throws', code: 'RangeError' },
-    reverts: 1,
-    kind: 'failures',
-    clues: ['error_code=RangeError'],
-  },
+  repels: { ...FAILS_ON_LARGE_PROJECTS, repels: 0.7 },
+  reverts: { ...FAILS_ON_LARGE_PROJECTS, reverts: 1 },
   slows: { strikes: () => 0, slower: 2.5, kind: 'duration', clues: [] },
 };
 

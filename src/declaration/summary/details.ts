@@ -1,4 +1,4 @@
-// A summary tells only a random part of its details, so that habits cannot match it to the same install's next one.
+// A summary tells only a random part of its details, which makes it harder to match to the same install's next one.
 // A detail is one value of one field, such as the flag `watch`. Pure.
 import { WHERE } from '../spec.js';
 

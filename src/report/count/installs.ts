@@ -28,7 +28,7 @@ export interface Reporter {
 /** The Monday of the week that has this day. Both are counted from 1970. */
 export const mondayOf = (day: number): number => startOfWeek(day * DAY_MS) / DAY_MS;
 
-export const isSummary = ({ source }: Period): boolean => source !== 'ids' && source !== 'by_hand';
+export const isOfSummaries = ({ source }: Period): boolean => source !== 'ids' && source !== 'by_hand';
 
 /** Distinct IDs, plus the summaries of the busiest period. Those of other periods may come from the same installs. */
 export class Headcount {
@@ -37,7 +37,7 @@ export class Headcount {
 
   /** Counts an ID or summary that it has not counted yet. */
   add(period: Period, count = 1): void {
-    if (isSummary(period)) this.summaries.set(period, (this.summaries.get(period) ?? 0) + count);
+    if (isOfSummaries(period)) this.summaries.set(period, (this.summaries.get(period) ?? 0) + count);
     else this.ids += count;
   }
 

@@ -2,7 +2,7 @@
 import { ensure } from '../../platform/maps.js';
 import { type Cell, type Column, chanceOf, type Dictionary, type Entry, type Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
-import { isSummary, type Reporter } from '../count/installs.js';
+import { isOfSummaries, type Reporter } from '../count/installs.js';
 import type { Counts, Row } from '../count/table.js';
 import { Count, Durations } from './count.js';
 import { NoisyGroups } from './noise.js';
@@ -35,7 +35,7 @@ export class Totals {
     const { isCounted } = this.rows;
     const before = this.events;
     for (const row of all) {
-      if (isSummary(row.reporter.period)) {
+      if (isOfSummaries(row.reporter.period)) {
         const parts = row.counts.map((counts) => (isCounted(counts) ? counts : this.cancelledAmong(counts)));
         this.addSummary(row, parts.filter(isCounted));
       } else {
