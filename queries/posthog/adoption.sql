@@ -3,7 +3,11 @@
 WITH reports AS (
   SELECT DISTINCT distinct_id, replaceRegexpOne(JSONExtractString(properties, 'app_version'), '^v', '') AS version,
     if(event = 'usage_summary', JSONExtractString(properties, 'period'), 'ids') AS source,
-    toDate(toTimeZone(timestamp, 'UTC')) AS day
+    -- A summary, or an event that waited long, has its true time in a property.
+    toDate(left(coalesce(
+      nullIf(JSONExtractString(properties, if(event = 'usage_summary', 'period_start', 'askfirst.captured_at')), ''),
+      toString(toTimeZone(timestamp, 'UTC'))
+    ), 10)) AS day
   FROM events
   WHERE JSONHas(properties, 'app_version') AND event NOT IN ('release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
     -- An install that ran several releases in a period counts once, under the busiest.

@@ -4,7 +4,11 @@ WITH reports AS (
   SELECT DISTINCT uuid, distinct_id,
     if(event = 'usage_summary', JSONExtractString(properties, 'period'), 'ids') AS source,
     JSONExtractRaw(properties, 'first_in_month') = 'true' AS is_first,
-    toDate(toTimeZone(timestamp, 'UTC')) AS day
+    -- A summary, or an event that waited long, has its true time in a property.
+    toDate(left(coalesce(
+      nullIf(JSONExtractString(properties, if(event = 'usage_summary', 'period_start', 'askfirst.captured_at')), ''),
+      toString(toTimeZone(timestamp, 'UTC'))
+    ), 10)) AS day
   FROM events
   WHERE JSONHas(properties, 'app_version') AND event NOT IN ('release_first_run', 'feedback', 'telemetry_opt_out', 'deletion_request')
     -- An install that ran several releases in a period counts once, under the busiest.

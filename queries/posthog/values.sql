@@ -12,7 +12,7 @@ members AS (
     arrayJoin(arrayDistinct(if(startsWith(pair.2, '['), JSONExtractArrayRaw(pair.2), [pair.2]))) AS member
   FROM single
   WHERE rate > 0 AND rate <= 1 AND NOT startsWith(pair.1, '$')
-    AND pair.1 NOT IN ('run_id', 'sample_rate', 'schema_version', 'env_markers')
+    AND pair.1 NOT IN ('askfirst.captured_at', 'run_id', 'sample_rate', 'schema_version', 'env_markers')
 )
 SELECT event, field,
   multiIf(field = 'app_version', replaceRegexpOne(JSONExtractString(member), '^v', ''),

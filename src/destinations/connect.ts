@@ -5,6 +5,7 @@ import { codeOf, failure } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import { unlessAborted } from '../platform/signals.js';
 import { isLoopback } from './address.js';
+import { trustedAuthorities } from './certificates.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
 
 const { once } = process.getBuiltinModule('node:events');
@@ -56,7 +57,8 @@ async function ready(socket: Socket, event: string, dialling: Dialling): Promise
 function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
   const servername = network.net.isIP(host) ? undefined : host;
-  return ready(network.tls.connect({ socket, host, servername, rejectUnauthorized: true }), 'secureConnect', dialling);
+  const options = { socket, host, servername, ca: trustedAuthorities(process.env), rejectUnauthorized: true };
+  return ready(network.tls.connect(options), 'secureConnect', dialling);
 }
 
 /** The addresses of a host in the system's order, but with IPv4 and IPv6 in turns, since one of them may be dead. */
@@ -107,10 +109,10 @@ async function dial(url: URL, dialling: Dialling): Promise<Socket> {
   return url.protocol === 'https:' ? secure(socket, url, dialling) : socket;
 }
 
-/** A socket on which a request for `url` can be written: direct, to the proxy, or through its tunnel. */
+/** A socket on which a request for `url` can be written: direct, or through the proxy's tunnel. */
 export async function connect(url: URL, proxy: URL | undefined, dialling: Dialling): Promise<Socket> {
   const socket = await dial(proxy ?? url, dialling);
-  if (!proxy || url.protocol !== 'https:') return socket;
+  if (!proxy) return socket;
   const path = `${url.hostname}:${portOf(url)}`;
   const headers = { host: path, 'user-agent': USER_AGENT, ...proxyHeaders(proxy) };
   const request = network.http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });

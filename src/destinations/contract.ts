@@ -16,11 +16,11 @@ export interface Checked {
   readonly library?: { readonly file: string; text?(): string };
 }
 
-/** A POST request. */
+/** An HTTP request: a POST if it has a body, and otherwise a GET. */
 export interface Request {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
-  readonly body: Uint8Array;
+  readonly body?: Uint8Array;
 }
 
 /** What the server answered. */
@@ -30,11 +30,14 @@ export interface Reply {
   readonly body: string;
 }
 
-/** What became of a batch. `error` is a status or a code, never a message. */
+/**
+ * What became of a batch. `error` is a status or a code, never a message. `postponed` means that the receiver wants this
+ * batch later, and takes others now.
+ */
 export type SendResult =
   | { readonly kind: 'accepted'; readonly refused: number; readonly error?: undefined }
-  | { readonly kind: 'refused' | 'too_large'; readonly error: string }
-  | { readonly kind: 'retry'; readonly error: string; readonly askedMs?: number };
+  | { readonly kind: 'refused' | 'too_large' | 'postponed'; readonly error: string }
+  | { readonly kind: 'retry'; readonly error: string; readonly wasAnswered?: true; readonly askedMs?: number };
 
 /** The means that a destination sends by. */
 export interface Transport {

@@ -1,11 +1,10 @@
-import type { RequestOptions } from 'node:http';
 import type { Socket } from 'node:net';
 import { failure } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import { linkedTo } from '../platform/signals.js';
 import { connect, USER_AGENT } from './connect.js';
 import type { Reply, Request } from './contract.js';
-import { proxyFor, proxyHeaders } from './proxy.js';
+import { proxyFor } from './proxy.js';
 
 const MAX_REPLY_BYTES = 64 * 1024;
 
@@ -21,9 +20,14 @@ export interface Bounds {
   mayStart(): boolean;
 }
 
-function exchange(socket: Socket, options: RequestOptions, body: Uint8Array): Promise<Reply> {
+function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReplyBytes: number): Promise<Reply> {
   return new Promise((resolve, reject) => {
-    const request = network.http.request({ ...options, method: 'POST', createConnection: () => socket });
+    const request = network.http.request({
+      method: body ? 'POST' : 'GET',
+      path: url.pathname + url.search,
+      headers: { 'user-agent': USER_AGENT, ...headers, host: url.host, ...(body && { 'content-length': body.length }) },
+      createConnection: () => socket,
+    });
     let reply: (() => Reply) | undefined;
     // Once the status is known it stands, whatever becomes of the body.
     const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? failure('ECONNRESET')));
@@ -34,14 +38,18 @@ function exchange(socket: Socket, options: RequestOptions, body: Uint8Array): Pr
       response.setEncoding('utf8').on('error', end).on('end', end);
       response.on('data', (chunk: string) => {
         text += chunk;
-        if (text.length > MAX_REPLY_BYTES) end();
+        if (text.length > maxReplyBytes) end();
       });
     });
   });
 }
 
-/** Posts once, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
-export async function post(request: Request, bounds: Bounds): Promise<Reply> {
+/** Makes one request, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
+export async function sendRequest(
+  request: Request,
+  bounds: Bounds,
+  maxReplyBytes: number = MAX_REPLY_BYTES,
+): Promise<Reply> {
   const url = new URL(request.url);
   const proxy = proxyFor(url, process.env);
   const sockets: Socket[] = [];
@@ -62,15 +70,7 @@ export async function post(request: Request, bounds: Bounds): Promise<Reply> {
     const socket = await connect(url, proxy, { signal, inHost: bounds.inHost, onSocket });
     if (!bounds.mayStart()) throw failure('WITHDRAWN');
     started = true;
-    const forwarded = proxy && url.protocol === 'http:';
-    const headers = {
-      'user-agent': USER_AGENT,
-      ...request.headers,
-      ...(forwarded && proxyHeaders(proxy)),
-      host: url.host,
-      'content-length': request.body.length,
-    };
-    return await exchange(socket, { path: forwarded ? url.href : url.pathname + url.search, headers }, request.body);
+    return await exchange(socket, url, request, maxReplyBytes);
   } catch (error) {
     throw signal.aborted ? failure('ETIMEDOUT') : error;
   } finally {

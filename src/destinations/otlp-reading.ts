@@ -1,7 +1,5 @@
 // Events out of OTLP log records again: for the history, the receiver and the report.
-import { SUMMARY } from '../declaration/spec.js';
 import { isObject } from '../platform/json.js';
-import { TRUE_TIME } from './otlp.js';
 
 /** Deeper than the counts of a summary, and too shallow to overflow the stack. */
 const MAX_DEPTH = 8;
@@ -46,7 +44,4 @@ export function serviceOf(resource: unknown): unknown {
   return isObject(resource) ? plainObject(resource.attributes, 0)['service.name'] : undefined;
 }
 
-/** When an event happened, or a summary's period began, if its record is dated later. */
-export function trueTimeOf(event: unknown, properties: Record<string, unknown>): unknown {
-  return properties[event === SUMMARY ? TRUE_TIME.summary : TRUE_TIME.event];
-}
+export { trueTimeOf } from './dating.js';

@@ -1,9 +1,9 @@
 import { check, checkKeys } from '../declaration/check.js';
-import { isSummary, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
+import type { TelemetryEvent } from '../declaration/spec.js';
 import { asCount, isObject, type Json, type JsonObject, parseObject } from '../platform/json.js';
-import { DAY_MS } from '../platform/time.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol } from './contract.js';
+import { datedForStores } from './dating.js';
 import { resultOf } from './reply.js';
 
 /** The options of `otlp`. */
@@ -52,12 +52,9 @@ export function checkOtlp(options: OtlpOptions, service: string): CheckedOtlp {
   };
 }
 
-/** The attributes that hold the `timestamp` of a record which is dated later. */
-export const TRUE_TIME = { summary: 'period_start', event: 'askfirst.captured_at' } as const;
+export { TRUE_TIME } from './dating.js';
 
 const SEVERITY_INFO = 9;
-/** The only statuses that the specification allows a client to retry. */
-const RETRIED = [429, 502, 503, 504];
 
 function anyValue(value: Json): JsonObject {
   if (typeof value === 'string') return { stringValue: value };
@@ -71,22 +68,9 @@ function keyValues(object: JsonObject): JsonObject[] {
   return Object.entries(object).map(([key, value]) => ({ key, value: anyValue(value) }));
 }
 
-/**
- * Log stores drop what is over a week old, and some what is hours older than their newest record. So a summary, a first
- * run, and an event that waited long are dated to the day on which they leave.
- */
-function dating({ event, timestamp }: TelemetryEvent, now: number): { ms: number; attributes?: JsonObject } {
-  const today = now - (now % DAY_MS);
-  const ms = Date.parse(timestamp);
-  if (event === SUMMARY) return { ms: today, attributes: { [TRUE_TIME.summary]: timestamp } };
-  const isLate = isSummary(event) ? ms < today : now - ms > 6 * DAY_MS;
-  return isLate ? { ms: today, attributes: { [TRUE_TIME.event]: timestamp } } : { ms };
-}
-
 function logRecord(sent: TelemetryEvent): JsonObject {
-  const { event, uuid, distinct_id, properties, trace } = sent;
-  const { ms, attributes } = dating(sent, Date.now());
-  const time = `${ms}000000`;
+  const { event, uuid, timestamp, distinct_id, properties, trace } = datedForStores(sent, Date.now());
+  const time = `${Date.parse(timestamp)}000000`;
   return {
     timeUnixNano: time,
     observedTimeUnixNano: time,
@@ -94,7 +78,7 @@ function logRecord(sent: TelemetryEvent): JsonObject {
     eventName: event,
     // For back ends that are older than `eventName`.
     body: anyValue(event),
-    attributes: keyValues({ ...properties, ...attributes, distinct_id, 'log.record.uid': uuid }),
+    attributes: keyValues({ ...properties, distinct_id, 'log.record.uid': uuid }),
     ...(trace && { traceId: trace.trace_id, spanId: trace.span_id, flags: trace.flags }),
   };
 }
@@ -110,7 +94,7 @@ export const otlpProtocol: Protocol<CheckedOtlp> = {
   async send({ url, headers }, resourceLogs, { post }) {
     const body = Buffer.from(JSON.stringify({ resourceLogs }));
     const reply = await post({ url, headers: { ...headers, 'content-type': 'application/json' }, body });
-    const result = resultOf(reply, (status) => RETRIED.includes(status));
+    const result = resultOf(reply, true);
     const partial = result.kind === 'accepted' && parseObject(reply.body)?.partialSuccess;
     return isObject(partial) ? { kind: 'accepted', refused: asCount(Number(partial.rejectedLogRecords)) } : result;
   },

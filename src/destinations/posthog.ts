@@ -4,6 +4,7 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import { failure } from '../platform/attempt.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol, Request } from './contract.js';
+import { datedForStores } from './dating.js';
 import { loadPosthogText } from './posthog-text.js';
 import { resultOf } from './reply.js';
 
@@ -97,11 +98,14 @@ async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: Telem
 }
 
 export const posthogProtocol: Protocol<CheckedPosthog> = {
-  toWire: (_, event) => ({ ...event, properties: { ...event.properties, ...NO_PERSON } }),
+  toWire(_, sent) {
+    const event = datedForStores(sent, Date.now());
+    return { ...event, properties: { ...event.properties, ...NO_PERSON } };
+  },
   async send(destination, batch, { post, loadLibrary }) {
     const library = loadLibrary() as { PostHog: typeof PostHog };
     const reply = await post(await requestFor(library.PostHog, destination, batch as TelemetryEvent[]));
-    return resultOf(reply, (status) => status === 408 || status === 429 || status >= 500);
+    return resultOf(reply);
   },
   additions: () => [
     [

@@ -1,4 +1,4 @@
-// The proxy variables, as curl reads them.
+// The proxy variables, as curl reads them, and the settings that npm passes to the scripts that it runs.
 
 import { attempt, failure } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
@@ -35,19 +35,37 @@ function isExempt(target: URL, entry: string): boolean {
   return domain !== '' && `.${target.hostname.replace(/\.$/, '')}`.endsWith(`.${domain}`);
 }
 
-/** The proxy for `target`, if the variables name one. Throws for one that cannot be used: none is bypassed. */
-export function proxyFor(target: URL, env: Env): URL | undefined {
-  const variable = (name: string): string | undefined => (env[name.toLowerCase()] || env[name])?.trim();
-  const secure = target.protocol === 'https:';
-  // curl does not use HTTP_PROXY for HTTPS. We do, last, since going direct would show the user's own address.
-  const names = secure ? ['HTTPS_PROXY', 'ALL_PROXY', 'HTTP_PROXY'] : ['HTTP_PROXY', 'ALL_PROXY'];
-  const exemptions = (variable('NO_PROXY') ?? '').toLowerCase().split(/[\s,]+/);
-  const setting = names.map(variable).find(Boolean);
-  if (!setting || exemptions.some((entry) => isExempt(target, entry))) return undefined;
-  const proxy = attempt(() => new URL(setting.includes('://') ? setting : `http://${setting}`));
+/** The variables that name a proxy. curl does not use `HTTP_PROXY` for HTTPS, but going direct would show the user's own address. */
+const OF_SYSTEM = ['HTTPS_PROXY', 'ALL_PROXY', 'HTTP_PROXY'];
+const OF_NPM = ['NPM_CONFIG_HTTPS_PROXY', 'NPM_CONFIG_PROXY'];
+
+/** Every variable that decides about the proxy, in capitals. Each is read in small letters too. */
+export const PROXY_VARIABLES: readonly string[] = [...OF_SYSTEM, 'NO_PROXY', ...OF_NPM, 'NPM_CONFIG_NOPROXY'];
+
+/** curl's port for an HTTP proxy that names none. */
+const CURL_PROXY_PORT = '1080';
+
+/** The proxy that a variable names. Throws for one that cannot be used. */
+function parseProxy(setting: string, isOfNpm: boolean): URL {
+  const text = setting.includes('://') ? setting : `http://${setting}`;
+  const proxy = attempt(() => new URL(text));
   if (!proxy || !/^https?:$/.test(proxy.protocol)) throw failure('UNSUPPORTED_PROXY');
-  // Plain HTTP goes to loopback only, and must not leave the machine on its way there.
-  return secure || isLoopback(proxy.hostname) ? proxy : undefined;
+  // `URL` leaves out a port of 80 that was written, unless it does not know the scheme.
+  const hasPort = attempt(() => new URL(`x-${text}`).port) !== '';
+  if (!hasPort && !isOfNpm && proxy.protocol === 'http:') proxy.port = CURL_PROXY_PORT;
+  return proxy;
+}
+
+/** The proxy for `target`, if the variables name one. Loopback has none. Throws for one that cannot be used: none is bypassed. */
+export function proxyFor(target: URL, env: Env): URL | undefined {
+  const variable = (name: string): string => (env[name.toLowerCase()] || env[name] || '').trim();
+  // npm's own words for no proxy are `false` and `null`.
+  const name = [...OF_SYSTEM, ...OF_NPM].find((each) => !['', 'false', 'null'].includes(variable(each)));
+  if (!name || isLoopback(target.hostname)) return undefined;
+  const isOfNpm = OF_NPM.includes(name);
+  const exemptions = `${variable('NO_PROXY')},${isOfNpm ? variable('NPM_CONFIG_NOPROXY') : ''}`.toLowerCase();
+  if (exemptions.split(/[\s,]+/).some((entry) => isExempt(target, entry))) return undefined;
+  return parseProxy(variable(name), isOfNpm);
 }
 
 /** The header for a proxy whose URL holds a name or a password. A `%` that starts no escape stands for itself. */

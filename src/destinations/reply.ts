@@ -1,7 +1,11 @@
 import { asCount, parseObject } from '../platform/json.js';
 import type { Reply, SendResult } from './contract.js';
 
-const ROUTING = [404, 405, 410];
+/** The codes of gRPC that matter in the `Status` with which OTLP, and our receivers in both protocols, answer an error. */
+export const STATUS_CODES = { invalidArgument: 3, failedPrecondition: 9 } as const;
+
+/** The error of a batch that a receiver has asked to get later, since it lacks the declaration of that release. */
+export const POSTPONED: string = 'POSTPONED';
 
 /** `Retry-After` in milliseconds, whether it gives seconds or a date. */
 export function retryAfterMs(header: string | undefined, now: number): number {
@@ -14,16 +18,18 @@ function isWebPage(body: string): boolean {
   return /^\s*</.test(body) && /<(!doctype html|html|head|body|title|meta|script)[\s>]/i.test(body);
 }
 
-/** What a reply means for its batch. `isPassing` tells the error statuses after which the protocol tries again. */
-export function resultOf({ status, retryAfter, body }: Reply, isPassing: (status: number) => boolean): SendResult {
+/**
+ * What a reply means for its batch. A batch is given up only if the destination itself says that it is at fault, since
+ * any other answer may come from a gateway in front. With `needsStatus`, a 400 must hold OTLP's `Status` to say so.
+ */
+export function resultOf({ status, retryAfter, body }: Reply, needsStatus = false): SendResult {
   const error = `HTTP ${status}`;
-  const retry = { kind: 'retry', error, askedMs: retryAfterMs(retryAfter, Date.now()) } as const;
+  const retry = { kind: 'retry', error, wasAnswered: true, askedMs: retryAfterMs(retryAfter, Date.now()) } as const;
   if (status >= 200 && status < 300)
     return isWebPage(body) ? { ...retry, error: 'WEB_PAGE' } : { kind: 'accepted', refused: 0 };
   if (status === 413) return { kind: 'too_large', error };
-  // These come from something in between, and say nothing about the events.
-  // A proxy that has lost its route answers in plain text, and both protocols answer in JSON.
-  const isOfProxy = (ROUTING.includes(status) || status >= 500) && !parseObject(body);
-  const intercepted = status < 400 || status === 407 || status === 511 || isWebPage(body) || isOfProxy;
-  return intercepted || isPassing(status) ? retry : { kind: 'refused', error };
+  const code = parseObject(body)?.code;
+  if (status === 503 && code === STATUS_CODES.failedPrecondition) return { kind: 'postponed', error: POSTPONED };
+  const blamesBatch = needsStatus ? code === STATUS_CODES.invalidArgument : !isWebPage(body);
+  return status === 400 && blamesBatch ? { kind: 'refused', error } : retry;
 }

@@ -1,16 +1,16 @@
-import type { TelemetryEvent } from '../declaration/spec.js';
 import { codeOf, failure } from '../platform/attempt.js';
+import type { JsonObject } from '../platform/json.js';
 import { linkedTo } from '../platform/signals.js';
 import type { SendResult } from './contract.js';
-import { type CheckedDestination, protocolOf, toWire } from './destination.js';
-import { type Bounds, post } from './http.js';
+import { type CheckedDestination, protocolOf } from './destination.js';
+import { type Bounds, sendRequest } from './http.js';
 
 const REQUEST_MS = 10_000;
 
-/** The one way to a destination: one attempt at one batch. Never rejects. */
+/** The one way to a destination: one attempt at one batch, which `toWire` has shaped. Never rejects. */
 export async function send(
   destination: CheckedDestination,
-  events: TelemetryEvent[],
+  batch: JsonObject[],
   bounds: Bounds,
   loadLibrary: () => unknown,
 ): Promise<SendResult> {
@@ -20,9 +20,8 @@ export async function send(
   const timer = setTimeout(request.abort, REQUEST_MS).unref();
   try {
     if (!bounds.mayStart()) throw failure('WITHDRAWN');
-    const batch = events.map((event) => toWire(destination, event));
     return await protocolOf(destination).send(destination, batch, {
-      post: (what) => post(what, { ...bounds, signal: request.signal }),
+      post: (what) => sendRequest(what, { ...bounds, signal: request.signal }),
       loadLibrary,
       signal: other.signal,
     });

@@ -1,6 +1,7 @@
 // Gets what waits in the state folder on its way: the queue, a summary that is due, and the notes of killed runs.
 import { attempt, swallow } from '../platform/attempt.js';
 import type { Delivery } from '../sender/delivery.js';
+import type { Flushed } from '../sender/loop.js';
 import { countQueued, hasQueue } from '../store/queue.js';
 import { reportNotes } from './notes.js';
 import type { Parts } from './parts.js';
@@ -15,7 +16,7 @@ export interface Outbox extends Pick<Delivery, 'deliverSoon' | 'sendNow'> {
   reportKilledRuns(): void;
   /** Sees to what earlier runs left: a queue, the note of one that was killed, or counts whose period has ended. */
   resume(): void;
-  flush(timeoutMs: number): Promise<{ sent: number; pending: number }>;
+  flush(timeoutMs: number): Promise<Flushed & { readonly pending: number }>;
   /** Queues all that can leave now, a summary of the running period included. It starts no delivery. */
   gather(): void;
 }
@@ -72,8 +73,8 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     async flush(timeoutMs) {
       const left = Math.max(0, timeoutMs - FLUSH_MARGIN_MS);
       recorder.counting?.endRun();
-      const sent = keyIfQueued() ? await delivery.flush(left).catch((error: unknown) => swallow(error)) : 0;
-      return { sent: sent ?? 0, pending: countQueued(store) };
+      const flushed = keyIfQueued() ? await delivery.flush(left).catch((error: unknown) => swallow(error)) : undefined;
+      return { sent: 0, ...flushed, pending: countQueued(store) };
     },
     gather() {
       const key = queueKey();

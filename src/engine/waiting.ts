@@ -7,6 +7,7 @@ import { revoke } from '../platform/lock.js';
 import { SENDER_LOCK } from '../sender/job.js';
 import { COUNTERS_FILE } from '../store/counters.js';
 import { asideOf, IDENTITY_FILE, type Store } from '../store/folder.js';
+import { HISTORY_DRAFT } from '../store/history.js';
 import { readIdentity } from '../store/identity.js';
 import { tally } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
@@ -17,8 +18,8 @@ import { notesIn } from '../store/run-notes.js';
 export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
   let lost = countQueued(store);
   try {
-    for (const name of [...queueFiles(store), COUNTERS_FILE, ...notesIn(store).map(({ file }) => file)])
-      store.remove(name);
+    const notes = notesIn(store).map(({ file }) => file);
+    for (const name of [...queueFiles(store), HISTORY_DRAFT, COUNTERS_FILE, ...notes]) store.remove(name);
     lost += deleteCounts(store, now);
   } finally {
     if (lost > 0) tally(store, { [cause]: lost });

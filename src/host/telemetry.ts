@@ -167,7 +167,8 @@ export function telemetryOf<Events extends EventDeclarations>(
       const timeoutMs = typeof wanted === 'number' && wanted >= 0 ? Math.min(wanted, 2 ** 31 - 1) : 2000;
       if (engineUnlessStillOff() || mayHaveQueue?.()) getEngine().gate.reopen();
       heartbeat?.save();
-      return engine?.outbox.flush(timeoutMs) ?? { sent: 0, pending: 0 };
+      const { sent = 0, pending = 0 } = (await engine?.outbox.flush(timeoutMs)) ?? {};
+      return { sent, pending };
     },
     get active() {
       const reason = engineUnlessStillOff()?.gate.look().reason;

@@ -4,7 +4,7 @@ import { path } from '../platform/node.js';
 import { elapsed } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { senderCode } from './code.js';
-import { isWorthStarting, type Job, SENDER_LOCK } from './job.js';
+import { type Job, reasonNotToStart, SENDER_LOCK } from './job.js';
 import { startSender } from './spawn.js';
 
 /** How long a sender that was seen alive is trusted, as long as its lock is there. */
@@ -31,7 +31,8 @@ export function createBackground(store: Store, mayStart: () => boolean): (job: (
     const lock = holderOf(store, SENDER_LOCK);
     seen = { lock, at: elapsed() };
     if (lock) return debug('starts no sender: one is running');
-    if (!isWorthStarting(store)) return debug('starts no sender: it waits after a failed request');
+    const reason = reasonNotToStart(store);
+    if (reason) return debug(`starts no sender: ${reason}`);
     if (!mayStart()) return debug('starts no sender: sendEveryMinutes has not passed');
     seen = undefined;
     const job = makeJob();

@@ -1,6 +1,6 @@
 import type { DeliveryMode } from '../declaration/options.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
-import type { CheckedDestination } from '../destinations/destination.js';
+import { type CheckedDestination, toWire } from '../destinations/destination.js';
 import { leavesZombies } from '../environment/lifetime.js';
 import { lookUpProcess } from '../environment/probes.js';
 import { attempt, once, swallow } from '../platform/attempt.js';
@@ -13,7 +13,7 @@ import { takeTurn } from '../store/schedule.js';
 import { createBackground, isPlainRuntime } from './background.js';
 import { loadLibrary } from './code.js';
 import type { Job } from './job.js';
-import type { Loop } from './loop.js';
+import type { Flushed, Loop } from './loop.js';
 import { chooseMode } from './mode.js';
 
 /** How often a long-running host looks for events that were left behind. */
@@ -37,8 +37,8 @@ export interface DeliveryPlan {
 export interface Delivery {
   /** Sees to it that what was just queued under `queueKey` is delivered. Never throws. */
   deliverSoon(queueKey: string): void;
-  /** Delivers from this process until the queue is empty or the time is up. Resolves to the number sent. */
-  flush(timeoutMs: number): Promise<number>;
+  /** Delivers from this process until the queue is empty or the time is up. */
+  flush(timeoutMs: number): Promise<Flushed>;
   /** Sends one event past the queue. Resolves to the error, if there was one. */
   sendNow(event: TelemetryEvent, timeoutMs: number): Promise<string | undefined>;
 }
@@ -129,7 +129,7 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
     sendNow: (event, timeoutMs) =>
       within(timeoutMs, async (signal) => {
         const bounds = { signal, inHost: true, mayStart: () => true };
-        const result = await loadLoopCode().send(destination, [event], bounds, libraryOnce);
+        const result = await loadLoopCode().send(destination, [toWire(destination, event)], bounds, libraryOnce);
         return result.kind === 'accepted' && result.refused > 0 ? 'PARTLY_REFUSED' : result.error;
       }),
   };

@@ -6,11 +6,11 @@ import { type End, isExiting, type ProcessEnd } from '../platform/process-end.js
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { readLedger } from '../store/ledger.js';
-import { hasQueue } from '../store/queue.js';
 import { happenedWithin, takeTurn } from '../store/schedule.js';
 import { NO_ANSWER_YET, remainingMs } from './backoff.js';
+import { hasEventsDue } from './due.js';
 import type { Job } from './job.js';
-import { BUDGET_MS } from './job.js';
+import { BUDGET_MS, THREAD_STOP_MS } from './job.js';
 import type { SenderThread } from './thread.js';
 
 /** Between passes, so that a busy host sends batches. */
@@ -43,6 +43,7 @@ export function createInline({
 }: InlineParts): () => void {
   let thread: SenderThread | undefined;
   let isThreadless = false;
+  let hasStoppedThread = false;
   let isScheduled = false;
   let lastAsked = -Infinity;
   let deadline: number | undefined;
@@ -50,7 +51,7 @@ export function createInline({
   /** Has the thread make a pass, if there is one to make. */
   function askThread(): void {
     const current = job();
-    if (!current || !hasQueue(store)) return;
+    if (!current || !hasEventsDue(store)) return;
     if (thread?.queueKey !== current.queueKey) {
       thread?.end();
       thread = undefined;
@@ -79,11 +80,15 @@ export function createInline({
   /** Also called for each event that is captured after it, so the deadline is set once. */
   function waitAtExit({ ranOutOfWork }: End): void {
     deadline ??= elapsed() + BUDGET_MS;
-    if (isThreadless || thread?.hasFailed || elapsed() >= deadline) return;
-    if (!ranOutOfWork && happenedWithin(store, 'waitedInVain', REST_MS)) return;
-    askThread();
+    if (isThreadless || thread?.hasFailed || hasStoppedThread) return;
+    const mayWait = elapsed() < deadline && (ranOutOfWork || !happenedWithin(store, 'waitedInVain', REST_MS));
+    if (mayWait) askThread();
+    const waited = thread?.waitFor(mayWait ? deadline - elapsed() : 0) ?? 'done';
+    if (waited === 'done') return;
+    hasStoppedThread = true;
+    thread?.stop(THREAD_STOP_MS);
     // On a busy machine most of the time can go on starting, which is not the server's fault.
-    if (thread?.waitFor(deadline - elapsed()) === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
+    if (mayWait && waited === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
   }
 
   return () => {

@@ -6,11 +6,12 @@ import { tryLock } from '../platform/lock.js';
 import { fs } from '../platform/node.js';
 import { elapsed, sleep } from '../platform/time.js';
 import { createStore, type Store } from '../store/folder.js';
-import { OPEN_FILE, queueFiles } from '../store/queue.js';
+import { OPEN_FILE } from '../store/queue.js';
+import { hasEventsDue } from './due.js';
 import {
-  isWorthStarting,
   JOB_VARIABLE,
   type Job,
+  reasonNotToStart,
   SENDER_LOCK,
   SENDER_WORK_MS,
   type SenderCode,
@@ -27,6 +28,8 @@ const threads = process.getBuiltinModule('node:worker_threads');
 const PACE_MS = 250;
 /** How long an empty queue is watched, so that a burst of runs shares one sender. */
 const LINGER_MS = 2000;
+/** How often a thread that is sending looks whether its host wants it to stop. */
+const STOP_WATCH_MS = 5;
 const LAST_REQUEST_MS = SENDER_WORK_MS + 8000;
 const KILL_MS = SENDER_WORK_MS + 11_000;
 
@@ -52,7 +55,7 @@ async function serve(store: Store, loop: Loop, job: Job): Promise<void> {
     while (Math.max(elapsed(), dueAt) < SENDER_WORK_MS && elapsed() - busyAt < LINGER_MS) {
       await sleep(PACE_MS);
       if (!loop.isAllowed()) return;
-      if (queueFiles(store).length === 0) {
+      if (!hasEventsDue(store)) {
         if (job.once) return;
         dueAt = 0;
         failedWith = undefined;
@@ -74,24 +77,27 @@ async function serve(store: Store, loop: Loop, job: Job): Promise<void> {
   // A host that saw our lock started no sender, so the queue is looked at once more after the release.
   // After a failure only new events earn a successor, or a dead server would keep one alive for ever.
   const stamp = openStamp();
-  const owed = failedWith ? stamp !== undefined && stamp !== failedWith.stamp : queueFiles(store).length > 0;
-  if (owed && !job.once && isWorthStarting(store) && loop.isAllowed()) attempt(() => startSender(store, job, ownCode));
+  const owed = !failedWith || (stamp !== undefined && stamp !== failedWith.stamp);
+  if (owed && !job.once && !reasonNotToStart(store) && loop.isAllowed())
+    attempt(() => startSender(store, job, ownCode));
 }
 
 /** Makes a pass whenever the host asks. The host decides about pauses, and ends this thread by exiting. */
-async function serveHost(loop: Loop, { state, nameServers }: ThreadData): Promise<void> {
+async function serveHost(loop: Loop, { state, mustStop, nameServers }: ThreadData): Promise<void> {
   function move(from: number, to: number): boolean {
     const moved = Atomics.compareExchange(state, 0, from, to) === from;
     Atomics.notify(state, 0);
     return moved;
   }
-  // Sockets never hold a thread open.
-  const alive = setInterval(() => {}, 1000);
-  const { signal } = new AbortController();
+  const stopping = new AbortController();
+  const stopIfAsked = (): unknown => Atomics.load(mustStop, 0) === 1 && stopping.abort();
+  // This also holds the thread open, which sockets never do.
+  const watch = setInterval(stopIfAsked, STOP_WATCH_MS);
   attempt(() => dns.setServers(nameServers));
   let hasFailed = false;
   while (move(THREAD.starting, THREAD.sending) || move(THREAD.asked, THREAD.sending)) {
-    const round: Round = { signal, inHost: true, eager: !hasFailed, mayBeCutOff: true };
+    stopIfAsked();
+    const round: Round = { signal: stopping.signal, inHost: true, eager: !hasFailed, mayBeCutOff: true };
     hasFailed = await loop.pass(round).then(
       ({ waitMs }) => waitMs > 0,
       () => true,
@@ -99,7 +105,7 @@ async function serveHost(loop: Loop, { state, nameServers }: ThreadData): Promis
     move(THREAD.sending, THREAD.idle);
     Atomics.wait(state, 0, THREAD.idle);
   }
-  clearInterval(alive);
+  clearInterval(watch);
 }
 
 const job = JSON.parse(process.env[JOB_VARIABLE] ?? '') as Job;

@@ -1,3 +1,5 @@
+import { NPM_CA_VARIABLES } from '../destinations/certificates.js';
+import { PROXY_VARIABLES } from '../destinations/proxy.js';
 import { attempt, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken, tryLock } from '../platform/lock.js';
@@ -5,10 +7,9 @@ import { fs, path } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 import { JOB_VARIABLE, type Job, SENDER_FILE, SENDER_LOCK, type SenderCode } from './job.js';
 
-const PROXY = ['HTTPS_PROXY', 'HTTP_PROXY', 'ALL_PROXY', 'NO_PROXY'];
 const PASSED = [
-  ...PROXY,
-  ...PROXY.map((name) => name.toLowerCase()),
+  ...PROXY_VARIABLES,
+  ...PROXY_VARIABLES.map((name) => name.toLowerCase()),
   'NODE_USE_SYSTEM_CA',
   'SSL_CERT_DIR',
   // Some builds of Node cannot start without these.
@@ -17,7 +18,7 @@ const PASSED = [
   'DYLD_LIBRARY_PATH',
 ];
 /** Made absolute, since the sender has another working folder. */
-const PASSED_PATHS = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE'];
+const PASSED_PATHS = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', ...NPM_CA_VARIABLES];
 const PASSED_FLAGS = ['--use-openssl-ca', '--use-system-ca'];
 const CLOSE_ON_EXEC = 0o2000000;
 

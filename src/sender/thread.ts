@@ -14,6 +14,11 @@ export interface SenderThread {
   ask(): void;
   /** Blocks until all that was asked for is done or `ms` have passed, and tells which. */
   waitFor(ms: number): 'done' | 'timed_out' | 'started_late';
+  /**
+   * Has it give up its request for good, and blocks until it has or `ms` have passed. Node 20 can crash if the process
+   * exits while a thread is in the middle of its work.
+   */
+  stop(ms: number): void;
   end(): void;
 }
 
@@ -35,8 +40,9 @@ function startWorker(job: Job, workerData: ThreadData): Worker {
 /** Starts the thread, which makes its first pass unasked. Throws where threads are not allowed. */
 export function startThread(job: Job): SenderThread {
   const state = new Int32Array(new SharedArrayBuffer(4));
+  const mustStop = new Int32Array(new SharedArrayBuffer(4));
   const nameServers = process.getBuiltinModule('node:dns').getServers();
-  const worker = startWorker(job, { state, nameServers });
+  const worker = startWorker(job, { state, mustStop, nameServers });
 
   function tell(value: number): void {
     Atomics.store(state, 0, value);
@@ -59,6 +65,10 @@ export function startThread(job: Job): SenderThread {
         if (seen === THREAD.starting) startedAfter = elapsed() - start;
       }
       return 'done';
+    },
+    stop(ms: number): void {
+      Atomics.store(mustStop, 0, 1);
+      thread.waitFor(ms);
     },
     end: () => tell(THREAD.ended),
   };

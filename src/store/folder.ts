@@ -1,4 +1,4 @@
-import { failure } from '../platform/attempt.js';
+import { codeOf, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { hasRemoteClaim, type Lock, stepAside, tryLock } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
@@ -65,6 +65,9 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
     },
   };
 }
+
+/** True for the error of reading a file that belongs to another user, is far too large, or is no regular file. */
+export const isUnreadableForGood = (error: unknown): boolean => ['EACCES', 'EINVAL'].includes(codeOf(error));
 
 export const IGNORE_FILE: string = `${DATA}/.gitignore`;
 

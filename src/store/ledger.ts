@@ -28,7 +28,12 @@ export interface Pause {
 export interface Ledger extends Readonly<Losses> {
   readonly last: LastDelivery | undefined;
   readonly pause: Pause | undefined;
+  /** The pause of the postponed batches alone. */
+  readonly postponed: Pause | undefined;
 }
+
+/** What a request changes in the ledger, besides the losses. */
+export type LedgerChanges = Partial<Omit<Ledger, keyof Losses>>;
 
 /** The ledger; empty if it is missing or corrupt. */
 export function readLedger(files: Files): Ledger {
@@ -40,11 +45,12 @@ export function readLedger(files: Files): Ledger {
     damaged: asCount(stored.damaged),
     last: isObject(stored.last) ? (stored.last as unknown as LastDelivery) : undefined,
     pause: isObject(stored.pause) ? (stored.pause as unknown as Pause) : undefined,
+    postponed: isObject(stored.postponed) ? (stored.postponed as unknown as Pause) : undefined,
   };
 }
 
-/** Adds `losses` to the ledger and applies `changes`. Never throws: a full disk must not stop delivery. */
-export function tally(store: Store, losses: Partial<Losses>, changes?: Partial<Pick<Ledger, 'last' | 'pause'>>): void {
+/** Adds `losses` to the ledger and applies `changes`. Never throws: a full disk must not stop what is being done. */
+export function tally(store: Store, losses: Partial<Losses>, changes?: LedgerChanges): void {
   attempt(() =>
     store.locked(() => {
       const ledger = { version: 1, ...readLedger(store), ...changes };

@@ -1,11 +1,12 @@
 // Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
-// which is one request's worth and is deleted once the server has answered for it.
+// which is one request's worth and is deleted once the server has answered for it. Segments with the number 0 hold
+// the batches that were postponed, so that they keep no others waiting.
 import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
-import { attempt, codeOf } from '../platform/attempt.js';
+import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';
 import { DAY_MS } from '../platform/time.js';
-import { DATA, type Store } from './folder.js';
+import { DATA, isUnreadableForGood, type Store } from './folder.js';
 import { tally } from './ledger.js';
 import { fromLine, readLines, toLine } from './line.js';
 
@@ -21,20 +22,37 @@ const numberIn = (segment: string | undefined, part: 1 | 2): number => Number(se
 /** The closed segments, oldest first. They are numbered in sequence, so the clock has no say in their order. */
 export function segmentsOf(files: Files): string[] {
   const names = files.list(DATA).filter((name) => /^queue\.\d+\.\d+\.\w+\.jsonl$/.test(name));
-  const numbered = names.map((name) => ({ file: `${DATA}/${name}`, sequence: numberIn(name, 1) }));
-  return numbered.sort((a, b) => a.sequence - b.sequence).map(({ file }) => file);
+  return names
+    .sort((a, b) => numberIn(a, 1) - numberIn(b, 1) || numberIn(a, 2) - numberIn(b, 2))
+    .map((name) => `${DATA}/${name}`);
+}
+
+const segmentName = (sequence: number, closedAt: number): string =>
+  `${DATA}/queue.${sequence}.${Math.floor(closedAt)}.${nameToken()}.jsonl`;
+
+/** True for a file of the queue that holds postponed batches. */
+export const isPostponed = (file: string): boolean => numberIn(file, 1) === 0;
+
+/** Copies `lines` of `segment` to the postponed ones. Those of one day share a segment, and age as they did before. */
+export function postpone(files: Files, segment: string, lines: string): void {
+  const dayOf = (file: string): number => Math.floor(numberIn(file, 2) / DAY_MS);
+  const hasRoom = (file: string): boolean => (files.stat(file)?.size ?? 0) + lines.length <= SEGMENT_BYTES;
+  const shared = segmentsOf(files).find((file) => isPostponed(file) && dayOf(file) === dayOf(segment) && hasRoom(file));
+  files.append(shared ?? segmentName(0, numberIn(segment, 2)), lines);
 }
 
 /** Turns the open file into a segment. False if there was none. */
 export function closeOpenFile(files: Files, now: number): boolean {
   const sequence = numberIn(segmentsOf(files).at(-1), 1) + 1;
-  return files.rename(OPEN_FILE, `${DATA}/queue.${sequence}.${Math.floor(now)}.${nameToken()}.jsonl`);
+  return files.rename(OPEN_FILE, segmentName(sequence, now));
 }
 
 /** Closes the open file and gives the newest segment, with the one before it folded in if both fit a batch. */
 export function gatherNewest(store: Store, now: number): string | undefined {
   closeOpenFile(store, now);
-  const [last, before] = segmentsOf(store).reverse();
+  const [last, before] = segmentsOf(store)
+    .filter((segment) => !isPostponed(segment))
+    .reverse();
   const text =
     last && before && attempt(() => `\n${[before, last].flatMap((name) => readLines(store, name)).join('\n')}\n`);
   if (text && text.length <= SEGMENT_BYTES) {
@@ -83,7 +101,7 @@ function linesIn(files: Files, name: string): string[] {
   try {
     return readLines(files, name);
   } catch (error) {
-    if (['EACCES', 'EINVAL'].includes(codeOf(error))) return ['?'];
+    if (isUnreadableForGood(error)) return ['?'];
     throw error;
   }
 }

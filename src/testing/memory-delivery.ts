@@ -1,7 +1,7 @@
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { toWire } from '../destinations/destination.js';
 import type { Delivery, DeliveryPlan } from '../sender/delivery.js';
-import { remember } from '../store/history.js';
+import { draftHistory } from '../store/history.js';
 import { lineKey } from '../store/line.js';
 import { queueFiles, readEvents } from '../store/queue.js';
 
@@ -13,12 +13,10 @@ export function memoryDelivery({ store, destination }: DeliveryPlan, sent: Telem
       const { events } = readEvents(store, files, lineKey(queueKey, destination.origin), 0);
       for (const file of files) store.remove(file);
       sent.push(...events);
-      remember(
-        store,
-        events.map((event) => toWire(destination, event)),
-      );
+      const asSent = events.map((event) => toWire(destination, event));
+      draftHistory(store, asSent)();
     },
-    flush: async () => 0,
+    flush: async () => ({ sent: 0 }),
     sendNow: async (event) => void sent.push(event),
   };
 }

@@ -1,16 +1,24 @@
 // The events of a Worker, page by page.
 
-import { askReceiver, receiverAt } from '../../maintainer/remote.js';
+import { answerInWords, askReceiver, type RemoteAnswer, receiverAt } from '../../maintainer/remote.js';
 import { Refusal } from '../../maintainer/tool.js';
 import { sleep } from '../../platform/time.js';
 
 const TRIES = 3;
 
-const ADVICE: Readonly<Record<number, string>> = {
-  401: "ASKFIRST_TOKEN must be the Worker's secret EXPORT_TOKEN.",
-  403: 'Set the secret EXPORT_TOKEN of the Worker, and give the same as ASKFIRST_TOKEN.',
-  404: 'Give the address of a Worker from askfirst worker. For askfirst serve, name its folder.',
+/** What to do about the Worker's own refusals, which are known by their message. */
+const ADVICE: Readonly<Record<number, readonly [message: RegExp, advice: string]>> = {
+  401: [/^The token is/, "ASKFIRST_TOKEN must be the Worker's secret EXPORT_TOKEN."],
+  403: [/EXPORT_TOKEN/, 'Set that secret of the Worker, and give the same as ASKFIRST_TOKEN.'],
+  404: [/^/, 'Give the address of a Worker from askfirst worker. For askfirst serve, name its folder.'],
 };
+
+function adviceOn({ status, body }: RemoteAnswer): string {
+  if (status >= 300 && status < 400) return 'No redirect is followed, so give the final address.';
+  const [message, advice = ''] = ADVICE[status] ?? [];
+  if (!message || message.test(String(body?.message))) return advice;
+  return 'That is not what the Worker says, so look at what is in front of it, such as a firewall or a bot check.';
+}
 
 function token(): string {
   const given = process.env.ASKFIRST_TOKEN?.trim();
@@ -19,11 +27,11 @@ function token(): string {
   return given;
 }
 
-/** One page. What may pass is tried again, since a large export has thousands. */
-async function pageAt(url: URL, headers: Record<string, string>): ReturnType<typeof askReceiver> {
+/** One page. It retries transient errors and a body that broke off, since a large export has thousands of pages. */
+async function pageAt(url: URL, headers: Record<string, string>): Promise<RemoteAnswer> {
   for (let tries = 1; tries < TRIES; tries++) {
     const answer = await askReceiver(url, { headers }).catch(() => undefined);
-    if (answer && answer.status < 500) return answer;
+    if (answer && (answer.status === 200 ? answer.body : answer.status < 500)) return answer;
     await sleep(250 * tries);
   }
   return askReceiver(url, { headers });
@@ -36,16 +44,15 @@ export async function* exportOf(place: string, onRead: (bytes: number) => void):
   url.search = '';
   const headers = { authorization: `Bearer ${token()}` };
   for (let after = ''; ; url.searchParams.set('after', after)) {
-    const { status, body, bytes } = await pageAt(url, headers);
+    const answer = await pageAt(url, headers);
+    const { status, body, text } = answer;
     const { events, next } = body ?? {};
     const goesOn = typeof next === 'string' && next > after;
     if (status !== 200 || !Array.isArray(events) || !(goesOn || next === null)) {
-      const fault = status === 200 ? 'something that is no page of events' : `status ${status}`;
-      const advice =
-        status >= 300 && status < 400 ? 'No redirect is followed, so give the final address.' : ADVICE[status];
-      throw new Refusal(`${url.origin} answered with ${fault}, so there is no report. ${advice ?? ''}`.trim(), 4);
+      const fault = status === 200 ? 'something that is no page of events' : answerInWords(answer);
+      throw new Refusal(`${url.origin} answered with ${fault}, so there is no report. ${adviceOn(answer)}`.trim(), 4);
     }
-    onRead(bytes);
+    onRead(text.length);
     if (events.length > 0) yield Buffer.from(`${events.map((event) => JSON.stringify(event)).join('\n')}\n`);
     if (!goesOn) return;
     after = next;

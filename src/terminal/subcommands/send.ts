@@ -1,3 +1,4 @@
+import { POSTPONED } from '../../destinations/reply.js';
 import type { Status } from '../../engine/status.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
 import { readIdentity } from '../../store/identity.js';
@@ -7,6 +8,15 @@ import { events, paragraphs, wrap } from '../text.js';
 import type { Subcommand } from './subcommand.js';
 
 const TIMEOUT_MS = 15_000;
+
+const STORAGE_FAULTS: Partial<Record<string, string>> = {
+  ENOSPC: 'is on a full disk',
+  EDQUOT: 'is over its quota',
+  EACCES: 'is read-only',
+  EROFS: 'is read-only',
+};
+
+const sentencesOf = (sentences: readonly unknown[]): string => sentences.filter(Boolean).join(' ');
 
 const goneUnsent = ({ lost, rejected }: Status): number => lost + rejected;
 
@@ -39,17 +49,27 @@ export const send: Subcommand = {
     const refused = after.refused - before.refused;
 
     const counted = (count: number): string => events(count, Boolean(options.anonymous));
+    if (flushed.storageError && after.queued > 0) {
+      const message = [
+        sent > 0 && `Sent ${counted(sent)} to ${destination.origin}.`,
+        `${counted(after.queued)} must wait, since nothing is sent that the history cannot list:`,
+        `${first.directory} ${STORAGE_FAULTS[flushed.storageError] ?? 'cannot be written to'} (${flushed.storageError}).`,
+      ];
+      throw new CommandError('not_stored', sentencesOf(message), `Mend that, and run: ${invocation} telemetry send`);
+    }
     const cause = after.lastDelivery?.error;
     if (refused > 0 || (after.queued > 0 && (cause || sent === 0))) {
       const message = [
         `Sent ${counted(sent)} to ${destination.origin}.`,
         refused > 0 && `It refused ${refused} for good.`,
         after.queued > 0 && `${after.queued} could not be delivered, and will be tried again.`,
-        cause && cause !== 'PARTLY_REFUSED' && `The cause: ${cause}.`,
+        cause === POSTPONED
+          ? 'The server is not yet ready for this version.'
+          : cause && cause !== 'PARTLY_REFUSED' && `The cause: ${cause}.`,
       ];
       const hint =
         after.queued > 0 ? `To try again: ${invocation} telemetry send` : `To see more: ${invocation} telemetry status`;
-      throw new CommandError('network_failed', message.filter(Boolean).join(' '), hint);
+      throw new CommandError('network_failed', sentencesOf(message), hint);
     }
     const sentences = [
       sent > 0 || wasDeleted ? `Sent ${counted(sent)} to ${destination.origin}.` : 'Nothing waits to be sent.',
@@ -60,10 +80,7 @@ export const send: Subcommand = {
     ];
     return {
       json: { sent, pending: after.queued, nextSummary: after.nextSummary },
-      text: paragraphs(
-        wrap(sentences.filter(Boolean).join(' ')),
-        wrap(`To see what was sent: ${invocation} telemetry history`),
-      ),
+      text: paragraphs(wrap(sentencesOf(sentences)), wrap(`To see what was sent: ${invocation} telemetry history`)),
     };
   },
 };
