@@ -51,14 +51,14 @@ function mixed(events) {
 /** The rows of a table. Some events came twice, some late, and another tool and program write there too. */
 function rowsOf(set, events) {
   const twice = [...events, ...events.slice(0, 200)];
+  const sent = twice.map((event, at) => (event.event === 'usage_summary' || at % 7 === 0 ? datedLater(event) : event));
   if (set === 'posthog') {
-    const rows = twice.map((event) => ({
+    const rows = sent.map((event) => ({
       ...event,
       properties: JSON.stringify({ ...event.properties, $ip: '0.0.0.0' }),
     }));
     return [...rows, { ...rows[0], event: '$pageview', properties: '{}' }];
   }
-  const sent = twice.map((event, at) => (event.event === 'usage_summary' || at % 7 === 0 ? datedLater(event) : event));
   const others = [...population({ seed: 9, installs: 20 })].map((event) => rowOfLogs(event, 'other-tool'));
   const foreign = { ...others[0], ServiceName: 'acme', ScopeName: 'web', LogAttributes: {} };
   return [...sent.map((event) => rowOfLogs(event)), ...others, foreign].map((row) => ({

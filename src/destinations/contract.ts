@@ -32,12 +32,12 @@ export interface Reply {
 
 /**
  * What became of a batch. `error` is a status or a code, never a message. `postponed` means that the receiver wants this
- * batch later, and takes others now.
+ * batch later, and takes others now. `mayBeThisBatch` marks an error that other batches might not get.
  */
 export type SendResult =
   | { readonly kind: 'accepted'; readonly refused: number; readonly error?: undefined }
   | { readonly kind: 'refused' | 'too_large' | 'postponed'; readonly error: string }
-  | { readonly kind: 'retry'; readonly error: string; readonly wasAnswered?: true; readonly askedMs?: number };
+  | { readonly kind: 'retry'; readonly error: string; readonly mayBeThisBatch?: boolean; readonly askedMs?: number };
 
 /** The means that a destination sends by. */
 export interface Transport {

@@ -7,6 +7,9 @@ export const STATUS_CODES = { invalidArgument: 3, failedPrecondition: 9 } as con
 /** The error of a batch that a receiver has asked to get later, since it lacks the declaration of that release. */
 export const POSTPONED: string = 'POSTPONED';
 
+/** The statuses by which a server, or its gateway, says that it takes nothing at present. */
+const UNAVAILABLE = [429, 502, 503, 504];
+
 /** `Retry-After` in milliseconds, whether it gives seconds or a date. */
 export function retryAfterMs(header: string | undefined, now: number): number {
   if (!header) return 0;
@@ -24,7 +27,9 @@ function isWebPage(body: string): boolean {
  */
 export function resultOf({ status, retryAfter, body }: Reply, needsStatus = false): SendResult {
   const error = `HTTP ${status}`;
-  const retry = { kind: 'retry', error, wasAnswered: true, askedMs: retryAfterMs(retryAfter, Date.now()) } as const;
+  const askedMs = retryAfterMs(retryAfter, Date.now());
+  const mayBeThisBatch = status >= 400 && !UNAVAILABLE.includes(status) && askedMs === 0;
+  const retry = { kind: 'retry', error, mayBeThisBatch, askedMs } as const;
   if (status >= 200 && status < 300)
     return isWebPage(body) ? { ...retry, error: 'WEB_PAGE' } : { kind: 'accepted', refused: 0 };
   if (status === 413) return { kind: 'too_large', error };

@@ -162,7 +162,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
         size = Math.ceil(batch.length / 2);
         continue;
       }
-      const mayBeThisBatch = result.kind === 'retry' && result.wasAnswered && !result.askedMs;
+      const mayBeThisBatch = result.kind === 'retry' && result.mayBeThisBatch;
       if (isPostponed(segment) && (result.kind === 'postponed' || mayBeThisBatch)) {
         commit(() =>
           tally(store, {}, { pause, postponed: longerPause(postponed), last: lastDelivery(0, result.error) }),

@@ -92,7 +92,8 @@ it('offers the same summary again, with the same noise, if it could not be queue
   const { unqueued } = JSON.parse(fs.readFileSync(path.join(box.data, 'counts.json'), 'utf8'));
   fs.rmdirSync(queue);
   await box.run(FLUSH + FLUSH, inWeek(box, 1));
-  expect(box.server.accepted).toMatchObject(unqueued);
+  const dated = ({ timestamp, ...rest }) => ({ ...rest, properties: { ...rest.properties, period_start: timestamp } });
+  expect(box.server.accepted).toMatchObject(unqueued.map(dated));
   expect(unqueued).toHaveLength(1);
 });
 
@@ -239,7 +240,7 @@ it('sends each summary of a backlog in a request of its own, apart from the even
 it('gets each summary to a server that always answers an inline host too late', async () => {
   const box = await counting(`delivery: 'inline'`);
   box.server.answer = () => {};
-  const weeks = () => new Set(box.server.requests.map(({ events }) => events.map(({ timestamp }) => timestamp).join()));
+  const weeks = () => new Set(box.server.requests.map(({ events }) => events[0].properties.period_start));
   for (const week of [1, 2, 3]) {
     // A loaded machine can use up the deadline before the request is made.
     for (let hour = 0; weeks().size < week && hour < 5; hour++) await box.run(CAPTURE, inWeek(box, week + hour / 168));

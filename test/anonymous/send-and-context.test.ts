@@ -26,13 +26,13 @@ describe('telemetry send', () => {
     expect((await box.telemetry([], on(box, 2))).stdout).toMatch(/built \(1\).*from 2027-01-11/s);
 
     expect(await box.json(['send'], on(box, 2))).toEqual({ sent: 1, pending: 0, nextSummary: '2027-01-18' });
-    expect(summaries(box)).toMatchObject([{ timestamp: '2027-01-04T00:00:00.000Z' }]);
+    expect(summaries(box)).toMatchObject([{ properties: { period_start: '2027-01-04T00:00:00.000Z' } }]);
     await box.run(CAPTURE + CAPTURE, on(box, 3));
     expect((await box.telemetry(['send'], on(box, 3))).stdout).toMatch(
       /^Nothing waits.*has had its summary.*2027-01-18/s,
     );
     expect(await box.json(['send'], on(box, 7))).toMatchObject({ sent: 1 });
-    expect(summaries(box).map(({ timestamp, properties }) => [timestamp, properties.counts.built.total])).toEqual([
+    expect(summaries(box).map(({ properties }) => [properties.period_start, properties.counts.built.total])).toEqual([
       ['2027-01-04T00:00:00.000Z', 1],
       ['2027-01-11T00:00:00.000Z', 2],
     ]);

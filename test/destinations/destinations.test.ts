@@ -65,20 +65,6 @@ describe('otlp', () => {
     expect(recordOf(box)).not.toHaveProperty('traceId');
   });
 
-  it.each([
-    [429, 1],
-    [502, 1],
-    [503, 1],
-    [504, 1],
-    [400, 0],
-    [408, 0],
-    [500, 0],
-  ])('after %i keeps %i', async (status, pending) => {
-    const box = await collector();
-    box.server.answer = () => status;
-    expect(await box.run(CAPTURE + FLUSH)).toContain(`{"sent":0,"pending":${pending}}`);
-  });
-
   it('counts a partial success and does not retry it', async () => {
     const box = await collector();
     box.server.answer = () => [200, {}, '{"partialSuccess":{"rejectedLogRecords":"1"}}'];

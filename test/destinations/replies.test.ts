@@ -1,47 +1,74 @@
 import { describe, expect, it } from 'vitest';
-import { retryAfterMs } from '../../src/destinations/reply.js';
+import { resultOf, retryAfterMs } from '../../src/destinations/reply.js';
 import { nextPause, remainingMs } from '../../src/sender/backoff.js';
 import { agreed, CAPTURE, FLUSH, receiver } from '../support/sandbox.js';
 
 const MANUAL = { options: `delivery: 'manual'` };
 const KEPT = '{"sent":0,"pending":1}';
 
-it.each([408, 429, 500, 503, 302, 307])(
-  'keeps the events after %i, and sends them later under the same uuid',
-  async (status) => {
-    const box = await agreed(MANUAL);
-    const portal = await receiver();
-    box.server.answer = () => [status, { location: portal.url }];
-    expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${KEPT}`);
-    expect(await box.status()).toMatchObject({ queued: 1, lost: 0, lastDelivery: { error: `HTTP ${status}` } });
-    box.server.answer = () => 200;
-    expect(await box.run(FLUSH)).toBe('{"sent":1,"pending":0}');
-    expect(box.server.requests[1].events).toEqual(box.server.requests[0].events);
-    expect(portal.connections).toBe(0);
-  },
-);
-
-it.each([400, 401, 404])('drops and counts the events after %i', async (status) => {
+it.each([429, 503, 302, 307])('keeps the events after %i, and sends them later under the same uuid', async (status) => {
   const box = await agreed(MANUAL);
-  box.server.answer = () => status;
-  expect(await box.run(CAPTURE + FLUSH)).toBe('queued\n{"sent":0,"pending":0}');
-  expect(await box.status()).toMatchObject({ refused: 1, lost: 1, lastDelivery: { error: `HTTP ${status}` } });
-  expect((await box.json(['history'])).events).toEqual([]);
+  const portal = await receiver();
+  box.server.answer = () => [status, { location: portal.url }];
+  expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${KEPT}`);
+  expect(await box.status()).toMatchObject({ queued: 1, lost: 0, lastDelivery: { error: `HTTP ${status}` } });
+  box.server.answer = () => 200;
+  expect(await box.run(FLUSH)).toBe('{"sent":1,"pending":0}');
+  expect(box.server.requests[1].events).toEqual(box.server.requests[0].events);
+  expect(portal.connections).toBe(0);
 });
 
+const PAGE = '<!DOCTYPE html><html><body>Sign in</body></html>';
+const statusOf = (code) => JSON.stringify({ code, message: 'No.' });
+
 it.each([
-  [200, '<!DOCTYPE html><html><body>Sign in</body></html>', KEPT],
-  [403, '\ufeff\n<!-- filter --><HTML lang="en">Blocked', KEPT],
-  [511, '', KEPT],
-  [404, '404 page not found', KEPT],
-  [405, '', KEPT],
-  [410, 'Gone', KEPT],
-  [200, 'ok', '{"sent":1,"pending":0}'],
-  [403, 'wrong key', '{"sent":0,"pending":0}'],
-])('after %i with %j as text/html, flush gives %s', async (status, body, result) => {
-  const box = await agreed(MANUAL);
-  box.server.answer = () => [status, { 'content-type': 'text/html' }, body];
-  expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${result}`);
+  [200, 'ok', 'accepted', 'accepted'],
+  [204, '', 'accepted', 'accepted'],
+  [200, PAGE, 'retry', 'retry'],
+  [400, statusOf(3), 'refused', 'refused'],
+  [400, '', 'refused', 'retry'],
+  [400, '{"message":"Bad request"}', 'refused', 'retry'],
+  [400, statusOf(16), 'refused', 'retry'],
+  [400, PAGE, 'retry', 'retry'],
+  [403, '\ufeff\n<!-- filter --><HTML lang="en">Blocked', 'retry', 'retry'],
+  [413, PAGE, 'too_large', 'too_large'],
+  [503, statusOf(9), 'postponed', 'postponed'],
+  [503, statusOf(14), 'retry', 'retry'],
+])('%i with %j is %s by PostHog and %s by OTLP', (status, body, ...kinds) =>
+  expect([false, true].map((needsStatus) => resultOf({ status, body }, needsStatus).kind)).toEqual(kinds),
+);
+
+it('keeps a batch after every other status, whatever the body', () => {
+  const statuses = Array.from({ length: 300 }, (_, at) => 300 + at).filter((status) => ![400, 413].includes(status));
+  for (const body of ['', '{}', 'error code: 1010', '{"message":"Unauthorized"}', statusOf(3), PAGE]) {
+    const kinds = statuses.flatMap((status) => [false, true].map((needs) => resultOf({ status, body }, needs).kind));
+    expect(new Set(kinds)).toEqual(new Set(['retry']));
+  }
+});
+
+describe.each(['posthog', 'otlp'])('by %s', (protocol) => {
+  async function tool() {
+    const box = await agreed(MANUAL);
+    if (protocol === 'otlp') box.options += `, destination: otlp({ url: '${box.server.url}' })`;
+    return box;
+  }
+
+  it("delivers the events that have outlasted a gateway's errors", async () => {
+    const box = await tool();
+    const errors = [[408, {}, ''], [401], [404], [500], [403, {}, 'error code: 1010'], [415, {}, statusOf(3)]];
+    const flushes = FLUSH.repeat(errors.length + 1);
+    box.server.answer = () => errors.shift() ?? 200;
+    expect((await box.run(CAPTURE + flushes)).split('\n').slice(-2)).toEqual([KEPT, '{"sent":1,"pending":0}']);
+    expect(await box.status()).toMatchObject({ lost: 0 });
+  });
+
+  it('drops and counts the events that the destination blames', async () => {
+    const box = await tool();
+    box.server.answer = () => [400, {}, statusOf(3)];
+    expect(await box.run(CAPTURE + FLUSH)).toBe('queued\n{"sent":0,"pending":0}');
+    expect(await box.status()).toMatchObject({ refused: 1, lost: 1, lastDelivery: { error: 'HTTP 400' } });
+    expect((await box.json(['history'])).events).toEqual([]);
+  });
 });
 
 it('keeps the events when the reply is dropped or garbled, or the connection refused', async () => {
@@ -112,14 +139,4 @@ describe('pauses', () => {
     ]);
     expect(remainingMs(nextPause(undefined, 1e12, 0, 0), 0, true)).toBe(86_400_000);
   });
-});
-
-it.each([
-  ['Internal Server Error', KEPT],
-  ['{"code":13,"message":"It will never take these."}', '{"sent":0,"pending":0}'],
-])('by OTLP, after a 500 with %j, flush gives %s', async (body, result) => {
-  const box = await agreed(MANUAL);
-  box.options += `, destination: otlp({ url: '${box.server.url}' })`;
-  box.server.answer = () => [500, {}, body];
-  expect(await box.run(CAPTURE + FLUSH)).toBe(`queued\n${result}`);
 });

@@ -69,6 +69,25 @@ describe('an inline host that calls process.exit', () => {
   });
 });
 
+it.each([
+  ['after waiting in vain', '', {}],
+  ['without waiting', 'process.exit();', { waitedInVain: Date.now() }],
+])('has the thread give up its request before the process ends %s', async (_, ending, schedule) => {
+  const box = await agreed({ options: INLINE });
+  const host = box.host(`${CAPTURE} await process.stdin.toArray(); ${ending}`);
+  // A thread that is stopped by force leaves its lock. A loaded machine can keep it from its turn, so it has a few tries.
+  let left: string[];
+  for (let tries = 0; tries < 5 && left?.length !== 0; tries++) {
+    fs.rmSync(path.join(box.data, 'ledger.json'), { force: true });
+    fs.writeFileSync(path.join(box.data, 'schedule.json'), JSON.stringify(schedule));
+    const running = box.start(host);
+    box.server.answer = () => void running.child.stdin.end();
+    expect(await running.done).toMatchObject({ code: 0, stderr: '' });
+    left = fs.readdirSync(box.state).filter((name) => name.endsWith('.lock'));
+  }
+  expect([left, (await box.status()).lost]).toEqual([[], 0]);
+});
+
 it('sends all that is captured at the end under main in one request', async () => {
   const box = await agreed({ options: `${INLINE}, commands: ['build'], counters: { calls: ['read'] }` });
   await box.run(`await telemetry.main(() => { telemetry.count('calls', 'read');

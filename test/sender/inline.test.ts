@@ -14,43 +14,53 @@ afterEach(() => {
 });
 
 describe.each([true, false])('a host with a thread, that ends by itself: %s', (ranOutOfWork) => {
-  it.each([600, 100, Infinity])('waits under 1 s in all for answers that take %d ms each', async (answerMs) => {
-    const store = createStore(memoryFiles());
-    store.makeFolder(DATA);
-    store.append(`${DATA}/queue.jsonl`, 'an event');
-    let clock = 0;
-    let onExit: (end) => void;
-    const thread = {
-      queueKey: 'key',
-      ask() {},
-      waitFor(ms) {
-        clock += Math.min(ms, answerMs);
-        return ms < answerMs ? 'timed_out' : 'done';
-      },
-    };
-    host.isExiting = false;
-    const deliverSoon = createInline({
-      store,
-      processEnd: {
-        listenLast(listener) {
-          onExit = listener;
-          if (host.isExiting) listener({ ranOutOfWork });
+  it.each([600, 100, Infinity])(
+    'waits under 1 s in all for answers that take %d ms each, and leaves no thread at work',
+    async (answerMs) => {
+      const store = createStore(memoryFiles());
+      store.makeFolder(DATA);
+      store.append(`${DATA}/queue.jsonl`, 'an event');
+      let clock = 0;
+      let isWorking = false;
+      let onExit: (end) => void;
+      const thread = {
+        queueKey: 'key',
+        ask() {},
+        waitFor(ms) {
+          clock += Math.min(ms, answerMs);
+          isWorking = ms < answerMs;
+          return isWorking ? 'timed_out' : 'done';
         },
-      },
-      elapsed: () => clock,
-      job: () => ({ queueKey: 'key' }),
-      startThread: () => thread,
-    });
-    deliverSoon();
-    await Promise.resolve();
-    const workEnded = 5000;
-    clock = workEnded;
-    host.isExiting = true;
-    onExit({ ranOutOfWork });
-    for (let late = 0; late < 50; late++) deliverSoon();
-    expect(clock - workEnded).toBeGreaterThan(800);
-    expect(clock - workEnded).toBeLessThan(1000);
-  });
+        stop(ms) {
+          clock += ms;
+          isWorking = false;
+        },
+      };
+      host.isExiting = false;
+      const deliverSoon = createInline({
+        store,
+        processEnd: {
+          listenLast(listener) {
+            onExit = listener;
+            if (host.isExiting) listener({ ranOutOfWork });
+          },
+        },
+        elapsed: () => clock,
+        job: () => ({ queueKey: 'key' }),
+        startThread: () => thread,
+      });
+      deliverSoon();
+      await Promise.resolve();
+      const workEnded = 5000;
+      clock = workEnded;
+      host.isExiting = true;
+      onExit({ ranOutOfWork });
+      for (let late = 0; late < 50; late++) deliverSoon();
+      expect(clock - workEnded).toBeGreaterThan(800);
+      expect(clock - workEnded).toBeLessThan(1000);
+      expect(isWorking).toBe(false);
+    },
+  );
 });
 
 describe('a host without a thread', () => {
