@@ -156,28 +156,39 @@ describe('anonymous.context', () => {
   });
 });
 
-describe('an OTLP record', () => {
-  const sentBy = (box) =>
-    box.server.accepted.map(({ scopeLogs: [{ logRecords }] }) => ({
+describe.each([
+  [
+    'an OTLP record',
+    (url) => `otlp({ url: '${url}' })`,
+    ({ scopeLogs: [{ logRecords }] }) => ({
       time: new Date(Number(logRecords[0].timeUnixNano) / 1e6).toISOString(),
       ...Object.fromEntries(logRecords[0].attributes.map(({ key, value }) => [key, value.stringValue])),
-    }));
-
-  it("of a summary has the day that it leaves, and its period's start as an attribute", async () => {
+    }),
+  ],
+  [
+    "PostHog's event",
+    (url) => `posthog({ key: 'k', host: '${url}' })`,
+    ({ timestamp, properties }) => ({ time: timestamp, ...properties }),
+  ],
+])('%s', (_, destination, flatten) => {
+  it("of a summary has the day that it leaves, and its period's start as a property", async () => {
     const box = await sandbox();
-    box.options = `${anonymous()}, destination: otlp({ url: '${box.server.url}' })`;
+    box.options = `${anonymous()}, destination: ${destination(box.server.url)}`;
     await box.telemetry(['on'], on(box, 2));
     await box.telemetry(['send'], on(box, 12));
-    expect(sentBy(box)).toMatchObject([{ time: '2027-01-16T00:00:00.000Z', period_start: '2027-01-04T00:00:00.000Z' }]);
+    expect(box.server.accepted.map(flatten)).toMatchObject([
+      { time: '2027-01-16T00:00:00.000Z', period_start: '2027-01-04T00:00:00.000Z' },
+    ]);
+    expect((await box.telemetry(['history', '--plain'])).stdout).toContain('week of 2027-01-04');
   });
 
   it('of an event is dated like that only once it has waited for nearly a week', async () => {
     const box = await sandbox();
-    box.options = `delivery: 'manual', destination: otlp({ url: '${box.server.url}' })`;
+    box.options = `delivery: 'manual', destination: ${destination(box.server.url)}`;
     await box.telemetry(['on']);
     await box.run(CAPTURE, box.later(5 * DAY));
     await box.run(FLUSH, box.later(8 * DAY));
-    const [late, recent] = sentBy(box);
+    const [late, recent] = box.server.accepted.map(flatten);
     expect(Date.parse(late.time) % DAY).toBe(0);
     expect(Date.parse(late.time) - Date.parse(late['askfirst.captured_at'])).toBeGreaterThan(7 * DAY - 60_000);
     expect(recent).not.toHaveProperty(['askfirst.captured_at']);

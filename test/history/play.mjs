@@ -1,5 +1,7 @@
 // Plays one history, and throws at the first step after which a promise is broken.
 import assert from 'node:assert/strict';
+import { readHistory } from '../../src/store/history.js';
+import { closeOpenFile, isPostponed, postpone, segmentsOf } from '../../src/store/queue.js';
 import { keyboard } from './keyboard.mjs';
 import { createOracle } from './oracle.mjs';
 import { addsNothing, changesScreens, fullScreen, wishOf } from './screens.mjs';
@@ -178,6 +180,18 @@ function createPlayer(world, versions, folder, otherPlayer) {
     assert.ok(!isAskedAgain, 'a question was asked again right after its answer');
   }
 
+  /** Runs `deliver`, and checks that the history lists all that the server has accepted meanwhile. */
+  async function listsAllSent(deliver) {
+    const before = folder.requests.length;
+    await deliver();
+    const listed = readHistory(files).map(({ sent }) => sent?.uuid);
+    const accepted = world.server === 'up' ? folder.requests.slice(before).flat() : [];
+    assert.ok(
+      accepted.every(({ uuid }) => listed.includes(uuid)),
+      'an event left that the history does not list',
+    );
+  }
+
   const actions = {
     capture(telemetry, { event, size }) {
       const mark = world.nextMark();
@@ -210,8 +224,16 @@ function createPlayer(world, versions, folder, otherPlayer) {
       assert.deepEqual([files.read('consent.json'), folder.waiting()], before, '--no-telemetry stored something');
     },
     skip: (telemetry) => telemetry.ensureConsent({ skipPersistent: true }),
-    flush: (telemetry) => telemetry.flush(),
-    send: (telemetry) => command(telemetry, ['send']),
+    flush: (telemetry) => listsAllSent(() => telemetry.flush()),
+    send: (telemetry) => listsAllSent(() => command(telemetry, ['send'])),
+    // What the sender does with the queue when a receiver asks for all of it later.
+    postpone() {
+      closeOpenFile(files, world.now);
+      for (const segment of segmentsOf(files).filter((each) => !isPostponed(each))) {
+        postpone(files, segment, files.read(segment));
+        files.remove(segment);
+      }
+    },
     prompt: (telemetry, step) =>
       question(step, async () => {
         Object.assign(keyboard, { answer: step.answer, notice: undefined });

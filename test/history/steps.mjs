@@ -81,6 +81,7 @@ const anyStep = fc.oneof(
   step(1, 'skip'),
   step(8, 'flush'),
   step(4, 'send'),
+  step(3, 'postpone'),
   step(10, 'prompt', { answer: oneOf('yes', 'yes', 'yes', 'no') }),
   step(3, 'ask', { answer: oneOf(true, true, false, undefined, 'yes') }),
   step(4, 'on'),
