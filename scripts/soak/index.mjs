@@ -10,7 +10,8 @@ import { simulations } from './simulations.mjs';
 import { truth, truthOfSummaries } from './truth.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
-const LIMIT_MS = 12 * 60_000;
+/** This only ends a part that hangs. The longest takes a third of it, and must also pass on a busy machine. */
+const LIMIT_MS = 30 * 60_000;
 
 const PARTS = {
   keeping,
@@ -36,7 +37,7 @@ process.on('exit', () => {
 for (const part of wanted) {
   const start = Date.now();
   const limit = setTimeout(() => {
-    console.error('The soak ran out of time.');
+    console.error(`The part ${part} of the soak did not end in ${LIMIT_MS / 60_000} minutes.`);
     process.exit(1);
   }, LIMIT_MS);
   const { figures, faults } = await PARTS[part](project);
