@@ -4,6 +4,7 @@ import { sendersUnder } from '../../test/support/senders.mjs';
 import { counting } from './counting.mjs';
 import { histories } from './histories.mjs';
 import { keeping } from './keeping.mjs';
+import { lagging } from './lagging.mjs';
 import { linking } from './linking.mjs';
 import { receiving } from './receiving.mjs';
 import { simulations } from './simulations.mjs';
@@ -18,6 +19,7 @@ const PARTS = {
   withdrawing,
   counting,
   receiving,
+  lagging,
   histories,
   truth,
   'truth-summaries': truthOfSummaries,
@@ -44,7 +46,7 @@ for (const part of wanted) {
   clearTimeout(limit);
   console.log(`\n${part} (${Math.round((Date.now() - start) / 1000)} s)`);
   for (const [name, value] of Object.entries({ ...figures, ...faults })) {
-    console.log(`  ${name.padEnd(52)}${String(value).padStart(8)}${faults[name] ? '  BROKEN' : ''}`);
+    console.log(`  ${name.padEnd(56)}${String(value).padStart(8)}${faults[name] ? '  BROKEN' : ''}`);
     if (faults[name]) process.exitCode = 1;
   }
 }
