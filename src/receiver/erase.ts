@@ -7,8 +7,11 @@ import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
 import { events, print } from '../terminal/text.js';
-import { erase as eraseIds, requestErasure } from './serve/erasure.js';
+import { erasuresIn } from './recent-erasures.js';
+import { closeRequests, erase as eraseIds, requestErasure } from './serve/erasure.js';
+import { signalErasures, writeErasures } from './serve/erasure-files.js';
 import { daysIn, toolOf } from './serve/folder.js';
+import { strayFileFinder, straysInWords } from './serve/stray-files.js';
 
 /** Sends the request that the user's own `purge --request-deletion` would. */
 async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
@@ -39,6 +42,19 @@ async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
   return 0;
 }
 
+/** The requests stay open while a stray file may hold the IDs, so that the receiver finishes them once that is mended. */
+async function eraseIn(folder: string, ids: string[]): Promise<void> {
+  const now = Date.now();
+  await writeErasures(folder, erasuresIn({ toErase: ids, now, erasureTime: now }));
+  signalErasures(folder);
+  await requestErasure(folder, ids);
+  const strays = straysInWords(await strayFileFinder(folder)());
+  const erased = events(await eraseIds(folder, ids));
+  if (strays) throw new Refusal(`Erased ${erased}, but more may be left. ${strays} Then run this again.`, 1);
+  await closeRequests(folder, ids);
+  await print(process.stdout, `Erased ${erased}.`);
+}
+
 /** `askfirst erase` */
 export const erase: Tool = {
   usage: 'ID --data FOLDER|URL',
@@ -57,8 +73,7 @@ may be running. If this is interrupted, the receiver finishes it.
     if (!fs.existsSync(folder)) throw new Refusal(`${folder} does not exist.`, 5);
     try {
       if (!toolOf(folder) && daysIn(folder).length === 0) throw new Refusal(`${folder} is no receiver's folder.`, 5);
-      await requestErasure(folder, ids);
-      await print(process.stdout, `Erased ${events(await eraseIds(folder, ids))}.`);
+      await eraseIn(folder, ids);
     } catch (error) {
       throw error instanceof Refusal
         ? error

@@ -1,17 +1,8 @@
 // A receiver as a function from a `Request` to a `Response`.
 
-import type { TelemetryEvent } from '../declaration/spec.js';
-import type { Answer } from './protocol.js';
-import { batchIn, isAnswer, MAX_BODY_BYTES, REFUSALS, refusalOfHead } from './protocol.js';
-import type { Reception } from './reception.js';
-
-/** Where a receiver keeps events. If either function throws or rejects, the host gets a 503 and tries again later. */
-export interface ReceiverStore {
-  /** Resolves once the events are safe. An event can come again, under the same `uuid`. */
-  keep(events: TelemetryEvent[]): unknown;
-  /** Deletes every event with this `distinct_id`. */
-  erase(id: string): unknown;
-}
+import type { Answer, Batch } from './protocol.js';
+import { answerTo, batchIn, isAnswer, MAX_BODY_BYTES, REFUSALS, refusalOfHead } from './protocol.js';
+import type { Reception, Storage } from './reception.js';
 
 export function responseOf({ status, body }: Answer): Response {
   return new Response(body, { status, headers: { 'content-type': 'application/json', 'cache-control': 'no-store' } });
@@ -28,24 +19,32 @@ async function bodyOf(request: Request): Promise<Buffer | Answer> {
       chunks.push(chunk);
     }
   } catch {
-    return REFUSALS.malformed;
+    return REFUSALS.incomplete;
   }
   return Buffer.concat(chunks);
 }
 
-/** Answers a request that is meant to bring events. */
-export async function receive(request: Request, reception: Reception, store: ReceiverStore): Promise<Answer> {
-  if (request.method === 'GET' || request.method === 'HEAD') return REFUSALS.noSuchPath;
+/** The batch of a request, or its refusal. */
+async function readBatch(request: Request): Promise<Batch | Answer> {
   const header = (name: string): string | null => request.headers.get(name);
   const body = refusalOfHead(request.method, header, MAX_BODY_BYTES) ?? (await bodyOf(request));
-  const batch = isAnswer(body) ? body : batchIn(body, header('content-encoding'), MAX_BODY_BYTES);
-  const accepted = isAnswer(batch) ? batch : await reception(batch, { now: Date.now(), isInDoubt: false });
-  if (isAnswer(accepted)) return accepted;
+  if (isAnswer(body)) return body;
+  const batch = batchIn(body, header('content-encoding'), MAX_BODY_BYTES);
+  // A platform may end the stream of a body that broke off without an error.
+  return batch === REFUSALS.malformed && body.length < Number(header('content-length')) ? REFUSALS.incomplete : batch;
+}
+
+/** Answers a request that is meant to bring events. */
+export async function receive(request: Request, reception: Reception, storage: Storage): Promise<Answer> {
+  if (request.method === 'GET' || request.method === 'HEAD') return REFUSALS.noSuchPath;
+  const batch = await readBatch(request);
+  if (isAnswer(batch)) return batch;
   try {
-    if (accepted.events.size > 0) await store.keep([...accepted.events.values()]);
-    for (const id of new Set(accepted.toErase)) await store.erase(id);
+    const accepted = await reception(batch, Date.now(), storage.isInDoubt);
+    if (isAnswer(accepted)) return accepted;
+    await storage.store(accepted);
+    return answerTo(accepted, accepted.counts);
   } catch {
     return REFUSALS.unstored;
   }
-  return accepted.answer;
 }

@@ -8,7 +8,7 @@ export function noIntake() {
     malformedEvents: 0,
     /** Events that the scanner stopped. */
     rejectedEvents: 0,
-    /** Events that were past their retention when they came, or whose ID had just been erased. */
+    /** Events that were past their retention when they came, or were from before the erasure of their ID. */
     lateEvents: 0,
     /** Events that their own request had twice. */
     repeatedEvents: 0,

@@ -1,12 +1,11 @@
 import { once } from 'node:events';
-import http from 'node:http';
 import { parseArgs } from 'node:util';
 import type { Tool } from '../maintainer/tool.js';
 import { canonical, readable } from '../terminal/json-layout.js';
 import { print } from '../terminal/text.js';
 import { noIntake } from './intake.js';
 import { answerTo, isAnswer } from './protocol.js';
-import { answer, bind, PORT_OPTION, portIn, readBatch } from './serve/http.js';
+import { answer, bind, createHttpServer, PORT_OPTION, portIn, readBatch } from './serve/http.js';
 
 /** PostHog's own limit. */
 const ROOM = { maxBytes: 20 * 1024 * 1024 };
@@ -22,7 +21,7 @@ interrupted. Give the address that it prints to posthog() or otlp().
   --json     Print each event as a line of JSON`,
   async run(args) {
     const { values } = parseArgs({ args, options: { port: PORT_OPTION, json: { type: 'boolean' } } });
-    const server = http.createServer(async (request, response) => {
+    const server = createHttpServer(async (request, response) => {
       const batch = await readBatch(request, ROOM);
       if (isAnswer(batch))
         await print(process.stderr, `Refused a request with status ${batch.status}. ${JSON.parse(batch.body).message}`);

@@ -26,13 +26,16 @@ const refusal = (status: number, code: number, message: string): Answer => ({
   body: JSON.stringify({ code, message }),
 });
 
+/** A host drops a batch for good at a 400, so that is only for a body that has arrived whole and is no batch. */
 export const REFUSALS = {
   malformed: refusal(400, 3, 'The body is neither a PostHog batch nor OTLP logs in JSON.'),
   noSuchPath: refusal(404, 5, 'There is nothing here. Events are sent by POST.'),
   wrongMethod: refusal(405, 12, 'Events are sent by POST.'),
+  incomplete: refusal(408, 4, 'The request did not arrive whole. Try again.'),
   tooLarge: refusal(413, 8, 'The body is too large, packed or unpacked.'),
   tooMuchWork: refusal(413, 8, 'The batch is too much work for one request. Send it in halves.'),
   protobuf: refusal(415, 3, 'Protobuf is not read. Set the protocol of the exporter to http/json.'),
+  encoding: refusal(415, 3, 'The only content encoding that is read is gzip.'),
   busy: refusal(503, 14, 'Too many requests are under way. Try again later.'),
   unstored: refusal(503, 14, 'The events cannot be stored now. Try again later.'),
   clockInDoubt: refusal(503, 14, "The receiver's clock or retention is in doubt. Try again later."),
@@ -48,6 +51,7 @@ export function refusalOfHead(
 ): Answer | undefined {
   if (method !== 'POST') return REFUSALS.wrongMethod;
   if (Number(header('content-length')) > maxBytes) return REFUSALS.tooLarge;
+  if (!/^(gzip|identity|)$/i.test(String(header('content-encoding') ?? ''))) return REFUSALS.encoding;
   return /protobuf|grpc/i.test(String(header('content-type'))) ? REFUSALS.protobuf : undefined;
 }
 
@@ -81,7 +85,7 @@ const CAUSES = Object.keys(DROPPED) as (keyof typeof DROPPED)[];
 export const droppedIn = (counts: Intake): number => CAUSES.reduce((sum, cause) => sum + counts[cause], 0);
 
 /** The answer to a batch that was taken. OTLP can tell a host how many records were not kept, and why. */
-export function answerTo({ protocol }: Batch, counts: Intake): Answer {
+export function answerTo({ protocol }: Pick<Batch, 'protocol'>, counts: Intake): Answer {
   const causes = CAUSES.filter((cause) => counts[cause] > 0);
   if (protocol !== 'otlp' || causes.length === 0) return { status: 200, body: '{}' };
   const rejectedLogRecords = droppedIn(counts);

@@ -7,14 +7,12 @@ import type { Admitted } from './admit/batch.js';
 import { createAdmission, nothingAdmitted } from './admit/batch.js';
 import { firstDayKept, retentionOf } from './expiry.js';
 import type { Answer, Batch } from './protocol.js';
-import { answerTo, REFUSALS } from './protocol.js';
+import { REFUSALS } from './protocol.js';
 
 /** Work is counted in about the microseconds that it takes. No host's event comes near this. */
 const MAX_WORK_OF_EVENT = 300_000;
 /** After this much, other requests get their turn. */
 const WORK_OF_SLICE = 5000;
-/** An event that was on its way when its ID was erased is dropped. This many IDs are remembered for that, in memory. */
-const REMEMBERED = 50_000;
 
 /** How much one request may ask of a platform. A single event is never too much, unless it is for all. */
 export interface Budget {
@@ -30,18 +28,21 @@ export interface Budget {
 /** Enough for a whole body of plain text. */
 export const SERVER_BUDGET: Budget = { work: 1_500_000, scanFactor: 1, perEvent: 0, perByte: 0, erasures: Infinity };
 
-/** The time, as far as the receiver knows it. */
-export interface Clock {
+/** A batch that is ready to be stored. */
+export interface Accepted extends Admitted, Pick<Batch, 'protocol'> {
+  /** The one reading of the clock for its request. A second could file an event under another day than it was judged by. */
   readonly now: number;
-  readonly isInDoubt: boolean;
 }
 
-/** A batch that is ready to be stored, and the answer for when it is. */
-export interface Accepted extends Admitted {
-  readonly answer: Answer;
+/** Where a receiver puts what it has accepted. */
+export interface Storage {
+  /** True while a wrong clock or retention is likely, so that no event may be dropped for its date. */
+  isInDoubt(now: number): boolean | Promise<boolean>;
+  /** Erases, and then keeps the events that no recent erasure covers. It moves the others to `lateEvents` in the counts. */
+  store(accepted: Accepted): Promise<void>;
 }
 
-export type Reception = (batch: Batch, clock: Clock) => Promise<Accepted | Answer>;
+export type Reception = (batch: Batch, now: number, isInDoubt: Storage['isInDoubt']) => Promise<Accepted | Answer>;
 
 const isDeletionRequest = (found: unknown): boolean => isObject(found) && found.event === 'deletion_request';
 
@@ -49,7 +50,6 @@ const isDeletionRequest = (found: unknown): boolean => isObject(found) && found.
 export function createReception(declarations: readonly Declaration[], budget: Budget): Reception {
   const admission = createAdmission(declarations);
   const retentionDays = retentionOf(declarations);
-  const erased = new Set<string>();
 
   const workToRead = (bytes: number, events: number): number => bytes * budget.perByte + events * budget.perEvent;
 
@@ -59,29 +59,14 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
     return events.length > 1 && (work > budget.work || events.filter(isDeletionRequest).length > budget.erasures);
   }
 
-  /** Also takes out what was admitted before its ID was erased, in this batch or by another request meanwhile. */
-  function noteErased({ toErase, events, counts }: Admitted): void {
-    for (const id of toErase) erased.add(id);
-    for (const oldest of erased) {
-      if (erased.size <= REMEMBERED) break;
-      erased.delete(oldest);
-    }
-    for (const { uuid, distinct_id } of erased.size > 0 ? events.values() : []) {
-      if (!erased.has(distinct_id)) continue;
-      events.delete(uuid);
-      counts.kept--;
-      counts.lateEvents++;
-    }
-  }
-
-  return async (batch, { now, isInDoubt }) => {
+  return async (batch, now, isInDoubt) => {
     // Even a refusal must fit the budget, so what is plainly too much is not looked into.
     const items = batch.items.length;
     if (items > 1 && workToRead(batch.bytes, items) > budget.work) return REFUSALS.tooMuchWork;
     const events = admission.eventsIn(batch);
     const works = events.map(admission.scanWorkOf);
     if (isTooMuch(batch, events, works)) return REFUSALS.tooMuchWork;
-    const moment = { now, firstDay: firstDayKept(retentionDays, now), wasErased: (id: string) => erased.has(id) };
+    const moment = { now, firstDay: firstDayKept(retentionDays, now) };
     const admitted = nothingAdmitted();
     let sincePause = 0;
     for (const [at, event] of events.entries()) {
@@ -92,8 +77,7 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
       sincePause += works[at] ?? 0;
       admission.admit(event, moment, admitted);
     }
-    if (isInDoubt && admitted.hasUntimely) return REFUSALS.clockInDoubt;
-    noteErased(admitted);
-    return { ...admitted, answer: answerTo(batch, admitted.counts) };
+    if (admitted.hasUntimely && (await isInDoubt(now))) return REFUSALS.clockInDoubt;
+    return { ...admitted, protocol: batch.protocol, now };
   };
 }

@@ -23,6 +23,8 @@ export interface Admitted {
   /** By `uuid`, so that a repeat is stored once. */
   readonly events: Map<string, TelemetryEvent>;
   readonly toErase: string[];
+  /** The latest date of a deletion request, by the clock of its host. It is 0 if none has a date. */
+  erasureTime: number;
   readonly counts: Intake;
   /** True if an event is dropped, or expires early, for a date that another clock or retention might have let pass. */
   hasUntimely: boolean;
@@ -31,6 +33,7 @@ export interface Admitted {
 export const nothingAdmitted = (): Admitted => ({
   events: new Map(),
   toErase: [],
+  erasureTime: 0,
   counts: noIntake(),
   hasUntimely: false,
 });
@@ -40,7 +43,6 @@ export interface Moment {
   readonly now: number;
   /** The oldest day that is still kept. */
   readonly firstDay: number;
-  wasErased(id: string): boolean;
 }
 
 /** The UTC day from which an event's retention runs. One from a clock that is ahead must not outlive that. */
@@ -104,7 +106,7 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
   }
 
   /** Adds to `admitted`, and gives what the event counts as. */
-  function take(found: unknown, { now, firstDay, wasErased }: Moment, admitted: Admitted): keyof Intake {
+  function take(found: unknown, { now, firstDay }: Moment, admitted: Admitted): keyof Intake {
     if (!isObject(found)) return 'malformedEvents';
     const { event, properties: given = {} } = found;
     const admitSummary = typeof event === 'string' && summaries.get(event);
@@ -115,6 +117,8 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     // It is heeded whatever its date, and never stored.
     if (event === 'deletion_request') {
       admitted.toErase.push(distinct_id);
+      const time = timeOf(found.timestamp);
+      if (time > admitted.erasureTime && time <= now + MAX_AHEAD_MS) admitted.erasureTime = time;
       return 'deletionRequests';
     }
     const uuid = uuidIn(found.uuid);
@@ -125,7 +129,6 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     admitted.hasUntimely ||= isExpired || time > now + DAY_MS;
     if (time > now + MAX_AHEAD_MS) return 'malformedEvents';
     if (isExpired) return 'lateEvents';
-    if (wasErased(distinct_id)) return 'lateEvents';
     if (admitted.events.has(uuid)) return 'repeatedEvents';
     const properties = admit(given, admitted.counts);
     if (typeof properties === 'string') return properties;

@@ -1,20 +1,16 @@
 // The folder of a running receiver: it takes lines while there is room, and deletes what is old or asked for.
 
 import fs from 'node:fs';
-import type { TelemetryEvent } from '../../declaration/spec.js';
 import { codeOf, failure } from '../../platform/attempt.js';
-import type { Admitted } from '../admit/batch.js';
 import { dayOfEvent } from '../admit/batch.js';
-import type { Clock } from '../reception.js';
+import type { Accepted, Storage } from '../reception.js';
 import { createAppender } from './append.js';
-import { erase, requestErasure } from './erasure.js';
-import { daysIn, fileOfDay, requestedIn } from './folder.js';
+import { createDeletionRequests, type ErasureTroubles } from './deletion-requests.js';
+import { daysIn, fileOfDay } from './folder.js';
 import { closeGaps, daysWithGaps } from './gaps.js';
 import type { Doubts } from './retention.js';
 import { createRetention } from './retention.js';
 
-/** Anyone can ask for erasures. Past this many that wait, they are told to come back. */
-const MAX_WAITING = 20_000;
 /** A larger file is rewritten after an erasure only once the room is needed. */
 const SMALL_FILE_BYTES = 16 * 1024 * 1024;
 
@@ -23,22 +19,20 @@ export interface Capacity {
   readonly maxBytes: number;
 }
 
-export interface Archive {
-  clock(): Clock;
-  /** Resolves once all of it is on the disk. Rejects with the code of what is in the way. */
-  store(admitted: Admitted): Promise<void>;
+/** Its `store` resolves once all is on the disk, and rejects with the code of what is in the way. */
+export interface Archive extends Storage {
   /** Deletes the days that are past their retention, erases what was asked for, and takes back that room. */
   tidy(expireNow?: boolean): Promise<void>;
   /** `obstacle` is the code of what kept the latest lines from being stored, or the folder from being tidied. */
-  troubles(): Doubts & { readonly obstacle?: string };
+  troubles(): Doubts & ErasureTroubles & { readonly obstacle?: string };
 }
 
 /** Nothing is deleted before the first `tidy`. */
 export function createArchive(folder: string, { retentionDays, maxBytes }: Capacity): Archive {
   const appender = createAppender(folder);
   const retention = createRetention(folder, retentionDays);
+  const requests = createDeletionRequests(folder, appender);
   let bytes = 0;
-  let waiting = 0;
   const faults: { store?: string; tidy?: string } = {};
 
   async function noting(what: keyof typeof faults, work: Promise<void>): Promise<void> {
@@ -57,15 +51,8 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
     bytes = daysIn(folder).reduce((sum, day) => sum + sizeOf(day), 0);
   }
 
-  async function takeRequests(ids: readonly string[]): Promise<void> {
-    if (waiting + ids.length > MAX_WAITING) throw failure('TOO_MANY_ERASURES');
-    waiting += ids.length;
-    await requestErasure(folder, ids);
-  }
-
-  async function takeEvents(events: Iterable<TelemetryEvent>): Promise<void> {
-    const now = Date.now();
-    const lines = Array.from(events, (event) => ({
+  async function takeEvents({ events, now }: Accepted): Promise<void> {
+    const lines = Array.from(events.values(), (event) => ({
       day: dayOfEvent(Date.parse(event.timestamp), now),
       text: JSON.stringify(event),
     }));
@@ -79,13 +66,8 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
   async function tidy(expireNow: boolean): Promise<void> {
     retention.expire(expireNow);
     measure();
-    const ids = requestedIn(folder);
-    waiting = ids.length;
-    if (ids.length > 0) {
-      // Lines that were taken before a request must be in the files before those are read.
-      await appender.append([]).catch(() => {});
-      await erase(folder, ids);
-    }
+    // No file is rewritten while a request is open.
+    if (!(await requests.carryOut())) return;
     const isRoomNeeded = bytes > maxBytes / 2 || faults.store !== undefined;
     for (const day of daysWithGaps(folder)) {
       if (!isRoomNeeded && sizeOf(day) > SMALL_FILE_BYTES) continue;
@@ -97,15 +79,16 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
 
   measure();
   return {
-    clock: retention.clock,
-    async store({ events, toErase }) {
-      const stored = events.size > 0 && noting('store', takeEvents(events.values()));
-      await Promise.all([stored, toErase.length > 0 && takeRequests(toErase)]);
+    isInDoubt: (now) => Object.values(retention.doubtsAt(now)).some(Boolean),
+    async store(accepted) {
+      if (accepted.toErase.length > 0) await requests.take(accepted);
+      await requests.screen(accepted, () => noting('store', takeEvents(accepted)));
     },
     tidy: (expireNow = false) => noting('tidy', tidy(expireNow)),
     troubles: () => ({
       obstacle: bytes >= maxBytes ? 'MAX_SIZE' : (faults.store ?? faults.tidy),
-      ...retention.doubts(),
+      ...retention.doubtsAt(Date.now()),
+      ...requests.troubles(),
     }),
   };
 }

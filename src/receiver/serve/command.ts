@@ -63,7 +63,7 @@ front of it. Read the folder with askfirst report.
   --host ADDRESS         Default 127.0.0.1
   --max-size SIZE        Past this, hosts are told to keep their events;
                          default 5GB
-  --publish              Show the report at /, to anyone
+  --publish              Show the report of the closed weeks at /, to anyone
   --expire-now           At the start, delete all that has expired. Otherwise
                          the data of several days first waits for 24 hours.`,
   async run(args) {
@@ -92,11 +92,14 @@ front of it. Read the folder with askfirst report.
       await archive
         .tidy(expireNow)
         .catch((error: unknown) => warn(`Events cannot be deleted (${codeOf(error)}). It is tried again.`));
-      const { expiryOnHold, clockBehind } = archive.troubles();
+      const { expiryOnHold, clockBehind, strayFiles } = archive.troubles();
       if (expiryOnHold) warn(`${expiryOnHold} To delete it now, start with --expire-now.`);
       if (clockBehind) warn(clockBehind);
+      if (strayFiles) warn(strayFiles);
     }
-    const page = values.publish ? createPublisher(folder, declarations[0]?.file ?? '', { signal, warn }) : undefined;
+    const page = values.publish
+      ? createPublisher(folder, declarations, { isInDoubt: archive.isInDoubt, signal, warn })
+      : undefined;
     const reception = createReception(declarations, SERVER_BUDGET);
     const server = createServer({
       archive,

@@ -63,7 +63,7 @@ async function eraseInDay(folder: string, day: number, ids: ReadonlySet<string>,
   }
 }
 
-/** Carries out the requests for `ids`, in one pass over the folder. Gives the number of lines that were erased. */
+/** Erases `ids` in one pass over the files of all days. Gives the number of lines that were erased. */
 export async function erase(folder: string, ids: readonly string[]): Promise<number> {
   const [wanted, buffer] = [new Set(ids), Buffer.alloc(CHUNK_BYTES)];
   let erased = 0;
@@ -74,6 +74,10 @@ export async function erase(folder: string, ids: readonly string[]): Promise<num
       throw error;
     });
   }
-  for (const id of ids) await fs.rm(path.join(folder, ERASURE + id), { force: true });
   return erased;
+}
+
+/** Deletes requests that are carried out. */
+export async function closeRequests(folder: string, ids: readonly string[]): Promise<void> {
+  for (const id of ids) await fs.rm(path.join(folder, ERASURE + id), { force: true });
 }

@@ -8,6 +8,7 @@ import { localProcesses, pidNamespace } from '../../platform/processes.js';
 import { block } from '../../platform/time.js';
 import { FORMAT_FILE, formatOf } from '../../report/read/folder-format.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
+import { writeWhole } from '../write-whole.js';
 
 const CLAIM = '.receiver-';
 
@@ -20,9 +21,32 @@ export const PRIVATE = { mode: 0o600 } as const;
 
 export const fileOfDay = (folder: string, day: number): string => path.join(folder, `${dateOf(day)}.jsonl`);
 
+/** The day whose file has this name. */
+export const dayOfFile = (name: string): number | undefined => dayOf(/^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1]);
+
 /** The days that have a file. */
 export function daysIn(folder: string): number[] {
-  return fs.readdirSync(folder).flatMap((name) => dayOf(/^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1]) ?? []);
+  const files = fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => !entry.isDirectory());
+  return files.flatMap(({ name }) => dayOfFile(name) ?? []);
+}
+
+const START_BYTES = 16 * 1024;
+
+/** The first few lines of a file. */
+export function startOf(file: string): string {
+  const start = Buffer.allocUnsafe(START_BYTES);
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    return start.toString('latin1', 0, fs.readSync(descriptor, start));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** False for a day whose file is empty, as after a write to a full disk, or has only erased lines. */
+export function hasData(folder: string, day: number): boolean {
+  const start = attempt(() => startOf(fileOfDay(folder, day)));
+  return start === undefined || start.length === START_BYTES || start.trim() !== '';
 }
 
 /** What follows `prefix` in the names of files. */
@@ -52,10 +76,7 @@ export function toolOf(folder: string): unknown {
 }
 
 function mayHoldEvents(file: string): boolean {
-  const start = Buffer.alloc(4096);
-  const descriptor = fs.openSync(file, 'r');
-  const text = start.toString('utf8', 0, fs.readSync(descriptor, start));
-  fs.closeSync(descriptor);
+  const text = startOf(file);
   return text.trim() === '' || text.includes('"distinct_id"');
 }
 
@@ -113,7 +134,7 @@ export function openFolder(folder: string, tool: string): () => void {
     const release = claim(folder);
     // On a full disk the receiver must still start, to erase and expire.
     const format = `${JSON.stringify({ version: 1, tool })}\n`;
-    if (!owner) attempt(() => fs.writeFileSync(path.join(folder, FORMAT_FILE), format, PRIVATE));
+    if (!owner) attempt(() => writeWhole(path.join(folder, FORMAT_FILE), format, PRIVATE));
     return release;
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);

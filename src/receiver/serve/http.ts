@@ -1,8 +1,8 @@
 // What `serve` and `listen` share: the port, and reading and answering a request of Node's HTTP server.
 
 import { once } from 'node:events';
-import type http from 'node:http';
-import type { AddressInfo } from 'node:net';
+import http from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
 import { Refusal } from '../../maintainer/tool.js';
 import { codeOf } from '../../platform/attempt.js';
 import type { Answer, Batch } from '../protocol.js';
@@ -13,6 +13,24 @@ export const PORT_OPTION = { type: 'string', default: '4318' } as const;
 export function portIn(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new Refusal('--port takes a number up to 65535.', 2);
   return Number(text);
+}
+
+/** Node itself answers a request that broke off or is garbled with 400, at which a host would drop a sound batch. */
+function refuseBroken(socket: Socket): void {
+  const { status, body } = REFUSALS.incomplete;
+  const head = `HTTP/1.1 ${status} ${http.STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
+  // On a connection that was used before, this could land in the middle of another answer.
+  if (socket.writable && socket.bytesWritten === 0)
+    socket.write(`${head}\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
+  socket.destroy();
+}
+
+/** A server that leaves every request to `listener`, also those that Node would refuse by itself. */
+export function createHttpServer(listener: http.RequestListener, options: http.ServerOptions = {}): http.Server {
+  return http
+    .createServer({ ...options, requireHostHeader: false }, listener)
+    .on('checkExpectation', listener)
+    .on('clientError', (_, socket) => refuseBroken(socket as Socket));
 }
 
 /** Starts the server, and gives the line that says where. */
@@ -46,7 +64,7 @@ function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Ans
       chunks.length = 0;
       resolve(size > room.maxBytes ? REFUSALS.tooLarge : REFUSALS.busy);
     }
-    request.on('data', onData).on('close', () => resolve(REFUSALS.malformed));
+    request.on('data', onData).on('close', () => resolve(REFUSALS.incomplete));
     request.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
   });
 }
@@ -62,7 +80,11 @@ export async function readBatch(request: http.IncomingMessage, room: Room): Prom
 }
 
 /** Answers at once, but stays until the request has ended. A client that is cut off while it writes may miss the answer. */
-export function answer(response: http.ServerResponse, { status, body }: Answer, type = 'application/json'): void {
+export function answer(
+  response: http.ServerResponse,
+  { status, body }: { status: number; body: string | Buffer },
+  type = 'application/json',
+): void {
   const { req: request } = response;
   response.writeHead(status, { 'content-type': type, 'content-length': Buffer.byteLength(body) });
   if (request.readableEnded) return void response.end(body);

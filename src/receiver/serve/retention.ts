@@ -6,8 +6,8 @@ import { attempt } from '../../platform/attempt.js';
 import { DAY_MS } from '../../platform/time.js';
 import { dateOf } from '../../report/read/timestamp.js';
 import { firstDayKept, holdIn, holdInWords, planExpiry } from '../expiry.js';
-import type { Clock } from '../reception.js';
-import { daysIn, fileOfDay, PRIVATE } from './folder.js';
+import { writeWhole } from '../write-whole.js';
+import { daysIn, fileOfDay, hasData, PRIVATE } from './folder.js';
 
 /** The hold is on disk, so that a receiver which is restarted every day still comes to its end. */
 const HOLD_FILE = '.expiry.json';
@@ -23,14 +23,13 @@ export interface Retention {
   note(day: number): void;
   /** Deletes the days that are past their retention. Several at once wait for a day, unless `isUrgent`. */
   expire(isUrgent: boolean): void;
-  doubts(): Doubts;
-  clock(): Clock;
+  doubtsAt(now: number): Doubts;
 }
 
 export function createRetention(folder: string, retentionDays: number): Retention {
   const file = path.join(folder, HOLD_FILE);
   let hold = holdIn(attempt(() => fs.readFileSync(file, 'utf8')));
-  let days = new Set(daysIn(folder));
+  let days = new Set(daysIn(folder).filter((day) => hasData(folder, day)));
 
   const plan = (now: number): ReturnType<typeof planExpiry> =>
     planExpiry([...days], firstDayKept(retentionDays, now), now, hold);
@@ -53,25 +52,21 @@ export function createRetention(folder: string, retentionDays: number): Retentio
       days.add(day);
     },
     expire(isUrgent) {
-      days = new Set(daysIn(folder));
+      const files = daysIn(folder);
+      days = new Set(files.filter((day) => hasData(folder, day)));
       const now = Date.now();
-      const next = isUrgent
-        ? { toDelete: [...days].filter((day) => day < firstDayKept(retentionDays, now)) }
-        : plan(now);
-      for (const day of next.toDelete) {
+      const expired = files.filter((day) => day < firstDayKept(retentionDays, now));
+      const planned = isUrgent ? undefined : plan(now).hold;
+      for (const day of planned ? [] : expired) {
         fs.rmSync(fileOfDay(folder, day), { force: true });
         days.delete(day);
       }
-      if (next.hold === hold) return;
-      hold = next.hold;
+      if (planned === hold) return;
+      hold = planned;
       // On a full disk it holds in memory.
-      if (hold) attempt(() => fs.writeFileSync(file, JSON.stringify(hold), PRIVATE));
+      if (hold) attempt(() => writeWhole(file, JSON.stringify(hold), PRIVATE));
       else fs.rmSync(file, { force: true });
     },
-    doubts: () => doubtsAt(Date.now()),
-    clock() {
-      const now = Date.now();
-      return { now, isInDoubt: Object.values(doubtsAt(now)).some(Boolean) };
-    },
+    doubtsAt,
   };
 }

@@ -2,14 +2,16 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { toDeclarationJson } from '../../declaration/json.js';
-import { declarationFilesAt, isJsonFile } from '../../maintainer/declaration.js';
 import type { Tool } from '../../maintainer/tool.js';
 import { Refusal } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
 import { loadReleases, notesOnRetention, ofOneTool } from '../load.js';
+import { writeWhole } from '../write-whole.js';
+import { declarationFilesIn, isVacant, withAdded } from './declarations.js';
 
-const HEADER = `// Written by \`askfirst worker\` from the folder declarations. Do not edit: run that command again.
+const SIGNATURE = 'Written by `askfirst worker`';
+const HEADER = `// ${SIGNATURE} from the folder declarations. Do not edit: run that command again.
 // It holds askfirst's own code, under the MIT licence, and that of no other package.`;
 
 /** Cloudflare takes lower case, digits and dashes for a name. */
@@ -25,6 +27,10 @@ function configFor(tool: string): string {
   "main": "worker.mjs",
   "compatibility_date": "2026-07-01",
   "compatibility_flags": ["nodejs_compat"],
+  // For a domain of your own, put it in the next line and take the slashes away.
+  // "routes": [{ "pattern": "stats.example.com", "custom_domain": true }],
+  // Without this, a route turns off the address on workers.dev, to which earlier releases may still send.
+  "workers_dev": true,
   // The first deployment makes this database.
   "d1_databases": [{ "binding": "DB", "database_name": "${name}" }],
   // Deletes what has expired, soon after each UTC day begins.
@@ -71,31 +77,33 @@ no network. Run it again, and deploy, before each release.
       throw new Refusal('Give one folder, and --declaration.', 2);
     const at = (...names: string[]): string => path.join(folder, ...names);
     const added = await loadReleases(values.declaration);
-    const hasEarlier = attempt(() => declarationFilesAt(at('declarations')).some(isJsonFile));
-    const earlier = hasEarlier ? await loadReleases([at('declarations')]) : [];
-    // A version that is declared anew replaces its file.
-    const replaced = added.map(({ version }) => at('declarations', `${version}.json`));
-    const releases = ofOneTool([...added, ...earlier]).filter(
-      (release) => added.includes(release) || !replaced.includes(release.file),
-    );
+    const stored = await loadReleases(declarationFilesIn(at('declarations')));
+    const { releases: all, moved } = withAdded(at('declarations'), stored, added);
+    const releases = ofOneTool(all);
+    if (!isVacant(at('worker.mjs')) && !attempt(() => fs.readFileSync(at('worker.mjs'), 'utf8').includes(SIGNATURE)))
+      throw new Refusal(`${at('worker.mjs')} was not written by askfirst. Move it, or choose another folder.`, 1);
 
     const jsonOf = (value: unknown): string => JSON.stringify(value, undefined, 2);
     const program = fs.readFileSync(new URL('worker-template.js', import.meta.url), 'utf8');
-    const isFirst = !fs.existsSync(at('wrangler.jsonc'));
+    const isFirst = isVacant(at('wrangler.jsonc'));
     try {
       fs.mkdirSync(at('declarations'), { recursive: true });
-      for (const release of added)
-        fs.writeFileSync(at('declarations', `${release.version}.json`), `${jsonOf(toDeclarationJson(release))}\n`);
-      fs.writeFileSync(
+      for (const release of new Set([...moved, ...releases.filter((each) => !stored.includes(each))]))
+        writeWhole(release.file, `${jsonOf(toDeclarationJson(release))}\n`);
+      writeWhole(
         at('worker.mjs'),
         `${HEADER}\nconst DECLARATIONS = ${jsonOf(releases.map(toDeclarationJson))};\n\n${program}`,
       );
-      if (isFirst) fs.writeFileSync(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
+      if (isFirst) writeWhole(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
     } catch (error) {
       throw new Refusal(`${folder} cannot be written to (${codeOf(error)}).`, 5);
     }
+    for (const { version, file } of moved) {
+      const note = `Note: ${version} was declared differently before. That is still admitted, until you delete ${file}.`;
+      await print(process.stderr, note);
+    }
     for (const note of notesOnRetention(releases)) await print(process.stderr, note);
-    const versions = releases.map(({ version }) => version).join(', ');
+    const versions = [...new Set(releases.map(({ version }) => version))].join(', ');
     await print(
       process.stdout,
       paragraphs(

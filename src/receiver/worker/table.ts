@@ -1,22 +1,35 @@
-// The Worker's tables in D1, format version 1. No row tells when, or in which order, it arrived.
+// The Worker's tables in D1, format version 1. No event's row tells when, or in which order, it arrived.
 
 import zlib from 'node:zlib';
 import type { TelemetryEvent } from '../../declaration/spec.js';
+import { DAY_MS } from '../../platform/time.js';
 import { dayOfEvent } from '../admit/batch.js';
 import type { Hold } from '../expiry.js';
 import { holdIn } from '../expiry.js';
-import type { ReceiverStore } from '../fetch.js';
+import { countAsLate, digestOf, erasuresIn, MAX_REMEMBERED } from '../recent-erasures.js';
+import type { Accepted, Storage } from '../reception.js';
 
 /** As much of D1 as is used. */
 export interface Database {
   prepare(sql: string): { bind(...values: (string | number)[]): { raw(): Promise<unknown[][]> } };
 }
 
+/** The table that storing needs comes last, so that a set-up which was cut short is taken up again. */
 const SCHEMA = [
   'CREATE TABLE IF NOT EXISTS events_v1 (uuid BLOB PRIMARY KEY, distinct_id BLOB NOT NULL, day INTEGER NOT NULL, rest BLOB NOT NULL) WITHOUT ROWID',
   'CREATE INDEX IF NOT EXISTS events_v1_by_id ON events_v1 (distinct_id)',
   'CREATE TABLE IF NOT EXISTS notes_v1 (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID',
+  // The first daily trigger is due by the end of tomorrow.
+  "INSERT OR IGNORE INTO notes_v1 VALUES ('expiry_due', unixepoch('now', 'start of day', '+2 days') * 1000)",
+  // The days that have data are listed apart, since finding them would read every event, and an index would add a written row to each.
+  'CREATE TABLE IF NOT EXISTS days_v1 AS SELECT DISTINCT day FROM events_v1',
+  'CREATE UNIQUE INDEX IF NOT EXISTS days_v1_by_day ON days_v1 (day)',
+  'CREATE TRIGGER IF NOT EXISTS days_v1_of_events AFTER INSERT ON events_v1 BEGIN INSERT OR IGNORE INTO days_v1 VALUES (NEW.day); END',
+  'CREATE TABLE IF NOT EXISTS erasures_v1 (position INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, at INTEGER NOT NULL, up_to INTEGER NOT NULL)',
 ];
+
+/** Whether an erasure since the time `?2` covers a `value` that `rowOf` made. */
+const IS_ERASED = 'EXISTS (SELECT 1 FROM erasures_v1 WHERE digest = value->>4 AND up_to >= value->>5 AND at > ?2)';
 
 /** A page ends at whichever comes first, so that unpacking it fits the free plan's time for a request. */
 const PAGE = { rows: 100, bytes: 128 * 1024 };
@@ -27,10 +40,11 @@ const toUuid = (hex: unknown): string =>
     .toLowerCase()
     .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 
-/** The two IDs have columns of their own, as bytes. The rest is deflated JSON. */
+/** The two IDs have columns of their own, as bytes. The rest is deflated JSON. The last two values are only for `IS_ERASED`. */
 export function rowOf({ uuid, distinct_id, ...rest }: TelemetryEvent, now: number): (string | number)[] {
   const packed = zlib.deflateRawSync(JSON.stringify(rest), { chunkSize: 2048, windowBits: 13, memLevel: 6 });
-  return [toHex(uuid), toHex(distinct_id), dayOfEvent(Date.parse(rest.timestamp), now), packed.toString('hex')];
+  const time = Date.parse(rest.timestamp);
+  return [toHex(uuid), toHex(distinct_id), dayOfEvent(time, now), packed.toString('hex'), digestOf(distinct_id), time];
 }
 
 /** The event of a row, as JSON. */
@@ -39,16 +53,21 @@ export function textOfRow([uuid, id, rest]: readonly unknown[]): string {
   return `{"uuid":"${toUuid(uuid)}","distinct_id":"${toUuid(id)}",${unpacked.slice(1)}`;
 }
 
-export interface Table extends ReceiverStore {
+export interface Table extends Pick<Storage, 'store'> {
   /** The events that follow the `uuid` `after`, as JSON, and the `uuid` to go on from if there may be more. */
   page(after: string): Promise<{ events: string[]; next: string | null }>;
   daysBefore(day: number): Promise<number[]>;
-  deleteBefore(day: number): Promise<unknown>;
-  readHold(): Promise<Hold | undefined>;
+  /** The only query that reads every event. */
+  deleteBefore(day: number): Promise<void>;
+  /** Forgets the erasures whose day is over. */
+  pruneErasures(now: number): Promise<unknown>;
+  /** The deletion that waits, and the time by which the daily trigger should have run again. */
+  readNotes(): Promise<{ hold: Hold | undefined; expiryDue: number }>;
+  writeExpiryDue(time: number): Promise<unknown>;
   writeHold(hold: Hold | undefined): Promise<unknown>;
 }
 
-/** Each function makes one query, or five in a database that has no tables yet. */
+/** The tables are made when a query first misses one. */
 export function tableIn(database: Database): Table {
   const run = (sql: string, ...values: (string | number)[]): Promise<unknown[][]> =>
     database
@@ -66,13 +85,46 @@ export function tableIn(database: Database): Table {
     }
   }
 
+  async function remember(accepted: Accepted): Promise<void> {
+    await query(
+      `INSERT OR REPLACE INTO erasures_v1 (digest, at, up_to)
+       SELECT value->>'digest', value->>'at', max(value->>'upTo', ifnull((SELECT up_to FROM erasures_v1 WHERE digest = value->>'digest'), 0))
+       FROM json_each(?)`,
+      JSON.stringify(erasuresIn(accepted)),
+    );
+    await query(
+      'DELETE FROM erasures_v1 WHERE position <= (SELECT max(position) FROM erasures_v1) - ?',
+      MAX_REMEMBERED,
+    );
+  }
+
+  async function erase(accepted: Accepted): Promise<void> {
+    // Remembering comes first, so that no other isolate can store an event in between. A full database must still erase.
+    await remember(accepted).catch(() => {});
+    const ids = JSON.stringify(accepted.toErase.map(toHex));
+    await query('DELETE FROM events_v1 WHERE distinct_id IN (SELECT unhex(value) FROM json_each(?))', ids);
+  }
+
+  async function keep({ events, counts, now }: Accepted): Promise<void> {
+    const values = [JSON.stringify(Array.from(events.values(), (event) => rowOf(event, now))), now - DAY_MS];
+    const added = await query(
+      `INSERT OR IGNORE INTO events_v1 SELECT unhex(value->>0), unhex(value->>1), value->>2, unhex(value->>3)
+       FROM json_each(?1) WHERE NOT ${IS_ERASED} RETURNING 1`,
+      ...values,
+    );
+    if (added.length === events.size) return;
+    // The others were erased, or are there already.
+    countAsLate(counts, (await query(`SELECT 1 FROM json_each(?1) WHERE ${IS_ERASED}`, ...values)).length);
+  }
+
+  const writeNote = (name: string, value: unknown): Promise<unknown> =>
+    query('INSERT OR REPLACE INTO notes_v1 VALUES (?, ?)', name, JSON.stringify(value));
+
   return {
-    keep: (events) =>
-      query(
-        'INSERT OR IGNORE INTO events_v1 SELECT unhex(value->>0), unhex(value->>1), value->>2, unhex(value->>3) FROM json_each(?)',
-        JSON.stringify(events.map((event) => rowOf(event, Date.now()))),
-      ),
-    erase: (id) => query('DELETE FROM events_v1 WHERE distinct_id = unhex(?)', toHex(id)),
+    async store(accepted) {
+      if (accepted.toErase.length > 0) await erase(accepted);
+      if (accepted.events.size > 0) await keep(accepted);
+    },
     async page(after) {
       const select =
         'SELECT hex(uuid), hex(distinct_id), hex(rest) FROM events_v1 WHERE uuid > unhex(?) ORDER BY uuid LIMIT ?';
@@ -87,13 +139,17 @@ export function tableIn(database: Database): Table {
       return { events, next: null };
     },
     daysBefore: async (day) =>
-      (await query('SELECT DISTINCT day FROM events_v1 WHERE day < ?', day)).map(([each]) => Number(each)),
-    deleteBefore: (day) => query('DELETE FROM events_v1 WHERE day < ?', day),
-    readHold: async () =>
-      holdIn((await query("SELECT value FROM notes_v1 WHERE name = 'hold'"))[0]?.[0] as string | undefined),
-    writeHold: (hold) =>
-      hold
-        ? query("INSERT OR REPLACE INTO notes_v1 VALUES ('hold', ?)", JSON.stringify(hold))
-        : query("DELETE FROM notes_v1 WHERE name = 'hold'"),
+      (await query('SELECT day FROM days_v1 WHERE day < ?', day)).map(([each]) => Number(each)),
+    async deleteBefore(day) {
+      await query('DELETE FROM events_v1 WHERE day < ?', day);
+      await query('DELETE FROM days_v1 WHERE day < ?', day);
+    },
+    pruneErasures: (now) => query('DELETE FROM erasures_v1 WHERE at <= ?', now - DAY_MS),
+    async readNotes() {
+      const notes = Object.fromEntries(await query('SELECT name, value FROM notes_v1'));
+      return { hold: holdIn(notes.hold), expiryDue: Number(notes.expiry_due) };
+    },
+    writeExpiryDue: (time) => writeNote('expiry_due', time),
+    writeHold: (hold) => (hold ? writeNote('hold', hold) : query("DELETE FROM notes_v1 WHERE name = 'hold'")),
   };
 }

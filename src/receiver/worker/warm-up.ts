@@ -70,7 +70,7 @@ export function warmUp(reception: Reception, newest: Declaration): void {
   for (const event of examples) {
     for (const request of [{ batch: [event] }, { resourceLogs: [toOtlp(newest.name, event)] }]) {
       const batch = batchIn(Buffer.from(JSON.stringify(request)), undefined, MAX_BODY_BYTES);
-      if (!isAnswer(batch)) void reception(batch, { now: NOW, isInDoubt: false });
+      if (!isAnswer(batch)) void reception(batch, NOW, () => false);
     }
     const [uuid, id, , rest] = rowOf(event, NOW);
     textOfRow([uuid, id, rest]);

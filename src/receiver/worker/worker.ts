@@ -3,13 +3,13 @@
 import crypto from 'node:crypto';
 import { fromDeclarationJson } from '../../declaration/json.js';
 import { uuidIn } from '../../declaration/uuid.js';
-import { MINUTE_MS } from '../../platform/time.js';
-import { firstDayKept, holdInWords, planExpiry, retentionOf } from '../expiry.js';
+import { retentionOf } from '../expiry.js';
 import { receive, responseOf } from '../fetch.js';
 import type { Answer } from '../protocol.js';
 import type { Budget } from '../reception.js';
 import { createReception } from '../reception.js';
 import { releasesOf } from '../releases.js';
+import { createRetention, type Retention } from './retention.js';
 import { type Database, type Table, tableIn } from './table.js';
 import { warmUp } from './warm-up.js';
 
@@ -20,10 +20,11 @@ interface Bindings {
   readonly EXPORT_TOKEN?: string;
 }
 
-/** The free plan gives a request 10 ms of CPU time, and 50 queries. */
+/** The free plan gives a request 10 ms of CPU time. */
 const FREE_PLAN: Budget = { work: 6000, scanFactor: 3, perEvent: 150, perByte: 0.02, erasures: 20 };
 
 const releases = releasesOf(DECLARATIONS.map(fromDeclarationJson));
+const retentionDays = retentionOf(releases);
 const reception = createReception(releases, FREE_PLAN);
 if (releases[0]) warmUp(reception, releases[0]);
 
@@ -44,35 +45,25 @@ async function exportPage(request: Request, table: Table, token: string | undefi
   return { status: 200, body: `{"events":[${events.join(',\n')}],"next":${JSON.stringify(next)}}\n` };
 }
 
-async function health(table: Table): Promise<Answer> {
-  const hold = await table.readHold();
-  return json(200, { ok: !hold, expiryOnHold: hold && holdInWords(hold) });
+async function health(retention: Retention): Promise<Answer> {
+  const troubles = await retention.troubles(Date.now());
+  return json(200, { ok: !Object.values(troubles).some(Boolean), ...troubles });
 }
 
 async function route(request: Request, { DB, EXPORT_TOKEN }: Bindings): Promise<Answer> {
   const table = tableIn(DB);
+  const retention = createRetention(table, retentionDays);
   const path = request.method === 'GET' || request.method === 'HEAD' ? new URL(request.url).pathname : undefined;
-  if (path === '/health') return health(table).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
+  if (path === '/health') return health(retention).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
   if (path === '/export')
     return exportPage(request, table, EXPORT_TOKEN?.trim()).catch(() =>
       json(503, { message: 'The database does not answer.' }),
     );
-  return receive(request, reception, table);
-}
-
-async function expire(table: Table, time: number): Promise<void> {
-  const retentionDays = retentionOf(releases);
-  // A daily trigger comes some seconds sooner or later, and a hold must end with the next.
-  const now = time - (time % MINUTE_MS);
-  const firstDay = Math.max(0, firstDayKept(retentionDays, now));
-  const { toDelete, hold } = planExpiry(await table.daysBefore(firstDay), firstDay, now, await table.readHold());
-  if (toDelete.length > 0) await table.deleteBefore(firstDay);
-  await table.writeHold(hold);
-  if (hold) console.warn(holdInWords(hold));
+  return receive(request, reception, { isInDoubt: retention.isInDoubt, store: table.store });
 }
 
 export default {
   fetch: async (request: Request, bindings: Bindings): Promise<Response> => responseOf(await route(request, bindings)),
   scheduled: (trigger: { readonly scheduledTime?: number }, { DB }: Bindings): Promise<void> =>
-    expire(tableIn(DB), Number(trigger.scheduledTime ?? Date.now())),
+    createRetention(tableIn(DB), retentionDays).expire(Number(trigger.scheduledTime ?? Date.now())),
 };

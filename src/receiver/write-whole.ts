@@ -1,0 +1,13 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+/** Replaces a file in one step. After a kill or on a full disk it is as it was. */
+export function writeWhole(file: string, content: string | Buffer, options: { readonly mode?: number } = {}): void {
+  const draft = path.join(path.dirname(file), `.${path.basename(file)}.draft`);
+  try {
+    fs.writeFileSync(draft, content, { ...options, flush: true });
+    fs.renameSync(draft, file);
+  } finally {
+    fs.rmSync(draft, { force: true });
+  }
+}
