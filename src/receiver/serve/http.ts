@@ -51,6 +51,9 @@ export interface Room {
   take?(bytes: number): boolean;
 }
 
+/** What a chunk takes of the memory, however few bytes it has. */
+const MIN_CHUNK_BYTES = 256;
+
 /** The body, or its refusal, which comes as soon as it is certain. */
 function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Answer> {
   return new Promise((resolve) => {
@@ -59,7 +62,7 @@ function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Ans
     function onData(chunk: Buffer): void {
       size += chunk.length;
       chunks.push(chunk);
-      if (size <= room.maxBytes && room.take?.(chunk.length) !== false) return;
+      if (size <= room.maxBytes && room.take?.(Math.max(chunk.length, MIN_CHUNK_BYTES)) !== false) return;
       request.off('data', onData);
       chunks.length = 0;
       resolve(size > room.maxBytes ? REFUSALS.tooLarge : REFUSALS.busy);

@@ -28,6 +28,7 @@ export const LIMITS: Limits = {
 };
 
 const BYTES_PER_REQUEST = 8192;
+const MIN_SLICE_BYTES = 256;
 /** No host sends a request before it has the last answer. One who does is cut off once this share of the memory is held. */
 const SHARE_FOR_PIPELINING = 1 / 4;
 
@@ -40,17 +41,32 @@ interface Connection {
   readonly unanswered: Set<() => void>;
 }
 
+/**
+ * Node parses all of a chunk, even once its socket is closed, and 64 kB can be thousands of requests and megabytes of
+ * objects. So its parser is given some lines at a time. A batch has no line ends, and is not cut up.
+ */
+function parseInSlices(socket: Socket): void {
+  const [parse] = socket.listeners('data') as ((bytes: Buffer) => void)[];
+  if (!parse) return;
+  socket.off('data', parse).on('data', (chunk: Buffer) => {
+    for (let start = 0; start < chunk.length && !socket.destroyed; ) {
+      if (socket.isPaused()) return socket.unshift(chunk.subarray(start));
+      const end = chunk.indexOf('\n', start + MIN_SLICE_BYTES) + 1 || chunk.length;
+      parse(chunk.subarray(start, end));
+      start = end;
+    }
+  });
+}
+
 export function createLimitedServer(handle: Handler, limits: Limits): http.Server {
   /** The one that has gone longest without progress comes first. */
   const connections = new Map<Socket, Connection>();
   let heldBytes = 0;
 
   function close(socket: Socket): void {
-    const connection = connections.get(socket);
+    clearTimeout(connections.get(socket)?.deadline);
     connections.delete(socket);
     socket.destroy();
-    clearTimeout(connection?.deadline);
-    for (const settle of connection?.unanswered ?? []) settle();
   }
 
   /** Node's own timeouts start anew with each byte, also with the line ends that may come before a request. */
@@ -100,7 +116,13 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
   return createHttpServer(onRequest, timeouts).on('connection', (socket: Socket) => {
     const [stalest] = connections.keys();
     if (stalest && connections.size >= limits.connections) close(stalest);
-    noteProgress(socket, { unanswered: new Set() });
-    socket.on('close', () => close(socket));
+    const connection: Connection = { unanswered: new Set() };
+    noteProgress(socket, connection);
+    parseInSlices(socket);
+    // Node holds on to the requests of a destroyed socket until this event, so they count until then.
+    socket.on('close', () => {
+      close(socket);
+      for (const settle of connection.unanswered) settle();
+    });
   });
 }
