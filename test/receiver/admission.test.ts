@@ -36,7 +36,7 @@ const NOISY = { ...ANONYMOUS, anonymous: { epsilon: 1, every: 'day', context: ['
 function admission(...declarations) {
   const { eventsIn, admit } = createAdmission(declarations.map(settingsOf));
   return (items, protocol = 'posthog') => {
-    const moment = { now: Date.now(), firstDay: 0, wasErased: () => false };
+    const moment = { now: Date.now(), firstDay: 0 };
     const admitted = nothingAdmitted();
     for (const event of eventsIn({ protocol, items: JSON.parse(JSON.stringify(items)) }))
       admit(event, moment, admitted);

@@ -4,10 +4,12 @@ import http from 'node:http';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import zlib from 'node:zlib';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { once as callOnce } from '../../src/platform/attempt.js';
 import { createReceiver } from '../../src/receiver/index.js';
+import { times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
-import { eventOf, startServe } from '../support/serving.mjs';
+import { DAY_MS, eventOf, startServe } from '../support/serving.mjs';
 import { logsOf } from '../support/wire.mjs';
 import { deploy } from '../support/worker.mjs';
 
@@ -21,6 +23,10 @@ const message = (text) => ({ message: expect.stringContaining(text) });
 function table() {
   const [twice, doomed] = [built({ n: 2 }), built({ n: 3 })];
   const erasing = eventOf('deletion_request', {}, { distinct_id: doomed.distinct_id });
+  const ofDoomed = (n, minutes) => built({ n }, { distinct_id: doomed.distinct_id, daysAgo: -minutes / 1440 });
+  const ahead = built({ n: 9 }, { daysAgo: -0.1 });
+  const erasingAhead = { ...ahead, event: 'deletion_request' };
+  const erased = { partialSuccess: { rejectedLogRecords: 1, errorMessage: expect.stringContaining('erased') } };
   const ligatures = Array.from({ length: 1200 }, () => built({ note: '\ufdfa'.repeat(200) }));
   const partly = { partialSuccess: { rejectedLogRecords: 1, errorMessage: 'Dropped: 1 not declared.' } };
   return [
@@ -51,6 +57,10 @@ function table() {
     ],
     ['an event and its erasure', batchOf(doomed, erasing), {}, 200, {}],
     ['an event after its erasure', batchOf(doomed), {}, 200, {}],
+    ['the same by OTLP', JSON.stringify({ resourceLogs: [logsOf([doomed])] }), {}, 200, erased],
+    ['events from before and after an erasure', batchOf(ofDoomed(4, -9), ofDoomed(8, 9)), {}, 200, {}, [{ n: 8 }]],
+    ['an erasure from a clock that is ahead', batchOf(erasingAhead), {}, 200, {}],
+    ['an event from before it by that clock', batchOf(ahead), {}, 200, {}],
     ['1 MiB', batchOf(built({ n: 6 })).padEnd(MIB), {}, 200, {}, [{ n: 6 }]],
     ['1 MiB, packed', zlib.gzipSync(batchOf(built({ n: 7 })).padEnd(MIB)), GZIP, 200, {}, [{ n: 7 }]],
     ['a byte more', batchOf(built()).padEnd(MIB + 1), {}, 413, message('too large')],
@@ -64,6 +74,7 @@ function table() {
     ['packed to explode', zlib.gzipSync(batchOf(built()).padEnd(200 * MIB)), GZIP, 413, message('too large')],
     ['packed to be slow', zlib.gzipSync(batchOf(...ligatures)), GZIP, 413, message('too much work')],
     ['torn gzip', zlib.gzipSync(batchOf(built())).subarray(0, -9), GZIP, 400, message('JSON')],
+    ['packed otherwise', zlib.brotliCompressSync(batchOf(built())), { 'content-encoding': 'br' }, 415, message('gzip')],
     ['protobuf', Buffer.from([10, 0]), { 'content-type': 'application/x-protobuf' }, 415, message('http/json')],
     ...['', '{', 'null', '[]', '{"batch":{}}', '{"other":1}', '['.repeat(MIB)].map((body) => [
       body.slice(0, 12),
@@ -73,6 +84,15 @@ function table() {
       message('JSON'),
     ]),
     ['deep lists', `{"batch":[${'['.repeat(1e5)}${']'.repeat(1e5)}]}`, {}, 200, {}],
+  ];
+}
+
+/** With ten days of data, after `retentionDays` went from 30 to 3 by mistake. `late` is answered with 503 until that is mended. */
+function tableInDoubt(late) {
+  return [
+    ['what the mistake would drop', batchOf(late), {}, 503, message('in doubt')],
+    ['what is far ahead', batchOf(built({}, { daysAgo: -40 })), {}, 503, message('in doubt')],
+    ['an event of today', batchOf(built({ n: 10 })), {}, 200, {}, [{ n: 10 }]],
   ];
 }
 
@@ -86,12 +106,16 @@ function ask(url, method, body, headers) {
 }
 
 const RECEIVERS = {
-  serve: (box) => startServe(box, [box.host('')]),
-  async 'the Worker'(box) {
-    await box.askfirst(['worker', 'stats', '--declaration', box.host('')]);
+  async serve(box, declared = '') {
+    const running = await startServe(box, [box.host('', declared)]);
+    return Object.assign(running, { close: running.kill });
+  },
+  async 'the Worker'(box, declared = '') {
+    await box.askfirst(['worker', 'stats', '--declaration', box.host('', declared)]);
     const worker = await deploy(path.join(box.cwd, 'stats'));
-    onTestFinished(worker.close);
-    return worker;
+    const close = callOnce(worker.close);
+    onTestFinished(close);
+    return { ...worker, close };
   },
   async 'askfirst/receiver'(box) {
     const declarations = [JSON.parse((await box.askfirst(['docs', box.host(''), '--json'])).stdout)];
@@ -115,18 +139,44 @@ const RECEIVERS = {
   },
 };
 
-it.each(Object.keys(RECEIVERS))('%s gives each request its answer, and keeps what it said it would', async (name) => {
-  const receiver = await RECEIVERS[name](await sandbox({ options: 'retentionDays: 30' }));
+async function play(receiver, rows) {
   const byN = (a, b) => a.n - b.n;
-  const owed = [];
-  for (const [about, body, headers, status, answer, kept = []] of table()) {
+  const stored = async () => (await receiver.stored()).map(({ properties }) => properties).sort(byN);
+  const owed = await stored();
+  for (const [about, body, headers, status, answer, kept = []] of rows) {
     expect(await ask(receiver.url, 'POST', body, headers), about).toMatchObject([status, answer]);
     owed.push(...kept);
-    expect((await receiver.stored()).map(({ properties }) => properties).sort(byN), about).toEqual(owed.sort(byN));
+    expect(await stored(), about).toEqual(owed.sort(byN));
   }
+}
+
+it.each(Object.keys(RECEIVERS))('%s gives each request its answer, and keeps what it said it would', async (name) => {
+  const receiver = await RECEIVERS[name](await sandbox({ options: 'retentionDays: 30' }));
+  await play(receiver, table());
   expect(await ask(receiver.url, 'DELETE')).toMatchObject([405, message('POST')]);
   expect(await ask(`${receiver.url}/events`, 'GET')).toMatchObject([404, message('nothing')]);
 });
+
+it.each(['serve', 'the Worker'])(
+  '%s loses nothing to a wrong retention, and recalls an erasure after a restart',
+  async (name) => {
+    const box = await sandbox({ options: 'retentionDays: 30' });
+    const [late, doomed] = [built({ n: 11 }, { daysAgo: 8 }), built({ n: 12 })];
+    const first = await RECEIVERS[name](box);
+    const erasing = { ...doomed, event: 'deletion_request' };
+    await ask(first.url, 'POST', batchOf(erasing, ...times(10, (n) => built({ n }, { daysAgo: n }))));
+    await first.close();
+
+    const mistaken = await RECEIVERS[name](box, 'retentionDays: 3');
+    await play(mistaken, tableInDoubt(late));
+    expect(await mistaken.health()).toMatchObject({ ok: false, expiryOnHold: expect.stringContaining('7 days') });
+    await mistaken.close();
+
+    const mended = await RECEIVERS[name](box);
+    await play(mended, [['both again', batchOf(late, doomed), {}, 200, {}, [{ n: 11 }]]]);
+    expect([(await mended.stored()).length, (await mended.health()).ok]).toEqual([12, true]);
+  },
+);
 
 it.each(Object.keys(RECEIVERS))('%s admits listed values, and at most eight clean frames a summary', async (name) => {
   const options = `commands: ['build'], flagValues: { to: ['web'] }, failures: { flags: true, stack: { root: '/opt/acme' } }`;
@@ -153,10 +203,40 @@ it.each(Object.keys(RECEIVERS))('%s admits listed values, and at most eight clea
   });
 });
 
+const declarations = [
+  { format: 'askfirst-declaration', formatVersion: 1, options: { name: 'acme', version: '1.0.0' } },
+];
+
+function inMemory() {
+  const kept = [];
+  const receiver = createReceiver({ declarations, store: { keep: (events) => kept.push(...events), erase() {} } });
+  const post = async (body, headers?) =>
+    (await receiver(new Request('http://127.0.0.1/', { method: 'POST', body, headers, duplex: 'half' }))).status;
+  return { kept, post };
+}
+
+it('has askfirst/receiver answer 408 to a body that failed or broke off, so that a host keeps its batch', async () => {
+  const { post } = inMemory();
+  const failing = new ReadableStream({ pull: (controller) => controller.error(new Error()) });
+  expect([await post(failing), await post('{"batch":[', { 'content-length': '500' })]).toEqual([408, 408]);
+});
+
+it('has askfirst/receiver forget an erasure after a day, and the oldest of too many', async () => {
+  const { kept, post } = inMemory();
+  const [oldest, newest] = [eventOf('first_run'), eventOf('first_run')];
+  const erase = (...events) =>
+    post(batchOf(...events.map(({ distinct_id }) => ({ event: 'deletion_request', distinct_id }))));
+  await erase(oldest);
+  await erase(...times(9999, () => eventOf('')), newest);
+  await post(batchOf(oldest, newest));
+  expect(kept).toEqual([oldest]);
+  const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + DAY_MS);
+  onTestFinished(() => clock.mockRestore());
+  await post(batchOf(newest));
+  expect(kept).toEqual([oldest, newest]);
+});
+
 it('has askfirst/receiver answer 503 if its store fails, and refuse wrong options', async () => {
-  const declarations = [
-    { format: 'askfirst-declaration', formatVersion: 1, options: { name: 'acme', version: '1.0.0' } },
-  ];
   const store = { keep: () => Promise.reject(new Error()), erase: () => Promise.reject(new Error()) };
   for (const event of ['first_run', 'deletion_request']) {
     const request = new Request('http://127.0.0.1/', { method: 'POST', body: batchOf(eventOf(event)) });

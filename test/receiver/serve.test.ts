@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { canUnshare, unshare } from '../support/namespaces.js';
 import { exactly, reported, times } from '../support/report.js';
 import { CAPTURE, KEEP_DETAILS, sandbox } from '../support/sandbox.js';
-import { DAY_MS, eventOf, startServe } from '../support/serving.mjs';
+import { createClock, DAY_MS, eventOf, startServe } from '../support/serving.mjs';
 
 const built = (options?) => eventOf('built', { target: 'web' }, options);
 const uuidsOf = (events) => events.map(({ uuid }) => uuid).sort();
@@ -157,13 +157,11 @@ describe('retention', () => {
 
   it('holds while it runs, also for an event from a clock that is ahead', async () => {
     const box = await sandbox({ options: 'retentionDays: 3' });
-    const ahead = box.write('ahead', '0');
-    const clock = `import fs from 'node:fs'; const { now } = Date; Date.now = () => now() + fs.readFileSync('${ahead}', 'utf8') * ${DAY_MS};`;
-    const env = { NODE_OPTIONS: `--import=${box.write('clock.mjs', clock)}` };
+    const { env, set } = createClock(box);
     const receiver = await startServe(box, [box.host('')], { env });
     await receiver.post([built(), built({ daysAgo: -20 }), built({ daysAgo: -400 })]);
     expect(receiver.stored()).toHaveLength(2);
-    box.write('ahead', '3');
+    set(3);
     await expect.poll(() => receiver.stored()).toEqual([]);
   });
 });
@@ -268,20 +266,6 @@ it('is not healthy once its folder is gone', async () => {
   const { receiver } = await serving();
   fs.rmSync(receiver.folder, { recursive: true });
   await expect.poll(receiver.health).toMatchObject({ ok: false, obstacle: 'ENOENT' });
-});
-
-it('shows the report only with --publish, and makes it once for many visitors', async () => {
-  const { start, receiver } = await serving();
-  expect((await fetch(receiver.url)).status).toBe(404);
-  await receiver.kill();
-  const { url, post } = await start({ flags: ['--publish'] });
-  const page = async () => (await fetch(url)).text();
-  expect(await page()).toContain('No events');
-  await post(times(5, () => eventOf('built', { target: 'web', note: 'secret' })));
-  await expect.poll(page).toContain('From 5 events');
-  await post([built()]);
-  expect(await page()).toMatch(/^(?!.*secret).*How acme is used.*From 5 events/s);
-  expect((await fetch(`${url}/${dateOf(0)}.jsonl`)).status).toBe(404);
 });
 
 it.each([

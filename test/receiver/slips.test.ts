@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect, it } from 'vitest';
 import { reported, times } from '../support/report.js';
 import { project, sandbox } from '../support/sandbox.js';
-import { DAY_MS, eventOf, post, startServe } from '../support/serving.mjs';
+import { createClock, DAY_MS, eventOf, post, startServe } from '../support/serving.mjs';
 import { terminal } from '../support/terminal.js';
 
 const built = (more?) => eventOf('built', { target: 'web' }, more);
@@ -12,13 +12,10 @@ const built = (more?) => eventOf('built', { target: 'web' }, more);
 /** A receiver with 20 days of data, kept for 30, and a clock that the test sets. */
 async function filled() {
   const box = await sandbox({ options: 'retentionDays: 30' });
-  const ahead = box.write('ahead', '0');
-  const clock = `import fs from 'node:fs'; const { now } = Date; Date.now = () => now() + fs.readFileSync('${ahead}', 'utf8') * ${DAY_MS};`;
-  const env = { NODE_OPTIONS: `--import=${box.write('clock.mjs', clock)}` };
+  const { env, set: setClock } = createClock(box);
   const start = (declared = '', options = {}) => startServe(box, [box.host('', declared)], { env, ...options });
   const receiver = await start();
   await receiver.post(times(20, (daysAgo) => built({ daysAgo })));
-  const setClock = (days) => fs.renameSync(box.write('ahead.new', String(days)), ahead);
   return { box, start, receiver, setClock };
 }
 
@@ -46,6 +43,30 @@ it.each([20, 40])('answers 503 to what it would lose while its clock is %i days 
   expect([await receiver.post([built()]), await receiver.post([built({ daysAgo: 41 })])]).toEqual([503, 200]);
   expect(await receiver.health()).toMatchObject({ ok: false, clockBehind: expect.any(String) });
   await expect.poll(() => receiver.stderr).toContain('The clock is behind');
+});
+
+it('files an event by the reading of the clock that admitted it', async () => {
+  const box = await sandbox({ options: 'retentionDays: 30' });
+  // The clock falls back at the moment when the event is admitted.
+  const event = built();
+  const falling = `const { now } = Date, { set } = Map.prototype;
+    Map.prototype.set = function (key, value) {
+      if (key === '${event.uuid}') Date.now = () => now() - ${40 * DAY_MS};
+      return set.call(this, key, value);
+    };`;
+  const env = { NODE_OPTIONS: `--import=${box.write('falling.mjs', falling)}` };
+  const receiver = await startServe(box, [box.host('')], { env });
+  expect(await receiver.post([event])).toBe(200);
+  expect(fs.readdirSync(receiver.folder)).toContain(`${event.timestamp.slice(0, 10)}.jsonl`);
+  expect(await receiver.health()).toHaveProperty('clockBehind');
+});
+
+it('takes a file that is empty, or has only erased lines, for no data', async () => {
+  const box = await sandbox({ options: 'retentionDays: 30' });
+  const files = { '2025-01-01': '', '2025-01-02': '\n\n', '2025-01-03': JSON.stringify(built()), '2999-01-01': '' };
+  for (const [date, text] of Object.entries(files)) fs.writeFileSync(path.join(box.cwd, `${date}.jsonl`), text);
+  const receiver = await startServe(box, [box.host('')], { data: box.cwd });
+  expect([(await receiver.health()).ok, receiver.everything().includes('2025-01')]).toEqual([true, false]);
 });
 
 it('waits a day after a shorter retention, over a restart too', async () => {

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { canUnshare, unshare } from '../support/namespaces.js';
 import { root } from '../support/packed.mjs';
 import { times } from '../support/report.js';
-import { CAPTURE, KEEP_DETAILS, receiver, sandbox } from '../support/sandbox.js';
+import { CAPTURE, KEEP_DETAILS, project, receiver, sandbox } from '../support/sandbox.js';
 import { DAY_MS, eventOf, post } from '../support/serving.mjs';
 import { configIn, deploy, TOKEN } from '../support/worker.mjs';
 
@@ -34,6 +35,7 @@ it('writes one module that imports only from node:, and a configuration that is 
   expect(worker.written.stdout).toContain('npx wrangler deploy --config stats/wrangler.jsonc');
   expect(configIn(folder)).toMatchObject({
     d1_databases: [{ binding: 'DB' }],
+    workers_dev: true,
     triggers: { crons: ['7 0 * * *'] },
     observability: { enabled: false, logs: { enabled: false }, traces: { enabled: false } },
   });
@@ -51,6 +53,47 @@ it('writes one module that imports only from node:, and a configuration that is 
   expect(other).toMatchObject({ code: 2, stderr: expect.stringContaining('serves one tool') });
   expect(fs.readdirSync(path.join(folder, 'declarations'))).toEqual(['1.4.0.json', '1.5.0.json']);
   expect(fs.readFileSync(path.join(folder, 'wrangler.jsonc'), 'utf8')).toContain('// Mine');
+});
+
+it('admits what a version was declared as before, until that file is deleted', async () => {
+  const { folder, release } = await deployed();
+  const anonymous = 'anonymous: true, events: {}';
+  const batch = () => [built(), eventOf('usage_summary', { period: 'week', counts: {} })];
+  const changed = await release(anonymous);
+  await changed.post(batch());
+  expect(await changed.stored()).toHaveLength(2);
+  expect(changed.written.stderr).toContain('until you delete stats/declarations/1.4.0.replaced-1.json');
+  fs.rmSync(path.join(folder, 'declarations/1.4.0.replaced-1.json'));
+  const retired = await release(anonymous);
+  await retired.post(batch());
+  expect([(await retired.stored()).length, fs.readdirSync(path.join(folder, 'declarations'))]).toEqual([
+    3,
+    ['1.4.0.json'],
+  ]);
+});
+
+it("leaves a stranger's worker.mjs alone, and writes over empty leftovers", async () => {
+  const box = await sandbox();
+  const at = (name) => path.join(box.cwd, name);
+  const write = () => box.askfirst(['worker', '.', '--declaration', box.host('')]);
+  fs.writeFileSync(at('worker.mjs'), '// Mine');
+  expect(await write()).toMatchObject({ code: 1, stderr: expect.stringContaining('worker.mjs was not written by') });
+  expect([fs.readdirSync(box.cwd), fs.readFileSync(at('worker.mjs'), 'utf8')]).toEqual([['worker.mjs'], '// Mine']);
+  const files = ['worker.mjs', 'wrangler.jsonc', 'declarations/1.4.0.json'];
+  fs.mkdirSync(at('declarations'));
+  for (const name of [...files, 'declarations/1.3.0.json']) fs.writeFileSync(at(name), '');
+  expect((await write()).code).toBe(0);
+  expect(files.filter((name) => fs.statSync(at(name)).size === 0)).toEqual([]);
+});
+
+it.skipIf(!canUnshare)('leaves every file as it was on a full disk', async () => {
+  const box = await sandbox();
+  const write = (more) =>
+    `"$0" ${project}/node_modules/askfirst/dist/cli.js worker . --declaration ${box.host('', more)}`;
+  const script = `mount -t tmpfs -o size=2m none ${box.cwd}; cd ${box.cwd}; ${write('')} > /dev/null; cp -r . ../before
+    cat /dev/zero > filler; ${write('anonymous: true, events: {}')}; echo $?; rm filler; diff -r . ../before`;
+  const { stdout, stderr } = await box.exec(...unshare(['--mount', 'sh', '-c', script, process.execPath]));
+  expect([stdout, stderr]).toEqual(['5\n', expect.stringContaining('ENOSPC')]);
 });
 
 it.each([
@@ -111,6 +154,7 @@ it('opens a table of format 1 whole', async () => {
       .map((line) => JSON.parse(line)),
   );
   expect((await worker.health()).expiryOnHold).toContain('3 days');
+  expect(await worker.database.prepare('SELECT day FROM days_v1 ORDER BY day').raw()).toEqual([[20808], [20811]]);
 });
 
 it('deletes one day at a time, and after a shorter retention waits a day', async () => {
@@ -138,6 +182,50 @@ it('ends a hold at the next daily trigger, even if that comes some seconds soone
   expect([(await worker.stored()).length, (await worker.health()).ok]).toEqual([3, false]);
   await worker.trigger(scheduled + DAY_MS + 5000);
   expect([await worker.stored(), await worker.health()]).toEqual([[], { ok: true }]);
+});
+
+it('shows a daily trigger that has failed, or has not run', async () => {
+  const { worker } = await deployed('retentionDays: 10');
+  await worker.post([built({ daysAgo: 9 })]);
+  const failed = { ok: false, expiryFailed: expect.stringContaining('daily trigger') };
+  await worker.trigger(Date.now() - 1.1 * DAY_MS);
+  expect(await worker.health()).toEqual(failed);
+  await worker.trigger(Date.now());
+  expect(await worker.health()).toEqual({ ok: true });
+  await worker.database.exec("CREATE TRIGGER broken BEFORE DELETE ON events_v1 BEGIN SELECT RAISE(FAIL, 'No'); END");
+  await worker.trigger(Date.now() + DAY_MS);
+  expect([await worker.health(), (await worker.stored()).length]).toEqual([failed, 1]);
+});
+
+it('remembers a bounded number of erasures, without their IDs, for a day', async () => {
+  const { worker } = await deployed();
+  const remembered = () => worker.database.prepare('SELECT * FROM erasures_v1').raw();
+  const request = eventOf('deletion_request');
+  await worker.health();
+  await worker.database.exec(
+    `WITH RECURSIVE each (n) AS (SELECT 1 UNION SELECT n + 1 FROM each LIMIT 10000) INSERT INTO erasures_v1 SELECT n, n, 0, 0 FROM each`,
+  );
+  await worker.post([request]);
+  expect(await remembered()).toHaveLength(10_000);
+  await worker.trigger(Date.now());
+  expect(await remembered()).toHaveLength(1);
+  expect(`${await remembered()}`).not.toContain(request.distinct_id.slice(-12));
+  await worker.trigger(Date.now() + DAY_MS);
+  expect(await remembered()).toEqual([]);
+});
+
+it('files an event by the reading of the clock that admitted it', async () => {
+  const { folder, worker } = await deployed();
+  const { default: module } = await import(path.join(folder, 'worker.mjs'));
+  const [event, now] = [built(), Date.now()];
+  const request = new Request(worker.url, { method: 'POST', body: JSON.stringify({ batch: [event] }) });
+  const clock = vi
+    .spyOn(Date, 'now')
+    .mockReturnValue(now - 40 * DAY_MS)
+    .mockReturnValueOnce(now);
+  await module.fetch(request, { DB: worker.database }).finally(() => clock.mockRestore());
+  const day = Math.floor(Date.parse(event.timestamp) / DAY_MS);
+  expect(await worker.database.prepare('SELECT day FROM events_v1').raw()).toEqual([[day]]);
 });
 
 it('answers 503 while the database fails, so that a host keeps its events', async () => {

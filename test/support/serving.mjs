@@ -28,6 +28,16 @@ function filesIn(folder) {
   }
 }
 
+/** A clock for the programs that get `env`. `set` puts it so many days ahead, also while they run. */
+export function createClock(box) {
+  const file = box.write('days-ahead', '0');
+  const source = `import fs from 'node:fs'; const { now } = Date; Date.now = () => now() + fs.readFileSync('${file}', 'utf8') * ${DAY_MS};`;
+  return {
+    env: { NODE_OPTIONS: `--import=${box.write('clock.mjs', source)}` },
+    set: (days) => fs.renameSync(box.write('days-ahead.new', String(days)), file),
+  };
+}
+
 /** Starts a receiver for the modules `declarations`. `before` is a command line to start it under. */
 export async function startServe(box, declarations, { data, flags = [], port = 0, before = [], ...options } = {}) {
   const folder = data ?? path.join(box.root, 'events');
