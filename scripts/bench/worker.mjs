@@ -4,7 +4,7 @@ import path from 'node:path';
 import { createSandbox } from '../../test/support/box.mjs';
 import { withDetailsDrawn } from '../../test/support/details.mjs';
 import { chance } from '../../test/support/population.mjs';
-import { eventOf } from '../../test/support/serving.mjs';
+import { DAY_MS, eventOf } from '../../test/support/serving.mjs';
 import { logsOf } from '../../test/support/wire.mjs';
 import { deploy } from '../../test/support/worker.mjs';
 import { median } from './measure.mjs';
@@ -12,6 +12,8 @@ import { median } from './measure.mjs';
 const COMMANDS = ['build', 'test', 'lint', 'dev', 'deploy', 'db migrate', 'init', 'publish'];
 /** The size grows in step with the installs, of which 10,000 must fit. */
 const INSTALLS = 2000;
+/** The most rows that the manual says fit: single events that are kept for a year. */
+const EVENTS_A_DAY = 3800;
 const CONTEXT = {
   app_version: '1.4.0',
   os: 'linux',
@@ -82,9 +84,40 @@ function fullestBatch(propertiesOf) {
   return batch;
 }
 
+/** The rows that D1 reads in a day with a year's events: scaled up from what intake, the trigger and an export read here. */
+async function rowsReadInADay(file, database, batch) {
+  const { default: module } = await import(file);
+  let rowsRead = 0;
+  async function raw(sql, values) {
+    const { results, meta } = await database
+      .prepare(sql)
+      .bind(...values)
+      .all();
+    rowsRead += meta.rows_read;
+    return results.map(Object.values);
+  }
+  const bindings = {
+    DB: { prepare: (sql) => ({ bind: (...values) => ({ raw: () => raw(sql, values) }) }) },
+    EXPORT_TOKEN: 't',
+  };
+  const ask = async (route, init) =>
+    (await module.fetch(new Request(`http://127.0.0.1${route}`, init), bindings)).json();
+  const count = () => database.prepare('SELECT count(*) AS rows FROM events_v1').first('rows');
+
+  for (const event of batch) await ask('/', { method: 'POST', body: JSON.stringify({ batch: [event] }) });
+  const intake = (rowsRead / batch.length) * EVENTS_A_DAY;
+  const stored = await count();
+  rowsRead = 0;
+  for (let next = ''; next !== null; )
+    ({ next } = await ask(`/export?after=${next}`, { headers: { authorization: 'Bearer t' } }));
+  await module.scheduled({ scheduledTime: Date.now() + DAY_MS }, bindings);
+  assert.ok((await count()) < stored, 'A day has expired.');
+  return intake + (rowsRead / stored) * EVENTS_A_DAY * 365;
+}
+
 export async function worker(project) {
   const box = createSandbox(project, 'http://127.0.0.1:1', {
-    options: `commands: ${JSON.stringify(COMMANDS)}, flags: ['watch', 'json']`,
+    options: `commands: ${JSON.stringify(COMMANDS)}, flags: ['watch', 'json'], retentionDays: 365`,
   });
   for (const release of [`version: '1.3.0', anonymous: true, events: {}`, ''])
     await box.askfirst(['worker', 'stats', '--declaration', box.host('', release)]);
@@ -130,7 +163,7 @@ export async function worker(project) {
         (await fetch(running.url, { method: 'POST', body: JSON.stringify({ batch: [event] }) })).status,
         200,
       );
-    const copy = 'INSERT INTO events_v1 SELECT randomblob(16), randomblob(16), day, rest FROM events_v1 LIMIT ?';
+    const copy = `INSERT INTO events_v1 SELECT randomblob(16), randomblob(16), ${Math.floor(Date.now() / DAY_MS)} - abs(random() % 365), rest FROM events_v1 LIMIT ?`;
     let meta;
     for (let rows = events.length, more = rows; rows < total; rows += more) {
       more = Math.min(rows, 20_000, total - rows);
@@ -141,6 +174,11 @@ export async function worker(project) {
   const single = await sizeWith(
     fullestBatch((n) => ({ target: 'web', n })),
     100_000,
+  );
+  const rowsRead = await rowsReadInADay(
+    path.join(box.cwd, 'stats/worker.mjs'),
+    running.database,
+    fullestBatch((n) => ({ target: 'web', n })).slice(0, 20),
   );
   const year = await sizeWith(summaries, INSTALLS * 26 * 4);
   const rows = await running.database
@@ -158,6 +196,7 @@ export async function worker(project) {
     { name: 'a page of the export, cold', value: page.ms, unit: 'ms', atMost: 10 },
     { name: 'the most queries of a request', value: mostQueries, unit: '', atMost: 50 },
     { name: `a year of ${INSTALLS} installs`, value: year / 1e6, unit: 'MB', atMost: 500 * (INSTALLS / 10_000) },
+    { name: `rows read in a day, at ${EVENTS_A_DAY} events a day`, value: rowsRead / 1e6, unit: 'M', atMost: 5 },
     { name: '100,000 single events', value: single / 1e6, unit: 'MB' },
   ];
 }

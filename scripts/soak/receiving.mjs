@@ -15,6 +15,8 @@ const RETENTION_DAYS = 10;
 const DAYS = 4;
 const LOAD_CONNECTIONS = 12;
 const HOSTS = 6;
+/** No fault that is made here lasts nearly this long. */
+const PATIENCE_MS = 90_000;
 
 /** A small disk that outlives the receivers: a mount that one sleeping process holds. */
 async function createDisk(box) {
@@ -51,12 +53,23 @@ export async function receiving(project) {
     while (Date.now() < end) await action().then(() => sleep(Math.random() * 2 * pauseMs));
   }
 
+  /** Tries `isDone` until it holds. If it never does, the soak fails with what the receiver says of itself. */
+  async function waitFor(what, isDone) {
+    for (const start = Date.now(); !(await isDone()); await sleep(100)) {
+      if (Date.now() - start < PATIENCE_MS) continue;
+      const health = await Promise.race([receiver.health().catch(String), sleep(2000, 'no answer')]);
+      box.close();
+      throw new Error(`Waited in vain for ${what}.\n/health: ${JSON.stringify(health)}\nLog: ${receiver.stderr}`);
+    }
+  }
+
   /** Offers a batch until it is taken, as a host does. */
   async function deliver(batch) {
-    for (let status; status !== 200; ) {
-      status = await post(url, JSON.stringify({ batch }));
-      if (status !== 200) await sleep(100, counts[status ? 'refused' : 'unanswered']++);
-    }
+    await waitFor('a batch to be taken', async () => {
+      const status = await post(url, JSON.stringify({ batch }));
+      if (status !== 200) counts[status ? 'refused' : 'unanswered']++;
+      return status === 200;
+    });
   }
 
   async function install() {
@@ -102,8 +115,7 @@ export async function receiving(project) {
     const isCalm = () => !wrong.retention && !wrong.clock && !fs.existsSync(`${disk.folder}/.expiry.json`);
     for (let day = 1; day <= DAYS; day++) {
       await sleep((SECONDS * 1000) / (DAYS + 2));
-      do await sleep(100);
-      while (!isCalm());
+      await waitFor('the end of a hold on expiry', isCalm);
       fs.renameSync(box.write('days-ahead.new', `${day}`), ahead);
     }
     await sleep(3000);
@@ -126,9 +138,12 @@ export async function receiving(project) {
     repeat(upsetClock, 10_000),
     passDays(),
   ]);
-  while ((await home.status()).queued > 0) await home.telemetry(['send']);
-  for (let wait = 0; wait < 60 && fs.readdirSync(disk.folder).some((name) => name.startsWith('.erase')); wait++)
-    await sleep(1000);
+  await waitFor("the hosts' queue to empty", async () => {
+    await home.telemetry(['send']);
+    return (await home.status()).queued === 0;
+  });
+  const isErasing = () => fs.readdirSync(disk.folder).some((name) => name.startsWith('.erase-'));
+  for (let wait = 0; wait < 60 && isErasing(); wait++) await sleep(1000);
 
   const names = fs.readdirSync(disk.folder);
   const text = names.map((name) => `${name}\n${fs.readFileSync(path.join(disk.folder, name), 'utf8')}`).join('\n');
