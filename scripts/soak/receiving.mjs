@@ -3,7 +3,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSandbox, isRoot } from '../../test/support/box.mjs';
 import { addressOf, DAY_MS, eventOf, post, startServe } from '../../test/support/serving.mjs';
@@ -145,8 +144,7 @@ export async function receiving(project) {
   const isErasing = () => fs.readdirSync(disk.folder).some((name) => name.startsWith('.erase-'));
   for (let wait = 0; wait < 60 && isErasing(); wait++) await sleep(1000);
 
-  const names = fs.readdirSync(disk.folder);
-  const text = names.map((name) => `${name}\n${fs.readFileSync(path.join(disk.folder, name), 'utf8')}`).join('\n');
+  const text = receiver.everything();
   const stored = new Map(
     (text.match(/^\{"event".*\}\}$/gm) ?? []).map((line) => JSON.parse(line)).map((event) => [event.uuid, event]),
   );
