@@ -50,6 +50,12 @@ jobs:
         with:
           path: site
 
+  # The Worker says so if it lacks a release's declaration, or cannot delete what has expired.
+  health:
+    runs-on: ubuntu-latest
+    steps:
+      - run: curl --silent --show-error https://stats.example.com/health | tee /dev/stderr | jq --exit-status .ok
+
   publish:
     needs: report
     if: ${{ !cancelled() && needs.report.outputs.page }}

@@ -57,7 +57,13 @@ async function ready(socket: Socket, event: string, dialling: Dialling): Promise
 function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
   const host = bareHost(url.hostname);
   const servername = network.net.isIP(host) ? undefined : host;
-  const options = { socket, host, servername, ca: trustedAuthorities(process.env), rejectUnauthorized: true };
+  const options = {
+    socket,
+    host,
+    servername,
+    ca: trustedAuthorities(process.env, network.tls),
+    rejectUnauthorized: true,
+  };
   return ready(network.tls.connect(options), 'secureConnect', dialling);
 }
 

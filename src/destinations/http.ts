@@ -45,11 +45,7 @@ function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReply
 }
 
 /** Makes one request, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
-export async function sendRequest(
-  request: Request,
-  bounds: Bounds,
-  maxReplyBytes: number = MAX_REPLY_BYTES,
-): Promise<Reply> {
+export async function sendRequest(request: Request, bounds: Bounds, maxReplyBytes: number): Promise<Reply> {
   const url = new URL(request.url);
   const proxy = proxyFor(url, process.env);
   const sockets: Socket[] = [];
@@ -78,4 +74,9 @@ export async function sendRequest(
     bounds.letGo?.removeEventListener('abort', letGo);
     abort();
   }
+}
+
+/** Posts a batch. Of the answer it reads only as much as a destination has reason to give. */
+export function post(request: Request, bounds: Bounds): Promise<Reply> {
+  return sendRequest(request, bounds, MAX_REPLY_BYTES);
 }

@@ -3,7 +3,7 @@ import type { JsonObject } from '../platform/json.js';
 import { linkedTo } from '../platform/signals.js';
 import type { SendResult } from './contract.js';
 import { type CheckedDestination, protocolOf } from './destination.js';
-import { type Bounds, sendRequest } from './http.js';
+import { type Bounds, post } from './http.js';
 
 const REQUEST_MS = 10_000;
 
@@ -21,7 +21,7 @@ export async function send(
   try {
     if (!bounds.mayStart()) throw failure('WITHDRAWN');
     return await protocolOf(destination).send(destination, batch, {
-      post: (what) => sendRequest(what, { ...bounds, signal: request.signal }),
+      post: (what) => post(what, { ...bounds, signal: request.signal }),
       loadLibrary,
       signal: other.signal,
     });

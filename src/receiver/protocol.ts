@@ -1,5 +1,6 @@
 // What `posthog()` and `otlp()` send, and how they are answered. Every receiver reads and answers by these functions.
 
+import { STATUS_CODES } from '../destinations/reply.js';
 import { type Json, parseObject } from '../platform/json.js';
 import type { Intake } from './intake.js';
 
@@ -28,7 +29,7 @@ const refusal = (status: number, code: number, message: string): Answer => ({
 
 /** A host drops a batch for good at a 400, so that is only for a body that has arrived whole and is no batch. */
 export const REFUSALS = {
-  malformed: refusal(400, 3, 'The body is neither a PostHog batch nor OTLP logs in JSON.'),
+  malformed: refusal(400, STATUS_CODES.invalidArgument, 'The body is neither a PostHog batch nor OTLP logs in JSON.'),
   noSuchPath: refusal(404, 5, 'There is nothing here. Events are sent by POST.'),
   wrongMethod: refusal(405, 12, 'Events are sent by POST.'),
   incomplete: refusal(408, 4, 'The request did not arrive whole. Try again.'),
@@ -39,6 +40,11 @@ export const REFUSALS = {
   busy: refusal(503, 14, 'Too many requests are under way. Try again later.'),
   unstored: refusal(503, 14, 'The events cannot be stored now. Try again later.'),
   clockInDoubt: refusal(503, 14, "The receiver's clock or retention is in doubt. Try again later."),
+  lagging: refusal(
+    503,
+    STATUS_CODES.failedPrecondition,
+    'This release is not yet declared here. Send this batch later.',
+  ),
 } satisfies Record<string, Answer>;
 
 export const isAnswer = (value: object): value is Answer => 'status' in value;

@@ -6,6 +6,7 @@ import { sleep } from '../platform/time.js';
 import type { Admitted } from './admit/batch.js';
 import { createAdmission, nothingAdmitted } from './admit/batch.js';
 import { firstDayKept, retentionOf } from './expiry.js';
+import { isAheadOf } from './lag.js';
 import type { Answer, Batch } from './protocol.js';
 import { REFUSALS } from './protocol.js';
 
@@ -46,10 +47,11 @@ export type Reception = (batch: Batch, now: number, isInDoubt: Storage['isInDoub
 
 const isDeletionRequest = (found: unknown): boolean => isObject(found) && found.event === 'deletion_request';
 
-/** Creates the reception of a tool's releases. */
+/** Creates the reception of a tool's releases, which come newest first. */
 export function createReception(declarations: readonly Declaration[], budget: Budget): Reception {
   const admission = createAdmission(declarations);
   const retentionDays = retentionOf(declarations);
+  const newest = declarations[0]?.version ?? '';
 
   const workToRead = (bytes: number, events: number): number => bytes * budget.perByte + events * budget.perEvent;
 
@@ -77,6 +79,7 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
       sincePause += works[at] ?? 0;
       admission.admit(event, moment, admitted);
     }
+    if (isAheadOf(newest, admitted.unknown, now)) return REFUSALS.lagging;
     if (admitted.hasUntimely && (await isInDoubt(now))) return REFUSALS.clockInDoubt;
     return { ...admitted, protocol: batch.protocol, now };
   };

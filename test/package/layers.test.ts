@@ -49,6 +49,7 @@ it('has one way to the queue and one to the network', () => {
   const users = (module) => [...imports].filter(([, targets]) => targets.includes(module)).map(([file]) => file);
   const posting = users('destinations/http.ts').filter((file) => callers('post').includes(file));
   expect(posting).toEqual(['destinations/send.ts']);
+  expect(callers('sendRequest').sort()).toEqual(['destinations/http.ts', 'maintainer/remote.ts']);
   expect(users('destinations/connect.ts')).toEqual(['destinations/http.ts']);
 });
 

@@ -4,13 +4,14 @@ import http from 'node:http';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import zlib from 'node:zlib';
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { resultOf } from '../../src/destinations/reply.js';
 import { once as callOnce } from '../../src/platform/attempt.js';
 import { createReceiver } from '../../src/receiver/index.js';
 import { times } from '../support/report.js';
 import { sandbox } from '../support/sandbox.js';
 import { DAY_MS, eventOf, startServe } from '../support/serving.mjs';
-import { logsOf } from '../support/wire.mjs';
+import { datedLater, logsOf } from '../support/wire.mjs';
 import { deploy } from '../support/worker.mjs';
 
 const MIB = 1024 * 1024;
@@ -96,6 +97,38 @@ function tableInDoubt(late) {
   ];
 }
 
+/** For a receiver that knows 1.4.0 and no later release. */
+function tableOfLag() {
+  const of = (app_version, event, properties = {}, daysAgo = 0) =>
+    eventOf(event, { app_version, ...properties }, { daysAgo });
+  const later = { code: 9, ...message('later') };
+  const postponed = (about, ...events) => [about, batchOf(...events), {}, 503, later];
+  const kept = (about, events, ...properties) => [about, batchOf(...events), {}, 200, {}, properties];
+  const traced = logsOf([of('1.5.0', 'built')]);
+  Object.assign(traced.scopeLogs[0].logRecords[0], { traceId: 'ab'.repeat(16), spanId: 'cd'.repeat(8) });
+  const summary = (daysAgo) => of('1.5', 'usage_summary', { period: 'week', counts: {} }, daysAgo);
+  return [
+    postponed('a new event, with a known one', of('1.4.0', 'built'), of('1.5.0', 'deployed')),
+    postponed('a new field, in a patch', of('1.4.1', 'built', { cached: true })),
+    postponed('a new member, in a pre-release', of('v1.10.0-rc.1', 'built', { target: 'edge' }, 6.9)),
+    postponed('a number past the known maximum', of('2.0.0', 'built', { n: 1e6 })),
+    postponed("a new mode, in last week's summary", summary(7)),
+    postponed('an event that left late', datedLater(of('1.5.0', 'deployed', {}, 6.5))),
+    ['a trace', JSON.stringify({ resourceLogs: [traced] }), {}, 503, later],
+    kept('a new number alone', [of('1.5.0', 'built', { n: 20 })], { app_version: '1.5.0', n: 20 }),
+    kept(
+      'what has waited for seven days',
+      [of('1.5.0', 'built', { n: 21, cached: true }, 7), of('1.5.0', 'deployed')],
+      { app_version: '1.5.0', n: 21 },
+    ),
+    kept('a summary that has waited for seven days', [summary(14)]),
+    kept('a leak', [of('1.5.0', 'built', { note: '/home/kim/x' })]),
+    ...['1.4.0', 'v1.4.0', '1.4', '1.4.0-rc.1', '1.3.9', 'next', 7].map((version) =>
+      kept(`what ${version} never sent`, [of(version, 'deployed')]),
+    ),
+  ];
+}
+
 function ask(url, method, body, headers) {
   return new Promise((resolve, reject) => {
     const request = http.request(url, { method, headers, agent: false }, async (response) => {
@@ -139,12 +172,19 @@ const RECEIVERS = {
   },
 };
 
+/** What our own sender must make of a status, by either protocol. It keeps the batch after any other. */
+const FATES = { 200: 'accepted', 400: 'refused', 413: 'too_large' };
+
 async function play(receiver, rows) {
   const byN = (a, b) => a.n - b.n;
   const stored = async () => (await receiver.stored()).map(({ properties }) => properties).sort(byN);
   const owed = await stored();
   for (const [about, body, headers, status, answer, kept = []] of rows) {
-    expect(await ask(receiver.url, 'POST', body, headers), about).toMatchObject([status, answer]);
+    const answered = await ask(receiver.url, 'POST', body, headers);
+    expect(answered, about).toMatchObject([status, answer]);
+    const fate = answer.code === 9 ? 'postponed' : (FATES[status] ?? 'retry');
+    const fates = [false, true].map((isOtlp) => resultOf({ status, body: JSON.stringify(answered[1]) }, isOtlp).kind);
+    expect(fates, about).toEqual([fate, fate]);
     owed.push(...kept);
     expect(await stored(), about).toEqual(owed.sort(byN));
   }
@@ -152,7 +192,7 @@ async function play(receiver, rows) {
 
 it.each(Object.keys(RECEIVERS))('%s gives each request its answer, and keeps what it said it would', async (name) => {
   const receiver = await RECEIVERS[name](await sandbox({ options: 'retentionDays: 30' }));
-  await play(receiver, table());
+  await play(receiver, [...table(), ...tableOfLag()]);
   expect(await ask(receiver.url, 'DELETE')).toMatchObject([405, message('POST')]);
   expect(await ask(`${receiver.url}/events`, 'GET')).toMatchObject([404, message('nothing')]);
 });
@@ -177,6 +217,41 @@ it.each(['serve', 'the Worker'])(
     expect([(await mended.stored()).length, (await mended.health()).ok]).toEqual([12, true]);
   },
 );
+
+describe.each(['serve', 'the Worker'])('%s, which lags a release,', (name) => {
+  const NEW = `version: '1.5.0', commands: ['build', 'deploy'], events: { deployed: { purpose: 'Count deployments' } }`;
+
+  it.each([
+    ['single events by PostHog', (url) => `destination: posthog({ key: 'k', host: '${url}' })`, 'false'],
+    ['summaries by OTLP', (url) => `destination: otlp({ url: '${url}' })`, 'true'],
+  ])('says so, and gets all of its %s once it has the declaration', async (_, destination, anonymous) => {
+    const box = await sandbox({
+      options: `commands: ['build'], events: {}, delivery: 'manual', anonymous: ${anonymous}`,
+    });
+    let receiver = await RECEIVERS[name](box);
+    // The address in a yes must outlast the restart, so the sandbox's server passes the requests on.
+    box.server.answer = async ({ body }) => {
+      const [status, answer] = await ask(receiver.url, 'POST', JSON.stringify(body));
+      return [status, {}, JSON.stringify(answer)];
+    };
+    const release = `${NEW}, ${destination(box.server.url)}`;
+    const deploy = `await telemetry.enable(); await telemetry.run('deploy', () => telemetry.capture('deployed'));`;
+    const send = () => box.exec(box.host('', release), ['telemetry', 'send']);
+    await box.run(deploy, { options: release });
+    expect(await send()).toMatchObject({ code: 4, stderr: expect.stringMatching(/not\s+yet\s+ready/) });
+    expect(await receiver.health()).toMatchObject({ ok: false, lagging: expect.stringContaining('declaration') });
+    if (name === 'serve') expect(receiver.stderr).toContain('A release above all declarations');
+    await receiver.close();
+
+    receiver = await RECEIVERS[name](box, NEW);
+    expect([(await send()).code, (await receiver.health()).ok]).toEqual([0, true]);
+    const stored = JSON.stringify(await receiver.stored());
+    expect(stored).toMatch(/"deployed"/);
+    expect(stored).toMatch(/"command(":"|_executed:)deploy"/);
+    expect(stored).not.toMatch(/"command(":"|_executed:)other"/);
+    expect(await box.status()).toMatchObject({ queued: 0, lost: 0 });
+  });
+});
 
 it.each(Object.keys(RECEIVERS))('%s admits listed values, and at most eight clean frames a summary', async (name) => {
   const options = `commands: ['build'], flagValues: { to: ['web'] }, failures: { flags: true, stack: { root: '/opt/acme' } }`;

@@ -11,7 +11,7 @@ export const MIN_INSTALLS = 5;
 /** Gives a function that says which of some events the receiver keeps. Its data begins on `firstDay`. */
 export function createReceiver(tool, firstDay = 0) {
   const admission = createAdmission([settingsFor(tool)]);
-  const moment = { now: START + tool.days * DAY_MS, firstDay: START / DAY_MS + firstDay, wasErased: () => false };
+  const moment = { now: START + tool.days * DAY_MS, firstDay: START / DAY_MS + firstDay };
   return (events) => {
     const admitted = nothingAdmitted();
     for (const event of events) admission.admit(event, moment, admitted);

@@ -5,7 +5,8 @@ import type { Declaration } from '../../declaration/declaration.js';
 import { isSummary, type TelemetryEvent } from '../../declaration/spec.js';
 import { commonestFrames, framesIn } from '../../declaration/summary/frames.js';
 import { uuidIn } from '../../declaration/uuid.js';
-import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
+import { trueTimeOf } from '../../destinations/dating.js';
+import { eventOfRecord, serviceOf } from '../../destinations/otlp-reading.js';
 import { isObject } from '../../platform/json.js';
 import { DAY_MS, toMinute } from '../../platform/time.js';
 import { timeOf } from '../../report/read/timestamp.js';
@@ -26,6 +27,8 @@ export interface Admitted {
   /** The latest date of a deletion request, by the clock of its host. It is 0 if none has a date. */
   erasureTime: number;
   readonly counts: Intake;
+  /** The events, as they came, of which all or a part is not kept because no declaration has it. */
+  readonly unknown: unknown[];
   /** True if an event is dropped, or expires early, for a date that another clock or retention might have let pass. */
   hasUntimely: boolean;
 }
@@ -35,6 +38,7 @@ export const nothingAdmitted = (): Admitted => ({
   toErase: [],
   erasureTime: 0,
   counts: noIntake(),
+  unknown: [],
   hasUntimely: false,
 });
 
@@ -67,6 +71,8 @@ function workOfText(value: unknown): number {
 
 const listAt = (value: unknown, key: string): unknown[] =>
   isObject(value) && Array.isArray(value[key]) ? value[key] : [];
+
+const undeclaredIn = (counts: Intake): number => counts.unknownEvents + counts.removedFields + counts.changedValues;
 
 /** Stands for the record of another program or tool. */
 const FOREIGN = {};
@@ -133,14 +139,15 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     const properties = admit(given, admitted.counts);
     if (typeof properties === 'string') return properties;
     const timestamp = admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
-    const trace = joinsTrace && !admitSummary ? traceIn(found.record) : undefined;
+    const trace = admitSummary ? undefined : traceIn(found.record);
+    if (trace && !joinsTrace) admitted.unknown.push(found);
     admitted.events.set(uuid, {
       event: String(event),
       uuid,
       timestamp,
       distinct_id,
       properties,
-      ...(trace && { trace }),
+      ...(trace && joinsTrace && { trace }),
     });
     return 'kept';
   }
@@ -155,7 +162,9 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
       return (scanned.get(event) ?? []).reduce((sum, name) => sum + workOfText(properties[name]), 0);
     },
     admit(found, moment, into) {
+      const before = undeclaredIn(into.counts);
       into.counts[take(found, moment, into)]++;
+      if (undeclaredIn(into.counts) > before) into.unknown.push(found);
     },
   };
 }

@@ -1,4 +1,4 @@
-import { TRUE_TIME } from '../../destinations/otlp.js';
+import { TRUE_TIME } from '../../destinations/dating.js';
 import type { JsonObject } from '../../platform/json.js';
 import type { Intake } from '../intake.js';
 import type { Check } from './fields.js';

@@ -4,6 +4,7 @@ import type http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf } from '../../platform/attempt.js';
 import { type Intake, noIntake } from '../intake.js';
+import { LAG_IN_WORDS, lagTrouble } from '../lag.js';
 import type { Answer } from '../protocol.js';
 import { answerTo, isAnswer, MAX_BODY_BYTES, REFUSALS } from '../protocol.js';
 import type { Accepted, Reception } from '../reception.js';
@@ -37,12 +38,20 @@ export function createServer(
   limits: Limits = LIMITS,
 ): http.Server {
   const totals = noIntake();
+  let laggedAt = -Infinity;
 
   /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
   async function accept(request: http.IncomingMessage, room: Room): Promise<Accepted | Answer> {
     const batch = await readBatch(request, room);
     if (batch === REFUSALS.protobuf) warn(PROTOBUF_HINT);
-    return isAnswer(batch) ? batch : reception(batch, Date.now(), archive.isInDoubt);
+    if (isAnswer(batch)) return batch;
+    const now = Date.now();
+    const accepted = await reception(batch, now, archive.isInDoubt);
+    if (accepted === REFUSALS.lagging) {
+      laggedAt = now;
+      warn(LAG_IN_WORDS);
+    }
+    return accepted;
   }
 
   async function keep(batch: Accepted): Promise<boolean> {
@@ -74,7 +83,7 @@ export function createServer(
 
   async function show(path: string | undefined, response: http.ServerResponse): Promise<void> {
     if (path === '/health') {
-      const troubles = archive.troubles();
+      const troubles = { ...archive.troubles(), ...lagTrouble(laggedAt, Date.now()) };
       const ok = Object.values(troubles).every((trouble) => !trouble);
       const counts = isPublic() ? {} : totals;
       return answer(response, { status: 200, body: `${JSON.stringify({ ok, ...troubles, ...counts })}\n` });

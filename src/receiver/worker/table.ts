@@ -2,6 +2,7 @@
 
 import zlib from 'node:zlib';
 import type { TelemetryEvent } from '../../declaration/spec.js';
+import { parseObject } from '../../platform/json.js';
 import { DAY_MS } from '../../platform/time.js';
 import { dayOfEvent } from '../admit/batch.js';
 import type { Hold } from '../expiry.js';
@@ -65,6 +66,9 @@ export interface Table extends Pick<Storage, 'store'> {
   readNotes(): Promise<{ hold: Hold | undefined; expiryDue: number }>;
   writeExpiryDue(time: number): Promise<unknown>;
   writeHold(hold: Hold | undefined): Promise<unknown>;
+  /** The start of the day on which a release above `newest` last had a batch postponed. */
+  readLag(newest: string): Promise<number>;
+  writeLag(newest: string, now: number): Promise<unknown>;
 }
 
 /** The tables are made when a query first misses one. */
@@ -117,8 +121,13 @@ export function tableIn(database: Database): Table {
     countAsLate(counts, (await query(`SELECT 1 FROM json_each(?1) WHERE ${IS_ERASED}`, ...values)).length);
   }
 
+  /** A note that is unchanged costs no written row. */
   const writeNote = (name: string, value: unknown): Promise<unknown> =>
-    query('INSERT OR REPLACE INTO notes_v1 VALUES (?, ?)', name, JSON.stringify(value));
+    query(
+      'INSERT INTO notes_v1 VALUES (?1, ?2) ON CONFLICT DO UPDATE SET value = ?2 WHERE value != ?2',
+      name,
+      JSON.stringify(value),
+    );
 
   return {
     async store(accepted) {
@@ -149,6 +158,12 @@ export function tableIn(database: Database): Table {
       const notes = Object.fromEntries(await query('SELECT name, value FROM notes_v1'));
       return { hold: holdIn(notes.hold), expiryDue: Number(notes.expiry_due) };
     },
+    async readLag(newest) {
+      const [[note] = []] = await query("SELECT value FROM notes_v1 WHERE name = 'lag'");
+      const { above, day } = parseObject(String(note)) ?? {};
+      return above === newest ? Number(day) * DAY_MS : -Infinity;
+    },
+    writeLag: (newest, now) => writeNote('lag', { above: newest, day: Math.floor(now / DAY_MS) }),
     writeExpiryDue: (time) => writeNote('expiry_due', time),
     writeHold: (hold) => (hold ? writeNote('hold', hold) : query("DELETE FROM notes_v1 WHERE name = 'hold'")),
   };

@@ -5,7 +5,8 @@ import { fromDeclarationJson } from '../../declaration/json.js';
 import { uuidIn } from '../../declaration/uuid.js';
 import { retentionOf } from '../expiry.js';
 import { receive, responseOf } from '../fetch.js';
-import type { Answer } from '../protocol.js';
+import { LAG_IN_WORDS, lagTrouble } from '../lag.js';
+import { type Answer, REFUSALS } from '../protocol.js';
 import type { Budget } from '../reception.js';
 import { createReception } from '../reception.js';
 import { releasesOf } from '../releases.js';
@@ -24,6 +25,7 @@ interface Bindings {
 const FREE_PLAN: Budget = { work: 6000, scanFactor: 3, perEvent: 150, perByte: 0.02, erasures: 20 };
 
 const releases = releasesOf(DECLARATIONS.map(fromDeclarationJson));
+const newest = releases[0]?.version ?? '';
 const retentionDays = retentionOf(releases);
 const reception = createReception(releases, FREE_PLAN);
 if (releases[0]) warmUp(reception, releases[0]);
@@ -45,8 +47,9 @@ async function exportPage(request: Request, table: Table, token: string | undefi
   return { status: 200, body: `{"events":[${events.join(',\n')}],"next":${JSON.stringify(next)}}\n` };
 }
 
-async function health(retention: Retention): Promise<Answer> {
-  const troubles = await retention.troubles(Date.now());
+async function health(table: Table, retention: Retention): Promise<Answer> {
+  const now = Date.now();
+  const troubles = { ...(await retention.troubles(now)), ...lagTrouble(await table.readLag(newest), now) };
   return json(200, { ok: !Object.values(troubles).some(Boolean), ...troubles });
 }
 
@@ -54,12 +57,17 @@ async function route(request: Request, { DB, EXPORT_TOKEN }: Bindings): Promise<
   const table = tableIn(DB);
   const retention = createRetention(table, retentionDays);
   const path = request.method === 'GET' || request.method === 'HEAD' ? new URL(request.url).pathname : undefined;
-  if (path === '/health') return health(retention).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
+  if (path === '/health') return health(table, retention).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
   if (path === '/export')
     return exportPage(request, table, EXPORT_TOKEN?.trim()).catch(() =>
       json(503, { message: 'The database does not answer.' }),
     );
-  return receive(request, reception, { isInDoubt: retention.isInDoubt, store: table.store });
+  const answer = await receive(request, reception, { isInDoubt: retention.isInDoubt, store: table.store });
+  if (answer === REFUSALS.lagging) {
+    console.warn(LAG_IN_WORDS);
+    await table.writeLag(newest, Date.now()).catch(() => {});
+  }
+  return answer;
 }
 
 export default {
