@@ -1,5 +1,5 @@
-# For .github/workflows/: fails on any day on which the newest release is worse or the data has stopped, and publishes the
-# report on GitHub Pages each Monday. It needs the secret ASKFIRST_TOKEN, and Pages set to deploy from GitHub Actions.
+# For .github/workflows/: fails on any day on which the newest release is worse, the data has stopped or the Worker is in trouble,
+# and publishes the report on GitHub Pages each Monday. It needs the secret ASKFIRST_TOKEN, and Pages set to deploy from GitHub Actions.
 # In a public repository, GitHub turns a schedule off after 60 days without activity.
 name: Usage report
 

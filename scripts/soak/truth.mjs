@@ -89,7 +89,12 @@ function resultOf(seed, parts, { judged = [], tried, attacked }) {
 export async function truth(project) {
   const { seed, askAll } = await start(project);
   const faults = ['throws', 'dies', 'hangs', 'repels'];
-  const tried = await askAll('tryFaults', populationsOr(100), () => ({ installs: INSTALLS, days: 28, faults }));
+  const tried = await askAll('tryFaults', populationsOr(100), () => ({
+    installs: INSTALLS,
+    days: 28,
+    faults,
+    isJudged: true,
+  }));
   const judged = await askAll('judge', 4, (at) => ({
     installs: INSTALLS,
     decliners: INSTALLS,
@@ -98,7 +103,9 @@ export async function truth(project) {
     namesServers: at % 3 === 0,
   }));
   const attacked = await askAll('attack', 1, () => ({ installs: 150 }));
-  const parts = [verdictsIn(tried, faults, 'events', true), coverageIn(judged, 'events')];
+  // The intervals of runs in one report rest on one sample, and hold or miss together. So it takes many reports.
+  const covered = [...judged, ...tried.map(({ sound }) => sound)];
+  const parts = [verdictsIn(tried, faults, 'events', true), coverageIn(covered, 'events')];
   return resultOf(seed, parts, { judged, tried, attacked });
 }
 
