@@ -12,6 +12,7 @@ export const LATE = {
   rules: 'src/scan/all-rules.ts',
   loop: 'src/sender/in-host.ts',
   'vendor/conf': 'src/vendor/conf.ts',
+  'vendor/fast-wrap-ansi': 'src/vendor/fast-wrap-ansi.ts',
   'vendor/inquirer-confirm': 'src/vendor/inquirer-confirm.ts',
   'vendor/json-stable-stringify': 'src/vendor/json-stable-stringify.ts',
   'vendor/posthog-node': 'src/vendor/posthog-node.ts',
@@ -69,7 +70,15 @@ function files(extension, input, { plugins = [], output, target, ...options } = 
   };
 }
 
-const { engine, manager, terminal, loop, ...apart } = LATE;
+const {
+  engine,
+  manager,
+  terminal,
+  loop,
+  'vendor/fast-wrap-ansi': wrapping,
+  'vendor/inquirer-confirm': confirm,
+  ...apart
+} = LATE;
 /** Few bundlers follow a `require` in an ES module, so for them the entry's modules that have one stay CommonJS. */
 const LOADERS = { late: 'src/host/late.ts', 'posthog-text': 'src/destinations/posthog-text.ts' };
 const loadersApart = importing({ [LOADERS.late]: './late.cjs', [LOADERS['posthog-text']]: './posthog-text.cjs' });
@@ -89,6 +98,12 @@ export default [
     files('cjs', { [name]: source }, ON_OLD_NODE),
   ),
   ...Object.entries(apart).map(([name, source]) => files('cjs', { [name]: source })),
+  // The prompt wraps its text with the same package as we do, so a host has that once.
+  files(
+    'cjs',
+    { 'vendor/inquirer-confirm': confirm, 'vendor/fast-wrap-ansi': wrapping },
+    { output: { codeSplitting: { groups: [{ name: 'vendor/fast-wrap-ansi', test: /fast-wrap-ansi/ }] } } },
+  ),
   // The Worker's template has the same code.
   files('cjs', { receiver: PUBLIC.receiver }, AS_COPY),
   // The engine's file holds all that it imports, and the manager's all else that it does. The others take it from them.

@@ -12,11 +12,17 @@ readline.createInterface({ input: fs.createReadStream(process.argv[2]) }).on('li
 const PEAK = `process.on('exit', () => process.stderr.write(' ' + process.resourceUsage().maxRSS));`;
 const TURNS = 3;
 
-function write(file, count, options) {
+const COLUMNS = ['uuid', 'event', 'timestamp', 'distinct_id', 'properties'];
+const lineOf = (event) => `${JSON.stringify(event)}\n`;
+const rowOf = ({ uuid, event, timestamp, distinct_id, properties }) =>
+  `${[uuid, event, timestamp, distinct_id]},"${JSON.stringify(properties).replaceAll('"', '""')}"\n`;
+
+function write(file, count, options, format = lineOf) {
   const descriptor = fs.openSync(file, 'w');
+  if (format === rowOf) fs.writeSync(descriptor, `${COLUMNS}\n`);
   let left = count;
   for (const event of population({ installs: count / 180, weeks: 16, fault: FAULT, ...options })) {
-    fs.writeSync(descriptor, `${JSON.stringify(event)}\n`);
+    fs.writeSync(descriptor, format(event));
     if (--left === 0) break;
   }
   fs.closeSync(descriptor);
@@ -25,7 +31,9 @@ function write(file, count, options) {
 
 export async function report(project) {
   const folder = fs.mkdtempSync(path.join(project, 'report-'));
-  const [events, parse, peak] = ['events.jsonl', 'parse.mjs', 'peak.cjs'].map((name) => path.join(folder, name));
+  const [events, table, parse, peak] = ['events.jsonl', 'events.csv', 'parse.mjs', 'peak.cjs'].map((name) =>
+    path.join(folder, name),
+  );
   const home = path.join(project, 'node_modules/askfirst');
   const cli = path.join(home, JSON.parse(fs.readFileSync(path.join(home, 'package.json'), 'utf8')).bin.askfirst);
   fs.writeFileSync(parse, PARSE);
@@ -39,9 +47,10 @@ export async function report(project) {
   }
 
   /** The two programs take turns, and the fastest turn of each is the least disturbed. */
-  function measure(count, options) {
+  function measure(count, options, input = events) {
     write(events, count, options);
-    const turns = Array.from({ length: TURNS }, () => [run(parse, events), run(cli, 'report', events)]);
+    if (input === table) write(table, count, options, rowOf);
+    const turns = Array.from({ length: TURNS }, () => [run(parse, events), run(cli, 'report', input)]);
     const [parsing, seconds] = [0, 1].map((at) => Math.min(...turns.map((turn) => turn[at].seconds)));
     return { seconds, ratio: seconds / parsing, megabytes: Math.max(...turns.map(([, own]) => own.megabytes)) };
   }
@@ -61,6 +70,7 @@ export async function report(project) {
   );
   const [oneRate, newRates] = [0, 1e-7].map((step) => runOn(2e5, (n) => ({ sample_rate: 0.5 + n * step })));
   const [small, large, throwaway] = [measure(1e5), measure(1e6), measure(1e6, { throwaway: true })];
+  const csv = measure(1e6, {}, table);
   fs.rmSync(folder, { recursive: true });
   return [
     { name: 'a million events', value: large.seconds, unit: 's' },
@@ -69,6 +79,8 @@ export async function report(project) {
     { name: 'a million events, to a tenth as many', value: large.seconds / small.seconds, unit: 'x', atMost: 10 },
     { name: 'a million throwaway IDs, to parsing', value: throwaway.ratio, unit: 'x', atMost: 3 },
     { name: 'a million throwaway IDs, peak memory', value: throwaway.megabytes, unit: 'MB', atMost: 400 },
+    { name: 'a million rows of CSV, to parsing them as lines', value: csv.ratio, unit: 'x', atMost: 4 },
+    { name: 'a million rows of CSV, peak memory', value: csv.megabytes, unit: 'MB', atMost: 400 },
     { name: '5,000 releases, to 500', value: many.seconds / few.seconds, unit: 'x', atMost: 10 },
     {
       name: 'a new sample_rate, for each event',

@@ -26,7 +26,7 @@ export async function size(project) {
     .flatMap((entry) => (entry.isFile() ? path.join(entry.parentPath, entry.name) : []));
   return [
     { name: 'packed', value: kilobytes([path.join(project, 'askfirst.tgz')]), unit: 'kB' },
-    { name: 'installed', value: kilobytes(installed), unit: 'kB', atMost: 2300 },
+    { name: 'installed', value: kilobytes(installed), unit: 'kB', atMost: 2600 },
     { name: 'a minified bundle, with posthog', value: await bundled(project, '$&'), unit: 'kB', atMost: 520 },
     { name: 'a minified bundle, with otlp', value: await bundled(project, `otlp({ url: '${URL}' })`), unit: 'kB' },
     { name: 'on disk after a million anonymous captures', value: await counts(project), unit: 'kB', atMost: 100 },

@@ -42,6 +42,12 @@ export const PATCHES = [
     why: 'The names of the services and their signs of a pull request, which every run would parse and none needs.',
   },
   {
+    package: 'encoding-sniffer',
+    imports: ['@exodus/bytes/encoding.js'],
+    with: 'export const { TextDecoder } = globalThis; export const labelToName = (label) => label;',
+    why: "Tables of legacy encodings. We let it read only a byte order mark, and Node's own decoder has UTF-8 and UTF-16.",
+  },
+  {
     package: 'json-stable-stringify',
     imports: ['call-bind'],
     with: 'module.exports = (method) => Function.prototype.call.bind(method);',

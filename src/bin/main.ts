@@ -1,18 +1,19 @@
 #!/usr/bin/env node
+// The `askfirst` program, for maintainers.
+import fs from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
 import { docs } from '../maintainer/docs.js';
 import { scan } from '../maintainer/scan.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
-import { codeOf } from '../platform/attempt.js';
+import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
-// The `askfirst` program, for maintainers.
 import { isSupportedRuntime, SUPPORTED_NODES } from '../platform/node.js';
 import { erase } from '../receiver/erase.js';
 import { listen } from '../receiver/listen.js';
 import { serve } from '../receiver/serve/command.js';
 import { worker } from '../receiver/worker/command.js';
 import { report } from '../report/command.js';
-import { paragraphs, print, table } from '../terminal/text.js';
+import { isClosedPipe, paragraphs, print, table } from '../terminal/text.js';
 
 const TOOLS: Record<string, Tool> = { docs, scan, listen, worker, serve, erase, report };
 
@@ -21,9 +22,18 @@ const OVERVIEW = paragraphs(
   table(Object.entries(TOOLS).map(([name, { summary }]) => [name, summary])),
 );
 
+/** Ends the program at once, so that no script takes half a page for a whole one, and `listen` takes no more events. */
+function onOutputError(error: Error): void {
+  if (isClosedPipe(error)) return;
+  attempt(() => fs.writeSync(2, `The output could not be written whole (${error.message}).\n`));
+  process.exit(5);
+}
+
 async function main([name = '', ...args]: string[]): Promise<number> {
   const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
   const tool = own(TOOLS, name);
+  // A receiver goes on without its log.
+  if (tool !== serve || args.some(isHelp)) process.stdout.on('error', onOutputError);
   if (name === '--version') return print(process.stdout, manifest.version).then(() => 0);
   if (isHelp(name) || name === 'help') return print(process.stdout, OVERVIEW).then(() => 0);
   if (!tool) return print(process.stderr, OVERVIEW).then(() => 2);

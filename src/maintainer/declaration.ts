@@ -8,8 +8,8 @@ import type { TelemetryOptions } from '../engine/settings.js';
 import { type Settings, settingsOf } from '../engine/settings.js';
 import { internalsOf } from '../host/internals.js';
 import { codeOf } from '../platform/attempt.js';
-import { encodingOf } from '../platform/encoding.js';
 import { isObject, parseObject } from '../platform/json.js';
+import { textOf } from './read/text.js';
 import { Refusal } from './tool.js';
 
 const KEEP_APART = `Loading a module runs it. Put the declaration in a module that exports it and
@@ -62,8 +62,7 @@ export const isJsonFile = (file: string): boolean => /\.json$/i.test(file);
 /** The text of a file, also as PowerShell's `>` writes it. */
 export function readText(file: string): string {
   try {
-    const bytes = fs.readFileSync(file);
-    return new TextDecoder(encodingOf(bytes)).decode(bytes);
+    return textOf(fs.readFileSync(file));
   } catch (error) {
     throw new Refusal(
       codeOf(error) === 'ENOENT' ? `${file} does not exist.` : `${file} cannot be read (${codeOf(error)}).`,
@@ -81,7 +80,10 @@ export async function loadDeclaration(file: string): Promise<Declaration> {
   } catch (error) {
     throw new Refusal(`${file} cannot be used: ${(error as Error).message.replace('askfirst: ', '')}.`, 1);
   }
-  throw new Refusal(`${file} cannot be used: it is not a JSON object. Write it with askfirst docs MODULE --json.`, 1);
+  throw new Refusal(
+    `${file} cannot be used: it is not a JSON object, in UTF-8 or in UTF-16 with a byte order mark. Write it with askfirst docs MODULE --json.`,
+    1,
+  );
 }
 
 /** `place` itself or, if it is a folder, the JSON files in it. */

@@ -6,6 +6,7 @@ import { withoutLocalOptions } from '../declaration/kinds/index.js';
 import { asCode } from '../declaration/kinds/kind.js';
 import { type EventSpec, RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import type { Settings } from '../engine/settings.js';
+import { escapeControls } from '../platform/json.js';
 import {
   contextRows,
   fieldRows,
@@ -17,6 +18,7 @@ import {
 import { canonical } from '../terminal/json-layout.js';
 import { paragraphs, percent } from '../terminal/text.js';
 import { bitsByField, bitsOfEvent, showBits } from './bits.js';
+import { asLink, asMarkdown } from './markdown.js';
 import { termsLine } from './review.js';
 
 function markdownTable(head: string[], rows: string[][]): string {
@@ -40,22 +42,25 @@ function capacityOf(spec: EventSpec): string {
     : 'It has no fields.';
 }
 
+const purposeOf = ({ purpose }: EventSpec, next: string): string =>
+  asMarkdown(`${purpose.trimEnd().replace(/\.$/, '')}. ${next}`);
+
 function eventSection(spec: EventSpec): string {
   const fieldBits = bitsByField(spec).map(([, bits]) => showBits(bits));
-  const rows = fieldRows(spec).map((row, at) => [...asTableRow(row), fieldBits[at] ?? '']);
+  const rows = fieldRows(spec, asMarkdown).map((row, at) => [...asTableRow(row), fieldBits[at] ?? '']);
   const share = spec.sample === 1 ? 'Every one is sent.' : `Sampled: ${percent(spec.sample)} are sent.`;
   return paragraphs(
     `### \`${spec.name}\``,
-    `${spec.purpose.replace(/\.$/, '')}. ${spec.source === 'user' ? 'Sent only when you ask for it.' : share} ${capacityOf(spec)}`,
+    `${purposeOf(spec, spec.source === 'user' ? 'Sent only when you ask for it.' : share)} ${capacityOf(spec)}`,
     rows.length > 0 && markdownTable(['Field', 'Values', 'Bits'], rows),
   );
 }
 
 function countedSection(spec: EventSpec): string {
-  const rows = fieldRows(spec).map(asTableRow);
+  const rows = fieldRows(spec, asMarkdown).map(asTableRow);
   return paragraphs(
     `### \`${spec.name}\``,
-    `${spec.purpose.replace(/\.$/, '')}. Counted.`,
+    purposeOf(spec, 'Counted.'),
     rows.length > 0 && markdownTable(['Field', 'Each value that is counted'], rows),
   );
 }
@@ -100,14 +105,14 @@ export function disclosureOf(settings: Settings): string {
     ['off', 'Stops it at once, and deletes all that is stored on your machine'],
     ...(hasId ? [['purge --request-deletion', 'Asks for what was sent under your ID to be erased']] : []),
   ];
-  return `${paragraphs(
-    `# Usage statistics in ${name}`,
+  const page = paragraphs(
+    `# Usage statistics in ${asMarkdown(name)}`,
     `<!-- Written by \`askfirst docs\` from the declaration ${fingerprintOf(settings)}. Do not edit. -->`,
-    `${name} sends nothing unless you say yes, and asks again before it adds an event or a field. Events go to ${destination.origin ? asCode([destination.origin]) : 'no destination in this build'}. Like any server, the receiver sees the address that connects to it.`,
+    `${asMarkdown(name)} sends nothing unless you say yes, and asks again before it adds an event or a field. Events go to ${destination.origin ? asCode([destination.origin]) : 'no destination in this build'}. Like any server, the receiver sees the address that connects to it.`,
     options.ci === 'allow' ? 'A stored yes also counts on CI services.' : 'Nothing is sent from CI services.',
-    collectedBy && `Collected by ${collectedBy.name} (${collectedBy.contact}).`,
+    collectedBy && asMarkdown(`Collected by ${collectedBy.name} (${collectedBy.contact}).`),
     retentionDays !== undefined && `Kept for ${retentionDays} days.`,
-    options.policyUrl && `Policy: <${options.policyUrl}>`,
+    options.policyUrl && `Policy: ${asLink(options.policyUrl)}`,
     '## How to look, and how to leave',
     markdownTable(
       ['Command', 'Effect'],
@@ -123,5 +128,7 @@ export function disclosureOf(settings: Settings): string {
     anonymous ? '## On an event that you send by hand' : '## On every event',
     markdownTable(['Property', 'Value'], contextRows(settings, terms).map(asTableRow)),
     termsLine(settings),
-  )}\n`;
+  );
+  // As it is printed, so that `--check` compares like with like.
+  return `${escapeControls(page.toWellFormed())}\n`;
 }

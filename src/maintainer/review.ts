@@ -3,7 +3,7 @@ import { termsOf } from '../consent/declared-terms.js';
 import { fromTermList, toTermList } from '../consent/legacy.js';
 import { openQuestion } from '../consent/question.js';
 import type { Settings } from '../engine/settings.js';
-import { parseObject } from '../platform/json.js';
+import { escapeControls, parseObject } from '../platform/json.js';
 import { describeChanges } from '../terminal/changes.js';
 
 const MARK = '<!-- What a yes covers, for askfirst docs --check: ';
@@ -13,7 +13,7 @@ export function termsLine(settings: Settings): string {
   const terms = termsOf(settings);
   const { origin } = settings.destination;
   const json = JSON.stringify({ destination: origin, terms: toTermList(terms), context: terms.context });
-  return `${MARK}${json.replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
+  return `${MARK}${escapeControls(json).replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
 }
 
 /** Which changes since `line` will ask users again. */

@@ -1,35 +1,22 @@
-import fs from 'node:fs';
 import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
-import { codeOf } from '../platform/attempt.js';
 import { NO_MACHINE } from '../scan/event.js';
-import { createScanner, type Violation } from '../scan/index.js';
+import { createFullScanner } from '../scan/every.js';
+import { type Violation, violationOf } from '../scan/violation.js';
 import { print } from '../terminal/text.js';
-import { CUT_SHORT, jsonSplitter, TOO_LONG } from './read/json.js';
-import { type Piece, type Placed, piecesOf } from './read/pieces.js';
-import { textOf } from './read/text.js';
+import { bytesOf, readFailure } from './read/bytes.js';
+import { NOT_JSON } from './read/document.js';
+import { jsonReader } from './read/json.js';
+import { type Found, linesOf } from './read/text.js';
 import { Refusal, type Tool } from './tool.js';
 
-const FAULTS = {
-  malformed: { pattern: 'not JSON', reason: 'Malformed: this line is not JSON' },
-  too_long: { pattern: 'larger than 64 KiB', reason: 'Cannot be scanned (larger than the limit of 64 KiB)' },
-};
+const MALFORMED = 'Malformed: this line is not JSON, in UTF-8 or in UTF-16 with a byte order mark';
 
-function violationIn(piece: Piece, scan: (payload: unknown) => Violation | undefined): Violation | undefined {
-  const fault = piece.fault ?? piece.opened;
-  if (!fault) return scan(piece.value);
-  return { rule: 'unscannable', path: '$', ...(fault === TOO_LONG ? FAULTS.too_long : FAULTS.malformed) };
-}
-
-/** The pieces of a file. Once a line has a fault, the rest of that line adds nothing. */
-async function* documentsOf(bytes: AsyncIterable<Buffer>): AsyncGenerator<Placed[]> {
-  let lastNamed = 0;
-  function isDocument({ piece, line }: Placed): boolean {
-    if (line === lastNamed || piece.fault === CUT_SHORT) return false;
-    if (piece.fault || piece.opened) lastNamed = line;
-    return true;
-  }
-  for await (const pieces of piecesOf(textOf(bytes), jsonSplitter())) yield pieces.filter(isDocument);
+function violationsIn({ value, fault, path }: Found, scan: (payload: unknown) => Violation[]): Violation[] {
+  if (fault === NOT_JSON) return [{ rule: 'unscannable', path: '$', pattern: fault, reason: MALFORMED }];
+  if (fault) return [violationOf({ rule: 'unscannable', pattern: fault }, '$')];
+  const within = (inner: string): string => (inner === '$' ? '' : inner.replace(/^(?!\[)/, '.'));
+  return scan(value).map((violation) => (path ? { ...violation, path: path + within(violation.path) } : violation));
 }
 
 /** `askfirst scan` */
@@ -53,30 +40,41 @@ a line that cannot be scanned, and 5 if a file cannot be read.
     if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe JSON in.', 2);
     // Left to itself the young generation grows with the length of the run, though nothing is kept.
     v8.setFlagsFromString('--semi-space-growth-factor=1');
-    const scanner = createScanner({ ...(values['any-machine'] && NO_MACHINE), strict: values.strict });
-    const counts = { scanned: 0, violations: 0, unread: 0 };
+    const scanner = createFullScanner({ ...(values['any-machine'] && NO_MACHINE), strict: values.strict });
+    const counts = { scanned: 0, unclean: 0, unread: 0 };
 
     for (const name of positionals.length > 0 ? positionals : ['-']) {
       const file = name === '-' ? 'stdin' : name;
-      try {
-        for await (const documents of documentsOf(name === '-' ? process.stdin : fs.createReadStream(name))) {
-          const report = documents.flatMap(({ piece, line }) => {
-            const found = violationIn(piece, scanner);
-            if (!found) return [];
-            return values.json
-              ? JSON.stringify({ file, line, ...found })
-              : `${file}:${line}: ${found.rule} at ${found.path}: ${found.reason}`;
-          });
-          counts.scanned += documents.length;
-          counts.violations += report.length;
-          if (report.length > 0) await print(process.stdout, report.join('\n'));
+      const report: string[] = [];
+      const reader = jsonReader((found) => {
+        const { line } = found;
+        const violations = violationsIn(found, scanner);
+        counts.scanned++;
+        if (violations.length > 0) counts.unclean++;
+        for (const each of violations) {
+          const { rule, path, reason } = each;
+          report.push(
+            values.json ? JSON.stringify({ file, line, ...each }) : `${file}:${line}: ${rule} at ${path}: ${reason}`,
+          );
         }
+      });
+      async function printReport(): Promise<void> {
+        if (report.length > 0) await print(process.stdout, report.splice(0).join('\n'));
+      }
+      try {
+        for await (const lines of linesOf(bytesOf(name))) {
+          for (const line of lines) reader.take(line);
+          await printReport();
+        }
+        reader.end();
+        await printReport();
       } catch (error) {
+        if (!readFailure(error)) throw error;
         counts.unread++;
-        await print(process.stderr, `${file}: cannot be read (${codeOf(error)})`);
+        await print(process.stderr, `${file}: cannot be read (${readFailure(error)})`);
       }
     }
-    if (!values.json) await print(process.stderr, `${counts.scanned} scanned, ${counts.violations} not clean`);
-    return counts.unread > 0 ? 5 : counts.violations > 0 ? 1 : 0;
+    if (!values.json) await print(process.stderr, `${counts.scanned} scanned, ${counts.unclean} not clean`);
+    return counts.unread > 0 ? 5 : counts.unclean > 0 ? 1 : 0;
   },
 };

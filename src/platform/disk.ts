@@ -2,7 +2,6 @@ import type { Stats } from 'node:fs';
 import { attempt, codeOf, failure } from './attempt.js';
 import { createBusyRetry } from './busy.js';
 import { loadConf, recordText, writeWithConf } from './conf-writer.js';
-import { encodingOf } from './encoding.js';
 import type { Files, Obstacle } from './files.js';
 import { fs, path } from './node.js';
 import { MAX_READ_BYTES } from './peek.js';
@@ -43,17 +42,12 @@ export function makeFolders(folder: string): void {
   }
 }
 
-function readText(file: string, utf8From?: string): string | undefined {
+function readText(file: string): string | undefined {
   const stat = statOf(file);
   if (!stat) return undefined;
   // Reading a pipe or a device would hang the host.
   if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
-  const text = unlessMissing(() => fs.readFileSync(file, 'utf8'));
-  const isPlainUtf8 = !/^.?[\0\ufeff\ufffd]/s.test(text ?? '');
-  if (isPlainUtf8) return text;
-  const bytes = fs.readFileSync(file);
-  const appended = utf8From && bytes.includes(utf8From) ? bytes.indexOf(utf8From) : bytes.length;
-  return new TextDecoder(encodingOf(bytes)).decode(bytes.subarray(0, appended)) + bytes.toString('utf8', appended);
+  return unlessMissing(() => new TextDecoder().decode(fs.readFileSync(file)));
 }
 
 /** The flags that open a file for writing, with `more`. Without `O_NONBLOCK`, opening a pipe would hang the host. */
@@ -170,7 +164,7 @@ export function diskFiles(root: string, home?: string): Files {
 
   return {
     path: root,
-    read: (name, utf8From) => retry(() => readText(at(name), utf8From)),
+    read: (name) => retry(() => readText(at(name))),
     stat(name) {
       const stat = retry(() => statOf(at(name)));
       return stat && { size: stat.size, stamp: `${stat.ino} ${stat.ctimeMs} ${stat.size}` };

@@ -10,11 +10,8 @@ export type Obstacle = 'no_home' | 'other_owner' | 'read_only' | 'full';
  */
 export interface Files {
   readonly path: string;
-  /**
-   * The text of a file, or `undefined` if there is none. Throws if there is one that cannot be read.
-   * From `utf8From` on it is read as UTF-8, even if an editor saved what comes before as UTF-16.
-   */
-  read(name: string, utf8From?: string): string | undefined;
+  /** The text of a file in UTF-8, or `undefined` if there is none. Throws if there is one that cannot be read. */
+  read(name: string): string | undefined;
   /** Size, and a stamp that differs once the file has changed. */
   stat(name: string): { size: number; stamp: string } | undefined;
   /** The names in a folder; none if it is missing. */

@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
+import type { Declaration } from '../declaration/declaration.js';
 import { minorOf } from '../declaration/summary/context.js';
-import { isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
+import { declarationFilesAt, isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { DAY_MS } from '../platform/time.js';
 import { print } from '../terminal/text.js';
@@ -8,6 +9,7 @@ import { Tally } from './count/tally.js';
 import { type Silence, silenceOf } from './figures/calendar.js';
 import { type Report, reportOf } from './figures/report.js';
 import { checkedOf } from './figures/verdicts.js';
+import { compareVersions } from './figures/versions.js';
 import { dayIn, filterOf } from './filter.js';
 import { readInto } from './input.js';
 import { verdictLines } from './page/findings.js';
@@ -42,10 +44,18 @@ function whyNothing(tally: Tally, version: string | undefined): string {
   return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
 
+/** The declaration at `place`. Of a folder, that of its newest release, as on the page that `serve` publishes. */
+async function newestAt(place: string): Promise<Declaration> {
+  const all = await Promise.all(declarationFilesAt(place).map(loadDeclaration));
+  const names = [...new Set(all.map(({ name }) => name))];
+  if (names.length > 1) throw new Refusal(`${place} declares several tools: ${names.join(', ')}. Name one file.`, 2);
+  return all.reduce((newest, each) => (compareVersions(each.version, newest.version) > 0 ? each : newest));
+}
+
 /** A JSON file has lost sight of its tool, so it is held against the name in each receiver's folder among `places`. */
 async function loadSchema(file: string, places: readonly string[]): Promise<Schema> {
-  const declaration = await loadDeclaration(file);
-  for (const place of isJsonFile(file) ? places : []) {
+  const declaration = await newestAt(file);
+  for (const place of declarationFilesAt(file).every(isJsonFile) ? places : []) {
     const owner = formatOf(place)?.tool ?? declaration.name;
     if (owner !== declaration.name)
       throw new Refusal(`${file} declares ${declaration.name}, but ${place} has the events of ${owner}.`, 1);
@@ -83,7 +93,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
                           scheduled job
   --declaration FILE      Show purposes and what is unused, and leave out text,
                           hashes and all that is not declared. FILE is JSON
-                          from docs --json, or a module, which is imported.
+                          from docs --json, a folder of such files, of which
+                          the newest counts, or a module, which is imported.
   --min-installs N        Hide what fewer installs reported in any one week;
                           default 5
   --title TEXT            The heading of the page

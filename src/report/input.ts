@@ -2,17 +2,17 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { bytesOf, readFailure } from '../maintainer/read/bytes.js';
 import { isUrl } from '../maintainer/remote.js';
 import { Refusal } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import type { Tally } from './count/tally.js';
 import { visible } from './page/html.js';
 import { createProgress } from './progress.js';
-import { bytesOf } from './read/bytes.js';
 import { type Received, readEvents, type Sink } from './read/events.js';
 import { exportOf } from './read/export.js';
+import { Unreadable } from './read/rows.js';
 import { Spelling } from './read/spelling.js';
-import { Unreadable } from './read/unreadable.js';
 
 /** What a file system puts at the top of a volume, for itself. */
 const OF_THE_VOLUME = ['lost+found', 'System Volume Information', '$RECYCLE.BIN'];
@@ -30,7 +30,7 @@ export interface Wanted {
 const nameOf = (file: string): string => (file === '-' ? 'stdin' : visible(file));
 
 const cannotRead = (file: string, error: unknown): Refusal =>
-  new Refusal(`${nameOf(file)} cannot be read (${codeOf(error)}).`, 5);
+  new Refusal(`${nameOf(file)} cannot be read (${readFailure(error)}).`, 5);
 
 /** A file, or those in a folder and below it. Hidden ones are left out. */
 function filesAt(place: string, isListed = false): { file: string; size: number }[] {
@@ -91,7 +91,7 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
     } catch (error) {
       // A receiver may have deleted a day of its folder in the meantime.
       if (codeOf(error) === 'ENOENT' && !places.includes(file)) continue;
-      if (!(error instanceof Unreadable)) throw codeOf(error) === 'UNKNOWN' ? error : cannotRead(file, error);
+      if (!(error instanceof Unreadable)) throw readFailure(error) ? cannotRead(file, error) : error;
       notes.push(`${nameOf(file)} is skipped: ${error.message}`);
       input.unreadFiles++;
     } finally {

@@ -18,56 +18,60 @@ function isPlain(value: object): boolean {
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-function describe(payload: unknown, place: JsonPath, canShow: (key: string) => boolean): string {
-  let path = '';
-  let parent = payload as Record<string | number, unknown>;
-  for (const [depth, step] of place.entries()) {
-    if (typeof step === 'number') path += `[${step}]`;
-    else path += `${path && '.'}${canShow(step) ? step : `<key ${Object.keys(parent).indexOf(step) + 1}>`}`;
-    if (depth < place.length - 1) parent = parent[step] as typeof parent;
-  }
-  return path || '$';
-}
-
-/** Reads every key and value of `payload`. Never throws. */
+/**
+ * Reads every key and value of `payload`, and gives the gravest violation. Never throws. With `onEach`, that gets every
+ * violation and the string that it is in, and the limit of size holds for each string and not for the whole.
+ */
 export function walk(
   payload: unknown,
   scanText: TextScanner,
   keys: Reading,
   readingAt: (place: JsonPath) => Reading,
+  onEach?: (violation: Violation, text?: string) => void,
 ): Violation | undefined {
   const place: (string | number)[] = [];
+  /** For each key in `place`, which of its object's keys it is. */
+  const ordinals: number[] = [];
   const parents: object[] = [];
-  let best: Match | undefined;
-  let bestPlace: JsonPath = [];
+  let best: Violation | undefined;
   let size = 0;
   let stopped = false;
 
-  function note(match: Match | undefined): void {
-    if (!match || !outranks(match, best)) return;
-    best = match;
-    bestPlace = [...place];
+  function describePlace(): string {
+    let path = '';
+    for (const [depth, step] of place.entries()) {
+      // A key is shown only if it is a plain name that breaks no rule itself.
+      const canShow = typeof step === 'string' && /^[\w$.:-]{1,80}$/.test(step) && !scanText(step, keys);
+      if (typeof step === 'number') path += `[${step}]`;
+      else path += `${path && '.'}${canShow ? step : `<key ${ordinals[depth]}>`}`;
+    }
+    return path || '$';
   }
 
-  function stop(match: Match): void {
-    note(match);
-    stopped = true;
+  function note(match: Match | undefined, text?: string): void {
+    if (match && onEach) onEach(violationOf(match, describePlace()), text);
+    else if (match && outranks(match, best)) best = violationOf(match, match === TOO_LARGE ? '$' : describePlace());
   }
 
   function fits(characters: number): boolean {
-    size += characters;
-    if (size > MAX_BYTES) stop(TOO_LARGE);
-    return !stopped;
+    size = onEach ? characters : size + characters;
+    if (size <= MAX_BYTES) return true;
+    note(TOO_LARGE);
+    stopped = !onEach;
+    return false;
   }
 
   function visitObject(value: Record<string, unknown>): void {
+    let ordinal = 0;
     for (const key of Object.keys(value)) {
+      ordinals[place.length] = ++ordinal;
       const item = value[key];
       // JSON leaves such a property out, so nothing of it can leave.
       if (item === undefined) continue;
-      if (!fits(key.length + 3)) return;
+      const isRead = fits(key.length + 3);
+      if (stopped) return;
       place.push(key);
-      note(scanText(key, keys));
+      if (isRead) note(scanText(key, keys), key);
       if (
         key === 'env_markers' &&
         !(isObject(item) && Object.values(item).every((flag) => typeof flag === 'boolean'))
@@ -90,7 +94,7 @@ export function walk(
 
   function visit(value: unknown, label?: string): void {
     if (typeof value === 'string') {
-      if (fits(value.length + 2)) note(scanText(value, readingAt(place), label));
+      if (fits(value.length + 2)) note(scanText(value, readingAt(place), label), value);
     } else if (Number.isFinite(value)) {
       const digits = String(value);
       // A card number or a PIN can arrive as a number; shorter ones say nothing.
@@ -115,13 +119,11 @@ export function walk(
 
   try {
     visit(payload);
-    const mayBeOver = !best && size * MAX_EXPANSION > MAX_BYTES;
+    const mayBeOver = !best && !onEach && size * MAX_EXPANSION > MAX_BYTES;
     if (mayBeOver && Buffer.byteLength(JSON.stringify(payload)) > MAX_BYTES) note(TOO_LARGE);
-    if (!best) return undefined;
-    // A key is shown only if it is a plain name that breaks no rule itself.
-    const canShow = (key: string): boolean => /^[\w$.:-]{1,80}$/.test(key) && !scanText(key, keys);
-    return violationOf(best, best === TOO_LARGE ? '$' : describe(payload, bestPlace, canShow));
   } catch {
-    return violationOf(best ?? NOT_JSON, '$');
+    best ??= violationOf(NOT_JSON, '$');
+    onEach?.(best);
   }
+  return best;
 }

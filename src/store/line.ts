@@ -2,8 +2,6 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 
-/** How every line of the queue, the history and the counts begins. */
-const LINE_START = '\n{"v":';
 const START = '{"v":1,"sum":"';
 const EVENT_AT = `${START}0123456789abcdef","event":`.length;
 
@@ -38,9 +36,9 @@ export function toLine(key: string, event: TelemetryEvent): string {
   return `\n${START}${checksum(key, json)}","event":${json}}\n`;
 }
 
-/** The lines of a file that are not blank. Those appended after an editor saved it as UTF-16 are UTF-8 again. */
+/** The lines of a file that are not blank. */
 export function readLines(files: Files, name: string): string[] {
-  return (files.read(name, LINE_START) ?? '')
+  return (files.read(name) ?? '')
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean);

@@ -80,8 +80,10 @@ export async function runCommand(host: Settings, engine: Engine, given: readonly
   const idsBefore = attempt(() => engine.manager().ids()) ?? [];
   try {
     const output = await dispatch(settings, engine, args);
-    await print(process.stdout, json ? canonical(output.json) : output.text);
-    return 0;
+    const failure = await print(process.stdout, json ? canonical(output.json) : output.text);
+    if (!failure) return 0;
+    const message = `The command was carried out, but its output could not be written (${failure}).`;
+    throw new CommandError('not_printed', message, 'Make room for it, or send it elsewhere.');
   } catch (thrown) {
     const fallback = `To stop telemetry all the same, set ${settings.prefix}_TELEMETRY=0`;
     const error =

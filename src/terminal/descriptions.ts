@@ -29,8 +29,8 @@ const ABOUT: Readonly<Record<string, string>> = {
   'telemetry_opt_out.reason': 'What you type after --why',
 };
 
-/** Each field of an event. Of one that is only counted, the values that are counted. */
-export function fieldRows(spec: EventSpec): Row[] {
+/** Each field of an event. Of one that is only counted, the values that are counted. `show` gets each description. */
+export function fieldRows(spec: EventSpec, show: (description: string) => string = String): Row[] {
   return Object.entries(spec.fields).map(([name, field]) => {
     const kind = kindOf(field);
     const labels = kind.labels?.(field) ?? [];
@@ -39,7 +39,7 @@ export function fieldRows(spec: EventSpec): Row[] {
       kind.openLabels?.description ?? `${asCode(labels)}${kind.labelsAre === 'ranges' ? ' (ranges)' : ''}`;
     const holds = spec.counted ? (isWhere(spec, name) ? COUNTED_FRAMES : counted) : kind.describe(field);
     const about = field.description ?? (spec.source === 'host' ? undefined : ABOUT[`${spec.name}.${name}`]);
-    const described = about ? `${about}: ${holds}` : holds;
+    const described = about ? `${show(about)}: ${holds}` : holds;
     return [[name], name === spec.by ? `${described} (each has counts of its own)` : described];
   });
 }

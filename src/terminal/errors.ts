@@ -6,6 +6,7 @@ const CATEGORIES = {
   network_failed: 'network',
   not_stored: 'storage',
   not_deleted: 'storage',
+  not_printed: 'storage',
   no_destination: 'refused',
   switched_off: 'refused',
   rejected: 'refused',

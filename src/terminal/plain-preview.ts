@@ -22,8 +22,11 @@ const NAME_COLUMN = 26;
 /** A shorter text is quicker to read again than to look up. */
 const WORTH_A_REFERENCE = 50;
 
+/** A span of code, whose content stays as it is, or the mark of bold text. */
+const MARKUP = /(`+)(.+?)\1(?!`)|\*\*/gs;
+
 function section(heading: string, rows: readonly Row[], styles: Styles, { wrap, table }: TextLayout): string {
-  const cells = rows.map(([names, holds]) => [names.join(', '), holds.replace(/`|\*\*/g, '')] as const);
+  const cells = rows.map(([names, holds]) => [names.join(', '), holds.replace(MARKUP, '$2')] as const);
   return [styles.bold(wrap(heading, '', 2)), table(cells, NAME_COLUMN)].filter(Boolean).join('\n');
 }
 

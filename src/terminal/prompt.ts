@@ -50,7 +50,7 @@ function onTerminal(settings: TerminalSettings, engine: Engine, beforeInterrupt:
         env,
         beforeInterrupt,
       }),
-    say: (text) => print(process.stderr, `${wrap(text)}\n`),
+    say: async (text) => void (await print(process.stderr, `${wrap(text)}\n`)),
     async afterNo() {
       if (!settings.options.askToRecordDecline) return;
       const message = 'Send one event, with no lasting ID, that says you declined?';

@@ -1,4 +1,6 @@
+import { attempt, codeOf } from '../platform/attempt.js';
 import { escapeControls, isObject } from '../platform/json.js';
+import { fs } from '../platform/node.js';
 import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 
@@ -17,28 +19,17 @@ export function stylesFor(stream: { readonly isTTY?: boolean }, env: Env): Style
   return { bold: style(1), dim: style(2), green: style(32), yellow: style(33) };
 }
 
-/** Characters that take two columns. */
-const WIDE =
-  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u30ff\uff01-\uff60]/gu;
+const loadWrapping = (): typeof import('../vendor/fast-wrap-ansi.js') => require('./vendor/fast-wrap-ansi.cjs');
 
 /** The columns that `text` takes on a terminal. */
 export function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : [...text].length + (text.match(WIDE)?.length ?? 0);
+  return /^[ -~]*$/.test(text) ? text.length : loadWrapping().stringWidth(text);
 }
 
 /** Breaks a line wherever it reaches `width`. */
 export function hardWrap(line: string, width: number = WIDTH): string[] {
-  const lines = [''];
-  let used = 0;
-  for (const character of line) {
-    used += widthOf(character);
-    if (used <= width) lines[lines.length - 1] += character;
-    else {
-      lines.push(character);
-      used = widthOf(character);
-    }
-  }
-  return lines;
+  if (widthOf(line) <= width) return [line];
+  return loadWrapping().wrapAnsi(line, width, { wordWrap: false, trim: false }).split('\n');
 }
 
 /** A command at the end of a text, as in `To stop: npx acme telemetry off`. */
@@ -131,12 +122,34 @@ export function percent(share: number): string {
   return `${Number((share * 100).toPrecision(6))}%`;
 }
 
-/** Writes to a stream and waits until it is out. A closed pipe is not an error. */
-export async function print(stream: NodeJS.WriteStream, text: string): Promise<void> {
-  const ignore = (): void => {};
-  stream.on('error', ignore).write(`${escapeControls(text)}\n`);
+/** True for the error of a pipe whose reader has left, as `head` does. That is no failure. */
+export const isClosedPipe = (error: unknown): boolean => ['EPIPE', 'ECONNRESET', 'EOF'].includes(codeOf(error));
+
+/** Node's stream for a file drops what a short write leaves over, as on a disk that fills up. `writeFileSync` does not. */
+function write(stream: NodeJS.WriteStream & { readonly fd?: number }, text: string): void {
+  const { fd = -1 } = stream;
+  const isWrapped = stream.write !== Object.getPrototypeOf(stream).write;
+  try {
+    if (!isWrapped && attempt(() => fs.fstatSync(fd).isFile())) fs.writeFileSync(fd, text);
+    else stream.write(text);
+  } catch (error) {
+    stream.emit('error', error);
+  }
+}
+
+/**
+ * Writes a line to a stream and waits until it is out. Never throws: it gives the code of the error, such as `ENOSPC`,
+ * if the text was not written whole. The stream emits that error too.
+ */
+export async function print(stream: NodeJS.WriteStream, text: string): Promise<string | undefined> {
+  let failure: unknown;
+  const onError = (error: unknown): void => {
+    failure ??= error;
+  };
+  write(stream.on('error', onError), `${escapeControls(text)}\n`);
   // Not by the callback of `write`, which hosts and test runners that wrap the stream often drop.
-  while (stream.writableLength > 0 && !stream.errored) await sleep(10);
+  while (stream.writableLength > 0 && !stream.errored && !failure) await sleep(10);
   await new Promise((resolve) => setImmediate(resolve));
-  stream.off('error', ignore);
+  stream.off('error', onError);
+  return failure && !isClosedPipe(failure) ? codeOf(failure) : undefined;
 }

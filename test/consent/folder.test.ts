@@ -129,12 +129,15 @@ describe('the record', () => {
     }
   });
 
-  it.each([
-    ['a BOM and CRLF', (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`],
-    ['UTF-16LE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
-    ['UTF-16BE', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
-    ['UTF-16 without a mark', (text) => Buffer.from(text, 'utf16le')],
-  ])('and every other file read like clean ones when saved with %s', async (_, save) => {
+  it('is a no when saved as UTF-16, and status names it', async () => {
+    const box = await agreed(MANUAL);
+    fs.writeFileSync(box.record, `\ufeff${fs.readFileSync(box.record, 'utf8')}`, 'utf16le');
+    expect(await box.run(ASK_AND_CAPTURE)).toBe('skipped\ninactive');
+    expect((await box.status()).problems).toEqual([{ code: 'unreadable', path: box.record }]);
+  });
+
+  it('and every other file read like clean ones when saved with a BOM and CRLF', async () => {
+    const save = (text) => `\ufeff${text.replaceAll('\n', '\r\n')}`;
     const box = await agreed(MANUAL);
     await box.run(CAPTURE + FLUSH + CAPTURE);
     const before = await box.status();

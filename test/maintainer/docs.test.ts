@@ -1,6 +1,8 @@
+import MarkdownIt from 'markdown-it';
 import { expect, it } from 'vitest';
 import { field } from '../../src/index.js';
 import { bitsOfField } from '../../src/maintainer/bits.js';
+import { asMarkdown } from '../../src/maintainer/markdown.js';
 import { sandbox } from '../support/sandbox.js';
 
 const SMALL = `events: { built: { purpose: 'Time builds', sample: 0.25, fields: { a: field.oneOf(['x', 'y'], { description: 'Which | what' }), b: field.integer({ min: 1, max: 7 }) } } }`;
@@ -106,4 +108,68 @@ it('says to compile TypeScript that Node cannot load, and adds no advice to a wr
   expect((await box.askfirst(['docs', box.host('', 'version: undefined')])).stderr).toBe(
     'askfirst: version must be a string such as "1.4.0", but is undefined\n',
   );
+});
+
+const MARKUP = [
+  ...[
+    '<script>alert(1)</script>',
+    'Lists a <dir>',
+    '<!-- hidden',
+    '`a` and ``b',
+    '`',
+    'a | b \\| c',
+    'a\n\n# b\r\n- c',
+  ],
+  ...[
+    '**a** _b_ ~~c~~ src/**',
+    '[a](http://127.0.0.1) ![b](c)',
+    '[a]: b',
+    '&amp; &#60;',
+    'C:\\acme\\*\\',
+    '$a$ {{ b }}',
+  ],
+  ...['# a', '> a', '- a', '1', '2) a', '    a', '```', '~~~', 'a\u202eb'],
+];
+
+it("shows a maintainer's text as text, and --check finds that page current", async () => {
+  const events = MARKUP.map((text, at) => {
+    const quoted = JSON.stringify(text);
+    return `e${at}: { purpose: ${quoted}, fields: { f: field.oneOf([${quoted}], { description: ${quoted} }) } }`;
+  });
+  const box = await sandbox({
+    options: `name: 'a._b_.c', events: { ${events} }, collectedBy: { name: '<b>A</b>', contact: '*a*\\n# b' },
+      policyUrl: 'http://127.0.0.1/><script>', invocation: 'npx \`a\` | b'`,
+  });
+  const { stdout } = await box.askfirst(['docs', box.host('')]);
+  const tokens = new MarkdownIt({ html: true }).parse(stdout, {});
+  // Anything but text and code shows as its type.
+  const shown = tokens
+    .filter(({ type }) => type === 'inline')
+    .map(({ children }) =>
+      children.map(({ type, content }) => (/^(text|code_inline)$/.test(type) ? content : `(${type})`)).join(''),
+    );
+  const spaced = (text) => text.replaceAll('\u202e', '\\u202e').replace(/\s+/g, ' ').trim();
+  for (const [at, text] of MARKUP.entries()) {
+    const [, purpose, , , , , values] = shown.slice(shown.indexOf(`e${at}`)).map(spaced);
+    expect(purpose).toBe(spaced(`${text}. Every one is sent. Its fields can carry at most 1.6 bits.`));
+    expect(values).toBe(spaced(`${text}: ${text}, other`));
+  }
+  expect(shown).toEqual(
+    expect.arrayContaining([
+      'Usage statistics in a._b_.c',
+      'Collected by <b>A</b> (*a* # b).',
+      'Policy: (link_open)http://127.0.0.1/><script>(link_close)',
+      'npx `a` | b telemetry off',
+    ]),
+  );
+  expect(
+    tokens.filter(({ type }) => /^(html_block|fence|code_block|\w+_list_open|blockquote_open)$/.test(type)),
+  ).toHaveLength(2);
+  expect((await box.askfirst(['docs', box.host(''), '--check', box.write('page.md', stdout)])).code).toBe(0);
+  expect((await box.telemetry(['preview', '--plain'])).stdout).toContain('src/**, other');
+});
+
+it('leaves ordinary sentences as they are', () => {
+  const text = 'Times snake_case builds (R&D, C#) at ~5% in C:\\acme, for kim_lee@example.com! --watch > 2 - 1';
+  expect(asMarkdown(text)).toBe(text);
 });

@@ -1,5 +1,6 @@
+import zlib from 'node:zlib';
 import { expect, it } from 'vitest';
-import { sandbox } from '../support/sandbox.js';
+import { agreed, sandbox } from '../support/sandbox.js';
 
 const LINES = '{"a":"fine é"}\n\n{"b":["/home/kim"]}\n{"c":"kim@example.com"}\n';
 const found = ({ stdout }) =>
@@ -14,7 +15,8 @@ it.each([
   ['with a BOM and CRLF', `\ufeff${LINES.replaceAll('\n', '\r\n')}`],
   ['with CR and no last line end', LINES.trim().replaceAll('\n', '\r')],
   ['as UTF-16LE', Buffer.from(`\ufeff${LINES}`, 'utf16le')],
-  ['as UTF-16BE without a mark', Buffer.from(LINES, 'utf16le').swap16()],
+  ['as UTF-16BE', Buffer.from(`\ufeff${LINES}`, 'utf16le').swap16()],
+  ['with gzip', zlib.gzipSync(LINES)],
 ])('reports line, rule and place in a file saved %s, and never the text', async (_, content) => {
   const box = await sandbox();
   const result = await box.askfirst(['scan', box.write('events.jsonl', content)]);
@@ -44,7 +46,7 @@ it.each(['{"torn":', '{"torn":"x', '[1,', 'not json', '}'])(
 it('refuses what is past the limit, by name, and goes on', async () => {
   const result = await scan(`"${'x'.repeat(3e6)}"\n"${'x'.repeat(7e4)}"\n"/home/kim"\n`);
   expect(found(result)).toEqual(['1 unscannable $', '2 unscannable $', '3 blocked_prefix $']);
-  expect(result.stdout.match(/64 KiB/g)).toHaveLength(2);
+  expect(result.stdout).toMatch(/longer than 1 MiB.*\n.*larger than 64 KiB/);
 });
 
 it("knows this machine's names unless told not to, prints JSON, and reports a missing file", async () => {
@@ -75,11 +77,42 @@ it('has help for each command, and usage for a wrong one', async () => {
   expect([(await box.askfirst(['--help'])).code, (await box.askfirst(['wrong'])).code]).toEqual([0, 2]);
 });
 
-it('names a document that is too large to hold, and still scans its items', async () => {
-  const items = [...Array(60_000).fill({ note: 'a harmless line' }), { note: 'kim@example.com' }];
-  const result = await scan(JSON.stringify(items, undefined, 1));
-  expect(found(result)).toEqual(['1 unscannable $', '180002 email note']);
-  expect(result.stdout).toContain('64 KiB');
+it('scans a document that is too large to hold, item by item', async () => {
+  const batch = [...Array(60_000).fill({ note: 'a harmless line' }), { note: 'kim@example.com' }];
+  const result = await scan(JSON.stringify({ batch, from: '192.0.2.1' }, undefined, 1));
+  expect(found(result)).toEqual(['180003 email batch[60000].note', '1 ip_address from']);
+});
+
+it('names each violation of a document, and of a string', async () => {
+  const apart = { a: 'kim@example.com', b: ['192.0.2.1', '/home/kim'], 'kim@example.com': { c: 'lee@example.com' } };
+  const together = { note: 'kim@example.com at 192.0.2.1 in /home/kim/acme' };
+  const result = await scan(`${JSON.stringify(apart)}\n${JSON.stringify(together)}`);
+  expect(result.stdout.match(/\d: \w+ at [^:]+/g)).toEqual([
+    ...['1: email at a', '1: ip_address at b[0]', '1: blocked_prefix at b[1]'],
+    ...['1: email at <key 3>', '1: email at <key 3>.c'],
+    ...['2: blocked_prefix at note', '2: email at note', '2: ip_address at note'],
+  ]);
+  expect(result.stderr).toBe('2 scanned, 2 not clean\n');
+});
+
+it.each(['posthog', 'otlp'])('finds the largest batches clean that %s sends, and a leak at their end', async (kind) => {
+  const box = await agreed();
+  const lists = Array.from({ length: 28 }, (_, at) => `list${at}`);
+  const fields = lists.map(
+    (name) => `${name}: field.listOf(field.integer({ min: 0, max: 9 }), { max: 1024, ordered: true })`,
+  );
+  box.options = `delivery: 'manual', events: { built: { purpose: 'Test', fields: { ${fields} } } }
+    ${kind === 'otlp' ? `, destination: otlp({ url: '${box.server.url}' })` : ''}`;
+  await box.run(`await telemetry.enable();
+    const full = Object.fromEntries(${JSON.stringify(lists)}.map((name) => [name, Array(1024).fill(1)]));
+    for (let n = 0; n < 304; n++) telemetry.capture('built', n < 300 ? {} : full);
+    await telemetry.flush({ timeoutMs: 60_000 });`);
+  const bodies = box.server.requests.map(({ body }) => JSON.stringify(body));
+  const largest = bodies.reduce((a, b) => (a.length > b.length ? a : b));
+  expect(largest.length).toBeGreaterThan(100_000);
+  expect(await scan(bodies.join('\n'))).toMatchObject({ code: 0, stdout: '' });
+  const leaky = largest.replace(/(.*)"linux"/, '$1"kim@example.com"');
+  expect((await scan(zlib.gzipSync(leaky))).stdout).toMatch(/^stdin:1: email at (batch|resourceLogs)\[\d+\]\..*\n$/);
 });
 
 it('prints a violation while its input is still open', async () => {

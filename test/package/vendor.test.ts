@@ -27,12 +27,13 @@ describe('the package', () => {
     // That one file is askfirst-sender.cjs once more, as a string for bundles.
     expect(ours.filter(([, text]) => /^.{2000}/m.test(text)).map(([name]) => name)).toEqual(['sender-text.cjs']);
     expect(ours.length).toBeLessThanOrEqual(24);
-    const foreign = ours.flatMap(([, text]) => text.match(/(?<=^\/\/ node_modules\/)[^/]+/gm) ?? []);
+    const inHosts = ours.filter(([name]) => name !== 'cli.js');
+    const foreign = inHosts.flatMap(([, text]) => text.match(/(?<=^\/\/ node_modules\/)[^/]+/gm) ?? []);
     expect(new Set(foreign)).toEqual(new Set(['ci-info', 'is-docker', 'uuid']));
     expect(files['engine.cjs']).toMatch(
       /\/\/ src\/engine\/recorder\.ts.*\/\*\* Builds an event and scans it.*function createRecorder/s,
     );
-    expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(2.3e6);
+    expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(2.6e6);
   });
 
   it('turns text into code in one file, which is for bundles', () => {
@@ -55,8 +56,9 @@ describe('the package', () => {
       'posthog-node',
       'json-stable-stringify',
     ];
+    const readers = ['encoding-sniffer', 'stream-json', 'papaparse'];
     expect([bomFormat, marked.length > 20]).toEqual(['CycloneDX', true]);
-    expect([...seven, ...marked].filter((name) => !named.includes(name))).toEqual([]);
+    expect([...seven, ...readers, ...marked].filter((name) => !named.includes(name))).toEqual([]);
     const { packages } = JSON.parse(fs.readFileSync(path.join(root, 'package-lock.json'), 'utf8'));
     const locked = Object.entries(packages).map(
       ([folder, { version }]) => `${folder.split('node_modules/').pop()}@${version}`,
@@ -80,7 +82,7 @@ describe('what is left out of dependencies', () => {
     const listed = PATCHES.flatMap((entry) => (entry.imports ?? entry.files).map((part) => `${entry.package} ${part}`));
     await build(
       builds
-        .filter(({ input }) => /^(vendor\/|index$)/.test(Object.keys(input)[0]))
+        .filter(({ input }) => /^(vendor\/|index$|cli$)/.test(Object.keys(input)[0]))
         .map((each) => ({ ...each, write: false })),
     );
     expect([...applied].sort()).toEqual(listed.sort());

@@ -112,12 +112,13 @@ it.each([
   ['uuid;timestamp;properties\n1;2;{}', 'no "event" column'],
   ['{"columns":["uuid","event"],"results":[["1","built"]]}', 'no "properties" column'],
   [fs.readFileSync(fixture('foreign-only.json')), 'records of other programs'],
-  [Buffer.from('PAR1\x15\x04\x15\xff', 'latin1'), 'Parquet'],
-  [zlib.gzipSync('PAR1\x15\x04'), 'Parquet'],
-  [Buffer.from('28b52ffd0458', 'hex'), 'zstd'],
-  [Buffer.from('504b03041400', 'hex'), 'workbook'],
-  [Buffer.from('0a8f010a1c0a1a0a0c', 'hex'), 'protobuf'],
-  ['<!DOCTYPE html><title>Log in</title>', 'web page'],
+  ...[
+    Buffer.from('PAR1\x15\x04\x15\xff', 'latin1'),
+    zlib.gzipSync('PAR1\x15\x04'),
+    Buffer.from('504b03041400', 'hex'),
+    '<!DOCTYPE html>\n<title>Log in</title>',
+    Buffer.from(linesOf([sent('built')]), 'utf16le'),
+  ].map((content) => [content, 'export is skipped: it is neither JSON nor CSV with a header, in UTF-8 or in UTF-16']),
 ])('names the real cause for a file that gives nothing (%#)', async (content, cause) => {
   const box = await sandbox();
   const { code, stderr } = await box.askfirst(['report', box.write('export', content)]);

@@ -61,7 +61,13 @@ const FILES = {
   'flattened CSV from a spreadsheet': FLATTENED.replaceAll('True', 'TRUE').replace(',1200,', ',"1,200",'),
   'flattened CSV with a point in its whole numbers': FLATTENED.replace(/(?<=,)(2|20|22)(?=,)/g, '$1.0'),
   'CSV with semicolons, a title and empty rows': `sep=;\nEvents\n\n${csvOf(EVENTS, ';')};;;;\n`,
-  'CSV with tabs in UTF-16BE': Buffer.from(csvOf(EVENTS, '\t').replaceAll('\n', '\r'), 'utf16le').swap16(),
+  'CSV with tabs in UTF-16BE': Buffer.from(`\ufeff${csvOf(EVENTS, '\t')}`.replaceAll('\n', '\r'), 'utf16le').swap16(),
+  'CSV with a space after each separator': csvOf(EVENTS, ', '),
+  'CSV with line ends inside its cells': csvOf(EVENTS).replaceAll(',""', ',\n""'),
+  'an array with an item on each line': `[\n${EVENTS.map((event) => json(event)).join(',\n')}\n]`,
+  'lines that end in commas': LINES.replaceAll('\n', ',\n'),
+  'events that share a line': LINES.replaceAll('\n', ''),
+  'an indented answer whose columns come last': json({ results: rowsOf(EVENTS), columns: COLUMNS }, 2),
   'two CSV files in a row': csvOf(EVENTS.slice(0, 2)) + csvOf(EVENTS.slice(2)),
 };
 
@@ -126,6 +132,22 @@ it('loses only the line that was torn, wherever that was', async () => {
   for (let length = 1; length < second.length; length++) {
     const found = await read(`${first}\n${second.slice(0, length)}\n${third}\n`);
     expect(found).toMatchObject({ uuids: uuidsOf([EVENTS[0], EVENTS[2]]), skipped: [2] });
+  }
+});
+
+it('loses only the row that was torn, wherever in its properties that was', async () => {
+  const [header, first, second, ...rest] = csvOf(EVENTS).split('\n');
+  for (let length = second.indexOf('"') + 1; length < second.lastIndexOf('"'); length++) {
+    const found = await read([header, first, second.slice(0, length), ...rest].join('\n'));
+    expect(found).toMatchObject({ uuids: uuidsOf(EVENTS.toSpliced(1, 1)), skipped: [3] });
+  }
+});
+
+it('keeps the complete events of a document, wherever it is cut short', async () => {
+  const text = json({ results: EVENTS, hasMore: false });
+  for (let length = 2; length < text.length; length += 3) {
+    const whole = EVENTS.filter((event) => text.slice(0, length).includes(json(event)));
+    expect(await read(text.slice(0, length))).toMatchObject({ uuids: uuidsOf(whole), skipped: [1] });
   }
 });
 

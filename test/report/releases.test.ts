@@ -127,8 +127,18 @@ describe('regressions', () => {
       '1.0',
       '1.0.0',
       'v1.2.0',
+      'v1.2.0.9',
+      '1.2.0.10',
+      '1.5-pre',
+      '1.5.0-rc2',
+      '1.5.0-rc10',
+      '1.5',
       '10.0.0',
+      '2026.01.05',
+      '2026.1.10',
+      '2026.02.01',
     ];
+    expect(compareVersions('other', '0.1')).toBeLessThan(0);
     expect(ordered.toReversed().sort(compareVersions)).toEqual(ordered);
   });
 });

@@ -147,9 +147,17 @@ export function sameIfAlike(kept: Json[], sent: unknown[]): Json[] {
   return kept.length === sent.length && kept.every((item, at) => item === sent[at]) ? (sent as Json[]) : kept;
 }
 
+function codeSpan(word: string): string {
+  let fence = '`';
+  while (word.includes(fence)) fence += '`';
+  // Markdown takes one space off each end, if both have one.
+  const space = /^`|`$|^\s.*\S.*\s$/s.test(word) ? ' ' : '';
+  return fence + space + word + space + fence;
+}
+
 /** Words as Markdown code, without repeats. */
 export function asCode(words: readonly string[]): string {
-  return [...new Set(words)].map((word) => `\`${word}\``).join(', ');
+  return [...new Set(words)].map(codeSpan).join(', ');
 }
 
 /** True for a finite number from 0 up. */

@@ -1,29 +1,56 @@
-import { StringDecoder } from 'node:string_decoder';
-import { encodingOf } from '../../platform/encoding.js';
+import { pipeline } from 'node:stream';
+import { DecodeStream, decodeBuffer } from 'encoding-sniffer';
 
-/** UTF-8 has a decoder of its own, which is several times as fast on a stream. */
-function decoderFor(head: Buffer): (bytes?: Buffer) => string {
-  const encoding = encodingOf(head);
-  const [utf8, utf16] = [new StringDecoder(), new TextDecoder(encoding, { ignoreBOM: true })];
-  if (encoding === 'utf-8') return (bytes) => (bytes ? utf8.write(bytes) : utf8.end());
-  return (bytes) => utf16.decode(bytes, { stream: bytes !== undefined });
+/** The most text that is held for one event, row or line. */
+export const MAX_TEXT: number = 1024 * 1024;
+export const TOO_LONG: string = `longer than ${MAX_TEXT / 1024 / 1024} MiB`;
+
+/** UTF-8, unless a byte order mark says UTF-16, as in a file from PowerShell's `>`. */
+const ENCODING = { defaultEncoding: 'utf-8', maxBytes: 4 };
+
+/** A line without its end. One that is over `MAX_TEXT` comes in several parts, each under the same number. */
+export interface Line {
+  readonly text: string;
+  readonly number: number;
+  readonly continues: boolean;
 }
 
-/** The text of a file in UTF-8 or UTF-16, without its byte-order mark, and with every line end as `\n`. */
-export async function* textOf(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
-  const unify = (text: string): string => (text.includes('\r') ? text.replace(/\r{1,2}\n|\r/g, '\n') : text);
-  let decode: ReturnType<typeof decoderFor> | undefined;
-  let head: Buffer = Buffer.alloc(0);
+/** A value, or the reason why there is none, and the line that it starts on. */
+export interface Found {
+  readonly line: number;
+  readonly value?: unknown;
+  readonly fault?: string;
+  /** Where the value stands in a document that is handed over in parts, as in `batch[2]`. */
+  readonly path?: string;
+}
+
+/** Takes the lines of a file in one format. */
+export interface LineReader {
+  take(line: Line): void;
+  end(): void;
+}
+
+/** The text of a whole file. */
+export const textOf = (bytes: Buffer): string => decodeBuffer(bytes, ENCODING);
+
+/** The lines of a file, a chunk's worth at a time. `node:readline` would hold a line of any length in memory. */
+export async function* linesOf(bytes: AsyncIterable<Buffer>): AsyncGenerator<Line[]> {
+  let rest = '';
   let returns = '';
-  for await (const chunk of chunks) {
-    const isFirst = !decode;
-    head = isFirst ? Buffer.concat([head, chunk]) : chunk;
-    if (isFirst && head.length < 3) continue;
-    decode ??= decoderFor(head);
-    const text = returns + (isFirst ? decode(head).replace(/^\ufeff/, '') : decode(head));
-    // The next chunk may hold the rest of this line end.
-    returns = /\r*$/.exec(text.slice(-2))?.[0] ?? '';
-    yield unify(text.slice(0, text.length - returns.length));
+  let number = 1;
+  for await (const chunk of pipeline(bytes, new DecodeStream(ENCODING), () => {})) {
+    const both: string = returns + chunk;
+    // A `\r` at the end of a chunk may be the start of a longer line end.
+    returns = /\r*$/.exec(both.slice(-2))?.[0] ?? '';
+    const texts = both.slice(0, both.length - returns.length).split(both.includes('\r') ? /\r{0,2}\n|\r/ : '\n');
+    texts[0] = rest + texts[0];
+    rest = texts.pop() ?? '';
+    const lines = texts.map((text) => ({ text, number: number++, continues: false }));
+    if (rest.length > MAX_TEXT) {
+      lines.push({ text: rest, number, continues: true });
+      rest = '';
+    }
+    yield lines;
   }
-  yield unify(returns + (decode?.() ?? new TextDecoder(encodingOf(head)).decode(head)));
+  yield [{ text: rest, number, continues: false }];
 }

@@ -1,81 +1,79 @@
-// Splits CSV into events, as PostHog exports it and as spreadsheets save it again. This is not csv-parse, because that
-// alone takes as long as a whole report, and a row that is torn inside quotes can cost it the next row too.
-import { lineEndOf, MAX_TEXT, type Splitter } from '../../maintainer/read/pieces.js';
-import { type Headers, isHeader, missingColumn, rowReader } from './rows.js';
+// Finds the events in CSV, as PostHog exports it and as spreadsheets save it again.
+import Papa from 'papaparse';
+import { type Found, type Line, type LineReader, MAX_TEXT, TOO_LONG } from '../../maintainer/read/text.js';
+import { type Headers, isHeader, missingColumn, tableReader, Unreadable } from './rows.js';
 
-const SEPARATORS = [',', ';', '\t', '|'];
-const MAX_TITLE_LINES = 20;
+const PARSERS = [',', ';', '\t', '|'].map((delimiter) => new Papa.Parser({ delimiter, newline: '\n' }));
 
-function closingQuote(text: string, opening: number): number {
-  let at = text.indexOf('"', opening + 1);
-  while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
-  return at;
+/** The spaces between a separator and an opening quote, which would make the quote part of the cell. */
+const PADDING = /(?<=^|[,;\t|]) +(?=")|("[^"]*")/g;
+
+/** The cells of one row, or `undefined` if its quotes are wrong. */
+function cellsOf(text: string, parser: Papa.Parser): string[] | undefined {
+  const row = text.includes(' "') ? text.replace(PADDING, '$1') : text;
+  const { data, errors }: Papa.ParseResult<string[]> = parser.parse(row.trimEnd(), 0, false);
+  return errors.length > 0 || data.length > 1 ? undefined : (data[0] ?? []).map((cell) => cell.trim());
 }
 
-/** The cells of the row at `from` and where it ends, or `undefined` if its quotes do not pair up. */
-function rowAt(text: string, from: number, separator: string): { cells: string[]; end: number } | undefined {
-  const cells: string[] = [];
-  const isEnd = (at: number): boolean => at >= text.length || text[at] === '\n';
-  for (let at = from; at - from < MAX_TEXT; at++) {
-    while (text[at] === ' ') at++;
-    const start = at;
-    if (text[at] === '"') {
-      at = closingQuote(text, at) + 1;
-      if (at === 0) return undefined;
-      cells.push(text.slice(start + 1, at - 1).replaceAll('""', '"'));
-      while (text[at] === ' ') at++;
-    } else {
-      while (!isEnd(at) && text[at] !== separator) at++;
-      cells.push(text.slice(start, at).trim());
-    }
-    if (isEnd(at)) return at - from < MAX_TEXT ? { cells, end: at } : undefined;
-    if (text[at] !== separator) return undefined;
+/**
+ * Creates the reader for a file whose first lines are `head`, if one of them is a header. The parser gets one row at a
+ * time, so that a row which is torn inside quotes costs no other.
+ */
+export function csvReader(
+  head: readonly Line[],
+  headers: Headers,
+  emit: (found: Found) => void,
+): LineReader | undefined {
+  if (/^\s*[{[]/.test(head.find(({ text }) => text.trim())?.text ?? '')) return undefined;
+  const rows = head.flatMap(({ text, number }) =>
+    PARSERS.map((parser) => ({ number, parser, cells: cellsOf(text, parser) ?? [] })),
+  );
+  const header = rows.find(({ cells }) => isHeader(cells));
+  const missing = header ? undefined : rows.map(({ cells }) => missingColumn(cells)).find(Boolean);
+  if (missing) throw new Unreadable(`its table has no "${missing}" column. Export that too.`);
+  if (!header) return undefined;
+
+  let { cells: columns, number: lastSkipped, parser } = header;
+  let read = tableReader(columns, headers);
+  /** The lines of a row whose quote is still open, and their length. */
+  const open: Line[] = [];
+  let length = 0;
+
+  function takeRow(cells: string[], line: number): void {
+    // Exports that were joined into one file each bring their own header.
+    if (cells.some((cell) => /^(\*\.)?event$/i.test(cell)) && isHeader(cells)) {
+      columns = cells;
+      read = tableReader(columns, headers);
+    } else if (cells.slice(columns.length).some(Boolean)) emit({ line, fault: 'more cells than columns' });
+    else if (cells.some(Boolean)) emit({ line, value: read(cells) });
   }
-  return undefined;
-}
 
-function splitterAfter(headerLine: number, header: string[], separator: string, headers: Headers): Splitter {
-  let columns = header;
-  let read = rowReader(columns, headers);
-  return {
-    next({ text, at, line, lineEnd, hasFullWindow }) {
-      if (at === lineEnd) return { end: at + 1 };
-      const row = rowAt(text, at, separator);
-      if (!hasFullWindow && (!row || row.end === text.length)) return undefined;
-      if (line <= headerLine) return { end: lineEnd };
-      if (!row) return { end: lineEnd, fault: 'not a row of CSV' };
-      const { cells, end } = row;
-      if (!cells.some(Boolean)) return { end };
-      // Exports that were joined into one file each bring their own header.
-      if (cells.some((cell) => /^(\*\.)?event$/i.test(cell)) && isHeader(cells)) {
-        columns = cells;
-        read = rowReader(columns, headers);
-        return { end };
-      }
-      if (cells.slice(columns.length).some(Boolean)) return { end: lineEnd, fault: 'more cells than columns' };
-      return { end, value: read(cells) };
-    },
-  };
-}
-
-/** The first rows of a file that starts with `start`, by each separator. */
-function* firstRows(start: string): Generator<{ line: number; cells: string[]; separator: string }> {
-  if (/^\s*[{[]/.test(start)) return;
-  for (let line = 1, at = 0; line <= MAX_TITLE_LINES && at < start.length; line++, at = lineEndOf(start, at) + 1) {
-    for (const separator of SEPARATORS) {
-      const cells = rowAt(start, at, separator)?.cells;
-      if (cells) yield { line, cells, separator };
+  /** Takes the open lines as one row. If they make none, the first was torn, and the others stand for themselves. */
+  function end(): void {
+    const lines = open.splice(0);
+    const cells = length > MAX_TEXT ? undefined : cellsOf(lines.map(({ text }) => text).join('\n'), parser);
+    const { number = 0, text = '' } = lines[0] ?? {};
+    length = 0;
+    if (cells) takeRow(cells, number);
+    else {
+      lastSkipped = number;
+      emit({ line: number, fault: text.length > MAX_TEXT ? TOO_LONG : 'not a row of CSV' });
+      lines.forEach(take);
     }
   }
-}
 
-/** Creates the splitter for a file that starts with `start`, if one of its first lines is a header. */
-export function csvSplitter(start: string, headers: Headers): Splitter | undefined {
-  const header = [...firstRows(start)].find(({ cells }) => isHeader(cells));
-  return header && splitterAfter(header.line, header.cells, header.separator, headers);
-}
+  function take(line: Line): void {
+    const { text, number } = line;
+    if (number <= lastSkipped) return;
+    const cells = open.length === 0 && text.length <= MAX_TEXT && cellsOf(text, parser);
+    if (cells) takeRow(cells, number);
+    else {
+      length += text.length + 1;
+      const isFirst = open.push(line) === 1;
+      const hasOddQuotes = text.split('"').length % 2 === 0;
+      if (hasOddQuotes !== isFirst || length > MAX_TEXT) end();
+    }
+  }
 
-/** The column that a table lacks, if one of its first lines is nearly a header. */
-export function columnMissingIn(start: string): string | undefined {
-  return [...firstRows(start)].map(({ cells }) => missingColumn(cells)).find(Boolean);
+  return { take, end };
 }

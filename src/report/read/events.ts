@@ -1,16 +1,15 @@
 // Finds the events in a file of any of the formats.
 
 import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
-import { jsonSplitter, LIST_KEYS } from '../../maintainer/read/json.js';
-import { piecesOf, type Splitter } from '../../maintainer/read/pieces.js';
-import { textOf } from '../../maintainer/read/text.js';
+import { LIST_KEYS } from '../../maintainer/read/document.js';
+import { jsonReader } from '../../maintainer/read/json.js';
+import { type Found, type Line, type LineReader, linesOf } from '../../maintainer/read/text.js';
 import { isObject } from '../../platform/json.js';
-import { csvSplitter } from './csv.js';
+import { csvReader } from './csv.js';
 import { eventOfRow } from './otel-logs.js';
-import { type Headers, isHeader, missingColumn, rowReader } from './rows.js';
+import { type Headers, isHeader, missingColumn, rowReader, tableReader, Unreadable } from './rows.js';
 import { Spelling } from './spelling.js';
 import { dayOf } from './timestamp.js';
-import { refuseOtherFormats, Unreadable } from './unreadable.js';
 import { asText, objectIn } from './values.js';
 
 /** An event or summary as it was received. Nothing in it can be trusted. */
@@ -43,6 +42,12 @@ export interface Sink {
 
 const NO_EVENT = 'not an event';
 const MAX_WRAPPERS = 12;
+/** A file's format is told from this many lines, which leaves room for a title above a header. */
+const HEAD_LINES = 100;
+const LONG_LINE = 64 * 1024;
+const JSON_START = /^[[\s]*[{[]\s*(["}\]]|$)/;
+const OTHER_FORMAT =
+  'it is neither JSON nor CSV with a header, in UTF-8 or in UTF-16 with a byte order mark. Unpack it, or export it as JSON Lines.';
 const OTLP_KEYS = ['attributes', 'timeUnixNano', 'resourceMetrics', 'resourceSpans'];
 
 /** Hands every event in a stream of bytes to `sink`. Throws `Unreadable` for a file that can hold none. */
@@ -90,7 +95,7 @@ export async function readEvents(
     const names = Array.isArray(wrapper.columns) ? wrapper.columns.map((column) => asText(column) ?? '') : [];
     const missing = missingColumn(names);
     if (missing) throw new Unreadable(`its rows have no "${missing}" column. Select that too.`);
-    if (isHeader(names)) readRow = rowReader(names, headers);
+    if (isHeader(names)) readRow = tableReader(names, headers);
     if ('scopeLogs' in wrapper) service = serviceOf(wrapper.resource);
     if ('hasMore' in wrapper || 'next' in wrapper) sink.page?.(Boolean(wrapper.hasMore || wrapper.next));
   }
@@ -116,16 +121,29 @@ export async function readEvents(
     if (fault) sink.skipped(line, fault);
   }
 
-  function splitterFor(start: string): Splitter {
-    const csv = csvSplitter(start, headers);
-    if (!csv) refuseOtherFormats(start);
-    return csv ?? jsonSplitter();
+  function emit({ line, value, fault }: Found): void {
+    if (fault) sink.skipped(line, fault);
+    else take(value, line, 0);
   }
 
-  for await (const pieces of piecesOf(textOf(chunks), splitterFor)) {
-    for (const { piece, line } of pieces) {
-      if (piece.fault) sink.skipped(line, piece.fault);
-      else if (piece.value !== undefined) take(piece.value, line, 0);
+  /** Chooses the reader, and gives it the file's first lines. A line that is too long to wait for is left to JSON. */
+  function readerFor(head: readonly Line[]): LineReader {
+    const csv = csvReader(head, headers, emit);
+    const texts = head.map(({ text }) => text.trim()).filter(Boolean);
+    const isJson = texts.length === 0 || texts.some((text) => text.length > LONG_LINE || JSON_START.test(text));
+    if (!csv && !isJson) throw new Unreadable(OTHER_FORMAT);
+    const chosen = csv ?? jsonReader(emit);
+    for (const line of head) chosen.take(line);
+    return chosen;
+  }
+
+  const head: Line[] = [];
+  let reader: LineReader | undefined;
+  for await (const lines of linesOf(chunks)) {
+    for (const line of lines) {
+      if (reader) reader.take(line);
+      else if (head.push(line) === HEAD_LINES || line.text.length > LONG_LINE) reader = readerFor(head);
     }
   }
+  (reader ?? readerFor(head)).end();
 }

@@ -1,4 +1,5 @@
 // Puts an event together again from the columns of a table.
+import { MAX_LENGTH } from '../../declaration/kinds/list-of.js';
 import { isObject, parseObject } from '../../platform/json.js';
 import { essenceOf, type Spelling } from './spelling.js';
 
@@ -12,6 +13,13 @@ const TOP_LEVEL_BY_ESSENCE = new Map(TOP_LEVEL.map((part) => [essenceOf(part), p
 /** What PostHog adds to an export. */
 const OF_POSTHOG = /(^|\.)\$|^(team|person|elements|created|inserted|_|set|ip$|site|bq|url|library|time$)/i;
 const PROPERTY = /^properties[._ ]\s*([^$].*)/i;
+
+/** More than a spreadsheet has. */
+const MAX_COLUMNS = 20_000;
+const MAX_NAME_LENGTH = 1000;
+
+/** A file of which nothing can be read. The message says why. */
+export class Unreadable extends Error {}
 
 const nameOf = (column: string): string => column.trim().replace(/^\*\./, '');
 
@@ -36,7 +44,7 @@ function keysOf(property: string, isField: (name: string) => boolean): Path {
   if (both) return [counts, key, fields, ...fieldAndValue(both, isField)];
   const nested = /^(counts)\.(.+)\.(total)$/i.exec(property) ?? /^(env.?markers)\.(.+)$/i.exec(property);
   if (nested) return nested.slice(1);
-  const [, list, index] = /^(.+)\.(\d{1,4})$/.exec(property) ?? [];
+  const [, list, index] = /^(.+)\.(\d+)$/.exec(property) ?? [];
   return list ? [list, Number(index)] : [property];
 }
 
@@ -44,6 +52,7 @@ function keysOf(property: string, isField: (name: string) => boolean): Path {
 function pathOf(column: string, spelling: Spelling, fields: FieldNames): { path: Path; isGuessed: boolean } {
   const [name, part] = [nameOf(column), partOf(column)];
   const property = PROPERTY.exec(name)?.[1];
+  if (name.length > MAX_NAME_LENGTH) return { path: [], isGuessed: false };
   if (!part || !property) return { path: part ? [part] : [], isGuessed: false };
   const isRespelled = !name.startsWith('properties');
   let isGuessed = false;
@@ -55,6 +64,7 @@ function pathOf(column: string, spelling: Spelling, fields: FieldNames): { path:
     return word.toLowerCase();
   }
   const keys = keysOf(property, (each) => fields.has(each) || fields.has(spelling.find(each) ?? ''));
+  if (typeof keys[1] === 'number' && keys[1] >= MAX_LENGTH) return { path: [], isGuessed: false };
   // A summary's values keep their spelling unless the header shows that it was changed: `Error` is not `error`.
   const isName = (at: number): boolean => at === 0 || isRespelled;
   const path = keys.map((key, at) => (typeof key === 'string' && isName(at) ? asSent(key) : key));
@@ -79,7 +89,8 @@ function place(tree: Tree, path: Path, value: unknown, depth = 0): void {
   const key = path[depth] as string;
   if (key === '__proto__') return;
   if (depth === path.length - 1) {
-    tree[key] = value;
+    // A list has no gaps, so a high index costs nothing.
+    tree[Array.isArray(tree) ? tree.length : key] = value;
     return;
   }
   const isList = typeof path[depth + 1] === 'number';
@@ -106,7 +117,10 @@ export function rowReader(
     if (isGuessed) unclear(column, 'guessed at');
     else if (path.length === 0 && nameOf(column) && !OF_POSTHOG.test(nameOf(column))) unclear(column, 'left out');
   }
-  const places = all.filter(({ path }) => path.length > 0).sort((a, b) => a.path.length - b.path.length);
+  const indexOf = ({ path }: { path: Path }): number => (typeof path[2] === 'number' ? path[2] : 0);
+  const places = all
+    .filter(({ path }) => path.length > 0)
+    .sort((a, b) => a.path.length - b.path.length || indexOf(a) - indexOf(b));
   const isUntyped = places.every(({ path }) => `${path}` !== 'properties');
   return (cells) => {
     const event: Tree = { isUntyped };
@@ -118,4 +132,10 @@ export function rowReader(
     }
     return isObject(event['*']) ? event['*'] : event;
   };
+}
+
+/** `rowReader` for the header of a table. Throws `Unreadable` for one with too many columns. */
+export function tableReader(columns: readonly string[], headers: Headers): ReturnType<typeof rowReader> {
+  if (columns.length <= MAX_COLUMNS) return rowReader(columns, headers);
+  throw new Unreadable(`its table has over ${MAX_COLUMNS.toLocaleString('en')} columns. Export it as JSON Lines.`);
 }

@@ -5,20 +5,25 @@ import { deletedKeys, deletedSince, idNote } from '../deleted-ids.js';
 import { CommandError } from '../errors.js';
 import { explain } from '../explain.js';
 import { fullNotice } from '../notice.js';
+import { quoteForShell } from '../shell.js';
 import { paragraphs, wrap } from '../text.js';
 import { storeChoice } from './store-choice.js';
 import type { Call, Subcommand } from './subcommand.js';
 
 /** The error for `name`. If that is a field's, the hint is the `command` with each event that has it. */
-function unknownName(name: string, declared: Terms, invocation: string, command: string): CommandError {
+function unknownName(
+  name: string,
+  declared: Terms,
+  invocation: string,
+  commandWith: (names: string[]) => string,
+): CommandError {
   const fields = namesIn(declared).filter((known) => known.endsWith(`.${name}`));
   const events = Object.keys(declared.events).join(', ');
   const fault = CONTEXT_NAMES.includes(name)
     ? `"${name}" goes with all data, and cannot be left out.${declared.rotateDays ? ' For no lasting ID, name install_id.' : ''}`
     : `there is no ${JSON.stringify(name)}.`;
   const message = `Nothing was stored: ${fault} Name an event, or a field as EVENT.FIELD. The events are: ${events}.`;
-  const hint =
-    fields.length > 0 ? `Try: ${command}${fields.join(',')}` : `For their fields: ${invocation} telemetry preview`;
+  const hint = fields.length > 0 ? `Try: ${commandWith(fields)}` : `For their fields: ${invocation} telemetry preview`;
   return new CommandError('unknown_event', message, hint);
 }
 
@@ -37,13 +42,10 @@ function leftOutIn({ only, except }: Call['flags'], declared: Terms, invocation:
   const known = namesIn(declared);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined) {
-    const others = names.filter((name) => name !== unknown).map((name) => `${name},`);
-    throw unknownName(
-      unknown,
-      declared,
-      invocation,
-      `${invocation} telemetry on --${only ? 'only' : 'except'} ${others.join('')}`,
-    );
+    const others = names.filter((name) => name !== unknown);
+    const commandWith = (fields: string[]): string =>
+      `${invocation} telemetry on --${only ? 'only' : 'except'} ${quoteForShell([...others, ...fields].join(','))}`;
+    throw unknownName(unknown, declared, invocation, commandWith);
   }
   return only ? namesBesides(declared, names) : names;
 }

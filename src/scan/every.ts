@@ -1,0 +1,26 @@
+import type { ScannerOptions } from './index.js';
+import { createTextScanner } from './text.js';
+import { type Violation, violationOf } from './violation.js';
+import { walk } from './walk.js';
+
+/** A function from a JSON value of any size to all its violations. `createScanner` gives only the gravest. */
+export function createFullScanner(options: ScannerOptions): (payload: unknown) => Violation[] {
+  const scanText = createTextScanner(options);
+  const reading = { origin: 'free', strictBut: options.strict ? [] : undefined } as const;
+  return (payload) => {
+    const found: Violation[] = [];
+    function add(violation: Violation, text = ''): void {
+      found.push(violation);
+      // A string gives the first rule that it breaks, so its words are read one by one for the others.
+      const words = text.split(/[\s,;]+/);
+      const rules = new Set([violation.rule]);
+      for (const word of words.length > 1 ? words : []) {
+        const match = scanText(word, reading);
+        if (match && !rules.has(match.rule)) found.push(violationOf(match, violation.path));
+        if (match) rules.add(match.rule);
+      }
+    }
+    walk(payload, scanText, reading, () => reading, add);
+    return found;
+  };
+}
