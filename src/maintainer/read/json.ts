@@ -46,7 +46,7 @@ export function jsonReader(emit: (found: Found) => void): LineReader {
     const isWhole = isStart && !continues && line.text.length <= MAX_TEXT;
     const text = isWhole ? line.text.trim() : line.text;
     if (isWhole && (text === '' || (!document && isAfterBrokenDocument && INNER_LINE.test(line.text)))) return;
-    const mayBeValue = document ? line.text[0] === '{' && text.endsWith('}') : !/^[{[]$/.test(text);
+    const mayBeValue = document ? line.text[0] === '{' && text.endsWith('}') : text !== '{' && text !== '[';
     const value = isWhole && mayBeValue ? parseJson(text) : undefined;
     // An object that has a line to itself, where no item can stand, follows a torn line.
     if (document && value && !(document.isInList && /[[,]$/.test(previous.text))) abandon(document.itemLine, NOT_JSON);
