@@ -43,5 +43,3 @@ export function eventOfRecord(record: Record<string, unknown>): Record<string, u
 export function serviceOf(resource: unknown): unknown {
   return isObject(resource) ? plainObject(resource.attributes, 0)['service.name'] : undefined;
 }
-
-export { trueTimeOf } from './dating.js';

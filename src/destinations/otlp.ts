@@ -52,8 +52,6 @@ export function checkOtlp(options: OtlpOptions, service: string): CheckedOtlp {
   };
 }
 
-export { TRUE_TIME } from './dating.js';
-
 const SEVERITY_INFO = 9;
 
 function anyValue(value: Json): JsonObject {

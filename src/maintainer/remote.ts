@@ -33,7 +33,7 @@ export interface RemoteAnswer {
 /** Makes one request as a host's sender would: through the proxy, and following no redirect. Throws if there is no answer. */
 export async function askReceiver(
   url: URL,
-  { headers, body }: { readonly headers: Record<string, string>; readonly body?: string; readonly method?: string },
+  { headers, body }: { readonly headers: Record<string, string>; readonly body?: string },
 ): Promise<RemoteAnswer> {
   const timeout = new AbortController();
   // The request's socket does not hold the process open, so this timer must.

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
 import { UUID } from '../declaration/uuid.js';
-import { askReceiver, isUrl, receiverAt } from '../maintainer/remote.js';
+import { answerInWords, askReceiver, isUrl, receiverAt } from '../maintainer/remote.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
@@ -24,16 +24,12 @@ async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
       properties: {},
     };
     const headers = { 'content-type': 'application/json' };
-    const { status, body } = await askReceiver(url, {
-      method: 'POST',
+    const answer = await askReceiver(url, {
       headers,
       body: JSON.stringify({ batch: [request] }),
     });
-    if (status !== 200 || !body)
-      throw new Refusal(
-        `${distinct_id} is not erased: ${url.origin} answered with ${status === 200 ? 'a web page' : `status ${status}`}.`,
-        4,
-      );
+    if (answer.status !== 200 || !answer.body)
+      throw new Refusal(`${distinct_id} is not erased: ${url.origin} answered with ${answerInWords(answer)}.`, 4);
   }
   await print(
     process.stdout,

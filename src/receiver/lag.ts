@@ -35,7 +35,7 @@ export function isAheadOf(newest: string, unknown: readonly unknown[], now: numb
   const waits = unknown.filter(isObject).flatMap((found) => {
     const properties = isObject(found.properties) ? found.properties : {};
     const version = typeof properties.app_version === 'string' ? releaseOf(properties.app_version) : 'other';
-    const isAbove = version !== 'other' && version !== newest && compareVersions(version, newest) > 0;
+    const isAbove = version !== 'other' && compareVersions(version, newest) > 0;
     return isAbove ? now - readyAt(found, properties) : [];
   });
   return waits.length > 0 && waits.every((waited) => waited < MAX_LAG_MS);

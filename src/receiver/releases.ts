@@ -5,5 +5,5 @@ import { compareVersions } from '../report/figures/versions.js';
 export function releasesOf<Each extends Declaration>(declarations: readonly Each[]): Each[] {
   const names = [...new Set(declarations.map(({ name }) => name))];
   if (names.length > 1) throw new TypeError(`A receiver serves one tool, and these are several: ${names.join(', ')}.`);
-  return declarations.toSorted((a, b) => (a.version === b.version ? 0 : compareVersions(b.version, a.version)));
+  return declarations.toSorted((a, b) => compareVersions(b.version, a.version));
 }

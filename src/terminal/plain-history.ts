@@ -1,7 +1,8 @@
 // An entry of the history, whole and in plain words.
 import { CONTEXT_NAMES } from '../declaration/context.js';
 import { isSummary, SUMMARY } from '../declaration/spec.js';
-import { eventOfRecord, trueTimeOf } from '../destinations/otlp-reading.js';
+import { trueTimeOf } from '../destinations/dating.js';
+import { eventOfRecord } from '../destinations/otlp-reading.js';
 import { isObject, type JsonObject } from '../platform/json.js';
 import { toMinute } from '../platform/time.js';
 import { when, wrap } from './text.js';
@@ -18,13 +19,16 @@ export interface Entry {
   readonly properties: Record<string, unknown>;
 }
 
-/** The event in an entry of the history or the preview, which have it in the form of its destination. */
-export function entryOf(wire: JsonObject): Entry {
-  if (!wire.scopeLogs) return wire as unknown as Entry;
+function entryOfLogs(wire: JsonObject): Entry {
   const [scope] = wire.scopeLogs as { logRecords: JsonObject[] }[];
   const entry = eventOfRecord(scope?.logRecords[0] ?? {}) as unknown as Entry;
-  const timestamp = trueTimeOf(entry.event, entry.properties) ?? toMinute(Number(entry.timestamp.slice(0, -6)));
-  return { ...entry, timestamp: String(timestamp) };
+  return { ...entry, timestamp: toMinute(Number(entry.timestamp.slice(0, -6))) };
+}
+
+/** The event in an entry of the history or the preview, which have it in the form of its destination. */
+export function entryOf(wire: JsonObject): Entry {
+  const entry = wire.scopeLogs ? entryOfLogs(wire) : (wire as unknown as Entry);
+  return { ...entry, timestamp: String(trueTimeOf(entry.event, entry.properties) ?? entry.timestamp) };
 }
 
 function valueInWords(value: unknown): string {

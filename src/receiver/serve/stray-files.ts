@@ -2,12 +2,12 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
+import { bytesOf } from '../../maintainer/read/bytes.js';
 import { attempt } from '../../platform/attempt.js';
 import { visible } from '../../report/page/html.js';
-import { bytesOf } from '../../report/read/bytes.js';
 import { readEvents } from '../../report/read/events.js';
+import { Unreadable } from '../../report/read/rows.js';
 import { dayOf } from '../../report/read/timestamp.js';
-import { Unreadable } from '../../report/read/unreadable.js';
 import { dayOfFile, startOf } from './folder.js';
 
 const MAX_NAMED = 5;
@@ -43,7 +43,7 @@ async function mayHoldEvents(file: string): Promise<boolean> {
     hasEvents = true;
   }
   try {
-    await readEvents(bytesOf(file, ignore), { event, foreign: ignore, skipped: ignore });
+    await readEvents(bytesOf(file), { event, foreign: ignore, skipped: ignore });
     return hasEvents;
   } catch (error) {
     return hasEvents || (!(error instanceof Unreadable) && fs.existsSync(file));

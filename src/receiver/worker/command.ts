@@ -5,6 +5,7 @@ import { toDeclarationJson } from '../../declaration/json.js';
 import type { Tool } from '../../maintainer/tool.js';
 import { Refusal } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
+import { quoteForShell } from '../../terminal/shell.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
 import { loadReleases, notesOnRetention, ofOneTool } from '../load.js';
 import { writeWhole } from '../write-whole.js';
@@ -47,17 +48,15 @@ function configFor(tool: string): string {
 `;
 }
 
-const forShell = (word: string): string => (/^[\w./:\\-]+$/.test(word) ? word : JSON.stringify(word));
-
 function nextSteps(config: string, declaration: string, isFirst: boolean): string {
-  const deploy = `npx wrangler deploy --config ${forShell(config)}`;
+  const deploy = `npx wrangler deploy --config ${quoteForShell(config)}`;
   if (!isFirst) return `Deploy it before you release:\n  ${deploy}`;
   return `Deploy it, and set a long random token for reading the data:
   ${deploy}
-  npx wrangler secret put EXPORT_TOKEN --config ${forShell(config)}
+  npx wrangler secret put EXPORT_TOKEN --config ${quoteForShell(config)}
 
 Give your tool the address that it prints, as otlp({ url }). Then:
-  ASKFIRST_TOKEN=TOKEN npx askfirst report ADDRESS --declaration ${forShell(declaration)} > report.html`;
+  ASKFIRST_TOKEN=TOKEN npx askfirst report ADDRESS --declaration ${quoteForShell(declaration)} > report.html`;
 }
 
 /** `askfirst worker` */

@@ -8,6 +8,7 @@ import { layoutOf } from '../../declaration/summary/layout.js';
 import { toOtlp } from '../../destinations/otlp.js';
 import type { JsonObject } from '../../platform/json.js';
 import { toMinute } from '../../platform/time.js';
+import { compareVersions } from '../../report/figures/versions.js';
 import { batchIn, isAnswer, MAX_BODY_BYTES } from '../protocol.js';
 import type { Reception } from '../reception.js';
 import { rowOf, textOfRow } from './table.js';
@@ -66,6 +67,8 @@ function examplesOf({ catalog, version, options: { anonymous } }: Declaration, t
 
 /** Takes made-up events of the newest release all the way to their rows, and stores nothing. */
 export function warmUp(reception: Reception, newest: Declaration): void {
+  // The first comparison loads a collator.
+  compareVersions(newest.version, '0');
   const examples = TEXTS.flatMap((text) => examplesOf(newest, text));
   for (const event of examples) {
     for (const request of [{ batch: [event] }, { resourceLogs: [toOtlp(newest.name, event)] }]) {

@@ -6,7 +6,7 @@ import { INTEGER_BUCKETS } from '../../declaration/kinds/integer.js';
 import type { Buckets, Publication } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
-import { TRUE_TIME } from '../../destinations/otlp.js';
+import { TRUE_TIME } from '../../destinations/dating.js';
 import { own } from '../../platform/json.js';
 import type { Schema } from '../schema.js';
 

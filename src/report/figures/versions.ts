@@ -24,7 +24,7 @@ export function compareVersions(a: string, b: string): number {
     Number(isPrerelease(b)) - Number(isPrerelease(a)) ||
     naturalOrder()(ofA.tag, ofB.tag) ||
     a.length - b.length ||
-    (a < b ? -1 : 1)
+    Number(a > b) - Number(a < b)
   );
 }
 

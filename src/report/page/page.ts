@@ -62,11 +62,11 @@ function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowin
 
 function notes({ input, minInstalls, events, regressions, forPage }: Report): Html[] {
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
+  // `input.filtered` is left out: under `--until` it counts the runs of the open week, which a published page must not tell.
   const ofInput = [
     `${counted(input.skipped, 'malformed line')} skipped`,
     `${counted(input.duplicates, 'duplicate')} dropped`,
     input.ignored > 0 && `${counted(input.ignored, 'foreign or undeclared record')} ignored`,
-    input.filtered > 0 && `${whole(input.filtered)} of other tools, versions or dates left out`,
     input.undated > 0 && `${whole(input.undated)} counted without a date`,
     input.doubted > 0 &&
       `${counted(input.doubted, 'implausible rate or count', 'implausible rates or counts')} cut down`,

@@ -1,6 +1,7 @@
 // Finds the events in a file of any of the formats.
 
-import { eventOfRecord, serviceOf, trueTimeOf } from '../../destinations/otlp-reading.js';
+import { trueTimeOf } from '../../destinations/dating.js';
+import { eventOfRecord, serviceOf } from '../../destinations/otlp-reading.js';
 import { LIST_KEYS } from '../../maintainer/read/document.js';
 import { jsonReader } from '../../maintainer/read/json.js';
 import { type Found, type Line, type LineReader, linesOf } from '../../maintainer/read/text.js';

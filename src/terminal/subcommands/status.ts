@@ -1,4 +1,5 @@
 import { allows, type Terms } from '../../consent/terms.js';
+import { POSTPONED } from '../../destinations/reply.js';
 import type { Problem, Status } from '../../engine/status.js';
 import { explain } from '../explain.js';
 import { allowedSentences, collectorRows } from '../notice.js';
@@ -20,6 +21,7 @@ const inUtc = (time: string): string => `${when(String(time))} UTC`;
 function lastDelivery({ lastDelivery: last }: Status, areSummaries: boolean): string {
   if (!last) return 'none';
   if (last.error === 'PARTLY_REFUSED') return `${inUtc(last.at)}, the server refused some or all of it`;
+  if (last.error === POSTPONED) return `${inUtc(last.at)}, the server is not yet ready for this version`;
   return `${inUtc(last.at)}, ${last.error ? `failed: ${last.error}` : `${events(last.sent, areSummaries)} sent`}`;
 }
 
