@@ -31,6 +31,8 @@ it('shows the closed weeks, and the same page all week, also after a restart', a
   await first.post(on(-1, 5));
   await expect.poll(() => pageOf(first)).toMatch(/^(?!.*secret).*How acme is used.*From 5 events/s);
   const page = await pageOf(first);
+  // Six events are in the open week, and the page does not tell that either.
+  expect(page).not.toMatch(/\b6 of other/);
   await first.post([...on(-1, 1), ...on(2, 1)]);
   await first.kill();
 

@@ -295,4 +295,36 @@ describe('the export', () => {
     });
     expect((await report(server.url, {})).stderr).toContain('set ASKFIRST_TOKEN');
   });
+
+  it.each([
+    [403, 'error code: 1010', /status 403, "error code: 1010".*in front of it/],
+    [403, '<html><title>Just a\u001b moment...</title>', /status 403, "Just a moment...".*in front of it/],
+    [401, '{"message":"Unauthorized"}', /status 401, "Unauthorized".*in front of it/],
+    [403, '{"message":"The secret EXPORT_TOKEN is not set."}', /give the same as ASKFIRST_TOKEN/],
+  ])('says what answered %i with %j, and blames the token only if the Worker does', async (status, body, said) => {
+    const server = await receiver({ parses: false, answer: () => [status, {}, body] });
+    const { code, stderr } = await (await sandbox()).askfirst(['report', server.url], WITH_TOKEN);
+    expect([code, stderr]).toEqual([4, expect.stringMatching(said)]);
+    expect(stderr.includes('TOKEN')).toBe(body.includes('TOKEN'));
+  });
+});
+
+it('prints commands in which a shell takes the folder for a name', async () => {
+  const box = await sandbox();
+  const folder = "$(echo ran) `echo it's`";
+  const { stdout } = await box.askfirst(['worker', folder, '--declaration', box.host('')]);
+  const [deployCommand] = /npx wrangler deploy.*/.exec(stdout);
+  const echoed = await box.exec('sh', ['-c', `npx() { printf %s "$4"; }; ${deployCommand}`]);
+  expect(echoed.stdout).toBe(`${folder}/wrangler.jsonc`);
+});
+
+it("has the report take a version's present declaration from the folder, and not the one that it replaced", async () => {
+  const box = await sandbox();
+  for (const purpose of ['Earlier purpose', 'Present purpose']) {
+    const module = box.host('', `events: { built: { purpose: '${purpose}' } }`);
+    await box.askfirst(['worker', 'stats', '--declaration', module]);
+  }
+  const flags = ['--declaration', 'stats/declarations', '--min-installs=1'];
+  const { stdout } = await box.askfirst(['report', box.write('events.jsonl', JSON.stringify(built())), ...flags]);
+  expect(stdout).toContain('Present purpose');
 });
