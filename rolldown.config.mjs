@@ -37,7 +37,7 @@ const importing = (names) => ({
 });
 
 /** Builds each source of `input` as NAME.`extension`. A `require` of a .cjs file stays as the source has it. */
-function files(extension, input, { plugins = [], output, target, ...options } = {}) {
+function files(extension, input, { plugins = [], output, target, standsAlone, ...options } = {}) {
   const isCommonJs = extension === 'cjs';
   return {
     input,
@@ -56,7 +56,7 @@ function files(extension, input, { plugins = [], output, target, ...options } = 
     transform: { target, define: { BUILT_AS_COMMONJS: String(isCommonJs) } },
     ...options,
     resolve: { symlinks: false, ...options.resolve },
-    plugins: [patchDependencies(), ...plugins],
+    plugins: [patchDependencies({ standsAlone }), ...plugins],
     output: {
       dir: path.join(root, 'dist'),
       format: isCommonJs ? 'cjs' : 'esm',
@@ -139,5 +139,5 @@ export default [
     { 'worker-template': 'src/receiver/worker/worker.ts' },
     { resolve: { alias: { './rules.cjs': path.join(root, LATE.rules) } } },
   ),
-  files('js', { cli: 'src/bin/main.ts' }, { output: { polyfillRequire: true } }),
+  files('js', { cli: 'src/bin/main.ts' }, { standsAlone: true, output: { polyfillRequire: true } }),
 ];

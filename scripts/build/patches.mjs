@@ -99,8 +99,8 @@ export const applied = new Set();
 
 const isIn = (file, place) => file.replaceAll('\\', '/').includes(`/node_modules/${place}`);
 
-/** The Rolldown plugin that applies the list. It touches none of our own code. */
-export function patchDependencies() {
+/** The Rolldown plugin that applies the list. It touches none of our own code. A program that `standsAlone` is never bundled again. */
+export function patchDependencies({ standsAlone = false } = {}) {
   const replacements = new Map();
   const replace = (id, code) => replacements.set(`\0${id}`, code) && `\0${id}`;
   return {
@@ -112,7 +112,7 @@ export function patchDependencies() {
         return replace(`patched/${wanted}`, patch.with);
       }
       // A host that is bundled as an ES module has no `require` for Node's own modules.
-      if (!isBuiltin(wanted) || !isIn(importer, '')) return undefined;
+      if (standsAlone || !isBuiltin(wanted) || !isIn(importer, '')) return undefined;
       const builtin = `process.getBuiltinModule?.('${wanted}')`;
       // Named imports need the CommonJS form, which is slower to load. is-docker, in every run, has none.
       // That form also reads every property, and on Windows reading an empty `process.title` aborts (nodejs/node#58695).

@@ -8,8 +8,9 @@ import { isLoopback } from './address.js';
 import { trustedAuthorities } from './certificates.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
 
-const { once } = process.getBuiltinModule('node:events');
-const { promisify } = process.getBuiltinModule('node:util');
+// The `askfirst` command loads this file also on a Node that it then refuses.
+const { once } = process.getBuiltinModule?.('node:events') ?? {};
+const { promisify } = process.getBuiltinModule?.('node:util') ?? {};
 
 /** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
 export const USER_AGENT: string = 'askfirst';

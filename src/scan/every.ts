@@ -12,7 +12,7 @@ export function createFullScanner(options: ScannerOptions): (payload: unknown) =
     function add(violation: Violation, text = ''): void {
       found.push(violation);
       // A string gives the first rule that it breaks, so its words are read one by one for the others.
-      const words = text.split(/[\s,;]+/);
+      const words = text.split(/[\s,;&=|]+/);
       const rules = new Set([violation.rule]);
       for (const word of words.length > 1 ? words : []) {
         const match = scanText(word, reading);

@@ -58,11 +58,17 @@ export function createLoop(inputs: LoopInputs): Loop {
     isOurs() ? store.locked(() => (isOurs() ? change() : undefined)) : undefined;
   const sender = createSegmentSender({ ...inputs, commit });
 
-  /** Tries the postponed batches, oldest first. Once one is postponed again, the younger ones would be too. */
+  /**
+   * Tries the postponed segments, oldest first. If one is turned away, all may be, or only that one. So the others are
+   * tried in a random order, until a second is turned away.
+   */
   async function retryPostponed(bounds: SegmentBounds): Promise<Ending> {
-    for (const segment of segmentsOf(store).filter(isPostponed)) {
+    const untried = segmentsOf(store).filter(isPostponed);
+    for (let turnedAway = 0; turnedAway < 2 && untried.length > 0 && !bounds.isOver(); ) {
+      const [segment = ''] = untried.splice(turnedAway === 0 ? 0 : Math.floor(Math.random() * untried.length), 1);
       const ending = await sender.send(segment, sender.load(segment), bounds);
-      if (ending.waitMs > 0 || store.stat(segment)) return ending;
+      if (ending.waitMs > 0) return ending;
+      if (store.stat(segment)) turnedAway++;
     }
     return { waitMs: 0 };
   }

@@ -4,6 +4,7 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import type { SendResult } from '../destinations/contract.js';
 import { type CheckedDestination, toWire } from '../destinations/destination.js';
 import type { Bounds } from '../destinations/http.js';
+import { POSTPONED } from '../destinations/reply.js';
 import { send } from '../destinations/send.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
@@ -143,7 +144,8 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     commit(() => {
       const postponed = readLedger(store).postponed ?? longerPause(undefined);
       tally(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
-      postpone(store, segment, linesOf(batch));
+      // A batch that a filter may have stopped must not take others with it.
+      postpone(store, segment, linesOf(batch), error === POSTPONED);
       keep(segment, rest, {}, batch.length);
     });
   }

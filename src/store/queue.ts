@@ -27,18 +27,27 @@ export function segmentsOf(files: Files): string[] {
     .map((name) => `${DATA}/${name}`);
 }
 
-const segmentName = (sequence: number, closedAt: number): string =>
-  `${DATA}/queue.${sequence}.${Math.floor(closedAt)}.${nameToken()}.jsonl`;
+const segmentName = (sequence: number, closedAt: number, mark = ''): string =>
+  `${DATA}/queue.${sequence}.${Math.floor(closedAt)}.${mark}${nameToken()}.jsonl`;
+
+/** Starts the last part of the name of a postponed segment to which more may be added. */
+const SHARED = 'shared_';
 
 /** True for a file of the queue that holds postponed batches. */
 export const isPostponed = (file: string): boolean => numberIn(file, 1) === 0;
 
-/** Copies `lines` of `segment` to the postponed ones. Those of one day share a segment, and age as they did before. */
-export function postpone(files: Files, segment: string, lines: string): void {
+/**
+ * Copies `lines` of `segment` to the postponed ones, where they age as they did before. Those that `mayShare` a request
+ * with others of their day go into one segment, so that a busy user does not get a file for each run.
+ */
+export function postpone(files: Files, segment: string, lines: string, mayShare: boolean): void {
   const dayOf = (file: string): number => Math.floor(numberIn(file, 2) / DAY_MS);
-  const hasRoom = (file: string): boolean => (files.stat(file)?.size ?? 0) + lines.length <= SEGMENT_BYTES;
-  const shared = segmentsOf(files).find((file) => isPostponed(file) && dayOf(file) === dayOf(segment) && hasRoom(file));
-  files.append(shared ?? segmentName(0, numberIn(segment, 2)), lines);
+  const fits = (file: string): boolean =>
+    file.includes(SHARED) &&
+    dayOf(file) === dayOf(segment) &&
+    (files.stat(file)?.size ?? 0) + lines.length <= SEGMENT_BYTES;
+  const shared = mayShare ? segmentsOf(files).find(fits) : undefined;
+  files.append(shared ?? segmentName(0, numberIn(segment, 2), mayShare ? SHARED : ''), lines);
 }
 
 /** Turns the open file into a segment. False if there was none. */

@@ -54,7 +54,12 @@ it('serves a folder of releases, and gives the report that the module gives', as
   fs.writeFileSync(path.join(folder, '1.3.0.json'), await print(`version: '1.3.0', events: { old: { purpose: 'x' } }`));
   fs.writeFileSync(path.join(folder, 'README.md'), 'Not a declaration');
   const receiver = await startServe(box, [folder], { flags: ['--publish'] });
-  await receiver.post([eventOf('built', { n: 50, at: ['cli.js:3'], more: 1 }), eventOf('old'), eventOf('unknown')]);
+  const inClosedWeek = (event, properties = {}) => eventOf(event, properties, { daysAgo: 7 });
+  await receiver.post([
+    inClosedWeek('built', { n: 50, at: ['cli.js:3'], more: 1 }),
+    inClosedWeek('old'),
+    eventOf('unknown'),
+  ]);
   expect(receiver.stored().map(({ event, properties }) => [event, properties])).toEqual([
     ['built', { n: 9, at: ['cli.js:3'] }],
     ['old', {}],

@@ -230,7 +230,7 @@ function createPlayer(world, versions, folder, otherPlayer) {
     postpone() {
       closeOpenFile(files, world.now);
       for (const segment of segmentsOf(files).filter((each) => !isPostponed(each))) {
-        postpone(files, segment, files.read(segment));
+        postpone(files, segment, files.read(segment), true);
         files.remove(segment);
       }
     },

@@ -85,7 +85,7 @@ it('scans a document that is too large to hold, item by item', async () => {
 
 it('names each violation of a document, and of a string', async () => {
   const apart = { a: 'kim@example.com', b: ['192.0.2.1', '/home/kim'], 'kim@example.com': { c: 'lee@example.com' } };
-  const together = { note: 'kim@example.com at 192.0.2.1 in /home/kim/acme' };
+  const together = { note: 'kim@example.com at ip=192.0.2.1&in=/home/kim/acme' };
   const result = await scan(`${JSON.stringify(apart)}\n${JSON.stringify(together)}`);
   expect(result.stdout.match(/\d: \w+ at [^:]+/g)).toEqual([
     ...['1: email at a', '1: ip_address at b[0]', '1: blocked_prefix at b[1]'],

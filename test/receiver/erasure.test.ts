@@ -53,10 +53,16 @@ it('names each file that it cannot erase from, and finishes the erasure once tha
   await expect.poll(receiver.health).toMatchObject({ ok: false, strayFiles: expect.stringContaining(`${day}.gz`) });
   await expect.poll(() => receiver.stderr).toContain(`${day}.gz`);
 
+  // The request is still open, and would erase a later event too.
+  const later = built({ distinct_id: event.distinct_id, daysAgo: -0.01 });
+  expect(await receiver.post([later])).toBe(503);
+
   fs.writeFileSync(at(day), line);
   for (const name of [...Object.keys(strays), 'old']) fs.rmSync(at(name), { recursive: true });
   await expect.poll(receiver.everything).not.toContain(event.distinct_id);
   expect([receiver.stored(), (await receiver.health()).ok]).toEqual([[other], true]);
+  await expect.poll(() => receiver.post([later])).toBe(200);
+  expect(receiver.stored()).toContainEqual(later);
 });
 
 it('shows a backlog of made-up requests, and still takes that of a host', async () => {

@@ -111,6 +111,7 @@ function tableOfLag() {
     postponed('a new event, with a known one', of('1.4.0', 'built'), of('1.5.0', 'deployed')),
     postponed('a new field, in a patch', of('1.4.1', 'built', { cached: true })),
     postponed('a new member, in a pre-release', of('v1.10.0-rc.1', 'built', { target: 'edge' }, 6.9)),
+    postponed('text that a release could allow', of('1.4.1', 'built', { note: 'see registry.npmjs.org' })),
     postponed('a number past the known maximum', of('2.0.0', 'built', { n: 1e6 })),
     postponed("a new mode, in last week's summary", summary(7)),
     postponed('an event that left late', datedLater(of('1.5.0', 'deployed', {}, 6.5))),

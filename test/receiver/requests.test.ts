@@ -88,6 +88,15 @@ it('closes a connection whose answer is not read, and at once one whose unread a
   expect(await post(small.url, batchOf(MIB / 2))).toBe(200);
 });
 
+it('takes a usual batch while stalled requests hold all the memory that is shared', async () => {
+  const server = await limited({ heldBytes: 100_000 });
+  let requests = 0;
+  server.server.on('request', () => requests++);
+  times(20, () => connect(server, head(MIB) + ' '.repeat(9000)));
+  await expect.poll(() => requests).toBe(20);
+  expect(await post(server.url, batchOf(10_000))).toBe(200);
+});
+
 it('parses little more of a connection that it has cut off, and all of one that reads its answers', async () => {
   const small = await limited({ heldBytes: MIB });
   let parsed = 0;

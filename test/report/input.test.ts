@@ -171,6 +171,29 @@ it('names an overlong line, a broken row, a broken item and a document that is c
   expect(await read(json(EVENTS, 2).slice(0, -1))).toMatchObject({ uuids: uuidsOf(EVENTS), skipped: [1] });
 });
 
+it('reads an object on a line of its own as the value that it is, but not after a line that was torn at a key', async () => {
+  const spread = json(EVENTS).replace(/"properties":(\{.*?\})\}(?=,\{"event"|\]$)/g, '"properties":\n$1\n}');
+  expect(spread.split('\n').length).toBeGreaterThan(EVENTS.length);
+  expect(await read(spread)).toMatchObject({ uuids: uuidsOf(EVENTS), skipped: [] });
+  const torn = `{"event":"built","properties":\n${LINES}`;
+  expect(await read(torn)).toMatchObject({ uuids: uuidsOf(EVENTS), skipped: [1] });
+});
+
+it('names any number of lines of other text before the first event', async () => {
+  const { uuids, skipped } = await read('Starting the export\n'.repeat(250) + LINES);
+  expect([uuids, skipped.length]).toEqual([uuidsOf(EVENTS), 250]);
+});
+
+it('reads cells of several lines beside a quote in a cell that has none around it', async () => {
+  const rows = EVENTS.map(({ uuid, event, timestamp, distinct_id, properties }) => [
+    ...[uuid, event, timestamp, distinct_id],
+    `"${json(properties, 2).replaceAll('"', '""')}"`,
+    '5" disk',
+  ]);
+  const table = ['uuid,event,timestamp,distinct_id,properties,note', ...rows].join('\n');
+  expect(await read(table)).toMatchObject({ uuids: uuidsOf(EVENTS), skipped: [] });
+});
+
 it("passes over PostHog's own events and other programs' logs", async () => {
   const log = { timeUnixNano: '1', body: { stringValue: 'started' } };
   const others = [{ event: '$pageview', properties: {} }, { resourceLogs: [{ scopeLogs: [{ logRecords: [log] }] }] }];

@@ -30,12 +30,12 @@ it('steps over them, keeps those of a day in one file, and sends each once when 
   expect(numbersIn(box.server.accepted)).toEqual([2, 4, 1, 3, 5]);
 });
 
-it('asks with the oldest day alone while the server is not ready, and evicts by the age that each day had', async () => {
+it('asks with the oldest day and one other while the server is not ready, and evicts by the age that each day had', async () => {
   const box = await tool('manual');
   for (const day of [0, 2, 4]) await box.run(capture(day + 1) + FLUSH, box.later(day * DAY));
   box.server.requests.length = 0;
   await box.run(FLUSH, box.later(5 * DAY));
-  expect(box.server.requests.map(({ events }) => numbersIn(events))).toEqual([[1]]);
+  expect(box.server.requests.map(({ events }) => numbersIn(events))).toEqual([[1], [expect.any(Number)]]);
   box.isReady = true;
   expect(await box.run(FLUSH, box.later(15 * DAY))).toBe('{"sent":2,"pending":0}');
   expect(await box.status()).toMatchObject({ evicted: 1 });
@@ -73,6 +73,34 @@ it('steps over a batch that a filter stops again and again', async () => {
   expect(await box.run(capture(4) + FLUSH)).toBe('{"sent":1,"pending":1}');
   box.isReady = true;
   expect(await box.run(FLUSH)).toBe('{"sent":1,"pending":0}');
+});
+
+it('lets no batch that is stopped for good hold back those that were postponed with it', async () => {
+  const box = await tool('manual');
+  const { answer } = box.server;
+  box.server.answer = () => 404;
+  await box.run(capture(1) + FLUSH.repeat(6) + capture(2) + FLUSH);
+  await box.run(capture(4) + FLUSH, box.later(DAY));
+  expect(queueFiles(box).filter((name) => name.startsWith('queue.0.'))).toHaveLength(3);
+  box.server.answer = (request) => (answer(request) === 200 ? 200 : 403);
+  await box.run(FLUSH + FLUSH, box.later(DAY));
+  expect(numbersIn(box.server.accepted).sort()).toEqual([2, 4]);
+});
+
+it('sends events that are days apart in separate batches, since a receiver waits for a batch by its age', async () => {
+  const box = await tool('manual', 200);
+  for (const [n, days] of [
+    [1, 0],
+    [2, 0.5],
+    [3, 8],
+    [4, 8],
+  ])
+    await box.run(capture(n), box.later(days * DAY));
+  await box.run(FLUSH, box.later(8 * DAY));
+  expect(box.server.requests.map(({ events }) => numbersIn(events))).toEqual([
+    [1, 2],
+    [3, 4],
+  ]);
 });
 
 it.each(['off', 'local', 'purge'])('never sends them after %s', async (command) => {

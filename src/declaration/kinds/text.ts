@@ -5,6 +5,9 @@ import { asCode, type FieldOptions, isNoLarger, isSubset, type Kind, type Takes 
 /** The scanner's rules for free text, with what each looks for. */
 const STRICT_RULES = { hostname: 'host names', relative_path: 'relative paths', identifier: 'identifiers' };
 
+/** True for a rule of the scanner that a field can be spared by `allow`. */
+export const canBeAllowed = (rule: string): boolean => Object.hasOwn(STRICT_RULES, rule);
+
 export type TextField = FieldOptions & {
   readonly kind: 'text';
   /** Default 256. */
@@ -32,7 +35,7 @@ export const textKind: Kind<TextField, typeof text, { maxLength: number; allow: 
   options: ['maxLength', 'allow', 'onLeak'],
   check({ maxLength, allow = [], onLeak = 'reject' }, where) {
     check(isFromOneTo(maxLength ?? 1, 16_384), where, 'needs a maxLength from 1 to 16384');
-    const known = Array.isArray(allow) && allow.every((rule) => Object.hasOwn(STRICT_RULES, rule));
+    const known = Array.isArray(allow) && allow.every(canBeAllowed);
     check(known, where, `can allow only ${Object.keys(STRICT_RULES).join(', ')}`);
     check(onLeak === 'reject' || onLeak === 'omit', where, 'needs reject or omit for onLeak');
   },

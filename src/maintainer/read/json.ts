@@ -8,10 +8,13 @@ const LINE_END = '\n'.padEnd(18);
 /** A line of an indented document that starts no item. */
 const INNER_LINE = /^\s*["}\]]|^\s+[^\s{[]/;
 
+const firstKeyOf = (text: string): string => text.slice(0, text.indexOf(':') + 1);
+
 /** Creates the reader for one file. */
 export function jsonReader(emit: (found: Found) => void): LineReader {
   let document: JsonDocument | undefined;
   let previous = { text: '', number: 0 };
+  let firstKey = '';
   let brokenLine = 0;
   let isAfterBrokenDocument = false;
 
@@ -40,6 +43,13 @@ export function jsonReader(emit: (found: Found) => void): LineReader {
     else brokenLine = number;
   }
 
+  /** For an object that has a line to itself: true if no value can stand there, or if it starts as the document did. */
+  function followsTornLine(open: JsonDocument, text: string): boolean {
+    const awaitsItem = Array.isArray(open.current) && /[[,]$/.test(previous.text);
+    if (awaitsItem && open.isInList) return false;
+    return !(awaitsItem || previous.text.endsWith(':')) || firstKeyOf(text) === firstKey;
+  }
+
   function take(line: Line, isStart: boolean = line.number !== previous.number): void {
     const { number, continues } = line;
     if (number === brokenLine) return;
@@ -48,13 +58,13 @@ export function jsonReader(emit: (found: Found) => void): LineReader {
     if (isWhole && (text === '' || (!document && isAfterBrokenDocument && INNER_LINE.test(line.text)))) return;
     const mayBeValue = document ? line.text[0] === '{' && text.endsWith('}') : text !== '{' && text !== '[';
     const value = isWhole && mayBeValue ? parseJson(text) : undefined;
-    // An object that has a line to itself, where no item can stand, follows a torn line.
-    if (document && value && !(document.isInList && /[[,]$/.test(previous.text))) abandon(document.itemLine, NOT_JSON);
+    if (document && value && followsTornLine(document, text)) abandon(document.itemLine, NOT_JSON);
     previous = { text, number };
     if (!document && value !== undefined) {
       isAfterBrokenDocument = false;
       emit({ line: number, value });
     } else if (document || /^\s*[{[]/.test(text)) {
+      if (!document) firstKey = firstKeyOf(text);
       document ??= new JsonDocument(number, emit);
       continueDocument(document, text, line);
     } else {

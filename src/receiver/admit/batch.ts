@@ -137,7 +137,8 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     if (isExpired) return 'lateEvents';
     if (admitted.events.has(uuid)) return 'repeatedEvents';
     const properties = admit(given, admitted.counts);
-    if (typeof properties === 'string') return properties;
+    if (properties === 'notAllowed') admitted.unknown.push(found);
+    if (typeof properties === 'string') return properties === 'notAllowed' ? 'rejectedEvents' : properties;
     const timestamp = admitSummary ? toMinute(time - (time % DAY_MS)) : minute;
     const trace = admitSummary ? undefined : traceIn(found.record);
     if (trace && !joinsTrace) admitted.unknown.push(found);

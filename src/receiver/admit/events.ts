@@ -2,6 +2,7 @@
 
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
+import { canBeAllowed } from '../../declaration/kinds/text.js';
 import { type EventSpec, WHERE } from '../../declaration/spec.js';
 import { type Json, type JsonObject, own } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
@@ -11,8 +12,11 @@ import { CONTEXT, versionCheck } from './context.js';
 import { type Check, checkOf } from './fields.js';
 import { anyOf, checkedProperties } from './properties.js';
 
-/** Gives the properties to keep, or the count under which the event is dropped. */
-export type Admit = (given: Record<string, unknown>, counts: Intake) => JsonObject | 'unknownEvents' | 'rejectedEvents';
+/** Why an event is dropped. `notAllowed` is for text that the scanner stops, but that another declaration could allow. */
+type Dropped = 'unknownEvents' | 'rejectedEvents' | 'notAllowed';
+
+/** Gives the properties to keep, or why the event is dropped. */
+export type Admit = (given: Record<string, unknown>, counts: Intake) => JsonObject | Dropped;
 
 /** A rate below the declared ones would make one forged event stand for many. */
 function rateCheck(specs: readonly EventSpec[]): Check {
@@ -51,8 +55,9 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
       const value = own(properties, name);
       if (value === undefined || isTooSmallToLeak(value)) continue;
       const alone = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { [name]: value } };
-      if (versions.some((rules) => !scan(alone, rules))) continue;
-      if (!omittable.has(name)) return 'rejectedEvents';
+      const broken = versions.map((rules) => scan(alone, rules)?.rule);
+      if (broken.includes(undefined)) continue;
+      if (!omittable.has(name)) return broken.some((rule) => canBeAllowed(`${rule}`)) ? 'notAllowed' : 'rejectedEvents';
       delete properties[name];
       counts.removedFields++;
     }

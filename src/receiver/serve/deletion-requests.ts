@@ -76,8 +76,10 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
         noticeErasuresByHand();
         recent.dropFrom(accepted);
         if (accepted.events.size === 0) return;
+        const ids = Array.from(accepted.events.values(), ({ distinct_id }) => distinct_id);
+        if (ids.some((id) => postponed.has(id))) break;
         // No other request may get its turn between this check and the appending.
-        if (![...accepted.events.values()].some(({ distinct_id }) => waiting.has(distinct_id))) return append();
+        if (!ids.some((id) => waiting.has(id))) return append();
       }
       throw failure('ERASING');
     },

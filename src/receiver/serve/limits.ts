@@ -28,6 +28,8 @@ export const LIMITS: Limits = {
 };
 
 const BYTES_PER_REQUEST = 8192;
+/** One request of each connection always gets this much, so that stalled requests cannot keep a usual batch out. */
+const BYTES_OF_ANY_CONNECTION = 32 * 1024;
 const MIN_SLICE_BYTES = 256;
 /** No host sends a request before it has the last answer. One who does is cut off once this share of the memory is held. */
 const SHARE_FOR_PIPELINING = 1 / 4;
@@ -98,7 +100,7 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
     function take(bytes: number): boolean {
       taken += bytes;
       heldBytes += bytes;
-      return heldBytes <= limits.heldBytes;
+      return heldBytes <= limits.heldBytes || (unanswered.size === 1 && taken <= BYTES_OF_ANY_CONNECTION);
     }
     if (take(BYTES_PER_REQUEST)) await handle(response, take);
     else answer(response, REFUSALS.busy);

@@ -8,12 +8,20 @@ const PARSERS = [',', ';', '\t', '|'].map((delimiter) => new Papa.Parser({ delim
 /** The spaces between a separator and an opening quote, which would make the quote part of the cell. */
 const PADDING = /(?<=^|[,;\t|]) +(?=")|("[^"]*")/g;
 
+function parse(text: string, parser: Papa.Parser): Papa.ParseResult<string[]> {
+  const row = text.includes(' "') ? text.replace(PADDING, '$1') : text;
+  return parser.parse(row.trimEnd(), 0, false);
+}
+
 /** The cells of one row, or `undefined` if its quotes are wrong. */
 function cellsOf(text: string, parser: Papa.Parser): string[] | undefined {
-  const row = text.includes(' "') ? text.replace(PADDING, '$1') : text;
-  const { data, errors }: Papa.ParseResult<string[]> = parser.parse(row.trimEnd(), 0, false);
+  const { data, errors } = parse(text, parser);
   return errors.length > 0 || data.length > 1 ? undefined : (data[0] ?? []).map((cell) => cell.trim());
 }
+
+/** True if `text` ends inside a quoted cell, and has no other fault. */
+const endsInQuotes = (text: string, parser: Papa.Parser): boolean =>
+  parse(text, parser).errors[0]?.code === 'MissingQuotes';
 
 /**
  * Creates the reader for a file whose first lines are `head`, if one of them is a header. The parser gets one row at a
@@ -70,8 +78,8 @@ export function csvReader(
     else {
       length += text.length + 1;
       const isFirst = open.push(line) === 1;
-      const hasOddQuotes = text.split('"').length % 2 === 0;
-      if (hasOddQuotes !== isFirst || length > MAX_TEXT) end();
+      // Each line but the first starts inside the quotes.
+      if (length > MAX_TEXT || !endsInQuotes(isFirst ? text : `"${text}`, parser)) end();
     }
   }
 

@@ -2,7 +2,7 @@
 
 import { trueTimeOf } from '../../destinations/dating.js';
 import { eventOfRecord, serviceOf } from '../../destinations/otlp-reading.js';
-import { LIST_KEYS } from '../../maintainer/read/document.js';
+import { LIST_KEYS, NOT_JSON } from '../../maintainer/read/document.js';
 import { jsonReader } from '../../maintainer/read/json.js';
 import { type Found, type Line, type LineReader, linesOf } from '../../maintainer/read/text.js';
 import { isObject } from '../../platform/json.js';
@@ -43,8 +43,10 @@ export interface Sink {
 
 const NO_EVENT = 'not an event';
 const MAX_WRAPPERS = 12;
-/** A file's format is told from this many lines, which leaves room for a title above a header. */
+/** A file's format is told from this many lines at a time, which leaves room for a title above a header. */
 const HEAD_LINES = 100;
+/** A file with more lines of other text than this before its first event is taken for another format. */
+const MAX_LEADING_LINES = 100_000;
 const LONG_LINE = 64 * 1024;
 const JSON_START = /^[[\s]*[{[]\s*(["}\]]|$)/;
 const OTHER_FORMAT =
@@ -127,12 +129,21 @@ export async function readEvents(
     else take(value, line, 0);
   }
 
-  /** Chooses the reader, and gives it the file's first lines. A line that is too long to wait for is left to JSON. */
-  function readerFor(head: readonly Line[]): LineReader {
+  /** The numbers of the lines of text before any that tell the format. They are named once the file has shown one. */
+  const leading: number[] = [];
+
+  /** Chooses the reader, and gives it the `head`. A line that is too long to wait for is left to JSON. */
+  function readerFor(head: readonly Line[]): LineReader | undefined {
     const csv = csvReader(head, headers, emit);
     const texts = head.map(({ text }) => text.trim()).filter(Boolean);
-    const isJson = texts.length === 0 || texts.some((text) => text.length > LONG_LINE || JSON_START.test(text));
-    if (!csv && !isJson) throw new Unreadable(OTHER_FORMAT);
+    const isJson = texts.some((text) => text.length > LONG_LINE || JSON_START.test(text));
+    if (!csv && !isJson) {
+      if (leading.length > MAX_LEADING_LINES || texts.some((text) => text.includes('\0')))
+        throw new Unreadable(OTHER_FORMAT);
+      for (const { text, number } of head) if (text.trim()) leading.push(number);
+      return undefined;
+    }
+    for (const line of leading) sink.skipped(line, NOT_JSON);
     const chosen = csv ?? jsonReader(emit);
     for (const line of head) chosen.take(line);
     return chosen;
@@ -143,8 +154,10 @@ export async function readEvents(
   for await (const lines of linesOf(chunks)) {
     for (const line of lines) {
       if (reader) reader.take(line);
-      else if (head.push(line) === HEAD_LINES || line.text.length > LONG_LINE) reader = readerFor(head);
+      else if (head.push(line) === HEAD_LINES || line.text.length > LONG_LINE) reader = readerFor(head.splice(0));
     }
   }
-  (reader ?? readerFor(head)).end();
+  reader ??= readerFor(head);
+  if (reader) reader.end();
+  else if (leading.length > 0) throw new Unreadable(OTHER_FORMAT);
 }
