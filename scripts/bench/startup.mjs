@@ -65,6 +65,9 @@ async function onlyQueueing(project, url) {
 
 async function onlyCounting(project, url) {
   const run = await host(project, 'anonymous mode, only counts', url, 'on', `anonymous: { every: 'week' }`);
+  // A release's first run is sent at once, so that one is got out of the way.
+  await run.box.exec(run.script, ['build']);
+  while (run.box.senders().length > 0) await sleep(50);
   return { ...run, after: () => assert.deepEqual(run.box.senders(), []) };
 }
 
