@@ -50,7 +50,16 @@ export async function counting(project) {
   while ((await box.status()).queued > 0) await box.run('await telemetry.flush();').then(() => sleep(500));
   server.close();
 
-  const arrived = server.requests.flatMap((request) => request.events);
+  // What is sent again on another day is dated to that day, so each gets its own time back.
+  const arrived = server.requests
+    .flatMap((request) => request.events)
+    .map(
+      ({ timestamp, properties: { period_start, 'askfirst.captured_at': capturedAt, ...properties }, ...event }) => ({
+        ...event,
+        timestamp: period_start ?? capturedAt ?? timestamp,
+        properties,
+      }),
+    );
   const firstRuns = new Set(arrived.filter(isFirstRun).map((event) => JSON.stringify(event)));
   const sent = arrived.filter((event) => !isFirstRun(event));
   const periods = new Map();
