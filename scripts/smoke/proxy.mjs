@@ -71,8 +71,11 @@ const throughProxy = (caddy) => async (box) => {
   const env = { NODE_EXTRA_CA_CERTS: proxy.authority };
   await box.telemetry(['on']);
   await box.run(`telemetry.run('build', () => {});`);
-  assert.equal((await box.json(['send'], { env })).sent, 1);
-  assert.equal(receiver.stored()[0].properties.counts['command_executed:build'].total, 1);
+  assert.equal((await box.json(['send'], { env })).pending, 0);
+  const runs = receiver
+    .stored()
+    .map(({ event, properties }) => [event, properties.counts['command_executed:build'].total]);
+  assert.deepEqual(Object.fromEntries(runs), { release_first_run: 1, usage_summary: 1 });
   assert.deepEqual([await proxy.ask('/', '{'), await proxy.ask('/', ' '.repeat(2e6))], [400, 413]);
   await receiver.kill();
   assert.ok(!(await logOfFailures(proxy)).includes(CLIENT));
