@@ -3,8 +3,7 @@ import { pipeline } from 'node:stream';
 import zlib from 'node:zlib';
 import { codeOf } from '../../platform/attempt.js';
 
-/** Large reads and small strings are the fastest. */
-const READ_BYTES = 1024 * 1024;
+/** Unpacked data comes in chunks of the same size as a file's. */
 const CHUNK_BYTES = 64 * 1024;
 
 /** Events pack to about a tenth of their size. A file may unpack to this many times its own, past its first 16 MiB. */
@@ -37,7 +36,7 @@ async function* unpacked(packed: AsyncIterable<Buffer>, unpack: zlib.Gunzip): As
 
 /** The bytes of a file, or of stdin for `-`, unpacked if need be. `onRead` gets the size of each chunk as stored. */
 export async function* bytesOf(file: string, onRead?: (bytes: number) => void): AsyncGenerator<Buffer> {
-  const source = file === '-' ? process.stdin : fs.createReadStream(file, { highWaterMark: READ_BYTES });
+  const source = file === '-' ? process.stdin : fs.createReadStream(file);
   const chunks: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
   const first = await chunks.next();
   if (first.done) return;
@@ -45,7 +44,7 @@ export async function* bytesOf(file: string, onRead?: (bytes: number) => void): 
   async function* stored(): AsyncGenerator<Buffer> {
     for (let next = first; !next.done; next = await chunks.next()) {
       onRead?.(next.value.length);
-      for (let at = 0; at < next.value.length; at += CHUNK_BYTES) yield next.value.subarray(at, at + CHUNK_BYTES);
+      yield next.value;
     }
   }
 
