@@ -53,7 +53,9 @@ const isKept = ({ since, days }: FormerId, now: number): boolean => now - since 
 
 /** The former IDs whose events can still be there, the latest first. Never throws. */
 export function readFormerIds(files: Files, now: number): FormerId[] {
-  return entriesIn(files).filter((former) => isKept(former, now));
+  const kept = entriesIn(files).filter((former) => isKept(former, now));
+  // A rotation lists the ID before it replaces it, so one that failed in between lists it again.
+  return kept.filter(({ id }, at) => kept.findIndex((former) => former.id === id) === at);
 }
 
 /** Replaces the list. The caller holds the state lock. */

@@ -140,7 +140,10 @@ function createFolder(world, versions, defaultDisk) {
       secureRandom: () => 0.999_999,
       uuid() {
         const uuid = `${String(world.origins.size + 1).padStart(8, '0')}-0000-4000-8000-00000000000a`;
-        const formerIds = files.read(`${DATA}/former-ids.json`) ?? '';
+        const listed = files.read(`${DATA}/former-ids.json`)?.match(/[\da-f-]{36}/g) ?? [];
+        // A rotation lists the ID before it replaces it, and a full disk can stop it in between.
+        for (const id of listed) if (id !== folder.storedId()) world.replacedIds.add(id);
+        const formerIds = listed.filter((id) => world.replacedIds.has(id));
         world.origins.set(uuid, {
           version: versions[number],
           id: folder.storedId(),
@@ -172,6 +175,8 @@ export function createWorld(versions) {
     release: '1.0.0',
     /** For each uuid, the version that drew it, and the IDs that its folder held then. */
     origins: new Map(),
+    /** The IDs that another has taken the place of. */
+    replacedIds: new Set(),
     /** For each mark, the release that captured it. */
     releases: new Map(),
     nextMark() {

@@ -48,6 +48,14 @@ it('leaves out a command that one install ran with a release that is shown', () 
   expect(figuresOf([...crowd, ...others, ...ejects, ...one]).commands.eject.runs).toEqual(exactly(9));
 });
 
+it('counts all runs of the hidden commands, since no release has a row for them', () => {
+  const others = times(9, (n) => run('1.5.0', false, {}, inWeek(0, `new-${n}`)));
+  const hidden = times(6, (n) => run('1.4.0', false, { command: n < 3 ? 'eject' : 'init' }, inWeek(0, `id-${n}`)));
+  const one = run('1.5.0', false, { command: 'eject' }, inWeek(0, 'new-0'));
+  const { commands, releases } = figuresOf([...crowd, ...others, ...hidden, one]);
+  expect([commands.rare.runs, Object.keys(releases['1.4.0'].commands)]).toEqual([exactly(7), ['build']]);
+});
+
 it('covers a hidden choice with the smallest that is shown, whose share stays', () => {
   const one = times(37, () => sent('built', { app_version: '1.4.0', target: 'edge' }, inWeek(0, 'id-0')));
   const { events, current } = figuresOf([...crowd, ...one], { declared });

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect, it } from 'vitest';
 import { agreed, CAPTURE, FLUSH, receiver, sandbox } from '../support/sandbox.js';
 
@@ -71,6 +73,19 @@ it('asks to erase every ID that has rotated out, and shows each in status and of
     expect([new Set(ids).size, requested]).toEqual([4, args[0] === 'purge' ? latestFirst : []]);
     expect(ids.filter((id) => JSON.stringify(box.snapshot()).includes(id))).toEqual([]);
   }
+});
+
+it('lists an ID once, also if a full disk stopped its rotation halfway', async () => {
+  const box = await sandbox({ options: `delivery: 'manual'` });
+  const { ids, atEnd } = await idsOn(box, [0]);
+  const identity = path.join(box.data, 'identity.json');
+  const unrotated = fs.readFileSync(identity);
+  const later = box.later(Date.UTC(2027, 5, 1) - Date.now());
+  await box.run(CAPTURE, later);
+  fs.writeFileSync(identity, unrotated);
+  expect(await box.status(atEnd)).not.toHaveProperty('formerIds');
+  await box.run(CAPTURE, later);
+  expect((await box.status(later)).formerIds).toEqual(ids);
 });
 
 it.each([

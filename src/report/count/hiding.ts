@@ -94,7 +94,10 @@ export function hide(table: Table, minInstalls: number): Rows {
   const leftOut = [
     ...[...splitBy(events, ({ entry }) => entry.event).values()].flatMap(leftOutIfFew),
     ...leftOutIfFew(byCommand.get(RARE) ?? []),
-    ...[...byCommand.values()].flatMap((groups) => leftOutRuns(groups, releases, minInstalls)),
+    // No release has a row for the hidden commands, so their sum needs no protection from one.
+    ...[...byCommand].flatMap(([name, groups]) =>
+      leftOutRuns(groups, name === RARE ? new Set() : releases, minInstalls),
+    ),
   ];
   for (const group of leftOut) group.isLeftOut = true;
 
