@@ -67,7 +67,8 @@ export function truthOf(tool, people, minInstalls) {
     .flatMap(shownBy(asFiled))
     .flatMap((group) => {
       const rest = group.filter((run) => !filedInRows.has(run));
-      return reporters(ofBusiest(rest)) >= minInstalls ? group : group.filter((run) => filedInRows.has(run));
+      const followsBySubtraction = rest.length < group.length && reporters(ofBusiest(rest)) < minInstalls;
+      return followsBySubtraction ? group.filter((run) => filedInRows.has(run)) : group;
     });
   const others = heard.filter(({ command }) => !command);
   const counted = [...countedRuns, ...commonBy(others, ({ event }) => event)];
