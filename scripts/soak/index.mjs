@@ -46,7 +46,7 @@ for (const part of wanted) {
   clearTimeout(limit);
   console.log(`\n${part} (${Math.round((Date.now() - start) / 1000)} s)`);
   for (const [name, value] of Object.entries({ ...figures, ...faults })) {
-    console.log(`  ${name.padEnd(56)}${String(value).padStart(8)}${faults[name] ? '  BROKEN' : ''}`);
+    console.log(`  ${name.padEnd(55)} ${String(value).padStart(8)}${faults[name] ? '  BROKEN' : ''}`);
     if (faults[name]) process.exitCode = 1;
   }
 }

@@ -116,7 +116,7 @@ export async function truthOfSummaries(project) {
   for (const installs of [INSTALLS, ...FEWER_INSTALLS]) {
     for (const [name, size] of Object.entries(SIZES)) {
       const plan = { ...size, installs, decliners: installs, mode: 'summaries', days: 28, faults, isJudged: true };
-      const some = await askAll('tryFaults', populationsOr(20), () => plan);
+      const some = await askAll('tryFaults', populationsOr(40), () => plan);
       const title = `${installs} installs, ${name}`;
       const judged = some.map(({ sound }) => sound);
       parts.push(verdictsIn(some, faults, title, installs === INSTALLS), coverageIn(judged, title));

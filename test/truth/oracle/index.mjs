@@ -33,7 +33,7 @@ function expectationAt(oracles, path) {
 }
 
 /** The paths that must be there, so that a report cannot pass by hiding everything. */
-function requiredPaths({ heard, current, firstRuns, inRows, isCommon }) {
+function requiredPaths({ heard, counted, current, firstRuns, inRows, isCommon }) {
   const common = (records, keyOf) => [...groupBy(records, keyOf)].flatMap(([key, all]) => (isCommon(all) ? key : []));
   return [
     ...common(heard, ({ version }) => version).map((version) => ['releases', version]),
@@ -42,7 +42,10 @@ function requiredPaths({ heard, current, firstRuns, inRows, isCommon }) {
       ['firstRuns', version, 'installs'],
       ['firstRuns', version, 'shares', 'app_version', version],
     ]),
-    ...common(heard, ({ event }) => (event === 'task_executed' ? undefined : event)).map((event) => ['events', event]),
+    ...common(counted, ({ event }) => (event === 'task_executed' ? undefined : event)).map((event) => [
+      'events',
+      event,
+    ]),
     ...common(inRows, ({ version, command }) => `${version}/commands/${command}`).map((row) =>
       `releases/${row}`.split('/'),
     ),

@@ -94,7 +94,9 @@ export function installFigures(truth, json) {
   const isEnough = (day) => reporters(heard.filter((each) => each.day <= day && each.day > day - 7)) >= minInstalls;
   const lastDay = [...groupBy(heard, ({ day }) => day).keys()].sort((a, b) => b - a).find(isEnough);
   const lastSpan = hasSummaries ? lastDay : lastDay - 6;
-  const isRelease = (name) => (version) => (name === 'rare' ? !(version in json.releases) : version === name);
+  // A release that is shown for its first runs alone has no share, and its summaries are under `rare`.
+  const hasShare = (version) => json.releases[version]?.share !== undefined;
+  const isRelease = (name) => (version) => (name === 'rare' ? !hasShare(version) : version === name);
   const ifReleaseShown = (name, expectation) =>
     name === 'rare' ? expectation : ifCommon(where(truth.heard, 'version', name), expectation);
 

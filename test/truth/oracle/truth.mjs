@@ -1,5 +1,5 @@
 // The records behind each kind of figure, by the manual's rules on what is published.
-import { groupBy, groupsOf, ofBusiest, peakOf, remembered, reporters } from './groups.mjs';
+import { groupBy, groupsOf, ofBusiest, peakOf, remembered, reporters, where } from './groups.mjs';
 import { DETAIL_WEIGHT, firstRunsOf, heardOf, isDetail, recordsOf, weekOf } from './records.mjs';
 
 export const CURRENT_WEEKS = 4;
@@ -28,6 +28,19 @@ export function weightOf(key, hasSummaries) {
 
 /** A record with the details that were not drawn, too. */
 export const undrawn = (record) => ({ ...record, labels: record.allLabels ?? record.labels });
+
+/**
+ * The cancelled runs that a summary has under one key with failures that are left out. They count with the other
+ * cancelled runs of their command and release, and nothing else is known of them.
+ */
+function cancelledBesideFailures(runs, countedRuns) {
+  const rowOf = ({ version, command }) => `${version} ${command}`;
+  const rows = new Set(where(countedRuns, 'filedAs', 'cancelled').map(rowOf));
+  const isCounted = new Set(countedRuns);
+  return where(where(runs, 'outcome', 'cancelled'), 'filedAs', 'failed')
+    .filter((run) => !isCounted.has(run) && rows.has(rowOf(run)))
+    .map((run) => ({ ...run, labels: { command: run.labels.command, outcome: run.labels.outcome } }));
+}
 
 /**
  * - `did`: what all people did, with or without a yes.
@@ -71,7 +84,11 @@ export function truthOf(tool, people, minInstalls) {
       return followsBySubtraction ? group.filter((run) => filedInRows.has(run)) : group;
     });
   const others = heard.filter(({ command }) => !command);
-  const counted = [...countedRuns, ...commonBy(others, ({ event }) => event)];
+  const counted = [
+    ...countedRuns,
+    ...cancelledBesideFailures(runs, countedRuns),
+    ...commonBy(others, ({ event }) => event),
+  ];
 
   const currentWeeks = [...groupBy(ofBusiest(heard), ({ week }) => week).keys()]
     .sort((a, b) => a - b)
