@@ -11,7 +11,7 @@ import { simulations } from './simulations.mjs';
 import { truth, truthOfSummaries } from './truth.mjs';
 import { withdrawing } from './withdrawing.mjs';
 
-/** This only ends a part that hangs. The longest takes a third of it, and must also pass on a busy machine. */
+/** This only ends a part that hangs. The longest takes about half of it, and must also pass on a busy machine. */
 const LIMIT_MS = 30 * 60_000;
 
 const PARTS = {

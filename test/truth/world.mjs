@@ -40,7 +40,10 @@ function figuresOn(tool, people) {
   const until = new Date(START + (tool.days - 1) * DAY_MS).toISOString().slice(0, 10);
   const figures = figuresOf(storedBy(people), { minInstalls: MIN_INSTALLS, declared, until });
   const json = JSON.parse(JSON.stringify({ ...figures, forPage: undefined }));
-  return { json, pageText: () => textOf(figures, { until }, declared).replaceAll('&#39;', "'") };
+  return {
+    json,
+    pageText: () => textOf(figures, { until }, declared).replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code)),
+  };
 }
 
 /** The JSON that a maintainer gets on the last day. */

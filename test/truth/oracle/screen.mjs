@@ -4,7 +4,7 @@ import { groupsOf, having, where } from './groups.mjs';
 import { RATES, weightedRate } from './runs.mjs';
 
 const VERSION = String.raw`\d+\.\d+(?:\.\d+)?`;
-const FIGURE = String.raw`hidden|<?\d[\d.]*%|\d[\d.]* (?:ms|s|min|h)`;
+const FIGURE = String.raw`hidden|[<>]?\d[\d.]*%|\d[\d.]* (?:ms|s|min|h)`;
 const UNITS = { '%': 0.01, ms: 1, s: 1000, min: 60_000, h: 3_600_000 };
 const HEADINGS = {
   worse: `(?<!No sign that [\\d.]*)(${VERSION}) is worse than (${VERSION})`,
@@ -37,11 +37,12 @@ const matches = (text, pattern) => [...text.matchAll(new RegExp(pattern, 'g'))].
 /** True if `text`, such as `4.2%` or `1.5 min`, gives `truth` to its last digit, or within `tolerance`. */
 function says(text, truth, tolerance = 0) {
   if (text === 'hidden' || truth === undefined) return text === 'hidden' && truth === undefined;
-  const [, below, number, decimals = '', unit] = /^(<?)(\d+(?:\.(\d+))?) ?(.+)$/.exec(text);
+  const [, bound, number, decimals = '', unit] = /^([<>]?)(\d+(?:\.(\d+))?) ?(.+)$/.exec(text);
   const shown = Number(number) * UNITS[unit];
   // Times have two significant digits.
   const rounding = unit === '%' ? 0.0051 / 10 ** decimals.length + 0.0001 : 0.051 * shown;
-  return below ? truth < shown : Math.abs(shown - truth) <= rounding + tolerance;
+  if (bound) return bound === '<' ? truth < shown : truth > shown;
+  return Math.abs(shown - truth) <= rounding + tolerance;
 }
 
 function* headings(page, { releases }, newest) {
