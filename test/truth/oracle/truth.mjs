@@ -29,16 +29,18 @@ export function weightOf(key, hasSummaries) {
 /** A record with the details that were not drawn, too. */
 export const undrawn = (record) => ({ ...record, labels: record.allLabels ?? record.labels });
 
+/** Names the row of a run in the report: its release and its command. */
+const rowOf = ({ version, command }) => `${version} ${command}`;
+
 /**
  * The cancelled runs that a summary has under one key with failures that are left out. They count with the other
  * cancelled runs of their command and release, and nothing else is known of them.
  */
 function cancelledBesideFailures(runs, countedRuns) {
-  const rowOf = ({ version, command }) => `${version} ${command}`;
   const rows = new Set(where(countedRuns, 'filedAs', 'cancelled').map(rowOf));
-  const isCounted = new Set(countedRuns);
+  const counted = new Set(countedRuns);
   return where(where(runs, 'outcome', 'cancelled'), 'filedAs', 'failed')
-    .filter((run) => !isCounted.has(run) && rows.has(rowOf(run)))
+    .filter((run) => !counted.has(run) && rows.has(rowOf(run)))
     .map((run) => ({ ...run, labels: { command: run.labels.command, outcome: run.labels.outcome } }));
 }
 
@@ -67,7 +69,7 @@ export function truthOf(tool, people, minInstalls) {
   const runs = heard.filter(({ command }) => command);
   const commands = new Set(commonBy(runs, ({ command }) => command).map(({ command }) => command));
   const nameOf = ({ command }) => (commands.has(command) ? command : 'rare');
-  const rows = groupsOf(runs, ({ version, command }) => `${version} ${command}`).filter(isCommon);
+  const rows = groupsOf(runs, rowOf).filter(isCommon);
   const asFiled = ({ outcome, filedAs = outcome }) => filedAs;
   const shownBy = (outcomeOf) => (some) =>
     groupsOf(some, outcomeOf).filter((group) => outcomeOf(group[0]) === 'succeeded' || isCommon(group));
