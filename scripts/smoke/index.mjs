@@ -1,6 +1,7 @@
 // `npm run smoke [-- PART…]`: the packed package where the tests do not reach.
 // It installs from the npm registry and from conda-forge.
 import { installPacked, removeProject } from '../../test/support/packed.mjs';
+import { init } from './init.mjs';
 import { installers } from './installers.mjs';
 import { oldNodes } from './old-nodes.mjs';
 import { prompt } from './prompt.mjs';
@@ -20,6 +21,7 @@ const PARTS = {
   installers,
   runners,
   tools,
+  init,
   proxy,
   queries,
 };

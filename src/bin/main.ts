@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
 import { docs } from '../maintainer/docs.js';
+import { init } from '../maintainer/init/command.js';
 import { scan } from '../maintainer/scan.js';
 import { Refusal, type Tool } from '../maintainer/tool.js';
 import { attempt, codeOf } from '../platform/attempt.js';
@@ -15,7 +16,7 @@ import { worker } from '../receiver/worker/command.js';
 import { report } from '../report/command.js';
 import { isClosedPipe, paragraphs, print, table } from '../terminal/text.js';
 
-const TOOLS: Record<string, Tool> = { docs, scan, listen, worker, serve, erase, report };
+const TOOLS: Record<string, Tool> = { init, docs, scan, listen, worker, serve, erase, report };
 
 const OVERVIEW = paragraphs(
   'Usage: askfirst COMMAND [--help]',

@@ -1,0 +1,146 @@
+// Finds the commands that a help text lists, with their aliases.
+import { endOfTerm, type HelpRow, type HelpSection, isLiteral, usageRowsOf } from './help-layout.js';
+
+/** A command with all its words, such as `db migrate`. The name `''` stands for the tool without a command. */
+export interface ListedCommand {
+  readonly name: string;
+  readonly aliases: readonly string[];
+}
+
+const WORD = String.raw`[a-z][\w-]*(?::[\w-]+)*`;
+/** A command's words and its aliases, as in `db migrate`, `list|ls`, `list, ls` and `list (ls)`. */
+const NAMES = new RegExp(String.raw`^(${WORD}(?: ${WORD})*)((?: ?(?:[|,/]|\() ?${WORD}\)?)*),?(?= |$)`);
+
+const wordsIn = (text: string): string[] => text.match(new RegExp(WORD, 'g')) ?? [];
+
+const COMMANDS_HEADING = /commands\b|^topics$|^(sub)?command$|command>? is one of/i;
+const OTHER_HEADING =
+  /usage|synopsis|option|flag|argument|positional|example|environment|variable|alias|exit|file|note/i;
+const COMMAND_PLACEHOLDER = /[<[](sub-?)?(command|cmd)s?[>\]]|\bCOMMAND\b/;
+
+/** Returns the rows that list commands. Some tools have no such heading, and group their commands by theme. */
+export function commandRowsOf(sections: readonly HelpSection[]): HelpRow[] {
+  const named = sections.filter(
+    ({ heading }) => COMMANDS_HEADING.test(heading) && !/(options|flags|examples?)$|^example/i.test(heading),
+  );
+  if (named.length > 0) return named.flatMap(({ rows }) => rows);
+  if (!usageRowsOf(sections).some(({ term }) => COMMAND_PLACEHOLDER.test(term))) return [];
+  const themes = sections.filter(({ heading }) => heading !== '' && !OTHER_HEADING.test(heading));
+  return themes.flatMap(({ rows }) => rows).filter(({ description }) => description !== '');
+}
+
+/** Returns `term` without the name of the tool in front, or `undefined` if it does not start with one of `programs`. */
+function afterProgram(term: string, programs: readonly string[]): string | undefined {
+  const [, first = '', rest = ''] = /^(?:\$ )?(?:npx |node )?(?:\S*[/\\])?(\S+) ?(.*)/.exec(term) ?? [];
+  return programs.includes(first) ? rest : undefined;
+}
+
+/** Reads the command or commands of one row. It returns none for a sentence. */
+function commandsOfRow(term: string, description: string, isCall: boolean): ListedCommand[] {
+  if (/^[<[]/.test(term) || term === '') return description ? [{ name: '', aliases: [] }] : [];
+  const [matched = '', name, others = ''] = NAMES.exec(term) ?? [];
+  if (!name) return [];
+  const rest = term.slice(matched.length);
+  const hasArguments = /^ ([<[{(-]|[A-Z]{2})/.test(rest);
+  // The description of the longest command can follow after a single space.
+  const isDescribed = description !== '' || (/^ [A-Z]/.test(rest) && !name.includes(' '));
+  if (!isDescribed && !isCall && (name.includes(' ') || rest !== '') && !hasArguments) return [];
+
+  const spellings = [name, ...wordsIn(others).map((alias) => name.replace(/\S+$/, alias))];
+  // A line of names with commas and nothing else lists commands, as npm's help does.
+  if (!isDescribed && rest === '' && term.includes(',')) return spellings.map((each) => ({ name: each, aliases: [] }));
+  // People put the abbreviation first, as in `i, install`. Commander's `ls|list` starts with the name.
+  if (others.startsWith(',')) spellings.sort((a, b) => b.length - a.length);
+  const [first = name, ...aliases] = spellings;
+  const [, stated = ''] = /[[(]alias(?:es)?: ?([^\])]*)/i.exec(description) ?? [];
+  const command = {
+    name: first,
+    aliases: [...aliases, ...wordsIn(stated).map((alias) => name.replace(/\S+$/, alias))],
+  };
+  // yargs marks the command that runs if none is typed.
+  return /\[default\]/.test(description) ? [command, { name: '', aliases: [] }] : [command];
+}
+
+function commandsOfRows(rows: readonly HelpRow[], programs: readonly string[]): ListedCommand[] {
+  const described = rows.filter(({ description }) => description !== '');
+  // yargs starts each row with the tool's name. Where only a few rows do, a command has that name.
+  const calls = described.filter(({ term }) => afterProgram(term, programs) !== undefined);
+  const areCalls = described.length === 0 || calls.length > described.length / 2;
+  const isRightAligned = new Set(described.map(endOfTerm)).size === 1;
+  const parents: { column: number; name: string }[] = [];
+  return rows.flatMap(({ term, description, indent }) => {
+    const call = areCalls ? afterProgram(term, programs) : undefined;
+    const commands = commandsOfRow(call ?? term, description, call !== undefined);
+    // A command whose name is indented under another's is its subcommand.
+    const afterAbbreviation = term.indexOf(`, ${commands[0]?.name}`);
+    const column = afterAbbreviation < 0 ? indent : indent + afterAbbreviation + 2;
+    while ((parents.at(-1)?.column ?? -1) >= column) parents.pop();
+    const parent = isRightAligned ? '' : (parents.at(-1)?.name ?? '');
+    const whole = commands.map((command) => under(parent, command));
+    if (whole[0]) parents.push({ column, name: whole[0].name });
+    return whole;
+  });
+}
+
+/** Reads commands from usage lines, for a help with no list: `acme build [FILE]` on each line, or `acme <build|test>`. */
+function commandsOfUsage(usages: readonly string[]): ListedCommand[] {
+  const names = usages.flatMap((usage) => {
+    const operands = usage.replace(/^(\[(-|options|flags)[^\]]*\] ?)+/i, '');
+    const [, alternatives] = /^[<[({]?([\w:-]+(?: ?[|,] ?[\w:-]+)+)/.exec(operands) ?? [];
+    const words = alternatives?.split(/ ?[|,] ?/);
+    if (words) return words.every(isLiteral) ? words : [];
+    const typed = NAMES.exec(operands)?.[1]?.split(' ') ?? [];
+    const end = typed.findIndex((word) => !isLiteral(word) || word.includes('_'));
+    return typed.slice(0, end < 0 ? undefined : end).join(' ') || [];
+  });
+  // A single word is as likely to be a placeholder.
+  return new Set(names).size > 1 ? names.map((name) => ({ name, aliases: [] })) : [];
+}
+
+/** Puts the words of `parent` in front of a command from its help, unless the help has done so, as yargs and oclif do. */
+function under(parent: string, { name, aliases }: ListedCommand): ListedCommand {
+  const isWhole = parent === '' || `${name.replaceAll(':', ' ')} `.startsWith(`${parent.replaceAll(':', ' ')} `);
+  const whole = (words: string): string => (isWhole ? words : `${parent} ${words}`.trim());
+  return { name: whole(name), aliases: aliases.map(whole) };
+}
+
+/** Returns the subcommands of `parent` among the commands that its help lists. */
+function subcommandsOf(parent: string, listed: readonly ListedCommand[]): ListedCommand[] {
+  // A command with no help of its own prints that of the tool or of its group, which lists the command itself.
+  const isOuterHelp = listed.some(({ name }) => ` ${parent}`.endsWith(` ${name}`) || parent.startsWith(`${name} `));
+  if (isOuterHelp) return listed.filter(({ name }) => name.startsWith(`${parent} `));
+  return listed.map((command) => under(parent, command));
+}
+
+/** Returns `command` with the aliases that oclif lists in its help. An alias shows the same help, and gets none. */
+function aliasesOf(command: string, sections: readonly HelpSection[], programs: readonly string[]): ListedCommand[] {
+  const rows = sections.find(({ heading }) => heading === 'ALIASES')?.rows ?? [];
+  const aliases = rows.flatMap(({ term }) => NAMES.exec(afterProgram(term, programs) ?? '')?.[1] ?? []);
+  return aliases.length === 0 || aliases.includes(command) ? [] : [{ name: command, aliases }];
+}
+
+/**
+ * Returns the commands that a help text lists.
+ * @param parent The command whose help this is, or `''` for the tool's own.
+ * @param programs The names by which the help may call the tool.
+ */
+export function commandsIn(
+  sections: readonly HelpSection[],
+  parent: string,
+  programs: readonly string[],
+): ListedCommand[] {
+  const usageTerms = usageRowsOf(sections).map(({ term }) => term);
+  // A parser can be given a name that is neither the command's nor the file's.
+  const [, ownName = ''] = /^(?:\$ )?(?:npx |node )?(?:\S*[/\\])?(\S+)/.exec(usageTerms[0] ?? '') ?? [];
+  const allPrograms = [...programs, ownName];
+  const listed = commandsOfRows(commandRowsOf(sections), allPrograms);
+  if (parent !== '') return [...subcommandsOf(parent, listed), ...aliasesOf(parent, sections, allPrograms)];
+
+  const usages = usageTerms.flatMap((term) => afterProgram(term, allPrograms) ?? []);
+  const commands = listed.length > 0 ? listed : commandsOfUsage(usages);
+  const firstWords = commands.map(({ name }) => name.split(' ')[0]);
+  const needsCommand = (usage: string): boolean =>
+    COMMAND_PLACEHOLDER.test(usage) || usage.split(/[^\w:-]+/).some((word) => word && firstWords.includes(word));
+  const runsAlone = usages.some((usage) => /^[<[]/.test(usage) && !/--help/.test(usage) && !needsCommand(usage));
+  return runsAlone ? [{ name: '', aliases: [] }, ...commands] : commands;
+}
