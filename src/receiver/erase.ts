@@ -13,7 +13,10 @@ import { signalErasures, writeErasures } from './serve/erasure-files.js';
 import { daysIn, toolOf } from './serve/folder.js';
 import { strayFileFinder, straysInWords } from './serve/stray-files.js';
 
-/** Sends the request that the user's own `purge --request-deletion` would. */
+/**
+ * Sends a deletion request for each ID to a remote receiver, as `telemetry purge --request-deletion` does. Returns the
+ * exit code.
+ */
 async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
   for (const distinct_id of ids) {
     const request = {
@@ -38,7 +41,10 @@ async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
   return 0;
 }
 
-/** The requests stay open while a stray file may hold the IDs, so that the receiver finishes them once that is mended. */
+/**
+ * Erases the IDs' events from a local data folder. If a stray file, such as a gzipped copy, may still hold them, it
+ * throws and leaves the requests open for the receiver to finish later.
+ */
 async function eraseIn(folder: string, ids: string[]): Promise<void> {
   const now = Date.now();
   await writeErasures(folder, erasuresIn({ toErase: ids, now, erasureTime: now }));
@@ -51,7 +57,7 @@ async function eraseIn(folder: string, ids: string[]): Promise<void> {
   await print(process.stdout, `Erased ${erased}.`);
 }
 
-/** `askfirst erase` */
+/** The `askfirst erase` command, which deletes one install's events from a receiver. */
 export const erase: Tool = {
   usage: 'ID --data FOLDER|URL',
   summary: "Erase one install's events from a receiver",

@@ -1,14 +1,15 @@
-// A receiver as a function from a `Request` to a `Response`.
+// Handles a telemetry request with the Fetch API's `Request` and `Response`, for the Worker and `createReceiver`.
 
 import type { Answer, Batch } from './protocol.js';
 import { answerTo, batchIn, isAnswer, MAX_BODY_BYTES, REFUSALS, refusalOfHead } from './protocol.js';
 import type { Reception, Storage } from './reception.js';
 
+/** Converts a status and a JSON body to an uncacheable Fetch API `Response`. */
 export function responseOf({ status, body }: Answer): Response {
   return new Response(body, { status, headers: { 'content-type': 'application/json', 'cache-control': 'no-store' } });
 }
 
-/** The body, or its refusal, which comes as soon as it is certain. */
+/** Reads a request's body. Returns an error response as soon as the body exceeds the size limit or the stream fails. */
 async function bodyOf(request: Request): Promise<Buffer | Answer> {
   const chunks: Uint8Array[] = [];
   let size = 0;
@@ -24,17 +25,21 @@ async function bodyOf(request: Request): Promise<Buffer | Answer> {
   return Buffer.concat(chunks);
 }
 
-/** The batch of a request, or its refusal. */
+/** Reads and parses the batch of events in a request, or returns the error response. */
 async function readBatch(request: Request): Promise<Batch | Answer> {
   const header = (name: string): string | null => request.headers.get(name);
   const body = refusalOfHead(request.method, header, MAX_BODY_BYTES) ?? (await bodyOf(request));
   if (isAnswer(body)) return body;
   const batch = batchIn(body, header('content-encoding'), MAX_BODY_BYTES);
-  // A platform may end the stream of a body that broke off without an error.
+  // Some platforms end a truncated body without an error. Report that as incomplete, so the client retries instead of
+  // dropping the batch.
   return batch === REFUSALS.malformed && body.length < Number(header('content-length')) ? REFUSALS.incomplete : batch;
 }
 
-/** Answers a request that is meant to bring events. */
+/**
+ * Validates and stores the events in a request, and returns the response. A storage failure gives a 503, so the client
+ * retries.
+ */
 export async function receive(request: Request, reception: Reception, storage: Storage): Promise<Answer> {
   if (request.method === 'GET' || request.method === 'HEAD') return REFUSALS.noSuchPath;
   const batch = await readBatch(request);

@@ -1,4 +1,4 @@
-// `askfirst/receiver`: what the Worker is built on, for other platforms.
+// The `askfirst/receiver` entry point, for running a receiver on any platform that has the Fetch API.
 
 import { check } from '../declaration/check.js';
 import { fromDeclarationJson } from '../declaration/json.js';
@@ -10,22 +10,29 @@ import { releasesOf } from './releases.js';
 
 export type { TelemetryEvent } from '../declaration/spec.js';
 
-/** Where a receiver keeps events. If either function throws or rejects, the host gets a 503 and tries again later. */
+/** Your storage for received events. If either function throws or rejects, your tool gets a 503 and retries later. */
 export interface ReceiverStore {
-  /** Resolves once the events are safe. An event can come again, under the same `uuid`. */
+  /**
+   * Stores events, and resolves once they are durable. Make it idempotent: a retry repeats an event with the same
+   * `uuid`.
+   */
   keep(events: TelemetryEvent[]): unknown;
-  /** Deletes every event with this `distinct_id`. */
+  /** Deletes every event whose `distinct_id` is `id`. */
   erase(id: string): unknown;
 }
 
 /** The options of `createReceiver`. */
 export interface ReceiverOptions {
-  /** For each release in use, the parsed output of `askfirst docs MODULE --json`. */
+  /** The parsed output of `askfirst docs MODULE --json`, for each release of your tool that is still in use. */
   readonly declarations: readonly unknown[];
+  /** Where to store and erase events. */
   readonly store: ReceiverStore;
 }
 
-/** The store does its own expiry, and has no place for recent erasures, so those stay in memory. */
+/**
+ * Adapts the maintainer's store to the internal interface. Recently erased IDs are remembered in memory, because the
+ * store has no place for them. Expiry is left to the store.
+ */
 function storageOf(store: ReceiverStore): Storage {
   const recent = createRecentErasures();
   return {
@@ -41,10 +48,23 @@ function storageOf(store: ReceiverStore): Storage {
 }
 
 /**
- * A function that answers what `posthog()` and `otlp()` send, and hands `store` only what a declaration could have sent.
- * Deleting what has expired is the store's job.
+ * Creates a request handler for what `posthog()` and `otlp()` send. It passes to `store` only what one of the
+ * declarations could have sent. Your store must delete expired events itself.
  *
- * @throws TypeError for a wrong declaration or store.
+ * @example
+ * ```js
+ * const events = new Map();
+ * const receiver = createReceiver({
+ *   declarations: [JSON.parse(fs.readFileSync('declarations/1.4.0.json', 'utf8'))],
+ *   store: {
+ *     keep: (batch) => batch.forEach((event) => events.set(event.uuid, event)),
+ *     erase: (id) => events.forEach((event) => event.distinct_id === id && events.delete(event.uuid)),
+ *   },
+ * });
+ * const response = await receiver(new Request('http://127.0.0.1:4318/v1/logs', { method: 'POST', body: '{}' }));
+ * ```
+ *
+ * @throws TypeError if a declaration or the store is invalid.
  */
 export function createReceiver({ declarations, store }: ReceiverOptions): (request: Request) => Promise<Response> {
   check(Array.isArray(declarations) && declarations.length > 0, 'declarations', 'must be a list of at least one');

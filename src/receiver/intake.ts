@@ -1,23 +1,27 @@
-/** What became of all that arrived. Only these numbers are told: any name or value could be a stranger's. */
+/**
+ * Returns zeroed counters for what happened to received events. The receiver reports only these numbers, because a
+ * received name or value could be personal data.
+ */
 export function noIntake() {
   return {
     kept: 0,
-    /** Events that no declaration has, or that are of another tool. */
+    /** Counts events that are in no declaration, or that come from another tool. */
     unknownEvents: 0,
-    /** Events without proper IDs or a possible date. */
+    /** Counts events with an invalid ID or an impossible date. */
     malformedEvents: 0,
-    /** Events that the scanner stopped. */
+    /** Counts events in which the scanner found personal data. */
     rejectedEvents: 0,
-    /** Events that were past their retention when they came, or were from before the erasure of their ID. */
+    /** Counts events that had already expired on arrival, or that date from before their install ID was erased. */
     lateEvents: 0,
-    /** Events that their own request had twice. */
+    /** Counts events whose `uuid` already appeared in the same request. */
     repeatedEvents: 0,
-    /** Fields that were removed from an event that was kept. */
+    /** Counts fields that were removed from events that were otherwise stored. */
     removedFields: 0,
-    /** Values that became `other`, or were rounded or cut as a host would. */
+    /** Counts values that were replaced by `other`, rounded or truncated to match the declaration. */
     changedValues: 0,
     deletionRequests: 0,
   };
 }
 
+/** Counters for what happened to received events: stored, dropped and why, or changed. */
 export type Intake = ReturnType<typeof noIntake>;

@@ -1,4 +1,5 @@
-// A receiver lags when a release is out before the receiver has its declaration. Hosts then keep what it does not know. Pure.
+// Detects that a release has shipped before the receiver got its declaration. The receiver then asks the tool to retry
+// the batch later, instead of dropping the unknown data. No side effects.
 
 import { periodAt } from '../anonymous/periods.js';
 import { releaseOf } from '../declaration/kinds/version.js';
@@ -9,27 +10,40 @@ import { DAY_MS } from '../platform/time.js';
 import { compareVersions } from '../report/figures/versions.js';
 import { timeOf } from '../report/read/timestamp.js';
 
-/** Half of the time for which a host keeps an event, so that it is still there when the receiver stops waiting. */
+/**
+ * How long a batch from an undeclared release is postponed. It is half the client queue's 14 days, so the events still
+ * exist when the receiver stops waiting.
+ */
 const MAX_LAG_MS = 7 * DAY_MS;
 
-/** For the log and for `/health`. It names no release, since anyone can send any number, and read `/health`. */
+/**
+ * The warning about an undeclared release, for the log and `/health`. It names no version, because anyone can send one
+ * and anyone can read `/health`.
+ */
 export const LAG_IN_WORDS: string =
   'A release above all declarations sends something that they lack. Hosts keep that for seven days: add its declaration, and restart or deploy the receiver.';
 
-/** What `/health` says if a batch was last postponed at `laggedAt`. It says so for as long as a host may be keeping one. */
+/**
+ * Returns the `lagging` warning for `/health` if a batch from an undeclared release was postponed in the last seven
+ * days. `laggedAt` is when that last happened.
+ */
 export function lagTrouble(laggedAt: number, now: number): { lagging?: string } {
   return now - laggedAt < MAX_LAG_MS ? { lagging: LAG_IN_WORDS } : {};
 }
 
-/** When a host first had an event to send. A summary is dated to the start of its period, and made at its end. */
+/**
+ * Returns the earliest time at which the tool could have sent an event. For a summary, that is the end of its period,
+ * although its timestamp is the start.
+ */
 function readyAt(found: Record<string, unknown>, properties: Record<string, unknown>): number {
   const time = timeOf(trueTimeOf(found.event, properties) ?? found.timestamp);
   return found.event === SUMMARY ? periodAt(time, properties.period === 'day' ? 'day' : 'week')[1] : time;
 }
 
 /**
- * True if the host is to send a batch again later. `unknown` are those of its events that the declarations do not cover
- * whole. Some must be of a release above `newest`, and none of those may have waited too long.
+ * Returns true if the tool should retry a batch later because its release is not declared yet. `unknown` holds the
+ * events that the declarations do not fully cover. At least one must come from a version above `newest`, and all that
+ * do must be under seven days old.
  */
 export function isAheadOf(newest: string, unknown: readonly unknown[], now: number): boolean {
   const waits = unknown.filter(isObject).flatMap((found) => {

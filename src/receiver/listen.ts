@@ -7,10 +7,10 @@ import { noIntake } from './intake.js';
 import { answerTo, isAnswer } from './protocol.js';
 import { answer, bind, createHttpServer, PORT_OPTION, portIn, readBatch } from './serve/http.js';
 
-/** PostHog's own limit. */
+/** The largest request body that `askfirst listen` accepts. It matches PostHog's own limit. */
 const ROOM = { maxBytes: 20 * 1024 * 1024 };
 
-/** `askfirst listen` */
+/** The `askfirst listen` command, which prints the events that it receives on loopback. */
 export const listen: Tool = {
   usage: '[--port N] [--json]',
   summary: 'Receive events on loopback and print them',

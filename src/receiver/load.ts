@@ -6,7 +6,7 @@ import { releasesOf } from './releases.js';
 
 type Release = Declaration & { readonly file: string };
 
-/** `releases`, the newest first. Refuses those of several tools. */
+/** Sorts releases newest first. Throws a usage error (exit code 2) if they belong to different tools. */
 export function ofOneTool(releases: readonly Release[]): Release[] {
   try {
     return releasesOf(releases);
@@ -15,14 +15,19 @@ export function ofOneTool(releases: readonly Release[]): Release[] {
   }
 }
 
-/** The declarations at `places`, each with its file, the newest release first. */
+/**
+ * Loads the declarations in the given files and folders, newest release first. Each result includes its file's path.
+ */
 export async function loadReleases(places: readonly string[]): Promise<Release[]> {
   const declarations = [];
   for (const file of places.flatMap(declarationFilesAt)) declarations.push({ ...(await loadDeclaration(file)), file });
   return ofOneTool(declarations);
 }
 
-/** What a maintainer should know about the retention of these releases. */
+/**
+ * Returns warnings for the maintainer if `retentionDays` is unset, differs between releases, or is too short for
+ * summaries.
+ */
 export function notesOnRetention(declarations: readonly Declaration[]): string[] {
   const retentionDays = retentionOf(declarations);
   if (retentionDays === Infinity) return ['Note: retentionDays is not set, so nothing expires.'];

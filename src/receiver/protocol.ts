@@ -1,33 +1,36 @@
-// What `posthog()` and `otlp()` send, and how they are answered. Every receiver reads and answers by these functions.
+// Parses the requests of `posthog()` and `otlp()`, and builds the responses. All receivers share this code.
 
 import { STATUS_CODES } from '../destinations/reply.js';
 import { type Json, parseObject } from '../platform/json.js';
 import type { Intake } from './intake.js';
 
-/** For a body, packed and unpacked. */
+/** The size limit of a request body, both before and after decompression. */
 export const MAX_BODY_BYTES: number = 1024 * 1024;
 
-/** The items of a request: PostHog's events, or OTLP's `resourceLogs`. */
+/** A parsed request body. `items` holds PostHog events or OTLP `resourceLogs`. */
 export interface Batch {
   readonly protocol: 'posthog' | 'otlp';
   readonly items: Json[];
-  /** Unpacked. */
+  /** The size of the body after decompression. */
   readonly bytes: number;
 }
 
-/** An answer, whose body is JSON. */
+/** An HTTP response with a JSON body. */
 export interface Answer {
   readonly status: number;
   readonly body: string;
 }
 
-/** An error in the form of OTLP's `Status`, whose `code` is gRPC's. */
+/** Builds an error response in the form of OTLP's `Status` message. `code` is a gRPC status code. */
 const refusal = (status: number, code: number, message: string): Answer => ({
   status,
   body: JSON.stringify({ code, message }),
 });
 
-/** A host drops a batch for good at a 400, so that is only for a body that has arrived whole and is no batch. */
+/**
+ * The receiver's error responses. A client drops a batch permanently on a 400, so that status is only for a complete
+ * body that is not a batch.
+ */
 export const REFUSALS = {
   malformed: refusal(400, STATUS_CODES.invalidArgument, 'The body is neither a PostHog batch nor OTLP logs in JSON.'),
   noSuchPath: refusal(404, 5, 'There is nothing here. Events are sent by POST.'),
@@ -47,9 +50,10 @@ export const REFUSALS = {
   ),
 } satisfies Record<string, Answer>;
 
+/** Returns true if a result is a finished HTTP response, not data to process further. */
 export const isAnswer = (value: object): value is Answer => 'status' in value;
 
-/** The refusal of a request whose body need not be read, if it is one. */
+/** Returns an error response if the method or headers already rule a request out, so that its body need not be read. */
 export function refusalOfHead(
   method: string | undefined,
   header: (name: string) => unknown,
@@ -61,7 +65,7 @@ export function refusalOfHead(
   return /protobuf|grpc/i.test(String(header('content-type'))) ? REFUSALS.protobuf : undefined;
 }
 
-/** The batch in a body, or its refusal. */
+/** Decompresses and parses a request body. Returns the batch, or an error response. */
 export function batchIn(body: Buffer, encoding: unknown, maxBytes: number): Batch | Answer {
   let unpacked = body;
   if (String(encoding).toLowerCase() === 'gzip') {
@@ -73,7 +77,7 @@ export function batchIn(body: Buffer, encoding: unknown, maxBytes: number): Batc
   }
   const request = parseObject(unpacked.toString());
   if (Array.isArray(request?.batch)) return { protocol: 'posthog', items: request.batch, bytes: unpacked.length };
-  // OTLP leaves an empty list out.
+  // OTLP's JSON omits empty lists, so `{}` is a valid empty batch.
   const items = request && Object.keys(request).length === 0 ? [] : request?.resourceLogs;
   return Array.isArray(items) ? { protocol: 'otlp', items, bytes: unpacked.length } : REFUSALS.malformed;
 }
@@ -87,10 +91,13 @@ const DROPPED = {
 
 const CAUSES = Object.keys(DROPPED) as (keyof typeof DROPPED)[];
 
-/** How many events of a batch were dropped, for any cause. */
+/** Returns how many events of a batch were dropped, not counting duplicates. */
 export const droppedIn = (counts: Intake): number => CAUSES.reduce((sum, cause) => sum + counts[cause], 0);
 
-/** The answer to a batch that was taken. OTLP can tell a host how many records were not kept, and why. */
+/**
+ * Returns the 200 response for an accepted batch. For OTLP, `partialSuccess` says how many records were dropped and
+ * why.
+ */
 export function answerTo({ protocol }: Pick<Batch, 'protocol'>, counts: Intake): Answer {
   const causes = CAUSES.filter((cause) => counts[cause] > 0);
   if (protocol !== 'otlp' || causes.length === 0) return { status: 200, body: '{}' };

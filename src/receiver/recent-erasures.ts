@@ -1,27 +1,34 @@
-// A batch can be on its way while its ID is erased. So for a day, that ID's events from before the erasure are dropped.
+// Remembers erased install IDs for a day. A batch may be in flight during an erasure, and its older events must not be
+// stored afterwards.
 
 import { DAY_MS, MINUTE_MS } from '../platform/time.js';
 import type { Intake } from './intake.js';
 import type { Accepted } from './reception.js';
 
-/** Anyone can ask for erasures, so past this many in a day the oldest are forgotten. */
+/**
+ * The most erased IDs that are remembered. Anyone can request an erasure, so the oldest are forgotten beyond this
+ * limit.
+ */
 export const MAX_REMEMBERED: number = 10_000;
 
-/** What is remembered of an erasure. Its times are floored to the minute, as those of events are. */
+/** The record of a recently erased install ID. Its times are floored to the minute, like event timestamps. */
 export interface Erasure {
-  /** A hash of the ID, which cannot be turned back, since an ID is random. */
+  /** A hash of the erased ID. It cannot be reversed, because the ID is random. */
   readonly digest: string;
   readonly at: number;
-  /** Events up to and including this time are dropped. It is after `at` if the host's clock is ahead. */
+  /**
+   * The ID's events up to and including this time are dropped. It is later than the erasure if the user's clock is
+   * ahead.
+   */
   readonly upTo: number;
 }
 
-/** The hash by which an erased ID is recognised. */
+/** Returns the truncated SHA-256 hash under which an erased ID is remembered. */
 export function digestOf(id: string): string {
   return process.getBuiltinModule('node:crypto').createHash('sha256').update(id).digest('hex').slice(0, 32);
 }
 
-/** What to remember of the deletion requests of a batch. */
+/** Returns an erasure record for each distinct ID in a batch's deletion requests. */
 export function erasuresIn({
   toErase,
   now,
@@ -32,26 +39,33 @@ export function erasuresIn({
   return [...new Set(toErase)].map((id) => ({ digest: digestOf(id), ...times }));
 }
 
-/** True for a day. An erasure that lies further ahead was dated by a wrong clock. */
+/**
+ * Returns true if an erasure is within a day of `now`. One dated further in the future came from a wrong clock, and is
+ * ignored.
+ */
 export const isRecent = ({ at }: Erasure, now: number): boolean => Math.abs(now - at) < DAY_MS;
 
-/** Counts events that were admitted as dropped for an erasure. */
+/**
+ * Moves a number of events from the `kept` counter to `lateEvents`, after they were dropped because their ID was
+ * erased.
+ */
 export function countAsLate(counts: Intake, events: number): void {
   counts.kept -= events;
   counts.lateEvents += events;
 }
 
-/** The erasures of the last day, in memory. */
+/** An in-memory list of the install IDs that were erased in the last day. */
 export interface RecentErasures {
   add(erasures: readonly Erasure[]): void;
-  /** Forgets those whose day is over. */
+  /** Forgets erasures that are over a day old. */
   prune(now: number): void;
-  /** Takes the events that an erasure covers out of a batch. */
+  /** Removes from a batch the events that date from before the erasure of their install ID. */
   dropFrom(accepted: Accepted): void;
 }
 
+/** Creates an empty in-memory list of recently erased install IDs. */
 export function createRecentErasures(): RecentErasures {
-  /** The oldest first. */
+  /** Erasures by the hash of their ID, oldest first, so that the oldest can be evicted. */
   const byDigest = new Map<string, Erasure>();
   return {
     add(erasures) {

@@ -1,4 +1,4 @@
-// From a batch to what is to be stored, within a bound on the work. `serve` and the Worker share it.
+// Validates a batch within a CPU budget, and returns what to store. `askfirst serve` and the Worker share this code.
 
 import type { Declaration } from '../declaration/declaration.js';
 import { isObject } from '../platform/json.js';
@@ -10,44 +10,53 @@ import { isAheadOf } from './lag.js';
 import type { Answer, Batch } from './protocol.js';
 import { REFUSALS } from './protocol.js';
 
-/** Work is counted in about the microseconds that it takes. No host's event comes near this. */
+/** The most scanning time that one event may need, in estimated microseconds. No real event comes close. */
 const MAX_WORK_OF_EVENT = 300_000;
-/** After this much, other requests get their turn. */
+/** Validation yields to the event loop after this many estimated microseconds, so that other requests are served. */
 const WORK_OF_SLICE = 5000;
 
-/** How much one request may ask of a platform. A single event is never too much, unless it is for all. */
+/**
+ * How much CPU time one request may use, in estimated microseconds. A batch of one event is exempt, because the client
+ * cannot split it. Only `MAX_WORK_OF_EVENT` limits that event.
+ */
 export interface Budget {
   readonly work: number;
-  /** How many times slower the scanner is there than in a process that has run for a while. */
+  /** How many times slower the scanner runs on this platform than in a warmed-up Node process. */
   readonly scanFactor: number;
-  /** What each event and each byte add to the scanner's work. */
+  /** The cost of each event and, below, of each byte, in microseconds on top of scanning. */
   readonly perEvent: number;
   readonly perByte: number;
   readonly erasures: number;
 }
 
-/** Enough for a whole body of plain text. */
+/** The CPU budget on an ordinary server: 1.5 s, enough to scan a full-size body of plain text. */
 export const SERVER_BUDGET: Budget = { work: 1_500_000, scanFactor: 1, perEvent: 0, perByte: 0, erasures: Infinity };
 
-/** A batch that is ready to be stored. */
+/** A validated batch that is ready to be stored. */
 export interface Accepted extends Admitted, Pick<Batch, 'protocol'> {
-  /** The one reading of the clock for its request. A second could file an event under another day than it was judged by. */
+  /**
+   * The time of the request. The clock is read only once, so that an event is validated and filed under the same day.
+   */
   readonly now: number;
 }
 
-/** Where a receiver puts what it has accepted. */
+/** The storage backend of a receiver. */
 export interface Storage {
-  /** True while a wrong clock or retention is likely, so that no event may be dropped for its date. */
+  /** Returns true while the clock or `retentionDays` looks wrong. No event may then be dropped for its date. */
   isInDoubt(now: number): boolean | Promise<boolean>;
-  /** Erases, and then keeps the events that no recent erasure covers. It moves the others to `lateEvents` in the counts. */
+  /**
+   * Carries out the batch's deletion requests, then stores its events. Events of a recently erased ID are dropped and
+   * counted as `lateEvents`.
+   */
   store(accepted: Accepted): Promise<void>;
 }
 
+/** Validates a batch. Resolves to what should be stored, or to an error response. */
 export type Reception = (batch: Batch, now: number, isInDoubt: Storage['isInDoubt']) => Promise<Accepted | Answer>;
 
 const isDeletionRequest = (found: unknown): boolean => isObject(found) && found.event === 'deletion_request';
 
-/** Creates the reception of a tool's releases, which come newest first. */
+/** Creates the function that validates batches for one tool. `declarations` must be sorted newest first. */
 export function createReception(declarations: readonly Declaration[], budget: Budget): Reception {
   const admission = createAdmission(declarations);
   const retentionDays = retentionOf(declarations);
@@ -62,7 +71,8 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
   }
 
   return async (batch, now, isInDoubt) => {
-    // Even a refusal must fit the budget, so what is plainly too much is not looked into.
+    // Rejecting a batch must fit the CPU budget too, so an obviously oversized one is rejected before its events are
+    // read.
     const items = batch.items.length;
     if (items > 1 && workToRead(batch.bytes, items) > budget.work) return REFUSALS.tooMuchWork;
     const events = admission.eventsIn(batch);

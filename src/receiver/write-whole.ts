@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-/** Replaces a file in one step. After a kill or on a full disk it is as it was. */
+/** Replaces a file by atomic rename, so that a crash or a full disk leaves the old content intact. */
 export function writeWhole(file: string, content: string | Buffer, options: { readonly mode?: number } = {}): void {
   const draft = path.join(path.dirname(file), `.${path.basename(file)}.draft`);
   try {

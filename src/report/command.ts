@@ -44,7 +44,7 @@ function whyNothing(tally: Tally, version: string | undefined): string {
   return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
 
-/** The declaration at `place`. Of a folder, that of its newest release, as on the page that `serve` publishes. */
+/** Loads the declaration in a file. For a folder of declarations, it returns the newest release's. */
 async function newestAt(place: string): Promise<Declaration> {
   const all = await Promise.all(declarationFilesAt(place).map(loadDeclaration));
   const names = [...new Set(all.map(({ name }) => name))];
@@ -52,7 +52,10 @@ async function newestAt(place: string): Promise<Declaration> {
   return all.reduce((newest, each) => (compareVersions(each.version, newest.version) > 0 ? each : newest));
 }
 
-/** A JSON file has lost sight of its tool, so it is held against the name in each receiver's folder among `places`. */
+/**
+ * Loads the declaration for the report. A JSON file could be any tool's, so its name is checked against each receiver
+ * folder in `places`.
+ */
 async function loadSchema(file: string, places: readonly string[]): Promise<Schema> {
   const declaration = await newestAt(file);
   for (const place of declarationFilesAt(file).every(isJsonFile) ? places : []) {
@@ -63,7 +66,10 @@ async function loadSchema(file: string, places: readonly string[]): Promise<Sche
   return schemaOf(declaration);
 }
 
-/** The exit code of `--check`. */
+/**
+ * Prints why `--check` fails, if it does. Returns exit code 1 if a release is worse or data has stopped arriving, and
+ * otherwise 0.
+ */
 async function check(figures: Report, silence: Silence | undefined): Promise<number> {
   const checked = checkedOf(figures.releases, figures.forPage.declaredVersion);
   const verdictOf = (version: string): string | undefined => figures.releases[version]?.verdict;
@@ -77,7 +83,7 @@ async function check(figures: Report, silence: Silence | undefined): Promise<num
   return Number(faults.length > 0);
 }
 
-/** `askfirst report` */
+/** The `askfirst report` command, which turns received events into an HTML page or JSON. */
 export const report: Tool = {
   usage: '[FILE|FOLDER|URL...] [--json] [OPTIONS]',
   summary: 'Turn received events into a page that can be published',
@@ -127,7 +133,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const output = values.json ? json() : pageOf(figures, declared, values);
     if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');
     await print(process.stdout, output);
-    // An old release's data stops when its users have left it. If all is hidden, so is the silence.
+    // If too few installs reported for any date to be shown, use the raw dates to detect that data has stopped.
+    // `--app-version` skips this check, because an old release's data stops when its users upgrade.
     const silence = figures.forPage.silence ?? silenceOf(tally.lastDays, dates);
     return values.check ? check(figures, values['app-version'] ? undefined : silence) : 0;
   },

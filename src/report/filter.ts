@@ -1,17 +1,17 @@
-// Which of the events that are read get counted.
+// Filters events by the report's `--since`, `--until` and `--app-version` flags.
 import { Refusal } from '../maintainer/tool.js';
 import type { Received } from './read/events.js';
 import { dateOf, dayOf } from './read/timestamp.js';
 import { releaseIn } from './read/values.js';
 
-/** The flags that narrow the input, as they were typed. */
+/** The raw values of the command-line flags that filter the report's input. */
 export interface Narrowing {
   readonly since?: string;
   readonly until?: string;
   readonly 'app-version'?: string;
 }
 
-/** The day that a flag names, counted from 1970. */
+/** Parses a date flag to days since 1970. Throws a usage error if the date is invalid. */
 export function dayIn(flag: string, date: string | undefined): number | undefined {
   if (date === undefined) return undefined;
   const day = dayOf(date);
@@ -19,11 +19,11 @@ export function dayIn(flag: string, date: string | undefined): number | undefine
   return day;
 }
 
-/** A function that tells whether an event is wanted. `1.5` stands for `1.5.2` too. */
+/** Returns a predicate for the events that match the date and version flags. The version `1.5` also matches `1.5.2`. */
 export function filterOf(narrowing: Narrowing): (received: Received) => boolean {
   const [first, last] = [dayIn('since', narrowing.since), dayIn('until', narrowing.until)];
   const wanted = releaseIn(narrowing['app-version']);
-  // An event without a date is in no span.
+  // An undated event gets the day NaN, so it fails any date filter.
   return ({ day = Number.NaN, properties }) => {
     if (first !== undefined && !(day >= first)) return false;
     if (last !== undefined && !(day <= last)) return false;

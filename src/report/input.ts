@@ -1,4 +1,4 @@
-// Reads files and folders into a tally, and notes what the maintainer should know about them.
+// Reads the report's input files, folders and URLs, and collects warnings about them.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -14,14 +14,14 @@ import { exportOf } from './read/export.js';
 import { Unreadable } from './read/rows.js';
 import { Spelling } from './read/spelling.js';
 
-/** What a file system puts at the top of a volume, for itself. */
+/** System folders at the root of a volume, which are skipped when a folder is read. */
 const OF_THE_VOLUME = ['lost+found', 'System Volume Information', '$RECYCLE.BIN'];
 const COLUMNS_ADVICE = "A field's column is properties.NAME, and --declaration gives the names.";
 const MAX_NAMED_LINES = 100;
 const MAX_NAMED_COLUMNS = 20;
 const MAX_NAMED_SERVICES = 10;
 
-/** What to count. Without a `service`, it is the first that the input names. */
+/** Selects the events to count. If `service` is undefined, the first service name in the input is used. */
 export interface Wanted {
   readonly service: string | undefined;
   isWanted(received: Received): boolean;
@@ -32,7 +32,7 @@ const nameOf = (file: string): string => (file === '-' ? 'stdin' : visible(file)
 const cannotRead = (file: string, error: unknown): Refusal =>
   new Refusal(`${nameOf(file)} cannot be read (${readFailure(error)}).`, 5);
 
-/** A file, or those in a folder and below it. Hidden ones are left out. */
+/** Expands a path to the files to read, recursing into folders and skipping hidden files. */
 function filesAt(place: string, isListed = false): { file: string; size: number }[] {
   try {
     const stat = place === '-' || isUrl(place) ? undefined : fs.statSync(place);
@@ -50,7 +50,7 @@ function servicesNote(chosen: string | undefined, others: ReadonlySet<string>): 
   return `Only the service "${visible(chosen ?? '')}" is counted. The input also has: ${names}. Choose with --service.`;
 }
 
-/** Counts all that is in `places`, and gives the notes. */
+/** Adds the events from all files, folders and URLs in `places` to `tally`. Returns the warnings to print. */
 export async function readInto(tally: Tally, places: readonly string[], wanted: Wanted): Promise<string[]> {
   const { input, declared } = tally;
   const files = places.flatMap((place) => filesAt(place));
@@ -89,7 +89,7 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
       const read = isUrl(file) ? exportOf : bytesOf;
       await readEvents(read(file, progress.advance), sinkFor(file), spelling);
     } catch (error) {
-      // A receiver may have deleted a day of its folder in the meantime.
+      // Ignore a file that vanished after its folder was listed: a running receiver may have expired it.
       if (codeOf(error) === 'ENOENT' && !places.includes(file)) continue;
       if (!(error instanceof Unreadable)) throw readFailure(error) ? cannotRead(file, error) : error;
       notes.push(`${nameOf(file)} is skipped: ${error.message}`);

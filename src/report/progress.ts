@@ -2,13 +2,16 @@ import { elapsed } from '../platform/time.js';
 
 const EVERY_MS = 200;
 
-/** A line on the terminal that says how far the reading is. */
+/** A progress line on the terminal that shows how much input has been read. */
 export interface Progress {
   advance(bytes: number): void;
   clear(): void;
 }
 
-/** Creates the line. It stays away from a pipe, and from a read that is over at once. `total` is 0 if unknown. */
+/**
+ * Creates a progress line, which is drawn only on a TTY and only after 200 ms. `total` is the input's size in bytes, or
+ * 0 if unknown.
+ */
 export function createProgress(stream: NodeJS.WriteStream, total: number): Progress {
   const isOn = stream.isTTY && process.env.TERM !== 'dumb';
   let read = 0;

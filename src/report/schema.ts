@@ -7,21 +7,23 @@ import { NODE_CODES } from '../declaration/node-codes.js';
 import type { CheckedOptions } from '../declaration/options.js';
 import { releaseIn } from './read/values.js';
 
-/** A declared field, as far as the report needs it. */
+/** The parts of a field's declaration that the report uses. */
 export interface SchemaField {
   readonly kind: Kind<FieldShape>;
   readonly description?: string;
-  /** Every value that it can be counted under, if that is a closed list. */
+  /** All values that the field can be counted under, if they form a fixed list. */
   readonly labels?: readonly string[];
-  /** The host declared it, and askfirst did not. */
+  /** True if the maintainer declared the field, and false if it is built into askfirst. */
   readonly isOwn?: boolean;
-  /** Of a list, the most members that it holds. */
+  /** For a list field, the maximum number of items. */
   readonly max?: number;
-  /** The label itself if the host could have sent it, and otherwise `other`. */
+  /**
+   * Returns a received value unchanged if the tool could have sent it, and otherwise its replacement, usually `other`.
+   */
   admit(label: string): string;
 }
 
-/** A declared event, as far as the report needs it. */
+/** The parts of an event's declaration that the report uses. */
 export interface SchemaEvent {
   readonly purpose: string;
   readonly sample: number;
@@ -30,7 +32,7 @@ export interface SchemaEvent {
   readonly isOwn?: boolean;
 }
 
-/** The host's name and its events. */
+/** The parts of a tool's declaration that the report uses: name, version, options and events. */
 export interface Schema {
   readonly name: string;
   readonly version: string;
@@ -46,7 +48,7 @@ function fieldOf(shape: FieldShape, isOwn: boolean): SchemaField {
   const labels = kind.labels?.(shape);
   const known = new Set(labels);
   function admit(label: string): string {
-    // An earlier release may have had other ranges.
+    // Any well-formed bucket name is accepted, because an earlier release may have used other ranges.
     if (known.has(label) || (kind.labelsAre === 'ranges' && isBucket(label))) return label;
     if (kind.openLabels?.pattern.test(label)) return label;
     const sent = kind.admit(shape, kind.isList ? [label] : label, { nodeCodes: NODE_CODES });
@@ -62,7 +64,7 @@ function fieldOf(shape: FieldShape, isOwn: boolean): SchemaField {
   };
 }
 
-/** What the report needs of a declaration. */
+/** Converts a tool's declaration to the form that the report uses. */
 export function schemaOf({ name, version, catalog, options }: Declaration): Schema {
   const events = [...catalog].map(([event, spec]): [string, SchemaEvent] => {
     const given = options.events?.[event];
@@ -70,7 +72,8 @@ export function schemaOf({ name, version, catalog, options }: Declaration): Sche
       const isOwn = Object.hasOwn(given?.fields ?? {}, field);
       return [field, fieldOf(shape, isOwn)];
     });
-    // Summaries may have come from a version that was anonymous, even if this one is not.
+    // Keep the `by` field even if this release is not anonymous, because the input may have summaries from one that
+    // was.
     return [event, { by: given?.by, ...spec, fields: Object.fromEntries(fields), isOwn: spec.source === 'host' }];
   });
   return { name, version: releaseIn(version) ?? version, options, catalog: new Map(events) };

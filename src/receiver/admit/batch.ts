@@ -1,4 +1,5 @@
-// Turns the events of a batch, which anyone may have sent, into those to store and the IDs to erase. Pure.
+// Validates the untrusted events of a batch, and sorts them into events to store and install IDs to erase. No side
+// effects.
 
 import { traceOf } from '../../declaration/context.js';
 import type { Declaration } from '../../declaration/declaration.js';
@@ -15,24 +16,31 @@ import type { Batch } from '../protocol.js';
 import { eventAdmissions, scannedFields } from './events.js';
 import { summaryAdmissions } from './summaries.js';
 
-/** A clock that is wrong by more than these would put an event where it is never found or deleted. */
+/**
+ * Events dated before 2020, or over 31 days ahead, are dropped. They come from a wrong clock, and would be filed under
+ * a date where nothing finds or deletes them.
+ */
 const EARLIEST = Date.UTC(2020, 0);
 const MAX_AHEAD_MS = 31 * DAY_MS;
 
-/** What has been made of a batch. */
+/** The result of validating one batch of received events. */
 export interface Admitted {
-  /** By `uuid`, so that a repeat is stored once. */
+  /** The events to store, keyed by `uuid` so that a duplicate is stored once. */
   readonly events: Map<string, TelemetryEvent>;
   readonly toErase: string[];
-  /** The latest date of a deletion request, by the clock of its host. It is 0 if none has a date. */
+  /** The latest timestamp of any deletion request in the batch, by the user's clock. 0 if no request has one. */
   erasureTime: number;
   readonly counts: Intake;
-  /** The events, as they came, of which all or a part is not kept because no declaration has it. */
+  /** The raw events that were dropped or changed because no declaration covers them in full. */
   readonly unknown: unknown[];
-  /** True if an event is dropped, or expires early, for a date that another clock or retention might have let pass. */
+  /**
+   * True if an event is already expired or is dated over a day ahead, which a wrong server clock or `retentionDays`
+   * could explain.
+   */
   hasUntimely: boolean;
 }
 
+/** Returns an empty validation result, to which the events of a batch are added. */
 export const nothingAdmitted = (): Admitted => ({
   events: new Map(),
   toErase: [],
@@ -42,25 +50,31 @@ export const nothingAdmitted = (): Admitted => ({
   hasUntimely: false,
 });
 
-/** What an event is judged by, besides the declarations. */
+/** The current time and the retention cutoff, against which an event's date is checked. */
 export interface Moment {
   readonly now: number;
-  /** The oldest day that is still kept. */
+  /** The oldest UTC day within the retention period, in days since 1970. */
   readonly firstDay: number;
 }
 
-/** The UTC day from which an event's retention runs. One from a clock that is ahead must not outlive that. */
+/**
+ * Returns the UTC day from which an event's retention period runs. A future date counts as today, so that the event is
+ * not kept too long.
+ */
 export const dayOfEvent = (time: number, now: number): number => Math.floor(Math.min(time, now) / DAY_MS);
 
-/** How the events of some declarations are admitted. */
+/** Validates received events against a tool's declarations. */
 export interface Admission {
   eventsIn(batch: Batch): unknown[];
-  /** About how many microseconds the scanner will take for an event. */
+  /** Estimates how many microseconds the personal-data scanner will take for an event. */
   scanWorkOf(found: unknown): number;
   admit(found: unknown, moment: Moment, into: Admitted): void;
 }
 
-/** Characters that the scanner spells out as up to 18. */
+/**
+ * Unicode ranges in which one character expands to as many as 18 when the scanner normalizes text, and so costs more to
+ * scan.
+ */
 const LIGATURES = /[\u3200-\u33ff\ufb50-\ufdff]/g;
 
 function workOfText(value: unknown): number {
@@ -74,10 +88,13 @@ const listAt = (value: unknown, key: string): unknown[] =>
 
 const undeclaredIn = (counts: Intake): number => counts.unknownEvents + counts.removedFields + counts.changedValues;
 
-/** Stands for the record of another program or tool. */
+/** A placeholder for a log record from another program. It has no event name, so it is counted as an unknown event. */
 const FOREIGN = {};
 
-/** The records of one resource, as events. */
+/**
+ * Converts the log records of one OTLP resource to events. Records of a service that is not in `names` become
+ * placeholders.
+ */
 function eventsOfResource(resource: unknown, names: readonly unknown[]): unknown[] {
   const service = isObject(resource) ? serviceOf(resource.resource) : undefined;
   const isOurs = service === undefined || names.includes(service);
@@ -95,6 +112,7 @@ function traceIn(record: unknown): TelemetryEvent['trace'] {
   return traceOf(`00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}`);
 }
 
+/** Creates the validator that reduces received events to what one of the `declarations` could have sent. */
 export function createAdmission(declarations: readonly Declaration[]): Admission {
   const names = declarations.map(({ name }) => name);
   const joinsTrace = declarations.some(({ joinTrace }) => joinTrace);
@@ -102,7 +120,7 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
   const summaries = summaryAdmissions(declarations);
   const scanned = scannedFields(declarations);
 
-  /** The events of a batch mostly share their minute. */
+  /** Caches the last parsed timestamp, because most events in a batch have the same one. */
   let latest = { given: undefined as unknown, time: Number.NaN, minute: '' };
   function readTime(given: unknown): typeof latest {
     if (given === latest.given) return latest;
@@ -111,7 +129,10 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     return latest;
   }
 
-  /** Adds to `admitted`, and gives what the event counts as. */
+  /**
+   * Validates one event and adds it to `admitted` if it passes. Returns the name of the counter to increment, such as
+   * `kept`.
+   */
   function take(found: unknown, { now, firstDay }: Moment, admitted: Admitted): keyof Intake {
     if (!isObject(found)) return 'malformedEvents';
     const { event, properties: given = {} } = found;
@@ -120,7 +141,7 @@ export function createAdmission(declarations: readonly Declaration[]): Admission
     if (!admit) return 'unknownEvents';
     const distinct_id = uuidIn(found.distinct_id);
     if (!distinct_id) return 'malformedEvents';
-    // It is heeded whatever its date, and never stored.
+    // A deletion request is honoured whatever its date, and is never stored as an event.
     if (event === 'deletion_request') {
       admitted.toErase.push(distinct_id);
       const time = timeOf(found.timestamp);

@@ -1,4 +1,4 @@
-// What the context of an event or a summary can be.
+// Validators for the context that every event carries: operating system, architecture, runtime and version.
 
 import { ENV_KINDS, ENV_MARKERS, SCHEMA_VERSION } from '../../declaration/context.js';
 import { field } from '../../declaration/kinds/index.js';
@@ -6,15 +6,19 @@ import { TAG_WORDS } from '../../declaration/kinds/version.js';
 import { isObject, type Json } from '../../platform/json.js';
 import { type Check, checkOf } from './fields.js';
 
-/** What Node gives as `process.platform` and `process.arch`. */
+/** The values that Node can give for `process.platform` and, below, for `process.arch`. */
 const SYSTEMS = 'aix android cygwin darwin freebsd haiku linux netbsd openbsd openharmony os390 os400 sunos win32';
 const ARCHITECTURES = 'arm arm64 ia32 loong64 mips mipsel ppc ppc64 riscv64 s390 s390x x64';
 
-/** Four numbers could be an address, unless the first is a year. */
+/**
+ * Matches a version and its pre-release tag. Four numbers are allowed only if the first is a year, because they could
+ * be an IP address.
+ */
 const VERSION = /^(v?\d{1,8}(?:\.\d{1,8}){0,2}|\d{4}(?:\.\d{1,8}){3})(-[\w.-]{1,127})?$/;
-/** A tool's own release may also have bare numbers in its tag, and the start of a commit's hash. */
+/** Matches a harmless pre-release tag: a usual word such as `rc`, a bare number, or a short commit hash. */
 const USUAL_TAG = new RegExp(`^(?:[.-](?:(?:${TAG_WORDS})\\d{0,8}|\\d{1,14}|g?[\\da-f]{7,10})){1,4}$`, 'i');
 
+/** Returns a validator that accepts the `members`, and turns any other string into `other`. */
 export const oneOf = (members: readonly string[]): Check => checkOf(field.oneOf(members));
 
 const upTo =
@@ -22,7 +26,10 @@ const upTo =
   (value) =>
     Number.isInteger(value) && Number(value) >= 0 && Number(value) <= max ? Number(value) : undefined;
 
-/** Releases need no declaration of their own, so any plain version passes. An unusual tag must be a declared one. */
+/**
+ * Returns a validator for `app_version`. Any plain version passes, so a new release needs no new declaration. An
+ * unusual pre-release tag becomes `-other` unless that exact version is `declared`.
+ */
 export function versionCheck(declared: readonly string[]): Check {
   return (value) => {
     if (typeof value !== 'string') return undefined;
@@ -40,7 +47,10 @@ function checkMarkers(value: unknown): Json | undefined {
   return Object.fromEntries(known.map((name) => [name, value[name] === true]));
 }
 
-/** All of the context but `app_version` and `sample_rate`, which depend on the declarations. */
+/**
+ * A validator for each context property, except `app_version` and `sample_rate`, whose validators depend on the
+ * declarations.
+ */
 export const CONTEXT = {
   os: oneOf(SYSTEMS.split(' ')),
   arch: oneOf(ARCHITECTURES.split(' ')),

@@ -1,4 +1,4 @@
-// The `counts` of a summary or a first run, reduced to what a declaration could have sent.
+// Validates the `counts` property of an anonymous summary or first run, keeping only what a declaration allows.
 
 import type { Declaration } from '../../declaration/declaration.js';
 import type { OpenLabels } from '../../declaration/kinds/kind.js';
@@ -11,10 +11,10 @@ import { asCount, isObject, type JsonObject } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
 import type { Intake } from '../intake.js';
 
-/** The labels of each field. */
+/** The allowed values of each field, by field name. */
 type Labels = ReadonlyMap<string, ReadonlySet<string>>;
 
-/** What one release can count under a key. */
+/** The fields and values that one release's declaration allows for an event in a summary. */
 interface Countable {
   readonly event: string;
   readonly labels: Labels;
@@ -22,10 +22,10 @@ interface Countable {
   readonly hasFrames: boolean;
 }
 
-/** Every key that `counts` can have. */
+/** Maps each allowed key of a summary's `counts` (`EVENT` or `EVENT:VALUE`) to what each release allows under it. */
 type Keys = ReadonlyMap<string, readonly Countable[]>;
 
-/** The counts under one key. */
+/** The validated counts under one key of a summary: a total, and a count for each value of each field. */
 interface Entry {
   total?: number;
   readonly fields: Map<string, Map<string, number>>;
@@ -33,27 +33,31 @@ interface Entry {
 
 const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
 
-/** The keys under which any of the declarations counts something. */
+/** Returns every key that a summary's `counts` may have under any of the declarations. */
 export function keysOf(declarations: readonly Declaration[]): Keys {
   const keys = new Map<string, Countable[]>();
   for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()].filter(({ counted }) => counted))) {
     const { splits, labels, openLabels, hasFrames } = layoutOf(spec);
     const sets = new Map(labels.map(([field, all]) => [field, new Set(all)]));
     const countable = { event: spec.name, labels: sets, openLabels, hasFrames };
-    // A user who has left out the field that an event is counted by sends it under its plain name.
+    // The `null` adds the plain event name as a key. A user who opted out of the field that splits the event sends that
+    // key.
     for (const split of [null, ...splits]) ensure(keys, countsKey(spec.name, split), () => []).push(countable);
   }
   return keys;
 }
 
-/** The key for the value `other` of the event that `key` begins with. */
+/** Returns the fallback key `EVENT:other` for an unknown key `EVENT:VALUE`, if a declaration allows the fallback. */
 function otherKey(key: string, keys: Keys): string | undefined {
   return splitsOf(key)
     .map(([event]) => countsKey(event, 'other'))
     .findLast((other) => keys.has(other));
 }
 
-/** The commonest labels of an open field, such as versions, in all entries of an event: as many as a summary may hold. */
+/**
+ * Returns the most frequent values of a field that has no fixed list, such as a version, up to the number that a
+ * summary may hold. `other` is always included.
+ */
 function commonestLabels(given: unknown, keys: Keys, event: string, field: string, open: OpenLabels): Set<string> {
   const counted: [string, number][] = [];
   for (const [key, entry] of entriesOf(given)) {
@@ -65,7 +69,10 @@ function commonestLabels(given: unknown, keys: Keys, event: string, field: strin
   return new Set([...commonest(counted, open.max), 'other']);
 }
 
-/** What may be kept of the `given` counts. `frames` are those of them that passed the scanner. */
+/**
+ * Returns the part of a summary's untrusted counts that the declarations allow, and records in `counts` how much was
+ * removed or changed. `frames` holds the stack frames that passed the personal-data scanner.
+ */
 export function checkedCounts(
   given: unknown,
   keys: Keys,
@@ -74,7 +81,10 @@ export function checkedCounts(
   counts: Intake,
 ): JsonObject {
   const max = isNoisy ? 1 : MAX_COUNT;
-  /** What an unknown name is counted under. A noisy bit of an unknown cell would only falsify `other`. */
+  /**
+   * Returns the fallback name for an undeclared key or value, or `undefined` to drop it. A summary with
+   * randomized-response noise gets no fallback, because merging its random bits would bias `other`.
+   */
   function insteadOfUnknown(other: string | undefined): string | undefined {
     counts[other && !isNoisy ? 'changedValues' : 'removedFields']++;
     return isNoisy ? undefined : other;
@@ -106,7 +116,8 @@ export function checkedCounts(
     for (const [field, cells] of entriesOf(givenEntry.fields)) {
       const sets = (keys.get(key) ?? []).flatMap((countable) => labelsOf(countable, field) ?? []);
       const isKnown = (label: string): boolean => sets.some((labels) => labels.has(label));
-      // Earlier versions of askfirst send the fields that are no longer counted, which is no sign of a stale declaration.
+      // Older askfirst versions still send the `NOT_COUNTED` fields. Dropping those is not reported, because it does
+      // not mean that the declaration is out of date.
       if (sets.length === 0 && !NOT_COUNTED.includes(field)) counts.removedFields++;
       for (const [givenLabel, count] of sets.length > 0 ? entriesOf(cells) : []) {
         const label = isKnown(givenLabel) ? givenLabel : insteadOfUnknown(isKnown('other') ? 'other' : undefined);

@@ -1,4 +1,4 @@
-// Single events, reduced to what a declaration could have sent, and scanned.
+// Validates single events against the declarations, and scans their free text for personal data.
 
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
@@ -12,26 +12,34 @@ import { CONTEXT, versionCheck } from './context.js';
 import { type Check, checkOf } from './fields.js';
 import { anyOf, checkedProperties } from './properties.js';
 
-/** Why an event is dropped. `notAllowed` is for text that the scanner stops, but that another declaration could allow. */
+/**
+ * The reason why an event is dropped. `notAllowed` means that the scanner stopped text which a newer declaration could
+ * allow.
+ */
 type Dropped = 'unknownEvents' | 'rejectedEvents' | 'notAllowed';
 
-/** Gives the properties to keep, or why the event is dropped. */
+/** Validates an event's properties. Returns the properties to store, or the reason for dropping the event. */
 export type Admit = (given: Record<string, unknown>, counts: Intake) => JsonObject | Dropped;
 
-/** A rate below the declared ones would make one forged event stand for many. */
+/**
+ * Returns a validator that replaces an invalid `sample_rate` with the lowest declared one. A lower rate would let one
+ * forged event count as many.
+ */
 function rateCheck(specs: readonly EventSpec[]): Check {
   const lowest = Math.min(1, ...specs.map(({ sample }) => sample || 1));
   return (rate) => (typeof rate === 'number' && rate >= lowest && rate <= 1 ? rate : lowest);
 }
 
-/** The scanner reads neither booleans nor numbers of up to five characters. */
+/** Returns true for booleans and numbers under 10,000, which the personal-data scanner ignores anyway. */
 const isTooSmallToLeak = (value: Json): boolean =>
   typeof value === 'boolean' || (typeof value === 'number' && Math.abs(value) < 10_000);
 
 function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): Admit {
   const scan = createEventScanner(NO_MACHINE);
   const checks = new Map(Object.entries({ ...context, sample_rate: rateCheck(specs) }));
-  /** The fields that can hold more than declared names. Nothing else needs scanning. */
+  /**
+   * The scanner rules of each field that can hold free text. Other fields hold only declared values and need no scan.
+   */
   const open = new Map<string, FieldRules[]>();
   const omittable = new Set(specs.some(({ hasWhere }) => hasWhere) ? [WHERE] : []);
   for (const name of new Set(specs.flatMap(({ fields }) => Object.keys(fields)))) {
@@ -39,7 +47,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
       const field = own(fields, name);
       return field ? { check: checkOf(field), field, isStrict: source !== 'user' } : [];
     });
-    // Most releases declare a field alike, and a value need not be checked and scanned for each.
+    // Identical definitions of a field are merged, so that a value is not validated and scanned once for every release.
     const versions = [...new Map(declared.map((each) => [JSON.stringify(each), each])).values()];
     checks.set(name, anyOf(versions.map(({ check }) => check)));
     for (const { field, isStrict } of versions) {
@@ -65,7 +73,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   };
 }
 
-/** For each event that one of the declarations sends by itself, the function that admits it. */
+/** Returns a validator for each event name that a declaration sends as a single event, not as a count in a summary. */
 export function eventAdmissions(declarations: readonly Declaration[]): Map<string, Admit> {
   const context = { ...CONTEXT, app_version: versionCheck(declarations.map(({ version }) => version)) };
   const specs = new Map<string, EventSpec[]>();
@@ -75,7 +83,7 @@ export function eventAdmissions(declarations: readonly Declaration[]): Map<strin
   return new Map([...specs].map(([name, versions]) => [name, admitOf(versions, context)]));
 }
 
-/** For each such event, the fields that are scanned. */
+/** Returns the names of the free-text fields of each single event. The scanner reads only these fields. */
 export function scannedFields(declarations: readonly Declaration[]): Map<unknown, string[]> {
   const specs = declarations.flatMap(({ catalog }) => [...catalog.values()]).filter(({ counted }) => !counted);
   const names = new Map<unknown, string[]>();

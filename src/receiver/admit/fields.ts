@@ -3,12 +3,15 @@ import { kindOf } from '../../declaration/kinds/index.js';
 import { NODE_CODES } from '../../declaration/node-codes.js';
 import type { Json } from '../../platform/json.js';
 
-/** Gives the value as it may be kept, or `undefined` if nothing of it may. What passes unchanged is the same object. */
+/**
+ * Validates one received value. Returns the value to store, or `undefined` to drop it. An unchanged value is returned
+ * as the same object, so `===` detects a change.
+ */
 export type Check = (value: unknown) => Json | undefined;
 
 const TOOLS = { nodeCodes: NODE_CODES };
 
-/** The check of a field, which is its kind's. */
+/** Returns the validator for a declared field, as defined by the field's type. */
 export function checkOf(field: FieldShape): Check {
   const kind = kindOf(field);
   return (value) => kind.admit(field, value, TOOLS);

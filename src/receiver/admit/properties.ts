@@ -3,13 +3,19 @@ import type { JsonObject } from '../../platform/json.js';
 import type { Intake } from '../intake.js';
 import type { Check } from './fields.js';
 
-/** What the two protocols put beside the properties. It goes without being counted. */
+/**
+ * Properties that the PostHog and OTLP transports add to an event. They are stripped without being counted as removed
+ * fields.
+ */
 const OF_PROTOCOLS: readonly string[] = [
   ...['$ip', '$geoip_disable', '$process_person_profile', 'distinct_id', 'log.record.uid'],
   ...Object.values(TRUE_TIME),
 ];
 
-/** Those of the `given` properties that have a check, as it leaves them. */
+/**
+ * Validates each property, and drops any that has no validator. Adds the numbers of removed and changed values to
+ * `counts`.
+ */
 export function checkedProperties(
   given: Record<string, unknown>,
   checks: ReadonlyMap<string, Check>,
@@ -25,7 +31,10 @@ export function checkedProperties(
   return properties;
 }
 
-/** Where declarations differ, a value passes if any of them could have sent it, and otherwise the first decides. */
+/**
+ * Combines the validators that different releases have for one field. A value is kept as it is if any of them accepts
+ * it unchanged. Otherwise the first corrected value is used.
+ */
 export function anyOf(checks: readonly Check[]): Check {
   const [first] = checks;
   if (first && checks.length === 1) return first;

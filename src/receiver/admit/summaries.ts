@@ -1,4 +1,5 @@
-// Summaries and first runs, reduced to what a declaration could have sent. Only their frames need scanning.
+// Validates anonymous summaries and first runs against the declarations. Their only free text is stack frames, so only
+// those are scanned.
 
 import { isCleanFrame } from '../../anonymous/scan.js';
 import type { Declaration } from '../../declaration/declaration.js';
@@ -22,7 +23,7 @@ const only =
   (value) =>
     allowed.find((each) => each === value);
 
-/** The checks of the properties that summaries and first runs have in common. */
+/** Returns validators for the properties that both summaries and first runs have. */
 function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): Map<string, Check> {
   const context = declarations.flatMap(({ options }) => summaryContextOf(options.anonymous ?? {}));
   const checkVersion = versionCheck(declarations.map(({ version }) => version));
@@ -31,7 +32,8 @@ function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): 
     ['os', CONTEXT.os],
   ]);
   if (context.includes('arch')) checks.set('arch', CONTEXT.arch);
-  // Without noise the runtime is a detail, which some summaries tell whatever the context.
+  // A summary without noise may include the runtime as one of its randomly sampled details, even if `anonymous.context`
+  // does not list it.
   if (context.includes('runtime') || !hasNoise) {
     checks.set('runtime', CONTEXT.runtime).set('runtime_major', CONTEXT.runtime_major);
   }
@@ -39,7 +41,10 @@ function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): 
   return checks;
 }
 
-/** Admits the summaries, and without noise the first runs, of declarations that have the same `epsilon`. */
+/**
+ * Returns validators, by event name, for declarations that share one `epsilon` (noise level). First runs are accepted
+ * only if there is no noise.
+ */
 function admitsOf(declarations: readonly Declaration[], epsilon: number | undefined): Map<string, Admit> {
   const hasNoise = epsilon !== undefined;
   const keys = keysOf(declarations);
@@ -62,7 +67,8 @@ function admitsOf(declarations: readonly Declaration[], epsilon: number | undefi
   }
 
   const admitSummary = admitWith({
-    // A week that an earlier version opened is never cut short.
+    // `week` is always allowed: a weekly summary that an earlier release started runs to its end after a switch to
+    // daily ones.
     period: only('week', ...declarations.map(({ options }) => options.anonymous?.every)),
     install_age: oneOf(AGE_NAMES),
     first_in_month: boolean,
@@ -72,7 +78,10 @@ function admitsOf(declarations: readonly Declaration[], epsilon: number | undefi
   return hasNoise ? admits : admits.set(RELEASE_FIRST_RUN, admitWith({ newcomer: boolean }));
 }
 
-/** For each event with `counts` that one of the declarations sends, the function that admits it. */
+/**
+ * Returns the validators for summaries and first runs, by event name. Each rejects an `epsilon` that no declaration
+ * has.
+ */
 export function summaryAdmissions(declarations: readonly Declaration[]): Map<string, Admit> {
   const byEpsilon = new Map<number | undefined, Declaration[]>();
   for (const declaration of declarations) {

@@ -5,13 +5,16 @@ import { fileOfDay, PRIVATE, syncNames } from './folder.js';
 
 const LINE_END = 0x0a;
 
-/** An event as it is stored, and the day of its file. */
+/** One serialized event, and the day whose file it belongs in. */
 export interface Line {
   readonly day: number;
   readonly text: string;
 }
 
-/** False if a kill or a full disk has torn the last line, which must not take the next with it. */
+/**
+ * Returns false if a crash or full disk left a file without its final newline. Appending directly would then corrupt
+ * the next event too.
+ */
 function endsWhole(descriptor: number, size: number): boolean {
   const last = Buffer.alloc(1, LINE_END);
   if (size > 0) fs.readSync(descriptor, last, 0, 1, size - 1);
@@ -34,14 +37,18 @@ async function writeAndSync(folder: string, days: ReadonlyMap<number, string[]>)
   }
 }
 
+/** Appends events durably to the daily files of a data folder. */
 export interface Appender {
-  /** Resolves once these lines, and all earlier ones, are on the disk. It rejects if some may not be. */
+  /** Appends lines, and resolves once they and all earlier lines are synced to disk. Rejects if some may not be. */
   append(lines: readonly Line[]): Promise<void>;
-  /** Calls `action` at a moment when no line is on its way to the disk. */
+  /** Runs `action` between two writes, when no append is in progress. */
   between(action: () => void): Promise<void>;
 }
 
-/** All that arrives during one sync shares the next. */
+/**
+ * Creates an appender that uses group commit: all lines that arrive during one fsync are written together and share the
+ * next.
+ */
 export function createAppender(folder: string): Appender {
   let gathering: { days: Map<number, string[]>; synced: Promise<void> } | undefined;
   let previous: Promise<unknown> = Promise.resolve();

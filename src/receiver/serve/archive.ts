@@ -1,4 +1,4 @@
-// The folder of a running receiver: it takes lines while there is room, and deletes what is old or asked for.
+// Manages the data folder of `askfirst serve`: stores events up to the size limit, and deletes expired and erased ones.
 
 import fs from 'node:fs';
 import { codeOf, failure } from '../../platform/attempt.js';
@@ -11,23 +11,30 @@ import { closeGaps, daysWithGaps } from './gaps.js';
 import type { Doubts } from './retention.js';
 import { createRetention } from './retention.js';
 
-/** A larger file is rewritten after an erasure only once the room is needed. */
+/** After an erasure, a file up to this size is compacted at once. A larger one waits until disk space is needed. */
 const SMALL_FILE_BYTES = 16 * 1024 * 1024;
 
+/** The limits of a data folder: how long events are kept, and its maximum size. */
 export interface Capacity {
   readonly retentionDays: number;
   readonly maxBytes: number;
 }
 
-/** Its `store` resolves once all is on the disk, and rejects with the code of what is in the way. */
+/**
+ * The storage of `askfirst serve`. `store` resolves once the batch is synced to disk, and otherwise rejects with an
+ * error code.
+ */
 export interface Archive extends Storage {
-  /** Deletes the days that are past their retention, erases what was asked for, and takes back that room. */
+  /** Deletes expired days, carries out deletion requests, and compacts the files to reclaim the space. */
   tidy(expireNow?: boolean): Promise<void>;
-  /** `obstacle` is the code of what kept the latest lines from being stored, or the folder from being tidied. */
+  /**
+   * Returns the current problems for `/health`. `obstacle` is the error code of the latest failure to store events or
+   * clean up.
+   */
   troubles(): Doubts & ErasureTroubles & { readonly obstacle?: string };
 }
 
-/** Nothing is deleted before the first `tidy`. */
+/** Opens the storage in a data folder. Nothing is deleted until `tidy` is first called. */
 export function createArchive(folder: string, { retentionDays, maxBytes }: Capacity): Archive {
   const appender = createAppender(folder);
   const retention = createRetention(folder, retentionDays);
@@ -66,7 +73,7 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
   async function tidy(expireNow: boolean): Promise<void> {
     retention.expire(expireNow);
     measure();
-    // No file is rewritten while a request is open.
+    // Skip compaction while a deletion request is still open.
     if (!(await requests.carryOut())) return;
     const isRoomNeeded = bytes > maxBytes / 2 || faults.store !== undefined;
     for (const day of daysWithGaps(folder)) {

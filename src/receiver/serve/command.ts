@@ -35,7 +35,9 @@ function bytesIn(size: string): number {
   return Number(number) * (binary ? 1024 : 1000) ** ' kmgt'.indexOf(prefix.toLowerCase());
 }
 
-/** For someone who tries it at a terminal. A log gets no such line, since it would tell the times of requests. */
+/**
+ * Prints a line about a stored batch. It is used only on a TTY, because in a log it would reveal when requests arrived.
+ */
 function showBatch(counts: Intake): void {
   const { kept, deletionRequests } = counts;
   const dropped = droppedIn(counts);
@@ -47,7 +49,7 @@ function showBatch(counts: Intake): void {
   void print(process.stdout, parts.filter(Boolean).join(' '));
 }
 
-/** `askfirst serve` */
+/** The `askfirst serve` command, which receives events and stores them in a folder. */
 export const serve: Tool = {
   usage: '--declaration FILE --data FOLDER [OPTIONS]',
   summary: 'Receive events and keep them in a folder',
@@ -74,7 +76,8 @@ front of it. Read the folder with askfirst report.
     const [port, maxBytes] = [portIn(values.port), bytesIn(values['max-size'])];
     const declarations = await loadReleases(files);
 
-    // Left to itself V8 lets the garbage of large bodies pile up to several times what is in use.
+    // By default V8 lets the garbage from large bodies grow to several times the live heap. This flag sets the heap's
+    // growth factor to 1.2 (see `node --v8-options`).
     v8.setFlagsFromString('--heap-growing-percent=20');
 
     const said = new Set<string>();
@@ -108,7 +111,7 @@ front of it. Read the folder with askfirst report.
       warn,
       onStored: process.stdout.isTTY ? showBatch : undefined,
     });
-    // A start that fails must have deleted nothing.
+    // Bind the port before deleting expired data, so that a failed start deletes nothing.
     const greeting = await bind(server, port, values.host);
     await tidy(values['expire-now']);
     await print(process.stdout, greeting);

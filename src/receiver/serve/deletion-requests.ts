@@ -1,4 +1,4 @@
-// The deletion requests of a running receiver, from when they are taken until a day after.
+// Tracks the deletion requests of `askfirst serve`, from their arrival until a day after the erasure.
 
 import { failure } from '../../platform/attempt.js';
 import { elapsed, sleep } from '../../platform/time.js';
@@ -11,35 +11,44 @@ import { requestedIn } from './folder.js';
 import { strayFileFinder, straysInWords } from './stray-files.js';
 
 /**
- * Anyone can ask for erasures. Past so many open requests `/health` says so, and then more are told to come back. A host
- * sends one at a time, so batches of made-up ones leave room for it.
+ * Limits on open deletion requests, which anyone can send. Above `healthy`, `/health` warns. Above the other two, new
+ * requests get a 503. Real clients send one request at a time, so `singly` is higher to leave room for them during a
+ * flood of forged batches.
  */
 const MAX_OPEN = { healthy: 1000, inBatches: 20_000, singly: 40_000 };
 const BACKLOG = `Over ${MAX_OPEN.healthy} deletion requests are open. They may be made up, and real ones can be turned away.`;
-/** How long a batch waits for the erasure of its ID. */
+/** How long a batch waits for a pending erasure of its install ID before it gets a 503. */
 const PATIENCE_MS = 5000;
 
-/** What keeps erasure from being done, in words. */
+/** Warnings for `/health` about problems that hold up erasure. */
 export interface ErasureTroubles {
   readonly erasureBacklog?: string;
   readonly strayFiles?: string;
 }
 
+/** The pending and recent deletion requests of a data folder. */
 export interface DeletionRequests {
-  /** Resolves once those of a batch are on the disk. */
+  /** Records a batch's deletion requests, and resolves once they are synced to disk. */
   take(accepted: Accepted): Promise<void>;
-  /** Drops the events from before an erasure, and calls `append` once no open request would erase the later ones. */
+  /**
+   * Drops events that predate an erasure of their ID. Calls `append` for the rest once no pending request would erase
+   * them too, and rejects if that takes too long.
+   */
   screen(accepted: Accepted, append: () => Promise<void>): Promise<void>;
-  /** Erases what was asked for. Gives false if requests must stay open for a stray file. */
+  /**
+   * Erases the requested IDs. Resolves to false if requests stay open because a stray file, such as a copy, may still
+   * hold their events.
+   */
   carryOut(): Promise<boolean>;
   troubles(): ErasureTroubles;
 }
 
+/** Creates the tracker of deletion requests for a data folder, and resumes any that an earlier process left open. */
 export function createDeletionRequests(folder: string, appender: Appender): DeletionRequests {
   const recent = createRecentErasures();
   const findStrays = strayFileFinder(folder);
   const waiting = new Set<string>();
-  /** These are erased from the days' files. They stay open, since a stray file may become one of those again. */
+  /** IDs that are erased from the daily files, but whose requests stay open because a stray copy could be restored. */
   const postponed = new Set<string>();
   let strays: string[] = [];
   const countOpen = (): number => waiting.size + postponed.size;
@@ -50,7 +59,7 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
 
   async function eraseWaiting(): Promise<void> {
     const ids = [...waiting];
-    // Lines that were taken before a request must be in the files before those are read.
+    // Flush pending appends first, so that the erasure sees every event that arrived before the request.
     await appender.append([]).catch(() => {});
     await erase(folder, ids);
     if (strays.length === 0) await closeRequests(folder, ids);
@@ -78,7 +87,7 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
         if (accepted.events.size === 0) return;
         const ids = Array.from(accepted.events.values(), ({ distinct_id }) => distinct_id);
         if (ids.some((id) => postponed.has(id))) break;
-        // No other request may get its turn between this check and the appending.
+        // There must be no `await` between this check and `append`, or a deletion request could slip in between.
         if (!ids.some((id) => waiting.has(id))) return append();
       }
       throw failure('ERASING');

@@ -1,4 +1,5 @@
-// Erases an ID. Its lines are overwritten where they stand, which needs no free space and no lock against appending.
+// Erases an install's events by overwriting their lines in place with newlines. That needs no free disk space, and no
+// lock against appends.
 
 import { writeSync } from 'node:fs';
 import fs from 'node:fs/promises';
@@ -10,16 +11,18 @@ import { markGaps } from './gaps.js';
 const ID_KEY = Buffer.from('"distinct_id":"');
 const ID_LENGTH = 36;
 const LINE_END = 0x0a;
-/** Far longer than any line. */
+/** The size of the read buffer, which is far longer than any stored line. */
 const CHUNK_BYTES = 1024 * 1024;
 
-/** Resolves once the requests are on the disk. */
+/**
+ * Records a deletion request for each ID as an empty file, and syncs the folder so that the requests survive a crash.
+ */
 export async function requestErasure(folder: string, ids: readonly string[]): Promise<void> {
   for (const id of ids) await fs.writeFile(path.join(folder, ERASURE + id), '', PRIVATE);
   syncNames(folder);
 }
 
-/** Where each line of one of the `ids` starts and ends. */
+/** Yields the start and end offsets of each line in `chunk` whose `distinct_id` is in `ids`. */
 function* linesOf(chunk: Buffer, ids: ReadonlySet<string>): Generator<[start: number, end: number]> {
   for (let at = chunk.indexOf(ID_KEY); at >= 0; at = chunk.indexOf(ID_KEY, at + ID_KEY.length)) {
     if (!ids.has(chunk.toString('latin1', at + ID_KEY.length, at + ID_KEY.length + ID_LENGTH))) continue;
@@ -28,7 +31,7 @@ function* linesOf(chunk: Buffer, ids: ReadonlySet<string>): Generator<[start: nu
   }
 }
 
-/** The spans of `lines`, with neighbours as one. */
+/** Merges the byte ranges of adjacent lines, so that fewer writes are needed. */
 function joined(lines: readonly [start: number, end: number][]): [start: number, end: number][] {
   const spans: [number, number][] = [];
   for (const [start, end] of lines) {
@@ -50,12 +53,12 @@ async function eraseInDay(folder: string, day: number, ids: ReadonlySet<string>,
       const lines = [...linesOf(whole, ids)];
       if (erased === 0 && lines.length > 0) markGaps(folder, day);
       erased += lines.length;
-      // At once, and only these bytes: another process may be erasing the lines between them.
+      // Write synchronously, and only these ranges: another process may be erasing the lines between them.
       for (const [start, end] of joined(lines))
         writeSync(handle.fd, whole.fill(LINE_END, start, end), start, end - start, position + start);
       position += whole.length;
     }
-    // Also if nothing was found: an earlier pass may have been killed before it synced.
+    // Sync even if no line matched, because an earlier pass may have been killed between its write and its sync.
     await handle.datasync();
     return erased;
   } finally {
@@ -63,13 +66,13 @@ async function eraseInDay(folder: string, day: number, ids: ReadonlySet<string>,
   }
 }
 
-/** Erases `ids` in one pass over the files of all days. Gives the number of lines that were erased. */
+/** Erases the events of `ids` in one pass over all daily files. Returns the number of erased events. */
 export async function erase(folder: string, ids: readonly string[]): Promise<number> {
   const [wanted, buffer] = [new Set(ids), Buffer.alloc(CHUNK_BYTES)];
   let erased = 0;
   for (const day of daysIn(folder)) {
     erased += await eraseInDay(folder, day, wanted, buffer).catch((error: unknown) => {
-      // The day may have expired in the meantime.
+      // Retention may have deleted the file since the folder was listed.
       if (codeOf(error) === 'ENOENT') return 0;
       throw error;
     });
@@ -77,7 +80,7 @@ export async function erase(folder: string, ids: readonly string[]): Promise<num
   return erased;
 }
 
-/** Deletes requests that are carried out. */
+/** Deletes the marker files of deletion requests that have been carried out. */
 export async function closeRequests(folder: string, ids: readonly string[]): Promise<void> {
   for (const id of ids) await fs.rm(path.join(folder, ERASURE + id), { force: true });
 }

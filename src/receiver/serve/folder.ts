@@ -1,4 +1,5 @@
-// The receiver's folder, format version 1: a file of JSON Lines for each day, and hidden files for all else.
+// The layout of the receiver's data folder, format version 1: one JSON Lines file per day, and hidden files for all
+// other state.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -12,19 +13,25 @@ import { writeWhole } from '../write-whole.js';
 
 const CLAIM = '.receiver-';
 
-/** A request is an empty file, named for the ID. It stays until the work is done, so a crash cannot lose it. */
+/**
+ * The name prefix of a deletion request, which is an empty file named after the ID. The file stays until the erasure is
+ * done, so a crash cannot lose the request.
+ */
 export const ERASURE: string = '.erase-';
 
+/** Returns the IDs that have an open deletion request in a data folder. */
 export const requestedIn = (folder: string): string[] => namesAfter(ERASURE, folder);
 
+/** File options that give access to the owner only. */
 export const PRIVATE = { mode: 0o600 } as const;
 
+/** Returns the path of a day's file, such as `2026-01-31.jsonl`. */
 export const fileOfDay = (folder: string, day: number): string => path.join(folder, `${dateOf(day)}.jsonl`);
 
-/** The day whose file has this name. */
+/** Parses a file name such as `2026-01-31.jsonl` to days since 1970. Returns `undefined` for any other name. */
 export const dayOfFile = (name: string): number | undefined => dayOf(/^(\d{4}-\d\d-\d\d)\.jsonl$/.exec(name)?.[1]);
 
-/** The days that have a file. */
+/** Returns the days that have a file of events in the folder, in days since 1970. */
 export function daysIn(folder: string): number[] {
   const files = fs.readdirSync(folder, { withFileTypes: true }).filter((entry) => !entry.isDirectory());
   return files.flatMap(({ name }) => dayOfFile(name) ?? []);
@@ -32,7 +39,7 @@ export function daysIn(folder: string): number[] {
 
 const START_BYTES = 16 * 1024;
 
-/** The first few lines of a file. */
+/** Reads the first 16 KiB of a file. */
 export function startOf(file: string): string {
   const start = Buffer.allocUnsafe(START_BYTES);
   const descriptor = fs.openSync(file, 'r');
@@ -43,18 +50,18 @@ export function startOf(file: string): string {
   }
 }
 
-/** False for a day whose file is empty, as after a write to a full disk, or has only erased lines. */
+/** Returns false if a day's file is empty, as after a write to a full disk, or holds only erased (blank) lines. */
 export function hasData(folder: string, day: number): boolean {
   const start = attempt(() => startOf(fileOfDay(folder, day)));
   return start === undefined || start.length === START_BYTES || start.trim() !== '';
 }
 
-/** What follows `prefix` in the names of files. */
+/** Lists the files whose names start with `prefix`, and returns the names without it. */
 export function namesAfter(prefix: string, folder: string): string[] {
   return fs.readdirSync(folder).flatMap((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : []));
 }
 
-/** Makes it certain that new files are still listed after a power cut. Windows has no call for that. */
+/** Fsyncs a directory, so that new files in it survive a power cut. Does nothing on Windows, which has no such call. */
 export function syncNames(folder: string): void {
   if (process.platform === 'win32') return;
   const descriptor = fs.openSync(folder, 'r');
@@ -65,7 +72,10 @@ export function syncNames(folder: string): void {
   }
 }
 
-/** The tool whose folder this is, if it says. Throws for a later format, and for the files of some other program. */
+/**
+ * Returns the name of the tool whose events a data folder holds, if that is recorded. Throws if the folder has a newer
+ * format, or holds another program's files.
+ */
 export function toolOf(folder: string): unknown {
   const format = formatOf(folder);
   if (Number(format?.version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
@@ -80,11 +90,17 @@ function mayHoldEvents(file: string): boolean {
   return text.trim() === '' || text.includes('"distinct_id"');
 }
 
-/** A receiver in another container cannot be seen, so each shows that it lives by the date of its claim. */
+/**
+ * How often a receiver touches its lock file. A process in another container cannot be checked by PID, so the file's
+ * mtime shows that it is alive.
+ */
 const RENEW_MS = 1000;
 const LAPSE_MS = 5000;
 
-/** Waits until a claim is renewed, which gives true, or has lapsed. Meanwhile it calls `renewOurs`. */
+/**
+ * Blocks until another receiver's lock file is touched (true), or goes stale or disappears (false). Calls `renewOurs`
+ * meanwhile, to keep this process's own lock fresh.
+ */
 function isRenewed(file: string, renewOurs: () => void): boolean {
   const dateOf = (): number | undefined => fs.statSync(file, { throwIfNoEntry: false })?.mtimeMs;
   const first = dateOf();
@@ -97,14 +113,17 @@ function isRenewed(file: string, renewOurs: () => void): boolean {
   return false;
 }
 
-/** Each receiver announces itself and then looks for others, so clearing away a dead one never removes a live one. */
+/**
+ * Locks a data folder, and returns the function that unlocks it. Each receiver writes its own lock file before it looks
+ * for others, so removing a stale lock can never remove a live one.
+ */
 function claim(folder: string): () => void {
   const ours = localProcesses.ownName();
   const fileOf = (name: string): string => path.join(folder, CLAIM + name);
   const remove = (name: string): void => fs.rmSync(fileOf(name), { force: true });
   const renew = (): void => attempt(() => fs.utimesSync(fileOf(ours), new Date(), new Date()));
   function isLive(name: string): boolean {
-    // The claim of an earlier release is empty, and so is one on a full disk.
+    // A lock file is empty on a full disk, or if an older askfirst wrote it. Assume this process's PID namespace then.
     const namespace = attempt(() => fs.readFileSync(fileOf(name), 'utf8')) || pidNamespace();
     return namespace === pidNamespace() ? localProcesses.isAlive(name) === true : isRenewed(fileOf(name), renew);
   }
@@ -124,7 +143,7 @@ function claim(folder: string): () => void {
   };
 }
 
-/** Makes the folder if need be, and takes it for this process. Gives the function that lets it go. */
+/** Creates the data folder if needed, and locks it for this process. Returns the function that unlocks it. */
 export function openFolder(folder: string, tool: string): () => void {
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -132,7 +151,8 @@ export function openFolder(folder: string, tool: string): () => void {
     if (owner && owner !== tool)
       throw new Refusal(`${folder} has the events of ${owner}. Give ${tool} another folder.`, 1);
     const release = claim(folder);
-    // On a full disk the receiver must still start, to erase and expire.
+    // A failure to write the format file is ignored: on a full disk the receiver must still start, to erase and expire
+    // data.
     const format = `${JSON.stringify({ version: 1, tool })}\n`;
     if (!owner) attempt(() => writeWhole(path.join(folder, FORMAT_FILE), format, PRIVATE));
     return release;

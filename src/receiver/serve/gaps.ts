@@ -1,4 +1,5 @@
-// Takes back the room of erased lines, which are left as line ends. Only the running receiver does, since it alone appends.
+// Compacts daily files by removing the blank lines that erasure leaves. Only the running receiver does this, because it
+// is the only process that appends.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -7,24 +8,30 @@ import { dateOf, dayOf } from '../../report/read/timestamp.js';
 import type { Appender } from './append.js';
 import { fileOfDay, namesAfter, PRIVATE, requestedIn, syncNames } from './folder.js';
 
-/** An empty file, named for a day whose file has such gaps. */
+/** The name prefix of an empty marker file, which says that a day's file has erased lines and needs compacting. */
 const MARK = '.gaps-';
 const DRAFT = '.rewriting';
 
 const markOf = (folder: string, day: number): string => path.join(folder, MARK + dateOf(day));
 
-/** On a full disk there may be no mark, and then the room stays taken until the day expires. */
+/**
+ * Marks a day's file for compaction. On a full disk this may fail, and the space then stays in use until the day
+ * expires.
+ */
 export function markGaps(folder: string, day: number): void {
   attempt(() => fs.writeFileSync(markOf(folder, day), '', PRIVATE));
 }
 
-/** The marked days. It also deletes a draft that a kill has left, which may hold lines that were erased since. */
+/**
+ * Returns the days that are marked for compaction. Also deletes a temporary copy left by a crash, which may hold events
+ * that were erased since.
+ */
 export function daysWithGaps(folder: string): number[] {
   fs.rmSync(path.join(folder, DRAFT), { force: true });
   return namesAfter(MARK, folder).flatMap((date) => dayOf(date) ?? []);
 }
 
-/** Copies a file without its empty lines. Gives the number of bytes that it has read. */
+/** Copies a file without its empty lines. Returns the number of bytes read. */
 async function copyWithoutGaps(from: string, to: string): Promise<number> {
   const draft = await fs.promises.open(to, 'w', PRIVATE.mode);
   try {
@@ -43,7 +50,7 @@ async function copyWithoutGaps(from: string, to: string): Promise<number> {
   }
 }
 
-/** Adds what was appended to `from` after its first `start` bytes. */
+/** Appends to `to` the bytes of `from` from offset `start` on, which arrived while the copy was being made. */
 function copyRest(from: string, start: number, to: string): void {
   const rest = Buffer.alloc(fs.statSync(from).size - start);
   const source = fs.openSync(from, 'r');
@@ -55,10 +62,14 @@ function copyRest(from: string, start: number, to: string): void {
   fs.appendFileSync(to, rest, { flush: true });
 }
 
-/** Rewrites a day's file without its gaps. If that cannot be done now, the day stays marked. */
+/**
+ * Compacts a day's file by copying it without blank lines and renaming the copy atomically. On failure, the day stays
+ * marked for a retry.
+ */
 export async function closeGaps(folder: string, day: number, between: Appender['between']): Promise<void> {
   const [file, draft, mark] = [fileOfDay(folder, day), path.join(folder, DRAFT), markOf(folder, day)];
-  // An erasure marks the day anew before it writes, and then the copy may still have its lines.
+  // Remove the marker first. An erasure recreates it before writing, which shows that the copy may hold erased events
+  // and must be discarded.
   fs.rmSync(mark, { force: true });
   try {
     const read = await copyWithoutGaps(file, draft);

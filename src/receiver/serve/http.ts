@@ -1,4 +1,4 @@
-// What `serve` and `listen` share: the port, and reading and answering a request of Node's HTTP server.
+// HTTP code that `askfirst serve` and `askfirst listen` share: binding a port, reading a batch and responding.
 
 import { once } from 'node:events';
 import http from 'node:http';
@@ -8,24 +8,32 @@ import { codeOf } from '../../platform/attempt.js';
 import type { Answer, Batch } from '../protocol.js';
 import { batchIn, isAnswer, REFUSALS, refusalOfHead } from '../protocol.js';
 
+/** The `parseArgs` definition of `--port`. The default is the standard OTLP/HTTP port. */
 export const PORT_OPTION = { type: 'string', default: '4318' } as const;
 
+/** Parses the value of `--port`. Throws a usage error if it is not a port number. */
 export function portIn(text: string): number {
   if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new Refusal('--port takes a number up to 65535.', 2);
   return Number(text);
 }
 
-/** Node itself answers a request that broke off or is garbled with 400, at which a host would drop a sound batch. */
+/**
+ * Answers a truncated or garbled request with 408, so that the client retries. Node's default is 400 (`socketOnError`
+ * in lib/_http_server.js), on which the client would drop a valid batch.
+ */
 function refuseBroken(socket: Socket): void {
   const { status, body } = REFUSALS.incomplete;
   const head = `HTTP/1.1 ${status} ${http.STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
-  // On a connection that was used before, this could land in the middle of another answer.
+  // Write only if the socket has sent nothing yet. Otherwise this could land in the middle of another response.
   if (socket.writable && socket.bytesWritten === 0)
     socket.write(`${head}\r\ncontent-length: ${body.length}\r\n\r\n${body}`);
   socket.destroy();
 }
 
-/** A server that leaves every request to `listener`, also those that Node would refuse by itself. */
+/**
+ * Creates a server that passes every request to `listener`, including those that Node would reject itself for a missing
+ * `Host` or an unknown `Expect` header.
+ */
 export function createHttpServer(listener: http.RequestListener, options: http.ServerOptions = {}): http.Server {
   return http
     .createServer({ ...options, requireHostHeader: false }, listener)
@@ -33,7 +41,7 @@ export function createHttpServer(listener: http.RequestListener, options: http.S
     .on('clientError', (_, socket) => refuseBroken(socket as Socket));
 }
 
-/** Starts the server, and gives the line that says where. */
+/** Starts listening, and returns the "Listening on" line to print. */
 export async function bind(server: http.Server, port: number, host: string): Promise<string> {
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const flag = ['EADDRINUSE', 'EACCES'].includes(codeOf(error)) ? '--port' : '--host';
@@ -43,18 +51,20 @@ export async function bind(server: http.Server, port: number, host: string): Pro
   return `Listening on http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`;
 }
 
-/** How much a request may take up. */
+/** The memory limits for reading one request. */
 export interface Room {
-  /** For its body, packed and unpacked. */
+  /** The size limit of the body, both before and after decompression. */
   readonly maxBytes: number;
-  /** Asks for memory that all requests share. */
+  /** Reserves bytes from the memory budget that all requests share. Returns false if the budget is used up. */
   take?(bytes: number): boolean;
 }
 
-/** What a chunk takes of the memory, however few bytes it has. */
+/** The least that a body chunk is charged against the memory budget, because even a tiny buffer has overhead. */
 const MIN_CHUNK_BYTES = 256;
 
-/** The body, or its refusal, which comes as soon as it is certain. */
+/**
+ * Reads a request's body. Resolves to an error response as soon as a memory limit is exceeded or the connection closes.
+ */
 function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Answer> {
   return new Promise((resolve) => {
     const chunks: Buffer[] = [];
@@ -72,7 +82,7 @@ function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Ans
   });
 }
 
-/** The batch of a request, or its refusal. */
+/** Reads and parses the batch of events in a request, or returns the error response. */
 export async function readBatch(request: http.IncomingMessage, room: Room): Promise<Batch | Answer> {
   const { method, headers } = request;
   const body = refusalOfHead(method, (name) => headers[name], room.maxBytes) ?? (await bodyOf(request, room));
@@ -82,7 +92,10 @@ export async function readBatch(request: http.IncomingMessage, room: Room): Prom
   return growth > 0 && room.take?.(growth) === false ? REFUSALS.busy : batch;
 }
 
-/** Answers at once, but stays until the request has ended. A client that is cut off while it writes may miss the answer. */
+/**
+ * Writes a response at once, but ends it only after the request has been drained. A client that is disconnected while
+ * still uploading may never read the response.
+ */
 export function answer(
   response: http.ServerResponse,
   { status, body }: { status: number; body: string | Buffer },

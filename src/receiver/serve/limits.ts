@@ -1,24 +1,25 @@
-// An HTTP server that bounds its connections, their time and their memory, so that some clients cannot lock others out.
+// An HTTP server with limits on connections, time and memory, so that slow or abusive clients cannot lock others out.
 
 import type http from 'node:http';
 import type { Socket } from 'node:net';
 import { MAX_BODY_BYTES, REFUSALS } from '../protocol.js';
 import { answer, createHttpServer } from './http.js';
 
+/** The server's limits on connections, memory and time. */
 export interface Limits {
-  /** One more closes the connection that has gone longest without a request or an answer. */
+  /** The most open connections. A further one closes the connection that has been idle longest. */
   readonly connections: number;
-  /** For all requests whose answers have not left: their bodies, and `BYTES_PER_REQUEST` for each. */
+  /** The memory budget for all unanswered requests: their bodies, plus `BYTES_PER_REQUEST` for each. */
   readonly heldBytes: number;
-  /** Until the head of a request has come, on a new connection or after an answer. */
+  /** How long to wait for a request's headers, on a new connection or after a response. */
   readonly idleMs: number;
-  /** Until a whole request has come. */
+  /** How long a client may take to send a whole request. */
   readonly requestMs: number;
-  /** Until its answer has left. */
+  /** How long a request may take from its headers until its response has been sent. */
   readonly answerMs: number;
 }
 
-/** A host gives up after 10 s itself. */
+/** The default limits. The request timeout is 10 s because askfirst's own sender gives up after that long. */
 export const LIMITS: Limits = {
   connections: 1000,
   heldBytes: 16 * MAX_BODY_BYTES,
@@ -28,24 +29,31 @@ export const LIMITS: Limits = {
 };
 
 const BYTES_PER_REQUEST = 8192;
-/** One request of each connection always gets this much, so that stalled requests cannot keep a usual batch out. */
+/**
+ * Each connection may use this much for one request even when the shared memory budget is spent, so that stalled
+ * uploads cannot block a normal batch.
+ */
 const BYTES_OF_ANY_CONNECTION = 32 * 1024;
 const MIN_SLICE_BYTES = 256;
-/** No host sends a request before it has the last answer. One who does is cut off once this share of the memory is held. */
+/**
+ * A client that pipelines requests is disconnected once this share of the memory budget is in use. askfirst's own
+ * sender never pipelines.
+ */
 const SHARE_FOR_PIPELINING = 1 / 4;
 
-/** Answers a request, and does not reject. `take` asks for memory, and gives false if there is none. */
+/** Responds to a request, and must not reject. `take` reserves memory, and returns false if the budget is used up. */
 export type Handler = (response: http.ServerResponse, take: (bytes: number) => boolean) => Promise<void>;
 
 interface Connection {
   deadline?: NodeJS.Timeout;
-  /** For each request whose answer has not left, the function to call when it has, or never will. */
+  /** One callback for each unanswered request, to call when its response has been sent or the socket has closed. */
   readonly unanswered: Set<() => void>;
 }
 
 /**
- * Node parses all of a chunk, even once its socket is closed, and 64 kB can be thousands of requests and megabytes of
- * objects. So its parser is given some lines at a time. A batch has no line ends, and is not cut up.
+ * Feeds Node's HTTP parser a few lines at a time, and stops once the socket is closed. Node parses a whole chunk in one
+ * call (`socketOnData` in lib/_http_server.js), and 64 kB of pipelined requests can become megabytes of objects. A real
+ * batch has no newlines, so it is not split.
  */
 function parseInSlices(socket: Socket): void {
   const [parse] = socket.listeners('data') as ((bytes: Buffer) => void)[];
@@ -60,8 +68,9 @@ function parseInSlices(socket: Socket): void {
   });
 }
 
+/** Creates an HTTP server that enforces `limits` and passes each request to `handle`. */
 export function createLimitedServer(handle: Handler, limits: Limits): http.Server {
-  /** The one that has gone longest without progress comes first. */
+  /** The open connections, ordered so that the one idle longest comes first. */
   const connections = new Map<Socket, Connection>();
   let heldBytes = 0;
 
@@ -71,7 +80,10 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
     socket.destroy();
   }
 
-  /** Node's own timeouts start anew with each byte, also with the line ends that may come before a request. */
+  /**
+   * Restarts a connection's deadline and marks it as the most recently active. Node's own timeouts do not suffice: any
+   * byte resets them, even the blank lines allowed before a request.
+   */
   function noteProgress(socket: Socket, connection: Connection): void {
     if (socket.destroyed) return;
     connections.delete(socket);
@@ -104,7 +116,7 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
     }
     if (take(BYTES_PER_REQUEST)) await handle(response, take);
     else answer(response, REFUSALS.busy);
-    // The body is let go at once, and the request itself only with its answer.
+    // Release the body's memory now. The fixed cost of the request stays reserved until its response has been sent.
     heldBytes -= taken - BYTES_PER_REQUEST;
     await answered;
     heldBytes -= BYTES_PER_REQUEST;
@@ -121,7 +133,7 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
     const connection: Connection = { unanswered: new Set() };
     noteProgress(socket, connection);
     parseInSlices(socket);
-    // Node holds on to the requests of a destroyed socket until this event, so they count until then.
+    // Node keeps a destroyed socket's requests in memory until `close`, so they count against the budget until then.
     socket.on('close', () => {
       close(socket);
       for (const settle of connection.unanswered) settle();

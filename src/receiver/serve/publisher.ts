@@ -1,5 +1,5 @@
-// The report for `--publish`. Another process makes it, so that neither its time nor its memory is the receiver's.
-// It holds only closed weeks and changes once a week, since two pages that are close in time differ by one person's runs.
+// Builds the public report for `--publish` in a child process, so that it cannot block or bloat the receiver. The page
+// covers only finished weeks and changes weekly, because comparing two close snapshots would reveal one person's runs.
 
 import { execFile } from 'node:child_process';
 import fs from 'node:fs';
@@ -16,17 +16,17 @@ import { daysIn, PRIVATE } from './folder.js';
 
 const PAGE_FILE = '.page.json';
 const RETRY_MS = 5 * MINUTE_MS;
-/** After this a visitor gets the page that there is, or is told to come back. */
+/** How long a visitor waits for a new report before getting the previous one, or a 503. */
 const PATIENCE_MS = 8000;
 const NO_EVENTS = '<!doctype html><title>Usage report</title><p>No events are in a closed week yet.</p>';
 
-/** A page, and the Monday of the week in which it was made. */
+/** A generated report page, and the Monday of the week in which it was generated. */
 interface Published {
   readonly week: string;
   readonly html: Buffer;
 }
 
-/** What publishing needs of the receiver. */
+/** What the report publisher needs from the receiver: a clock check, a shutdown signal and a logger. */
 interface Surroundings extends Pick<Storage, 'isInDoubt'> {
   readonly signal: AbortSignal;
   warn(message: string): void;
@@ -48,20 +48,27 @@ function make(folder: string, declaration: string, until: number, signal: AbortS
   });
 }
 
-/** A function that gives the page, or `undefined` if there is none yet. `releases` has the newest first. */
+/**
+ * Returns a function that resolves to this week's report page, or to `undefined` if none is ready. `releases` must be
+ * sorted newest first.
+ */
 export function createPublisher(
   folder: string,
   releases: readonly (Declaration & { readonly file: string })[],
   { isInDoubt, signal, warn }: Surroundings,
 ): () => Promise<Buffer | undefined> {
   const file = path.join(folder, PAGE_FILE);
-  // A week's summaries arrive during the next. First runs wait with them, since each is in a summary too.
+  // Anonymous mode waits seven more days, because a week's summaries arrive during the next. First runs wait too, since
+  // each is also counted in a summary.
   const daysToClose = releases.some(({ options }) => options.anonymous) ? 7 : 0;
   let published = readPage(file);
   let making: Promise<unknown> | undefined;
   let failedAt = -Infinity;
 
-  /** Gives what went wrong. A page is shown only once it is stored, or a restart would show a second one that week. */
+  /**
+   * Generates and saves a new page, and returns an error message on failure. The page is served only once it is saved,
+   * or a restart would publish a second version in the same week.
+   */
   async function renew(week: string, until: number): Promise<string | undefined> {
     const html = await make(folder, releases[0]?.file ?? '', until, signal).catch(() => undefined);
     if (!html) return 'The report could not be made. To see why, run askfirst report on the folder.';
@@ -85,7 +92,7 @@ export function createPublisher(
     const now = Date.now();
     const monday = startOfWeek(now) / DAY_MS;
     const [week, until] = [dateOf(monday), monday - 1 - daysToClose];
-    // By a clock that has leapt ahead, the open week would seem closed.
+    // Keep the old page while the clock looks wrong: after a jump forward, the current week would seem finished.
     if (published?.week === week || (await isInDoubt(now))) return published?.html;
     if (!published && !daysIn(folder).some((day) => day <= until)) return Buffer.from(NO_EVENTS);
     if (elapsed() - failedAt > RETRY_MS) making ??= renew(week, until).then(finish);

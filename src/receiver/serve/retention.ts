@@ -1,4 +1,4 @@
-// The clock of `serve`, and the deleting of days by it.
+// Deletes expired daily files for `askfirst serve`, and detects a wrong system clock.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -9,23 +9,27 @@ import { firstDayKept, holdIn, holdInWords, planExpiry } from '../expiry.js';
 import { writeWhole } from '../write-whole.js';
 import { daysIn, fileOfDay, hasData, PRIVATE } from './folder.js';
 
-/** The hold is on disk, so that a receiver which is restarted every day still comes to its end. */
+/**
+ * The file that records a delayed deletion, so that the 24-hour wait also ends on a receiver that restarts every day.
+ */
 const HOLD_FILE = '.expiry.json';
 
-/** What is wrong with the time, in words. */
+/** Warnings for `/health` that the clock or `retentionDays` may be wrong. */
 export interface Doubts {
   readonly expiryOnHold?: string;
   readonly clockBehind?: string;
 }
 
+/** Enforces the retention period on a data folder. */
 export interface Retention {
-  /** Notes a day that has just got data. */
+  /** Records that events were just stored for a day. */
   note(day: number): void;
-  /** Deletes the days that are past their retention. Several at once wait for a day, unless `isUrgent`. */
+  /** Deletes expired days. If several expire at once, the deletion waits 24 hours, unless `isUrgent` is set. */
   expire(isUrgent: boolean): void;
   doubtsAt(now: number): Doubts;
 }
 
+/** Creates the retention logic for a data folder, and resumes a delayed deletion that was saved there. */
 export function createRetention(folder: string, retentionDays: number): Retention {
   const file = path.join(folder, HOLD_FILE);
   let hold = holdIn(attempt(() => fs.readFileSync(file, 'utf8')));
@@ -34,7 +38,10 @@ export function createRetention(folder: string, retentionDays: number): Retentio
   const plan = (now: number): ReturnType<typeof planExpiry> =>
     planExpiry([...days], firstDayKept(retentionDays, now), now, hold);
 
-  /** Worked out from the clock as it is now, since it can leap between two looks. */
+  /**
+   * Returns any warnings about the clock or retention. They are recomputed on every call, because the clock can jump
+   * between clean-ups.
+   */
   function doubtsAt(now: number): Doubts {
     const planned = plan(now).hold;
     const newest = Math.max(0, ...days);
@@ -63,7 +70,7 @@ export function createRetention(folder: string, retentionDays: number): Retentio
       }
       if (planned === hold) return;
       hold = planned;
-      // On a full disk it holds in memory.
+      // If the write fails on a full disk, the delayed deletion is still tracked in memory.
       if (hold) attempt(() => writeWhole(file, JSON.stringify(hold), PRIVATE));
       else fs.rmSync(file, { force: true });
     },

@@ -1,4 +1,5 @@
-// The routes of `serve`. Nothing here reads a client's address, and no header or time is kept or logged.
+// The HTTP routes of `askfirst serve`. They never read a client's address, and never store or log a header or an
+// arrival time.
 
 import type http from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -12,7 +13,10 @@ import type { Archive } from './archive.js';
 import { answer, type Room, readBatch } from './http.js';
 import { createLimitedServer, LIMITS, type Limits } from './limits.js';
 
-/** Each is said once, since a log that grew with requests would tell their times. */
+/**
+ * Log messages for data that no declaration covers. Each is logged only once, because a line per request would reveal
+ * when users ran the tool.
+ */
 const HINTS: Partial<Record<keyof Intake, string>> = {
   unknownEvents: 'Dropped an event that no declaration has. If yours has changed, start the receiver again.',
   removedFields: 'Removed a field or a count that no declaration has. If yours has changed, start the receiver again.',
@@ -21,18 +25,19 @@ const HINTS: Partial<Record<keyof Intake, string>> = {
 
 const PROTOBUF_HINT = 'Refused a request in protobuf. Set the protocol of that exporter to http/json.';
 
-/** What the server is made of. */
+/** The dependencies of the receiver's HTTP server. */
 export interface Parts {
   readonly archive: Archive;
   readonly reception: Reception;
-  /** Told of each batch that was stored. */
+  /** Called after each batch is stored. */
   onStored?(counts: Intake): void;
-  /** The published report, as bytes that all answers share. */
+  /** Returns the published report, as one buffer that all responses share. */
   page?(): Promise<Buffer | undefined>;
-  /** Prints a message, unless it was printed before. */
+  /** Logs a message, unless it has been logged before. */
   warn(message: string): void;
 }
 
+/** Creates the HTTP server that receives events, and serves `/health` and the published report. */
 export function createServer(
   { archive, reception, onStored, page, warn }: Parts,
   limits: Limits = LIMITS,
@@ -40,7 +45,10 @@ export function createServer(
   const totals = noIntake();
   let laggedAt = -Infinity;
 
-  /** Apart from the waiting for the disk, so that the parsed body is not held through that. */
+  /**
+   * Reads and validates a batch. This is separate from storing it, so that the parsed body can be garbage-collected
+   * during the wait for the disk.
+   */
   async function accept(request: http.IncomingMessage, room: Room): Promise<Accepted | Answer> {
     const batch = await readBatch(request, room);
     if (batch === REFUSALS.protobuf) warn(PROTOBUF_HINT);
@@ -75,7 +83,10 @@ export function createServer(
     else answer(response, (await keep(batch)) ? answerTo(batch, batch.counts) : REFUSALS.unstored);
   }
 
-  /** The counts change as events arrive, so they would show anyone who can ask when somebody ran the tool. */
+  /**
+   * Returns true if strangers may reach the server. `/health` then omits its counters, which would reveal when someone
+   * ran the tool.
+   */
   function isPublic(): boolean {
     const bound = server.address() as AddressInfo | null;
     return page !== undefined || !/^(127\.|::1$)/.test(bound?.address ?? '');

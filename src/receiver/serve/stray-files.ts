@@ -1,4 +1,5 @@
-// Files in the folder from which the report would count events, but which erasure and retention cannot work on.
+// Finds stray files in the data folder, such as a gzipped day or a copy. The report would count their events, but
+// erasure and retention cannot process them.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -13,7 +14,7 @@ import { dayOfFile, startOf } from './folder.js';
 const MAX_NAMED = 5;
 const LINE_OPENING = '{"event":"';
 
-/** The names of the files in a folder and below it, but for hidden ones and those that this user cannot list. */
+/** Lists a folder's files recursively, as relative paths. Skips hidden files and unreadable folders. */
 function visibleFiles(folder: string, below = ''): string[] {
   const names = attempt(() => fs.readdirSync(path.join(folder, below))) ?? [];
   return names
@@ -24,18 +25,21 @@ function visibleFiles(folder: string, below = ''): string[] {
     });
 }
 
-/** True for a file that has a day's name, and starts as the receiver would have written it for that day. */
+/** Returns true if a file is named like a daily file, and starts as the receiver would have written it for that day. */
 function isOwn(folder: string, name: string): boolean {
   const day = dayOfFile(name);
   if (day === undefined) return false;
   const start = (attempt(() => startOf(path.join(folder, name))) ?? '').trimStart();
-  // The first line may be torn, or lie at the end of what was read.
+  // The first line may be truncated, by a crash or by the end of the bytes read, so a partial match is enough.
   const [opening = ''] = start.slice(0, LINE_OPENING.length).split('\n');
   const firstDay = dayOf(/"timestamp":"([^"]+)"/.exec(start)?.[1]) ?? day;
   return (LINE_OPENING.startsWith(opening) || start.includes('"distinct_id":"')) && firstDay >= day;
 }
 
-/** A file that cannot be read to its end may hold events too. */
+/**
+ * Returns true if the report would find events in a file. A read error also gives true, because the unread part may
+ * hold some.
+ */
 async function mayHoldEvents(file: string): Promise<boolean> {
   let hasEvents = false;
   const ignore = (): void => {};
@@ -50,7 +54,10 @@ async function mayHoldEvents(file: string): Promise<boolean> {
   }
 }
 
-/** Gives a function that lists the stray files of a folder. It reads a file again only when that has changed. */
+/**
+ * Returns a function that lists the files which hold events but are not the receiver's own daily files. It rereads a
+ * file only after the file has changed.
+ */
 export function strayFileFinder(folder: string): () => Promise<string[]> {
   let known = new Map<string, boolean>();
   return async () => {
@@ -68,7 +75,7 @@ export function strayFileFinder(folder: string): () => Promise<string[]> {
   };
 }
 
-/** For `erase`, the log and `/health`. */
+/** Returns the warning about files that cannot be erased or expired, for `askfirst erase`, the log and `/health`. */
 export function straysInWords(names: readonly string[]): string | undefined {
   if (names.length === 0) return undefined;
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';

@@ -15,7 +15,10 @@ const SIGNATURE = 'Written by `askfirst worker`';
 const HEADER = `// ${SIGNATURE} from the folder declarations. Do not edit: run that command again.
 // It holds askfirst's own code, under the MIT licence, and that of no other package.`;
 
-/** Cloudflare takes lower case, digits and dashes for a name. */
+/**
+ * Returns the text of `wrangler.jsonc`. The tool's name is reduced to the lower-case letters, digits and dashes that
+ * Cloudflare allows.
+ */
 function configFor(tool: string): string {
   const name = `${tool
     .toLowerCase()
@@ -59,7 +62,7 @@ Give your tool the address that it prints, as otlp({ url }). Then:
   ASKFIRST_TOKEN=TOKEN npx askfirst report ADDRESS --declaration ${quoteForShell(declaration)} > report.html`;
 }
 
-/** `askfirst worker` */
+/** The `askfirst worker` command, which writes a Cloudflare Worker that receives events. */
 export const worker: Tool = {
   usage: 'FOLDER --declaration FILE',
   summary: 'Write a Cloudflare Worker that receives events',

@@ -1,4 +1,5 @@
-// The folder `declarations` of a Worker. Nothing that was declared there is lost until its file is deleted.
+// Maintains a Worker's `declarations` folder. The Worker keeps accepting what a declaration allowed until the
+// maintainer deletes its file.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -10,15 +11,18 @@ import { attempt } from '../../platform/attempt.js';
 
 type Release = Declaration & { readonly file: string };
 
-/** True if there is no such file, or only the empty one that a failed write leaves. */
+/** Returns true if a file is missing or empty. A failed write can leave an empty one. */
 export const isVacant = (file: string): boolean => !attempt(() => fs.statSync(file).size);
 
-/** The files of the folder that hold something. */
+/** Lists the non-empty JSON files in a folder of declarations. */
 export function declarationFilesIn(folder: string): string[] {
   return (attempt(() => declarationFilesAt(folder)) ?? []).filter((file) => isJsonFile(file) && !isVacant(file));
 }
 
-/** A version's retention is the one that it was given last. Otherwise a `retentionDays` that was too short could not be mended. */
+/**
+ * Removes `retentionDays` from a replaced declaration. The shortest retention of all declarations applies, so a value
+ * that was too short could otherwise never be corrected.
+ */
 function withoutRetention(release: Release): Release {
   return { ...release, options: { ...release.options, retentionDays: undefined } };
 }
@@ -26,7 +30,10 @@ function withoutRetention(release: Release): Release {
 const admitAlike = (a: Release, b: Release): boolean =>
   isDeepStrictEqual(toDeclarationJson(withoutRetention(a)), toDeclarationJson(withoutRetention(b)));
 
-/** The name sorts after `VERSION.json`, so that one stays the newest. */
+/**
+ * Returns an unused path for a replaced declaration. The name sorts after `VERSION.json`, so the current declaration
+ * keeps priority.
+ */
 function freeName(folder: string, version: string, taken: readonly Release[]): string {
   for (let count = 1; ; count++) {
     const file = path.join(folder, `${version}.replaced-${count}.json`);
@@ -35,8 +42,9 @@ function freeName(folder: string, version: string, taken: readonly Release[]): s
 }
 
 /**
- * What the folder is to hold once `added` has joined what is `stored`. A version that is declared anew may have been
- * released as it was, so its earlier declaration moves to another file. `moved` has those, which must be written first.
+ * Merges `added` declarations into the `stored` ones. If a version is declared again with changes, its earlier
+ * declaration moves to another file, because it may already have shipped. `moved` lists those files, which must be
+ * written first.
  */
 export function withAdded(
   folder: string,

@@ -1,23 +1,28 @@
-// The Worker's daily deleting of what has expired, and what can be wrong with it.
+// The Worker's daily deletion of expired events, and its health checks.
 
 import { DAY_MS, MINUTE_MS } from '../../platform/time.js';
 import { firstDayKept, holdInWords, planExpiry } from '../expiry.js';
 import type { Table } from './table.js';
 
-/** A trigger that is later than this was missed. */
+/** The daily cron trigger counts as missed once it is this late. */
 const TRIGGER_DELAY_MS = 60 * MINUTE_MS;
 const EXPIRY_FAILED =
   'The daily trigger has failed or has not run, so expired data is not deleted. Check it at Cloudflare.';
 
+/** Enforces the retention period on the Worker's database. */
 export interface Retention {
-  /** True while a deletion waits, or would if the trigger ran now, as just after a wrong `retentionDays` was deployed. */
+  /**
+   * Resolves to true if the deletion of expired data is being delayed or would be, as just after deploying a wrong
+   * `retentionDays`.
+   */
   isInDoubt(now: number): Promise<boolean>;
-  /** What is wrong, in words. */
+  /** Returns warnings for `/health` about a delayed deletion or a failed cron trigger. */
   troubles(now: number): Promise<{ expiryOnHold?: string; expiryFailed?: string }>;
-  /** The work of the daily trigger. */
+  /** Deletes expired events and old erasure records. The daily cron trigger calls it. */
   expire(time: number): Promise<void>;
 }
 
+/** Creates the retention logic for the Worker's database. */
 export function createRetention(table: Table, retentionDays: number): Retention {
   async function planAt(now: number) {
     const firstDay = Math.max(0, firstDayKept(retentionDays, now));
@@ -46,10 +51,11 @@ export function createRetention(table: Table, retentionDays: number): Retention 
     },
     async expire(time) {
       try {
-        // A daily trigger comes some seconds sooner or later, and a hold must end with the next.
+        // Floor to the minute. The trigger's time varies by seconds, and a 24-hour delay must end at the next day's
+        // trigger.
         await expire(time - (time % MINUTE_MS));
       } catch (error) {
-        // If this fails too, the trigger soon shows as missed.
+        // Make `/health` report the failure now. If this write fails too, the trigger will soon show as missed.
         await table.writeExpiryDue(0).catch(() => {});
         throw error;
       }

@@ -1,4 +1,5 @@
-// The Worker's tables in D1, format version 1. No event's row tells when, or in which order, it arrived.
+// The Worker's tables in Cloudflare D1, format version 1. An event's row does not reveal when, or in what order, it
+// arrived.
 
 import zlib from 'node:zlib';
 import type { TelemetryEvent } from '../../declaration/spec.js';
@@ -10,29 +11,39 @@ import { holdIn } from '../expiry.js';
 import { countAsLate, digestOf, erasuresIn, MAX_REMEMBERED } from '../recent-erasures.js';
 import type { Accepted, Storage } from '../reception.js';
 
-/** As much of D1 as is used. */
+/** The part of Cloudflare's D1 API that the Worker uses. */
 export interface Database {
   prepare(sql: string): { bind(...values: (string | number)[]): { raw(): Promise<unknown[][]> } };
 }
 
-/** The table that storing needs comes last, so that a set-up which was cut short is taken up again. */
+/**
+ * The statements that create the schema. The last creates a table that every insert reads, so an interrupted set-up
+ * causes "no such table" and is run again.
+ */
 const SCHEMA = [
   'CREATE TABLE IF NOT EXISTS events_v1 (uuid BLOB PRIMARY KEY, distinct_id BLOB NOT NULL, day INTEGER NOT NULL, rest BLOB NOT NULL) WITHOUT ROWID',
   'CREATE INDEX IF NOT EXISTS events_v1_by_id ON events_v1 (distinct_id)',
   'CREATE TABLE IF NOT EXISTS notes_v1 (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID',
-  // The first daily trigger is due by the end of tomorrow.
+  // The first run of the daily cron trigger is due by the end of tomorrow.
   "INSERT OR IGNORE INTO notes_v1 VALUES ('expiry_due', unixepoch('now', 'start of day', '+2 days') * 1000)",
-  // The days that have data are listed apart, since finding them would read every event, and an index would add a written row to each.
+  // A separate table lists the days that have data. Without it, finding them would scan every event, and an index would
+  // add one written row per event to the quota.
   'CREATE TABLE IF NOT EXISTS days_v1 AS SELECT DISTINCT day FROM events_v1',
   'CREATE UNIQUE INDEX IF NOT EXISTS days_v1_by_day ON days_v1 (day)',
   'CREATE TRIGGER IF NOT EXISTS days_v1_of_events AFTER INSERT ON events_v1 BEGIN INSERT OR IGNORE INTO days_v1 VALUES (NEW.day); END',
   'CREATE TABLE IF NOT EXISTS erasures_v1 (position INTEGER PRIMARY KEY, digest TEXT NOT NULL UNIQUE, at INTEGER NOT NULL, up_to INTEGER NOT NULL)',
 ];
 
-/** Whether an erasure since the time `?2` covers a `value` that `rowOf` made. */
+/**
+ * An SQL condition that is true if an event predates the erasure of its ID. `value` is an array from `rowOf`, and
+ * erasures up to the time `?2` are ignored.
+ */
 const IS_ERASED = 'EXISTS (SELECT 1 FROM erasures_v1 WHERE digest = value->>4 AND up_to >= value->>5 AND at > ?2)';
 
-/** A page ends at whichever comes first, so that unpacking it fits the free plan's time for a request. */
+/**
+ * The row and byte limits of one export page, chosen so that decompressing it fits the free plan's CPU time per
+ * request.
+ */
 const PAGE = { rows: 100, bytes: 128 * 1024 };
 
 const toHex = (uuid: string): string => uuid.replaceAll('-', '');
@@ -41,37 +52,49 @@ const toUuid = (hex: unknown): string =>
     .toLowerCase()
     .replace(/(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 
-/** The two IDs have columns of their own, as bytes. The rest is deflated JSON. The last two values are only for `IS_ERASED`. */
+/**
+ * Converts an event to the values of its row: both IDs in hex, its day, and the rest as deflated JSON. The last two
+ * values, the ID's hash and the time, are not stored and serve only the erasure check.
+ */
 export function rowOf({ uuid, distinct_id, ...rest }: TelemetryEvent, now: number): (string | number)[] {
   const packed = zlib.deflateRawSync(JSON.stringify(rest), { chunkSize: 2048, windowBits: 13, memLevel: 6 });
   const time = Date.parse(rest.timestamp);
   return [toHex(uuid), toHex(distinct_id), dayOfEvent(time, now), packed.toString('hex'), digestOf(distinct_id), time];
 }
 
-/** The event of a row, as JSON. */
+/** Converts a database row back to the JSON text of its event. */
 export function textOfRow([uuid, id, rest]: readonly unknown[]): string {
   const unpacked = zlib.inflateRawSync(Buffer.from(String(rest), 'hex'), { chunkSize: 4096 }).toString();
   return `{"uuid":"${toUuid(uuid)}","distinct_id":"${toUuid(id)}",${unpacked.slice(1)}`;
 }
 
+/** The Worker's database operations. */
 export interface Table extends Pick<Storage, 'store'> {
-  /** The events that follow the `uuid` `after`, as JSON, and the `uuid` to go on from if there may be more. */
+  /**
+   * Returns the next page of events as JSON, in `uuid` order starting after `after`. `next` is the cursor for the
+   * following page, or null at the end.
+   */
   page(after: string): Promise<{ events: string[]; next: string | null }>;
   daysBefore(day: number): Promise<number[]>;
-  /** The only query that reads every event. */
+  /** Deletes the events from before `day`. This is the only query that scans every event. */
   deleteBefore(day: number): Promise<void>;
-  /** Forgets the erasures whose day is over. */
+  /** Deletes the erasure records that are over a day old. */
   pruneErasures(now: number): Promise<unknown>;
-  /** The deletion that waits, and the time by which the daily trigger should have run again. */
+  /**
+   * Reads the delayed deletion, if there is one, and the time by which the daily cron trigger should have run again.
+   */
   readNotes(): Promise<{ hold: Hold | undefined; expiryDue: number }>;
   writeExpiryDue(time: number): Promise<unknown>;
   writeHold(hold: Hold | undefined): Promise<unknown>;
-  /** The start of the day on which a release above `newest` last had a batch postponed. */
+  /**
+   * Returns the start of the last day on which a batch was postponed because its release was above `newest`, or
+   * `-Infinity`.
+   */
   readLag(newest: string): Promise<number>;
   writeLag(newest: string, now: number): Promise<unknown>;
 }
 
-/** The tables are made when a query first misses one. */
+/** Wraps a D1 database. The schema is created on demand, when a query first fails for a missing table. */
 export function tableIn(database: Database): Table {
   const run = (sql: string, ...values: (string | number)[]): Promise<unknown[][]> =>
     database
@@ -103,7 +126,8 @@ export function tableIn(database: Database): Table {
   }
 
   async function erase(accepted: Accepted): Promise<void> {
-    // Remembering comes first, so that no other isolate can store an event in between. A full database must still erase.
+    // Record the erasure before deleting, so that another isolate cannot store the ID's events in between. Errors are
+    // ignored, because a full database must still erase.
     await remember(accepted).catch(() => {});
     const ids = JSON.stringify(accepted.toErase.map(toHex));
     await query('DELETE FROM events_v1 WHERE distinct_id IN (SELECT unhex(value) FROM json_each(?))', ids);
@@ -117,11 +141,11 @@ export function tableIn(database: Database): Table {
       ...values,
     );
     if (added.length === events.size) return;
-    // The others were erased, or are there already.
+    // The events that were not inserted are duplicates or belong to an erased ID. Only the second kind counts as late.
     countAsLate(counts, (await query(`SELECT 1 FROM json_each(?1) WHERE ${IS_ERASED}`, ...values)).length);
   }
 
-  /** A note that is unchanged costs no written row. */
+  /** Stores a named value. An unchanged value is not rewritten, which saves D1's quota of written rows. */
   const writeNote = (name: string, value: unknown): Promise<unknown> =>
     query(
       'INSERT INTO notes_v1 VALUES (?1, ?2) ON CONFLICT DO UPDATE SET value = ?2 WHERE value != ?2',

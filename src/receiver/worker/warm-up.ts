@@ -1,4 +1,5 @@
-// A Worker's start has a second of CPU time of its own, and a request only 10 ms. So patterns are compiled at the start.
+// Compiles the validators' regular expressions when the Worker starts. Start-up gets a second of CPU time, and a
+// request only 10 ms.
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
 import type { TelemetryEvent } from '../../declaration/spec.js';
@@ -15,7 +16,10 @@ import { rowOf, textOfRow } from './table.js';
 
 const ID = PLACEHOLDER_ID;
 const NOW = Date.UTC(2026, 0, 5);
-/** V8 compiles a pattern apart for text beyond Latin-1. */
+/**
+ * Sample texts for the warm-up. V8 compiles a regular expression separately for Latin-1 and two-byte strings, so there
+ * is one of each.
+ */
 const TEXTS = ['Build 12 of the-app failed: E42 at step one, "x=1".', 'Le résumé 完了 \\n %20 QUJDRA=='];
 
 const TOOLS = {
@@ -65,9 +69,9 @@ function examplesOf({ catalog, version, options: { anonymous } }: Declaration, t
   ];
 }
 
-/** Takes made-up events of the newest release all the way to their rows, and stores nothing. */
+/** Runs sample events through validation and row encoding, so that the first real request is fast. Stores nothing. */
 export function warmUp(reception: Reception, newest: Declaration): void {
-  // The first comparison loads a collator.
+  // The first version comparison creates an `Intl.Collator`, which is slow.
   compareVersions(newest.version, '0');
   const examples = TEXTS.flatMap((text) => examplesOf(newest, text));
   for (const event of examples) {

@@ -1,4 +1,4 @@
-// The Cloudflare Worker. `askfirst worker` puts the declarations before its built form, as `DECLARATIONS`.
+// The Cloudflare Worker's entry point. `askfirst worker` prepends the `DECLARATIONS` constant to the built file.
 
 import crypto from 'node:crypto';
 import { fromDeclarationJson } from '../../declaration/json.js';
@@ -21,7 +21,7 @@ interface Bindings {
   readonly EXPORT_TOKEN?: string;
 }
 
-/** The free plan gives a request 10 ms of CPU time. */
+/** The work allowed per request on Cloudflare's free plan, which gives each request 10 ms of CPU time. */
 const FREE_PLAN: Budget = { work: 6000, scanFactor: 3, perEvent: 150, perByte: 0.02, erasures: 20 };
 
 const releases = releasesOf(DECLARATIONS.map(fromDeclarationJson));
@@ -32,7 +32,10 @@ if (releases[0]) warmUp(reception, releases[0]);
 
 const json = (status: number, body: object): Answer => ({ status, body: JSON.stringify(body) });
 
-/** Compares digests, so that neither the time nor the length tells anything of the token. */
+/**
+ * Checks the bearer token. It compares hashes in constant time, so that timing reveals neither the token nor its
+ * length.
+ */
 function hasToken(request: Request, token: string): boolean {
   const digestOf = (text: string): Buffer => crypto.createHash('sha256').update(text).digest();
   return crypto.timingSafeEqual(digestOf(request.headers.get('authorization') ?? ''), digestOf(`Bearer ${token}`));

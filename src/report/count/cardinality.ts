@@ -1,14 +1,15 @@
-// Bounds memory for input that is made of ever new names, without letting a few installs use it all up.
+// Limits the number of distinct names and values, to bound memory, without letting a few installs use up the whole
+// allowance.
 import { Numbering } from './numbering.js';
 
-/** Distinct installs needed before a value is trusted. */
+/** How many distinct installs must send a name or sampling rate before the report trusts it. */
 export const MIN_DISTINCT_INSTALLS = 5;
 
-/** Decides which new names are counted. */
+/** Decides whether a new name or value may still be counted, once the input has very many distinct ones. */
 export class CardinalityLimit {
-  /** The ID of the event that is being read. */
+  /** The install ID of the event being read. New names are charged to this install's quota. */
   install = '';
-  /** True once a name was refused. */
+  /** True once the cardinality limit has rejected a name. */
   wasReached = false;
   private readonly taken = new Map<string, number>();
   private readonly names = new Numbering();
@@ -16,8 +17,8 @@ export class CardinalityLimit {
   private readonly installsByName: number[] = [];
 
   /**
-   * Whether a new `name` may join the `used` ones of a `kind`. Up to the `limit`, any may. Up to one and a half times
-   * the limit, each install may add a few. Up to twice the limit, a name may join once several installs have sent it.
+   * Returns true if a new `name` may be added to the `used` names of a `kind`. Below `limit`, any may. Up to 1.5 times
+   * the limit, each install may add a fiftieth of it. Up to twice the limit, a name needs five distinct installs.
    */
   admits(kind: string, name: string, used: number, limit: number): boolean {
     if (used < limit) return true;

@@ -1,20 +1,23 @@
-// Finds the release and the context in the properties of an event or a summary.
+// Extracts the release and the context (system, runtime, environment) from the properties of an event or summary.
 import { ENV_MARKERS } from '../../declaration/context.js';
 import { asText, booleanIn, numberIn, objectIn, releaseIn } from '../read/values.js';
 import type { Dictionary, Trait } from './dictionary.js';
 import { mayShow, RARE } from './labels.js';
 
-/** The key of the trait that marks an install's first summary of a month. */
+/** The property that marks an install's first summary in a calendar month. */
 export const FIRST_IN_MONTH = 'first_in_month';
 
-/** The key of the trait that tells a new install's first run from that of one that has upgraded. */
+/** The property that is true for a new install's first run, and false for the first run after an upgrade. */
 export const NEWCOMER = 'newcomer';
 
 const PLAIN_KEYS = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
-/** The keys of all traits that describe the install. */
+/** The names of all properties that describe the install, not the event. */
 export const CONTEXT_KEYS: readonly string[] = ['app_version', ...PLAIN_KEYS, ...ENV_MARKERS];
 
-/** Gives the function that finds the trait of a value as it was sent. It remembers those that kept their own name. */
+/**
+ * Returns a function that maps a received value of the property `key` to its interned key-value pair. Results are
+ * cached only for values that stay unchanged, which bounds the cache.
+ */
 function traitFinder(dictionary: Dictionary, key: string, textOf: (sent: unknown) => string | undefined) {
   const known = new Map<unknown, Trait>();
   return (sent: unknown): Trait | undefined => {
@@ -27,12 +30,13 @@ function traitFinder(dictionary: Dictionary, key: string, textOf: (sent: unknown
   };
 }
 
-/** Reads what describes the install. */
+/** Reads the release and the install's context, such as its operating system, from an event's properties. */
 export interface ContextReader {
   releaseOf(properties: Record<string, unknown>): Trait;
   contextOf(properties: Record<string, unknown>): Trait[];
 }
 
+/** Creates a context reader that interns the values it finds in `dictionary`. */
 export function contextReader(dictionary: Dictionary): ContextReader {
   const findRelease = traitFinder(dictionary, 'app_version', releaseIn);
   const plain = PLAIN_KEYS.map((key) => {

@@ -1,4 +1,4 @@
-// Every name and value in the input, once each. The table holds only their numbers.
+// Interns every name and value in the report's input, so that the table of events needs to store only their numbers.
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { type Buckets, bucketOf } from '../../declaration/kinds/kind.js';
 import { SUMMARY, WHERE } from '../../declaration/spec.js';
@@ -14,41 +14,60 @@ import { detailsOf, Strata, type Stratum } from './strata.js';
 const MAX_VALUES = 5000;
 const MAX_SIZE = 100_000;
 const LISTS = [...FLAG_FIELDS, WHERE];
-/** The fields of a failure that are its own. The others describe the run, however that ended. */
+/**
+ * The fields that describe a failure itself. The other fields of `command_failed` describe the run, and are merged with
+ * those of `command_executed`.
+ */
 const FAILURE_FIELDS = ['outcome', 'error_code', 'error_causes', 'duration_ms', WHERE];
 
+/** How a run ended. */
 export type Outcome = 'succeeded' | 'failed' | 'cancelled';
 
-/** Something that an install or a run can have: a value of the context or of a field, or an event as such. */
+/**
+ * An interned key-value pair that an install or run can have, such as `os=linux`, a field's value, or the fact that an
+ * event occurred.
+ */
 export interface Trait {
   readonly number: number;
-  /** As in `os` or `built.target`, or `built.` for the event. The flags of a failed run are under `command_executed.flags` too. */
+  /**
+   * A context name (`os`), an event's field (`built.target`), or an event alone (`built.`). The flags of failed runs
+   * use `command_executed.flags` too.
+   */
   readonly key: string;
   readonly value: string;
 }
 
-/** One event or, if it is counted by a field, its `part` with one value of that field. */
+/**
+ * One kind of event in the report's input. An event that is split by a field, as runs are by command, has one entry per
+ * value, which is in `part`.
+ */
 export interface Entry {
   readonly number: number;
   readonly event: string;
   readonly part: string | undefined;
-  /** Only a run has one. Runs in a summary count as `failed` if any of them did. */
+  /**
+   * How the run ended, or `undefined` for an event that is not a run. A summary's mix of failed and cancelled runs
+   * counts as `failed`.
+   */
   readonly outcome: Outcome | undefined;
-  /** Noisy summaries count installs, and are never added to runs. */
+  /**
+   * True if the data comes from summaries with randomized-response noise. Those count installs, so they are never added
+   * to counts of runs.
+   */
   readonly isNoisy: boolean;
-  /** The event as such, and its part. */
+  /** The key-value pairs for the event itself and, if it is split by a field, for that field's value. */
   readonly traits: readonly Trait[];
   readonly total: Cell;
   readonly columns: Map<string, Column>;
 }
 
 /**
- * Why a list may lack members: it was `withheld`, it may have been `cut`, or it is `absent` from a format that leaves
- * out empty lists too.
+ * Why a list field may be incomplete: the user opted out of it (`withheld`), it may have been truncated (`cut`), or it
+ * is missing in a format that also omits empty lists (`absent`).
  */
 export type Gap = 'withheld' | 'cut' | 'absent';
 
-/** One field of an entry. */
+/** One field of one kind of event, with the values seen in it. */
 export interface Column {
   readonly event: string;
   readonly field: string;
@@ -57,40 +76,49 @@ export interface Column {
   readonly declared: SchemaField | undefined;
   readonly buckets: Buckets | undefined;
   readonly isDuration: boolean;
-  /** True if a summary with `details` tells only some of its values. */
+  /** True if the field is a detail, meaning that a summary includes only a random sample of its values. */
   readonly isDetail: boolean;
-  /** Without a declaration, this is known only once an event has had a list there. */
+  /** True if the field holds lists. Without a declaration, this is set when the first list is seen. */
   isList: boolean;
   readonly cells: Map<string, Cell>;
-  /** The cells that stand for no shown value: `unfit` is for every ID, hash or text. */
+  /**
+   * Placeholders that are counted instead of a value: one for each reason that a list is incomplete, and `unfit` for
+   * any ID, hash or free text.
+   */
   readonly others: Partial<Record<Gap | 'unfit', Cell>>;
-  /** Of a stack, the innermost frame of the host's own. */
+  /** For a stack field, the crash sites: the innermost frames in the tool's own code. */
   readonly sites: Map<string, Cell>;
 }
 
-/** One thing that is counted: an entry's total, or a value in one of its columns. */
+/** One countable item: an event's total, or one value of one of its fields. */
 export interface Cell {
   readonly number: number;
   readonly column?: Column;
   readonly trait?: Trait;
   readonly gap?: Gap;
-  /** Its value without an amount, as nearly all events have it. One object serves them all. */
+  /** A shared object for an occurrence that has no amount. Nearly all are like that, so sharing saves allocations. */
   readonly plain: Value;
 }
 
-/** One cell that an event or summary has. The `amount` is a summary's count, the milliseconds of a duration, or NaN. */
+/**
+ * An occurrence of a countable item in an event or summary. `amount` is the count in a summary, the milliseconds of a
+ * duration, or NaN.
+ */
 export interface Value {
   readonly cell: Cell;
   readonly amount: number;
 }
 
-/** The chance with which an event or summary of this stratum tells a cell that it has. */
+/**
+ * Returns the probability that a value was included in its summary. It is below 1 only for details, which are randomly
+ * sampled.
+ */
 export const chanceOf = ({ column }: Cell, stratum: Stratum): number => (column?.isDetail ? detailsOf(stratum) : 1);
 
-/** A string that was cut from the input would keep all the text around it in memory. */
+/** Copies a string. In V8 a substring keeps its parent string alive, which would keep the input in memory. */
 const copyOf = (text: string): string => structuredClone(text);
 
-/** Makes entries, columns, cells and traits on first use, within the limits on their number. */
+/** Interns the events, fields and values of the report's input on first use, within the cardinality limits. */
 export class Dictionary {
   readonly limit: CardinalityLimit = new CardinalityLimit();
   readonly strata: Strata = new Strata(this.limit);
@@ -99,7 +127,7 @@ export class Dictionary {
   readonly traits: Trait[] = [];
   readonly contexts: (readonly Trait[])[] = [];
   readonly traitsByKey: Map<string, Map<string, Trait>> = new Map();
-  /** The entry of a summary as such. */
+  /** The entry that counts summaries themselves, whatever they contain. */
   readonly summary: Entry;
   private readonly entriesByPart = new Map<string, Map<string | undefined, Entry[]>>();
   private readonly contextNumbers = new Map<number, number>();
@@ -115,13 +143,16 @@ export class Dictionary {
     return this.entriesByPart.has(event);
   }
 
-  /** `undefined` if there is no room for it. */
+  /**
+   * Finds or creates the entry for an event. `given` is the value that it is split by, such as the command. Returns
+   * `undefined` at the cardinality limit.
+   */
   entry(event: string, given: string | undefined, outcome: Outcome | undefined, isNoisy = false): Entry | undefined {
     const siblings = this.entriesByPart.get(event)?.get(given);
     const known = siblings?.find((each) => each.outcome === outcome && each.isNoisy === isNoisy);
     if (known) return known;
     const spec = this.declared?.catalog.get(event);
-    // A summary does not name the field that it counts an event by.
+    // A summary does not say which field splits an event, so `(by)` stands in when no declaration does either.
     const by = COUNTED_BY.get(event) ?? spec?.by ?? '(by)';
     const label = given === undefined ? undefined : this.partLabel(given, by, own(spec?.fields, by));
     if (label !== given) return this.entry(event, label, outcome, isNoisy);
@@ -136,7 +167,10 @@ export class Dictionary {
     return entry;
   }
 
-  /** `undefined` for a field that is left out. */
+  /**
+   * Finds or creates the record of an event's field. Returns `undefined` if the field is hidden or the cardinality
+   * limit is reached.
+   */
   column({ event, part, columns }: Entry, field: string): Column | undefined {
     let column = columns.get(field);
     if (!column && this.hasRoom(event, part, field)) {
@@ -156,7 +190,10 @@ export class Dictionary {
     return column?.treatment === 'hidden' ? undefined : column;
   }
 
-  /** The cell of a value in an event, or of a label in a summary. `undefined` for what no field sends, such as an object. */
+  /**
+   * Finds or creates the countable item for a field's value. Returns `undefined` for a type that no field sends, such
+   * as an object.
+   */
   cell(column: Column, value: unknown): Cell | undefined {
     const given = labelOf(column, value);
     if (given === undefined) return undefined;
@@ -167,7 +204,7 @@ export class Dictionary {
     return this.cellIn(column.cells, column, label, column.treatment !== 'stack');
   }
 
-  /** The cell of the innermost frame of a stack. */
+  /** Finds or creates the countable item for a crash site, which is the innermost frame of a stack. */
   site(column: Column, frame: string): Cell {
     return column.sites.get(frame) ?? this.cellIn(column.sites, column, mayShow(frame, 'stack') ? frame : RARE, true);
   }
@@ -177,7 +214,7 @@ export class Dictionary {
     return column.others[kind];
   }
 
-  /** The trait with this value, or with `rare` if the key has too many values. */
+  /** Interns a key-value pair. The value becomes `rare` if the key already has too many distinct values. */
   trait(key: string, given: string): Trait {
     const values = ensure(this.traitsByKey, key, () => new Map<string, Trait>());
     const known = values.get(given);
@@ -189,7 +226,7 @@ export class Dictionary {
     return trait;
   }
 
-  /** The same traits in the same order get the same number. */
+  /** Interns a list of context values, and returns its index. Equal lists in the same order get the same index. */
   numberOfContext(context: readonly Trait[]): number {
     const hash = context.reduce((sum, { number }) => Math.imul(sum ^ number, 0x9e3779b1) >> 2, 1);
     for (let slot = hash; ; slot++) {
@@ -227,7 +264,10 @@ export class Dictionary {
   }
 }
 
-/** The key of a field's traits. */
+/**
+ * Returns the `EVENT.FIELD` key under which a field is counted. Fields that failed and successful runs share go under
+ * `command_executed`.
+ */
 export function keyOf(event: string, field: string): string {
   return `${event === 'command_failed' && !FAILURE_FIELDS.includes(field) ? 'command_executed' : event}.${field}`;
 }

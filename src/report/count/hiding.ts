@@ -1,27 +1,28 @@
-// Decides, once and on the rows, what is in no figure. Were it only hidden, it would follow from the rest by subtraction.
+// Applies the `--min-installs` threshold once, before any figure is computed. Rare data is removed from the totals too,
+// because a reader could otherwise recover it by subtraction.
 import { ensure } from '../../platform/maps.js';
 import type { Entry, Trait } from './dictionary.js';
 import { Installs } from './installs.js';
 import { RARE, SENT_BY_HAND } from './labels.js';
 import type { Counts, Row, Table } from './table.js';
 
-/** The table as the figures see it. */
+/** A view of the report's data with the `--min-installs` threshold applied. */
 export interface Rows {
   readonly minInstalls: number;
-  /** The releases and commands that enough installs reported to be named. */
+  /** The releases and, below, the commands that enough installs reported for the report to name them. */
   readonly releases: ReadonlySet<Trait>;
   readonly commands: ReadonlySet<string>;
-  /** The entries of the rows that are kept. */
+  /** The kinds of event that remain after rare releases are removed. */
   readonly entries: ReadonlySet<Entry>;
-  /** False for a release whose rows are in no figure. */
+  /** Returns false if a release is so rare that its data is excluded from every figure. */
   has(release: Trait): boolean;
-  /** False for counts that are in no number of runs or events. Their install still counts as an install. */
+  /** Returns false for data that is excluded from totals of runs and events. Its install still counts as active. */
   isCounted(counts: Counts): boolean;
-  /** Calls `visit` with the rows of each install. */
+  /** Calls `visit` once per install, with all of that install's remaining rows. */
   forEachInstall(visit: (rows: readonly Row[]) => void): void;
 }
 
-/** The installs that reported one entry with one release. */
+/** The installs that reported one kind of event from one release. */
 interface Group {
   readonly entry: Entry;
   readonly release: Trait;
@@ -39,7 +40,10 @@ function splitBy<Key>(groups: readonly Group[], keyOf: (group: Group) => Key): M
   return parts;
 }
 
-/** The runs of one command are shown by outcome, for all releases together and for each that has enough installs. */
+/**
+ * Returns the groups of one command's runs to exclude from all totals. The report shows runs by outcome, both overall
+ * and per release, so a rare remainder could be found by subtraction.
+ */
 function leftOutRuns(runs: readonly Group[], releases: ReadonlySet<Trait>, minInstalls: number): Group[] {
   const byRelease = splitBy(runs, ({ release }) => release);
   const isShown = (group: Group): boolean =>
@@ -47,13 +51,17 @@ function leftOutRuns(runs: readonly Group[], releases: ReadonlySet<Trait>, minIn
     areCommon(group.entry.outcome === 'succeeded' ? (byRelease.get(group.release) ?? []) : [group]);
   return [...splitBy(runs, ({ entry }) => entry.outcome)].flatMap(([outcome, groups]) => {
     if (outcome !== 'succeeded' && !areCommon(groups)) return groups;
-    // The rest may be many installs that never met in one week, and leaving those out would falsify the totals.
+    // The remainder is judged by its distinct installs over all weeks. It may be many installs that never share a week,
+    // and dropping those would distort the totals.
     const rest = groups.filter((group) => !isShown(group));
     return rest.length < groups.length && Installs.distinctIn(installsOf(rest)) < minInstalls ? rest : [];
   });
 }
 
-/** Applies the threshold of `minInstalls` to releases, events and commands. */
+/**
+ * Applies the k-anonymity threshold `minInstalls` to releases, events and commands, and returns the data that may be
+ * counted.
+ */
 export function hide(table: Table, minInstalls: number): Rows {
   const byRelease = new Map<Trait, { installs: Installs; groups: Map<Entry, Group> }>();
   table.forEachInstall((rows) => {
@@ -94,7 +102,8 @@ export function hide(table: Table, minInstalls: number): Rows {
   const leftOut = [
     ...[...splitBy(events, ({ entry }) => entry.event).values()].flatMap(leftOutIfFew),
     ...leftOutIfFew(byCommand.get(RARE) ?? []),
-    // No release has a row for the hidden commands, so their sum needs no protection from one.
+    // The `rare` commands are never broken down by release, so their total needs no protection against that
+    // subtraction.
     ...[...byCommand].flatMap(([name, groups]) =>
       leftOutRuns(groups, name === RARE ? new Set() : releases, minInstalls),
     ),

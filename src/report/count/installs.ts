@@ -1,47 +1,60 @@
-// The one way in which the report counts installs.
+// Counts distinct installs. Every number of installs in the report comes from this file.
 import { ensure } from '../../platform/maps.js';
 import { DAY_MS, startOfWeek } from '../../platform/time.js';
 import type { Trait } from './dictionary.js';
 
-/** What stands for an install: an ID, the summary of a week or a day, or a first run. What is sent by hand stands for none. */
+/**
+ * What represents an install in the data: an ID, a weekly or daily summary, or a first run. `by_hand` marks events such
+ * as feedback, which count as no install.
+ */
 export type Source = 'ids' | 'week' | 'day' | 'first_run' | 'by_hand';
 
-/** A calendar week, or the day of a daily summary. Two reporters are known to differ only within one period. */
+/**
+ * A calendar week, or one day for daily summaries. IDs rotate and summaries have none, so installs are known to be
+ * distinct only within one period.
+ */
 export interface Period {
   readonly source: Source;
-  /** Counted from 1970, or `undefined` for what has no date. */
+  /** The period's first day, in days since 1970. `undefined` groups undated data, or all first runs of one release. */
   readonly firstDay: number | undefined;
-  /** Set if it takes in only one release, as those of first runs do. */
+  /** Set if the period covers only one release, as it does for first runs. */
   readonly release?: Trait;
 }
 
-/** One ID or summary in one period. */
+/** One install within one period, represented by an ID or a summary. */
 export interface Reporter {
   readonly install: number;
   readonly period: Period;
-  /** Of a summary, its period for its release alone. No two summaries in that come from one install. */
+  /** For a summary, its period restricted to its release. An install sends at most one summary for each such period. */
   readonly inRelease?: Period;
-  /** True for a summary that an install sent beside that of its busiest release. It is an install only `inRelease`. */
+  /**
+   * True for an extra summary, sent for a release other than the install's busiest. It counts as an install only within
+   * its own release.
+   */
   readonly isOfAnotherRelease?: boolean;
 }
 
-/** The Monday of the week that has this day. Both are counted from 1970. */
+/** Returns the Monday of the week that contains `day`. Both are in days since 1970. */
 export const mondayOf = (day: number): number => startOfWeek(day * DAY_MS) / DAY_MS;
 
+/** Returns true if a period's data comes from anonymous summaries or first runs, which have no install ID. */
 export const isOfSummaries = ({ source }: Period): boolean => source !== 'ids' && source !== 'by_hand';
 
-/** Distinct IDs, plus the summaries of the busiest period. Those of other periods may come from the same installs. */
+/**
+ * Counts installs as the distinct IDs plus the summaries of the busiest period. Summaries from different periods are
+ * not added up, because they may come from the same installs.
+ */
 export class Headcount {
   ids = 0;
   private readonly summaries = new Map<Period, number>();
 
-  /** Counts an ID or summary that it has not counted yet. */
+  /** Adds an ID or summary. The caller must not add the same one twice. */
   add(period: Period, count = 1): void {
     if (isOfSummaries(period)) this.summaries.set(period, (this.summaries.get(period) ?? 0) + count);
     else this.ids += count;
   }
 
-  /** Adds those of another, or with a `sign` of -1 takes them away. */
+  /** Adds another count of installs to this one, or subtracts it if `sign` is -1. */
   addAll(other: Headcount, sign: number): void {
     this.ids += sign * other.ids;
     for (const [period, count] of other.summaries) this.add(period, sign * count);
@@ -55,20 +68,29 @@ export class Headcount {
 interface InPeriod {
   readonly period: Period;
   count: number;
-  /** How many installs they stand for. One that told a detail stands for those that did not. */
+  /** The estimated number of installs. A sampled detail is weighted by the inverse of its sampling probability. */
   weight: number;
-  /** The installs themselves, up to the threshold. That is enough to count a union of rare things. */
+  /**
+   * The first installs seen, up to the `--min-installs` threshold. That is enough to tell whether a union of rare sets
+   * reaches it.
+   */
   readonly first: number[];
 }
 
 const nobodyIn = (period: Period): InPeriod => ({ period, count: 0, weight: 0, first: [] });
 
-/** The installs that reported one thing, period by period. They must be added in the order of the table's rows. */
+/**
+ * The set of installs that reported one thing, by period. Installs must be added in table order, because only
+ * consecutive duplicates are detected.
+ */
 export class Installs {
   readonly periods: Map<Period, InPeriod> = new Map();
-  /** With their weights. */
+  /** The weighted number of installs over all periods. */
   readonly overall: Headcount = new Headcount();
-  /** By `Reporter.inRelease`. These count only for the threshold. */
+  /**
+   * The installs that sent summaries, by period and release. These counts are used only for the `--min-installs`
+   * threshold.
+   */
   private byRelease: Map<Period, InPeriod> | undefined;
   private readonly minInstalls: number;
   private lastInstall = -1;
@@ -111,17 +133,22 @@ export class Installs {
     return this.periods.get(period)?.count ?? 0;
   }
 
-  /** An install counts once for each of the periods in which it reported. */
+  /**
+   * Returns the sum of the install counts of `periods`. An install counts once for each period in which it reported.
+   */
   sumOver(periods: readonly Period[]): number {
     return periods.reduce((sum, period) => sum + this.countIn(period), 0);
   }
 
-  /** The same with their weights. */
+  /** Returns the sum of the install counts of `periods`, with sampled details scaled up by their weights. */
   weightOver(periods: readonly Period[]): number {
     return periods.reduce((sum, period) => sum + (this.periods.get(period)?.weight ?? 0), 0);
   }
 
-  /** The installs that reported any of `all`, in each period. A count is exact if each of them is under the threshold. */
+  /**
+   * Returns the size of the union of several sets of installs, for each period. A size is exact if every set is below
+   * the threshold, and otherwise a lower bound.
+   */
   static unionOf(all: readonly Installs[]): Map<Period, number> {
     const members = new Map<Period, Set<number>>();
     for (const { periods, byRelease = [] } of all) {
@@ -134,12 +161,18 @@ export class Installs {
     return new Map([...members].map(([period, { size }]) => [period, size]));
   }
 
-  /** The IDs and summaries that reported any of `all` at any time. It is exact if it is under the threshold. */
+  /**
+   * Returns the number of distinct IDs and summaries in any of the sets, over all periods. It is exact below the
+   * threshold.
+   */
   static distinctIn(all: readonly Installs[]): number {
     return new Set(all.flatMap(({ periods }) => [...periods.values()].flatMap(({ first }) => first))).size;
   }
 
-  /** The threshold: true if enough installs reported one or another of `all` in one of the `periods`, or in any. */
+  /**
+   * Returns true if the union of the sets reaches the `--min-installs` threshold in a single period. If `periods` is
+   * given, only those are considered.
+   */
   static areCommon(all: readonly Installs[], periods?: readonly Period[]): boolean {
     const least = all[0]?.minInstalls ?? 1;
     return [...Installs.unionOf(all)].some(([period, count]) => count >= least && (periods?.includes(period) ?? true));

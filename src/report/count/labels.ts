@@ -1,4 +1,4 @@
-// Decides what of a received value may be shown, and under which label.
+// Decides which received names and values are safe to publish, and how they are labelled.
 
 import { CONTEXT_NAMES } from '../../declaration/context.js';
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
@@ -10,38 +10,40 @@ import { TRUE_TIME } from '../../destinations/dating.js';
 import { own } from '../../platform/json.js';
 import type { Schema } from '../schema.js';
 
-/** Stands for every value that is not shown. */
+/** The label that replaces every value that the report does not show. */
 export const RARE = 'rare';
 
-/** What is shown of a field. Of an `unknown` one there is no declaration, so it may hold free text. */
+/**
+ * How a field's values are published. `unknown` means that there is no declaration, so the field may hold free text.
+ */
 export type Treatment = Publication | 'unknown';
 
-/** The events of which a run ends in one. */
+/** The two events that record the end of a run. Each run sends one of them. */
 export const RUN_EVENTS: readonly string[] = ['command_executed', 'command_failed'];
 
-/** The fields that tell a run's flags. */
+/** The fields that list a run's command-line flags. */
 export const FLAG_FIELDS: readonly string[] = ['flags', 'flag_values'];
 
-/** The events that a user sends by hand, whose IDs stand for no install. */
+/** Events that a user sends explicitly. Their IDs are not counted as installs. */
 export const SENT_BY_HAND: readonly string[] = ['feedback', 'telemetry_opt_out', 'deletion_request'];
 
 const READY_MADE_INTEGERS = ['arg_count', 'task_count'];
 const NEVER_SHOWN = [...CONTEXT_NAMES, 'run_id', 'uuid', 'log.record.uid', TRUE_TIME.event, 'trace_id', 'span_id'];
 const LOOKS_LIKE_ID = /[\da-f]{16}|[\da-f]{8}(-[\da-f]{4}){3}/i;
 const FRAME = /^[^\n]{1,200}\.[a-z]{1,6}:\d{1,7}$/i;
-/** White space, and what looks like it. */
+/** Matches white space, control characters and other invisible characters. */
 const BLANK = /[\s\p{C}\p{Default_Ignorable_Code_Point}\u2800]/u;
-/** White space, and the letters that are drawn as such. */
+/** Matches white space, and the Hangul fillers and blank Braille pattern that look like it. */
 const SPACE = /[\s\u115f\u1160\u2800\u3164\uffa0]/;
 const PATH = /^(~|[A-Za-z]:)?[\\/]/;
 const MAX_LABEL = 100;
 
-/** Whether an event or field could have been declared under this name. */
+/** Returns true if `name` is a valid name for an event or field, and does not look like an ID. */
 export function isName(name: string): boolean {
   return /^[A-Za-z][\w.:-]{0,79}$/.test(name) && !LOOKS_LIKE_ID.test(name);
 }
 
-/** What is shown of a field of an event. */
+/** Decides how a field's values are published, or that they are hidden. */
 export function treatmentOf(event: string, field: string, declared: Schema | undefined): Treatment {
   if (!isName(field) || NEVER_SHOWN.includes(field) || field === COUNTED_BY.get(event)) return 'hidden';
   if (SENT_BY_HAND.includes(event) && field !== 'via') return 'hidden';
@@ -50,7 +52,10 @@ export function treatmentOf(event: string, field: string, declared: Schema | und
   return own(declared.catalog.get(event)?.fields, field)?.kind.publishedAs ?? 'hidden';
 }
 
-/** The buckets for the numbers of a field, unless it has none. An undeclared duration is known by its name. */
+/**
+ * Returns the buckets for a numeric field, or `undefined` for other fields. Without a declaration, a duration is
+ * recognised by its name.
+ */
 export function bucketsFor(field: string, treatment: Treatment): Buckets | undefined {
   if (treatment === 'duration') return DURATION_BUCKETS;
   if (treatment === 'integer') return INTEGER_BUCKETS;
@@ -58,18 +63,21 @@ export function bucketsFor(field: string, treatment: Treatment): Buckets | undef
   return /(_ms|[a-z]Ms|[Dd]uration|[Ee]lapsed|^took|^ms)$/.test(field) ? DURATION_BUCKETS : INTEGER_BUCKETS;
 }
 
-/** Whether a label is no ID, hash, path or text. Those count as `rare`, however many send them. */
+/**
+ * Returns false if a value looks like an ID, hash, path or free text. Such a value is shown as `rare`, however many
+ * installs send it.
+ */
 export function mayShow(label: string, treatment: Treatment): boolean {
   const isFrame = FRAME.test(label);
-  // With spaces, a frame could be any sentence.
+  // Reject stack frames with spaces or absolute paths. With spaces, any sentence could pass as a frame.
   if ((isFrame || treatment === 'stack') && (BLANK.test(label) || PATH.test(label))) return false;
   if (treatment === 'unknown' && (SPACE.test(label) || PATH.test(label))) return false;
-  // Bundlers put hashes in the names of files.
+  // A stack frame skips the ID check, because bundlers put hashes in file names.
   if (isFrame && (treatment === 'stack' || /\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
   return label.length <= MAX_LABEL && !LOOKS_LIKE_ID.test(label);
 }
 
-/** The innermost frame of the host's own, if the list is a stack. */
+/** Returns the innermost frame in the tool's own code if `list` is a stack trace, and otherwise `undefined`. */
 export function crashSiteOf(list: readonly unknown[], treatment: Treatment): string | undefined {
   const site = list.find((frame) => frame !== 'other');
   if (treatment !== 'stack' && treatment !== 'unknown') return undefined;

@@ -5,15 +5,21 @@ function scramble(hash: number): number {
   return mixed ^ (mixed >>> 13);
 }
 
-/** Numbers distinct strings from 0. It keeps a 64-bit hash of each: a `Set` takes five times the memory. */
+/**
+ * Assigns consecutive numbers from 0 to distinct strings. It stores only a 64-bit hash of each, because a `Set` takes
+ * five times the memory.
+ */
 export class Numbering {
   size = 0;
-  /** Each slot holds the two halves of a hash, and its number plus one. */
+  /**
+   * An open-addressing hash table. Each slot is three integers: both halves of a hash, and the assigned number plus one
+   * (0 means empty).
+   */
   private slots = new Int32Array(1024 * SLOT);
-  /** Unknown to senders, who could otherwise choose strings that all want one slot. */
+  /** A random seed, so that an attacker cannot craft strings that all collide (hash flooding). */
   private readonly seed = (Math.random() * 2 ** 32) | 0;
 
-  /** The number of `text`. A new string gets the next one. */
+  /** Returns the number assigned to `text`. A new string gets the next free number. */
   numberOf(text: string): number {
     let high = this.seed;
     let low = ~this.seed;
@@ -27,7 +33,7 @@ export class Numbering {
     return this.numberOfHash(high, low);
   }
 
-  /** The number of a thing that is known by the two halves of a 64-bit hash. */
+  /** Returns the number assigned to a 64-bit hash, given as two 32-bit halves. A new hash gets the next free number. */
   numberOfHash(high: number, low: number): number {
     const slot = this.find(high, low);
     const known = this.slots[slot + 2];

@@ -1,49 +1,61 @@
-// Sorts counts by what they weigh. Whether a weight is believed is decided once all are read, in `figures/weights.ts`.
+// Groups data into strata, whose members have the same statistical weight: one sampling rate, rounded count or noise
+// level. `figures/weights.ts` later decides which weights to trust.
 import { ensure } from '../../platform/maps.js';
 import type { CardinalityLimit } from './cardinality.js';
 
-/** A lower rate is believed only if it is declared, or if several installs agree on it. */
+/** A sampling rate below this is trusted only if it is declared, or if several installs report it. */
 export const PLAIN_RATE = 0.01;
+/** An undeclared sampling rate below this is never trusted. */
 export const LOWEST_RATE = 1e-6;
 const MAX_RATES = 100;
 const MAX_NOISY = 1000;
 
-/** Events of one name that were kept at one rate. */
+/** A stratum (a group with equal statistical weight) of single events that share a name and a sampling rate. */
 export interface Sampled {
   readonly kind: 'sampled';
   readonly number: number;
   readonly event: string;
   readonly rate: number;
-  /** How many events each stands for in a median or a comparison. */
+  /** How many real events each sampled event represents in a median or a comparison. */
   readonly weight: number;
 }
 
-/** Summaries that gave one count for a cell. */
+/**
+ * A stratum (a group with equal statistical weight) of summary counts that share a rounded value and a sampling
+ * probability.
+ */
 export interface Rounded {
   readonly kind: 'rounded';
   readonly number: number;
-  /** As it was rounded, before it was divided by `details`. */
+  /** The rounded count, before the client scaled it up by dividing by `details`. */
   readonly count: number;
-  /** The chance with which they told it. */
+  /** The probability that the count was included in its summary. */
   readonly details: number;
 }
 
-/** Noisy summaries of one version, `epsilon` and length of period. */
+/** A stratum of summaries with randomized-response noise that share a version, an `epsilon` and a period length. */
 export interface Noisy {
   readonly kind: 'noisy';
   readonly number: number;
   readonly epsilon: number;
 }
 
+/** A group of events or summary counts that have the same statistical weight. */
 export type Stratum = Sampled | Rounded | Noisy;
 
-/** The chance with which an event or summary of this stratum tells each detail. */
+/**
+ * Returns the probability with which a summary in this group includes each detail. It is 1 for single events and noisy
+ * summaries.
+ */
 export const detailsOf = (stratum: Stratum): number => (stratum.kind === 'rounded' ? stratum.details : 1);
 
-/** One of a few hundred numbers, for a rate or `epsilon` that there is no room for. */
+/**
+ * Rounds a sampling rate or `epsilon` to one significant digit, which bounds the number of distinct values once the
+ * cardinality limit is reached.
+ */
 const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWEST_RATE / 10), 100).toPrecision(1));
 
-/** Makes each stratum on first use. */
+/** Interns the strata, which are groups of data with the same sampling rate, rounded count or noise level. */
 export class Strata {
   readonly all: Stratum[] = [];
   private readonly byRate = new Map<string, Map<number, Sampled>>();

@@ -1,4 +1,4 @@
-// Checks a received `usage_summary` or `release_first_run`, and lists its counts.
+// Validates a received `usage_summary` or `release_first_run` event, and flattens its counts.
 import { RELEASE_FIRST_RUN } from '../../declaration/spec.js';
 import { DETAIL_SHARE } from '../../declaration/summary/details.js';
 import { countsKey, splitsOf } from '../../declaration/summary/keys.js';
@@ -9,7 +9,7 @@ import { amountIn, numberIn, objectIn } from '../read/values.js';
 import type { Schema } from '../schema.js';
 import { isName, mayShow, RARE } from './labels.js';
 
-/** The counts under one key of a summary. */
+/** The counts of one event in a summary. `part` is the value that the event is split by, such as the command. */
 export interface Counted {
   readonly event: string;
   readonly part: string | undefined;
@@ -17,18 +17,21 @@ export interface Counted {
   readonly values: readonly { field: string; value: string; count: number }[];
 }
 
-/** A summary whose numbers are all possible. */
+/** A parsed anonymous summary whose numbers are all within the valid range. */
 export interface Summary {
   readonly source: 'day' | 'week' | 'first_run';
   readonly epsilon: number | undefined;
-  /** The chance with which it tells each detail. */
+  /** The probability with which each detail, such as a flag, was included in the summary. */
   readonly details: number;
   readonly counts: readonly Counted[];
 }
 
 const entriesOf = (value: unknown): [string, unknown][] => Object.entries(objectIn(value) ?? {});
 
-/** Names may hold a colon too, so a key is split only after a name that is known. */
+/**
+ * Splits a summary key `EVENT:VALUE` into its parts. Event names may contain colons too, so it splits only after a
+ * known event name.
+ */
 function split(key: string, declared: Schema | undefined): Pick<Counted, 'event' | 'part'> | undefined {
   const isKnown = (name: string): boolean => COUNTED_BY.has(name) || declared?.catalog.has(name) === true;
   if (isKnown(key)) return { event: key, part: undefined };
@@ -40,11 +43,11 @@ function split(key: string, declared: Schema | undefined): Pick<Counted, 'event'
   return { event: mayShow(key, 'unknown') ? key : countsKey(name, RARE), part: undefined };
 }
 
-/** The summary in an event, or `undefined` if no install could have sent it. */
+/** Parses the summary in a received event. Returns `undefined` if no real install could have sent it. */
 export function summaryOf({ event, properties }: Received, declared: Schema | undefined): Summary | undefined {
   const { period } = properties;
   const source = event === RELEASE_FIRST_RUN ? 'first_run' : period === 'day' || period === 'week' ? period : undefined;
-  // With two digits, made-up input cannot have many different ones.
+  // Round to two decimals, so that forged input cannot create many distinct sampling probabilities.
   const details = Number(numberIn(properties.details ?? 1).toFixed(2));
   const given = objectIn(properties.counts ?? {});
   const epsilon = (properties.epsilon ?? undefined) === undefined ? undefined : numberIn(properties.epsilon);

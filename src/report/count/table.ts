@@ -1,52 +1,61 @@
-// The table. Events, summaries and first runs all become rows of (install, week, release), and every figure is a function of those.
+// The report's in-memory table. Events, summaries and first runs become rows keyed by install, week and release, from
+// which every figure is computed.
 import { ensure } from '../../platform/maps.js';
 import type { Cell, Dictionary, Entry, Trait, Value } from './dictionary.js';
 import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
 import type { Stratum } from './strata.js';
 
-/** One event, or what a summary has under one of its keys. */
+/** One record of the report's table: a single event, or the counts of one event in a summary. */
 export interface Counts {
   readonly day: number | undefined;
   readonly release: Trait;
-  /** The system, the runtime and the rest of what is known about the install. */
+  /** The install's operating system, runtime and other context values. */
   readonly context: readonly Trait[];
   readonly entry: Entry;
   readonly stratum: Stratum;
   readonly values: readonly Value[];
 }
 
-/** All that one install reported with one release in one week. */
+/** Everything that one install reported from one release in one week. */
 export interface Row {
-  /** The same object in each of the install's rows of that week. */
+  /** The install and its period. All of an install's rows for one week share this object, so `===` compares them. */
   readonly reporter: Reporter;
   readonly release: Trait;
   readonly counts: Counts[];
 }
 
 const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'first_run', 'by_hand'];
-/** Added to the source of a summary with `another_release`. */
+/** An offset added to the stored source code of a summary that has `another_release`. */
 const ANOTHER_RELEASE = SOURCES.length;
 const NO_DAY = -100;
-/** The places in a record. Pairs of a cell and its amount follow. */
+/**
+ * The offsets of the fields in a packed record. From `VALUES` on, the record holds pairs of a value's number and its
+ * amount.
+ */
 const [INSTALL, SOURCE, FIRST_DAY, RELEASE, DAY, CONTEXT, ENTRY, STRATUM, LENGTH, VALUES] = [
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9,
 ];
 
-/** The event or summary that some counts came in. */
+/** Identifies the install, and the kind of data (ID, summary or first run), that a record came from. */
 export interface Origin extends Pick<Reporter, 'install' | 'isOfAnotherRelease'> {
   readonly source: Source;
 }
 
-/** A name that stands for one release, unlike `1.5` or `1.5.0-other`. */
+/** Returns true if a version names exactly one release. `1.5` and `1.5.0-other` can each cover several. */
 const isOneRelease = ({ value }: Trait): boolean => /^\d+\.\d+\.\d/.test(value) && !value.endsWith('-other');
 
-/** An install sends one first run of a release, so those of all dates are of different installs and share a period. */
+/**
+ * Returns the first day of the period that a record belongs to. An install sends only one first run per release, so all
+ * first runs of a release share one undated period.
+ */
 function firstDayOf(source: Source, day: number, release: Trait): number {
   if (day === NO_DAY || (source === 'first_run' && isOneRelease(release))) return NO_DAY;
   return source === 'day' ? day : mondayOf(day);
 }
 
-/** Keeps the counts as records in a typed array, since a million of them as objects would take a gigabyte. */
+/**
+ * Stores the report's events as packed records in a typed array. As objects, a million of them would take a gigabyte.
+ */
 export class Table {
   private numbers = new Int32Array(1024);
   private amounts = new Float32Array(this.numbers.buffer);
@@ -84,7 +93,7 @@ export class Table {
     }
   }
 
-  /** Calls `visit` with the rows of each install, oldest first. */
+  /** Calls `visit` once per install, with that install's rows from oldest to newest. */
   forEachInstall(visit: (rows: Row[]) => void): void {
     if (!this.isSorted) this.sort();
     let rows: Row[] = [];
@@ -109,7 +118,7 @@ export class Table {
     if (row) visit(rows);
   }
 
-  /** Puts the records in the order of the rows, so that each pass reads the memory from front to back. */
+  /** Reorders the packed records by install, week and release, so that every later pass reads memory sequentially. */
   private sort(): void {
     const starts = this.startsInOrder();
     this.replaceNumbers(this.end, (sorted) => {
@@ -122,11 +131,14 @@ export class Table {
     this.isSorted = true;
   }
 
-  /** Where each record starts: sorted by install with a counting sort, and then by week and release. */
+  /** Returns the records' offsets, ordered by install with a counting sort, and then by week and release. */
   private startsInOrder(): Int32Array {
     const unsorted: number[] = [];
     for (let start = 0; start < this.end; start += this.numberAt(start + LENGTH)) unsorted.push(start);
-    /** For each install, its number of records, then the place after its last, and in the end the place of its first. */
+    /**
+     * The counting sort's index by install. It holds first the record counts, then the end positions, and finally the
+     * start positions.
+     */
     const places = new Int32Array(this.installs);
     const shift = (install: number, by: number): number => {
       places[install] = (places[install] ?? 0) + by;

@@ -1,4 +1,4 @@
-// Reads events and summaries into the table.
+// Loads received events and summaries into the report's in-memory tables.
 import { isSummary, RELEASE_FIRST_RUN } from '../../declaration/spec.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { ensure } from '../../platform/maps.js';
@@ -13,7 +13,7 @@ import { type Counted, summaryOf } from './summary.js';
 import { Table } from './table.js';
 import { valuesOfEvent, valuesOfSummary } from './values.js';
 
-/** What can be wrong with an event that was read. `ignored` is for one that is not declared. */
+/** Counters for problems with input events. `ignored` counts events that are not in the declaration. */
 export type Flaws = Record<'duplicates' | 'undated' | 'withoutId' | 'ignored', number>;
 
 function outcomeOf(event: string, isCancelled: boolean): Outcome | undefined {
@@ -26,18 +26,18 @@ function areAllCancelled({ values }: Counted): boolean {
   return outcomes.length > 0 && outcomes.every(({ value }) => value === 'cancelled');
 }
 
-/** All that was read, before anything is hidden. */
+/** All of the report's parsed input, before the `--min-installs` threshold is applied. */
 export class Tally {
-  /** What the input held besides our events. `foreign` counts the records of other programs. */
+  /** Counters for the input that was not used. `foreign` counts log records from other programs. */
   readonly input = { foreign: 0, skipped: 0, filtered: 0, unreadFiles: 0, incomplete: false };
   readonly declared: Schema | undefined;
   readonly dictionary: Dictionary;
   readonly table: Table;
-  /** A first run is in its period's summary too, so those are kept apart from all else. */
+  /** First runs have their own table, because each is also in a summary and would be counted twice. */
   readonly firstRuns: Table;
-  /** The events, summaries and first runs in the tables. */
+  /** The number of events, summaries and first runs that were added. */
   size = 0;
-  /** The latest day of each source, however few installs it had. */
+  /** The latest day seen for each kind of data, regardless of the `--min-installs` threshold. */
   readonly lastDays = { ids: -Infinity, week: -Infinity, day: -Infinity, first_run: -Infinity };
   private readonly reader: ContextReader;
   private readonly flaws = { table: new Map<Trait, Flaws>(), firstRuns: new Map<Trait, Flaws>() };
@@ -52,14 +52,14 @@ export class Tally {
     this.firstRuns = new Table(this.dictionary);
   }
 
-  /** Adds an event or summary, or gives the reason why not. */
+  /** Adds an event or summary. Returns the reason if it is invalid and was skipped. */
   add(received: Received): string | undefined {
     this.dictionary.limit.install = received.id;
     const release = this.reader.releaseOf(received.properties);
     return isSummary(received.event) ? this.addSummary(received, release) : this.addEvent(received, release);
   }
 
-  /** How many events of the wanted releases had a flaw. */
+  /** Returns how many events had a given problem, such as a missing date, in the releases that `isWanted` selects. */
   countOf(flaw: keyof Flaws, isWanted: (release: Trait, isFirstRun: boolean) => boolean = () => true): number {
     return Object.values(this.flaws)
       .flatMap((all) => [...all].filter(([release]) => isWanted(release, all === this.flaws.firstRuns)))
@@ -126,7 +126,7 @@ export class Tally {
     const context = this.reader.contextOf(properties);
     if (isFirstRun) context.push(dictionary.trait(NEWCOMER, `${booleanIn(properties.newcomer) === true}`));
     const common = { day, release, context, stratum };
-    // The summary itself is an entry too, since one without any counts is an active install all the same.
+    // Add a record for the summary itself, because a summary with no counts still shows an active install.
     table.add(origin, { ...common, entry: dictionary.summary, values: [] });
     for (const counted of summary.counts.filter(({ event }) => declared?.catalog.has(event) ?? true)) {
       const outcome = epsilon ? undefined : outcomeOf(counted.event, areAllCancelled(counted));

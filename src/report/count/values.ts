@@ -1,4 +1,4 @@
-// Finds the cells in the properties of an event or a summary.
+// Converts the properties of an event or summary to the interned values that the report counts.
 import { isAmount } from '../../declaration/kinds/kind.js';
 import { WHERE } from '../../declaration/spec.js';
 import type { Received } from '../read/events.js';
@@ -9,12 +9,18 @@ import { crashSiteOf, FLAG_FIELDS } from './labels.js';
 import type { Counted } from './summary.js';
 
 const MAX_LIST = 1024;
-/** Under a yes that was given before lists were whole by default, a list is cut at this length. */
+/**
+ * Older askfirst versions limited lists to 16 items, and that limit still applies to users who consented then. A list
+ * of exactly this length may be truncated.
+ */
 const FORMER_MAX = 16;
-/** The lists that a run has even when they are empty, unless they are withheld. */
+/**
+ * The list fields that a run always sends, even when empty, by outcome. A missing one means that the user opted out of
+ * it.
+ */
 const RUN_LISTS = { succeeded: FLAG_FIELDS, failed: [...FLAG_FIELDS, WHERE], cancelled: FLAG_FIELDS };
 
-/** The value of a field as the host sent it, if the export has made text of it. */
+/** Restores the original type of a value that an export, such as CSV, has turned into a string. */
 function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined): unknown {
   if (isUntyped && Array.isArray(value)) return value.map((member) => typedFor(column, member, true));
   if (typeof value !== 'string') return value;
@@ -28,16 +34,19 @@ function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined
   return column.treatment === 'unknown' && isUntyped ? guessType(value) : value;
 }
 
-/** `length` members of a list were told, each with the chance `details`. */
+/**
+ * Returns true if a list may have been truncated at its maximum length. `length` items were received, each sampled with
+ * the probability `details`.
+ */
 function mayBeCut({ declared, field }: Column, length: number, details = 1): boolean {
   const [all, max] = [declared?.labels?.length ?? Infinity, declared?.max ?? Infinity];
   if (FLAG_FIELDS.includes(field) || length >= all) return false;
   if (details === 1) return length === FORMER_MAX || length >= max;
-  // A full list hardly ever tells two standard deviations fewer than its mean.
+  // The sampled length of a full list is binomial, and is hardly ever two standard deviations below its mean.
   return max < all && length >= max * details - 2 * Math.sqrt(max * details * (1 - details));
 }
 
-/** A cancelled run may have a stack, but is no crash site. */
+/** Returns the countable items of a list field. A stack also yields its crash site, unless the run was cancelled. */
 function cellsOfList(dictionary: Dictionary, entry: Entry, column: Column, list: unknown[]): Cell[] {
   const site = entry.outcome === 'cancelled' ? undefined : crashSiteOf(list, column.treatment);
   const cells = new Set(list.slice(0, MAX_LIST).map((member) => dictionary.cell(column, member)));
@@ -53,7 +62,7 @@ function addGaps(dictionary: Dictionary, entry: Entry, values: Value[], gap: Gap
   }
 }
 
-/** The values of an event. */
+/** Returns the countable values of a single event, with markers for lists that are missing or may be truncated. */
 export function valuesOfEvent(dictionary: Dictionary, entry: Entry, received: Received): Value[] {
   const { properties, isUntyped, isFlattened } = received;
   const values: Value[] = [entry.total.plain];
@@ -74,7 +83,10 @@ export function valuesOfEvent(dictionary: Dictionary, entry: Entry, received: Re
   return values;
 }
 
-/** The values under one key of a summary that has `details`. */
+/**
+ * Returns the countable values of one event in a summary. `details` is the probability with which each detail was
+ * included.
+ */
 export function valuesOfSummary(
   dictionary: Dictionary,
   entry: Entry,
@@ -84,7 +96,7 @@ export function valuesOfSummary(
 ): Value[] {
   const values: Value[] = counted.total > 0 ? [{ cell: entry.total, amount: counted.total }] : [];
   const lengths = new Map<Column | undefined, number>();
-  // A list may have been cut although none of its members was drawn.
+  // Check every declared list for truncation, because sampling may have left none of its items in the summary.
   for (const [field, { max }] of details < 1 ? Object.entries(declared?.fields ?? {}) : []) {
     if (max !== undefined) lengths.set(dictionary.column(entry, field), 0);
   }

@@ -1,4 +1,4 @@
-// Active installs over time, and their context over the whole span.
+// Computes active installs over time, and their systems and runtimes over the whole date range.
 
 import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary } from '../count/dictionary.js';
@@ -7,29 +7,32 @@ import { dateOf } from '../read/timestamp.js';
 import { fold, hasOneMissing, recordOf } from './fold.js';
 import type { Usage } from './usage.js';
 
-/** A number for each date or value. */
+/** A map from a date or a field's value to a number. */
 export type Numbers = Record<string, number>;
 
 const SOURCES = ['ids', 'week', 'day'] as const;
 
-/** Active installs over time, counted in each way that the input allows. */
+/** Active installs by date, with one series for each way of counting them: IDs, heartbeats or summaries. */
 export type Active = Partial<Record<(typeof SOURCES)[number] | 'idsByWeek' | 'heartbeats' | 'month', Numbers>>;
 
-/** The IDs or summaries with each value of each field of the context. */
+/** The number of IDs or summaries with each value of each context field, such as `os`. */
 export type Context = Partial<Record<(typeof SOURCES)[number], Record<string, Numbers>>>;
 
 function withoutEmpty<Value extends object>(entries: [string, Value][]): Record<string, Value> {
   return Object.fromEntries(entries.filter(([, value]) => Object.keys(value).length > 0));
 }
 
-/** The first day and the count of each period of a source. */
+/** Returns the first day and the install count of each period, for one kind of data: IDs, weekly or daily summaries. */
 function countsIn({ periods }: Installs, source: Period['source']): [day: number, count: number][] {
   return [...periods].flatMap(([period, { count }]) =>
     period.firstDay !== undefined && period.source === source ? [[period.firstDay, count]] : [],
   );
 }
 
-/** IDs are counted by the day and the week. Over a longer span they rotate, and would count twice. */
+/**
+ * Returns the active installs by date, omitting dates below `minInstalls`. IDs are counted only per day and week,
+ * because they rotate and would be counted twice over longer spans.
+ */
 export function activeOf(usage: Usage, dictionary: Dictionary, minInstalls: number): Active {
   function seriesOf(counts: readonly (readonly [number, number])[], dateLength = 10): Numbers {
     const series = new Map<string, number>();
@@ -51,7 +54,10 @@ export function activeOf(usage: Usage, dictionary: Dictionary, minInstalls: numb
   ]);
 }
 
-/** Versions, systems and the rest of the context. An ID counts under each value that it reported. */
+/**
+ * Counts installs by version, operating system and the other context fields. An ID counts once under each value that it
+ * reported.
+ */
 export function contextOf(usage: Usage, { traitsByKey }: Dictionary): Context {
   function fieldsOf(source: Period['source']): Record<string, Numbers> {
     const periods = [...usage.active.periods.keys()].filter((period) => period.source === source);

@@ -1,28 +1,35 @@
-// Which releases installs have, week by week.
+// Computes release adoption: how many installs run each release, week by week.
 import { ensure } from '../../platform/maps.js';
 import type { Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { type LastDays, WEEK } from './calendar.js';
 
-/** Summaries arrive late, so they count as current for this long after the last sign of any install. */
+/**
+ * Summaries arrive late, so a kind of data still counts as current if it ends within this many days of the newest data.
+ */
 const CURRENT_DAYS = 21;
-/** After this long, a change that most installs have is the new normal. */
+/** Once most installs have had a release for this many days, it becomes the baseline even if it was a regression. */
 const SETTLING_DAYS = 28;
 
-/** Spans of `days` days, of which the latest ends with the day `last`. */
+/** Divides time into intervals of `days` days, the latest of which ends on the day `last`. */
 interface Grid {
   readonly days: number;
   readonly last: number;
 }
 
-/** A span with enough installs, and how many of them have each release, by its rank. */
+/**
+ * One interval of the adoption chart. `installs` maps each release's index in version order to its number of installs.
+ */
 export interface Span {
   readonly firstDay: number;
   readonly days: number;
   readonly installs: Map<number, number>;
 }
 
-/** The periods of the summaries, while those still come, and otherwise weeks that end with the last event. */
+/**
+ * Chooses the intervals of the adoption chart: the summaries' periods if summaries still arrive, and otherwise
+ * seven-day intervals that end with the last event.
+ */
 function gridOf({ ids, week, day }: LastDays): Grid | undefined {
   const isCurrent = (last: number): boolean => last > Math.max(ids, week, day) - CURRENT_DAYS;
   if (isCurrent(week)) return { days: WEEK, last: week + WEEK - 1 };
@@ -32,7 +39,10 @@ function gridOf({ ids, week, day }: LastDays): Grid | undefined {
 
 const sumOf = (installs: Span['installs']): number => [...installs.values()].reduce((sum, each) => sum + each);
 
-/** The spans, oldest first. An install counts once in each, under the last release that it was seen with there. */
+/**
+ * Counts installs by release in each interval, oldest first. An install counts once per interval, under the last
+ * release that it ran.
+ */
 export function spansOf(rows: Rows, lastDays: LastDays, ranks: ReadonlyMap<Trait, number>): Span[] {
   const grid = gridOf(lastDays);
   if (!grid) return [];
@@ -45,7 +55,8 @@ export function spansOf(rows: Rows, lastDays: LastDays, ranks: ReadonlyMap<Trait
         if (rank === undefined || source === 'by_hand' || reporter.isOfAnotherRelease) continue;
         if (day === undefined || day > grid.last) continue;
         const firstDay = grid.last + 1 - grid.days * (Math.floor((grid.last - day) / grid.days) + 1);
-        // An install sends a daily summary on many days of a week, and nothing ties those together.
+        // Use only the first day's daily summaries. They have no ID, so one install's summaries on several days would
+        // count several times.
         if (source === 'day' && day !== firstDay) continue;
         const before = latest.get(firstDay);
         if (!before || (day - before.day || rank - before.rank) > 0) latest.set(firstDay, { day, rank });
@@ -62,7 +73,10 @@ export function spansOf(rows: Rows, lastDays: LastDays, ranks: ReadonlyMap<Trait
     .sort((a, b) => a.firstDay - b.firstDay);
 }
 
-/** The rank of the newest release that most installs have had, or a later one, for four weeks. -1 if there is none. */
+/**
+ * Returns the version-order index of the newest release that most installs have run, or passed, for four weeks. Returns
+ * -1 if there is none.
+ */
 export function settledRankIn(spans: readonly Span[]): number {
   const medians = spans.map(({ installs }) => {
     let left = sumOf(installs) / 2;

@@ -1,4 +1,5 @@
-// The audit: how many installs the data singles out, and by which fields.
+// The anonymity audit, which counts the installs that have a unique combination of values and finds the fields
+// responsible.
 import { createHash } from 'node:crypto';
 import { FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary, Trait } from '../count/dictionary.js';
@@ -6,36 +7,42 @@ import type { Rows } from '../count/hiding.js';
 import { Numbering } from '../count/numbering.js';
 import type { Row } from '../count/table.js';
 
-/** How identifying a field is. */
+/** How much one field helps to single out installs. */
 export interface Telling {
   readonly field: string;
-  /** The installs that are unique in this field alone. */
+  /** The number of installs that this field alone makes unique. */
   readonly alone: number;
-  /** The installs that would still be unique without it. */
+  /** The number of installs that would still be unique if this field were removed. */
   readonly without: number;
 }
 
-/** The result of the audit. An install is an ID or a summary. */
+/** The result of the anonymity audit: how many IDs and summaries have a unique combination of values. */
 export interface Anonymity {
   readonly installs: number;
   readonly unique: number;
-  /** The most telling first. */
+  /** The fields that make installs unique, most identifying first. */
   readonly fields: readonly Telling[];
 }
 
-/** Each field costs a pass over the installs, so only those with the most values are tried. */
+/**
+ * The audit tests only this many fields, those with the most distinct values, because each costs a pass over all
+ * installs.
+ */
 const MAX_TRIED = 32;
 const MAX_NAMED = 8;
 
-/** The traits that one or more installs have, and no others. It is known by the sum of a random number for each. */
+/**
+ * A distinct combination of values that one or more installs have. Its fingerprint `sum` adds up a pseudo-random number
+ * for each value.
+ */
 interface Mix {
   sum: number;
-  /** By their numbers. */
+  /** The dictionary numbers of the key-value pairs in this combination. */
   readonly traits: number[];
   isShared: boolean;
 }
 
-/** How many of the `single` sums are like no other sum. */
+/** Counts the fingerprints in `single` that occur only once there and never in `shared`. */
 function countUnique(single: Float64Array, shared: Float64Array): number {
   const sorted = new Float64Array(single.length + 2 * shared.length);
   sorted.set(single);
@@ -47,7 +54,10 @@ function countUnique(single: Float64Array, shared: Float64Array): number {
   return unique;
 }
 
-/** How many of the `single` parts are like no other part. There are few different ones, and 0 stands for none. */
+/**
+ * Counts the one-field fingerprints in `single` that occur only once there and never in `shared`. 0 means that the
+ * field is absent, and is not counted.
+ */
 function countAlone(single: Float64Array, shared: Float64Array): number {
   const isAlone = new Map<number, boolean>([[0, false]]);
   for (const part of new Set(shared)) isAlone.set(part, false);
@@ -55,17 +65,17 @@ function countAlone(single: Float64Array, shared: Float64Array): number {
   return [...isAlone.values()].filter(Boolean).length;
 }
 
-/** 41 bits, so that the sum over a mix is exact. */
+/** Returns a deterministic pseudo-random integer. It has 41 bits, so that sums of thousands stay exact in a double. */
 const randomFor = (number: number): number =>
   createHash('sha256').update(`${number}`).digest().readUIntBE(0, 6) % 2 ** 41;
 
-/** Finds the installs that no other is like. */
+/** Counts the installs whose combination of context and field values no other install shares. */
 export class Audit {
   private installs = 0;
   private readonly sums = new Numbering();
   private readonly mixes: Mix[] = [];
   private readonly weights: Float64Array;
-  /** For each trait, the latest install that had it. */
+  /** For each key-value pair, the last install that had it, so that a pair is added only once per install. */
   private readonly seenIn: Uint32Array;
   private readonly rows: Rows;
   private readonly dictionary: Dictionary;
@@ -79,7 +89,7 @@ export class Audit {
     this.seenIn = new Uint32Array(this.weights.length);
   }
 
-  /** Adds the rows of one install. */
+  /** Records one install's combination of values, given all of its rows. */
   add(all: readonly Row[]): void {
     if ((all[0]?.reporter.period.source ?? 'by_hand') === 'by_hand') return;
     const mix = { sum: 0, traits: [], isShared: false };

@@ -1,54 +1,70 @@
-// The runs of a command, split by each trait that some of them had.
+// Splits a command's runs by attribute, such as a flag or operating system, to find what explains a regression.
 import type { Trait } from '../count/dictionary.js';
 import type { Period } from '../count/installs.js';
 import { bitOf, type ClueSample, OF_FAILURES } from './clue-samples.js';
 import { type Measure, type Observation, observationOf, RatioSample, reportedIn, scaleOf } from './ratio.js';
 
-/** Of the installs that had a trait: their runs with it, their others, and all of them. */
+/**
+ * Statistics of the installs that had an attribute, such as a flag: their runs with it (`having`), without it (`rest`),
+ * and all of them (`theirs`).
+ */
 interface Having extends Record<'having' | 'rest' | 'theirs', RatioSample> {
-  /** The bit of the trait's field. */
+  /** The bit for the attribute's field, in a bit mask over `CLUE_FIELDS`. */
   readonly bit: number;
-  /** The runs that are estimated to have had it in summaries that did not draw it. */
+  /** The estimated number of runs that had the attribute, but whose summary left it out by random sampling. */
   untold: number;
 }
 
-/** The runs of one install that had a trait. */
+/** One install's runs that had an attribute, with the probability that the attribute was included in its summary. */
 type Told = Observation & Pick<ClueSample, 'chance'>;
 
-/** For the runs in which a field was not withheld: all of them, and those with and without one of its values. */
+/** Statistics of the runs that report a field: all of them, those with a given value, and those without it. */
 export interface Split extends Record<'all' | 'having' | 'without', RatioSample> {
-  /** An estimate of the runs that truly lacked it. Those `without` include the ones whose summary did not draw it. */
+  /**
+   * The estimated number (`x`) and rate (`value`) of runs that really lacked the value. `without` also includes runs
+   * whose summary left it out by sampling.
+   */
   readonly lacking: { readonly x: number; readonly value: number };
 }
 
-/** An estimate from few draws may take all other runs for untold ones. So this share of them is always left. */
+/**
+ * At least this share of the runs without an attribute is assumed to really lack it. With little data, the correction
+ * for sampling could otherwise remove them all.
+ */
 const LEAST_LACKING = 0.1;
 
-/** The bits of the fields that every one of some samples tells. */
+/** Returns the bit mask of the fields that every sample reports, or 0 if there are no samples. */
 const toldByAll = (samples: readonly ClueSample[]): number =>
   samples.reduce((bits, { told }) => bits & told, samples.length > 0 ? -1 : 0);
 
+/**
+ * Accumulates a command's failure rate or duration, split by each attribute of its runs, such as a flag or operating
+ * system.
+ */
 export class Breakdown {
-  /** The installs by the bits of the fields that they told. */
+  /** Statistics of the installs, grouped by the bit mask of the fields that they report. */
   private readonly byTold = new Map<number, RatioSample>();
   private readonly byTrait = new Map<Trait, Having>();
   private readonly measure: Measure;
   private readonly except: Trait | undefined;
 
-  /** Runs with the trait `except` are left out. */
+  /** Creates an empty breakdown of one measure. Runs that have the attribute `except` are excluded. */
   constructor(measure: Measure, except?: Trait) {
     this.measure = measure;
     this.except = except;
   }
 
-  /** Adds all that one install ran. It counts for a field only if it withheld that in none of those runs. */
+  /**
+   * Adds all runs of one install. The install counts for a field only if every one of those runs reports that field.
+   */
   add(given: readonly ClueSample[], period: Period): void {
     const { measure } = this;
     const samples = this.withoutException(given);
     const whole = samples.filter(({ reported }) => reported > 0);
     const reported = reportedIn(whole);
     const all = observationOf(whole, measure);
-    // An error code or frame is held against the failures, and any other trait against the runs.
+    // An error code or stack frame is measured as a share of failures, so failures are the denominator here. Other
+    // attributes use all runs.
     const failures = { y: 0, x: all.y };
     const ofRuns = toldByAll(whole) & ~OF_FAILURES;
     const ofFailures = measure === 'duration' ? 0 : toldByAll(whole.filter((each) => each[measure] > 0)) & OF_FAILURES;
@@ -67,12 +83,12 @@ export class Breakdown {
     }
   }
 
-  /** The traits that any run had. */
+  /** The attributes, such as flags and systems, that at least one run had. */
   get traits(): Trait[] {
     return [...this.byTrait].filter(([, { theirs }]) => theirs.size > 0).map(([trait]) => trait);
   }
 
-  /** For a trait of any run. */
+  /** Returns the statistics of the runs with and without an attribute, such as a flag. */
   splitBy(trait: Trait): Split {
     const { bit, having, rest, theirs, untold } = this.havingOf(trait);
     const all = this.telling(bit);
@@ -82,7 +98,7 @@ export class Breakdown {
     return { all, having, without, lacking: { x, value: y / x } };
   }
 
-  /** For a trait of failures: the share of them that had it. */
+  /** Returns the share of failures that had a given error code or stack frame. */
   shareOf(trait: Trait): RatioSample {
     const { bit, having, theirs } = this.havingOf(trait);
     return this.telling(bit).plus(theirs, -1).plus(having);
@@ -111,7 +127,10 @@ export class Breakdown {
     return made;
   }
 
-  /** A summary does not say what else the runs with a trait had, so it is left out whole. */
+  /**
+   * Removes the runs that have the excluded attribute. A summary with that attribute is removed entirely, because it
+   * does not say what else those runs had.
+   */
   private withoutException(samples: readonly ClueSample[]): readonly ClueSample[] {
     const { except } = this;
     if (!except) return samples;

@@ -1,44 +1,52 @@
-// Which weeks of the data are today's, and whether the data has stopped.
+// Decides which weeks count as current, and detects that data has stopped arriving.
 import { ensure } from '../../platform/maps.js';
 import type { Trait } from '../count/dictionary.js';
 import { Installs, mondayOf, type Period } from '../count/installs.js';
 import type { Usage } from './usage.js';
 
+/** The number of days in a week. */
 export const WEEK = 7;
 const CURRENT_WEEKS = 4;
-/** A week's summary is sent after that week, at the next run, so those may be this late. */
+/**
+ * How many days without data are normal, for each kind of data. A weekly summary is sent at the first run after its
+ * week, so it gets longer.
+ */
 const USUAL_SILENCE = { ids: WEEK, day: WEEK, week: 3 * WEEK, first_run: WEEK };
 
-/** A day for events, and for the summaries of each length of period. */
+/** The last day with data, for single events (`ids`), daily summaries and weekly summaries. */
 export type LastDays = Readonly<Record<'ids' | 'day' | 'week', number>>;
 
-/** A calendar week that has data. */
+/** A calendar week that has data, and the reporting periods in it. */
 export interface Week {
   readonly monday: number;
   readonly periods: readonly Period[];
 }
 
-/** The data's last day, and how many days ago that was. */
+/** Describes data that has stopped arriving: its last day, and how many days ago that was. */
 export interface Silence {
   readonly lastDay: number;
   readonly days: number;
 }
 
-/** Where the data lies in time. All days are counted from 1970. */
+/** The dates that the report's data covers. All days are counted from 1970. */
 export interface Calendar {
   /** The last four weeks that have data, oldest first. */
   readonly current: readonly Week[];
-  /** Those of them to which no more data will come. */
+  /** The current weeks that are complete, so that no more data is expected for them. */
   readonly closed: readonly Week[];
-  /** For each source, the last day by which enough installs were seen: for IDs, within the week up to it. */
+  /**
+   * For each kind of data, the last day that reached the `--min-installs` threshold. IDs are counted over the seven
+   * days up to it.
+   */
   readonly lastDays: LastDays;
-  /** Set if the data has stopped. */
+  /** Set if data has stopped arriving. */
   readonly silence: Silence | undefined;
 }
 
 /**
- * A few events with a wrong date must not become the latest week. So the weeks after an empty one are believed only if
- * they have half as many installs as the week before it. Installs of a release that few reported have no say.
+ * Returns the weeks that have data, without outliers, so that a few wrongly dated events cannot become the latest week.
+ * After an empty week, a run of weeks needs half as many installs in total as the week before the gap. Installs of
+ * hidden releases are not counted.
  */
 function believedWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
   const periods = new Map<number, Period[]>();
@@ -66,7 +74,7 @@ function believedWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
 
 const latestOf = (days: number[]): number => days.reduce((latest, day) => Math.max(latest, day), -Infinity);
 
-/** The last of the wanted days by which a week had enough IDs, or first runs. */
+/** Returns the last day that passes `isWanted` and ends seven days with at least `least` distinct IDs or first runs. */
 export function lastDayOf({ days }: Usage, least: number, isWanted: (day: number) => boolean = () => true): number {
   const weekUpTo = (day: number): Installs[] =>
     Array.from({ length: WEEK }, (_, back) => days.get(day - back) ?? []).flat();
@@ -84,7 +92,10 @@ function lastDaysOf(usage: Usage, weeks: readonly Week[], minInstalls: number): 
   return { ids, week: latestOf(ofSummaries('week')), day: latestOf(ofSummaries('day')) };
 }
 
-/** A week is closed once it has ended, and for summaries a week later. An export that ends midweek leaves its last open. */
+/**
+ * Returns the weeks that are complete: ended, or for summaries ended a week ago. The last week is excluded if the
+ * export seems to stop midweek.
+ */
 function closedAmong(current: readonly Week[], usage: Usage, today: number): Week[] {
   const lastWeekdayOf = ({ monday }: Week): number =>
     Array.from({ length: WEEK }, (_, at) => usage.days.has(monday + at)).lastIndexOf(true);
@@ -96,7 +107,10 @@ function closedAmong(current: readonly Week[], usage: Usage, today: number): Wee
   });
 }
 
-/** The silence, if no source has data that is as recent as it usually is by the report's last day. */
+/**
+ * Detects that data has stopped arriving. Returns `undefined` if there is no dated data, or if any kind of data is as
+ * recent as expected.
+ */
 export function silenceOf(
   lastDays: Record<keyof typeof USUAL_SILENCE, number>,
   { today, until = today }: Dates,
@@ -109,13 +123,16 @@ export function silenceOf(
   return { lastDay: latest, days: lastDay - latest };
 }
 
-/** The day on which the report is made, and the last one that it counts, if that is given. */
+/** The report's current day, and the `--until` day if one was given, in days since 1970. */
 export interface Dates {
   readonly today: number;
   readonly until?: number;
 }
 
-/** `firstRuns` move no week. They only show that data still arrives. */
+/**
+ * Finds the current and complete weeks, and whether data has stopped. `firstRuns` only show that data still arrives,
+ * and do not affect which weeks are current.
+ */
 export function calendarOf(
   usage: Usage,
   firstRuns: Usage,
@@ -128,7 +145,8 @@ export function calendarOf(
   const lastDays = lastDaysOf(usage, weeks, minInstalls);
   const current = weeks.slice(-CURRENT_WEEKS);
   const closed = closedAmong(current, usage, Math.min(today, (until ?? Infinity) + 1));
-  // A small tool has weeks with few installs, so for it a trickle is no silence.
+  // A small tool normally has weeks with few installs, so a tenth of its busiest week is enough to show that data still
+  // arrives.
   const busiest = weeks.reduce(
     (most, { periods }) => Math.max(most, ...periods.map((each) => usage.active.countIn(each))),
     0,

@@ -1,4 +1,4 @@
-// The ordinary questions that this data cannot answer, by what the declaration and the figures lack.
+// Lists the common questions that the report cannot answer, given what the declaration and the data lack.
 import { summaryContextOf } from '../../declaration/options.js';
 import { DETAIL_SHARE } from '../../declaration/summary/details.js';
 import { own } from '../../platform/json.js';
@@ -9,29 +9,32 @@ import type { ReleaseReport } from './releases.js';
 import { mostBehind, UNUSED_BELOW, type Unseen } from './unused.js';
 import { headlinesOf } from './verdicts.js';
 
-/** A question, why it has no answer, and what would give it one. There is no remedy that is in place already. */
+/**
+ * A question that the report cannot answer, and why. `remedy` says what to change, and is omitted if the maintainer has
+ * already done so.
+ */
 export interface Unanswered {
   readonly question: string;
   readonly because: string;
   readonly remedy?: string;
 }
 
-/** What is known of the data besides the figures. All but `declaredHasAppeared` are about the last four weeks. */
+/** Facts about the input that decide which questions the report can answer. Most describe the last four weeks. */
 export interface Circumstances {
   readonly hasEvents: boolean;
   readonly hasSummaries: boolean;
   readonly hasDailySummaries: boolean;
   readonly hasNoise: boolean;
-  /** True if summaries tell only a part of their details. */
+  /** True if some summaries include only a random sample of their details. */
   readonly hasDrawnDetails: boolean;
   readonly hasRuns: boolean;
   readonly failuresLackFlags: boolean;
   readonly declaredHasAppeared: boolean;
-  /** The events of which only a part is sent. */
+  /** The names of the events that have a sampling rate below 1. */
   readonly sampled: readonly string[];
 }
 
-/** The figures that show what is missing. */
+/** The parts of the report that are needed to find the questions it cannot answer. */
 interface Figures extends ReleaseReport {
   readonly current?: Current;
   readonly events: Record<string, EventCounts>;
@@ -43,7 +46,7 @@ interface Figures extends ReleaseReport {
 interface Known extends Circumstances {
   readonly report: Figures;
   readonly declared: Schema | undefined;
-  /** The share of today's installs with each value of a field. */
+  /** Returns the share of currently active installs with each value of a field. */
   sharesOf(key: string): Readonly<Record<string, number>> | undefined;
 }
 
@@ -54,7 +57,10 @@ const REMOVE_ALL = 'Can everything that nobody was seen to use be removed?';
 const listed = (names: readonly string[]): string =>
   `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''}`;
 
-/** A question that an option would answer. Without the declaration, it is not known whether that is set. */
+/**
+ * Builds an unanswered question that a declaration option would answer. The remedy is given only if a declaration is
+ * available and the option is not set.
+ */
 function needing(
   question: string,
   because: string,
@@ -339,7 +345,7 @@ const QUESTIONS = [
   combinations,
 ];
 
-/** The questions without an answer, the most pressing first. Backticks mark what is code. */
+/** Returns the questions that the report cannot answer, most important first. Backticks in the texts mark code. */
 export function cannotTellOf(
   report: Figures,
   declared: Schema | undefined,

@@ -1,4 +1,4 @@
-// What a run had that may explain a regression: its flags, its system, and how it failed.
+// Extracts the attributes of runs that could explain a regression: flags, system, error code and stack frame.
 import { WHERE } from '../../declaration/spec.js';
 import { chanceOf, keyOf, type Trait } from '../count/dictionary.js';
 import { FLAG_FIELDS, RARE } from '../count/labels.js';
@@ -8,18 +8,26 @@ import { type Sample, sampleOf } from './samples.js';
 import type { Usage } from './usage.js';
 
 const OF_CONTEXT = ['os', 'arch', 'runtime', 'runtime_major'];
-/** The fields that a clue can come from, in the order in which clues are given. A set of them has a bit for each. */
+/**
+ * The fields that can explain a regression, in display order. A field's index is its bit in the bit masks of fields.
+ */
 export const CLUE_FIELDS: readonly string[] = [...FLAG_FIELDS, ...OF_CONTEXT, 'agent', 'error_code', WHERE];
 
 const bitsOf = (fields: readonly string[]): number =>
   fields.reduce((bits, field) => bits | (1 << CLUE_FIELDS.indexOf(field)), 0);
 
-/** The bits of the fields that only a failure has. */
+/** The bit mask of the fields that only failed runs have: the error code and the stack frame. */
 export const OF_FAILURES: number = bitsOf(['error_code', WHERE]);
-/** These are told unless they are known to be withheld. In a summary that cannot be told from an empty list. */
+/**
+ * The bit mask of the list fields, which count as reported unless the user is known to have opted out. In a summary, an
+ * opt-out looks like an empty list.
+ */
 const LISTS = bitsOf([...FLAG_FIELDS, WHERE]);
 
-/** A summary with `details` tells this as often as the lists, though it may have drawn none of its values. */
+/**
+ * The bit of the `agent` field. A summary with sampled details counts as reporting it, even if sampling left out all of
+ * its values.
+ */
 const AGENT = bitsOf(['agent']);
 
 const FIELD_OF_KEY = new Map(
@@ -27,27 +35,37 @@ const FIELD_OF_KEY = new Map(
 );
 const BIT_OF_KEY = new Map([...FIELD_OF_KEY].map(([key, field]) => [key, bitsOf([field])]));
 
-/** The field of a trait that a clue can come from. */
+/**
+ * Returns the plain field name of an attribute, such as `flags`, or an empty string if that field cannot explain a
+ * regression.
+ */
 export const fieldOf = ({ key }: Trait): string => FIELD_OF_KEY.get(key) ?? '';
 
-/** The bit of a trait's field, or 0 if no clue can come from it. */
+/** Returns the bit for an attribute's field, or 0 if that field cannot explain a regression. */
 export const bitOf = ({ key }: Trait): number => BIT_OF_KEY.get(key) ?? 0;
 
+/** Returns true if an attribute is an error code or a stack frame, which only failed runs have. */
 export const isOfFailures = (trait: Trait): boolean => (bitOf(trait) & OF_FAILURES) !== 0;
 
-/** A sample with no `reported` runs only says how many of a summary's runs had its one trait. */
+/**
+ * One or more runs, with the attributes that could explain a regression. If `reported` is 0, the sample is a subset of
+ * a summary's runs: those with one attribute.
+ */
 export interface ClueSample extends Sample {
-  /** Those that all its runs had, and that may be named. */
+  /** The attributes that all of these runs had, limited to those common enough to publish. */
   readonly traits: readonly Trait[];
-  /** The bits of the fields that it does not withhold. */
+  /** The bit mask of the fields that this sample reports. */
   readonly told: number;
-  /** The chance with which its traits were told. */
+  /** The probability that these attributes were included in the summary. It is 1 if they were not sampled. */
   readonly chance: number;
 }
 
-/** The runs of a summary that had one trait. It does not say which of them were cancelled, or had an error. */
+/**
+ * Returns the subset of a summary's runs that had one attribute. A summary does not say which of those were cancelled
+ * or had an error, so the proportions of the whole are assumed.
+ */
 function partOf(whole: ClueSample, trait: Trait, count: number, chance: number): ClueSample {
-  // Rounding can make a part twice its whole.
+  // Counts are rounded to powers of two independently, so a subset can be up to twice its total.
   const runs = Math.min(count * chance, 2 * whole.runs);
   const share = (ofWhole: number): number =>
     isOfFailures(trait) ? Math.min(runs, 2 * ofWhole) : (runs * ofWhole) / whole.runs;
@@ -55,7 +73,10 @@ function partOf(whole: ClueSample, trait: Trait, count: number, chance: number):
   return { ...whole, traits: [trait], chance, reported: 0, runs, failures, errors, cancellations };
 }
 
-/** Gives the function that makes the samples of an event, or of one key of a summary. */
+/**
+ * Returns a function that converts a table record to samples for clue analysis. An event gives one sample. A summary
+ * gives one for all its runs, plus one per attribute.
+ */
 export function clueSampler(usage: Usage, all: readonly Trait[]): (counts: Counts) => ClueSample[] {
   const bits = all.map(bitOf);
   const mayName = all.map((trait) => bitOf(trait) && ![RARE, 'other'].includes(trait.value) && usage.isCommon(trait));

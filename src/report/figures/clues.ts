@@ -1,4 +1,4 @@
-// What accounts for a regression.
+// Finds clues: the flags, systems, error codes or stack frames that explain a regression.
 import { ensure } from '../../platform/maps.js';
 import type { Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
@@ -9,14 +9,17 @@ import { installsToCompare, type Measure, oneSidedPValue, type RatioSample } fro
 import type { Comparison } from './regressions.js';
 import { forEachSubject } from './samples.js';
 
-/** How likely chance may be to raise a clue. Each value that is tried gets an equal part of it. */
+/** The significance level for clues. It is divided by the number of values tested (Bonferroni correction). */
 const FALSE_CLUES = 0.01;
-/** A value that explains this much of what the best one does cannot be told from it. */
+/** A value whose score is at least this fraction of the best score counts as tied with it, and is reported too. */
 const TIE = 0.97;
-/** Where the earlier failures tell nothing, an error code or frame must have this share of the new ones. */
+/**
+ * If earlier failures offer no baseline, an error code or stack frame must occur in this share of the new failures to
+ * be reported.
+ */
 const NEARLY_ALL = 0.8;
 
-/** A regression to explain. */
+/** A regression for which to find clues: the command, the measure that rose, and by how much. */
 export interface Case {
   readonly command: string;
   readonly comparison: Comparison;
@@ -24,36 +27,48 @@ export interface Case {
   readonly rise: number;
 }
 
-/** A clue and the figures behind it. */
+/** A clue, which is a value that goes with a regression, and the figures that support it. */
 export interface Evidence {
   readonly field: string;
   readonly value: string;
-  /** True for an error code or frame, and false for what the runs were given or ran on. */
+  /** True for an error code or stack frame. False for a condition of the run, such as a flag or operating system. */
   readonly isOfFailures: boolean;
-  /** The failure rate or typical milliseconds of the runs that had it. For an error code or frame, its share of failures. */
+  /**
+   * The failure rate or typical milliseconds of the runs with this value. For an error code or stack frame, its share
+   * of the failures.
+   */
   readonly figure: number;
-  /** The same for the other runs, or the earlier failures. Missing if it rests on few installs. */
+  /**
+   * The figure to compare with: that of the runs without this value, or of the earlier failures. Missing if too few
+   * installs are behind it.
+   */
   readonly against: number | undefined;
 }
 
-/** The order in which clues are given. */
+/** Sorts clues for display, by field and then by value. */
 export function compareClues(a: Pick<Evidence, 'field' | 'value'>, b: Pick<Evidence, 'field' | 'value'>): number {
   return CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1);
 }
 
-/** A case, with its runs now and before. */
+/** A regression, with its runs split by attribute in the new release (`now`) and in the baseline (`before`). */
 interface Study extends Case {
   readonly now: Breakdown;
   readonly before: Breakdown;
 }
 
-/** A trait, and how much of the rise is gone without the runs that had it. */
+/**
+ * A candidate cause of a regression. `gain` is how much of the rise disappears when the runs with this attribute are
+ * excluded.
+ */
 interface Lead {
   readonly trait: Trait;
   readonly gain: number;
 }
 
-/** Breaks the runs of each case down, in one pass over the rows. */
+/**
+ * Splits the runs of each regression by attribute, in one pass over the data. `exceptions` gives, for each regression,
+ * an attribute whose runs are excluded.
+ */
 function study(
   rows: Rows,
   samplesOf: (counts: Counts) => ClueSample[],
@@ -61,7 +76,7 @@ function study(
   exceptions: readonly (Trait | undefined)[] = [],
 ): Study[] {
   if (cases.length === 0) return [];
-  /** By release and command. */
+  /** The breakdowns that each run must be added to, by release and then by command. */
   const fed = new Map<string, Map<string | undefined, Breakdown[]>>();
   const studies = cases.map((each, at) => {
     const [now, before] = [0, 1].map(() => new Breakdown(each.measure, exceptions[at])) as [Breakdown, Breakdown];
@@ -88,7 +103,11 @@ function study(
   return studies;
 }
 
-/** The trait of runs that explains most of how they differ, and any that tie with it. A trait that is only correlated scores lower. */
+/**
+ * Returns the attribute that best explains a regression, and any that tie with it. Attributes with significantly worse
+ * runs are ranked by between-group variance, gain² × runs without / runs with. One that only correlates with the cause
+ * scores lower.
+ */
 function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
   const splits = now.traits
     .filter((trait) => !isOfFailures(trait))
@@ -97,7 +116,7 @@ function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
   const leads = splits
     .filter(({ having, without }) => oneSidedPValue(having, without) <= FALSE_CLUES / splits.length)
     .map(({ trait, all, having, without, lacking }) => {
-      // What these runs did worse all along is no part of the rise.
+      // If runs with this attribute were already worse in the baseline, that part does not explain the regression.
       const earlier = before.splitBy(trait);
       const gainBefore = earlier.without.installs < least ? 0 : Math.max(0, earlier.all.value - earlier.lacking.value);
       const gain = all.value - lacking.value - gainBefore;
@@ -108,7 +127,10 @@ function bestLeads({ now, before, rise }: Study, least: number): Lead[] {
   return leads.filter(({ variance }) => variance >= TIE * most).sort((a, b) => b.variance - a.variance);
 }
 
-/** A failure rate, unless so few installs saw a failure that it is hidden. */
+/**
+ * Returns a failure rate clamped to between 0 and 1, or `undefined` if some installs, but fewer than `minInstalls`, had
+ * a failure.
+ */
 function rateOf(
   { value, affected: { installs } }: Pick<RatioSample, 'value' | 'affected'>,
   minInstalls: number,
@@ -124,7 +146,10 @@ function evidenceFor({ now, measure }: Study, trait: Trait, minInstalls: number)
   return { field: fieldOf(trait), value: trait.value, isOfFailures: false, figure, against };
 }
 
-/** The error codes and frames that most of the added failures have, and that the earlier ones had less often. */
+/**
+ * Returns the error codes and stack frames that account for over half of the added failures, and that were rarer in
+ * earlier failures.
+ */
 function failureClues({ now, before, comparison, measure, rise }: Study, minInstalls: number): Evidence[] {
   const least = installsToCompare(minInstalls);
   const rate = comparison.now[measure].value;
@@ -135,7 +160,8 @@ function failureClues({ now, before, comparison, measure, rise }: Study, minInst
   return common.flatMap(({ trait, share }) => {
     const [field, { value }] = [fieldOf(trait), trait];
     const earlier = before.shareOf(trait);
-    // A summary of a release that counted no frames looks like one that had none.
+    // Earlier stack frames are a baseline only if some were seen. In a summary, a release that did not collect frames
+    // looks like one that had none.
     const isKnown = earlier.installs >= least && (field === 'error_code' || toldBefore.has(field));
     const added = rate * share.value - (rate - rise) * (isKnown ? earlier.value : 1);
     const standsOut = isKnown
@@ -152,7 +178,10 @@ function failureClues({ now, before, comparison, measure, rise }: Study, minInst
   });
 }
 
-/** The clues of each case. Where the best lead leaves much of the rise, the runs without it may hold a second fault. */
+/**
+ * Returns the clues for each regression. If the best attribute leaves a quarter of the rise or more unexplained, the
+ * remaining runs are searched for a second cause.
+ */
 export function cluesOf(
   rows: Rows,
   samplesOf: (counts: Counts) => ClueSample[],

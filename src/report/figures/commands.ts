@@ -7,40 +7,54 @@ import { columnsOf, medianIn, type Values } from './events.js';
 import { countsOfColumns, figuresOf, recordOf } from './fold.js';
 import type { Totals } from './totals.js';
 
-/** How much a flag is used. */
+/** The usage figures of one command-line flag. */
 export interface Flag {
-  /** The runs that succeeded with it. Missing if few installs had any. */
+  /** The number of successful runs with the flag. Missing if too few installs had one. */
   readonly runs?: Estimate;
-  /** The IDs, and the summaries of the busiest period, however their runs ended. Missing for `rare`. */
+  /**
+   * The installs that used the flag in any run: distinct IDs plus the summaries of the busiest period. Missing for the
+   * `rare` group.
+   */
   readonly installs?: number;
 }
 
-/** The figures of one command, in one release or in all. */
+/** The usage figures of one command, in one release or across all releases. */
 export interface Command {
   readonly runs: Estimate;
-  /** The IDs, and the summaries of the busiest period. Missing for `rare`. */
+  /**
+   * The installs that ran the command: distinct IDs plus the summaries of the busiest period. Missing for the `rare`
+   * group.
+   */
   readonly installs?: number;
-  /** The share of its runs that failed. A cancelled run is no failure. Missing if too few installs saw it fail. */
+  /**
+   * The share of the command's runs that failed, not counting cancellations. Missing if too few installs saw a failure.
+   */
   readonly failureRate?: Estimate;
-  /** Of the runs that succeeded. Only events tell it. */
+  /** The median duration of successful runs. Only single events provide it, because summaries have only buckets. */
   readonly medianMs?: number;
 }
 
-/** The figures of one command in all releases. */
+/** The usage figures of one command across all releases. */
 export interface CommandOverall extends Command {
-  /** Of the runs that succeeded, by bucket. */
+  /** The number of successful runs in each duration bucket. */
   readonly durations: Values;
 }
 
-/** How to estimate `command_executed` and `command_failed`, which may be sampled differently. */
+/**
+ * Separate estimators for `command_executed` and `command_failed`, because the two may have different sampling rates.
+ */
 export interface RunEstimators {
   readonly executed: Estimator;
   readonly failed: Estimator;
 }
 
-/** The counts of a command's runs, by how they ended. */
+/** The counts of a command's runs, by outcome: succeeded, failed or cancelled. */
 export type Endings = Record<Outcome, readonly Count[]>;
 
+/**
+ * Estimates the share of runs that failed. Returns `undefined` if there were failures, but from too few installs to
+ * publish.
+ */
 export function failureRateOf(
   { succeeded, failed, cancelled }: Endings,
   estimate: RunEstimators,
@@ -49,7 +63,7 @@ export function failureRateOf(
   return shareOf(estimate.failed(failed), sumOf(estimate.executed(succeeded), estimate.failed(cancelled)));
 }
 
-/** The entries of runs by the name under which their command is shown. */
+/** Groups the kinds of run by command name. Commands that are not in `shown` are grouped under `rare`. */
 export function byCommand(entries: Iterable<Entry>, shown: ReadonlySet<string>): Map<string, Entry[]> {
   const commands = new Map<string, Entry[]>();
   for (const entry of entries) {
@@ -59,7 +73,10 @@ export function byCommand(entries: Iterable<Entry>, shown: ReadonlySet<string>):
   return commands;
 }
 
-/** A summary counts both outcomes under one key, so they are taken from the field wherever that was sent. */
+/**
+ * Returns the counts of either failed or cancelled runs. A summary has both under one key, so the `outcome` field
+ * separates them. Without that field, all count as failed.
+ */
 function countsWithOutcome(failures: readonly Entry[], totals: Totals, isCancelled: boolean): Count[] {
   return failures.flatMap((entry) => {
     const told = countsOfColumns(columnsOf([entry]).get('outcome') ?? [], totals);
@@ -68,7 +85,7 @@ function countsWithOutcome(failures: readonly Entry[], totals: Totals, isCancell
   });
 }
 
-/** The figures of a command, from its entries that were counted. */
+/** Computes one command's runs, failure rate and durations across all releases. */
 export function commandOf(entries: readonly Entry[], totals: Totals, estimate: RunEstimators): CommandOverall {
   const totalsOf = (some: readonly Entry[]): Count[] => totals.of(some.map(({ total }) => total));
   const successes = entries.filter(({ outcome }) => outcome === 'succeeded');
@@ -84,13 +101,16 @@ export function commandOf(entries: readonly Entry[], totals: Totals, estimate: R
   };
 }
 
-/** The error codes of the runs that failed. Those of a summary's cancelled runs are among them if it has both. */
+/**
+ * Estimates how often each error code occurred in failed runs. If a summary has both failed and cancelled runs of a
+ * command, the codes of both are included.
+ */
 export function errorCodesOf(totals: Totals, estimate: Estimator): Values {
   const columns = columnsOf([...totals.entries].filter(({ outcome }) => outcome === 'failed')).get('error_code') ?? [];
   return figuresOf(countsOfColumns(columns, totals), estimate, { isList: true });
 }
 
-/** Each flag that enough installs used, with the `runs` that succeeded. */
+/** Merges the successful runs and the install counts of each flag into one record per flag. */
 export function flagsOf(runs: Values, installs: ReadonlyMap<string, number>): Record<string, Flag> {
   const flags = new Map<string, Flag>([...installs].map(([flag, count]) => [flag, { installs: count }]));
   for (const [flag, each] of Object.entries(runs)) flags.set(flag, { runs: each, installs: installs.get(flag) });

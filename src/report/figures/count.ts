@@ -1,21 +1,27 @@
-// What the rows add up to for one thing: how often it was reported, by which installs, and how long it took.
+// Accumulators for one event or value: how often it was reported, by which installs, and with what durations.
 import { Installs, type Reporter } from '../count/installs.js';
 import type { Stratum } from '../count/strata.js';
 
-/** Hosts send two significant digits, so only other input has more durations than this. It is then rounded like theirs. */
+/**
+ * After this many distinct durations, further ones are rounded to two significant digits to bound memory. askfirst
+ * already rounds that way, so real data is unaffected.
+ */
 const MAX_EXACT = 2000;
 
 interface Reports {
   times: number;
-  /** The same, but each counts once for each entry of its summary that has the value, since those share one draw. */
+  /**
+   * The number of reports, each weighted by how many entries of its summary have the value. Those entries are sampled
+   * together, which increases the variance.
+   */
   timesShared: number;
 }
 
-/** The reports of one value, or of one event. */
+/** Counts the reports of one event or value, grouped by statistical weight, and the installs that sent them. */
 export class Count {
   readonly reports: Map<Stratum, Reports> = new Map();
   readonly installs: Installs;
-  /** `event` or `event.field`: what a user can agree to, or not. */
+  /** The unit of consent that this count belongs to, as `event` or `event.field`. */
   readonly subject: string;
 
   constructor(minInstalls: number, subject = '') {
@@ -31,17 +37,17 @@ export class Count {
   }
 }
 
-/** How often some things were reported, without weights. */
+/** Returns the raw number of reports in `counts`, not scaled for sampling. */
 export function timesOf(counts: readonly Count[]): number {
   return counts.flatMap(({ reports }) => [...reports.values()]).reduce((sum, { times }) => sum + times, 0);
 }
 
-/** Whether enough installs reported one or another of some things in one period for them to be shown together. */
+/** Returns true if the installs behind `things`, taken together, reach the `--min-installs` threshold in one period. */
 export function areCommon(things: readonly { readonly installs: Installs }[]): boolean {
   return Installs.areCommon(things.map(({ installs }) => installs));
 }
 
-/** Durations in milliseconds, kept so that their median is exact. */
+/** A weighted histogram of durations in milliseconds, from which an exact median can be computed. */
 export class Durations {
   readonly installs: Installs;
   private readonly weights = new Map<number, number>();
@@ -56,14 +62,14 @@ export class Durations {
     this.installs.add(reporter);
   }
 
-  /** The lowest value that at least half are no longer than; `undefined` if too few installs gave any. */
+  /** Returns the weighted lower median of all the durations, or `undefined` if too few installs reported any. */
   static medianOf(all: readonly Durations[]): number | undefined {
     if (!areCommon(all)) return undefined;
     const values = all.flatMap(({ weights }) => [...weights]).sort(([a], [b]) => a - b);
     let left = values.reduce((sum, [, weight]) => sum + weight, 0) / 2;
     for (const [ms, weight] of values) {
       left -= weight;
-      // The table holds seven digits.
+      // Durations are stored as 32-bit floats, which are accurate to seven digits.
       if (left < 1e-6) return Number(ms.toPrecision(7));
     }
     return undefined;

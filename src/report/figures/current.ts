@@ -1,4 +1,4 @@
-// How many today's installs are, and what share of them has each thing.
+// Computes the number of currently active installs, and the share of them with each value.
 import type { Dictionary } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
 import { dateOf } from '../read/timestamp.js';
@@ -6,23 +6,30 @@ import type { Calendar, Week } from './calendar.js';
 import { type FieldFacts, type Shares, sharesAmong } from './shares.js';
 import type { Usage } from './usage.js';
 
-/** The figures of the last four weeks that have data. A share is that of a week's active installs. */
+/** The figures for the last four weeks that have data. Each share is a fraction of a week's active installs. */
 export interface Current extends Shares {
-  /** The Monday of the first of those weeks. */
+  /** The date of the Monday on which the four weeks start. */
   readonly from: string;
   /** The mean number of active installs in a week. */
   readonly installs: number;
 }
 
-/** Daily summaries are not tied together, so of those only the busiest day is known to be of different installs. */
+/**
+ * Returns the active installs of a week. Daily summaries have no ID to link them, so only the busiest day's are
+ * counted.
+ */
 function installsIn({ periods }: Week, active: Installs): number {
   const daily = periods.filter(({ source }) => source === 'day').map((period) => active.countIn(period));
   return active.sumOver(periods.filter(({ source }) => source !== 'day')) + Math.max(0, ...daily);
 }
 
+/** Returns the reporting periods in the last four weeks that have data. */
 export const periodsOf = ({ current }: Calendar): Period[] => current.flatMap(({ periods }) => periods);
 
-/** `undefined` if no week has enough installs. */
+/**
+ * Computes the active installs and their shares for the last four weeks. Returns `undefined` if no week has enough
+ * installs.
+ */
 export function currentOf(
   usage: Usage,
   dictionary: Dictionary,

@@ -1,27 +1,31 @@
-// The estimators. Their intervals cover what sampling, drawing, rounding and noise hide, among installs that reported.
+// Estimates true counts from sampled and rounded data. The confidence intervals cover that randomness only, not the
+// bias of who opted in.
 import type { Count } from './count.js';
 import type { EventWeights } from './weights.js';
 
-/** A figure with its 95% interval. All three are the same if it is exact. */
+/** An estimate with its 95% confidence interval. All three numbers are equal if the figure is exact. */
 export interface Estimate {
   readonly estimate: number;
   readonly low: number;
   readonly high: number;
 }
 
-/** Estimates the sum of some counts. */
+/** Estimates the true total behind some reported counts. */
 export type Estimator = (counts: readonly Count[]) => Estimate;
 
+/** The z-score of a two-sided 95% confidence interval. */
 export const Z = 1.96;
 
+/** Builds an estimate with its three numbers rounded to `digits` decimals. */
 export function tidy(estimate: number, low: number, high: number, digits = 2): Estimate {
   const round = (value: number): number => Number(value.toFixed(digits));
   return { estimate: round(estimate), low: round(low), high: round(high) };
 }
 
 /**
- * The variance of rounding depends on the true counts, which are not known. Where they vary it is about a fourteenth
- * of the squares of the rounded ones. Where all are alike it can reach a ninth, and is then the spread that is seen.
+ * Estimates the variance from randomly rounding counts to powers of two, which depends on the unknown true counts. For
+ * varied counts it is about ΣN²/14, and ΣN²/12 is used. For nearly equal counts it can reach ΣN²/9, and their observed
+ * sum of squared deviations is used if larger.
  */
 function roundingVarianceOf(rounded: readonly { count: number; times: number }[]): number {
   const moment = (power: number): number => rounded.reduce((sum, { count, times }) => sum + times * count ** power, 0);
@@ -30,7 +34,10 @@ function roundingVarianceOf(rounded: readonly { count: number; times: number }[]
   return Math.max(squares / 12, spread < squares / 8 ? spread : 0);
 }
 
-/** Estimates runs, from sampled events, and from counts that were drawn and rounded. */
+/**
+ * Returns a Horvitz-Thompson estimator of the number of runs: each event or count N that was included with probability
+ * p adds N/p to the total, and (1 − p)(N/p)² to the variance. Rounding adds further variance.
+ */
 export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Estimator {
   return (counts) => {
     let [sum, certain, sampled, samplingVariance] = [0, 0, 0, 0];
@@ -48,33 +55,36 @@ export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Es
         const { details } = stratum;
         sum += (times * count) / details;
         sampled += details < 1 ? (times * count) / details : 0;
-        // Counts that share a draw vary together. This bounds the square of their sum by the sum of their squares.
+        // Counts that were sampled together are correlated. `timesShared` bounds their variance by Cauchy-Schwarz:
+        // (Σx)² ≤ nΣx².
         samplingVariance += (counts.length > 1 ? timesShared : times) * (1 - details) * (count / details) ** 2;
         certain += times * (wasRounded ? count / 2 + 1 : count);
         if (wasRounded) rounded.push({ count: count / details, times });
       }
     }
     const variance = samplingVariance + roundingVarianceOf(rounded);
-    // A score interval: the variance grows with the true count, so a few sampled events may stand for many more.
+    // Computes one end of a score interval. The variance grows with the true count, so a few sampled events may
+    // represent many more.
     const bound = (side: number, variancePerRun: number): number => {
       const shift = (Z ** 2 * variancePerRun) / 2;
       return sum + shift + side * Math.sqrt(Z ** 2 * variance + shift ** 2);
     };
     const seen = sampled && samplingVariance / sampled;
-    // Runs that were missed altogether are most likely those of the lowest rate.
+    // The upper bound assumes the lowest sampling rate, because runs that were missed entirely most likely had that
+    // rate.
     const missed = sampled && Math.max(seen, 1 / lowestRate - 1);
     return tidy(sum, Math.max(certain, bound(-1, seen)), bound(1, missed));
   };
 }
 
-/** The sum of two independent estimates. */
+/** Adds two independent estimates. Their margins combine as the root of the sum of squares. */
 export function sumOf(a: Estimate, b: Estimate): Estimate {
   const sum = a.estimate + b.estimate;
   const below = Math.hypot(a.estimate - a.low, b.estimate - b.low);
   return tidy(sum, sum - below, sum + Math.hypot(a.high - a.estimate, b.high - b.estimate));
 }
 
-/** The share that `part` has of itself and an independent `rest`. */
+/** Estimates part / (part + rest) for two independent estimates, with an interval by the delta method. */
 export function shareOf(part: Estimate, rest: Estimate): Estimate {
   const whole = part.estimate + rest.estimate || 1;
   const share = part.estimate / whole;

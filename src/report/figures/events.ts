@@ -10,23 +10,23 @@ import type { Estimate, Estimator } from './estimate.js';
 import { countsOfColumns, figuresOf, fold, type Labelled, labelledIn, recordOf } from './fold.js';
 import type { Totals } from './totals.js';
 
-/** An estimate for each value. */
+/** An estimate for each value of a field. */
 export type Values = Record<string, Estimate>;
 
-/** The figures of an event in one unit. */
+/** The figures of one event, counted either in runs or, for summaries with noise, in installs. */
 export interface EventCounts {
   readonly unit: 'runs' | 'installs';
-  /** With the unit `installs`, an install counts once for each value of this field. */
+  /** The field that splits the event. With the unit `installs`, an install counts once for each of its values. */
   readonly by?: string;
   readonly total: Estimate;
   readonly fields: Record<string, Values>;
-  /** For each duration that events gave. */
+  /** The median of each duration field. Only single events provide it. */
   readonly medianMs?: Record<string, number>;
-  /** The innermost frames of its stacks. */
+  /** How often each stack frame was the innermost one in the tool's own code. */
   readonly crashes?: Values;
 }
 
-/** The columns of each field, over all the parts of an event. */
+/** Groups the fields of several entries by name, such as the `flags` field of every command. */
 export function columnsOf(entries: readonly Entry[]): Map<string, Column[]> {
   const fields = new Map<string, Column[]>();
   for (const { columns } of entries)
@@ -34,11 +34,15 @@ export function columnsOf(entries: readonly Entry[]): Map<string, Column[]> {
   return fields;
 }
 
+/** Returns the median of a duration field, or `undefined` if too few installs reported it. */
 export function medianIn(columns: readonly Column[], { durations }: Totals): number | undefined {
   return Durations.medianOf(columns.flatMap((column) => durations.get(column) ?? []));
 }
 
-/** The values of one flag add up to the runs with that flag, so they are folded flag by flag, as choices are. */
+/**
+ * Estimates the count of each `flag=value`. One flag's values add up to its runs, so rare values are merged flag by
+ * flag to prevent recovery by subtraction.
+ */
 function flagValuesOf(labelled: readonly Labelled[], estimate: Estimator): Values {
   const byFlag = new Map<string, Labelled[]>();
   for (const each of labelled) ensure(byFlag, partsOfLabel(each[0])[0] ?? '', () => []).push(each);
@@ -52,7 +56,10 @@ function flagValuesOf(labelled: readonly Labelled[], estimate: Estimator): Value
 
 const hasAny = (record: object): boolean => Object.keys(record).length > 0;
 
-/** The figures of one event, from its entries in one unit. */
+/**
+ * Computes the total and the per-field figures of one event. The `entries` must be either all noisy or all without
+ * noise.
+ */
 export function eventCountsOf(
   entries: readonly Entry[],
   totals: Totals,
@@ -65,7 +72,7 @@ export function eventCountsOf(
     part === undefined ? [] : totals.of([total]).map((count): Labelled => [part, count]),
   );
   const { event = '', isNoisy } = entries[0] ?? {};
-  // A summary does not name the field that it counts an event by.
+  // A summary does not say which field splits an event, so `(by)` stands in when no declaration does either.
   const by = parts.length > 0 ? (declared?.by ?? COUNTED_BY.get(event) ?? '(by)') : undefined;
   if (by) counts.set(by, [...(counts.get(by) ?? []), ...parts]);
   const fields = [...counts].map(([field, labelled]): [string, Values] => {

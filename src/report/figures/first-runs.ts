@@ -1,4 +1,4 @@
-// The first runs of each release, which anonymous installs send at once.
+// Computes the figures for first runs. In anonymous mode, an install sends its first run of each release immediately.
 import { NEWCOMER } from '../count/context.js';
 import { type Dictionary, keyOf, type Trait } from '../count/dictionary.js';
 import { hide, type Rows } from '../count/hiding.js';
@@ -7,12 +7,12 @@ import { recordOf } from './fold.js';
 import { type FieldFacts, type Shares, sharesAmong } from './shares.js';
 import { Usage } from './usage.js';
 
-/** The first runs of one release. */
+/** The number of first runs of one release, and the share of them with each value. */
 export interface FirstRunFigures extends Shares {
   readonly installs: number;
 }
 
-/** Some rows, and the installs behind each trait in them. */
+/** A subset of the report's data, with the installs that had each value in it. */
 export interface Observed {
   readonly rows: Rows;
   readonly usage: Usage;
@@ -32,7 +32,10 @@ function observe(all: Rows, dictionary: Dictionary, isWanted: (context: readonly
   return { rows, usage };
 }
 
-/** The first runs of the releases that have enough of them. Those of other releases are in no figure. */
+/**
+ * Returns the first runs in three views: all, new installs and upgrades. Releases with fewer than `minInstalls` first
+ * runs are excluded.
+ */
 export function firstRunsIn(
   { firstRuns, dictionary }: Tally,
   minInstalls: number,
@@ -47,13 +50,14 @@ export function firstRunsIn(
   };
 }
 
-/** By release. */
+/** Returns the number of first runs and their shares, by release. */
 export function firstRunFiguresOf(
   { rows, usage }: Observed,
   { dictionary, declared }: Tally,
   factsOf: (key: string) => FieldFacts | undefined,
 ): Record<string, FirstRunFigures> {
-  // A run has one command, so a hidden one would follow from the others as a hidden system does.
+  // A first run has exactly one command, so the command is treated as a single choice. One hidden value could otherwise
+  // be found by subtraction.
   const ofCommand = {
     event: dictionary.trait(`${dictionary.summary.event}.`, ''),
     declared: declared?.catalog.get('command_executed')?.fields.command,

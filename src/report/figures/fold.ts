@@ -1,4 +1,4 @@
-// Folds the values that few installs reported into `rare`.
+// Merges the values that too few installs reported into one `rare` group.
 import { ensure } from '../../platform/maps.js';
 import type { Column } from '../count/dictionary.js';
 import { RARE } from '../count/labels.js';
@@ -6,38 +6,44 @@ import type { SchemaField } from '../schema.js';
 import { areCommon, type Count, timesOf } from './count.js';
 import type { Totals } from './totals.js';
 
-/** A count under a label. */
+/** A count, paired with the label that it is shown under. */
 export type Labelled = readonly [label: string, count: Count];
 
-/** An object with its keys in order, so that the order of the input does not show. Any key is safe. */
+/**
+ * Builds an object with sorted keys, so that the output does not reveal the input's order. Keys such as `__proto__` are
+ * safe.
+ */
 export function recordOf<Value>(entries: Iterable<readonly [string, Value]>): Record<string, Value> {
   return Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** The values that a reader knows a field to have, even without its declaration. */
+/** Two-value fields whose possible values a reader knows even without the declaration. */
 const KNOWN_PAIRS = [
   ['true', 'false'],
   ['failed', 'cancelled'],
 ];
 
-/** True if a reader could name the hidden value of a field, since it is the only one that is not `shown`. */
+/**
+ * Returns true if exactly one of a field's known values is not `shown`, so that a reader could name it by elimination.
+ */
 export function hasOneMissing(shown: readonly string[], field: SchemaField | undefined): boolean {
   const pair = KNOWN_PAIRS.find((labels) => shown.every((label) => labels.includes(label)));
   return (field?.labels ?? pair ?? []).filter((label) => label !== 'other' && !shown.includes(label)).length === 1;
 }
 
-/** How the values of one field are folded. */
+/** The rules for merging one field's uncommon values into `rare`. */
 export interface Folding<Thing> {
   areCommon(things: readonly Thing[]): boolean;
   sizeOf(things: readonly Thing[]): number;
   /**
-   * What becomes of the hidden values if too few installs had any of them: they are shown as `rare` all the same, they
-   * are omitted, or the smallest shown value joins them, so that their number does not follow from the total.
+   * Chooses what to do if the hidden values are below the threshold even together. `keep` shows them as `rare`, and
+   * `omit` drops them. `cover` adds the smallest shown value to `rare`, so that subtraction cannot reveal their count
+   * (complementary suppression).
    */
   ifFew(shown: readonly string[]): 'keep' | 'omit' | 'cover';
 }
 
-/** The things of each label that enough installs reported, and all others under `rare`. */
+/** Groups items by label, and merges the labels that too few installs reported under `rare`. */
 export function fold<Thing>(
   labelled: readonly (readonly [string, Thing])[],
   how: Folding<Thing>,
@@ -55,7 +61,10 @@ export function fold<Thing>(
   return shown.set(RARE, action === 'cover' ? [...hidden, ...smallest[1]] : hidden);
 }
 
-/** A figure for each label that is shown. The members of a list add up to no total, and so need no cover. */
+/**
+ * Computes a figure for each label, after merging uncommon ones into `rare`. Uncommon list items are simply omitted,
+ * because a list has no total to subtract from.
+ */
 export function figuresOf<Figure>(
   labelled: readonly Labelled[],
   measure: (counts: readonly Count[]) => Figure,
@@ -69,19 +78,22 @@ export function figuresOf<Figure>(
   return recordOf([...folded].map(([label, counts]) => [label, measure(counts)]));
 }
 
-/** The counts of some cells by their labels. */
+/** Returns a pair of label and count for each of a field's values that was reported. */
 export function labelledIn(cells: Column['cells'], totals: Totals): Labelled[] {
   return [...cells].flatMap(([label, cell]) => totals.of([cell]).map((count): Labelled => [label, count]));
 }
 
-/** True if most values of an undeclared field are text or IDs, so that the others must be taken for such too. */
+/**
+ * Returns true if most values of an undeclared field look like free text or IDs. Its other values are then treated as
+ * text too.
+ */
 export function isText(columns: readonly Column[], totals: Totals): boolean {
   const unfit = totals.of(columns.map(({ others }) => others.unfit));
   const fit = totals.of(columns.flatMap(({ cells }) => [...cells.values()]));
   return columns[0]?.treatment === 'unknown' && areCommon(unfit) && timesOf(unfit) > timesOf(fit);
 }
 
-/** The counts of some columns of one field. */
+/** Returns the labelled counts of one field's values. Values that look like free text or IDs are labelled `rare`. */
 export function countsOfColumns(columns: readonly Column[], totals: Totals): Labelled[] {
   const fit = columns.flatMap(({ cells }) => labelledIn(cells, totals));
   const unfit = totals.of(columns.map(({ others }) => others.unfit));

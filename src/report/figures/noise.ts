@@ -1,5 +1,6 @@
-// Takes the noise out of summaries. Only a cell that is declared and has a yes gets noise, and a summary does not say
-// which those are. So how many summaries cover a cell is itself estimated, from how many show any sign of it.
+// Estimates install counts from summaries with randomized-response noise. A summary has noisy bits only for the values
+// that its release declares and its user consented to, and does not list those. So the number of summaries that cover a
+// value is itself estimated, from how many have a bit set.
 import { flipChance } from '../../anonymous/noise.js';
 import { ensure } from '../../platform/maps.js';
 import { MIN_DISTINCT_INSTALLS } from '../count/cardinality.js';
@@ -7,23 +8,26 @@ import type { Noisy, Stratum } from '../count/strata.js';
 import type { Count } from './count.js';
 import { type Estimator, tidy, Z } from './estimate.js';
 
-/** How many summaries set any cell of an event or field, and how many different cells they set. */
+/** For one event or field, how many noisy summaries have any of its bits set, and how many distinct bits were set. */
 interface Presence {
   summaries: number;
   cells: number;
 }
 
-/** The noisy summaries of one stratum. */
+/** The noisy summaries that share a version, an `epsilon` and a period length. */
 interface Group {
   readonly epsilon: number;
   size: number;
-  /** By the `subject` of the counts. */
+  /** How often each `event` or `event.field` has a bit set in these summaries. */
   readonly presence: Map<string, Presence>;
 }
 
-/** The group of each stratum of noisy summaries. */
+/** Groups the summaries that have noise by version, `epsilon` and period length. */
 export class NoisyGroups extends Map<Stratum, Group> {
-  /** Adds a summary, after it was added to the counts of the cells that it has `set`. */
+  /**
+   * Records one noisy summary. `set` lists the counts whose bits it has set, and the summary must already have been
+   * added to them.
+   */
   add(stratum: Noisy, set: readonly [event: string, count: Count][]): void {
     const group = ensure(this, stratum, (): Group => ({ epsilon: stratum.epsilon, size: 0, presence: new Map() }));
     const presenceOf = (subject: string): Presence =>
@@ -40,17 +44,23 @@ export class NoisyGroups extends Map<Stratum, Group> {
   }
 }
 
-/** So many deviations fewer than noise alone would give are no chance. */
+/** If a bit is set this many standard deviations less often than noise alone predicts, some summaries must lack it. */
 const IMPLAUSIBLE = 3;
 const ABSENT: Presence = { summaries: 0, cells: 1 };
 
-/** How many summaries of a group cover something. `likely` takes all its signs for noise. */
+/**
+ * An estimate of how many noisy summaries include an event, field or value. `likely` assumes that every set bit is
+ * noise, and `most` is the upper bound.
+ */
 interface Cover {
   readonly likely: number;
   readonly most: number;
 }
 
-/** The cover of an event, field or value, if it shows too rarely for all of the group to cover it. */
+/**
+ * Estimates how many noisy summaries include an event, field or value, if its bits are set too rarely for all of them
+ * to. Otherwise returns `undefined`.
+ */
 function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence): Cover | undefined {
   const chance = 1 - (1 - flipChance(epsilon)) ** cells;
   if (summaries >= size * chance - IMPLAUSIBLE * Math.sqrt(size * chance * (1 - chance))) return undefined;
@@ -58,25 +68,35 @@ function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence):
   return { likely: summaries / chance, most: Math.min(size, most) };
 }
 
-/** The cover of a cell that was set `times`. What `isOptional` is known to be missing from some summaries. */
+/**
+ * Estimates how many noisy summaries include a value whose bit was set `times` times. `isOptional` means that some
+ * summaries are known to lack its event or field.
+ */
 function coverOf(group: Group, subject: Presence, times: number, isOptional: boolean): Cover & { least: number } {
   const covers = [subject, { summaries: times, cells: 1 }].flatMap((signs) => shortCoverOf(group, signs) ?? []);
   const likely = Math.min(group.size, ...covers.map((cover) => cover.likely));
   const most = Math.min(group.size, ...covers.map((cover) => cover.most));
   const known = isOptional ? subject.summaries : group.size;
-  // A value that a patch release added is covered less often than its field.
+  // Fewer summaries may include a value than its field, as when a patch release added it. The only certain minimum is
+  // then `times`.
   return { likely, most, least: likely < known ? times : known };
 }
 
 const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipChance(epsilon), Number.EPSILON);
 
-/** In a small group the flips may miss a declared cell, whose noise is then not taken out. */
+/**
+ * Returns how far to lower the interval for a small group with no set bit for a value. The group may include the value
+ * by chance unflipped, so its expected noise was never subtracted.
+ */
 function unseenIn({ epsilon, size }: Group): number {
   const flip = flipChance(epsilon);
   return (1 - flip) ** size > 0.05 ? Math.min(size, (size * flip) / signalOf(epsilon)) : 0;
 }
 
-/** Estimates installs, from noisy summaries. */
+/**
+ * Returns an estimator of installs under randomized response. If k of n summaries have a bit set and the flip
+ * probability is q, the estimate is (k − nq)/(1 − 2q), with variance nq(1 − q)/(1 − 2q)².
+ */
 export function installsEstimator(byStratum: NoisyGroups): Estimator {
   const groups = [...byStratum.values()];
   const allUnseen = groups.reduce((sum, group) => sum + unseenIn(group), 0);
@@ -99,7 +119,8 @@ export function installsEstimator(byStratum: NoisyGroups): Estimator {
           times,
           isOptional(subject),
         );
-        // So few, in a group that otherwise lacks the cell, may be forged.
+        // Ignore a value that fewer than five summaries set, in a group that mostly lacks it, because those may be
+        // forged.
         if (likely < group.size && times < MIN_DISTINCT_INSTALLS) continue;
         const [flip, signal] = [flipChance(group.epsilon), signalOf(group.epsilon)];
         const estimate = (times - likely * flip) / signal;
@@ -113,7 +134,7 @@ export function installsEstimator(byStratum: NoisyGroups): Estimator {
           above += ((likely - least) * flip) / signal;
           continue;
         }
-        // The noise drowns this group, and all that is known is its size.
+        // The margin of error exceeds this group's size, so the interval spans from none to all of its summaries.
         const bounded = Math.min(group.size, Math.max(0, estimate));
         sum += bounded;
         below += bounded;

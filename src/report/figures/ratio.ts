@@ -1,30 +1,41 @@
-// Whether one group of runs differs from another. The unit is the install: one that fails a hundred times is not a
-// hundred failures.
+// Tests whether one group of runs differs from another. The sampling unit is the install, so a hundred failures on one
+// install are not a hundred independent observations.
 import { Headcount, type Period } from '../count/installs.js';
 import type { Sample } from './samples.js';
 
 /**
- * An install with more runs than this weighs no more. Its runs resemble each other, so more of them add little evidence.
- * And those whom a fault strikes soon roll back or leave, so a higher limit would let the others outweigh them.
+ * The most runs that one install can weigh in a comparison. Its runs are correlated, so more add little evidence. Users
+ * who hit a bug also roll back or leave, so a higher cap would let the unaffected installs outweigh them.
  */
 export const MAX_RUNS = 3;
 
-/** Fewer installs than five show too little of how installs differ. */
+/**
+ * Returns how many installs each side of a comparison needs. Fewer than five are too few to estimate the variance
+ * between installs.
+ */
 export const installsToCompare = (minInstalls: number): number => Math.max(5, minInstalls);
 
-/** The shares of runs that are compared. `errors` are the failures that had an error, and not only an exit code. */
+/**
+ * The rates that are compared between releases. `errors` counts the failures that had an error, not just a non-zero
+ * exit code.
+ */
 export const RATES = ['failures', 'errors', 'cancellations'] as const;
 
+/** Everything that is compared between releases: the rates and the duration. */
 export const MEASURES = [...RATES, 'duration'] as const;
 
+/** A quantity that is compared between releases. */
 export type Measure = (typeof MEASURES)[number];
 
-/** How many of `x` runs failed, or the sum of the logarithms of `x` durations. */
+/**
+ * One install's numerator `y` and denominator `x`: failures out of runs, or the sum of log durations over their number.
+ */
 export interface Observation {
   readonly y: number;
   readonly x: number;
 }
 
+/** Sums one install's runs into the numerator and denominator of a measure. */
 export function observationOf(samples: readonly Sample[], measure: Measure): Observation {
   let y = 0;
   let x = 0;
@@ -36,16 +47,16 @@ export function observationOf(samples: readonly Sample[], measure: Measure): Obs
   return { y, x };
 }
 
-/** How many runs one install reported. */
+/** Returns how many runs the samples reported, not scaled for sampling. */
 export const reportedIn = (samples: readonly Sample[]): number =>
   samples.reduce((sum, { reported }) => sum + reported, 0);
 
-/** What each of an install's `reported` runs weighs. */
+/** Returns the weight of each run of an install that `reported` this many, so that its total is at most `MAX_RUNS`. */
 export const scaleOf = (reported: number): number => Math.min(1, MAX_RUNS / reported);
 
 const SUMS = ['size', 'x', 'y', 'xx', 'xy', 'yy', 'unitVarianceSum'] as const;
 
-/** Sums over installs, for the ratio of all their `y` to all their `x` and for its variance. */
+/** Running sums over installs, from which the ratio estimator Σy/Σx and its variance are computed. */
 export class RatioSample {
   size = 0;
   x = 0;
@@ -56,10 +67,13 @@ export class RatioSample {
   /** What `yy` gains if each reported run has a variance of 1. */
   unitVarianceSum = 0;
   readonly heads: Headcount = new Headcount();
-  /** The installs with any `y`. */
+  /** The installs with a numerator above 0, such as those with at least one failure. */
   readonly affected: Headcount = new Headcount();
 
-  /** Adds an install, which has `reported` runs of this command in all. */
+  /**
+   * Adds one install's observation, multiplied by `scale`. `reported` is the install's total number of runs of the
+   * command.
+   */
   add(given: Observation, period: Period, reported: number, scale: number = scaleOf(reported)): void {
     if (given.x === 0 && given.y === 0) return;
     const y = given.y * scale;
@@ -75,7 +89,7 @@ export class RatioSample {
     if (y > 0) this.affected.add(period);
   }
 
-  /** These installs and those of `other`, or with a `sign` of -1, these without those. */
+  /** Returns new statistics with the installs of `other` added, or subtracted if `sign` is -1. */
   plus(other: RatioSample, sign = 1): RatioSample {
     const sum = new RatioSample();
     for (const key of SUMS) sum[key] = this[key] + sign * other[key];
@@ -86,7 +100,10 @@ export class RatioSample {
     return sum;
   }
 
-  /** What is to be expected if some more of these runs had failed at random, so that `rate` of them did. */
+  /**
+   * Returns the expected statistics if further runs failed at random until the failure rate was `rate`. This is used to
+   * judge statistical power.
+   */
   failingAt(rate: number): RatioSample {
     const [sample, rise] = [this.plus(new RatioSample()), rate - this.value];
     sample.y += rise * this.x;
@@ -99,20 +116,23 @@ export class RatioSample {
     return this.y / this.x;
   }
 
-  /** Summaries of several periods may come from the same installs. */
+  /**
+   * The number of distinct installs. It can be below `size`, because summaries from different periods may come from the
+   * same installs.
+   */
   get installs(): number {
     return this.heads.installs;
   }
 
-  /** The sum of the squares by which installs differ from `ratio`. */
+  /** Returns the residual sum of squares over installs, Σ(y − ratio · x)². */
   squaresAround(ratio: number): number {
     return Math.max(0, this.yy - 2 * ratio * this.xy + ratio ** 2 * this.xx);
   }
 }
 
 /**
- * At most what share of the variance of a rate lies between installs, and not between the runs of one. Installs with
- * several runs show that, and the estimate is raised by two standard errors.
+ * Returns an upper bound on the share of a rate's variance that lies between installs, not between one install's runs.
+ * It is a method-of-moments estimate from the installs with several runs, plus two standard errors.
  */
 function lastingShareOf(sample: RatioSample): number {
   const { value, xx, unitVarianceSum, affected } = sample;
@@ -124,23 +144,25 @@ function lastingShareOf(sample: RatioSample): number {
 }
 
 /**
- * At most how likely chance alone is to put the ratio of `high` this far above that of `low`. It is a z-test of two ratio
- * estimators, each with the variance Σ(y − ratio · x)² / (Σx)² over its installs.
+ * Returns an upper bound on the one-sided p-value for the ratio of `high` exceeding that of `low`. It is a z-test of
+ * two ratio estimators, each with the variance Σ(y − ratio · x)² / (Σx)² over its installs.
  */
 export function oneSidedPValue(high: RatioSample, low: RatioSample): number {
   const both = (of: (sample: RatioSample) => number): number => of(high) + of(low);
   const common = both(({ y }) => y) / both(({ x }) => x);
   const squares = both((sample) => sample.squaresAround(common));
   const lasting = lastingShareOf(high.plus(low));
-  // A small sample can look steady by luck. So it is taken to vary at least as much as both do, by run and by install.
+  // Returns the variance of one side's ratio. A small sample can show little spread by chance, so its share of the
+  // pooled sum of squares is used as a floor.
   const varianceOf = (sample: RatioSample): number => {
     const least = squares * Math.max(sample.x / both(({ x }) => x), sample.xx / both(({ xx }) => xx));
-    // An install's habits are in each of its summaries, but the luck of its runs is new in each.
+    // The design effect 1 + ρ(m − 1), for m summaries per install. Variance between installs (ρ) repeats in each
+    // summary, and only the rest averages out.
     const repeats = 1 + lasting * (sample.size / sample.installs - 1);
     const variance = Math.max(sample.squaresAround(sample.value), least) / sample.x ** 2;
     return (variance * repeats * sample.installs) / (sample.installs - 1);
   };
   const z = (high.value - low.value) / Math.sqrt(varianceOf(high) + varianceOf(low));
-  // An upper bound on the tail of the normal distribution.
+  // The Mills ratio bound on the normal distribution's tail: P(Z > z) ≤ φ(z)/z.
   return z > 0 ? Math.exp(-(z ** 2) / 2) / (z * Math.sqrt(2 * Math.PI)) : 1;
 }

@@ -1,61 +1,87 @@
-// Whether a command got worse than it was in the releases before.
+// Tests whether a command fails more, or is slower, than in earlier releases.
 import { noRatios, type Ratios } from './measurement.js';
 import { MEASURES, type Measure, oneSidedPValue, type RatioSample } from './ratio.js';
 
-/** What is compared only with its like: events and periodic summaries, and the first runs of each kind of install. */
+/**
+ * The kinds of data that are compared separately between releases: events and periodic summaries, first runs after an
+ * upgrade, and first runs of new installs.
+ */
 export const SERIES = ['periodic', 'upgraders', 'newcomers'] as const;
 
+/** A kind of data that is compared only with the same kind in other releases. */
 export type Series = (typeof SERIES)[number];
 
 /**
- * Each comparison in a series gets an equal part of this or, if that is more, a part by its installs. So a tool's many
- * little-used commands do not hide a fault in its main one. The parts add up to more, and the promise is 5% in all.
+ * The false-alarm probability allowed for each kind of data (Bonferroni correction). Each test gets an equal share, or
+ * a share in proportion to its installs if that is larger, so that many rare commands cannot mask a bug in the main
+ * one. The shares can sum to more than these values, which leave room within the overall 5%.
  */
 const FALSE_ALARMS: Record<Series, number> = { periodic: 0.02, upgraders: 0.005, newcomers: 0.005 };
-/** A fault often strikes one system, and is much plainer there. Each system's test gets this part of the command's. */
+/**
+ * Each operating system is also tested alone, because a bug often affects only one. That test uses this fraction of the
+ * command's significance level.
+ */
 const PER_SYSTEM = 0.1;
-/** A rise keeps a release from being called fine if its p-value is under this, and within this factor of a regression's. */
+/**
+ * A release is not called fine if a rise is nearly significant: its p-value is at most `pValue`, and at most `factor`
+ * times the significance level.
+ */
 const SUSPICIOUS = { pValue: 0.01, factor: 10 };
-/** If a rise of this size is just seen, one of 10 points is seen about four times in five. */
+/**
+ * If a rise of 8 percentage points in failures would just be significant, a true rise of 10 is detected with about 80%
+ * power.
+ */
 const RISE_TO_SEE = 0.08;
-/** A fault may take one install in ten and spare the others. Among this many it takes two, four times in five. */
+/**
+ * The installs needed to call a release fine. If a bug affects one install in ten, 30 installs include two affected
+ * ones about 80% of the time.
+ */
 const INSTALLS_TO_SEE = 30;
-/** Earlier releases with this many times the installs add next to nothing. */
+/**
+ * Stop adding earlier releases to the baseline once it has this many times the new release's installs. More would add
+ * almost no power.
+ */
 const PLENTY = 3;
-/** With this many times, a rise that they show stands, whatever came before them. */
+/**
+ * Once a rate has risen significantly, stop adding earlier releases if the baseline has at least this fraction of the
+ * new release's installs.
+ */
 const SCANT = 0.1;
 
-/** A command, or another thing that is timed, in one release. */
+/** The failure rates and duration of one command, task or timed field in one release. */
 export interface Measured extends Ratios {
   readonly version: string;
   readonly name: string;
   readonly series: Series;
-  /** The same for the installs of each system. */
+  /** The statistics split by operating system. */
   readonly systems?: ReadonlyMap<string, Ratios>;
-  /** True if the host has declared that it runs until it is stopped. */
+  /** True if the command is declared in `longRunning`, meaning that it runs until the user stops it. */
   readonly isLongRunning?: boolean;
 }
 
-/** A command in a release, held against some of those before. */
+/** The result of comparing a command in one release with a baseline of earlier releases. */
 export interface Comparison {
   readonly now: Measured;
-  /** The nearest first. */
+  /** The earlier releases that form the baseline, newest first. */
   readonly before: readonly Measured[];
-  /** The ways in which it got worse, and by how much. */
+  /** The measures that got significantly worse, and by how much. */
   readonly rises: readonly { measure: Measure; rise: number }[];
-  /** True if it may have got worse, and more data must show whether it has. */
+  /** True if a rise is significant or nearly so, which keeps the release from being called fine. */
   readonly isSuspect: boolean;
-  /** True if it runs until it is stopped, so that neither its time nor its cancellations are compared. */
+  /**
+   * True if the command runs until it is stopped, like a dev server. Its duration and cancellations are then not
+   * compared.
+   */
   readonly isServer: boolean;
-  /** True if a rise in failures of 10 points would have been seen. */
+  /** True if there is enough data (statistical power) to detect a rise in failures of 10 percentage points. */
   readonly isSharp: boolean;
-  /** True if failures that rose by this much, at random among the runs, would have been seen. */
+  /** Returns true if the failure rate rising by `rise`, spread randomly over the runs, would be significant. */
   wouldSee(rise: number): boolean;
 }
 
 function matters(measure: Measure, now: number, before: number): boolean {
   if (measure !== 'duration') return now - before >= Math.min(RISE_TO_SEE, Math.max(0.02, before / 5));
-  // These are means of logarithms.
+  // Durations are means of logarithms, so this requires a rise of both 25% and 50 ms.
   return now - before >= Math.log(1.25) && Math.exp(now) - Math.exp(before) >= 50;
 }
 
@@ -63,17 +89,19 @@ function addTo(pooled: Ratios, more: Ratios | undefined): void {
   if (more) for (const measure of MEASURES) pooled[measure] = pooled[measure].plus(more[measure]);
 }
 
+/** Returns true if over half of a command's runs were cancelled, which suggests a server. */
 export const isMostlyCancelled = ({ cancellations }: Ratios): boolean => cancellations.value > 0.5;
 
 /**
- * Gives the function that compares a command with as many of its `earlier` releases as are needed. It is to be called
- * for each of `all` at most once. Each side of a comparison needs `least` installs.
+ * Returns a function that compares a command with a baseline, adding `earlier` releases until there is enough data. The
+ * false-alarm budget is divided among `all`, so call it at most once for each. Each side needs `least` installs.
  */
 export function comparer(
   all: readonly Measured[],
   least: number,
 ): (now: Measured, earlier: readonly Measured[]) => Comparison | undefined {
-  // A rate that is zero cannot have risen. That of failures always counts, since it also decides what is fine.
+  // A rate of zero cannot have risen, so it uses none of the false-alarm budget. The failure rate is always tested,
+  // because it also decides whether a release is fine.
   const isTested = (each: Measured, measure: Measure): boolean =>
     each[measure].installs >= least && (measure === 'failures' || each[measure].y > 0);
   const budgets = new Map(

@@ -18,18 +18,26 @@ import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js
 import { type Judgement, judge, mainlyAgainst, type Verdict } from './verdicts.js';
 import { compareVersions } from './versions.js';
 
-/** Each may need a pass over the same earlier runs, so older ones get no clues. */
+/** Only this many of the newest bad releases get clues, because each may need another pass over the earlier runs. */
 const MAX_EXPLAINED_RELEASES = 20;
 
+/** The adoption, verdict and per-command figures of one release. */
 export interface ReleaseFigures {
-  /** Of the installs in the last seven days, or the last period. Missing if only its first runs are shown. */
+  /**
+   * The share of installs on this release in the last seven days, or the last summary period. Missing if only its first
+   * runs are shown.
+   */
   readonly share?: number;
-  /** The release that it is compared with, or the nearest of several that has a real part. */
+  /**
+   * The release that this one is compared with. If the baseline pools several, it is the newest that contributes
+   * substantially.
+   */
   readonly previous?: string;
   readonly verdict: Verdict;
   readonly commands: Record<string, CommandInRelease>;
 }
 
+/** A command that got significantly worse in a release, as listed in the report's JSON. */
 export interface Regression {
   readonly version: string;
   readonly command: string;
@@ -37,48 +45,51 @@ export interface Regression {
   readonly clues?: readonly Pick<Evidence, 'field' | 'value'>[];
 }
 
-/** A regression with all that the page says of it. */
+/** A regression, with the extra figures that the HTML page shows. */
 export interface Finding extends Regression {
-  /** `errors` if it shows best among the failures that had an error. */
+  /** The measure that rose. It is `errors` if the regression is clearest among the failures that had an error. */
   readonly measure: Measure;
   readonly series: Series;
   readonly previous: string | undefined;
-  /** The command's figures in that series, in this release and in the previous one. */
+  /** The command's weighted figures in this release and in the previous one, in that order. */
   readonly figures: readonly (Weighted | undefined)[];
   readonly clues: readonly Evidence[];
-  /** How many of the installs that ran the command had such a run. Missing for a time, for first runs, and if they are few. */
+  /**
+   * How many of the installs that ran the command were affected. Missing for durations, for first runs, and if too few
+   * were affected.
+   */
   readonly reach?: { readonly affected: number; readonly installs: number };
 }
 
-/** What the report says about releases. */
+/** The part of the report about releases: verdicts, regressions and adoption. */
 export interface ReleaseReport {
   readonly releases: Record<string, ReleaseFigures>;
-  /** The newest release first, in both lists. */
+  /** The regressions and, below, the slowdowns, with the newest release first. */
   readonly regressions: readonly Regression[];
   readonly slowdowns: readonly Slowdown[];
-  /** The share of each release, by the first date of each week or period. */
+  /** The share of installs on each release, keyed by the start date of each week or period. */
   readonly adoption: Record<string, Numbers>;
-  /** No part of the JSON. */
+  /** Data for the HTML page only. `--json` omits it. */
   readonly forPage: {
     readonly findings: readonly Finding[];
     readonly slowdowns: readonly SlowdownFinding[];
-    /** For each release, the commands in which a rise of 10 points would have been seen. */
+    /** For each release, the commands with enough data to detect a rise in failures of 10 percentage points. */
     readonly sharp: ReadonlyMap<string, readonly string[]>;
-    /** For each release, the commands that may have got worse. */
+    /** For each release, the commands with a rise that is significant or nearly so. */
     readonly suspects: ReadonlyMap<string, readonly string[]>;
-    /** For each release, the commands that run until they are stopped. */
+    /** For each release, the commands that run until the user stops them, such as a dev server. */
     readonly servers: ReadonlyMap<string, readonly string[]>;
-    /** The days in each span of `adoption`. */
+    /** The length in days of each interval in `adoption`. */
     readonly spanDays: number;
   };
 }
 
-/** What the figures of releases are made from. */
+/** The inputs for computing the report's figures about releases. */
 export interface ReleaseSources {
   readonly series: Record<Series, Observed>;
-  /** Both series of first runs together. */
+  /** All first runs, from both new installs and upgrades. */
   readonly firstRuns: Observed;
-  /** Those of the periodic series. */
+  /** The runs from single events and periodic summaries, without first runs. */
   readonly runs: RunsByRelease;
   readonly dictionary: Dictionary;
   readonly calendar: Calendar;
@@ -86,7 +97,10 @@ export interface ReleaseSources {
   readonly declared: Schema | undefined;
 }
 
-/** `names` has the name under which each release is shown, by its rank. */
+/**
+ * Returns each release's share of the installs in one interval. `names` maps a release's version-order index to its
+ * displayed name, which may be `rare`.
+ */
 function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
   const counts = new Map<string, number>();
   for (const [rank, count] of installs) {
@@ -99,7 +113,10 @@ function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
 
 const hasCause = (clues: readonly Evidence[] = []): boolean => clues.some(({ isOfFailures }) => !isOfFailures);
 
-/** A rise in all failures and one in those with an error are one finding: the first, unless only the second has a cause. */
+/**
+ * Returns the regressions in one kind of data, with their clues. If both `failures` and `errors` rose, they give one
+ * finding. It uses `failures`, unless only `errors` has a flag or system that explains it.
+ */
 function findingsOf(
   { series: observed, dictionary, estimate }: ReleaseSources,
   series: Series,
@@ -120,7 +137,8 @@ function findingsOf(
   const byVersion = new Map<string | undefined, ReturnType<typeof runs.get>>(
     [...runs].map(([{ value }, commands]) => [value, commands]),
   );
-  // The rises of a comparison are in the order of `MEASURES`.
+  // Pairs each `failures` rise with the `errors` rise of the same comparison. That one comes next, because rises are in
+  // the order of `MEASURES`.
   const twins = new Map(
     all.flatMap((each, at) =>
       each.measure === 'failures' && each.comparison.rises[1]?.measure === 'errors'
@@ -145,7 +163,8 @@ function findingsOf(
       const each = twin && clues.has(twin) ? twin : first;
       const { command, comparison, measure } = each;
       const { affected, installs } = comparison.now[measure];
-      // Taken from the shares of all first runs, the installs of one series would give those of the other.
+      // Install counts are omitted for first runs. Subtracting those of new installs from the published total would
+      // reveal those of upgrades, or the reverse.
       const hasReach = series === 'periodic' && measure !== 'duration' && affected.installs >= rows.minInstalls;
       const kind = measure === 'errors' ? 'failures' : measure;
       const [version, previous] = [comparison.now.version, mainlyAgainst(comparison)];
@@ -163,7 +182,7 @@ function findingsOf(
     });
 }
 
-/** One regression for each release, command and kind, with the clues of every series that shows it. */
+/** Merges findings into one regression per release, command and kind, combining their clues. */
 function regressionsOf(findings: readonly Finding[]): Regression[] {
   const alike = new Map<string, Finding[]>();
   for (const each of findings)
@@ -185,12 +204,15 @@ function runsIn({ rows }: Observed, { strata }: Dictionary): RunsByRelease {
   return runs;
 }
 
-/** The spans of first runs. For a tool that is run only once, they show which release people have. */
+/**
+ * Computes release adoption from first runs. A tool that people run only once sends no summaries, so this is its only
+ * source.
+ */
 function spansOfFirstRuns({ rows, usage }: Observed, ranks: ReadonlyMap<Trait, number>): Span[] {
   return spansOf(rows, { ids: lastDayOf(usage, rows.minInstalls), week: -Infinity, day: -Infinity }, ranks);
 }
 
-/** The figures of the releases that enough installs reported. */
+/** Computes the verdicts, regressions and adoption of the releases that enough installs reported. */
 export function releasesOf(sources: ReleaseSources): ReleaseReport {
   const { series, firstRuns, dictionary, calendar, estimate, declared } = sources;
   const { rows } = series.periodic;

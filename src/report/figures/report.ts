@@ -32,34 +32,34 @@ import { Usage } from './usage.js';
 import { hasAppeared } from './versions.js';
 import type { EventWeights } from './weights.js';
 
-/** An event's figures. Where it was counted in both units, these are its runs. */
+/** The figures of one event. If it was counted both in runs and in installs, the top-level figures are the runs. */
 export interface EventFigures extends EventCounts {
   readonly purpose?: string;
-  /** Its figures from noisy summaries, if it has runs as well. */
+  /** The event's figures in installs, from summaries with noise. Set only if it also has figures in runs. */
   readonly installs?: EventCounts;
 }
 
-/** What was read. Nothing that is left out of the figures is in these numbers. */
+/** Statistics about the report's input. They exclude hidden data, so that it cannot be recovered from them. */
 export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
   readonly events: number;
-  /** Equal to `events`. */
+  /** An alias of `events` in the JSON output, which always has the same value. */
   readonly eventsShown: number;
   readonly summaries: number;
   readonly firstRuns: number;
   readonly doubted: number;
   readonly idsRepeat: boolean;
-  /** There was no room for some names or values. */
+  /** True if the cardinality limit was reached, so that some names or values were dropped. */
   readonly limited: boolean;
 }
 
-/** All that the page is made from. But for `forPage`, it is what `--json` prints. */
+/** All figures of the report. `--json` prints everything except `forPage`. */
 export interface Report extends ReleaseReport {
-  /** Missing if today's installs are too few, or cannot be counted. */
+  /** The active installs of the last four weeks and their shares. Missing if they are too few, or cannot be counted. */
   readonly current?: Current;
-  /** By release. */
+  /** The figures of first runs, by release. */
   readonly firstRuns: Record<string, FirstRunFigures>;
   readonly cannotTell: readonly Unanswered[];
-  /** Missing without a declaration. */
+  /** The declared commands, flags, events and values that almost nobody uses. Missing without `--declaration`. */
   readonly unused?: readonly string[];
   readonly events: Record<string, EventFigures>;
   readonly anonymity: Anonymity;
@@ -71,16 +71,16 @@ export interface Report extends ReleaseReport {
   readonly minInstalls: number;
   readonly forPage: ReleaseReport['forPage'] & {
     readonly unseen: readonly Unseen[];
-    /** Of the runs that failed. A cancelled run has a code too, but is no crash. */
+    /** The error codes of failed runs. Cancelled runs have codes too, but are left out because they are not crashes. */
     readonly errorCodes: Values;
     readonly silence: Silence | undefined;
     readonly declaredVersion: string | undefined;
-    /** True if some summaries tell only a part of their details. */
+    /** True if some summaries include only a random sample of their details. */
     readonly hasDrawnDetails: boolean;
   };
 }
 
-/** If a smaller share of events repeats an ID, the IDs may be throwaway ones. */
+/** If fewer than this share of events repeat an install ID, the tool may be using a new ID for every event. */
 const FEW_REPEATS = 0.05;
 
 function eventsOf({ declared }: Tally, totals: Totals, weightsOf: (event: string) => EventWeights): Report['events'] {
@@ -100,7 +100,9 @@ function eventsOf({ declared }: Tally, totals: Totals, weightsOf: (event: string
   return recordOf(events);
 }
 
-/** The number of installs with each value of a field that enough of them had. */
+/**
+ * Returns the number of installs with each value of a field, for the values that reach the `--min-installs` threshold.
+ */
 function installsByValue({ dictionary }: Tally, usage: Usage, key: string): Map<string, number> {
   const traits = [...(dictionary.traitsByKey.get(key)?.values() ?? [])];
   const periods = [...usage.active.periods.keys()];
@@ -132,7 +134,7 @@ function commandsOf(
   return recordOf(commands);
 }
 
-/** For each key of an event's traits, what decides whether and how it has shares. */
+/** Returns, for each `EVENT.FIELD`, the facts that decide whether and how shares of installs are computed for it. */
 function fieldFactsOf({ dictionary }: Tally, totals: Totals, sampled: readonly string[]): Map<string, FieldFacts> {
   const facts = new Map<string, FieldFacts>();
   const columns = new Map<string, Column[]>();
@@ -148,7 +150,8 @@ function fieldFactsOf({ dictionary }: Tally, totals: Totals, sampled: readonly s
       hasNoShares,
     });
   }
-  // An install runs several commands, as if they were a list.
+  // The field that splits an event, such as the command, is treated as a list, because one install can have several of
+  // its values.
   for (const { event, traits } of dictionary.entries) {
     const [whole, part] = traits;
     if (whole && part)
@@ -162,7 +165,7 @@ function fieldFactsOf({ dictionary }: Tally, totals: Totals, sampled: readonly s
   return facts;
 }
 
-/** Turns the table into figures that can be published. */
+/** Computes all publishable figures of the report from the parsed input. */
 export function reportOf(tally: Tally, minInstalls: number, dates: Dates): Report {
   const { declared, dictionary } = tally;
   const rows = hide(tally.table, minInstalls);

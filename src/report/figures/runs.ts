@@ -1,4 +1,4 @@
-// The runs of each command in each release.
+// Accumulates the runs of each command in each release.
 import { ensure } from '../../platform/maps.js';
 import type { Outcome, Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
@@ -13,33 +13,37 @@ import { durationOf, forEachSubject, outcomesOf, sampleOf } from './samples.js';
 
 const OUTCOMES: readonly Outcome[] = ['succeeded', 'failed', 'cancelled'];
 
-/** The figures that a verdict rests on, in which no single install weighs much. Each is missing if it is hidden. */
+/**
+ * The rates and duration that a release's verdict uses, with each install's weight capped. A figure is missing if too
+ * few installs are behind it.
+ */
 export interface Weighted {
   readonly failureRate?: number;
-  /** Of the failures that had an error, and not only an exit code. */
+  /** The share of runs that failed with an error, not just a non-zero exit code. */
   readonly errorRate?: number;
   readonly cancelRate?: number;
-  /** The geometric mean of the runs that succeeded. */
+  /** The geometric mean of the durations of successful runs. */
   readonly typicalMs?: number;
 }
 
+/** The figures of one command in one release, including the weighted ones that the verdict uses. */
 export interface CommandInRelease extends Command {
   readonly weighted: Weighted;
 }
 
-/** One command in one release. */
+/** Accumulates the runs of one command in one release. */
 export class Runs {
-  /** Of all the runs. The verdict rests on it. */
+  /** The weighted statistics of all runs, including hidden ones. The verdict is based on these. */
   readonly measurement: Measurement = new Measurement();
-  /** The same for each system. */
+  /** The weighted statistics for each operating system. */
   readonly systems: Map<string, Measurement> = new Map();
-  /** The ways of ending that too few installs had. They are in none of the figures. */
+  /** The outcomes (failed or cancelled) that too few installs had. Those runs are left out of the published figures. */
   hidden: readonly Outcome[] = [];
-  /** Of the runs that are not hidden. */
+  /** The weighted statistics that are published, which exclude runs with a hidden outcome. */
   shown: Measurement = this.measurement;
   private readonly counts: Record<Outcome, Count>;
   private readonly durations: Durations;
-  /** The installs that had a failure with an error, and those that had one without. */
+  /** The installs that had a failure with an error, and the installs that had a failure with only an exit code. */
   private readonly failing: Record<'with' | 'without', Installs>;
 
   constructor(minInstalls: number) {
@@ -69,7 +73,10 @@ export class Runs {
     if (!Number.isNaN(ms)) this.durations.add(ms, stratum.weight, reporter);
   }
 
-  /** Applies the threshold, once all runs have been added. False if too few installs ran the command at all. */
+  /**
+   * Hides the outcomes that too few installs had. Call it after all runs are added. Returns false if too few installs
+   * ran the command at all.
+   */
   hideRare(): boolean {
     const isFew = (count: Count): boolean => timesOf([count]) > 0 && !areCommon([count]);
     this.hidden = OUTCOMES.filter((outcome) => outcome !== 'succeeded' && isFew(this.counts[outcome]));
@@ -82,7 +89,8 @@ export class Runs {
     const [succeeded, failed, cancelled] = [countsOf('succeeded'), countsOf('failed'), countsOf('cancelled')];
     const medianMs = Durations.medianOf([this.durations]);
     const { failures, errors, cancellations, duration } = this.shown.finish();
-    // The failures without an error would follow by subtraction.
+    // Show the error rate only if failures with and without an error each pass the threshold. Subtracting it from the
+    // failure rate would reveal a rare group.
     const showsErrors = Object.values(this.failing).every((each) => each.isEmpty || Installs.areCommon([each]));
     const rateIf = (isShown: boolean, { value }: typeof failures): number | undefined =>
       isShown && !Number.isNaN(value) ? Number(value.toFixed(4)) : undefined;
@@ -101,10 +109,10 @@ export class Runs {
   }
 }
 
-/** By release and by command. */
+/** The accumulated runs, by release and then by command name. */
 export type RunsByRelease = Map<Trait, Map<string, Runs>>;
 
-/** Adds the runs in a row, if its release and their command are shown. */
+/** Adds one install's runs for one week and release to `releases`, skipping hidden releases and commands. */
 export function addRuns(
   releases: RunsByRelease,
   rows: Rows,
@@ -120,7 +128,10 @@ export function addRuns(
   }
 }
 
-/** Keeps the commands that enough installs ran in each release, in the order of their names, and measures those. */
+/**
+ * Drops the commands that too few installs ran in a release, sorts the rest by name, and computes their weighted
+ * statistics.
+ */
 export function measureRuns(releases: RunsByRelease, rows: Rows): void {
   for (const [release, commands] of releases) {
     releases.set(

@@ -1,23 +1,26 @@
-// The runs and timings in the rows, as the comparisons between releases need them.
+// Converts table records to samples of runs and timings, for comparing releases.
 import { WHERE } from '../../declaration/spec.js';
 import type { Outcome, Trait, Value } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import type { Period, Reporter } from '../count/installs.js';
 import type { Counts } from '../count/table.js';
 
-/** The error codes that end a run as cancelled. */
+/** The error codes that mean a run was cancelled, not that it failed. */
 const CANCELLATIONS = ['AbortError', 'ABORT_ERR', 'EPIPE'];
 
-/** A run or a timing from an event, or several runs from a summary. */
+/** One run or timing from a single event, or several runs from a summary. */
 export interface Sample {
   readonly counts: Counts;
   readonly reported: number;
-  /** The runs that it stands for, and how many of them failed, failed with an error, or were cancelled. */
+  /**
+   * The number of runs, scaled up for sampling. The next three fields count those that failed, failed with an error, or
+   * were cancelled.
+   */
   readonly runs: number;
   readonly failures: number;
   readonly errors: number;
   readonly cancellations: number;
-  /** The logarithm of a success's duration. NaN if there is none. */
+  /** The value of ln(1 + milliseconds) for a successful run, or NaN if there is no duration. */
   readonly logMs: number;
 }
 
@@ -28,15 +31,18 @@ const isErrorCode = ({ key, value }: Trait): boolean =>
   key === 'command_failed.error_code' && value !== 'other' && !CANCELLATIONS.includes(value);
 const isFrame = ({ key }: Trait): boolean => key === `command_failed.${WHERE}`;
 
-/** How many runs are known to have had an error. A bare exit code has the code `other`, and no frame. */
+/**
+ * Returns how many runs are known to have had an error, by an error code or a stack frame. A run with only an exit code
+ * has the code `other` and no frame.
+ */
 const errorsIn = (values: readonly Value[]): number => Math.max(sumOf(values, isErrorCode), sumOf(values, isFrame));
 
-/** The milliseconds of a run from an event, or NaN. */
+/** Returns the duration of a run in milliseconds, or NaN if its event has none. */
 export function durationOf({ values }: Counts): number {
   return values.find(({ cell }) => cell.column?.field === 'duration_ms')?.amount ?? Number.NaN;
 }
 
-/** How many of the runs ended in each way, as they were reported. */
+/** Returns how many of a record's runs succeeded, failed and were cancelled, not scaled for sampling. */
 export function outcomesOf({ entry, stratum, values }: Counts): Record<Outcome, number> {
   const outcomes = { succeeded: 0, failed: 0, cancelled: 0 };
   const total = stratum.kind === 'sampled' ? 1 : values[0]?.cell === entry.total ? values[0].amount : 0;
@@ -50,7 +56,10 @@ export function outcomesOf({ entry, stratum, values }: Counts): Record<Outcome, 
   return outcomes;
 }
 
-/** All the runs of an event, or under one key of a summary, but for those that ended in a way that is `omitted`. */
+/**
+ * Converts a single event, or one event's counts in a summary, to a sample of runs. Runs with an `omitted` outcome are
+ * excluded.
+ */
 export function sampleOf(counts: Counts, omitted: readonly Outcome[] = []): Sample {
   const outcomes = outcomesOf(counts);
   for (const outcome of omitted) outcomes[outcome] = 0;
@@ -69,14 +78,14 @@ export function sampleOf(counts: Counts, omitted: readonly Outcome[] = []): Samp
   };
 }
 
-/** One timing that is no run. */
+/** Wraps a duration that is not a command's, such as a task's, as a sample of one successful run. */
 export function timingOf(counts: Counts, ms: number): Sample {
   return { counts, reported: 1, runs: 1, failures: 0, errors: 0, cancellations: 0, logMs: Math.log1p(ms) };
 }
 
 /**
- * Calls `visit` once for each install and each subject, with all of that install's samples of it. `collect` is given
- * each event or part of a summary, and hands its samples to `add`.
+ * Groups each install's samples by subject, such as a command in a release. `collect` is called for every record and
+ * passes its samples to `add`. `visit` is then called once per install and subject.
  */
 export function forEachSubject<Subject, Item extends Sample = Sample>(
   rows: Rows,

@@ -1,4 +1,4 @@
-// What share of some installs has each thing.
+// Computes the share of installs that have each value, with confidence intervals.
 import { CONTEXT_KEYS, FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary, Trait } from '../count/dictionary.js';
 import { Installs, type Period } from '../count/installs.js';
@@ -9,33 +9,38 @@ import { Z } from './estimate.js';
 import { fold, hasOneMissing, recordOf } from './fold.js';
 import type { Usage } from './usage.js';
 
+/** The bounds of a 95% confidence interval. */
 export interface Interval {
   readonly low: number;
   readonly high: number;
 }
 
+/** The share of installs with each value of each field, and the confidence intervals. */
 export interface Shares {
-  /** For each field of the context and each `EVENT.FIELD`, the share of the installs with each value. */
+  /** The share of installs with each value, keyed by context field or `EVENT.FIELD` and then by value. */
   readonly shares: Record<string, Numbers>;
-  /** The 95% interval of each share, as that of all users. It also covers the installs that withheld the field. */
+  /**
+   * The 95% confidence interval of each share, treating the installs as a random sample of all users. The upper bound
+   * includes installs that opted out of the field.
+   */
   readonly intervals: Record<string, Record<string, Interval>>;
 }
 
-/** What `sharesAmong` needs to know of a field. */
+/** The facts about a field that are needed to compute the share of installs with each of its values. */
 export interface FieldFacts {
-  /** The trait of its event as such. */
+  /** The key-value pair that marks an install as having sent the field's event. */
   readonly event: Trait;
   readonly declared: SchemaField | undefined;
   readonly isList: boolean;
-  /** True if a share would be wrong or unfit to publish: the event is sampled, or the field holds text. */
+  /** True if no shares are published for the field, because its event is sampled or it holds free text. */
   readonly hasNoShares: boolean;
 }
 
 const rounded = (share: number): number => Number(Math.min(1, Math.max(0, share)).toFixed(4));
 
 /**
- * The score interval of a share p among `size` installs, whose variance is p(1 − p)/size, plus p times `ofDrawing` if
- * only some of them told it. Without that it is Wilson's.
+ * Returns the 95% score interval of a share p among `size` installs, using the variance p(1 − p)/size + p ×
+ * `ofDrawing`. The second term covers the sampling of details. Without it, this is the Wilson interval.
  */
 function scoreInterval(share: number, size: number, ofDrawing: number): Interval {
   const pull = Z ** 2 / size;
@@ -44,7 +49,10 @@ function scoreInterval(share: number, size: number, ofDrawing: number): Interval
   return { low: middle - reach, high: middle + reach };
 }
 
-/** The shares among those who reported in some periods. They are taken for the same `installs` in each. */
+/**
+ * Computes the share of installs with each value, over `periods`. The intervals use `installs` as the sample size,
+ * because the same installs may report in every period.
+ */
 export function sharesAmong(
   usage: Usage,
   { traitsByKey }: Dictionary,
@@ -66,7 +74,8 @@ export function sharesAmong(
     const isContext = CONTEXT_KEYS.includes(key);
     if (key === FIRST_IN_MONTH || key.endsWith('.') || facts?.hasNoShares) continue;
     const values = [...traits].map(([value, trait]) => [value, usage.traits.of(trait)] as const);
-    // A summary has only a part of the context, and that share is of the installs that tell it.
+    // The denominator is the installs that report this context field, because summaries include only some of the
+    // fields.
     const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
     const sizes = new Map(values.map(([value, each]) => [value, each.sumOver(periods)]));
     const sumOf = (some: readonly string[]): number => some.reduce((sum, value) => sum + (sizes.get(value) ?? 0), 0);
@@ -74,12 +83,13 @@ export function sharesAmong(
       values.filter(([value]) => sizes.get(value)),
       { areCommon: (all) => Installs.areCommon(all, periods), sizeOf, ifFew: () => 'omit' },
     );
-    // The installs with the one hidden value would be the rest of those with the field, so another is hidden too.
+    // If only one value is hidden, subtraction would reveal its count, so the smallest shown value is hidden too.
     const shown = [...folded.keys()].sort((a, b) => sumOf([a]) - sumOf([b]) || (a < b ? -1 : 1));
     const having = facts ? usage.traits.of(facts.event).sumOver(periods) : whole;
     const hasHidden = !folded.has(RARE) && sumOf(shown) < Math.min(having, sumOf([...traits.keys()]));
     if (hasHidden && !facts?.isList && hasOneMissing(shown, facts?.declared)) folded.delete(shown[0] ?? '');
-    // An install with several rare details is more likely to tell one, so those of `rare` have no known weight.
+    // Drop `rare` if it holds sampled details. An install with several rare values is more likely to report one, so the
+    // group's sampling probability is unknown.
     if (folded.get(RARE)?.some((each) => each.weightOver(periods) > each.sumOver(periods))) folded.delete(RARE);
     if (folded.size === 0) continue;
     const unsure = isContext
@@ -89,7 +99,7 @@ export function sharesAmong(
       const told = value === RARE ? sizeOf(some) : sumOf([value]);
       const weight = value === RARE ? told : (some[0]?.weightOver(periods) ?? 0);
       const [share, size] = [Math.min(1, weight / whole), (installs * whole) / active];
-      // Each of those that were drawn adds w(w − 1) to the variance of the sum, where w is its weight.
+      // Each sampled report with weight w adds w(w − 1) to the variance of the weighted sum.
       const ofDrawing = (usage.detailWeightIn(periods) * (1 - told / weight)) / whole;
       const low = rounded(scoreInterval(share, size, ofDrawing).low);
       const high = rounded(scoreInterval(Math.min(1, share + unsure), size, ofDrawing).high);

@@ -1,4 +1,5 @@
-// Compares the times that are no run's between releases: those of tasks, and the `duration` fields of the host's events.
+// Compares tasks and the `duration` fields of the tool's own events between releases. Command durations are compared in
+// regressions.ts.
 import { ensure } from '../../platform/maps.js';
 import type { Column, Dictionary, Entry, Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
@@ -11,16 +12,16 @@ import type { Measured } from './regressions.js';
 import { forEachSubject, timingOf } from './samples.js';
 import { type Candidate, judge, mainlyAgainst } from './verdicts.js';
 
-/** A time that got longer in a release. */
+/** A task or `duration` field that got significantly slower in a release. */
 export interface Slowdown {
   readonly version: string;
   readonly event: string;
   readonly field: string;
-  /** The type of a task. */
+  /** The task's type, if the slowdown is in a task. */
   readonly task?: string;
 }
 
-/** A slowdown with all that the page says of it. The times are geometric means. */
+/** A slowdown, with the extra figures that the HTML page shows. Both times are geometric means. */
 export interface SlowdownFinding extends Slowdown {
   readonly previous: string | undefined;
   readonly ms: number;
@@ -33,7 +34,10 @@ interface Timings {
   readonly measurement: Measurement;
 }
 
-/** What a column times, unless that is compared as a command is, or not at all. */
+/**
+ * Returns the name under which a duration field is compared between releases. Returns `undefined` for a command's own
+ * duration, failed runs and rare task types.
+ */
 function timedBy({ event, part, outcome = 'succeeded' }: Entry, { field }: Column): Timings['what'] | undefined {
   if (event === 'task_executed') return part === RARE ? undefined : { event, field, task: part };
   return outcome === 'succeeded' && !(event === 'command_executed' && field === 'duration_ms')
@@ -44,7 +48,10 @@ function timedBy({ event, part, outcome = 'succeeded' }: Entry, { field }: Colum
 const isFailedTask = ({ values }: Counts): boolean =>
   values.some(({ cell }) => cell.trait?.key === 'task_executed.success' && cell.trait.value === 'false');
 
-/** The slowdowns of `releases`, which come oldest first. The newest release's come first. */
+/**
+ * Finds the tasks and `duration` fields that got slower. Takes `releases` oldest first, and returns the newest
+ * release's slowdowns first.
+ */
 export function slowdownsOf(
   rows: Rows,
   { entries }: Dictionary,

@@ -1,4 +1,4 @@
-// Adds the rows up, cell by cell.
+// Sums the report's data into a count for each event and value.
 import { ensure } from '../../platform/maps.js';
 import { type Cell, type Column, chanceOf, type Dictionary, type Entry, type Trait } from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
@@ -9,16 +9,16 @@ import { NoisyGroups } from './noise.js';
 import { outcomesOf } from './samples.js';
 import { Weights } from './weights.js';
 
-/** The sums over all rows, less what is left out. */
+/** The counts of every event and value across all installs, excluding hidden data. */
 export class Totals {
   events = 0;
   summaries = 0;
-  /** The events whose ID had come before. */
+  /** The number of events whose install ID had already been seen. */
   repeats = 0;
   readonly weights: Weights = new Weights();
   readonly noisy: NoisyGroups = new NoisyGroups();
   readonly durations: Map<Column, Durations> = new Map();
-  /** The entries that anything was counted for. */
+  /** The kinds of event that have at least one count. */
   readonly entries: Set<Entry> = new Set();
   private readonly counts: (Count | undefined)[];
   private readonly dictionary: Dictionary;
@@ -30,7 +30,7 @@ export class Totals {
     this.counts = dictionary.cells.map(() => undefined);
   }
 
-  /** Adds the rows of one install. */
+  /** Adds all of one install's data to the totals. */
   add(all: readonly Row[]): void {
     const { isCounted } = this.rows;
     const before = this.events;
@@ -45,7 +45,7 @@ export class Totals {
     this.repeats += Math.max(0, this.events - before - 1);
   }
 
-  /** The counts of those of some cells that were reported. */
+  /** Returns the counts of the given values, skipping any that were never reported. */
   of(cells: readonly (Cell | undefined)[]): Count[] {
     return cells.flatMap((cell) => (cell && this.counts[cell.number]) ?? []);
   }
@@ -55,7 +55,10 @@ export class Totals {
     return this.counts[number];
   }
 
-  /** A summary has failed and cancelled runs under one key. If the failures are left out, the others still count. */
+  /**
+   * Extracts the cancelled runs from a summary's record that mixes failed and cancelled ones, so that they still count
+   * when the failures are hidden.
+   */
   private cancelledAmong(counts: Counts): Counts {
     const { cancelled: amount } = outcomesOf(counts);
     const entry = amount > 0 ? this.dictionary.entry(counts.entry.event, counts.entry.part, 'cancelled') : undefined;

@@ -1,4 +1,5 @@
-// What the host declares and today's installs are not seen to use. Whether that is none or a few is not told.
+// Finds the declared commands, flags, events and values that current installs are not seen to use. The result does not
+// reveal whether nobody uses one or a few do.
 import { isDetail } from '../../declaration/summary/details.js';
 import { COUNTED_BY } from '../../declaration/summary/layout.js';
 import { own } from '../../platform/json.js';
@@ -11,10 +12,10 @@ import { periodsOf } from './current.js';
 import { Z } from './estimate.js';
 import type { Usage } from './usage.js';
 
-/** A thing is unused only if a smaller share of today's installs can have used it. */
+/** A declared item is called unused only if the upper bound on its share of current installs is below this. */
 export const UNUSED_BELOW = 0.05;
 
-/** The ready-made fields whose values the host has named. */
+/** The built-in fields whose possible values the maintainer declares, such as command and flag names. */
 const NAMED_BY_HOST = [
   'command_executed.command',
   'command_executed.flags',
@@ -23,51 +24,63 @@ const NAMED_BY_HOST = [
   'heartbeat.milestones',
 ];
 
-/** A declared thing that too few of today's installs reported for it to be shown. */
+/** A declared command, flag, event or value that too few current installs reported for it to be shown. */
 export interface Unseen {
-  /** `EVENT`, `EVENT.FIELD` or `EVENT.FIELD=VALUE` */
+  /** The item's name, in the form `EVENT`, `EVENT.FIELD` or `EVENT.FIELD=VALUE`. */
   readonly name: string;
-  /** The largest share of today's installs that can have used it in a week. It is 1 if the data could not have shown it. */
+  /**
+   * An upper bound on the share of current installs that used the item in a week. It is 1 if the data could not have
+   * shown any use.
+   */
   readonly atMost: number;
 }
 
-/** Each thing about a field that could be removed: the end of its name, and the labels that show it in use. */
+/**
+ * Lists the parts of a field that the maintainer could remove: the field itself, or each of its values. Each has a
+ * suffix for its name, and the values that show it is used.
+ */
 function partsOf(event: string, name: string, field: SchemaField): [suffix: string, labels: string[]][] {
   const { labelsAre, unusedLabel } = field.kind;
   const labels = field.labels?.filter((label) => !/(^|=)other$/.test(label) && mayShow(label, 'label')) ?? [];
-  // The counters of the heartbeat are the host's too.
+  // The heartbeat's counters are treated like custom fields, because the maintainer declares them too.
   if (unusedLabel !== undefined && (field.isOwn || event === 'heartbeat')) {
     return [['', labels.filter((label) => label !== unusedLabel)]];
   }
   if (!field.isOwn && !NAMED_BY_HOST.includes(`${event}.${name}`)) return [];
-  // `--no-clean` needs `clean`.
+  // Using `--no-clean` counts as using the flag `clean`.
   if (name === 'flags' && !field.isOwn) return labels.map((label) => [`=${label}`, [label, `no-${label}`]]);
   if (labelsAre === 'choices') return labels.map((label) => [`=${label}`, [label]]);
   return field.labels ? [['', [...field.labels]]] : [];
 }
 
-/** The most installs that can have done a hidden thing, if each is seen at this `rate`: the upper end of a score interval. */
+/**
+ * Returns an upper bound on the installs that used a hidden item, if each is observed with probability `rate`. It is
+ * the top of the 95% score interval for `minInstalls` − 1 observations.
+ */
 export function mostBehind(minInstalls: number, rate: number): number {
   const [hidden, pull] = [Math.max(0, minInstalls - 1), Z ** 2 * (1 - rate)];
   return (hidden + pull / 2 + Math.sqrt(pull * hidden + pull ** 2 / 4)) / rate;
 }
 
-/** What is known of today's installs. */
+/** The data about current installs that is needed to decide what is unused. */
 export interface Evidence {
   readonly usage: Usage;
   readonly dictionary: Dictionary;
   readonly calendar: Calendar;
   readonly installs: number;
   readonly minInstalls: number;
-  /** The share of an event's captures that is sent. */
+  /** Returns an event's sampling rate. */
   rateOf(event: string): number;
 }
 
-/** The things that are not seen in use, in the declared order. An event that is not seen stands for its fields too. */
+/**
+ * Returns the declared items that are not seen in use, in declaration order. An unseen custom event is listed once,
+ * without its fields.
+ */
 export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
   const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
   const periods = periodsOf(calendar);
-  // What installs do with a release that is not their busiest is in no share, but it is in use.
+  // Include summaries from an install's other releases. They are in no share, but they still show that an item is used.
   const withReleases = [...Installs.unionOf([usage.active]).keys()].filter(({ source, firstDay }) =>
     periods.some((period) => period.source === source && period.firstDay === firstDay),
   );
@@ -80,7 +93,10 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
     );
   };
 
-  /** A hidden count is taken for the largest that it could be, and each of the `silent` installs for a user. */
+  /**
+   * Returns an upper bound on the share of installs that use a hidden item. It assumes the largest count that would be
+   * hidden, and that all `silent` installs, which could not report the item, use it.
+   */
   function boundOf(event: string, silent: readonly Installs[], areDetails = false): number {
     const mostIn = (period: Period): number => {
       const drawing = areDetails ? usage.drawing.countIn(period) : 0;
@@ -96,7 +112,10 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
     return Math.min(1, Math.max(...weeks) / installs);
   }
 
-  /** A ready-made field is always filled in. If it does not arrive, it is withheld. */
+  /**
+   * Returns true if the data could reveal that a field is used. Flags must also arrive from failed runs. A built-in
+   * field is always filled in, so if it never arrives, users opted out of it.
+   */
   function canShow(event: string, name: string): boolean {
     if (!RUN_EVENTS.includes(event) || !FLAG_FIELDS.includes(name))
       return isSeen(keyOf(event, name)) || isSeen(`${event}.`);
@@ -106,7 +125,7 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
 
   const unseen: Unseen[] = [];
   for (const [event, spec] of catalog) {
-    // The host's fields of a run are looked at once, under `command_executed`.
+    // Skip the fields that `command_failed` shares with `command_executed`, so that each is checked only once.
     const fields = Object.entries(spec.fields).filter(
       ([name]) => event !== 'command_failed' || !own(catalog.get('command_executed')?.fields, name),
     );

@@ -1,4 +1,4 @@
-// Which installs had each trait, period by period. Runs that are left out of the totals count here.
+// Tracks which installs had each value in each period. Runs that are hidden from the totals still count here.
 import { ensure } from '../../platform/maps.js';
 import { CONTEXT_KEYS } from '../count/context.js';
 import {
@@ -18,7 +18,7 @@ import type { Counts, Row } from '../count/table.js';
 
 const FLAG_KEYS = FLAG_FIELDS.map((field) => keyOf('command_executed', field));
 
-/** Sets of installs, each made on first use. */
+/** A map of sets of installs, which creates each set on first use. */
 export class InstallsBy<Key> extends Map<Key, Installs> {
   private readonly minInstalls: number;
 
@@ -37,29 +37,42 @@ interface FlagColumn {
   readonly installs: Installs;
 }
 
-/** The installs behind everything that a share, a date or a number of installs is given for. */
+/** The sets of installs from which the report computes every share, active-install series and install count. */
 export class Usage {
   readonly active: Installs;
-  /** Those whose summaries have noise, and so tell nothing but their context. */
+  /** The installs whose summaries have noise. Only their context, such as the operating system, is exact. */
   readonly noisy: Installs;
-  /** Those whose summaries tell only some details, each with the weight that one of those has. */
+  /**
+   * The installs whose summaries include a random sample of their details, each weighted by the inverse of the sampling
+   * probability.
+   */
   readonly drawing: Installs;
-  /** Those that reported no run, as they may have withheld them. */
+  /** The installs that reported no runs in a period. They may have opted out of run events. */
   readonly withoutRuns: Installs;
   readonly failing: Installs;
   readonly traits: InstallsBy<Trait>;
-  /** For each key that some contexts lack, those whose context tells it. */
+  /** For each context field that some installs omit, the installs that report it. */
   readonly tellingContext: InstallsBy<string>;
-  /** By field, those that told the flags of a run that succeeded, and of one that did not. */
+  /**
+   * For each flag field, the installs that reported it for a successful run, and those that did for a failed or
+   * cancelled run.
+   */
   readonly tellingFlags: Record<string, Record<'succeeded' | 'failed', Installs>>;
-  /** By key, those that withheld a list, or whose list may have been cut. */
+  /** For each list field, the installs that opted out of it or whose list may be truncated. */
   private readonly unsure: InstallsBy<string>;
-  /** The same, and those with a failure whose list is absent from a format that leaves out empty lists too. */
+  /**
+   * For each list field, the installs whose list may be incomplete, including those with a failed run in a format where
+   * a missing list looks like an empty one.
+   */
   private readonly unsureOfFailures: InstallsBy<string>;
-  /** By day, the IDs with any event, or the first runs, and the IDs with a heartbeat. */
+  /** For each day, the IDs that sent any event, or the first runs. */
   readonly days: InstallsBy<number>;
+  /** For each day, the IDs that sent a heartbeat. */
   readonly heartbeats: InstallsBy<number>;
-  /** The sets that each context, cell and entry adds to. Looking them up one by one would take most of the time. */
+  /**
+   * Caches which sets of installs each context adds to, as the next two fields do for values and events. Repeating
+   * these lookups would dominate the run time.
+   */
   private readonly ofContext = new Map<readonly Trait[], Installs[]>();
 
   private readonly ofCell: (Installs[] | undefined)[];
@@ -88,7 +101,7 @@ export class Usage {
     );
   }
 
-  /** Adds the rows of one install. */
+  /** Adds one install to the set of every value in its rows. */
   add(all: readonly Row[]): void {
     if (all[0]?.reporter.period.source === 'by_hand') return;
     let latestWithRun: Reporter | undefined;
@@ -101,23 +114,26 @@ export class Usage {
     }
   }
 
-  /** How many installs a detail stands for, in the summaries of some periods that tell only a part of them. */
+  /**
+   * Returns how many installs one reported detail represents in `periods`: 4 if summaries include a quarter of their
+   * details, and 1 without sampling.
+   */
   detailWeightIn(periods: readonly Period[]): number {
     return this.drawing.weightOver(periods) / this.drawing.sumOver(periods) || 1;
   }
 
-  /** True if runs failed in some periods, and none of them told its flags. */
+  /** Returns true if runs failed in `periods`, but none of the failures reported its flags. */
   failuresLackFlags(periods: readonly Period[]): boolean {
     return this.failing.sumOver(periods) > 0 && !this.tellingFlags.flags?.failed.sumOver(periods);
   }
 
-  /** The installs that may have had a value of this key in some periods without reporting it. */
+  /** Returns the installs that may have had a value of the list field `key` without reporting it. */
   unsureOf(key: string, periods: readonly Period[]): Installs {
     const lacksFlags = FLAG_KEYS.includes(key) && this.failuresLackFlags(periods);
     return (lacksFlags ? this.unsureOfFailures : this.unsure).of(key);
   }
 
-  /** True if enough installs had a trait in one period for it to be named. */
+  /** Returns true if enough installs had a value in one period for the report to name it. */
   isCommon(trait: Trait): boolean {
     return Installs.areCommon([this.traits.of(trait)]);
   }
@@ -170,7 +186,7 @@ export class Usage {
     return this.ofCell[number];
   }
 
-  /** The columns in which the runs of an entry can tell their flags, each with the installs that did. */
+  /** Returns the flag fields that a kind of run can report, each with the set of installs that reported it. */
   private flagColumnsOf({ number, outcome, columns }: Entry): FlagColumn[] {
     this.ofEntry[number] ??= FLAG_FIELDS.flatMap((field) => {
       const [column, telling] = [columns.get(field), this.tellingFlags[field]];

@@ -1,33 +1,35 @@
-// Which releases each one is held against, and what comes of it.
+// Chooses the baseline for each release, and gives the release a verdict: worse, fine or unknown.
 import { ensure } from '../../platform/maps.js';
 import { type Comparison, comparer, type Measured } from './regressions.js';
 import { compareVersions, isPrerelease, mayBeSame } from './versions.js';
 
-/** No comparison looks further back than this many releases. */
+/** The most earlier releases that a baseline can include. */
 const MAX_EARLIER = 100;
 
+/** Whether a release has a regression (`worse`), has enough data to rule one out (`fine`), or neither. */
 export type Verdict = 'worse' | 'fine' | 'unknown';
 
-/** A release that is shown, and its commands that are. */
+/** A release to be judged, with the commands that enough installs ran. */
 export interface Candidate {
   readonly version: string;
-  /** Each under a key that it has in every release, and in one series only. */
+  /** The measured commands. Each key names a command and a kind of data, and is the same in every release. */
   readonly commands: ReadonlyMap<string, Measured>;
-  /** True if most installs have had it, or a later one, for four weeks. */
+  /** True if most installs have run this release, or a later one, for four weeks. */
   readonly isSettled: boolean;
 }
 
+/** The verdict on a release, and the comparisons behind it. */
 export interface Judgement {
   readonly verdict: Verdict;
   readonly previous: string | undefined;
-  /** By the keys of `Candidate.commands`. */
+  /** The comparison of each command with its baseline, under the same keys as `Candidate.commands`. */
   readonly comparisons: ReadonlyMap<string, Comparison>;
 }
 
-/** What later releases can be held against, oldest first. */
+/** The earlier releases that can serve as a baseline, oldest first. */
 class Past<Item extends { readonly version: string }> {
   private sound: Item[] = [];
-  /** Pre-releases, and releases that were worse. They serve where there is nothing else. */
+  /** Pre-releases and releases with a regression, which are used as a baseline only if there is no other. */
   private spare: Item[] = [];
 
   add(item: Item, isSound: boolean): void {
@@ -38,7 +40,7 @@ class Past<Item extends { readonly version: string }> {
     [this.sound, this.spare] = [[], []];
   }
 
-  /** The nearest first. */
+  /** Returns the baseline candidates for `version`, newest first. */
   before(version: string): Item[] {
     const others = (items: Item[]): Item[] =>
       items.slice(-MAX_EARLIER).filter((each) => !mayBeSame(each.version, version));
@@ -47,13 +49,19 @@ class Past<Item extends { readonly version: string }> {
   }
 }
 
-/** The nearest release that has a real part in a comparison. */
+/**
+ * Returns the newest baseline release that has at least a quarter as many installs as the largest one. The report names
+ * it as the previous release.
+ */
 export function mainlyAgainst({ before }: Comparison): string | undefined {
   const most = Math.max(...before.map(({ failures }) => failures.installs));
   return before.find(({ failures }) => failures.installs >= most / 4)?.version;
 }
 
-/** Judges each release. They come oldest first. A side of a comparison takes `least` installs. */
+/**
+ * Gives each release a verdict. `releases` must be sorted oldest first, and each side of a comparison needs `least`
+ * installs.
+ */
 export function judge(releases: readonly Candidate[], least: number): Map<string, Judgement> {
   const compare = comparer(
     releases.slice(1).flatMap(({ commands }) => [...commands.values()]),
@@ -62,7 +70,7 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
   const pastReleases = new Past<Candidate>();
   const pasts = new Map<string, Past<Measured>>();
   const pastOf = (command: string): Past<Measured> => ensure(pasts, command, () => new Past());
-  /** By command, each rise in failures that no later release has been seen to mend. */
+  /** For each command, the size of a rise in failures or cancellations that no later release is known to have fixed. */
   const unmended = new Map<string, number>();
   const judgements = new Map<string, Judgement>();
 
@@ -85,7 +93,8 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
     const isFine = main?.isSharp && unmended.size === 0 && !busiestFirst.some(({ isSuspect }) => isSuspect);
     judgements.set(version, { verdict: worse ? 'worse' : isFine ? 'fine' : 'unknown', previous, comparisons });
 
-    // What a release candidate broke is still new to nearly all who get the release.
+    // A pre-release is not a normal baseline, because a bug that it introduced is still new to nearly everyone who gets
+    // the final release.
     const isSound = !isPrerelease(version) && (!worse || isSettled);
     pastReleases.add(release, isSound);
     for (const [command, measured] of commands) {
@@ -99,7 +108,10 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
 
 type Verdicts = Readonly<Record<string, { readonly verdict: Verdict; readonly share?: number }>>;
 
-/** Of some releases, newest first, the newest that has a verdict and is no pre-release, or failing that the newest. */
+/**
+ * Returns the newest release with a verdict, or else the newest, as a list of at most one. Pre-releases are considered
+ * only if there is nothing else.
+ */
 function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
   const stable = newestFirst.filter((version) => !isPrerelease(version));
   const candidates = stable.length > 0 ? stable : newestFirst;
@@ -107,8 +119,8 @@ function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
 }
 
 /**
- * The releases that `--check` is about, the newest that has a verdict and, since that may be a fork, the newest such
- * that is not above the `declared` one. One that is worse comes first, and otherwise the one that more installs have.
+ * Returns the releases that `--check` tests: the newest with a verdict and, in case that is a fork, the newest that is
+ * not above the `declared` version. A worse release comes first, and otherwise the more widely used.
  */
 export function checkedOf(releases: Verdicts, declared?: string): string[] {
   const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
@@ -122,7 +134,10 @@ export function checkedOf(releases: Verdicts, declared?: string): string[] {
   );
 }
 
-/** The releases that the page is about: those of `checkedOf`, then the newest release and pre-release, if those are newer. */
+/**
+ * Returns the releases for the top of the page: those that `--check` tests, then the declared release, newest release
+ * and newest pre-release if they are newer.
+ */
 export function headlinesOf(releases: Verdicts, declared?: string): string[] {
   const checked = checkedOf(releases, declared);
   const newestFirst = Object.keys(releases).sort(compareVersions).reverse();

@@ -1,28 +1,32 @@
-// Decides which rates and counts to believe: anyone with the public key can send any.
+// Limits the effect of implausible sampling rates and counts, because anyone can send forged events to a public
+// endpoint.
 import { ensure } from '../../platform/maps.js';
 import { MIN_DISTINCT_INSTALLS } from '../count/cardinality.js';
 import { LOWEST_RATE, PLAIN_RATE, type Sampled } from '../count/strata.js';
 
-/** A higher count is believed only up to `LEAD` times the count in the summary of this `RANK`. */
+/**
+ * Counts up to this are always trusted. A higher count that also exceeds `LEAD` times the third-highest summary's count
+ * (`RANK`) is replaced by that count (winsorizing).
+ */
 const PLAIN_COUNT = 1024;
 const LEAD = 32;
 const RANK = 3;
 
-/** The rates and counts of one event, as far as they are believed. */
+/** The sampling rates and counts of one event, with implausible ones corrected. */
 export interface EventWeights {
   rateOf(stratum: Sampled): number;
   countOf(count: number): number;
-  /** The lowest rate that more than a few events have. */
+  /** The lowest trusted sampling rate that at least five events have, or 1. */
   readonly lowestRate: number;
-  /** How many events and summaries claimed more than is believed. */
+  /** How many events and summaries had an implausible sampling rate or count. */
   readonly doubted: number;
 }
 
-/** The rates and the highest counts that were reported. */
+/** Collects the reported sampling rates and highest counts, to decide which are plausible. */
 export class Weights {
-  /** By event, how many events each rate has, and the first few installs that gave it. */
+  /** For each event and sampling rate, the number of events and the first five installs that sent them. */
   private readonly rates = new Map<string, Map<Sampled, { size: number; installs: Set<number> }>>();
-  /** The highest count of each summary, for each event and, under `undefined`, for any. */
+  /** The highest count in each summary, by event name. The key `undefined` holds the highest across all events. */
   private readonly peaks = new Map<string | undefined, number[]>();
 
   addEvent(stratum: Sampled, install: number): void {
@@ -32,7 +36,7 @@ export class Weights {
     if (seen.installs.size < MIN_DISTINCT_INSTALLS) seen.installs.add(install);
   }
 
-  /** Notes the highest count that a summary gave for each event. */
+  /** Records one summary's highest count for each event. */
   addSummary(peaks: ReadonlyMap<string, number>): void {
     let highest = 0;
     for (const [event, peak] of peaks) {

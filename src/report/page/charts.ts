@@ -1,4 +1,4 @@
-// The charts. Each is a table or has one, so that it can be read aloud.
+// Renders the report's charts. Each is a table or comes with one, so that screen readers can read it.
 import { RARE } from '../count/labels.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Estimate } from '../figures/estimate.js';
@@ -9,23 +9,23 @@ import { dateText, figure, inOrder, labelText, percent, whole } from './wording.
 
 const ROWS_IN_VIEW = 12;
 
-/** A length in CSS. */
+/** Returns `part` as a CSS percentage of `most`. */
 export function widthOf(part: number, most: number): string {
   return `${((100 * part) / (most || 1)).toFixed(2)}%`;
 }
 
-/** A bar with a whisker for its interval. */
+/** Renders a bar, with an error bar for its confidence interval. */
 export function bar({ estimate, low, high }: Estimate, most: number): Html {
   const whisker = low < high && html`<b style="left:${widthOf(low, most)};width:${widthOf(high - low, most)}"></b>`;
   return html`<span class="bar" aria-hidden="true"><i style="width:${widthOf(estimate, most)}"></i>${whisker}</span>`;
 }
 
-/** The heading of a row. */
+/** Renders a table row's header cell. The `rare` group and an empty label are shown in italics. */
 export function rowHeading(label: string): Html {
   return html`<th scope="row">${label === RARE ? html`<em>${RARE}</em>` : labelText(label) || html`<em>empty</em>`}</th>`;
 }
 
-/** The first `inView` of some rows, and any others folded away. */
+/** Renders the first `inView` rows, and puts the rest in a collapsed `<details>` element. */
 export function folding<Row>(
   rows: readonly Row[],
   show: (some: readonly Row[]) => Html,
@@ -36,7 +36,7 @@ export function folding<Row>(
   return html`${show(rows.slice(0, inView))}<details><summary>${more.length} more</summary>${show(more)}</details>`;
 }
 
-/** A card with a bar for each value. A list keeps its order. */
+/** Renders a bar chart in a card. An array of values keeps its order, and an object is sorted. */
 export function barChart(
   title: string,
   unit: string,
@@ -57,7 +57,7 @@ export function barChart(
     </figure>`;
 }
 
-/** A field that has one value, as a line of text. */
+/** Renders a field that has only one value as a line of text, instead of a chart. */
 export function valueLine(title: string, values: Values, unit: string, show = whole): Html {
   return html`${Object.entries(values).map(
     ([label, value]) =>
@@ -65,14 +65,14 @@ export function valueLine(title: string, values: Values, unit: string, show = wh
   )}`;
 }
 
-/** The next round number, whose half is whole too. */
+/** Returns the top of a chart's axis: the next round number that is even, so that the middle label is an integer. */
 function ceilingOf(number: number): number {
   const step = 10 ** Math.floor(Math.log10(Math.max(number, 1)));
   const steps = [1, 1.2, 1.6, 2, 3, 4, 5, 6, 8, 10].map((times) => times * step);
   return steps.find((top) => top >= number && top % 2 === 0) ?? 10 * step;
 }
 
-/** A card with a column for each period. */
+/** Renders a column chart over time, with the same data in a collapsed table. */
 export function timeChart(title: string, note: string, series: Numbers, { places, placeOf, ends }: Timeline): Html {
   const points = Object.entries(series);
   const peak = points.reduce((max, [, count]) => Math.max(max, count), 0);

@@ -1,4 +1,4 @@
-// The tables of commands and flags.
+// Renders the report's tables of commands and flags.
 import { DURATION_BUCKETS } from '../../declaration/kinds/duration.js';
 import { labelsOf } from '../../declaration/kinds/kind.js';
 import { own } from '../../platform/json.js';
@@ -30,7 +30,10 @@ function durations({ durations: values, medianMs }: CommandOverall): Html {
 const withBar = (value: Estimate | undefined, most: number, show = whole): Html =>
   html`<td>${value ? html`<div class="measure">${bar(value, most)}<span>${figure(value, show)}</span></div>` : FEW}</td>`;
 
-/** A table whose rows start with the share of today's installs, and with how many those are. */
+/**
+ * Renders a table of commands or flags. If shares are known, each row starts with the share and number of current
+ * installs that use it.
+ */
 function tableOf(
   report: Report,
   key: string,
@@ -73,7 +76,7 @@ function commandTable(report: Report): Html[] {
   ];
 }
 
-/** Failures are in it only if they tell their flags. */
+/** Renders the table of flags. It has a column for failures only if failed runs report their flags. */
 function flagTable(report: Report): Html[] {
   const { unit, fields } = report.events.command_failed ?? {};
   const failed = unit === 'runs' ? fields?.flags : undefined;
@@ -90,7 +93,10 @@ function flagTable(report: Report): Html[] {
     : [];
 }
 
-/** Commands by use, failure rate and duration. Noisy summaries tell only who used a command, and who saw it fail. */
+/**
+ * Renders the section on commands and flags: usage, failure rate and duration. Summaries with noise give only how many
+ * installs ran a command or saw it fail.
+ */
 export function commands(report: Report): Html[] {
   const byInstalls = (event: string, title: string): Html[] =>
     countsIn(report.events[event]).flatMap((counts) => {

@@ -1,4 +1,4 @@
-// Regressions and their clues in words, for the page and for `--check`. Backticks mark what is code.
+// Describes regressions and their clues in words, for the page and for `--check`. Backticks in the texts mark code.
 import { WHERE } from '../../declaration/spec.js';
 import { own } from '../../platform/json.js';
 import type { Evidence } from '../figures/clues.js';
@@ -19,19 +19,20 @@ const RUNS: Record<Series, string> = {
   newcomers: 'first runs of new installs',
 };
 
-/** A command's figure of one measure, as the verdict has it, in words. */
+/** Formats one of a command's weighted figures as a percentage or a duration. Returns `undefined` if it is hidden. */
 export function figureText(weighted: Weighted | undefined, measure: Measure): string | undefined {
   const figure = weighted?.[measure === 'duration' ? 'typicalMs' : RATES[measure]];
   return figure === undefined ? undefined : (measure === 'duration' ? durationText : percent)(figure);
 }
 
+/** Returns the figures of a command in a release, if the report shows them. */
 export const commandIn = (
   { releases }: Report,
   version: string | undefined,
   name: string,
 ): CommandInRelease | undefined => own(own(releases, version ?? '')?.commands, name);
 
-/** `fails in 27% of runs, up from 2.0%` */
+/** Describes a regression, as in `fails in 27% of runs, up from 2.0%`. */
 export function changeText({ previous, series, figures, measure }: Finding): string {
   const [now, before] = figures.map((each) => figureText(each, measure));
   if (!now) return measure === 'duration' ? 'is slower' : `${VERBS[measure]} more often`;
@@ -42,14 +43,15 @@ export function changeText({ previous, series, figures, measure }: Finding): str
     : `${change}. In ${previous}, few installs saw ${measure === 'failures' ? 'it fail' : 'that'}`;
 }
 
-/** `rebuilt.took`, or the type of a task */
+/** Names what got slower, as in `rebuilt.took` or `the task lint`. */
 export const timedName = ({ event, field, task }: SlowdownFinding): string =>
   task ? `the task ${task}` : `${event}.${field}`;
 
+/** Describes a slowdown, as in `takes 2.1 s, up from 840 ms`. */
 export const slowdownText = ({ ms, msBefore }: SlowdownFinding): string =>
   `takes ${durationText(ms)}, up from ${durationText(msBefore)}`;
 
-/** How to say that a run had a value, and that it had not. */
+/** Returns the phrases for runs with and without a clue's value, such as "on `arm64`" and "elsewhere". */
 function circumstanceOf({ field, value }: Evidence): [having: string, without: string] {
   if (field.startsWith('flag')) return [`with \`${asTyped(value)}\``, 'without'];
   if (field === 'agent') return value === 'none' ? ['by people', 'by coding agents'] : [`by \`${value}\``, 'otherwise'];
@@ -58,6 +60,7 @@ function circumstanceOf({ field, value }: Evidence): [having: string, without: s
   return [`on \`${value}\`${system}`, 'elsewhere'];
 }
 
+/** Describes a clue and its figures in one sentence. */
 export function clueText(clue: Evidence, measure: Measure): string {
   const { field, value, figure, against } = clue;
   if (clue.isOfFailures) {
@@ -72,20 +75,22 @@ export function clueText(clue: Evidence, measure: Measure): string {
   return `It ${VERBS[measure]} in ${percent(figure)} of runs ${having}, and ${others} ${without}.`;
 }
 
-/** `30 of the 32 installs that ran it saw that.` */
+/** Says how many installs a regression affected, as in `30 of the 32 installs that ran it saw that at least once.` */
 export function reachText({ reach }: Finding): string | undefined {
   return (
     reach && `${whole(reach.affected)} of the ${whole(reach.installs)} installs that ran it saw that at least once.`
   );
 }
 
+/** Returns the slowdowns of one release. */
 export const slowdownsIn = ({ forPage }: Report, version: string): SlowdownFinding[] =>
   forPage.slowdowns.filter((each) => each.version === version);
 
+/** Returns the regressions of one release. */
 export const findingsIn = ({ forPage }: Report, version: string): Finding[] =>
   forPage.findings.filter((each) => each.version === version);
 
-/** What got worse in a release, as plain text. */
+/** Returns the lines of plain text that `--check` prints about a release's regressions. */
 export function verdictLines(report: Report, version: string): string[] {
   return [
     `${version} is worse than ${own(report.releases, version)?.previous}.`,

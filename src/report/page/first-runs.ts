@@ -1,4 +1,4 @@
-// The part of the page on the first runs of each release.
+// Renders the report's section on the first runs of each release.
 import { NEWCOMER } from '../count/context.js';
 import { RARE } from '../count/labels.js';
 import type { Estimate } from '../figures/estimate.js';
@@ -35,7 +35,7 @@ function card(version: string, figures: FirstRunFigures): Html {
   return barChart(`${counted(figures.installs, 'first run')} of ${version}`, '', shares, note, percent);
 }
 
-/** Every field of an event that the first runs of one release have shares of. */
+/** Renders a collapsed card with a chart for each event field in one release's first runs. */
 function fieldsOf(version: string, figures: FirstRunFigures): Html[] {
   const keys = Object.keys(figures.shares).filter(
     (key) => key.includes('.') && Object.keys(figures.shares[key] ?? {}).some((value) => value !== RARE),
@@ -55,13 +55,13 @@ const newestOf = ({ firstRuns }: Report): [string, FirstRunFigures][] =>
     .sort(([a], [b]) => compareVersions(b, a))
     .slice(0, MAX_RELEASES);
 
-/** The card of the release with the most first runs among the newest. It leads the page while there are no summaries. */
+/** Renders the card of the recent release with the most first runs. It tops the page until summaries arrive. */
 export function leadingFirstRuns(report: Report): Html[] {
   const [most] = newestOf(report).sort(([, a], [, b]) => b.installs - a.installs);
   return most ? [card(...most)] : [];
 }
 
-/** The first runs of the newest releases. */
+/** Renders the first-run cards of the three newest releases. */
 export function firstRuns(report: Report): Html[] {
   const newest = newestOf(report);
   return [...newest.map((each) => card(...each)), ...newest.flatMap((each) => fieldsOf(...each))];

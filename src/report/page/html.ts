@@ -1,11 +1,14 @@
-/** Markup that is safe to put in the page. Only `html` makes it. */
+/** HTML that is safe to insert in the page. Only the `html` template tag creates it. */
 export interface Html {
   readonly markup: string;
 }
 
 type Content = Html | string | number | false | undefined | readonly Content[];
 
-/** Spells out, as JSON does, each character that a terminal would obey or that turns text around. */
+/**
+ * Replaces control characters, lone surrogates, line separators and bidirectional overrides with `\uXXXX`, so that
+ * untrusted text cannot control a terminal or reorder what is shown.
+ */
 export function visible(text: string): string {
   const spell = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu, spell);
@@ -17,12 +20,12 @@ function markupOf(content: Content): string {
   return visible(`${content}`).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
-/** A template in which every string stays text. */
+/** A template tag that HTML-escapes every interpolated string. */
 export function html(parts: TemplateStringsArray, ...contents: Content[]): Html {
   return { markup: parts.map((part, at) => part.replace(/\n\s+/g, '\n') + markupOf(contents[at])).join('') };
 }
 
-/** A text in which backticks mark what is code. */
+/** Renders text as HTML, with the parts between backticks as `<code>`. */
 export function withCode(text: string): Html[] {
   return text.split('`').map((part, at) => (at % 2 === 1 ? html`<code>${part}</code>` : html`${part}`));
 }

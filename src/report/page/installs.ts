@@ -1,4 +1,4 @@
-// The parts of the page on installs over time, and on how many stand out.
+// Renders the charts of active installs over time, and the anonymity audit.
 import type { Active } from '../figures/activity.js';
 import type { Silence } from '../figures/calendar.js';
 import type { Report } from '../figures/report.js';
@@ -27,12 +27,15 @@ const SERIES: Record<keyof Active, { title: string; note: string; days: number }
 const THROWAWAY =
   'Hardly any ID came twice. If each event has a throwaway ID, this counts events, and there are fewer installs.';
 
-/** What to say if the data has stopped. */
+/** Returns the warning that data has stopped arriving. */
 export function silenceText({ lastDay, days }: Silence): string {
   return `little or no data since ${dateText(dateOf(lastDay))}, ${whole(days)} days before this report ends. Is the receiver running?`;
 }
 
-/** Active installs over time. Heartbeats stand in for IDs that may be throwaway ones. */
+/**
+ * Renders the charts of active installs. If IDs hardly ever repeat, they do not identify installs, so daily heartbeats
+ * are charted instead where there are any.
+ */
 export function activity({ active, input }: Report, until: string | undefined): Html[] {
   const ofIds = input.idsRepeat || !active.heartbeats ? (['idsByWeek', 'ids'] as const) : (['heartbeats'] as const);
   return ([...ofIds, 'week', 'day', 'month'] as const).flatMap((name) => {
@@ -44,7 +47,7 @@ export function activity({ active, input }: Report, until: string | undefined): 
   });
 }
 
-/** The audit. */
+/** Renders the anonymity audit: how many installs have a unique combination of values, and which fields cause that. */
 export function audit({ anonymity: { installs, unique, fields }, input }: Report): Html[] {
   if (installs === 0) return [];
   const senders = input.summaries === 0 ? 'IDs' : input.summaries === installs ? 'summaries' : 'IDs and summaries';

@@ -16,7 +16,7 @@ import { crashes, fields } from './usage.js';
 import { headingOf, moodOf } from './verdict.js';
 import { counted, dateText, whole } from './wording.js';
 
-/** The three answers in a line each, for a screen that has no room for their cards side by side. */
+/** Renders one-line versions of the three top cards, for screens too narrow to show the cards side by side. */
 function inBrief(report: Report): Html {
   const [version] = headlinesOf(report.releases, report.forPage.declaredVersion);
   return html`<dl class="card brief verdict ${version && moodOf(report, version)}">
@@ -62,7 +62,8 @@ function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowin
 
 function notes({ input, minInstalls, events, regressions, forPage }: Report): Html[] {
   const hasNoise = Object.values(events).some((event) => event.unit === 'installs' || event.installs);
-  // `input.filtered` is left out: under `--until` it counts the runs of the open week, which a published page must not tell.
+  // `input.filtered` is deliberately omitted. With `--until` it counts the unfinished week's runs, which a published
+  // page must not reveal.
   const ofInput = [
     `${counted(input.skipped, 'malformed line')} skipped`,
     `${counted(input.duplicates, 'duplicate')} dropped`,
@@ -96,7 +97,7 @@ function notes({ input, minInstalls, events, regressions, forPage }: Report): Ht
   ].flatMap((note) => (note ? html`<li>${note}</li>\n` : []));
 }
 
-/** The whole page: one file that needs no network and no script. */
+/** Renders the report as one self-contained HTML page, with no scripts or external resources. */
 export function pageOf(
   report: Report,
   declared: Schema | undefined,

@@ -1,4 +1,4 @@
-// The part of the page on releases.
+// Renders the report's release verdicts and adoption chart.
 import { own } from '../../platform/json.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
@@ -10,7 +10,7 @@ import { timelineOf } from './timeline.js';
 import { findingList, verdict } from './verdict.js';
 import { dateText, percent } from './wording.js';
 
-/** The newest releases get a colour each, and the rest share one. */
+/** How many of the newest releases get their own colour in the adoption chart. The rest share one. */
 const COLOURS = 5;
 const MAX_SPANS = 52;
 
@@ -73,14 +73,14 @@ function otherRegressions(report: Report, headlines: readonly string[]): Html[] 
   ];
 }
 
-/** The verdict on the release that the report is about, and a line on each newer one. */
+/** Renders the verdict on the main release, and a short card for each other headline release. */
 export function verdicts(report: Report): Html[] {
   return headlinesOf(report.releases, report.forPage.declaredVersion).flatMap((version, at) =>
     verdict(report, version, at === 0),
   );
 }
 
-/** The spread of all releases, and what got worse in the earlier ones. */
+/** Renders the adoption chart and the regressions of earlier releases. */
 export function history(report: Report, until: string | undefined): Html[] {
   return [
     ...adoptionChart(report, until),

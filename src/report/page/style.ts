@@ -1,6 +1,6 @@
 import { type Html, html } from './html.js';
 
-/** The page's stylesheet. */
+/** The stylesheet of the report page. */
 export const STYLE: Html = html`
   :root {
     color-scheme: light dark;

@@ -1,4 +1,4 @@
-// The parts of the page on today's installs: how many they are, and what share of them has each thing.
+// Renders the sections on currently active installs: their number, and the share with each value.
 import { own } from '../../platform/json.js';
 import { RARE } from '../count/labels.js';
 import type { Estimate } from '../figures/estimate.js';
@@ -19,12 +19,13 @@ const CONTEXT = {
   install_age: 'Age of the install',
 };
 
+/** The unit that is shown beside a share of currently active installs. */
 export const SHARE_UNIT = "of today's installs";
 
-/** The share of today's installs with each value of a field, and its margin. */
+/** Returns the share of currently active installs with each value of a field, with confidence intervals. */
 export const sharesOf = ({ current }: Report, key: string): Values => sharesIn(current, key);
 
-/** The same among any installs. */
+/** Returns the share of each value of the field `key` in `all`, combined with its confidence interval. */
 export function sharesIn(all: Shares | undefined, key: string): Values {
   const [shares = {}, intervals] = [own(all?.shares, key), own(all?.intervals, key)];
   const withMargin = (value: string, share: number): Estimate => ({
@@ -36,7 +37,7 @@ export function sharesIn(all: Shares | undefined, key: string): Values {
   return recordOf(Object.entries(shares).map(([value, share]) => [value, withMargin(value, share)]));
 }
 
-/** The commonest values of the fields that maintainers ask about first, each under the name that they know. */
+/** Returns the three most common commands, flags, runtime versions and operating systems, with readable names. */
 export function leadingShares(all: Shares | undefined): [name: string, share: Estimate][][] {
   const runtimes = Object.keys(sharesIn(all, 'runtime'));
   const runtime = runtimes.join() === 'node' ? 'Node' : 'Runtime';
@@ -54,14 +55,17 @@ export function leadingShares(all: Shares | undefined): [name: string, share: Es
   );
 }
 
-/** `412 active installs a week`. If hardly any ID came twice, the IDs may be throwaway ones. */
+/**
+ * Returns a text such as `412 active installs a week`. It says `IDs` instead if hardly any ID repeats, since each may
+ * be a single event.
+ */
 function installsText({ current, input, active }: Report): string {
   const mayBeThrowaway = input.events > 0 && !input.idsRepeat;
   const period = active.day && !active.week && !active.idsByWeek ? "on a week's busiest day" : 'a week';
   return `${whole(current?.installs ?? 0)} ${mayBeThrowaway ? 'IDs' : 'active installs'} ${period}`;
 }
 
-/** Today's installs in one line. */
+/** Summarizes the currently active installs in one line. */
 export function todayInBrief(report: Report): string {
   const { firstRuns } = report.input;
   if (!report.current)
@@ -70,7 +74,7 @@ export function todayInBrief(report: Report): string {
   return [installsText(report), ...leading.map(([name, { estimate }]) => `${name} ${percent(estimate)}`)].join(' · ');
 }
 
-/** The card that leads with the shares. */
+/** Renders the top card: the number of active installs, and their most common commands, flags and systems. */
 export function today(report: Report): Html[] {
   if (!report.current) return [];
   const note = `The share of a week's installs that had each, in the weeks from ${dateText(report.current.from)}.`;
@@ -84,7 +88,7 @@ const AGES: Record<string, string> = {
   older: 'over six months',
 };
 
-/** The shares of a field of the context, with each age in words. */
+/** Returns the shares of a context field. The values of `install_age` are replaced by readable labels. */
 function contextShares(report: Report, key: string): Values {
   const shares = Object.entries(sharesOf(report, key));
   return Object.fromEntries(
@@ -92,7 +96,7 @@ function contextShares(report: Report, key: string): Values {
   );
 }
 
-/** Systems and runtimes. */
+/** Renders the shares of operating systems, runtimes and the other context fields. */
 export function systems(report: Report): Html[] {
   const all = Object.entries(CONTEXT).map(([key, title]) => [title, contextShares(report, key)] as const);
   const cards = all.filter(([, shares]) => Object.keys(shares).length > 1);

@@ -12,7 +12,7 @@ type Kind = (typeof KINDS)[number];
 
 const KIND_OF_FIELD: Record<string, Kind> = { command: 'Commands', flags: 'Flags', flag_values: 'Values of flags' };
 
-/** The kind of an unused thing, and its name among those of that kind. */
+/** Returns the heading that an unused item is listed under, such as `Flags`, and its name in that list. */
 function groupOf(name: string, declared: Schema | undefined): [Kind, string] {
   const [, field = '', value = ''] = /^command_executed\.(command|flags|flag_values)=(.*)/s.exec(name) ?? [];
   const kind = KIND_OF_FIELD[field];
@@ -29,7 +29,10 @@ function listOf(things: readonly Unseen[], declared: Schema | undefined): Html {
   return html`<ul class="unused">${lines}</ul>`;
 }
 
-/** What is unused, and for all else that is not seen, how many installs might use it. */
+/**
+ * Renders the declared items that are unused. For unseen items that may still be in use, it shows an upper bound on
+ * their installs.
+ */
 export function unused(report: Report, declared: Schema | undefined): Html[] {
   const { current, forPage, cannotTell } = report;
   if (!report.unused || !current) return [];

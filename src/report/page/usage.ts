@@ -1,4 +1,4 @@
-// The parts of the page on crashes, and on the fields of each event.
+// Renders the report's sections on crashes and on the fields of each event.
 import { BUILT_IN_NAMES } from '../../declaration/built-in.js';
 import { own } from '../../platform/json.js';
 import { keyOf } from '../count/dictionary.js';
@@ -11,14 +11,18 @@ import { type Html, html } from './html.js';
 import { SHARE_UNIT, sharesOf } from './today.js';
 import { durationText, figure, percent } from './wording.js';
 
-/** The fields whose shares are in the section on commands. */
+/** The fields whose shares appear in the section on commands, and so are not repeated under events. */
 const TABLES = ['command', 'flags', 'flag_values'].map((field) => keyOf('command_executed', field));
 
 const isReadyMade = (event: string): boolean => BUILT_IN_NAMES.includes(event);
 
+/** Returns an event's figures in each unit that it has: runs, installs or both. */
 export const countsIn = (event: EventFigures | undefined): EventCounts[] => [event ?? [], event?.installs ?? []].flat();
 
-/** An install counts once in each period, so over several the unit is not plain installs. */
+/**
+ * Returns the unit to print beside an event's figures. Noisy summaries count an install once per period, so several
+ * periods give a unit such as `install-weeks`.
+ */
 export function unitOf(
   { active: { day = {}, week = {} }, input }: Report,
   { unit, by, total }: EventCounts,
@@ -31,7 +35,7 @@ export function unitOf(
   return by && by !== field ? `${installs}, once per ${by}` : installs;
 }
 
-/** The cards of one field: the share of today's installs with each value, and how often each was reported. */
+/** Renders the charts of one field: the share of current installs with each value, and how often each was reported. */
 export function fieldCards(report: Report, event: string, field: string, title: string, note?: string): Html[] {
   const shares = sharesOf(report, keyOf(event, field));
   const counts = countsIn(report.events[event]).flatMap((each) => {
@@ -41,7 +45,7 @@ export function fieldCards(report: Report, event: string, field: string, title: 
   return Object.keys(shares).length > 0 ? [barChart(title, SHARE_UNIT, shares, note, percent), ...counts] : counts;
 }
 
-/** Where crashes happen. */
+/** Renders the charts of crash sites and error codes. */
 export function crashes(report: Report): Html[] {
   const sites = Object.entries(report.events).flatMap(([name, { crashes: values }]) =>
     values ? barChart('Place in the code', 'times', values, `The tool's own innermost frame, from “${name}”.`) : [],
@@ -51,7 +55,7 @@ export function crashes(report: Report): Html[] {
   return [...sites, ...(Object.keys(errors).length > 0 ? [barChart('Error code', 'times', errors, note)] : [])];
 }
 
-/** One way to show a field. */
+/** The data for one chart of a field, as either shares or counts. */
 interface Field {
   readonly field: string;
   readonly values: Values;
@@ -59,7 +63,7 @@ interface Field {
   readonly show?: (number: number) => string;
 }
 
-/** Each event, with a chart for each field. The host's own come first, and the ready-made ones are folded away. */
+/** Renders each event with a chart per field. The tool's own events come first, and the built-in ones are collapsed. */
 export function fields(report: Report, declared: Schema | undefined): Html[] {
   const events = Object.entries(report.events).sort(([a], [b]) => Number(isReadyMade(a)) - Number(isReadyMade(b)));
   return events.flatMap(([name, event]) =>

@@ -1,4 +1,4 @@
-// The first thing on the page: is the new release fine, and if not, what broke and for whom?
+// Renders the verdict at the top of the report: whether the new release is fine and, if not, what broke and for whom.
 import { own } from '../../platform/json.js';
 import { MAX_RUNS, type Measure } from '../figures/ratio.js';
 import type { Finding, ReleaseFigures } from '../figures/releases.js';
@@ -31,7 +31,7 @@ function findingItem(finding: Finding, opening: string): Html {
     ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}${reach}</li>`;
 }
 
-/** Regressions with their clues, each after its `opening`. */
+/** Renders a list of regressions with their clues. `opening` returns the text that starts each item. */
 export function findingList(findings: readonly Finding[], opening: (finding: Finding) => string = () => ''): Html {
   const list = (some: readonly Finding[]): Html =>
     html`<ul>${some.map((each) => findingItem(each, opening(each)))}</ul>`;
@@ -78,7 +78,7 @@ function comparison(report: Report, version: string, { previous, commands: all }
   return html`${commands.length > 0 && html`${folding(commands, table, ROWS_IN_VIEW)}<p>${notes.join(' ')}</p>`}`;
 }
 
-/** The verdict on a release in a few words, which name anything that got slower. */
+/** Returns the headline for a release's verdict, which also names anything that got slower. */
 export function headingOf(report: Report, version: string): string {
   const { verdict, previous } = own(report.releases, version) ?? {};
   const [slowdown, ...more] = slowdownsIn(report, version);
@@ -92,13 +92,13 @@ export function headingOf(report: Report, version: string): string {
     : `${version} cannot be compared with ${previous} yet`;
 }
 
-/** The class that gives a verdict its colour. */
+/** Returns the CSS class that colours a verdict. A fine release with a slowdown gets the neutral colour. */
 export function moodOf(report: Report, version: string): string {
   const { verdict = 'unknown' } = own(report.releases, version) ?? {};
   return verdict === 'fine' && slowdownsIn(report, version).length > 0 ? 'unknown' : verdict;
 }
 
-/** What there is to say besides the regressions. */
+/** Returns the sentences that explain or qualify a verdict, such as which commands have too little data. */
 function remarksOn(report: Report, version: string, { verdict, previous, commands }: ReleaseFigures): string[] {
   if (!previous) return ['There is none to compare it with.'];
   if (verdict === 'worse') {
@@ -124,7 +124,7 @@ function remarksOn(report: Report, version: string, { verdict, previous, command
   ].flatMap((remark) => remark || []);
 }
 
-/** The card on one release. Unless it `isMain`, that is a line, and what got worse. */
+/** Renders the verdict card of one release. Unless `isMain` is set, it has only a headline and the regressions. */
 export function verdict(report: Report, version: string, isMain: boolean): Html[] {
   const release = own(report.releases, version);
   if (!release) return [];

@@ -1,4 +1,4 @@
-// Numbers, dates and buckets as people read them.
+// Formats numbers, dates and bucket names for display.
 import { RARE } from '../count/labels.js';
 import type { Estimate } from '../figures/estimate.js';
 import { type Html, html } from './html.js';
@@ -20,53 +20,53 @@ const SYSTEMS: ReadonlyMap<string, string> = new Map([
   ['win32', 'Windows'],
 ]);
 
-/** `macOS` for `darwin` */
+/** Returns the familiar name of a platform, such as `macOS` for `darwin`. */
 export const systemName = (os: string): string => SYSTEMS.get(os) ?? os;
 
-/** A flag, or a flag with its value, as it is typed: `-w`, `--template=vue` */
+/** Adds the leading dashes to a flag, as in `-w` or `--template=vue`. */
 export const asTyped = (flag: string): string => `${/^.(=|$)/.test(flag) ? '-' : '--'}${flag}`;
 
-/** `12,345` */
+/** Formats a number as an integer with thousands separators, as in `12,345`. */
 export function whole(number: number): string {
   return `${Math.round(number)}`.replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
-/** `1 event`, `2 events` */
+/** Formats a count with its singular or plural noun, as in `1 event` or `2 events`. */
 export function counted(number: number, one: string, many = `${one}s`): string {
   return `${whole(number)} ${number === 1 ? one : many}`;
 }
 
-/** `4.2%`, `42%` */
+/** Formats a share as a percentage, as in `4.2%` or `42%`. */
 export function percent(share: number): string {
   if (share > 0 && share < 0.001) return '<0.1%';
   if (share > 0.999 && share < 1) return '>99.9%';
   return `${(share * 100).toFixed(share > 0 && (share < 0.0995 || (share > 0.99 && share < 1)) ? 1 : 0)}%`;
 }
 
-/** `840 ms`, `6.1 s`, `2.5 min` */
+/** Formats milliseconds in a suitable unit, as in `840 ms`, `6.1 s` or `2.5 min`. */
 export function durationText(ms: number): string {
   const [size, unit] = ms < 1000 ? [1, 'ms'] : ms < 100_000 ? [1000, 's'] : ms < 6e6 ? [60_000, 'min'] : [3.6e6, 'h'];
   return `${Number((ms / size).toPrecision(2))} ${unit}`;
 }
 
-/** `5 Jan 2026` for a day, and `Jan 2026` for a month. */
+/** Formats an ISO day as `5 Jan 2026`, or an ISO month as `Jan 2026`. */
 export function dateText(date: string): string {
   const [, day, month, year] = new Date(date).toUTCString().split(' ');
   return `${date.length > 7 ? `${Number(day)} ` : ''}${month} ${year}`;
 }
 
-/** A figure, with its interval unless it is exact. */
+/** Renders an estimate, followed by its 95% confidence interval unless it is exact. */
 export function figure({ estimate, low, high }: Estimate, show: (number: number) => string = whole): Html {
   const range = html` <small><span class="spoken">95% interval </span>(${show(low)}–${show(high)})</small>`;
   return html`${show(estimate)}${show(low) !== show(high) && range}`;
 }
 
-/** The same where an interval has no room. */
+/** Formats an estimate for a narrow cell, with `about` in place of its confidence interval. */
 export function roughly({ estimate, low, high }: Estimate, show: (number: number) => string): string {
   return show(low) === show(high) ? show(estimate) : `about ${show(estimate)}`;
 }
 
-/** A label, with a bucket as a range. */
+/** Formats a value for display. A bucket name such as `1s_10s` becomes a readable range. */
 export function labelText(label: string): string {
   const [, from, to] = BUCKET.exec(label) ?? [];
   if (!from) return label === 'below_0' ? 'below 0' : label;
@@ -79,7 +79,7 @@ function startOf(label: string): number {
   return number ? Number(number) * size : -1;
 }
 
-/** Buckets in their own order, and anything else by size. `rare` comes last. */
+/** Sorts values for display: buckets in ascending order, anything else largest first, and `rare` last. */
 export function inOrder<Value>(values: Record<string, Value>, sizeOf: (value: Value) => number): [string, Value][] {
   const rows = Object.entries(values).filter(([label]) => label !== RARE);
   const areBuckets = rows.every(([label]) => BUCKET.test(label) || ['below_0', '0', '1'].includes(label));

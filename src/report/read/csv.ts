@@ -1,11 +1,14 @@
-// Finds the events in CSV, as PostHog exports it and as spreadsheets save it again.
+// Reads events from CSV, as PostHog exports it or a spreadsheet saves it.
 import Papa from 'papaparse';
 import { type Found, type Line, type LineReader, MAX_TEXT, TOO_LONG } from '../../maintainer/read/text.js';
 import { type Headers, isHeader, missingColumn, tableReader, Unreadable } from './rows.js';
 
 const PARSERS = [',', ';', '\t', '|'].map((delimiter) => new Papa.Parser({ delimiter, newline: '\n' }));
 
-/** The spaces between a separator and an opening quote, which would make the quote part of the cell. */
+/**
+ * Matches spaces before an opening quote, which would make the parser treat the quote as text. Quoted cells are
+ * captured so that they stay unchanged.
+ */
 const PADDING = /(?<=^|[,;\t|]) +(?=")|("[^"]*")/g;
 
 function parse(text: string, parser: Papa.Parser): Papa.ParseResult<string[]> {
@@ -13,19 +16,21 @@ function parse(text: string, parser: Papa.Parser): Papa.ParseResult<string[]> {
   return parser.parse(row.trimEnd(), 0, false);
 }
 
-/** The cells of one row, or `undefined` if its quotes are wrong. */
+/** Parses one CSV row into trimmed cells. Returns `undefined` if its quoting is invalid. */
 function cellsOf(text: string, parser: Papa.Parser): string[] | undefined {
   const { data, errors } = parse(text, parser);
   return errors.length > 0 || data.length > 1 ? undefined : (data[0] ?? []).map((cell) => cell.trim());
 }
 
-/** True if `text` ends inside a quoted cell, and has no other fault. */
+/**
+ * Returns true if the first parse error in `text` is an unclosed quote, so that the row may continue on the next line.
+ */
 const endsInQuotes = (text: string, parser: Papa.Parser): boolean =>
   parse(text, parser).errors[0]?.code === 'MissingQuotes';
 
 /**
- * Creates the reader for a file whose first lines are `head`, if one of them is a header. The parser gets one row at a
- * time, so that a row which is torn inside quotes costs no other.
+ * Creates a CSV reader if one of a file's first lines (`head`) is a header, and otherwise returns `undefined`. Rows are
+ * parsed one at a time, so that an unclosed quote loses only its own row.
  */
 export function csvReader(
   head: readonly Line[],
@@ -43,12 +48,12 @@ export function csvReader(
 
   let { cells: columns, number: lastSkipped, parser } = header;
   let read = tableReader(columns, headers);
-  /** The lines of a row whose quote is still open, and their length. */
+  /** The buffered lines of a row whose quoted cell is not closed yet. */
   const open: Line[] = [];
   let length = 0;
 
   function takeRow(cells: string[], line: number): void {
-    // Exports that were joined into one file each bring their own header.
+    // A header in mid-file replaces the columns, because concatenated exports each have their own.
     if (cells.some((cell) => /^(\*\.)?event$/i.test(cell)) && isHeader(cells)) {
       columns = cells;
       read = tableReader(columns, headers);
@@ -56,7 +61,10 @@ export function csvReader(
     else if (cells.some(Boolean)) emit({ line, value: read(cells) });
   }
 
-  /** Takes the open lines as one row. If they make none, the first was torn, and the others stand for themselves. */
+  /**
+   * Parses the buffered lines as one row. If that fails, the first line is reported as broken and the others are parsed
+   * again.
+   */
   function end(): void {
     const lines = open.splice(0);
     const cells = length > MAX_TEXT ? undefined : cellsOf(lines.map(({ text }) => text).join('\n'), parser);
@@ -78,7 +86,7 @@ export function csvReader(
     else {
       length += text.length + 1;
       const isFirst = open.push(line) === 1;
-      // Each line but the first starts inside the quotes.
+      // A continuation line starts inside a quoted cell, so it is parsed with an opening quote prepended.
       if (length > MAX_TEXT || !endsInQuotes(isFirst ? text : `"${text}`, parser)) end();
     }
   }

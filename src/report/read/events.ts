@@ -1,4 +1,4 @@
-// Finds the events in a file of any of the formats.
+// Detects the format of an input file, and extracts its events.
 
 import { trueTimeOf } from '../../destinations/dating.js';
 import { eventOfRecord, serviceOf } from '../../destinations/otlp-reading.js';
@@ -13,39 +13,39 @@ import { Spelling } from './spelling.js';
 import { dayOf } from './timestamp.js';
 import { asText, objectIn } from './values.js';
 
-/** An event or summary as it was received. Nothing in it can be trusted. */
+/** An event or summary as read from the input. All of its content is untrusted. */
 export interface Received {
   readonly event: string;
   readonly uuid: string | undefined;
   readonly id: string;
-  /** UTC, counted from 1970. */
+  /** The event's UTC day, in days since 1970. */
   readonly day: number | undefined;
   readonly properties: Record<string, unknown>;
-  /** The tool that sent it, where the format tells. */
+  /** The name of the tool that sent the event, if the format records it. */
   readonly service?: string;
-  /** The export has turned every property into text. */
+  /** True if the export has turned every property into a string. */
   readonly isUntyped?: boolean;
-  /** Each property had a column of its own, so an empty list cannot be told from a missing one. */
+  /** True if each property had its own column, so that an empty list looks the same as a missing one. */
   readonly isFlattened?: boolean;
 }
 
-/** Takes what a file holds. */
+/** The callbacks that receive the events and problems found in an input file. */
 export interface Sink {
-  /** Gives the reason if it cannot count the event. */
+  /** Receives an event. Returns the reason if the event cannot be counted. */
   event(received: Received): string | undefined;
-  /** Called for what PostHog or another program wrote beside our events. */
+  /** Called for a record that is not askfirst's, such as a PostHog `$` event or another program's log line. */
   foreign(): void;
   skipped(line: number, reason: string): void;
-  /** Called for an answer of PostHog's that says whether another page follows it. */
+  /** Called for a paginated PostHog response, with whether another page follows. */
   page?(hasMore: boolean): void;
   readonly unclear?: Headers['unclear'];
 }
 
 const NO_EVENT = 'not an event';
 const MAX_WRAPPERS = 12;
-/** A file's format is told from this many lines at a time, which leaves room for a title above a header. */
+/** How many lines are examined at a time to detect a file's format. That allows for a title above a CSV header. */
 const HEAD_LINES = 100;
-/** A file with more lines of other text than this before its first event is taken for another format. */
+/** A file is rejected as an unknown format after this many lines with no JSON or CSV header. */
 const MAX_LEADING_LINES = 100_000;
 const LONG_LINE = 64 * 1024;
 const JSON_START = /^[[\s]*[{[]\s*(["}\]]|$)/;
@@ -53,14 +53,17 @@ const OTHER_FORMAT =
   'it is neither JSON nor CSV with a header, in UTF-8 or in UTF-16 with a byte order mark. Unpack it, or export it as JSON Lines.';
 const OTLP_KEYS = ['attributes', 'timeUnixNano', 'resourceMetrics', 'resourceSpans'];
 
-/** Hands every event in a stream of bytes to `sink`. Throws `Unreadable` for a file that can hold none. */
+/**
+ * Reads a byte stream in any supported format, and passes each event to `sink`. Throws `Unreadable` if the format is
+ * not recognised.
+ */
 export async function readEvents(
   chunks: AsyncIterable<Buffer>,
   sink: Sink,
   spelling: Spelling = new Spelling(),
 ): Promise<void> {
   const headers: Headers = { spelling, unclear: (column, how) => sink.unclear?.(column, how) };
-  // A wrapper says these of the items that follow it.
+  // An enclosing object sets the column layout and the service name for the items inside it.
   let readRow: ReturnType<typeof rowReader> | undefined;
   let service: unknown;
   let last: { timestamp?: unknown; day?: number } = {};
@@ -103,7 +106,7 @@ export async function readEvents(
     if ('hasMore' in wrapper || 'next' in wrapper) sink.page?.(Boolean(wrapper.hasMore || wrapper.next));
   }
 
-  /** The items of a list, or of a wrapper around one. */
+  /** Returns the items of an array, or of an object that wraps one, such as a PostHog batch. */
   function itemsOf(value: unknown): unknown[] | undefined {
     if (Array.isArray(value)) return value;
     if (!isObject(value) || 'event' in value) return undefined;
@@ -129,10 +132,16 @@ export async function readEvents(
     else take(value, line, 0);
   }
 
-  /** The numbers of the lines of text before any that tell the format. They are named once the file has shown one. */
+  /**
+   * The numbers of the lines that precede any recognisable content. They are reported as skipped once the format is
+   * known.
+   */
   const leading: number[] = [];
 
-  /** Chooses the reader, and gives it the `head`. A line that is too long to wait for is left to JSON. */
+  /**
+   * Chooses the CSV or JSON reader from the lines in `head`, and feeds them to it. A very long line is assumed to be
+   * JSON. Returns `undefined` if the format is still unknown.
+   */
   function readerFor(head: readonly Line[]): LineReader | undefined {
     const csv = csvReader(head, headers, emit);
     const texts = head.map(({ text }) => text.trim()).filter(Boolean);

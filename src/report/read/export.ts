@@ -1,4 +1,4 @@
-// The events of a Worker, page by page.
+// Downloads events from a Cloudflare Worker's paginated `/export` route.
 
 import { answerInWords, askReceiver, type RemoteAnswer, receiverAt } from '../../maintainer/remote.js';
 import { Refusal } from '../../maintainer/tool.js';
@@ -6,7 +6,7 @@ import { sleep } from '../../platform/time.js';
 
 const TRIES = 3;
 
-/** What to do about the Worker's own refusals, which are known by their message. */
+/** Advice for each HTTP error status. The pattern confirms that the message came from the Worker, not from a proxy. */
 const ADVICE: Readonly<Record<number, readonly [message: RegExp, advice: string]>> = {
   401: [/^The token is/, "ASKFIRST_TOKEN must be the Worker's secret EXPORT_TOKEN."],
   403: [/EXPORT_TOKEN/, 'Set that secret of the Worker, and give the same as ASKFIRST_TOKEN.'],
@@ -27,7 +27,10 @@ function token(): string {
   return given;
 }
 
-/** One page. It retries transient errors and a body that broke off, since a large export has thousands of pages. */
+/**
+ * Fetches one export page. Retries network errors, 5xx responses and truncated bodies, because a large export has
+ * thousands of pages.
+ */
 async function pageAt(url: URL, headers: Record<string, string>): Promise<RemoteAnswer> {
   for (let tries = 1; tries < TRIES; tries++) {
     const answer = await askReceiver(url, { headers }).catch(() => undefined);
@@ -37,7 +40,10 @@ async function pageAt(url: URL, headers: Record<string, string>): Promise<Remote
   return askReceiver(url, { headers });
 }
 
-/** All events of the Worker at `place`, as JSON Lines. Throws if any page fails, so that no report is too small. */
+/**
+ * Yields all events of the Worker at the URL `place`, as JSON Lines. Throws if any page fails, so that a report never
+ * silently misses data.
+ */
 export async function* exportOf(place: string, onRead: (bytes: number) => void): AsyncGenerator<Buffer> {
   const url = receiverAt(place);
   url.pathname = url.pathname.replace(/(\/export|\/v1\/logs)?\/*$/, '/export');

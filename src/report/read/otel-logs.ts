@@ -1,6 +1,9 @@
 import { objectIn } from './values.js';
 
-/** The event in a row of `otel_logs`, the table that a collector writes in ClickHouse. */
+/**
+ * Converts a row of `otel_logs`, the OpenTelemetry collector's ClickHouse table, to an event. Returns `undefined` for
+ * another program's row.
+ */
 export function eventOfRow(row: Record<string, unknown>): Record<string, unknown> | undefined {
   const properties = objectIn(row.LogAttributes);
   if (properties?.distinct_id === undefined) return undefined;

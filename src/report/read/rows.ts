@@ -1,4 +1,4 @@
-// Puts an event together again from the columns of a table.
+// Rebuilds nested events from the flat columns of a table, such as a CSV export.
 import { MAX_LENGTH } from '../../declaration/kinds/list-of.js';
 import { isObject, parseObject } from '../../platform/json.js';
 import { essenceOf, type Spelling } from './spelling.js';
@@ -10,20 +10,23 @@ type FieldNames = ReadonlySet<string>;
 
 const TOP_LEVEL = ['event', 'uuid', 'id', 'timestamp', 'distinct_id', 'service', 'properties', '*'];
 const TOP_LEVEL_BY_ESSENCE = new Map(TOP_LEVEL.map((part) => [essenceOf(part), part]));
-/** What PostHog adds to an export. */
+/** Matches the columns that PostHog adds to an export, which are ignored without a warning. */
 const OF_POSTHOG = /(^|\.)\$|^(team|person|elements|created|inserted|_|set|ip$|site|bq|url|library|time$)/i;
 const PROPERTY = /^properties[._ ]\s*([^$].*)/i;
 
-/** More than a spreadsheet has. */
+/** The most columns that a table may have. It is more than a spreadsheet allows. */
 const MAX_COLUMNS = 20_000;
 const MAX_NAME_LENGTH = 1000;
 
-/** A file of which nothing can be read. The message says why. */
+/** Thrown for an input file that cannot be read at all. The message says why. */
 export class Unreadable extends Error {}
 
 const nameOf = (column: string): string => column.trim().replace(/^\*\./, '');
 
-/** `cache.hit.true` as a field and its value. Where the field is not known, a value that starts with a digit may hold dots. */
+/**
+ * Splits a name such as `cache.hit.true` into a field and its value. It splits after a known field, or else at the
+ * first dot before a digit (for values like `1.2`), or else at the last dot.
+ */
 function fieldAndValue(both: string, isField: (name: string) => boolean): string[] {
   const dots = [...both.matchAll(/\./g)].map(({ index }) => index);
   const afterKnown = dots.findLast((at) => isField(both.slice(0, at)));
@@ -31,13 +34,16 @@ function fieldAndValue(both: string, isField: (name: string) => boolean): string
   return [both.slice(0, at), both.slice(at + 1)];
 }
 
-/** The part of an event that a column belongs to. */
+/** Returns the top-level key of an event, such as `timestamp` or `properties`, that a column belongs to. */
 function partOf(column: string): string | undefined {
   const name = nameOf(column);
   return TOP_LEVEL_BY_ESSENCE.get(essenceOf(name)) ?? (PROPERTY.test(name) ? 'properties' : undefined);
 }
 
-/** The keys that lead to a property. A number is a place in a list. Names may hold dots, so only known shapes are taken apart. */
+/**
+ * Splits a flattened property name into nested keys, where a number is an array index. Names may contain dots, so only
+ * known patterns are split.
+ */
 function keysOf(property: string, isField: (name: string) => boolean): Path {
   if (isField(property)) return [property];
   const [, counts = '', key = '', fields = '', both] = /^(counts)\.(.+?)\.(fields)\.(.+\..+)$/i.exec(property) ?? [];
@@ -48,7 +54,10 @@ function keysOf(property: string, isField: (name: string) => boolean): Path {
   return list ? [list, Number(index)] : [property];
 }
 
-/** The keys that lead to a column's place in an event. It `isGuessed` if it was respelled, and has a name that is not known. */
+/**
+ * Returns the key path in an event for a column name, or an empty path to skip the column. `isGuessed` is true if the
+ * export changed the name's case or wording and the original is unknown.
+ */
 function pathOf(column: string, spelling: Spelling, fields: FieldNames): { path: Path; isGuessed: boolean } {
   const [name, part] = [nameOf(column), partOf(column)];
   const property = PROPERTY.exec(name)?.[1];
@@ -65,20 +74,24 @@ function pathOf(column: string, spelling: Spelling, fields: FieldNames): { path:
   }
   const keys = keysOf(property, (each) => fields.has(each) || fields.has(spelling.find(each) ?? ''));
   if (typeof keys[1] === 'number' && keys[1] >= MAX_LENGTH) return { path: [], isGuessed: false };
-  // A summary's values keep their spelling unless the header shows that it was changed: `Error` is not `error`.
+  // Nested keys keep their case unless the export has visibly renamed the header, because `Error` and `error` are
+  // different values.
   const isName = (at: number): boolean => at === 0 || isRespelled;
   const path = keys.map((key, at) => (typeof key === 'string' && isName(at) ? asSent(key) : key));
   if (keys.length === 1 || typeof path[1] === 'number') path[0] = `${path[0]}`.replaceAll(' ', '_');
   return { path: [part, ...path], isGuessed };
 }
 
-/** Whether these are the names of the columns of a table of events. */
+/** Returns true if these column names are the header of a table of events. */
 export function isHeader(columns: readonly string[]): boolean {
   const names = columns.map(partOf);
   return names.includes('*') || (names.includes('event') && names.includes('properties'));
 }
 
-/** The column that is needed and missing, if these are the names of some other columns of events. */
+/**
+ * Returns the required column (`event` or `properties`) that a header lacks, if it otherwise looks like a table of
+ * events.
+ */
 export function missingColumn(columns: readonly string[]): string | undefined {
   const names = columns.map(partOf).filter(Boolean);
   if (new Set(names).size < 2 || isHeader(columns)) return undefined;
@@ -89,7 +102,7 @@ function place(tree: Tree, path: Path, value: unknown, depth = 0): void {
   const key = path[depth] as string;
   if (key === '__proto__') return;
   if (depth === path.length - 1) {
-    // A list has no gaps, so a high index costs nothing.
+    // Array items are appended, not assigned by index, so that a huge index cannot create a huge array.
     tree[Array.isArray(tree) ? tree.length : key] = value;
     return;
   }
@@ -99,13 +112,19 @@ function place(tree: Tree, path: Path, value: unknown, depth = 0): void {
   place(tree[key] as Tree, path, value, depth + 1);
 }
 
-/** What helps to read a header, and who is told of the columns in it that are left out or guessed at. */
+/**
+ * What is needed to interpret a table's header: the known names, and a callback for columns that are skipped or
+ * guessed.
+ */
 export interface Headers {
   readonly spelling: Spelling;
   unclear(column: string, how: 'left out' | 'guessed at'): void;
 }
 
-/** Creates the function that makes an event of a row. A property in a column of its own has lost its type. */
+/**
+ * Returns a function that converts a table row to an event. The event is marked `isUntyped` if its properties are
+ * spread over separate columns.
+ */
 export function rowReader(
   columns: readonly string[],
   { spelling, unclear }: Headers,
@@ -134,7 +153,10 @@ export function rowReader(
   };
 }
 
-/** `rowReader` for the header of a table. Throws `Unreadable` for one with too many columns. */
+/**
+ * Returns a function that converts the rows under a header to events. Throws `Unreadable` if there are too many
+ * columns.
+ */
 export function tableReader(columns: readonly string[], headers: Headers): ReturnType<typeof rowReader> {
   if (columns.length <= MAX_COLUMNS) return rowReader(columns, headers);
   throw new Unreadable(`its table has over ${MAX_COLUMNS.toLocaleString('en')} columns. Export it as JSON Lines.`);

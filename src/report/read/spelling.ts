@@ -1,4 +1,4 @@
-// The names in a table's header as they were sent, if a spreadsheet or a database has changed their case or wording.
+// Restores the original names in a table's header after a spreadsheet or database has changed their case or separators.
 import { builtInEvents, HEARTBEAT_FIELDS } from '../../declaration/built-in.js';
 import { CONTEXT_NAMES, ENV_MARKERS } from '../../declaration/context.js';
 import { kindOf } from '../../declaration/kinds/index.js';
@@ -10,10 +10,10 @@ const OF_SUMMARIES = [
   ...['counts', 'total', 'fields'],
 ];
 
-/** What is left of a name in any case and wording. */
+/** Normalizes a name for matching: lower case, with no spaces, underscores or dashes. */
 export const essenceOf = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
-/** The ready-made events of a tool that has them all. */
+/** Returns the names of all built-in events, their fields and their values. */
 function readyMadeWords(): string[] {
   const [some, failures] = [['other'], { flags: true, stack: { root: '/' } }];
   const options = { commands: some, tasks: some, milestones: some, flagValues: { other: some }, failures };
@@ -23,9 +23,9 @@ function readyMadeWords(): string[] {
   ]);
 }
 
-/** The names that the input may hold. */
+/** Looks up the original spelling of built-in and declared names. */
 export class Spelling {
-  /** The declared fields. They may hold dots, so they help to take the name of a column apart. */
+  /** The declared field names. They may contain dots, so they are needed to split a column name correctly. */
   readonly fields: ReadonlySet<string>;
   private readonly words: ReadonlySet<string>;
   private readonly byEssence: ReadonlyMap<string, string>;
@@ -40,7 +40,7 @@ export class Spelling {
     this.byEssence = new Map([...this.words].reverse().map((word) => [essenceOf(word), word]));
   }
 
-  /** The name that is spelled as `given`, if one is known. */
+  /** Returns the known name that matches `given`, ignoring case and separators. */
   find(given: string): string | undefined {
     return this.words.has(given) ? given : this.byEssence.get(essenceOf(given));
   }

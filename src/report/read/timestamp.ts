@@ -5,7 +5,10 @@ const YEAR_FIRST =
   /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]+(\d\d?):(\d\d)(?::[\d.,]+)?)? ?(?:Z|UTC|GMT)?(?:([-+]\d\d):?(\d\d)?)?$/i;
 const LAST_DAY = Date.UTC(9999, 0) / DAY_MS;
 
-/** Seconds, milliseconds, microseconds and nanoseconds since 1970 are told apart by their size. */
+/**
+ * Converts a Unix timestamp to milliseconds, inferring from its size whether it is in seconds, milliseconds,
+ * microseconds or nanoseconds.
+ */
 function fromEpoch(count: number): number {
   if (count < 1e8) return Number.NaN;
   return count < 1e11 ? count * 1000 : count < 1e14 ? count : Math.round(count / (count < 1e17 ? 1e3 : 1e6));
@@ -21,16 +24,19 @@ function fromText(text: string): number {
   return year ? Date.parse(`${year}-${two(month)}-${two(day)}T${two(hour)}:${minute}${zone}`) : Number.NaN;
 }
 
-/** The milliseconds of a timestamp, or NaN. One with no zone is UTC, and 01/02/2026 is not guessed at. */
+/**
+ * Parses a timestamp to milliseconds since 1970. One without a time zone is UTC. An invalid or ambiguous one, such as
+ * 01/02/2026, gives NaN.
+ */
 export function timeOf(timestamp: unknown): number {
   return typeof timestamp === 'string' || typeof timestamp === 'number' ? fromText(`${timestamp}`.trim()) : Number.NaN;
 }
 
-/** The UTC day of a timestamp, counted from 1970. */
+/** Returns the UTC day of a timestamp, in days since 1970, or `undefined` if it is invalid. */
 export function dayOf(timestamp: unknown): number | undefined {
   const day = Math.floor(timeOf(timestamp) / DAY_MS);
   return day >= 0 && day < LAST_DAY ? day : undefined;
 }
 
-/** Such a day, as in `2026-01-31`. */
+/** Formats a number of days since 1970 as an ISO date, such as `2026-01-31`. */
 export const dateOf = (day: number): string => new Date(day * DAY_MS).toISOString().slice(0, 10);
