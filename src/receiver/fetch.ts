@@ -1,7 +1,7 @@
 // Handles a telemetry request with the Fetch API's `Request` and `Response`, for the Worker and `createReceiver`.
 
 import type { Answer, Batch } from './protocol.js';
-import { answerTo, batchIn, isAnswer, MAX_BODY_BYTES, REFUSALS, refusalOfHead } from './protocol.js';
+import { answerTo, batchIn, ERROR_RESPONSES, errorForHeaders, isAnswer, MAX_BODY_BYTES } from './protocol.js';
 import type { Reception, Storage } from './reception.js';
 
 /** Converts a status and a JSON body to an uncacheable Fetch API `Response`. */
@@ -16,11 +16,11 @@ async function bodyOf(request: Request): Promise<Buffer | Answer> {
   try {
     for await (const chunk of request.body ?? []) {
       size += chunk.length;
-      if (size > MAX_BODY_BYTES) return REFUSALS.tooLarge;
+      if (size > MAX_BODY_BYTES) return ERROR_RESPONSES.tooLarge;
       chunks.push(chunk);
     }
   } catch {
-    return REFUSALS.incomplete;
+    return ERROR_RESPONSES.incomplete;
   }
   return Buffer.concat(chunks);
 }
@@ -28,12 +28,14 @@ async function bodyOf(request: Request): Promise<Buffer | Answer> {
 /** Reads and parses the batch of events in a request, or returns the error response. */
 async function readBatch(request: Request): Promise<Batch | Answer> {
   const header = (name: string): string | null => request.headers.get(name);
-  const body = refusalOfHead(request.method, header, MAX_BODY_BYTES) ?? (await bodyOf(request));
+  const body = errorForHeaders(request.method, header, MAX_BODY_BYTES) ?? (await bodyOf(request));
   if (isAnswer(body)) return body;
   const batch = batchIn(body, header('content-encoding'), MAX_BODY_BYTES);
   // Some platforms end a truncated body without an error. Report that as incomplete, so the client retries instead of
   // dropping the batch.
-  return batch === REFUSALS.malformed && body.length < Number(header('content-length')) ? REFUSALS.incomplete : batch;
+  return batch === ERROR_RESPONSES.malformed && body.length < Number(header('content-length'))
+    ? ERROR_RESPONSES.incomplete
+    : batch;
 }
 
 /**
@@ -41,7 +43,7 @@ async function readBatch(request: Request): Promise<Batch | Answer> {
  * retries.
  */
 export async function receive(request: Request, reception: Reception, storage: Storage): Promise<Answer> {
-  if (request.method === 'GET' || request.method === 'HEAD') return REFUSALS.noSuchPath;
+  if (request.method === 'GET' || request.method === 'HEAD') return ERROR_RESPONSES.noSuchPath;
   const batch = await readBatch(request);
   if (isAnswer(batch)) return batch;
   try {
@@ -50,6 +52,6 @@ export async function receive(request: Request, reception: Reception, storage: S
     await storage.store(accepted);
     return answerTo(accepted, accepted.counts);
   } catch {
-    return REFUSALS.unstored;
+    return ERROR_RESPONSES.unstored;
   }
 }

@@ -2,7 +2,7 @@
  * Returns zeroed counters for what happened to received events. The receiver reports only these numbers, because a
  * received name or value could be personal data.
  */
-export function noIntake() {
+export function emptyIntake() {
   return {
     kept: 0,
     /** Counts events that are in no declaration, or that come from another tool. */
@@ -24,4 +24,4 @@ export function noIntake() {
 }
 
 /** Counters for what happened to received events: stored, dropped and why, or changed. */
-export type Intake = ReturnType<typeof noIntake>;
+export type Intake = ReturnType<typeof emptyIntake>;

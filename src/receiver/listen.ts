@@ -3,12 +3,12 @@ import { parseArgs } from 'node:util';
 import type { Tool } from '../maintainer/tool.js';
 import { canonical, readable } from '../terminal/json-layout.js';
 import { print } from '../terminal/text.js';
-import { noIntake } from './intake.js';
+import { emptyIntake } from './intake.js';
 import { answerTo, isAnswer } from './protocol.js';
 import { answer, bind, createHttpServer, PORT_OPTION, portIn, readBatch } from './serve/http.js';
 
 /** The largest request body that `askfirst listen` accepts. It matches PostHog's own limit. */
-const ROOM = { maxBytes: 20 * 1024 * 1024 };
+const BODY_LIMITS = { maxBytes: 20 * 1024 * 1024 };
 
 /** The `askfirst listen` command, which prints the events that it receives on loopback. */
 export const listen: Tool = {
@@ -22,12 +22,12 @@ interrupted. Give the address that it prints to posthog() or otlp().
   async run(args) {
     const { values } = parseArgs({ args, options: { port: PORT_OPTION, json: { type: 'boolean' } } });
     const server = createHttpServer(async (request, response) => {
-      const batch = await readBatch(request, ROOM);
+      const batch = await readBatch(request, BODY_LIMITS);
       if (isAnswer(batch))
         await print(process.stderr, `Refused a request with status ${batch.status}. ${JSON.parse(batch.body).message}`);
       else if (batch.items.length > 0)
         await print(process.stdout, batch.items.map((event) => (values.json ? canonical : readable)(event)).join('\n'));
-      answer(response, isAnswer(batch) ? batch : answerTo(batch, noIntake()));
+      answer(response, isAnswer(batch) ? batch : answerTo(batch, emptyIntake()));
     });
     await print(values.json ? process.stderr : process.stdout, await bind(server, portIn(values.port), '127.0.0.1'));
     await once(server, 'close');

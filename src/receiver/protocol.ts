@@ -22,7 +22,7 @@ export interface Answer {
 }
 
 /** Builds an error response in the form of OTLP's `Status` message. `code` is a gRPC status code. */
-const refusal = (status: number, code: number, message: string): Answer => ({
+const errorResponse = (status: number, code: number, message: string): Answer => ({
   status,
   body: JSON.stringify({ code, message }),
 });
@@ -31,19 +31,23 @@ const refusal = (status: number, code: number, message: string): Answer => ({
  * The receiver's error responses. A client drops a batch permanently on a 400, so that status is only for a complete
  * body that is not a batch.
  */
-export const REFUSALS = {
-  malformed: refusal(400, STATUS_CODES.invalidArgument, 'The body is neither a PostHog batch nor OTLP logs in JSON.'),
-  noSuchPath: refusal(404, 5, 'There is nothing here. Events are sent by POST.'),
-  wrongMethod: refusal(405, 12, 'Events are sent by POST.'),
-  incomplete: refusal(408, 4, 'The request did not arrive whole. Try again.'),
-  tooLarge: refusal(413, 8, 'The body is too large, packed or unpacked.'),
-  tooMuchWork: refusal(413, 8, 'The batch is too much work for one request. Send it in halves.'),
-  protobuf: refusal(415, 3, 'Protobuf is not read. Set the protocol of the exporter to http/json.'),
-  encoding: refusal(415, 3, 'The only content encoding that is read is gzip.'),
-  busy: refusal(503, 14, 'Too many requests are under way. Try again later.'),
-  unstored: refusal(503, 14, 'The events cannot be stored now. Try again later.'),
-  clockInDoubt: refusal(503, 14, "The receiver's clock or retention is in doubt. Try again later."),
-  lagging: refusal(
+export const ERROR_RESPONSES = {
+  malformed: errorResponse(
+    400,
+    STATUS_CODES.invalidArgument,
+    'The body is neither a PostHog batch nor OTLP logs in JSON.',
+  ),
+  noSuchPath: errorResponse(404, 5, 'There is nothing here. Events are sent by POST.'),
+  wrongMethod: errorResponse(405, 12, 'Events are sent by POST.'),
+  incomplete: errorResponse(408, 4, 'The request did not arrive whole. Try again.'),
+  tooLarge: errorResponse(413, 8, 'The body is too large, packed or unpacked.'),
+  tooMuchWork: errorResponse(413, 8, 'The batch is too much work for one request. Send it in halves.'),
+  protobuf: errorResponse(415, 3, 'Protobuf is not read. Set the protocol of the exporter to http/json.'),
+  encoding: errorResponse(415, 3, 'The only content encoding that is read is gzip.'),
+  busy: errorResponse(503, 14, 'Too many requests are under way. Try again later.'),
+  unstored: errorResponse(503, 14, 'The events cannot be stored now. Try again later.'),
+  clockInDoubt: errorResponse(503, 14, "The receiver's clock or retention is in doubt. Try again later."),
+  lagging: errorResponse(
     503,
     STATUS_CODES.failedPrecondition,
     'This release is not yet declared here. Send this batch later.',
@@ -54,15 +58,15 @@ export const REFUSALS = {
 export const isAnswer = (value: object): value is Answer => 'status' in value;
 
 /** Returns an error response if the method or headers already rule a request out, so that its body need not be read. */
-export function refusalOfHead(
+export function errorForHeaders(
   method: string | undefined,
   header: (name: string) => unknown,
   maxBytes: number,
 ): Answer | undefined {
-  if (method !== 'POST') return REFUSALS.wrongMethod;
-  if (Number(header('content-length')) > maxBytes) return REFUSALS.tooLarge;
-  if (!/^(gzip|identity|)$/i.test(String(header('content-encoding') ?? ''))) return REFUSALS.encoding;
-  return /protobuf|grpc/i.test(String(header('content-type'))) ? REFUSALS.protobuf : undefined;
+  if (method !== 'POST') return ERROR_RESPONSES.wrongMethod;
+  if (Number(header('content-length')) > maxBytes) return ERROR_RESPONSES.tooLarge;
+  if (!/^(gzip|identity|)$/i.test(String(header('content-encoding') ?? ''))) return ERROR_RESPONSES.encoding;
+  return /protobuf|grpc/i.test(String(header('content-type'))) ? ERROR_RESPONSES.protobuf : undefined;
 }
 
 /** Decompresses and parses a request body. Returns the batch, or an error response. */
@@ -72,14 +76,14 @@ export function batchIn(body: Buffer, encoding: unknown, maxBytes: number): Batc
     try {
       unpacked = process.getBuiltinModule('node:zlib').gunzipSync(body, { maxOutputLength: maxBytes });
     } catch (error) {
-      return error instanceof RangeError ? REFUSALS.tooLarge : REFUSALS.malformed;
+      return error instanceof RangeError ? ERROR_RESPONSES.tooLarge : ERROR_RESPONSES.malformed;
     }
   }
   const request = parseObject(unpacked.toString());
   if (Array.isArray(request?.batch)) return { protocol: 'posthog', items: request.batch, bytes: unpacked.length };
   // OTLP's JSON omits empty lists, so `{}` is a valid empty batch.
   const items = request && Object.keys(request).length === 0 ? [] : request?.resourceLogs;
-  return Array.isArray(items) ? { protocol: 'otlp', items, bytes: unpacked.length } : REFUSALS.malformed;
+  return Array.isArray(items) ? { protocol: 'otlp', items, bytes: unpacked.length } : ERROR_RESPONSES.malformed;
 }
 
 const DROPPED = {

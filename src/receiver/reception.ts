@@ -8,7 +8,7 @@ import { createAdmission, nothingAdmitted } from './admit/batch.js';
 import { firstDayKept, retentionOf } from './expiry.js';
 import { isAheadOf } from './lag.js';
 import type { Answer, Batch } from './protocol.js';
-import { REFUSALS } from './protocol.js';
+import { ERROR_RESPONSES } from './protocol.js';
 
 /** The most scanning time that one event may need, in estimated microseconds. No real event comes close. */
 const MAX_WORK_OF_EVENT = 300_000;
@@ -74,10 +74,10 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
     // Rejecting a batch must fit the CPU budget too, so an obviously oversized one is rejected before its events are
     // read.
     const items = batch.items.length;
-    if (items > 1 && workToRead(batch.bytes, items) > budget.work) return REFUSALS.tooMuchWork;
+    if (items > 1 && workToRead(batch.bytes, items) > budget.work) return ERROR_RESPONSES.tooMuchWork;
     const events = admission.eventsIn(batch);
     const works = events.map(admission.scanWorkOf);
-    if (isTooMuch(batch, events, works)) return REFUSALS.tooMuchWork;
+    if (isTooMuch(batch, events, works)) return ERROR_RESPONSES.tooMuchWork;
     const moment = { now, firstDay: firstDayKept(retentionDays, now) };
     const admitted = nothingAdmitted();
     let sincePause = 0;
@@ -89,8 +89,8 @@ export function createReception(declarations: readonly Declaration[], budget: Bu
       sincePause += works[at] ?? 0;
       admission.admit(event, moment, admitted);
     }
-    if (isAheadOf(newest, admitted.unknown, now)) return REFUSALS.lagging;
-    if (admitted.hasUntimely && (await isInDoubt(now))) return REFUSALS.clockInDoubt;
+    if (isAheadOf(newest, admitted.unknown, now)) return ERROR_RESPONSES.lagging;
+    if (admitted.hasUntimely && (await isInDoubt(now))) return ERROR_RESPONSES.clockInDoubt;
     return { ...admitted, protocol: batch.protocol, now };
   };
 }

@@ -13,7 +13,7 @@ import { compareVersions } from './figures/versions.js';
 import { dayIn, filterOf } from './filter.js';
 import { readInto } from './input.js';
 import { verdictLines } from './page/findings.js';
-import { visible } from './page/html.js';
+import { escapeControls } from './page/html.js';
 import { silenceText } from './page/installs.js';
 import { pageOf } from './page/page.js';
 import { formatOf } from './read/folder-format.js';
@@ -79,7 +79,7 @@ async function check(figures: Report, silence: Silence | undefined): Promise<num
   ];
   const isJudged = checked.some((version) => verdictOf(version) !== 'unknown');
   if (!isJudged) await print(process.stderr, 'No release has a verdict: there is too little to compare.');
-  if (faults.length > 0) await print(process.stderr, faults.map(visible).join('\n'));
+  if (faults.length > 0) await print(process.stderr, faults.map(escapeControls).join('\n'));
   return Number(faults.length > 0);
 }
 
@@ -128,7 +128,7 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const json = (): string =>
       JSON.stringify({ ...figures, forPage: undefined }, undefined, 2)
         .split('\n')
-        .map(visible)
+        .map(escapeControls)
         .join('\n');
     const output = values.json ? json() : pageOf(figures, declared, values);
     if (output.includes('\ufffd')) await print(process.stderr, 'Some values are garbled. Save the input as UTF-8.');

@@ -5,7 +5,7 @@ import { dateOf, dayOf } from './read/timestamp.js';
 import { releaseIn } from './read/values.js';
 
 /** The raw values of the command-line flags that filter the report's input. */
-export interface Narrowing {
+export interface FilterFlags {
   readonly since?: string;
   readonly until?: string;
   readonly 'app-version'?: string;
@@ -20,7 +20,7 @@ export function dayIn(flag: string, date: string | undefined): number | undefine
 }
 
 /** Returns a predicate for the events that match the date and version flags. The version `1.5` also matches `1.5.2`. */
-export function filterOf(narrowing: Narrowing): (received: Received) => boolean {
+export function filterOf(narrowing: FilterFlags): (received: Received) => boolean {
   const [first, last] = [dayIn('since', narrowing.since), dayIn('until', narrowing.until)];
   const wanted = releaseIn(narrowing['app-version']);
   // An undated event gets the day NaN, so it fails any date filter.

@@ -7,7 +7,7 @@ import { isUrl } from '../maintainer/remote.js';
 import { Refusal } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import type { Tally } from './count/tally.js';
-import { visible } from './page/html.js';
+import { escapeControls } from './page/html.js';
 import { createProgress } from './progress.js';
 import { type Received, readEvents, type Sink } from './read/events.js';
 import { exportOf } from './read/export.js';
@@ -27,7 +27,7 @@ export interface Wanted {
   isWanted(received: Received): boolean;
 }
 
-const nameOf = (file: string): string => (file === '-' ? 'stdin' : visible(file));
+const nameOf = (file: string): string => (file === '-' ? 'stdin' : escapeControls(file));
 
 const cannotRead = (file: string, error: unknown): Refusal =>
   new Refusal(`${nameOf(file)} cannot be read (${readFailure(error)}).`, 5);
@@ -46,8 +46,8 @@ function filesAt(place: string, isListed = false): { file: string; size: number 
 }
 
 function servicesNote(chosen: string | undefined, others: ReadonlySet<string>): string {
-  const names = [...others].map(visible).join(', ');
-  return `Only the service "${visible(chosen ?? '')}" is counted. The input also has: ${names}. Choose with --service.`;
+  const names = [...others].map(escapeControls).join(', ');
+  return `Only the service "${escapeControls(chosen ?? '')}" is counted. The input also has: ${names}. Choose with --service.`;
 }
 
 /** Adds the events from all files, folders and URLs in `places` to `tally`. Returns the warnings to print. */
@@ -77,7 +77,7 @@ export async function readInto(tally: Tally, places: readonly string[], wanted: 
     foreign: () => input.foreign++,
     page: (hasMore) => pages.add(hasMore),
     unclear(column, how) {
-      if (columns[how].size < MAX_NAMED_COLUMNS) columns[how].add(`"${visible(column.slice(0, 80))}"`);
+      if (columns[how].size < MAX_NAMED_COLUMNS) columns[how].add(`"${escapeControls(column.slice(0, 80))}"`);
     },
     skipped(line, reason) {
       if (input.skipped++ < MAX_NAMED_LINES) notes.push(`${nameOf(file)}:${line}: skipped: ${reason}`);

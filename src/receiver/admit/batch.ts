@@ -11,7 +11,7 @@ import { eventOfRecord, serviceOf } from '../../destinations/otlp-reading.js';
 import { isObject } from '../../platform/json.js';
 import { DAY_MS, toMinute } from '../../platform/time.js';
 import { timeOf } from '../../report/read/timestamp.js';
-import { type Intake, noIntake } from '../intake.js';
+import { emptyIntake, type Intake } from '../intake.js';
 import type { Batch } from '../protocol.js';
 import { eventAdmissions, scannedFields } from './events.js';
 import { summaryAdmissions } from './summaries.js';
@@ -45,7 +45,7 @@ export const nothingAdmitted = (): Admitted => ({
   events: new Map(),
   toErase: [],
   erasureTime: 0,
-  counts: noIntake(),
+  counts: emptyIntake(),
   unknown: [],
   hasUntimely: false,
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { ensure } from '../../platform/maps.js';
-import { fileOfDay, PRIVATE, syncNames } from './folder.js';
+import { fileOfDay, PRIVATE, syncDirectory } from './folder.js';
 
 const LINE_END = 0x0a;
 
@@ -28,7 +28,7 @@ async function writeAndSync(folder: string, days: ReadonlyMap<number, string[]>)
       const descriptor = fs.openSync(fileOfDay(folder, day), 'a+', PRIVATE.mode);
       descriptors.push(descriptor);
       const { size } = fs.fstatSync(descriptor);
-      if (size === 0) syncNames(folder);
+      if (size === 0) syncDirectory(folder);
       fs.appendFileSync(descriptor, `${endsWhole(descriptor, size) ? '' : '\n'}${texts.join('\n')}\n`);
     }
     for (const descriptor of descriptors) await promisify(fs.fdatasync)(descriptor);

@@ -7,8 +7,8 @@ import type { Accepted, Storage } from '../reception.js';
 import { createAppender } from './append.js';
 import { createDeletionRequests, type ErasureTroubles } from './deletion-requests.js';
 import { daysIn, fileOfDay } from './folder.js';
-import { closeGaps, daysWithGaps } from './gaps.js';
-import type { Doubts } from './retention.js';
+import { compactDay, daysToCompact } from './gaps.js';
+import type { ClockWarnings } from './retention.js';
 import { createRetention } from './retention.js';
 
 /** After an erasure, a file up to this size is compacted at once. A larger one waits until disk space is needed. */
@@ -31,7 +31,7 @@ export interface Archive extends Storage {
    * Returns the current problems for `/health`. `obstacle` is the error code of the latest failure to store events or
    * clean up.
    */
-  troubles(): Doubts & ErasureTroubles & { readonly obstacle?: string };
+  troubles(): ClockWarnings & ErasureTroubles & { readonly obstacle?: string };
 }
 
 /** Opens the storage in a data folder. Nothing is deleted until `tidy` is first called. */
@@ -76,9 +76,9 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
     // Skip compaction while a deletion request is still open.
     if (!(await requests.carryOut())) return;
     const isRoomNeeded = bytes > maxBytes / 2 || faults.store !== undefined;
-    for (const day of daysWithGaps(folder)) {
+    for (const day of daysToCompact(folder)) {
       if (!isRoomNeeded && sizeOf(day) > SMALL_FILE_BYTES) continue;
-      await closeGaps(folder, day, appender.between);
+      await compactDay(folder, day, appender.between);
       measure();
       if (faults.store === 'MAX_SIZE') faults.store = undefined;
     }

@@ -5,8 +5,8 @@ import { writeSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { codeOf } from '../../platform/attempt.js';
-import { daysIn, ERASURE, fileOfDay, PRIVATE, syncNames } from './folder.js';
-import { markGaps } from './gaps.js';
+import { daysIn, ERASURE, fileOfDay, PRIVATE, syncDirectory } from './folder.js';
+import { markForCompaction } from './gaps.js';
 
 const ID_KEY = Buffer.from('"distinct_id":"');
 const ID_LENGTH = 36;
@@ -19,7 +19,7 @@ const CHUNK_BYTES = 1024 * 1024;
  */
 export async function requestErasure(folder: string, ids: readonly string[]): Promise<void> {
   for (const id of ids) await fs.writeFile(path.join(folder, ERASURE + id), '', PRIVATE);
-  syncNames(folder);
+  syncDirectory(folder);
 }
 
 /** Yields the start and end offsets of each line in `chunk` whose `distinct_id` is in `ids`. */
@@ -51,7 +51,7 @@ async function eraseInDay(folder: string, day: number, ids: ReadonlySet<string>,
       isLast = bytesRead < buffer.length;
       const whole = buffer.subarray(0, isLast ? bytesRead : buffer.lastIndexOf(LINE_END) + 1 || bytesRead);
       const lines = [...linesOf(whole, ids)];
-      if (erased === 0 && lines.length > 0) markGaps(folder, day);
+      if (erased === 0 && lines.length > 0) markForCompaction(folder, day);
       erased += lines.length;
       // Write synchronously, and only these ranges: another process may be erasing the lines between them.
       for (const [start, end] of joined(lines))

@@ -9,7 +9,7 @@ import { localProcesses, pidNamespace } from '../../platform/processes.js';
 import { block } from '../../platform/time.js';
 import { FORMAT_FILE, formatOf } from '../../report/read/folder-format.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
-import { writeWhole } from '../write-whole.js';
+import { writeAtomically } from '../write-whole.js';
 
 const CLAIM = '.receiver-';
 
@@ -62,7 +62,7 @@ export function namesAfter(prefix: string, folder: string): string[] {
 }
 
 /** Fsyncs a directory, so that new files in it survive a power cut. Does nothing on Windows, which has no such call. */
-export function syncNames(folder: string): void {
+export function syncDirectory(folder: string): void {
   if (process.platform === 'win32') return;
   const descriptor = fs.openSync(folder, 'r');
   try {
@@ -117,7 +117,7 @@ function isRenewed(file: string, renewOurs: () => void): boolean {
  * Locks a data folder, and returns the function that unlocks it. Each receiver writes its own lock file before it looks
  * for others, so removing a stale lock can never remove a live one.
  */
-function claim(folder: string): () => void {
+function lockFolder(folder: string): () => void {
   const ours = localProcesses.ownName();
   const fileOf = (name: string): string => path.join(folder, CLAIM + name);
   const remove = (name: string): void => fs.rmSync(fileOf(name), { force: true });
@@ -150,11 +150,11 @@ export function openFolder(folder: string, tool: string): () => void {
     const owner = toolOf(folder);
     if (owner && owner !== tool)
       throw new Refusal(`${folder} has the events of ${owner}. Give ${tool} another folder.`, 1);
-    const release = claim(folder);
+    const release = lockFolder(folder);
     // A failure to write the format file is ignored: on a full disk the receiver must still start, to erase and expire
     // data.
     const format = `${JSON.stringify({ version: 1, tool })}\n`;
-    if (!owner) attempt(() => writeWhole(path.join(folder, FORMAT_FILE), format, PRIVATE));
+    if (!owner) attempt(() => writeAtomically(path.join(folder, FORMAT_FILE), format, PRIVATE));
     return release;
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);

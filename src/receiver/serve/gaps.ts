@@ -6,7 +6,7 @@ import path from 'node:path';
 import { attempt, codeOf, failure } from '../../platform/attempt.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
 import type { Appender } from './append.js';
-import { fileOfDay, namesAfter, PRIVATE, requestedIn, syncNames } from './folder.js';
+import { fileOfDay, namesAfter, PRIVATE, requestedIn, syncDirectory } from './folder.js';
 
 /** The name prefix of an empty marker file, which says that a day's file has erased lines and needs compacting. */
 const MARK = '.gaps-';
@@ -18,7 +18,7 @@ const markOf = (folder: string, day: number): string => path.join(folder, MARK +
  * Marks a day's file for compaction. On a full disk this may fail, and the space then stays in use until the day
  * expires.
  */
-export function markGaps(folder: string, day: number): void {
+export function markForCompaction(folder: string, day: number): void {
   attempt(() => fs.writeFileSync(markOf(folder, day), '', PRIVATE));
 }
 
@@ -26,7 +26,7 @@ export function markGaps(folder: string, day: number): void {
  * Returns the days that are marked for compaction. Also deletes a temporary copy left by a crash, which may hold events
  * that were erased since.
  */
-export function daysWithGaps(folder: string): number[] {
+export function daysToCompact(folder: string): number[] {
   fs.rmSync(path.join(folder, DRAFT), { force: true });
   return namesAfter(MARK, folder).flatMap((date) => dayOf(date) ?? []);
 }
@@ -66,7 +66,7 @@ function copyRest(from: string, start: number, to: string): void {
  * Compacts a day's file by copying it without blank lines and renaming the copy atomically. On failure, the day stays
  * marked for a retry.
  */
-export async function closeGaps(folder: string, day: number, between: Appender['between']): Promise<void> {
+export async function compactDay(folder: string, day: number, between: Appender['between']): Promise<void> {
   const [file, draft, mark] = [fileOfDay(folder, day), path.join(folder, DRAFT), markOf(folder, day)];
   // Remove the marker first. An erasure recreates it before writing, which shows that the copy may hold erased events
   // and must be discarded.
@@ -77,10 +77,10 @@ export async function closeGaps(folder: string, day: number, between: Appender['
       copyRest(file, read, draft);
       if (fs.existsSync(mark) || requestedIn(folder).length > 0) throw failure('ERASING');
       fs.renameSync(draft, file);
-      syncNames(folder);
+      syncDirectory(folder);
     });
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') markGaps(folder, day);
+    if (codeOf(error) !== 'ENOENT') markForCompaction(folder, day);
   } finally {
     fs.rmSync(draft, { force: true });
   }

@@ -6,7 +6,7 @@ import type { AddressInfo, Socket } from 'node:net';
 import { Refusal } from '../../maintainer/tool.js';
 import { codeOf } from '../../platform/attempt.js';
 import type { Answer, Batch } from '../protocol.js';
-import { batchIn, isAnswer, REFUSALS, refusalOfHead } from '../protocol.js';
+import { batchIn, ERROR_RESPONSES, errorForHeaders, isAnswer } from '../protocol.js';
 
 /** The `parseArgs` definition of `--port`. The default is the standard OTLP/HTTP port. */
 export const PORT_OPTION = { type: 'string', default: '4318' } as const;
@@ -22,7 +22,7 @@ export function portIn(text: string): number {
  * in lib/_http_server.js), on which the client would drop a valid batch.
  */
 function refuseBroken(socket: Socket): void {
-  const { status, body } = REFUSALS.incomplete;
+  const { status, body } = ERROR_RESPONSES.incomplete;
   const head = `HTTP/1.1 ${status} ${http.STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
   // Write only if the socket has sent nothing yet. Otherwise this could land in the middle of another response.
   if (socket.writable && socket.bytesWritten === 0)
@@ -52,7 +52,7 @@ export async function bind(server: http.Server, port: number, host: string): Pro
 }
 
 /** The memory limits for reading one request. */
-export interface Room {
+export interface BodyLimits {
   /** The size limit of the body, both before and after decompression. */
   readonly maxBytes: number;
   /** Reserves bytes from the memory budget that all requests share. Returns false if the budget is used up. */
@@ -65,31 +65,31 @@ const MIN_CHUNK_BYTES = 256;
 /**
  * Reads a request's body. Resolves to an error response as soon as a memory limit is exceeded or the connection closes.
  */
-function bodyOf(request: http.IncomingMessage, room: Room): Promise<Buffer | Answer> {
+function bodyOf(request: http.IncomingMessage, limits: BodyLimits): Promise<Buffer | Answer> {
   return new Promise((resolve) => {
     const chunks: Buffer[] = [];
     let size = 0;
     function onData(chunk: Buffer): void {
       size += chunk.length;
       chunks.push(chunk);
-      if (size <= room.maxBytes && room.take?.(Math.max(chunk.length, MIN_CHUNK_BYTES)) !== false) return;
+      if (size <= limits.maxBytes && limits.take?.(Math.max(chunk.length, MIN_CHUNK_BYTES)) !== false) return;
       request.off('data', onData);
       chunks.length = 0;
-      resolve(size > room.maxBytes ? REFUSALS.tooLarge : REFUSALS.busy);
+      resolve(size > limits.maxBytes ? ERROR_RESPONSES.tooLarge : ERROR_RESPONSES.busy);
     }
-    request.on('data', onData).on('close', () => resolve(REFUSALS.incomplete));
+    request.on('data', onData).on('close', () => resolve(ERROR_RESPONSES.incomplete));
     request.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
   });
 }
 
 /** Reads and parses the batch of events in a request, or returns the error response. */
-export async function readBatch(request: http.IncomingMessage, room: Room): Promise<Batch | Answer> {
+export async function readBatch(request: http.IncomingMessage, limits: BodyLimits): Promise<Batch | Answer> {
   const { method, headers } = request;
-  const body = refusalOfHead(method, (name) => headers[name], room.maxBytes) ?? (await bodyOf(request, room));
+  const body = errorForHeaders(method, (name) => headers[name], limits.maxBytes) ?? (await bodyOf(request, limits));
   if (isAnswer(body)) return body;
-  const batch = batchIn(body, headers['content-encoding'], room.maxBytes);
+  const batch = batchIn(body, headers['content-encoding'], limits.maxBytes);
   const growth = isAnswer(batch) ? 0 : batch.bytes - body.length;
-  return growth > 0 && room.take?.(growth) === false ? REFUSALS.busy : batch;
+  return growth > 0 && limits.take?.(growth) === false ? ERROR_RESPONSES.busy : batch;
 }
 
 /**

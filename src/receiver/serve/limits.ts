@@ -2,7 +2,7 @@
 
 import type http from 'node:http';
 import type { Socket } from 'node:net';
-import { MAX_BODY_BYTES, REFUSALS } from '../protocol.js';
+import { ERROR_RESPONSES, MAX_BODY_BYTES } from '../protocol.js';
 import { answer, createHttpServer } from './http.js';
 
 /** The server's limits on connections, memory and time. */
@@ -115,7 +115,7 @@ export function createLimitedServer(handle: Handler, limits: Limits): http.Serve
       return heldBytes <= limits.heldBytes || (unanswered.size === 1 && taken <= BYTES_OF_ANY_CONNECTION);
     }
     if (take(BYTES_PER_REQUEST)) await handle(response, take);
-    else answer(response, REFUSALS.busy);
+    else answer(response, ERROR_RESPONSES.busy);
     // Release the body's memory now. The fixed cost of the request stays reserved until its response has been sent.
     heldBytes -= taken - BYTES_PER_REQUEST;
     await answered;

@@ -11,7 +11,7 @@ import { parseObject } from '../../platform/json.js';
 import { DAY_MS, elapsed, MINUTE_MS, sleep, startOfWeek } from '../../platform/time.js';
 import { dateOf } from '../../report/read/timestamp.js';
 import type { Storage } from '../reception.js';
-import { writeWhole } from '../write-whole.js';
+import { writeAtomically } from '../write-whole.js';
 import { daysIn, PRIVATE } from './folder.js';
 
 const PAGE_FILE = '.page.json';
@@ -27,7 +27,7 @@ interface Published {
 }
 
 /** What the report publisher needs from the receiver: a clock check, a shutdown signal and a logger. */
-interface Surroundings extends Pick<Storage, 'isInDoubt'> {
+interface PublisherDependencies extends Pick<Storage, 'isInDoubt'> {
   readonly signal: AbortSignal;
   warn(message: string): void;
 }
@@ -55,7 +55,7 @@ function make(folder: string, declaration: string, until: number, signal: AbortS
 export function createPublisher(
   folder: string,
   releases: readonly (Declaration & { readonly file: string })[],
-  { isInDoubt, signal, warn }: Surroundings,
+  { isInDoubt, signal, warn }: PublisherDependencies,
 ): () => Promise<Buffer | undefined> {
   const file = path.join(folder, PAGE_FILE);
   // Anonymous mode waits seven more days, because a week's summaries arrive during the next. First runs wait too, since
@@ -73,7 +73,7 @@ export function createPublisher(
     const html = await make(folder, releases[0]?.file ?? '', until, signal).catch(() => undefined);
     if (!html) return 'The report could not be made. To see why, run askfirst report on the folder.';
     try {
-      writeWhole(file, JSON.stringify({ week, html }), PRIVATE);
+      writeAtomically(file, JSON.stringify({ week, html }), PRIVATE);
     } catch (error) {
       return `The new report cannot be stored (${codeOf(error)}), so it is not shown yet.`;
     }

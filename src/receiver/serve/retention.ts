@@ -6,7 +6,7 @@ import { attempt } from '../../platform/attempt.js';
 import { DAY_MS } from '../../platform/time.js';
 import { dateOf } from '../../report/read/timestamp.js';
 import { firstDayKept, holdIn, holdInWords, planExpiry } from '../expiry.js';
-import { writeWhole } from '../write-whole.js';
+import { writeAtomically } from '../write-whole.js';
 import { daysIn, fileOfDay, hasData, PRIVATE } from './folder.js';
 
 /**
@@ -15,7 +15,7 @@ import { daysIn, fileOfDay, hasData, PRIVATE } from './folder.js';
 const HOLD_FILE = '.expiry.json';
 
 /** Warnings for `/health` that the clock or `retentionDays` may be wrong. */
-export interface Doubts {
+export interface ClockWarnings {
   readonly expiryOnHold?: string;
   readonly clockBehind?: string;
 }
@@ -26,7 +26,7 @@ export interface Retention {
   note(day: number): void;
   /** Deletes expired days. If several expire at once, the deletion waits 24 hours, unless `isUrgent` is set. */
   expire(isUrgent: boolean): void;
-  doubtsAt(now: number): Doubts;
+  doubtsAt(now: number): ClockWarnings;
 }
 
 /** Creates the retention logic for a data folder, and resumes a delayed deletion that was saved there. */
@@ -42,7 +42,7 @@ export function createRetention(folder: string, retentionDays: number): Retentio
    * Returns any warnings about the clock or retention. They are recomputed on every call, because the clock can jump
    * between clean-ups.
    */
-  function doubtsAt(now: number): Doubts {
+  function doubtsAt(now: number): ClockWarnings {
     const planned = plan(now).hold;
     const newest = Math.max(0, ...days);
     const isBehind = now < newest * DAY_MS;
@@ -71,7 +71,7 @@ export function createRetention(folder: string, retentionDays: number): Retentio
       if (planned === hold) return;
       hold = planned;
       // If the write fails on a full disk, the delayed deletion is still tracked in memory.
-      if (hold) attempt(() => writeWhole(file, JSON.stringify(hold), PRIVATE));
+      if (hold) attempt(() => writeAtomically(file, JSON.stringify(hold), PRIVATE));
       else fs.rmSync(file, { force: true });
     },
     doubtsAt,

@@ -4,13 +4,13 @@
 import type http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf } from '../../platform/attempt.js';
-import { type Intake, noIntake } from '../intake.js';
+import { emptyIntake, type Intake } from '../intake.js';
 import { LAG_IN_WORDS, lagTrouble } from '../lag.js';
 import type { Answer } from '../protocol.js';
-import { answerTo, isAnswer, MAX_BODY_BYTES, REFUSALS } from '../protocol.js';
+import { answerTo, ERROR_RESPONSES, isAnswer, MAX_BODY_BYTES } from '../protocol.js';
 import type { Accepted, Reception } from '../reception.js';
 import type { Archive } from './archive.js';
-import { answer, type Room, readBatch } from './http.js';
+import { answer, type BodyLimits, readBatch } from './http.js';
 import { createLimitedServer, LIMITS, type Limits } from './limits.js';
 
 /**
@@ -26,7 +26,7 @@ const HINTS: Partial<Record<keyof Intake, string>> = {
 const PROTOBUF_HINT = 'Refused a request in protobuf. Set the protocol of that exporter to http/json.';
 
 /** The dependencies of the receiver's HTTP server. */
-export interface Parts {
+export interface ServerDependencies {
   readonly archive: Archive;
   readonly reception: Reception;
   /** Called after each batch is stored. */
@@ -39,23 +39,23 @@ export interface Parts {
 
 /** Creates the HTTP server that receives events, and serves `/health` and the published report. */
 export function createServer(
-  { archive, reception, onStored, page, warn }: Parts,
+  { archive, reception, onStored, page, warn }: ServerDependencies,
   limits: Limits = LIMITS,
 ): http.Server {
-  const totals = noIntake();
+  const totals = emptyIntake();
   let laggedAt = -Infinity;
 
   /**
    * Reads and validates a batch. This is separate from storing it, so that the parsed body can be garbage-collected
    * during the wait for the disk.
    */
-  async function accept(request: http.IncomingMessage, room: Room): Promise<Accepted | Answer> {
-    const batch = await readBatch(request, room);
-    if (batch === REFUSALS.protobuf) warn(PROTOBUF_HINT);
+  async function accept(request: http.IncomingMessage, bodyLimits: BodyLimits): Promise<Accepted | Answer> {
+    const batch = await readBatch(request, bodyLimits);
+    if (batch === ERROR_RESPONSES.protobuf) warn(PROTOBUF_HINT);
     if (isAnswer(batch)) return batch;
     const now = Date.now();
     const accepted = await reception(batch, now, archive.isInDoubt);
-    if (accepted === REFUSALS.lagging) {
+    if (accepted === ERROR_RESPONSES.lagging) {
       laggedAt = now;
       warn(LAG_IN_WORDS);
     }
@@ -77,10 +77,10 @@ export function createServer(
     return true;
   }
 
-  async function receive(response: http.ServerResponse, take: Room['take']): Promise<void> {
+  async function receive(response: http.ServerResponse, take: BodyLimits['take']): Promise<void> {
     const batch = await accept(response.req, { maxBytes: MAX_BODY_BYTES, take });
     if (isAnswer(batch)) answer(response, batch);
-    else answer(response, (await keep(batch)) ? answerTo(batch, batch.counts) : REFUSALS.unstored);
+    else answer(response, (await keep(batch)) ? answerTo(batch, batch.counts) : ERROR_RESPONSES.unstored);
   }
 
   /**
@@ -99,7 +99,7 @@ export function createServer(
       const counts = isPublic() ? {} : totals;
       return answer(response, { status: 200, body: `${JSON.stringify({ ok, ...troubles, ...counts })}\n` });
     }
-    if (path !== '/' || !page) return answer(response, REFUSALS.noSuchPath);
+    if (path !== '/' || !page) return answer(response, ERROR_RESPONSES.noSuchPath);
     const html = await page();
     if (html) answer(response, { status: 200, body: html }, 'text/html; charset=utf-8');
     else answer(response, { status: 503, body: 'The report is not ready. Try again in a minute.\n' }, 'text/plain');

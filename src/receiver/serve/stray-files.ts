@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { bytesOf } from '../../maintainer/read/bytes.js';
 import { attempt } from '../../platform/attempt.js';
-import { visible } from '../../report/page/html.js';
+import { escapeControls } from '../../report/page/html.js';
 import { readEvents } from '../../report/read/events.js';
 import { Unreadable } from '../../report/read/rows.js';
 import { dayOf } from '../../report/read/timestamp.js';
@@ -79,6 +79,6 @@ export function strayFileFinder(folder: string): () => Promise<string[]> {
 export function straysInWords(names: readonly string[]): string | undefined {
   if (names.length === 0) return undefined;
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
-  const listed = names.slice(0, MAX_NAMED).map(visible).join(', ');
+  const listed = names.slice(0, MAX_NAMED).map(escapeControls).join(', ');
   return `Events can be neither erased nor expired in ${listed}${more}. Make each the plain file of its day again, or delete it.`;
 }

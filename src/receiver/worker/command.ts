@@ -8,7 +8,7 @@ import { attempt, codeOf } from '../../platform/attempt.js';
 import { quoteForShell } from '../../terminal/shell.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
 import { loadReleases, notesOnRetention, ofOneTool } from '../load.js';
-import { writeWhole } from '../write-whole.js';
+import { writeAtomically } from '../write-whole.js';
 import { declarationFilesIn, isVacant, withAdded } from './declarations.js';
 
 const SIGNATURE = 'Written by `askfirst worker`';
@@ -91,12 +91,12 @@ no network. Run it again, and deploy, before each release.
     try {
       fs.mkdirSync(at('declarations'), { recursive: true });
       for (const release of new Set([...moved, ...releases.filter((each) => !stored.includes(each))]))
-        writeWhole(release.file, `${jsonOf(toDeclarationJson(release))}\n`);
-      writeWhole(
+        writeAtomically(release.file, `${jsonOf(toDeclarationJson(release))}\n`);
+      writeAtomically(
         at('worker.mjs'),
         `${HEADER}\nconst DECLARATIONS = ${jsonOf(releases.map(toDeclarationJson))};\n\n${program}`,
       );
-      if (isFirst) writeWhole(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
+      if (isFirst) writeAtomically(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
     } catch (error) {
       throw new Refusal(`${folder} cannot be written to (${codeOf(error)}).`, 5);
     }

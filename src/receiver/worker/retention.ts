@@ -2,7 +2,7 @@
 
 import { DAY_MS, MINUTE_MS } from '../../platform/time.js';
 import { firstDayKept, holdInWords, planExpiry } from '../expiry.js';
-import type { Table } from './table.js';
+import type { EventStore } from './table.js';
 
 /** The daily cron trigger counts as missed once it is this late. */
 const TRIGGER_DELAY_MS = 60 * MINUTE_MS;
@@ -23,7 +23,7 @@ export interface Retention {
 }
 
 /** Creates the retention logic for the Worker's database. */
-export function createRetention(table: Table, retentionDays: number): Retention {
+export function createRetention(table: EventStore, retentionDays: number): Retention {
   async function planAt(now: number) {
     const firstDay = Math.max(0, firstDayKept(retentionDays, now));
     const [days, notes] = [await table.daysBefore(firstDay), await table.readNotes()];

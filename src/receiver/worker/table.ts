@@ -69,7 +69,7 @@ export function textOfRow([uuid, id, rest]: readonly unknown[]): string {
 }
 
 /** The Worker's database operations. */
-export interface Table extends Pick<Storage, 'store'> {
+export interface EventStore extends Pick<Storage, 'store'> {
   /**
    * Returns the next page of events as JSON, in `uuid` order starting after `after`. `next` is the cursor for the
    * following page, or null at the end.
@@ -95,7 +95,7 @@ export interface Table extends Pick<Storage, 'store'> {
 }
 
 /** Wraps a D1 database. The schema is created on demand, when a query first fails for a missing table. */
-export function tableIn(database: Database): Table {
+export function eventStoreIn(database: Database): EventStore {
   const run = (sql: string, ...values: (string | number)[]): Promise<unknown[][]> =>
     database
       .prepare(sql)

@@ -6,12 +6,12 @@ import { uuidIn } from '../../declaration/uuid.js';
 import { retentionOf } from '../expiry.js';
 import { receive, responseOf } from '../fetch.js';
 import { LAG_IN_WORDS, lagTrouble } from '../lag.js';
-import { type Answer, REFUSALS } from '../protocol.js';
+import { type Answer, ERROR_RESPONSES } from '../protocol.js';
 import type { Budget } from '../reception.js';
 import { createReception } from '../reception.js';
 import { releasesOf } from '../releases.js';
 import { createRetention, type Retention } from './retention.js';
-import { type Database, type Table, tableIn } from './table.js';
+import { type Database, type EventStore, eventStoreIn } from './table.js';
 import { warmUp } from './warm-up.js';
 
 declare const DECLARATIONS: readonly unknown[];
@@ -41,7 +41,7 @@ function hasToken(request: Request, token: string): boolean {
   return crypto.timingSafeEqual(digestOf(request.headers.get('authorization') ?? ''), digestOf(`Bearer ${token}`));
 }
 
-async function exportPage(request: Request, table: Table, token: string | undefined): Promise<Answer> {
+async function exportPage(request: Request, table: EventStore, token: string | undefined): Promise<Answer> {
   if (!token) return json(403, { message: 'The secret EXPORT_TOKEN is not set.' });
   if (!hasToken(request, token)) return json(401, { message: 'The token is missing or wrong.' });
   const after = new URL(request.url).searchParams.get('after') ?? '';
@@ -50,14 +50,14 @@ async function exportPage(request: Request, table: Table, token: string | undefi
   return { status: 200, body: `{"events":[${events.join(',\n')}],"next":${JSON.stringify(next)}}\n` };
 }
 
-async function health(table: Table, retention: Retention): Promise<Answer> {
+async function health(table: EventStore, retention: Retention): Promise<Answer> {
   const now = Date.now();
   const troubles = { ...(await retention.troubles(now)), ...lagTrouble(await table.readLag(newest), now) };
   return json(200, { ok: !Object.values(troubles).some(Boolean), ...troubles });
 }
 
 async function route(request: Request, { DB, EXPORT_TOKEN }: Bindings): Promise<Answer> {
-  const table = tableIn(DB);
+  const table = eventStoreIn(DB);
   const retention = createRetention(table, retentionDays);
   const path = request.method === 'GET' || request.method === 'HEAD' ? new URL(request.url).pathname : undefined;
   if (path === '/health') return health(table, retention).catch(() => json(503, { ok: false, obstacle: 'DATABASE' }));
@@ -66,15 +66,16 @@ async function route(request: Request, { DB, EXPORT_TOKEN }: Bindings): Promise<
       json(503, { message: 'The database does not answer.' }),
     );
   const answer = await receive(request, reception, { isInDoubt: retention.isInDoubt, store: table.store });
-  if (answer === REFUSALS.lagging) {
+  if (answer === ERROR_RESPONSES.lagging) {
     console.warn(LAG_IN_WORDS);
     await table.writeLag(newest, Date.now()).catch(() => {});
   }
   return answer;
 }
 
+/** The Worker's handlers for HTTP requests and for the daily cron trigger. */
 export default {
   fetch: async (request: Request, bindings: Bindings): Promise<Response> => responseOf(await route(request, bindings)),
   scheduled: (trigger: { readonly scheduledTime?: number }, { DB }: Bindings): Promise<void> =>
-    createRetention(tableIn(DB), retentionDays).expire(Number(trigger.scheduledTime ?? Date.now())),
+    createRetention(eventStoreIn(DB), retentionDays).expire(Number(trigger.scheduledTime ?? Date.now())),
 };

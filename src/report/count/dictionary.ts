@@ -113,7 +113,8 @@ export interface Value {
  * Returns the probability that a value was included in its summary. It is below 1 only for details, which are randomly
  * sampled.
  */
-export const chanceOf = ({ column }: Cell, stratum: Stratum): number => (column?.isDetail ? detailsOf(stratum) : 1);
+export const inclusionProbabilityOf = ({ column }: Cell, stratum: Stratum): number =>
+  column?.isDetail ? detailsOf(stratum) : 1;
 
 /** Copies a string. In V8 a substring keeps its parent string alive, which would keep the input in memory. */
 const copyOf = (text: string): string => structuredClone(text);

@@ -4,7 +4,7 @@ import { ensure } from '../../platform/maps.js';
 import type { CardinalityLimit } from './cardinality.js';
 
 /** A sampling rate below this is trusted only if it is declared, or if several installs report it. */
-export const PLAIN_RATE = 0.01;
+export const MIN_TRUSTED_RATE = 0.01;
 /** An undeclared sampling rate below this is never trusted. */
 export const LOWEST_RATE = 1e-6;
 const MAX_RATES = 100;
@@ -71,7 +71,7 @@ export class Strata {
     const rates = ensure(this.byRate, event, () => new Map<number, Sampled>());
     const fits = rates.has(given) || this.limit.admits(`rate of ${event}`, `${given}`, rates.size, MAX_RATES);
     const rate = fits ? given : coarse(given);
-    const weight = 1 / (rate === declaredRate ? rate : Math.max(rate, PLAIN_RATE));
+    const weight = 1 / (rate === declaredRate ? rate : Math.max(rate, MIN_TRUSTED_RATE));
     return ensure(rates, rate, () => this.numbered({ kind: 'sampled', event, rate, weight }));
   }
 

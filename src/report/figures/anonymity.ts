@@ -8,7 +8,7 @@ import { Numbering } from '../count/numbering.js';
 import type { Row } from '../count/table.js';
 
 /** How much one field helps to single out installs. */
-export interface Telling {
+export interface IdentifyingField {
   readonly field: string;
   /** The number of installs that this field alone makes unique. */
   readonly alone: number;
@@ -21,7 +21,7 @@ export interface Anonymity {
   readonly installs: number;
   readonly unique: number;
   /** The fields that make installs unique, most identifying first. */
-  readonly fields: readonly Telling[];
+  readonly fields: readonly IdentifyingField[];
 }
 
 /**
@@ -35,7 +35,7 @@ const MAX_NAMED = 8;
  * A distinct combination of values that one or more installs have. Its fingerprint `sum` adds up a pseudo-random number
  * for each value.
  */
-interface Mix {
+interface Combination {
   sum: number;
   /** The dictionary numbers of the key-value pairs in this combination. */
   readonly traits: number[];
@@ -73,7 +73,7 @@ const randomFor = (number: number): number =>
 export class Audit {
   private installs = 0;
   private readonly sums = new Numbering();
-  private readonly mixes: Mix[] = [];
+  private readonly mixes: Combination[] = [];
   private readonly weights: Float64Array;
   /** For each key-value pair, the last install that had it, so that a pair is added only once per install. */
   private readonly seenIn: Uint32Array;
@@ -115,22 +115,26 @@ export class Audit {
       ([a, ofA], [b, ofB]) => ofB.size - ofA.size || (a < b ? -1 : 1),
     );
     const telling = (single.length > 0 ? mostVaried.slice(0, MAX_TRIED) : [])
-      .map(([key]) => this.tellingOf(key, single, shared))
+      .map(([key]) => this.identifyingPowerOf(key, single, shared))
       .filter(({ alone, without }) => alone > 0 || without < single.length)
       .sort((a, b) => a.without - b.without || b.alone - a.alone);
     return { installs: this.installs, unique: single.length, fields: telling.slice(0, MAX_NAMED) };
   }
 
-  private addTo(mix: Mix, trait: Trait | undefined): void {
+  private addTo(mix: Combination, trait: Trait | undefined): void {
     if (!trait || this.seenIn[trait.number] === this.installs) return;
     this.seenIn[trait.number] = this.installs;
     mix.sum += this.weights[trait.number] ?? 0;
     mix.traits.push(trait.number);
   }
 
-  private tellingOf(key: string, single: readonly Mix[], shared: readonly Mix[]): Telling {
+  private identifyingPowerOf(
+    key: string,
+    single: readonly Combination[],
+    shared: readonly Combination[],
+  ): IdentifyingField {
     const ofKey = this.weights.map((weight, number) => (this.dictionary.traits[number]?.key === key ? weight : 0));
-    const partOf = (mix: Mix): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
+    const partOf = (mix: Combination): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
     const [ofSingle, ofShared] = [new Float64Array(single.map(partOf)), new Float64Array(shared.map(partOf))];
     const without = countUnique(
       ofSingle.map((part, at) => (single[at]?.sum ?? 0) - part),

@@ -48,7 +48,7 @@ export interface Calendar {
  * After an empty week, a run of weeks needs half as many installs in total as the week before the gap. Installs of
  * hidden releases are not counted.
  */
-function believedWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
+function plausibleWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
   const periods = new Map<number, Period[]>();
   for (const period of usage.active.periods.keys()) {
     if (period.firstDay !== undefined) ensure(periods, mondayOf(period.firstDay), () => []).push(period);
@@ -141,7 +141,7 @@ export function calendarOf(
   dates: Dates,
 ): Calendar {
   const { today, until } = dates;
-  const weeks = believedWeeks(usage, releases);
+  const weeks = plausibleWeeks(usage, releases);
   const lastDays = lastDaysOf(usage, weeks, minInstalls);
   const current = weeks.slice(-CURRENT_WEEKS);
   const closed = closedAmong(current, usage, Math.min(today, (until ?? Infinity) + 1));

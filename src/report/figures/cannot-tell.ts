@@ -6,7 +6,7 @@ import type { Schema } from '../schema.js';
 import type { Current } from './current.js';
 import type { EventCounts } from './events.js';
 import type { ReleaseReport } from './releases.js';
-import { mostBehind, UNUSED_BELOW, type Unseen } from './unused.js';
+import { maxHiddenInstalls, UNUSED_BELOW, type Unseen } from './unused.js';
 import { headlinesOf } from './verdicts.js';
 
 /**
@@ -128,7 +128,7 @@ const removal: Question = ({ report, declared, declaredHasAppeared, hasNoise, ha
   }
   if (forPage.unseen.every(({ atMost }) => atMost < UNUSED_BELOW)) return undefined;
   if (hasNoise) return { question, because: 'Noise hides whether a thing is used.', remedy: 'Leave out `epsilon`.' };
-  if (hasDrawnDetails && mostBehind(minInstalls, DETAIL_SHARE) / current.installs >= UNUSED_BELOW) {
+  if (hasDrawnDetails && maxHiddenInstalls(minInstalls, DETAIL_SHARE) / current.installs >= UNUSED_BELOW) {
     return {
       question: forPage.unseen.some(({ atMost }) => atMost < UNUSED_BELOW) ? REMOVE_ALL : question,
       because: `A summary tells a quarter of its flags and values, so ${current.installs} installs a week may not show one that 5% use.`,

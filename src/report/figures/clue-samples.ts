@@ -1,6 +1,6 @@
 // Extracts the attributes of runs that could explain a regression: flags, system, error code and stack frame.
 import { WHERE } from '../../declaration/spec.js';
-import { chanceOf, keyOf, type Trait } from '../count/dictionary.js';
+import { inclusionProbabilityOf, keyOf, type Trait } from '../count/dictionary.js';
 import { FLAG_FIELDS, RARE } from '../count/labels.js';
 import { detailsOf } from '../count/strata.js';
 import type { Counts } from '../count/table.js';
@@ -96,7 +96,7 @@ export function clueSampler(usage: Usage, all: readonly Trait[]): (counts: Count
       whole,
       ...counts.values.flatMap(({ cell, amount }) =>
         cell.trait && mayName[cell.trait.number]
-          ? partOf(whole, cell.trait, amount, chanceOf(cell, counts.stratum))
+          ? partOf(whole, cell.trait, amount, inclusionProbabilityOf(cell, counts.stratum))
           : [],
       ),
     ];

@@ -17,7 +17,7 @@ export type Estimator = (counts: readonly Count[]) => Estimate;
 export const Z = 1.96;
 
 /** Builds an estimate with its three numbers rounded to `digits` decimals. */
-export function tidy(estimate: number, low: number, high: number, digits = 2): Estimate {
+export function roundedEstimate(estimate: number, low: number, high: number, digits = 2): Estimate {
   const round = (value: number): number => Number(value.toFixed(digits));
   return { estimate: round(estimate), low: round(low), high: round(high) };
 }
@@ -73,7 +73,7 @@ export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Es
     // The upper bound assumes the lowest sampling rate, because runs that were missed entirely most likely had that
     // rate.
     const missed = sampled && Math.max(seen, 1 / lowestRate - 1);
-    return tidy(sum, Math.max(certain, bound(-1, seen)), bound(1, missed));
+    return roundedEstimate(sum, Math.max(certain, bound(-1, seen)), bound(1, missed));
   };
 }
 
@@ -81,7 +81,7 @@ export function runsEstimator({ rateOf, countOf, lowestRate }: EventWeights): Es
 export function sumOf(a: Estimate, b: Estimate): Estimate {
   const sum = a.estimate + b.estimate;
   const below = Math.hypot(a.estimate - a.low, b.estimate - b.low);
-  return tidy(sum, sum - below, sum + Math.hypot(a.high - a.estimate, b.high - b.estimate));
+  return roundedEstimate(sum, sum - below, sum + Math.hypot(a.high - a.estimate, b.high - b.estimate));
 }
 
 /** Estimates part / (part + rest) for two independent estimates, with an interval by the delta method. */
@@ -91,5 +91,5 @@ export function shareOf(part: Estimate, rest: Estimate): Estimate {
   const reach = (ofPart: number, ofRest: number): number => Math.hypot((1 - share) * ofPart, share * ofRest) / whole;
   const low = share - reach(part.estimate - part.low, rest.high - rest.estimate);
   const high = share + reach(part.high - part.estimate, rest.estimate - rest.low);
-  return tidy(share, Math.max(0, low), Math.min(1, high), 4);
+  return roundedEstimate(share, Math.max(0, low), Math.min(1, high), 4);
 }

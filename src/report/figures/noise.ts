@@ -6,7 +6,7 @@ import { ensure } from '../../platform/maps.js';
 import { MIN_DISTINCT_INSTALLS } from '../count/cardinality.js';
 import type { Noisy, Stratum } from '../count/strata.js';
 import type { Count } from './count.js';
-import { type Estimator, tidy, Z } from './estimate.js';
+import { type Estimator, roundedEstimate, Z } from './estimate.js';
 
 /** For one event or field, how many noisy summaries have any of its bits set, and how many distinct bits were set. */
 interface Presence {
@@ -85,8 +85,8 @@ function coverOf(group: Group, subject: Presence, times: number, isOptional: boo
 const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipChance(epsilon), Number.EPSILON);
 
 /**
- * Returns how far to lower the interval for a small group with no set bit for a value. The group may include the value
- * by chance unflipped, so its expected noise was never subtracted.
+ * Returns how much to lower the confidence interval for a small group of noisy summaries in which no bit of a value is
+ * set. By chance none may have been flipped, and the group's expected noise is then never subtracted.
  */
 function unseenIn({ epsilon, size }: Group): number {
   const flip = flipChance(epsilon);
@@ -143,6 +143,6 @@ export function installsEstimator(byStratum: NoisyGroups): Estimator {
     }
     const reach = Z * Math.sqrt(variance);
     const possible = (value: number): number => Math.min(ceiling, Math.max(0, value));
-    return tidy(possible(sum), possible(sum - reach - below), possible(sum + reach + above));
+    return roundedEstimate(possible(sum), possible(sum - reach - below), possible(sum + reach + above));
   };
 }

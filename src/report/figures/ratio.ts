@@ -64,7 +64,10 @@ export class RatioSample {
   xx = 0;
   xy = 0;
   yy = 0;
-  /** What `yy` gains if each reported run has a variance of 1. */
+  /**
+   * The sum of x²/n, where n is an install's reported runs. It is how much Σy² is expected to grow if each run adds a
+   * variance of 1.
+   */
   unitVarianceSum = 0;
   readonly heads: Headcount = new Headcount();
   /** The installs with a numerator above 0, such as those with at least one failure. */
@@ -134,7 +137,7 @@ export class RatioSample {
  * Returns an upper bound on the share of a rate's variance that lies between installs, not between one install's runs.
  * It is a method-of-moments estimate from the installs with several runs, plus two standard errors.
  */
-function lastingShareOf(sample: RatioSample): number {
+function betweenInstallShareOf(sample: RatioSample): number {
   const { value, xx, unitVarianceSum, affected } = sample;
   const squares = sample.squaresAround(value);
   const ofSeveralRuns = xx - unitVarianceSum;
@@ -151,7 +154,7 @@ export function oneSidedPValue(high: RatioSample, low: RatioSample): number {
   const both = (of: (sample: RatioSample) => number): number => of(high) + of(low);
   const common = both(({ y }) => y) / both(({ x }) => x);
   const squares = both((sample) => sample.squaresAround(common));
-  const lasting = lastingShareOf(high.plus(low));
+  const lasting = betweenInstallShareOf(high.plus(low));
   // Returns the variance of one side's ratio. A small sample can show little spread by chance, so its share of the
   // pooled sum of squares is used as a floor.
   const varianceOf = (sample: RatioSample): number => {

@@ -41,12 +41,12 @@ const INSTALLS_TO_SEE = 30;
  * Stop adding earlier releases to the baseline once it has this many times the new release's installs. More would add
  * almost no power.
  */
-const PLENTY = 3;
+const MAX_BASELINE_RATIO = 3;
 /**
  * Once a rate has risen significantly, stop adding earlier releases if the baseline has at least this fraction of the
  * new release's installs.
  */
-const SCANT = 0.1;
+const MIN_BASELINE_RATIO = 0.1;
 
 /** The failure rates and duration of one command, task or timed field in one release. */
 export interface Measured extends Ratios {
@@ -74,12 +74,12 @@ export interface Comparison {
    */
   readonly isServer: boolean;
   /** True if there is enough data (statistical power) to detect a rise in failures of 10 percentage points. */
-  readonly isSharp: boolean;
+  readonly hasPower: boolean;
   /** Returns true if the failure rate rising by `rise`, spread randomly over the runs, would be significant. */
   wouldSee(rise: number): boolean;
 }
 
-function matters(measure: Measure, now: number, before: number): boolean {
+function isLargeEnough(measure: Measure, now: number, before: number): boolean {
   if (measure !== 'duration') return now - before >= Math.min(RISE_TO_SEE, Math.max(0.02, before / 5));
   // Durations are means of logarithms, so this requires a rise of both 25% and 50 ms.
   return now - before >= Math.log(1.25) && Math.exp(now) - Math.exp(before) >= 50;
@@ -136,7 +136,7 @@ export function comparer(
       if (pooled.failures.installs < least) continue;
       const isServer = now.isLongRunning === true || (isMostlyCancelled(now) && isMostlyCancelled(pooled));
       const higher = (isServer ? (['failures', 'errors'] as const) : MEASURES).filter((measure) =>
-        matters(measure, now[measure].value, pooled[measure].value),
+        isLargeEnough(measure, now[measure].value, pooled[measure].value),
       );
       const rises = higher
         .filter((measure) => hasRisen(measure, limit))
@@ -145,9 +145,9 @@ export function comparer(
       const { failures } = pooled;
       const wouldSee = (rise: number): boolean => isAbove(now.failures.failingAt(failures.value + rise), failures);
       const hasEnoughRuns = wouldSee(RISE_TO_SEE);
-      const isSharp = hasEnoughRuns && now.failures.installs >= INSTALLS_TO_SEE;
-      comparison = { now, before: earlier.slice(0, at + 1), rises, isSuspect, isServer, isSharp, wouldSee };
-      const enough = rises.some(({ measure }) => measure !== 'duration') ? SCANT : PLENTY;
+      const hasPower = hasEnoughRuns && now.failures.installs >= INSTALLS_TO_SEE;
+      comparison = { now, before: earlier.slice(0, at + 1), rises, isSuspect, isServer, hasPower, wouldSee };
+      const enough = rises.some(({ measure }) => measure !== 'duration') ? MIN_BASELINE_RATIO : MAX_BASELINE_RATIO;
       if (hasEnoughRuns || failures.installs >= enough * now.failures.installs) break;
     }
     return comparison;

@@ -15,7 +15,7 @@ import { installsToCompare, type Measure } from './ratio.js';
 import { type Comparison, isMostlyCancelled, type Measured, SERIES, type Series } from './regressions.js';
 import { addRuns, type CommandInRelease, measureRuns, type RunsByRelease, type Weighted } from './runs.js';
 import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js';
-import { type Judgement, judge, mainlyAgainst, type Verdict } from './verdicts.js';
+import { type Judgement, judge, mainBaselineOf, type Verdict } from './verdicts.js';
 import { compareVersions } from './versions.js';
 
 /** Only this many of the newest bad releases get clues, because each may need another pass over the earlier runs. */
@@ -167,7 +167,7 @@ function findingsOf(
       // reveal those of upgrades, or the reverse.
       const hasReach = series === 'periodic' && measure !== 'duration' && affected.installs >= rows.minInstalls;
       const kind = measure === 'errors' ? 'failures' : measure;
-      const [version, previous] = [comparison.now.version, mainlyAgainst(comparison)];
+      const [version, previous] = [comparison.now.version, mainBaselineOf(comparison)];
       return {
         version,
         command,
@@ -281,7 +281,7 @@ export function releasesOf(sources: ReleaseSources): ReleaseReport {
     forPage: {
       findings,
       slowdowns,
-      sharp: commandsWhere((_, comparison) => comparison?.isSharp),
+      sharp: commandsWhere((_, comparison) => comparison?.hasPower),
       suspects: commandsWhere((_, comparison) => comparison?.isSuspect),
       servers: commandsWhere(
         (each, comparison) =>

@@ -10,7 +10,7 @@ import { Measurement } from './measurement.js';
 import { installsToCompare } from './ratio.js';
 import type { Measured } from './regressions.js';
 import { forEachSubject, timingOf } from './samples.js';
-import { type Candidate, judge, mainlyAgainst } from './verdicts.js';
+import { type Candidate, judge, mainBaselineOf } from './verdicts.js';
 
 /** A task or `duration` field that got significantly slower in a release. */
 export interface Slowdown {
@@ -102,7 +102,7 @@ export function slowdownsOf(
       return {
         version,
         ...what,
-        previous: mainlyAgainst(comparison),
+        previous: mainBaselineOf(comparison),
         ms: Math.expm1(value),
         msBefore: Math.expm1(value - rise),
       };

@@ -1,6 +1,13 @@
 // Sums the report's data into a count for each event and value.
 import { ensure } from '../../platform/maps.js';
-import { type Cell, type Column, chanceOf, type Dictionary, type Entry, type Trait } from '../count/dictionary.js';
+import {
+  type Cell,
+  type Column,
+  type Dictionary,
+  type Entry,
+  inclusionProbabilityOf,
+  type Trait,
+} from '../count/dictionary.js';
 import type { Rows } from '../count/hiding.js';
 import { isOfSummaries, type Reporter } from '../count/installs.js';
 import type { Counts, Row } from '../count/table.js';
@@ -94,7 +101,7 @@ export class Totals {
       if (cell.trait) entriesWith.set(cell.trait, (entriesWith.get(cell.trait) ?? 0) + 1);
     for (const { entry, stratum, values } of counted) {
       for (const { cell, amount: told } of values.filter((value) => !value.cell.gap)) {
-        const [count, chance] = [this.countOf(cell, entry), chanceOf(cell, stratum)];
+        const [count, chance] = [this.countOf(cell, entry), inclusionProbabilityOf(cell, stratum)];
         const amount = told * chance;
         count.add(noise ?? this.dictionary.strata.rounded(amount, chance), reporter, entriesWith.get(cell.trait));
         this.entries.add(entry);

@@ -16,7 +16,7 @@ import type { Usage } from './usage.js';
 export const UNUSED_BELOW = 0.05;
 
 /** The built-in fields whose possible values the maintainer declares, such as command and flag names. */
-const NAMED_BY_HOST = [
+const NAMED_BY_MAINTAINER = [
   'command_executed.command',
   'command_executed.flags',
   'command_executed.flag_values',
@@ -46,7 +46,7 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
   if (unusedLabel !== undefined && (field.isOwn || event === 'heartbeat')) {
     return [['', labels.filter((label) => label !== unusedLabel)]];
   }
-  if (!field.isOwn && !NAMED_BY_HOST.includes(`${event}.${name}`)) return [];
+  if (!field.isOwn && !NAMED_BY_MAINTAINER.includes(`${event}.${name}`)) return [];
   // Using `--no-clean` counts as using the flag `clean`.
   if (name === 'flags' && !field.isOwn) return labels.map((label) => [`=${label}`, [label, `no-${label}`]]);
   if (labelsAre === 'choices') return labels.map((label) => [`=${label}`, [label]]);
@@ -57,13 +57,13 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
  * Returns an upper bound on the installs that used a hidden item, if each is observed with probability `rate`. It is
  * the top of the 95% score interval for `minInstalls` − 1 observations.
  */
-export function mostBehind(minInstalls: number, rate: number): number {
+export function maxHiddenInstalls(minInstalls: number, rate: number): number {
   const [hidden, pull] = [Math.max(0, minInstalls - 1), Z ** 2 * (1 - rate)];
   return (hidden + pull / 2 + Math.sqrt(pull * hidden + pull ** 2 / 4)) / rate;
 }
 
 /** The data about current installs that is needed to decide what is unused. */
-export interface Evidence {
+export interface CurrentUsage {
   readonly usage: Usage;
   readonly dictionary: Dictionary;
   readonly calendar: Calendar;
@@ -77,7 +77,7 @@ export interface Evidence {
  * Returns the declared items that are not seen in use, in declaration order. An unseen custom event is listed once,
  * without its fields.
  */
-export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
+export function unseenOf({ catalog }: Schema, evidence: CurrentUsage): Unseen[] {
   const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
   const periods = periodsOf(calendar);
   // Include summaries from an install's other releases. They are in no share, but they still show that an item is used.
@@ -101,10 +101,10 @@ export function unseenOf({ catalog }: Schema, evidence: Evidence): Unseen[] {
     const mostIn = (period: Period): number => {
       const drawing = areDetails ? usage.drawing.countIn(period) : 0;
       const ofDetails = Math.min(
-        mostBehind(minInstalls, 1) + drawing,
-        mostBehind(minInstalls, 1 / usage.detailWeightIn([period])),
+        maxHiddenInstalls(minInstalls, 1) + drawing,
+        maxHiddenInstalls(minInstalls, 1 / usage.detailWeightIn([period])),
       );
-      return Math.max(ofDetails, mostBehind(minInstalls, rateOf(event)));
+      return Math.max(ofDetails, maxHiddenInstalls(minInstalls, rateOf(event)));
     };
     const weeks = calendar.current.map(({ periods: all }) =>
       [...all.map(mostIn), ...[usage.noisy, ...silent].map((each) => each.sumOver(all))].reduce((a, b) => a + b),

@@ -4,9 +4,9 @@ import { CONTEXT_KEYS } from '../count/context.js';
 import {
   type Cell,
   type Column,
-  chanceOf,
   type Dictionary,
   type Entry,
+  inclusionProbabilityOf,
   keyOf,
   type Trait,
 } from '../count/dictionary.js';
@@ -169,7 +169,7 @@ export class Usage {
     if (entry.event === 'command_failed') this.failing.add(reporter);
     for (const trait of entry.traits) this.traits.of(trait).add(reporter);
     for (const { cell } of values) {
-      const weight = cell.trait ? 1 / chanceOf(cell, stratum) : 1;
+      const weight = cell.trait ? 1 / inclusionProbabilityOf(cell, stratum) : 1;
       for (const installs of this.setsOfCell(cell, entry)) installs.add(reporter, weight);
     }
     for (const { column, installs } of this.flagColumnsOf(entry)) {

@@ -27,7 +27,7 @@ export interface Judgement {
 }
 
 /** The earlier releases that can serve as a baseline, oldest first. */
-class Past<Item extends { readonly version: string }> {
+class Baselines<Item extends { readonly version: string }> {
   private sound: Item[] = [];
   /** Pre-releases and releases with a regression, which are used as a baseline only if there is no other. */
   private spare: Item[] = [];
@@ -53,7 +53,7 @@ class Past<Item extends { readonly version: string }> {
  * Returns the newest baseline release that has at least a quarter as many installs as the largest one. The report names
  * it as the previous release.
  */
-export function mainlyAgainst({ before }: Comparison): string | undefined {
+export function mainBaselineOf({ before }: Comparison): string | undefined {
   const most = Math.max(...before.map(({ failures }) => failures.installs));
   return before.find(({ failures }) => failures.installs >= most / 4)?.version;
 }
@@ -67,9 +67,9 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
     releases.slice(1).flatMap(({ commands }) => [...commands.values()]),
     least,
   );
-  const pastReleases = new Past<Candidate>();
-  const pasts = new Map<string, Past<Measured>>();
-  const pastOf = (command: string): Past<Measured> => ensure(pasts, command, () => new Past());
+  const pastReleases = new Baselines<Candidate>();
+  const pasts = new Map<string, Baselines<Measured>>();
+  const pastOf = (command: string): Baselines<Measured> => ensure(pasts, command, () => new Baselines());
   /** For each command, the size of a rise in failures or cancellations that no later release is known to have fixed. */
   const unmended = new Map<string, number>();
   const judgements = new Map<string, Judgement>();
@@ -81,16 +81,16 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
       const comparison = compare(now, pastOf(command).before(version));
       if (comparison) comparisons.set(command, comparison);
     }
-    for (const [command, { rises, isSharp, wouldSee }] of comparisons) {
+    for (const [command, { rises, hasPower, wouldSee }] of comparisons) {
       const [rise, earlierRise] = [rises.find(({ measure }) => measure !== 'duration')?.rise, unmended.get(command)];
       if (rise && !isSettled) unmended.set(command, rise);
-      else if (earlierRise && (isSharp || wouldSee(earlierRise))) unmended.delete(command);
+      else if (earlierRise && (hasPower || wouldSee(earlierRise))) unmended.delete(command);
     }
     const busiestFirst = [...comparisons.values()].sort((a, b) => b.now.failures.x - a.now.failures.x);
     const worse = busiestFirst.find(({ rises }) => rises.length > 0);
     const main = worse ?? busiestFirst[0];
-    const previous = main ? mainlyAgainst(main) : pastReleases.before(version)[0]?.version;
-    const isFine = main?.isSharp && unmended.size === 0 && !busiestFirst.some(({ isSuspect }) => isSuspect);
+    const previous = main ? mainBaselineOf(main) : pastReleases.before(version)[0]?.version;
+    const isFine = main?.hasPower && unmended.size === 0 && !busiestFirst.some(({ isSuspect }) => isSuspect);
     judgements.set(version, { verdict: worse ? 'worse' : isFine ? 'fine' : 'unknown', previous, comparisons });
 
     // A pre-release is not a normal baseline, because a bug that it introduced is still new to nearly everyone who gets

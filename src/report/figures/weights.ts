@@ -2,14 +2,14 @@
 // endpoint.
 import { ensure } from '../../platform/maps.js';
 import { MIN_DISTINCT_INSTALLS } from '../count/cardinality.js';
-import { LOWEST_RATE, PLAIN_RATE, type Sampled } from '../count/strata.js';
+import { LOWEST_RATE, MIN_TRUSTED_RATE, type Sampled } from '../count/strata.js';
 
 /**
- * Counts up to this are always trusted. A higher count that also exceeds `LEAD` times the third-highest summary's count
+ * Counts up to this are always trusted. A higher count that also exceeds `OUTLIER_FACTOR` times the third-highest summary's count
  * (`RANK`) is replaced by that count (winsorizing).
  */
-const PLAIN_COUNT = 1024;
-const LEAD = 32;
+const MAX_TRUSTED_COUNT = 1024;
+const OUTLIER_FACTOR = 32;
 const RANK = 3;
 
 /** The sampling rates and counts of one event, with implausible ones corrected. */
@@ -52,12 +52,13 @@ export class Weights {
       return {
         rate,
         size,
-        isBelieved: rate >= PLAIN_RATE || rate === declaredRate || (rate >= LOWEST_RATE && isAgreed),
+        isBelieved: rate >= MIN_TRUSTED_RATE || rate === declaredRate || (rate >= LOWEST_RATE && isAgreed),
       };
     });
     const doubted = new Map(rates.filter(({ isBelieved }) => !isBelieved).map(({ rate, size }) => [rate, size]));
     const usual = Math.min(this.ranked(event), this.ranked(undefined));
-    const countOf = (count: number): number => (count > Math.max(PLAIN_COUNT, LEAD * usual) ? usual : count);
+    const countOf = (count: number): number =>
+      count > Math.max(MAX_TRUSTED_COUNT, OUTLIER_FACTOR * usual) ? usual : count;
     const doubtedCounts = this.peaks.get(event)?.filter((peak) => countOf(peak) < peak).length ?? 0;
     const frequent = rates.filter(({ size, isBelieved }) => isBelieved && size >= MIN_DISTINCT_INSTALLS);
     return {

@@ -9,7 +9,7 @@ type Content = Html | string | number | false | undefined | readonly Content[];
  * Replaces control characters, lone surrogates, line separators and bidirectional overrides with `\uXXXX`, so that
  * untrusted text cannot control a terminal or reorder what is shown.
  */
-export function visible(text: string): string {
+export function escapeControls(text: string): string {
   const spell = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return text.replace(/[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu, spell);
 }
@@ -17,7 +17,7 @@ export function visible(text: string): string {
 function markupOf(content: Content): string {
   if (content === false || content === undefined) return '';
   if (typeof content === 'object') return 'markup' in content ? content.markup : content.map(markupOf).join('');
-  return visible(`${content}`).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
+  return escapeControls(`${content}`).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
 }
 
 /** A template tag that HTML-escapes every interpolated string. */

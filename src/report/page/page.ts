@@ -1,7 +1,7 @@
 import { MAX_RUNS } from '../figures/ratio.js';
 import type { Report } from '../figures/report.js';
 import { headlinesOf } from '../figures/verdicts.js';
-import type { Narrowing } from '../filter.js';
+import type { FilterFlags } from '../filter.js';
 import type { Schema } from '../schema.js';
 import { cannotTell, cannotTellInBrief } from './cannot-tell.js';
 import { commands } from './commands.js';
@@ -13,19 +13,19 @@ import { STYLE } from './style.js';
 import { systems, today, todayInBrief } from './today.js';
 import { unused } from './unused.js';
 import { crashes, fields } from './usage.js';
-import { headingOf, moodOf } from './verdict.js';
+import { headingOf, verdictClassOf } from './verdict.js';
 import { counted, dateText, whole } from './wording.js';
 
 /** Renders one-line versions of the three top cards, for screens too narrow to show the cards side by side. */
 function inBrief(report: Report): Html {
   const [version] = headlinesOf(report.releases, report.forPage.declaredVersion);
-  return html`<dl class="card brief verdict ${version && moodOf(report, version)}">
+  return html`<dl class="card brief verdict ${version && verdictClassOf(report, version)}">
     <dt>The release</dt><dd>${version ? headingOf(report, version) : 'None has enough installs to be shown'}</dd>
     <dt>Today's installs</dt><dd>${todayInBrief(report)}</dd>
     <dt>This data cannot tell</dt><dd>${cannotTellInBrief(report)}</dd></dl>`;
 }
 
-function basis({ input, active }: Report, narrowing: Narrowing): string {
+function basis({ input, active }: Report, narrowing: FilterFlags): string {
   const { idsByWeek = {}, day = {}, week = {} } = active;
   const dates = Object.keys({ ...idsByWeek, ...day, ...week }).sort();
   const ends = [...new Set([dates[0], dates.at(-1)])].flatMap((date) => (date ? dateText(date) : []));
@@ -47,7 +47,7 @@ function basis({ input, active }: Report, narrowing: Narrowing): string {
   return `${span}From ${sources.filter(Boolean).join(' and ') || 'data'}, sent by users who said yes.${only}`;
 }
 
-function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowing: Narrowing): Html[] {
+function warnings({ input, minInstalls, forPage: { silence } }: Report, narrowing: FilterFlags): Html[] {
   return [
     silence && !narrowing['app-version'] && `Warning: ${silenceText(silence)}`,
     input.limited &&
@@ -101,7 +101,7 @@ function notes({ input, minInstalls, events, regressions, forPage }: Report): Ht
 export function pageOf(
   report: Report,
   declared: Schema | undefined,
-  flags: Narrowing & { title?: string } = {},
+  flags: FilterFlags & { title?: string } = {},
 ): string {
   const title = flags.title ?? (declared ? `How ${declared.name} is used` : 'Usage report');
   const { until } = flags;

@@ -93,7 +93,7 @@ export function headingOf(report: Report, version: string): string {
 }
 
 /** Returns the CSS class that colours a verdict. A fine release with a slowdown gets the neutral colour. */
-export function moodOf(report: Report, version: string): string {
+export function verdictClassOf(report: Report, version: string): string {
   const { verdict = 'unknown' } = own(report.releases, version) ?? {};
   return verdict === 'fine' && slowdownsIn(report, version).length > 0 ? 'unknown' : verdict;
 }
@@ -142,13 +142,13 @@ export function verdict(report: Report, version: string, isMain: boolean): Html[
   ].flatMap((sentence) => sentence || []);
   if (!isMain) {
     return [
-      html`<div class="card wide verdict ${moodOf(report, version)}"><strong>${headingOf(report, version)}.</strong>
+      html`<div class="card wide verdict ${verdictClassOf(report, version)}"><strong>${headingOf(report, version)}.</strong>
       ${share && `It is on ${share} of the active installs.`}${findings}${slowdowns.length > 0 && html`<ul>${slowdowns}</ul>`}</div>`,
     ];
   }
   const remarks = remarksOn(report, version, release).map((remark) => html`<li>${withCode(remark)}</li>\n`);
   return [
-    html`<div class="card verdict ${moodOf(report, version)}"><h3>${headingOf(report, version)}</h3>
+    html`<div class="card verdict ${verdictClassOf(report, version)}"><h3>${headingOf(report, version)}</h3>
     ${findings}<ul>${slowdowns}${remarks}${reach.length > 0 && html`<li>${reach}</li>`}</ul>
     ${comparison(report, version, release)}</div>`,
   ];

@@ -1,7 +1,7 @@
 // Rebuilds nested events from the flat columns of a table, such as a CSV export.
 import { MAX_LENGTH } from '../../declaration/kinds/list-of.js';
 import { isObject, parseObject } from '../../platform/json.js';
-import { essenceOf, type Spelling } from './spelling.js';
+import { normalizedName, type Spelling } from './spelling.js';
 
 type Tree = Record<string, unknown>;
 type Path = (string | number)[];
@@ -9,7 +9,7 @@ type Path = (string | number)[];
 type FieldNames = ReadonlySet<string>;
 
 const TOP_LEVEL = ['event', 'uuid', 'id', 'timestamp', 'distinct_id', 'service', 'properties', '*'];
-const TOP_LEVEL_BY_ESSENCE = new Map(TOP_LEVEL.map((part) => [essenceOf(part), part]));
+const TOP_LEVEL_BY_NORMALIZED_NAME = new Map(TOP_LEVEL.map((part) => [normalizedName(part), part]));
 /** Matches the columns that PostHog adds to an export, which are ignored without a warning. */
 const OF_POSTHOG = /(^|\.)\$|^(team|person|elements|created|inserted|_|set|ip$|site|bq|url|library|time$)/i;
 const PROPERTY = /^properties[._ ]\s*([^$].*)/i;
@@ -37,7 +37,7 @@ function fieldAndValue(both: string, isField: (name: string) => boolean): string
 /** Returns the top-level key of an event, such as `timestamp` or `properties`, that a column belongs to. */
 function partOf(column: string): string | undefined {
   const name = nameOf(column);
-  return TOP_LEVEL_BY_ESSENCE.get(essenceOf(name)) ?? (PROPERTY.test(name) ? 'properties' : undefined);
+  return TOP_LEVEL_BY_NORMALIZED_NAME.get(normalizedName(name)) ?? (PROPERTY.test(name) ? 'properties' : undefined);
 }
 
 /**

@@ -11,7 +11,7 @@ const OF_SUMMARIES = [
 ];
 
 /** Normalizes a name for matching: lower case, with no spaces, underscores or dashes. */
-export const essenceOf = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
+export const normalizedName = (name: string): string => name.toLowerCase().replace(/[\s_-]/g, '');
 
 /** Returns the names of all built-in events, their fields and their values. */
 function readyMadeWords(): string[] {
@@ -28,7 +28,7 @@ export class Spelling {
   /** The declared field names. They may contain dots, so they are needed to split a column name correctly. */
   readonly fields: ReadonlySet<string>;
   private readonly words: ReadonlySet<string>;
-  private readonly byEssence: ReadonlyMap<string, string>;
+  private readonly byNormalizedName: ReadonlyMap<string, string>;
 
   constructor(declared?: Schema) {
     const events = [...(declared?.catalog ?? [])];
@@ -37,11 +37,11 @@ export class Spelling {
     const ofAskfirst = [CONTEXT_NAMES, ENV_MARKERS, HEARTBEAT_FIELDS, SUMMARY_CONTEXT, OF_SUMMARIES, readyMadeWords()];
     const ofHost = [events.map(([name]) => name), [...this.fields], fields.flatMap(([, { labels = [] }]) => labels)];
     this.words = new Set([...ofHost, ...ofAskfirst].flat());
-    this.byEssence = new Map([...this.words].reverse().map((word) => [essenceOf(word), word]));
+    this.byNormalizedName = new Map([...this.words].reverse().map((word) => [normalizedName(word), word]));
   }
 
   /** Returns the known name that matches `given`, ignoring case and separators. */
   find(given: string): string | undefined {
-    return this.words.has(given) ? given : this.byEssence.get(essenceOf(given));
+    return this.words.has(given) ? given : this.byNormalizedName.get(normalizedName(given));
   }
 }
