@@ -23,8 +23,9 @@ export interface Budget {
   readonly work: number;
   /** How many times slower the scanner runs on this platform than in a warmed-up Node process. */
   readonly scanFactor: number;
-  /** The cost of each event and, below, of each byte, in microseconds on top of scanning. */
+  /** The cost of each event, in microseconds on top of scanning. */
   readonly perEvent: number;
+  /** The cost of each byte of the body, in microseconds on top of scanning. */
   readonly perByte: number;
   readonly erasures: number;
 }

@@ -6,8 +6,9 @@ import { TAG_WORDS } from '../../declaration/kinds/version.js';
 import { isObject, type Json } from '../../platform/json.js';
 import { type Check, checkOf } from './fields.js';
 
-/** The values that Node can give for `process.platform` and, below, for `process.arch`. */
+/** The values that Node can give for `process.platform`. */
 const SYSTEMS = 'aix android cygwin darwin freebsd haiku linux netbsd openbsd openharmony os390 os400 sunos win32';
+/** The values that Node can give for `process.arch`. */
 const ARCHITECTURES = 'arm arm64 ia32 loong64 mips mipsel ppc ppc64 riscv64 s390 s390x x64';
 
 /**

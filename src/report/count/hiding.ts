@@ -9,8 +9,9 @@ import type { Counts, Row, Table } from './table.js';
 /** A view of the report's data with the `--min-installs` threshold applied. */
 export interface Rows {
   readonly minInstalls: number;
-  /** The releases and, below, the commands that enough installs reported for the report to name them. */
+  /** The releases that enough installs reported for the report to name them. */
   readonly releases: ReadonlySet<Trait>;
+  /** The commands that enough installs ran for the report to name them. */
   readonly commands: ReadonlySet<string>;
   /** The kinds of event that remain after rare releases are removed. */
   readonly entries: ReadonlySet<Entry>;

@@ -64,8 +64,9 @@ export interface Finding extends Regression {
 /** The part of the report about releases: verdicts, regressions and adoption. */
 export interface ReleaseReport {
   readonly releases: Record<string, ReleaseFigures>;
-  /** The regressions and, below, the slowdowns, with the newest release first. */
+  /** The commands that got worse, newest release first. */
   readonly regressions: readonly Regression[];
+  /** The tasks and duration fields that got slower, newest release first. */
   readonly slowdowns: readonly Slowdown[];
   /** The share of installs on each release, keyed by the start date of each week or period. */
   readonly adoption: Record<string, Numbers>;
