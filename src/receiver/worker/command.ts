@@ -8,14 +8,17 @@ import { attempt, codeOf } from '../../platform/attempt.js';
 import { quoteForShell } from '../../terminal/shell.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
 import { loadReleases, notesOnRetention, ofOneTool } from '../load.js';
-import { writeWhole } from '../write-whole.js';
+import { writeAtomically } from '../write-whole.js';
 import { declarationFilesIn, isVacant, withAdded } from './declarations.js';
 
 const SIGNATURE = 'Written by `askfirst worker`';
 const HEADER = `// ${SIGNATURE} from the folder declarations. Do not edit: run that command again.
 // It holds askfirst's own code, under the MIT licence, and that of no other package.`;
 
-/** Cloudflare takes lower case, digits and dashes for a name. */
+/**
+ * Returns the text of `wrangler.jsonc`. The tool's name is reduced to the lower-case letters, digits and dashes that
+ * Cloudflare allows.
+ */
 function configFor(tool: string): string {
   const name = `${tool
     .toLowerCase()
@@ -59,7 +62,7 @@ Give your tool the address that it prints, as otlp({ url }). Then:
   ASKFIRST_TOKEN=TOKEN npx askfirst report ADDRESS --declaration ${quoteForShell(declaration)} > report.html`;
 }
 
-/** `askfirst worker` */
+/** The `askfirst worker` command, which writes a Cloudflare Worker that receives events. */
 export const worker: Tool = {
   usage: 'FOLDER --declaration FILE',
   summary: 'Write a Cloudflare Worker that receives events',
@@ -88,12 +91,12 @@ no network. Run it again, and deploy, before each release.
     try {
       fs.mkdirSync(at('declarations'), { recursive: true });
       for (const release of new Set([...moved, ...releases.filter((each) => !stored.includes(each))]))
-        writeWhole(release.file, `${jsonOf(toDeclarationJson(release))}\n`);
-      writeWhole(
+        writeAtomically(release.file, `${jsonOf(toDeclarationJson(release))}\n`);
+      writeAtomically(
         at('worker.mjs'),
         `${HEADER}\nconst DECLARATIONS = ${jsonOf(releases.map(toDeclarationJson))};\n\n${program}`,
       );
-      if (isFirst) writeWhole(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
+      if (isFirst) writeAtomically(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
     } catch (error) {
       throw new Refusal(`${folder} cannot be written to (${codeOf(error)}).`, 5);
     }

@@ -1,4 +1,5 @@
-// The audit: how many installs the data singles out, and by which fields.
+// The anonymity audit, which counts the installs that have a unique combination of values and finds the fields
+// responsible.
 import { createHash } from 'node:crypto';
 import { FIRST_IN_MONTH } from '../count/context.js';
 import type { Dictionary, Trait } from '../count/dictionary.js';
@@ -6,36 +7,42 @@ import type { Rows } from '../count/hiding.js';
 import { Numbering } from '../count/numbering.js';
 import type { Row } from '../count/table.js';
 
-/** How identifying a field is. */
-export interface Telling {
+/** How much one field helps to single out installs. */
+export interface IdentifyingField {
   readonly field: string;
-  /** The installs that are unique in this field alone. */
+  /** The number of installs that this field alone makes unique. */
   readonly alone: number;
-  /** The installs that would still be unique without it. */
+  /** The number of installs that would still be unique if this field were removed. */
   readonly without: number;
 }
 
-/** The result of the audit. An install is an ID or a summary. */
+/** The result of the anonymity audit: how many IDs and summaries have a unique combination of values. */
 export interface Anonymity {
   readonly installs: number;
   readonly unique: number;
-  /** The most telling first. */
-  readonly fields: readonly Telling[];
+  /** The fields that make installs unique, most identifying first. */
+  readonly fields: readonly IdentifyingField[];
 }
 
-/** Each field costs a pass over the installs, so only those with the most values are tried. */
+/**
+ * The audit tests only this many fields, those with the most distinct values, because each costs a pass over all
+ * installs.
+ */
 const MAX_TRIED = 32;
 const MAX_NAMED = 8;
 
-/** The traits that one or more installs have, and no others. It is known by the sum of a random number for each. */
-interface Mix {
+/**
+ * A distinct combination of values that one or more installs have. Its fingerprint `sum` adds up a pseudo-random number
+ * for each value.
+ */
+interface Combination {
   sum: number;
-  /** By their numbers. */
+  /** The dictionary numbers of the key-value pairs in this combination. */
   readonly traits: number[];
   isShared: boolean;
 }
 
-/** How many of the `single` sums are like no other sum. */
+/** Counts the fingerprints in `single` that occur only once there and never in `shared`. */
 function countUnique(single: Float64Array, shared: Float64Array): number {
   const sorted = new Float64Array(single.length + 2 * shared.length);
   sorted.set(single);
@@ -47,7 +54,10 @@ function countUnique(single: Float64Array, shared: Float64Array): number {
   return unique;
 }
 
-/** How many of the `single` parts are like no other part. There are few different ones, and 0 stands for none. */
+/**
+ * Counts the one-field fingerprints in `single` that occur only once there and never in `shared`. 0 means that the
+ * field is absent, and is not counted.
+ */
 function countAlone(single: Float64Array, shared: Float64Array): number {
   const isAlone = new Map<number, boolean>([[0, false]]);
   for (const part of new Set(shared)) isAlone.set(part, false);
@@ -55,17 +65,17 @@ function countAlone(single: Float64Array, shared: Float64Array): number {
   return [...isAlone.values()].filter(Boolean).length;
 }
 
-/** 41 bits, so that the sum over a mix is exact. */
+/** Returns a deterministic pseudo-random integer. It has 41 bits, so that sums of thousands stay exact in a double. */
 const randomFor = (number: number): number =>
   createHash('sha256').update(`${number}`).digest().readUIntBE(0, 6) % 2 ** 41;
 
-/** Finds the installs that no other is like. */
+/** Counts the installs whose combination of context and field values no other install shares. */
 export class Audit {
   private installs = 0;
   private readonly sums = new Numbering();
-  private readonly mixes: Mix[] = [];
+  private readonly mixes: Combination[] = [];
   private readonly weights: Float64Array;
-  /** For each trait, the latest install that had it. */
+  /** For each key-value pair, the last install that had it, so that a pair is added only once per install. */
   private readonly seenIn: Uint32Array;
   private readonly rows: Rows;
   private readonly dictionary: Dictionary;
@@ -79,7 +89,7 @@ export class Audit {
     this.seenIn = new Uint32Array(this.weights.length);
   }
 
-  /** Adds the rows of one install. */
+  /** Records one install's combination of values, given all of its rows. */
   add(all: readonly Row[]): void {
     if ((all[0]?.reporter.period.source ?? 'by_hand') === 'by_hand') return;
     const mix = { sum: 0, traits: [], isShared: false };
@@ -105,22 +115,26 @@ export class Audit {
       ([a, ofA], [b, ofB]) => ofB.size - ofA.size || (a < b ? -1 : 1),
     );
     const telling = (single.length > 0 ? mostVaried.slice(0, MAX_TRIED) : [])
-      .map(([key]) => this.tellingOf(key, single, shared))
+      .map(([key]) => this.identifyingPowerOf(key, single, shared))
       .filter(({ alone, without }) => alone > 0 || without < single.length)
       .sort((a, b) => a.without - b.without || b.alone - a.alone);
     return { installs: this.installs, unique: single.length, fields: telling.slice(0, MAX_NAMED) };
   }
 
-  private addTo(mix: Mix, trait: Trait | undefined): void {
+  private addTo(mix: Combination, trait: Trait | undefined): void {
     if (!trait || this.seenIn[trait.number] === this.installs) return;
     this.seenIn[trait.number] = this.installs;
     mix.sum += this.weights[trait.number] ?? 0;
     mix.traits.push(trait.number);
   }
 
-  private tellingOf(key: string, single: readonly Mix[], shared: readonly Mix[]): Telling {
+  private identifyingPowerOf(
+    key: string,
+    single: readonly Combination[],
+    shared: readonly Combination[],
+  ): IdentifyingField {
     const ofKey = this.weights.map((weight, number) => (this.dictionary.traits[number]?.key === key ? weight : 0));
-    const partOf = (mix: Mix): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
+    const partOf = (mix: Combination): number => mix.traits.reduce((sum, number) => sum + (ofKey[number] ?? 0), 0);
     const [ofSingle, ofShared] = [new Float64Array(single.map(partOf)), new Float64Array(shared.map(partOf))];
     const without = countUnique(
       ofSingle.map((part, at) => (single[at]?.sum ?? 0) - part),
