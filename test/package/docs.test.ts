@@ -4,10 +4,10 @@ import path from 'node:path';
 import { expect, it } from 'vitest';
 import { blocksOn, LOCAL, PAGES, read } from '../support/manual.js';
 import { root } from '../support/packed.mjs';
-import { agreed, sandbox } from '../support/sandbox.js';
+import { agreed, project, sandbox } from '../support/sandbox.js';
 import { node, QUESTION, terminal } from '../support/terminal.js';
 
-const TOOLS = ['docs', 'scan', 'listen', 'worker', 'serve', 'erase', 'report'];
+const TOOLS = ['init', 'docs', 'scan', 'listen', 'worker', 'serve', 'erase', 'report'];
 
 it('draws the real prompt of the first example', async () => {
   const box = await sandbox();
@@ -65,4 +65,20 @@ it.each(PAGES)('has no broken link on %s', (page) => {
     return !fs.existsSync(path.join(root, target)) || (anchor && !anchorsOn(target).includes(anchor));
   });
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it('ships the manual without its pictures, and all else that it links to', () => {
+  const installed = path.join(project, 'node_modules/askfirst');
+  // These two are about the repository, and link to its source.
+  const pages = PAGES.filter((page) => !['CONTRIBUTING.md', 'docs/architecture.md'].includes(page));
+  const linked = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https:)([^#)]+)/g)].map(([, file]) => path.join(path.dirname(page), file)),
+  );
+  const missing = [...PAGES, ...linked].filter((file) => !fs.existsSync(path.join(installed, file)));
+  expect([...new Set(missing)].sort()).toEqual(['docs/prompt.svg', 'docs/report.png']);
+});
+
+it('takes a maintainer to a first report in 2,500 words', () => {
+  const words = ['README.md', 'docs/guides/add-to-your-tool.md'].flatMap((page) => read(page).match(/\S+/g));
+  expect(words.length).toBeLessThanOrEqual(2500);
 });

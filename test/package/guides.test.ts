@@ -1,9 +1,8 @@
 // The two guides whose examples need a counterpart: an MCP client, and a user at clack's prompts.
 import fs from 'node:fs';
 import path from 'node:path';
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { ElicitRequestSchema } from '@modelcontextprotocol/sdk/types.js';
+import { Client } from '@modelcontextprotocol/client';
+import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { eventOfRecord } from '../../src/destinations/otlp-reading.js';
 import { blocksOn, LOCAL } from '../support/manual.js';
@@ -25,10 +24,10 @@ async function example(page) {
 
 describe('the MCP server', () => {
   /** A client that answers a form with `answer`, or has no elicitation. */
-  async function connect({ box, script }, answer?) {
-    const client = new Client({ name: 'test', version: '1.0.0' }, { capabilities: answer ? { elicitation: {} } : {} });
+  async function connect({ box, script }, answer?, protocol = '2025-11-25') {
+    const client = new Client({ name: 'test', version: '1.0.0' }, { capabilities: answer ? { elicitation: {} } : {}, versionNegotiation: { mode: protocol === '2025-11-25' ? 'legacy' : { pin: protocol } } });
     const seen = { forms: [], stderr: '' };
-    if (answer) client.setRequestHandler(ElicitRequestSchema, ({ params }) => seen.forms.push(params) && answer);
+    if (answer) client.setRequestHandler('elicitation/create', ({ params }) => seen.forms.push(params) && answer);
     const transport = new StdioClientTransport({
       command: process.execPath,
       args: [script],
@@ -40,6 +39,7 @@ describe('the MCP server', () => {
       seen.stderr += text;
     });
     await client.connect(transport);
+    expect(client.getNegotiatedProtocolVersion()).toBe(protocol);
     onTestFinished(() => client.close());
     return { client, seen };
   }
@@ -49,13 +49,9 @@ describe('the MCP server', () => {
     const { client, seen } = await connect(server, { action: 'accept', content: { share: true } });
     await expect.poll(server.status).toMatchObject({ active: true });
     expect(seen.forms).toMatchObject([{ message: expect.stringContaining('They show us which tools fail.') }]);
-    for (const [name, who] of [
-      ['greet', 'northwind'],
-      ['northwind', ''],
-      ['greet', 7],
-    ]) {
-      await client.callTool({ name, arguments: { who } });
-    }
+    await client.callTool({ name: 'greet', arguments: { who: 'northwind' } });
+    await expect(client.callTool({ name: 'northwind' })).rejects.toMatchObject({ code: -32602 });
+    expect(await client.callTool({ name: 'greet', arguments: { who: 7 } })).toMatchObject({ isError: true });
     await expect.poll(server.runs).toMatchObject([
       { command: 'greet', arg_count: 0 },
       { command: 'other', error_code: 'UNKNOWN_TOOL' },
@@ -78,15 +74,15 @@ describe('the MCP server', () => {
     },
   );
 
-  it('points a client without forms to setup, which asks in a terminal', async () => {
+  it.each(['2025-11-25', '2026-07-28'])('points a client of %s to setup, which asks in a terminal', async (protocol) => {
     const server = await example('mcp-server');
-    const { seen } = await connect(server);
+    const { seen } = await connect(server, undefined, protocol);
     await expect.poll(() => seen.stderr).toContain('npx acme-mcp setup');
     await expect.poll(server.box.files).toEqual([]);
     const session = terminal(server.box, node(server.script, 'setup'));
     await session.answers(QUESTION, 'y\r');
     await session.sees('exit=0');
-    await (await connect(server)).client.callTool({ name: 'greet', arguments: { who: 'you' } });
+    await (await connect(server, undefined, protocol)).client.callTool({ name: 'greet', arguments: { who: 'you' } });
     await expect.poll(server.runs).toMatchObject([{ command: 'greet' }]);
   });
 });

@@ -16,10 +16,12 @@ const PROGRAMS = {
   tsc: `exec node ${root}/node_modules/typescript/bin/tsc "$@"`,
   acme: 'exec node acme.mjs "$@"',
 };
+const MANIFEST = { name: 'acme', version: '1.4.0', type: 'module', bin: 'acme.mjs' };
+const HELP = 'Commands:\n  build  Build\n  db migrate  Migrate\n\nOptions:\n  --watch  Watch';
 const TSCONFIG = { compilerOptions: { strict: true, module: 'nodenext', rootDir: 'src', outDir: 'dist', types: [] } };
 
 /** A project with the README's two files. Its examples send to the test's server, until a page starts a receiver. */
-async function reader() {
+async function reader(page) {
   const box = await sandbox();
   const files = new Map();
   let url = box.server.url;
@@ -33,9 +35,10 @@ async function reader() {
     write(file, source);
   }
   for (const [name, line] of Object.entries(PROGRAMS)) write(`bin/${name}`, `#!/bin/sh\n${line}\n`, 0o755);
-  write('package.json', '{ "type": "module" }');
+  write('package.json', JSON.stringify(MANIFEST));
   write('tsconfig.json', JSON.stringify(TSCONFIG));
-  for (const block of blocksOn('README.md')) if (block.file) save(block);
+  if (page === 'README.md') write('acme.mjs', `console.log(${JSON.stringify(HELP)});`);
+  else for (const block of blocksOn('README.md')) if (block.file) save(block);
   Object.assign(box.env, { PATH: `${box.cwd}/bin:${box.env.PATH}`, TMPDIR: box.cwd, npm_config_offline: 'true' });
 
   async function startReceiver(line) {
@@ -57,6 +60,7 @@ async function reader() {
       'commands.sh',
       commands
         .replaceAll('https://stats.example.com', url)
+        .replace('askfirst init', 'askfirst init < /dev/null && cp telemetry.mjs written.mjs')
         .replace('=…', `=${TOKEN}`)
         .replace(/^npm install askfirst/, `npm install --no-audit ${project}/askfirst.tgz`),
     );
@@ -84,7 +88,7 @@ async function checkEntryPoint({ type }) {
 }
 
 async function play(page) {
-  const user = await reader();
+  const user = await reader(page);
   let screen = '';
   for (const block of blocksOn(page)) {
     const { language, file, source } = block;
@@ -95,7 +99,8 @@ async function play(page) {
     else if (source.startsWith('npx askfirst serve')) await user.startReceiver(source);
     else if (source.startsWith('npx wrangler')) await user.deployWorker();
     else screen = await user.type(source);
-    if (file === 'acme.mjs') await checkEntryPoint(user);
+    const isEntryPoint = file === 'cli.mjs' || (file === 'acme.mjs' && !source.includes('./cli.mjs'));
+    if (isEntryPoint) await checkEntryPoint(user);
   }
   return user.box;
 }
@@ -112,7 +117,10 @@ const outputPattern = (text) =>
 it.each(PAGES.filter((page) => page !== 'README.md' && blocksOn(page).length > 0))('%s works as written', play);
 
 it("README.md works as written, and ends with the reader's own run in a report", async () => {
-  const page = fs.readFileSync(path.join((await play('README.md')).cwd, 'report.html'), 'utf8');
+  const { cwd } = await play('README.md');
+  const [page, written, shown] = ['report.html', 'written.mjs', 'telemetry.mjs'].map((name) => fs.readFileSync(path.join(cwd, name), 'utf8'));
+  const fromInit = shown.match(/^ {2}(name|anonymous|askAgainDays|commands|flags|failures): [^/\n]*,/gm);
+  expect(fromInit.filter((line) => written.includes(line))).toHaveLength(6);
   expect(page).toMatch(/1\.4\.0 is the first release.*<th scope="row">build<\/th><td>1<\/td>/s);
 });
 
