@@ -1,4 +1,5 @@
-// From the stored counts to those of a summary. Pure.
+// Turns the counts stored on disk into the `counts` property of a summary. A cell is one counter: an event's total, or
+// one value of one of its fields. These functions have no side effects.
 
 import type { Terms } from '../consent/terms.js';
 import { type Catalog, WHERE } from '../declaration/spec.js';
@@ -9,9 +10,10 @@ import { type Layout, layoutOf } from '../declaration/summary/layout.js';
 import { asCount, type JsonObject, own } from '../platform/json.js';
 import { ensure } from '../platform/maps.js';
 
+/** For each event name, the fields and values that a summary can count. */
 export type Layouts = ReadonlyMap<string, Layout>;
 
-/** The layout of each event that `permit` covers, in the declared order. */
+/** Returns the summary layout of each event that the user has consented to (`permit`), in declaration order. */
 export function permittedLayouts(catalog: Catalog, permit: Terms): Layouts {
   const layouts = new Map<string, Layout>();
   for (const spec of catalog.values()) {
@@ -22,8 +24,9 @@ export function permittedLayouts(catalog: Catalog, permit: Terms): Layouts {
 }
 
 /**
- * Counts, which another version of the host may have made, in the cells of this one. What was counted by a value
- * that this one lacks joins the rest of its event. An event that it does not declare, or may not send, is left out.
+ * Maps stored counts, which another version of the tool may have written, onto this version's layouts. A count under a
+ * `by` value that this version does not declare moves to the event's catch-all entry. Events that are undeclared or
+ * lack consent are dropped.
  */
 export function regroup(layouts: Layouts, counts: Counts): Counts {
   const result: Record<string, number> = {};
@@ -36,7 +39,7 @@ export function regroup(layouts: Layouts, counts: Counts): Counts {
   return result;
 }
 
-/** Every cell of the layouts, counted or not, in the declared order. */
+/** Returns every counter that the layouts allow with its count, including zeros, in declaration order. */
 export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
   const cells = [...layouts].flatMap(([event, { splits, labels }]) =>
     splits.flatMap((split): SummaryCell[] => [
@@ -47,7 +50,10 @@ export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
   return cells.map((cell) => [cell, asCount(counts[keyOf(cell)])]);
 }
 
-/** The cells of the layouts that were counted, in the declared order. Of the labels that nobody declared, the commonest. */
+/**
+ * Returns the counters with a count above zero, in declaration order. For values that cannot be declared in advance
+ * (stack frames and versions), only the most frequent are kept.
+ */
 export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: string) => boolean): CountedCell[] {
   const cells = cellsIn(counts).filter(([, count]) => count > 0);
   const isFrameOf = (event: string, field: string | undefined): boolean =>
@@ -58,7 +64,7 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
   const frames = commonestFrames(countedFrames).sort();
   const events = [...layouts.keys()];
 
-  /** The labels under which a field may be counted in this summary. */
+  /** Returns the values of a field that this summary may list: the declared values, or the most frequent versions. */
   function labelsOf(event: string, field: string, declared: readonly string[] = []): readonly string[] {
     const open = layouts.get(event)?.openLabels.get(field);
     if (!open) return declared;
@@ -68,7 +74,10 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
     return commonest(counted, open.max).sort();
   }
 
-  /** Its place among the events, their parts, the fields and the labels. It has none if any of those is -1. */
+  /**
+   * Returns a counter's sort key: the indexes of its event, `by` value, field and value. An index of -1 means that the
+   * counter does not belong in the summary.
+   */
   function placeOf([event, split, field, label = '']: SummaryCell): number[] {
     const { splits = [], labels = [] } = layouts.get(event) ?? {};
     const ofTotal = [events.indexOf(event), splits.indexOf(split)];
@@ -84,7 +93,9 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
     .map(({ cell }) => cell);
 }
 
-/** A summary's `counts`, in the order of the cells. */
+/**
+ * Builds a summary's `counts` object, `{ EVENT: { total, fields } }`, from a list of counters and keeps their order.
+ */
 export function countsOf(cells: readonly CountedCell[]): JsonObject {
   type Entry = { total?: number; fields: Map<string, [string, number][]> };
   const entries = new Map<string, Entry>();

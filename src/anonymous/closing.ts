@@ -1,4 +1,4 @@
-// The end of a period, or of a release's first run: its counts become summaries. The caller holds the state lock.
+// Turns stored counts into summaries when a period, or a release's first run, ends. The caller holds the state lock.
 import { allows } from '../consent/terms.js';
 import { type Counts, capturesIn, keyOf, sumOf } from '../declaration/summary/cells.js';
 import { own } from '../platform/json.js';
@@ -11,12 +11,15 @@ import { countsByRelease, versionUnder } from './releases.js';
 import { blurringSummariser, type Randomness, type Rules } from './summarisers.js';
 import { firstRunOf, summariesOf } from './summary.js';
 
-/** More than a year of days. A clock would have to go back further to repeat a period. */
+/**
+ * How many summarised periods are remembered, so that none is sent twice. 400 daily periods cover a clock that is set
+ * back by over a year.
+ */
 const REMEMBERED_PERIODS = 400;
-/** Hardly anyone rolls back further. If they do, that release has a first run again. */
+/** How many releases are remembered as having run. A user who rolls back further reports a first run again. */
 const REMEMBERED_RELEASES = 50;
 
-/** What closing needs besides the totals. */
+/** The dependencies needed to turn stored counts into summaries. */
 export interface Closing extends Rules {
   readonly store: Store;
   readonly queueKey: string;
@@ -24,7 +27,10 @@ export interface Closing extends Rules {
   readonly randomness: Randomness;
 }
 
-/** Stores and gives the totals of the next period, with the summaries of this one as `unqueued` if it had any counts. */
+/**
+ * Ends the current period, then stores and returns empty totals for the next. If anything was counted, the ended
+ * period's summaries are stored in `unqueued`, ready to be queued.
+ */
 export function closePeriod(closing: Closing, before: Totals): Totals {
   const { recipe, store } = closing;
   const totals = foldLines(store, before, closing.queueKey);
@@ -45,21 +51,24 @@ export function closePeriod(closing: Closing, before: Totals): Totals {
   return next;
 }
 
-/** The first run of a release on this install. */
+/** The counts from the first run of one release of the tool on this install. */
 export interface FirstRun {
   readonly release: string;
   readonly counts: Counts;
-  /** True in a container that ends with the host, where every run may be a first one. */
+  /** True in a container that exits with the tool. Its state is discarded, so every run could look like a first run. */
   readonly isInThrowawayContainer: boolean;
 }
 
-/** True if the install began with this release: it counted the user's first yes, and no other release has run. */
+/** Returns true if `release` is this install's first: it counted `first_run`, and no other release has run. */
 function isNewcomer({ store, queueKey }: Closing, totals: Totals, release: string): boolean {
   const { releases } = totalsSoFar(store, totals, queueKey).totals;
   return !totals.haveRun?.length && own(own(releases, release), keyOf(['first_run', null])) !== undefined;
 }
 
-/** Stores and gives totals in which the release has run, with that run as `unqueued` if it may leave. */
+/**
+ * Records that the release has run, and returns the new totals. A `release_first_run` event is added to `unqueued` if
+ * the user consented to it, none was queued today, and this is not a throwaway container.
+ */
 export function closeFirstRun(closing: Closing, totals: Totals, run: FirstRun): Totals {
   const { store, permit, now } = closing;
   const [today] = periodAt(now, 'day');

@@ -1,5 +1,5 @@
-// Anonymous mode: events add to counts on disk. Each period that had any becomes a summary for each release, and the
-// first run of a release is sent at once.
+// Anonymous mode: each event increments counts on disk. When a period ends, its counts become one summary for each
+// release of the tool. The first run of a release is also sent straight away.
 
 import type { Permit } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
@@ -26,43 +26,49 @@ import { followClock, openPeriod } from './periods.js';
 import { recipeOf } from './recipe.js';
 import type { Randomness } from './summarisers.js';
 
-/** The counts of one host. */
+/** Counts the tool's events on disk in anonymous mode, and queues the summaries. */
 export interface Counting {
-  /** Adds a scanned event. Throws if it could not be stored. */
+  /** Counts an event that has passed the scanner. Throws if the count could not be stored. */
   add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
-  /** Adds an event of an earlier run, by `version` of the host, to the open period even if that has ended. */
+  /**
+   * Counts an event left by a killed run of `version` of the tool. It goes into the stored period, even if that period
+   * has ended.
+   */
   addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string, version: string): void;
-  /** Ends the run of a host that declares no `commands`, as the end of its process would. Never throws. */
+  /** Ends the current run as a process exit would, for a tool that declares no `commands`. Never throws. */
   endRun(): void;
-  /** Queues the summaries of a period that has ended. Never throws. */
+  /** Queues the summaries of the stored period if that period has ended. Never throws. */
   catchUp(): void;
-  /** Queues the summaries of the open period even if it is still running. Later counts go to the next. Throws if unstored. */
+  /**
+   * Queues the current period's summaries before the period ends, for `telemetry send`. Later counts go to the next
+   * period. Throws if the summaries could not be stored.
+   */
   closeEarly(queueKey: string): void;
 }
 
-/** The parts of the engine that counting works with. */
+/** The engine components that anonymous counting depends on. */
 export interface CountingParts {
   readonly store: Store;
   readonly gate: Gate;
   readonly identities: Identities;
   readonly scan: EventScanner;
-  /** What may be collected and stored right now, if anything. */
+  /** Returns what the user's consent allows to be collected right now, or `undefined` if telemetry is off. */
   permit(): Permit | undefined;
   readonly closePeriod: typeof closePeriod;
   readonly closeFirstRun: typeof closeFirstRun;
-  /** Takes a summary the rest of an event's way. False if it must be offered again. */
+  /** Scans and queues a summary. Returns false if telemetry is off, so that the caller retries later. */
   queueSummary(summary: TelemetryEvent): boolean;
 }
 
-/** What counting reads from outside. */
+/** The clock, randomness and process information that anonymous counting needs. Tests replace them. */
 export interface CountingEffects extends Randomness {
   readonly processEnd: ProcessEnd;
   now(): number;
-  /** True in a container that ends when the host does. */
+  /** Returns true in a container that exits when the tool does, as under `docker run acme`. */
   containerExitsWithHost(): boolean;
 }
 
-/** Creates the counts; `undefined` unless the host is anonymous. */
+/** Creates the event counter for anonymous mode. Returns `undefined` if the tool sends single events. */
 export function createCounting(
   declaration: Declaration,
   { store, gate, identities, scan, permit: currentPermit, queueSummary, closePeriod, closeFirstRun }: CountingParts,
@@ -74,9 +80,9 @@ export function createCounting(
   const { now } = effects;
   const write = createCountWriter(store);
   const run = openRun(recipe.catalog, effects.processEnd, (counts, queueKey) => endFirstRun(version, counts, queueKey));
-  /** True once this release is known to have had its first run. */
+  /** True once this release of the tool is known to have completed its first run on this install. */
   let hasRun = false;
-  /** When nothing can be due, as far as this process has seen. */
+  /** A time range in which no summary can become due, cached so that each event need not read the totals file. */
   let quiet: { queueKey: string; from: number; until: number } | undefined;
 
   const hasEnded = (totals: Totals): boolean => now() >= openPeriod(totals, every)[1];
@@ -85,7 +91,10 @@ export function createCounting(
     return totals.unqueued.length === 0 && !hasEnded(totals) && followClock(totals, every, now()) === totals;
   }
 
-  /** Summaries are stored before they are queued. After a kill the same ones are queued, with no new draws. */
+  /**
+   * Queues the summaries stored in `totals.unqueued`. They are stored first so that a run killed in between queues
+   * identical summaries later, without drawing new random noise.
+   */
   function queueUnqueued(totals: Totals): Totals {
     if (totals.unqueued.length === 0 || !totals.unqueued.every(queueSummary)) return totals;
     const done = { ...totals, unqueued: [] };
@@ -96,7 +105,7 @@ export function createCounting(
   const hasBegun = (totals: Totals): boolean => now() >= openPeriod(totals, every)[0];
   const newTotals = (): Totals => firstTotals(every, gate.look(false).stored.record.at, now());
 
-  /** What closing needs; `undefined` if what was counted under `queueKey` may no longer leave. */
+  /** Returns the dependencies for ending a period, or `undefined` if consent was withdrawn or `queueKey` replaced. */
   const closingUnder = (queueKey: string): Closing | undefined => {
     const permit = currentPermit();
     if (!permit || identities.storedKey(permit) !== queueKey) return undefined;
@@ -116,7 +125,10 @@ export function createCounting(
     return totals;
   }
 
-  /** Queues a run that has ended if it was the first of its release. Of several at once, the lock lets one be that. */
+  /**
+   * Queues a finished run as `release_first_run` if it was the first of its release. The state lock ensures that only
+   * one of several concurrent runs counts as the first.
+   */
   function endFirstRun(release: string, counts: Counts, queueKey: string): void {
     function closeIfFirst(): void {
       const closing = closingUnder(queueKey);
@@ -131,7 +143,10 @@ export function createCounting(
     attempt(() => store.locked(closeIfFirst));
   }
 
-  /** Sees to it that the open period is the right one. Only a new count makes totals where there are none. */
+  /**
+   * Ends the stored period and starts the next if that is due. A missing totals file is created only when an event is
+   * being counted (`isCounting`).
+   */
   function checkPeriod(queueKey: string, isCounting: boolean): void {
     const time = now();
     if (quiet?.queueKey === queueKey && time >= quiet.from && time < quiet.until) return;
@@ -139,7 +154,7 @@ export function createCounting(
     if (!totals && !isCounting) return;
     if (!totals || !isUpToDate(totals)) totals = store.locked(() => bringUpToDate(queueKey));
     hasRun = totals?.haveRun?.includes(version) ?? false;
-    // Under `local` the key is always the same, so it would not show a `purge`.
+    // Never cache under `telemetry local`: its queue key is constant, so a `purge` would go unnoticed.
     const willStay = totals?.unqueued.length === 0 && totals.behind === undefined && !currentPermit()?.local;
     quiet = totals && willStay ? { queueKey, from: time, until: openPeriod(totals, every)[1] } : undefined;
   }

@@ -1,5 +1,5 @@
-// The counts on disk, format version 1. Hosts append to a log without a lock. From time to time one of them, under
-// the lock, folds the log into the totals.
+// The files that hold anonymous mode's counts, format version 1. Processes append to a log without a lock. From time to
+// time one process takes the state lock and merges ("folds") the log into the totals file.
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { addCells, type Counts, capturesIn, type SummaryCell, sumOf } from '../declaration/summary/cells.js';
 import { attempt, failure } from '../platform/attempt.js';
@@ -14,44 +14,52 @@ import { readLines } from '../store/line.js';
 import type { Calendar, Every } from './periods.js';
 
 const TOTALS_FILE = `${DATA}/counts.json`;
-/** Totals that could not be read. It stays until the next summary, so that `status` can tell of the loss. */
+/** A corrupt totals file is renamed to this, and kept until the next summary so that `status` can report the loss. */
 export const DAMAGED_FILE: string = `${DATA}/counts.damaged.json`;
 const LOG_FILE = `${DATA}/counts.jsonl`;
-/** The log while it is being folded. One that a kill left behind is folded first. */
+/**
+ * The count log's name while it is being merged into the totals. If a killed process left this file, it is merged
+ * first.
+ */
 const FOLDING_FILE = `${DATA}/counts.folding.jsonl`;
 const LOG_BYTES = 64 * 1024;
 const REMEMBERED_WRITERS = 512;
 
-/** The counts of the open period, and what must be known of earlier ones. */
+/** The contents of `counts.json`: the current period's counts, and bookkeeping about earlier periods. */
 export interface Totals extends Calendar {
   readonly firstUse: number;
-  /** The counts of each release of the host. */
+  /** The current period's counts, by version of the tool. */
   readonly releases: Readonly<Record<string, Counts>>;
-  /** What askfirst 0.1 counted, for all releases of the host together. */
+  /** Counts written by askfirst 0.1, which did not separate them by version of the tool. */
   readonly counts: Counts;
-  /** How many of the captures in `counts` each release made. */
+  /** For counts written by askfirst 0.1, how many events each version of the tool contributed. */
   readonly versions?: Readonly<Record<string, number>>;
-  /** The latest releases that have had their first run, whether or not it was sent. */
+  /** The most recent versions of the tool that have completed a first run, whether or not that run was reported. */
   readonly haveRun?: readonly string[];
-  /** The start of the last UTC day on which a first run was queued. */
+  /** The start of the last UTC day on which a `release_first_run` was queued. At most one is queued a day. */
   readonly firstRunDay?: number;
-  /** For the latest writers, the number of the last line that was added. No line is added twice. */
+  /**
+   * For each recent writing process, the number of its last log line that was merged. This makes merging idempotent.
+   */
   readonly folded: readonly (readonly [writer: string, number: number])[];
-  /** Summaries and first runs that are made, and may not be in the queue yet. */
+  /** Summaries and `release_first_run` events that are built but may not have reached the queue yet. */
   readonly unqueued: readonly TelemetryEvent[];
 }
 
-/** Totals in which nothing is counted and no period is closed. */
+/** Returns totals with no counts and no summarised periods. */
 export function emptyTotals(since: number, firstUse: number): Totals {
   return { since, firstUse, releases: {}, counts: {}, summarised: [], folded: [], unqueued: [] };
 }
 
-/** The totals before anything is counted. The install's age runs from its decision, at `decidedAt`. */
+/** Returns a new install's totals. The install's age is measured from the consent decision at `decidedAt`. */
 export function firstTotals(every: Every, decidedAt: string | undefined, now: number): Totals {
   return { ...emptyTotals(now, Math.min(now, Date.parse(decidedAt ?? '') || Infinity)), every };
 }
 
-/** The stored totals; `undefined` if missing or corrupt. Throws if they must not be replaced. */
+/**
+ * Reads the totals file. Returns `undefined` if it is missing or corrupt. Throws if it cannot be read or has a newer
+ * format, so that it is not overwritten.
+ */
 export function readTotals(files: Files): Totals | undefined {
   // askfirst 0.1 stored no `releases`, and had one summary as `pending` in place of `unqueued`.
   const { pending, releases = {}, unqueued = [], ...stored } = parseObject(files.read(TOTALS_FILE)) ?? {};
@@ -67,22 +75,27 @@ export function readTotals(files: Files): Totals | undefined {
   return { ...stored, releases, unqueued: [pending, ...unqueued].filter(isObject) } as unknown as Totals;
 }
 
-/** The counts of all releases together. */
+/** Returns the sum of the counts of all versions of the tool. */
 export function allCounts({ counts, releases }: Totals): Counts {
   return sumOf([counts, ...Object.values(releases)]);
 }
 
-/** Stores the totals. The caller holds the state lock. */
+/** Writes the totals file. The caller holds the state lock. */
 export function writeTotals(files: Files, totals: Totals): void {
   files.write(TOTALS_FILE, JSON.stringify({ ...totals, version: 1 }));
 }
 
-/** A line counts only under the queue key that it was written under, so none outlives an `off`. */
+/**
+ * Returns the prefix of the queue key that tags each log line. Lines with another tag are ignored, so no count survives
+ * `telemetry off`.
+ */
 const markOf = (queueKey: string): string => queueKey.slice(0, 8);
 
 const logLines = (files: Files): string[] => [FOLDING_FILE, LOG_FILE].flatMap((name) => readLines(files, name));
 
-/** Totals with the lines of a log in them, and how many of those were torn or under another key. */
+/**
+ * The totals after merging the count log, and the number of log lines that were corrupt or had an outdated queue key.
+ */
 export interface Folded {
   readonly totals: Totals;
   readonly damaged: number;
@@ -114,12 +127,12 @@ function addLines(before: Totals, lines: readonly string[], queueKey: string): F
   return { totals: { ...before, ...added, folded: latest }, damaged };
 }
 
-/** `totals` with all that is in the log. Writes nothing. */
+/** Returns `totals` plus the counts that are still in the log. Writes nothing. */
 export function totalsSoFar(files: Files, totals: Totals, queueKey: string): Folded {
   return addLines(totals, logLines(files), queueKey);
 }
 
-/** Moves the log into the stored totals, and gives them. The caller holds the state lock. */
+/** Merges the count log into the totals file, and returns the new totals. The caller holds the state lock. */
 export function foldLines(store: Store, before: Totals, queueKey: string): Totals {
   let current = before;
   function foldOne(): void {
@@ -134,13 +147,18 @@ export function foldLines(store: Store, before: Totals, queueKey: string): Total
   return current;
 }
 
-/** The name of a file of totals that is or was damaged, if there is one. */
+/**
+ * Returns the name of a corrupt totals file, whether still in place or already renamed, or `undefined` if none exists.
+ */
 export function damagedTotals(files: Files): string | undefined {
   if (files.stat(TOTALS_FILE) && !readTotals(files)) return TOTALS_FILE;
   return files.stat(DAMAGED_FILE) ? DAMAGED_FILE : undefined;
 }
 
-/** Sets corrupt totals aside. The log goes too, since only they knew its period. The caller holds the state lock. */
+/**
+ * Renames a corrupt totals file, and deletes the count log too, because only the totals said which period the log
+ * belongs to. The caller holds the state lock.
+ */
 export function setDamagedTotalsAside(store: Store): void {
   if (damagedTotals(store) !== TOTALS_FILE) return;
   tally(store, { damaged: logLines(store).length });
@@ -149,8 +167,8 @@ export function setDamagedTotalsAside(store: Store): void {
 }
 
 /**
- * Deletes all counts and unqueued summaries, and gives how many captures and summaries that were. Which periods are
- * closed, and which releases have run, is kept. The caller holds the state lock.
+ * Deletes all counts and unqueued summaries, and returns how many events and summaries were lost. The lists of
+ * summarised periods and of releases that have run are kept. The caller holds the state lock.
  */
 export function deleteCounts(store: Store, now: number): number {
   setDamagedTotalsAside(store);
@@ -165,8 +183,8 @@ export function deleteCounts(store: Store, now: number): number {
 }
 
 /**
- * A function that adds 1 to each of some cells, for the version `app` of the host. Once it returns, a kill cannot lose
- * that. Throws if unstored.
+ * Returns a function that increments the given counters for version `app` of the tool, by appending to the count log.
+ * Once that function returns, the count survives a kill. It throws if the write fails.
  */
 export function createCountWriter(
   store: Store,
@@ -180,10 +198,10 @@ export function createCountWriter(
     function foldIfStillFull(): void {
       if ((store.stat(LOG_FILE)?.size ?? 0) < LOG_BYTES) return;
       const totals = readTotals(store);
-      // The key may have been replaced since, and the newer lines are not damaged.
+      // If the queue key has changed meanwhile, merging under the old key would discard newer lines as damaged.
       if (totals && (readIdentity(store) ?? LOCAL_IDENTITY).queueKey === queueKey) foldLines(store, totals, queueKey);
     }
-    // If another host holds the lock it is probably folding, and is waited for only if the log outruns it.
+    // A process that holds the lock is probably merging the log already, so wait longer only if the log is very large.
     attempt(() => store.locked(foldIfStillFull, size < 8 * LOG_BYTES ? 1 : 200));
   };
 }

@@ -1,23 +1,23 @@
-// Keeps the counts of a release's first run in memory until that run ends.
+// Keeps the counts of a release's first run in memory until that run ends, for the `release_first_run` event.
 import type { Catalog, EventSpec } from '../declaration/spec.js';
 import { addCells, type Counts, type SummaryCell } from '../declaration/summary/cells.js';
 import type { ProcessEnd } from '../platform/process-end.js';
 
-/** True for the two events that are counted when a run ends. */
+/** Returns true for `command_executed` and `command_failed`, the built-in events that mark the end of a run. */
 export function endsRun({ name, source }: EventSpec): boolean {
   return source === 'measurement' && (name === 'command_executed' || name === 'command_failed');
 }
 
-/** The run of this process, while its release has had none. */
+/** Collects the counts of the current run, which may be the first run of this release of the tool. */
 export interface OpenRun {
   add(spec: EventSpec, cells: readonly SummaryCell[], queueKey: string): void;
-  /** Ends the run of a host that declares no `commands`, if it has begun. */
+  /** Ends the run, if one has started, for a tool that declares no `commands`. */
   endWithProcess(): void;
 }
 
 /**
- * Calls `onEnd` with the counts of the run. It ends with its `command_executed` or `command_failed`. In a host that
- * declares no `commands` it is the whole process, unless that counted nothing but the user's yes.
+ * Starts collecting a run's counts, and calls `onEnd` with them at `command_executed` or `command_failed`. For a tool
+ * that declares no `commands`, the run ends with the process, and is ignored if it counted only `first_run`.
  */
 export function openRun(
   catalog: Catalog,

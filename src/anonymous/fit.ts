@@ -1,4 +1,4 @@
-// What a summary leaves out when all that was counted would pass its limit. Pure.
+// Trims a summary that would exceed the size limit. These functions have no side effects.
 
 import type { CountedCell, SummaryCell } from '../declaration/summary/cells.js';
 import { countsKey } from '../declaration/summary/keys.js';
@@ -8,12 +8,14 @@ import type { Layouts } from './cells.js';
 const bytesOf = (text: string): number => Buffer.byteLength(JSON.stringify(text));
 const ENTRY_BYTES = ':{"total":,"fields":{}},'.length;
 
-/** Totals come first, and then what tells a failure from a cancelled run. */
+/**
+ * Returns a counter's priority in a full summary: totals first, then `outcome` (failed or cancelled), then the rest.
+ */
 const rankOf = ([, , field]: SummaryCell): number => (field === undefined ? 0 : field === 'outcome' ? 1 : 2);
 
 /**
- * As many of `cells` as fit, in their order: the rarest details go. If even the totals are too many, the rarest join
- * the rest of their event.
+ * Returns the counters that fit the summary's size limit, in their original order. The rarest field values are dropped
+ * first. If even the totals do not fit, the rarest are merged into their event's catch-all entry.
  */
 export function fitted(layouts: Layouts, cells: readonly CountedCell[]): CountedCell[] {
   const restOf = (event: string): string | null => (layouts.get(event)?.splits.includes(null) ? null : 'other');
@@ -26,7 +28,7 @@ export function fitted(layouts: Layouts, cells: readonly CountedCell[]): Counted
   for (const [cell, count] of cells.toSorted(([a, m], [b, n]) => rankOf(a) - rankOf(b) || n - m)) {
     const [event, split, field, label = ''] = cell;
     const fieldKey = JSON.stringify([event, split, field]);
-    // Rounding can double a count.
+    // Reserve digits for twice the count, because rounding to a power of two can double it.
     let bytes = String(2 * count).length;
     if (field === undefined) bytes += bytesOf(countsKey(event, split)) + ENTRY_BYTES;
     else bytes += bytesOf(label) + ':,'.length + (openFields.has(fieldKey) ? 0 : bytesOf(field) + ':{}'.length);

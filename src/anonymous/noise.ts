@@ -1,13 +1,16 @@
-// How counts are blurred before they leave. Pure: the randomness is handed in.
+// The sampling, rounding and noise applied to counts before they are sent. The caller supplies the randomness.
 import type { CountedCell } from '../declaration/summary/cells.js';
 import { DETAIL_SHARE, drawOf, isDetail } from '../declaration/summary/details.js';
 import { MAX_COUNT } from '../declaration/summary/layout.js';
 import { ensure } from '../platform/maps.js';
 
-/** True with the chance that a summary tells a detail. */
+/** Returns true with probability `DETAIL_SHARE`, the rate at which field values are sampled into a summary. */
 export const isDrawn = (random: () => number): boolean => random() < DETAIL_SHARE;
 
-/** `cells` with a random part of their details, each scaled up so that its expected count stays as it is. */
+/**
+ * Keeps all totals and a random sample of the field values (details). Each sampled count is divided by the sampling
+ * rate, so its expected value is unchanged (inverse probability weighting).
+ */
 export function drawDetails(cells: readonly CountedCell[], random: () => number): CountedCell[] {
   const draws = new Map<string, boolean>();
   return cells.flatMap(([cell, count]): CountedCell[] => {
@@ -17,7 +20,7 @@ export function drawDetails(cells: readonly CountedCell[], random: () => number)
   });
 }
 
-/** Rounds to one of the two neighbouring powers of two, with chances that leave the expected value as it is. */
+/** Rounds stochastically to a neighbouring power of two, up with probability `count / lower - 1`, which is unbiased. */
 export function roundAtRandom(count: number, random: () => number): number {
   if (count < 1) return 0;
   if (count >= MAX_COUNT) return MAX_COUNT;
@@ -25,17 +28,20 @@ export function roundAtRandom(count: number, random: () => number): number {
   return random() < count / lower - 1 ? 2 * lower : lower;
 }
 
-/** The chance that an answer is flipped. */
+/** Returns the probability that randomised response flips an answer: 1 / (1 + e^epsilon). */
 export function flipChance(epsilon: number): number {
   return 1 / (1 + Math.exp(epsilon));
 }
 
-/** False if fewer than one answer in a hundred is flipped. That hides too little to be called noise to a user. */
+/** Returns true if `epsilon` flips at least 1% of answers. Less hides too little for the prompt to call it noise. */
 export function isNoisy(epsilon: number): boolean {
   return flipChance(epsilon) >= 0.01;
 }
 
-/** Randomised response: 1 for used and 0 for not, and the opposite with `flipChance`. */
+/**
+ * Applies randomised response: returns 1 if `count` is above zero and 0 if not, flipped with probability 1 / (1 +
+ * e^epsilon).
+ */
 export function flipAtRandom(count: number, epsilon: number, random: () => number): number {
   const used = count > 0;
   const flipped = random() < flipChance(epsilon);

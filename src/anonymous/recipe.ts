@@ -3,7 +3,7 @@ import type { Catalog } from '../declaration/spec.js';
 import { runtimeOf } from '../environment/probes.js';
 import type { Every } from './periods.js';
 
-/** What a host makes its summaries by. */
+/** The settings from which the tool's anonymous summaries are built. */
 export interface Recipe {
   readonly catalog: Catalog;
   readonly version: string;
@@ -12,7 +12,7 @@ export interface Recipe {
   readonly epsilon: number | undefined;
 }
 
-/** The recipe of a host in this process; `undefined` unless it is anonymous. */
+/** Returns the settings for building summaries in this process, or `undefined` if the tool is not in anonymous mode. */
 export function recipeOf({ options, catalog, version }: Declaration): Recipe | undefined {
   if (!options.anonymous) return undefined;
   const { every = 'week', epsilon } = options.anonymous;

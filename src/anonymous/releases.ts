@@ -1,4 +1,4 @@
-// Which summaries the counts of a period make: one for each release of the host that ran in it. Pure.
+// Splits a period's counts into one summary for each release of the tool that ran. No side effects.
 import { allows, type Terms } from '../consent/terms.js';
 import { releaseOf } from '../declaration/kinds/version.js';
 import { type Counts, capturesIn, cellsIn, keyOf, type SummaryCell, sumOf } from '../declaration/summary/cells.js';
@@ -9,28 +9,35 @@ import { type Layouts, regroup } from './cells.js';
 import type { Totals } from './counts.js';
 import type { Recipe } from './recipe.js';
 
-/** The counts of one summary. */
+/** The counts that go into one release's summary. */
 export interface ReleaseCounts {
-  /** The release, or without `patch` its minor version. */
+  /** The tool's full version, or only its minor version if `patch` is not configured and consented to. */
   readonly version: string;
   readonly counts: Counts;
-  /** True if it holds counts that askfirst 0.1 made. They leave with all their details, as their user was told. */
+  /**
+   * True if the counts include some from askfirst 0.1. These are sent without sampling, as that release told the user.
+   */
   readonly isWhole?: boolean;
 }
 
-/** What a host declares, and the part of it that may leave. */
+/**
+ * The tool's summary settings, the user's consent (`permit`), and the layouts of the events that the consent covers.
+ */
 export interface Scope {
   readonly recipe: Recipe;
   readonly permit: Terms;
   readonly layouts: Layouts;
 }
 
-/** The name under which the counts of `release` leave. */
+/** Returns the `app_version` to report for `release`: in full if the consent covers `patch`, else the minor version. */
 export function versionUnder(permit: Terms, release: string): string {
   return allows(permit, 'patch') ? releaseOf(release) : minorOf(release);
 }
 
-/** The name for counts that askfirst 0.1 made. If several releases share them, that is the busiest minor version. */
+/**
+ * Returns the `app_version` for counts written by askfirst 0.1. If they mix several releases, this is the minor version
+ * with the most events.
+ */
 function nameOfMixed({ versions = {} }: Totals, permit: Terms, running: string): string {
   const [only = running, ...others] = Object.keys(versions);
   if (others.length === 0) return versionUnder(permit, only);
@@ -38,7 +45,7 @@ function nameOfMixed({ versions = {} }: Totals, permit: Terms, running: string):
   return commonest(captures.reverse(), 1)[0] ?? 'other';
 }
 
-/** The counts under each name that they can leave with, in the order in which the releases first ran. */
+/** Groups the stored counts by the `app_version` that they will be sent under, in the order the releases first ran. */
 function byVersion(recipe: Recipe, totals: Totals, permit: Terms): ReleaseCounts[] {
   const found = new Map<string, ReleaseCounts>();
   function add(version: string, counts: Counts, isWhole: boolean): void {
@@ -50,7 +57,7 @@ function byVersion(recipe: Recipe, totals: Totals, permit: Terms): ReleaseCounts
   return [...found.values()];
 }
 
-/** True for what happens once in an install's life, whichever release saw it. */
+/** Returns true for counters that belong to the install and not to a release: `first_run` and the milestones. */
 const isOfInstall = ([event, , field]: SummaryCell): boolean =>
   event === 'first_run' || (event === 'heartbeat' && field === 'milestones');
 
@@ -59,8 +66,8 @@ function cellsWhere(counts: Counts, isKept: (cell: SummaryCell) => boolean): Cou
 }
 
 /**
- * The counts of the open period that may leave, for each summary. The first is the install's summary: that of the busiest
- * release, with `first_run` and the milestones. Under `epsilon` it is the only one, and has all counts.
+ * Returns the current period's consented counts, one entry for each summary. The first entry is the most used release,
+ * and also carries `first_run` and the milestones. With `epsilon` there is a single entry with all counts.
  */
 export function countsByRelease({ recipe, permit, layouts }: Scope, totals: Totals): ReleaseCounts[] {
   const all = byVersion(recipe, totals, permit).map((each) => ({ ...each, counts: regroup(layouts, each.counts) }));
@@ -73,7 +80,7 @@ export function countsByRelease({ recipe, permit, layouts }: Scope, totals: Tota
   if (recipe.epsilon !== undefined) return [{ ...busiest, counts: together }];
 
   const mayAllLeave = allows(permit, 'another_release');
-  // If only one summary may leave, an upgrade must not cost the counts that were waiting.
+  // If consent covers only one summary, prefer the counts from askfirst 0.1, so that upgrading does not lose them.
   const main = (!mayAllLeave && busiestFirst.find(({ isWhole }) => isWhole)) || busiest;
   const others = busiestFirst.filter((each) => mayAllLeave && each !== main && capturesIn(each.counts) > 0);
   return [{ ...main, counts: sumOf([cellsWhere(together, isOfInstall), main.counts]) }, ...others];

@@ -1,4 +1,4 @@
-// How a summary is scanned. It holds declared names, numbers, and a few frames.
+// Runs the personal-data scanner on a summary, which holds only declared names, numbers and a few stack frames.
 
 import { partsOfLabel } from '../declaration/flags.js';
 import { isFrame } from '../declaration/kinds/stack.js';
@@ -19,29 +19,31 @@ const eventOf = (properties: JsonObject): TelemetryEvent => ({
   properties,
 });
 
-/** True if the scanner passes each of these declared names. */
+/** Returns true if the scanner finds no personal data in any of these declared names. */
 export function areClean(scan: EventScanner, names: string[]): boolean {
   return !scan(eventOf({ counts: names }), RULES);
 }
 
-/** True for a frame that the scanner passes. */
+/** Returns true if `frame` has the form `file:line` and the scanner finds no personal data in it. */
 export function isCleanFrame(scan: EventScanner, frame: string): boolean {
   return isFrame(frame) && !scan(eventOf({ [WHERE]: [frame] }), RULES);
 }
 
-/** What the scanner reads of a label. */
+/**
+ * Returns the strings to scan for a counted value. A `flag=value` pair is split in two, or it could look like a secret.
+ */
 export const namesOf = (label: string, field?: string): string[] =>
   field === 'flag_values' ? partsOfLabel(label) : [label];
 
-/** Every key and value in `value`, as one list. */
+/** Returns every key and leaf value of a JSON value as one flat list. */
 function flatten(value: Json, field?: string): Json[] {
   if (!isObject(value)) return [value];
   return Object.entries(value).flatMap(([key, item]) => [...namesOf(key, field), ...flatten(item, key)]);
 }
 
 /**
- * Reads each name by itself, as it was read when it was counted. Side by side two harmless names can look like a
- * secret, as in `auth_token:oauth2-device-flow`.
+ * Scans a summary and returns the first violation. Each name is scanned separately, because two harmless names can look
+ * like a secret when joined, as in `auth_token:oauth2-device-flow`.
  */
 export function scanSummary(scan: EventScanner, summary: TelemetryEvent): Violation | undefined {
   function namesIn(key: string): string[] {

@@ -1,4 +1,4 @@
-// From counts to the property `counts`: blurred for the server, or exact for the user.
+// Builds a summary's `counts` property: sampled and rounded for the server, or exact for display to the user.
 import type { Terms } from '../consent/terms.js';
 import { PLACEHOLDER_ID } from '../declaration/spec.js';
 import type { CountedCell, Counts } from '../declaration/summary/cells.js';
@@ -12,14 +12,14 @@ import type { ReleaseCounts } from './releases.js';
 import { areClean, isCleanFrame, namesOf } from './scan.js';
 import type { Summariser } from './summary.js';
 
-/** What every summary is made by. */
+/** The inputs for building any summary: the tool's settings, the user's consent and the personal-data scanner. */
 export interface Rules {
   readonly recipe: Recipe;
   readonly permit: Terms;
   readonly scan: EventScanner;
 }
 
-/** `random` draws the details, and `secureRandom` blurs the counts. */
+/** Two random sources: `random` samples the field values, and `secureRandom` rounds counts and adds noise. */
 export type Randomness = RandomSource & { random(): number };
 
 function noisyCells(
@@ -29,7 +29,7 @@ function noisyCells(
   flip: (count: number) => number,
 ): CountedCell[] {
   return everyCell(layouts, counts).map(([cell, count]) => {
-    // A declared value that the scanner stops is never counted. Noise must not set it, or the whole summary is lost.
+    // Noise must not switch on a declared value that the scanner rejects, or the whole summary would be dropped.
     const names = cell.flatMap((name) => (typeof name === 'string' ? namesOf(name, cell[2]) : []));
     return [cell, flip(count) && areClean(scan, names) ? 1 : 0];
   });
@@ -39,7 +39,10 @@ function exactCells(layouts: Layouts, counts: Counts, scan: EventScanner): Count
   return usedCells(layouts, counts, (frame) => isCleanFrame(scan, frame));
 }
 
-/** Makes the summaries that leave. */
+/**
+ * Returns the builder of summaries for sending. It samples and rounds the counts or, with `epsilon`, applies randomised
+ * response.
+ */
 export function blurringSummariser({ recipe, permit, scan }: Rules, randomness: Randomness): Summariser {
   const { random, secureRandom, uuid } = randomness;
   const { catalog, epsilon } = recipe;
@@ -54,7 +57,7 @@ export function blurringSummariser({ recipe, permit, scan }: Rules, randomness: 
   return { recipe, permit, layouts, random, uuid, layOut: (release) => countsOf(blurredCells(release)) };
 }
 
-/** Makes summaries with exact counts and every detail that could leave, for display only. */
+/** Returns a builder of summaries with exact counts and no sampling, for display to the user only. */
 export function exactSummariser({ recipe, permit, scan }: Rules): Summariser {
   const layouts = permittedLayouts(recipe.catalog, permit);
   const layOut: Summariser['layOut'] = ({ counts }) => countsOf(fitted(layouts, exactCells(layouts, counts, scan)));

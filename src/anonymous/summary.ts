@@ -1,4 +1,4 @@
-// A summary or a first run around its counts. Pure.
+// Builds the `usage_summary` and `release_first_run` events from counts. These functions have no side effects.
 
 import { allows } from '../consent/terms.js';
 import { RELEASE_FIRST_RUN, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
@@ -11,16 +11,18 @@ import { isDrawn } from './noise.js';
 import { lengthOf, openPeriod, periodAt } from './periods.js';
 import type { ReleaseCounts, Scope } from './releases.js';
 
-/** What makes a summary of counts: the one that leaves, or the exact one that its user can look at. */
+/** A strategy for turning counts into a summary: either blurred for sending, or exact for display. */
 export interface Summariser extends Scope {
-  /** Gives the property `counts`. */
+  /** Returns the summary's `counts` property. */
   layOut(release: Omit<ReleaseCounts, 'version'>): JsonObject;
-  /** Draws the runtime. */
+  /** Returns a number from 0 to 1, which decides whether the summary includes the JavaScript runtime. */
   random(): number;
   uuid(): string;
 }
 
-/** An event with the counts of one release, the context that the permit covers, and throwaway IDs. */
+/**
+ * Builds an event from one release's counts, with the machine context that the user consented to and single-use IDs.
+ */
 function eventOf(by: Summariser, event: string, time: number, own: JsonObject, release: ReleaseCounts): TelemetryEvent {
   const { recipe, permit } = by;
   const properties: JsonObject = { ...own, app_version: release.version, os: process.platform };
@@ -33,7 +35,7 @@ function eventOf(by: Summariser, event: string, time: number, own: JsonObject, r
   return { event, uuid: by.uuid(), timestamp: toMinute(time), distinct_id: by.uuid(), properties };
 }
 
-/** The summaries of the open period, one for each of `releases`. The first is the install's. */
+/** Builds the current period's summaries, one for each release. All but the first are marked `another_release`. */
 export function summariesOf(by: Summariser, totals: Totals, releases: readonly ReleaseCounts[]): TelemetryEvent[] {
   const period = lengthOf(totals, by.recipe.every);
   const [start] = openPeriod(totals, by.recipe.every);
@@ -54,7 +56,7 @@ export function summariesOf(by: Summariser, totals: Totals, releases: readonly R
   );
 }
 
-/** The first run of a release, dated to the day of `now`. A `newcomer` has run no other release before. */
+/** Builds a `release_first_run` event, dated to the day of `now`. `newcomer` means that no other release ran before. */
 export function firstRunOf(by: Summariser, release: ReleaseCounts, newcomer: boolean, now: number): TelemetryEvent {
   return eventOf(by, RELEASE_FIRST_RUN, periodAt(now, 'day')[0], { newcomer }, release);
 }

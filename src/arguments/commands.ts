@@ -3,7 +3,7 @@ import { isFlag } from '../declaration/flags.js';
 import { ensure } from '../platform/maps.js';
 import { type Names, placesOfOperand } from './words.js';
 
-/** Every way to type a command, with its declared name. */
+/** Returns a map from every way to type a command, including aliases, to its declared name. */
 export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string, string> {
   const spellings = new Map<string, string>();
   const beginningWith = new Map<string, [spelling: string, command: string][]>();
@@ -14,27 +14,34 @@ export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string,
       ensure(beginningWith, beginning, () => []).push([spelling, command]);
   }
   for (const command of commands) add(command, command);
-  // The longer commands first, so that `d` for `db` applies to `db m` for `db migrate` too.
+  // Expand aliases of longer commands first, so that `d` for `db` also applies to the alias `db m` for `db migrate`.
   const ordered = Object.entries(aliases).sort(([, a], [, b]) => b.length - a.length);
   for (const [alias, target] of ordered.filter(([spelling]) => !isFlag(spelling))) {
     const found = [...(beginningWith.get(target) ?? [])];
     for (const [spelling, command] of found) add(alias + spelling.slice(target.length), command);
   }
-  // oclif takes `db:migrate` for `db migrate`, and has that as the command's id.
+  // oclif accepts `db:migrate` for `db migrate`, and uses that form as the command's ID.
   for (const [spelling, command] of [...spellings]) add(spelling.replaceAll(' ', ':'), command);
   return spellings;
 }
 
-/** Where `parts` begin, if they are the operands from `from` on. */
+/**
+ * Returns the index in `words` where the command words `parts` start, if they are the next positional arguments at or
+ * after `from`.
+ */
 function startOf(parts: readonly string[], words: readonly string[], from: number): number | undefined {
   const [first, ...rest] = parts;
   const places = placesOfOperand(words, from).filter((at) => words[at] === first);
-  // Whatever can follow a place in the middle can follow the first too, so trying two keeps the time linear.
+  // Try only the first and last candidate, which keeps the time linear. A match after a middle candidate is also a
+  // match after the first.
   const ends = places.length > 2 ? [...places.slice(0, 1), ...places.slice(-1)] : places;
   return ends.find((at) => rest.length === 0 || startOf(rest, words, at + 1) !== undefined);
 }
 
-/** The one of `spellings` that the leading operands make: the earliest, and of those the longest. */
+/**
+ * Returns the command spelling that matches the leading positional arguments. The earliest match wins, then the
+ * longest.
+ */
 export function findSpelling(words: readonly string[], spellings: Iterable<string>): string | undefined {
   const found = [...spellings].flatMap((spelling) => {
     const parts = spelling.split(' ');
@@ -44,7 +51,7 @@ export function findSpelling(words: readonly string[], spellings: Iterable<strin
   return found.sort((a, b) => a.start - b.start || b.length - a.length)[0]?.spelling;
 }
 
-/** The declared command in `words`, if there is one. */
+/** Returns the declared name of the command in the arguments `words`, or `undefined` if there is none. */
 export function commandIn(words: readonly string[], names: Names): string | undefined {
   const spellings = spellingsOf(names);
   return spellings.get(findSpelling(words, spellings.keys()) ?? '');

@@ -1,13 +1,14 @@
-// The values of the flags in `flagValues`. What is not listed there becomes `other` here, and goes no further.
+// Extracts the values of the flags declared in `flagValues`. A value outside that allowlist is replaced by `other`
+// here, so it is never stored.
 import { allFlags, isFlag, withoutDashes } from '../declaration/flags.js';
 import { ensure } from '../platform/maps.js';
 import { flagNamed, flagsOfGroup, matchOf } from './flags.js';
 import type { Names } from './words.js';
 
-/** For each flag that was given a value, the labels of those, as in `template=vue`. */
+/** Maps each flag that was given a value to its `flag=value` strings, as in `template=vue`. */
 export type FlagValues = ReadonlyMap<string, readonly string[]>;
 
-/** A flag whose values are listed. */
+/** A flag declared in `flagValues`, with the allowlist of values that may be sent. */
 export interface ValuedFlag {
   readonly name: string;
   readonly listed: readonly string[];
@@ -15,7 +16,7 @@ export interface ValuedFlag {
 
 const withValuedFlags = (names: Names): Names => ({ ...names, flags: allFlags(names) });
 
-/** The flag that was typed as `typed`, if its values are listed. `flags` may have it in its other spelling. */
+/** Returns the `flagValues` entry for a flag as the user typed it, allowing for aliases, camelCase and kebab-case. */
 export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined {
   const declared = names.flagValues && flagNamed(typed, withValuedFlags(names));
   if (!declared) return undefined;
@@ -26,19 +27,19 @@ export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined 
   return valued.find(({ name }) => name === match);
 }
 
-/** The same for the last flag of a group such as `-vt`. */
+/** Returns the `flagValues` entry for the last flag in a group of short flags, such as the `t` of `-vt`. */
 function valuedFlagOfGroup(typed: string, names: Names): ValuedFlag | undefined {
   if (typed.startsWith('--') || !flagsOfGroup(typed, withValuedFlags(names))) return undefined;
   return valuedFlag(`-${[...typed].at(-1)}`, names);
 }
 
-/** A parser may have made a number or a boolean of a value. */
+/** Returns `flag=value`, or `flag=other` if the value is not allowlisted. Parsers may pass a number or a boolean. */
 export function labelOf({ name, listed }: ValuedFlag, value: unknown): string {
   const text = ['string', 'number', 'boolean'].includes(typeof value) ? String(value) : '';
   return `${name}=${listed.includes(text) ? text : 'other'}`;
 }
 
-/** The flag that `word` is and its value, as in `--template vue`, `--template=vue`, `-t vue` and `-tvue`. */
+/** Parses `word` as a flag with a value, in the forms `--template vue`, `--template=vue`, `-t vue` and `-tvue`. */
 function valueAt(word: string, next: string | undefined, names: Names): [ValuedFlag, string] | undefined {
   const [, typed = word, joined] = /^([^=]+)=(.*)$/s.exec(word) ?? [];
   const flag = valuedFlag(typed, names) ?? valuedFlagOfGroup(typed, names);
@@ -46,11 +47,12 @@ function valueAt(word: string, next: string | undefined, names: Names): [ValuedF
     const value = joined ?? (next !== undefined && (!isFlag(next) || flag.listed.includes(next)) ? next : undefined);
     return value === undefined ? undefined : [flag, value];
   }
-  // `-tv` may as well be two flags, so only a listed value counts.
+  // `-tv` could also be two flags, so an attached value counts only if it is allowlisted.
   const short = word.startsWith('--') ? undefined : valuedFlag(word.slice(0, 2), names);
   return short?.listed.includes(word.slice(2)) ? [short, word.slice(2)] : undefined;
 }
 
+/** Returns the values that the arguments `words` give to the flags declared in `flagValues`. */
 export function flagValuesIn(words: readonly string[], names: Names): FlagValues {
   const values = new Map<string, string[]>();
   if (!names.flagValues) return values;

@@ -7,10 +7,13 @@ import { type Names, typedFlags, wordsOf } from './words.js';
 const NOT_NOW = `--json --help --version --ci --non-interactive --noninteractive --no-interactive --no-interaction
 --no-input --no-prompt --no-confirm --noconfirm --no-tty --assume-yes --batch --batch-mode --unattended`.split(/\s+/);
 
-/** `-y`, `-v`, `-V` or `-h`, alone or in a group. */
+/** Matches the short flags that suppress the consent prompt: `-y`, `-v`, `-V` or `-h`, alone or in a group. */
 const SHORT_NOT_NOW = /^-[A-Za-z]*[yvVh][A-Za-z]*$/;
 
-/** The skips that a command line asks for by the usual flags, in any spelling that the host has declared. */
+/**
+ * Decides from common flags and their declared aliases whether to skip the consent prompt. `--yes` skips it and stores
+ * a no, while flags such as `--json` or `--help` skip it for this run only.
+ */
 export function usualSkips(
   argv: readonly unknown[],
   names: Names,
@@ -25,7 +28,7 @@ export function usualSkips(
   };
 }
 
-/** True if an argument is the name of a shell, as in `acme init zsh` and `acme env --shell=fish`. */
+/** Returns true if an argument is the name of a shell, as in `acme init zsh` and `acme env --shell=fish`. */
 export function namesShell(words: readonly string[]): boolean {
   return words.some((word) => /(^|=|^--)(bash|zsh|fish|ksh|tcsh|nu|nushell|elvish|xonsh|pwsh|powershell)$/.test(word));
 }

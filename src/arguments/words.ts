@@ -1,7 +1,7 @@
-// A command line, read without knowing the host's parser.
+// Reads a command line without knowing which argument parser the tool uses.
 import { isFlag, withoutDashes } from '../declaration/flags.js';
 
-/** What the host has declared of its command line. */
+/** The commands, flags and aliases that the tool has declared. */
 export interface Names {
   readonly commands?: readonly string[];
   readonly flags?: readonly string[];
@@ -9,25 +9,28 @@ export interface Names {
   readonly aliases?: Readonly<Record<string, string>>;
 }
 
-/** The arguments that a parser reads: those before `--`. */
+/** Returns the arguments before `--`, which are the ones that a parser interprets. */
 export function wordsOf(argv: readonly unknown[]): string[] {
   return argv.slice(0, argv.includes('--') ? argv.indexOf('--') : undefined).map(String);
 }
 
-/** Each flag without its value. `--x=false` is another way to write `--no-x`. */
+/** Returns each flag in `words` without its value. `--x=false` is normalised to `--no-x`. */
 export function typedFlags(words: readonly string[]): string[] {
   return words
     .filter(isFlag)
     .map((word) => (/^[^=]+=false$/.test(word) ? `--no-${withoutDashes(word)}` : word).replace(/=.*/s, ''));
 }
 
-/** True if the word at `at` may be the value of a flag before it. */
+/** Returns true if the argument at index `at` could be the value of the flag before it. */
 export function mayBeValue(words: readonly string[], at: number): boolean {
   const before = words[at - 1] ?? '';
   return isFlag(before) && !before.includes('=') && !before.startsWith('--no-');
 }
 
-/** Where the first operand from `from` on may be: at each word that may also be a value, or at the first that cannot. */
+/**
+ * Returns the candidate indexes of the first positional argument at or after `from`. There can be several, because a
+ * word after a flag may be that flag's value.
+ */
 export function placesOfOperand(words: readonly string[], from: number): number[] {
   const places: number[] = [];
   for (let at = from; at < words.length; at++) {

@@ -1,4 +1,4 @@
-// What a user's yeses cover of a declaration. Pure.
+// Works out which part of the tool's declaration the user's stored consent covers. No side effects.
 import type { Limits } from '../declaration/kinds/kind.js';
 import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
@@ -15,19 +15,24 @@ import {
   type Terms,
 } from './terms.js';
 
-/** What may be collected: the part of the declaration that the user's choice covers. */
+/**
+ * What may be collected: the events, fields and ID settings that are both declared and covered by the user's consent.
+ */
 export interface Permit extends Terms {
-  /** Events go to the history, and nowhere else. */
+  /** True under `telemetry local`: events are written to the history file and never sent. */
   readonly local?: boolean;
 }
 
-/** True if the user said yes to exactly this declaration, as nearly all have. */
+/** Returns true if the user consented to exactly the current declaration. This is the fast path for most users. */
 export function isAgreedWhole(declared: Terms, yeses: readonly Terms[]): boolean {
   const text = JSON.stringify(declared);
   return yeses.some((yes) => JSON.stringify(yes) === text);
 }
 
-/** The most of the declared ID, trace and context that any one yes allows. An ID keeps the life that was agreed. */
+/**
+ * Returns the widest set of declared identifying data (install ID, trace, machine context) that a single stored consent
+ * allows. The ID's lifetime is capped at the agreed one.
+ */
 function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
   let best: Links = { rotateDays: null, trace: false, context: undefined };
   for (const yes of yeses) {
@@ -39,7 +44,9 @@ function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
   return best;
 }
 
-/** True if `event` has more fields than `other`, or as many and lists that are no shorter in all. */
+/**
+ * Returns true if `event` reveals at least as much as `other`: more fields, or as many and no lower total list length.
+ */
 function tellsAsMuch(event: EventTerms, other: EventTerms | undefined): boolean {
   const lengthOf = (fields: EventTerms['fields'] = {}): number =>
     Object.values(fields).reduce((sum, limits) => sum + (maxIn(limits) ?? 0), 0);
@@ -47,9 +54,9 @@ function tellsAsMuch(event: EventTerms, other: EventTerms | undefined): boolean 
 }
 
 /**
- * The part of `declared` that may leave; `undefined` if nothing may. Yeses are never merged: each event, with its
- * fields, is covered by a single yes, which also covers the conditions and links that it would leave with.
- * A list that has grown longer than that yes allows is cut, and not withheld.
+ * Returns the part of `declared` that may be sent, or `undefined` if nothing may. Separate consents (`yeses`) are never
+ * combined: one consent must cover an event, its fields, its recipient and retention, and its identifying data. A list
+ * that is longer than agreed is truncated and not withheld.
  */
 export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | undefined {
   if (isAgreedWhole(declared, yeses)) return declared;
@@ -67,12 +74,12 @@ export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | un
   return { ...declared, ...links, events };
 }
 
-/** Under `telemetry local` nothing leaves, so all may be collected, but for what would link events. */
+/** Returns what `telemetry local` may collect: everything declared except the ID and trace, since nothing is sent. */
 export function localPermit(declared: Terms): Permit {
   return { ...declared, rotateDays: null, trace: false, local: true };
 }
 
-/** The limits of this field of this event, if `terms` have it. */
+/** Returns the kind and limits of one event field in `terms`, or `undefined` if `terms` lack that field. */
 export function limitsIn(terms: Terms | undefined, event: string, field: string): Limits | undefined {
   return own(own(terms?.events, event)?.fields, field);
 }

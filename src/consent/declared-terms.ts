@@ -22,7 +22,10 @@ function extrasOf(anonymous: AnonymousOptions): Terms['context'] {
   return extras.length > 0 ? extras : undefined;
 }
 
-/** What a yes to a host is a yes to. Events that the user sends by hand need no standing yes. */
+/**
+ * Returns the terms that the user is asked to consent to. Events that the user sends by hand, such as feedback, are
+ * left out because they need no stored consent.
+ */
 export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration): Terms {
   const { anonymous, collectedBy, retentionDays } = options;
   const events: Record<string, EventTerms> = {};

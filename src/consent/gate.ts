@@ -13,7 +13,7 @@ import {
 import type { Stored } from './record.js';
 import { type Switches, switchOf } from './switches.js';
 
-/** Everything that decides whether events are collected. */
+/** A snapshot of everything that decides whether events are collected: the stored consent and the opt-out switches. */
 export interface GateState {
   readonly stored: Stored;
   readonly state: State;
@@ -21,29 +21,38 @@ export interface GateState {
   readonly reason: Reason;
 }
 
-/** The one place that says whether an event may be built. It only reads. */
+/** The consent check that every event must pass before it is built. It never writes to disk. */
 export interface Gate {
-  /** True once `pass` has failed. It stays so, at no cost, until `reopen` or `look`. */
+  /**
+   * True once `pass` has found telemetry off. This is cached, so later events cost nothing, until `reopen` or `look`.
+   */
   readonly shut: boolean;
-  /** What may be collected right now, if anything. It sees a changed record at once. */
+  /**
+   * Returns what may be collected right now, or `undefined` if telemetry is off. It notices a changed consent file at
+   * once.
+   */
   pass(): Permit | undefined;
-  /** True, once, after `pass` has met a record that `update` or `copyRefusal` in `machine.ts` would change. */
+  /** Returns true, once, after `pass` has read a consent record that must be rewritten by `update` or `copyRefusal`. */
   takeOutdated(): boolean;
-  /** The decision and the switches. Unless `fresh` is false, nothing that was read earlier is reused. */
+  /** Returns the stored consent and the opt-out switches. They are read afresh unless `fresh` is false. */
   look(fresh?: boolean): GateState;
   reopen(): void;
-  /** Keeps the gate shut whatever is stored, for a no that is not on disk yet, or cannot be put there. */
+  /**
+   * Forces telemetry off in this process whatever is stored, for an opt-out that is not yet saved or cannot be saved.
+   */
   holdShut(on: boolean): void;
 }
 
-/** What the gate reads. Each function gives the same object for as long as nothing has changed, unless it is `fresh`. */
+/**
+ * The inputs of the consent check. `stored` returns the same object until the record changes, unless `fresh` is true.
+ */
 export interface GateSources {
   stored(fresh?: boolean): Stored;
   switches(fresh?: boolean): Switches;
   now(): number;
 }
 
-/** Creates the gate. It reads nothing until it is first asked. */
+/** Creates the consent check. It reads nothing until its first use. */
 export function createGate(request: Request, sources: GateSources): Gate {
   const { declared, destination } = request;
   let latest: { stored: Stored; state: State; permit: Permit | undefined; isOutdated: boolean } | undefined;

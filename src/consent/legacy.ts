@@ -1,7 +1,7 @@
-// The two earlier forms of a yes. Nothing else knows them.
+// Reads the two formats in which older askfirst releases stored consent. No other file interprets them.
 //
-// The first has `agreed` and `refused`: names and kinds alone. The second adds `terms` and `refusedTerms`, flat lists
-// into which every answer was merged. Both are read as answers, and neither is written.
+// The first format has `agreed` and `refused`, with only the names and kinds of fields. The second adds `terms` and
+// `refusedTerms`, flat lists into which every answer was merged. Both are converted to `Answers` and never written.
 
 import type { Limits } from '../declaration/kinds/kind.js';
 import { cutAt, DEFAULT_MAX } from '../declaration/kinds/list-of.js';
@@ -18,7 +18,9 @@ import {
   type Terms,
 } from './terms.js';
 
-/** For each event, the kind of each field. The event `*` holds the ID and the trace. */
+/**
+ * The oldest consent format: event name to field name to field kind. The pseudo-event `*` holds the ID and the trace.
+ */
 type Scope = Readonly<Record<string, Readonly<Record<string, string>>>>;
 
 type Term =
@@ -31,13 +33,13 @@ type Term =
   | { readonly about: 'retention'; readonly days: number | null }
   | { readonly about: 'detail'; readonly summaries: Summaries | null };
 
-/** The keys that earlier versions keep a yes under. */
+/** The keys of `consent.json` under which older askfirst releases stored consent. */
 export interface LegacyYes {
   readonly agreed?: Scope;
   readonly refused?: Scope;
   readonly terms?: readonly Term[];
   readonly refusedTerms?: readonly Term[];
-  /** Set once a host has given up single events for summaries. */
+  /** Set once the tool has switched from single events to anonymous summaries. */
   readonly narrowedBy?: string;
 }
 
@@ -52,12 +54,12 @@ function isTermList(value: unknown): value is Term[] {
   return Array.isArray(value) && value.every(isTerm);
 }
 
-/** True if a stored record has the keys of an earlier yes, in their shape. */
+/** Returns true if a stored record holds well-formed consent in one of the older formats. */
 export function isLegacyYes({ agreed, refused, terms, refusedTerms }: Record<string, unknown>): boolean {
   return isScope(agreed) && isScope(refused ?? {}) && isTermList(terms ?? []) && isTermList(refusedTerms ?? []);
 }
 
-/** Terms as a flat list. A disclosure page remembers them in this form too. */
+/** Flattens consent terms into the older list format, which the generated disclosure page also embeds. */
 export function toTermList(terms: Terms): Term[] {
   const list: Term[] = [];
   for (const [event, { purpose, fields, by }] of Object.entries(terms.events)) {
@@ -71,7 +73,7 @@ export function toTermList(terms: Terms): Term[] {
   return [...list, { about: 'detail', summaries: terms.summaries }];
 }
 
-/** A flat list as terms; `undefined` if it is none. Of two terms about the same thing, the later counts. */
+/** Parses the older flat list format into terms, or returns `undefined` if it is malformed. Later duplicates win. */
 export function fromTermList(list: unknown): Terms | undefined {
   return isTermList(list) ? gather(list) : undefined;
 }
@@ -93,7 +95,9 @@ function gather(list: readonly Term[]): Terms {
   return terms;
 }
 
-/** Where a term stands in a scope. The conditions and `by` have no place there. */
+/**
+ * Returns the event, field and kind under which the oldest format stored `term`, or `undefined` if it did not store it.
+ */
 function scopeEntryOf(term: Term): [event: string, field?: string, kind?: string] | undefined {
   if (term.about === 'event') return [term.event];
   if (term.about === 'field') return [term.event, term.field, kindName(term.limits)];
@@ -116,7 +120,7 @@ function isInScope(scope: Scope | undefined, term: Term): boolean {
   return fields !== undefined && (field === undefined || own(fields, field) === kind);
 }
 
-/** True if `term` covers what `declared` says about the same thing. */
+/** Returns true if one stored consent item (`term`) covers the corresponding part of the current declaration. */
 function fits(term: Term, declared: Terms): boolean {
   const event = 'event' in term ? own(declared.events, term.event) : undefined;
   const field = 'field' in term ? own(event?.fields, term.field) : undefined;
@@ -130,18 +134,21 @@ function fits(term: Term, declared: Terms): boolean {
 }
 
 /**
- * The notices that a merged list was made of, as far as that can be told. Where it has several terms about one thing,
- * such as two purposes of an event, one notice takes the first, one the last, and one those that fit `declared`.
+ * Reconstructs, approximately, the separate prompts whose answers the older format merged into one list. Where entries
+ * conflict, such as two purposes for one event, three variants are kept: the first entries, the last, and those that
+ * cover `declared`.
  */
 function screensIn(list: readonly Term[], declared: Terms): readonly Terms[] {
   const running = [...list, ...list.filter((term) => fits(term, declared))];
   return [list.toReversed(), list, running].map(gather).reduce<readonly Terms[]>(addScreen, []);
 }
 
-/** What was agreed. What has a name and a kind alone takes its details from `declared`. */
+/**
+ * Lists what an older record agreed to. A field stored with only a name and a kind takes its limits from `declared`.
+ */
 function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): Term[] {
   const detailed = scopeOf(terms ?? []);
-  // No list was whole by default when such a yes was given.
+  // When this format was written, a list without `max` held at most `DEFAULT_MAX` items, so the consent covers no more.
   const asThen = cutLists(
     declared,
     (event, field) => own(own(declared.events, event)?.wholeLists, field) && DEFAULT_MAX,
@@ -155,7 +162,7 @@ function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): Term[] {
   ];
 }
 
-/** The names in `refused` that have no yes in any form. */
+/** Returns the names of the events and fields in `refused` that do not also appear in `agreed`. */
 function refusedNames(refused: Scope, agreed: Scope): string[] {
   return Object.entries(refused).flatMap(([event, fields]) => {
     if (!own(agreed, event)) return [event];
@@ -164,14 +171,14 @@ function refusedNames(refused: Scope, agreed: Scope): string[] {
   });
 }
 
-/** An earlier yes as answers. */
+/** Converts consent stored in an older format to the current `Answers`. */
 export function readLegacy(record: LegacyYes, declared: Terms): Answers {
   const agreed = agreedTerms(record, declared);
   const refusedKinds = record.terms ? [] : toTermList(declared).filter((term) => isInScope(record.refused, term));
   const refused = [...(record.refusedTerms ?? []), ...refusedKinds];
   let yeses = screensIn(agreed, declared);
   if (record.narrowedBy !== undefined && yeses.every((yes) => !yes.summaries)) {
-    // Single events were given up once, and then agreed to again.
+    // The tool switched to summaries and the user later agreed to single events again, so keep a consent for each mode.
     const summaries = { every: 'week', epsilon: null } as const;
     yeses = [{ ...gather(agreed), summaries, rotateDays: null, trace: false }, ...yeses];
   }

@@ -6,23 +6,23 @@ function absolute(folder: string | undefined): string | undefined {
   return folder && path.isAbsolute(folder) ? folder : undefined;
 }
 
-/** The home folder that the system has on record for this account, whatever the variables say. */
+/** Returns the account's home folder from the system's user database, ignoring `HOME`. */
 function accountHome(): string | undefined {
   return absolute(attempt(() => process.getBuiltinModule('node:os').userInfo().homedir));
 }
 
-/** The user's home folder. Without one, a path that cannot exist, so that nothing is stored. */
+/** Returns the user's home folder or, if there is none, a path that cannot exist, so that nothing is stored. */
 function homeFolder(env: Env, platform: string): string {
   return absolute(platform === 'win32' ? env.USERPROFILE : env.HOME) ?? accountHome() ?? '/dev/null/home';
 }
 
-/** Where a host keeps its state, and the home folder if that is where the place was derived from. */
+/** The tool's state folder (`root`), and the home folder if `root` is inside it. */
 export interface StateFolder {
   readonly root: string;
   readonly home?: string;
 }
 
-/** The state folder of the host `name`. */
+/** Returns the state folder of the tool `name`, from the platform's conventions and the environment variables. */
 export function stateFolder(name: string, prefix: string, env: Env, platform: string): StateFolder {
   const chosen = env[`${prefix}_TELEMETRY_DIR`];
   if (chosen) return { root: attempt(() => path.resolve(chosen)) ?? chosen };
@@ -36,8 +36,8 @@ export function stateFolder(name: string, prefix: string, env: Env, platform: st
 }
 
 /**
- * The state folder of a run without `XDG_CONFIG_HOME` or `LOCALAPPDATA`, as an editor or an MCP client may start it.
- * It is `undefined` if that is this run's folder anyway.
+ * Returns the state folder that a run without `XDG_CONFIG_HOME` or `LOCALAPPDATA` would use, as when an editor or MCP
+ * client starts the tool. Returns `undefined` if this run uses that folder, or `ACME_TELEMETRY_DIR` is set.
  */
 export function defaultFolder(name: string, prefix: string, env: Env, platform: string): StateFolder | undefined {
   const { HOME, USERPROFILE } = env;
@@ -46,20 +46,20 @@ export function defaultFolder(name: string, prefix: string, env: Env, platform: 
   return folder.root === stateFolder(name, prefix, env, platform).root ? undefined : folder;
 }
 
-/** True if `root` is where this account keeps its real settings, and not a folder that a test made. */
+/** Returns true if `root` is in this account's real settings folder, and not in a temporary folder made by a test. */
 export function isAccountsOwn(root: string, home: string | undefined = accountHome()): boolean {
   const parent = home ? path.relative(home, path.dirname(root)).replaceAll('\\', '/') : '';
   return /^(AppData\/Local|Library\/Application Support|(\.\w[^/]*\/)?\.?config)$/i.test(parent);
 }
 
-/** Every place where a `.do-not-track` file turns telemetry off. */
+/** Returns every path at which a `.do-not-track` file turns telemetry off. */
 export function markerFiles(cwd: string | undefined, env: Env, platform: string): string[] {
   const folders: string[] = [];
   for (let folder = cwd; folder && !folders.includes(folder); folder = path.dirname(folder)) {
     folders.push(folder);
   }
   folders.push(homeFolder(env, platform));
-  // A snap gets a home folder of its own.
+  // A Snap package gets a private `HOME`, so check the user's real home folder too.
   if (absolute(env.SNAP_REAL_HOME)) folders.push(String(env.SNAP_REAL_HOME));
   folders.push(platform === 'win32' ? (absolute(env.ProgramData) ?? 'C:\\ProgramData') : '/etc');
   if (platform === 'darwin') folders.push('/Library/Application Support');

@@ -1,5 +1,5 @@
-// The consent state machine, in three parts: the states, when to ask, and what each decision changes.
-// All of it is pure. `engine/manager.ts` carries out its steps, and `engine/decide.ts` stores its transitions.
+// The consent state machine, in three parts: the states, when to ask, and what each decision changes. Nothing here has
+// side effects: `engine/occasion.ts` gathers the inputs, and `engine/decide.ts` stores the transitions.
 
 import { failure } from '../platform/attempt.js';
 import { asCount } from '../platform/json.js';
@@ -11,49 +11,66 @@ import { type Switch, type Switches, switchOf } from './switches.js';
 import { type Answers, addScreen, covers, type Terms } from './terms.js';
 import { answersFor } from './to-summaries.js';
 
-// 1. The states
+// Part 1: the consent states.
 
-/** The user's decision as it counts for this run. Only `yes` sends, and `local` keeps events for the user to read. */
+/**
+ * The user's consent state for this run. Only `yes` sends events, and `local` keeps them on disk for the user to read.
+ */
 export type State = 'undecided' | 'yes' | 'local' | 'no';
 
 /** Why telemetry is on or off. */
 export type Reason = Switch | 'undecided' | 'local' | 'declined' | 'active';
 
-/** What the host asks for, and its options about asking. */
+/** What the tool asks consent for, and its options for when to prompt. */
 export interface Request {
-  /** The origin that events go to; `undefined` in a build that has none. */
+  /** The origin (scheme, host name and port) that events are sent to, or `undefined` if the tool has no destination. */
   readonly destination: string | undefined;
   readonly declared: Terms;
   readonly askAgainDays?: number;
   readonly askAfterRuns?: number;
 }
 
-/** True for a no, `local` or a partial yes. A skip is none, and neither is a no to a change. */
+/**
+ * Returns true if the record is a refusal: an opt-out, `telemetry local`, or consent to only some events. A skipped
+ * prompt is not a refusal, and neither is declining a later change.
+ */
 export function isRefusal({ decided, enabled, by, answers }: ConsentRecord): boolean {
   return enabled ? Boolean(answers?.leftOut.length) : decided && by !== 'skip';
 }
 
-/** The mark of the latest refusal in `record`. Earlier releases set none, so there its time stands in. */
+/**
+ * Returns the random ID (`mark`) of the latest refusal in `record`. Older askfirst releases stored no mark, so their
+ * refusal's timestamp is used instead.
+ */
 export function markOf(record: ConsentRecord): string | undefined {
   return record.mark ?? (isRefusal(record) ? record.at : undefined);
 }
 
 const isLater = (one: ConsentRecord, other: ConsentRecord): boolean => (one.at ?? '') > (other.at ?? '');
 
-/** False if this run uses another folder than the default one, and its record is from before the latest refusal. */
+/**
+ * Returns false if this run uses a non-default state folder whose record predates the latest refusal in the default
+ * folder. The records are compared by refusal ID (`mark`).
+ */
 function namesCurrentMark({ record, defaultRecord }: Stored): boolean {
   if (!defaultRecord || record.mark === markOf(defaultRecord)) return true;
   if (record.mark !== undefined) return false;
   return defaultRecord.mark === undefined ? isLater(record, defaultRecord) : defaultRecord.mark === markOf(record);
 }
 
-/** True if the default folder lacks this folder's refusal: one to an earlier release, or from another machine. */
+/**
+ * Returns true if this state folder holds a refusal that still has to be copied to the default folder. That happens
+ * when an older askfirst stored it, or it was synced from another machine.
+ */
 export function isMissingInDefault({ record, defaultRecord }: Omit<Stored, 'hasToken'>): boolean {
   if (!defaultRecord || defaultRecord.fault || record.fault || !isRefusal(record)) return false;
   return markOf(defaultRecord) === undefined && !(defaultRecord.enabled && isLater(defaultRecord, record));
 }
 
-/** True if a refusal in the default folder overrules this folder's record. One that cannot be read may hide a refusal. */
+/**
+ * Returns true if a refusal in the default state folder overrides this folder's record. An unreadable record in the
+ * default folder is treated as a refusal.
+ */
 export function isOverruled(stored: Stored): boolean {
   const { record, defaultRecord } = stored;
   if (!defaultRecord) return false;
@@ -62,20 +79,23 @@ export function isOverruled(stored: Stored): boolean {
   return record.enabled || record.local === true || isRefusal(defaultRecord);
 }
 
-/** The time at which a stored skip ends; `undefined` if `record` is no such skip. */
+/** Returns the time at which the no stored for a skipped prompt expires, or `undefined` if `record` never expires. */
 export function lapsesAt(record: Partial<ConsentRecord>, askAgainDays: number | undefined): number | undefined {
   if (askAgainDays === undefined || record.lapses !== true || record.by !== 'skip' || record.enabled) return undefined;
   return Date.parse(record.at ?? '') + askAgainDays * DAY_MS || undefined;
 }
 
-/** True if a stored yes counts. A no holds for every destination and machine; a yes only where it was given. */
+/**
+ * Returns true if the stored consent is valid for this run. An opt-out holds for every destination and machine, but
+ * consent only for the destination and machine where it was given.
+ */
 export function isYes(stored: Stored, destination: string | undefined): boolean {
   const { record, hasToken } = stored;
   const isForDestination = destination === undefined || record.destination === destination;
   return record.enabled && isForDestination && hasToken && namesCurrentMark(stored) && !isOverruled(stored);
 }
 
-/** The state at the time `now`. */
+/** Returns the consent state at the time `now`. */
 export function stateOf(stored: Stored, { destination, askAgainDays }: Request, now: number): State {
   const { record } = stored;
   if (isOverruled(stored)) return 'no';
@@ -86,7 +106,7 @@ export function stateOf(stored: Stored, { destination, askAgainDays }: Request, 
 
 const REASONS = { undecided: 'undecided', yes: 'active', local: 'local', no: 'declined' } as const;
 
-/** Events are sent only when this is `active`, and built only then or when it is `local`. */
+/** Returns why telemetry is on or off. Events are sent only for `active`, and built only for `active` or `local`. */
 export function reasonFor(state: State, switches: Switches): Reason {
   return switchOf(switches) ?? REASONS[state];
 }
@@ -96,37 +116,37 @@ const hasPersonsNo = ({ record, defaultRecord }: Stored): boolean =>
 
 const NO_ANSWERS: Answers = { yeses: [], asked: [], leftOut: [] };
 
-/** What the user has answered, as it counts for a host that declares `declared`. */
+/** Returns the user's stored answers, converted to summaries if the tool has switched to anonymous mode. */
 export const answersIn = ({ answers }: ConsentRecord, declared: Terms): Answers =>
   answers ? answersFor(declared, answers) : NO_ANSWERS;
 
-// 2. When to ask
+// Part 2: when to show the consent prompt.
 
-/** How the host was started, and what it asked for. */
+/** The circumstances of this run that decide whether the consent prompt may be shown. */
 export interface Occasion {
-  /** The debug variable is set, under which nothing is stored. */
+  /** True if `ACME_TELEMETRY_DEBUG` is set, which prints events and stores nothing. */
   readonly dryRun: boolean;
-  /** This is a thread of the host, or a process that it started from its own script. */
+  /** True in a worker thread of the tool, or a child process that runs the tool's own script. */
   readonly isChild: boolean;
   readonly anotherIsAsking: boolean;
   readonly underAgent: boolean;
   readonly skipPersistent: boolean;
   readonly skipTransient: boolean;
   readonly headless: boolean;
-  /** Another program, such as git or a task runner, is running the host for its own ends. */
+  /** True if another program, such as git or a task runner, started the tool. */
   readonly automated: boolean;
   readonly stdinIsTerminal: boolean;
   readonly stderrIsTerminal: boolean;
   readonly backgroundJob: boolean;
-  /** An answer could be stored. */
+  /** True if the state folder is writable, so that an answer could be saved. */
   readonly storable: boolean;
-  /** Nobody answered the question here, and no skip could be stored over a yes from another machine. */
+  /** True if the prompt was already skipped on this machine, while the consent record is a yes synced from another. */
   readonly wentUnanswered: boolean;
-  /** This process has been counted towards `askAfterRuns`. */
+  /** True if this process has already been counted towards `askAfterRuns`. */
   readonly wasCounted: boolean;
 }
 
-/** What to do about the question, and why. To `ask`, `about` says which question it is. */
+/** Whether to prompt, store a skip, count the run or do nothing, and why. For `ask`, `about` selects the prompt. */
 export type Step =
   | { readonly action: 'none' | 'count_run' | 'store_skip' | 'store_lapsing_skip'; readonly reason: string }
   | { readonly action: 'ask'; readonly reason: string; readonly about: 'all' | 'agents_yes' | Question };
@@ -134,8 +154,8 @@ export type Step =
 const none = (reason: string): Step => ({ action: 'none', reason });
 
 /**
- * Decides whether to ask. Nothing else does. `lookAround` gives the occasion, which takes system calls, so it is
- * called only if there may be a question.
+ * Decides whether to show the consent prompt. This is the only place that decides. `lookAround` makes system calls to
+ * inspect the terminal, so it is called only if there may be something to ask.
  */
 export function nextStep(
   stored: Stored,
@@ -155,9 +175,9 @@ export function nextStep(
   const about = state === 'undecided' ? 'all' : record.byAgent && !occasion.underAgent ? 'agents_yes' : changes;
   if (!about) return none("an agent's yes waits for a person");
 
-  /** A skip that is stored as a no, so that a tool which a script ran first does not ask later. */
+  /** Returns a step that stores the skip as a no, so that a tool first run by a script does not prompt later. */
   function persistentSkip(reason: string, lapses: boolean): Step {
-    // A skip that has lapsed is not renewed by the next, or a nightly script would keep the question away for good.
+    // An expired skip is not renewed, or a nightly script would suppress the prompt forever.
     const isRenewal = lapses && record.decided;
     if (record.enabled || isRenewal || !occasion.storable) return none(reason);
     return { action: lapses ? 'store_lapsing_skip' : 'store_skip', reason };
@@ -186,93 +206,106 @@ export function nextStep(
   return { action: 'ask', reason: 'the question is open', about };
 }
 
-// 3. What each decision changes
+// Part 3: how each decision changes the consent record and the stored data.
 
-/** The next record, and what becomes of the ID, the queue and the other data. */
+/** The result of a decision: the new consent record, and what happens to the install ID, the queue and other data. */
 export interface Transition {
   readonly record: ConsentRecord;
   /**
-   * - `untouched`: the decision stays as it was, and the record only gains a note.
+   * What happens to the stored telemetry data:
+   * - `untouched`: the decision is unchanged, and only bookkeeping in the record is updated.
    * - `kept`: all data stays.
-   * - `narrowed`: all that waits to be sent is deleted, and the ID if the yes no longer allows one.
-   * - `restarted`: all is deleted but what a deletion request needs. `restarted_with_history` keeps the history too.
-   * - `erased`: all is deleted.
+   * - `narrowed`: unsent data is deleted, and so is the ID if the consent no longer allows one.
+   * - `restarted`: all but the former IDs is deleted. `restarted_with_history` keeps the history too.
+   * - `erased`: everything is deleted.
    */
   readonly data: 'untouched' | 'kept' | 'narrowed' | 'restarted' | 'restarted_with_history' | 'erased';
 }
 
-/** Who decides, and when. */
+/** Who made a consent decision, how and when. */
 export interface Decision {
   readonly by: DecidedBy;
   readonly at: string;
-  /** The variables of a coding agent are set. */
+  /** True if environment variables show that a coding agent is running the tool. */
   readonly underAgent: boolean;
   readonly onTerminal: boolean;
-  /** Gives the random mark of a refusal, the same at each call. */
+  /** Returns the random ID that identifies this refusal. Repeated calls return the same value. */
   mark(): string | undefined;
-  /** Gives a random token for a yes. */
+  /** Returns a random name for the token file, which proves that consent was given on this machine. */
   newToken(): string;
 }
 
-/** What the data folder holds that was collected under a yes, which is all that is known when the record is broken. */
+/**
+ * What kind of data the state folder holds. This is the only evidence of earlier consent when the record is corrupt.
+ */
 export type Collected = 'nothing' | 'summaries' | 'single_events';
 
-/** A record of a no, with what outlives every decision. Unless it is a refusal, it keeps the current mark. */
+/**
+ * Returns a base record with telemetry off. It keeps the latest refusal ID (`mark`) and the keys that survive every
+ * decision.
+ */
 function decided({ record, defaultRecord }: Stored, { by, at }: Decision): ConsentRecord {
   const { greeted, feedback, personSaidNo } = record;
   const mark = markOf(defaultRecord ?? record);
   return { version: 1, decided: true, enabled: false, at, by, mark, personSaidNo, greeted, feedback };
 }
 
-/** `record` as a refusal. In doubt a refusal is a person's, so one that is typed on a terminal always is. */
+/**
+ * Returns `record` with a new refusal ID. The refusal is attributed to a person unless a coding agent gave it without a
+ * TTY.
+ */
 function asRefusal(record: ConsentRecord, { by, underAgent, onTerminal, mark }: Decision): ConsentRecord {
   const isPersons = by === 'prompt' || onTerminal || !underAgent;
   return { ...record, mark: mark(), personSaidNo: isPersons || record.personSaidNo };
 }
 
-/** `off`, or a no at the prompt. */
+/** Returns the transition for `telemetry off` or a no at the prompt, which erases all data. */
 export function decline(before: Stored, decision: Decision): Transition {
   return { record: asRefusal(decided(before, decision), decision), data: 'erased' };
 }
 
-/** `local`: a no to sending, with events kept for the user to read. To an earlier release it is a plain no. */
+/**
+ * Returns the transition for `telemetry local`, which keeps events on disk and sends none. Older askfirst releases read
+ * the record as a plain opt-out.
+ */
 export function keepLocal(before: Stored, decision: Decision): Transition {
   const record = asRefusal({ ...decided(before, decision), local: true }, decision);
   return { record, data: before.record.local ? 'kept' : 'erased' };
 }
 
 /**
- * A no that the user did not give. If it `lapses`, the host's `askAgainDays` ends it. It leaves a yes without its token
- * alone, since that record may be shared with the machine where the yes was given.
+ * Returns the transition that stores a no for a skipped prompt. With `lapses`, the no expires after `askAgainDays`.
+ * Consent synced from another machine (it has no token file here) is left alone, since that machine may share the
+ * record.
  */
 export function skip(before: Stored, decision: Decision, lapses: boolean): Transition | undefined {
   if (before.record.enabled && !before.hasToken) return undefined;
   return { record: { ...decided(before, decision), lapses: lapses || undefined }, data: 'erased' };
 }
 
-/** One more run that could have asked has gone by. */
+/** Returns the transition that counts one more run towards `askAfterRuns`. */
 export function countRun({ record }: Stored): Transition | undefined {
   if (record.enabled || record.fault) return undefined;
   return { record: { ...record, runs: asCount(record.runs) + 1 }, data: 'untouched' };
 }
 
 /**
- * `yes` with a token. Other answers get another token, so no copy of an older record counts. The same answers keep
- * theirs, so two machines that share their settings do not end each other's yes.
+ * Adds the name of a token file to a consent record. Changed answers get a new token, which invalidates copies of the
+ * old record. Unchanged answers keep theirs, so two machines that sync their settings do not invalidate each other.
  */
 function withToken(before: ConsentRecord, yes: ConsentRecord, { newToken }: Decision): ConsentRecord {
   const agreed = ({ destination, answers }: ConsentRecord): string => JSON.stringify([destination, answers]);
   return { ...yes, token: (agreed(before) === agreed(yes) && before.token) || newToken() };
 }
 
-/** A change to a yes that counts. If `yes` allows less than that did, all that waits is deleted. */
+/** Returns the transition that replaces valid consent with `yes`. If `yes` allows less, all unsent data is deleted. */
 function changeYes(before: Stored, yes: ConsentRecord, decision: Decision): Transition {
   const stillStands = (earlier: Terms): boolean => yes.answers?.yeses.some((later) => covers(later, earlier)) ?? false;
   const data = before.record.answers?.yeses.every(stillStands) ? 'kept' : 'narrowed';
   return { record: withToken(before.record, yes, decision), data };
 }
 
-/** What becomes of the data at a yes that follows no yes that counts. */
+/** Decides what happens to leftover data when the user consents and no valid consent was stored before. */
 function dataAtFirstYes(before: Stored, shown: Terms, isWhole: boolean, collected: Collected): Transition['data'] {
   const { record, defaultRecord } = before;
   if (record.fault !== 'unreadable') return record.local ? 'restarted_with_history' : 'restarted';
@@ -283,8 +316,9 @@ function dataAtFirstYes(before: Stored, shown: Terms, isWhole: boolean, collecte
 }
 
 /**
- * A yes to all that is declared, less the names `leftOut`. A whole yes joins earlier ones. A partial one replaces them,
- * and so does a person's after an agent's. Throws `NEEDS_PERSON` if an agent would lift a person's refusal.
+ * Returns the transition for consent to everything declared, except the names in `leftOut`. Full consent is added to
+ * earlier answers. Partial consent replaces them, and so does a person's consent after a coding agent's. Throws
+ * `NEEDS_PERSON` if an agent would override a person's refusal.
  */
 export function accept(
   before: Stored,
@@ -302,7 +336,7 @@ export function accept(
   const addsSomething = !earlier.yeses.some((yes) => covers(yes, shown));
   if (underAgent && addsSomething && hasPersonsNo(before)) throw failure('NEEDS_PERSON');
 
-  // Another version of the host may have names that this one does not, and a no to those stands.
+  // Keep refusals of events and fields that only another installed version of the tool declares.
   const known = namesIn(declared);
   const stillLeftOut = earlier.leftOut.filter((name) => !known.includes(name));
   const stillAsked = earlier.asked.filter((screen) => namesIn(screen).some((name) => !known.includes(name)));
@@ -324,7 +358,10 @@ export function accept(
   return { record: withToken(record, yes, decision), data: dataAtFirstYes(before, shown, isWhole, collected) };
 }
 
-/** The answer to a question about changes: a yes to these terms, a no, or none. The earlier yes must still count. */
+/**
+ * Returns the transition for the user's answer to a prompt about a changed declaration: the accepted terms, `no` or
+ * `unanswered`. Returns `undefined` if the earlier consent is no longer valid.
+ */
 export function amend(
   before: Stored,
   { destination, declared }: Request,
@@ -335,7 +372,7 @@ export function amend(
   const earlier = answersIn(before.record, declared);
   const offer = typeof answer === 'object' ? answer : undefined;
   if (offer && decision.underAgent && hasPersonsNo(before)) return undefined;
-  // The user may have left something out, in another terminal, since the offer was made.
+  // Apply the exclusions again, since the user may have added some in another terminal while the prompt was open.
   const yeses = offer ? addScreen(earlier.yeses, leaveOut(offer, earlier.leftOut)) : earlier.yeses;
   const isOpen = (screen: Terms): boolean => !yeses.some((yes) => covers(yes, screen));
   const asked = addScreen(earlier.asked, leaveOut(declared, earlier.leftOut)).filter(isOpen);
@@ -349,7 +386,10 @@ export function amend(
   return changeYes(before, yes, decision);
 }
 
-/** The plain no that the default folder gets for a `refusal` that it lacks. The IDs stay, as nobody has seen them. */
+/**
+ * Returns the transition that copies another folder's `refusal` into the default state folder as an opt-out. The IDs
+ * are kept, because the user has not been shown them for a deletion request.
+ */
 export function copyRefusal(before: Stored, decision: Decision, refusal: ConsentRecord): Transition | undefined {
   if (!isMissingInDefault({ record: refusal, defaultRecord: before.record })) return undefined;
   const no = decided(before, decision);
@@ -357,10 +397,10 @@ export function copyRefusal(before: Stored, decision: Decision, refusal: Consent
   return { record: { ...no, at: refusal.at, mark: markOf(refusal), personSaidNo }, data: 'restarted' };
 }
 
-/** True if `update` has something to store. */
+/** Returns true if the consent record needs one of the automatic changes that `update` makes. */
 export function isOutdated(stored: Stored, { destination, declared }: Request): boolean {
   const { record, defaultRecord } = stored;
-  // A yes without its token may be shared with the machine where it was given.
+  // Consent without a token file may be synced from another machine, so that record must not be rewritten.
   if (record.enabled && !stored.hasToken) return false;
   if (isOverruled(stored))
     return !defaultRecord?.fault && (record.enabled || record.local === true || !isRefusal(record));
@@ -368,13 +408,14 @@ export function isOutdated(stored: Stored, { destination, declared }: Request): 
 }
 
 /**
- * All that a run changes unasked. It copies a refusal from the default folder, gives the yes of an earlier release its
- * token, or turns a yes to single events into one to summaries. None of these lets more be sent.
+ * Returns the only changes that a run makes to the record without asking: adopting a refusal from the default folder,
+ * adding a token to consent from an older askfirst, or converting consent for single events to summaries. None of these
+ * allows more to be sent.
  */
 export function update(before: Stored, request: Request, decision: Decision): Transition | undefined {
   if (!isOutdated(before, request)) return undefined;
   const no = decided(before, decision);
-  // The IDs stay, because the user has not seen them: their refusal showed only those of the default folder.
+  // Keep this folder's IDs for a deletion request: the opt-out showed the user only the default folder's IDs.
   if (isOverruled(before))
     return { record: { ...no, personSaidNo: hasPersonsNo(before) || undefined }, data: 'restarted' };
   const answers = answersIn(before.record, request.declared);

@@ -1,9 +1,11 @@
-// `--no-telemetry` is kept as the value of the host's variable, so that its threads and child processes are off too.
+// Handles `--no-telemetry`. The flag is copied into `ACME_TELEMETRY`, so the tool's threads and child processes are off
+// too.
 import { isNotYes, type WritableEnv } from '../platform/variables.js';
 
+/** The command-line flag that turns telemetry off for one run. */
 export const OFF_FLAG: string = '--no-telemetry';
 
-/** Sets the variable in `env` if `argv` has the flag. Gives a function that takes it back. */
+/** Sets `PREFIX_TELEMETRY` in `env` if `argv` has `--no-telemetry`. Returns a function that restores the variable. */
 export function applyOffFlag(argv: readonly unknown[], env: WritableEnv, prefix: string): (() => void) | undefined {
   const at = argv.indexOf(OFF_FLAG);
   if (at < 0 || argv.slice(0, at).includes('--')) return undefined;
@@ -17,7 +19,10 @@ export function applyOffFlag(argv: readonly unknown[], env: WritableEnv, prefix:
   };
 }
 
-/** Takes the flag out of `argv`, where a strict parser would refuse it. It stays after `--`, and if it is in `flags`. */
+/**
+ * Removes `--no-telemetry` from `argv`, since a strict parser would reject it. The flag stays if it follows `--`, or if
+ * the tool declares it in `flags`.
+ */
 export function removeOffFlag(argv: string[], flags: readonly string[] = []): void {
   if (!argv.includes(OFF_FLAG) || flags.some((flag) => /^-*no-?telemetry$/i.test(flag))) return;
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;

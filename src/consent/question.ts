@@ -1,20 +1,20 @@
-// What is left to ask a user who has said yes before. Pure.
+// Works out what to ask a user who consented to an earlier declaration. These functions have no side effects.
 import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
 import { isAgreedWhole, limitsIn, permitFor } from './coverage.js';
 import { leaveOut, withheldNames } from './selection.js';
 import { type Answers, allows, contextWhere, covers, cutLists, type Terms } from './terms.js';
 
-/** The prompt shows how `offer` differs from `agreed`, and a yes stores `offer`. */
+/** A prompt about a changed declaration. It shows how `offer` differs from `agreed`, and accepting stores `offer`. */
 export interface Question {
   readonly offer: Terms;
-  /** The part of the offer that has a yes already, with the conditions of that yes. */
+  /** The part of the offer that the user has already consented to, with the recipient and retention agreed then. */
   readonly agreed: Terms;
-  /** All earlier yeses, for saying what something was before. */
+  /** Every earlier consent, so that the prompt can show what a setting was before. */
   readonly earlier: readonly Terms[];
 }
 
-/** `wanted` less what the user has `seen` and has not `agreed` to. */
+/** Returns `wanted` without the parts that the user was shown before (`seen`) and did not accept (`agreed`). */
 function withoutRefused(wanted: Terms, seen: Terms, agreed: Terms): Terms {
   const cut = cutLists(wanted, (event, field) => {
     const [wantedMax, seenMax, agreedMax] = [wanted, seen, agreed].map((terms) => maxIn(limitsIn(terms, event, field)));
@@ -26,7 +26,10 @@ function withoutRefused(wanted: Terms, seen: Terms, agreed: Terms): Terms {
   return { ...wanted, rotateDays, trace: seen.trace ? agreed.trace : wanted.trace, context, events };
 }
 
-/** The question about what a host declares and the user has neither agreed to nor refused, if there is any. */
+/**
+ * Returns a prompt for the declared items that the user has neither accepted nor refused, or `undefined` if none
+ * remain.
+ */
 export function openQuestion(declared: Terms, { yeses, asked, leftOut }: Answers): Question | undefined {
   if (isAgreedWhole(declared, yeses)) return undefined;
   const wanted = leaveOut(declared, leftOut);
@@ -34,13 +37,14 @@ export function openQuestion(declared: Terms, { yeses, asked, leftOut }: Answers
   const conditionsRefused = conditionsChanged && permitFor(wanted, asked);
   if (conditionsRefused) return undefined;
 
-  // New conditions are one change among others, so the events are compared under those of the latest yes.
+  // If the recipient, retention or mode changed, compare events under the old settings, so that unchanged events are
+  // not shown as new.
   const { collector, retentionDays, summaries } = (conditionsChanged && yeses.at(-1)) || wanted;
   const comparable = { ...wanted, collector, retentionDays, summaries };
   const agreed = permitFor(comparable, yeses) ?? { ...comparable, events: {} };
   const seen = permitFor(comparable, [...yeses, ...asked]) ?? agreed;
   const offer = withoutRefused(wanted, seen, agreed);
-  // A whole list whose members all fit the `max` that was agreed is no reason to ask.
+  // A list without `max` needs no new consent while all its declared members fit the `max` that was agreed.
   const today = cutLists(offer, (event, field) => own(own(offer.events, event)?.wholeLists, field));
   return covers(agreed, today) ? undefined : { offer, agreed, earlier: yeses };
 }

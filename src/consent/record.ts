@@ -1,52 +1,58 @@
-// The user's decision as it is stored in `consent.json`.
+// The format of `consent.json`, which stores the user's consent decision.
 import { swallow } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 import { isLegacyYes, type LegacyYes } from './legacy.js';
 import { type Answers, areAnswers } from './terms.js';
 
+/** The name of the file in the state folder that stores the user's consent decision. */
 export const RECORD_FILE: string = 'consent.json';
 
-/** How a decision came about: an answer to the prompt, a command, or a skip. */
+/** How a decision was made: at the prompt, by a command, or automatically because the prompt was skipped. */
 export type DecidedBy = 'prompt' | 'command' | 'skip';
 
 /**
- * The stored decision, format version 1. Every earlier release obeys a no that has this `version`, `decided`, `enabled`
- * and `personSaidNo`, so those four must stay as they are.
+ * The contents of `consent.json`, format version 1. Older askfirst releases rely on `version`, `decided`, `enabled` and
+ * `personSaidNo` to honour an opt-out, so those four keys must not change.
  */
 export interface ConsentRecord extends LegacyYes {
   readonly version: 1;
   readonly decided: boolean;
-  /** True for a yes. */
+  /** True if the user has consented. */
   readonly enabled: boolean;
-  /** With a no: events are built for the user to read, and never sent. */
+  /** True after `telemetry local`: events are kept on disk for the user to read, and never sent. */
   readonly local?: boolean;
   readonly at?: string;
   readonly by?: DecidedBy;
-  /** With a skip: it was not the user's wish, so the host's `askAgainDays` ends it. */
+  /** True if this no was stored for a skipped prompt, and expires after the tool's `askAgainDays`. */
   readonly lapses?: boolean;
-  /** With a yes: who may receive events. */
+  /** The origin that the user agreed to send events to. Present only with consent. */
   readonly destination?: string;
-  /** With a yes: what was agreed to. The two oldest releases stored other keys, which `upgrade.ts` reads. */
+  /** What the user consented to. The two oldest askfirst releases used other keys, which `upgrade.ts` converts. */
   readonly answers?: Answers;
-  /** With a yes: names a file that git ignores. Without that file the yes is a copy, and does not count. */
+  /**
+   * Names a git-ignored token file. If that file is missing, the consent was copied from another machine and is
+   * invalid.
+   */
   readonly token?: string;
   /**
-   * A random value that each refusal replaces. In a folder other than the default one, it is the default folder's mark
-   * at the time of the decision.
+   * A random ID that each refusal replaces. Outside the default state folder, this holds the default folder's ID at the
+   * time of the decision, so that a later refusal can be detected.
    */
   readonly mark?: string;
-  /** With a yes: it was given under a coding agent, so a person is still to be asked. */
+  /** True if a coding agent gave the consent, so a person still has to be asked. */
   readonly byAgent?: boolean;
-  /** A person has refused all, a part or a change. Only a person's yes lifts that. */
+  /**
+   * True if a person has refused all or part of the telemetry, or a change to it. A coding agent cannot override that.
+   */
   readonly personSaidNo?: boolean;
-  /** Before a decision: how many runs that could have asked have gone by, for `askAfterRuns`. */
+  /** How many runs have passed without a prompt so far, counted for `askAfterRuns`. */
   readonly runs?: number;
-  /** `first_run` has been queued once. */
+  /** True once the `first_run` event has been queued, so that it is sent only once. */
   readonly greeted?: boolean;
-  /** When feedback was last sent, for the hourly limit. */
+  /** The times of recent `telemetry feedback` messages, for the hourly rate limit. */
   readonly feedback?: readonly number[];
-  /** Never stored: the file exists but cannot be used, which counts as a no. */
+  /** Set in memory only, when the file is unreadable or has a newer format. Either case counts as an opt-out. */
   readonly fault?: 'unreadable' | 'newer';
 }
 
@@ -54,7 +60,7 @@ function isValid(value: Record<string, unknown>): boolean {
   if (value.version !== 1 || typeof value.decided !== 'boolean') return false;
   if (value.feedback !== undefined && !Array.isArray(value.feedback)) return false;
   if (value.enabled === false) return true;
-  // The token becomes part of a file's name.
+  // The token is used in a file name, so it must not contain path characters.
   if (!/^[\w-]*$/.test(String(value.token ?? ''))) return false;
   if (value.enabled !== true || !value.decided || value.local || typeof value.destination !== 'string') return false;
   return value.answers === undefined ? isLegacyYes(value) : areAnswers(value.answers);
@@ -67,7 +73,7 @@ function parseRecord(text: string): ConsentRecord {
   return { version: 1, decided: true, enabled: false, fault };
 }
 
-/** The record as it stands now. Never throws. */
+/** Reads `consent.json`. A missing file means undecided, and an unreadable file means an opt-out. Never throws. */
 export function readRecord(files: Files): ConsentRecord {
   try {
     const text = files.read(RECORD_FILE);
@@ -78,12 +84,14 @@ export function readRecord(files: Files): ConsentRecord {
   }
 }
 
-/** All that is stored about the user's decision. */
+/** Everything on disk about the user's consent decision. */
 export interface Stored {
-  /** The record in this run's state folder. */
+  /** The consent record in this run's state folder. */
   readonly record: ConsentRecord;
-  /** True if the record is a yes, and its token is there. For a yes of an earlier release, `identity.json` stands in. */
+  /**
+   * True if the record is a consent and its token file exists. For older records, `identity.json` serves as the token.
+   */
   readonly hasToken: boolean;
-  /** The record in the default folder, if this run uses another, as under `XDG_CONFIG_HOME`. */
+  /** The consent record in the default state folder, if this run uses another folder, as under `XDG_CONFIG_HOME`. */
   readonly defaultRecord?: ConsentRecord;
 }

@@ -1,5 +1,5 @@
-// The names by which users choose, and see what is withheld: `event`, `event.field`, `install_id`, `trace`, and
-// in anonymous mode `release_first_run` and the likes of `usage_summary.arch`. Pure.
+// The names that users give to `--only` and `--except`, and that `status` lists as withheld: `event`, `event.field`,
+// `install_id`, `trace`, and in anonymous mode `release_first_run` and names such as `usage_summary.arch`.
 import { RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
 import { limitsIn } from './coverage.js';
@@ -13,7 +13,7 @@ function contextName(name: SummaryExtra): string {
 const fieldNames = (name: string, { fields }: EventTerms): string[] =>
   Object.keys(fields).map((field) => `${name}.${field}`);
 
-/** Every name in `terms`. */
+/** Returns every name in `terms` that a user can opt out of, such as `event`, `event.field` and `install_id`. */
 export function namesIn(terms: Terms): string[] {
   const names = Object.entries(terms.events).flatMap(([name, event]) => [name, ...fieldNames(name, event)]);
   if (terms.rotateDays !== null) names.push('install_id');
@@ -21,7 +21,9 @@ export function namesIn(terms: Terms): string[] {
   return [...names, ...new Set(terms.context?.map(contextName))];
 }
 
-/** What `--only` leaves out when it is given `chosen`. It chooses among events, and leaves the links as they are. */
+/**
+ * Returns the events and fields that `--only` excludes, given the `chosen` names. The ID and trace are not affected.
+ */
 export function namesBesides(declared: Terms, chosen: readonly string[]): string[] {
   return Object.entries(declared.events).flatMap(([name, event]) => {
     if (chosen.includes(name)) return [];
@@ -31,7 +33,7 @@ export function namesBesides(declared: Terms, chosen: readonly string[]): string
   });
 }
 
-/** `terms` less what `names` names. */
+/** Returns a copy of `terms` without the named events, fields and identifying data. */
 export function leaveOut(terms: Terms, names: readonly string[]): Terms {
   const events: Record<string, EventTerms> = {};
   for (const [name, event] of Object.entries(terms.events)) {
@@ -44,7 +46,7 @@ export function leaveOut(terms: Terms, names: readonly string[]): Terms {
   return { ...terms, rotateDays, trace: terms.trace && !names.includes('trace'), context, events };
 }
 
-/** The names of what `declared` has and its part `permit` lacks. */
+/** Returns the names of everything that the tool declares but the user's consent (`permit`) does not cover. */
 export function withheldNames(declared: Terms, permit: Terms | undefined): string[] {
   const names = Object.entries(declared.events).flatMap(([name, event]) => {
     if (!own(permit?.events, name)) return [name];

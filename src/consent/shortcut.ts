@@ -4,8 +4,9 @@ import type { ConsentRecord } from './record.js';
 import { type Switches, switchOf } from './switches.js';
 
 /**
- * Why telemetry is off, if that is plain from the text of the record, so that the engine need not be loaded. Any other
- * case, a faulty record too, gives `undefined`. A property test holds this to `nextStep` and `reasonFor`.
+ * Returns why telemetry is off if the text of `consent.json` and the opt-out switches settle that, so that startup can
+ * skip loading the engine. Returns `undefined` in every other case, including a corrupt record. A property test checks
+ * that it agrees with `nextStep` and `reasonFor`.
  */
 export function plainlyOff(
   text: string | undefined,

@@ -1,4 +1,5 @@
-// The switches, which turn telemetry off whatever the user decided. None turns it on.
+// The opt-out switches, such as `DO_NOT_TRACK` and CI detection. They turn telemetry off whatever the user decided, and
+// none turns it on.
 import { isCi } from '../environment/ci.js';
 import { fs } from '../platform/node.js';
 import { hasPermissionModel, mayAccess } from '../platform/permissions.js';
@@ -6,29 +7,29 @@ import { elapsed } from '../platform/time.js';
 import { type Env, isNotYes, isSet } from '../platform/variables.js';
 import { OFF_FLAG } from './off-flag.js';
 
-/** Why this run must neither collect nor store a decision unasked. */
+/** Why this run must not collect or automatically store anything: missing runtime permissions, or a test runner. */
 export type Barred = 'no_permission' | 'test_runner';
 
-/** The name of each switch, strongest first. */
+/** The name of each opt-out switch, in order of precedence. */
 export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'flag' | 'env' | 'marker_file';
 
-/** The switches as they stand. */
+/** The current values of the opt-out switches, which turn telemetry off regardless of consent. */
 export interface Switches {
   readonly noDestination: boolean;
   readonly barred: Barred | undefined;
   readonly doNotTrack: boolean;
   readonly ci: boolean;
-  /** The host lets a stored yes count in CI. */
+  /** True if the tool set `ci: 'allow'`, so stored consent also applies in CI. */
   readonly ciAllowed: boolean;
-  /** `--no-telemetry` was given. */
+  /** True if `--no-telemetry` was passed to this process or a parent process. */
   readonly flag: boolean;
-  /** The variable by which the user turned this host off. */
+  /** The name of the environment variable with which the user turned off this tool's telemetry, if any. */
   readonly variable: string | undefined;
-  /** The path of a `.do-not-track` file. */
+  /** The path of a `.do-not-track` file that applies to this run, if any. */
   readonly markerFile: string | undefined;
 }
 
-/** The first switch that holds. */
+/** Returns the active opt-out switch with the highest precedence, or `undefined` if none is active. */
 export function switchOf(switches: Switches): Switch | undefined {
   if (switches.noDestination) return 'no_destination';
   if (switches.barred) return switches.barred;
@@ -40,28 +41,33 @@ export function switchOf(switches: Switches): Switch | undefined {
   return undefined;
 }
 
-/** How long the look for CI and marker files is reused. Variables are read for every event. */
+/**
+ * How long the results of CI detection and the `.do-not-track` search are cached. Opt-out variables are never cached.
+ */
 const REUSE_MS = 1000;
 
-/** The variable by which the user turned this host off, if any. No variable can turn it on. */
+/** Returns the name of the environment variable that turns off this tool's telemetry, if one is set. */
 export function offVariable(env: Env, prefix: string): string | undefined {
   const main = `${prefix}_TELEMETRY`;
   if (isNotYes(env[main])) return main;
   return isSet(env[`${main}_DISABLED`]) ? `${main}_DISABLED` : undefined;
 }
 
-/** Where the switches that can change during a run are read from. */
+/** The sources of the opt-out switches that can change during a run. */
 export interface SwitchSources {
   readonly env: Env;
   cwd(): string | undefined;
-  /** Every place where a `.do-not-track` file would count. */
+  /** Returns every path at which a `.do-not-track` file would turn telemetry off. */
   markerFiles(): string[];
 }
 
-/** Gives the switches as they stand. With `fresh` it reuses nothing. */
+/** Returns the current opt-out switches. `fresh` bypasses the cache. */
 export type SwitchReader = (fresh?: boolean) => Switches;
 
-/** Creates a reader. The slow switches are looked up only when they are read, so a variable spares that work. */
+/**
+ * Creates a reader of the opt-out switches. CI detection and the `.do-not-track` search are lazy getters, so they are
+ * skipped when an earlier switch already applies.
+ */
 export function createSwitchReader(
   prefix: string,
   fixed: Pick<Switches, 'noDestination' | 'barred' | 'ciAllowed'>,
@@ -70,7 +76,7 @@ export function createSwitchReader(
   let look: { at: number; cwd?: string; isBlind: boolean; ci?: boolean; markers?: string[] } | undefined;
   return (fresh) => {
     if (fresh || !look || look.cwd !== cwd() || elapsed() - look.at > REUSE_MS) {
-      // A marker that may not be looked for may be there.
+      // If Node's permission model forbids checking for a `.do-not-track` file, assume that the file may exist.
       const isBlind = hasPermissionModel() && !markerFiles().every((file) => mayAccess('read', file));
       look = { at: elapsed(), cwd: cwd(), isBlind };
     }

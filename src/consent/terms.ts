@@ -1,4 +1,5 @@
-// What a yes is given to, and when one screen allows what another asks for. Pure.
+// Defines `Terms`, the description of data collection that a user consents to, and checks whether one set of terms
+// covers another. These functions have no side effects.
 
 import type { Limits } from '../declaration/kinds/kind.js';
 import { cutAt } from '../declaration/kinds/list-of.js';
@@ -6,13 +7,13 @@ import { isWithin } from '../declaration/limits.js';
 import type { SummaryContext } from '../declaration/options.js';
 import { isObject, own } from '../platform/json.js';
 
-/** How coarse summaries are. */
+/** The privacy settings of anonymous summaries: their period, and their noise level if any. */
 export interface Summaries {
   readonly every: 'day' | 'week';
   readonly epsilon: number | null;
 }
 
-/** What holds for every event. Null stands for what was not declared: no name, no limit, and single events. */
+/** The consent terms that apply to all events. Null means no named recipient, unlimited retention, or single events. */
 export interface Conditions {
   readonly collector: string | null;
   readonly retentionDays: number | null;
@@ -20,46 +21,56 @@ export interface Conditions {
 }
 
 /**
- * What anonymous mode sends beyond one summary a period with the system and the minor version. Besides the context of
- * every summary, that is the runtime on a random part of them, the summaries of other releases, and first runs.
+ * Optional data in anonymous mode that needs its own consent: extra context on every summary, the runtime on a random
+ * sample of summaries, a summary for each further release, and each release's first run.
  */
 export type SummaryExtra = SummaryContext | 'sampled_runtime' | 'another_release' | 'release_first_run';
 
-/** What ties an event to others. Events can go without these, unlike the conditions. */
+/**
+ * The data that can link an event to other events. Without consent to it, events are still sent, only without this
+ * data.
+ */
 export interface Links {
-  /** The life of the ID, or null if there is none. */
+  /** The install ID's lifetime in days, or null if events carry no install ID. */
   readonly rotateDays: number | null;
   readonly trace: boolean;
-  /** What anonymous mode adds about the machine and the host's releases. Absent if that is nothing. */
+  /** The optional machine and release data in anonymous summaries. Absent if there is none. */
   readonly context?: readonly SummaryExtra[];
 }
 
-/** One event, as the user agrees to it. */
+/** The description of one event that the user consents to. */
 export interface EventTerms {
   readonly purpose: string;
   readonly fields: Readonly<Record<string, Limits>>;
-  /** A summary counts the event apart for each value of this field. */
+  /** The field by whose values a summary breaks down this event's counts. */
   readonly by?: string;
-  /** How long each whole list can be today. A yes covers it at any length, so this only spares a needless question. */
+  /**
+   * The current maximum length of each `oneOf` list without `max`. It avoids a needless prompt when the list still fits
+   * an earlier limit.
+   */
   readonly wholeLists?: Readonly<Record<string, number>>;
 }
 
-/** All that one screen shows. What a host declares has this form, and so have a yes and a permit. */
+/**
+ * Everything that one consent prompt discloses. The tool's declaration and each stored consent both have this shape.
+ */
 export interface Terms extends Conditions, Links {
   readonly events: Readonly<Record<string, EventTerms>>;
 }
 
-/** What the user has answered since their last no. */
+/** The user's answers to consent prompts since their last opt-out. */
 export interface Answers {
-  /** Each screen that they said yes to, oldest first. */
+  /** The terms of each prompt that the user accepted, oldest first. */
   readonly yeses: readonly Terms[];
-  /** The declarations that they were asked about and did not agree to in full. They are not asked again. */
+  /** The terms that the user was shown and did not fully accept. They are remembered so as not to ask again. */
   readonly asked: readonly Terms[];
-  /** What they left out by name. It stays out, however it changes. */
+  /**
+   * The names that the user excluded with `--only` or `--except`. They stay excluded even if their declaration changes.
+   */
   readonly leftOut: readonly string[];
 }
 
-/** True if two texts differ only in case, spacing and punctuation. */
+/** Returns true if two texts differ only in case, spacing and punctuation. */
 export function readTheSame(a: string | null, b: string | null): boolean {
   if (a === b) return true;
   if (typeof a !== 'string' || typeof b !== 'string') return false;
@@ -69,18 +80,22 @@ export function readTheSame(a: string | null, b: string | null): boolean {
   return words(a) === words(b);
 }
 
-/** True if `value` is within `limit`, where null is endless. */
+/** Returns true if `value` is at most `limit`. Null means unlimited. */
 export function isAtMost(value: number | null, limit: number | null): boolean {
   return limit === null || (value !== null && value <= limit);
 }
 
-/** True if `wanted` is no finer than `agreed`. Any summary is coarser than single events. */
+/**
+ * Returns true if `wanted` is no more frequent and no less noisy than `agreed`. Null means single events, which reveal
+ * the most.
+ */
 export function isAsCoarse(wanted: Summaries | null, agreed: Summaries | null): boolean {
   if (agreed === null) return true;
   if (wanted === null) return false;
   return (wanted.every === 'week' || agreed.every === 'day') && isAtMost(wanted.epsilon, agreed.epsilon);
 }
 
+/** Returns true if `wanted` has the recipient of `agreed`, no longer a retention, and no finer a level of detail. */
 export function coversConditions(agreed: Conditions, wanted: Conditions): boolean {
   return (
     readTheSame(wanted.collector, agreed.collector) &&
@@ -89,7 +104,7 @@ export function coversConditions(agreed: Conditions, wanted: Conditions): boolea
   );
 }
 
-/** The part of a context that `isKept`, in the form that terms hold it in. */
+/** Filters a list of optional summary data. Returns `undefined` in place of an empty list, as stored terms do. */
 export function contextWhere(
   context: Links['context'],
   isKept: (name: SummaryExtra) => boolean | undefined,
@@ -98,17 +113,18 @@ export function contextWhere(
   return kept?.length ? kept : undefined;
 }
 
-/** True if `links` allow this extra. The runtime on every summary covers the runtime on some. */
+/** Returns true if `links` include the optional summary data `name`. Consent to `runtime` implies `sampled_runtime`. */
 export function allows(links: Pick<Links, 'context'> | undefined, name: SummaryExtra): boolean {
   const { context = [] } = links ?? {};
   return context.includes(name) || (name === 'sampled_runtime' && context.includes('runtime'));
 }
 
-/** The context that `wanted` has and `agreed` lacks. */
+/** Returns the optional summary data that `wanted` has and `agreed` lacks. */
 export function contextBeyond(agreed: Links | undefined, wanted: Links): SummaryExtra[] {
   return wanted.context?.filter((name) => !allows(agreed, name)) ?? [];
 }
 
+/** Returns true if `agreed` covers the ID lifetime, the trace and the optional summary data of `wanted`. */
 export function coversLinks(agreed: Links, wanted: Links): boolean {
   return (
     (wanted.rotateDays ?? 0) <= (agreed.rotateDays ?? 0) &&
@@ -117,17 +133,21 @@ export function coversLinks(agreed: Links, wanted: Links): boolean {
   );
 }
 
-/** The event `name` with those of its fields that `agreed` covers; `undefined` if it does not cover the event. */
+/**
+ * Returns the event `wanted` with only the fields that `agreed` covers, or `undefined` if the event itself is not
+ * covered.
+ */
 export function coveredEvent(agreed: Terms, name: string, wanted: EventTerms): EventTerms | undefined {
   const event = own(agreed.events, name);
   if (!event || !readTheSame(wanted.purpose, event.purpose)) return undefined;
-  // A single event shows every combination of its fields anyway.
+  // A new `by` breakdown needs new consent only after consent to summaries. Single events already reveal all
+  // combinations.
   if (wanted.by !== undefined && wanted.by !== event.by && agreed.summaries !== null) return undefined;
   const fields = Object.entries(wanted.fields).filter(([field, limits]) => isWithin(limits, own(event.fields, field)));
   return { ...wanted, fields: Object.fromEntries(fields) };
 }
 
-/** `terms` with each list cut at the `max` that `maxFor` gives it, if any. */
+/** Returns a copy of `terms` in which each list field's `max` is capped at the value that `maxFor` returns, if any. */
 export function cutLists(terms: Terms, maxFor: (event: string, field: string) => number | undefined): Terms {
   const events = Object.entries(terms.events).map(([name, event]) => {
     const fields = Object.entries(event.fields).map(([field, limits]) => [field, cutAt(limits, maxFor(name, field))]);
@@ -136,12 +156,12 @@ export function cutLists(terms: Terms, maxFor: (event: string, field: string) =>
   return { ...terms, events: Object.fromEntries(events) };
 }
 
-/** How many fields an event has; below zero if there is no event. */
+/** Returns the number of fields of an event, or -1 if there is no event. */
 export function countFields(event: EventTerms | undefined): number {
   return event ? Object.keys(event.fields).length : -1;
 }
 
-/** True if `wanted` lets the maintainer learn no more than `agreed`. */
+/** Returns true if consent to `agreed` covers `wanted`, meaning that `wanted` reveals nothing more. */
 export function covers(agreed: Terms, wanted: Terms): boolean {
   const isCovered = ([name, event]: [string, EventTerms]): boolean =>
     countFields(coveredEvent(agreed, name, event)) === countFields(event);
@@ -151,8 +171,8 @@ export function covers(agreed: Terms, wanted: Terms): boolean {
 }
 
 /**
- * `screens` with one more, less those that it covers. A screen of summaries stays beside one of single events, since
- * it shows that single events have been given up once.
+ * Adds terms to a list of answered prompts, and drops the entries that the new terms cover. Terms for summaries and for
+ * single events never replace each other, because having both shows that the switch to summaries has happened.
  */
 export function addScreen(screens: readonly Terms[], added: Terms): readonly Terms[] {
   const replaces = (a: Terms, b: Terms): boolean => !a.summaries === !b.summaries && covers(a, b);
@@ -168,7 +188,7 @@ function isTerms(value: unknown): boolean {
   );
 }
 
-/** True if a stored value has the shape of answers. */
+/** Returns true if a value read from `consent.json` has the shape of `Answers`. */
 export function areAnswers(value: unknown): boolean {
   if (!isObject(value)) return false;
   const { yeses, asked, leftOut } = value;

@@ -1,8 +1,8 @@
-// What becomes of a yes to single events when the host turns to anonymous summaries. Pure.
+// Converts consent for single events when the tool switches to anonymous summaries. No side effects.
 import { own } from '../platform/json.js';
 import { type Answers, addScreen, type Terms } from './terms.js';
 
-/** A yes to single events as one to the summaries of `declared`, which tell less. */
+/** Converts consent for single events into consent for the summaries in `declared`, which reveal less. */
 function asSummaries(yes: Terms, declared: Terms): Terms {
   const events = Object.entries(yes.events).map(([name, event]) => [
     name,
@@ -12,9 +12,9 @@ function asSummaries(yes: Terms, declared: Terms): Terms {
 }
 
 /**
- * The stored `answers` as they count for a host that declares `declared`; the same object if they need no change.
- * The first host that sends summaries gives up single events, and with them the ID. A yes to single events that comes
- * after that was given to a version which is still in use, and stands.
+ * Converts the stored answers to summaries the first time that an anonymous version of the tool reads them, which also
+ * gives up the ID. Otherwise returns the same object. Consent for single events given after that conversion is kept,
+ * since it belongs to another version that is still in use.
  */
 export function answersFor(declared: Terms, answers: Answers): Answers {
   if (!declared.summaries || answers.yeses.some((yes) => yes.summaries)) return answers;

@@ -16,10 +16,10 @@ const NAMES = [
   'feedback',
 ] as const;
 
-/** Every event that can be built in. */
+/** The names of all built-in events, whether or not the tool enables them. */
 export const BUILT_IN_NAMES: readonly string[] = NAMES;
 
-/** The fields of the heartbeat that the name of a count could repeat. */
+/** The heartbeat's own fields, which the field name generated for a counter must not collide with. */
 export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
 
 type Name = (typeof NAMES)[number];
@@ -76,7 +76,7 @@ function runEvents(declared: Options): EventSpec[] {
   return events;
 }
 
-/** True if the host has switched the heartbeat on. */
+/** Returns true if the tool's options enable the daily `heartbeat` event. */
 export function hasHeartbeat({ counters, milestones, heartbeat }: Options): boolean {
   return Boolean(counters || milestones || heartbeat);
 }
@@ -96,7 +96,7 @@ function heartbeatEvents(declared: Options, install_method: FieldShape): EventSp
   return [spec('measurement', 'heartbeat', 'Count active installs and the features they use, once a day', fields)];
 }
 
-/** The events that askfirst declares for a host: ordinary events in every other respect. */
+/** Returns the built-in events that the tool's options enable. They are processed like the tool's own events. */
 export function builtInEvents(declared: Options): EventSpec[] {
   const install_method = field.oneOf([...INSTALL_METHODS, ...(declared.installMethods ?? [])]);
   const message = field.text({ maxLength: 2000 });

@@ -2,12 +2,12 @@ import { builtInEvents } from './built-in.js';
 import type { Options } from './options.js';
 import type { Catalog, EventSpec } from './spec.js';
 
-/** The events of `catalog` that can occur. Without an ID there is none whose events could be erased. */
+/** Returns the events that this install can send. `deletion_request` is left out if there is no install ID to erase. */
 export function possibleEvents(catalog: Catalog, hasId: boolean): EventSpec[] {
   return [...catalog.values()].filter(({ name }) => hasId || name !== 'deletion_request');
 }
 
-/** The host's events, joined with the built-in ones. The declaration must have been checked. */
+/** Merges the tool's own events with the built-in events. The options must have been validated. */
 export function catalogOf(declared: Options): Catalog {
   const { events = {} } = declared;
   const builtIn = new Map(builtInEvents(declared).map((spec) => [spec.name, spec]));
@@ -19,7 +19,7 @@ export function catalogOf(declared: Options): Catalog {
     catalog.set(name, { ...base, name, source: base?.source ?? 'host', purpose, sample, fields });
   }
   for (const [name, spec] of builtIn) if (!catalog.has(name)) catalog.set(name, spec);
-  // What `record` adds belongs to the run, however that ends.
+  // Custom fields of `command_executed` describe the run however it ends, so `command_failed` gets them too.
   const failed = declared.commands && catalog.get('command_failed');
   if (failed) {
     catalog.set(failed.name, { ...failed, fields: { ...failed.fields, ...events.command_executed?.fields } });

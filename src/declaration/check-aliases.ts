@@ -3,14 +3,15 @@ import { check } from './check.js';
 import { allFlags, isFlag, withoutDashes } from './flags.js';
 import type { Options } from './options.js';
 
-/** Says what is wrong with `alias` as another spelling of `target`, if anything. */
+/** Returns an error message if `alias` is not a valid alias of the command or flag `target`. */
 type AliasCheck = (alias: string, target: unknown) => string | undefined;
 
-/** `db` and `db migrate`, for `db migrate`. */
+/** Returns every word prefix of a command: `db` and `db migrate` for `db migrate`. */
 export function beginningsOf(command: string): string[] {
   return command.split(' ').map((_, at, words) => words.slice(0, at + 1).join(' '));
 }
 
+/** Returns a function that validates one alias against the declared commands and flags. */
 export function createAliasCheck(names: Pick<Options, 'commands' | 'flags' | 'flagValues'>): AliasCheck {
   const flags = new Set(allFlags(names));
   const commands = new Set(names.commands);
@@ -30,7 +31,7 @@ export function createAliasCheck(names: Pick<Options, 'commands' | 'flags' | 'fl
   };
 }
 
-/** Throws for an alias that stands for nothing that is declared. */
+/** Validates the `aliases` option. Throws if an alias is malformed, or its target is not a declared command or flag. */
 export function checkAliases(aliases: unknown, options: Options): void {
   check(isObject(aliases), 'aliases', "must be an object, as in { ls: 'list', '-a': 'all' }");
   const faultOf = createAliasCheck(options);

@@ -6,7 +6,9 @@ import { checkField, kindOf } from './kinds/index.js';
 import type { EventDeclaration, EventDeclarations, Options } from './options.js';
 import { counterField, type EventSpec } from './spec.js';
 
-/** Throws for a counter whose field of the heartbeat would be another's. */
+/**
+ * Validates the `counters` option. Throws if a counter's generated field name collides with another heartbeat field.
+ */
 export function checkCounters(counters: NonNullable<Options['counters']>): void {
   check(isObject(counters), 'counters', 'must be an object of lists');
   const taken = [...CONTEXT_NAMES, ...HEARTBEAT_FIELDS];
@@ -21,7 +23,7 @@ export function checkCounters(counters: NonNullable<Options['counters']>): void 
   }
 }
 
-/** `bases` are the built-in events that this one adds to. */
+/** Validates one declared event. `bases` are the built-in events that it extends, if any. */
 function checkEvent(name: string, event: EventDeclaration, bases: EventSpec[]): void {
   const where = `event "${name}"`;
   const [base] = bases;
@@ -53,11 +55,11 @@ function basesOf(name: string, options: Options): EventSpec[] {
   return builtInEvents(options).filter((spec) => names.includes(spec.name));
 }
 
-/** Throws for a wrong event, naming it and its field. */
+/** Validates the `events` option. Throws an error that names the invalid event and field. */
 export function checkEvents(events: EventDeclarations, options: Options): void {
   check(isObject(events), 'events', 'must be an object');
   for (const [name, event] of Object.entries(events)) {
-    // Every run of the host comes here, and most have no need to build the built-in events.
+    // This runs at every start of the tool, so build the built-in events only when an entry extends one.
     checkEvent(name, event, BUILT_IN_NAMES.includes(name) ? basesOf(name, options) : []);
   }
 }

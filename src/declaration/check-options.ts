@@ -1,4 +1,5 @@
-// One check for each option. None looks at anything but the options, so a wrong one throws on every machine alike.
+// One validator for each option of `createTelemetry`. None reads the environment, so an invalid option throws on every
+// machine alike.
 
 import { check, checkKeys, checkList, checkValue } from './check.js';
 import { checkAliases } from './check-aliases.js';
@@ -8,7 +9,9 @@ import { isAmount } from './kinds/kind.js';
 import type { AnonymousOptions, CheckedOptions, Options } from './options.js';
 import { SUMMARY_CONTEXT } from './options.js';
 
-/** Throws for a wrong `value` of the option `key`. The `options` above it in the tables have passed. */
+/**
+ * Throws if `value` is invalid for the option `key`. Options listed earlier in the tables have already been validated.
+ */
 type Check<Value> = (value: Value, key: string, options: Options) => void;
 type Checks = { [Key in keyof Options]-?: Check<NonNullable<Options[Key]>> };
 
@@ -53,7 +56,7 @@ function checkCollector(collectedBy: NonNullable<Options['collectedBy']>): void 
   }
 }
 
-/** The options that say what is collected, and on which terms. They are public: the declaration as JSON has them. */
+/** Validators of the options that describe what is collected. These options are exported in the declaration JSON. */
 const DECLARING = {
   name: text('a command, as in "acme"', /^[A-Za-z\d][\w.-]{0,63}$/),
   version: text('a string such as "1.4.0"', /^\w[\w.+-]{0,127}$/),
@@ -81,7 +84,7 @@ const DECLARING = {
   events: (events, _, options) => checkEvents(events, options),
 } satisfies Partial<Checks>;
 
-/** The options that only the client needs. They never leave it. */
+/** Validators of the options that only affect the client, and are never exported. */
 const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
   delivery: anyOf('auto', 'background', 'inline', 'manual'),
   sendEveryMinutes: must('a number from 0', (minutes: number) => isAmount(minutes ?? 0)),
@@ -90,20 +93,20 @@ const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
   askAfterRuns: must('a whole number from 0', (runs: number) => Number.isInteger(runs) && runs >= 0),
   askAgainDays: must('a number above 0', isAboveZero),
   askToRecordDecline: anyOf(true, false),
-  // Any value that is not declared becomes `other`.
+  // `installMethod` needs no validation, since any undeclared value is sent as `other`.
   installMethod() {},
   blockedValues: checkList,
 };
 
 const REQUIRED = ['name', 'version'];
 
-/** The keys of the options that the declaration as JSON has. */
+/** The names of the options that are exported in the declaration JSON. */
 export const DECLARING_KEYS = Object.keys(DECLARING) as (keyof typeof DECLARING)[];
 
-/** The keys of all options. */
+/** The names of all options that `checkOptions` validates. */
 export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(OF_CLIENT)];
 
-/** Throws for a wrong option, naming its place. Unknown keys are the caller's to refuse. */
+/** Validates the options, and throws an error that names the first invalid one. The caller checks for unknown keys. */
 export function checkOptions(options: Options): CheckedOptions {
   for (const [key, checkOne] of Object.entries({ ...DECLARING, ...OF_CLIENT })) {
     const value = options[key as keyof Options];

@@ -1,10 +1,11 @@
-// The checks of what a run tells beyond its command and flags.
+// Validators of the options `flagValues`, `failures` and `longRunning`.
 import { isObject } from '../platform/json.js';
 import { check, checkKeys, checkList, checkValue } from './check.js';
 import { isFlag, withoutDashes } from './flags.js';
 import { checkField, field } from './kinds/index.js';
 import type { FailureOptions, Options } from './options.js';
 
+/** Validates the `flagValues` option, which needs `commands` and at least one value for each flag. */
 export function checkFlagValues(flagValues: NonNullable<Options['flagValues']>, key: string, options: Options): void {
   check(isObject(flagValues), key, "must be an object of lists, as in { template: ['vue', 'react'] }");
   check(options.commands, key, 'needs commands');
@@ -16,6 +17,7 @@ export function checkFlagValues(flagValues: NonNullable<Options['flagValues']>, 
   }
 }
 
+/** Validates the `failures` option, which needs `commands`. Its `stack` cannot be combined with `epsilon`. */
 export function checkFailures(failures: FailureOptions, key: string, options: Options): void {
   checkKeys(failures, key, ['flags', 'stack']);
   check(options.commands, key, 'needs commands');

@@ -4,23 +4,25 @@ import type { CheckedOptions } from './options.js';
 import type { Catalog } from './spec.js';
 import { countedCatalog } from './summary/catalog.js';
 
-/** What a host can send. The client, the receiver and the report all work from this. */
+/**
+ * The validated description of everything that the tool can send. The client, the receiver and the report all use it.
+ */
 export interface Declaration {
   readonly options: CheckedOptions;
   readonly name: string;
-  /** As it may leave: without build metadata, or a tag that could hold a name. */
+  /** The tool's version as it is sent: without build metadata, or a pre-release tag that could hold a person's name. */
   readonly version: string;
   readonly catalog: Catalog;
-  /** `undefined` when events carry no lasting ID. */
+  /** The install ID's lifetime in days, or `undefined` if events carry no persistent ID. */
   readonly rotateDays: number | undefined;
   /** Whether events carry the trace in `TRACEPARENT`. */
   readonly joinTrace: boolean;
 }
 
-/** The declaration of `options`. Throws if anonymous mode cannot count what they declare. */
+/** Builds the declaration from validated options. Throws if they declare something that anonymous mode cannot count. */
 export function declarationOf(options: CheckedOptions, joinTrace: boolean): Declaration {
   const { name, version, anonymous, identity = { rotateDays: 90 } } = options;
-  // Made when it is first needed, except where making it is part of the check.
+  // The event catalog is built lazily, except in anonymous mode, where building it also validates it.
   let catalog: Catalog | undefined = anonymous && countedCatalog(catalogOf(options), options);
   return {
     options,

@@ -1,4 +1,4 @@
-// A declaration as data, for a receiver or a report that has none of the host's code.
+// Converts a declaration to and from JSON, for a receiver or report that cannot load the tool's code.
 
 import { isObject, type JsonObject } from '../platform/json.js';
 import { check, checkKeys, checkValue } from './check.js';
@@ -13,7 +13,9 @@ import type { Options } from './options.js';
 const FORMAT = 'askfirst-declaration';
 const FORMAT_VERSION = 1;
 
-/** `events` with each field changed. What has not the shape of events is left for the check to refuse. */
+/**
+ * Applies `change` to every field of every event. Malformed input is passed through, for validation to reject later.
+ */
 function mapFields(events: unknown, change: (field: FieldShape) => object): unknown {
   const mapObjects = (record: unknown, map: (value: Record<string, unknown>) => unknown): unknown => {
     if (!isObject(record)) return record;
@@ -27,14 +29,14 @@ function mapFields(events: unknown, change: (field: FieldShape) => object): unkn
   }));
 }
 
-/** `failures` with another root for its stack, if it has one. */
+/** Returns the `failures` option with `stack.root` replaced, if it has a `stack`. */
 function withRoot(failures: Options['failures'], root: string | undefined): unknown {
   return isObject(failures?.stack) ? { ...failures, stack: { ...failures.stack, root } } : failures;
 }
 
 /**
- * The declaration as JSON. It holds no destination, path, blocked value or function. It spells out `failures.flags` and
- * the `max` of a whole list, since a file without them is from an earlier release, which had other defaults.
+ * Serialises a declaration, without the destination, paths, blocked values or functions. `failures.flags` and the `max`
+ * of `oneOf` lists are written explicitly, because a file without them is read with an older release's defaults.
  */
 export function toDeclarationJson({ options, version, joinTrace, catalog }: Declaration): JsonObject {
   const failed = catalog.get('command_failed')?.fields ?? {};
@@ -52,7 +54,7 @@ export function toDeclarationJson({ options, version, joinTrace, catalog }: Decl
   return JSON.parse(JSON.stringify({ format: FORMAT, formatVersion: FORMAT_VERSION, joinTrace, options: declared }));
 }
 
-/** The declaration in what `toDeclarationJson` made. Throws a `TypeError` that says what is wrong with anything else. */
+/** Parses the output of `toDeclarationJson`. Throws a `TypeError` that explains what is wrong with any other input. */
 export function fromDeclarationJson(json: unknown): Declaration {
   const where = 'the declaration';
   check(isObject(json) && json.format === FORMAT, where, 'was not written by askfirst docs MODULE --json');

@@ -1,5 +1,5 @@
-// Node's own error codes, as of Node 20 to 24. A list and not a pattern: a code that only looks like one of
-// these could have been put together from a user's data.
+// The allowlist of Node's error codes, as of Node 20 to 24. A pattern would not be safe, because a string that merely
+// looks like an error code could have been built from a user's data.
 
 const PLAIN = `
 CERT_HAS_EXPIRED CERT_NOT_YET_VALID CERT_REVOKED CERT_UNTRUSTED DEPTH_ZERO_SELF_SIGNED_CERT E2BIG EACCES

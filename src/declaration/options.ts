@@ -1,23 +1,28 @@
 import type { Field } from './kinds/index.js';
 import type { StackField } from './kinds/stack.js';
 
-/** An event as the maintainer declares it. */
+/** The declaration of one of your tool's events. */
 export interface EventDeclaration {
-  /** What the maintainer will learn from it, for the prompt. Only a ready-made event can do without. */
+  /**
+   * What you will learn from the event. Users read this in the consent prompt. Required, except for built-in events.
+   */
   readonly purpose?: string;
-  /** The share of events that is kept, from 0 to 1. Default 1. */
+  /** The sampling rate: the share of events that is kept, from 0 to 1. Default 1. */
   readonly sample?: number;
   readonly fields?: Readonly<Record<string, Field>>;
-  /** In anonymous mode, counts the event apart for each value of this field, as `EVENT:VALUE`. */
+  /**
+   * In anonymous mode, the field by which to break down this event's counts. Each value is counted as `EVENT:VALUE`.
+   */
   readonly by?: string;
 }
 
-/** What a summary can say about the machine and the host, besides the system and the minor version. */
+/** The optional context that a summary can carry, in addition to the operating system and the tool's minor version. */
 export const SUMMARY_CONTEXT = ['runtime', 'arch', 'patch'] as const;
 
+/** One item of optional context on a summary. */
 export type SummaryContext = (typeof SUMMARY_CONTEXT)[number];
 
-/** The context that is on every summary. By default that is `patch`, and under `epsilon` nothing. */
+/** Returns the optional context that every summary carries. The default is `patch`, or nothing with `epsilon`. */
 export function summaryContextOf({ context, epsilon }: AnonymousOptions): readonly SummaryContext[] {
   return context ?? (epsilon === undefined ? ['patch'] : []);
 }
@@ -26,106 +31,135 @@ export function summaryContextOf({ context, epsilon }: AnonymousOptions): readon
 export interface AnonymousOptions {
   /** How often a summary is sent: after each UTC day, or each ISO week (the default). */
   readonly every?: 'day' | 'week';
-  /** Sends used or not in place of counts, each flipped with probability 1 / (1 + e^epsilon). Smaller hides more. */
+  /**
+   * Turns on randomised response: each count is sent as used or unused, flipped with probability 1 / (1 + e^epsilon). A
+   * smaller value gives more privacy.
+   */
   readonly epsilon?: number;
   /**
-   * What is on every summary: the runtime with its major version, the architecture, or the whole version (`patch`).
-   * Each needs its own yes. Default `['patch']`, and under `epsilon` nothing.
+   * Extra context on every summary: the JavaScript `runtime`, the CPU `arch`, or your tool's full version (`patch`).
+   * Each needs the user's consent. Default `['patch']`, or nothing with `epsilon`.
    */
   readonly context?: readonly SummaryContext[];
 }
 
-/** What `command_failed` tells besides how a run failed. Adding either later needs a new yes. */
+/** Extra fields for the `command_failed` event. Adding either in a later release asks users for consent again. */
 export interface FailureOptions {
-  /** Adds `flags`, and any `flag_values`. Default true. */
+  /** Adds the run's `flags` and `flag_values` to `command_failed`. Default true. */
   readonly flags?: boolean;
-  /** Adds `where`: the places under `root`, the host's own folder, that the error came from. */
+  /** Adds the field `where`: the error's stack frames that are under `root`, your tool's own folder. */
   readonly stack?: Pick<StackField, 'root'>;
 }
 
-/** The host's events by name. Under the name of a ready-made event, an entry adds to that event. */
+/** Your tool's events by name. An entry with the name of a built-in event extends that event. */
 export type EventDeclarations = Readonly<Record<string, EventDeclaration>>;
 
-/** The values that an event takes. Any may be omitted, or be `null`, which is the same. */
+/** The type of the field values that `capture` accepts for an event. Any field may be omitted or `null`. */
 export type ValuesOf<Event> = Event extends { readonly fields: infer Fields }
   ? { readonly [Name in keyof Fields]?: Fields[Name] extends Field<infer Value> ? Value | null : never }
   : EventDeclaration extends Event
     ? Readonly<Record<string, unknown>>
     : Readonly<Record<string, never>>;
 
-/** How events leave: by a detached sender, from the host's own process, or only when the host asks. */
+/**
+ * How events are sent: by a detached process (`background`), from your tool's process (`inline`), or only on request
+ * (`manual`).
+ */
 export type DeliveryMode = 'auto' | 'background' | 'inline' | 'manual';
 
-/** The options of `createTelemetry`, but for `destination` and `onDrop`. Each has its check in `check-options.ts`. */
+/** The options of `createTelemetry`, except `destination` and `onDrop`. `check-options.ts` validates each. */
 export interface Options<Events extends EventDeclarations = EventDeclarations> {
-  /** The host's command. It names the state folder, and in capitals is the prefix of the variables. */
+  /**
+   * Your tool's command name. It names the state folder and, in capitals, prefixes variables such as `ACME_TELEMETRY`.
+   */
   readonly name: string;
-  /** The host's version, sent as `app_version`. A leading `v` and build metadata are dropped, and an unusual tag becomes `-other`. */
+  /**
+   * Your tool's version, sent as `app_version`. A leading `v` and build metadata are dropped, and an unusual
+   * pre-release tag becomes `-other`.
+   */
   readonly version: string;
-  /** The host's own events. */
+  /** Your tool's own events, by name. Only declared events and fields are sent. */
   readonly events?: Events;
-  /** Sends no ID and no events, but one summary of counts for each period. `true` is the same as `{}`. */
+  /**
+   * Turns on anonymous mode, which sends periodic summaries of counts in place of events, with no ID. `true` means
+   * `{}`.
+   */
   readonly anonymous?: boolean | AnonymousOptions;
-  /** The command names that `run` may send. Switches on `command_executed` and `command_failed`. */
+  /** The allowlist of command names to record. It enables the events `command_executed` and `command_failed`. */
   readonly commands?: readonly string[];
-  /** The flag names that `run` may send, without their dashes. */
+  /** The allowlist of flag names to record, without their dashes. */
   readonly flags?: readonly string[];
-  /** For some flags, the values that may be sent, as in `{ template: ['vue', 'react'] }`. Any other becomes `other`. */
+  /**
+   * The allowlist of values to record for some flags, as in `{ template: ['vue', 'react'] }`. Others are sent as
+   * `other`.
+   */
   readonly flagValues?: Readonly<Record<string, readonly string[]>>;
-  /** Lets a report say with which flags, and where in the host's code, commands fail. */
+  /** Records the flags and stack frames of failed commands, so that the report can say why they fail. */
   readonly failures?: FailureOptions;
   /**
-   * The declared commands and, with their dashes, flags that run until they are stopped: `['serve', '--watch']`. Such a
-   * run has no duration, and Ctrl-C, a signal or a kill is its normal end. Setting it asks nobody again.
+   * The declared commands and flags that run until they are stopped, as in `['serve', '--watch']`. Such a run has no
+   * duration, and Ctrl-C or a kill counts as its normal end. Changing this needs no new consent.
    */
   readonly longRunning?: readonly string[];
-  /** Other spellings of declared commands and, with their dashes, of flags: `{ ls: 'list', '-a': 'all' }`. */
+  /**
+   * Maps aliases to declared commands and flags, as in `{ ls: 'list', '-a': 'all' }`. A flag alias needs its dashes.
+   */
   readonly aliases?: Readonly<Record<string, string>>;
-  /** The task types that `task` may send. Switches on `task_executed`. */
+  /** The allowlist of task types that `task` records. It enables the event `task_executed`. */
   readonly tasks?: readonly string[];
-  /** The host's own error codes and class names that `command_failed` may send. */
+  /** Your tool's own error codes and error class names that `command_failed` may send. */
   readonly errorCodes?: readonly string[];
-  /** For each counter, the names that `count` accepts. Switches on `heartbeat`. */
+  /** For each counter, the names that `count` accepts. It enables the daily `heartbeat` event. */
   readonly counters?: Readonly<Record<string, readonly string[]>>;
-  /** The names that `reach` accepts. Switches on `heartbeat`. */
+  /** The milestone names that `reach` accepts. It enables the daily `heartbeat` event. */
   readonly milestones?: readonly string[];
-  /** Switches on `heartbeat`. A function gives the values of the fields declared in `events.heartbeat`. */
+  /**
+   * Enables the daily `heartbeat` event. A function supplies the values of the fields declared in `events.heartbeat`.
+   */
   readonly heartbeat?: boolean | (() => Readonly<Record<string, unknown>>);
-  /** Further values that `ensureConsent` may be given as `installMethod`. */
+  /** Additional values that `ensureConsent` accepts as `installMethod`. */
   readonly installMethods?: readonly string[];
-  /** Further values that `ensureConsent` may be given as `launchSource`. */
+  /** Additional values that `ensureConsent` accepts as `launchSource`. */
   readonly launchSources?: readonly string[];
-  /** Adds the subcommand `feedback TEXT`. Default false. */
+  /** Adds the subcommand `telemetry feedback TEXT`, which sends you a user's message. Default false. */
   readonly feedback?: boolean;
-  /** Default `auto`: a detached sender where one can work, otherwise inline. Under `manual` nothing leaves unasked. */
+  /**
+   * How events are sent. The default, `auto`, uses a detached process where possible, and otherwise your tool's
+   * process. `manual` sends only on request.
+   */
   readonly delivery?: DeliveryMode;
-  /** Starts sending at most this often, for a tool that runs hundreds of times a day. `flush` ignores it. Default 0. */
+  /**
+   * The minimum time between deliveries, for a tool that runs hundreds of times a day. `flush` ignores it. Default 0.
+   */
   readonly sendEveryMinutes?: number;
-  /** How often the random ID is replaced (default 90 days), or `none` for no lasting ID at all. */
+  /** How often the random install ID is replaced (default 90 days), or `none` for no persistent ID. */
   readonly identity?: { readonly rotateDays: number } | 'none';
-  /** Default `off`. Under `allow`, a stored yes counts in CI too. */
+  /** Whether to collect in CI. The default is `off`. With `allow`, stored consent applies in CI too. */
   readonly ci?: 'off' | 'allow';
-  /** Who gets the data, and how users can reach them. Another name needs a new yes. */
+  /** Who receives the data, and how users can reach them. Changing the name asks users for consent again. */
   readonly collectedBy?: { readonly name: string; readonly contact: string };
-  /** How long the data is kept. Only `askfirst serve` enforces it. A longer time needs a new yes. */
+  /** How many days you keep the data. askfirst's receivers enforce this. Raising it asks users for consent again. */
   readonly retentionDays?: number;
-  /** A page about the data, shown in the prompt and in `status`. */
+  /** The URL of your privacy policy, shown in the consent prompt and in `telemetry status`. */
   readonly policyUrl?: string;
-  /** One or two sentences, of up to 160 characters, on what the data is good for. Changing it asks nobody again. */
+  /** Up to 160 characters for the consent prompt, on what the data is for. Changing this needs no new consent. */
   readonly intro?: string;
-  /** How users start the host, as in `npx create-acme`, for the commands that askfirst prints. Default: detected. */
+  /** How users start your tool, as in `npx create-acme`, for the commands that askfirst prints. Detected by default. */
   readonly invocation?: string;
-  /** Lets this many runs that could have asked go by before the first question. Default 0. */
+  /** How many interactive runs to let pass before the first consent prompt. Default 0. */
   readonly askAfterRuns?: number;
-  /** After this many days, asks a user whose no came from a missing terminal, `--yes` or no answer. Default: never. */
+  /** Prompts again after this many days if the prompt was skipped (no TTY, `--yes` or no answer). Default: never. */
   readonly askAgainDays?: number;
-  /** After a no at the prompt, asks once whether that no may be reported. Default false. */
+  /** After a no at the prompt, asks the user once whether that no may be reported to you. Default false. */
   readonly askToRecordDecline?: boolean;
-  /** Replaces the detected `install_method`, also for a yes by `telemetry on`. See `ConsentOptions`. */
+  /**
+   * Overrides the detected `install_method`, including when the user consents with `telemetry on`. See
+   * `ConsentOptions`.
+   */
   readonly installMethod?: string;
-  /** Further values that the scanner must never let out, such as an account name. */
+  /** Additional strings that the scanner must block in any event, such as an account name. */
   readonly blockedValues?: readonly string[];
 }
 
-/** The options after their check, with `anonymous: true` spelled out as `{}` and `false` as absent. */
+/** The validated options, with `anonymous: true` normalised to `{}` and `false` to `undefined`. */
 export type CheckedOptions = Omit<Options, 'anonymous'> & { readonly anonymous?: AnonymousOptions };

@@ -1,62 +1,70 @@
 import type { JsonObject } from '../platform/json.js';
 import type { FieldShape } from './kinds/index.js';
 
-/** An event after checking, with its defaults filled in. */
+/** A validated event declaration, with its defaults filled in. */
 export interface EventSpec {
   readonly name: string;
-  /** Who captures it: the host, a ready-made measurement, a yes, or the user by a command. */
+  /**
+   * What triggers the event: the tool's own `capture` call, a built-in measurement, the user's consent, or a user's
+   * command.
+   */
   readonly source: 'host' | 'measurement' | 'consent' | 'user';
   readonly purpose: string;
   readonly sample: number;
   readonly fields: Readonly<Record<string, FieldShape>>;
-  /** True if it only adds to the counts of anonymous mode, and never leaves by itself. */
+  /** True in anonymous mode, where the event only increments counts and is never sent by itself. */
   readonly counted?: boolean;
-  /** In anonymous mode, the field for each value of which it is counted apart. */
+  /** In anonymous mode, the field by whose values this event's counts are broken down. */
   readonly by?: string;
-  /** True if its field `where` is that of `failures.stack`: a leak costs only the field, and a summary counts it. */
+  /**
+   * True if the field `where` comes from `failures.stack`. Summaries can count that field, and a scanner hit drops only
+   * it.
+   */
   readonly hasWhere?: boolean;
 }
 
-/** Every event that a host can send, by name. */
+/** Every event that the tool can send, by name. */
 export type Catalog = ReadonlyMap<string, EventSpec>;
 
-/** A finished event, as it is scanned and queued, and as `file` and custom destinations receive it. */
+/** A complete event, as it is scanned and queued, and as `file` and custom destinations receive it. */
 export type TelemetryEvent = {
   event: string;
-  /** Random, and the same on every attempt to deliver this event. */
+  /** A random event ID. It stays the same across retries, so a server can deduplicate. */
   uuid: string;
-  /** ISO 8601, floored to the minute. */
+  /** The capture time in ISO 8601, rounded down to the minute. */
   timestamp: string;
-  /** The install's ID, or a throwaway one. */
+  /** The install's random ID, or a single-use ID if there is none. */
   distinct_id: string;
-  /** The declared fields and the context. */
+  /** The declared fields, plus context such as `os` and `app_version`. */
   properties: JsonObject;
-  /** The trace in `TRACEPARENT`, where the maintainer asked for it. */
+  /** The trace context from `TRACEPARENT`, if the destination has `joinTrace` set. */
   trace?: { trace_id: string; span_id: string; flags: number };
 };
 
-/** Stands for an ID in previews. */
+/** The all-zero UUID that previews show in place of a real ID. */
 export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
 
-/** The event in which anonymous mode sends the counts of one release in one period. */
+/** The name of the event that carries one release's counts for one period in anonymous mode. */
 export const SUMMARY: string = 'usage_summary';
 
-/** The event in which anonymous mode sends the counts of a release's first run. */
+/** The name of the event that carries the counts of a release's first run in anonymous mode. */
 export const RELEASE_FIRST_RUN: string = 'release_first_run';
 
-/** True for the two events of anonymous mode that hold `counts`. */
+/** Returns true for `usage_summary` and `release_first_run`, the two events that carry `counts`. */
 export const isSummary = (event: unknown): boolean => event === SUMMARY || event === RELEASE_FIRST_RUN;
 
-/** The field that `failures.stack` adds. */
+/** The name of the stack frames field that the option `failures.stack` adds to `command_failed`. */
 export const WHERE: string = 'where';
 
+/** Returns true if `field` is the stack frames field that `failures.stack` added to this event. */
 export const isWhere = (spec: EventSpec, field: string): boolean => spec.hasWhere === true && field === WHERE;
 
-/** The longest that `task_types` and `error_causes` get. */
+/** The maximum length of the `task_types` list of `command_executed`. */
 export const MAX_TASK_TYPES: number = 32;
+/** The maximum length of the `error_causes` list of `command_failed`. */
 export const MAX_CAUSES: number = 4;
 
-/** The name of the heartbeat field that holds one count. */
+/** Returns the name of the heartbeat field for one name of a counter, as `COUNTER_NAME`. */
 export function counterField(counter: string, name: string): string {
   return `${counter}_${name}`;
 }

@@ -1,7 +1,7 @@
-/** Spelled out digit by digit, which matches faster than `{8}` and the like. */
+/** Matches a lower-case UUID. The pattern repeats each digit, which is faster than quantifiers such as `{8}`. */
 export const UUID: RegExp = new RegExp(`^${'xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx'.split('x').join('[0-9a-f]')}$`);
 
-/** `value` if it is a UUID in lower case. */
+/** Returns `value` if it is a lower-case UUID, and otherwise `undefined`. */
 export function uuidIn(value: unknown): string | undefined {
   return typeof value === 'string' && UUID.test(value) ? value : undefined;
 }

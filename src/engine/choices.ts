@@ -1,4 +1,4 @@
-// The user's choices, carried out. `consent/machine.ts` says what each changes, and `decide.ts` stores that.
+// Carries out the user's consent choices. `consent/machine.ts` computes each change, and `decide.ts` writes it to disk.
 
 import {
   accept,
@@ -30,43 +30,50 @@ import { isUnderAgent } from './occasion.js';
 import type { Parts } from './parts.js';
 import { collectedIn } from './waiting.js';
 
-/** A run that changes the record unasked waits no longer for the lock than one that captures. */
+/** The lock timeout for automatic updates of the consent record. It matches the timeout for capturing an event. */
 const UNASKED_WAIT_MS = 2000;
 
-/** A folder that fails with one of these can take a record at another time. */
+/** Error codes of transient disk failures, after which a later write to the same folder could succeed. */
 const PASSING_FAULTS = ['ENOSPC', 'EDQUOT', 'EBUSY', 'EIO'];
 
-/** Each choice throws or rejects with a coded error if it failed. That has a `folder` if the default folder is at fault. */
+/**
+ * The operations that change the consent record. Each fails with an error that has a `code`, and also a `folder` if the
+ * default state folder caused the failure.
+ */
 export interface Choices {
-  /** A yes to all that is declared, but for the names `leftOut`. */
+  /** Stores consent to everything declared, except the events and fields named in `leftOut`. */
   enable(by: DecidedBy, leftOut?: readonly string[]): Promise<void>;
-  /** The answer to a question about changes: a yes to these terms, a no, or none. */
+  /** Stores the user's answer to a prompt about a changed declaration: the accepted terms, `no` or `unanswered`. */
   answer(answer: Terms | 'no' | 'unanswered'): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
   keepLocal(): Promise<void>;
-  /** Stores a skip, unless another process has changed the record since it was `seen`. False if it stored nothing. */
+  /**
+   * Stores a no for a skipped prompt, unless another process has changed the record `seen`. Resolves to true if stored.
+   */
   skip(seen: ConsentRecord, lapses: boolean): Promise<boolean>;
-  /** Counts a run towards `askAfterRuns`. */
+  /** Counts this run towards `askAfterRuns`, which delays the first prompt. */
   countRun(): void;
-  /** Changes what the record holds besides the decision. False if `change` gave nothing. */
+  /** Updates the feedback timestamps in the consent record. Returns false if `change` returned `undefined`. */
   annotate(change: (record: ConsentRecord) => Pick<ConsentRecord, 'feedback'> | undefined): boolean;
-  /** Deletes the data, in the default folder too, and keeps the decision. */
+  /** Deletes all telemetry data, in the default state folder too, and keeps the consent decision. */
   purge(): Promise<void>;
-  /** Stores what `copyRefusal` and `update` in `consent/machine.ts` make of the records. */
+  /**
+   * Writes the automatic changes to the consent records: format upgrades, and refusals copied between state folders.
+   */
   updateRecord(): void;
 }
 
-/** What follows a choice. */
+/** Callbacks for when the user changes their consent. */
 export interface ChoiceListeners {
-  /** After each, so that nothing in memory outlives it. */
+  /** Called after a consent change or a purge, so that telemetry data held in memory can be discarded. */
   onChoice(): void;
-  /** After a yes. `isFirst` is true for the first ever. */
+  /** Called after the user consents. `isFirst` is true if `first_run` has never been queued on this install. */
   onYes(isFirst: boolean): void;
 }
 
 type Decide = (before: Stored, decision: Decision) => Transition | undefined;
 
-/** Creates the choices. */
+/** Creates the operations that change the user's consent, such as `enable`, `disable` and `purge`. */
 export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners): Choices {
   const { effects, declared, request, store, gate } = parts;
   const { defaultFolder } = store;
@@ -102,14 +109,15 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
   }
 
   /**
-   * Stores a refusal. In another folder it first stores a plain no in the default one, whose new mark ends the yes in
-   * every folder. It can do without that only if nothing can be stored in the default folder, and no yes is.
+   * Stores a refusal. In a non-default state folder it first stores an opt-out in the default folder, which invalidates
+   * consent in every folder. A failure of that write is ignored only if it is permanent and the default folder holds no
+   * consent.
    */
   async function refuse(by: DecidedBy, decide: Decide): Promise<void> {
     if (!defaultFolder) return void (await change(by, decide));
     const decision = decisionBy(by);
     const before = read(store);
-    // This also throws, before anything is stored, if an agent may not give this partial yes.
+    // `decide` throws here, before anything is stored, if a coding agent is not allowed to give this partial consent.
     const isPartialYes = decide(before, decision)?.record.enabled;
     let { mark } = decision;
     let failed: Error | undefined;
@@ -123,7 +131,8 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
     }
     if (failed && isPartialYes) throw failed;
     try {
-      // The new mark has just overruled this folder's record, which must still be judged as it was.
+      // Decide against the default folder's previous record, since the opt-out just written there would override this
+      // one.
       apply(store, { ...decision, mark }, (own, marked) =>
         decide({ ...own, defaultRecord: before.defaultRecord }, marked),
       );
@@ -133,7 +142,9 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
     if (failed) throw failed;
   }
 
-  /** This process stops at once, and stays stopped if the refusal cannot be stored. */
+  /**
+   * Turns telemetry off in this process at once, and then stores the refusal. If storing fails, telemetry stays off.
+   */
   async function stopSending(by: DecidedBy, decide: Decide): Promise<void> {
     gate.holdShut(true);
     onChoice();
@@ -165,7 +176,8 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
     },
     async disable(by) {
       await stopSending(by, decline);
-      // Storing the no has tried this already, but lets no failure through.
+      // Storing the opt-out already tried to delete the data, but ignored errors. Purge again so that a failure is
+      // reported.
       purge(store);
     },
     keepLocal: () => stopSending('command', keepLocal),
@@ -188,7 +200,7 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
     },
     async purge() {
       for (const folder of folders) {
-        // The yes of an earlier release must get its token while the identity still vouches for it.
+        // Upgrade older consent first: it is valid only while `identity.json` exists, which the purge deletes.
         if (isOutdated(read(folder), request)) attempt(() => updateIn(folder));
         if (purge(folder)) await awaitRequests(folder);
       }

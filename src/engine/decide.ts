@@ -1,5 +1,5 @@
-// How a transition of the consent machine reaches the disk. At every point at which a kill or a full disk can stop it,
-// telemetry is as it was before, or as the user decided, or off.
+// Writes a consent transition to disk. Wherever a kill or a full disk interrupts the write, telemetry ends up
+// unchanged, as the user decided, or off.
 
 import type { Transition } from '../consent/machine.js';
 import { type ConsentRecord, RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
@@ -22,13 +22,13 @@ import { LEDGER_FILE } from '../store/ledger.js';
 import type { Effects } from './effects.js';
 import { deleteWaiting } from './waiting.js';
 
-/** A decision outwaits even a holder of the lock that hangs. */
+/** The lock timeout for a consent decision. It exceeds the lock's expiry, so even a hung process cannot block it. */
 const DECISION_WAIT_MS = (STATE_LOCK.maxSeconds + 2) * 1000;
 
-/** One change of the record. */
+/** A consent transition, with the state folder that it applies to. */
 interface Change extends Transition {
   readonly store: Store;
-  /** The record that it replaces. */
+  /** The consent record that is being replaced. */
   readonly before: ConsentRecord;
 }
 
@@ -37,9 +37,9 @@ type WriteRecord = (record: ConsentRecord) => void;
 
 const tokenFilesOf = ({ token }: ConsentRecord): string[] => (token ? [tokenFile(token)] : []);
 
-/** Deletes the data, but for the files `kept`. */
+/** Deletes everything in the data folder except the files in `kept`. */
 function eraseData(store: Store, kept: readonly string[] = []): void {
-  // Without the identity nothing in the queue can be sent, even if the rest resists deletion.
+  // Delete the identity first: without its key the queue cannot be sent, even if deleting the rest fails.
   store.remove(IDENTITY_FILE);
   if (!kept.some((name) => store.stat(name))) return void store.remove(DATA);
   for (const name of store.list(DATA).map((entry) => `${DATA}/${entry}`)) {
@@ -47,15 +47,21 @@ function eraseData(store: Store, kept: readonly string[] = []): void {
   }
 }
 
-/** Keeps the ID that goes out of use, so that its events can still be erased, unless the user has asked to have none. */
+/**
+ * Saves a retired install ID so that the user can still request deletion of its events. If the user opted out of
+ * `install_id`, all former IDs are deleted instead.
+ */
 function keepFormerId({ store, before, record }: Change, identity: Identity | undefined, now: number): void {
   const ids = [...asFormerId(identity, before, now), ...readFormerIds(store, now)];
-  // An ID goes only to the origin that it was used with, so after a yes to another it is of no use here.
+  // An ID is only ever sent to the origin that it was used with, so drop the IDs of other destinations.
   const usable = ids.filter(({ destination }) => destination === (record.destination ?? destination));
   writeFormerIds(store, record.answers?.leftOut.includes('install_id') ? [] : usable);
 }
 
-/** Deletes all that waits. The ID stays in use if the yes still allows one, and otherwise the history that shows it goes. */
+/**
+ * Deletes all unsent data after the user consents to less. If the consent no longer allows an install ID, the ID is
+ * retired and the history, which contains it, is deleted.
+ */
 function narrowData(change: Change, identity: Identity | undefined, { now, uuid }: Sources): void {
   const { store, record } = change;
   const keepsId = record.answers?.yeses.some((yes) => yes.rotateDays !== null);
@@ -72,7 +78,10 @@ function restartData(change: Change, identity: Identity | undefined, now: number
   eraseData(change.store, [...tokenFilesOf(change.record), ...FORMER_ID_FILES, ...history]);
 }
 
-/** The record goes first, so that a kill cannot leave the yes in force with its data gone. */
+/**
+ * Stores an opt-out. The record is written before data is deleted, so a kill cannot leave consent active without its
+ * data.
+ */
 function storeNo(change: Change, write: WriteRecord, { now }: Sources): void {
   const { store, before, record, data } = change;
   try {
@@ -80,11 +89,12 @@ function storeNo(change: Change, write: WriteRecord, { now }: Sources): void {
     write(record);
     if (before.fault) store.remove(asideOf(RECORD_FILE));
   } catch (error) {
-    // A record that cannot be read counts as a no, and so must not be lost.
+    // Restore the corrupt record: it counts as an opt-out, whereas a missing record would mean undecided.
     if (before.fault) attempt(() => store.rename(asideOf(RECORD_FILE), RECORD_FILE));
     if (data === 'restarted') throw error;
     swallow(error);
-    // The disk may be full. Without its token the yes has ended, and the no takes the room of the data or of the yes.
+    // The disk may be full. Deleting the token file ends the consent, deleting the data frees space, and overwriting
+    // the record in place needs none.
     for (const name of tokenFilesOf(before)) attempt(() => store.remove(name));
     if (data !== 'kept') attempt(() => eraseData(store));
     if (store.stat(RECORD_FILE)) store.overwrite(RECORD_FILE, recordText(record));
@@ -97,14 +107,14 @@ function storeNo(change: Change, write: WriteRecord, { now }: Sources): void {
 }
 
 /**
- * A yes that cannot be stored changes nothing, so the data goes last. Until then the identity is set aside: nothing is
- * sent without it, and if this process is killed, the next one deletes what waits before it makes another.
+ * Stores consent, and rolls back if that fails, so old data is deleted last. Meanwhile `identity.json` is moved aside:
+ * nothing is sent without it, and after a kill the next run deletes the unsent data before making a new identity.
  */
 function storeYes(change: Change, write: WriteRecord, sources: Sources): void {
   const { store, before, record, data } = change;
   const identity = data === 'kept' ? undefined : attempt(() => readIdentity(store));
   const token = tokenFile(String(record.token));
-  // Outside the default folder, the token holds the mark that the yes follows.
+  // Outside the default state folder, the token file holds the ID (`mark`) of the last refusal before this consent.
   const tokenText = (store.defaultFolder && record.mark) || '';
   const newFiles = [DATA, IGNORE_FILE, token].filter((name) => !store.stat(name));
   const movedAside: string[] = [];
@@ -124,7 +134,7 @@ function storeYes(change: Change, write: WriteRecord, sources: Sources): void {
     for (const name of newFiles) attempt(() => store.remove(name));
     throw error;
   }
-  // From here on the yes stands, whatever fails.
+  // The consent is stored now, so errors in the cleanup below are ignored.
   attempt(() => {
     if (before.token !== record.token) for (const name of tokenFilesOf(before)) store.remove(name);
     for (const name of movedAside.filter((aside) => aside !== IDENTITY_FILE)) store.remove(asideOf(name));
@@ -133,7 +143,7 @@ function storeYes(change: Change, write: WriteRecord, sources: Sources): void {
   });
 }
 
-/** A disk that fills up during the write leaves half a record, and then the earlier one is put back. */
+/** Writes the new consent record. If a full disk leaves it half written, restores the previous record and rethrows. */
 function writeOrRestore({ store, before, record }: Change, write: WriteRecord): void {
   try {
     write(record);
@@ -144,8 +154,8 @@ function writeOrRestore({ store, before, record }: Change, write: WriteRecord): 
 }
 
 /**
- * Applies `transition` to what `read` gives under the state lock, and gives what it did. Throws if that is not stored.
- * `waitMs` is how long it waits for the lock.
+ * Reads the consent record, applies `transition` and stores the result, all under the state lock. Returns the applied
+ * transition, and throws if it could not be stored. `waitMs` is the lock timeout.
  */
 export function changeRecord(
   store: Store,
@@ -178,15 +188,15 @@ export function changeRecord(
       return apply();
     }, waitMs);
   } catch (error) {
-    // A disk can be too full even for the empty file of a lock, and that must not stand in the way of a no.
+    // The disk may be too full even for an empty lock file. An opt-out must still work, so apply it without the lock.
     if (hasLock || transition(read())?.data !== 'erased') throw error;
     return apply();
   }
 }
 
 /**
- * Deletes the IDs, queue, counts and history, and keeps the decision with its token. Throws if any remains. False if
- * there was no data.
+ * Deletes the IDs, queue, counts and history, and keeps the consent record and its token file. Returns false if there
+ * was no data, and throws if deletion fails.
  */
 export function purge(store: Store): boolean {
   if (!store.stat(DATA)) return false;

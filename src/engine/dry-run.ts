@@ -13,12 +13,15 @@ function describe({ destination, catalog, prefix }: Settings, { name, outcome, r
   return JSON.stringify({ event: name, properties: Object.fromEntries(fields) });
 }
 
-/** Prints a line of a dry run. It writes to the descriptor, since a closed stream would raise an error in the host. */
+/**
+ * Prints one line of `ACME_TELEMETRY_DEBUG` output. It writes to file descriptor 2 directly, since a closed
+ * `process.stderr` would emit an error in the tool.
+ */
 export function printLine({ name }: Settings, text: string): void {
   fs.writeSync(2, `[${name} telemetry] ${escapeControls(text)}\n`);
 }
 
-/** Prints what became of an event in a dry run. */
+/** Prints an event, or the reason that it was dropped, for `ACME_TELEMETRY_DEBUG`. */
 export function printObservation(settings: Settings, observation: Observation): void {
   printLine(settings, describe(settings, observation));
 }

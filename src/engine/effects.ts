@@ -19,49 +19,56 @@ import type { Observation } from './observation.js';
 import { defaultFolderOf, type Place } from './place.js';
 import type { Settings } from './settings.js';
 
-/** All that the engine reads from outside or does to it: in this process, or in memory for a test. */
+/** All of the engine's I/O, including files, clock and randomness. Tests substitute an in-memory implementation. */
 export interface Effects extends RandomSource, Omit<Place, 'root' | 'home'> {
   readonly files: Files;
-  /** The default state folder, if this run uses another. */
+  /** The default state folder, if this run uses another one, as under `XDG_CONFIG_HOME`. */
   readonly defaultFiles?: Files;
   readonly machine: Machine;
-  /** False in a test, whose process does not end with the host's work. */
+  /**
+   * True if a run started by `main` ends when the process exits. False in tests, where the process outlives the run.
+   */
   readonly mainLastsUntilExit: boolean;
   readonly processEnd: ProcessEnd;
   readonly processes: Processes;
-  /** True in a thread of the host, or a process that it started from its own script. Call it before it starts any. */
+  /**
+   * Returns true in a worker thread of the tool, or a child process that runs the tool's own script. The first call
+   * marks the environment, so make it before the tool starts any child.
+   */
   isOffspring(): boolean;
-  /** True in a container that ends when the host does, as under `docker run acme`. */
+  /** Returns true in a container that exits when the tool does, as under `docker run acme`. */
   containerExitsWithHost(): boolean;
   now(): number;
-  /** Milliseconds on a clock for durations. */
+  /** Returns milliseconds on a monotonic clock, for measuring durations. */
   elapsed(): number;
-  /** Calls `action` after `ms` if the process still runs, unless the returned function is called. It hides errors. */
+  /**
+   * Schedules `action` after `ms` without keeping the process alive, and ignores its errors. Returns a cancel function.
+   */
   later(ms: number, action: () => void): () => void;
-  /** From 0 to 1, for sampling events and drawing the details of a summary. */
+  /** Returns a number from 0 to 1, for sampling events and a summary's field values. */
   random(): number;
   environment(): EnvironmentProperties;
-  /** The real path of the host's script. */
+  /** Returns the real path of the tool's entry script. */
   script(): string;
-  /** Who started the host, and how. */
+  /** Returns how the tool was started: by a person or a program, with or without a TTY, in the foreground or not. */
   caller(): Pick<Occasion, 'automated' | 'stdinIsTerminal' | 'stderrIsTerminal' | 'backgroundJob'>;
-  /** Tells a maintainer who has set a debug variable about something that was left out. */
+  /** Prints why some data was left out, if `ACME_TELEMETRY_DEBUG` or `NODE_DEBUG=askfirst` is set. */
   explain(text: string): void;
   createDelivery(plan: DeliveryPlan): Delivery;
   readonly observe?: (observation: Observation) => void;
 }
 
-/** Loaded late, since it needs every destination, which a real run does not. */
+/** Loads the debug printer lazily, since it imports every destination and a normal run does not need them. */
 const loadDryRun = () => require('./manager.cjs') as typeof import('./dry-run.js');
 
-/** A link may make the two folders one. */
+/** Opens the default state folder, unless it is this run's own folder, which a symlink can also cause. */
 function defaultFilesOf(settings: Settings, place: Place): Files | undefined {
   const folder = defaultFolderOf(settings, place);
   if (!folder || attempt(() => realPathOf(folder.root) === realPathOf(place.root))) return undefined;
   return diskFiles(folder.root, folder.home);
 }
 
-/** The effects of this process. */
+/** Returns the engine's real I/O, backed by this process and the disk. */
 export function realEffects(settings: Settings, place: Place): Effects {
   const { root, home, barred, dryRun, env, switches } = place;
   const { platform } = process;

@@ -1,4 +1,5 @@
-// Joins the two halves: the recorder, which every run after a yes needs, and the manager, which few runs do.
+// Assembles the engine from the recorder, which captures events, and the lazily loaded manager, which handles rare work
+// such as consent changes.
 
 import { installMethodOf, launchSourceOf } from '../environment/provenance.js';
 import { attempt, once } from '../platform/attempt.js';
@@ -11,25 +12,25 @@ import { createRecorder, type Recorder } from './recorder.js';
 import type { ConsentOptions } from './results.js';
 import type { Settings } from './settings.js';
 
-/** What the engine hears from, and tells, the object that the host holds. */
+/** The callbacks from the engine to the public `Telemetry` object. */
 export interface Host {
-  /** What the host has said about how it was installed and launched. */
+  /** Returns the install method and launch source that the tool passed to `ensureConsent`. */
   hints(): ConsentOptions;
-  /** Called after each choice of the user's, so that nothing in memory outlives it. */
+  /** Called after a consent change or a purge, so that telemetry data held in memory can be discarded. */
   onChoice(): void;
 }
 
-/** What measurements, the terminal and the host's own calls are built on. */
+/** The internal API on which the built-in measurements, the subcommands and the public `Telemetry` object are built. */
 export interface Engine extends Parts {
   readonly recorder: Recorder;
   readonly outbox: Outbox;
-  /** Loads the manager at the first call. */
+  /** Returns the operations for changing and inspecting consent. Their code is loaded at the first call. */
   manager(): Manager;
-  /** The fields that say how the host was installed and launched. */
+  /** Returns the event fields that say how the tool was installed and launched. */
   provenance(): { install_method: string; launch_source: string };
 }
 
-/** Creates the engine. Nothing is read until it is needed. */
+/** Creates the telemetry engine. It reads no files until they are needed. */
 export function createEngine(settings: Settings, effects: Effects, host: Host): Engine {
   const parts = createParts(settings, effects, () => manager().deleteKeyless());
   const recorder = createRecorder(parts, {
@@ -61,7 +62,7 @@ export function createEngine(settings: Settings, effects: Effects, host: Host): 
   return { ...parts, recorder, outbox, manager, provenance };
 }
 
-/** The engine of this process. */
+/** Creates the telemetry engine with the real disk, clock and process. */
 export function startEngine(settings: Settings, place: Place, host: Host): Engine {
   return createEngine(settings, realEffects(settings, place), host);
 }

@@ -1,4 +1,4 @@
-// What users can see. Nothing here writes or sends.
+// The read-only views behind `telemetry status`, `preview` and `history`. Nothing here writes or sends.
 
 import { damagedTotals, emptyTotals, firstTotals, readTotals, type Totals, totalsSoFar } from '../anonymous/counts.js';
 import { endsRun } from '../anonymous/first-runs.js';
@@ -33,28 +33,28 @@ import type { Parts } from './parts.js';
 import { previewedEvents } from './previewed.js';
 import type { Preview, Problem, Status } from './status.js';
 
-/** An ID, and the origin that has the events under it. */
+/** An install ID, and the origin that received the events sent under that ID. */
 export interface KnownId {
   readonly id: string;
   readonly destination: string;
 }
 
-/** The views, each read afresh. */
+/** Read-only views of the telemetry state. Each call reads the disk again. */
 export interface Inspection {
   status(): Status;
-  /** Every event, or those called `name`, as it would leave. */
+  /** Returns examples of all events, or only of the event `name`, exactly as they would be sent. */
   preview(name?: string): Preview;
   history(): JsonObject[];
-  /** What the user's yes covers, if anything. */
+  /** Returns the part of the declaration that the user has consented to, or `undefined` without consent. */
   permit(): Permit | undefined;
-  /** Every ID that a deletion request can be made for, those in the default folder too. */
+  /** Returns every current and former install ID, including the default state folder's, for a deletion request. */
   ids(): KnownId[];
 }
 
 function problemsOf(store: Store, { record, defaultRecord }: Stored): Problem[] {
   const data = (attempt(() => store.list(DATA)) ?? []).map((name) => `${DATA}/${name}`);
   const linked = store.readOnlyLinks(['', RECORD_FILE]);
-  // What such a link leads to belongs to another user, and rightly so.
+  // A state folder that is a symlink into a read-only store, such as Nix's, is expected to have another owner.
   const foreign = linked.includes(store.path) ? [] : store.ownedByOthers(['', RECORD_FILE, DATA, ...data]);
   const found = [...new Set([...linked, ...foreign])].map(
     (file): Problem => ({ code: linked.includes(file) ? 'read_only' : 'other_owner', path: file }),
@@ -70,14 +70,14 @@ function problemsOf(store: Store, { record, defaultRecord }: Stored): Problem[] 
   return found;
 }
 
-/** The IDs that `folder` holds: the one in use, and then the former ones, the latest first. */
+/** Returns the install IDs stored in `folder`: the current ID, and then former IDs, newest first. */
 function idsIn(folder: Store, origin: string, now: number): KnownId[] {
   const id = attempt(() => readIdentity(folder))?.id;
   const inUse = id ? [{ id, destination: readRecord(folder).destination ?? origin }] : [];
   return [...inUse, ...readFormerIds(folder, now).filter((former) => former.id !== id)];
 }
 
-/** Creates the views. */
+/** Creates the read-only views behind `telemetry status`, `preview` and `history`. */
 export function createInspection({ settings, effects, declared, store, gate, builder, scan }: Parts): Inspection {
   const { catalog, destination, rotateDays, options } = settings;
   const { now } = effects;
@@ -87,7 +87,9 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   const ids = (): KnownId[] => [...idsOf(store), ...idsOf(defaultFolder)];
   const wire = (event: TelemetryEvent): JsonObject => toWire(destination, event);
 
-  /** What the user's yes lets out, and what the views say about that. `allowed` is absent if it is empty. */
+  /**
+   * Returns what the consent covers, what is withheld for lack of consent, and any scanner rules that are turned off.
+   */
   function coverage({ state, stored }: GateState): { permit?: Permit } & Pick<Status, 'withheld' | 'allowed'> {
     const permit = state === 'yes' ? permitFor(declared, answersIn(stored.record, declared).yeses) : undefined;
     const withheld = state === 'yes' ? withheldNames(declared, permit) : [];
@@ -95,7 +97,9 @@ export function createInspection({ settings, effects, declared, store, gate, bui
     return { permit, withheld, allowed: Object.keys(allowed).length > 0 ? allowed : undefined };
   }
 
-  /** What is on disk. Lines that no key opens are damaged, in the queue and among the counts alike. */
+  /**
+   * Reads the queue and the identity. Queue and count lines that do not match the current queue key count as damaged.
+   */
   function contents({ stored: { record } }: GateState): Contents & { identity?: Identity; queueKey?: string } {
     const identity = attempt(() => readIdentity(store));
     const queueKey = (record.local ? LOCAL_IDENTITY : identity)?.queueKey;
@@ -109,14 +113,17 @@ export function createInspection({ settings, effects, declared, store, gate, bui
     return { ...queue, damaged: queue.damaged + (counts?.damaged ?? 0), identity, queueKey };
   }
 
-  /** The totals of the open period, with all that has been counted. */
+  /** Returns the current period's totals, including the counts that are still in the log. */
   function totalsOf({ every }: Recipe, { stored }: GateState, queueKey?: string): Totals {
     const totals = attempt(() => readTotals(store)) ?? firstTotals(every, stored.record.at, now());
     const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, totals, queueKey));
     return folded?.totals ?? { ...totals, releases: {}, counts: {} };
   }
 
-  /** The exact summaries of the open period, and a first run with sample values if one could leave. */
+  /**
+   * Returns the current period's summaries with exact counts, plus a sample `release_first_run` if that is consented
+   * to.
+   */
   function summariesSoFar(by: Recipe, totals: Totals, permit: Terms): TelemetryEvent[] {
     const summariser = exactSummariser({ recipe: by, permit, scan });
     const summaries = summariesOf(summariser, totals, countsByRelease(summariser, totals));
@@ -128,7 +135,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
     return [...summaries, firstRunOf(summariser, release, true, now())];
   }
 
-  /** The open period of anonymous mode. */
+  /** Returns the status fields of anonymous mode: the counts so far, and the date of the next summary. */
   function outlook(seen: GateState, permit = declared, queueKey?: string): Partial<Status> {
     const { state, reason } = seen;
     if (!recipe || (state !== 'yes' && reason !== 'local')) return {};
@@ -205,11 +212,11 @@ export function createInspection({ settings, effects, declared, store, gate, bui
       return builder.example(spec, throwaway ? null : id, permit);
     });
     if (recipe) examples.unshift(...summariesSoFar(recipe, totalsOf(recipe, seen, queueKey), permit ?? declared));
-    // A counted event leaves only as part of the summary.
+    // In anonymous mode an event is sent only as part of a summary, so preview the summary instead.
     const wanted = name !== undefined && catalog.get(name)?.counted ? SUMMARY : name;
     const shown = (list: TelemetryEvent[]): JsonObject[] =>
       list.filter(({ event }) => wanted === undefined || event === wanted).map(wire);
-    // A copy: examples share their context with real events.
+    // Clone the examples, because they share context objects with real events and the caller could mutate them.
     return {
       events: shown(structuredClone(examples)),
       queued: state === 'yes' || state === 'local' ? shown(events) : [],

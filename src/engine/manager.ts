@@ -1,5 +1,5 @@
-// `manager.cjs` in the package: all that happens rarely. That is the user's choices, what they can inspect, the end of
-// a period or of a release's first run, and deleting what has lost its key.
+// The entry of the lazily loaded `manager.cjs`, which holds rarely needed code: consent changes, status and preview,
+// building summaries, and deleting unsent data whose queue key was lost.
 
 import { closeFirstRun, closePeriod } from '../anonymous/closing.js';
 import { type ChoiceListeners, type Choices, createChoices } from './choices.js';
@@ -9,15 +9,15 @@ import { deleteWaiting } from './waiting.js';
 
 export { printLine, printObservation } from './dry-run.js';
 
-/** What a run that only records does not need. */
+/** The rarely used operations, which are loaded lazily so that an ordinary run starts faster. */
 export interface Manager extends Choices, Inspection {
   readonly closePeriod: typeof closePeriod;
   readonly closeFirstRun: typeof closeFirstRun;
-  /** Deletes what waits although there is no queue key. Throws if it cannot. The caller holds the state lock. */
+  /** Deletes unsent data whose queue key has been lost. Throws on failure. The caller holds the state lock. */
   deleteKeyless(): void;
 }
 
-/** Creates the manager. */
+/** Creates the rarely used operations: consent changes, inspection and building summaries. */
 export function createManager(parts: Parts, listeners: ChoiceListeners): Manager {
   return {
     ...createChoices(parts, listeners),

@@ -1,5 +1,6 @@
-// A host that dies cannot report its run, and askfirst listens to no signal. So each run leaves a note for the next.
-// A note passes the gate, the builder and the scanner, and later the gate again.
+// Reports runs that were killed. askfirst installs no signal handlers, so each run writes a run note, a file that
+// records a run in progress, which a later run reports if the process has died. A note is checked for consent and
+// scanned like any event, and consent is checked again before it is reported.
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { attempt, once } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
@@ -10,34 +11,36 @@ import { noteFile, notesIn, noteText, readNote } from '../store/run-notes.js';
 import type { Parts } from './parts.js';
 import { buildAndScan, type Recorder } from './recorder.js';
 
-/** How often a run renews its note, which is all that shows another container or machine that it is alive. */
+/**
+ * How often a running process rewrites its run note. Another container or machine has no other sign that it is alive.
+ */
 const RENEW_MS = 60 * MINUTE_MS;
-/** From there, a run counts as dead once its note has not been renewed for this long. */
+/** A run in another container or on another machine counts as dead once its run note is this old. */
 const EXPIRY_MS = DAY_MS;
 
-/** The note of one run. Neither function throws. */
+/** A run note: a file that holds the event to report if this run is killed. Neither method throws. */
 export interface Note {
-  /** Stores it as the event `name` with these values, unless it holds just that already. */
+  /** Saves the event `name` with these values in the run note. Skips the write if nothing has changed. */
   write(name: string, values: object): void;
   remove(): void;
 }
 
-/** Creates the note of a run. It stores nothing yet. */
+/** Creates the run note, the file that lets a later run report this one as killed. Nothing is written until `write`. */
 export function newNote(parts: Parts, recorder: Recorder): Note {
   const { settings, effects, identities, store } = parts;
   const draw = once(effects.random);
   const file = once(() => noteFile(effects.processes.ownName(), nameToken()));
-  /** A write that failed may have left a file too. */
+  /** True once a write has been attempted, since even a failed write may leave a file to clean up. */
   let mayExist = false;
   let stored: { content: string; cancelRenewal(): void } | undefined;
 
   function save(key: string, event: TelemetryEvent, content: string): void {
     function renew(): void {
-      // After an `off` or a `purge`, an idle host brings nothing back.
+      // Do not recreate a run note that `telemetry off` or `purge` has deleted.
       if (store.stat(file())) save(key, event, content);
     }
     const text = noteText(key, { event, appVersion: settings.version, aliveAt: effects.now() });
-    // Every run writes a first note, and a new file needs no draft to be written in one step.
+    // The first write creates the file in one append, which is cheaper than the atomic rename that later writes need.
     const isNew = !mayExist;
     mayExist = true;
     if (isNew) store.append(file(), text);
@@ -61,7 +64,7 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
     }
     const identity = identities.current(permit);
     const scanned = buildAndScan(parts, spec, values, identity, permit);
-    // The earlier note stays, so a wrong value does not hide that the run died.
+    // If the new values are invalid, keep the previous run note, so that a kill is still reported.
     if ('outcome' in scanned) return;
     const key = lineKey(identity.queueKey, settings.destination.origin);
     const content = JSON.stringify([key, name, scanned.event.properties]);
@@ -71,14 +74,15 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
   return { write: (name, values) => attempt(() => write(name, values)), remove };
 }
 
-/** Moves the notes of dead processes to the queue or the counts, each at most once. */
+/** Reports killed runs by moving the run notes of dead processes to the queue or the counts, each at most once. */
 export function reportNotes({ settings, effects, store }: Parts, recorder: Recorder, queueKey: string): void {
   for (const { file, process } of notesIn(store)) {
     const isAlive = effects.processes.isAlive(process);
     if (isAlive) continue;
     const note = readNote(store, file, lineKey(queueKey, settings.destination.origin));
     if (isAlive === undefined && note && Math.abs(effects.now() - note.aliveAt) < EXPIRY_MS) continue;
-    // Of several runs that find it, the one that deletes it reports it. A draft would be the same run again.
+    // Only the process that succeeds in deleting a run note reports it. A `.tmp` file would be a duplicate of the same
+    // run.
     if (store.remove(file) && note && !file.endsWith('.tmp')) recorder.queueNoted(note, queueKey);
   }
 }

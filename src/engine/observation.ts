@@ -1,7 +1,7 @@
 import type { TelemetryEvent } from '../declaration/spec.js';
 import type { CaptureResult } from './results.js';
 
-/** What became of one event, for the debug output and for tests. */
+/** The outcome of capturing one event, with its name and contents, for debug output and tests. */
 export type Observation = CaptureResult & {
   readonly name: string;
   readonly reason?: string;

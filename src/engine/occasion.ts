@@ -1,4 +1,5 @@
-// Gathers what `nextStep` in `consent/machine.ts` decides by. It only reads.
+// Gathers the inputs from which `nextStep` in `consent/machine.ts` decides whether to prompt. Nothing here writes a
+// file.
 import { usualSkips } from '../arguments/skips.js';
 import { nextStep, type Occasion, type Step } from '../consent/machine.js';
 import { type ConsentRecord, RECORD_FILE } from '../consent/record.js';
@@ -11,24 +12,24 @@ import type { Effects } from './effects.js';
 import type { Parts } from './parts.js';
 import type { ConsentOptions } from './results.js';
 
-/** What stands for the terminal and the caller where the host asks by other means. */
+/** Values that pass every terminal check, used when the tool shows its own prompt with `needsTerminal: false`. */
 const ANY_CALLER = { automated: false, stdinIsTerminal: true, stderrIsTerminal: true, backgroundJob: false };
 
-/** One call of `ensureConsent`. */
+/** The inputs of one call to `ensureConsent`. */
 export interface ConsentCall {
   readonly options: ConsentOptions;
-  /** Where `options` is silent, the usual flags in these arguments skip the question. */
+  /** The tool's arguments. Flags such as `--yes` and `--json` skip the prompt, unless `options` says otherwise. */
   readonly argv: readonly string[];
-  /** An earlier call of this process has been counted towards `askAfterRuns`. */
+  /** True if an earlier call in this process was already counted towards `askAfterRuns`. */
   readonly wasCounted: boolean;
-  /** This process holds the lock of the prompt. */
+  /** True if this process holds the lock that allows only one consent prompt at a time. */
   readonly holdsPrompt?: boolean;
 }
 
-/** A step, and the record that it was decided by. */
+/** The decision on whether to prompt, with the consent record (`seen`) that it was based on. */
 export type PlannedStep = Step & { readonly seen: ConsentRecord };
 
-/** True if a coding agent runs the host. */
+/** Returns true if a coding agent is running the tool. */
 export function isUnderAgent({ env, environment }: Effects): boolean {
   return agentOf(env, environment().env_markers.has_tty) !== 'none';
 }
@@ -51,10 +52,11 @@ function occasionOf({ settings, effects, store }: Parts, call: ConsentCall, isCh
   };
 }
 
-/** What to do about the question in this call. */
+/** Decides whether this call to `ensureConsent` should prompt, store a skip or do nothing. */
 export function stepFor(parts: Parts, call: ConsentCall): PlannedStep {
   const { request, gate, effects } = parts;
-  // Asked first, since it also marks this process before the host starts any child.
+  // This check comes first because it also sets the environment variable by which the tool's children recognise
+  // themselves.
   const isChild = request.destination !== undefined && effects.isOffspring();
   const { stored, switches } = gate.look(call.holdsPrompt ?? false);
   const step = nextStep(stored, request, switches, effects.now(), () => occasionOf(parts, call, isChild));

@@ -1,4 +1,4 @@
-// Gets what waits in the state folder on its way: the queue, a summary that is due, and the notes of killed runs.
+// Starts delivery of the unsent data in the state folder: queued events, due summaries and killed runs.
 import { attempt, swallow } from '../platform/attempt.js';
 import type { Delivery } from '../sender/delivery.js';
 import type { Flushed } from '../sender/loop.js';
@@ -7,21 +7,24 @@ import { reportNotes } from './notes.js';
 import type { Parts } from './parts.js';
 import type { Recorder } from './recorder.js';
 
-/** Kept back from a flush's time for counting what is left. */
+/** The part of a flush's timeout that is reserved for counting the events still queued afterwards. */
 const FLUSH_MARGIN_MS = 30;
 
-/** The calls that start a delivery. */
+/** The operations that start a delivery of queued events. */
 export interface Outbox extends Pick<Delivery, 'deliverSoon' | 'sendNow'> {
-  /** Queues or counts the notes of dead processes. It looks once in a process's life, and never throws. */
+  /**
+   * Queues or counts the runs that were killed before they could report. It runs once in each process, and never
+   * throws.
+   */
   reportKilledRuns(): void;
-  /** Sees to what earlier runs left: a queue, the note of one that was killed, or counts whose period has ended. */
+  /** Starts delivering what earlier runs left behind: queued events, killed runs, and the counts of an ended period. */
   resume(): void;
   flush(timeoutMs: number): Promise<Flushed & { readonly pending: number }>;
-  /** Queues all that can leave now, a summary of the running period included. It starts no delivery. */
+  /** Queues everything that can be sent, including a summary of the unfinished period, without starting a delivery. */
   gather(): void;
 }
 
-/** Creates the outbox. */
+/** Creates the outbox, which connects the queue on disk to the sender. */
 export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
   const { settings, effects, store, identities } = parts;
   const { destination, options } = settings;
@@ -38,7 +41,7 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
   let isGathering = false;
   let areNotesDue = settings.catalog.has('command_failed');
 
-  /** The key of the queue, if anything may be sent now. */
+  /** Returns the key of the queue's checksums if consent allows sending right now, and otherwise `undefined`. */
   function queueKey(): string | undefined {
     const permit = recorder.permit();
     return permit && !permit.local ? identities.storedKey(permit) : undefined;
@@ -51,7 +54,7 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     attempt(() => reportNotes(parts, recorder, key));
   }
 
-  /** Queues any summary that is due. Returns the key if the queue is not empty, and may be sent. */
+  /** Queues any killed run or summary that is due. Returns the queue key if the queue is not empty and may be sent. */
   function keyIfQueued(): string | undefined {
     const permit = recorder.permit();
     if (!permit) return undefined;

@@ -11,13 +11,13 @@ import { createIdentities, type Identities } from '../store/identity.js';
 import type { Effects } from './effects.js';
 import type { Settings } from './settings.js';
 
-/** What the recorder and the manager both work on. */
+/** The engine components that event capture and consent management share. */
 export interface Parts {
   readonly settings: Settings;
   readonly effects: Effects;
-  /** What the host declares, as the terms of a yes. */
+  /** The tool's declaration, in the form in which consent is stored and compared. */
   readonly declared: Terms;
-  /** What the consent machine needs to know of the host. */
+  /** The destination, declaration and prompt options, as the consent state machine takes them. */
   readonly request: Request;
   readonly store: Store;
   readonly gate: Gate;
@@ -26,7 +26,10 @@ export interface Parts {
   readonly scan: EventScanner;
 }
 
-/** Creates the parts, and reads nothing. `deleteKeyless` is called before a lost queue key is replaced. */
+/**
+ * Creates the engine's shared components without reading any file. `deleteKeyless` is called to delete unsent data
+ * before a lost queue key is replaced.
+ */
 export function createParts(settings: Settings, effects: Effects, deleteKeyless: () => void): Parts {
   const { destination, options } = settings;
   const { now, uuid, machine } = effects;

@@ -1,4 +1,4 @@
-// What the entry finds out before it loads the engine.
+// The cheap startup checks that run before the engine is loaded: the state folder, permissions and opt-out switches.
 import { defaultFolder, isAccountsOwn, markerFiles, type StateFolder, stateFolder } from '../consent/locations.js';
 import { type ConsentRecord, RECORD_FILE } from '../consent/record.js';
 import { plainlyOff } from '../consent/shortcut.js';
@@ -20,16 +20,16 @@ import { isSet } from '../platform/variables.js';
 import { DATA } from '../store/folder.js';
 import type { Settings } from './settings.js';
 
-/** Where this run keeps its state, whether it may, and what can switch it off. */
+/** This run's state folder, whether the run may use it, and the opt-out switches. */
 export interface Place extends StateFolder, SwitchSources {
-  /** Why the folder must not be touched. */
+  /** If set, the reason why this run must not read or write the state folder. */
   readonly barred?: Barred;
-  /** `ACME_TELEMETRY_DEBUG` is set: events are printed whatever the consent, and never stored or sent. */
+  /** True if `ACME_TELEMETRY_DEBUG` is set. Events are then printed regardless of consent, and never stored or sent. */
   readonly dryRun: boolean;
   readonly switches: SwitchReader;
 }
 
-/** Without the runtime's permission, not even a variable is read. */
+/** The empty stand-in for a run that lacks Deno's or Node's permissions, so that not even a variable is read. */
 const NOT_PERMITTED: Omit<Place, 'switches'> = {
   root: '(none)',
   barred: 'no_permission',
@@ -56,25 +56,35 @@ function findPlace({ name, prefix }: Settings): Omit<Place, 'switches'> {
   };
 }
 
-/** Finds the place from the variables as they are now. It touches no file. Throws on a Node that is too old. */
+/**
+ * Determines the state folder and opt-out switches from the environment, without file I/O. Throws on an unsupported
+ * Node.
+ */
 export function placeOf(settings: Settings): Place {
   if (!isSupportedRuntime) throw failure('OLD_NODE');
   const { destination, options, prefix } = settings;
   const place = findPlace(settings);
-  // Without the network nothing is collected, but the folder can still take a no.
+  // Without network permission nothing is collected, but the state folder stays usable so that an opt-out can be
+  // stored.
   const isOffline = 'url' in destination && destination.live && !mayConnect(destination.origin);
   const barred = place.barred ?? (isOffline ? 'no_permission' : undefined);
   const fixed = { noDestination: !destination.live, barred, ciAllowed: options.ci === 'allow' };
   return { ...place, switches: createSwitchReader(prefix, fixed, place) };
 }
 
-/** The default folder, if this run uses another. A test keeps to its own, and so does a user who has no home to enter. */
+/**
+ * Returns the default state folder if this run uses another. Returns `undefined` under a test runner, or if the home
+ * folder is inaccessible.
+ */
 export function defaultFolderOf({ name, prefix }: Settings, { barred, env }: Place): StateFolder | undefined {
   const folder = barred ? undefined : defaultFolder(name, prefix, env, process.platform);
   return folder && !isUnderTest(env) && attempt(() => fs.existsSync(`${folder.home}/.`)) ? folder : undefined;
 }
 
-/** True if telemetry is off beyond doubt, so that the engine need not be loaded. Any other case is the gate's. */
+/**
+ * Returns true if telemetry is certainly off, so that the engine need not be loaded. False means that a full check is
+ * needed.
+ */
 export function isPlainlyOff(settings: Settings, place: Place): boolean {
   const { destination, options } = settings;
   const { root, barred, dryRun, switches } = place;
@@ -91,7 +101,7 @@ export function isPlainlyOff(settings: Settings, place: Place): boolean {
   return reason !== undefined;
 }
 
-/** True if the folder has files of a queue, which a switch may be holding back. */
+/** Returns true if the state folder has queue files, which an opt-out switch may be keeping from being sent. */
 export function mayHaveQueue({ root, barred }: Place): boolean {
   const data = `${root}/${DATA}`;
   return !barred && fs.existsSync(data) && fs.readdirSync(data).some((name) => name.startsWith('queue.'));

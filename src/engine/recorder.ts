@@ -1,4 +1,5 @@
-// The way of an event: gate, sample, build, scan, append. There is no other way to the queue.
+// The capture pipeline: check consent, sample, build, scan for personal data, and append. Nothing else adds to the
+// queue.
 import { type Counting, type CountingParts, createCounting } from '../anonymous/counting.js';
 import { scanSummary } from '../anonymous/scan.js';
 import type { Permit } from '../consent/coverage.js';
@@ -22,26 +23,26 @@ const SAMPLED_OUT = Object.freeze({ outcome: 'sampled_out' } as const);
 const INVALID = Object.freeze({ outcome: 'invalid' } as const);
 const UNSTORED = Object.freeze({ outcome: 'unstored' } as const);
 
-/** Takes events to the queue, or in anonymous mode to the counts. Each way there passes the gate first. */
+/** Adds events to the queue or, in anonymous mode, to the counts. Every method checks consent first. */
 export interface Recorder {
-  /** What may be collected and stored right now, if anything. A dry run stores nothing. */
+  /** Returns what may be collected right now, or `undefined` if telemetry is off or `ACME_TELEMETRY_DEBUG` is set. */
   permit(): Permit | undefined;
-  /** Captures an event on behalf of `source`, which can name only its own events. Never throws. */
+  /** Captures the event `name`, which must belong to `source`, so a tool cannot forge built-in events. Never throws. */
   capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult;
-  /** Queues the event that a killed run had built and scanned under `queueKey`. Throws if it could not be stored. */
+  /** Queues the event that a killed run saved in its run note under `queueKey`. Throws if it could not be stored. */
   queueNoted(note: StoredNote, queueKey: string): void;
-  /** The counts of anonymous mode. */
+  /** The event counter of anonymous mode, or `undefined` if the tool sends single events. */
   readonly counting: Counting | undefined;
 }
 
-/** What the recorder calls on others for. All but `deliverSoon` are the manager's, and rarely needed. */
+/** The recorder's dependencies. All but `deliverSoon` load the rarely needed `manager.cjs`. */
 export interface RecorderNeeds extends Pick<CountingParts, 'closePeriod' | 'closeFirstRun'> {
-  /** Stores what `update` in `consent/machine.ts` makes of the record. */
+  /** Writes pending automatic changes to the consent record, such as a format upgrade. */
   updateRecord(): void;
   deliverSoon(queueKey: string): void;
 }
 
-/** Builds an event and scans it. Nothing else makes one that can be stored or sent. */
+/** Builds an event from raw values and scans it for personal data. Every captured event goes through this function. */
 export function buildAndScan(
   { builder, scan }: Parts,
   spec: EventSpec,
@@ -54,7 +55,7 @@ export function buildAndScan(
   return scanDraft(scan, spec, draft);
 }
 
-/** Creates the recorder. */
+/** Creates the recorder, which checks, builds, scans and queues events. */
 export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...closing }: RecorderNeeds): Recorder {
   const { settings, effects, gate, identities, scan, store } = parts;
   const { catalog, destination, onDrop } = settings;
@@ -71,7 +72,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   }
 
   function capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult {
-    // 1. Gate. A dry run needs no yes, since it ends before the queue.
+    // Step 1: check consent. A debug dry run needs none, since it stops before the queue.
     const permit = currentPermit();
     if (!permit && !dryRun) return stop(INACTIVE, name, 'telemetry is off');
     const spec = catalog.get(name);
@@ -80,10 +81,10 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
     }
     if (permit && !own(permit.events, name)) return stop(INACTIVE, name, 'the user has not agreed to this event');
 
-    // 2. Sample.
+    // Step 2: apply the event's sampling rate.
     if (spec.sample < 1 && random() >= spec.sample) return stop(SAMPLED_OUT, name, `sample is ${spec.sample}`);
 
-    // 3. Build, and 4. scan.
+    // Steps 3 and 4: build the event, and scan it for personal data.
     const identity = permit && identities.current(permit);
     const scanned = buildAndScan(parts, spec, values, identity ?? { id: null }, permit);
     if ('outcome' in scanned) return drop(scanned);
@@ -91,13 +92,16 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
     for (const field of omitted) report(field);
     if (!identity) return finish(INACTIVE, event);
 
-    // 5. Append. In anonymous mode the event is counted instead, and only a summary gets to the queue.
+    // Step 5: append the event to the queue. Anonymous mode counts it instead, and later queues a summary.
     if (!counting) return queue(event, permit, identity.queueKey);
     counting.add(spec, event.properties, identity.queueKey);
     return finish(permit.local ? INACTIVE : QUEUED, event);
   }
 
-  /** Scans and queues a summary or a first run. False if the gate is shut, so that it must be offered again. */
+  /**
+   * Scans and queues a summary or `release_first_run`. Returns false if telemetry is off, so that the caller retries
+   * later.
+   */
   function queueSummary(summary: TelemetryEvent): boolean {
     const permit = currentPermit();
     if (!permit) return false;
@@ -110,7 +114,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   function queueNoted({ event, appVersion = settings.version }: StoredNote, queueKey: string): void {
     const permit = currentPermit();
     const spec = catalog.get(event.event);
-    // Only what is counted has no time. A note of a version in the other mode is dropped.
+    // Only events of anonymous mode have an empty timestamp. Drop a run note that a version in the other mode wrote.
     if (!spec || !permit || !own(permit.events, spec.name) || (event.timestamp === '') !== Boolean(counting)) return;
     if (counting) counting.addEarlier(spec, event.properties, queueKey, appVersion);
     else queue(event, permit, queueKey);
@@ -126,7 +130,10 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
     return finish(QUEUED, event);
   }
 
-  /** A name that the host passed, if it is declared, or is plain and passes the scanner. */
+  /**
+   * Returns an event name that is safe to print: `name` if it is declared, or simple and free of personal data, and
+   * otherwise `(undeclared)`.
+   */
   function showable(name: string): string {
     if (catalog.has(name)) return name;
     const probe = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { name } };
@@ -152,7 +159,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
 
   function report(dropped: Drop): CaptureResult {
     const { violation } = dropped;
-    // An `onDrop` that captures a faulty event itself must not call itself for ever.
+    // Prevent infinite recursion if the `onDrop` callback itself captures an invalid event.
     if (!reporting) {
       reporting = true;
       attempt(() => disarm(onDrop?.(dropped)));
@@ -167,7 +174,8 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
       return capture(source, name, values);
     } catch (error) {
       swallow(error);
-      // An `off` in another process shows here as a folder that vanished.
+      // The write may have failed because `telemetry off` in another process deleted the folder, so check consent
+      // again.
       const result = attempt(() => gate.look() && gate.pass()) ? UNSTORED : INACTIVE;
       attempt(() => stop(result, name, codeOf(error)));
       return result;

@@ -1,17 +1,18 @@
-// Scans a draft. A leak costs the whole event, or only its field if that is `where` or has `onLeak: 'omit'`.
+// Scans a newly built event for personal data. A hit drops the whole event, or only the field if that is `where` or has
+// `onLeak: 'omit'`.
 import { type EventSpec, isWhere, type TelemetryEvent } from '../declaration/spec.js';
 import type { Draft } from '../events/builder.js';
 import { type EventScanner, isOmittedOnLeak, rulesFor } from '../scan/event.js';
 import type { Violation } from '../scan/violation.js';
 import type { Drop } from './results.js';
 
-/** An event that passed the scanner, and the fields that it lost for that. */
+/** An event that passed the personal-data scanner, and the fields that had to be removed for it to pass. */
 export interface Scanned {
   readonly event: TelemetryEvent;
   readonly omitted: Drop[];
 }
 
-/** What `onDrop` is told of a violation. */
+/** Converts a scanner violation into the report that the `onDrop` callback receives. */
 export function rejected(event: string, violation: Violation): Drop {
   const reason = `${violation.rule} at ${violation.path}: ${violation.reason}`;
   return { event, outcome: 'rejected', reason, violation };
@@ -21,11 +22,14 @@ function onlyField(event: TelemetryEvent, name: string): TelemetryEvent {
   return { ...event, properties: { [name]: event.properties[name] ?? null } };
 }
 
-/** Deletes from the draft each field that may be omitted and leaks, and then scans all that is left. */
+/**
+ * Scans an event for personal data. Fields that may be omitted are removed if they fail, and any other hit rejects the
+ * event.
+ */
 export function scanDraft(scan: EventScanner, spec: EventSpec, { event, whole }: Draft): Scanned | Drop {
-  // What the user types to be sent is theirs to judge, and gets no strict rules.
+  // Text that the user typed in order to send it, such as feedback, is exempt from the strict rules.
   const rules = rulesFor(spec.fields, spec.source !== 'user');
-  // Text is scanned whole first, and then as it would leave.
+  // Scan text both before and after truncation, since a cut could hide a secret from the scanner.
   const forms = whole ? [whole, event] : [event];
   function violationIn(events: TelemetryEvent[]): Violation | undefined {
     for (const form of events) {

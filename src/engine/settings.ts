@@ -9,31 +9,34 @@ import type { Drop } from './results.js';
 
 /** The options of `createTelemetry`. */
 export interface TelemetryOptions<Events extends EventDeclarations = EventDeclarations> extends Options<Events> {
-  /** Where events go. Without one, or without its key, everything is inert. */
+  /** Where events are sent. Without a destination, or without its key or URL, telemetry is off. */
   readonly destination?: Destination;
-  /** Told of each `invalid` or `rejected` event, and of each field that `onLeak` omits. What it throws is ignored. */
+  /** Called for each `invalid` or `rejected` event, and each field that `onLeak` omits. Its exceptions are ignored. */
   readonly onDrop?: (drop: Drop) => void;
 }
 
-/** A declaration, with what only the client knows. */
+/** The tool's declaration, plus the settings that only the client has, such as the destination. */
 export interface Settings extends Declaration {
-  /** The start of the host's variables, as in `ACME`. */
+  /** The prefix of the tool's environment variables, such as the `ACME` of `ACME_TELEMETRY`. */
   readonly prefix: string;
   readonly destination: CheckedDestination;
   readonly onDrop: TelemetryOptions['onDrop'];
 }
 
-/** The start of the variables of the host `name`: `MY_TOOL` for `my-tool`. */
+/** Returns the prefix of a tool's environment variables: `MY_TOOL` for `my-tool`. */
 export const prefixOf = (name: string): string => name.toUpperCase().split('-').join('_').split('.').join('_');
 
-/** Checks the options. It looks at nothing else, so it throws on every machine alike. */
+/**
+ * Validates the options and returns the settings. It ignores the environment, so invalid options throw on every
+ * machine.
+ */
 export function settingsOf(given: TelemetryOptions): Settings {
   checkKeys(given, 'createTelemetry()', [...OPTION_KEYS, 'destination', 'onDrop']);
   const { name, onDrop } = given;
   const options = checkOptions(given);
   check(onDrop === undefined || typeof onDrop === 'function', 'onDrop', 'must be a function');
   const destination = checkDestination(given.destination, name);
-  // Assigned, not spread, so that the catalog is still made only when it is needed.
+  // Use `Object.assign`, because spreading would run the lazy `catalog` getter.
   return Object.assign(declarationOf(options, destination.joinTrace ?? false), {
     prefix: prefixOf(name),
     destination: options.anonymous ? { ...destination, joinTrace: false } : destination,

@@ -5,76 +5,92 @@ import type { JsonObject } from '../platform/json.js';
 export interface Status {
   /** True if events are being collected and sent. */
   readonly active: boolean;
-  /** `unavailable` if askfirst's code cannot run, and then the rest is empty, whatever is stored. */
+  /**
+   * Why telemetry is on or off. `unavailable` means that askfirst cannot run here, and the other fields are then empty.
+   */
   readonly reason: Reason | 'unavailable';
   /**
-   * The variable, flag or file behind `do_not_track`, `flag`, `env` or `marker_file`; `secret_key` for such a build;
-   * `no_token` for a yes that was copied here; the default folder, if a refusal there holds here; an error's code with
-   * `unavailable`.
+   * More detail on `reason`:
+   * - the variable, flag or file, for `do_not_track`, `flag`, `env` and `marker_file`
+   * - `secret_key` if the destination was given a secret key
+   * - `no_token` if the consent was copied from another machine
+   * - the default state folder, if a refusal stored there applies
+   * - an error code, for `unavailable`
    */
   readonly cause: string | null;
   readonly decided: boolean;
   readonly enabled: boolean;
-  /** `skip` means that the user was not asked. */
+  /** How the decision was made. `skip` means that a no was stored without an answer from the user. */
   readonly decidedBy: 'prompt' | 'command' | 'skip' | null;
   readonly decidedAt: string | null;
-  /** When a stored skip lapses, under `askAgainDays`. Otherwise absent. */
+  /** When a skipped prompt will be shown again, if your tool sets `askAgainDays`. Otherwise absent. */
   readonly asksAgainAt?: string;
   readonly id: string | null;
-  /** The IDs that are out of use, the latest first. They are kept only for a deletion request. Absent if there are none. */
+  /**
+   * Install IDs that are no longer used, newest first. They are kept only for deletion requests. Absent if there are
+   * none.
+   */
   readonly formerIds?: string[];
-  /** The first of `formerIds`. */
+  /** The most recently retired install ID, which is the first of `formerIds`. */
   readonly formerId?: string;
-  /** True if the yes was given under a coding agent, and no person has confirmed it. Otherwise absent. */
+  /** True if a coding agent gave the consent and no person has confirmed it. Otherwise absent. */
   readonly byAgent?: true;
   readonly directory: string;
-  /** The default folder, if this run uses another and a yes is stored there. Otherwise absent. */
+  /**
+   * The default state folder, if this run uses another folder and consent is stored in the default one. Otherwise
+   * absent.
+   */
   readonly alsoOnIn?: string;
-  /** The IDs that the default folder holds, if this run uses another. Absent if there are none. */
+  /** The install IDs stored in the default state folder, if this run uses another folder. Absent if there are none. */
   readonly idsInDefaultFolder?: string[];
   readonly destination: string | null;
   readonly collectedBy: { readonly name: string; readonly contact: string } | null;
   readonly retentionDays: number | null;
-  /** Events that wait to be sent. */
+  /** The number of events in the queue. */
   readonly queued: number;
-  /** In anonymous mode, the exact counts of the open period, laid out as in a summary. Absent without a yes or `local`. */
+  /**
+   * In anonymous mode, the current period's exact counts, in a summary's format. Absent without consent or `telemetry
+   * local`.
+   */
   readonly counts?: JsonObject;
-  /** In anonymous mode after a yes, the UTC date from which a run sends those counts, as in `2026-01-12`. */
+  /** In anonymous mode with consent, the UTC date on which the next summary is due, as in `2026-01-12`. */
   readonly nextSummary?: string;
-  /** Events that the scanner stopped. */
+  /** The number of events dropped because the scanner found personal data. */
   readonly rejected: number;
-  /** The sum of the next three. */
+  /** The number of events lost: the sum of `evicted`, `refused` and `damaged`. */
   readonly lost: number;
-  /** Events that the queue's size or age limit pushed out, or that waited when the user agreed to less. */
+  /** The number of events dropped by the queue's size or age limit, or because the user narrowed their consent. */
   readonly evicted: number;
-  /** Events that the server refused for good. */
+  /** The number of events that the server rejected permanently. */
   readonly refused: number;
-  /** Lines of the queue or the counts that were torn or edited, or whose key was lost. */
+  /** The number of queue or count lines that were incomplete or edited, or whose checksum key was lost. */
   readonly damaged: number;
-  /** The latest request. `error` is a status or code, and null after a success. */
+  /** The result of the latest delivery request. `error` is an HTTP status or error code, or null after a success. */
   readonly lastDelivery: { readonly at: string; readonly sent: number; readonly error: string | null } | null;
-  /** What the host declares beyond the user's yes, as `event` or `event.field`. None of it is sent. */
+  /** What your tool declares but the user has not consented to, as `event` or `event.field`. None of it is sent. */
   readonly withheld: string[];
-  /** For each `event.field` of free text that is spared any, the scanner's rules that it is spared. Absent if none is. */
+  /** The scanner rules that free-text fields turn off with `allow`, by `event.field`. Absent if there are none. */
   readonly allowed?: Record<string, readonly string[]>;
-  /** Files and folders that are in the way. */
+  /** The files and folders that keep askfirst from reading or storing its state. */
   readonly problems: Problem[];
 }
 
-/** A file or folder that is in the way. */
+/** A file or folder that keeps askfirst from reading or storing its state, with a code for the reason. */
 export interface Problem {
   readonly code: 'unreadable' | 'newer' | 'other_owner' | 'no_home' | 'read_only' | 'full' | 'damaged';
   readonly path: string;
 }
 
-/** Events as they go on the wire. */
+/** The result of `preview`: events in the format in which they are sent. */
 export interface Preview {
-  /** Each declared event, with this machine's context and sample values. */
+  /** An example of each declared event, with this machine's context and sample values. */
   readonly events: JsonObject[];
-  /** What waits in the queue. */
+  /** The events that are in the queue now. */
   readonly queued: JsonObject[];
-  /** As in the status. Absent if nothing is withheld. */
+  /**
+   * What your tool declares but the user has not consented to, as `event` or `event.field`. Absent if there is nothing.
+   */
   readonly withheld?: string[];
-  /** As in the status. */
+  /** The scanner rules that free-text fields turn off with `allow`, by `event.field`. Absent if there are none. */
   readonly allowed?: Record<string, readonly string[]>;
 }

@@ -1,4 +1,5 @@
-// All that waits to be sent: the queue, the counts, the counters and the notes of runs. None of it outlives its queue key.
+// Deletes or inspects all unsent data: the queue, summary counts, heartbeat counters and run notes. This data is
+// deleted whenever the queue's checksum key is replaced.
 import { deleteCounts } from '../anonymous/counts.js';
 import type { Collected } from '../consent/machine.js';
 import { isSummary } from '../declaration/spec.js';
@@ -14,7 +15,10 @@ import { lineKey } from '../store/line.js';
 import { countQueued, queueFiles, readEvents } from '../store/queue.js';
 import { notesIn } from '../store/run-notes.js';
 
-/** Deletes it, and counts it as lost by `cause`. Throws if any remains. The caller holds the state lock. */
+/**
+ * Deletes all unsent data, and records the loss under `cause`. Throws if deletion fails. The caller holds the state
+ * lock.
+ */
 export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
   let lost = countQueued(store);
   try {
@@ -24,11 +28,12 @@ export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: n
   } finally {
     if (lost > 0) tally(store, { [cause]: lost });
   }
-  // A sender with the old key is about to end, and must not keep the next run from starting one.
+  // A running sender will exit because its queue key is outdated. Revoke its lock so that the next run can start
+  // another.
   revoke(store, SENDER_LOCK);
 }
 
-/** What in the folder was collected under a yes to `destination`. Only such a yes makes an identity. */
+/** Infers from the state folder what was collected for `destination`. An identity file exists only after consent. */
 export function collectedIn(store: Store, destination: string, now: number): Collected {
   if (!store.stat(IDENTITY_FILE) && !store.stat(asideOf(IDENTITY_FILE))) return 'nothing';
   const identity = attempt(() => readIdentity(store));

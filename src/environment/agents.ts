@@ -1,8 +1,11 @@
-// Which coding agent, if any, runs the host.
+// Detects which coding agent, if any, is running the tool.
 import type { AGENTS } from '../declaration/context.js';
 import { type Env, isSet } from '../platform/variables.js';
 
-/** The variables that each agent sets for the commands that it runs. `NAME=TEXT` counts only if the value has that word. */
+/**
+ * The environment variables that each coding agent sets. `NAME=TEXT` matches only if the value contains the word
+ * `TEXT`.
+ */
 const AGENT_VARIABLES: Record<Exclude<(typeof AGENTS)[number], 'none'> | 'other', string[]> = {
   amp: ['AMP_CURRENT_THREAD_ID'],
   augment: ['AUGMENT_AGENT'],
@@ -15,14 +18,14 @@ const AGENT_VARIABLES: Record<Exclude<(typeof AGENTS)[number], 'none'> | 'other'
   goose: ['GOOSE_TERMINAL'],
   opencode: ['OPENCODE', 'OPENCODE_CLIENT', 'OPENCODE_SESSION_ID'],
   qwen_code: ['QWEN_CODE'],
-  // These have no name of their own in events, since one more name would change every host's disclosure page.
+  // These agents are reported as `other`, since adding an agent name would change every tool's disclosure page.
   other:
     `AI_AGENT ANTIGRAVITY_AGENT ANTIGRAVITY_CLI_ALIAS AWS_EXECUTION_ENV=AmazonQ-For-CLI CRUSH GROK_AGENT=1 IFLOW_CLI
     JUNIE_DATA JUNIE_SHIM_PATH KILOCODE_FEATURE=cli OPENCLAW_SHELL PI_CODING_AGENT ROO_ACTIVE ROO_CLI_RUNTIME
     TERM_PROGRAM=kiro TRAE_AI_SHELL_ID WINDSURF_CASCADE_TERMINAL WINDSURF_CASCADE_TERMINAL_ID`.split(/\s+/),
 };
 
-/** These are set in the terminals that people type in, too. The agents that set them run commands without a terminal. */
+/** Agent variables that are also set in people's own terminals. They indicate an agent only when there is no TTY. */
 const ALSO_SET_FOR_PEOPLE = [
   'ANTIGRAVITY_CLI_ALIAS',
   'CLAUDECODE',
@@ -32,7 +35,7 @@ const ALSO_SET_FOR_PEOPLE = [
   'TERM_PROGRAM=kiro',
 ];
 
-/** Which coding agent runs the host: a member of `AGENTS`, or `other`. */
+/** Returns the name of the coding agent that is running the tool, `other` for an unlisted agent, or `none`. */
 export function agentOf(env: Env, terminal: boolean): string {
   function shows(sign: string): boolean {
     if (terminal && ALSO_SET_FOR_PEOPLE.includes(sign)) return false;
@@ -40,7 +43,7 @@ export function agentOf(env: Env, terminal: boolean): string {
     return word === undefined ? isSet(env[name]) : (env[name]?.split(' ').includes(word) ?? false);
   }
   for (const [agent, signs] of Object.entries(AGENT_VARIABLES)) {
-    // `AGENT` has other uses, so only a name that we know counts.
+    // The variable `AGENT` has unrelated uses, so it counts only if it holds a known agent's name.
     if (signs.some(shows) || (agent !== 'other' && env.AGENT?.toLowerCase() === agent)) return agent;
   }
   return /[\\/]\.pi[\\/]agent\b/.test(env.PATH ?? '') ? 'other' : 'none';

@@ -1,6 +1,6 @@
 import type { Env } from '../platform/variables.js';
 
-/** True in a process that a test runner started, however indirectly. */
+/** Returns true if the environment shows that a test runner started this process, directly or indirectly. */
 export function isUnderTest(env: Env): boolean {
   const runners = [
     'VITEST',
@@ -16,12 +16,12 @@ export function isUnderTest(env: Env): boolean {
   return runners.some((name) => env[name]);
 }
 
-/** True while a package manager runs an install script. */
+/** Returns true inside a package manager's lifecycle script, such as `postinstall`. */
 export function isInstallScript(env: Env): boolean {
   return /^((pre|post)?(install|uninstall|prepare)|prepublish)$/.test(env.npm_lifecycle_event ?? '');
 }
 
-/** True when a shell started the host in order to complete a word. */
+/** Returns true if a shell started the tool for tab completion. */
 export function isCompleting(env: Env, prefix: string): boolean {
   const variables = ['COMP_LINE', 'COMP_POINT', 'COMP_CWORD', 'COMP_WORDS', '_ARGCOMPLETE', `_${prefix}_COMPLETE`];
   return variables.some((name) => env[name] !== undefined);

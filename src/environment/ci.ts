@@ -3,7 +3,7 @@ import { type Env, isSet } from '../platform/variables.js';
 
 type Sign = string | Sign[] | { any?: string[]; env?: string; includes?: string };
 
-/** `BUILD_ID`, `BUILD_NUMBER` and `RUN_ID` are left out: people set those on their own machines too. */
+/** Generic CI variables. `BUILD_ID`, `BUILD_NUMBER` and `RUN_ID` are left out, since people also set them locally. */
 const GENERIC = ['CI', 'CONTINUOUS_INTEGRATION', 'CI_NAME', 'CI_APP_ID', 'CI_BUILD_ID', 'CI_BUILD_NUMBER'];
 
 function shows(sign: Sign, env: Env): boolean {
@@ -15,8 +15,8 @@ function shows(sign: Sign, env: Env): boolean {
 }
 
 /**
- * True under a CI service, by ci-info's list of vendors. Its own check is not used: that takes `CI=0` for CI,
- * and lets `CI=false` hide a real service.
+ * Returns true under a CI service, using ci-info's vendor list. ci-info's own `isCI` (in its `index.js`) is not used,
+ * because it treats `CI=0` as CI and lets `CI=false` hide a real service.
  */
 export function isCi(env: Env): boolean {
   return shows({ any: GENERIC }, env) || vendors.some((vendor) => shows(vendor.env as Sign, env));

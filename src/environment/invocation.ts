@@ -1,24 +1,24 @@
-// What a user must type to start the host again. Pure: the package is looked up by the caller.
+// Works out the command that a user types to start the tool, such as `npx @acme/cli`, for use in messages.
 import type { Env } from '../platform/variables.js';
 
-/** The package that the host's script belongs to. */
+/** The npm package that contains the tool's entry script. */
 export interface HostPackage {
   readonly name: string;
-  /** The names of its commands, the one that was started first. */
+  /** The package's `bin` names, beginning with the one that is running. */
   readonly bins: readonly string[];
 }
 
-/** How the host was started. */
+/** The facts about how the tool was started, from which its package runner is inferred. */
 export interface Launch {
-  /** The script as it was named, and its real path. */
+  /** The path of the entry script as it was invoked, and with symlinks resolved. */
   readonly scripts: readonly string[];
   readonly env: Env;
   readonly hostPackage: HostPackage | undefined;
-  /** True if a folder has a `package.json`. */
+  /** Returns true if `folder` has a `package.json`. */
   isProject(folder: string): boolean;
 }
 
-/** Where pnpm, Yarn and Bun install globally. Unlike npm's, these folders look like a project's. */
+/** Matches the global install folders of pnpm, Yarn and Bun, which would otherwise be mistaken for projects. */
 const GLOBAL = /\/(?:\.?pnpm|\.?yarn|\.bun)\/(?:[^/]+\/)?global\/|\/global\/v?\d+\//i;
 
 function runnerOf({
@@ -42,8 +42,8 @@ function runnerOf({
 }
 
 /**
- * The words that start the host `name`. A runner that can download is given the package, since a package that is
- * called like the command may be a stranger's.
+ * Returns the command that starts the tool `name`. Runners that download, such as `npx`, get the package name, because
+ * a package named after the command could belong to a stranger.
  */
 export function invocationOf(name: string, launch: Launch): string {
   const runner = runnerOf(launch);

@@ -10,23 +10,23 @@ const CLOUD_IDES = [
   'CODER_AGENT_TOKEN',
 ];
 
-/** What the kind of environment is judged from. */
+/** The facts about the machine from which `env_kind` and `env_markers` are derived. */
 export interface Surroundings {
   readonly env: Env;
   readonly platform: string;
   readonly ci: boolean;
-  /** The file system shows a Docker or Podman container. */
+  /** True if the file system has the marker files of a Docker or Podman container. */
   readonly containerFiles: boolean;
   readonly terminal: boolean;
 }
 
-/** The two properties that describe the environment on every event. */
+/** The two properties that describe the environment on every single event. */
 export type EnvironmentProperties = {
   env_kind: (typeof ENV_KINDS)[number];
   env_markers: Record<(typeof ENV_MARKERS)[number], boolean>;
 };
 
-/** Reduces the surroundings to one word and five booleans. */
+/** Classifies the environment as one `env_kind`, such as `ci` or `container`, and five boolean `env_markers`. */
 export function classify({ env, platform, ci, containerFiles, terminal }: Surroundings): EnvironmentProperties {
   const markers = {
     has_ci_env: ci,
@@ -40,7 +40,7 @@ export function classify({ env, platform, ci, containerFiles, terminal }: Surrou
     ci: markers.has_ci_env,
     container: markers.is_container,
     interactive: markers.has_tty || markers.has_display,
-    // macOS and Windows don't announce their display, so its absence proves nothing there.
+    // macOS and Windows do not set `DISPLAY`, so its absence does not show that they are headless.
     headless: platform !== 'darwin' && platform !== 'win32',
     unknown: true,
   };

@@ -1,4 +1,4 @@
-/** A process's parent and command line. */
+/** A process's parent PID and command line. */
 export interface ProcessEntry {
   readonly parent: number;
   readonly command: readonly string[];
@@ -11,7 +11,7 @@ const RUNS_ONE_JOB =
 const NEVER_REAPS =
   /^(sleep|tail|cat|timeout|node(js)?|npm|npx|yarn|pnpm|bunx?|deno|python[\d.]*|jupyter.*|ruby|perl|php|java|dotnet)$/;
 
-/** A process's program, without its folder, and its arguments. */
+/** Returns the base name of a process's executable, and its arguments. */
 function programOf({ command }: ProcessEntry): [program: string, args: readonly string[]] {
   // npm and others overwrite their command line with one string, as in `npm run build`.
   const program = (command[0] ?? '').replace(/ .*/, '').replace(/.*\//, '');
@@ -20,14 +20,16 @@ function programOf({ command }: ProcessEntry): [program: string, args: readonly 
 }
 
 /**
- * True if process 1 is known not to clear away the orphans that it adopts, so that each sender would stay as a zombie.
- * The system does not tell this, so it goes by the name. Shells and init programs do clear them.
+ * Returns true if PID 1 is a program known not to reap orphans, so that each detached sender would remain as a zombie.
+ * The system does not report this, so the program's name decides.
  */
 export function leavesZombies(first: ProcessEntry | undefined): boolean {
   return first !== undefined && NEVER_REAPS.test(programOf(first)[0]);
 }
 
-/** True for a program that ends when its child does. An interactive shell, a server or `sleep` stays. */
+/**
+ * Returns true for a wrapper, such as `sh -c` or `npm`, that exits when its child does. An interactive shell does not.
+ */
 function endsWithItsChild(entry: ProcessEntry): boolean {
   const [program, args] = programOf(entry);
   if (SHELL.test(program)) return args.some((arg) => /^(-[a-z]*c[a-z]*$|[^-])/.test(arg));
@@ -36,8 +38,8 @@ function endsWithItsChild(entry: ProcessEntry): boolean {
 }
 
 /**
- * True if process 1, and with it every other process, ends when `pid` does, as under `docker run acme`.
- * False in a container that someone works in: there the host descends from a shell, or came by `docker exec`.
+ * Returns true if PID 1, and so the whole container, exits when `pid` does, as under `docker run acme`. Returns false
+ * if the tool was started from an interactive shell or by `docker exec`.
  */
 export function containerExitsWithHost(pid: number, lookUp: (pid: number) => ProcessEntry | undefined): boolean {
   if (pid === 1) return true;

@@ -1,4 +1,4 @@
-// Whether a person is there who could answer a question.
+// Detects whether a person is present to answer the consent prompt.
 import { looksLikeCompletion } from '../arguments/no-run.js';
 import { namesShell } from '../arguments/skips.js';
 import { wordsOf } from '../arguments/words.js';
@@ -10,7 +10,7 @@ import { isBackgroundJob, isOutputCaptured } from './terminal.js';
 
 const GIT = ['GIT_INDEX_FILE', 'GIT_EXEC_PATH', 'GIT_DIR', 'GIT_PREFIX', 'HUSKY_GIT_PARAMS', 'PRE_COMMIT'];
 
-/** What each runner sets for its tasks, which get a terminal that nobody types in, or none. */
+/** The variable that each task runner sets for its tasks. Such tasks have no TTY, or one that nobody types in. */
 const TASK_RUNNERS = {
   turbo: 'TURBO_HASH',
   nx: 'NX_TASK_TARGET_PROJECT',
@@ -21,14 +21,16 @@ const TASK_RUNNERS = {
   'pnpm -r run': 'npm_config_recursive',
 };
 
-/** How the host was started. The functions look at the machine, and are called only when needed. */
+/** The facts about how the tool was started: its environment, arguments and standard streams. */
 export interface Call {
   readonly env: Env;
   readonly words: readonly string[];
   readonly prefix: string;
-  /** Which of stdin, stdout and stderr are terminals. */
+  /** Whether each of stdin, stdout and stderr is a TTY. */
   readonly terminals: readonly [stdin: boolean, stdout: boolean, stderr: boolean];
-  /** True if a process that the host descends from reads its stdout. */
+  /**
+   * Returns true if an ancestor process reads the tool's stdout. This reads `/proc`, so it is called only when needed.
+   */
   isOutputCaptured(): boolean;
 }
 
@@ -36,18 +38,18 @@ function isUnderTaskRunner({ env, terminals: [stdin, , stderr] }: Call): boolean
   if (Object.values(TASK_RUNNERS).some((name) => isSet(env[name]))) return true;
   const isParallelMake = /(^|\s)(-j|--jobserver)/.test(env.MAKEFLAGS ?? '');
   if (isParallelMake || env.npm_lifecycle_script === 'wireit') return true;
-  // pnpm sets this for a single package too, but only under `-r` does it keep the keyboard from the host.
+  // pnpm sets `PNPM_PACKAGE_NAME` for a single package too, but only `pnpm -r` takes the TTY away from stdin.
   if (env.PNPM_PACKAGE_NAME !== undefined && !stdin) return true;
-  // Others, such as concurrently, set nothing of their own. They run a package's script, and give it no terminal.
+  // Runners such as concurrently set no variable, so detect them as a package script that has no TTY.
   return env.npm_execpath !== undefined && !stdin && !stderr;
 }
 
-/** True as in `eval "$(acme init bash)"`, which runs at each start of a shell. */
+/** Returns true if a shell is capturing the tool's output, as for `eval "$(acme init bash)"` in a startup file. */
 function isReadByShell({ words, terminals: [stdin, stdout], isOutputCaptured }: Call): boolean {
   return stdin && !stdout && (namesShell(words) || isOutputCaptured());
 }
 
-/** True when a program started the host for its own ends: a shell, git, an installer, a task runner or an agent. */
+/** Returns true if a program started the tool: shell completion, git, an installer, a task runner or a coding agent. */
 export function isAutomated(call: Call): boolean {
   const { env, words, prefix, terminals } = call;
   return (
@@ -61,7 +63,7 @@ export function isAutomated(call: Call): boolean {
   );
 }
 
-/** How this process was started. */
+/** Inspects this process's TTYs, arguments and environment, to decide whether a person could answer a prompt. */
 export function lookAround(
   env: Env,
   prefix: string,

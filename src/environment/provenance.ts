@@ -2,7 +2,9 @@ import type { DETECTED_METHODS } from '../declaration/context.js';
 import type { Env } from '../platform/variables.js';
 import { isInstallScript } from './caller.js';
 
-/** How the host was installed, from the real path of its script. The path itself goes no further. */
+/**
+ * Infers how the tool was installed, such as by `npm` or `brew`, from its script's real path. The path is never sent.
+ */
 export function installMethodOf(script: string, env: Env): (typeof DETECTED_METHODS)[number] {
   const place = script.replaceAll('\\', '/');
   if (place.includes('/_npx/')) return 'npx';
@@ -15,11 +17,12 @@ export function installMethodOf(script: string, env: Env): (typeof DETECTED_METH
   return (runner as 'pnpm' | 'yarn' | 'bun' | undefined) ?? 'npm';
 }
 
-/** What launched the host: a member of `LAUNCH_SOURCES`. */
+/** Returns what launched the tool: `installer`, `terminal`, `login_item` or `unknown`. */
 export function launchSourceOf(env: Env, terminal: boolean): string {
   if (isInstallScript(env)) return 'installer';
   if (terminal) return 'terminal';
-  // launchd names the job that it starts; apps opened by hand get `application.NAME`, and shells `0`.
+  // On macOS, `XPC_SERVICE_NAME` holds a launchd job's name, `application.NAME` for an app opened by hand, or `0` in a
+  // shell.
   const launchd = !/^(0?$|application\.)/.test(env.XPC_SERVICE_NAME ?? '');
   return launchd || env.DESKTOP_AUTOSTART_ID ? 'login_item' : 'unknown';
 }

@@ -1,16 +1,19 @@
-// Looks at where the host's streams lead, for the question of whether to ask. None writes or throws.
+// Inspects the tool's terminal and stdout, to decide whether to show the consent prompt. Nothing here writes or throws.
 
 import { attempt } from '../platform/attempt.js';
 import { fs } from '../platform/node.js';
 import { statOf } from '../platform/processes.js';
 
-/** True if another job owns the terminal, so that touching it would stop this one. Needs `/proc`. */
+/** Returns true if this process is a background job, which reading the terminal would suspend. It needs `/proc`. */
 export function isBackgroundJob(): boolean {
   const [, , group, , , foreground = 0] = statOf('self')?.map(Number) ?? [];
   return foreground > 0 && foreground !== group;
 }
 
-/** True if stdout is a pipe that an ancestor reads, as a shell does for `$(acme)` but not for `|`. Needs `/proc`. */
+/**
+ * Returns true if stdout is a pipe that an ancestor process reads, as for `$(acme)` but not `acme | less`. It needs
+ * `/proc`.
+ */
 export function isOutputCaptured(): boolean {
   const target = (pid: number, fd: string): string | undefined =>
     attempt(() => fs.readlinkSync(`/proc/${pid}/fd/${fd}`));

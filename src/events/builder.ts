@@ -14,14 +14,14 @@ import type { Env } from '../platform/variables.js';
 import { type Built, buildProperties } from './properties.js';
 import { framesOf } from './stack.js';
 
-/** Whom an event is attributed to. With no ID it gets a throwaway one. */
+/** The install that an event is attributed to. If `id` is null, the event gets a single-use ID. */
 export interface Author {
   readonly id: string | null;
-  /** The key of `hashed()`. Without it, or without an ID, one is made that lasts as long as the process. */
+  /** The HMAC key for `field.hashed()`. Without this key or an ID, a random key is used for the life of the process. */
   readonly secret?: string;
 }
 
-/** An event that is not scanned yet. If text was cut, `whole` is the same event without the cut. */
+/** An event that has not been scanned yet. If any text was truncated, `whole` is the same event with the full text. */
 export interface Draft {
   readonly event: TelemetryEvent;
   readonly whole?: TelemetryEvent;
@@ -29,14 +29,17 @@ export interface Draft {
 
 type Fault = Extract<Built, { fault: string }>;
 
-/** Turns a host's values into events, with the context. What a `permit` does not cover is left out. */
+/**
+ * Builds events from captured values and adds the machine context. Fields that the consent (`permit`) lacks are left
+ * out.
+ */
 export interface Builder {
   build(spec: EventSpec, values: unknown, author: Author, permit?: Permit): Draft | Fault;
-  /** The event with sample values. For display only. */
+  /** Builds the event with sample values, for display in previews only. */
   example(spec: EventSpec, id: string | null, permit?: Permit): TelemetryEvent;
 }
 
-/** The start of `whole`, without half a character at its end. */
+/** Truncates text to `length` without splitting a surrogate pair. */
 function cut(whole: string, length: number): string {
   return whole.slice(0, length).replace(/[\ud800-\udbff]$/, '');
 }
@@ -48,7 +51,7 @@ const EXAMPLE_TOOLS: Tools = {
   framesOf: (_, __, max) => ['dist/build.js:120', 'other'].slice(0, max),
 };
 
-/** Where the context of an event comes from. */
+/** The sources of an event's context, such as the time and environment. Tests replace them. */
 export interface ContextSources {
   readonly env: Env;
   environment(): EnvironmentProperties;
@@ -59,7 +62,7 @@ export interface ContextSources {
   explain(text: string): void;
 }
 
-/** Creates the builder. It detects the context for the first event. */
+/** Creates the event builder. The machine context is detected once, when the first event is built. */
 export function createBuilder(
   { version, joinTrace }: Declaration,
   { env, environment, now, uuid, cwd, script, explain }: ContextSources,
@@ -85,7 +88,7 @@ export function createBuilder(
     id: string | null,
     permit?: Permit,
   ): TelemetryEvent {
-    // What is only counted needs nothing but its fields.
+    // In anonymous mode only the fields are counted, so the event needs no IDs, time or context.
     if (spec.counted) return { event: spec.name, uuid: '', timestamp: '', distinct_id: '', properties: fields };
     const time = now();
     const number = Math.floor(time / MINUTE_MS);

@@ -5,12 +5,14 @@ import { kindName } from '../declaration/limits.js';
 import type { EventSpec } from '../declaration/spec.js';
 import { isObject, type JsonObject } from '../platform/json.js';
 
-/** The properties of an event, or what was wrong. A fault names a declared field and never a value. */
+/**
+ * An event's properties, or a validation error (`fault`). The error may name a declared field, but never holds a value.
+ */
 export type Built = { readonly properties: JsonObject } | { readonly fault: string; readonly field?: string };
 
 /**
- * Reduces `values` to the declared fields. With `permitted`, a field is left out unless it is a key of that,
- * and a list is cut at the `max` that it has there. Only declared names are ever read from `values`.
+ * Converts captured `values` into an event's properties, reading only the declared fields. If `permitted` is given,
+ * fields missing from it are left out, and lists are truncated to its `max`.
  */
 export function buildProperties(
   spec: EventSpec,

@@ -1,8 +1,9 @@
-// The folders that hold the files of more than one program. Paths have forward slashes, and none at their end. Pure.
+// Recognises folders that hold more than one program's files, and so are unsafe as a stack's `root`. Paths use forward
+// slashes and have no trailing slash.
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join('|')})`;
 
-/** Where the system keeps programs and data. */
+/** A regex fragment for the system folders that many programs share. */
 const SYSTEM = oneOf(`
   applications bin data etc home lib library media media/[^/]+ mnt mnt/[^/]+ nix nix/store opt opt/homebrew opt/local
   private private/tmp private/var program.files program.files..x86. programdata run sbin snap srv tmp users usr usr/bin
@@ -10,14 +11,14 @@ const SYSTEM = oneOf(`
   var/www volumes volumes/[^/]+ windows workspace workspaces
 `);
 
-/** Where people keep programs and their own work, in a home folder. */
+/** A regex fragment for the usual subfolders of a home folder, where people keep programs and their own work. */
 const IN_HOME = oneOf(`
   \\.cache \\.config \\.local \\.local/bin \\.local/lib \\.local/share appdata appdata/local appdata/local/programs
   appdata/roaming applications apps bin code desktop dev developer documents downloads dropbox git github library
   library/application.support onedrive opt projects repos scripts source source/repos src tmp tools work workspace
 `);
 
-/** The top of a disk or of a network share. */
+/** A regex fragment for the root of a file system, drive or network share. */
 const TOP = '(?:[a-z]:|/mnt/[a-z]|//[^/]*(?:/[^/]+)?|)';
 const ANY_HOME = `${TOP}/(?:root|(?:home|users)/[^/]+)`;
 
@@ -27,7 +28,9 @@ const SHARED = new RegExp(
 );
 const SHARED_IN_HOME = new RegExp(`^${IN_HOME}$`, 'i');
 
-/** True if `folder` is a shared one, or holds any of `homes`, which are this user's home and temporary folders. */
+/**
+ * Returns true if `folder` is shared between programs, or contains any of `homes`, the user's home and temp folders.
+ */
 export function isShared(folder: string, homes: readonly string[]): boolean {
   const start = `${folder.toLowerCase()}/`;
   return (

@@ -1,4 +1,5 @@
-// Which files under a stack's `root` are the tool's own. The user's can lie there too, as when they work in its checkout.
+// Decides which files under a stack's `root` are part of the tool's package. A user who works in the tool's checkout
+// may keep private files there too.
 import { isObject, parseObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
 import { peek } from '../platform/peek.js';
@@ -18,12 +19,17 @@ function expressionOf(glob: string): string {
   });
 }
 
-/** True if `file` is, or lies in, what an entry of `files` names. Node's own `matchesGlob` prints a warning on Node 20. */
+/**
+ * Returns true if an entry of `files` in package.json matches `file` or a parent folder. `path.matchesGlob` is avoided
+ * because it prints an experimental warning on Node 20 (see Node's `lib/path.js`).
+ */
 function matches(file: string, glob: string): boolean {
   return new RegExp(`^${expressionOf(glob.replace(/^\.?\/|\/$/g, '').replace(/^\.$/, '*'))}(?:/|$)`).test(file);
 }
 
-/** True if a package with this manifest ships `file`, whose path is relative to the manifest. */
+/**
+ * Returns true if the `files`, `bin` or `main` of a package.json includes `file`, a path relative to that package.json.
+ */
 export function ships({ files, bin, main }: Record<string, unknown>, file: string): boolean {
   const entryPoints = [main, ...(isObject(bin) ? Object.values(bin) : [bin])];
   if (entryPoints.some((entry) => typeof entry === 'string' && path.posix.normalize(entry) === file)) return true;
@@ -31,7 +37,9 @@ export function ships({ files, bin, main }: Record<string, unknown>, file: strin
   return typeof last === 'string' && !last.startsWith('!');
 }
 
-/** The nearest `package.json` at or above `root`, and the way from its folder down to `root`, which ends in a slash. */
+/**
+ * Returns the nearest `package.json` at or above `root`, and the relative path (`way`) from its folder down to `root`.
+ */
 export function nearestManifest(
   root: string,
   way = '',

@@ -1,5 +1,5 @@
-// Where in the host an error was thrown. A stack begins with the error's message, which can hold anything, lines that
-// look like frames included. So a stack is read only from the point where the message is known to have ended.
+// Extracts the tool's own frames from an error's stack. A stack starts with the error message, which can hold anything,
+// even lines that look like frames. Parsing therefore starts only where the message is known to end.
 
 import { attempt, once } from '../platform/attempt.js';
 import { fs } from '../platform/node.js';
@@ -8,24 +8,24 @@ import { nearestManifest, ships } from './shipped.js';
 
 const OTHER = 'other';
 const FRAME_START = '    at ';
-/** Longer than any real frame. It bounds the work on each line. */
+/** Stack lines longer than this are not parsed, which bounds the work. No real frame is this long. */
 const MAX_LINE = 4096;
-/** `TypeError`, or Node's `TypeError [ERR_INVALID_ARG_TYPE]`. */
+/** Matches the error name at the start of a stack, such as `TypeError` or `TypeError [ERR_INVALID_ARG_TYPE]`. */
 const ERROR_NAME = /^[^\n:]{0,200}/;
 const LINE_AND_COLUMN = /:(\d{1,9})(?::\d{1,9})?$/;
 const ABSOLUTE = /^(?:file:|[\\/]|[a-z]:[\\/])/i;
-/** Node puts the offending line of source and a caret before some errors. */
+/** Matches the source line and caret that Node puts at the start of some stacks, such as a syntax error's. */
 const SOURCE_EXCERPT = /^[^\n]*:\d+\n[^\n]*\n[ \t]*\^*\n\n/;
 const DEPENDENCY = /(?:^|\/)node_modules\//i;
-/** The made-up files of `node -e` and `node -`, and a function's name that was taken for a path. */
+/** Matches locations that are not real files: `[eval]`, `[stdin]`, or a function name that was mistaken for a path. */
 const NO_FILE = /\[(?:eval\d*|stdin)\]|[\0-\x1f:]| \(\//;
 const WINDOWS = /^(?:[a-z]:|\/\/)/i;
 
-/** The text after the message, or `undefined` if the stack does not begin with the message or with its end. */
+/** Returns the part of a stack after the error message, or `undefined` if the message's end cannot be located. */
 function afterMessage(text: string, message: string, givenName: unknown): string | undefined {
   const isNamed = typeof givenName === 'string' && text.startsWith(`${givenName}: `);
   const name = isNamed ? givenName : (ERROR_NAME.exec(text)?.[0] ?? '');
-  // Hosts put words before a message as they pass an error on, and the stack keeps the first wording.
+  // Tools often add a prefix to `error.message` when they rethrow, while the stack keeps the original message.
   const firstLine = text.slice(name.length + 2, text.indexOf('\n'));
   const original = message.slice(Math.max(0, message.indexOf(firstLine)));
   const headers = message ? [`${name}: ${original}\n`] : [`${name}\n`, `${name}: \n`];
@@ -33,7 +33,7 @@ function afterMessage(text: string, message: string, givenName: unknown): string
   return header && text.slice(header.length);
 }
 
-/** The frames that directly follow the message, without their `at`. What was appended after them is not read. */
+/** Returns the stack lines that directly follow the error message, without `at`. Any text appended later is ignored. */
 function frameLines(thrown: unknown): string[] {
   const { stack, message, name } = thrown as Partial<Error>;
   if (typeof stack !== 'string' || typeof message !== 'string') return [];
@@ -43,7 +43,7 @@ function frameLines(thrown: unknown): string[] {
   return (end < 0 ? lines : lines.slice(0, end)).map((line) => line.slice(FRAME_START.length));
 }
 
-/** A path or `file:` URL as a path with forward slashes, with `.` and `..` resolved and no slash at its end. */
+/** Converts a path or `file:` URL to a path with forward slashes, no `.` or `..` segments, and no trailing slash. */
 function normalize(location: string): string {
   let path = location;
   if (/^file:/i.test(location)) {
@@ -59,16 +59,19 @@ function normalize(location: string): string {
   return (/^\/{0,2}/.exec(path)?.[0] ?? '') + segments.join('/');
 }
 
-/** A folder as given and as the file system resolves it: runtimes name a module by its real path. */
+/** Returns a folder's path both as given and with symlinks resolved, since stack traces use real paths. */
 function spellingsOf(folder: string): string[] {
   const onDisk = /^file:/i.test(folder) ? new URL(folder) : folder;
   const real = attempt(() => fs.realpathSync(onDisk));
   return [folder, real ?? folder].map(normalize);
 }
 
-/** The spellings of the root; none if it is no folder of the host's own, so that the user's files may lie in it too. */
+/**
+ * Returns the given and real paths of a stack's `root`. Returns none if `root` is a shared folder, which may hold the
+ * user's files.
+ */
 function spellingsOfRoot(root: string): string[] {
-  // A relative root would be the user's working folder.
+  // Reject a relative root, which would resolve to the user's working folder.
   if (!ABSOLUTE.test(root)) return [];
   const os = process.getBuiltinModule('node:os');
   const given = [attempt(os.homedir), attempt(() => os.userInfo().homedir), attempt(os.tmpdir)];
@@ -77,11 +80,11 @@ function spellingsOfRoot(root: string): string[] {
   return spellings.some((path) => isShared(path, homes)) ? [] : spellings;
 }
 
-/** The `FILE:LINE:COLUMN` of a frame, which may follow a function's name in parentheses. */
+/** Returns the `FILE:LINE:COLUMN` part of a stack frame, which may be in parentheses after a function name. */
 function locationOf(frame: string): string | undefined {
   const bare = frame.replace(/^async /, '');
   if (!bare.endsWith(')')) return bare;
-  // The first opening, as a folder's name may hold another. Evaluated code has no file, and so yields no path.
+  // Use the first opening parenthesis, since a folder name may contain another. An `eval` frame yields no valid path.
   const opening = bare.indexOf(' (');
   return opening < 0 ? undefined : bare.slice(opening + 2, -1);
 }
@@ -96,27 +99,29 @@ function withinAny(roots: readonly string[], path: string): string | undefined {
   return roots.map((root) => within(root, path)).find(Boolean);
 }
 
-/** The file and line of a frame, if it is under `roots` and in no dependency. */
+/** Returns a frame's relative file and line number if the file is under `roots` and outside `node_modules`. */
 function placeOf(frame: string, roots: readonly string[]): { file: string; line?: string } | undefined {
   const location = frame.length <= MAX_LINE ? locationOf(frame) : undefined;
   const position = location && ABSOLUTE.test(location) && LINE_AND_COLUMN.exec(location);
   if (!position) return undefined;
-  // Module runners leave a query on a plain path too.
+  // Strip any query or fragment, which some module loaders append even to plain paths.
   const file = withinAny(roots, normalize(location.slice(0, position.index)))?.replace(/[?#].*/s, '');
   return !file || DEPENDENCY.test(file) || NO_FILE.test(file) ? undefined : { file, line: position[1] };
 }
 
-/** Where the host runs, by which its files are told from the user's. */
+/** The facts about this run that help to tell the tool's own files from the user's. */
 export interface Whereabouts {
-  /** The working folder, at the start of the run and now. */
+  /** The working folder at the start of the run, and the current one. */
   readonly workingFolders: readonly (string | undefined)[];
-  /** The real path of the script that was started. */
+  /** The real path of the tool's entry script. */
   readonly script: string;
-  /** Told why a frame under the root was left out. */
+  /** Receives a debug message when a frame under `root` is replaced by `other`. */
   explain(text: string): void;
 }
 
-/** A function that says why a file under `roots` may be the user's, or gives `undefined` for one of the host's. */
+/**
+ * Returns a check that gives the reason why a file under `roots` may be the user's, or `undefined` if it is the tool's.
+ */
 function createFileCheck(roots: readonly string[], where: Whereabouts): (file: string) => string | undefined {
   const { manifest, way = '' } = nearestManifest(roots.at(-1) ?? '') ?? {};
   if (manifest && Array.isArray(manifest.files)) {
@@ -129,9 +134,9 @@ function createFileCheck(roots: readonly string[], where: Whereabouts): (file: s
 }
 
 /**
- * At most `max` frames of an error, innermost first. One in a file that the host ships under `root`, its own folder, is
- * given as `dist/build.js:120`, and each run of others as one `other`. The list is empty for anything that is not an
- * error, and for an error whose stack no longer begins with its message. Never throws.
+ * Returns up to `max` stack frames of an error, innermost first. A frame in a file that the tool ships under `root`
+ * looks like `dist/build.js:120`, and consecutive other frames collapse into one `other`. Returns an empty list for a
+ * non-error, or if the stack no longer starts with the message. Never throws.
  */
 export function framesOf(thrown: unknown, root: string, max: number, where: Whereabouts): string[] {
   const isError = attempt(() => thrown instanceof Error || Object.prototype.toString.call(thrown) === '[object Error]');

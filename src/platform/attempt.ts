@@ -1,6 +1,6 @@
 import { debug, isDebugging } from './debug.js';
 
-/** The function, file name and line of the code that called `callee`, as in `save (engine.cjs:120)`. */
+/** Returns the function, file name and line that called `callee`, as in `save (engine.cjs:120)`. */
 function callerOf(callee: (...args: never[]) => unknown): string {
   const trace: { stack?: unknown } = {};
   Error.captureStackTrace(trace, callee);
@@ -9,13 +9,15 @@ function callerOf(callee: (...args: never[]) => unknown): string {
   return name ? `${name} (${place})` : place;
 }
 
-/** Ends an error that must not reach the host. `NODE_DEBUG=askfirst` prints its code, and who called `callee`. */
+/** Discards an error that must not reach the tool. `NODE_DEBUG=askfirst` logs its code and the caller of `callee`. */
 export function swallow(error: unknown, callee: (...args: never[]) => unknown = swallow): undefined {
   if (isDebugging()) debug(`ignored the error ${codeOf(error)} in ${callerOf(callee)}`);
   return undefined;
 }
 
-/** The result of `action`, or `undefined` if it throws. For work whose failure must not reach the host. */
+/**
+ * Returns the result of `action`, or `undefined` if it throws. Use it for work whose failure must not reach the tool.
+ */
 export function attempt<T>(action: () => T): T | undefined {
   try {
     return action();
@@ -24,7 +26,7 @@ export function attempt<T>(action: () => T): T | undefined {
   }
 }
 
-/** A function that calls `make` until that has given a value, and from then on gives that value. */
+/** Memoises `make`. A result of `undefined` or `null` is not cached. */
 export function once<T>(make: () => T): () => T {
   let made: T | undefined;
   return () => {
@@ -33,27 +35,30 @@ export function once<T>(make: () => T): () => T {
   };
 }
 
-/** The code of a system error. Messages hold paths and addresses, so they are never kept or shown. */
+/**
+ * Returns an error's `code`, or `UNKNOWN`. Error messages can hold paths and addresses, so only codes are stored or
+ * shown.
+ */
 export function codeOf(error: unknown): string {
   const code = (error as { code?: unknown } | undefined)?.code;
   return typeof code === 'string' && /^[A-Z][A-Z\d_]{1,60}$/.test(code) ? code : 'UNKNOWN';
 }
 
-/** An error that is known by its code alone. */
+/** Creates an error whose `code` and message are both `code`. */
 export function failure(code: string): Error {
   return Object.assign(new Error(code), { code });
 }
 
-/** Keeps a promise that the host's callback returned from becoming an unhandled rejection. */
+/** Returns `result`. If it is a promise from one of the tool's callbacks, its rejection is marked as handled. */
 export function disarm<T>(result: T): T {
   if (result instanceof Promise) result.catch(() => {});
   return result;
 }
 
-/** Passes on the host's own error. */
+/** Rethrows an error from the tool's own code, without Node showing askfirst's source line as its origin. */
 export function rethrow(error: unknown): never {
-  // Node prints the line that threw an uncaught error last, which would be ours. It skips a line with this mark. The
-  // mark is a key and not a comment, since bundlers drop comments.
+  // For an uncaught error Node prints the source line of the last `throw`, unless that line contains this marker (Node
+  // uses it in `lib/internal/process/promises.js`). The marker is a key, since bundlers strip comments.
   const marked = { 'node-do-not-add-exception-line': error };
   throw marked['node-do-not-add-exception-line'];
 }

@@ -4,11 +4,11 @@ import { block, elapsed, MINUTE_MS } from './time.js';
 const PATIENCE_MS = 800;
 
 /**
- * A function that runs a file operation, and repeats it briefly while another program, such as a virus scanner,
- * holds the file. After one wait in vain there is no other for a minute, so a lasting refusal costs little.
+ * Returns a wrapper that retries a file operation for up to 800 ms while another program, such as a virus scanner, has
+ * the file locked. After one timeout it stops retrying for a minute, so a permanent failure stays cheap.
  */
 export function createBusyRetry(): <T>(operation: () => T) => T {
-  // Elsewhere these two are lasting refusals, as by the sandbox of macOS.
+  // `EPERM` and `EACCES` are transient only on Windows. Elsewhere they are permanent, as under the macOS sandbox.
   const busyCodes = ['EBUSY', ...(process.platform === 'win32' ? ['EPERM', 'EACCES'] : [])];
   let gaveUpAt = -Infinity;
   return (operation) => {

@@ -1,9 +1,12 @@
 type ConfClass = typeof import('../vendor/conf.js').Conf;
 
-/** The text of a record, as people can read and edit it. */
+/** Serialises a record as indented JSON, so that people can read and edit the file. */
 export const recordText = (record: object): string => `${JSON.stringify(record, undefined, 2)}\n`;
 
-/** Loads conf, less its signal listeners, schemas and migrations (see `scripts/build/patches.mjs`). */
+/**
+ * Loads the bundled `conf` package, from which `scripts/build/patches.mjs` removes signal listeners, schemas and
+ * migrations.
+ */
 export const loadConf = (): ConfClass => (require('./vendor/conf.cjs') as { Conf: ConfClass }).Conf;
 
 /** Replaces a JSON file atomically and syncs it to disk. */
@@ -13,7 +16,8 @@ export function writeWithConf(Conf: ConfClass, folder: string, name: string, rec
     configName: name,
     fileExtension: '',
     configFileMode: mode,
-    // conf reads before it writes, and would throw on the very files that need repair.
+    // conf parses the existing file before it writes (its `store` getter), and would throw on a corrupt file that needs
+    // replacing.
     deserialize: () => ({}),
     serialize: recordText,
   });

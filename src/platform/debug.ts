@@ -1,9 +1,11 @@
-// The output of `NODE_DEBUG=askfirst`. It holds decisions, reasons and error codes, and never a value or a path.
+// The logging for `NODE_DEBUG=askfirst`. It prints decisions, reasons and error codes, and never event values or paths.
 import { isPermitted } from './permissions.js';
 
 let isEnabled: boolean | undefined;
 
-/** True if `NODE_DEBUG` names askfirst. The receiver shares this code, and may run where there is no `process`. */
+/**
+ * Returns true if `NODE_DEBUG` includes askfirst. It also works in the Cloudflare Worker, which may have no `process`.
+ */
 export function isDebugging(): boolean {
   isEnabled ??=
     isPermitted('env') &&
@@ -12,11 +14,11 @@ export function isDebugging(): boolean {
   return isEnabled;
 }
 
-/** Prints one line on stderr if `NODE_DEBUG` names askfirst. Never throws. */
+/** Prints one line on stderr if `NODE_DEBUG` includes askfirst. Never throws. */
 export function debug(text: string): void {
   if (!isDebugging()) return;
   try {
-    // Not through `process.stderr`, where a closed pipe would raise an error in the host.
+    // Write to the file descriptor, since `process.stderr` would emit an error in the tool if its pipe is closed.
     process.getBuiltinModule('node:fs').writeSync(2, `ASKFIRST ${process.pid}: ${text}\n`);
   } catch {
     isEnabled = false;

@@ -29,7 +29,9 @@ function nearestExisting(folder: string): string {
   return parent === folder || fs.existsSync(folder) ? folder : nearestExisting(parent);
 }
 
-/** Creates a private folder and its parents. Node's own recursive `mkdir` never returns under `/proc`. */
+/**
+ * Creates a folder and its parents with mode 0700. Node's recursive `mkdir` is avoided because it hangs under `/proc`.
+ */
 export function makeFolders(folder: string): void {
   const parent = path.dirname(folder);
   if (parent !== folder && !fs.existsSync(parent)) makeFolders(parent);
@@ -37,7 +39,7 @@ export function makeFolders(folder: string): void {
     fs.mkdirSync(folder, FOLDER_MODE);
   } catch (error) {
     if (!statOf(folder)?.isDirectory()) throw error;
-    // A folder that holds other things may be shared on purpose, so only an empty one is made private.
+    // An existing folder with contents may be shared on purpose, so restrict its permissions only if it is empty.
     attempt(() => fs.readdirSync(folder).length === 0 && fs.chmodSync(folder, FOLDER_MODE));
   }
 }
@@ -45,15 +47,15 @@ export function makeFolders(folder: string): void {
 function readText(file: string): string | undefined {
   const stat = statOf(file);
   if (!stat) return undefined;
-  // Reading a pipe or a device would hang the host.
+  // Read only regular files of bounded size, since reading a FIFO or device would hang the tool.
   if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
   return unlessMissing(() => new TextDecoder().decode(fs.readFileSync(file)));
 }
 
-/** The flags that open a file for writing, with `more`. Without `O_NONBLOCK`, opening a pipe would hang the host. */
+/** Returns the `open` flags for writing, plus `more`. `O_NONBLOCK` keeps a FIFO at that path from hanging the tool. */
 const forWriting = (more: number): number => fs.constants.O_WRONLY | fs.constants.O_NONBLOCK | more;
 
-/** Opens a file for writing, with more `flags`, while `action` runs. */
+/** Opens a file for writing with the extra `flags`, runs `action` on its descriptor, and closes it. */
 function withFile<T>(file: string, flags: number, action: (fd: number) => T): T {
   const fd = fs.openSync(file, forWriting(flags), FILE_MODE);
   try {
@@ -70,7 +72,8 @@ function writeAll(fd: number, bytes: Buffer): void {
 function overwriteText(file: string, text: string): void {
   withFile(file, 0, (fd) => {
     const bytes = Buffer.from(text);
-    // Spaces cover the old text in the same write, so the file is whole JSON even if it is never cut short.
+    // Pad with spaces to the old length in the same write, so the file is valid JSON even if the truncation never
+    // happens.
     const spaces = Math.min(fs.fstatSync(fd).size, MAX_READ_BYTES) - bytes.length;
     writeAll(fd, Buffer.concat([bytes, Buffer.alloc(Math.max(0, spaces), ' ')]));
     fs.ftruncateSync(fd, bytes.length);
@@ -80,8 +83,8 @@ function overwriteText(file: string, text: string): void {
 
 function appendText(file: string, text: string): number {
   const bytes = Buffer.from(text);
-  // A reader renames the file before it reads. If that happened during our write, the reader may have
-  // missed the text, so it is written again; readers drop the repeat themselves.
+  // Readers rename the file before reading it. If that happened during this write, the reader may have missed the text,
+  // so write it again. Readers discard duplicates.
   for (let tries = 0; tries < 20; tries++) {
     const size = withFile(file, fs.constants.O_CREAT | fs.constants.O_APPEND, (fd) => {
       writeAll(fd, bytes);
@@ -94,7 +97,10 @@ function appendText(file: string, text: string): number {
   throw failure('EBUSY');
 }
 
-/** Windows keeps a deleted file's name while it is open, and with it the folder. So each file moves out first. */
+/**
+ * Empties a folder by moving each file out before deleting it. On Windows a deleted file keeps its name while it is
+ * open, which would block removing the folder.
+ */
 function emptyOnWindows(folder: string): void {
   for (const name of unlessMissing(() => fs.readdirSync(folder)) ?? []) {
     const outside = `${folder}.${process.pid}.${name}`;
@@ -106,7 +112,7 @@ function removeAll(target: string): boolean {
   const stat = unlessMissing(() => fs.lstatSync(target, IF_PRESENT));
   if (!stat) return false;
   if (!stat.isDirectory()) return unlessMissing(() => fs.unlinkSync(target) ?? true) ?? false;
-  // A running host can add a file between the listing and the removal of the folder.
+  // Retry on `ENOTEMPTY`, since another process of the tool can add a file while the folder is being removed.
   for (let tries = 0; ; tries++) {
     try {
       if (process.platform === 'win32') emptyOnWindows(target);
@@ -125,13 +131,15 @@ function isReadOnlyLink(file: string): boolean {
   return !attempt(() => fs.accessSync(folder, fs.constants.W_OK) ?? true);
 }
 
-/** The real path of `folder`, which need not exist yet. */
+/** Returns the path of `folder` with symlinks resolved, even if the folder does not exist yet. */
 export function realPathOf(folder: string): string {
   const existing = nearestExisting(folder);
   return path.join(attempt(() => fs.realpathSync.native(existing)) ?? existing, path.relative(existing, folder));
 }
 
-/** The folder at `root` on the real disk. `home` is given when `root` lies inside the home folder. */
+/**
+ * Returns the file operations for the folder `root` on the real disk. Pass `home` if `root` is inside the home folder.
+ */
 export function diskFiles(root: string, home?: string): Files {
   const at = (name: string): string => `${root}/${name}`;
   const retry = createBusyRetry();
@@ -156,7 +164,7 @@ export function diskFiles(root: string, home?: string): Files {
   }
 
   function write(name: string, text: string): void {
-    // Writers hold a lock, so one name serves them all and a killed writer leaves no growing litter.
+    // Writers hold a lock, so one fixed temp name is safe, and killed writers cannot pile up temp files.
     const draft = `${at(name)}.tmp`;
     retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE, flag: forWriting(anew) as never }));
     retry(() => fs.renameSync(draft, at(name)));

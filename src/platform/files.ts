@@ -1,49 +1,53 @@
 import { failure } from './attempt.js';
 
-/** Why a folder should not be written to. */
+/** The reasons why the state folder cannot or should not be written to. */
 export type Obstacle = 'no_home' | 'other_owner' | 'read_only' | 'full';
 
 /**
- * A folder. Names are relative to it, with `/` between parts.
- * No call waits on a pipe or a device that has taken a file's name: it throws.
- * Only `makeFolder` and `makeForNow` create folders, so a late write cannot bring back one that was deleted.
+ * File operations on one folder, with relative names that use `/`. A call throws, and does not block, if a name is a
+ * FIFO or device. Only `makeFolder` and `makeForNow` create folders, so a late write cannot recreate a deleted one.
  */
 export interface Files {
   readonly path: string;
-  /** The text of a file in UTF-8, or `undefined` if there is none. Throws if there is one that cannot be read. */
+  /** Returns a file's text as UTF-8, or `undefined` if the file is missing. Throws if it exists but cannot be read. */
   read(name: string): string | undefined;
-  /** Size, and a stamp that differs once the file has changed. */
+  /** Returns a file's size and a `stamp` that changes whenever the file does, or `undefined` if the file is missing. */
   stat(name: string): { size: number; stamp: string } | undefined;
-  /** The names in a folder; none if it is missing. */
+  /** Returns the names of a folder's entries, or an empty list if the folder is missing. */
   list(name: string): string[];
-  /** Replaces a file in one step. */
+  /** Replaces a file atomically, by writing a temp file and renaming it. */
   write(name: string, text: string): void;
-  /** Writes over a file in the room that it has, which works on a full disk. Throws if there is no such file. */
+  /** Overwrites a file in place, which works even on a full disk. Throws if the file does not exist. */
   overwrite(name: string, text: string): void;
   /** Creates an empty file. */
   touch(name: string): void;
-  /** Appends in one write, to the file that has this name when the call returns. Gives the new size. */
+  /** Appends text in a single write, and retries if the file was renamed meanwhile. Returns the file's new size. */
   append(name: string, text: string): number;
-  /** False if `from` was already gone. */
+  /** Renames a file. Returns false if `from` does not exist. */
   rename(from: string, to: string): boolean;
-  /** Deletes a file or a whole folder. False if it was already gone. */
+  /** Deletes a file, or a folder with its contents. Returns false if it did not exist. */
   remove(name: string): boolean;
   makeFolder(name: string): void;
-  /** Creates the folder itself. The returned function removes again each folder that this made, if it is empty. */
+  /**
+   * Creates the root folder temporarily. The returned function removes the folders that this call created, if they are
+   * empty.
+   */
   makeForNow(): () => void;
-  /** Loads a writer of JSON files that also syncs to disk. */
+  /** Returns a function that writes a JSON file atomically and, where the runtime permits, syncs it to disk. */
   recordWriter(): (name: string, record: object) => void;
-  /** Whether a write would be wrong or would fail, found out without writing. */
+  /**
+   * Returns why the folder cannot or should not be written to, if there is a reason. The check itself writes nothing.
+   */
   obstacle(): Obstacle | undefined;
-  /** True when root is running in another user's folder, as under `sudo`. */
+  /** Returns true if this process runs as root in another user's folder, as under `sudo`. */
   isBorrowed(): boolean;
-  /** Full paths, among these names, that are links into a folder that cannot be written to, such as the Nix store. */
+  /** Returns the full paths of the given names that are symlinks into a read-only folder, such as the Nix store. */
   readOnlyLinks(names: string[]): string[];
-  /** Full paths, among these names, that belong to another user. */
+  /** Returns the full paths of the given names that belong to another user. */
   ownedByOthers(names: string[]): string[];
 }
 
-/** Reads a file through `parse`, again only when it has changed: one `stat` a call otherwise. */
+/** Returns a cached reader that calls `parse` again only when the file has changed. A cache hit costs one `stat`. */
 export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh?: boolean) => T {
   let known: { stamp: string | undefined; value: T } | undefined;
   return (fresh) => {
@@ -53,7 +57,7 @@ export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh
   };
 }
 
-/** A folder that must not be touched: it looks empty, and every write fails. */
+/** Returns a stand-in for a folder that must not be accessed: it appears empty, and every write throws. */
 export function barredFiles(path: string): Files {
   const refuse = (): never => {
     throw failure('EACCES');

@@ -3,44 +3,50 @@ import type { Files } from './files.js';
 import { isOfThisBoot, isRunning, pidNamespace, threadId } from './processes.js';
 import { block } from './time.js';
 
-/** A lock: the folder it lives in, its name, and the longest that any holder keeps it. */
+/** Describes a cross-process file lock: its folder, its name, and the age in seconds at which it counts as stale. */
 export interface Lock {
   readonly folder: string;
   readonly name: string;
   readonly maxSeconds: number;
-  /** How long a claim from another container or machine counts, whose process cannot be seen. Default `maxSeconds`. */
+  /**
+   * The age at which a lock file from another container or machine counts as stale, since its PID cannot be checked.
+   * Default `maxSeconds`.
+   */
   readonly remoteSeconds?: number;
 }
 
-/** A lock that is held. */
+/** A handle to a file lock that this process holds. */
 export interface Lease {
   readonly token: string;
-  /** Never throws. */
+  /** Releases the lock. Never throws. */
   release(): void;
-  /** Passes the lock to another process, which takes it up with the same token. */
+  /** Transfers the lock to the process `pid`, which takes it over by calling `tryLock` with the same token. */
   handTo(pid: number): void;
 }
 
-/** Keeps apart the file names of concurrent writers. Never part of an event. */
+/** Returns a short random string that makes the file names of concurrent writers unique. It is never sent. */
 export function nameToken(): string {
   return Math.random().toString(36).slice(2, 10) || '0';
 }
 
-/** Seconds since boot: the same for every process, and deaf to changes of the date. */
+/** Returns the seconds since boot, a clock that all processes share and that changing the date does not affect. */
 function uptime(): number {
   return Math.floor(process.getBuiltinModule('node:os').uptime());
 }
 
 const epochSeconds = (): number => Math.floor(Date.now() / 1000);
 
-/** A token as `RANDOM_DATE_NAMESPACE`, which tells where its claim's process id is valid. Earlier releases have only `RANDOM`. */
+/**
+ * Returns a lock token as `RANDOM_DATE_NAMESPACE`, where the namespace says in which container the holder's PID is
+ * valid. Older askfirst releases wrote only `RANDOM`.
+ */
 const lockToken = (): string => `${nameToken()}_${epochSeconds().toString(36)}_${pidNamespace()}`;
 
 interface Claim {
   readonly file: string;
   readonly token: string;
   readonly live: boolean;
-  /** True if it was made in another container or on another machine. */
+  /** True if the lock file was created in another container or on another machine. */
   readonly isRemote: boolean;
 }
 
@@ -50,7 +56,7 @@ function claimsOn(files: Files, lock: Lock): Claim[] {
     if (name !== lock.name) return [];
     const [, date = '', namespace = pidNamespace()] = /^[^_]+_([^_]+)_(.+)$/.exec(token) ?? [];
     const isRemote = namespace !== pidNamespace();
-    // Another machine has another uptime, so there only the date tells the age.
+    // Uptime is comparable only within one boot of one machine, so otherwise compute the lock file's age from the date.
     const age = Math.abs(
       isOfThisBoot(namespace) ? uptime() - Number(since) : epochSeconds() - Number.parseInt(date, 36),
     );
@@ -61,36 +67,39 @@ function claimsOn(files: Files, lock: Lock): Claim[] {
   });
 }
 
-/** The file of a live claim on the lock, if there is one. Writes nothing. */
+/** Returns the name of the lock file of the lock's current holder, or `undefined` if it is free. Writes nothing. */
 export function holderOf(files: Files, lock: Lock): string | undefined {
   return claimsOn(files, lock).find((claim) => claim.live)?.file;
 }
 
-/** True if the lock has a claim from another container or machine. If its holder has died, only waiting frees it. */
+/**
+ * Returns true if another container or machine has a lock file for this lock. If that holder died, the lock must time
+ * out.
+ */
 export function hasRemoteClaim(files: Files, lock: Lock): boolean {
   return claimsOn(files, lock).some((claim) => claim.isRemote);
 }
 
-/** Deletes the claims of dead processes, and tells whether a live one with another token remains. */
+/** Deletes stale lock files, and returns true if a holder other than `token` still has a live one. */
 export function isContested(files: Files, lock: Lock, token?: string): boolean {
   const others = claimsOn(files, lock).filter((claim) => claim.token !== token);
   for (const claim of others) if (!claim.live) attempt(() => files.remove(claim.file));
   return others.some((claim) => claim.live);
 }
 
-/** Takes the lock from whoever holds it. One that was handed the lock may have two claims, so all of them go. */
+/** Breaks the lock by deleting all its lock files. A process that was handed the lock may have two. */
 export function revoke(files: Files, lock: Lock): void {
   for (const claim of claimsOn(files, lock)) files.remove(claim.file);
 }
 
-/** Blocks for a few random milliseconds, so that rivals fall out of step. */
+/** Blocks for a few random milliseconds, as backoff with jitter between processes that compete for a lock. */
 export function stepAside(): void {
   block(1 + Math.random() * 8);
 }
 
 /**
- * Takes the lock unless another holds it. Each contender announces itself in a file of its own and then
- * looks for others, so clearing away a dead holder can never remove a live one.
+ * Takes the lock, or returns `undefined` if another process holds it. Each contender creates its own lock file and then
+ * checks for others, so cleaning up after a dead holder can never remove a live holder's file.
  */
 export function tryLock(files: Files, lock: Lock, token: string = lockToken()): Lease | undefined {
   const fileOf = (pid: number): string => `${lock.folder}/${lock.name}.${pid}.${uptime()}.${token}.lock`;
@@ -100,9 +109,9 @@ export function tryLock(files: Files, lock: Lock, token: string = lockToken()): 
         if (entry.endsWith(`.${token}.lock`)) files.remove(`${lock.folder}/${entry}`);
       }
     });
-  // Two that announce at once both withdraw, and both try again: one of them must end up holding it.
+  // If two processes create lock files at once, both back off and retry until one of them holds the lock.
   while (!isContested(files, lock, token)) {
-    // Under the thread's id, the claim of a thread that was stopped is dead though its process lives on.
+    // Name the file after the thread ID, so that a terminated worker's lock goes stale while its process lives on.
     const file = fileOf(threadId() ?? process.pid);
     files.touch(file);
     if (!isContested(files, lock, token)) {

@@ -1,4 +1,4 @@
-/** The value of `key`, which is made on first use. */
+/** Returns the map's value for `key`, first creating it with `make` and storing it if it is missing. */
 export function ensure<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
   const known = map.get(key);
   if (known !== undefined) return known;

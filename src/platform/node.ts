@@ -1,17 +1,23 @@
-// Client code gets Node's modules by `process.getBuiltinModule`. An `import` of one costs every start milliseconds,
-// and a `require` fails in a host that is bundled as an ES module.
+// Client code loads Node's modules with `process.getBuiltinModule`. An `import` would add milliseconds to every start,
+// and `require` fails in a tool that is bundled as an ES module.
 
-/** False before Node 20.16, and from 21 to 22.2. There telemetry is off, and nothing else of this file is used. */
+/** False before Node 20.16 and from 21 to 22.2, which lack `process.getBuiltinModule`. Telemetry is off there. */
 export const isSupportedRuntime: boolean = typeof process.getBuiltinModule === 'function';
 
-/** For messages. The `engines` of package.json is older: it is the oldest Node on which a host can load askfirst. */
+/**
+ * The supported Node versions, for messages. `engines` in package.json is lower: the oldest Node that can load
+ * askfirst.
+ */
 export const SUPPORTED_NODES: string = 'Node 20.20, or 22.3 or later';
 
+/** `node:fs`, or `undefined` on an unsupported Node. */
 export const fs = process.getBuiltinModule?.('node:fs');
+/** `node:path`, or `undefined` on an unsupported Node. */
 export const path = process.getBuiltinModule?.('node:path');
+/** `node:timers`, or `undefined` on an unsupported Node. */
 export const timers = process.getBuiltinModule?.('node:timers');
 
-/** Each takes milliseconds to load, so it is fetched where it is used. */
+/** Node's networking modules as lazy getters, since each takes milliseconds to load. */
 export const network = {
   get dns() {
     return process.getBuiltinModule('node:dns');

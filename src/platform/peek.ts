@@ -1,10 +1,10 @@
 import { attempt } from './attempt.js';
 import { fs } from './node.js';
 
-/** No file that askfirst stores comes near this size. A larger one is treated as unreadable. */
+/** The largest file that askfirst reads. Its own files are far smaller, so a larger one is treated as unreadable. */
 export const MAX_READ_BYTES: number = 16 << 20;
 
-/** The text of a file as UTF-8; `undefined` on any failure, and for a pipe, a device or a file that is too large. */
+/** Returns a file's text as UTF-8. Returns `undefined` on any error, and for a FIFO, a device or an oversized file. */
 export function peek(file: string): string | undefined {
   return attempt(() => {
     const stat = fs.statSync(file, { throwIfNoEntry: false });

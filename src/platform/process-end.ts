@@ -1,33 +1,37 @@
-// The end of the host's process. All that askfirst does then hangs on one listener for each of three events.
+// Runs askfirst's exit-time work, using one listener each for `exit`, `beforeExit` and `uncaughtExceptionMonitor`.
 import { attempt } from './attempt.js';
 
-/** How the process ends. */
+/** How the tool's process ended. */
 export interface End {
   readonly exitCode: number;
-  /** The uncaught error that ends it, if one does. */
+  /** The uncaught error that ended the process, if any. */
   readonly crash?: { readonly error: unknown };
-  /** False after `process.exit` or a crash. */
+  /** True if the event loop emptied normally. False after `process.exit` or a crash. */
   readonly ranOutOfWork: boolean;
 }
 
+/** A synchronous callback for when the process exits. */
 export type EndListener = (end: End) => void;
 
-/** While it has no listener, nothing is attached to the process. */
+/** Registers callbacks for process exit. While it has none, it attaches no listener to `process`. */
 export interface ProcessEnd {
-  /** Calls `listener` when the process exits, latest first, until the returned function is called. */
+  /** Calls `listener` at process exit, newest listener first. Returns a function that unregisters it. */
   listen(listener: EndListener): () => void;
-  /** Calls `listener` once, after all of those. If they have been called already, that is now. */
+  /** Calls `listener` at process exit after all other listeners, or at once if they have already run. */
   listenLast(listener: EndListener): void;
 }
 
-/** True while `exit` listeners run. One that is added then is never called. */
+/**
+ * Returns true while `exit` listeners are running, when a newly added listener would never be called. It reads
+ * `process._exiting`, which Node sets in `lib/internal/process/per_thread.js`.
+ */
 export function isExiting(): boolean {
   return (process as { _exiting?: boolean })._exiting === true;
 }
 
 const EVENTS: readonly unknown[] = ['exit', 'beforeExit', 'uncaughtExceptionMonitor'];
 
-/** Creates the watch. */
+/** Creates the registry of process exit callbacks. */
 export function watchProcessEnd(): ProcessEnd {
   const listeners = new Set<EndListener>();
   let last: EndListener | undefined;
@@ -37,7 +41,10 @@ export function watchProcessEnd(): ProcessEnd {
   let ranOutOfWork = false;
   let crash: End['crash'];
 
-  /** Node warns when an event gets its eleventh listener. Ours must not be what makes it eleven. */
+  /**
+   * Raises the listener limit by one if askfirst's listener would cause Node's `MaxListenersExceededWarning`
+   * (`lib/events.js`).
+   */
   function makeRoom(event: unknown): void {
     if (hasMadeRoom || !EVENTS.includes(event)) return;
     const limit = process.getMaxListeners();
@@ -48,7 +55,7 @@ export function watchProcessEnd(): ProcessEnd {
 
   function onCrash(error: unknown): void {
     crash = { error };
-    // Still running after this turn means that the host handled it.
+    // If the process is still alive on the next event loop turn, the tool handled the error, so it was not a crash.
     setImmediate(() => {
       crash = undefined;
     }).unref();
@@ -56,7 +63,7 @@ export function watchProcessEnd(): ProcessEnd {
 
   function onOutOfWork(): void {
     ranOutOfWork = true;
-    // A host may set its exit code in an exit listener of its own, so ours moves to the end of the line.
+    // Move askfirst's `exit` listener to the end, since the tool may set its exit code in a listener of its own.
     process.off('exit', onExit).on('exit', onExit);
   }
 

@@ -1,21 +1,24 @@
-// Who is running, as far as the system tells. Only Linux tells more than whether a process id is in use.
+// Identifies processes and checks whether they are alive. Outside Linux, only the existence of a PID can be checked.
 
 import { attempt, codeOf, once } from './attempt.js';
 import { fs } from './node.js';
 
-/** The fields of `/proc/PID/stat` from the state onwards. */
+/**
+ * Returns the fields of `/proc/PID/stat` from the third (the process state) onwards, or `undefined` without `/proc`.
+ */
 export function statOf(pid: number | 'self'): string[] | undefined {
   const stat = attempt(() => fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
 }
 
-/** The id of this thread, which works like a process's. That of the main thread is the process's own. */
+/** Returns this thread's Linux thread ID, which can be checked like a PID and equals the PID on the main thread. */
 export function threadId(): number | undefined {
   const place = process.platform === 'linux' ? attempt(() => fs.readlinkSync('/proc/thread-self')) : undefined;
   const [pid, , id] = place?.split('/') ?? [];
   return Number(pid) === process.pid ? Number(id) : undefined;
 }
 
+/** Returns true if a process with this PID exists and is not a zombie. */
 export function isRunning(pid: number): boolean {
   if (pid === process.pid) return true;
   try {
@@ -23,21 +26,23 @@ export function isRunning(pid: number): boolean {
   } catch (error) {
     return codeOf(error) === 'EPERM';
   }
-  // In a container nobody may reap a dead process, and a zombie still takes signals.
+  // A zombie still accepts signal 0, and in a container it may never be reaped, so check the process state too.
   return statOf(pid)?.[0] !== 'Z';
 }
 
-/** A process's id and the tick at which it started, as in `4711-93210`. The id alone is soon another's. */
+/** Returns a process's PID and start time, as in `4711-93210`. The start time guards against PID reuse. */
 const nameOf = (pid: number): string => `${pid}-${statOf(pid)?.[19] ?? 0}`;
 
-/** Names for processes that stay true over a long time. */
+/** Identifies processes by names that stay unique when PIDs are reused. */
 export interface Processes {
   ownName(): string;
-  /** `undefined` if that cannot be seen from here, because the process ran on another machine or in another container. */
+  /**
+   * Returns whether the named process is running, or `undefined` if it ran on another machine or in another container.
+   */
   isAlive(name: string): boolean | undefined;
 }
 
-/** Names that take every process to be on this machine and in this container. */
+/** Process identification that assumes that every process runs on this machine and in this container. */
 export const localProcesses: Processes = {
   ownName: once(() => nameOf(process.pid)),
   isAlive(name) {
@@ -46,7 +51,10 @@ export const localProcesses: Processes = {
   },
 };
 
-/** Names the set of processes whose ids this one can see: on Linux by the boot and the pid namespace, else by the host name. */
+/**
+ * Returns an ID for the scope in which PIDs are valid: the boot ID and PID namespace on Linux, and otherwise the host
+ * name.
+ */
 export const pidNamespace: () => string = once((): string => {
   const onLinux = (): string =>
     fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').slice(0, 8) + fs.readlinkSync('/proc/self/ns/pid');
@@ -55,13 +63,16 @@ export const pidNamespace: () => string = once((): string => {
   return name.replace(/\W/g, '').slice(0, 64) || 'unknown';
 });
 
-/** True if a name that `pidNamespace` gave is of this machine since it last started, whatever the container. */
+/** Returns true if a `pidNamespace` value comes from the current boot of this machine, in any container. */
 export function isOfThisBoot(namespace: string): boolean {
   const bootOf = (name: string): string => name.replace(/pid\d+$/, '');
   return bootOf(namespace) === bootOf(pidNamespace());
 }
 
-/** Names for a folder that containers or machines may share, as in `4711-93210.NAMESPACE`. One without a namespace is local. */
+/**
+ * Process identification for a folder that containers or machines may share, as in `4711-93210.NAMESPACE`. A name
+ * without a namespace counts as local.
+ */
 export const realProcesses: Processes = {
   ownName: () => `${localProcesses.ownName()}.${pidNamespace()}`,
   isAlive(name) {

@@ -5,7 +5,10 @@ import { isPermitted } from './permissions.js';
 
 const POOL_BYTES = 1024;
 
-/** Reads the kernel's generator directly where it can, which spares each run the loading of `node:crypto`. */
+/**
+ * Fills `pool` with secure random bytes, from `/dev/urandom` where possible, to avoid the cost of loading
+ * `node:crypto`.
+ */
 function fill(pool: Uint8Array): void {
   const read =
     process.platform !== 'win32' &&
@@ -21,15 +24,15 @@ function fill(pool: Uint8Array): void {
   if (read !== pool.length) process.getBuiltinModule('node:crypto').randomFillSync(pool);
 }
 
-/** Cryptographically random values. */
+/** A source of cryptographically secure random values. */
 export interface RandomSource {
-  /** A version 4 UUID. */
+  /** Returns a random (version 4) UUID. */
   uuid(): string;
-  /** A number from 0 up to 1. */
+  /** Returns a uniformly random number from 0 up to but not including 1. */
   secureRandom(): number;
 }
 
-/** Creates a source. It touches nothing until it is first called. */
+/** Creates a source of secure random values. It does no I/O until its first use. */
 export function createRandomSource(): RandomSource {
   let pool: Uint8Array | undefined;
   let used = POOL_BYTES;

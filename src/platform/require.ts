@@ -1,14 +1,17 @@
-// For the entry, which is built both as CommonJS and as an ES module. It loads a file of the package with
-// `hasRequire ? require(FILE) : requireInNode(FILE)`, since a bundler follows only a `require` of a literal name.
+// Lazy loading for the entry point, which is built as both CommonJS and an ES module. Callers write `hasRequire ?
+// require(FILE) : requireInNode(FILE)`, since bundlers follow only a `require` of a literal name.
 
-/** Set by the build. */
+/** A compile-time constant that is true in the CommonJS build. */
 declare const BUILT_AS_COMMONJS: boolean;
 
 /** True in CommonJS, and in an ES module that a bundler or Bun gave a `require`. */
 export const hasRequire: boolean =
   BUILT_AS_COMMONJS || (typeof require === 'function' && require !== globalThis.require);
 
-/** Node gives an ES module no `require`. Making one takes milliseconds, so that is put off until it is needed. */
+/**
+ * Loads a file of this package from an ES module, which has no `require`. `createRequire` is slow, so it is called only
+ * here.
+ */
 export function requireInNode<Exports>(file: string): Exports {
   return process.getBuiltinModule('node:module').createRequire(import.meta.url)(file);
 }

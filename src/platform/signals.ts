@@ -1,4 +1,4 @@
-/** A controller that also aborts with any of `signals`, until `unlink` takes its listeners off them. */
+/** Returns an abort controller that also aborts when any of `signals` does. Call `unlink` to remove its listeners. */
 export function linkedTo(...signals: (AbortSignal | undefined)[]): {
   readonly signal: AbortSignal;
   abort(): void;
@@ -16,7 +16,7 @@ export function linkedTo(...signals: (AbortSignal | undefined)[]): {
   return { signal: controller.signal, abort, unlink };
 }
 
-/** Settles as `work` does, or rejects when `signal` aborts first. */
+/** Returns a promise that settles like `work`, or rejects if `signal` aborts first. */
 export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
     signal.addEventListener('abort', () => reject(signal.reason));

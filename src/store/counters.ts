@@ -3,29 +3,33 @@ import { asCount, isObject, parseObject } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { DATA } from './folder.js';
 
+/** The file that accumulates counters and milestones for the next heartbeat. */
 export const COUNTERS_FILE: string = `${DATA}/counters.json`;
 
-/** What the next heartbeat will carry, format version 1. */
+/** The contents of `counters.json`, format version 1: the data that the next daily heartbeat will carry. */
 export interface Period {
   readonly version: 1;
-  /** When this day of counting began. */
+  /** When counting for the next heartbeat began, in epoch milliseconds. */
   readonly since: number;
   readonly counts: Readonly<Record<string, number>>;
   readonly milestones: readonly string[];
-  /** The milestones that have been counted for a summary. */
+  /** The milestones already counted in an anonymous summary, so that each is counted only once. */
   readonly counted?: readonly string[];
   readonly appVersion: string;
   readonly previousVersion?: string;
 }
 
-/** The period in `text` as this version of the host sees it; a new one if there is none. */
+/**
+ * Parses `counters.json`, with defaults for anything missing. If the tool's version has changed, it sets
+ * `previousVersion`.
+ */
 export function parsePeriod(text: string | undefined, appVersion: string, now: number): Period {
   const stored = parseObject(text) ?? {};
   const last = typeof stored.appVersion === 'string' ? releaseOf(stored.appVersion) : appVersion;
   const previous = last === appVersion ? stored.previousVersion : last;
   return {
     version: 1,
-    // After a clock was set far back, the day starts over.
+    // A start time over a day in the future means that the clock was set back, so restart the day.
     since: typeof stored.since === 'number' && stored.since < now + DAY_MS ? stored.since : now,
     counts: isObject(stored.counts) ? (stored.counts as Period['counts']) : {},
     milestones: Array.isArray(stored.milestones) ? stored.milestones.map(String) : [],
@@ -35,19 +39,19 @@ export function parsePeriod(text: string | undefined, appVersion: string, now: n
   };
 }
 
-/** `period` with more counts and milestones. */
+/** Returns a copy of the heartbeat data with the given counts and milestones added. */
 export function add(period: Period, counts: Iterable<[string, number]>, milestones: Iterable<string>): Period {
   const sums = { ...period.counts };
   for (const [name, count] of counts) sums[name] = asCount(sums[name]) + count;
   return { ...period, counts: sums, milestones: [...new Set([...period.milestones, ...milestones])] };
 }
 
-/** True once the UTC day in which the period began is over. */
+/** Returns true if a heartbeat is due, because the UTC day on which counting began has ended. */
 export function isDue(period: Period, now: number): boolean {
   return Math.floor(now / DAY_MS) > Math.floor(period.since / DAY_MS);
 }
 
-/** The period after a heartbeat. */
+/** Returns the heartbeat data to store after a heartbeat: the counts are reset and the milestones kept. */
 export function following(period: Period, now: number): Period {
   return { ...period, since: now, counts: {} };
 }

@@ -1,32 +1,42 @@
-// Reads the user's decision from the disk: the record, its token, and the record in the default folder.
+// Reads the user's consent from disk: the record, its token file, and the record in the default state folder.
 import { type ConsentRecord, RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
 import { attempt } from '../platform/attempt.js';
 import { IDENTITY_FILE, type Store, tokenFile } from './folder.js';
 
-/** The file without which a yes does not count. An earlier release made no token, but its first run made an identity. */
+/**
+ * Returns the file that must exist for consent to be valid on this machine: its token file or, for older records,
+ * `identity.json`.
+ */
 const proofOf = ({ token }: ConsentRecord): string => (token ? tokenFile(token) : IDENTITY_FILE);
 
-/** A record that cannot be read may hide a refusal. The stamp of its file stands in for the mark that it lost. */
+/**
+ * Reads the consent record. An unreadable record may be a refusal, so its file's change stamp serves as the refusal ID
+ * (`mark`).
+ */
 function readWithMark(folder: Store): ConsentRecord {
   const record = readRecord(folder);
   return record.fault ? { ...record, mark: attempt(() => folder.stat(RECORD_FILE)?.stamp) ?? record.fault } : record;
 }
 
-/** What is stored now, as it was stored. Never throws, and never writes. */
+/** Reads the consent records and checks the token file, without upgrading older formats. Never throws or writes. */
 export function readStored(store: Store, mayRetry = true): Stored {
   const record = readWithMark(store);
   const hasToken = record.enabled && attempt(() => store.stat(proofOf(record))) !== undefined;
-  // Another process may have replaced the record and its token between the two reads.
+  // Retry once, since another process may have replaced the record and its token file between the two reads.
   if (record.enabled && !hasToken && mayRetry) return readStored(store, false);
   if (!store.defaultFolder) return { record, hasToken };
   const defaultRecord = readWithMark(store.defaultFolder);
   if (!hasToken || !record.token) return { record, hasToken, defaultRecord };
-  // The record may be shared with a machine that has another mark. The token has the one that the yes followed here.
+  // Take the refusal ID (`mark`) from the local token file, since the record may be synced from a machine with another
+  // ID.
   const mark = attempt(() => store.read(proofOf(record))) || undefined;
   return { record: { ...record, mark }, hasToken, defaultRecord };
 }
 
-/** A function that gives `read()`, and calls that again only once a record has changed: one `stat` for each otherwise. */
+/**
+ * Returns a cached reader that calls `read` again only when a consent file has changed. A cache hit costs one `stat`
+ * per file.
+ */
 export function watchStored(store: Store, read: () => Stored): (fresh?: boolean) => Stored {
   let known: { stamps: string | undefined; stored: Stored } | undefined;
   const stampsNow = (): string => `${store.stat(RECORD_FILE)?.stamp} ${store.defaultFolder?.stat(RECORD_FILE)?.stamp}`;

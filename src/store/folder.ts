@@ -3,42 +3,64 @@ import type { Files } from '../platform/files.js';
 import { hasRemoteClaim, type Lock, stepAside, tryLock } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
 
-/** The folder for everything but the decision. Its name is distinctive because `off` deletes it whole. */
+/**
+ * The subfolder that holds everything but the consent record. Its name is distinctive because `telemetry off` deletes
+ * it whole.
+ */
 export const DATA: string = 'askfirst-data';
 
-/** Its name stays, since a sender of any release stops when this file goes. */
+/**
+ * The file with the install ID and keys. Never rename it: senders of every askfirst release stop when it is deleted.
+ */
 export const IDENTITY_FILE: string = `${DATA}/identity.json`;
 
-/** The name of a file that is moved aside while a decision is stored. */
+/** Returns the backup name that a file has while a consent change is being written. */
 export const asideOf = (name: string): string => `${name}.aside`;
 
-/** The file that shows a yes to have been given on this machine. */
+/**
+ * Returns the name of the token file, which proves that consent was given on this machine and not copied from another.
+ */
 export const tokenFile = (token: string): string => `${DATA}/yes.${token}`;
 
-/** The empty file that stands for a skip where the record is a yes from another machine, which a skip must not end. */
+/**
+ * An empty file that records a skipped prompt when `consent.json` holds another machine's consent and must not be
+ * overwritten.
+ */
 export const UNANSWERED_FILE: string = `${DATA}/unanswered`;
 
-/** Held for each read-change-write of shared state. */
+/** The lock that guards every read-modify-write of the state folder. */
 export const STATE_LOCK: Lock = { folder: '.', name: 'askfirst-state', maxSeconds: 8, remoteSeconds: 3 };
 
-/** Held while requests are made. `off` waits for it, so it lives outside the folder that `off` deletes. */
+/**
+ * The lock that a sender holds during requests. `telemetry off` waits for it, so it is outside the folder that `off`
+ * deletes.
+ */
 export const REQUEST_LOCK: Lock = { folder: '.', name: 'askfirst-request', maxSeconds: 45 };
 
-/** Held while the question is on a screen, so that a user has one at a time. */
+/** The lock held while the consent prompt is shown, so that the user sees only one prompt at a time. */
 export const PROMPT_LOCK: Lock = { folder: '.', name: 'askfirst-prompt', maxSeconds: 3600 };
 
-/** A state folder whose writers take turns. */
+/** The file operations of a state folder, plus a lock that serialises writers across processes. */
 export interface Store extends Files {
-  /** The folder of a run without `XDG_CONFIG_HOME`, if this is another. A refusal there holds here too. */
+  /**
+   * The default state folder, if this run uses another, as under `XDG_CONFIG_HOME`. A refusal stored there applies here
+   * too.
+   */
   readonly defaultFolder?: Store;
-  /** Runs `action` under the state lock. May nest. Throws if the lock is not had within `waitMs`, or longer if another container holds it. */
+  /**
+   * Runs `action` under the reentrant state lock. Throws `EBUSY` after `waitMs`, or later if another container holds
+   * the lock.
+   */
   locked<T>(action: () => T, waitMs?: number): T;
 }
 
-/** Stretches the usual wait beyond `remoteSeconds`, so that a container which died with the lock costs no data. */
+/**
+ * Multiplies the lock timeout when another container holds the lock, so that a dead container's lock expires before
+ * data is dropped.
+ */
 const REMOTE_WAIT_FACTOR = 2.5;
 
-/** Adds the state lock to a folder. */
+/** Wraps a folder's file operations with the state lock. */
 export function createStore(files: Files, defaultFiles?: Files): Store {
   let held = false;
   return {
@@ -66,17 +88,22 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
   };
 }
 
-/** True for the error of reading a file that belongs to another user, is far too large, or is no regular file. */
+/**
+ * Returns true for a permanent read error: the file belongs to another user, is too large, or is not a regular file.
+ */
 export const isUnreadableForGood = (error: unknown): boolean => ['EACCES', 'EINVAL'].includes(codeOf(error));
 
+/** The `.gitignore` that keeps the data folder out of git. */
 export const IGNORE_FILE: string = `${DATA}/.gitignore`;
 
-/** Keeps the data out of git, in which some users have their settings. Throws if the data folder is missing. */
+/**
+ * Adds a `.gitignore` to the data folder, since some users keep their settings in git. Throws if the folder is missing.
+ */
 export function hideFromGit(files: Files): void {
   if (!files.stat(IGNORE_FILE)) files.append(IGNORE_FILE, '*\n');
 }
 
-/** Creates the folder for the data. */
+/** Creates the data folder with its `.gitignore`. */
 export function makeDataFolder(files: Files): void {
   files.makeFolder(DATA);
   hideFromGit(files);

@@ -1,5 +1,5 @@
-// The IDs that are no longer in use, because they rotated out or the tool became anonymous. They are kept for a
-// deletion request, and go with nothing else.
+// Stores install IDs that were retired by rotation or by a switch to anonymous mode. They are sent only in deletion
+// requests.
 
 import type { ConsentRecord } from '../consent/record.js';
 import { uuidIn } from '../declaration/uuid.js';
@@ -10,25 +10,26 @@ import { DAY_MS } from '../platform/time.js';
 import { DATA, type Store } from './folder.js';
 
 const LIST_FILE = `${DATA}/former-ids.json`;
-/** Where an earlier release kept a single one. It is read, and never written. */
+/** The file in which an older askfirst kept a single former ID. It is read, and never written. */
 const SINGLE_FILE = `${DATA}/former-id.json`;
+/** The files that can hold retired install IDs. */
 export const FORMER_ID_FILES: readonly string[] = [LIST_FILE, SINGLE_FILE];
 
-/** How long an ID is kept if the host states no retention. */
+/** How many days a former ID is kept if the tool declares no `retentionDays`. */
 const DEFAULT_DAYS = 365;
 
-/** One entry of the list, format version 1. */
+/** A retired install ID, as stored in `former-ids.json`, format version 1. */
 export interface FormerId {
   readonly id: string;
-  /** The origin that has the events under it. */
+  /** The origin that received the events sent under this ID. */
   readonly destination: string;
-  /** When it went out of use. */
+  /** When the ID was retired, in epoch milliseconds. */
   readonly since: number;
-  /** How long those events can still be there. */
+  /** For how many days after `since` the server may still hold this ID's events. */
   readonly days: number;
 }
 
-/** The ID of `identity` as a former one from `now` on, after it was used under this yes. Empty if either is missing. */
+/** Returns the entry that retires the ID of `identity` at `now`, or an empty list if there is no ID or destination. */
 export function asFormerId(
   identity: { readonly id: string | null; readonly since: number } | undefined,
   { destination, answers }: ConsentRecord,
@@ -36,7 +37,7 @@ export function asFormerId(
 ): FormerId[] {
   if (!identity?.id || destination === undefined) return [];
   const retentions = answers?.yeses.map(({ retentionDays }) => retentionDays ?? DEFAULT_DAYS) ?? [DEFAULT_DAYS];
-  // A clock that was set back must not make it expire early.
+  // Use the later time, so that a clock that was set back does not make the former ID expire early.
   return [{ id: identity.id, destination, since: Math.max(now, identity.since), days: Math.max(...retentions) }];
 }
 
@@ -51,21 +52,21 @@ function entriesIn(files: Files): FormerId[] {
 
 const isKept = ({ since, days }: FormerId, now: number): boolean => now - since < days * DAY_MS;
 
-/** The former IDs whose events can still be there, the latest first. Never throws. */
+/** Returns the former IDs whose events the server may still hold, newest first. Never throws. */
 export function readFormerIds(files: Files, now: number): FormerId[] {
   const kept = entriesIn(files).filter((former) => isKept(former, now));
-  // A rotation lists the ID before it replaces it, so one that failed in between lists it again.
+  // Remove duplicates: a rotation saves the old ID before replacing it, so an interrupted rotation saves it twice.
   return kept.filter(({ id }, at) => kept.findIndex((former) => former.id === id) === at);
 }
 
-/** Replaces the list. The caller holds the state lock. */
+/** Replaces the stored list of former install IDs. The caller holds the state lock. */
 export function writeFormerIds(files: Files, ids: readonly FormerId[]): void {
   if (ids.length > 0) files.write(LIST_FILE, JSON.stringify({ version: 1, ids }));
   else files.remove(LIST_FILE);
   files.remove(SINGLE_FILE);
 }
 
-/** Deletes those whose time has passed. */
+/** Deletes the former install IDs whose retention period has passed. */
 export function expireFormerIds(store: Store, now: number): void {
   if (entriesIn(store).every((former) => isKept(former, now))) return;
   store.locked(() => writeFormerIds(store, readFormerIds(store, now)));

@@ -7,23 +7,24 @@ import { readLines } from './line.js';
 
 const NEWER = `${DATA}/history.jsonl`;
 const OLDER = `${DATA}/history.1.jsonl`;
+/** The two files of the history of sent events, older first. */
 export const HISTORY_FILES: readonly string[] = [OLDER, NEWER];
-/** Exists during a request, and after a kill in one. */
+/** The next version of the history file. It exists during a request, or after a kill during one. */
 export const HISTORY_DRAFT: string = `${DATA}/history.draft.jsonl`;
 const FILE_BYTES = 256 * 1024;
 
-/** An event as it left, or one that `telemetry local` kept from leaving. */
+/** An entry of `telemetry history`: an event as it was sent, or an event that `telemetry local` kept on disk. */
 export type HistoryEntry = { readonly sent: JsonObject } | { readonly local: TelemetryEvent };
 
 const linesOf = (entries: readonly object[]): string =>
   `${entries.map((entry) => `\n${JSON.stringify({ v: 1, ...entry })}`).join('')}\n`;
 
-/** A full file replaces the older one, which bounds the history. */
+/** Rotates the history file once it is full, replacing the previous one, which bounds the history's size. */
 function rotateIfFull(files: Files, size: number): void {
   if (size >= FILE_BYTES) files.rename(NEWER, OLDER);
 }
 
-/** The lines of the newer file. Whatever has its name and can never be read is cleared away. */
+/** Returns the text of the current history file. A permanently unreadable file is deleted and treated as empty. */
 function newerLines(files: Files): string {
   try {
     return files.read(NEWER) ?? '';
@@ -35,8 +36,8 @@ function newerLines(files: Files): string {
 }
 
 /**
- * Writes the history as it will be once `sent` has left, and returns the function that puts it in place. That takes no
- * more room, so a disk that fills during the request cannot hide what was sent. Throws if there is no room now.
+ * Writes a copy of the history with `sent` appended, and returns a function that renames it into place. The rename
+ * needs no space, so a disk that fills during the request cannot hide what was sent. Throws if the disk is full now.
  */
 export function draftHistory(files: Files, sent: readonly JsonObject[]): () => void {
   files.remove(HISTORY_DRAFT);
@@ -46,12 +47,12 @@ export function draftHistory(files: Files, sent: readonly JsonObject[]): () => v
   };
 }
 
-/** Records an event that will never be sent, under a key that older versions do not take for a sent one. */
+/** Adds a `telemetry local` event to the history. It has its own JSON key, so older releases do not show it as sent. */
 export function rememberLocal(files: Files, local: TelemetryEvent): void {
   rotateIfFull(files, files.append(NEWER, linesOf([{ local }])));
 }
 
-/** The history, newest last. */
+/** Returns the history of sent and local events, oldest first. */
 export function readHistory(files: Files): HistoryEntry[] {
   return HISTORY_FILES.flatMap((name) => attempt(() => readLines(files, name)) ?? []).flatMap(
     (line): HistoryEntry | [] => {

@@ -10,24 +10,30 @@ import { readStored } from './decision.js';
 import { asideOf, DATA, hideFromGit, IDENTITY_FILE, makeDataFolder, type Store } from './folder.js';
 import { asFormerId, readFormerIds, writeFormerIds } from './former-ids.js';
 
-/** The random values of one install. They exist only after a yes. */
+/** The random ID and keys of one install. They are created only after the user consents. */
 export interface Identity {
-  /** The pseudonym on events. Null when events carry none. */
+  /** The pseudonymous install ID, sent as `distinct_id`. Null if events carry no install ID. */
   readonly id: string | null;
-  /** The key of `hashed()`. It changes with the ID. */
+  /** The HMAC key for `field.hashed()`. It is replaced together with the ID. */
   readonly secret?: string;
-  /** The key of the queue's checksums, stored as `seal`. It outlives a rotation, but no deletion of the queue. */
+  /**
+   * The key of the queue's checksums, stored as `seal`. It survives ID rotation, and is replaced when the queue is
+   * deleted.
+   */
   readonly queueKey: string;
   readonly since: number;
 }
 
-/** Under `telemetry local` nothing is random or stored, and the zero ID stands where an ID would. */
+/** The fixed identity used under `telemetry local`, with an all-zero ID. It is never stored. */
 export const LOCAL_IDENTITY: Identity = { id: PLACEHOLDER_ID, queueKey: 'local', since: 0 };
 
 const isUuid = (value: unknown): value is string =>
   typeof value === 'string' && /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(value);
 
-/** The stored identity, format version 1; `undefined` if missing or corrupt. Throws if it must not be replaced. */
+/**
+ * Reads `identity.json`. Returns `undefined` if it is missing or corrupt. Throws if it cannot be read or has a newer
+ * format, so that it is not overwritten.
+ */
 export function readIdentity(files: Files): Identity | undefined {
   const { version, id, secret, seal, since } = parseObject(files.read(IDENTITY_FILE)) ?? {};
   if (Number(version) > 1) throw failure('NEWER_FORMAT');
@@ -35,22 +41,26 @@ export function readIdentity(files: Files): Identity | undefined {
   return valid && typeof since === 'number' ? { id, secret, queueKey: seal, since } : undefined;
 }
 
-/** Stores an identity. The caller holds the state lock. */
+/** Writes `identity.json`. The caller holds the state lock. */
 export function writeIdentity(files: Files, { id, secret, queueKey, since }: Identity): void {
   makeDataFolder(files);
   files.write(IDENTITY_FILE, JSON.stringify({ version: 1, id, secret, seal: queueKey, since }));
   files.remove(asideOf(IDENTITY_FILE));
 }
 
-/** True if a yes to `destination` counts, and `queueKey` is still in use: no refusal or `purge` came since. */
+/** Returns true if consent for `destination` is still valid, and no refusal or purge has replaced `queueKey`. */
 export function stillAgreed(store: Store, destination: string, queueKey: string): boolean {
   const stored = readStored(store);
-  // The second scan needs the answers, which the oldest form of a yes has only once its upgrade is stored.
+  // The sender's rescan of the queue needs `answers`, which the oldest consent format has only after its upgrade is
+  // stored.
   if (!isYes(stored, destination) || !stored.record.answers) return false;
   return attempt(() => readIdentity(store))?.queueKey === queueKey;
 }
 
-/** An ID ends with the last week that fits its life, so that within a week one install is one ID. */
+/**
+ * Returns true if the ID is not due for rotation. Lifetimes of a week or more end on a Monday, so that weekly figures
+ * count an install once.
+ */
 function isCurrent({ id, since }: Identity, rotateDays: number | null, now: number): boolean {
   if (rotateDays === null) return true;
   const lifeMs = rotateDays * DAY_MS;
@@ -58,23 +68,25 @@ function isCurrent({ id, since }: Identity, rotateDays: number | null, now: numb
   return id !== null && now > since - lifeMs && now < end;
 }
 
-/** This install's identity, as it is on disk at each call. */
+/** Access to this install's ID and keys, checked against the disk at each call. */
 export interface Identities {
-  /** Creates or rotates it when that is due. Throws if it cannot be stored. */
+  /** Returns the identity, after creating it or rotating its ID if that is due. Throws if it cannot be stored. */
   current(permit: Permit): Identity;
-  /** The stored queue key, if this process may use the folder. Creates nothing. */
+  /** Returns the stored key of the queue's checksums, unless the folder is another user's. Creates nothing. */
   storedKey(permit: Permit): string | undefined;
 }
 
-/** What the identities are made with. */
+/** The dependencies for creating and rotating an install's identity. */
 export interface IdentitySources {
   now(): number;
   uuid(): string;
-  /** Called before there is a new queue key. What waits without one is not known to be from this yes. */
+  /**
+   * Deletes unsent data. It is called before a new queue key is made, since that data may predate the current consent.
+   */
   deleteWaiting(): void;
 }
 
-/** Creates the identities for events to `destination`. */
+/** Creates the accessor for the install's ID and keys, which are valid under consent for `destination`. */
 export function createIdentities(store: Store, destination: string, sources: IdentitySources): Identities {
   const { now, uuid } = sources;
   const watched = watchFile(store, IDENTITY_FILE, () => readIdentity(store));
@@ -86,9 +98,9 @@ export function createIdentities(store: Store, destination: string, sources: Ide
     return borrowed;
   }
 
-  /** Nothing that is sent links the new identity to the one before. */
+  /** Creates or rotates the identity under the state lock. No event links the new ID to the old one. */
   function renew(rotateDays: number | null): Identity {
-    // An `off` may have come since the gate was passed.
+    // Check consent again, since `telemetry off` may have run after the caller checked.
     const decision = readStored(store);
     if (!isYes(decision, destination)) throw failure('WITHDRAWN');
     const stored = watched(true);
@@ -114,7 +126,7 @@ export function createIdentities(store: Store, destination: string, sources: Ide
         return LOCAL_IDENTITY;
       }
       const stored = watched();
-      // A folder that an older version made is not hidden yet.
+      // A data folder made by an older askfirst has no `.gitignore` yet.
       if (stored && !hidden) attempt(() => hideFromGit(store));
       hidden = true;
       const identity = stored && isCurrent(stored, rotateDays, now()) ? stored : store.locked(() => renew(rotateDays));

@@ -3,12 +3,13 @@ import type { Files } from '../platform/files.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
 import { DATA, type Store } from './folder.js';
 
+/** The file that stores the counts of lost events and the retry state of delivery. */
 export const LEDGER_FILE: string = `${DATA}/ledger.json`;
 
-/** Events that will never arrive, by cause. */
+/** The number of events that will never be delivered, by cause. */
 export type Losses = Record<'rejected' | 'evicted' | 'refused' | 'damaged', number>;
 
-/** The outcome of the latest request. */
+/** The outcome of the latest delivery request. */
 export interface LastDelivery {
   readonly at: string;
   readonly sent: number;
@@ -16,7 +17,7 @@ export interface LastDelivery {
   readonly error: string | null;
 }
 
-/** A pause after failures. `askedMs` is the server's `Retry-After`. */
+/** The backoff state after failed deliveries. `askedMs` is the server's `Retry-After`. */
 export interface Pause {
   readonly since: number;
   readonly failures: number;
@@ -24,18 +25,18 @@ export interface Pause {
   readonly askedMs: number;
 }
 
-/** What delivery remembers between runs, format version 1. */
+/** The contents of `ledger.json`, format version 1: lost event counts and the delivery state kept between runs. */
 export interface Ledger extends Readonly<Losses> {
   readonly last: LastDelivery | undefined;
   readonly pause: Pause | undefined;
-  /** The pause of the postponed batches alone. */
+  /** A separate backoff for the batches that the server postponed, so that they do not delay other batches. */
   readonly postponed: Pause | undefined;
 }
 
-/** What a request changes in the ledger, besides the losses. */
+/** The updates that a delivery request makes to the stored last result and backoff state. */
 export type LedgerChanges = Partial<Omit<Ledger, keyof Losses>>;
 
-/** The ledger; empty if it is missing or corrupt. */
+/** Reads the lost event counts and the delivery state. Returns empty values if the file is missing or corrupt. */
 export function readLedger(files: Files): Ledger {
   const stored = parseObject(attempt(() => files.read(LEDGER_FILE))) ?? {};
   return {
@@ -49,7 +50,10 @@ export function readLedger(files: Files): Ledger {
   };
 }
 
-/** Adds `losses` to the ledger and applies `changes`. Never throws: a full disk must not stop what is being done. */
+/**
+ * Adds `losses` to the stored counts of lost events, and applies `changes`. Never throws, so a full disk cannot stop
+ * the caller.
+ */
 export function tally(store: Store, losses: Partial<Losses>, changes?: LedgerChanges): void {
   attempt(() =>
     store.locked(() => {

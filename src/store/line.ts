@@ -6,8 +6,8 @@ const START = '{"v":1,"sum":"';
 const EVENT_AT = `${START}0123456789abcdef","event":`.length;
 
 /**
- * A keyed 64-bit checksum. It shows that a line is what the scanner passed, under this yes. It is not
- * cryptographic, and need not be: whoever can edit the queue can read the key beside it.
+ * Returns a keyed 64-bit checksum, which shows that a queue line is unchanged since it was scanned under this consent.
+ * It is not cryptographic, since anyone who can edit the queue can also read the key.
  */
 function checksum(key: string, text: string): string {
   const bytes = Buffer.from(`${key}\n${text}\0\0\0`);
@@ -25,18 +25,20 @@ function checksum(key: string, text: string): string {
   return bytes.toString('hex', 0, 8);
 }
 
-/** The key for a queue's lines. It ties them to one install and one destination. */
+/** Returns the checksum key for queue lines, which ties them to one install and one destination. */
 export function lineKey(queueKey: string, destination: string): string {
   return queueKey + destination;
 }
 
-/** An event as a line of the queue. The newlines on both sides keep a torn neighbour from spoiling it. */
+/**
+ * Serialises an event as a queue line with a checksum. Newlines on both sides isolate it from a half-written neighbour.
+ */
 export function toLine(key: string, event: TelemetryEvent): string {
   const json = JSON.stringify(event);
   return `\n${START}${checksum(key, json)}","event":${json}}\n`;
 }
 
-/** The lines of a file that are not blank. */
+/** Returns the non-blank lines of a file, trimmed. */
 export function readLines(files: Files, name: string): string[] {
   return (files.read(name) ?? '')
     .split('\n')
@@ -44,14 +46,20 @@ export function readLines(files: Files, name: string): string[] {
     .filter(Boolean);
 }
 
-/** Replaces the halves of characters in JSON, which spells nothing else as `\ud800` to `\udfff`. */
+/**
+ * Replaces lone surrogates in JSON text with U+FFFD. `JSON.stringify` escapes only unpaired surrogates, so pairs are
+ * safe.
+ */
 function wellFormed(json: string): string {
   return json.replace(/\\(ud[89a-f]..|.)/g, (escaped) =>
     escaped.length === 6 ? String.fromCharCode(0xfffd) : escaped,
   );
 }
 
-/** The event on a line, or `undefined` if the line is torn, was edited, or is from before an `off`. */
+/**
+ * Parses a queue line. Returns `undefined` if its checksum fails: the line is incomplete, edited, or from before an
+ * opt-out.
+ */
 export function fromLine(key: string, line: string): TelemetryEvent | undefined {
   const json = line.slice(EVENT_AT, -1);
   const intact = line.startsWith(START + checksum(key, json));

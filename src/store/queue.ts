@@ -1,6 +1,6 @@
-// Writers append to one open file. When it is full, or a sender wants it, it is renamed to a numbered segment,
-// which is one request's worth and is deleted once the server has answered for it. Segments with the number 0 hold
-// the batches that were postponed, so that they keep no others waiting.
+// The event queue on disk. Writers append to one open file. When that file is full or a sender needs it, it is renamed
+// to a numbered segment, which is sent as one request and deleted after the response. Segments numbered 0 hold batches
+// that the server postponed, so that they do not block the others.
 import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
@@ -10,16 +10,19 @@ import { DATA, isUnreadableForGood, type Store } from './folder.js';
 import { tally } from './ledger.js';
 import { fromLine, readLines, toLine } from './line.js';
 
+/** The queue file to which new events are appended. */
 export const OPEN_FILE: string = `${DATA}/queue.jsonl`;
 const MAX_BYTES = 5 * 1024 * 1024;
 const MAX_AGE_MS = 14 * DAY_MS;
 const SEGMENT_BYTES = 128 * 1024;
-/** Kept free for the open file, and for the writers that are adding to it when it fills. */
+/** The part of the queue's size limit that is reserved for the open file, which concurrent writers can overfill. */
 const HEADROOM_BYTES = 2 * SEGMENT_BYTES;
 
 const numberIn = (segment: string | undefined, part: 1 | 2): number => Number(segment?.split('.')[part] ?? 0);
 
-/** The closed segments, oldest first. They are numbered in sequence, so the clock has no say in their order. */
+/**
+ * Returns the queue's segment files, oldest first. They are ordered by sequence number, so clock changes do not matter.
+ */
 export function segmentsOf(files: Files): string[] {
   const names = files.list(DATA).filter((name) => /^queue\.\d+\.\d+\.\w+\.jsonl$/.test(name));
   return names
@@ -30,15 +33,15 @@ export function segmentsOf(files: Files): string[] {
 const segmentName = (sequence: number, closedAt: number, mark = ''): string =>
   `${DATA}/queue.${sequence}.${Math.floor(closedAt)}.${mark}${nameToken()}.jsonl`;
 
-/** Starts the last part of the name of a postponed segment to which more may be added. */
+/** The marker in the file name of a postponed queue segment to which more batches may be appended. */
 const SHARED = 'shared_';
 
-/** True for a file of the queue that holds postponed batches. */
+/** Returns true for a queue file that holds batches postponed for a later retry. */
 export const isPostponed = (file: string): boolean => numberIn(file, 1) === 0;
 
 /**
- * Copies `lines` of `segment` to the postponed ones, where they age as they did before. Those that `mayShare` a request
- * with others of their day go into one segment, so that a busy user does not get a file for each run.
+ * Copies `lines` of `segment` to a file of postponed batches, keeping their age. With `mayShare`, batches from the same
+ * day share one file, so that a busy user does not get a file for each run.
  */
 export function postpone(files: Files, segment: string, lines: string, mayShare: boolean): void {
   const dayOf = (file: string): number => Math.floor(numberIn(file, 2) / DAY_MS);
@@ -50,13 +53,13 @@ export function postpone(files: Files, segment: string, lines: string, mayShare:
   files.append(shared ?? segmentName(0, numberIn(segment, 2), mayShare ? SHARED : ''), lines);
 }
 
-/** Turns the open file into a segment. False if there was none. */
+/** Renames the open queue file to the next numbered segment. Returns false if there was no open file. */
 export function closeOpenFile(files: Files, now: number): boolean {
   const sequence = numberIn(segmentsOf(files).at(-1), 1) + 1;
   return files.rename(OPEN_FILE, segmentName(sequence, now));
 }
 
-/** Closes the open file and gives the newest segment, with the one before it folded in if both fit a batch. */
+/** Closes the open queue file and returns the newest segment, merged with the previous one if both fit in one batch. */
 export function gatherNewest(store: Store, now: number): string | undefined {
   closeOpenFile(store, now);
   const [last, before] = segmentsOf(store)
@@ -71,7 +74,9 @@ export function gatherNewest(store: Store, now: number): string | undefined {
   return last;
 }
 
-/** Deletes the oldest segments until the queue is within its limits, and counts their events. */
+/**
+ * Deletes the oldest segments until the queue is within its size and age limits, and counts their events as evicted.
+ */
 export function evict(store: Store, now: number): void {
   let kept = 0;
   const excess = segmentsOf(store)
@@ -83,14 +88,14 @@ export function evict(store: Store, now: number): void {
   if (excess.length === 0) return;
   store.locked(() => {
     for (const segment of excess) {
-      // Counted first: a kill in between then counts too many, and never hides a loss.
+      // Count the loss before deleting, so that a kill in between overcounts and never hides a loss.
       tally(store, { evicted: linesIn(store, segment).length });
       store.remove(segment);
     }
   });
 }
 
-/** Appends an event. Once this returns, a kill cannot lose it. Throws if it could not be stored. */
+/** Appends an event to the queue. Once this returns, the event survives a kill. Throws if it could not be stored. */
 export function enqueue(store: Store, key: string, event: TelemetryEvent, now: number): void {
   if (store.append(OPEN_FILE, toLine(key, event)) < SEGMENT_BYTES) return;
   attempt(() => {
@@ -98,14 +103,17 @@ export function enqueue(store: Store, key: string, event: TelemetryEvent, now: n
   });
 }
 
-/** What a file of the queue holds. */
+/** The valid events read from queue files, and the numbers of damaged and expired lines. */
 export interface Contents {
   readonly events: TelemetryEvent[];
   readonly damaged: number;
   readonly expired: number;
 }
 
-/** A file that can never be read counts as one damaged line, so that it does not block those behind it. */
+/**
+ * Returns the lines of a queue file. A permanently unreadable file yields one damaged line, so it cannot block the
+ * queue.
+ */
 function linesIn(files: Files, name: string): string[] {
   try {
     return readLines(files, name);
@@ -115,7 +123,7 @@ function linesIn(files: Files, name: string): string[] {
   }
 }
 
-/** Reads files of the queue. An event that was written twice is given once. */
+/** Reads the events in the given queue files, and removes duplicates by `uuid`. */
 export function readEvents(files: Files, names: string[], key: string, now: number): Contents {
   const events = new Map<string, TelemetryEvent>();
   let damaged = 0;
@@ -123,24 +131,24 @@ export function readEvents(files: Files, names: string[], key: string, now: numb
   for (const line of names.flatMap((name) => linesIn(files, name))) {
     const event = fromLine(key, line);
     if (!event) damaged++;
-    // A summary is dated to the start of its period, which may be long before it was queued.
+    // Summaries do not expire by timestamp, which is their period's start and may be long before they were queued.
     else if (!isSummary(event.event) && now - Date.parse(event.timestamp) > MAX_AGE_MS) expired++;
     else events.set(event.uuid, event);
   }
   return { events: [...events.values()], damaged, expired };
 }
 
-/** Every file of the queue, oldest first. */
+/** Returns the names of all queue files, oldest first. */
 export function queueFiles(files: Files): string[] {
   return files.stat(OPEN_FILE) ? [...segmentsOf(files), OPEN_FILE] : segmentsOf(files);
 }
 
-/** True if anything waits. Never throws. */
+/** Returns true if any queue file exists. Never throws. */
 export function hasQueue(files: Files): boolean {
   return attempt(() => files.stat(OPEN_FILE) !== undefined || segmentsOf(files).length > 0) ?? false;
 }
 
-/** How many events wait, by a count of lines. Never throws. */
+/** Returns the number of queued events, by counting lines without validating them. Never throws. */
 export function countQueued(files: Files): number {
   return attempt(() => queueFiles(files).reduce((sum, name) => sum + linesIn(files, name).length, 0)) ?? 0;
 }

@@ -1,4 +1,4 @@
-// The request lock, by which a refusal waits for every request that is under way.
+// The request lock, which lets an opt-out wait until every request in flight has ended.
 import { attempt } from '../platform/attempt.js';
 import { isContested, type Lease, tryLock } from '../platform/lock.js';
 import { elapsed, sleep } from '../platform/time.js';
@@ -7,14 +7,14 @@ import { REQUEST_LOCK, type Store } from './folder.js';
 const REQUEST_WAIT_MS = 3000;
 
 /**
- * Takes the lock in the store's folder, and in the default folder, where a refusal from any folder waits. Gives the
- * function that releases both, or `undefined` if another sender holds either.
+ * Takes the request lock in this state folder and in the default one, where an opt-out from any folder waits for it.
+ * Returns a function that releases both, or `undefined` if another sender holds either.
  */
 export function lockRequests(store: Store): (() => void) | undefined {
   const own = tryLock(store, REQUEST_LOCK);
   const { defaultFolder } = store;
   if (!own || !defaultFolder) return own?.release;
-  // No refusal can be stored in a folder that cannot be written to, so there is none to wait for this sender.
+  // If the default folder is not writable, go on without its lock: no opt-out can be stored there either.
   const other = attempt((): Lease | 'held' | undefined => {
     if (defaultFolder.isBorrowed()) return undefined;
     if (!defaultFolder.stat('')) defaultFolder.makeFolder('');
@@ -27,7 +27,7 @@ export function lockRequests(store: Store): (() => void) | undefined {
   };
 }
 
-/** Waits until whoever is in the middle of a request has seen that it may no longer send, and has given up. */
+/** Waits up to 3 s for any sender with a request in flight to notice the opt-out and release the request lock. */
 export async function awaitRequests(store: Store): Promise<void> {
   const start = elapsed();
   while (attempt(() => isContested(store, REQUEST_LOCK)) && elapsed() - start < REQUEST_WAIT_MS) await sleep(10);

@@ -1,4 +1,5 @@
-// A note is the line of the queue that a run would have written if it dies. It writes that beforehand.
+// The file format of run notes. A run note is written at the start of a run, and holds the event to report if the run
+// is killed.
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
@@ -6,19 +7,19 @@ import { asCount, parseObject } from '../platform/json.js';
 import { DATA } from './folder.js';
 import { fromLine, readLines, toLine } from './line.js';
 
-/** What a note holds. */
+/** The contents of a run note, the file that lets a later run report a killed one. */
 export interface StoredNote {
   readonly event: TelemetryEvent;
-  /** The version of the host that ran. The note of an earlier release of askfirst has none. */
+  /** The version of the tool that wrote the run note. Notes from older askfirst releases lack it. */
   readonly appVersion: string | undefined;
-  /** When the run was last known to be alive. */
+  /** When the run was last known to be alive, in epoch milliseconds. */
   readonly aliveAt: number;
 }
 
-/** The file for the note of one run of a process. */
+/** Returns the name of the run note, the file that records one run in progress of the named process. */
 export const noteFile = (process: string, run: string): string => `${DATA}/run.${process}.${run}.jsonl`;
 
-/** Every note, and every draft of one, with the name of the process that wrote it. */
+/** Lists the files that record runs in progress, including their temp files, each with the process that wrote it. */
 export function notesIn(files: Files): { file: string; process: string }[] {
   return files.list(DATA).flatMap((name) => {
     const process = /^run\.(.+)\.\w+\.jsonl/.exec(name)?.[1];
@@ -26,12 +27,12 @@ export function notesIn(files: Files): { file: string; process: string }[] {
   });
 }
 
-/** The text of a note. `key` is that of the queue's lines. */
+/** Serialises a run note: its event as a queue line with a checksum under `key`, and then a line of metadata. */
 export function noteText(key: string, { event, appVersion, aliveAt }: StoredNote): string {
   return `${toLine(key, event)}${JSON.stringify({ appVersion, aliveAt })}\n`;
 }
 
-/** The note in `file`; `undefined` if it is damaged, or was written under another key. Never throws. */
+/** Reads a run note. Returns `undefined` if it is damaged or was written under another checksum key. Never throws. */
 export function readNote(files: Files, file: string, key: string): StoredNote | undefined {
   const [line = '', details] = attempt(() => readLines(files, file)) ?? [];
   const event = fromLine(key, line);

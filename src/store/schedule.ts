@@ -5,19 +5,25 @@ import { DATA, type Store } from './folder.js';
 
 const SCHEDULE_FILE = `${DATA}/schedule.json`;
 
-/** What is done only so often, format version 1: starting to send, and waiting in vain for a server at exit. */
+/**
+ * The rate-limited actions whose last time is stored in `schedule.json`: starting a delivery, and timing out on one at
+ * exit.
+ */
 export type Rationed = 'startedSending' | 'waitedInVain';
 
 const readTimes = (files: Files): Record<string, unknown> =>
   parseObject(attempt(() => files.read(SCHEDULE_FILE))) ?? {};
 
-/** True if `what` happened within `ms` of now. Either side counts, so no change of the clock blocks it for long. */
+/**
+ * Returns true if the action last happened within `ms` of now. Future times count only within `ms`, so a clock change
+ * cannot block it for long.
+ */
 export function happenedWithin(files: Files, what: Rationed, ms: number): boolean {
   const time = readTimes(files)[what];
   return typeof time === 'number' && Math.abs(Date.now() - time) < ms;
 }
 
-/** Notes that `what` happens now, unless it already did within `ms`. True if it was noted. Never throws. */
+/** Rate-limits an action: records it and returns true, unless it already happened within `ms`. Never throws. */
 export function takeTurn(store: Store, what: Rationed, ms: number): boolean {
   const take = (): boolean => {
     if (happenedWithin(store, what, ms)) return false;

@@ -1,4 +1,4 @@
-// The kinds of field, each under its name. A list of any of them is made by `list-of.ts`.
+// Exports each kind of field under its name. Lists are not here: `list-of.ts` derives a list kind from any of these.
 export { booleanKind as boolean } from './boolean.js';
 export { contextKind as context } from './context.js';
 export { countKind as count } from './count.js';

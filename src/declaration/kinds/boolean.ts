@@ -1,8 +1,16 @@
 import type { FieldOptions, Kind, Takes } from './kind.js';
 
+/** A field declared with `field.boolean()`. */
 export type BooleanField = FieldOptions & { readonly kind: 'boolean' };
 
-/** Sends true or false. */
+/**
+ * Declares a field that sends true or false.
+ *
+ * @example
+ * ```js
+ * const fields = { cached: field.boolean() };
+ * ```
+ */
 export function boolean(options?: FieldOptions): BooleanField & Takes<boolean> {
   return { ...options, kind: 'boolean' };
 }
@@ -10,6 +18,7 @@ export function boolean(options?: FieldOptions): BooleanField & Takes<boolean> {
 const reduce = (_: BooleanField, value: unknown): boolean | undefined =>
   typeof value === 'boolean' ? value : undefined;
 
+/** How boolean fields are validated, sent and counted. */
 export const booleanKind: Kind<BooleanField, typeof boolean> = {
   make: boolean,
   reduce,

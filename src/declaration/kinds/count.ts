@@ -1,9 +1,18 @@
 import { check } from '../check.js';
 import { asCode, type FieldOptions, isAmount, isSubset, type Kind, type Takes } from './kind.js';
 
+/** A field declared with `field.count()`. */
 export type CountField = FieldOptions & { readonly kind: 'count'; readonly edges?: readonly number[] };
 
-/** Sends a bucket such as `1_100`. `edges` are inclusive upper edges; by default 100, 1k, 10k and 100k. */
+/**
+ * Declares a field that sends a number as a bucket, such as `1_100`. `edges` are the buckets' inclusive upper bounds,
+ * by default 100, 1k, 10k and 100k.
+ *
+ * @example
+ * ```js
+ * const fields = { files: field.count({ edges: [10, 100] }) }; // 42 is sent as '10_100'
+ * ```
+ */
 export function count(options?: Omit<CountField, 'kind'>): CountField & Takes<number> {
   return { ...options, kind: 'count' };
 }
@@ -17,7 +26,7 @@ function bucketName(edges: readonly number[], at: number): string {
   return `${short(edges[at - 1] ?? 1)}_${upper === undefined ? 'plus' : short(upper)}`;
 }
 
-/** A receiver asks for them with every value. */
+/** Caches the bucket names for each `edges` array, because a receiver needs them to validate every value. */
 const bucketsByEdges = new WeakMap<readonly number[], string[]>();
 
 function buckets({ edges = DEFAULT_EDGES }: CountField): string[] {
@@ -26,6 +35,7 @@ function buckets({ edges = DEFAULT_EDGES }: CountField): string[] {
   return names;
 }
 
+/** How count fields are validated, bucketed and counted. */
 export const countKind: Kind<CountField, typeof count, { edges: readonly number[] }> = {
   make: count,
   options: ['edges'],
@@ -45,7 +55,7 @@ export const countKind: Kind<CountField, typeof count, { edges: readonly number[
   size: (field) => BigInt(buckets(field).length),
   limits: {
     of: ({ edges = DEFAULT_EDGES }) => ({ edges }),
-    // Any new edge tells apart two counts that looked the same.
+    // A new bucket edge reveals more, so existing consent covers only a subset of the agreed edges.
     tellsNoMore: { edges: isSubset },
     inWords: ({ edges }) => `ranges that end at ${edges.join(', ')}`,
   },

@@ -1,14 +1,22 @@
 import type { Buckets } from './kind.js';
 import { bucketOf, type FieldOptions, isAmount, type Kind, labelsOf, type Takes } from './kind.js';
 
+/** A field declared with `field.duration()`. */
 export type DurationField = FieldOptions & { readonly kind: 'duration' };
 
-/** Sends milliseconds, rounded to two significant digits. */
+/**
+ * Declares a field that sends milliseconds, rounded to two significant digits.
+ *
+ * @example
+ * ```js
+ * const fields = { build_ms: field.duration() }; // 1234 is sent as 1200
+ * ```
+ */
 export function duration(options?: FieldOptions): DurationField & Takes<number> {
   return { ...options, kind: 'duration' };
 }
 
-/** How summaries and reports count durations. */
+/** The histogram buckets for durations in summaries and reports, with their upper bounds in milliseconds. */
 export const DURATION_BUCKETS: Buckets = [
   ['0_100ms', 100],
   ['100ms_1s', 1e3],
@@ -23,6 +31,7 @@ function reduce(_: DurationField, value: unknown): number | undefined {
   return value < 0.001 ? 0 : Number(Math.min(value, 1e15).toPrecision(2));
 }
 
+/** How duration fields are rounded, sent and counted. */
 export const durationKind: Kind<DurationField, typeof duration> = {
   make: duration,
   reduce,
@@ -31,7 +40,7 @@ export const durationKind: Kind<DurationField, typeof duration> = {
   publishedAs: 'duration',
   example: () => 1200,
   describe: () => 'milliseconds, to two significant digits',
-  // Zero, then 90 values for each power of ten from 0.001 up, and the ceiling of 10^15.
+  // The possible values are zero, 90 for each of the 18 powers of ten from 0.001 up, and the ceiling of 10^15.
   size: () => 1n + 18n * 90n + 1n,
   labels: () => labelsOf(DURATION_BUCKETS),
   labelsFor: (_, sent) => [bucketOf(DURATION_BUCKETS, Number(sent)) ?? []].flat(),

@@ -2,24 +2,33 @@ import { checkList } from '../check.js';
 import type { Tools } from './kind.js';
 import { asCode, type FieldOptions, type Kind, type Takes } from './kind.js';
 
+/** A field declared with `field.errorCode()`. */
 export type ErrorCodeField = FieldOptions & { readonly kind: 'errorCode'; readonly codes?: readonly string[] };
 
-/** Takes anything thrown. Sends its code or class if that is in `codes` or is Node's own, else `other`. */
+/**
+ * Declares a field that takes anything thrown and sends its code or, without a code, its class name. A name that is
+ * neither in `codes` nor one of Node's is sent as `other`. The message is never sent.
+ *
+ * @example
+ * ```js
+ * const fields = { error: field.errorCode(['QUOTA_EXCEEDED']) };
+ * ```
+ */
 export function errorCode(codes?: readonly string[], options?: FieldOptions): ErrorCodeField & Takes<unknown> {
   return { ...options, kind: 'errorCode', codes };
 }
 
-/** Node has some 600 codes, which would not fit a summary. There, all but these count as `other`. */
+/** The Node error codes that a summary counts by name. All 600 or so would not fit, so the rest count as `other`. */
 const COMMON = `AbortError EACCES EADDRINUSE ECONNREFUSED ECONNRESET EEXIST EISDIR ENOENT ENOSPC ENOTFOUND EPERM EPIPE
 ERR_MODULE_NOT_FOUND ETIMEDOUT Error MODULE_NOT_FOUND RangeError ReferenceError SyntaxError TypeError other`;
 
-/** The code of an error or, if it has none, the names of its class. */
+/** Returns the names that could identify an error: its `code` or, if it has none, its `name` and class name. */
 function namesOf(error: unknown): unknown[] {
   if (typeof error !== 'object' || error === null) return [error];
   const { code, name } = error as { code?: unknown; name?: unknown };
   if (typeof code === 'string') return [code];
   const className = error.constructor?.name;
-  // A subclass that sets no name of its own inherits `Error`, which is not its class.
+  // A subclass that does not set `name` inherits `Error`, so use its constructor's name instead.
   return name === 'Error' && className !== 'Object' ? [className] : [name, className];
 }
 
@@ -31,11 +40,12 @@ function reduce({ codes = [] }: ErrorCodeField, error: unknown, { nodeCodes }: P
   try {
     return namesOf(error).find(isKnown) ?? 'other';
   } catch {
-    // A getter of the host's error threw.
+    // Reading the error ran a getter that threw.
     return 'other';
   }
 }
 
+/** How error code fields are validated, sent and counted. */
 export const errorCodeKind: Kind<ErrorCodeField, typeof errorCode> = {
   make: errorCode,
   options: ['codes'],

@@ -1,4 +1,5 @@
-// From a field to its kind. Code outside this folder asks the kind, and never looks at its name.
+// Looks up the `Kind` object that implements a field's behaviour. Code outside this folder calls that object, and never
+// branches on the kind's name.
 import { isObject, own } from '../../platform/json.js';
 import { check, checkKeys } from '../check.js';
 import * as all from './all.js';
@@ -7,7 +8,7 @@ import { type ItemShape, type ListField, listKindOf, listOf } from './list-of.js
 
 type All = typeof all;
 
-/** A field as plain data. */
+/** The declaration of a field as plain data: its kind and options. */
 export type FieldShape = ItemShape | ListField;
 
 /** A declared field that takes values of type `Value`. */
@@ -23,24 +24,35 @@ function makers(): Makers {
   return found as Makers;
 }
 
-/** The kinds of field. Their arguments are checked by `createTelemetry`, which can name the event and field. */
+/**
+ * The functions that declare an event's fields. `createTelemetry` validates their arguments, so that an error can name
+ * the event and field.
+ *
+ * @example
+ * ```js
+ * const fields = { target: field.oneOf(['web', 'node']), cached: field.boolean() };
+ * ```
+ */
 export const field: Makers & { listOf: typeof listOf } = /* @__PURE__ */ Object.assign(/* @__PURE__ */ makers(), {
   listOf,
 });
 
-/** The kind that stored limits name; `undefined` if a later version stored one that this one lacks. */
+/**
+ * Returns the implementation of a field's kind, or `undefined` if the kind is unknown, as when a newer askfirst stored
+ * it.
+ */
 export function findKind({ kind, item }: Limits): Kind<Limits> | undefined {
   if (kind !== 'listOf') return own(KINDS, kind);
   const itemKind = item && own(KINDS, item.kind);
   return itemKind && listKindOf(itemKind);
 }
 
-/** The kind of a field that was checked. */
+/** Returns the implementation of a validated field's kind. */
 export function kindOf(shape: FieldShape): Kind<FieldShape> {
   return findKind(shape) as Kind<FieldShape>;
 }
 
-/** Throws unless `value` is a field that a host may declare. */
+/** Throws unless `value` is a valid field, as the `field.*` functions return. */
 export function checkField(value: unknown, where: string): void {
   const shape = (isObject(value) ? value : {}) as unknown as FieldShape;
   if (shape.kind === 'listOf') {
@@ -55,7 +67,7 @@ export function checkField(value: unknown, where: string): void {
   check(typeof (shape.description ?? '') === 'string', where, 'needs a string for description');
 }
 
-/** A field without the options that differ between machines. */
+/** Returns a field's declaration without its machine-specific options, such as a stack's `root` path. */
 export function withoutLocalOptions(shape: FieldShape): object {
   const { localOptions = {} } = kindOf(shape);
   return Object.fromEntries(Object.entries(shape).filter(([option]) => !Object.hasOwn(localOptions, option)));

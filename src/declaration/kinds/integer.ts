@@ -4,14 +4,22 @@ import { isNoLarger, labelsOf } from './kind.js';
 
 type Range = { readonly min: number; readonly max: number };
 
+/** A field declared with `field.integer()`. */
 export type IntegerField = FieldOptions & Range & { readonly kind: 'integer' };
 
-/** Sends a whole number, clamped to the range. */
+/**
+ * Declares a field that sends an integer, clamped to the range from `min` to `max`.
+ *
+ * @example
+ * ```js
+ * const fields = { workers: field.integer({ min: 1, max: 16 }) }; // 64 is sent as 16
+ * ```
+ */
 export function integer(options: FieldOptions & Range): IntegerField & Takes<number> {
   return { ...options, kind: 'integer' };
 }
 
-/** How summaries and reports count whole numbers. */
+/** The histogram buckets for integers in summaries and reports, with their inclusive upper bounds. */
 export const INTEGER_BUCKETS: Buckets = [
   ['below_0', -Number.MIN_VALUE],
   ['0', 0],
@@ -37,6 +45,7 @@ function reduce({ min, max }: Range, value: unknown): number | undefined {
   return Number.isInteger(value) ? Math.min(max, Math.max(min, Number(value))) : undefined;
 }
 
+/** How integer fields are validated, clamped and counted. */
 export const integerKind: Kind<IntegerField, typeof integer, Range> = {
   make: integer,
   options: ['min', 'max'],

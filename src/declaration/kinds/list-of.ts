@@ -1,4 +1,4 @@
-// A list is made of the kind of its item, and leaves most questions to that.
+// Implements `field.listOf`. A list's kind wraps the kind of its items, and delegates most behaviour to it.
 
 import type { Json } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
@@ -17,9 +17,10 @@ import {
 
 type ShapeOf<OneKind> = OneKind extends { example(field: infer Shape): unknown } ? Shape : never;
 
-/** A field of any kind in `all.ts`. */
+/** The declaration of any field that is not itself a `listOf`. */
 export type ItemShape = ShapeOf<(typeof all)[keyof typeof all]>;
 
+/** A field declared with `field.listOf()`. */
 export type ListField = FieldOptions & {
   readonly kind: 'listOf';
   readonly item: ItemShape;
@@ -27,7 +28,15 @@ export type ListField = FieldOptions & {
   readonly ordered?: boolean;
 };
 
-/** Sends at most `max` items, sorted and unique unless `ordered`. By default that is all members of a `oneOf`, or else 16. */
+/**
+ * Declares a field that sends up to `max` items, sorted and deduplicated unless `ordered` is set. By default a list of
+ * `oneOf` can hold all its members, and any other list 16 items.
+ *
+ * @example
+ * ```js
+ * const fields = { targets: field.listOf(field.oneOf(['web', 'node'])) };
+ * ```
+ */
 export function listOf<Value>(
   item: { readonly kind: string } & Takes<Value>,
   options?: Omit<ListField, 'kind' | 'item'>,
@@ -35,38 +44,44 @@ export function listOf<Value>(
   return { ...options, kind: 'listOf', item: item as ItemShape };
 }
 
-/** The `max` of a list that has none and is not whole. Earlier releases had it for every list. */
+/** The default `max` of a list whose items are not `oneOf`. Older askfirst releases applied it to every list. */
 export const DEFAULT_MAX: number = 16;
-/** The highest `max`. A yes to it covers a list however many its members become. */
+/** The highest allowed `max` of a list. Consent to this length covers a `oneOf` list however many members are added. */
 export const MAX_LENGTH: number = 1024;
-/** Every item is read before a list is cut, so a longer list than this is invalid. */
+/**
+ * The longest array that a list field accepts as input. Every item is processed before truncation, so this bounds the
+ * work.
+ */
 export const MAX_GIVEN: number = 100_000;
 
-/** True for a list that holds all its members by default. */
+/** Returns true for a "whole" list: a list of `oneOf` without `max`, which can hold all its declared members. */
 export function isWholeList(field: Limits & { readonly max?: number }): field is ListField {
   return field.kind === 'listOf' && field.item?.kind === 'oneOf' && field.max === undefined;
 }
 
-/** The most members that a list field can hold, with `other` as one. It is 3 for `listOf(oneOf(['a', 'b']))`. */
+/** Returns the most items that a list field can send, counting `other`. That is 3 for `listOf(oneOf(['a', 'b']))`. */
 export function maxOf({ item, max, ordered }: ListField): number {
   if (item.kind !== 'oneOf') return max ?? DEFAULT_MAX;
   const members = item.members.length + (item.members.includes('other') ? 0 : 1);
-  // In an ordered list a member can repeat.
+  // An ordered list can repeat a member, so it may be longer than the number of members.
   if (ordered) return max ?? Math.min(Math.max(members, DEFAULT_MAX), MAX_LENGTH);
   return Math.min(members, max ?? MAX_LENGTH);
 }
 
-/** The `max` in the limits of a list; `undefined` for any other kind. */
+/** Returns the `max` in a list field's limits, or `undefined` for any other kind of field. */
 export function maxIn(limits: Limits | undefined): number | undefined {
   return limits?.kind === 'listOf' ? (limits as ListField).max : undefined;
 }
 
-/** `limits` with no higher a `max` than this, if they are those of a list. */
+/** Returns a list field's limits with `max` capped at the given value. Other limits are returned unchanged. */
 export function cutAt(limits: Limits, max: number | undefined): Limits {
   return max !== undefined && max < (maxIn(limits) ?? 0) ? ({ ...limits, max } as Limits) : limits;
 }
 
-/** The number of sequences, or of sets, with at most `max` items. */
+/**
+ * Counts the possible lists of up to `max` entries from `items` values: the sum over k of items^k if ordered, and
+ * otherwise of C(items, k).
+ */
 function listsOf(items: bigint, max: bigint, ordered: boolean): bigint {
   let total = 1n;
   for (let length = 1n, ofLength = 1n; length <= max; length++) {
@@ -76,7 +91,10 @@ function listsOf(items: bigint, max: bigint, ordered: boolean): bigint {
   return total;
 }
 
-/** The items as they are sent; `undefined` if any is missing. */
+/**
+ * Sorts and deduplicates the items unless the list is `ordered`, then truncates. Returns `undefined` if any item is
+ * invalid.
+ */
 function arranged(field: ListField, items: (Json | undefined)[]): Json[] | undefined {
   if (items.includes(undefined)) return undefined;
   const values = items as (string | number | boolean)[];
@@ -152,5 +170,5 @@ function createListKind(each: Kind<Limits>): ListKind {
 
 const listKinds = new Map<Kind<Limits>, ListKind>();
 
-/** The kind of a list whose items are of the kind `each`. */
+/** Returns the cached implementation of a list whose items are of the kind `each`. */
 export const listKindOf = (each: Kind<Limits>): ListKind => ensure(listKinds, each, () => createListKind(each));

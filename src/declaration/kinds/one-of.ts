@@ -1,9 +1,17 @@
 import { check, checkList } from '../check.js';
 import { asCode, type FieldOptions, type Kind, type Takes } from './kind.js';
 
+/** A field declared with `field.oneOf()`. */
 export type OneOfField = FieldOptions & { readonly kind: 'oneOf'; readonly members: readonly string[] };
 
-/** Sends one of `members`, or `other` for any other string. */
+/**
+ * Declares a field that sends one of `members`. Any other string is sent as `other`.
+ *
+ * @example
+ * ```js
+ * const fields = { target: field.oneOf(['web', 'node']) };
+ * ```
+ */
 export function oneOf<const Member extends string>(
   members: readonly Member[],
   options?: FieldOptions,
@@ -18,6 +26,7 @@ function reduce({ members }: OneOfField, value: unknown): string | undefined {
   return members.includes(value) ? value : 'other';
 }
 
+/** How `oneOf` fields are validated, sent and counted. */
 export const oneOfKind: Kind<OneOfField, typeof oneOf> = {
   make: oneOf,
   options: ['members'],

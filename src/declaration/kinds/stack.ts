@@ -2,28 +2,39 @@ import { check, isFromOneTo } from '../check.js';
 import type { FieldOptions, Kind, Takes } from './kind.js';
 import { isNoLarger, matching, sameIfAlike } from './kind.js';
 
+/** A field declared with `field.stack()`. */
 export type StackField = FieldOptions & {
   readonly kind: 'stack';
-  /** The host's own folder, as an absolute path or a `file:` URL. */
+  /** Your tool's own folder, as an absolute path or a `file:` URL. Only frames inside it are sent. */
   readonly root: string | { readonly href: string };
-  /** Default 8. */
+  /** The maximum number of stack frames to send. Default 8. */
   readonly max?: number;
 };
 
-/** Takes anything thrown. Sends its frames under `root`, as in `dist/build.js:120`, and `other` for the rest. */
+/**
+ * Declares a field that takes anything thrown and sends its stack frames under `root`, as in `dist/build.js:120`. Other
+ * frames are sent as `other`, and the message is never sent.
+ *
+ * @example
+ * ```js
+ * const fields = { where: field.stack({ root: new URL('.', import.meta.url) }) };
+ * ```
+ */
 export function stack(options: Omit<StackField, 'kind'>): StackField & Takes<unknown> {
   return { ...options, kind: 'stack' };
 }
 
 const DEFAULT_MAX = 8;
 
-/** A relative path that stays inside its folder, and a line. */
+/** Matches a stack frame as `path:line`, where the path is relative and has no `..` segment. */
 const FRAME = /^(?![\\/~]|[A-Za-z]:[\\/]|.*\.\.[\\/])[^\0-\x1f\x7f-\x9f]{1,300}:\d{1,9}$/u;
 
+/** Returns true if `value` is a stack frame in the form that is sent, such as `dist/build.js:120`. */
 export const isFrame = (value: unknown): value is string => matching(FRAME, value) !== undefined;
 
 const inWords = ({ max = DEFAULT_MAX }: { max?: number }): string => `at most ${max} places in the tool's own code`;
 
+/** How stack fields are validated, sent and received. */
 export const stackKind: Kind<StackField, typeof stack, { max: number }> = {
   make: stack,
   options: ['root', 'max'],

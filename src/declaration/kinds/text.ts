@@ -2,34 +2,47 @@ import { check, isFromOneTo } from '../check.js';
 import type { Allowed } from './kind.js';
 import { asCode, type FieldOptions, isNoLarger, isSubset, type Kind, type Takes } from './kind.js';
 
-/** The scanner's rules for free text, with what each looks for. */
+/** The scanner's extra rules for free text, each with the words that describe it to users. */
 const STRICT_RULES = { hostname: 'host names', relative_path: 'relative paths', identifier: 'identifiers' };
 
-/** True for a rule of the scanner that a field can be spared by `allow`. */
+/** Returns true if a text field's `allow` option can turn off this scanner rule. */
 export const canBeAllowed = (rule: string): boolean => Object.hasOwn(STRICT_RULES, rule);
 
+/** A field declared with `field.text()`. */
 export type TextField = FieldOptions & {
   readonly kind: 'text';
-  /** Default 256. */
+  /** The length at which the text is truncated. Default 256. */
   readonly maxLength?: number;
-  /** Strict rules of the scanner that do not apply to this field. Users are told. */
+  /** The scanner's strict rules to turn off for this field. Users are told about them. */
   readonly allow?: Allowed;
-  /** If the scanner stops the text: `reject` (the default) drops the event, and `omit` only this field. */
+  /**
+   * What to drop if the scanner finds personal data: the whole event (`reject`, the default) or only this field
+   * (`omit`).
+   */
   readonly onLeak?: 'reject' | 'omit';
 };
 
-/** Sends free text, scanned whole by the strict rules and then cut to `maxLength`. The prompt calls it out. */
+/**
+ * Declares a free-text field. The full text is scanned with the strict rules and then truncated to `maxLength`. The
+ * consent prompt warns users about it, so prefer any other kind.
+ *
+ * @example
+ * ```js
+ * const fields = { query: field.text({ maxLength: 80, onLeak: 'omit' }) };
+ * ```
+ */
 export function text(options?: Omit<TextField, 'kind'>): TextField & Takes<string> {
   return { ...options, kind: 'text' };
 }
 
 const DEFAULT_MAX = 256;
 
-/** What the rules in `allow` would have stopped, as in `host names and identifiers`. */
+/** Describes the data that the rules in `allow` would have blocked, as in `host names and identifiers`. */
 export const allowedInWords = (allow: Allowed): string => allow.map((rule) => STRICT_RULES[rule]).join(' and ');
 
 const mayHold = (allow: Allowed): string => (allow.length > 0 ? `, which may hold ${allowedInWords(allow)}` : '');
 
+/** How free-text fields are validated, truncated and received. Reports never show their values. */
 export const textKind: Kind<TextField, typeof text, { maxLength: number; allow: Allowed }> = {
   make: text,
   options: ['maxLength', 'allow', 'onLeak'],
@@ -41,12 +54,12 @@ export const textKind: Kind<TextField, typeof text, { maxLength: number; allow: 
   },
   reduce({ maxLength = DEFAULT_MAX }, value, tools) {
     if (typeof value !== 'string') return undefined;
-    // Half an emoji makes some servers refuse the whole batch.
+    // Replace lone surrogates, such as half an emoji, which make some servers reject the whole batch.
     return (value.length > maxLength ? tools.shorten(value, maxLength) : value).toWellFormed();
   },
   origin: 'free',
   freeText: ({ allow = [], onLeak }) => ({ allow, isOmittedOnLeak: onLeak === 'omit' }),
-  // Text that is too long is dropped: a cut could leave the half of a leak that the scanner does not know.
+  // The receiver drops overlong text. Truncating it could leave part of a secret that the scanner no longer recognises.
   admit: ({ maxLength = DEFAULT_MAX }, sent) =>
     typeof sent === 'string' && sent.length <= maxLength ? sent.toWellFormed() : undefined,
   publishedAs: 'hidden',

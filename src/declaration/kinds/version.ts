@@ -1,30 +1,41 @@
 import type { FieldOptions, Kind, Takes } from './kind.js';
 
+/** A field declared with `field.version()`. */
 export type VersionField = FieldOptions & { readonly kind: 'version' };
 
-/** Sends a semantic version, or `other`. Of what follows the numbers it keeps only a usual tag, such as `rc.2`. */
+/**
+ * Declares a field that sends a semantic version, or `other`. Build metadata is dropped, and so is a pre-release tag
+ * unless it is a common one such as `rc.2`.
+ *
+ * @example
+ * ```js
+ * const fields = { typescript: field.version() }; // 'v5.9.2+abc' is sent as '5.9.2'
+ * ```
+ */
 export function version(options?: FieldOptions): VersionField & Takes<string> {
   return { ...options, kind: 'version' };
 }
 
-/** `text` as a semantic version without build metadata, if it is one. */
+/** Returns `text` as a semantic version without build metadata, or `undefined` if it is not a semantic version. */
 export function semanticVersion(text: string): string | undefined {
   const form = /^v?((?:0|[1-9]\d{0,8})(?:\.(?:0|[1-9]\d{0,8})){2}(?:-[\dA-Za-z.-]{1,40})?)(?:\+[\dA-Za-z.-]+)?$/;
   return form.exec(text.trim())?.[1];
 }
 
-/** The usual words of a pre-release tag, as part of a pattern. Any other could be a name. */
+/**
+ * The allowlist of pre-release tag words, as a regex alternation. Any other word could be a person's or branch's name.
+ */
 export const TAG_WORDS: string =
   'alpha|beta|rc|pre|preview|next|canary|dev|development|nightly|snapshot|experimental|insiders';
 
 function isUsualTag(tag: string): boolean {
-  // Three numbers at most: four could be an address.
+  // Allow at most three numbers after the word, since four could be an IP address.
   return new RegExp(`^-(?:${TAG_WORDS})(?:[.-]?\\d{1,8}(?!\\d)){0,3}$`, 'i').test(tag);
 }
 
 /**
- * A tool's own version as it may leave: without a leading `v` or build metadata, and with `-other` in place of a tag that
- * could hold a name, as a fork's may. It need not be semantic, so `2026.1` and `2026-05-01` stay as they are.
+ * Returns the tool's version as it is sent: without a leading `v` or build metadata, and with `-other` in place of an
+ * unusual tag, which could hold a name. Versions such as `2026.1` and `2026-05-01` are unchanged.
  */
 export function releaseOf(version: string): string {
   const [, numbers, tag = ''] = /^v?(\d{4}-\d\d-\d\d|\d+(?:\.\d+)*)([^+]*)/.exec(version) ?? [];
@@ -43,6 +54,7 @@ function reduce(_: VersionField, value: unknown): string | undefined {
 
 const MAX_COUNTED = 4;
 
+/** How version fields are sent and counted. Summaries count only the minor version. */
 export const versionKind: Kind<VersionField, typeof version> = {
   make: version,
   reduce,

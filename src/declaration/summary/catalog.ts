@@ -1,4 +1,4 @@
-// Which events and fields a summary counts. Every run of an anonymous host checks this.
+// Decides which events and fields a summary counts. In anonymous mode this runs at every start of the tool.
 
 import { own } from '../../platform/json.js';
 import { catalogOf } from '../catalog.js';
@@ -10,14 +10,20 @@ import { type Catalog, type EventSpec, isSummary, isWhere } from '../spec.js';
 import { countsKey } from './keys.js';
 import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
 
-/** What a summary without noise never counts of a run: it tells a maintainer little, and tells installs apart. */
+/**
+ * The run fields that summaries omit unless `epsilon` is set. They are of little use, and help to fingerprint an
+ * install.
+ */
 export const NOT_COUNTED: readonly string[] = ['arg_count', 'task_count'];
 
-/** What the ready-made events give up, step by step, if a noisy summary could not hold it for every command. */
+/** The built-in run fields that are dropped first if a summary with `epsilon` noise could exceed the size limit. */
 const DETAILS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
 const GIVEN_UP = [[], DETAILS, [...DETAILS, 'flags']];
 
-/** `spec` without askfirst's own values, such as `run_id`, and the fields that are `givenUp`. */
+/**
+ * Returns an event as anonymous mode counts it: unsampled, without generated fields such as `run_id`, and for run
+ * events without the `givenUp` fields.
+ */
 function asCounted(spec: EventSpec, { events }: CheckedOptions, givenUp: readonly string[]): EventSpec {
   const isReadyMade = spec.source === 'measurement';
   const isRun = isReadyMade && spec.name.startsWith('command_');
@@ -43,12 +49,12 @@ function checkCountable(spec: EventSpec, catalog: Catalog, hasNoise: boolean): v
   }
 }
 
-/** The bytes of an object with these keys, if each value takes `valueBytes`. */
+/** Returns the size in bytes of a JSON object with these keys, if each value takes `valueBytes`. */
 function objectBytes(keys: readonly string[], valueBytes: number): number {
   return Buffer.byteLength(JSON.stringify(keys)) - 1 + keys.length * (valueBytes + 1);
 }
 
-/** The bytes of an event's part in a noisy summary in which every cell is set. */
+/** Returns the most bytes that an event can take in a summary with `epsilon`, when noise sets every counter. */
 function largestSize(spec: EventSpec): number {
   const { splits, labels } = layoutOf(spec);
   let entryBytes = '{"total":1,"fields":{}}'.length;
@@ -65,10 +71,13 @@ function countedSpecs(catalog: Catalog, declared: CheckedOptions, givenUp: reado
     .map((spec) => asCounted(spec, declared, givenUp));
 }
 
-/** Noise can set any cell, so a summary must have room for them all. */
+/**
+ * Returns the counted events with as many built-in fields as fit the size limit when noise sets every counter. Throws
+ * if even the smallest set does not fit.
+ */
 function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
   let sizes: { name: string; size: number }[] = [];
-  // Unless the host asked for the flags of failures, they get only the room that is left over.
+  // Unless the tool set `failures.flags` explicitly, the flags of failed runs are the first thing to drop.
   const lean = catalogOf({ ...declared, failures: { ...declared.failures, flags: declared.failures?.flags ?? false } });
   for (const givenUp of GIVEN_UP) {
     for (const candidate of [catalog, lean]) {
@@ -82,7 +91,10 @@ function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
   check(false, 'anonymous', `${fault}. Leave out epsilon, which lifts the limit, or declare fewer commands or values`);
 }
 
-/** `catalog` as anonymous mode counts it. Throws if it cannot be counted, or noise could outgrow a summary. */
+/**
+ * Returns the event catalog as anonymous mode counts it. Throws if a field cannot be counted, or if a summary with
+ * `epsilon` could exceed the size limit.
+ */
 export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Catalog {
   const hasNoise = declared.anonymous?.epsilon !== undefined;
   const plain = countedSpecs(catalog, declared, NOT_COUNTED);

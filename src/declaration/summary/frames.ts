@@ -1,12 +1,12 @@
-// The frames in a summary. Nobody declared them, so they are few, and scanned.
+// Limits the stack frames in a summary. Frames cannot be declared in advance, so only a few are kept.
 import { isObject } from '../../platform/json.js';
 import { isFrame } from '../kinds/stack.js';
 import { WHERE } from '../spec.js';
 
-/** How many different frames one summary may hold. */
+/** The maximum number of distinct stack frames in one summary. */
 export const MAX_FRAMES = 8;
 
-/** The `max` labels with the highest counts. The counts of a label that recurs are added. */
+/** Returns the `max` labels with the highest counts, after adding up the counts of repeated labels. */
 export function commonest(counted: Iterable<readonly [label: string, count: number]>, max: number): string[] {
   const sums = new Map<string, number>();
   for (const [label, count] of counted) sums.set(label, (sums.get(label) ?? 0) + count);
@@ -14,12 +14,12 @@ export function commonest(counted: Iterable<readonly [label: string, count: numb
   return commonestFirst.slice(0, max).map(([label]) => label);
 }
 
-/** Of frames with counts, among which one may recur, those that a summary may hold. */
+/** Returns the `MAX_FRAMES` most frequent stack frames, which are the ones that a summary may hold. */
 export function commonestFrames(counted: Iterable<readonly [frame: string, count: number]>): string[] {
   return commonest(counted, MAX_FRAMES);
 }
 
-/** The frames in the `counts` of a summary, which anyone may have made. */
+/** Extracts the well-formed stack frames and their counts from a summary's `counts`, which may be untrusted input. */
 export function framesIn(counts: unknown): [frame: string, count: number][] {
   return Object.entries(isObject(counts) ? counts : {}).flatMap(([key, entry]) => {
     const labels = key.startsWith('command_failed') && isObject(entry) && isObject(entry.fields) && entry.fields[WHERE];

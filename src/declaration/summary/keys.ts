@@ -1,13 +1,17 @@
-// The keys of a summary's `counts`: `EVENT`, or `EVENT:VALUE` for an event that is counted by one of its fields.
+// Builds and parses the keys of a summary's `counts`: `EVENT`, or `EVENT:VALUE` for an event with a `by` field.
 
 const MAX_NAME_LENGTH = 80;
 
-/** The key of an event, or of its part with the value `split`. */
+/**
+ * Returns an event's key in a summary's `counts`: `EVENT`, or `EVENT:VALUE` if its `by` field has the value `split`.
+ */
 export function countsKey(event: string, split: string | null): string {
   return split === null ? event : `${event}:${split}`;
 }
 
-/** Each way to read `key` as `EVENT:VALUE`, the shortest event first. Names and values may hold colons themselves. */
+/**
+ * Returns every way to parse `key` as `EVENT:VALUE`, shortest event first. Both parts may contain colons themselves.
+ */
 export function splitsOf(key: string): [event: string, value: string][] {
   const colons = [...key.slice(0, MAX_NAME_LENGTH + 1).matchAll(/:/g)];
   return colons.map(({ index }) => [key.slice(0, index), key.slice(index + 1)]);

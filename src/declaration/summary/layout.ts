@@ -1,33 +1,33 @@
-// Where an event's counts stand in a summary.
+// Describes which counters an event can have in an anonymous summary.
 import { kindOf } from '../kinds/index.js';
 import type { OpenLabels } from '../kinds/kind.js';
 import { type EventSpec, isWhere, WHERE } from '../spec.js';
 
-/** A count is sent as at most this, which has seven digits. */
+/** The cap on any count in a summary: the largest power of two with seven digits. */
 export const MAX_COUNT: number = 2 ** 23;
 
-/** The most that a summary's `counts` may take: the scanner's limit, less room for all else. */
+/** The size limit of a summary's `counts`: the scanner's 64 KiB limit for an event, less 1 KiB for other properties. */
 export const MAX_COUNTS_BYTES: number = 65_536 - 1024;
 
-/** The field by which each ready-made event is counted, unless the host names another. Every such event has it. */
+/** The default `by` field of each built-in event, which breaks down its counts. That field always has a value. */
 export const COUNTED_BY: ReadonlyMap<string, string> = new Map([
   ['command_executed', 'command'],
   ['command_failed', 'command'],
   ['task_executed', 'task_type'],
 ]);
 
-/** How an event appears in a summary: once for each of `splits`, with these labels for each field. */
+/** The counters that an event can have in a summary: one entry for each of `splits`, each with these field values. */
 export interface Layout {
-  /** The values of its `by` field. Null is for the captures that have none. */
+  /** The possible values of the event's `by` field. Null stands for events captured without that field. */
   readonly splits: readonly (string | null)[];
   readonly labels: readonly (readonly [field: string, labels: readonly string[]])[];
-  /** The fields whose labels nobody declared, such as versions. Their list in `labels` is empty. */
+  /** The fields whose values cannot be declared in advance, such as versions. Their lists in `labels` are empty. */
   readonly openLabels: ReadonlyMap<string, OpenLabels>;
-  /** True if it also counts frames, under `where`. */
+  /** True if the summary also counts this event's stack frames, under the field `where`. */
   readonly hasFrames: boolean;
 }
 
-/** The layout of an event. With `permitted`, only the fields that are keys of that are counted. */
+/** Returns the counters that an event can have in a summary. Only fields that are keys of `permitted` are included. */
 export function layoutOf(spec: EventSpec, permitted: object = spec.fields): Layout {
   const labels: [string, readonly string[]][] = [];
   const openLabels = new Map<string, OpenLabels>();
