@@ -54,13 +54,13 @@ export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
  * Returns the counters with a count above zero, in declaration order. For values that cannot be declared in advance
  * (stack frames and versions), only the most frequent are kept.
  */
-export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: string) => boolean): CountedCell[] {
+export function usedCells(layouts: Layouts, counts: Counts, maySend: (frame: string) => boolean): CountedCell[] {
   const cells = cellsIn(counts).filter(([, count]) => count > 0);
   const isFrameOf = (event: string, field: string | undefined): boolean =>
     field === WHERE && layouts.get(event)?.hasFrames === true;
   const labelsWhere = (isWanted: (cell: SummaryCell) => boolean): [string, number][] =>
     cells.flatMap(([cell, count]) => (isWanted(cell) ? [[cell[3] ?? '', count] as [string, number]] : []));
-  const countedFrames = labelsWhere(([event, , field, label = '']) => isFrameOf(event, field) && mayLeave(label));
+  const countedFrames = labelsWhere(([event, , field, label = '']) => isFrameOf(event, field) && maySend(label));
   const frames = commonestFrames(countedFrames).sort();
   const events = [...layouts.keys()];
 
@@ -78,7 +78,7 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
    * Returns a counter's sort key: the indexes of its event, `by` value, field and value. An index of -1 means that the
    * counter does not belong in the summary.
    */
-  function placeOf([event, split, field, label = '']: SummaryCell): number[] {
+  function sortKeyOf([event, split, field, label = '']: SummaryCell): number[] {
     const { splits = [], labels = [] } = layouts.get(event) ?? {};
     const ofTotal = [events.indexOf(event), splits.indexOf(split)];
     if (field === undefined) return [...ofTotal, 0, 0];
@@ -87,7 +87,7 @@ export function usedCells(layouts: Layouts, counts: Counts, mayLeave: (frame: st
     return [...ofTotal, at + 1, labelsOf(event, field, labels[at]?.[1]).indexOf(label)];
   }
   return cells
-    .map((cell) => ({ cell, place: placeOf(cell[0]) }))
+    .map((cell) => ({ cell, place: sortKeyOf(cell[0]) }))
     .filter(({ place }) => !place.includes(-1))
     .sort((a, b) => a.place.map((at, level) => at - (b.place[level] ?? 0)).find(Boolean) ?? 0)
     .map(({ cell }) => cell);

@@ -8,7 +8,7 @@ import { regroup } from './cells.js';
 import { allCounts, DAMAGED_FILE, foldLines, type Totals, totalsSoFar, writeTotals } from './counts.js';
 import { openPeriod, periodAt } from './periods.js';
 import { countsByRelease, versionUnder } from './releases.js';
-import { blurringSummariser, type Randomness, type Rules } from './summarisers.js';
+import { blurringSummariser, type Randomness, type SummaryInputs } from './summarisers.js';
 import { firstRunOf, summariesOf } from './summary.js';
 
 /**
@@ -20,7 +20,7 @@ const REMEMBERED_PERIODS = 400;
 const REMEMBERED_RELEASES = 50;
 
 /** The dependencies needed to turn stored counts into summaries. */
-export interface Closing extends Rules {
+export interface ClosingContext extends SummaryInputs {
   readonly store: Store;
   readonly queueKey: string;
   readonly now: number;
@@ -31,7 +31,7 @@ export interface Closing extends Rules {
  * Ends the current period, then stores and returns empty totals for the next. If anything was counted, the ended
  * period's summaries are stored in `unqueued`, ready to be queued.
  */
-export function closePeriod(closing: Closing, before: Totals): Totals {
+export function closePeriod(closing: ClosingContext, before: Totals): Totals {
   const { recipe, store } = closing;
   const totals = foldLines(store, before, closing.queueKey);
   const counted = allCounts(totals);
@@ -60,7 +60,7 @@ export interface FirstRun {
 }
 
 /** Returns true if `release` is this install's first: it counted `first_run`, and no other release has run. */
-function isNewcomer({ store, queueKey }: Closing, totals: Totals, release: string): boolean {
+function isNewcomer({ store, queueKey }: ClosingContext, totals: Totals, release: string): boolean {
   const { releases } = totalsSoFar(store, totals, queueKey).totals;
   return !totals.haveRun?.length && own(own(releases, release), keyOf(['first_run', null])) !== undefined;
 }
@@ -69,7 +69,7 @@ function isNewcomer({ store, queueKey }: Closing, totals: Totals, release: strin
  * Records that the release has run, and returns the new totals. A `release_first_run` event is added to `unqueued` if
  * the user consented to it, none was queued today, and this is not a throwaway container.
  */
-export function closeFirstRun(closing: Closing, totals: Totals, run: FirstRun): Totals {
+export function closeFirstRun(closing: ClosingContext, totals: Totals, run: FirstRun): Totals {
   const { store, permit, now } = closing;
   const [today] = periodAt(now, 'day');
   let next: Totals = { ...totals, haveRun: [...(totals.haveRun ?? []), run.release].slice(-REMEMBERED_RELEASES) };

@@ -12,7 +12,7 @@ import type { ProcessEnd } from '../platform/process-end.js';
 import type { EventScanner } from '../scan/event.js';
 import type { Store } from '../store/folder.js';
 import type { Identities } from '../store/identity.js';
-import type { Closing, closeFirstRun, closePeriod } from './closing.js';
+import type { ClosingContext, closeFirstRun, closePeriod } from './closing.js';
 import {
   createCountWriter,
   firstTotals,
@@ -22,12 +22,12 @@ import {
   writeTotals,
 } from './counts.js';
 import { endsRun, openRun } from './first-runs.js';
-import { followClock, openPeriod } from './periods.js';
+import { adjustForClock, openPeriod } from './periods.js';
 import { recipeOf } from './recipe.js';
 import type { Randomness } from './summarisers.js';
 
 /** Counts the tool's events on disk in anonymous mode, and queues the summaries. */
-export interface Counting {
+export interface SummaryCounter {
   /** Counts an event that has passed the scanner. Throws if the count could not be stored. */
   add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
   /**
@@ -69,11 +69,11 @@ export interface CountingEffects extends Randomness {
 }
 
 /** Creates the event counter for anonymous mode. Returns `undefined` if the tool sends single events. */
-export function createCounting(
+export function createSummaryCounter(
   declaration: Declaration,
   { store, gate, identities, scan, permit: currentPermit, queueSummary, closePeriod, closeFirstRun }: CountingParts,
   effects: CountingEffects,
-): Counting | undefined {
+): SummaryCounter | undefined {
   const recipe = recipeOf(declaration);
   if (!recipe) return undefined;
   const { every, version, epsilon } = recipe;
@@ -83,12 +83,12 @@ export function createCounting(
   /** True once this release of the tool is known to have completed its first run on this install. */
   let hasRun = false;
   /** A time range in which no summary can become due, cached so that each event need not read the totals file. */
-  let quiet: { queueKey: string; from: number; until: number } | undefined;
+  let nothingDue: { queueKey: string; from: number; until: number } | undefined;
 
   const hasEnded = (totals: Totals): boolean => now() >= openPeriod(totals, every)[1];
 
   function isUpToDate(totals: Totals): boolean {
-    return totals.unqueued.length === 0 && !hasEnded(totals) && followClock(totals, every, now()) === totals;
+    return totals.unqueued.length === 0 && !hasEnded(totals) && adjustForClock(totals, every, now()) === totals;
   }
 
   /**
@@ -106,7 +106,7 @@ export function createCounting(
   const newTotals = (): Totals => firstTotals(every, gate.look(false).stored.record.at, now());
 
   /** Returns the dependencies for ending a period, or `undefined` if consent was withdrawn or `queueKey` replaced. */
-  const closingUnder = (queueKey: string): Closing | undefined => {
+  const closingUnder = (queueKey: string): ClosingContext | undefined => {
     const permit = currentPermit();
     if (!permit || identities.storedKey(permit) !== queueKey) return undefined;
     return { recipe, store, scan, permit, queueKey, now: now(), randomness: effects };
@@ -119,7 +119,7 @@ export function createCounting(
     const found = readTotals(store);
     const stored = found && queueUnqueued(found);
     if (stored?.unqueued.length) return stored;
-    const totals = followClock(stored ?? newTotals(), every, now());
+    const totals = adjustForClock(stored ?? newTotals(), every, now());
     if (isDue(totals)) return queueUnqueued(closePeriod(closing, totals));
     if (totals !== stored) writeTotals(store, totals);
     return totals;
@@ -149,14 +149,14 @@ export function createCounting(
    */
   function checkPeriod(queueKey: string, isCounting: boolean): void {
     const time = now();
-    if (quiet?.queueKey === queueKey && time >= quiet.from && time < quiet.until) return;
+    if (nothingDue?.queueKey === queueKey && time >= nothingDue.from && time < nothingDue.until) return;
     let totals = readTotals(store);
     if (!totals && !isCounting) return;
     if (!totals || !isUpToDate(totals)) totals = store.locked(() => bringUpToDate(queueKey));
     hasRun = totals?.haveRun?.includes(version) ?? false;
     // Never cache under `telemetry local`: its queue key is constant, so a `purge` would go unnoticed.
     const willStay = totals?.unqueued.length === 0 && totals.behind === undefined && !currentPermit()?.local;
-    quiet = totals && willStay ? { queueKey, from: time, until: openPeriod(totals, every)[1] } : undefined;
+    nothingDue = totals && willStay ? { queueKey, from: time, until: openPeriod(totals, every)[1] } : undefined;
   }
 
   return {
@@ -178,7 +178,7 @@ export function createCounting(
       if (queueKey) attempt(() => checkPeriod(queueKey, false));
     },
     closeEarly(queueKey) {
-      quiet = undefined;
+      nothingDue = undefined;
       if (readTotals(store)) store.locked(() => bringUpToDate(queueKey, hasBegun));
     },
   };

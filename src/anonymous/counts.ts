@@ -89,7 +89,7 @@ export function writeTotals(files: Files, totals: Totals): void {
  * Returns the prefix of the queue key that tags each log line. Lines with another tag are ignored, so no count survives
  * `telemetry off`.
  */
-const markOf = (queueKey: string): string => queueKey.slice(0, 8);
+const keyTagOf = (queueKey: string): string => queueKey.slice(0, 8);
 
 const logLines = (files: Files): string[] => [FOLDING_FILE, LOG_FILE].flatMap((name) => readLines(files, name));
 
@@ -110,7 +110,7 @@ function addLines(before: Totals, lines: readonly string[], queueKey: string): F
   let damaged = 0;
   for (const line of lines) {
     const { v, key, writer, n, app, cells } = parseObject(line) ?? {};
-    if (key !== markOf(queueKey) || typeof writer !== 'string' || !Array.isArray(cells)) {
+    if (key !== keyTagOf(queueKey) || typeof writer !== 'string' || !Array.isArray(cells)) {
       damaged++;
       continue;
     }
@@ -192,7 +192,7 @@ export function createCountWriter(
   const writer = nameToken();
   let n = 0;
   return (cells, queueKey, app) => {
-    const line = JSON.stringify({ v: 2, key: markOf(queueKey), writer, n: ++n, app, cells });
+    const line = JSON.stringify({ v: 2, key: keyTagOf(queueKey), writer, n: ++n, app, cells });
     const size = store.append(LOG_FILE, `\n${line}\n`);
     if (size < LOG_BYTES) return;
     function foldIfStillFull(): void {

@@ -38,7 +38,7 @@ export function openRun(
 
   return {
     add(spec, cells, queueKey) {
-      // What was counted under another key was deleted with it.
+      // A new queue key means that earlier data was deleted, so the counts in memory are discarded too.
       if (run?.queueKey !== queueKey) run = { queueKey, counts: {} };
       addCells(run.counts, cells);
       if (endsRun(spec)) end();

@@ -17,10 +17,10 @@ const rankOf = ([, , field]: SummaryCell): number => (field === undefined ? 0 : 
  * Returns the counters that fit the summary's size limit, in their original order. The rarest field values are dropped
  * first. If even the totals do not fit, the rarest are merged into their event's catch-all entry.
  */
-export function fitted(layouts: Layouts, cells: readonly CountedCell[]): CountedCell[] {
+export function fitToSizeLimit(layouts: Layouts, cells: readonly CountedCell[]): CountedCell[] {
   const restOf = (event: string): string | null => (layouts.get(event)?.splits.includes(null) ? null : 'other');
   const splitEvents = [...layouts].filter(([, { splits }]) => splits.length > 1).map(([event]) => event);
-  let room = MAX_COUNTS_BYTES - splitEvents.reduce((sum, event) => sum + bytesOf(event) + 2 * ENTRY_BYTES, 0);
+  let bytesLeft = MAX_COUNTS_BYTES - splitEvents.reduce((sum, event) => sum + bytesOf(event) + 2 * ENTRY_BYTES, 0);
   const kept = new Set<SummaryCell>();
   const openFields = new Set<string>();
   const rests = new Map<string, number>();
@@ -32,9 +32,9 @@ export function fitted(layouts: Layouts, cells: readonly CountedCell[]): Counted
     let bytes = String(2 * count).length;
     if (field === undefined) bytes += bytesOf(countsKey(event, split)) + ENTRY_BYTES;
     else bytes += bytesOf(label) + ':,'.length + (openFields.has(fieldKey) ? 0 : bytesOf(field) + ':{}'.length);
-    room -= bytes;
+    bytesLeft -= bytes;
     openFields.add(fieldKey);
-    if (room >= 0) kept.add(cell);
+    if (bytesLeft >= 0) kept.add(cell);
     else if (field === undefined && splitEvents.includes(event)) rests.set(event, (rests.get(event) ?? 0) + count);
   }
 

@@ -42,7 +42,7 @@ export function isNoisy(epsilon: number): boolean {
  * Applies randomised response: returns 1 if `count` is above zero and 0 if not, flipped with probability 1 / (1 +
  * e^epsilon).
  */
-export function flipAtRandom(count: number, epsilon: number, random: () => number): number {
+export function randomisedResponse(count: number, epsilon: number, random: () => number): number {
   const used = count > 0;
   const flipped = random() < flipChance(epsilon);
   return used === flipped ? 0 : 1;

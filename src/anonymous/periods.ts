@@ -48,7 +48,7 @@ export function openPeriod(calendar: Calendar, every: Every, time: number = cale
  * Updates the calendar for a system clock that went backwards, and returns the same object if nothing changes. A single
  * wrong reading moves no counts. They move to the earlier period only if the clock stays behind until that period ends.
  */
-export function followClock<C extends Calendar>(calendar: C, every: Every, now: number): C {
+export function adjustForClock<C extends Calendar>(calendar: C, every: Every, now: number): C {
   const { behind } = calendar;
   const isBehind = openPeriod(calendar, every, now)[0] < openPeriod(calendar, every)[0];
   if (!isBehind) return behind === undefined ? calendar : { ...calendar, behind: undefined };

@@ -7,7 +7,7 @@ import { commonest } from '../declaration/summary/frames.js';
 import { asCount } from '../platform/json.js';
 import { type Layouts, regroup } from './cells.js';
 import type { Totals } from './counts.js';
-import type { Recipe } from './recipe.js';
+import type { SummaryRecipe } from './recipe.js';
 
 /** The counts that go into one release's summary. */
 export interface ReleaseCounts {
@@ -17,14 +17,14 @@ export interface ReleaseCounts {
   /**
    * True if the counts include some from askfirst 0.1. These are sent without sampling, as that release told the user.
    */
-  readonly isWhole?: boolean;
+  readonly isUnsampled?: boolean;
 }
 
 /**
  * The tool's summary settings, the user's consent (`permit`), and the layouts of the events that the consent covers.
  */
-export interface Scope {
-  readonly recipe: Recipe;
+export interface SummaryScope {
+  readonly recipe: SummaryRecipe;
   readonly permit: Terms;
   readonly layouts: Layouts;
 }
@@ -46,11 +46,15 @@ function nameOfMixed({ versions = {} }: Totals, permit: Terms, running: string):
 }
 
 /** Groups the stored counts by the `app_version` that they will be sent under, in the order the releases first ran. */
-function byVersion(recipe: Recipe, totals: Totals, permit: Terms): ReleaseCounts[] {
+function byVersion(recipe: SummaryRecipe, totals: Totals, permit: Terms): ReleaseCounts[] {
   const found = new Map<string, ReleaseCounts>();
-  function add(version: string, counts: Counts, isWhole: boolean): void {
+  function add(version: string, counts: Counts, isUnsampled: boolean): void {
     const before = found.get(version);
-    found.set(version, { version, counts: sumOf([before?.counts ?? {}, counts]), isWhole: before?.isWhole ?? isWhole });
+    found.set(version, {
+      version,
+      counts: sumOf([before?.counts ?? {}, counts]),
+      isUnsampled: before?.isUnsampled ?? isUnsampled,
+    });
   }
   if (Object.keys(totals.counts).length > 0) add(nameOfMixed(totals, permit, recipe.version), totals.counts, true);
   for (const [release, counts] of Object.entries(totals.releases)) add(versionUnder(permit, release), counts, false);
@@ -69,7 +73,7 @@ function cellsWhere(counts: Counts, isKept: (cell: SummaryCell) => boolean): Cou
  * Returns the current period's consented counts, one entry for each summary. The first entry is the most used release,
  * and also carries `first_run` and the milestones. With `epsilon` there is a single entry with all counts.
  */
-export function countsByRelease({ recipe, permit, layouts }: Scope, totals: Totals): ReleaseCounts[] {
+export function countsByRelease({ recipe, permit, layouts }: SummaryScope, totals: Totals): ReleaseCounts[] {
   const all = byVersion(recipe, totals, permit).map((each) => ({ ...each, counts: regroup(layouts, each.counts) }));
   const together = sumOf(all.map(({ counts }) => counts));
   const busiestFirst = all
@@ -79,9 +83,9 @@ export function countsByRelease({ recipe, permit, layouts }: Scope, totals: Tota
   const [busiest = { version: versionUnder(permit, recipe.version), counts: {} }] = busiestFirst;
   if (recipe.epsilon !== undefined) return [{ ...busiest, counts: together }];
 
-  const mayAllLeave = allows(permit, 'another_release');
+  const maySendAll = allows(permit, 'another_release');
   // If consent covers only one summary, prefer the counts from askfirst 0.1, so that upgrading does not lose them.
-  const main = (!mayAllLeave && busiestFirst.find(({ isWhole }) => isWhole)) || busiest;
-  const others = busiestFirst.filter((each) => mayAllLeave && each !== main && capturesIn(each.counts) > 0);
+  const main = (!maySendAll && busiestFirst.find(({ isUnsampled }) => isUnsampled)) || busiest;
+  const others = busiestFirst.filter((each) => maySendAll && each !== main && capturesIn(each.counts) > 0);
   return [{ ...main, counts: sumOf([cellsWhere(together, isOfInstall), main.counts]) }, ...others];
 }

@@ -32,13 +32,13 @@ export function isCleanFrame(scan: EventScanner, frame: string): boolean {
 /**
  * Returns the strings to scan for a counted value. A `flag=value` pair is split in two, or it could look like a secret.
  */
-export const namesOf = (label: string, field?: string): string[] =>
+export const stringsToScan = (label: string, field?: string): string[] =>
   field === 'flag_values' ? partsOfLabel(label) : [label];
 
 /** Returns every key and leaf value of a JSON value as one flat list. */
 function flatten(value: Json, field?: string): Json[] {
   if (!isObject(value)) return [value];
-  return Object.entries(value).flatMap(([key, item]) => [...namesOf(key, field), ...flatten(item, key)]);
+  return Object.entries(value).flatMap(([key, item]) => [...stringsToScan(key, field), ...flatten(item, key)]);
 }
 
 /**

@@ -5,16 +5,16 @@ import type { CountedCell, Counts } from '../declaration/summary/cells.js';
 import type { RandomSource } from '../platform/random.js';
 import type { EventScanner } from '../scan/event.js';
 import { countsOf, everyCell, type Layouts, permittedLayouts, usedCells } from './cells.js';
-import { fitted } from './fit.js';
-import { drawDetails, flipAtRandom, roundAtRandom } from './noise.js';
-import type { Recipe } from './recipe.js';
+import { fitToSizeLimit } from './fit.js';
+import { drawDetails, randomisedResponse, roundAtRandom } from './noise.js';
+import type { SummaryRecipe } from './recipe.js';
 import type { ReleaseCounts } from './releases.js';
-import { areClean, isCleanFrame, namesOf } from './scan.js';
+import { areClean, isCleanFrame, stringsToScan } from './scan.js';
 import type { Summariser } from './summary.js';
 
 /** The inputs for building any summary: the tool's settings, the user's consent and the personal-data scanner. */
-export interface Rules {
-  readonly recipe: Recipe;
+export interface SummaryInputs {
+  readonly recipe: SummaryRecipe;
   readonly permit: Terms;
   readonly scan: EventScanner;
 }
@@ -30,7 +30,7 @@ function noisyCells(
 ): CountedCell[] {
   return everyCell(layouts, counts).map(([cell, count]) => {
     // Noise must not switch on a declared value that the scanner rejects, or the whole summary would be dropped.
-    const names = cell.flatMap((name) => (typeof name === 'string' ? namesOf(name, cell[2]) : []));
+    const names = cell.flatMap((name) => (typeof name === 'string' ? stringsToScan(name, cell[2]) : []));
     return [cell, flip(count) && areClean(scan, names) ? 1 : 0];
   });
 }
@@ -43,23 +43,24 @@ function exactCells(layouts: Layouts, counts: Counts, scan: EventScanner): Count
  * Returns the builder of summaries for sending. It samples and rounds the counts or, with `epsilon`, applies randomised
  * response.
  */
-export function blurringSummariser({ recipe, permit, scan }: Rules, randomness: Randomness): Summariser {
+export function blurringSummariser({ recipe, permit, scan }: SummaryInputs, randomness: Randomness): Summariser {
   const { random, secureRandom, uuid } = randomness;
   const { catalog, epsilon } = recipe;
   const layouts = permittedLayouts(catalog, permit);
-  function blurredCells({ counts, isWhole }: Omit<ReleaseCounts, 'version'>): CountedCell[] {
+  function blurredCells({ counts, isUnsampled }: Omit<ReleaseCounts, 'version'>): CountedCell[] {
     if (epsilon !== undefined)
-      return noisyCells(layouts, counts, scan, (count) => flipAtRandom(count, epsilon, secureRandom));
+      return noisyCells(layouts, counts, scan, (count) => randomisedResponse(count, epsilon, secureRandom));
     const exact = exactCells(layouts, counts, scan);
-    const told = fitted(layouts, isWhole ? exact : drawDetails(exact, random));
+    const told = fitToSizeLimit(layouts, isUnsampled ? exact : drawDetails(exact, random));
     return told.map(([cell, count]) => [cell, roundAtRandom(count, secureRandom)]);
   }
   return { recipe, permit, layouts, random, uuid, layOut: (release) => countsOf(blurredCells(release)) };
 }
 
 /** Returns a builder of summaries with exact counts and no sampling, for display to the user only. */
-export function exactSummariser({ recipe, permit, scan }: Rules): Summariser {
+export function exactSummariser({ recipe, permit, scan }: SummaryInputs): Summariser {
   const layouts = permittedLayouts(recipe.catalog, permit);
-  const layOut: Summariser['layOut'] = ({ counts }) => countsOf(fitted(layouts, exactCells(layouts, counts, scan)));
+  const layOut: Summariser['layOut'] = ({ counts }) =>
+    countsOf(fitToSizeLimit(layouts, exactCells(layouts, counts, scan)));
   return { recipe, permit, layouts, random: () => 0, uuid: () => PLACEHOLDER_ID, layOut };
 }

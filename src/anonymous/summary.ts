@@ -9,10 +9,10 @@ import { DAY_MS, toMinute } from '../platform/time.js';
 import type { Totals } from './counts.js';
 import { isDrawn } from './noise.js';
 import { lengthOf, openPeriod, periodAt } from './periods.js';
-import type { ReleaseCounts, Scope } from './releases.js';
+import type { ReleaseCounts, SummaryScope } from './releases.js';
 
 /** A strategy for turning counts into a summary: either blurred for sending, or exact for display. */
-export interface Summariser extends Scope {
+export interface Summariser extends SummaryScope {
   /** Returns the summary's `counts` property. */
   layOut(release: Omit<ReleaseCounts, 'version'>): JsonObject;
   /** Returns a number from 0 to 1, which decides whether the summary includes the JavaScript runtime. */
@@ -30,7 +30,7 @@ function eventOf(by: Summariser, event: string, time: number, own: JsonObject, r
   if (allows(permit, 'runtime') || (allows(permit, 'sampled_runtime') && isDrawn(by.random)))
     [properties.runtime, properties.runtime_major] = recipe.runtime;
   if (recipe.epsilon !== undefined) properties.epsilon = recipe.epsilon;
-  else if (!release.isWhole) properties.details = DETAIL_SHARE;
+  else if (!release.isUnsampled) properties.details = DETAIL_SHARE;
   properties.counts = by.layOut(release);
   return { event, uuid: by.uuid(), timestamp: toMinute(time), distinct_id: by.uuid(), properties };
 }

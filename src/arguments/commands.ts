@@ -1,4 +1,4 @@
-import { beginningsOf } from '../declaration/check-aliases.js';
+import { prefixesOf } from '../declaration/check-aliases.js';
 import { isFlag } from '../declaration/flags.js';
 import { ensure } from '../platform/maps.js';
 import { type Names, placesOfOperand } from './words.js';
@@ -10,8 +10,7 @@ export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string,
   function add(spelling: string, command: string): void {
     if (spellings.has(spelling)) return;
     spellings.set(spelling, command);
-    for (const beginning of beginningsOf(spelling))
-      ensure(beginningWith, beginning, () => []).push([spelling, command]);
+    for (const beginning of prefixesOf(spelling)) ensure(beginningWith, beginning, () => []).push([spelling, command]);
   }
   for (const command of commands) add(command, command);
   // Expand aliases of longer commands first, so that `d` for `db` also applies to the alias `db m` for `db migrate`.

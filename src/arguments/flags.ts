@@ -2,13 +2,13 @@ import { allFlags, withoutDashes } from '../declaration/flags.js';
 import { own } from '../platform/json.js';
 import { type Names, typedFlags } from './words.js';
 
-const HUMP = /(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g;
+const CAMEL_CASE_BOUNDARY = /(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g;
 
 /**
  * Converts `forceClean` to `force-clean`. A name that is not camelCase keeps its case, since `-V` differs from `-v`.
  */
 export function inKebabCase(name: string): string {
-  const parted = name.replace(HUMP, '-');
+  const parted = name.replace(CAMEL_CASE_BOUNDARY, '-');
   return parted === name ? name : parted.toLowerCase();
 }
 

@@ -4,11 +4,12 @@ import { flagsIn, inKebabCase } from './flags.js';
 import { looksLikeCompletion } from './no-run.js';
 import { type Names, typedFlags, wordsOf } from './words.js';
 
-const NOT_NOW = `--json --help --version --ci --non-interactive --noninteractive --no-interactive --no-interaction
+const SKIP_PROMPT_FLAGS =
+  `--json --help --version --ci --non-interactive --noninteractive --no-interactive --no-interaction
 --no-input --no-prompt --no-confirm --noconfirm --no-tty --assume-yes --batch --batch-mode --unattended`.split(/\s+/);
 
 /** Matches the short flags that suppress the consent prompt: `-y`, `-v`, `-V` or `-h`, alone or in a group. */
-const SHORT_NOT_NOW = /^-[A-Za-z]*[yvVh][A-Za-z]*$/;
+const SKIP_PROMPT_SHORT_FLAGS = /^-[A-Za-z]*[yvVh][A-Za-z]*$/;
 
 /**
  * Decides from common flags and their declared aliases whether to skip the consent prompt. `--yes` skips it and stores
@@ -21,7 +22,7 @@ export function usualSkips(
   const words = wordsOf(argv);
   const flags = [...typedFlags(words), ...flagsIn(words, names).map((name) => asTyped(inKebabCase(name)))];
   const isHelp = words.some((word) => word === 'help' || own(names.aliases, word) === 'help');
-  const hasFlag = flags.some((flag) => NOT_NOW.includes(flag) || SHORT_NOT_NOW.test(flag));
+  const hasFlag = flags.some((flag) => SKIP_PROMPT_FLAGS.includes(flag) || SKIP_PROMPT_SHORT_FLAGS.test(flag));
   return {
     skipPersistent: flags.includes('--yes'),
     skipTransient: hasFlag || isHelp || looksLikeCompletion(words),

@@ -47,7 +47,7 @@ function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
 /**
  * Returns true if `event` reveals at least as much as `other`: more fields, or as many and no lower total list length.
  */
-function tellsAsMuch(event: EventTerms, other: EventTerms | undefined): boolean {
+function revealsAsMuch(event: EventTerms, other: EventTerms | undefined): boolean {
   const lengthOf = (fields: EventTerms['fields'] = {}): number =>
     Object.values(fields).reduce((sum, limits) => sum + (maxIn(limits) ?? 0), 0);
   return (countFields(event) - countFields(other) || lengthOf(event.fields) - lengthOf(other?.fields)) >= 0;
@@ -68,7 +68,7 @@ export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | un
     const cut = cutLists(declared, (name, field) => maxIn(limitsIn(yes, name, field)));
     for (const [name, event] of Object.entries(cut.events)) {
       const covered = coveredEvent(yes, name, event);
-      if (covered && tellsAsMuch(covered, own(events, name))) events[name] = covered;
+      if (covered && revealsAsMuch(covered, own(events, name))) events[name] = covered;
     }
   }
   return { ...declared, ...links, events };

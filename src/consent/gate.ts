@@ -2,10 +2,10 @@ import { debug } from '../platform/debug.js';
 import { localPermit, type Permit, permitFor } from './coverage.js';
 import {
   answersIn,
+  type ConsentRequest,
   isMissingInDefault,
   isOutdated,
   type Reason,
-  type Request,
   reasonFor,
   type State,
   stateOf,
@@ -40,7 +40,7 @@ export interface Gate {
   /**
    * Forces telemetry off in this process whatever is stored, for an opt-out that is not yet saved or cannot be saved.
    */
-  holdShut(on: boolean): void;
+  forceOff(on: boolean): void;
 }
 
 /**
@@ -53,7 +53,7 @@ export interface GateSources {
 }
 
 /** Creates the consent check. It reads nothing until its first use. */
-export function createGate(request: Request, sources: GateSources): Gate {
+export function createGate(request: ConsentRequest, sources: GateSources): Gate {
   const { declared, destination } = request;
   let latest: { stored: Stored; state: State; permit: Permit | undefined; isOutdated: boolean } | undefined;
   let held = false;
@@ -104,7 +104,7 @@ export function createGate(request: Request, sources: GateSources): Gate {
     reopen(): void {
       gate.shut = held || destination === undefined;
     },
-    holdShut(on: boolean): void {
+    forceOff(on: boolean): void {
       held = on;
       gate.reopen();
     },

@@ -9,7 +9,7 @@ import { isWithin, kindName } from '../declaration/limits.js';
 import { isObject, own } from '../platform/json.js';
 import {
   type Answers,
-  addScreen,
+  addTerms,
   cutLists,
   isAsCoarse,
   isAtMost,
@@ -21,9 +21,9 @@ import {
 /**
  * The oldest consent format: event name to field name to field kind. The pseudo-event `*` holds the ID and the trace.
  */
-type Scope = Readonly<Record<string, Readonly<Record<string, string>>>>;
+type LegacyScope = Readonly<Record<string, Readonly<Record<string, string>>>>;
 
-type Term =
+type LegacyTerm =
   | { readonly about: 'event'; readonly event: string; readonly purpose: string }
   | { readonly about: 'field'; readonly event: string; readonly field: string; readonly limits: Limits }
   | { readonly about: 'by'; readonly event: string; readonly field: string }
@@ -35,10 +35,10 @@ type Term =
 
 /** The keys of `consent.json` under which older askfirst releases stored consent. */
 export interface LegacyYes {
-  readonly agreed?: Scope;
-  readonly refused?: Scope;
-  readonly terms?: readonly Term[];
-  readonly refusedTerms?: readonly Term[];
+  readonly agreed?: LegacyScope;
+  readonly refused?: LegacyScope;
+  readonly terms?: readonly LegacyTerm[];
+  readonly refusedTerms?: readonly LegacyTerm[];
   /** Set once the tool has switched from single events to anonymous summaries. */
   readonly narrowedBy?: string;
 }
@@ -49,7 +49,7 @@ function isScope(value: unknown): boolean {
   return isObject(value) && Object.values(value).every(isEntry);
 }
 
-function isTermList(value: unknown): value is Term[] {
+function isTermList(value: unknown): value is LegacyTerm[] {
   const isTerm = (term: unknown): boolean => isObject(term) && (term.about !== 'field' || isObject(term.limits));
   return Array.isArray(value) && value.every(isTerm);
 }
@@ -60,8 +60,8 @@ export function isLegacyYes({ agreed, refused, terms, refusedTerms }: Record<str
 }
 
 /** Flattens consent terms into the older list format, which the generated disclosure page also embeds. */
-export function toTermList(terms: Terms): Term[] {
-  const list: Term[] = [];
+export function toTermList(terms: Terms): LegacyTerm[] {
+  const list: LegacyTerm[] = [];
   for (const [event, { purpose, fields, by }] of Object.entries(terms.events)) {
     list.push({ about: 'event', event, purpose });
     for (const [field, limits] of Object.entries(fields)) list.push({ about: 'field', event, field, limits });
@@ -78,7 +78,7 @@ export function fromTermList(list: unknown): Terms | undefined {
   return isTermList(list) ? gather(list) : undefined;
 }
 
-function gather(list: readonly Term[]): Terms {
+function gather(list: readonly LegacyTerm[]): Terms {
   const events: Record<string, { purpose: string; fields: Record<string, Limits>; by?: string }> = {};
   let terms: Terms = { collector: null, retentionDays: null, summaries: null, rotateDays: null, trace: false, events };
   for (const term of list) if (term.about === 'event') events[term.event] = { purpose: term.purpose, fields: {} };
@@ -98,14 +98,14 @@ function gather(list: readonly Term[]): Terms {
 /**
  * Returns the event, field and kind under which the oldest format stored `term`, or `undefined` if it did not store it.
  */
-function scopeEntryOf(term: Term): [event: string, field?: string, kind?: string] | undefined {
+function scopeEntryOf(term: LegacyTerm): [event: string, field?: string, kind?: string] | undefined {
   if (term.about === 'event') return [term.event];
   if (term.about === 'field') return [term.event, term.field, kindName(term.limits)];
   if (term.about === 'id') return ['*', 'install_id', 'id'];
   return term.about === 'trace' ? ['*', 'trace', 'id'] : undefined;
 }
 
-function scopeOf(list: readonly Term[]): Scope {
+function scopeOf(list: readonly LegacyTerm[]): LegacyScope {
   const scope: Record<string, Record<string, string>> = { '*': {} };
   for (const term of list) {
     const [event, field, kind] = scopeEntryOf(term) ?? [];
@@ -114,14 +114,14 @@ function scopeOf(list: readonly Term[]): Scope {
   return scope;
 }
 
-function isInScope(scope: Scope | undefined, term: Term): boolean {
+function isInScope(scope: LegacyScope | undefined, term: LegacyTerm): boolean {
   const [event, field, kind] = scopeEntryOf(term) ?? [];
   const fields = event === undefined ? undefined : own(scope, event);
   return fields !== undefined && (field === undefined || own(fields, field) === kind);
 }
 
 /** Returns true if one stored consent item (`term`) covers the corresponding part of the current declaration. */
-function fits(term: Term, declared: Terms): boolean {
+function fits(term: LegacyTerm, declared: Terms): boolean {
   const event = 'event' in term ? own(declared.events, term.event) : undefined;
   const field = 'field' in term ? own(event?.fields, term.field) : undefined;
   if (term.about === 'event') return readTheSame(term.purpose, event?.purpose ?? null);
@@ -138,15 +138,15 @@ function fits(term: Term, declared: Terms): boolean {
  * conflict, such as two purposes for one event, three variants are kept: the first entries, the last, and those that
  * cover `declared`.
  */
-function screensIn(list: readonly Term[], declared: Terms): readonly Terms[] {
+function promptsIn(list: readonly LegacyTerm[], declared: Terms): readonly Terms[] {
   const running = [...list, ...list.filter((term) => fits(term, declared))];
-  return [list.toReversed(), list, running].map(gather).reduce<readonly Terms[]>(addScreen, []);
+  return [list.toReversed(), list, running].map(gather).reduce<readonly Terms[]>(addTerms, []);
 }
 
 /**
  * Lists what an older record agreed to. A field stored with only a name and a kind takes its limits from `declared`.
  */
-function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): Term[] {
+function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): LegacyTerm[] {
   const detailed = scopeOf(terms ?? []);
   // When this format was written, a list without `max` held at most `DEFAULT_MAX` items, so the consent covers no more.
   const asThen = cutLists(
@@ -163,7 +163,7 @@ function agreedTerms({ agreed, terms }: LegacyYes, declared: Terms): Term[] {
 }
 
 /** Returns the names of the events and fields in `refused` that do not also appear in `agreed`. */
-function refusedNames(refused: Scope, agreed: Scope): string[] {
+function refusedNames(refused: LegacyScope, agreed: LegacyScope): string[] {
   return Object.entries(refused).flatMap(([event, fields]) => {
     if (!own(agreed, event)) return [event];
     const names = Object.keys(fields).filter((field) => !own(own(agreed, event), field));
@@ -176,7 +176,7 @@ export function readLegacy(record: LegacyYes, declared: Terms): Answers {
   const agreed = agreedTerms(record, declared);
   const refusedKinds = record.terms ? [] : toTermList(declared).filter((term) => isInScope(record.refused, term));
   const refused = [...(record.refusedTerms ?? []), ...refusedKinds];
-  let yeses = screensIn(agreed, declared);
+  let yeses = promptsIn(agreed, declared);
   if (record.narrowedBy !== undefined && yeses.every((yes) => !yes.summaries)) {
     // The tool switched to summaries and the user later agreed to single events again, so keep a consent for each mode.
     const summaries = { every: 'week', epsilon: null } as const;
@@ -184,7 +184,7 @@ export function readLegacy(record: LegacyYes, declared: Terms): Answers {
   }
   return {
     yeses,
-    asked: refused.length > 0 ? screensIn([...agreed, ...refused], declared) : [],
+    asked: refused.length > 0 ? promptsIn([...agreed, ...refused], declared) : [],
     leftOut: refusedNames(record.refused ?? {}, scopeOf(agreed)),
   };
 }

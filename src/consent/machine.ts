@@ -8,7 +8,7 @@ import { openQuestion, type Question } from './question.js';
 import type { ConsentRecord, DecidedBy, Stored } from './record.js';
 import { leaveOut, namesIn } from './selection.js';
 import { type Switch, type Switches, switchOf } from './switches.js';
-import { type Answers, addScreen, covers, type Terms } from './terms.js';
+import { type Answers, addTerms, covers, type Terms } from './terms.js';
 import { answersFor } from './to-summaries.js';
 
 // Part 1: the consent states.
@@ -22,7 +22,7 @@ export type State = 'undecided' | 'yes' | 'local' | 'no';
 export type Reason = Switch | 'undecided' | 'local' | 'declined' | 'active';
 
 /** What the tool asks consent for, and its options for when to prompt. */
-export interface Request {
+export interface ConsentRequest {
   /** The origin (scheme, host name and port) that events are sent to, or `undefined` if the tool has no destination. */
   readonly destination: string | undefined;
   readonly declared: Terms;
@@ -42,7 +42,7 @@ export function isRefusal({ decided, enabled, by, answers }: ConsentRecord): boo
  * Returns the random ID (`mark`) of the latest refusal in `record`. Older askfirst releases stored no mark, so their
  * refusal's timestamp is used instead.
  */
-export function markOf(record: ConsentRecord): string | undefined {
+export function refusalMarkOf(record: ConsentRecord): string | undefined {
   return record.mark ?? (isRefusal(record) ? record.at : undefined);
 }
 
@@ -53,9 +53,11 @@ const isLater = (one: ConsentRecord, other: ConsentRecord): boolean => (one.at ?
  * folder. The records are compared by refusal ID (`mark`).
  */
 function namesCurrentMark({ record, defaultRecord }: Stored): boolean {
-  if (!defaultRecord || record.mark === markOf(defaultRecord)) return true;
+  if (!defaultRecord || record.mark === refusalMarkOf(defaultRecord)) return true;
   if (record.mark !== undefined) return false;
-  return defaultRecord.mark === undefined ? isLater(record, defaultRecord) : defaultRecord.mark === markOf(record);
+  return defaultRecord.mark === undefined
+    ? isLater(record, defaultRecord)
+    : defaultRecord.mark === refusalMarkOf(record);
 }
 
 /**
@@ -64,7 +66,7 @@ function namesCurrentMark({ record, defaultRecord }: Stored): boolean {
  */
 export function isMissingInDefault({ record, defaultRecord }: Omit<Stored, 'hasToken'>): boolean {
   if (!defaultRecord || defaultRecord.fault || record.fault || !isRefusal(record)) return false;
-  return markOf(defaultRecord) === undefined && !(defaultRecord.enabled && isLater(defaultRecord, record));
+  return refusalMarkOf(defaultRecord) === undefined && !(defaultRecord.enabled && isLater(defaultRecord, record));
 }
 
 /**
@@ -75,7 +77,7 @@ export function isOverruled(stored: Stored): boolean {
   const { record, defaultRecord } = stored;
   if (!defaultRecord) return false;
   if (defaultRecord.fault) return record.mark !== defaultRecord.mark;
-  if (markOf(defaultRecord) === undefined || namesCurrentMark(stored)) return false;
+  if (refusalMarkOf(defaultRecord) === undefined || namesCurrentMark(stored)) return false;
   return record.enabled || record.local === true || isRefusal(defaultRecord);
 }
 
@@ -96,7 +98,7 @@ export function isYes(stored: Stored, destination: string | undefined): boolean 
 }
 
 /** Returns the consent state at the time `now`. */
-export function stateOf(stored: Stored, { destination, askAgainDays }: Request, now: number): State {
+export function stateOf(stored: Stored, { destination, askAgainDays }: ConsentRequest, now: number): State {
   const { record } = stored;
   if (isOverruled(stored)) return 'no';
   if (record.enabled) return isYes(stored, destination) ? 'yes' : 'undecided';
@@ -111,7 +113,7 @@ export function reasonFor(state: State, switches: Switches): Reason {
   return switchOf(switches) ?? REASONS[state];
 }
 
-const hasPersonsNo = ({ record, defaultRecord }: Stored): boolean =>
+const hasHumanRefusal = ({ record, defaultRecord }: Stored): boolean =>
   record.personSaidNo === true || defaultRecord?.personSaidNo === true;
 
 const NO_ANSWERS: Answers = { yeses: [], asked: [], leftOut: [] };
@@ -154,15 +156,15 @@ export type Step =
 const none = (reason: string): Step => ({ action: 'none', reason });
 
 /**
- * Decides whether to show the consent prompt. This is the only place that decides. `lookAround` makes system calls to
+ * Decides whether to show the consent prompt. This is the only place that decides. `getOccasion` makes system calls to
  * inspect the terminal, so it is called only if there may be something to ask.
  */
 export function nextStep(
   stored: Stored,
-  request: Request,
+  request: ConsentRequest,
   switches: Switches,
   now: number,
-  lookAround: () => Occasion,
+  getOccasion: () => Occasion,
 ): Step {
   const { record } = stored;
   const state = stateOf(stored, request, now);
@@ -171,7 +173,7 @@ export function nextStep(
 
   const changes = state === 'yes' ? openQuestion(request.declared, answersIn(record, request.declared)) : undefined;
   if (state === 'yes' && !changes && !record.byAgent) return none('a yes covers all that there is to ask about');
-  const occasion = lookAround();
+  const occasion = getOccasion();
   const about = state === 'undecided' ? 'all' : record.byAgent && !occasion.underAgent ? 'agents_yes' : changes;
   if (!about) return none("an agent's yes waits for a person");
 
@@ -197,7 +199,7 @@ export function nextStep(
   if (!occasion.stderrIsTerminal) return none('stderr is not a terminal');
   if (occasion.backgroundJob) return none('this is a background job');
   if (!occasion.storable) return none('the answer could not be stored');
-  if (occasion.underAgent && hasPersonsNo(stored)) return none("no agent may lift a person's no");
+  if (occasion.underAgent && hasHumanRefusal(stored)) return none("no agent may lift a person's no");
   if (about === 'all' && occasion.wentUnanswered) return none('the question went unanswered on this machine');
   if (occasion.wasCounted) return none('askAfterRuns lets this run go by');
   if (!record.enabled && asCount(record.runs) < (request.askAfterRuns ?? 0)) {
@@ -244,9 +246,9 @@ export type Collected = 'nothing' | 'summaries' | 'single_events';
  * Returns a base record with telemetry off. It keeps the latest refusal ID (`mark`) and the keys that survive every
  * decision.
  */
-function decided({ record, defaultRecord }: Stored, { by, at }: Decision): ConsentRecord {
+function baseRecord({ record, defaultRecord }: Stored, { by, at }: Decision): ConsentRecord {
   const { greeted, feedback, personSaidNo } = record;
-  const mark = markOf(defaultRecord ?? record);
+  const mark = refusalMarkOf(defaultRecord ?? record);
   return { version: 1, decided: true, enabled: false, at, by, mark, personSaidNo, greeted, feedback };
 }
 
@@ -261,7 +263,7 @@ function asRefusal(record: ConsentRecord, { by, underAgent, onTerminal, mark }: 
 
 /** Returns the transition for `telemetry off` or a no at the prompt, which erases all data. */
 export function decline(before: Stored, decision: Decision): Transition {
-  return { record: asRefusal(decided(before, decision), decision), data: 'erased' };
+  return { record: asRefusal(baseRecord(before, decision), decision), data: 'erased' };
 }
 
 /**
@@ -269,7 +271,7 @@ export function decline(before: Stored, decision: Decision): Transition {
  * the record as a plain opt-out.
  */
 export function keepLocal(before: Stored, decision: Decision): Transition {
-  const record = asRefusal({ ...decided(before, decision), local: true }, decision);
+  const record = asRefusal({ ...baseRecord(before, decision), local: true }, decision);
   return { record, data: before.record.local ? 'kept' : 'erased' };
 }
 
@@ -280,7 +282,7 @@ export function keepLocal(before: Stored, decision: Decision): Transition {
  */
 export function skip(before: Stored, decision: Decision, lapses: boolean): Transition | undefined {
   if (before.record.enabled && !before.hasToken) return undefined;
-  return { record: { ...decided(before, decision), lapses: lapses || undefined }, data: 'erased' };
+  return { record: { ...baseRecord(before, decision), lapses: lapses || undefined }, data: 'erased' };
 }
 
 /** Returns the transition that counts one more run towards `askAfterRuns`. */
@@ -311,7 +313,7 @@ function dataAtFirstYes(before: Stored, shown: Terms, isWhole: boolean, collecte
   if (record.fault !== 'unreadable') return record.local ? 'restarted_with_history' : 'restarted';
   if (collected === 'nothing') return 'restarted_with_history';
   const givesUpEvents = collected === 'single_events' && shown.summaries !== null;
-  const mayBeFromBeforeRefusal = defaultRecord && markOf(defaultRecord);
+  const mayBeFromBeforeRefusal = defaultRecord && refusalMarkOf(defaultRecord);
   return isWhole && !givesUpEvents && !mayBeFromBeforeRefusal ? 'kept' : 'narrowed';
 }
 
@@ -322,7 +324,7 @@ function dataAtFirstYes(before: Stored, shown: Terms, isWhole: boolean, collecte
  */
 export function accept(
   before: Stored,
-  { destination, declared }: Request,
+  { destination, declared }: ConsentRequest,
   decision: Decision,
   leftOut: readonly string[] = [],
   collected: Collected = 'nothing',
@@ -334,7 +336,7 @@ export function accept(
   const shown = leaveOut(declared, leftOut);
   const isWhole = leftOut.length === 0;
   const addsSomething = !earlier.yeses.some((yes) => covers(yes, shown));
-  if (underAgent && addsSomething && hasPersonsNo(before)) throw failure('NEEDS_PERSON');
+  if (underAgent && addsSomething && hasHumanRefusal(before)) throw failure('NEEDS_PERSON');
 
   // Keep refusals of events and fields that only another installed version of the tool declares.
   const known = namesIn(declared);
@@ -342,11 +344,11 @@ export function accept(
   const stillAsked = earlier.asked.filter((screen) => namesIn(screen).some((name) => !known.includes(name)));
   const replacesEarlier = !isWhole || (record.byAgent && !underAgent);
   const whole: ConsentRecord = {
-    ...decided(before, decision),
+    ...baseRecord(before, decision),
     enabled: true,
     destination,
     answers: {
-      yeses: replacesEarlier ? [shown] : addScreen(earlier.yeses, shown),
+      yeses: replacesEarlier ? [shown] : addTerms(earlier.yeses, shown),
       asked: [],
       leftOut: [...stillLeftOut, ...leftOut],
     },
@@ -364,22 +366,22 @@ export function accept(
  */
 export function amend(
   before: Stored,
-  { destination, declared }: Request,
+  { destination, declared }: ConsentRequest,
   decision: Decision,
   answer: Terms | 'no' | 'unanswered',
 ): Transition | undefined {
   if (!isYes(before, destination)) return undefined;
   const earlier = answersIn(before.record, declared);
   const offer = typeof answer === 'object' ? answer : undefined;
-  if (offer && decision.underAgent && hasPersonsNo(before)) return undefined;
+  if (offer && decision.underAgent && hasHumanRefusal(before)) return undefined;
   // Apply the exclusions again, since the user may have added some in another terminal while the prompt was open.
-  const yeses = offer ? addScreen(earlier.yeses, leaveOut(offer, earlier.leftOut)) : earlier.yeses;
+  const yeses = offer ? addTerms(earlier.yeses, leaveOut(offer, earlier.leftOut)) : earlier.yeses;
   const isOpen = (screen: Terms): boolean => !yeses.some((yes) => covers(yes, screen));
-  const asked = addScreen(earlier.asked, leaveOut(declared, earlier.leftOut)).filter(isOpen);
+  const asked = addTerms(earlier.asked, leaveOut(declared, earlier.leftOut)).filter(isOpen);
   const yes = {
     ...before.record,
     answers: { ...earlier, yeses, asked },
-    mark: decided(before, decision).mark,
+    mark: baseRecord(before, decision).mark,
     ...(answer === 'no' && { personSaidNo: true }),
     ...(offer && decision.underAgent && { byAgent: true }),
   };
@@ -392,13 +394,13 @@ export function amend(
  */
 export function copyRefusal(before: Stored, decision: Decision, refusal: ConsentRecord): Transition | undefined {
   if (!isMissingInDefault({ record: refusal, defaultRecord: before.record })) return undefined;
-  const no = decided(before, decision);
+  const no = baseRecord(before, decision);
   const personSaidNo = refusal.personSaidNo || no.personSaidNo;
-  return { record: { ...no, at: refusal.at, mark: markOf(refusal), personSaidNo }, data: 'restarted' };
+  return { record: { ...no, at: refusal.at, mark: refusalMarkOf(refusal), personSaidNo }, data: 'restarted' };
 }
 
 /** Returns true if the consent record needs one of the automatic changes that `update` makes. */
-export function isOutdated(stored: Stored, { destination, declared }: Request): boolean {
+export function isOutdated(stored: Stored, { destination, declared }: ConsentRequest): boolean {
   const { record, defaultRecord } = stored;
   // Consent without a token file may be synced from another machine, so that record must not be rewritten.
   if (record.enabled && !stored.hasToken) return false;
@@ -412,12 +414,12 @@ export function isOutdated(stored: Stored, { destination, declared }: Request): 
  * adding a token to consent from an older askfirst, or converting consent for single events to summaries. None of these
  * allows more to be sent.
  */
-export function update(before: Stored, request: Request, decision: Decision): Transition | undefined {
+export function update(before: Stored, request: ConsentRequest, decision: Decision): Transition | undefined {
   if (!isOutdated(before, request)) return undefined;
-  const no = decided(before, decision);
+  const no = baseRecord(before, decision);
   // Keep this folder's IDs for a deletion request: the opt-out showed the user only the default folder's IDs.
   if (isOverruled(before))
-    return { record: { ...no, personSaidNo: hasPersonsNo(before) || undefined }, data: 'restarted' };
+    return { record: { ...no, personSaidNo: hasHumanRefusal(before) || undefined }, data: 'restarted' };
   const answers = answersIn(before.record, request.declared);
   return changeYes(before, { ...before.record, answers, mark: no.mark }, decision);
 }

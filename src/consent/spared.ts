@@ -13,7 +13,7 @@ export function freeTextIn(terms: Pick<Terms, 'events'>): [name: string, allowed
 }
 
 /** Returns the scanner rules that are turned off, by `event.field`, for the free-text fields that turn any off. */
-export function sparedRules(terms: Pick<Terms, 'events'>): Record<string, Allowed> {
+export function disabledScanRules(terms: Pick<Terms, 'events'>): Record<string, Allowed> {
   return Object.fromEntries(
     freeTextIn(terms).flatMap(([name, allowed]) => (allowed.length > 0 ? [[name, [...allowed]]] : [])),
   );

@@ -73,17 +73,17 @@ export function createSwitchReader(
   fixed: Pick<Switches, 'noDestination' | 'barred' | 'ciAllowed'>,
   { env, cwd, markerFiles }: SwitchSources,
 ): SwitchReader {
-  let look: { at: number; cwd?: string; isBlind: boolean; ci?: boolean; markers?: string[] } | undefined;
+  let look: { at: number; cwd?: string; cannotCheckMarkers: boolean; ci?: boolean; markers?: string[] } | undefined;
   return (fresh) => {
     if (fresh || !look || look.cwd !== cwd() || elapsed() - look.at > REUSE_MS) {
       // If Node's permission model forbids checking for a `.do-not-track` file, assume that the file may exist.
-      const isBlind = hasPermissionModel() && !markerFiles().every((file) => mayAccess('read', file));
-      look = { at: elapsed(), cwd: cwd(), isBlind };
+      const cannotCheckMarkers = hasPermissionModel() && !markerFiles().every((file) => mayAccess('read', file));
+      look = { at: elapsed(), cwd: cwd(), cannotCheckMarkers };
     }
     const known = look;
     return {
       noDestination: fixed.noDestination,
-      barred: fixed.barred ?? (known.isBlind ? 'no_permission' : undefined),
+      barred: fixed.barred ?? (known.cannotCheckMarkers ? 'no_permission' : undefined),
       doNotTrack: isSet(env.DO_NOT_TRACK),
       get ci() {
         known.ci ??= isCi(env);
@@ -93,7 +93,7 @@ export function createSwitchReader(
       flag: env[`${prefix}_TELEMETRY`] === OFF_FLAG,
       variable: offVariable(env, prefix),
       get markerFile() {
-        known.markers ??= known.isBlind ? [] : markerFiles().filter((file) => fs.existsSync(file));
+        known.markers ??= known.cannotCheckMarkers ? [] : markerFiles().filter((file) => fs.existsSync(file));
         return known.markers[0];
       },
     };

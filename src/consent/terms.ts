@@ -174,7 +174,7 @@ export function covers(agreed: Terms, wanted: Terms): boolean {
  * Adds terms to a list of answered prompts, and drops the entries that the new terms cover. Terms for summaries and for
  * single events never replace each other, because having both shows that the switch to summaries has happened.
  */
-export function addScreen(screens: readonly Terms[], added: Terms): readonly Terms[] {
+export function addTerms(screens: readonly Terms[], added: Terms): readonly Terms[] {
   const replaces = (a: Terms, b: Terms): boolean => !a.summaries === !b.summaries && covers(a, b);
   if (screens.some((screen) => replaces(screen, added))) return screens;
   return [...screens.filter((screen) => !replaces(added, screen)), added];

@@ -1,6 +1,6 @@
 // Converts consent for single events when the tool switches to anonymous summaries. No side effects.
 import { own } from '../platform/json.js';
-import { type Answers, addScreen, type Terms } from './terms.js';
+import { type Answers, addTerms, type Terms } from './terms.js';
 
 /** Converts consent for single events into consent for the summaries in `declared`, which reveal less. */
 function asSummaries(yes: Terms, declared: Terms): Terms {
@@ -19,6 +19,6 @@ function asSummaries(yes: Terms, declared: Terms): Terms {
 export function answersFor(declared: Terms, answers: Answers): Answers {
   if (!declared.summaries || answers.yeses.some((yes) => yes.summaries)) return answers;
   const convert = (screens: readonly Terms[]): readonly Terms[] =>
-    screens.map((screen) => asSummaries(screen, declared)).reduce<readonly Terms[]>(addScreen, []);
+    screens.map((screen) => asSummaries(screen, declared)).reduce<readonly Terms[]>(addTerms, []);
   return { ...answers, yeses: convert(answers.yeses), asked: convert(answers.asked) };
 }

@@ -17,7 +17,7 @@ function withAnswers(record: ConsentRecord, declared: Terms): ConsentRecord {
  * Treats an unreadable record, or a refusal stored by an older askfirst, as a person's refusal, since older releases
  * did not always record who refused.
  */
-function withPersonsNo(record: ConsentRecord): ConsentRecord {
+function withHumanRefusal(record: ConsentRecord): ConsentRecord {
   const isInDoubt = record.fault || (record.mark === undefined && record.token === undefined);
   return isInDoubt && isRefusal(record) && !record.byAgent ? { ...record, personSaidNo: true } : record;
 }
@@ -27,8 +27,8 @@ function withPersonsNo(record: ConsentRecord): ConsentRecord {
  */
 export function upgrade({ record, hasToken, defaultRecord }: Stored, declared: Terms): Stored {
   return {
-    record: withPersonsNo(withAnswers(record, declared)),
+    record: withHumanRefusal(withAnswers(record, declared)),
     hasToken,
-    defaultRecord: defaultRecord && withPersonsNo(defaultRecord),
+    defaultRecord: defaultRecord && withHumanRefusal(defaultRecord),
   };
 }

@@ -7,7 +7,7 @@ import type { Options } from './options.js';
 type AliasCheck = (alias: string, target: unknown) => string | undefined;
 
 /** Returns every word prefix of a command: `db` and `db migrate` for `db migrate`. */
-export function beginningsOf(command: string): string[] {
+export function prefixesOf(command: string): string[] {
   return command.split(' ').map((_, at, words) => words.slice(0, at + 1).join(' '));
 }
 
@@ -16,7 +16,7 @@ export function createAliasCheck(names: Pick<Options, 'commands' | 'flags' | 'fl
   const flags = new Set(allFlags(names));
   const commands = new Set(names.commands);
   // An alias may also stand for the first words of longer commands, as `d` for the `db` of `db migrate`.
-  const beginnings = new Set(names.commands?.flatMap(beginningsOf));
+  const beginnings = new Set(names.commands?.flatMap(prefixesOf));
   return (alias, target) => {
     if (typeof target !== 'string') return 'must name a command or flag, as a string';
     if (isFlag(alias)) {

@@ -57,7 +57,7 @@ function checkCollector(collectedBy: NonNullable<Options['collectedBy']>): void 
 }
 
 /** Validators of the options that describe what is collected. These options are exported in the declaration JSON. */
-const DECLARING = {
+const DECLARATION_CHECKS = {
   name: text('a command, as in "acme"', /^[A-Za-z\d][\w.-]{0,63}$/),
   version: text('a string such as "1.4.0"', /^\w[\w.+-]{0,127}$/),
   anonymous: checkAnonymous,
@@ -85,7 +85,7 @@ const DECLARING = {
 } satisfies Partial<Checks>;
 
 /** Validators of the options that only affect the client, and are never exported. */
-const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
+const CLIENT_CHECKS: Omit<Checks, keyof typeof DECLARATION_CHECKS> = {
   delivery: anyOf('auto', 'background', 'inline', 'manual'),
   sendEveryMinutes: must('a number from 0', (minutes: number) => isAmount(minutes ?? 0)),
   intro: text('text of up to 160 characters', /^.{0,160}$/su),
@@ -101,14 +101,14 @@ const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
 const REQUIRED = ['name', 'version'];
 
 /** The names of the options that are exported in the declaration JSON. */
-export const DECLARING_KEYS = Object.keys(DECLARING) as (keyof typeof DECLARING)[];
+export const DECLARING_KEYS = Object.keys(DECLARATION_CHECKS) as (keyof typeof DECLARATION_CHECKS)[];
 
 /** The names of all options that `checkOptions` validates. */
-export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(OF_CLIENT)];
+export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(CLIENT_CHECKS)];
 
 /** Validates the options, and throws an error that names the first invalid one. The caller checks for unknown keys. */
 export function checkOptions(options: Options): CheckedOptions {
-  for (const [key, checkOne] of Object.entries({ ...DECLARING, ...OF_CLIENT })) {
+  for (const [key, checkOne] of Object.entries({ ...DECLARATION_CHECKS, ...CLIENT_CHECKS })) {
     const value = options[key as keyof Options];
     if (value !== undefined || REQUIRED.includes(key)) checkOne(value as never, key, options);
   }

@@ -10,7 +10,7 @@ import {
   isMissingInDefault,
   isOutdated,
   keepLocal,
-  markOf,
+  refusalMarkOf,
   skip,
   type Transition,
   update,
@@ -31,10 +31,10 @@ import type { Parts } from './parts.js';
 import { collectedIn } from './waiting.js';
 
 /** The lock timeout for automatic updates of the consent record. It matches the timeout for capturing an event. */
-const UNASKED_WAIT_MS = 2000;
+const AUTO_UPDATE_WAIT_MS = 2000;
 
 /** Error codes of transient disk failures, after which a later write to the same folder could succeed. */
-const PASSING_FAULTS = ['ENOSPC', 'EDQUOT', 'EBUSY', 'EIO'];
+const TRANSIENT_ERRORS = ['ENOSPC', 'EDQUOT', 'EBUSY', 'EIO'];
 
 /**
  * The operations that change the consent record. Each fails with an error that has a `code`, and also a `folder` if the
@@ -125,8 +125,8 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
       apply(defaultFolder, decision, decline);
     } catch (error) {
       const unchanged = read(defaultFolder).record;
-      mark = () => markOf(unchanged);
-      const isHarmless = !unchanged.enabled && !PASSING_FAULTS.includes(codeOf(error));
+      mark = () => refusalMarkOf(unchanged);
+      const isHarmless = !unchanged.enabled && !TRANSIENT_ERRORS.includes(codeOf(error));
       failed = isHarmless ? swallow(error) : Object.assign(failure(codeOf(error)), { folder: defaultFolder.path });
     }
     if (failed && isPartialYes) throw failed;
@@ -146,14 +146,19 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
    * Turns telemetry off in this process at once, and then stores the refusal. If storing fails, telemetry stays off.
    */
   async function stopSending(by: DecidedBy, decide: Decide): Promise<void> {
-    gate.holdShut(true);
+    gate.forceOff(true);
     onChoice();
     await refuse(by, decide);
-    gate.holdShut(false);
+    gate.forceOff(false);
   }
 
   const updateIn = (folder: Store): void =>
-    void apply(folder, decisionBy('command'), (before, decision) => update(before, request, decision), UNASKED_WAIT_MS);
+    void apply(
+      folder,
+      decisionBy('command'),
+      (before, decision) => update(before, request, decision),
+      AUTO_UPDATE_WAIT_MS,
+    );
 
   return {
     async enable(by, leftOut = []) {
@@ -167,7 +172,7 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
         isFirst = !before.record.greeted;
         return isCollecting ? { ...yes, record: { ...yes.record, greeted: true } } : yes;
       });
-      gate.holdShut(false);
+      gate.forceOff(false);
       onChoice();
       onYes(isFirst);
     },
@@ -210,7 +215,7 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
       const stored = read(store);
       if (defaultFolder && isMissingInDefault(stored)) {
         const copy: Decide = (before, decision) => copyRefusal(before, decision, stored.record);
-        attempt(() => apply(defaultFolder, decisionBy('command'), copy, UNASKED_WAIT_MS));
+        attempt(() => apply(defaultFolder, decisionBy('command'), copy, AUTO_UPDATE_WAIT_MS));
       }
       if (isOutdated(read(store), request)) updateIn(store);
     },

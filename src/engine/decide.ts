@@ -20,7 +20,7 @@ import { HISTORY_FILES } from '../store/history.js';
 import { type Identity, readIdentity, writeIdentity } from '../store/identity.js';
 import { LEDGER_FILE } from '../store/ledger.js';
 import type { Effects } from './effects.js';
-import { deleteWaiting } from './waiting.js';
+import { deleteUnsent } from './waiting.js';
 
 /** The lock timeout for a consent decision. It exceeds the lock's expiry, so even a hung process cannot block it. */
 const DECISION_WAIT_MS = (STATE_LOCK.maxSeconds + 2) * 1000;
@@ -66,7 +66,7 @@ function narrowData(change: Change, identity: Identity | undefined, { now, uuid 
   const { store, record } = change;
   const keepsId = record.answers?.yeses.some((yes) => yes.rotateDays !== null);
   if (identity?.id && !keepsId) for (const name of HISTORY_FILES) store.remove(name);
-  deleteWaiting(store, 'evicted', now());
+  deleteUnsent(store, 'evicted', now());
   if (!keepsId) attempt(() => keepFormerId(change, identity, now()));
   if (!identity) return;
   writeIdentity(store, { ...(keepsId ? identity : { id: null, secret: uuid(), since: now() }), queueKey: uuid() });

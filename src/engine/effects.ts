@@ -1,8 +1,8 @@
 import type { Occasion } from '../consent/machine.js';
 import { classify, type EnvironmentProperties } from '../environment/kind.js';
 import { containerExitsWithHost } from '../environment/lifetime.js';
-import { lookAround } from '../environment/occasion.js';
-import { isOffspringElseMark } from '../environment/offspring.js';
+import { inspectCaller } from '../environment/occasion.js';
+import { isChildOfHost, markAsHost } from '../environment/offspring.js';
 import { hasContainerFiles, isTerminal, lookUpProcess, scriptPath } from '../environment/probes.js';
 import { attempt, once } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
@@ -72,8 +72,8 @@ function defaultFilesOf(settings: Settings, place: Place): Files | undefined {
 export function realEffects(settings: Settings, place: Place): Effects {
   const { root, home, barred, dryRun, env, switches } = place;
   const { platform } = process;
-  const blind = barred === 'no_permission';
-  const hasTerminal = (): boolean => !blind && [0, 1, 2].some(isTerminal);
+  const lacksPermission = barred === 'no_permission';
+  const hasTerminal = (): boolean => !lacksPermission && [0, 1, 2].some(isTerminal);
   let environment: EnvironmentProperties | undefined;
   return {
     ...place,
@@ -91,16 +91,22 @@ export function realEffects(settings: Settings, place: Place): Effects {
     ...createRandomSource(),
     processEnd: watchProcessEnd(),
     processes: realProcesses,
-    isOffspring: once(() => !blind && isOffspringElseMark(env, settings.prefix, scriptPath())),
+    isOffspring: once(() => {
+      if (lacksPermission) return false;
+      const script = scriptPath();
+      if (isChildOfHost(env, settings.prefix, script)) return true;
+      markAsHost(env, settings.prefix, script);
+      return false;
+    }),
     containerExitsWithHost: once(() => containerExitsWithHost(process.pid, lookUpProcess)),
     environment() {
       if (environment) return environment;
-      const containerFiles = !blind && hasContainerFiles();
+      const containerFiles = !lacksPermission && hasContainerFiles();
       environment = classify({ env, platform, ci: switches().ci, containerFiles, terminal: hasTerminal() });
       return environment;
     },
     script: scriptPath,
-    caller: () => lookAround(env, settings.prefix),
+    caller: () => inspectCaller(env, settings.prefix),
     explain: (text) => (dryRun ? attempt(() => loadDryRun().printLine(settings, text)) : debug(text)),
     createDelivery,
     observe: dryRun ? (seen) => void attempt(() => loadDryRun().printObservation(settings, seen)) : undefined,

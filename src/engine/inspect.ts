@@ -3,7 +3,7 @@
 import { damagedTotals, emptyTotals, firstTotals, readTotals, type Totals, totalsSoFar } from '../anonymous/counts.js';
 import { endsRun } from '../anonymous/first-runs.js';
 import { openPeriod } from '../anonymous/periods.js';
-import { type Recipe, recipeOf } from '../anonymous/recipe.js';
+import { recipeOf, type SummaryRecipe } from '../anonymous/recipe.js';
 import { countsByRelease, versionUnder } from '../anonymous/releases.js';
 import { exactSummariser } from '../anonymous/summarisers.js';
 import { firstRunOf, summariesOf } from '../anonymous/summary.js';
@@ -13,7 +13,7 @@ import { answersIn, isOverruled, lapsesAt } from '../consent/machine.js';
 import { OFF_FLAG } from '../consent/off-flag.js';
 import { RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
 import { withheldNames } from '../consent/selection.js';
-import { sparedRules } from '../consent/spared.js';
+import { disabledScanRules } from '../consent/spared.js';
 import { allows, type Terms } from '../consent/terms.js';
 import { SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { cellsOf, countsOfOne, sumOf } from '../declaration/summary/cells.js';
@@ -93,7 +93,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   function coverage({ state, stored }: GateState): { permit?: Permit } & Pick<Status, 'withheld' | 'allowed'> {
     const permit = state === 'yes' ? permitFor(declared, answersIn(stored.record, declared).yeses) : undefined;
     const withheld = state === 'yes' ? withheldNames(declared, permit) : [];
-    const allowed = sparedRules(permit ?? declared);
+    const allowed = disabledScanRules(permit ?? declared);
     return { permit, withheld, allowed: Object.keys(allowed).length > 0 ? allowed : undefined };
   }
 
@@ -114,7 +114,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   }
 
   /** Returns the current period's totals, including the counts that are still in the log. */
-  function totalsOf({ every }: Recipe, { stored }: GateState, queueKey?: string): Totals {
+  function totalsOf({ every }: SummaryRecipe, { stored }: GateState, queueKey?: string): Totals {
     const totals = attempt(() => readTotals(store)) ?? firstTotals(every, stored.record.at, now());
     const folded = queueKey === undefined ? undefined : attempt(() => totalsSoFar(store, totals, queueKey));
     return folded?.totals ?? { ...totals, releases: {}, counts: {} };
@@ -124,7 +124,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
    * Returns the current period's summaries with exact counts, plus a sample `release_first_run` if that is consented
    * to.
    */
-  function summariesSoFar(by: Recipe, totals: Totals, permit: Terms): TelemetryEvent[] {
+  function summariesSoFar(by: SummaryRecipe, totals: Totals, permit: Terms): TelemetryEvent[] {
     const summariser = exactSummariser({ recipe: by, permit, scan });
     const summaries = summariesOf(summariser, totals, countsByRelease(summariser, totals));
     if (!allows(permit, 'release_first_run')) return summaries;
@@ -136,7 +136,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   }
 
   /** Returns the status fields of anonymous mode: the counts so far, and the date of the next summary. */
-  function outlook(seen: GateState, permit = declared, queueKey?: string): Partial<Status> {
+  function summaryStatus(seen: GateState, permit = declared, queueKey?: string): Partial<Status> {
     const { state, reason } = seen;
     if (!recipe || (state !== 'yes' && reason !== 'local')) return {};
     const totals = totalsOf(recipe, seen, queueKey);
@@ -189,7 +189,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
       collectedBy: options.collectedBy ? { ...options.collectedBy } : null,
       retentionDays: options.retentionDays ?? null,
       queued: events.length,
-      ...outlook(seen, permit, queueKey),
+      ...summaryStatus(seen, permit, queueKey),
       rejected: ledger.rejected,
       lost: losses.evicted + losses.refused + losses.damaged,
       ...losses,

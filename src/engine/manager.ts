@@ -5,7 +5,7 @@ import { closeFirstRun, closePeriod } from '../anonymous/closing.js';
 import { type ChoiceListeners, type Choices, createChoices } from './choices.js';
 import { createInspection, type Inspection } from './inspect.js';
 import type { Parts } from './parts.js';
-import { deleteWaiting } from './waiting.js';
+import { deleteUnsent } from './waiting.js';
 
 export { printLine, printObservation } from './dry-run.js';
 
@@ -24,6 +24,6 @@ export function createManager(parts: Parts, listeners: ChoiceListeners): Manager
     ...createInspection(parts),
     closePeriod,
     closeFirstRun,
-    deleteKeyless: () => deleteWaiting(parts.store, 'damaged', parts.effects.now()),
+    deleteKeyless: () => deleteUnsent(parts.store, 'damaged', parts.effects.now()),
   };
 }

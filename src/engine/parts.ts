@@ -1,6 +1,6 @@
 import { termsOf } from '../consent/declared-terms.js';
 import { createGate, type Gate } from '../consent/gate.js';
-import type { Request } from '../consent/machine.js';
+import type { ConsentRequest } from '../consent/machine.js';
 import type { Terms } from '../consent/terms.js';
 import { upgrade } from '../consent/upgrade.js';
 import { type Builder, createBuilder } from '../events/builder.js';
@@ -18,7 +18,7 @@ export interface Parts {
   /** The tool's declaration, in the form in which consent is stored and compared. */
   readonly declared: Terms;
   /** The destination, declaration and prompt options, as the consent state machine takes them. */
-  readonly request: Request;
+  readonly request: ConsentRequest;
   readonly store: Store;
   readonly gate: Gate;
   readonly identities: Identities;
@@ -55,7 +55,7 @@ export function createParts(settings: Settings, effects: Effects, deleteKeyless:
     request,
     store,
     gate,
-    identities: createIdentities(store, destination.origin, { now, uuid, deleteWaiting: deleteKeyless }),
+    identities: createIdentities(store, destination.origin, { now, uuid, deleteUnsent: deleteKeyless }),
     builder: createBuilder(settings, effects),
     scan: createEventScanner({ ...machine, blockedValues }),
   };

@@ -1,6 +1,6 @@
 // The capture pipeline: check consent, sample, build, scan for personal data, and append. Nothing else adds to the
 // queue.
-import { type Counting, type CountingParts, createCounting } from '../anonymous/counting.js';
+import { type CountingParts, createSummaryCounter, type SummaryCounter } from '../anonymous/counting.js';
 import { scanSummary } from '../anonymous/scan.js';
 import type { Permit } from '../consent/coverage.js';
 import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
@@ -32,7 +32,7 @@ export interface Recorder {
   /** Queues the event that a killed run saved in its run note under `queueKey`. Throws if it could not be stored. */
   queueNoted(note: StoredNote, queueKey: string): void;
   /** The event counter of anonymous mode, or `undefined` if the tool sends single events. */
-  readonly counting: Counting | undefined;
+  readonly counting: SummaryCounter | undefined;
 }
 
 /** The recorder's dependencies. All but `deliverSoon` load the rarely needed `manager.cjs`. */
@@ -60,7 +60,11 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   const { settings, effects, gate, identities, scan, store } = parts;
   const { catalog, destination, onDrop } = settings;
   const { dryRun, now, random, observe } = effects;
-  const counting = createCounting(settings, { ...parts, ...closing, permit: currentPermit, queueSummary }, effects);
+  const counting = createSummaryCounter(
+    settings,
+    { ...parts, ...closing, permit: currentPermit, queueSummary },
+    effects,
+  );
   let reporting = false;
 
   function currentPermit(): Permit | undefined {
@@ -77,7 +81,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
     if (!permit && !dryRun) return stop(INACTIVE, name, 'telemetry is off');
     const spec = catalog.get(name);
     if (spec?.source !== source) {
-      return drop({ event: showable(name), outcome: 'invalid', reason: 'the host has not declared this event' });
+      return drop({ event: printableName(name), outcome: 'invalid', reason: 'the host has not declared this event' });
     }
     if (permit && !own(permit.events, name)) return stop(INACTIVE, name, 'the user has not agreed to this event');
 
@@ -134,7 +138,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
    * Returns an event name that is safe to print: `name` if it is declared, or simple and free of personal data, and
    * otherwise `(undeclared)`.
    */
-  function showable(name: string): string {
+  function printableName(name: string): string {
     if (catalog.has(name)) return name;
     const probe = { event: '', uuid: '', timestamp: '', distinct_id: '', properties: { name } };
     return typeof name === 'string' && /^\w{1,64}$/.test(name) && !scan(probe, {}) ? name : '(undeclared)';
@@ -148,7 +152,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
 
   function stop(result: CaptureResult, name: string, reason: string): CaptureResult {
     if (isDebugging()) debug(`${catalog.has(name) ? name : 'an undeclared event'} is ${result.outcome}: ${reason}`);
-    observe?.({ ...result, name: showable(name), reason });
+    observe?.({ ...result, name: printableName(name), reason });
     return result;
   }
 

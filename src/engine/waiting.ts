@@ -19,7 +19,7 @@ import { notesIn } from '../store/run-notes.js';
  * Deletes all unsent data, and records the loss under `cause`. Throws if deletion fails. The caller holds the state
  * lock.
  */
-export function deleteWaiting(store: Store, cause: 'evicted' | 'damaged', now: number): void {
+export function deleteUnsent(store: Store, cause: 'evicted' | 'damaged', now: number): void {
   let lost = countQueued(store);
   try {
     const notes = notesIn(store).map(({ file }) => file);

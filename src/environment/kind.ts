@@ -11,7 +11,7 @@ const CLOUD_IDES = [
 ];
 
 /** The facts about the machine from which `env_kind` and `env_markers` are derived. */
-export interface Surroundings {
+export interface EnvironmentFacts {
   readonly env: Env;
   readonly platform: string;
   readonly ci: boolean;
@@ -27,7 +27,7 @@ export type EnvironmentProperties = {
 };
 
 /** Classifies the environment as one `env_kind`, such as `ci` or `container`, and five boolean `env_markers`. */
-export function classify({ env, platform, ci, containerFiles, terminal }: Surroundings): EnvironmentProperties {
+export function classify({ env, platform, ci, containerFiles, terminal }: EnvironmentFacts): EnvironmentProperties {
   const markers = {
     has_ci_env: ci,
     has_cloud_ide_env: CLOUD_IDES.some((name) => env[name]),

@@ -64,7 +64,7 @@ export function isAutomated(call: Call): boolean {
 }
 
 /** Inspects this process's TTYs, arguments and environment, to decide whether a person could answer a prompt. */
-export function lookAround(
+export function inspectCaller(
   env: Env,
   prefix: string,
 ): Record<'automated' | 'stdinIsTerminal' | 'stderrIsTerminal' | 'backgroundJob', boolean> {

@@ -1,7 +1,7 @@
 // Distinguishes the tool's main process from worker threads and child processes that run the same entry script.
 import { attempt } from '../platform/attempt.js';
 import { threadId } from '../platform/processes.js';
-import type { WritableEnv } from '../platform/variables.js';
+import type { Env, WritableEnv } from '../platform/variables.js';
 
 function isWorker(): boolean {
   const id = threadId();
@@ -10,16 +10,19 @@ function isWorker(): boolean {
 }
 
 /**
- * Returns true in a worker thread, or in a child process that runs the same `script` as its parent. Otherwise sets a
- * variable in `env` by which this process's children will recognise themselves.
+ * Returns the name of the environment variable that marks the tool's main process. It must not start with the tool's
+ * prefix, since a parser such as yargs reads those variables as options.
  */
-export function isOffspringElseMark(env: WritableEnv, prefix: string, script: string): boolean {
+const variableOf = (prefix: string): string => `_ASKFIRST_RUN_${prefix}`;
+
+/** Returns true in a worker thread, or in a child of a process that called `markAsHost` with the same `script`. */
+export function isChildOfHost(env: Env, prefix: string, script: string): boolean {
   if (isWorker()) return true;
-  // The name must not start with the tool's prefix, since a parser such as yargs reads those variables as options.
-  const variable = `_ASKFIRST_RUN_${prefix}`;
-  const place = `:${script}`;
-  const mark = `${process.pid}${place}`;
-  if (env[variable] !== mark && env[variable]?.replace(/^\d+/, '') === place) return true;
-  attempt(() => Object.assign(env, { [variable]: mark }));
-  return false;
+  const mark = env[variableOf(prefix)];
+  return mark !== `${process.pid}:${script}` && mark?.replace(/^\d+/, '') === `:${script}`;
+}
+
+/** Sets an environment variable by which child processes that run the same `script` know that they are not a new run. */
+export function markAsHost(env: WritableEnv, prefix: string, script: string): void {
+  attempt(() => Object.assign(env, { [variableOf(prefix)]: `${process.pid}:${script}` }));
 }

@@ -3,7 +3,7 @@
 import isDocker from 'is-docker';
 import { attempt } from '../platform/attempt.js';
 import { fs } from '../platform/node.js';
-import { statOf } from '../platform/processes.js';
+import { procStatOf } from '../platform/processes.js';
 import type { ProcessEntry } from './lifetime.js';
 
 /**
@@ -31,7 +31,7 @@ export function hasContainerFiles(): boolean {
 
 /** Returns a process's parent PID and command line from `/proc`, or `undefined` if they are unavailable. */
 export function lookUpProcess(pid: number): ProcessEntry | undefined {
-  const parent = statOf(pid)?.map(Number)[1];
+  const parent = procStatOf(pid)?.map(Number)[1];
   const command = attempt(() => fs.readFileSync(`/proc/${pid}/cmdline`, 'utf8'));
   return parent === undefined ? undefined : { parent, command: command?.split('\0').filter(Boolean) ?? [] };
 }

@@ -2,11 +2,11 @@
 
 import { attempt } from '../platform/attempt.js';
 import { fs } from '../platform/node.js';
-import { statOf } from '../platform/processes.js';
+import { procStatOf } from '../platform/processes.js';
 
 /** Returns true if this process is a background job, which reading the terminal would suspend. It needs `/proc`. */
 export function isBackgroundJob(): boolean {
-  const [, , group, , , foreground = 0] = statOf('self')?.map(Number) ?? [];
+  const [, , group, , , foreground = 0] = procStatOf('self')?.map(Number) ?? [];
   return foreground > 0 && foreground !== group;
 }
 
@@ -19,7 +19,7 @@ export function isOutputCaptured(): boolean {
     attempt(() => fs.readlinkSync(`/proc/${pid}/fd/${fd}`));
   const pipe = target(process.pid, '1');
   if (!pipe?.startsWith('pipe:')) return false;
-  for (let pid = process.ppid, steps = 0; pid > 1 && steps < 8; pid = Number(statOf(pid)?.[1]), steps++) {
+  for (let pid = process.ppid, steps = 0; pid > 1 && steps < 8; pid = Number(procStatOf(pid)?.[1]), steps++) {
     const descriptors = attempt(() => fs.readdirSync(`/proc/${pid}/fd`)) ?? [];
     if (descriptors.some((fd) => Number(fd) > 2 && target(pid, fd) === pipe)) return true;
   }

@@ -69,7 +69,7 @@ export function createBuilder(
 ): Builder {
   let context: JsonObject | undefined;
   let minute = { number: Number.NaN, text: '' };
-  let passingSecret: string | undefined;
+  let processSecret: string | undefined;
   const startedIn = cwd();
   const ownFrames: Tools['framesOf'] = (thrown, root, max) =>
     framesOf(thrown, root, max, { workingFolders: [startedIn, cwd()], script: script(), explain });
@@ -102,8 +102,8 @@ export function createBuilder(
   }
 
   function hash(text: string, { id, secret }: Author): string {
-    passingSecret ??= uuid();
-    const hmac = process.getBuiltinModule('node:crypto').createHmac('sha256', id && secret ? secret : passingSecret);
+    processSecret ??= uuid();
+    const hmac = process.getBuiltinModule('node:crypto').createHmac('sha256', id && secret ? secret : processSecret);
     return hmac.update(text).digest('hex').slice(0, 32);
   }
 

@@ -60,7 +60,7 @@ function normalize(location: string): string {
 }
 
 /** Returns a folder's path both as given and with symlinks resolved, since stack traces use real paths. */
-function spellingsOf(folder: string): string[] {
+function pathVariantsOf(folder: string): string[] {
   const onDisk = /^file:/i.test(folder) ? new URL(folder) : folder;
   const real = attempt(() => fs.realpathSync(onDisk));
   return [folder, real ?? folder].map(normalize);
@@ -70,13 +70,13 @@ function spellingsOf(folder: string): string[] {
  * Returns the given and real paths of a stack's `root`. Returns none if `root` is a shared folder, which may hold the
  * user's files.
  */
-function spellingsOfRoot(root: string): string[] {
+function pathVariantsOfRoot(root: string): string[] {
   // Reject a relative root, which would resolve to the user's working folder.
   if (!ABSOLUTE.test(root)) return [];
   const os = process.getBuiltinModule('node:os');
   const given = [attempt(os.homedir), attempt(() => os.userInfo().homedir), attempt(os.tmpdir)];
-  const homes = given.flatMap((folder) => (folder && ABSOLUTE.test(folder) ? spellingsOf(folder) : []));
-  const spellings = spellingsOf(root);
+  const homes = given.flatMap((folder) => (folder && ABSOLUTE.test(folder) ? pathVariantsOf(folder) : []));
+  const spellings = pathVariantsOf(root);
   return spellings.some((path) => isShared(path, homes)) ? [] : spellings;
 }
 
@@ -100,7 +100,7 @@ function withinAny(roots: readonly string[], path: string): string | undefined {
 }
 
 /** Returns a frame's relative file and line number if the file is under `roots` and outside `node_modules`. */
-function placeOf(frame: string, roots: readonly string[]): { file: string; line?: string } | undefined {
+function fileAndLineOf(frame: string, roots: readonly string[]): { file: string; line?: string } | undefined {
   const location = frame.length <= MAX_LINE ? locationOf(frame) : undefined;
   const position = location && ABSOLUTE.test(location) && LINE_AND_COLUMN.exec(location);
   if (!position) return undefined;
@@ -110,7 +110,7 @@ function placeOf(frame: string, roots: readonly string[]): { file: string; line?
 }
 
 /** The facts about this run that help to tell the tool's own files from the user's. */
-export interface Whereabouts {
+export interface RunPaths {
   /** The working folder at the start of the run, and the current one. */
   readonly workingFolders: readonly (string | undefined)[];
   /** The real path of the tool's entry script. */
@@ -122,7 +122,7 @@ export interface Whereabouts {
 /**
  * Returns a check that gives the reason why a file under `roots` may be the user's, or `undefined` if it is the tool's.
  */
-function createFileCheck(roots: readonly string[], where: Whereabouts): (file: string) => string | undefined {
+function createFileCheck(roots: readonly string[], where: RunPaths): (file: string) => string | undefined {
   const { manifest, way = '' } = nearestManifest(roots.at(-1) ?? '') ?? {};
   if (manifest && Array.isArray(manifest.files)) {
     return (file) => (ships(manifest, way + file) ? undefined : 'its file is not in "files" of package.json');
@@ -138,15 +138,15 @@ function createFileCheck(roots: readonly string[], where: Whereabouts): (file: s
  * looks like `dist/build.js:120`, and consecutive other frames collapse into one `other`. Returns an empty list for a
  * non-error, or if the stack no longer starts with the message. Never throws.
  */
-export function framesOf(thrown: unknown, root: string, max: number, where: Whereabouts): string[] {
+export function framesOf(thrown: unknown, root: string, max: number, where: RunPaths): string[] {
   const isError = attempt(() => thrown instanceof Error || Object.prototype.toString.call(thrown) === '[object Error]');
   const lines = (isError && attempt(() => frameLines(thrown))) || [];
-  const roots = (lines.length > 0 && attempt(() => spellingsOfRoot(root))) || [];
+  const roots = (lines.length > 0 && attempt(() => pathVariantsOfRoot(root))) || [];
   const fileCheck = once(() => createFileCheck(roots, where));
   const reasons = new Set<string>();
 
   function ownFrame(line: string): string | undefined {
-    const place = placeOf(line, roots);
+    const place = fileAndLineOf(line, roots);
     const reason = place && fileCheck()(place.file);
     if (reason) reasons.add(reason);
     return place && !reason ? `${place.file}:${place.line}` : undefined;

@@ -58,7 +58,7 @@ export function disarm<T>(result: T): T {
 /** Rethrows an error from the tool's own code, without Node showing askfirst's source line as its origin. */
 export function rethrow(error: unknown): never {
   // For an uncaught error Node prints the source line of the last `throw`, unless that line contains this marker (Node
-  // uses it in `lib/internal/process/promises.js`). The marker is a key, since bundlers strip comments.
+  // uses it in `lib/vm.js`). The marker is a key, since bundlers strip comments.
   const marked = { 'node-do-not-add-exception-line': error };
   throw marked['node-do-not-add-exception-line'];
 }

@@ -1,7 +1,7 @@
 import { codeOf } from './attempt.js';
 import { block, elapsed, MINUTE_MS } from './time.js';
 
-const PATIENCE_MS = 800;
+const RETRY_TIMEOUT_MS = 800;
 
 /**
  * Returns a wrapper that retries a file operation for up to 800 ms while another program, such as a virus scanner, has
@@ -18,7 +18,7 @@ export function createBusyRetry(): <T>(operation: () => T) => T {
       } catch (error) {
         if (!busyCodes.includes(codeOf(error)) || elapsed() - gaveUpAt < MINUTE_MS) throw error;
         firstFailure ??= elapsed();
-        if (elapsed() - firstFailure > PATIENCE_MS) gaveUpAt = elapsed();
+        if (elapsed() - firstFailure > RETRY_TIMEOUT_MS) gaveUpAt = elapsed();
       }
     }
   };

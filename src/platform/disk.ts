@@ -30,7 +30,8 @@ function nearestExisting(folder: string): string {
 }
 
 /**
- * Creates a folder and its parents with mode 0700. Node's recursive `mkdir` is avoided because it hangs under `/proc`.
+ * Creates a folder and its parents with mode 0700. Node's recursive `mkdir` loops forever under `/proc`, because it
+ * takes the `ENOENT` that it gets there for a missing parent.
  */
 export function makeFolders(folder: string): void {
   const parent = path.dirname(folder);
@@ -143,7 +144,7 @@ export function realPathOf(folder: string): string {
 export function diskFiles(root: string, home?: string): Files {
   const at = (name: string): string => `${root}/${name}`;
   const retry = createBusyRetry();
-  const anew = fs.constants.O_CREAT | fs.constants.O_TRUNC;
+  const createOrTruncate = fs.constants.O_CREAT | fs.constants.O_TRUNC;
 
   function isBorrowed(): boolean {
     if (process.geteuid?.() !== 0) return false;
@@ -166,7 +167,7 @@ export function diskFiles(root: string, home?: string): Files {
   function write(name: string, text: string): void {
     // Writers hold a lock, so one fixed temp name is safe, and killed writers cannot pile up temp files.
     const draft = `${at(name)}.tmp`;
-    retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE, flag: forWriting(anew) as never }));
+    retry(() => fs.writeFileSync(draft, text, { mode: FILE_MODE, flag: forWriting(createOrTruncate) as never }));
     retry(() => fs.renameSync(draft, at(name)));
   }
 
@@ -180,7 +181,7 @@ export function diskFiles(root: string, home?: string): Files {
     list: (name) => retry(() => unlessMissing(() => fs.readdirSync(at(name)))) ?? [],
     write,
     overwrite: (name, text) => retry(() => overwriteText(at(name), text)),
-    touch: (name) => retry(() => withFile(at(name), anew, () => {})),
+    touch: (name) => retry(() => withFile(at(name), createOrTruncate, () => {})),
     append: (name, text) => retry(() => appendText(at(name), text)),
     rename: (from, to) => retry(() => unlessMissing(() => fs.renameSync(at(from), at(to)) ?? true)) ?? false,
     remove: (name) => retry(() => removeAll(at(name))),

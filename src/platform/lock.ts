@@ -93,7 +93,7 @@ export function revoke(files: Files, lock: Lock): void {
 }
 
 /** Blocks for a few random milliseconds, as backoff with jitter between processes that compete for a lock. */
-export function stepAside(): void {
+export function randomBackoff(): void {
   block(1 + Math.random() * 8);
 }
 
@@ -118,7 +118,7 @@ export function tryLock(files: Files, lock: Lock, token: string = lockToken()): 
       return { token, release, handTo: (pid) => void files.rename(file, fileOf(pid)) };
     }
     files.remove(file);
-    stepAside();
+    randomBackoff();
   }
   return undefined;
 }

@@ -37,7 +37,7 @@ export function watchProcessEnd(): ProcessEnd {
   let last: EndListener | undefined;
   let isAttached = false;
   let hasEnded = false;
-  let hasMadeRoom = false;
+  let hasRaisedLimit = false;
   let ranOutOfWork = false;
   let crash: End['crash'];
 
@@ -45,12 +45,12 @@ export function watchProcessEnd(): ProcessEnd {
    * Raises the listener limit by one if askfirst's listener would cause Node's `MaxListenersExceededWarning`
    * (`lib/events.js`).
    */
-  function makeRoom(event: unknown): void {
-    if (hasMadeRoom || !EVENTS.includes(event)) return;
+  function raiseListenerLimit(event: unknown): void {
+    if (hasRaisedLimit || !EVENTS.includes(event)) return;
     const limit = process.getMaxListeners();
     if (limit === 0 || process.listenerCount(event as string) < limit) return;
     process.setMaxListeners(limit + 1);
-    hasMadeRoom = true;
+    hasRaisedLimit = true;
   }
 
   function onCrash(error: unknown): void {
@@ -78,13 +78,13 @@ export function watchProcessEnd(): ProcessEnd {
     if (isAttached) return;
     isAttached = true;
     hasEnded = isExiting();
-    process.on('newListener', makeRoom);
+    process.on('newListener', raiseListenerLimit);
     process.on('beforeExit', onOutOfWork).on('exit', onExit).on('uncaughtExceptionMonitor', onCrash);
   }
 
   function detach(): void {
     isAttached = false;
-    process.off('newListener', makeRoom);
+    process.off('newListener', raiseListenerLimit);
     process.off('beforeExit', onOutOfWork).off('exit', onExit).off('uncaughtExceptionMonitor', onCrash);
   }
 

@@ -6,7 +6,7 @@ import { fs } from './node.js';
 /**
  * Returns the fields of `/proc/PID/stat` from the third (the process state) onwards, or `undefined` without `/proc`.
  */
-export function statOf(pid: number | 'self'): string[] | undefined {
+export function procStatOf(pid: number | 'self'): string[] | undefined {
   const stat = attempt(() => fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   return stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
 }
@@ -27,11 +27,11 @@ export function isRunning(pid: number): boolean {
     return codeOf(error) === 'EPERM';
   }
   // A zombie still accepts signal 0, and in a container it may never be reaped, so check the process state too.
-  return statOf(pid)?.[0] !== 'Z';
+  return procStatOf(pid)?.[0] !== 'Z';
 }
 
 /** Returns a process's PID and start time, as in `4711-93210`. The start time guards against PID reuse. */
-const nameOf = (pid: number): string => `${pid}-${statOf(pid)?.[19] ?? 0}`;
+const nameOf = (pid: number): string => `${pid}-${procStatOf(pid)?.[19] ?? 0}`;
 
 /** Identifies processes by names that stay unique when PIDs are reused. */
 export interface Processes {

@@ -1,6 +1,6 @@
 import { codeOf, failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
-import { hasRemoteClaim, type Lock, stepAside, tryLock } from '../platform/lock.js';
+import { hasRemoteClaim, type Lock, randomBackoff, tryLock } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
 
 /**
@@ -69,7 +69,7 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
     locked(action, waitMs = 2000) {
       if (held) return action();
       let limitMs = waitMs;
-      for (const start = elapsed(); elapsed() - start < limitMs; stepAside()) {
+      for (const start = elapsed(); elapsed() - start < limitMs; randomBackoff()) {
         const lease = tryLock(files, STATE_LOCK);
         if (!lease) {
           if (limitMs === waitMs && hasRemoteClaim(files, STATE_LOCK)) limitMs *= REMOTE_WAIT_FACTOR;
@@ -91,7 +91,7 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
 /**
  * Returns true for a permanent read error: the file belongs to another user, is too large, or is not a regular file.
  */
-export const isUnreadableForGood = (error: unknown): boolean => ['EACCES', 'EINVAL'].includes(codeOf(error));
+export const isPermanentReadError = (error: unknown): boolean => ['EACCES', 'EINVAL'].includes(codeOf(error));
 
 /** The `.gitignore` that keeps the data folder out of git. */
 export const IGNORE_FILE: string = `${DATA}/.gitignore`;

@@ -2,7 +2,7 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { isObject, type JsonObject, parseObject } from '../platform/json.js';
-import { DATA, isUnreadableForGood } from './folder.js';
+import { DATA, isPermanentReadError } from './folder.js';
 import { readLines } from './line.js';
 
 const NEWER = `${DATA}/history.jsonl`;
@@ -29,7 +29,7 @@ function newerLines(files: Files): string {
   try {
     return files.read(NEWER) ?? '';
   } catch (error) {
-    if (!isUnreadableForGood(error)) throw error;
+    if (!isPermanentReadError(error)) throw error;
     files.remove(NEWER);
     return '';
   }

@@ -83,7 +83,7 @@ export interface IdentitySources {
   /**
    * Deletes unsent data. It is called before a new queue key is made, since that data may predate the current consent.
    */
-  deleteWaiting(): void;
+  deleteUnsent(): void;
 }
 
 /** Creates the accessor for the install's ID and keys, which are valid under consent for `destination`. */
@@ -105,7 +105,7 @@ export function createIdentities(store: Store, destination: string, sources: Ide
     if (!isYes(decision, destination)) throw failure('WITHDRAWN');
     const stored = watched(true);
     if (stored && isCurrent(stored, rotateDays, now())) return stored;
-    if (!stored) sources.deleteWaiting();
+    if (!stored) sources.deleteUnsent();
     if (stored?.id)
       writeFormerIds(store, [...asFormerId(stored, decision.record, now()), ...readFormerIds(store, now())]);
     const id = rotateDays === null ? null : uuid();

@@ -6,7 +6,7 @@ import { attempt } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';
 import { DAY_MS } from '../platform/time.js';
-import { DATA, isUnreadableForGood, type Store } from './folder.js';
+import { DATA, isPermanentReadError, type Store } from './folder.js';
 import { tally } from './ledger.js';
 import { fromLine, readLines, toLine } from './line.js';
 
@@ -118,7 +118,7 @@ function linesIn(files: Files, name: string): string[] {
   try {
     return readLines(files, name);
   } catch (error) {
-    if (isUnreadableForGood(error)) return ['?'];
+    if (isPermanentReadError(error)) return ['?'];
     throw error;
   }
 }

@@ -9,7 +9,7 @@ const SCHEDULE_FILE = `${DATA}/schedule.json`;
  * The rate-limited actions whose last time is stored in `schedule.json`: starting a delivery, and timing out on one at
  * exit.
  */
-export type Rationed = 'startedSending' | 'waitedInVain';
+export type RateLimitedAction = 'startedSending' | 'waitedInVain';
 
 const readTimes = (files: Files): Record<string, unknown> =>
   parseObject(attempt(() => files.read(SCHEDULE_FILE))) ?? {};
@@ -18,13 +18,13 @@ const readTimes = (files: Files): Record<string, unknown> =>
  * Returns true if the action last happened within `ms` of now. Future times count only within `ms`, so a clock change
  * cannot block it for long.
  */
-export function happenedWithin(files: Files, what: Rationed, ms: number): boolean {
+export function happenedWithin(files: Files, what: RateLimitedAction, ms: number): boolean {
   const time = readTimes(files)[what];
   return typeof time === 'number' && Math.abs(Date.now() - time) < ms;
 }
 
 /** Rate-limits an action: records it and returns true, unless it already happened within `ms`. Never throws. */
-export function takeTurn(store: Store, what: Rationed, ms: number): boolean {
+export function takeTurn(store: Store, what: RateLimitedAction, ms: number): boolean {
   const take = (): boolean => {
     if (happenedWithin(store, what, ms)) return false;
     store.write(SCHEDULE_FILE, JSON.stringify({ ...readTimes(store), version: 1, [what]: Date.now() }));

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { flipAtRandom, roundAtRandom } from '../../src/anonymous/noise.js';
+import { randomisedResponse, roundAtRandom } from '../../src/anonymous/noise.js';
 import { periodAt } from '../../src/anonymous/periods.js';
 import { createTelemetry, field } from '../../src/index.js';
 import { createTestTelemetry } from '../../src/testing/index.js';
@@ -256,7 +256,7 @@ describe('over many installs', () => {
   it.each([0.5, 1, 3])('epsilon %d flips at the stated rate, both ways, so the estimate is unbiased', (epsilon) => {
     const random = chance(epsilon * 10).random;
     const rate = 1 / (1 + Math.exp(epsilon));
-    const reported = (count) => mean(Array.from({ length: DRAWS }, () => flipAtRandom(count, epsilon, random)));
+    const reported = (count) => mean(Array.from({ length: DRAWS }, () => randomisedResponse(count, epsilon, random)));
     const margin = 4 * Math.sqrt((rate * (1 - rate)) / DRAWS);
     const [unused, used] = [reported(0), reported(37)];
     expect(Math.max(Math.abs(unused - rate), Math.abs(1 - used - rate))).toBeLessThan(margin);

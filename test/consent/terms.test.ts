@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { permitFor } from '../../src/consent/coverage.js';
 import { termsOf } from '../../src/consent/declared-terms.js';
-import { addScreen, covers } from '../../src/consent/terms.js';
+import { addTerms, covers } from '../../src/consent/terms.js';
 import { settingsOf } from '../../src/engine/settings.js';
 import { buildProperties } from '../../src/events/properties.js';
 import { field } from '../../src/index.js';
@@ -97,7 +97,7 @@ it('is reflexive and transitive, and a list of yeses keeps covering each that wa
       }
     }
   }
-  const yeses = all.reduce(addScreen, []);
+  const yeses = all.reduce(addTerms, []);
   expect(all.filter((a) => !yeses.some((yes) => covers(yes, a)))).toEqual([]);
   expect(yeses.filter((yes) => !all.includes(yes))).toEqual([]);
   expect(yeses.filter((a) => yeses.some((b) => a !== b && !a.summaries === !b.summaries && covers(b, a)))).toEqual([]);

@@ -82,7 +82,7 @@ export function cutAt(limits: Limits, max: number | undefined): Limits {
  * Counts the possible lists of up to `max` entries from `items` values: the sum over k of items^k if ordered, and
  * otherwise of C(items, k).
  */
-function listsOf(items: bigint, max: bigint, ordered: boolean): bigint {
+function countLists(items: bigint, max: bigint, ordered: boolean): bigint {
   let total = 1n;
   for (let length = 1n, ofLength = 1n; length <= max; length++) {
     ofLength = ordered ? ofLength * items : (ofLength * (items - length + 1n)) / length;
@@ -137,7 +137,7 @@ function createListKind(each: Kind<Limits>): ListKind {
       `up to ${maxOf(field)}${field.ordered ? ' in order' : ''}, each ${each.inList ?? ''}${each.describe(field.item)}`,
     size(field, nodeCodes) {
       const items = each.size?.(field.item, nodeCodes);
-      return items && listsOf(items, BigInt(maxOf(field)), field.ordered ?? false);
+      return items && countLists(items, BigInt(maxOf(field)), field.ordered ?? false);
     },
     limits: {
       of: (field) => ({
@@ -163,7 +163,7 @@ function createListKind(each: Kind<Limits>): ListKind {
     unusedLabel,
     countedSize(field) {
       const labels = new Set([...(each.labels?.(field.item) ?? []), 'other']);
-      return listsOf(BigInt(labels.size), BigInt(maxOf(field)), field.ordered ?? false);
+      return countLists(BigInt(labels.size), BigInt(maxOf(field)), field.ordered ?? false);
     },
   };
 }

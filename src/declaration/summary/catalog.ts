@@ -17,8 +17,8 @@ import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
 export const NOT_COUNTED: readonly string[] = ['arg_count', 'task_count'];
 
 /** The built-in run fields that are dropped first if a summary with `epsilon` noise could exceed the size limit. */
-const DETAILS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
-const GIVEN_UP = [[], DETAILS, [...DETAILS, 'flags']];
+const MINOR_RUN_FIELDS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
+const DROP_STEPS = [[], MINOR_RUN_FIELDS, [...MINOR_RUN_FIELDS, 'flags']];
 
 /**
  * Returns an event as anonymous mode counts it: unsampled, without generated fields such as `run_id`, and for run
@@ -75,11 +75,11 @@ function countedSpecs(catalog: Catalog, declared: CheckedOptions, givenUp: reado
  * Returns the counted events with as many built-in fields as fit the size limit when noise sets every counter. Throws
  * if even the smallest set does not fit.
  */
-function fittingNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
+function specsThatFitWithNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
   let sizes: { name: string; size: number }[] = [];
   // Unless the tool set `failures.flags` explicitly, the flags of failed runs are the first thing to drop.
   const lean = catalogOf({ ...declared, failures: { ...declared.failures, flags: declared.failures?.flags ?? false } });
-  for (const givenUp of GIVEN_UP) {
+  for (const givenUp of DROP_STEPS) {
     for (const candidate of [catalog, lean]) {
       const specs = countedSpecs(candidate, declared, givenUp);
       sizes = specs.map((spec) => ({ name: spec.name, size: largestSize(spec) }));
@@ -99,6 +99,6 @@ export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Cata
   const hasNoise = declared.anonymous?.epsilon !== undefined;
   const plain = countedSpecs(catalog, declared, NOT_COUNTED);
   for (const spec of plain) checkCountable(spec, catalog, hasNoise);
-  const specs = hasNoise ? fittingNoise(catalog, declared) : plain;
+  const specs = hasNoise ? specsThatFitWithNoise(catalog, declared) : plain;
   return new Map([...catalog, ...specs.map((spec) => [spec.name, spec] as const)]);
 }

@@ -7,13 +7,13 @@ import { WHERE } from '../spec.js';
  */
 export const DETAIL_SHARE: number = 0.25;
 
-const ALWAYS_TOLD: readonly string[] = ['outcome', 'error_code', WHERE];
+const NEVER_SAMPLED: readonly string[] = ['outcome', 'error_code', WHERE];
 
 /**
  * Returns true if a field's values are sampled in summaries. A failure's outcome, code and location are always sent.
  */
 export function isDetail(event: string, field: string): boolean {
-  return event !== 'command_failed' || !ALWAYS_TOLD.includes(field);
+  return event !== 'command_failed' || !NEVER_SAMPLED.includes(field);
 }
 
 /**
