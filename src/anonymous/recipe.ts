@@ -3,8 +3,8 @@ import type { Catalog } from '../declaration/spec.js';
 import { runtimeOf } from '../environment/probes.js';
 import type { Every } from './periods.js';
 
-/** What a host makes its summaries by. */
-export interface Recipe {
+/** The settings from which the tool's anonymous summaries are built. */
+export interface SummaryRecipe {
   readonly catalog: Catalog;
   readonly version: string;
   readonly runtime: readonly [name: string, major: number];
@@ -12,8 +12,8 @@ export interface Recipe {
   readonly epsilon: number | undefined;
 }
 
-/** The recipe of a host in this process; `undefined` unless it is anonymous. */
-export function recipeOf({ options, catalog, version }: Declaration): Recipe | undefined {
+/** Returns the settings for building summaries in this process, or `undefined` if the tool is not in anonymous mode. */
+export function recipeOf({ options, catalog, version }: Declaration): SummaryRecipe | undefined {
   if (!options.anonymous) return undefined;
   const { every = 'week', epsilon } = options.anonymous;
   return { catalog, version, runtime: runtimeOf(process.versions), every, epsilon };

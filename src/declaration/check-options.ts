@@ -1,4 +1,5 @@
-// One check for each option. None looks at anything but the options, so a wrong one throws on every machine alike.
+// One validator for each option of `createTelemetry`. None reads the environment, so an invalid option throws on every
+// machine alike.
 
 import { check, checkKeys, checkList, checkValue } from './check.js';
 import { checkAliases } from './check-aliases.js';
@@ -8,7 +9,9 @@ import { isAmount } from './kinds/kind.js';
 import type { AnonymousOptions, CheckedOptions, Options } from './options.js';
 import { SUMMARY_CONTEXT } from './options.js';
 
-/** Throws for a wrong `value` of the option `key`. The `options` above it in the tables have passed. */
+/**
+ * Throws if `value` is invalid for the option `key`. Options listed earlier in the tables have already been validated.
+ */
 type Check<Value> = (value: Value, key: string, options: Options) => void;
 type Checks = { [Key in keyof Options]-?: Check<NonNullable<Options[Key]>> };
 
@@ -53,8 +56,8 @@ function checkCollector(collectedBy: NonNullable<Options['collectedBy']>): void 
   }
 }
 
-/** The options that say what is collected, and on which terms. They are public: the declaration as JSON has them. */
-const DECLARING = {
+/** Validators of the options that describe what is collected. These options are exported in the declaration JSON. */
+const DECLARATION_CHECKS = {
   name: text('a command, as in "acme"', /^[A-Za-z\d][\w.-]{0,63}$/),
   version: text('a string such as "1.4.0"', /^\w[\w.+-]{0,127}$/),
   anonymous: checkAnonymous,
@@ -81,8 +84,8 @@ const DECLARING = {
   events: (events, _, options) => checkEvents(events, options),
 } satisfies Partial<Checks>;
 
-/** The options that only the client needs. They never leave it. */
-const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
+/** Validators of the options that only affect the client, and are never exported. */
+const CLIENT_CHECKS: Omit<Checks, keyof typeof DECLARATION_CHECKS> = {
   delivery: anyOf('auto', 'background', 'inline', 'manual'),
   sendEveryMinutes: must('a number from 0', (minutes: number) => isAmount(minutes ?? 0)),
   intro: text('text of up to 160 characters', /^.{0,160}$/su),
@@ -90,22 +93,22 @@ const OF_CLIENT: Omit<Checks, keyof typeof DECLARING> = {
   askAfterRuns: must('a whole number from 0', (runs: number) => Number.isInteger(runs) && runs >= 0),
   askAgainDays: must('a number above 0', isAboveZero),
   askToRecordDecline: anyOf(true, false),
-  // Any value that is not declared becomes `other`.
+  // `installMethod` needs no validation, since any undeclared value is sent as `other`.
   installMethod() {},
   blockedValues: checkList,
 };
 
 const REQUIRED = ['name', 'version'];
 
-/** The keys of the options that the declaration as JSON has. */
-export const DECLARING_KEYS = Object.keys(DECLARING) as (keyof typeof DECLARING)[];
+/** The names of the options that are exported in the declaration JSON. */
+export const DECLARING_KEYS = Object.keys(DECLARATION_CHECKS) as (keyof typeof DECLARATION_CHECKS)[];
 
-/** The keys of all options. */
-export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(OF_CLIENT)];
+/** The names of all options that `checkOptions` validates. */
+export const OPTION_KEYS: readonly string[] = [...DECLARING_KEYS, ...Object.keys(CLIENT_CHECKS)];
 
-/** Throws for a wrong option, naming its place. Unknown keys are the caller's to refuse. */
+/** Validates the options, and throws an error that names the first invalid one. The caller checks for unknown keys. */
 export function checkOptions(options: Options): CheckedOptions {
-  for (const [key, checkOne] of Object.entries({ ...DECLARING, ...OF_CLIENT })) {
+  for (const [key, checkOne] of Object.entries({ ...DECLARATION_CHECKS, ...CLIENT_CHECKS })) {
     const value = options[key as keyof Options];
     if (value !== undefined || REQUIRED.includes(key)) checkOne(value as never, key, options);
   }

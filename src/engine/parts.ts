@@ -1,6 +1,6 @@
 import { termsOf } from '../consent/declared-terms.js';
 import { createGate, type Gate } from '../consent/gate.js';
-import type { Request } from '../consent/machine.js';
+import type { ConsentRequest } from '../consent/machine.js';
 import type { Terms } from '../consent/terms.js';
 import { upgrade } from '../consent/upgrade.js';
 import { type Builder, createBuilder } from '../events/builder.js';
@@ -11,14 +11,14 @@ import { createIdentities, type Identities } from '../store/identity.js';
 import type { Effects } from './effects.js';
 import type { Settings } from './settings.js';
 
-/** What the recorder and the manager both work on. */
+/** The engine components that event capture and consent management share. */
 export interface Parts {
   readonly settings: Settings;
   readonly effects: Effects;
-  /** What the host declares, as the terms of a yes. */
+  /** The tool's declaration, in the form in which consent is stored and compared. */
   readonly declared: Terms;
-  /** What the consent machine needs to know of the host. */
-  readonly request: Request;
+  /** The destination, declaration and prompt options, as the consent state machine takes them. */
+  readonly request: ConsentRequest;
   readonly store: Store;
   readonly gate: Gate;
   readonly identities: Identities;
@@ -26,7 +26,10 @@ export interface Parts {
   readonly scan: EventScanner;
 }
 
-/** Creates the parts, and reads nothing. `deleteKeyless` is called before a lost queue key is replaced. */
+/**
+ * Creates the engine's shared components without reading any file. `deleteKeyless` is called to delete unsent data
+ * before a lost queue key is replaced.
+ */
 export function createParts(settings: Settings, effects: Effects, deleteKeyless: () => void): Parts {
   const { destination, options } = settings;
   const { now, uuid, machine } = effects;
@@ -52,7 +55,7 @@ export function createParts(settings: Settings, effects: Effects, deleteKeyless:
     request,
     store,
     gate,
-    identities: createIdentities(store, destination.origin, { now, uuid, deleteWaiting: deleteKeyless }),
+    identities: createIdentities(store, destination.origin, { now, uuid, deleteUnsent: deleteKeyless }),
     builder: createBuilder(settings, effects),
     scan: createEventScanner({ ...machine, blockedValues }),
   };
