@@ -17,7 +17,7 @@ it('draws the real prompt of the first example', async () => {
   const session = terminal(box, node(tool, 'build'));
   await session.sees(QUESTION);
   const notice = session.screen().replace(box.server.url, LOCAL).split('? Send')[0];
-  expect(notice).toContain('Your files, paths, arguments or error messages. No ID.');
+  expect(notice).toContain('Your files, other arguments or error messages. No ID.');
   expect(session.screen().trim().split('\n').length).toBeLessThanOrEqual(12);
   expect(read('docs/prompt.svg').replace(/<[^>]*>/g, '')).toContain(notice.trim().replace(/\n+/g, '\n'));
 });

@@ -25,7 +25,13 @@ async function example(page) {
 describe('the MCP server', () => {
   /** A client that answers a form with `answer`, or has no elicitation. */
   async function connect({ box, script }, answer?, protocol = '2025-11-25') {
-    const client = new Client({ name: 'test', version: '1.0.0' }, { capabilities: answer ? { elicitation: {} } : {}, versionNegotiation: { mode: protocol === '2025-11-25' ? 'legacy' : { pin: protocol } } });
+    const client = new Client(
+      { name: 'test', version: '1.0.0' },
+      {
+        capabilities: answer ? { elicitation: {} } : {},
+        versionNegotiation: { mode: protocol === '2025-11-25' ? 'legacy' : { pin: protocol } },
+      },
+    );
     const seen = { forms: [], stderr: '' };
     if (answer) client.setRequestHandler('elicitation/create', ({ params }) => seen.forms.push(params) && answer);
     const transport = new StdioClientTransport({
@@ -74,17 +80,20 @@ describe('the MCP server', () => {
     },
   );
 
-  it.each(['2025-11-25', '2026-07-28'])('points a client of %s to setup, which asks in a terminal', async (protocol) => {
-    const server = await example('mcp-server');
-    const { seen } = await connect(server, undefined, protocol);
-    await expect.poll(() => seen.stderr).toContain('npx acme-mcp setup');
-    await expect.poll(server.box.files).toEqual([]);
-    const session = terminal(server.box, node(server.script, 'setup'));
-    await session.answers(QUESTION, 'y\r');
-    await session.sees('exit=0');
-    await (await connect(server, undefined, protocol)).client.callTool({ name: 'greet', arguments: { who: 'you' } });
-    await expect.poll(server.runs).toMatchObject([{ command: 'greet' }]);
-  });
+  it.each(['2025-11-25', '2026-07-28'])(
+    'points a client of %s to setup, which asks in a terminal',
+    async (protocol) => {
+      const server = await example('mcp-server');
+      const { seen } = await connect(server, undefined, protocol);
+      await expect.poll(() => seen.stderr).toContain('npx acme-mcp setup');
+      await expect.poll(server.box.files).toEqual([]);
+      const session = terminal(server.box, node(server.script, 'setup'));
+      await session.answers(QUESTION, 'y\r');
+      await session.sees('exit=0');
+      await (await connect(server, undefined, protocol)).client.callTool({ name: 'greet', arguments: { who: 'you' } });
+      await expect.poll(server.runs).toMatchObject([{ command: 'greet' }]);
+    },
+  );
 });
 
 it('has a scaffolder that asks with clack, and records the time and end of each run as they were', async () => {

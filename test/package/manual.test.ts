@@ -118,7 +118,9 @@ it.each(PAGES.filter((page) => page !== 'README.md' && blocksOn(page).length > 0
 
 it("README.md works as written, and ends with the reader's own run in a report", async () => {
   const { cwd } = await play('README.md');
-  const [page, written, shown] = ['report.html', 'written.mjs', 'telemetry.mjs'].map((name) => fs.readFileSync(path.join(cwd, name), 'utf8'));
+  const [page, written, shown] = ['report.html', 'written.mjs', 'telemetry.mjs'].map((name) =>
+    fs.readFileSync(path.join(cwd, name), 'utf8'),
+  );
   const fromInit = shown.match(/^ {2}(name|anonymous|askAgainDays|commands|flags|failures): [^/\n]*,/gm);
   expect(fromInit.filter((line) => written.includes(line))).toHaveLength(6);
   expect(page).toMatch(/1\.4\.0 is the first release.*<th scope="row">build<\/th><td>1<\/td>/s);

@@ -2,7 +2,7 @@
 import { spellingsOf } from '../../arguments/commands.js';
 import { flagNamed } from '../../arguments/flags.js';
 import type { Names } from '../../arguments/words.js';
-import { beginningsOf, createAliasCheck } from '../../declaration/check-aliases.js';
+import { prefixesOf, createAliasCheck } from '../../declaration/check-aliases.js';
 import { allFlags, asTyped, withoutDashes } from '../../declaration/flags.js';
 import { ensure } from '../../platform/maps.js';
 import type { ListedFlag } from './help-flags.js';
@@ -60,7 +60,7 @@ export function namesOf(listing: Listing, toolName: string): FoundNames {
 export function undeclaredIn(listing: Listing, declared: Names): string[] {
   // A group such as `db` needs no declaration of its own if `db migrate` has one.
   const spellings = [...spellingsOf(declared).keys()].map((spelling) => spelling.replaceAll(':', ' '));
-  const knownCommands = new Set(spellings.flatMap(beginningsOf));
+  const knownCommands = new Set(spellings.flatMap(prefixesOf));
   const commands = listing.commands
     .flatMap(({ name, aliases }) => [name, ...aliases])
     .filter((command) => command !== '' && !knownCommands.has(command.replaceAll(':', ' ')));
