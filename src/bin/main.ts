@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-// The `askfirst` program, for maintainers.
+// The entry point of the `askfirst` command, which maintainers run (`askfirst docs`, `serve`, `report` and so on).
 import fs from 'node:fs';
 import manifest from '../../package.json' with { type: 'json' };
 import { docs } from '../maintainer/docs.js';
@@ -23,7 +23,10 @@ const OVERVIEW = paragraphs(
   table(Object.entries(TOOLS).map(([name, { summary }]) => [name, summary])),
 );
 
-/** Ends the program at once, so that no script takes half a page for a whole one, and `listen` takes no more events. */
+/**
+ * Exits with code 5 if stdout cannot be written, so that no script mistakes truncated output for complete output and
+ * `askfirst listen` accepts no events that it cannot print. A closed pipe is not an error.
+ */
 function onOutputError(error: Error): void {
   if (isClosedPipe(error)) return;
   attempt(() => fs.writeSync(2, `The output could not be written whole (${error.message}).\n`));
@@ -33,7 +36,7 @@ function onOutputError(error: Error): void {
 async function main([name = '', ...args]: string[]): Promise<number> {
   const isHelp = (arg: string): boolean => arg === '--help' || arg === '-h';
   const tool = own(TOOLS, name);
-  // A receiver goes on without its log.
+  // `askfirst serve` keeps receiving events even if its log on stdout cannot be written.
   if (tool !== serve || args.some(isHelp)) process.stdout.on('error', onOutputError);
   if (name === '--version') return print(process.stdout, manifest.version).then(() => 0);
   if (isHelp(name) || name === 'help') return print(process.stdout, OVERVIEW).then(() => 0);
@@ -55,5 +58,5 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   }
 }
 
-// Explicit, since a module loaded by `docs` may have left timers running.
+// Exit explicitly, because the maintainer's module that `askfirst docs` imports may have left timers running.
 process.exit(await main(process.argv.slice(2)));

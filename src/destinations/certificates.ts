@@ -1,17 +1,23 @@
-// The certificate authorities that a connection trusts besides Node's own.
+// Adds the certificate authorities from npm's `cafile` setting to those that Node trusts for TLS.
 import { peek } from '../platform/peek.js';
 import type { Env } from '../platform/variables.js';
 
-/** The variables in which npm passes its `cafile` to the scripts that it runs. */
+/** The environment variables in which npm passes its `cafile` setting to the scripts that it runs. */
 export const NPM_CA_VARIABLES: readonly string[] = ['npm_config_cafile', 'NPM_CONFIG_CAFILE'];
 
-/** What `node:tls` tells of the authorities that it trusts. Only Node 22.15 and later include the system's, where it uses them. */
+/**
+ * The parts of `node:tls` that list the default CA certificates. `getCACertificates` (Node 22.15 and later) includes
+ * the system's store if Node uses it, and `rootCertificates` does not.
+ */
 interface DefaultAuthorities {
   readonly rootCertificates: readonly string[];
   getCACertificates?(): string[];
 }
 
-/** The `ca` option of a TLS connection, or `undefined` for Node's default. That option replaces the default, so it repeats it. */
+/**
+ * Returns the `ca` option for `tls.connect`, or `undefined` if npm has no `cafile`. Setting `ca` replaces Node's
+ * default CAs (see `tls.createSecureContext` in the Node docs), so the list includes those too.
+ */
 export function trustedAuthorities(env: Env, tls: DefaultAuthorities): string[] | undefined {
   const ofNpm = NPM_CA_VARIABLES.map((name) => env[name]).find(Boolean);
   if (!ofNpm) return undefined;

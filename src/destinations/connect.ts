@@ -8,28 +8,32 @@ import { isLoopback } from './address.js';
 import { trustedAuthorities } from './certificates.js';
 import { bareHost, portOf, proxyHeaders } from './proxy.js';
 
-// The `askfirst` command loads this file also on a Node that it then refuses.
+// Old Node versions lack `getBuiltinModule`, and the `askfirst` command must load this file there to report that the
+// version is unsupported.
 const { once } = process.getBuiltinModule?.('node:events') ?? {};
 const { promisify } = process.getBuiltinModule?.('node:util') ?? {};
 
-/** The same for everyone, so it tells nothing. Some firewalls refuse a request that has none. */
+/**
+ * The `User-Agent` header. It is constant so that it reveals nothing about the user, and is sent at all because some
+ * firewalls reject requests without one.
+ */
 export const USER_AGENT: string = 'askfirst';
 
-/** The head start of each of a name's addresses over the next. */
+/** The delay before also trying a server's next IP address, as in Happy Eyeballs. */
 const HEAD_START_MS = 250;
 
-/** How a connection is made and ended. */
+/** The options for opening a connection. */
 export interface Dialling {
   readonly signal: AbortSignal;
-  /** This is the host's process, which must be able to exit at any moment. */
+  /** True when connecting from the tool's own process, whose exit must never be blocked by a DNS lookup. */
   readonly inHost: boolean;
-  /** Told of each socket, so that the caller can destroy it. */
+  /** Called with each new socket, so that the caller can destroy it. */
   onSocket(socket: Socket): void;
 }
 
 /**
- * The system's resolver cannot be cancelled, and a process cannot exit while it hangs. So a host uses it only
- * once the name server has given some answer to a query that can be cancelled.
+ * Waits until the DNS server gives any answer to a query that can be cancelled, and throws on a timeout. This runs
+ * before `dns.lookup`, whose getaddrinfo call cannot be cancelled and would block the tool's exit if DNS hangs.
  */
 async function awaitNameServer(host: string, signal: AbortSignal): Promise<void> {
   const resolver = new network.dns.promises.Resolver({ tries: 2 });
@@ -46,9 +50,10 @@ async function awaitNameServer(host: string, signal: AbortSignal): Promise<void>
 }
 
 async function ready(socket: Socket, event: string, dialling: Dialling): Promise<Socket> {
-  // Whoever waits for the request holds the process open, for as long as it may; the socket never does.
+  // The socket must never keep the process alive. The caller decides how long to wait for the request.
   socket.unref();
-  // An error between two steps would otherwise be thrown at the host. The next step meets the closed socket.
+  // Without a listener, a socket error between two steps would crash the tool. The next step fails on the closed
+  // socket.
   socket.on('error', () => {});
   dialling.onSocket(socket);
   await once(socket, event, { signal: dialling.signal });
@@ -68,17 +73,21 @@ function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
   return ready(network.tls.connect(options), 'secureConnect', dialling);
 }
 
-/** The addresses of a host in the system's order, but with IPv4 and IPv6 in turns, since one of them may be dead. */
+/** Resolves a host name to its IP addresses, alternating IPv4 and IPv6 in case one family is unreachable. */
 async function addressesOf(host: string): Promise<string[]> {
   if (network.net.isIP(host)) return [host];
-  // As Node does: no address of a family that this machine lacks. On Windows that would hide `localhost` when offline.
+  // Like `lookupAndConnect` in Node's lib/net.js, skip address families that this machine lacks, except on Windows,
+  // where that would hide `localhost` when offline.
   const hints = process.platform === 'win32' ? 0 : network.dns.ADDRCONFIG;
   const found = await promisify(network.dns.lookup)(host, { all: true, hints });
   const turnOf = (entry: LookupAddress): number => found.filter(({ family }) => family === entry.family).indexOf(entry);
   return found.toSorted((a, b) => turnOf(a) - turnOf(b)).map(({ address }) => address);
 }
 
-/** Connects to whichever address answers first. Node itself would give up on a slow one as soon as it tries the next. */
+/**
+ * Connects to whichever address answers first, with staggered parallel attempts. Node's own `autoSelectFamily` abandons
+ * a slow attempt as soon as it starts the next.
+ */
 function connectToAny(addresses: readonly string[], port: number, dialling: Dialling): Promise<Socket> {
   dialling.signal.throwIfAborted();
   const untried = [...addresses];
@@ -116,7 +125,7 @@ async function dial(url: URL, dialling: Dialling): Promise<Socket> {
   return url.protocol === 'https:' ? secure(socket, url, dialling) : socket;
 }
 
-/** A socket on which a request for `url` can be written: direct, or through the proxy's tunnel. */
+/** Opens a socket to `url`, directly or through an HTTP CONNECT tunnel if there is a proxy. */
 export async function connect(url: URL, proxy: URL | undefined, dialling: Dialling): Promise<Socket> {
   const socket = await dial(proxy ?? url, dialling);
   if (!proxy) return socket;

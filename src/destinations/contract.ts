@@ -1,18 +1,23 @@
-// What every destination is given, and gives back.
+// The types that every kind of destination (PostHog, OTLP, file, custom) shares.
 import type { TelemetryEvent } from '../declaration/spec.js';
 import type { JsonObject } from '../platform/json.js';
 
-/** What all destinations have once they are checked. The built-in ones are data, which a sender can be given. */
+/**
+ * The fields that every destination has after validation. Built-in destinations are plain data, so that they can be
+ * passed to the background sender process as JSON.
+ */
 export interface Checked {
-  /** What a yes is tied to, and what users are shown. */
+  /** The destination as users see it: a URL origin, a file path or a name. Consent applies only to this value. */
   readonly origin: string;
-  /** False in a build with no key. */
+  /** False if the build has no usable key, URL or path. askfirst then neither prompts nor collects. */
   readonly live: boolean;
-  /** It is not live because it was given a key that must not ship. */
+  /** True if the destination is disabled because it was given a secret key, which must not ship in a tool. */
   readonly hasSecretKey?: boolean;
-  /** Whether events may carry the trace in `TRACEPARENT`. */
+  /** Whether events may carry the trace and span IDs from the `TRACEPARENT` environment variable. */
   readonly joinTrace?: boolean;
-  /** Code of others that it needs for sending: its file in the package, and for bundles the same as text. */
+  /**
+   * The third-party SDK that sending needs: its file in the askfirst package, and its source text for bundled tools.
+   */
   readonly library?: { readonly file: string; text?(): string };
 }
 
@@ -23,7 +28,7 @@ export interface Request {
   readonly body?: Uint8Array;
 }
 
-/** What the server answered. */
+/** The parts of an HTTP response that destinations read. */
 export interface Reply {
   readonly status: number;
   readonly retryAfter: string | undefined;
@@ -31,30 +36,38 @@ export interface Reply {
 }
 
 /**
- * What became of a batch. `error` is a status or a code, never a message. `postponed` means that the receiver wants this
- * batch later, and takes others now. `mayBeThisBatch` marks an error that other batches might not get.
+ * The result of one attempt to send a batch. `error` is an HTTP status or an error code, never a message.
+ *
+ * `postponed` means that the server wants this batch later but accepts others now. `mayBeThisBatch` marks an error that
+ * may be specific to this batch, and `askedMs` is the server's `Retry-After`.
  */
 export type SendResult =
   | { readonly kind: 'accepted'; readonly refused: number; readonly error?: undefined }
   | { readonly kind: 'refused' | 'too_large' | 'postponed'; readonly error: string }
   | { readonly kind: 'retry'; readonly error: string; readonly mayBeThisBatch?: boolean; readonly askedMs?: number };
 
-/** The means that a destination sends by. */
+/** What the sender gives a destination's `send` to deliver a batch with. */
 export interface Transport {
-  /** The only way to the network. */
+  /** Makes an HTTP request. Built-in destinations reach the network only through this function. */
   post(request: Request): Promise<Reply>;
-  /** The exports of the destination's `library`. */
+  /** Loads the destination's third-party SDK and returns its exports. */
   loadLibrary(): unknown;
-  /** Ends the attempt. */
+  /** Aborts when the attempt to send must stop. */
   readonly signal: AbortSignal;
 }
 
-/** All that is special to one kind of destination. */
+/** How one kind of destination formats and sends events. */
 export interface Protocol<Destination> {
-  /** An event exactly as it leaves. Requests, `preview` and `history` all take it from here. */
+  /**
+   * Converts an event to the exact form that is sent. Requests, `telemetry preview` and `telemetry history` all use
+   * this function, so they cannot disagree.
+   */
   toWire(destination: Destination, event: TelemetryEvent): JsonObject;
-  /** One attempt at a batch that `toWire` has shaped. If it throws, the batch is kept. */
+  /** Makes one attempt to send a batch of `toWire` results. If it throws, the batch stays queued. */
   send(destination: Destination, batch: JsonObject[], transport: Transport): Promise<SendResult>;
-  /** For the disclosure page: what `toWire` adds to an event, by name, and what that is. */
+  /**
+   * Lists the properties that `toWire` adds to an event, with their meaning, for the page that tells users what is
+   * collected.
+   */
   additions?(destination: Destination): [names: string[], meaning: string][];
 }

@@ -3,17 +3,18 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import { failure } from '../platform/attempt.js';
 import type { Checked, Protocol } from './contract.js';
 
-/** A destination of the maintainer's own. It is always called from the host's process. */
+/** A destination that you implement yourself. It always runs in your tool's process, never in the background. */
 export interface CustomDestination {
-  /** Who gets the events, as users will read it. A change of it needs a new yes. */
+  /** Who receives the events, as shown to users. If you change it, users must consent again. */
   readonly name: string;
-  /** Delivers a batch. If it throws, rejects or outlasts `signal`, the events are kept and offered again. */
+  /** Delivers a batch. If it throws, rejects or is still running when `signal` aborts, the events are retried later. */
   send(events: TelemetryEvent[], options: { readonly signal: AbortSignal }): unknown;
 }
 
+/** A custom destination after validation. */
 export type CheckedCustom = Checked & { readonly kind: 'custom'; readonly target: CustomDestination };
 
-/** Throws unless it has a name and a function. */
+/** Validates a custom destination. Throws unless it has a `name` and a `send` function. */
 export function checkCustom(target: CustomDestination): CheckedCustom {
   const { name, send } = target;
   check(typeof name === 'string' && name.trim(), 'destination', 'needs a name, which tells users who gets events');
@@ -21,13 +22,14 @@ export function checkCustom(target: CustomDestination): CheckedCustom {
   return { kind: 'custom', origin: name, live: true, target };
 }
 
+/** Delivers batches by calling the maintainer's own `send` function. */
 export const customProtocol: Protocol<CheckedCustom> = {
   toWire: (_, event) => event,
   send: ({ target }, batch, { signal }) =>
     new Promise((resolve, reject) => {
       if (signal.aborted) throw failure('ETIMEDOUT');
       signal.addEventListener('abort', () => reject(failure('ETIMEDOUT')));
-      // A copy, so that the history holds what we handed over.
+      // Pass a copy, so that a `send` that mutates the events cannot change what the history records.
       const call = async (): Promise<unknown> => target.send(structuredClone(batch) as TelemetryEvent[], { signal });
       call().then(
         () => resolve({ kind: 'accepted', refused: 0 }),

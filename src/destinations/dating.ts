@@ -1,14 +1,19 @@
-// The date under which an event leaves for a store of events or logs, and how its own time is found again.
+// Gives old events a recent timestamp so that log stores accept them, and recovers the original time when reading.
 import { isSummary, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
 import { DAY_MS, toMinute } from '../platform/time.js';
 
-/** The properties that hold the `timestamp` of an event which is dated later. */
+/**
+ * The names of the properties that keep the original timestamp of a summary or event whose `timestamp` was moved
+ * forward for sending.
+ */
 export const TRUE_TIME = { summary: 'period_start', event: 'askfirst.captured_at' } as const;
 
 /**
- * Dates a summary, a first run from an earlier day, and an event that has waited for six days to the day on which it
- * leaves. Log stores drop what is over a week old, some also what is hours older than their newest record, and
- * PostHog's exports skip what is dated over a week before it arrived.
+ * Moves an event's timestamp to the start of today (UTC), and keeps the original in a property. This applies to every
+ * summary, to a `release_first_run` from an earlier day, and to any event over six days old.
+ *
+ * Log stores drop records that are over a week old, some also those hours older than their newest record, and PostHog's
+ * exports skip events dated over a week before they arrived.
  */
 export function datedForStores(sent: TelemetryEvent, now: number): TelemetryEvent {
   const { event, timestamp, properties } = sent;
@@ -21,7 +26,7 @@ export function datedForStores(sent: TelemetryEvent, now: number): TelemetryEven
 
 const trueTimeName = (event: unknown): string => (event === SUMMARY ? TRUE_TIME.summary : TRUE_TIME.event);
 
-/** When an event happened, or a summary's period began, if it is dated later. */
+/** Returns the original timestamp of an event that `datedForStores` moved forward, or `undefined` if it did not. */
 export function trueTimeOf(event: unknown, properties: Record<string, unknown>): unknown {
   return properties[trueTimeName(event)];
 }

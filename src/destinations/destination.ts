@@ -1,4 +1,4 @@
-// The list of destinations. All that is special to one is in its own file.
+// Dispatches to the right kind of destination. The code specific to each kind is in its own file.
 import { check } from '../declaration/check.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { isObject, type JsonObject } from '../platform/json.js';
@@ -8,13 +8,15 @@ import { type CheckedFile, checkFile, type file, fileProtocol } from './file.js'
 import { type CheckedOtlp, checkOtlp, type otlp, otlpProtocol } from './otlp.js';
 import { type CheckedPosthog, checkPosthog, type posthog, posthogProtocol } from './posthog.js';
 
-/** Where events go. */
+/** Where events are sent: the result of `posthog()`, `otlp()` or `file()`, or your own `{ name, send }`. */
 export type Destination = ReturnType<typeof posthog | typeof otlp | typeof file> | CustomDestination;
 
-/** A destination after checking. */
+/** A destination after validation. */
 export type CheckedDestination = CheckedPosthog | CheckedOtlp | CheckedFile | CheckedCustom;
 
-/** Checks the destination of the host `name`. Throws if it is wrong, with or without a key. */
+/**
+ * Validates the `destination` option of the tool called `name`. Throws for wrong options even in a build with no key.
+ */
 export function checkDestination(destination: Destination | undefined, name: string): CheckedDestination {
   if (destination === undefined) return checkFile({ path: undefined });
   const expected = 'must come from posthog(), otlp() or file(), or have name and send';
@@ -26,12 +28,12 @@ export function checkDestination(destination: Destination | undefined, name: str
   return checkFile(destination);
 }
 
-/** How events are shaped for a destination, and sent there. */
+/** Returns the functions that format and send events for this kind of destination. */
 export function protocolOf({ kind }: CheckedDestination): Protocol<CheckedDestination> {
   return { posthog: posthogProtocol, otlp: otlpProtocol, file: fileProtocol, custom: customProtocol }[kind];
 }
 
-/** An event exactly as it leaves. */
+/** Converts an event to the exact form in which it is sent to `destination`. */
 export function toWire(destination: CheckedDestination, event: TelemetryEvent): JsonObject {
   return protocolOf(destination).toWire(destination, event);
 }

@@ -6,20 +6,31 @@ import { isPermitted } from '../platform/permissions.js';
 import { optionalText } from './address.js';
 import type { Checked, Protocol } from './contract.js';
 
-/** The options of `file`. */
+/** The options of the `file` destination. */
 export interface FileOptions {
-  /** The JSON Lines file to append to. Without one, telemetry is inert. */
+  /** The JSON Lines file to append to. If it is missing or empty, askfirst neither prompts nor collects. */
   readonly path: string | undefined;
 }
 
+/** A `file` destination after validation. */
 export type CheckedFile = Checked & { readonly kind: 'file'; readonly path: string };
 
-/** Appends events to a file, one JSON object a line. */
+/**
+ * Creates a destination that appends events to a file, one JSON object per line.
+ *
+ * @example
+ * ```js
+ * createTelemetry({ name: 'acme', version: '1.4.0', destination: file({ path: 'events.jsonl' }) });
+ * ```
+ */
 export function file(options: FileOptions): FileOptions & { readonly kind: 'file' } {
   return { ...options, kind: 'file' };
 }
 
-/** Throws for wrong options. A relative path is resolved now, before the host can change its folder. */
+/**
+ * Validates the options of `file()`. Resolves a relative path at once, before the tool can change its working
+ * directory.
+ */
 export function checkFile(options: FileOptions): CheckedFile {
   checkKeys(options, 'file()', ['kind', 'path']);
   const given = optionalText(options.path, 'file(): path');
@@ -27,6 +38,7 @@ export function checkFile(options: FileOptions): CheckedFile {
   return { kind: 'file', origin: given && `file:${given}`, live: given !== '', path: resolved };
 }
 
+/** Delivers batches by appending them to the file. */
 export const fileProtocol: Protocol<CheckedFile> = {
   toWire: (_, event) => event,
   async send(destination, batch) {

@@ -8,15 +8,18 @@ import { proxyFor } from './proxy.js';
 
 const MAX_REPLY_BYTES = 64 * 1024;
 
-/** What bounds a request. */
+/** The conditions under which an HTTP request may start and must stop. */
 export interface Bounds {
-  /** Ends it. */
+  /** Aborts the request. */
   readonly signal: AbortSignal;
-  /** From here on it must not hold the process open: it ends, unless all that is left is to hear the answer. */
+  /**
+   * Aborts when the tool must be free to exit. The request is then cancelled, unless it is fully written and only the
+   * response is outstanding.
+   */
   readonly letGo?: AbortSignal;
-  /** This is the host's process and not the detached sender. */
+  /** True in the tool's own process, and false in the detached background sender. */
   readonly inHost: boolean;
-  /** Asked before connecting, and again just before the first byte is written. */
+  /** Returns false if consent was withdrawn. Called before connecting, and again just before writing the request. */
   mayStart(): boolean;
 }
 
@@ -29,7 +32,7 @@ function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReply
       createConnection: () => socket,
     });
     let reply: (() => Reply) | undefined;
-    // Once the status is known it stands, whatever becomes of the body.
+    // Once the status line has arrived it is the result, even if reading the body fails.
     const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? failure('ECONNRESET')));
     request.on('error', end).on('close', end).end(body);
     request.on('response', (response) => {
@@ -44,7 +47,10 @@ function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReply
   });
 }
 
-/** Makes one request, on a connection of its own, and follows no redirect. Nothing of it remains when it settles. */
+/**
+ * Makes one HTTP request on a new connection, without following redirects. All its sockets are closed by the time the
+ * promise settles.
+ */
 export async function sendRequest(request: Request, bounds: Bounds, maxReplyBytes: number): Promise<Reply> {
   const url = new URL(request.url);
   const proxy = proxyFor(url, process.env);
@@ -76,7 +82,7 @@ export async function sendRequest(request: Request, bounds: Bounds, maxReplyByte
   }
 }
 
-/** Posts a batch. Of the answer it reads only as much as a destination has reason to give. */
+/** Posts a batch of events, and stops reading the response after about 64 KiB. */
 export function post(request: Request, bounds: Bounds): Promise<Reply> {
   return sendRequest(request, bounds, MAX_REPLY_BYTES);
 }

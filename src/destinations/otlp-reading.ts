@@ -1,7 +1,7 @@
-// Events out of OTLP log records again: for the history, the receiver and the report.
+// Converts OTLP log records back into events, for `telemetry history`, the receiver and the report.
 import { isObject } from '../platform/json.js';
 
-/** Deeper than the counts of a summary, and too shallow to overflow the stack. */
+/** The nesting limit for OTLP values: enough for the counts in a summary, and too low to overflow the stack. */
 const MAX_DEPTH = 8;
 
 function itemsOf(list: unknown): unknown[] {
@@ -25,7 +25,7 @@ function plainObject(pairs: unknown, depth: number): Record<string, unknown> {
   return object;
 }
 
-/** The event in an OTLP log record, or `undefined` for the log of some other program. */
+/** Returns the event in an OTLP log record, or `undefined` if it has no `distinct_id` and so is not from askfirst. */
 export function eventOfRecord(record: Record<string, unknown>): Record<string, unknown> | undefined {
   const properties = plainObject(record.attributes, 0);
   if (properties.distinct_id === undefined) return undefined;
@@ -39,7 +39,7 @@ export function eventOfRecord(record: Record<string, unknown>): Record<string, u
   };
 }
 
-/** The `service.name` of a resource. */
+/** Returns the `service.name` attribute of an OTLP resource. */
 export function serviceOf(resource: unknown): unknown {
   return isObject(resource) ? plainObject(resource.attributes, 0)['service.name'] : undefined;
 }

@@ -6,15 +6,19 @@ import type { Checked, Protocol } from './contract.js';
 import { datedForStores } from './dating.js';
 import { resultOf } from './reply.js';
 
-/** The options of `otlp`. */
+/** The options of the `otlp` destination. */
 export interface OtlpOptions {
-  /** The logs endpoint; `/v1/logs` is added to a bare origin. Without one, telemetry is inert. */
+  /**
+   * The OTLP logs endpoint. `/v1/logs` is added if it has no path. If it is missing or empty, askfirst neither prompts
+   * nor collects.
+   */
   readonly url: string | undefined;
   readonly headers?: Readonly<Record<string, string>>;
-  /** Makes records part of the trace in `TRACEPARENT`, which users are told and must agree to. Default false. */
+  /** Attaches each record to the trace in the `TRACEPARENT` variable. Users must consent to that. Default false. */
   readonly joinTrace?: boolean;
 }
 
+/** An `otlp` destination after validation. */
 export type CheckedOtlp = Checked & {
   readonly kind: 'otlp';
   readonly url: string;
@@ -22,12 +26,19 @@ export type CheckedOtlp = Checked & {
   readonly service: string;
 };
 
-/** Sends events to an OpenTelemetry collector, as OTLP/HTTP logs in JSON. */
+/**
+ * Creates a destination that sends OTLP/HTTP logs in JSON, to askfirst's receiver or an OpenTelemetry collector.
+ *
+ * @example
+ * ```js
+ * createTelemetry({ name: 'acme', version: '1.4.0', destination: otlp({ url: 'http://127.0.0.1:4318' }) });
+ * ```
+ */
 export function otlp(options: OtlpOptions): OtlpOptions & { readonly kind: 'otlp' } {
   return { ...options, kind: 'otlp' };
 }
 
-/** Throws for wrong options, with or without a URL. `service` is the host's name. */
+/** Validates the options of `otlp()`, even if the URL is missing. `service` is the tool's name. */
 export function checkOtlp(options: OtlpOptions, service: string): CheckedOtlp {
   checkKeys(options, 'otlp()', ['kind', 'url', 'headers', 'joinTrace']);
   const { headers = {}, joinTrace = false } = options;
@@ -74,19 +85,20 @@ function logRecord(sent: TelemetryEvent): JsonObject {
     observedTimeUnixNano: time,
     severityNumber: SEVERITY_INFO,
     eventName: event,
-    // For back ends that are older than `eventName`.
+    // Repeat the event name in the body, for back ends that predate OTLP's `eventName` field.
     body: anyValue(event),
     attributes: keyValues({ ...properties, distinct_id, 'log.record.uid': uuid }),
     ...(trace && { traceId: trace.trace_id, spanId: trace.span_id, flags: trace.flags }),
   };
 }
 
-/** An event as one item of `resourceLogs`. `service` is the host's name. */
+/** Converts an event to one item of OTLP's `resourceLogs` array. `service` is the tool's name. */
 export function toOtlp(service: string, event: TelemetryEvent): JsonObject {
   const attributes = keyValues({ 'service.name': service, 'service.version': event.properties.app_version ?? '' });
   return { resource: { attributes }, scopeLogs: [{ scope: { name: 'askfirst' }, logRecords: [logRecord(event)] }] };
 }
 
+/** Delivers batches as OTLP/HTTP log requests in JSON. */
 export const otlpProtocol: Protocol<CheckedOtlp> = {
   toWire: ({ service }, event) => toOtlp(service, event),
   async send({ url, headers }, resourceLogs, { post }) {

@@ -1,8 +1,8 @@
 import { hasRequire, requireInNode } from '../platform/require.js';
 
 /**
- * posthog-node as text, loaded late and only in a bundle, which has no files of ours. This is a file of its own so
- * that bundlers can leave it out of a host that never calls `posthog()`.
+ * Returns the source of posthog-node as a string, for bundled tools, which cannot load askfirst's files from disk. This
+ * function has its own file so that bundlers can drop the SDK from a tool that never calls `posthog()`.
  */
 export function loadPosthogText(): string {
   return hasRequire ? require('./vendor/posthog-node-text.cjs') : requireInNode('./vendor/posthog-node-text.cjs');

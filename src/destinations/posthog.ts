@@ -8,24 +8,36 @@ import { datedForStores } from './dating.js';
 import { loadPosthogText } from './posthog-text.js';
 import { resultOf } from './reply.js';
 
-/** The options of `posthog`. */
+/** The options of the `posthog` destination. */
 export interface PosthogOptions {
-  /** The project's public key. Without one, or with a secret one such as `phx_…`, telemetry is inert. */
+  /**
+   * The project's public key, `phc_…`. If it is missing, or is a secret key such as `phx_…`, askfirst neither prompts
+   * nor collects.
+   */
   readonly key: string | undefined;
-  /** The ingestion host. There is no default. */
+  /** The URL of PostHog's ingestion server. There is no default. */
   readonly host: string;
 }
 
+/** A `posthog` destination after validation. */
 export type CheckedPosthog = Checked & { readonly kind: 'posthog'; readonly key: string; readonly url: string };
 
 const LIBRARY_TEXT = Symbol.for('askfirst.libraryText');
 
-/** Sends events to PostHog, with no person profile, no GeoIP and a placeholder address. */
+/**
+ * Creates a destination that sends events to PostHog, with person profiles and GeoIP off and a placeholder IP address.
+ *
+ * @example
+ * ```js
+ * const destination = posthog({ key: 'phc_example', host: 'http://127.0.0.1:4318' });
+ * createTelemetry({ name: 'acme', version: '1.4.0', destination });
+ * ```
+ */
 export function posthog(options: PosthogOptions): PosthogOptions & { readonly kind: 'posthog' } {
   return { ...options, kind: 'posthog', ...{ [LIBRARY_TEXT]: loadPosthogText } };
 }
 
-/** Throws for wrong options, with or without a key. */
+/** Validates the options of `posthog()`, even if the key is missing. */
 export function checkPosthog(options: PosthogOptions): CheckedPosthog {
   checkKeys(options, 'posthog()', ['kind', 'key', 'host']);
   const key = optionalText(options.key, 'posthog(): key');
@@ -42,14 +54,20 @@ export function checkPosthog(options: PosthogOptions): CheckedPosthog {
   };
 }
 
-/** PostHog ignores a null address; only a placeholder replaces the one that the request came from. */
+/**
+ * Properties that tell PostHog to store no person profile, location or IP address. `$ip` needs a placeholder, because
+ * with null PostHog uses the address that the request came from.
+ */
 const NO_PERSON = { $process_person_profile: false, $geoip_disable: true, $ip: '0.0.0.0' };
 
 function keepOnly(object: object, shown: object): object {
   return Object.fromEntries(Object.entries(object).filter(([key]) => Object.hasOwn(shown, key)));
 }
 
-/** A thread can be stopped at any moment, and Node aborts the whole process if that is while zlib starts. */
+/**
+ * Returns the headers and body for a JSON request, gzipped only on the main thread. A worker thread can be stopped at
+ * any moment, and Node aborts the whole process if that happens while zlib is starting.
+ */
 function packed(json: string): Omit<Request, 'url'> {
   const headers = { 'content-type': 'application/json' };
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) return { headers, body: Buffer.from(json) };
@@ -58,13 +76,13 @@ function packed(json: string): Omit<Request, 'url'> {
 }
 
 /**
- * The request that posthog-node makes for a batch, less all that it adds after our scan: its name and version,
- * and the exact time of sending. The SDK never reaches the network itself: it would follow redirects, ignore
- * proxies and `Retry-After`, and hold the process open.
+ * Has posthog-node build the request for a batch, then removes what the SDK added after the PII scan: its name and
+ * version, and the exact time of sending. The SDK gets a fake `fetch`, because it would follow redirects, ignore
+ * proxies and `Retry-After`, and keep the process alive.
  */
 async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<Request> {
   class Client extends Sdk {
-    /** The SDK's own check loads Node's `fetch`, which ends a process that cannot run WebAssembly. */
+    /** Overridden because the SDK's own check loads Node's `fetch`, which crashes a process without WebAssembly. */
     protected override isCompressionAvailable(): boolean {
       return false;
     }
@@ -97,6 +115,7 @@ async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: Telem
   return { url: made?.url ?? to.url, ...packed(JSON.stringify({ api_key: body.api_key, batch })) };
 }
 
+/** Delivers batches to PostHog's `/batch/` endpoint. */
 export const posthogProtocol: Protocol<CheckedPosthog> = {
   toWire(_, sent) {
     const event = datedForStores(sent, Date.now());

@@ -1,21 +1,21 @@
-// The proxy variables, as curl reads them, and the settings that npm passes to the scripts that it runs.
+// Picks the HTTP proxy from the standard environment variables, read as curl does, or from npm's proxy settings.
 
 import { attempt, failure } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 import { isLoopback } from './address.js';
 
-/** The port of a URL, also when it is the default. */
+/** Returns the port of a URL, or the default port of its scheme. */
 export function portOf(url: URL): number {
   return Number(url.port) || (url.protocol === 'https:' ? 443 : 80);
 }
 
-/** A host name, or an address without the brackets of IPv6. */
+/** Removes the brackets from an IPv6 address, as in `[::1]`. Other hosts are returned unchanged. */
 export function bareHost(host: string): string {
   return host.replace(/^\[|\]$/g, '');
 }
 
-/** True if `range`, an address with or without a prefix length, holds `address`. Names are never looked up. */
+/** Returns true if the IP `address` is in `range`, a single address or a CIDR block. Never does a DNS lookup. */
 function isInRange(address: string, range: string): boolean {
   const [start = '', bits] = range.split('/');
   const version = network.net.isIP(bareHost(start));
@@ -35,31 +35,37 @@ function isExempt(target: URL, entry: string): boolean {
   return domain !== '' && `.${target.hostname.replace(/\.$/, '')}`.endsWith(`.${domain}`);
 }
 
-/** The variables that name a proxy. curl does not use `HTTP_PROXY` for HTTPS, but going direct would show the user's own address. */
+/**
+ * The standard proxy variables, in order of precedence. Unlike curl, askfirst also uses `HTTP_PROXY` for HTTPS, because
+ * a direct connection would reveal the user's IP address.
+ */
 const OF_SYSTEM = ['HTTPS_PROXY', 'ALL_PROXY', 'HTTP_PROXY'];
 const OF_NPM = ['NPM_CONFIG_HTTPS_PROXY', 'NPM_CONFIG_PROXY'];
 
-/** Every variable that decides about the proxy, in capitals. Each is read in small letters too. */
+/** All environment variables that affect the choice of proxy. Each is also read in lower case. */
 export const PROXY_VARIABLES: readonly string[] = [...OF_SYSTEM, 'NO_PROXY', ...OF_NPM, 'NPM_CONFIG_NOPROXY'];
 
-/** curl's port for an HTTP proxy that names none. */
+/** The port that curl uses for an HTTP proxy whose URL has none. */
 const CURL_PROXY_PORT = '1080';
 
-/** The proxy that a variable names. Throws for one that cannot be used. */
+/** Parses the value of a proxy variable. Throws unless it is an HTTP or HTTPS proxy. */
 function parseProxy(setting: string, isOfNpm: boolean): URL {
   const text = setting.includes('://') ? setting : `http://${setting}`;
   const proxy = attempt(() => new URL(text));
   if (!proxy || !/^https?:$/.test(proxy.protocol)) throw failure('UNSUPPORTED_PROXY');
-  // `URL` leaves out a port of 80 that was written, unless it does not know the scheme.
+  // `URL` drops an explicit `:80` from an http URL, so parse it under an unknown scheme to see if a port was written.
   const hasPort = attempt(() => new URL(`x-${text}`).port) !== '';
   if (!hasPort && !isOfNpm && proxy.protocol === 'http:') proxy.port = CURL_PROXY_PORT;
   return proxy;
 }
 
-/** The proxy for `target`, if the variables name one. Loopback has none. Throws for one that cannot be used: none is bypassed. */
+/**
+ * Returns the proxy to use for `target`, or `undefined` for a direct connection. Loopback is never proxied. Throws for
+ * an unsupported proxy, such as SOCKS, so that it is never bypassed.
+ */
 export function proxyFor(target: URL, env: Env): URL | undefined {
   const variable = (name: string): string => (env[name.toLowerCase()] || env[name] || '').trim();
-  // npm's own words for no proxy are `false` and `null`.
+  // npm writes `false` or `null` to mean that there is no proxy.
   const name = [...OF_SYSTEM, ...OF_NPM].find((each) => !['', 'false', 'null'].includes(variable(each)));
   if (!name || isLoopback(target.hostname)) return undefined;
   const isOfNpm = OF_NPM.includes(name);
@@ -68,7 +74,10 @@ export function proxyFor(target: URL, env: Env): URL | undefined {
   return parseProxy(variable(name), isOfNpm);
 }
 
-/** The header for a proxy whose URL holds a name or a password. A `%` that starts no escape stands for itself. */
+/**
+ * Returns the `Proxy-Authorization` header for a proxy URL with credentials. They are percent-decoded, and a `%` that
+ * starts no valid escape is kept.
+ */
 export function proxyHeaders({ username, password }: URL): Record<string, string> {
   if (!username && !password) return {};
   const toByte = (_: string, hex: string): string => String.fromCharCode(Number.parseInt(hex, 16));

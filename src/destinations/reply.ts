@@ -1,29 +1,35 @@
 import { asCount, parseObject } from '../platform/json.js';
 import type { Reply, SendResult } from './contract.js';
 
-/** The codes of gRPC that matter in the `Status` with which OTLP, and our receivers in both protocols, answer an error. */
+/**
+ * The gRPC status codes that askfirst reads from the `Status` body of an error response. OTLP servers send that body,
+ * and askfirst's receivers send it for PostHog requests too.
+ */
 export const STATUS_CODES = { invalidArgument: 3, failedPrecondition: 9 } as const;
 
-/** The error of a batch that a receiver has asked to get later, since it lacks the declaration of that release. */
+/** The error code for a batch that the receiver wants later, because it does not yet know this release's events. */
 export const POSTPONED: string = 'POSTPONED';
 
-/** The statuses by which a server, or its gateway, says that it takes nothing at present. */
+/** HTTP statuses which mean that the server or its gateway is unavailable for all requests, not just this batch. */
 const UNAVAILABLE = [429, 502, 503, 504];
 
-/** `Retry-After` in milliseconds, whether it gives seconds or a date. */
+/** Converts a `Retry-After` header, in seconds or as a date, to milliseconds from `now`. */
 export function retryAfterMs(header: string | undefined, now: number): number {
   if (!header) return 0;
   return asCount(/^[\d.]+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - now);
 }
 
-/** True for a page that is meant for a person, as a portal or a web filter shows. No collector answers with one. */
+/**
+ * Returns true if a response body is HTML, which comes from a captive portal or web filter and never from a collector.
+ */
 function isWebPage(body: string): boolean {
   return /^\s*</.test(body) && /<(!doctype html|html|head|body|title|meta|script)[\s>]/i.test(body);
 }
 
 /**
- * What a reply means for its batch. A batch is given up only if the destination itself says that it is at fault, since
- * any other answer may come from a gateway in front. With `needsStatus`, a 400 must hold OTLP's `Status` to say so.
+ * Decides from an HTTP response whether the batch was accepted, should be retried or is dropped. It is dropped only if
+ * the destination itself blames the batch, because any other error may come from a gateway. With `needsStatus`, a 400
+ * drops it only if the body is an OTLP `Status` with INVALID_ARGUMENT.
  */
 export function resultOf({ status, retryAfter, body }: Reply, needsStatus = false): SendResult {
   const error = `HTTP ${status}`;

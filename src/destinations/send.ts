@@ -7,7 +7,10 @@ import { type Bounds, post } from './http.js';
 
 const REQUEST_MS = 10_000;
 
-/** The one way to a destination: one attempt at one batch, which `toWire` has shaped. Never rejects. */
+/**
+ * Makes one attempt, of at most 10 s, to send a batch of `toWire` results. All sending goes through this function. It
+ * never rejects: an error becomes a `retry` result.
+ */
 export async function send(
   destination: CheckedDestination,
   batch: JsonObject[],
@@ -15,7 +18,7 @@ export async function send(
   loadLibrary: () => unknown,
 ): Promise<SendResult> {
   const request = linkedTo(bounds.signal);
-  // What is not our own request cannot be left to finish unheeded, and ends when the host must be let go.
+  // askfirst cannot unref the sockets of a custom destination, so its signal also aborts when the tool needs to exit.
   const other = linkedTo(request.signal, bounds.letGo);
   const timer = setTimeout(request.abort, REQUEST_MS).unref();
   try {

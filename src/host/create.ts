@@ -11,16 +11,26 @@ import { telemetryOf } from './telemetry.js';
 import { settingsOnOldNode } from './unavailable.js';
 
 /**
- * Creates a host's telemetry. It touches no file and no network.
+ * Creates your tool's telemetry. This call touches no file and no network.
  *
- * @throws TypeError for a wrong option or declaration, on every machine where askfirst can run.
+ * @throws TypeError for a wrong option or event declaration, unless the Node version is unsupported.
+ * @example
+ * ```js
+ * const telemetry = createTelemetry({
+ *   name: 'acme',
+ *   version: '1.4.0',
+ *   destination: otlp({ url: 'http://127.0.0.1:4318' }),
+ *   commands: ['build'],
+ * });
+ * ```
  */
 export function createTelemetry<const Events extends EventDeclarations = Record<never, never>>(
   options: TelemetryOptions<Events>,
 ): Telemetry<Events> {
   const settings = isSupportedRuntime ? settingsOf(options) : settingsOnOldNode(options);
   const place = once(() => placeOf(settings));
-  // Where the place cannot be found, each call of the host meets that error again, and the guard answers for it.
+  // Finding the state folder can throw. Ignore that here: each later method call hits the same error and then behaves
+  // as if telemetry were off.
   const env = attempt(place)?.env ?? process.env;
   attempt(() => applyOffFlag(process.argv, env, settings.prefix));
   return telemetryOf(settings, {

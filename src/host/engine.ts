@@ -1,4 +1,5 @@
-// `engine.cjs` in the package: all that a run needs unless a no is stored.
+// The entry point of `engine.cjs`: the code that collects events, which is loaded lazily and only if telemetry may be
+// on.
 
 export { startEngine } from '../engine/engine.js';
 export { stepFor } from '../engine/occasion.js';

@@ -1,5 +1,5 @@
-// The one guard at the host's edge. Whatever askfirst throws, from any call to the system or a file of its own that is
-// gone, ends here, and the host gets what it would get if telemetry were off.
+// The error boundary between askfirst and the tool that embeds it. Any internal error, such as a failed system call or
+// a missing package file, is caught here, and the tool gets the result that it would get with telemetry off.
 
 import type { Settings } from '../engine/settings.js';
 import { attempt, rethrow, swallow } from '../platform/attempt.js';
@@ -35,8 +35,9 @@ function orElseLater<Args extends unknown[], T>(
 const nothing = (): undefined => undefined;
 
 /**
- * The host's `action` for askfirst to call, and what to do if askfirst throws. Before the action has started, the error
- * is ours, and the action is called without us. After that it is the host's own.
+ * Wraps the tool's callback to track whether it has started. `recover` handles an error from the surrounding call:
+ * before the start it is askfirst's, so it is swallowed and the callback runs unmeasured. After the start it is the
+ * callback's own, and is rethrown.
  */
 function watch<T>(action: () => T): { action(): T; recover(error: unknown): T } {
   let hasStarted = false;
@@ -62,7 +63,7 @@ function around<T>(action: () => T, call: (action: () => T) => T): T {
   }
 }
 
-/** `inner` with methods that throw or reject only with what the host's own functions threw. */
+/** Wraps each method of `inner` so that it throws or rejects only with errors from the tool's own callbacks. */
 export function guard(inner: Telemetry, settings: Settings): Telemetry {
   return {
     async main(action, options): Promise<Awaited<ReturnType<typeof action>> | undefined> {
@@ -96,7 +97,7 @@ export function guard(inner: Telemetry, settings: Settings): Telemetry {
   };
 }
 
-/** The same guard for what an adapter calls. */
+/** Wraps the internal methods that the Commander adapter calls so that they never throw or reject. */
 export function guardInternals(inner: Internals): Internals {
   const openRun: Internals['openRun'] = (judge) => {
     const run = inner.openRun(judge);

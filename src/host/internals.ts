@@ -3,29 +3,32 @@ import type { Settings } from '../engine/settings.js';
 import type { Runs } from '../measurements/runs.js';
 import { defineProperty, isObject } from '../platform/json.js';
 
-/** A registered symbol, because each entry point of the package has its own copy of this file. */
+/**
+ * The key of an instance's hidden internals. It uses `Symbol.for` because each entry point of the package bundles its
+ * own copy of this file.
+ */
 const KEY: unique symbol = Symbol.for('askfirst.inside');
 
-/** What an instance shows to the package's other entry points. Not public. */
+/** The private API of a telemetry instance, for askfirst's other entry points, such as the Commander adapter. */
 export interface Internals {
   readonly settings: Settings;
-  /** Does what `ensureConsent` does. It gives a promise, which never rejects, only if there is something to wait for. */
+  /** Works like `ensureConsent`, but returns `undefined` if there is nothing to wait for. The promise never rejects. */
   startConsent(options: ConsentOptions): Promise<unknown> | undefined;
-  /** Turns telemetry off for `--no-telemetry` in `argv`, until the next call. */
+  /** Turns telemetry off if `argv` contains `--no-telemetry`, and undoes the effect of the previous call. */
   followOffFlag(argv: readonly string[]): void;
-  /** The arguments after `telemetry`, if `argv` is that command. */
+  /** Returns the arguments after `telemetry` if `argv` runs that subcommand, and otherwise `undefined`. */
   subcommandIn(argv: readonly string[]): string[] | undefined;
-  /** The words by which this user starts the host. */
+  /** Returns what this user types to start the tool, such as `acme` or `npx acme`. */
   invocation(): string;
   readonly openRun: Runs['open'];
 }
 
-/** Attaches `internals` to an instance, unseen by its host. */
+/** Attaches `internals` to a telemetry instance as a non-enumerable property. */
 export function withInternals<T>(telemetry: T, internals: Internals): T {
   return defineProperty(telemetry, KEY, { value: internals });
 }
 
-/** The internals of an instance, or `undefined` for any other value. */
+/** Returns the private API of a telemetry instance, or `undefined` if `value` is not an instance. */
 export function internalsOf(value: unknown): Internals | undefined {
   return isObject(value) ? (value as { [KEY]?: Internals })[KEY] : undefined;
 }

@@ -1,5 +1,5 @@
-// The object that a host holds. Its calls go to `engine/engine.ts`, which is not loaded for a user who said no.
-// They may throw: `guard.ts` stands between them and the host.
+// Implements the `Telemetry` object that the tool calls. Its methods forward to `engine/engine.ts`, which is loaded
+// lazily so that users who opted out do not pay for it. They may throw: `guard.ts` catches the errors.
 
 import { mayBeValue, wordsOf } from '../arguments/words.js';
 import { applyOffFlag, removeOffFlag } from '../consent/off-flag.js';
@@ -22,17 +22,20 @@ import { loadEngine, loadTerminal } from './late.js';
 
 const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
 
-/** What the host's object stands on: this process, or a test's stand-in for it. */
+/** The dependencies of a `Telemetry` object: real ones from `createTelemetry`, or in-memory ones for tests. */
 export interface Ground {
-  /** The variables that the engine reads. */
+  /** The environment variables: normally `process.env`. */
   readonly env: WritableEnv;
   startEngine(host: Host): Engine;
   isOff(): boolean;
-  /** False if no event can be waiting, so that `flush` has nothing to count while telemetry is off. */
+  /** Returns false if the queue is certainly empty, so that `flush` need not load the engine while telemetry is off. */
   mayHaveQueue?(): boolean;
 }
 
-/** The host's object over an engine, which is started when a call first needs it and `isOff` does not hold. */
+/**
+ * Builds the `Telemetry` object. The engine, which checks consent and queues events, starts on the first call that
+ * needs it.
+ */
 export function telemetryOf<Events extends EventDeclarations>(
   settings: Settings,
   { env, startEngine, isOff, mayHaveQueue }: Ground,
@@ -46,7 +49,9 @@ export function telemetryOf<Events extends EventDeclarations>(
   let wasCounted = false;
   let liftOffFlag: (() => void) | undefined;
 
-  /** The engine, started now if it was not yet. Throws if the package was deleted under the running host. */
+  /**
+   * Returns the engine, starting it on first use. Throws if askfirst's files were deleted while the tool was running.
+   */
   function getEngine(): Engine {
     if (engine) return engine;
     engine = startEngine({ hints: () => hints, onChoice: () => heartbeat?.reset() });
@@ -54,14 +59,19 @@ export function telemetryOf<Events extends EventDeclarations>(
     return engine;
   }
 
-  /** The engine, or `undefined` if telemetry was off when the record was last read. */
+  /**
+   * Returns the engine, or `undefined` if telemetry is off. "Off" is cached, so repeated calls do not read the disk.
+   */
   function engineUnlessOff(): Engine | undefined {
     if (engine) return engine;
     off ??= isOff();
     return off ? undefined : getEngine();
   }
 
-  /** Like `engineUnlessOff`, after another look at the record, where another process may have stored a yes. */
+  /**
+   * Returns the engine, or `undefined` if telemetry is off. Rereads the stored consent first, because another process
+   * may have opted in.
+   */
   function engineUnlessStillOff(): Engine | undefined {
     off = undefined;
     return engineUnlessOff();
@@ -75,10 +85,11 @@ export function telemetryOf<Events extends EventDeclarations>(
     return runs;
   }
 
-  /** Picks up what earlier runs left: a queue that could not be delivered, a heartbeat that is due. */
+  /** Resumes the work that earlier runs left: sends undelivered events, and queues the daily heartbeat if it is due. */
   function resume(): void {
     engine?.gate.reopen();
-    // First, so that a killed run is counted in its own period before the heartbeat closes that.
+    // This goes before the heartbeat starts, so that a killed earlier run is counted in its own period before the
+    // heartbeat closes that period.
     engine?.outbox.resume();
     heartbeat?.start();
     runs?.updateNote();
@@ -100,7 +111,9 @@ export function telemetryOf<Events extends EventDeclarations>(
     return true;
   }
 
-  /** Does what `ensureConsent` does. It gives a promise only if there is something to wait for. */
+  /**
+   * Implements `ensureConsent`. Returns `undefined` if there is nothing to wait for, so callers can stay synchronous.
+   */
   function startConsent(given?: ConsentOptions, argv: readonly string[] = []): Promise<ConsentResult> | undefined {
     const options = given ?? {};
     const { installMethod = hints.installMethod, launchSource = hints.launchSource } = options;
@@ -126,13 +139,17 @@ export function telemetryOf<Events extends EventDeclarations>(
     engine?.gate.reopen();
   }
 
-  /** The arguments after `telemetry`, if `argv` is that command. The usual cases need no more code to be loaded. */
+  /**
+   * Returns the arguments after `telemetry` if `argv` runs that subcommand. Loads the terminal code only for ambiguous
+   * command lines.
+   */
   function subcommandIn(argv: readonly string[]): string[] | undefined {
     if (argv[0] === 'telemetry') return argv.slice(1);
     if (!argv.includes('telemetry')) return undefined;
     const terminal = attempt(loadTerminal);
     if (terminal) return terminal.subcommandIn(argv, settings.options);
-    // So that an `off` which cannot be stored still fails, and is not taken for the host's.
+    // The terminal code failed to load, so use a simpler check. `telemetry off` must then fail with an error, and not
+    // be passed to the tool as one of its own commands.
     const at = argv.indexOf('telemetry');
     const isValue = mayBeValue(argv, at) && at === argv.length - 1;
     return wordsOf(argv).length > at && argv.slice(0, at).every(isFlag) && !isValue ? argv.slice(at + 1) : undefined;

@@ -1,4 +1,4 @@
-// What a host and its user are told when askfirst cannot run: on a Node that is too old, or without its own files.
+// The fallbacks for when askfirst cannot run, because Node is too old or askfirst's own files are missing.
 
 import { prefixOf, type Settings, type TelemetryOptions } from '../engine/settings.js';
 import type { Status } from '../engine/status.js';
@@ -6,15 +6,15 @@ import { codeOf } from '../platform/attempt.js';
 import { isSupportedRuntime, SUPPORTED_NODES } from '../platform/node.js';
 
 /**
- * The settings on a Node that is too old, where no engine starts and only these keys are read. The options are not
- * checked there, because one can be missing through no fault of the maintainer's, as `import.meta.dirname` is.
+ * Returns the minimal settings for an unsupported Node version, where telemetry stays off. The options are not
+ * validated, because correct code can yield `undefined` there, as `import.meta.dirname` does.
  */
 export function settingsOnOldNode(options: TelemetryOptions): Settings {
   const name = String(options?.name);
   return { name, prefix: prefixOf(name), options: { flags: options?.flags } } as Settings;
 }
 
-/** Says that a subcommand cannot run, and gives its exit code. */
+/** Prints why a `telemetry` subcommand cannot run, and returns exit code 1. */
 export function reportUnavailable({ name, prefix }: Settings, args: unknown, error: unknown): number {
   const [what, remedy] = isSupportedRuntime
     ? [`The telemetry code of ${name} could not be loaded (${codeOf(error)}).`, `Install ${name} again.`]
@@ -25,12 +25,12 @@ export function reportUnavailable({ name, prefix }: Settings, args: unknown, err
   const hint = `${remedy} To keep telemetry off, set ${prefix}_TELEMETRY=0`;
   const json = { error: { code: 'internal', category: 'internal', message: `${what} Nothing was changed.`, hint } };
   const wantsJson = Array.isArray(args) && args.includes('--json');
-  // The console ignores a stream that is closed.
+  // Use `console.error` because, unlike `process.stderr.write`, it ignores errors from a closed stream.
   console.error(wantsJson ? JSON.stringify(json) : `${what}\nNothing was changed.\n\n${hint}`);
   return 1;
 }
 
-/** The status where the real one cannot be read. */
+/** Returns the result of `telemetry.status()` for when `error` prevented reading the real status. */
 export function unavailableStatus(error: unknown): Status {
   return {
     active: false,

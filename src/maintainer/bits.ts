@@ -7,30 +7,36 @@ function log2(value: bigint): number {
   return Math.log2(Number(value >> BigInt(excess))) + excess;
 }
 
-/** The most bits that a field can carry, being left out included. askfirst's own values, such as `run_id`, have none. */
+/**
+ * Returns an upper bound on the information in a field, in bits: log2(possible values + 1), where the 1 is for an
+ * absent field. Values that askfirst generates, such as `run_id`, count as 0.
+ */
 export function bitsOfField(field: FieldShape): number {
   const values = kindOf(field).size?.(field, NODE_CODES);
   return values === undefined ? Infinity : log2(values + 1n);
 }
 
-/** The same in anonymous mode, where a value is only one of the labels that are counted. */
+/**
+ * Returns an upper bound on the bits that a field carries in anonymous mode, where only its fixed labels are counted:
+ * log2(possible label values + 1).
+ */
 function bitsOfCounted(field: FieldShape): number {
   const kind = kindOf(field);
   const labels = kind.labels?.(field);
   return labels ? log2((kind.countedSize?.(field) ?? BigInt(labels.length)) + 1n) : Infinity;
 }
 
-/** Each field of an event with the most bits that it can carry, or add to a summary. */
+/** Returns each field of an event with an upper bound on the bits of information that it can carry. */
 export function bitsByField({ fields, counted }: EventSpec): [name: string, bits: number][] {
   return Object.entries(fields).map(([name, field]) => [name, counted ? bitsOfCounted(field) : bitsOfField(field)]);
 }
 
-/** The most bits that the fields of an event can carry together. */
+/** Returns an upper bound on the bits of information in an event: the sum over its fields. */
 export function bitsOfEvent(spec: EventSpec): number {
   return bitsByField(spec).reduce((sum, [, bits]) => sum + bits, 0);
 }
 
-/** Bits for reading, rounded up. */
+/** Formats a number of bits, rounded up to one decimal, or as `unbounded`. */
 export function showBits(bits: number): string {
   return bits === Infinity ? 'unbounded' : (Math.ceil(bits * 10 - 1e-9) / 10 + 0).toFixed(1);
 }

@@ -20,9 +20,10 @@ and another module imports it and calls program.parseAsync().`;
 const COMPILE_FIRST = `Node could not load that TypeScript. Compile it and name the .js file, as in:
   npx tsc && npx askfirst docs dist/telemetry.js`;
 
-/** Imports the maintainer's module, and says what to do about the usual ways in which that fails. */
+/** Imports the maintainer's module that declares the telemetry, and turns common failures into errors with advice. */
 async function importDeclaration(file: string): Promise<Record<string, unknown>> {
-  // The variable keeps the module from sending, and the flag from storing that as a no.
+  // Importing the module runs it. `DO_NOT_TRACK` keeps it from sending, and `--no-telemetry` keeps it from storing
+  // `DO_NOT_TRACK` as the maintainer's opt-out.
   process.env.DO_NOT_TRACK = '1';
   if (!process.argv.includes(OFF_FLAG)) process.argv.splice(2, 0, OFF_FLAG);
   function onExit(): void {
@@ -34,7 +35,7 @@ async function importDeclaration(file: string): Promise<Record<string, unknown>>
     return await import(pathToFileURL(path.resolve(file)).href);
   } catch (error) {
     const message = error instanceof Error ? error.message : String(error);
-    // A wrong declaration says all that is needed.
+    // A validation error from `createTelemetry` already explains itself.
     if (message.startsWith('askfirst:')) throw error;
     const isUncompiled = /\.[cm]?tsx?$/.test(file) && (error instanceof SyntaxError || /^ERR_/.test(codeOf(error)));
     throw new Refusal(`${file} could not be loaded: ${message}\n\n${isUncompiled ? COMPILE_FIRST : KEEP_APART}`, 1);
@@ -43,23 +44,24 @@ async function importDeclaration(file: string): Promise<Record<string, unknown>>
   }
 }
 
-/** The settings of the host whose instance or options the module `file` exports. */
+/** Imports the module `file`, and returns the settings of the telemetry instance or options object that it exports. */
 export async function loadSettings(file: string): Promise<Settings> {
   if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
   if (isJsonFile(file)) throw new Refusal(`${file} is JSON. Name the module that it was written from.`, 2);
   const loaded = await importDeclaration(file);
   const exported = [...Object.values(loaded), ...(isObject(loaded.default) ? Object.values(loaded.default) : [])];
   const internals = exported.map(internalsOf).find(Boolean);
-  // A Commander program has both keys too, as methods.
+  // Check that `name` is a string, because a Commander program has `name` and `version` too, as methods.
   const options = exported.find((value) => isObject(value) && typeof value.name === 'string' && 'version' in value);
   if (internals) return internals.settings;
   if (options) return settingsOf(options as TelemetryOptions);
   throw new Refusal(`${file} exports neither the result of createTelemetry nor its options.\n\n${KEEP_APART}`, 1);
 }
 
+/** Returns true if the file name ends in `.json`. */
 export const isJsonFile = (file: string): boolean => /\.json$/i.test(file);
 
-/** The text of a file, also as PowerShell's `>` writes it. */
+/** Reads a text file in UTF-8, or in UTF-16 as PowerShell's `>` writes it. */
 export function readText(file: string): string {
   try {
     return textOf(fs.readFileSync(file));
@@ -71,7 +73,7 @@ export function readText(file: string): string {
   }
 }
 
-/** The declaration in `file`: JSON from `askfirst docs --json`, or a module. */
+/** Loads a tool's telemetry declaration from a module, or from the JSON that `askfirst docs --json` wrote. */
 export async function loadDeclaration(file: string): Promise<Declaration> {
   if (!isJsonFile(file)) return loadSettings(file);
   const json = parseObject(readText(file));
@@ -86,7 +88,7 @@ export async function loadDeclaration(file: string): Promise<Declaration> {
   );
 }
 
-/** `place` itself or, if it is a folder, the JSON files in it. */
+/** Returns the paths of the JSON files in `place` if it is a folder, and otherwise `[place]`. */
 export function declarationFilesAt(place: string): string[] {
   if (!fs.statSync(place, { throwIfNoEntry: false })?.isDirectory()) return [place];
   const names = fs.readdirSync(place).filter((name) => isJsonFile(name) && !name.startsWith('.'));

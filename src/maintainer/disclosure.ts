@@ -83,7 +83,10 @@ const FIRST_RUN = paragraphs(
   markdownTable(['Property', 'Value'], [asTableRow(NEWCOMER_ROW)]),
 );
 
-/** What the catalog says, less the folder of a `stack`, which differs between machines. */
+/**
+ * Returns a short hash of the declared events. Leaves out the root folder of `stack` fields, which differs between
+ * machines.
+ */
 function fingerprintOf({ catalog }: Settings): string {
   const declared = [...catalog.values()].map(({ name, source, purpose, sample, by, fields }) => {
     const shapes = Object.entries(fields).map(([field, shape]) => [field, withoutLocalOptions(shape)]);
@@ -92,7 +95,10 @@ function fingerprintOf({ catalog }: Settings): string {
   return crypto.createHash('sha256').update(canonical(declared)).digest('hex').slice(0, 16);
 }
 
-/** The public page that says what a host collects. It depends on neither the host's version nor its key. */
+/**
+ * Renders the public Markdown page that tells users what a tool collects. The page does not depend on the tool's
+ * version or API key.
+ */
 export function disclosureOf(settings: Settings): string {
   const { name, prefix, destination, catalog, options } = settings;
   const { anonymous, collectedBy, retentionDays } = options;
@@ -129,6 +135,6 @@ export function disclosureOf(settings: Settings): string {
     markdownTable(['Property', 'Value'], contextRows(settings, terms).map(asTableRow)),
     termsLine(settings),
   );
-  // As it is printed, so that `--check` compares like with like.
+  // Escape the page as `print` would, so that `askfirst docs --check` compares the saved file with identical text.
   return `${escapeControls(page.toWellFormed())}\n`;
 }

@@ -36,7 +36,7 @@ function overBudget({ catalog }: Settings, budget: number): string[] {
   });
 }
 
-/** `askfirst docs` */
+/** The `askfirst docs` command, which prints or checks the page that tells users what a tool collects. */
 export const docs: Tool = {
   usage: 'MODULE [--json | --check FILE] [--max-bits N]',
   summary: 'Write the page that says what is collected',

@@ -1,11 +1,16 @@
-/** What can start markup anywhere in a line: an underscore only at a word's edge, and `{` for site generators. */
+/**
+ * Matches characters that can start inline Markdown and so need escaping. An underscore counts only at a word's edge,
+ * and `{` is included for the templates of site generators.
+ */
 const INLINE = /[`*[\]<{]|\\(?![a-z\d])|&(?=#?\w+;)|(?<![\p{L}\d])_|_(?![\p{L}\d])/giu;
-/** These mean something only in pairs: struck-out text, and a formula. */
+/** Characters that are Markdown only in pairs: `~` for strikethrough, and `$` for math. */
 const PAIRED = ['~', '$'];
-/** What makes a heading, a quotation or a list of a line that starts with it. The mark is its last character. */
+/**
+ * Matches the start of a Markdown heading, block quote or list item. The last matched character is the one to escape.
+ */
 const BLOCK = /^(?:#(?=#* )|>|[-+](?= )|\d+[.)](?= ))/;
 
-/** `text` as Markdown that shows just that text, on one line. Ordinary sentences stay as they are. */
+/** Escapes `text` so that Markdown shows it literally, on one line. Ordinary sentences are not changed. */
 export function asMarkdown(text: string): string {
   const line = text.replace(/[^\S ]|\p{Cc}/gu, (space) => (space === '\xa0' ? space : ' ')).trim();
   const paired = PAIRED.filter((mark) => line.split(mark).length > 2);
@@ -14,5 +19,5 @@ export function asMarkdown(text: string): string {
     .replace(BLOCK, (start) => `${start.slice(0, -1)}\\${start.slice(-1)}`);
 }
 
-/** A web address as a link that shows it. */
+/** Formats a URL as a Markdown autolink. */
 export const asLink = (url: string): string => `<${url.replace(/[<>\p{Cc}]/gu, encodeURIComponent)}>`;

@@ -1,4 +1,5 @@
-// Requests from the maintainer's commands to their receiver.
+// HTTP requests from the maintainer's commands (`askfirst report`, `askfirst erase`) to their receiver, the server that
+// stores the events.
 
 import { checkedUrl } from '../destinations/address.js';
 import { sendRequest } from '../destinations/http.js';
@@ -6,14 +7,18 @@ import { codeOf } from '../platform/attempt.js';
 import { parseObject } from '../platform/json.js';
 import { Refusal } from './tool.js';
 
+/** Returns true if a command-line argument is an HTTP or HTTPS URL, and not a path. */
 export const isUrl = (place: string): boolean => /^https?:\/\//i.test(place);
 
 const TIMEOUT_MS = 30_000;
-/** Far above a page of the Worker's export. */
+/** The limit on a response's size, far above one page of events exported by the Cloudflare Worker. */
 const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
 const MAX_EXCERPT = 120;
 
-/** The address of a receiver. Throws unless a token or an ID can travel there safely. */
+/**
+ * Parses the URL of the maintainer's receiver. Throws unless it uses HTTPS or loopback, since requests carry a token or
+ * a user's ID.
+ */
 export function receiverAt(place: string): URL {
   try {
     return checkedUrl(place, "A receiver's address");
@@ -22,21 +27,24 @@ export function receiverAt(place: string): URL {
   }
 }
 
-/** What a receiver, or something in front of it, has answered. */
+/** An HTTP response from the maintainer's receiver, or from a gateway in front of it. */
 export interface RemoteAnswer {
   readonly status: number;
   readonly text: string;
-  /** The text, if that is a JSON object. */
+  /** The parsed response body, if it is a JSON object. */
   readonly body?: Record<string, unknown>;
 }
 
-/** Makes one request as a host's sender would: through the proxy, and following no redirect. Throws if there is no answer. */
+/**
+ * Makes one HTTP request to the maintainer's receiver, using any configured proxy and following no redirect. Throws if
+ * there is no response within 30 s.
+ */
 export async function askReceiver(
   url: URL,
   { headers, body }: { readonly headers: Record<string, string>; readonly body?: string },
 ): Promise<RemoteAnswer> {
   const timeout = new AbortController();
-  // The request's socket does not hold the process open, so this timer must.
+  // The request's socket is unref'd, so this timer is what keeps the process alive.
   const timer = setTimeout(() => timeout.abort(), TIMEOUT_MS);
   try {
     const request = { url: url.href, headers, body: body === undefined ? undefined : Buffer.from(body) };
@@ -44,14 +52,17 @@ export async function askReceiver(
     const { status, body: text } = await sendRequest(request, bounds, MAX_ANSWER_BYTES);
     return { status, text, body: parseObject(text) };
   } catch (error) {
-    // Only the code: a message can repeat a header.
+    // Show only the error code, because an error message can quote a header that contains the token.
     throw new Refusal(`${url.origin} did not answer (${codeOf(error)}).`, 4);
   } finally {
     clearTimeout(timer);
   }
 }
 
-/** An answer for a message, as in `status 403, "error code: 1010"`. Of a web page it gives the title. */
+/**
+ * Summarizes an HTTP response for an error message, as in `status 403, "error code: 1010"`. For HTML it quotes the
+ * title.
+ */
 export function answerInWords({ status, text, body }: RemoteAnswer): string {
   const said = body?.message ?? /<title[^>]*>([^<]*)/i.exec(text)?.[1] ?? text;
   const excerpt = String(said)

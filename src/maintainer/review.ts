@@ -1,4 +1,4 @@
-// What `askfirst docs --check` says about a disclosure page that was saved earlier.
+// Implements `askfirst docs --check`, which compares the saved page about what a tool collects with the current one.
 import { termsOf } from '../consent/declared-terms.js';
 import { fromTermList, toTermList } from '../consent/legacy.js';
 import { openQuestion } from '../consent/question.js';
@@ -8,7 +8,10 @@ import { describeChanges } from '../terminal/changes.js';
 
 const MARK = '<!-- What a yes covers, for askfirst docs --check: ';
 
-/** The line by which a page remembers its terms. */
+/**
+ * Returns the HTML comment in which the generated page records what users consent to, so that `--check` can later tell
+ * which changes need new consent.
+ */
 export function termsLine(settings: Settings): string {
   const terms = termsOf(settings);
   const { origin } = settings.destination;
@@ -16,7 +19,7 @@ export function termsLine(settings: Settings): string {
   return `${MARK}${escapeControls(json).replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
 }
 
-/** Which changes since `line` will ask users again. */
+/** Describes the changes that will prompt users for consent again. `line` is the saved page's `termsLine` comment. */
 function questions(line: string | undefined, settings: Settings): string[] {
   const { destination, terms, context } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
   const saved = fromTermList(terms);
@@ -32,7 +35,10 @@ function questions(line: string | undefined, settings: Settings): string[] {
   return ['Users who said yes will be asked again about:', ...changes.map((change) => `  ${change}`)];
 }
 
-/** What is wrong with the page `saved`, which is in `file`; nothing if it is current. */
+/**
+ * Compares the `saved` page from `file` with the `fresh` one. Returns a diff and its effect on consent as lines to
+ * print, or `[]` if the page is current.
+ */
 export function review(file: string, saved: string, fresh: string, settings: Settings): string[] {
   const linesOf = (text: string): string[] => text.trimEnd().split(/[ \t]*\r?\n/);
   const isTermsLine = (line: string): boolean => line.startsWith(MARK);

@@ -19,7 +19,7 @@ function violationsIn({ value, fault, path }: Found, scan: (payload: unknown) =>
   return scan(value).map((violation) => (path ? { ...violation, path: path + within(violation.path) } : violation));
 }
 
-/** `askfirst scan` */
+/** The `askfirst scan` command, which looks for personal data in JSON files. */
 export const scan: Tool = {
   usage: '[FILE...] [--json] [--strict] [--any-machine]',
   summary: 'Look for personal data in JSON or JSON Lines',
@@ -38,7 +38,7 @@ a line that cannot be scanned, and 5 if a file cannot be read.
     } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe JSON in.', 2);
-    // Left to itself the young generation grows with the length of the run, though nothing is kept.
+    // Keep memory flat on large files. By default V8 keeps growing its young generation, although nothing is retained.
     v8.setFlagsFromString('--semi-space-growth-factor=1');
     const scanner = createFullScanner({ ...(values['any-machine'] && NO_MACHINE), strict: values.strict });
     const counts = { scanned: 0, unclean: 0, unread: 0 };

@@ -6,7 +6,7 @@ export interface Tool {
   run(args: string[]): Promise<number>;
 }
 
-/** Ends the program with a message and an exit code. */
+/** An expected error that ends the `askfirst` command with a message and the given exit code. */
 export class Refusal extends Error {
   readonly exitCode: number;
 

@@ -1,4 +1,5 @@
-// What is said of a run's command line: by its words, or by the host, which knows better. Pure.
+// Pure functions that work out which command and flags to report for a run, from its arguments and from the tool's
+// `describeRun` calls.
 import { spellingsOf } from '../arguments/commands.js';
 import { type FlagValues, flagValuesIn, labelOf, valuedFlag } from '../arguments/flag-values.js';
 import { flagNamed, flagsIn } from '../arguments/flags.js';
@@ -9,36 +10,41 @@ import { isObject } from '../platform/json.js';
 
 const OUTCOMES = ['succeeded', 'failed', 'cancelled'] as const;
 
-/** What `describeRun` takes. A key that is left out stays as it was. */
+/** The argument of `telemetry.describeRun`. Omitted keys keep their current values. */
 export interface RunDescription {
-  /** A declared command or alias. Any other becomes `other`. Under `main`, it makes a run of a line that looked like help. */
+  /**
+   * A declared command or alias. Any other name is recorded as `other`. Under `main`, setting it also records a command
+   * line that looked like a request for help.
+   */
   readonly command?: string;
-  /** All the flags that were given, with or without their dashes. Undeclared ones are dropped. */
+  /** All flags that the user gave, with or without dashes. Undeclared flags are dropped. */
   readonly flags?: readonly string[];
-  /** Values that came from a prompt or a parser, as in `{ template }`. Each replaces what the command line gave it. */
+  /** Flag values from a prompt or your parser, as in `{ template: 'vue' }`. Each replaces the value that was typed. */
   readonly flagValues?: Readonly<Record<string, unknown>>;
-  /** Holds whatever the exit code is. After `succeeded`, an error that is thrown out of the run still fails it. */
+  /** How the run ended, regardless of the exit code. An error thrown out of the run still overrides `succeeded`. */
   readonly outcome?: (typeof OUTCOMES)[number];
-  /** Gives `error_code` if the run fails. It is no failure by itself. */
+  /** The error from which `error_code` is taken if the run fails. Setting it does not mark the run as failed. */
   readonly error?: unknown;
 }
 
-/** A description under the declared names. */
+/** The merged `describeRun` calls of a run, with aliases resolved and undeclared flags removed. */
 export type Described = Omit<RunDescription, 'flagValues'> & { readonly flagValues?: FlagValues };
 
-/** All that may be said of a command line: the declared flags and values that it uses, and how many words it has. */
+/**
+ * The parts of a command line that may be reported: its declared flags and flag values, and its number of arguments.
+ */
 export interface Usage {
   readonly flags: readonly string[];
   readonly flagValues: FlagValues;
   readonly arg_count: number;
 }
 
-/** The usage of the command line `argv`. */
+/** Extracts the declared flags, their listed values and the number of arguments from `argv`. */
 export function usageOf(argv: readonly unknown[], names: Names): Usage {
   const words = wordsOf(argv);
   const arg_count = argv.length - (argv.includes('--') ? 1 : 0);
   const flagValues = flagValuesIn(words, names);
-  // Only its listed value shows that `-tvue` is one flag.
+  // `-tvue` is only recognized as `-t vue` through its declared value, so add the flags that were found that way.
   const flags = new Set([...flagsIn(words, names), ...declaredFlags([...flagValues.keys()], names)]);
   return { flags: [...flags], flagValues, arg_count };
 }
@@ -59,7 +65,7 @@ function declaredValues(given: Record<string, unknown>, names: Names): [string, 
   });
 }
 
-/** `before`, with those keys of `given` that make sense. */
+/** Merges the valid keys of a `describeRun` argument into the run's earlier description, and ignores the rest. */
 export function withDescription(before: Described, given: RunDescription, names: Names): Described {
   const { command, flags, flagValues, outcome, error } = given;
   const values = isObject(flagValues) ? declaredValues(flagValues, names) : [];
@@ -73,7 +79,7 @@ export function withDescription(before: Described, given: RunDescription, names:
   };
 }
 
-/** Says in words each part of `given` that `withDescription` does not take as it is. */
+/** Returns a debug message for each part of a `describeRun` argument that is invalid or undeclared. */
 export function ignoredIn(given: unknown, names: Names): string[] {
   if (!isObject(given)) return ['its argument, which is not an object'];
   const isUndeclared = (flag: unknown): boolean => declaredFlags([flag], names).length === 0;

@@ -1,20 +1,20 @@
-// How a run's end is reported, as pure functions.
+// Pure functions that decide whether a run succeeded, failed or was cancelled.
 import { MAX_CAUSES } from '../declaration/spec.js';
 import { attempt } from '../platform/attempt.js';
 import type { RunDescription } from './description.js';
 import type { Outcome } from './outcome.js';
 
 const CANCELLATIONS: unknown[] = ['AbortError', 'ABORT_ERR', 'ExitPromptError', 'CancelPromptError', 'EPIPE'];
-/** What a shell reports after SIGHUP, SIGINT, SIGPIPE and SIGTERM. */
+/** The exit codes (128 + signal number) for SIGHUP, SIGINT, SIGPIPE and SIGTERM, which count as a cancellation. */
 const CANCELLED_EXITS = [129, 130, 141, 143];
 
-/** An outcome, and the exit code that the host chose while the function ran, or 0. */
+/** How a run or task ended: whether it threw, and the exit code that the tool set meanwhile, or 0. */
 export type Ending = Outcome & { readonly exitCode: number };
 
-/** The values that every `command_failed` has. */
+/** The field values that every `command_failed` event has. */
 export interface Failure {
   readonly outcome: 'failed' | 'cancelled';
-  /** The error itself, which its field reduces to a code. Without one it is `''`, which becomes `other`. */
+  /** The thrown error, which is reduced to its code when the event is built. `''`, for no error, is sent as `other`. */
   readonly error_code: unknown;
   readonly error_causes: readonly unknown[];
 }
@@ -22,17 +22,20 @@ export interface Failure {
 const read = (error: unknown, key: string): unknown =>
   attempt(() => (error as Record<string, unknown> | undefined)?.[key]);
 
-/** The errors beneath `error`, nearest first. */
+/** Returns up to `max` errors from the `cause` chain of `error`, nearest first. */
 function causesOf(error: unknown, max: number): unknown[] {
   const cause = max > 0 ? read(error, 'cause') : undefined;
   return cause === undefined ? [] : [cause, ...causesOf(cause, max - 1)];
 }
 
-/** The values of `command_failed`, or `undefined` for a success. What the host has `described` comes first. */
+/**
+ * Returns the fields of the `command_failed` event, or `undefined` if the run succeeded. An outcome or error that the
+ * tool gave to `describeRun` takes precedence.
+ */
 export function failureOf(ending: Ending, described: Pick<RunDescription, 'outcome' | 'error'>): Failure | undefined {
-  // Commander can throw in order to exit, also with 0.
+  // Commander's `exitOverride` throws even on success, so an error with `exitCode` 0 is not a failure.
   const hasThrown = ending.failed && read(ending.error, 'exitCode') !== 0;
-  // `succeeded` overrules the exit code, but hides no crash.
+  // An outcome of `succeeded` from `describeRun` overrides a non-zero exit code, but not a thrown error.
   const outcome = described.outcome === 'succeeded' ? undefined : described.outcome;
   if (!outcome && !hasThrown && (ending.exitCode === 0 || described.outcome === 'succeeded')) return undefined;
   const error = described.error ?? (ending.failed ? ending.error : undefined);

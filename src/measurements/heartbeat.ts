@@ -8,22 +8,24 @@ import { isExiting } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
 import { add, COUNTERS_FILE, following, isDue, type Period, parsePeriod } from '../store/counters.js';
 
-/** How long counts stay in memory, and so the most that a kill can lose. */
+/** How long counter increments stay in memory before they are saved. A killed process loses at most this much. */
 const SAVE_MS = 2000;
 
-/** Counters, milestones and the daily event that carries them. */
+/** Keeps the tool's counters and milestones, and reports them in a daily `heartbeat` event. */
 export interface Heartbeat {
   count(counter: string, name: string, by: number): void;
   reach(milestone: string): void;
-  /** Queues the heartbeat if it is due, and keeps doing so while the host runs. Cheap after the first call. */
+  /** Queues the daily heartbeat event if it is due, and checks again every minute. Further calls do nothing. */
   start(): void;
-  /** Writes what was counted, and queues the heartbeat if it is due. */
+  /** Saves the in-memory counters to disk, and queues the daily heartbeat event if it is due. */
   save(): void;
-  /** Forgets what is in memory, after the user's choice has changed. */
+  /** Discards the unsaved counters and stops the timers. Called when the user's consent changes. */
   reset(): void;
 }
 
-/** The identity that counts belong to, and the fields of the heartbeat that the user agreed to. */
+/**
+ * Permission to count: the key of the current install identity, and the heartbeat fields that the user consented to.
+ */
 interface Counting {
   readonly queueKey: string;
   readonly fields: Readonly<Record<string, unknown>>;
@@ -34,7 +36,7 @@ interface Slot {
   count: number;
 }
 
-/** Creates the heartbeat. */
+/** Creates the object that keeps the tool's counters and milestones, and queues the daily `heartbeat` event. */
 export function createHeartbeat(
   settings: Settings,
   { store, gate, identities, recorder, provenance, effects }: Engine,
@@ -47,7 +49,7 @@ export function createHeartbeat(
     ]),
   );
   const allSlots = [...slots.values()].flatMap((names) => [...names.values()]);
-  /** Set while there are counts in memory. */
+  /** Defined only while there are unsaved counts. Holds the timer and the exit listener that will save them. */
   let counting: (Counting & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
   let ticker: NodeJS.Timeout | undefined;
 
@@ -59,13 +61,19 @@ export function createHeartbeat(
     return identity && { queueKey: identity.queueKey, fields };
   }
 
-  /** The key of the identity that counts may be stored under now. */
+  /**
+   * Returns the queue key of the stored install identity, or `undefined` if there is none or the user has not consented
+   * to the heartbeat.
+   */
   function storedKey(): string | undefined {
     const permit = recorder.permit();
     return permit && own(permit.events, 'heartbeat') ? identities.storedKey(permit) : undefined;
   }
 
-  /** An event lists every milestone. Summaries count each once, or the same set would link them all. */
+  /**
+   * Returns the milestones to report. Normally that is all that were ever reached. Anonymous mode reports each only
+   * once, because a repeated set could link one user's summaries.
+   */
   function milestonesToSend({ milestones: reached, counted = [] }: Period): string[] {
     return reached.filter((name) => milestones.includes(name) && !(anonymous && counted.includes(name)));
   }
@@ -82,7 +90,10 @@ export function createHeartbeat(
 
   const writePeriod = (period: Period): void => store.write(COUNTERS_FILE, JSON.stringify(period));
 
-  /** Captures the heartbeat of a period that is due. The next period is stored first, so that none beats twice. */
+  /**
+   * Queues the heartbeat event for a finished day. The next day's state is saved first, so that a crash cannot send the
+   * day twice, and is rolled back if queuing fails.
+   */
   function beat(period: Period): void {
     const counted = anonymous ? [...(period.counted ?? []), ...milestonesToSend(period)] : period.counted;
     writePeriod({ ...following(period, effects.now()), counted });
@@ -93,7 +104,10 @@ export function createHeartbeat(
   }
 
   function update(queueKey: string, counts: [string, number][], reached: string[]): void {
-    /** The stored period with these in it, if that is any news. */
+    /**
+     * Returns the stored counters plus the new counts and milestones, or `undefined` if nothing changed and no
+     * heartbeat is due.
+     */
     function changedPeriod(): Period | undefined {
       const text = store.read(COUNTERS_FILE);
       const period = add(parsePeriod(text, settings.version, effects.now()), counts, reached);
@@ -115,16 +129,17 @@ export function createHeartbeat(
   }
 
   function save(): void {
-    // Only a new event starts a new identity: after a `purge`, an idle host recreates nothing.
+    // Read the install identity without creating one, so that an idle tool recreates no files after `telemetry purge`.
     const queueKey = storedKey();
     const counts = allSlots.filter((slot) => slot.count > 0).map((slot): [string, number] => [slot.field, slot.count]);
     try {
-      // Counts from before an `off` or `purge` in another process must not go to the next identity.
+      // If another process ran `telemetry off` or `purge`, the key has changed. Drop the older counts, so that they are
+      // not attributed to the new identity.
       if (queueKey) update(queueKey, counting?.queueKey === queueKey ? counts : [], []);
       stopCounting();
     } catch (error) {
       swallow(error);
-      // The counts stay in memory for the next try.
+      // Saving failed, so keep the counts in memory and try again when the timer fires.
       counting?.timer.refresh();
     }
   }

@@ -1,19 +1,22 @@
 import { attempt, rethrow } from '../platform/attempt.js';
 import { defineProperty } from '../platform/json.js';
 
-/** How a function ended. */
+/** Whether a function succeeded or threw, and what it threw. */
 export type Outcome = { readonly failed: false } | { readonly failed: true; readonly error: unknown };
 
 type Thenable = { then(onValue?: (value: unknown) => unknown, onError?: (error: unknown) => unknown): unknown };
 
-/** True for a promise of the built-in class itself, also from another realm, as under Jest. */
+/** Returns true for a native promise that is not a subclass, even one from another realm, as under Jest. */
 function isPlainPromise(value: object): value is Promise<unknown> {
   return Object.prototype.toString.call(value) === '[object Promise]' && value.constructor.name === 'Promise';
 }
 
-/** `chained`, with each own property of `original` forwarded to that. None is read until the caller reads it. */
+/**
+ * Forwards each own property of the `original` promise to the `chained` one through a getter and setter, so that extras
+ * such as `child` still work. Returns `chained`.
+ */
 function withPropertiesOf(original: object, chained: object): object {
-  // Node keeps its own bookkeeping on every promise while async hooks are on.
+  // Skip keys that both promises have: Node adds its own symbols to every promise while async hooks are enabled.
   for (const key of Reflect.ownKeys(original).filter((name) => !Object.getOwnPropertyDescriptor(chained, name))) {
     defineProperty(chained, key, {
       get: () => Reflect.get(original, key),
@@ -26,8 +29,8 @@ function withPropertiesOf(original: object, chained: object): object {
 }
 
 /**
- * Listens in on the first call of `then`. We must not call it ourselves: a query builder would start its work,
- * and a rejection that the caller ignores would count as handled.
+ * Patches `then` so that `done` gets the result when the caller first awaits the thenable. Calling `then` here would
+ * start a lazy query builder, and would mark an ignored rejection as handled.
  */
 function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
   const before = Object.getOwnPropertyDescriptor(thenable, 'then');
@@ -49,7 +52,10 @@ function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
   defineProperty(thenable, 'then', { value, configurable: true });
 }
 
-/** Calls `action` and tells `done` how it ended, after its promise if it returns one. `done` must not throw. */
+/**
+ * Calls `action`, passes on its result or error, and calls `done` with the outcome, after any promise has settled.
+ * `done` must not throw.
+ */
 export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T {
   const succeed = <V>(value: V): V => {
     done({ failed: false });
@@ -68,7 +74,7 @@ export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T
   const thenable = result as Thenable;
   if (attempt(() => typeof thenable.then) !== 'function') return succeed(result);
   if (isPlainPromise(thenable)) {
-    // The caller gets the chained promise, so a rejection that it ignores is still reported as unhandled.
+    // Return the chained promise, so that a rejection that the caller ignores is still reported as unhandled.
     return withPropertiesOf(thenable, thenable.then(succeed, fail)) as T;
   }
   return attempt(() => overhear(thenable, done) ?? result) ?? succeed(result);

@@ -1,4 +1,4 @@
-// One run: what is gathered while it lasts, and the event that it ends in.
+// Collects the data of one run of the tool, and queues `command_executed` or `command_failed` when it ends.
 import { undeclaredFlagsIn } from '../arguments/flags.js';
 import { wordsOf } from '../arguments/words.js';
 import { isFlag, withoutDashes } from '../declaration/flags.js';
@@ -10,31 +10,37 @@ import { attempt } from '../platform/attempt.js';
 import { type Described, usageOf } from './description.js';
 import { type Ending, failureOf } from './ending.js';
 
-/** How the note of a run says that it ended. */
+/** The ending assumed for a run whose process is killed, which leaves no error or exit code. */
 const DEATH: Ending = { failed: false, exitCode: 0 };
 
-/** A run that has not ended yet. */
+/** A run of the tool that is in progress. */
 export interface Run {
   readonly id: string;
-  /** The command as it would be reported. While there is none, this is no run, and leaves no note or event. */
+  /**
+   * Returns the command name to report, or `undefined` if there is none, as for `--help`. A run without a command
+   * writes nothing and sends no event.
+   */
   command(): string | undefined;
-  /** Sets the command and the arguments. What the host has described still comes first. */
+  /** Sets the command and arguments found on the command line. Values from `describeRun` still take precedence. */
   correct(command: string | undefined, argv: readonly string[]): void;
-  /** What the host has said with `describeRun`. */
+  /** The overrides that the tool has passed to `describeRun`. */
   described: Described;
-  /** The host's own fields. */
+  /** The custom field values that the tool has set with `record`. */
   readonly values: Record<string, unknown>;
   readonly taskTypes: string[];
   taskCount: number;
-  /** False if its ID and values are from before an `off`, a `purge` or a new ID, and would link the two. */
+  /**
+   * Returns true if `owner` is the install identity under which this run began. After an opt-out, purge or ID rotation
+   * it is false, since reporting the run would link the old ID to the new one.
+   */
   isOwnedBy(owner: string | undefined): boolean;
-  /** Stores what would be reported if the process died now. Never throws. */
+  /** Writes the run note, a file with the event that a later run reports if this process is killed. Never throws. */
   updateNote(): void;
-  /** Reports it, unless there is no `ending`. Never throws. */
+  /** Ends the run and queues its event. With no `ending`, the run is discarded. Never throws. */
   finish(ending: Ending | undefined, duration_ms: number): void;
 }
 
-/** Stands for the present identity, and changes with it. `undefined` while nothing may be measured. */
+/** Returns a string that changes whenever the install's identity does, or `undefined` while telemetry is off. */
 export function ownerOf({ recorder, identities, effects }: Engine): string | undefined {
   if (effects.dryRun) return 'nobody';
   const permit = recorder.permit();
@@ -42,7 +48,10 @@ export function ownerOf({ recorder, identities, effects }: Engine): string | und
   return identity && (identity.secret ?? identity.queueKey);
 }
 
-/** Starts a run, as yet without a command. It belongs to the first identity that it meets, which may come with a yes while it lasts. */
+/**
+ * Starts tracking a run, whose command is set later. The run is tied to the first install identity that it sees, which
+ * may be created mid-run when the user consents.
+ */
 export function startRun(engine: Engine, options: CheckedOptions): Run {
   const { flagValues, failures, longRunning = [] } = options;
   const { recorder, outbox, effects } = engine;
@@ -51,7 +60,7 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
   let owner: string | undefined;
   let isFinished = false;
 
-  /** The name and values of the event for a run that ends so. */
+  /** Returns the name and field values of the event that reports this run, given how it ended. */
   function eventOf(ending: Ending, described: Described, duration_ms?: number): [name: string, values: object] {
     const command = run.command();
     const flags = described.flags ?? typed.flags;
@@ -65,7 +74,7 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
       const sizes = { arg_count: typed.arg_count, task_count: run.taskCount, task_types: run.taskTypes };
       return ['command_executed', { ...common, ...flagsUsed, ...sizes }];
     }
-    // Without an error `where` is empty, so that it is missing only if it was withheld.
+    // With no error, send an empty `where` (stack trace), so that a missing field always means that it was withheld.
     const where = failures?.stack && { where: failure.error_code };
     return ['command_failed', { ...common, ...failure, ...(failures?.flags !== false && flagsUsed), ...where }];
   }
@@ -77,7 +86,7 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
 
   function report(ending: Ending, duration_ms: number): void {
     if (run.command() === undefined || (owner && !run.isOwnedBy(ownerOf(engine)))) return;
-    // Only in a dry run, since the log of a real one holds nothing that the user typed.
+    // Name undeclared flags only in a dry run, because the debug log of a real run must not contain user input.
     if (effects.dryRun && !run.described.flags) {
       for (const flag of undeclaredFlagsIn(wordsOf(typed.argv), options))
         effects.explain(`${flag} is not recorded, since it is not in flags or aliases`);

@@ -1,4 +1,4 @@
-// Which run or task encloses the code that is running, and when each ends.
+// Tracks which run and task the current code belongs to, using AsyncLocalStorage, and reports each when it ends.
 
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { commandIn, spellingsOf } from '../arguments/commands.js';
@@ -16,26 +16,32 @@ import { type Outcome, observe } from './outcome.js';
 import { ownerOf, type Run, startRun } from './run.js';
 import { type Stopwatch, startStopwatch } from './stopwatch.js';
 
-/** What encloses the code that is running. */
+/** The async context of the running code: its run, and the stopwatches of the enclosing runs and tasks. */
 interface Frame {
   readonly run: Run | undefined;
   readonly stopwatches: readonly Stopwatch[];
 }
 
-/** How a process, or its work on one command line, has ended. */
+/** The exit code and any uncaught error with which a process, or one command line in it, ended. */
 export type Exit = Pick<End, 'crash' | 'exitCode'>;
 
-/** A run that encloses all that the process does from its start on. */
+/** A handle to the top-level run, which covers everything that the process does until it exits. */
 export interface WholeRun {
-  /** Sets the command and the arguments, as a parser has found them. Without a command it is no run, unless one is described. */
+  /**
+   * Sets the command and arguments that a parser found. With no command, the run is reported only if `describeRun`
+   * supplies one.
+   */
   correct(command: string | undefined, argv: readonly string[]): void;
-  /** Ends it before the process does. */
+  /** Ends and reports the run now, without waiting for the process to exit. */
   end(exit: Exit): void;
 }
 
-/** The host's calls of the same names, and `open`, on which `main` and the adapter build. */
+/** Implements the `Telemetry` methods that measure runs and tasks, plus `open` for the Commander adapter. */
 export interface Runs {
-  /** `judge` says how it went, or gives `undefined` if it was no run after all. Inside another, that one is corrected. */
+  /**
+   * Starts the top-level run. When it ends, `judge` turns the exit into an outcome, or returns `undefined` to discard
+   * the run. If a top-level run is already open, returns a handle that updates that run.
+   */
   open(judge: (exit: Exit) => Ending | undefined): WholeRun | undefined;
   main<T>(action: () => T, argv: readonly string[]): Promise<Awaited<T>>;
   run<T>(command: string, action: () => T, argv: readonly string[] | undefined): T;
@@ -43,29 +49,34 @@ export interface Runs {
   describeRun(description: RunDescription): void;
   record(values: unknown): void;
   waitForUser<T>(action: () => T): T;
-  /** Writes the note of the enclosing run, which could not be done before a yes. */
+  /** Writes the file by which the current run is reported if it is killed. Called after the user consents mid-run. */
   updateNote(): void;
 }
 
 const outcomeOf = (thrown: End['crash']): Outcome => (thrown ? { failed: true, ...thrown } : { failed: false });
 
-/** Creates the measurements of commands and tasks. */
+/** Creates the object that measures the tool's runs and tasks. */
 export function createRuns({ name, prefix, destination, options }: Settings, engine: Engine): Runs {
   const { gate, recorder, effects } = engine;
   const { commands, tasks } = options;
   let frames: AsyncLocalStorage<Frame> | undefined;
-  /** `caught` is what the last `run` that was part of it threw. */
+  /** The top-level run. `caught` is the error from the latest `telemetry.run` call that was merged into it. */
   let outermost: (Frame & WholeRun & { readonly run: Run; caught?: End['crash'] }) | undefined;
   const currentFrame = (): Frame | undefined => frames?.getStore() ?? outermost;
 
-  /** An undecided user may still say yes inside the run. For all others who are off, nothing is tracked. */
+  /**
+   * Returns true if runs should be tracked. That includes a user who has not decided yet, because they may consent
+   * during the run.
+   */
   function areRunsWanted(): boolean {
     if (!commands || effects.isOffspring()) return false;
     if (effects.observe || recorder.permit()) return true;
     return destination.live && gate.look(false).state === 'undecided';
   }
 
-  /** Runs `action` in a frame of its own, and calls `report` once, even if the process ends first. */
+  /**
+   * Times `action` in a new async context, and calls `report` exactly once: when it ends, or when the process exits.
+   */
   function measure<T>(run: Run | undefined, action: () => T, report: (ending: Ending, ms: number) => void): T {
     frames ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)<Frame>();
     const stopwatch = startStopwatch(effects.elapsed);
@@ -109,7 +120,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
       const command = isNoRun(words, options) ? undefined : (commandIn(words, options) ?? name);
       if (command === undefined && looksLikeCompletion(words)) return await action();
       let thrown: End['crash'];
-      // The exit code decides. An error that the host caught explains a failure, and is none by itself.
+      // Only a non-zero exit code makes the run fail. An error that the tool caught just supplies the error code.
       const whole = open(({ crash, exitCode }) => ({
         ...outcomeOf(exitCode ? (crash ?? thrown) : undefined),
         exitCode,
@@ -128,7 +139,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
       if (!areRunsWanted()) return action();
       const declared = spellingsOf(options).get(command);
       const whole = outermost;
-      // The command that was typed is one run, even if the host wraps it once more.
+      // If `main` is already tracking this command, `telemetry.run` joins that run, so it is not counted twice.
       if (whole && currentFrame()?.run === whole.run && declared !== undefined && whole.run.command() === declared) {
         if (Array.isArray(argv)) whole.correct(declared, argv);
         return observe(action, (outcome) => {
@@ -154,7 +165,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     },
     describeRun(description) {
       const run = currentFrame()?.run;
-      // Only in a dry run, since the log of a real one holds nothing that the user typed.
+      // Name the ignored values only in a dry run, because the debug log of a real run must not contain user input.
       if (effects.dryRun) {
         const ignored = run ? ignoredIn(description, options) : ['this call, which is outside a run'];
         for (const part of ignored) effects.explain(`describeRun ignores ${part}`);

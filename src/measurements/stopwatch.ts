@@ -1,6 +1,6 @@
-/** Measures time, less the time spent waiting for the user. */
+/** Measures elapsed time, excluding pauses such as waiting for the user. */
 export interface Stopwatch {
-  /** Stops it until the returned function is called. Pauses may overlap. */
+  /** Pauses the stopwatch until the returned function is called. Pauses may overlap. */
   pause(): () => void;
   read(): number;
 }

@@ -1,11 +1,15 @@
-// Every pattern starts at a rare character or a word's edge, and every repeat is bounded: time stays linear.
+// Finds email addresses, URLs, IP addresses and MAC addresses. To keep matching linear in time, every pattern starts at
+// a rare character or a word boundary, and every repetition is bounded.
 import { anyOf, anyWord, firstLabel, sequence } from './patterns.js';
 
 const WORD_START = /(?<![a-z\d])/;
 const WORD_END = /(?![a-z\d])/;
 
 const PACKAGE_PROTOCOL = anyWord('npm workspace file link github patch portal');
-/** `user@host:path` with a slash in the path or `.git` after it, which an address followed by a colon lacks. */
+/**
+ * Matches a git remote such as `git@host:org/repo`. The path must have a slash or end in `.git`, which tells it from an
+ * email address followed by a colon.
+ */
 const GIT_REMOTE = sequence([
   /@(?<=\w@)/,
   `(?!${PACKAGE_PROTOCOL}:)`,
@@ -13,7 +17,7 @@ const GIT_REMOTE = sequence([
   anyOf(/\/[\w~.-]/, /\.git\b/),
 ]);
 
-/** The scope of a package, which may be named like a domain. */
+/** Matches an npm scope such as `@charts.io` in `@charts.io/svg`, so that it is not mistaken for a domain or email. */
 export const SCOPE: RegExp = /@(?<=(?:^|[\s(“„«‘「'`]|npm:|(?<!\w)")@)[\w.-]{1,100}(?=\/\w)/g;
 
 const AT_AFTER_NAME = /@(?<=[^\s@<>()[\]{}',;:/\\=`„«]@)/;
@@ -55,7 +59,10 @@ export function findUrl(text: string): string | undefined {
 const DOTTED_QUAD = /(\d{1,3})\.(\d{1,3})\.(\d{1,3})\.(\d{1,3})(?![a-z\d]|\.\d)/;
 const EC2_NAME = /ip-(\d{1,3})-(\d{1,3})-(\d{1,3})-(\d{1,3})\b/;
 const IPV4 = sequence([/(?<![a-z\d]|\d\.)/, anyOf(DOTTED_QUAD, EC2_NAME)], 'gi');
-/** What follows a version of four parts, as a WSL kernel's or a pre-release's. */
+/**
+ * Matches a suffix such as `-microsoft` or `-beta`, which shows that a four-part number is a version and not an IP
+ * address.
+ */
 const VERSION_TAG = sequence([/^-/, anyWord('microsoft alpha beta rc preview snapshot'), /(?![a-z])/], 'i');
 const VERSION_LABEL = /(version|\bver\.?|\bv)["']?[:= ]{1,2}["']?$/i;
 
@@ -63,7 +70,7 @@ function hasIpv4(text: string): boolean {
   for (const match of text.matchAll(IPV4)) {
     const octets = match.slice(1).filter(Boolean);
     if (octets.some((octet) => Number(octet) > 255 || /^0./.test(octet))) continue;
-    // `120.0.0.0` is a browser's version or a whole network, and `0.0.0.0` is nobody.
+    // Skip `x.0.0.0`: `120.0.0.0` is a browser version or a whole network, and `0.0.0.0` identifies nobody.
     if (octets.slice(1).join('') === '000') continue;
     const end = match.index + match[0].length;
     if (VERSION_TAG.test(text.slice(end, end + 11))) continue;
@@ -78,7 +85,7 @@ const IPV6 = sequence([WORD_START, anyOf(EIGHT_GROUPS, sequence([SOME_GROUPS, ':
 
 function hasIpv6(text: string): boolean {
   for (const [address] of text.matchAll(IPV6)) {
-    // `dead::beef` is a scoped name, and `1::2` a slice.
+    // Require a digit and a group of three hex characters, to skip code such as `dead::beef` or the slice `1::2`.
     if (address === '::1' || (/\d/.test(address) && /[\da-f]{3}/i.test(address))) return true;
   }
   return false;
@@ -96,7 +103,7 @@ const MAC = sequence([WORD_START, anyOf(SIX_PAIRS, THREE_QUARTETS), WORD_END], '
 
 /** Finds a MAC address with colons, dashes or dots. */
 export function findMacAddress(text: string): string | undefined {
-  // Without a letter, a colon or a leading 00, it is more likely a date and time.
+  // Six pairs of digits with no hex letter, colon or leading `00` are more likely a date and time than a MAC address.
   for (const [address] of text.matchAll(MAC)) if (/[a-f:]|^00/i.test(address)) return 'MAC';
   return undefined;
 }

@@ -1,3 +1,4 @@
-// The scanner's patterns: `rules.cjs` in the package, which is loaded for the first value that needs them.
+// The entry point of `rules.cjs`, which holds the PII scanner's patterns and is loaded for the first value that needs
+// them.
 export { createRules, isCredential } from './rules.js';
 export { findStrict } from './strict.js';

@@ -43,7 +43,10 @@ const BRAZILIAN = /\d{3}\.\d{3}\.\d{3}-\d\d/;
 const THREE_LONG_GROUPS = /\d{3,}(?:-\d{3,}){2,}|\d{4}(?: \d{4}){2,}/;
 const IDENTITY = sequence([/^/, anyOf(SOCIAL_SECURITY, EMPLOYER, BRAZILIAN, THREE_LONG_GROUPS), /$/]);
 
-/** True for a number that a machine or a person would choose: round in base 10, or next to round in base 2. */
+/**
+ * Returns true for a number that looks like a limit or size and not an ID: it ends in 000, repeats one digit, or is
+ * within 1 of a multiple of 4096.
+ */
 function isRound(digits: string): boolean {
   const rest = Number(BigInt(digits.slice(0, 40)) % 4096n);
   return rest <= 1 || rest === 4095 || /000$|^(\d)\1+$/.test(digits);
@@ -64,16 +67,18 @@ function labelNumber({ token, before, after }: Sighting): string | false {
 
 const NATIONAL_INSURANCE = /\b[A-Z]{2}(?: ?\d\d){3} ?[A-D]\b/;
 const STANDARD = anyWord('CVE CWE RFC ISO IEC IEEE ECMA ORA ERR MSB TS ES CS SQL RUSTSEC');
-/** Such as `INV-2026-00412`, `EMP004821` and `DE123456789`. */
+/**
+ * Matches serial numbers such as `INV-2026-00412`, `EMP004821` and `DE123456789`, but not public codes such as CVEs.
+ */
 const SERIAL = `\\b(?!${STANDARD})[A-Z]{1,6}(?:[-_]?\\d{6,}|-\\d{4}-\\d{3,})\\b`;
 const TICKET = /\b(?:[Tt]icket|[Ii]ssue|[Ii]nvoice|[Oo]rder|[Cc]ustomer|[Aa]ccount) #?[A-Z]{2,10}-\d+/;
 const PREFIXED = /\b(?:cus|cust|acct|usr|user|org|team|tenant|proj|ord|inv)[_-]\d{4,}\b/;
 
-/** Coordinates, and the numbers of phones, accounts and people. */
+/** Detectors for GPS coordinates, national phone numbers, and account and identity numbers. */
 export const ASSIGNED_NUMBERS: readonly Reader[] = [
   {
     tokens: sequence([anyOf(PAIR_OF_DEGREES, NAMED_DEGREES, COMPASS_DEGREES)], 'g'),
-    // Two fractions are more often ratios than a spot in the Gulf of Guinea.
+    // Two numbers that both start with `0.` are more likely ratios than coordinates, which would be in the open sea.
     label: ({ token }) => !/^-?0\..*[ ,]-?0\./.test(token) && 'coordinates',
   },
   byShape('account number', sequence([anyOf(NATIONAL_INSURANCE, SERIAL, TICKET, PREFIXED)], 'g')),

@@ -2,25 +2,35 @@ import type { Blocked, Identity } from './machine.js';
 import { type NamePart, SURE } from './name-parts.js';
 import { fold } from './spellings.js';
 
-/** Shorter values match as words only: `ann` is in `ann-notes`, and not in `channel`. */
+/**
+ * Blocked names and secrets shorter than these lengths match only as whole words: `ann` matches in `ann-notes`, but not
+ * in `channel`.
+ */
 const WORD_BELOW = { name: 6, secret: 8 };
-/** A longer value is known by its start, which also finds it when it was cut short. */
+/** Only this many leading characters of a blocked value are searched for, so a truncated copy is found too. */
 const MAX_NEEDLE = 48;
 
 interface Needle {
   readonly text: string;
   readonly label: string;
-  /** True if the needle, where it was found in `within`, means what it was made from. */
+  /**
+   * Returns true if the match at `start`..`end` in `within` is a real occurrence, and not part of an unrelated word.
+   */
   readonly fits: (within: string, start: number, end: number) => boolean;
 }
 
-/** Scripts that put no spaces between words. */
+/**
+ * Matches scripts that have no spaces between words, such as Thai and Chinese, where word boundaries cannot be checked.
+ */
 const UNSPACED = /[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\ud7ff]/;
 const CASELESS_LETTER = /[\u05d0-\u05f2\u0620-\u065f\u066e-\u06d3\u0900-\u0963\u0970-\u0dff]/;
 const UUID_OR_WORD = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}|[\da-z]+/gi;
 const PERSON_BEFORE = /\b(?:by|user(?:name)?|owner|author|hello|hi)(?: is)?\W{1,4}$/i;
 const PERSON_AFTER = /^['’]s\b/;
-/** What follows the first two letters in a Windows short name, once its folder has four that begin alike. */
+/**
+ * Matches the rest of a hashed Windows 8.3 name, such as `1F2C~1` in `MA1F2C~1`. Windows uses this form once a folder
+ * has four short names with the same start.
+ */
 const HASHED_SHORT_NAME = /^[\dA-F]{4}~\d/;
 
 const lower = (text: string): string => text.toLowerCase().replaceAll('ς', 'σ');
@@ -28,7 +38,7 @@ const isUpper = (char: string): boolean => char !== char.toLowerCase();
 const isLower = (char: string): boolean => char !== char.toUpperCase();
 const isLetter = (char: string): boolean => isUpper(char) || isLower(char) || CASELESS_LETTER.test(char);
 
-/** True between two words, also those of `camelCase` and `HTTPServer`. */
+/** Returns true if index `at` is a word boundary, including those inside `camelCase` and `HTTPServer`. */
 function isEdge(text: string, at: number): boolean {
   const before = text.charAt(at - 1);
   const after = text.charAt(at);
@@ -37,7 +47,7 @@ function isEdge(text: string, at: number): boolean {
   return isUpper(after) && (!isUpper(before) || isLower(text.charAt(at + 1)));
 }
 
-/** True inside a hash or random ID, where a short name such as `ada` turns up by chance. */
+/** Returns true if the match lies inside a hash or random ID, where a short name such as `ada` occurs by chance. */
 function isChance(text: string, start: number, end: number): boolean {
   const around = text.slice(Math.max(0, start - 36), end + 36);
   const offset = Math.min(start, 36);
@@ -53,7 +63,10 @@ function isWord(text: string, start: number, end: number): boolean {
   return isEdge(text, start) && isEdge(text, end) && !isChance(text, start, end);
 }
 
-/** How many signs there are that a word is a person's name: a capital, and the words beside it. */
+/**
+ * Scores from 0 to 2 how much a word looks like a person's name: 1 if it is capitalized, and 1 for a cue beside it,
+ * such as `by` or `'s`.
+ */
 function signsOfName(text: string, start: number, end: number): number {
   const before = text.slice(Math.max(0, start - 16), start);
   const isCapitalised = !isLower(text.charAt(start)) && !isUpper(text.charAt(start + 1)) && !isLetter(before.slice(-1));
@@ -72,7 +85,7 @@ function needlesOf({ value, label, name }: Blocked): Needle[] {
   const text = lower(fold(value)).trim();
   const separators = name ? [' ', '.', '_', '-', '+', ''] : ['+'];
   const words = text.split(name ? /[\s._-]+/ : ' ').filter(Boolean);
-  // Base64 that looks like a plain word is not decoded, so such a spelling is looked for as it is.
+  // The scanner does not decode base64 that has only lower-case letters, so search for such an encoding directly.
   const encoded = Buffer.from(value).toString('base64url');
   return [text, /^[a-z_-]+$/.test(encoded) ? encoded : '', ...separators.map((separator) => words.join(separator))]
     .filter(Boolean)
@@ -91,7 +104,10 @@ function needleOfPart({ text, weight }: NamePart, label: string): Needle {
   return { text: lower(text), label, fits };
 }
 
-/** A function from folded text to the label of the first blocked value in it. */
+/**
+ * Creates a function that searches text, already normalized by `fold`, for this machine's names and secrets. It returns
+ * a label such as `hostname` or `GITHUB_TOKEN`.
+ */
 export function createValueFinder({ values, parts }: Identity): (text: string) => string | undefined {
   const needles = [
     ...values.flatMap(needlesOf).filter((a, at, all) => all.findIndex((b) => a.text === b.text) === at),
@@ -103,7 +119,8 @@ export function createValueFinder({ values, parts }: Identity): (text: string) =
   };
   return (text) => {
     const label = find(text)?.label;
-    // A variable can be named after its owner.
+    // The label can be an environment variable's name. If that name contains a blocked value, such as the user's name,
+    // report `variable` instead.
     return label && /[A-Z]{2}|_/.test(label) && find(fold(label)) ? 'variable' : label;
   };
 }

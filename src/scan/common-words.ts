@@ -1,7 +1,8 @@
-// Words that name nobody. They are sets, as a pattern of this size is slow to compile.
+// Lists of common words that identify nobody, which the scanner uses to avoid false positives. They are sets because a
+// regular expression of this size is slow to compile.
 import { words } from './patterns.js';
 
-/** Words that join a sentence, and so are no part of a name. */
+/** English function words, which the scanner never treats as a name. */
 export const PROSE: string = `a after all an and any are as at be but by can cannot does for from has if
   in is it must no not of off on or that the this to up was when while with yes you your`;
 
@@ -27,13 +28,15 @@ const STOCK = new Set(
   username users vagrant var vm vscode work worker workspace workspaces workstation www`),
 );
 
-/** Mail providers, routers and the like, which are in the names of many people's machines and accounts. */
+/** Words that many people's host and account names contain, such as mail providers, router brands and `van` or `de`. */
 const SHARED = new Set(
   words(`authority azuread compute corp fritz gmail hotmail icloud linux live mail office outlook proton studio
   windows yahoo da de del der di la le van von`),
 );
 
-/** Words of messages that are also people's names, or that follow `home` in a name from code. */
+/**
+ * Ordinary words that can also be a person's name (`mark`, `page`), or that follow `home` in identifiers (`home-dir`).
+ */
 const EVERYDAY = new Set(
   words(`base best bill black block branch call case chain close cross day early even fast free good grant green hard
   head hook just last light link little lock long low major mark max may min new old page pass patch per post power
@@ -46,12 +49,12 @@ function holds(list: ReadonlySet<string>, word: string): boolean {
   return list.has(lower) || list.has(lower.replace(/s$/, ''));
 }
 
-/** True for a word of ordinary prose or programming, in any case and also in the plural. */
+/** Returns true for a common word of English or programming, ignoring case and a plural `s`. */
 export function isCommonWord(word: string): boolean {
   return holds(COMMON, word);
 }
 
-/** True for a name that many machines and accounts have, as `root` or `build-01`. */
+/** Returns true for a default name that many machines and accounts have, such as `root` or `build-01`. */
 export function isStock(name: string): boolean {
   return name
     .toLowerCase()
@@ -59,12 +62,12 @@ export function isStock(name: string): boolean {
     .every((word) => STOCK.has(word) || /^\d*$/.test(word));
 }
 
-/** True for a word of a name that says nothing of whose name it is. */
+/** Returns true for a part of a user or host name that identifies nobody, such as `admin` or `gmail`. */
 export function isSharedName(word: string): boolean {
   return isStock(word) || SHARED.has(word.toLowerCase());
 }
 
-/** True for a word that a message may well hold without meaning anybody. */
+/** Returns true for a word that often appears in messages without referring to a person, such as `page` or `build`. */
 export function isEverydayWord(word: string): boolean {
   return isCommonWord(word) || isStock(word) || holds(EVERYDAY, word);
 }

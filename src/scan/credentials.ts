@@ -19,7 +19,7 @@ const START_OF_FLAG = /(^|[\s"'])--?[\w-]*$/;
 
 const PLACEHOLDER = /[-=<{[(]|\$[{(A-Z]|%\w+%$/;
 const MASK = /[*x•.#_]+$/;
-/** PostHog's project keys are public by design. */
+/** Matches a PostHog project key, which is public by design and so is not a credential. */
 const PUBLIC_KEY = /phc_/;
 const STATE = anyWord(`true false null nil none undefined yes no on off ok set unset empty hidden masked redacted
   required optional missing present absent invalid valid expired enabled disabled unknown other string default auto`);
@@ -28,7 +28,7 @@ const METHOD = anyWord(`env file stdin prompt keychain keyring basic bearer oaut
 const PROSE = anyWord(`is was and or not for the flag option argument must should cannot does needs requires instead
   when with`);
 const PLAIN_WORD = sequence([anyOf(STATE, METHOD, PROSE), /[.:!)]?$/]);
-/** What stands in the place of a credential without being one. */
+/** Matches values that are not real credentials, such as `<token>`, `****`, `true` or the next word of a sentence. */
 const NOT_A_VALUE = sequence([/^/, anyOf(PLACEHOLDER, PUBLIC_KEY, MASK, PLAIN_WORD)], 'i');
 
 const AUTHORIZATION_AND_SCHEME = /authorization["']?[:=] {0,4}["']?[a-z\d-]{3,20} /;
@@ -45,18 +45,21 @@ const FIXED_FORMS = [
   ['flag', CURL_USER],
 ] as const;
 
-/** After `token:` prose is common, so there the value must look made up: with a digit or mixed case. */
+/**
+ * Returns true if a value looks like a generated secret and not a word: it has a digit, mixed case or a symbol. Needed
+ * because ordinary prose often follows `token:`.
+ */
 function looksMadeUp(value: string): boolean {
   return value.length >= 6 && /\d|[a-z][A-Z].*[A-Z]|[!@#$%^*]./.test(value) && !/^\d{1,3}(\.\d+)*$/.test(value);
 }
 
 function isValue(name: string, value: string): boolean {
   if (value.length < 3 || NOT_A_VALUE.test(value)) return false;
-  // `token=512` and `pass=120` count things; a password may be all digits.
+  // A short number is a count in `token=512` or `pass=120`, but a password may be all digits.
   return !/^[\d.]{1,9}$/.test(value) || /pass\w|pwd/i.test(name);
 }
 
-/** True if `value`, as the property `key` or the argument after the flag `key`, is a credential. */
+/** Returns true if `value` looks like a credential, given its property name or the flag before it in `key`. */
 export function isCredential(key: string, value: string): boolean {
   const name = NAME_AT_END.exec(key.slice(-24))?.[0];
   if (!name || !isValue(name, value)) return false;

@@ -1,25 +1,28 @@
-// A domain, a property chain and a file name are all words with dots between them. The ending decides how much more
-// evidence a name needs.
+// Tells domain names from property chains and file names, which are also words joined by dots. The more ambiguous the
+// last part is, the more other evidence is required.
 
 import { isCommonWord } from './common-words.js';
 import { anyWord, sequence, wholeWord } from './patterns.js';
 import { KNOWN_FILE } from './vocabulary.js';
 
-/** Endings that no property or file has. */
+/** Top-level domains that are practically never a property name or a file extension. */
 const SURE_ENDING = wholeWord('com org net edu gov biz xyz corp lan intra intranet localdomain arpa svc consul рф');
-/** Endings that are also words or abbreviations, so the label before them must not be a common word too. */
+/**
+ * Top-level domains that are also words or abbreviations. A name with one of them needs more evidence, such as an
+ * uncommon word before the last dot.
+ */
 const LIKELY_ENDING = wholeWord(`ae ai ar au be bg br ca ch cl cn co cz de dk ee es eu fi fr gg gr hk hr hu ie il io ir
   it jp kr lt lu lv ly me mx my ng nl no nz ph pt ro ru se sg si sk th tr tv tw ua uk us vn za internal local home lab
   example app dev cloud tech online site shop store studio agency digital systems solutions services network group
   company team tools works software design health finance capital bank energy consulting engineering
   ventures partners academy law media page space world live pro club zone`);
-/** Endings that close more chains and files than domains. */
+/** Top-level domains that end a property chain or file name more often than a domain, and so need the most evidence. */
 const WEAK_ENDING = wholeWord('[a-z]{2} info test prod default');
 const EXTENSION_AND_COUNTRY = wholeWord('pl rs sh cc so');
 const SECOND_LEVEL = /\.(?:com?|org|net|ac|gov|edu)\.(?![jt]s)[a-z]{2}$|\.svc\./i;
 const REVERSED = /^(?:com|de|uk)\.(?!android|apple|google|sun)[a-z]{3,}\.[a-z]/;
 
-/** Labels that name a machine's job. */
+/** Host name parts that describe a server's role, such as `db` in `db.example.com`. */
 export const ROLE: string = anyWord(`www api db sql pg redis git gitlab jira jenkins ci vpn mail smtp ldap sso cdn nas
   srv web wiki dc ws vm pc prod staging intranet registry nexus vault`);
 const STARTS_WITH_ROLE = sequence([/^/, ROLE, /\d*[.-]/], 'i');
@@ -37,7 +40,10 @@ const NETWORK_TALK = sequence(
   'i',
 );
 
-/** True if `name` is a domain. Talk of networks in the text `around` it stands in for a known ending. */
+/**
+ * Returns true if `name` looks like a domain. An unknown top-level domain is accepted if the text `around` it has
+ * networking words, such as `dns` or `certificate`.
+ */
 export function isDomain(name: string, around = ''): boolean {
   const labels = name.split('.');
   const ending = labels.pop() ?? '';
@@ -51,7 +57,7 @@ export function isDomain(name: string, around = ''): boolean {
   const isDiscussed = (hasOwner || hasRole) && NETWORK_TALK.test(around);
   if (KNOWN_FILE.test(name)) return hasOwner && (hasRole || isDiscussed) && EXTENSION_AND_COUNTRY.test(ending);
   if (isDiscussed && (ending.length === 2 || !isCommonWord(ending)) && !/\.(?:.|id)$/.test(name)) return true;
-  // Properties have no hyphens.
+  // A hyphen suggests a domain, because property chains such as `config.app` cannot contain one.
   const hasHyphen = name.includes('-');
   if (LIKELY_ENDING.test(ending)) return hasOwner || hasRole || hasHyphen;
   if (WEAK_ENDING.test(ending)) return hasOwner && (hasRole || hasHyphen);

@@ -9,23 +9,29 @@ import { createTextScanner, type Reading } from './text.js';
 import type { Violation } from './violation.js';
 import { type JsonPath, walk } from './walk.js';
 
-/** A machine with no names or secrets, which leaves only the rules that hold everywhere. */
+/** Scanner options with no machine names or secrets to look for, so that only the generic PII rules apply. */
 export const NO_MACHINE: Machine = { hostname: '', username: '', home: '', env: {} };
 
-/** How closely each field of an event is read. */
+/**
+ * The scan settings for each field of an event. `placeholder` is a fallback value that askfirst itself writes, and
+ * which is not scanned.
+ */
 export type FieldRules = Readonly<Record<string, Reading & { readonly placeholder?: string }>>;
 
-/** Scans a finished event. */
+/** Scans a complete event for personal data, and returns the highest-priority violation, if any. */
 export type EventScanner = (event: TelemetryEvent, fields: FieldRules) => Violation | undefined;
 
-/** True for free text that is left out of its event if it leaks. */
+/**
+ * Returns true for a free-text field that is omitted when it contains personal data, so that the rest of the event is
+ * still sent.
+ */
 export function isOmittedOnLeak(field: Limits): boolean {
   return findKind(field)?.freeText?.(field).isOmittedOnLeak ?? false;
 }
 
 /**
- * The rules for these fields. With `isStrict`, free text gets the strict rules too, but for those that it allows.
- * A kind that this version does not know may hold anything.
+ * Returns the scan settings for an event's fields. With `isStrict`, free-text fields also get the strict rules, except
+ * those in their `allow` list. A field of an unknown kind is scanned as user input.
  */
 export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boolean): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};
@@ -53,7 +59,10 @@ function withFlagValuesApart(event: TelemetryEvent, fields: FieldRules): Telemet
   return { ...event, properties: { ...event.properties, flag_values } };
 }
 
-/** The scanner inside the engine: it knows which parts of an event cannot have come from the user. */
+/**
+ * Creates the PII scanner for events. It skips values that askfirst generates, and checks declared constants less
+ * strictly than values that may come from the user.
+ */
 export function createEventScanner(machine: Machine): EventScanner {
   const scanText = createTextScanner(machine);
   return (given, fields) => {

@@ -3,7 +3,10 @@ import { createTextScanner } from './text.js';
 import { type Violation, violationOf } from './violation.js';
 import { walk } from './walk.js';
 
-/** A function from a JSON value of any size to all its violations. `createScanner` gives only the gravest. */
+/**
+ * Creates a scanner that returns every violation in a JSON value of any size, for `askfirst scan`. `createScanner`
+ * returns only the highest-priority one.
+ */
 export function createFullScanner(options: ScannerOptions): (payload: unknown) => Violation[] {
   const scanText = createTextScanner(options);
   const reading = { origin: 'free', strictBut: options.strict ? [] : undefined } as const;
@@ -11,7 +14,7 @@ export function createFullScanner(options: ScannerOptions): (payload: unknown) =
     const found: Violation[] = [];
     function add(violation: Violation, text = ''): void {
       found.push(violation);
-      // A string gives the first rule that it breaks, so its words are read one by one for the others.
+      // Scanning a string reports only its first violation, so scan each word separately to find the others.
       const words = text.split(/[\s,;&=|]+/);
       const rules = new Set([violation.rule]);
       for (const word of words.length > 1 ? words : []) {

@@ -4,14 +4,17 @@ import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
 import { LETTER, type Reader, type Sighting } from './reader.js';
 import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 
-/** As a runtime prints it, with the name next. */
+/** Matches the text that Node or Java prints just before the host name in a DNS error. */
 const FAILED_LOOKUP = /(?:(?:getaddrinfo|query\w+) (?:ENOTFOUND|EAI_[A-Z]+)|UnknownHostException:?) ["']?$/;
-/** A tool puts its own sentence after the code, so a plain word there starts one, or a name such as `start:web`. */
+/**
+ * Matches an error code and a colon, as in `EAI_AGAIN: `. A plain word after it usually starts a sentence or a script
+ * name such as `start:web`, and is not a host name.
+ */
 const ERRNO_AND_COLON = /\bE(?!RROR)[A-Z_]{4,}: $/;
 const NETWORK_ERRNO = /\bE(?:CONN|HOST|NET|ADDR|AI_|TIMEDOUT|NOTFOUND|PROTO)[A-Z_]*: $/;
 const MORE_WORDS = /^(?:,? \S|:[a-z])/;
 const LINK = /(?:["']?[:=] ?| )["'`(<[]?$/;
-/** After these words comes a machine's name, or more of the sentence. */
+/** Matches phrases that usually come right before a host name, such as `connect to` or `host=`. */
 const HOST_CUE = sequence(
   [
     anyOf(
@@ -25,14 +28,20 @@ const HOST_CUE = sequence(
   ],
   'i',
 );
-/** These words come before much else too, so the name must look like a machine's. */
+/** Matches words that only sometimes precede a host name, so the next word must also look like one. */
 const WEAK_CUE = sequence([/\b/, anyWord('server domain node proxy reach lookup runner ssh'), /(?: at)?/, LINK], 'i');
 const MACHINE_CUE = sequence([/\b/, anyWord('host hostname machine computer'), LINK], 'i');
 const PLACE_CUE = /\b(?:on|from|to|at|by|via|reach|resolved:) ["'`]?$/;
 const CONNECTION_TALK = /connect|unreach|not reach|remote name|socket|handshake|\b(?:ssh|dns|dial|proxy)\b/i;
-/** What the other end of a connection does, and a part of the program does not. */
+/**
+ * Matches phrases such as `refused by`, after which a hyphenated word names a remote machine and not a part of the
+ * program.
+ */
 const PEER_CUE = /(?:(?:refused|reset|closed|lost|out|response) \w+|reach|resolved:) \W?$/;
-/** Round numbers are more often settings, as in `timeout:5000`. */
+/**
+ * Matches a likely port number. Most round numbers are excluded because they are usually settings, as in
+ * `timeout:5000`.
+ */
 const PORT = /(?:22|25|80|389|44[35]|587|636|[389]000|9200|(?!1024|2048|4096|8192|\d+00\b)[1-9]\d{3,4})/;
 const PORT_AFTER = sequence([/^/, anyOf(`:${PORT.source}(?![\\w:-]|\\.\\d)`, /["']?,? port \d/)]);
 const LOOKUP_FAILURE_AFTER = /^["']?:? (?:Name or service|nodename nor|no such host|NXDOMAIN)/i;
@@ -47,7 +56,7 @@ const TECHNICAL_TERM = /[a-z][A-Z]|^(?:E[A-Z_]{3,}|NXDOMAIN|HTTPS)$|^(?:utf|http
 const NUMBERED_ROLE = sequence([/(?:^|-)/, anyOf(ROLE, /build|worker/), /(?:-[a-z-]{2,30})?-?0\d+(?:-|$)/], 'i');
 const WINDOWS_NAME = /^(?:DESKTOP|LAPTOP|WIN)-[A-Z\d]{7,11}$/;
 const OWNED_DEVICE = /[a-z]-(?:macbook|imac|mbp|mac-mini|thinkpad|laptop|workstation|pc$)/i;
-/** Not `angular-16`, which is a release. */
+/** Matches numbered machine names such as `web-01` or `build-box-3`, but not a release such as `angular-16`. */
 const NUMBERED = /[a-z]-?0\d+$|[a-z]-[a-z]+-\d$/i;
 
 const HAS_ROLE = sequence([/\b/, anyOf(ROLE, /gw|box|host|server/), /\b/], 'i');
@@ -68,7 +77,7 @@ function isMachine({ token, before, after }: Sighting): boolean {
   if (!isName) return false;
   if (LOOKUP_FAILURE_AFTER.test(after)) return true;
   const isPhrase = HYPHENATED.test(token) && !HAS_ROLE.test(token);
-  // Such words describe the noun after them, as in `third-party service`.
+  // A hyphenated phrase in mid-sentence is usually an adjective, as in `third-party service`, and not a host name.
   if (isPhrase && (!endsClause || PARTICLE.test(token) || PART_OF_A_PROGRAM.test(token))) return false;
   if (!isCompound && ERRNO_AND_COLON.test(before)) {
     return (NETWORK_ERRNO.test(before) && !MORE_WORDS.test(after)) || OUTAGE_AFTER.test(after);
@@ -88,11 +97,11 @@ function labelName(sighting: Sighting): string | false {
   return isDomain(token, `${before} ${after}`) ? 'domain' : isMachine(sighting) && 'machine name';
 }
 
-/** What follows the `@` of a package, an action or an image. */
+/** Matches a version or tag after `@`, as in `react@latest`, which shows that the text is not `user@host`. */
 const RELEASE = wholeWord(String.raw`v?\d.* x npm workspace link patch latest next beta alpha canary rc nightly stable
   lts legacy experimental master HEAD sha256`);
 
-/** An alias of a package, as in `npm:a@b` and `a@b@npm:3.1.4`. */
+/** Returns true if a token that looks like `user@host` is a package alias, as in `npm:a@b` or `a@b@npm:3.1.4`. */
 const isAlias = ({ before, after }: Sighting): boolean => /\bnpm:$/.test(before) || /^@(?:npm:|[\^~]?\d)/.test(after);
 
 function labelLogin(sighting: Sighting): string | false {
@@ -105,7 +114,10 @@ const LABEL = `[${LETTER}][${LETTER}-]*`;
 const NAME = `${LABEL}(?:\\.${LABEL})*`;
 const WHOLE_NAME = `(?<![${LETTER}$-]|[${LETTER}-]\\.)${NAME}`;
 
-/** Domains with a path, which are read before paths are. */
+/**
+ * The detector for a domain followed by a path. It runs before the detectors for relative paths, which would also
+ * match.
+ */
 export const HOSTS_WITH_PATHS: readonly Reader[] = [
   {
     tokens: sequence([/(?<![/\\@.])/, WHOLE_NAME, /(?::\d{2,5})?(?:\/[^\s"'`]*)?/], 'g'),
@@ -113,7 +125,7 @@ export const HOSTS_WITH_PATHS: readonly Reader[] = [
   },
 ];
 
-/** Domains and the names of machines. */
+/** Detectors for domains, machine names and `user@host`. */
 export const HOSTNAMES: readonly Reader[] = [
   { tokens: sequence([WHOLE_NAME, `(?:'?@'?${NAME})?`], 'g'), label: labelLogin },
   { tokens: sequence([WHOLE_NAME], 'g'), label: labelName },

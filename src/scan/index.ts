@@ -8,13 +8,19 @@ export type { Rule, Violation } from './violation.js';
 
 /** The options of `createScanner`. */
 export interface ScannerOptions extends Machine {
-  /** Also rejects host names, relative paths and identifiers, as in a `text` field. Default false. */
+  /** Also rejects host names, relative paths and identifiers, as askfirst does in `text` fields. Default false. */
   readonly strict?: boolean;
 }
 
 /**
- * A function from any JSON value to the reason why it must not leave this machine, or `undefined` if it is clean.
- * It reads keys too, never throws, and rejects what it cannot read.
+ * Creates a function that scans any JSON value, keys included, for personal data. The function returns a violation, or
+ * `undefined` if the value is clean. It never throws: input that it cannot scan is a violation.
+ *
+ * @example
+ * ```js
+ * const scan = createScanner();
+ * scan({ error: 'cannot open /home/example/notes.txt' })?.rule; // 'blocked_prefix'
+ * ```
  */
 export function createScanner(options: ScannerOptions = {}): (payload: unknown) => Violation | undefined {
   const scanText = createTextScanner(options);

@@ -3,18 +3,21 @@ import { isStock } from './common-words.js';
 import { type NamePart, partsOfAccount, partsOfHost } from './name-parts.js';
 import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
 
-/** What must not appear in a payload. Each part that is left out is taken from this machine. */
+/** The names and secrets that the scanner must not let through. Omitted names and `env` are read from this machine. */
 export interface Machine {
   readonly hostname?: string;
   readonly username?: string;
   readonly home?: string;
-  /** The values of variables that are named like secrets are blocked. */
+  /** Environment variables. The scanner blocks the values of those named like secrets, such as `GITHUB_TOKEN`. */
   readonly env?: Readonly<Record<string, string | undefined>>;
-  /** Further values to block, such as an account or project name. */
+  /** More strings for the scanner to block, such as an account or project name. */
   readonly blockedValues?: readonly string[];
 }
 
-/** A value to look for, and what to call it. A `name` also matches with other separators between its words. */
+/**
+ * A string that the scanner blocks, and the label to report for it. If `name` is true, it also matches with other
+ * separators between its words.
+ */
 export interface Blocked {
   readonly value: string;
   readonly label: string;
@@ -23,10 +26,13 @@ export interface Blocked {
 
 const SECRET_WORD = anyWord(`TOKEN SECRETS? PASSWORD PASSWD PASSPHRASE CREDENTIALS? API_?KEYS? ACCESS_?KEYS?
   PRIVATE_?KEYS?`);
-/** These are also parts of other words, as in `PATH`, so they must stand alone. */
+/** Short words that mark a secret's variable name. They must stand alone, so that `PAT` does not match `PATH`. */
 const SHORT_SECRET_WORD = anyWord('PASS PW PAT JWT DSN COOKIE');
 const SECRET_NAME = sequence([anyOf(`${SECRET_WORD}(_|\\d|$)`, `(^|_)${SHORT_SECRET_WORD}(_|$)`, /_PWD$/)]);
-/** Also the names of settings, as in `SORT_KEY=created`, so a plain word under one is not a secret. */
+/**
+ * Matches variable names that may hold a secret or just a setting, as in `SORT_KEY=created`. Their values are not
+ * blocked if they are plain words.
+ */
 const MAYBE_SECRET_NAME = /(^|_)(KEY|AUTH)(_|$)/;
 const ASPECT = anyWord(`FILE PATH DIR SOCK TYPE MODE METHOD LENGTH LIMIT TTL COUNT EN ENABLED DISABLED PROVIDER STORE
   BACKEND HELPER NAME FORMAT TIMEOUT`);
@@ -44,13 +50,16 @@ function secretsIn(env: NonNullable<Machine['env']>): Blocked[] {
   });
 }
 
-/** All that identifies a machine's user: whole values, and the parts of names under the label of each. */
+/**
+ * The strings that identify this machine's user: whole `values`, and the `parts` of the user, home folder and host
+ * names.
+ */
 export interface Identity {
   readonly values: readonly Blocked[];
   readonly parts: Readonly<Record<string, readonly NamePart[]>>;
 }
 
-/** What to look for on a machine. Stock names, which identify nobody, are left out. */
+/** Collects the names and secrets of a machine that the scanner must block. Leaves out default names such as `root`. */
 export function identityOf(machine: Machine): Identity {
   const os = (): typeof import('node:os') => process.getBuiltinModule('node:os');
   const { env = process.env, blockedValues = [] } = machine;

@@ -1,12 +1,17 @@
-// The parts and other spellings of a name. Any of them may be an ordinary word, so each has a weight, and the text
-// around a light one must make up the rest.
+// Splits user and host names into parts and alternative spellings for the scanner to find. A part may also be an
+// ordinary word, so each gets a weight, and a low weight needs more evidence from the surrounding text.
 import { isEverydayWord, isSharedName } from './common-words.js';
 import { fold } from './spellings.js';
 
-/** The weight of a part that needs no other sign of being a name. */
+/**
+ * The score at which a word counts as the user's name. A name part with this weight matches without further evidence.
+ */
 export const SURE = 2;
 
-/** A word to look for. `hashed` marks the start of a Windows short name such as `MA1F2C~1`. */
+/**
+ * A part of the user's name to search for. A higher `weight` needs less supporting context. `hashed` marks the first
+ * two letters of a Windows short name such as `MA1F2C~1`.
+ */
 export interface NamePart {
   readonly text: string;
   readonly weight: number | 'hashed';
@@ -15,22 +20,27 @@ export interface NamePart {
 const NETBIOS_LENGTH = 15;
 const BETWEEN_WORDS = /[\s.,_+()'’-]|(?<=[^\sA-Z\xc0-\xde]{2})(?=[A-Z\xc0-\xde])/;
 const CJK = /[\u3040-\ud7ff]/;
-/** A family name and a given name with no space between them. These endings are those of `user` and `admin`. */
+/**
+ * Matches a Chinese, Japanese or Korean full name, which has no space in it. Excludes the endings of the words for
+ * "user" and "administrator".
+ */
 const UNSPACED_NAME = /^[\u4e00-\ud7ff]{3,5}$(?<![者员員자])/;
-/** Each syllable of a Vietnamese name is an everyday word there. */
+/** Detects a Vietnamese name. Its syllables are also everyday words, so they get a lower weight. */
 const VIETNAMESE = /[ơư\u1ea0-\u1ef9]|nh\b|uong/;
 const DIGRAPHS: Record<string, string> = { ä: 'ae', ö: 'oe', ø: 'oe', ü: 'ue', å: 'aa', đ: 'dj' };
 
-/** An account that is named for its job, in ordinary words. */
+/** Matches the name of a service account, such as `ci-bot`, which is not split into a person's name parts. */
 const SERVICE = /(?:\b|_)(?:svc|service|bot|ci)(?:\b|_)|runner|agent/i;
-/** A machine of these kinds is named for its owner, and others for their job. */
+/** Matches words for personal computers. Their host names usually contain the owner's name, unlike those of servers. */
 const DEVICE = /(?:mac|note|elite|zen)book|laptop|desktop|thinkpad|workstation|imac|\b(?:mac|mbp|air|pc|ws|xps)\b/i;
 const ASSET_NUMBER = /-0\d/;
-/** What a system adds to the owner's name, as in `Ingrids-MacBook` and `xiaomingdeMacBook`. */
+/** Matches the possessive that an OS adds to the owner's name, as in `Ingrids-MacBook` and `xiaomingdeMacBook`. */
 const POSSESSIVE = /(?:s|de|no|ui|[的の의])$/;
 const DOMAIN_ENDING = /(?:\.(?:com?|org|ac|edu|gov|onmicrosoft))?\.[^.]*$/i;
 
-/** `Björn` is also written `Bjoern`, and `Mueller` is also `Müller`. */
+/**
+ * Returns a word in lower case with its transliterations: `Björn` also gives `bjoern`, and `Mueller` gives `muller`.
+ */
 function spellingsOf(word: string): string[] {
   const lower = word.toLowerCase();
   const long = lower.replace(/[^ -~]/g, (letter) => DIGRAPHS[letter] ?? letter);
@@ -51,7 +61,7 @@ function weighed(words: string[], atMost = SURE): NamePart[] {
     .map((text) => ({ text, weight: Math.min(weightOf(text), atMost, limit) }));
 }
 
-/** The words of a name that may be somebody's, without a number at their end. */
+/** Splits a user or host name into the words that could identify someone, without trailing digits. */
 function wordsOf(name: string): string[] {
   return name
     .split(BETWEEN_WORDS)
@@ -67,14 +77,17 @@ function partsOfPerson(name: string): NamePart[] {
   const genitives = words.filter((word) => weightOf(word) > SURE).map((word) => `${word}s`);
   if (UNSPACED_NAME.test(name)) words.push(name.slice(0, 2), name.slice(-2));
   if (last) words.push(`${first} ${last}`, first + last, last + first);
-  // With a short surname, an initial makes too many words: `spark`, `clock`.
+  // Add initial plus surname only for long surnames. Short ones give ordinary words: S. Park is `spark`.
   if (last && weightOf(last) > SURE) words.push(first.charAt(0) + last);
-  // A login is often an initial and a surname.
+  // A one-word login is often an initial and a surname, so also look for it without its first letter.
   const surnames = !last && first.length > 5 ? [first.slice(1)] : [];
   return [...weighed([name, ...words, ...genitives]), ...weighed(surnames, 1)];
 }
 
-/** Windows keeps six letters, and drops or simplifies those that its code page lacks. */
+/**
+ * Returns the prefixes of a name's Windows 8.3 short forms, such as `MARIAG~`. Windows keeps six letters, and drops or
+ * simplifies those outside its code page.
+ */
 function shortNamesOf(name: string): NamePart[] {
   const joined = name.replace(/[\s.]/g, '');
   return [...new Set([joined.replace(/[^ -~]/g, ''), fold(joined)])]
@@ -90,7 +103,10 @@ function partsOfDomain(domain: string): NamePart[] {
   return weighed([organisation, ...wordsOf(organisation).slice(0, 1)]);
 }
 
-/** The parts of a user's name or of a home folder's: `Maria Garcia`, `tberg@fabrikam.example`, `FABRIKAM\tberg`. */
+/**
+ * Returns the name parts to block for an account or home folder name, such as `Maria Garcia`, `tberg@fabrikam.example`
+ * or `FABRIKAM\tberg`.
+ */
 export function partsOfAccount(account: string): NamePart[] {
   const [login = '', realm = ''] = account.normalize().split('\\').reverse();
   const [name = '', domain = realm] = login.split('@');
@@ -98,11 +114,11 @@ export function partsOfAccount(account: string): NamePart[] {
   return [...partsOfPerson(name), ...shortNamesOf(login), ...partsOfDomain(domain)];
 }
 
-/** The owner and the organisation in a host's name, and its NetBIOS name. */
+/** Returns the name parts to block for a host name: its owner, its organization, and its 15-character NetBIOS name. */
 export function partsOfHost(hostname: string): NamePart[] {
   const [name = '', ...domain] = hostname.normalize().split('.');
   const sides = name.split(DEVICE).map(wordsOf);
-  // After an owner and a device comes the model, as in `anouk-ThinkPad-X1-Carbon`.
+  // Take only the first group of words, the owner. The model follows the device, as in `anouk-ThinkPad-X1-Carbon`.
   const words = sides.find((side) => side.length > 0) ?? [];
   const owners = words.flatMap((word) => [word, word.replace(POSSESSIVE, '')]);
   const isPersonal = sides.length > 1 && !ASSET_NUMBER.test(name);

@@ -1,6 +1,6 @@
 import { anyOf, sequence } from './patterns.js';
 
-/** The `+` of a version's build metadata follows a digit. */
+/** Matches a phone number that starts with `+`. The lookbehind skips semver build metadata, as in `1.0.0+20260101`. */
 const INTERNATIONAL = /\+(?<![a-z\d+]\+) ?[1-9](?:[ ./()-]{0,2}\d){7,14}(?![a-z\d])/gi;
 const AMOUNT_OR_DATE = /^\+ ?(\d{4,}\.\d{1,3}|\d{4}-\d\d-\d\d)$/;
 
@@ -19,11 +19,17 @@ const MASTERCARD = /(5\d|2[2-7])\d{14}/;
 const AMEX = /3[47]\d{13}/;
 const DINERS = /3[0689]\d{12,14}/;
 const JCB_DISCOVER_UNIONPAY = /(35|6\d)\d{14,17}/;
-/** Issuer prefixes with their lengths. One number in ten passes the checksum alone, timestamps included. */
+/**
+ * Matches the prefixes and lengths of real card issuers. The Luhn check alone would pass one in ten of all numbers,
+ * including timestamps.
+ */
 const CARD = sequence([/^/, anyOf(VISA, MASTERCARD, AMEX, DINERS, JCB_DISCOVER_UNIONPAY), /$/]);
 
 const NOT_INSIDE_A_NUMBER = /(?<![a-z\d]|\d\.(?!\d{4}\.))/;
-/** A lookahead, so that a number just before the card cannot use up its first group. */
+/**
+ * Matches a card number's digit groups inside a lookahead, so that matches can overlap and a preceding number cannot
+ * consume the card's first group.
+ */
 const GROUPS_AHEAD = /(?=(\d{13,19}|\d{4}([ .-])(?:\d{4}\2\d{4}\2\d{4}|\d{6}\2\d{4,5}))(\2\d{3})?(?![a-z\d]))/;
 const WRITTEN_CARD = sequence([NOT_INSIDE_A_NUMBER, GROUPS_AHEAD], 'gi');
 

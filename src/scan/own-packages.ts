@@ -1,5 +1,5 @@
-// A project's own package is spelled like any dependency. What tells them apart is that package managers and task
-// runners run its scripts, link it and select it.
+// Finds the names of the user's own packages in error text. They look like any dependency, so the evidence is context:
+// package managers and task runners run their scripts, link them and select them with filters.
 import { anyOf, anyWord, sequence } from './patterns.js';
 import type { Reader, Sighting } from './reader.js';
 import { KNOWN_PACKAGE } from './relative-paths.js';
@@ -9,17 +9,19 @@ const SCRIPT = `${anyWord('build test lint dev start serve typecheck deploy e2e'
 const LINK = /:?[ =]["'`]?$/;
 
 const LOCAL_PROTOCOL = /(?:@|": ?")(?:workspace|link|file|portal):/;
-/** As turbo names a task. */
+/** Matches the task suffix that Turborepo prints after a package name, as in `web#build` or `web:build:`. */
 const TASK = `#${SCRIPT}\\b|:${SCRIPT}:(?!\\S)`;
 const SURE_AFTER = sequence([/^/, anyOf(LOCAL_PROTOCOL, TASK)]);
 const SELECTING_FLAG = /\b(?:p?npm|bun|turbo|lerna)\b.* -(?:-filter|-workspace|-scope|[Fw])/;
 const SURE_BEFORE = sequence([anyOf(SELECTING_FLAG, /yarn workspace|nx run/), LINK]);
 
-/** After these, a name with a hyphen or in quotes is a package's. */
+/** Matches phrases such as `workspace`, after which a hyphenated or quoted name is one of the user's own packages. */
 const PROJECT_CUE =
   /workspace(?: package)?|(?:root|local) (?:project|package)|for project|--filter|in scope|exited \d+ in/;
 const PROJECT_BEFORE = sequence([anyOf(PROJECT_CUE), LINK], 'i');
-/** These stand beside much else too, so the name needs a scope or a version. */
+/**
+ * Matches phrases that only sometimes precede the user's own package, so the name must also have a scope or version.
+ */
 const RUN_CUE =
   /while resolving|failed at the|publishing|(?:^|\n)>|\b(?:task|script|build|test|lint)(?: \S+){0,3} (?:in|of)/;
 const RUN_BEFORE = sequence([anyOf(PROJECT_CUE, RUN_CUE), LINK], 'i');
@@ -28,7 +30,7 @@ const RUN_AFTER = sequence([
   anyOf(`:? ${SCRIPT}(?::|$)|:${SCRIPT}\\b`, / \S+: `| No (?:description|repository|license)/),
 ]);
 
-/** The only scripts that run for a dependency. */
+/** Matches install scripts. They also run for dependencies, so they do not show that a package is the user's own. */
 const INSTALL_SCRIPT = /^ (?:pre|post)?install\b/;
 const PUBLIC_SCOPE = /^@(?:types|babel|angular)\//;
 
@@ -41,7 +43,7 @@ function isOwn({ token, before, after }: Sighting): boolean {
   return (isSure || (isSetApart && PROJECT_BEFORE.test(before))) && !isGeneric(name) && !KNOWN_FILE.test(name);
 }
 
-/** The packages of the user's own project, and not those that it depends on. */
+/** The detector for the names of the user's own packages, as opposed to their dependencies. */
 export const OWN_PACKAGES: readonly Reader[] = [
   {
     tokens: /(?<![\w@./-])(?:@[\w.-]+\/[\w*]|[a-z])(?:[\w.-]*\w)?(?:@\d[\w.+-]*)?/g,

@@ -3,7 +3,10 @@ import { anyOf, firstLabel, sequence, wholeWord } from './patterns.js';
 const PREFIXES: Record<string, string> = { u: '/Users/', h: '/home/', r: '/root/', v: '/var/folders/' };
 const PERSONAL_FOLDER = /[\\/](users|home|root|var[\\/]{1,8}folders)[\\/]{1,8}(?![\\/:{<[*$]|%7b|%3a|%5b)/i;
 
-/** The personal folder that `text` leads into. A placeholder right after it makes a route template instead. */
+/**
+ * Returns the personal folder, such as `/Users/` or `/home/`, that a path in `text` leads into. Ignores route templates
+ * such as `/users/:id`.
+ */
 export function findPrefix(text: string): string | undefined {
   const match = PERSONAL_FOLDER.exec(text);
   if (!match) return undefined;
@@ -28,7 +31,7 @@ function isAbsolutePath(token: string, before: string): boolean {
   const last = segments.at(-1) ?? '';
   const isFile = /\.[a-z][a-z\d]{0,7}$/i.test(last);
   if (SYSTEM_ROOT.test(first)) return segments.length > 1;
-  // After a letter of another script, as in 是/否/取消, a slash is more often an "or".
+  // After a non-ASCII letter a slash usually means "or", as in 是/否/取消, so require a file extension.
   if (AFTER_OTHER_SCRIPT.test(before)) return isFile && segments.length > 1;
   if (ROUTE_ROOT.test(first) || AFTER_HTTP_METHOD.test(before)) return false;
   if (segments.some((segment) => ROUTE_PARAMETER.test(segment))) return isFile;
@@ -60,7 +63,10 @@ const SLASH_AFTER_SHORT_FLAG = /\/(?<=(?:^|\s)-[A-Za-z]\/)/;
 const ROOTED = sequence([anyOf(LEADING_SLASH, SLASH_AFTER_SHORT_FLAG), /[^\s/"'`,;()=][^\s"'`,;()=]*/], 'g');
 const POSITION_AND_PUNCTUATION = /(:\d{1,7}){0,2}[.:!]{0,3}$/;
 
-/** The style of the first file-system path in `text`. Routes and relative paths are not paths. */
+/**
+ * Finds an absolute file path in `text`, and returns its style, such as `drive` or `UNC`. Ignores URL routes and
+ * relative paths.
+ */
 export function findPath(text: string): string | undefined {
   if (!/[\\/]/.test(text)) return undefined;
   const style = firstLabel(STYLES, text);

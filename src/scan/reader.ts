@@ -1,22 +1,22 @@
-/** A token, with a little of the text on each side. */
+/** A token that may be personal data, with some of the text before and after it. */
 export interface Sighting {
   readonly token: string;
   readonly before: string;
   readonly after: string;
 }
 
-/** Recognises one kind of thing for the strict rules. */
+/** Detects one kind of identifying token in free text, such as host names or UUIDs, for the scanner's strict rules. */
 export interface Reader {
-  /** A global pattern for the candidates. It starts at a token's edge, so that time stays linear. */
+  /** A global regex that finds candidate tokens. It must start at a token boundary, to keep matching linear in time. */
   readonly tokens: RegExp;
-  /** A fixed label if the token is of this kind. */
+  /** Returns a constant label, such as `domain`, if the candidate token is a real match. */
   readonly label: (sighting: Sighting) => string | false | undefined;
 }
 
-/** A reader for which the shape of a token is enough. */
+/** Creates a detector that reports every match of `tokens` under `label`, regardless of the surrounding text. */
 export function byShape(label: string, tokens: RegExp): Reader {
   return { tokens, label: () => label };
 }
 
-/** The inside of a character class: letters and digits of any script, and `_`. */
+/** The contents of a regex character class for letters and digits of most scripts, and `_`. */
 export const LETTER = '\\w\\xc0-\\u1fff\\u3040-\\ud7ff';

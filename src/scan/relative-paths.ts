@@ -22,14 +22,17 @@ const FILE_SYSTEM_FAILURE = /^["']?:? (?:No such file|Permission denied|(?:is |n
 const MEDIA_TYPE = /^(?:application|audio|font|image|message|model|multipart|text|video)\/(?:vnd\.|x[-.]|[^./]+$)/;
 const SCOPED_PACKAGE = /^@[\w-][\w.-]*\//;
 const BUILT_IN = /\b(?:node|bun|npm|jsr):$/;
-/** With an extension, a package's subpath looks like any other path, so only the best known are let through. */
+/**
+ * Popular npm packages, whose names and subpaths are not personal data. A list is needed because
+ * `some-package/index.js` looks like any other relative path.
+ */
 export const KNOWN_PACKAGE: RegExp = wholeWord(
   'react react-dom next vue svelte vite vitest lodash lodash-es rxjs core-js date-fns yargs',
 );
 const API_VERSION = /^\w+\/v\d\w*$/;
 const ESCAPES_ONLY = /^[^\\]*(?:\\[nrtbdsw][^\\]*)+$/;
 
-/** True for `yes/no`, `Node.js/Deno`, `.js/.ts`, `1/2` and `MB/s`. */
+/** Returns true if the slash separates alternatives or units and not folders, as in `Node.js/Deno`, `1/2` or `MB/s`. */
 function isChoice(segments: string[]): boolean {
   const [first = ''] = segments;
   return (
@@ -42,12 +45,12 @@ function isPath({ token, before, after }: Sighting): boolean {
   const path = token.replace(/\.+$/, '');
   if (MEDIA_TYPE.test(path) || SCOPED_PACKAGE.test(path) || API_VERSION.test(path) || BUILT_IN.test(before))
     return false;
-  // `./` leads through no folder.
+  // Ignore `.` segments, so that `./package.json` counts as a bare file name and not as a path through a folder.
   const all = path.split(/[\\/]/);
   const segments = all.filter((segment) => segment && segment !== '.');
   const [first = '', ...rest] = segments;
   const last = rest.at(-1);
-  // The ordinary rules have judged what starts at the root.
+  // Skip bare file names, and absolute paths, which the scanner's `path` rule has already checked.
   if (last === undefined || path.startsWith('/')) return false;
   if (/^(?:\.\.?|@)$/.test(all[0] ?? '')) return segments.some((segment) => segment !== '..');
   if (isChoice(segments) || (KNOWN_PACKAGE.test(first) && !/\.(?![cm]?js|css)\w+$/.test(last))) return false;
@@ -64,10 +67,10 @@ function isPath({ token, before, after }: Sighting): boolean {
 }
 
 const SLASH_BETWEEN_NAMES = /[^.][\\/]./;
-/** Signs that a quotation goes on after its path, or is a command. */
+/** Matches signs that quoted text is a sentence or a command line, and not a single path with spaces. */
 const MORE_THAN_A_PATH = /[:=]|\.[a-z]+ | (?:-\S|@)/;
 
-/** True for a quoted path with spaces in it, as `Q3 plans/final draft.docx`. */
+/** Returns true for a quoted path that contains spaces, such as `"Q3 plans/final draft.docx"`. */
 function isQuotedPath({ token }: Sighting): boolean {
   const inside = token.slice(1, -1);
   const words = inside.split(' ');
@@ -78,13 +81,13 @@ function isQuotedPath({ token }: Sighting): boolean {
 
 const SEGMENT_CHARACTER = `${LETTER}.@+~$#&*-`;
 const SEGMENT = `[${SEGMENT_CHARACTER}]`;
-/** A folder of a file-based router, as `[id]` or `(shop)`. */
+/** Matches a folder name of a file-based router, such as `[id]` or `(shop)`. */
 const BRACKETED = /(?<=[\\/])[[(]{1,2}[\w.-]{1,40}[\])]{1,2}/;
 const DOCUMENT = anyWord('pdf docx? xlsx? pptx? csv png jpe?g txt zip odt numbers pages md ipynb');
-/** The rest of a document's name, after a space. */
+/** Optionally matches the rest of a file name that contains spaces, such as ` draft.docx` after `plans/final`. */
 const MORE_WORDS = `(?:(?: (?!(?:in|of|to|for|on|from|and|or) )[${LETTER}()-]{1,30}){1,4}\\.${DOCUMENT}\\b)?`;
 
-/** Paths that lead through a folder. */
+/** Detectors for relative paths that include at least one folder. */
 export const RELATIVE_PATHS: readonly Reader[] = [
   { tokens: /(?<!\w)(["'`])[^"'`\n]{5,240}\1(?!\w)/g, label: (seen) => isQuotedPath(seen) && 'path' },
   {

@@ -21,12 +21,15 @@ const DOMAIN_AND_USER = sequence(
 const BUILT_IN_DOMAIN = /^(?:BUILTIN|AUTHORITY|SERVICE|HK[A-Z]{1,2})\\/;
 
 function labelAccount({ token }: Sighting): string | false {
-  // In `ERROR\nfailed` the backslash is a line break's.
+  // Do not mistake an escaped line break or tab between two words for the backslash in `DOMAIN\user`.
   const isBreak = /\\[nrt]/.test(token) && (/\\.[A-Z]/.test(token) || isGeneric(token.replace(/\\.*/, '')));
   return !isBreak && !BUILT_IN_DOMAIN.test(token) && !KNOWN_FILE.test(token) && 'DOMAIN\\user';
 }
 
-/** Names whose form gives them away. They hold slashes, so they are read before paths are. */
+/**
+ * Detectors for cloud resource names, Windows SIDs and `DOMAIN\user`. These contain slashes, so they run before the
+ * detectors for relative paths.
+ */
 export const STRUCTURED_NAMES: readonly Reader[] = [
   byShape('cloud resource', sequence([anyOf(ARN, GOOGLE, AZURE, KUBERNETES), REST], 'g')),
   byShape('SID', /\bS-1-(?:5-21|12-1)(?:-\d{1,10}){3,5}/g),
@@ -35,12 +38,15 @@ export const STRUCTURED_NAMES: readonly Reader[] = [
 
 const FILLER = /s?(?: with| named| not found(?=:)| does not exist(?=:))?(?:[ _-]?(?:name|id))?/;
 const LINK = sequence([FILLER, /(?:["']?[:=] ?| )["'`[]?$/]);
-/** What has an owner, so that any name of it tells. */
+/** Matches words such as `bucket` or `tenant`, after which almost any name identifies a customer or company. */
 const OWNED = sequence(
   [anyWord('bucket tenant account organi[sz]ation org customer user subscription resource.?group'), LINK],
   'i',
 );
-/** What is also spoken of in code, so that its name must look assigned. */
+/**
+ * Matches words such as `project` or `table`. They are common in code too, so the name after them needs more evidence,
+ * such as a `-prod` suffix.
+ */
 const DEPLOYED = sequence(
   [
     /\b/,
@@ -69,7 +75,7 @@ function labelName({ token, before, after }: Sighting): string | false {
   return (isMissingTenant || (owned && UNLIKE_A_WORD.test(token))) && 'resource name';
 }
 
-/** Names that the word before them gives away, as in `bucket "northwind-assets"`. */
+/** Detectors for resource names that are recognized by the word before them, as in `bucket "northwind-assets"`. */
 export const INTRODUCED_NAMES: readonly Reader[] = [
   byShape('DOMAIN\\user', /(?<![\w\\-])[A-Za-z][\w-]{2,19}\\(?![nrt])[a-z][\w.-]{2,}/g),
   { tokens: /(?<![\w@./-])[A-Za-z\d][\w./-]+\w/g, label: labelName },

@@ -13,15 +13,21 @@ export { isCredential } from './credentials.js';
 
 type Finder = (text: string) => string | undefined;
 
-/** The rules that read strings. */
+/** The scanner's ordinary (non-strict) rules for a single string. */
 export interface Rules {
-  /** The label of a blocked value in the text as it stands. */
+  /** Returns the label of any blocked name or secret in the text, without decoding the text first. */
   readonly findValue: Finder;
-  /** The first rule that any spelling of the text breaks. */
+  /**
+   * Returns the first rule that the text, or any decoded form of it, violates. `constant` marks a string that the
+   * maintainer declared, which is not checked for this machine's names.
+   */
   examine(text: string, constant: boolean): Match | undefined;
 }
 
-/** Creates the rules. They look at the machine only when they first meet a string that is not a constant. */
+/**
+ * Creates the scanner's ordinary rules. The machine's names and secrets are read lazily, for the first string that is
+ * not a declared constant.
+ */
 export function createRules(machine: Machine): Rules {
   let valueFinder: Finder | undefined;
   const findValue: Finder = (text) => {
@@ -47,7 +53,8 @@ export function createRules(machine: Machine): Rules {
     examine(text, constant) {
       const { texts, scraps } = spellingsOf(text);
       for (const [rule, find] of finders) {
-        // These two guess from words, and the words of a constant are the maintainer's.
+        // Skip the two rules that match plain words if the maintainer declared this string. Otherwise a user called
+        // `web` could never report a command called `web`.
         if (constant && (find === findValue || find === findFlattenedHome)) continue;
         for (const spelling of rule.startsWith('blocked') ? texts.concat(scraps) : texts) {
           const pattern = find(spelling);

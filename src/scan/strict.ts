@@ -1,4 +1,5 @@
-// The rules for free text. Nothing that the ordinary rules import may import this: the sender is built without it.
+// The scanner's strict rules, which apply to free text. The ordinary rules must not import this file, because the
+// background sender is built without it.
 import { SCOPE } from './addresses.js';
 import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';
@@ -9,10 +10,12 @@ import { RELATIVE_PATHS } from './relative-paths.js';
 import { INTRODUCED_NAMES, STRUCTURED_NAMES } from './resource-names.js';
 import { plainSpelling } from './spellings.js';
 
-/** A rule that only the strict scanner applies. */
+/** The name of a scanner rule that applies only in strict mode. */
 export type StrictRule = 'hostname' | 'relative_path' | 'identifier';
 
-/** Things that look assigned and are not. */
+/**
+ * Detectors for tokens that look like IDs but are harmless. Their matches are blanked out before the ID detectors run.
+ */
 const HARMLESS: readonly Reader[] = [
   byShape('version', /(?<![\w.])v?\d{1,4}\.\d{1,4}\.\d{1,4}[-+][a-z][a-z\d.+-]{0,48}/gi),
   byShape('time', /(?<!\d)\d{4}-?\d\d-?\d\d[T_ -]\d\d[:_-]?\d\d(?:[:_-]?\d\d(?:[._]\d{1,9})?)?Z?(?!\d)/g),
@@ -22,7 +25,10 @@ const HARMLESS: readonly Reader[] = [
   byShape('advisory', /\bGHSA(?:-\w{4}){3}/g),
 ];
 
-/** A token belongs to the first reader that knows it, so one that can hold others comes before them. */
+/**
+ * The strict rules with their detectors, in the order in which they run. The first detector to match a token claims it,
+ * so those for longer tokens, such as paths, come first. Matches under `undefined` are harmless.
+ */
 const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[] = [
   ['identifier', STRUCTURED_NAMES],
   ['hostname', HOSTS_WITH_PATHS],
@@ -36,12 +42,16 @@ const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[]
   ['identifier', ASSIGNED_NUMBERS],
 ];
 
-/** How many characters a reader sees on each side of a token. */
+/** How many characters of surrounding text a detector sees on each side of a token. */
 const CONTEXT = 48;
-/** A long token is judged by this much of each end, which bounds the work of every pattern that reads it. */
+/**
+ * Only this many characters from each end of a long token are examined, which bounds the time that each regex takes.
+ */
 const TOKEN_END = 128;
 
-/** The label of the first token that `reader` knows, and the text with each such token blanked out. */
+/**
+ * Runs one detector over `text`. Returns the label of its first match, and the text with all its matches blanked out.
+ */
 function read(text: string, reader: Reader): { pattern: string | undefined; rest: string } {
   let pattern: string | undefined;
   let rest = '';
@@ -62,8 +72,8 @@ function read(text: string, reader: Reader): { pattern: string | undefined; rest
 }
 
 /**
- * The first thing in `text` that points to a company, project or account, for text that the ordinary rules passed.
- * A token that falls under an `allowed` rule is hidden from the others. `pattern` is a fixed label.
+ * Finds the first host name, relative path or identifier in free text, and returns its rule and a constant label.
+ * Tokens that match an `allowed` rule are skipped, and hidden from the later rules.
  */
 export function findStrict(
   text: string,

@@ -1,8 +1,9 @@
 import { anyOf } from './patterns.js';
 
 /**
- * Token shapes by name, under the label that a violation reports. Each starts at the edge of a word, needs only its
- * shortest real length, and has no capturing group. `test/scan/tokens.test.ts` holds an example of each.
+ * Patterns for API tokens and keys, grouped by the label that a violation reports. Each is matched at the start of a
+ * word, requires only the token's shortest real length, and must have no capturing group. `test/scan/tokens.test.ts`
+ * has an example of each.
  */
 export const SHAPES: Readonly<Record<string, Readonly<Record<string, RegExp>>>> = {
   'private key': {
@@ -50,7 +51,7 @@ export const SHAPES: Readonly<Record<string, Readonly<Record<string, RegExp>>>> 
     refreshToken: /1\/\/0[\w-]{40}/,
   },
   'AI provider': {
-    // Two capitals or digits tell these from names such as `sk-admin-panel-layout-component`.
+    // Requiring two capitals or digits tells these keys from names such as `sk-admin-panel-layout-component`.
     scopedSk: /sk-(?=[\w-]{0,60}[A-Z\d][\w-]{0,60}[A-Z\d])(?:ant|proj|svcacct|admin|or)-[\w-]{20}/,
     plainSk: /sk-(?=[\w-]{0,60}[A-Z\d][\w-]{0,60}[A-Z\d])[A-Za-z\d]{20}/,
     huggingFace: /hf_[A-Za-z\d]{30}/,
@@ -154,13 +155,16 @@ export const SHAPES: Readonly<Record<string, Readonly<Record<string, RegExp>>>> 
 
 const SHORTEST = 15;
 
-/** One pattern for all shapes, with a capturing group for each label. */
+/** Combines all API token patterns into one regex, with one capturing group per label. */
 function joinShapes(): RegExp {
   const groups = Object.values(SHAPES).map((shapes) => `(${anyOf(...Object.values(shapes))})`);
   return new RegExp(`(?<![A-Za-z\\d])${anyOf(...groups)}`);
 }
 
-/** A function from text to the provider whose token is in it. Its pattern is compiled on first use. */
+/**
+ * Creates a function that finds an API token in text and returns its label, such as `GitHub`. The regex is built on
+ * first use.
+ */
 export function createTokenFinder(): (text: string) => string | undefined {
   let pattern: RegExp | undefined;
   return (text) => {

@@ -1,4 +1,4 @@
-/** The scanner's rules, in the order in which they win. */
+/** The names of the scanner's rules, in order of priority. If several match, the earliest is reported. */
 export const RULES = [
   'blocked_prefix',
   'blocked_value',
@@ -17,27 +17,30 @@ export const RULES = [
   'identifier',
 ] as const;
 
-/** The name of a rule. */
+/** The name of one of the PII scanner's rules. */
 export type Rule = (typeof RULES)[number];
 
-/** Why a payload must not leave. No part of it holds the offending text. */
+/** Why the scanner rejected a payload. It never contains the offending text, so it is safe to log. */
 export interface Violation {
   readonly rule: Rule;
-  /** Where, as in `properties.items[2]`. `$` is the whole payload, and `<key 2>` a key that cannot be shown. */
+  /**
+   * Where the match is, as in `properties.items[2]`. `$` is the whole payload, and `<key 2>` is an object's second key
+   * if that is unsafe to show.
+   */
   readonly path: string;
   /** A label for what matched, such as `/Users/`, `hostname` or `GITHUB_TOKEN`. */
   readonly pattern: string;
-  /** The same in a sentence. */
+  /** The violation as a sentence, such as `Holds an email address (address)`. */
   readonly reason: string;
 }
 
-/** A rule that matched, and the label of what it matched. */
+/** A scanner rule that matched, and a label for what it found, such as `IPv4`. */
 export interface Match {
   readonly rule: Rule;
   readonly pattern: string;
 }
 
-/** True if `match` wins over `best`. */
+/** Returns true if the rule of `match` has a higher priority than that of `best`, or if there is no `best` yet. */
 export function outranks(match: Match, best: Match | undefined): boolean {
   return !best || RULES.indexOf(match.rule) < RULES.indexOf(best.rule);
 }
@@ -60,7 +63,7 @@ const REASONS: Record<Rule, string> = {
   identifier: 'Holds an identifier',
 };
 
-/** The violation for a match at `path`. */
+/** Builds the `Violation` for a rule that matched at `path` in a payload. */
 export function violationOf({ rule, pattern }: Match, path: string): Violation {
   return { rule, path, pattern, reason: `${REASONS[rule]} (${pattern})` };
 }

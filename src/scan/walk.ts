@@ -2,15 +2,18 @@ import { isObject } from '../platform/json.js';
 import type { Reading, TextScanner } from './text.js';
 import { type Match, outranks, type Violation, violationOf } from './violation.js';
 
+/** The size limit of a scanned payload, in bytes of JSON. */
 export const MAX_BYTES: number = 65_536;
 const MAX_DEPTH = 32;
-/** The most bytes of JSON that one counted character can take. */
+/** The most bytes that one character can take in JSON, as in the escape `\u0000`. */
 const MAX_EXPANSION = 6;
 
+/** The scanner's result for a payload that exceeds the size limit. */
 export const TOO_LARGE: Match = { rule: 'unscannable', pattern: 'larger than 64 KiB' };
+/** The scanner's result for a value that JSON cannot represent. */
 export const NOT_JSON: Match = { rule: 'unscannable', pattern: 'not JSON' };
 
-/** The keys and indexes that lead to a value. */
+/** The location of a value inside JSON, as a list of keys and array indexes. */
 export type JsonPath = readonly (string | number)[];
 
 function isPlain(value: object): boolean {
@@ -19,8 +22,8 @@ function isPlain(value: object): boolean {
 }
 
 /**
- * Reads every key and value of `payload`, and gives the gravest violation. Never throws. With `onEach`, that gets every
- * violation and the string that it is in, and the limit of size holds for each string and not for the whole.
+ * Scans every key and value of `payload`, and returns the highest-priority violation. Never throws. If `onEach` is
+ * given, it receives every violation instead, and the size limit applies to each string and not to the whole payload.
  */
 export function walk(
   payload: unknown,
@@ -30,7 +33,7 @@ export function walk(
   onEach?: (violation: Violation, text?: string) => void,
 ): Violation | undefined {
   const place: (string | number)[] = [];
-  /** For each key in `place`, which of its object's keys it is. */
+  /** The 1-based position of each key of `place` within its object, used to print an unsafe key as `<key 2>`. */
   const ordinals: number[] = [];
   const parents: object[] = [];
   let best: Violation | undefined;
@@ -40,7 +43,7 @@ export function walk(
   function describePlace(): string {
     let path = '';
     for (const [depth, step] of place.entries()) {
-      // A key is shown only if it is a plain name that breaks no rule itself.
+      // Show a key in the violation's path only if it is a simple name and contains no personal data itself.
       const canShow = typeof step === 'string' && /^[\w$.:-]{1,80}$/.test(step) && !scanText(step, keys);
       if (typeof step === 'number') path += `[${step}]`;
       else path += `${path && '.'}${canShow ? step : `<key ${ordinals[depth]}>`}`;
@@ -66,7 +69,7 @@ export function walk(
     for (const key of Object.keys(value)) {
       ordinals[place.length] = ++ordinal;
       const item = value[key];
-      // JSON leaves such a property out, so nothing of it can leave.
+      // `JSON.stringify` omits undefined properties, so neither the key nor the value can be sent.
       if (item === undefined) continue;
       const isRead = fits(key.length + 3);
       if (stopped) return;
@@ -97,7 +100,7 @@ export function walk(
       if (fits(value.length + 2)) note(scanText(value, readingAt(place), label), value);
     } else if (Number.isFinite(value)) {
       const digits = String(value);
-      // A card number or a PIN can arrive as a number; shorter ones say nothing.
+      // A card number or secret can arrive as a JSON number, so scan integers of six or more digits as text.
       if (fits(digits.length) && digits.length > 5 && Number.isInteger(value)) {
         note(scanText(digits, { origin: readingAt(place).origin }));
       }

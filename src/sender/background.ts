@@ -7,22 +7,28 @@ import { senderCode } from './code.js';
 import { type Job, reasonNotToStart, SENDER_LOCK } from './job.js';
 import { startSender } from './spawn.js';
 
-/** How long a sender that was seen alive is trusted, as long as its lock is there. */
+/**
+ * How long to assume that the background sender is still running, if its lock file exists, before checking its process
+ * again.
+ */
 const TRUST_MS = 1000;
 
-/** True if this process's executable is a runtime that runs any script, and not the host itself. */
+/**
+ * Returns true if `process.execPath` is a plain Node or Bun that can run the sender script. In Electron or a single
+ * executable, spawning it would start the tool again.
+ */
 export function isPlainRuntime(): boolean {
   const { versions } = process;
   const named = /^(node|nodejs|bun)[\d.-]*(\.exe)?$/i.test(path.basename(process.execPath));
   if (!named || versions.electron || versions.deno || 'pkg' in process) return false;
-  // Bun runs the program that is compiled into it from a folder that does not exist.
+  // A compiled Bun executable runs its entry script from a virtual folder, `/$bunfs` or `B:\~BUN`.
   if (versions.bun) return !/^(\/\$bunfs|B:[\\/]~BUN)/.test(process.argv[1] ?? '');
   return !process.getBuiltinModule('node:sea')?.isSea();
 }
 
 /**
- * A function that makes sure that a detached sender will see what was just queued. It starts one only if none is
- * running and `mayStart` agrees, and throws if that fails.
+ * Creates a function to call after queuing an event. It starts a detached sender process, unless one is running, a long
+ * backoff is in effect or `mayStart` returns false. It throws if the process cannot be started.
  */
 export function createBackground(store: Store, mayStart: () => boolean): (job: () => Job) => void {
   let seen: { lock: string | undefined; at: number } | undefined;

@@ -2,20 +2,29 @@ import { asCount } from '../platform/json.js';
 import { DAY_MS, MINUTE_MS } from '../platform/time.js';
 import type { Pause } from '../store/ledger.js';
 
-/** The error that is noted before an inline request, in case the host is gone when the answer comes. */
+/**
+ * A placeholder error that is stored before the tool's own process sends a request. It remains if the process exits
+ * before the response, so that the next run backs off.
+ */
 export const NO_ANSWER_YET: string = 'NO_ANSWER_YET';
 
 const FIRST_MS = 2000;
 const LONGEST_MS = 60 * MINUTE_MS;
 
-/** The pause after one more failure. `jitter` is a random number from 0 to 1. */
+/**
+ * Returns the backoff after one more failure: 2 s doubled for each earlier failure, capped at an hour, times a factor
+ * from 0.5 to 1 set by `jitter` (0 to 1). `askedMs` is the server's `Retry-After`.
+ */
 export function nextPause(before: Pause | undefined, askedMs: number, now: number, jitter: number): Pause {
   const failures = asCount(before?.failures) + 1;
   const backoffMs = Math.round((Math.min(LONGEST_MS, FIRST_MS * 2 ** (failures - 1)) * (1 + jitter)) / 2);
   return { since: now, failures, backoffMs, askedMs };
 }
 
-/** How much of a pause is left. With `askedOnly`, our own back-off is ignored. A clock set back ends it. */
+/**
+ * Returns the milliseconds left before the next retry. With `askedOnly`, only the server's `Retry-After` counts, and
+ * not the exponential backoff. Returns 0 if the clock was set back.
+ */
 export function remainingMs(pause: Pause | undefined, now: number, askedOnly: boolean): number {
   const passed = now - asCount(pause?.since);
   const asked = Math.min(asCount(pause?.askedMs), DAY_MS);

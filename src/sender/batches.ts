@@ -1,22 +1,28 @@
-// Which events share a request. Pure.
+// Pure functions that group queued events into batches, one for each request.
 import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
 import { DAY_MS } from '../platform/time.js';
 
-/** A summary or a first run goes alone, or the request would link it to the others. */
+/**
+ * Returns true for anonymous summaries, including `release_first_run`. Each needs its own request, or the server could
+ * link them to one user.
+ */
 const goesAlone = ({ event }: TelemetryEvent): boolean => isSummary(event);
 
-/** A receiver that lags waits for a batch or not by its age, so a batch holds no events that are days apart. */
+/**
+ * Returns true if two events are at most a day apart. A batch must not span more, because a receiver that does not know
+ * the release yet postpones a whole batch based on its age.
+ */
 const areWithinADay = (a: TelemetryEvent, b: TelemetryEvent): boolean =>
   Math.abs(Date.parse(a.timestamp) - Date.parse(b.timestamp)) <= DAY_MS;
 
-/** The first events of `waiting` that may share a request, at most `size`. */
+/** Returns the leading events of `waiting` that can be sent in one request, at most `size` of them. */
 export function nextBatch(waiting: readonly TelemetryEvent[], size: number): TelemetryEvent[] {
   const batch = waiting.slice(0, size);
   const end = batch.findIndex((event) => goesAlone(event) || !areWithinADay(event, batch[0] ?? event));
   return end < 0 ? batch : batch.slice(0, Math.max(1, end));
 }
 
-/** `waiting` in an order that has its newest event in the first request. */
+/** Reorders queued events so that the newest one is in the first batch. */
 export function newestFirst(waiting: readonly TelemetryEvent[]): TelemetryEvent[] {
   const summaries = waiting.filter(goesAlone).reverse();
   const single = waiting.filter((event) => !goesAlone(event));

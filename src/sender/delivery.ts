@@ -16,37 +16,40 @@ import type { Job } from './job.js';
 import type { Flushed, Loop } from './loop.js';
 import { chooseMode } from './mode.js';
 
-/** How often a long-running host looks for events that were left behind. */
+/** How often a long-running tool checks the queue for events that are still undelivered. */
 const REVISIT_MS = 3000;
 
-/** Which queue is delivered, where to, and when. */
+/** The inputs of `createDelivery`: which queue to send, to which destination, and in which mode. */
 export interface DeliveryPlan {
   readonly store: Store;
   readonly destination: CheckedDestination;
   readonly mode: DeliveryMode;
   readonly sendEveryMinutes: number;
   readonly processEnd: ProcessEnd;
-  /** The key of the queue, or `undefined` if nothing may be sent now. */
+  /** Returns the secret key of the current event queue, or `undefined` if nothing may be sent, as after an opt-out. */
   queueKey(): string | undefined;
   markerFiles(): string[];
-  /** True in a container that ends when the host does, and would take a sender with it. */
+  /** Returns true in a container that stops when the tool exits, which would kill a background sender. */
   containerExitsWithHost(): boolean;
 }
 
-/** Gets queued events to the destination. */
+/** Sends queued events to the destination, from a background process or from the tool's own. */
 export interface Delivery {
-  /** Sees to it that what was just queued under `queueKey` is delivered. Never throws. */
+  /** Schedules the delivery of the events that were just queued, without waiting for it. Never throws. */
   deliverSoon(queueKey: string): void;
-  /** Delivers from this process until the queue is empty or the time is up. */
+  /** Sends the queued events from this process, until the queue is empty, a request fails or the timeout passes. */
   flush(timeoutMs: number): Promise<Flushed>;
-  /** Sends one event past the queue. Resolves to the error, if there was one. */
+  /** Sends one event immediately, bypassing the queue. Resolves to an error code, or to `undefined` on success. */
   sendNow(event: TelemetryEvent, timeoutMs: number): Promise<string | undefined>;
 }
 
-/** Loaded late: a host that has a background sender needs none of it. */
+/** Loads the HTTP and retry code lazily, because a tool that uses the background sender never needs it. */
 const loadLoopCode = () => require('./loop.cjs') as typeof import('./in-host.js');
 
-/** Runs `action` with a signal that aborts after `ms`, and holds the process open no longer than either. */
+/**
+ * Runs `action` with a signal that aborts after `ms`. The timer keeps the process alive until the action ends or times
+ * out.
+ */
 async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const controller = new AbortController();
   const timer = setTimeout(() => controller.abort(), ms);
@@ -57,7 +60,10 @@ async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>
   }
 }
 
-/** Creates the delivery. It chooses between background and inline when the first event is queued. */
+/**
+ * Creates the object that sends queued events. It chooses between a background process and in-process (inline) sending
+ * when the first event is queued.
+ */
 export function createDelivery(plan: DeliveryPlan): Delivery {
   const { store, destination, sendEveryMinutes } = plan;
   const mayStart = (): boolean => !sendEveryMinutes || takeTurn(store, 'startedSending', sendEveryMinutes * MINUTE_MS);
@@ -109,7 +115,8 @@ export function createDelivery(plan: DeliveryPlan): Delivery {
       else if (mayStart()) deliverInline();
     } catch (error) {
       swallow(error);
-      // A folder that vanished was erased by the user; anything else means that no process could be started.
+      // If the queue is gone, the user has just deleted it. Otherwise the background sender failed to start, so send
+      // from this process.
       if (plan.queueKey() === queueKey) attempt(deliverInline);
     }
     if (willRevisit || isExiting()) return;

@@ -1,16 +1,20 @@
-// Inline delivery on the host's own thread, for a destination that is a function, or where there can be no other thread.
+// Sends events on the tool's own thread, and keeps the process alive for up to a second to do so. Used for a custom
+// destination, and where worker threads are unavailable.
 import { elapsed, sleep } from '../platform/time.js';
 import { PACE_MS } from './inline.js';
 import { BUDGET_MS } from './job.js';
 import type { Loop } from './loop.js';
 
 const TICK_MS = 25;
-/** Of a longer stretch without a tick only this much counts: the host was at its own work, and not waiting. */
+/**
+ * The most time that one timer tick takes from the one-second wait budget. A longer gap means that the tool was busy
+ * with its own work, and not waiting for the network.
+ */
 const BUSY_MS = 200;
 
 /**
- * A function that delivers what was just queued, and holds the process open meanwhile. The budget is renewed only once
- * the process has shown that it lives on without us. An answer that comes later is still taken if the host is there.
+ * Creates a function that sends the queue on this thread, and keeps the process alive for at most `BUDGET_MS`. The
+ * budget is refilled only if the tool keeps running by itself afterwards. A late response is still handled if it does.
  */
 export function createHeldOpen(loadLoop: () => Loop): () => void {
   let left = BUDGET_MS;
@@ -20,7 +24,10 @@ export function createHeldOpen(loadLoop: () => Loop): () => void {
   let nextPassAt = 0;
   let pausedUntil = 0;
 
-  /** Spends the budget, and aborts `letGo` when it is gone. */
+  /**
+   * Starts a timer that keeps the process alive and counts down the wait budget. Aborts `letGo` when the budget runs
+   * out.
+   */
   function holdOpen(letGo: AbortController): NodeJS.Timeout {
     let last = elapsed();
     const timer = setInterval(() => {
@@ -34,7 +41,7 @@ export function createHeldOpen(loadLoop: () => Loop): () => void {
   }
 
   async function deliver(): Promise<void> {
-    // The time starts once the host yields: its own synchronous work must not use it up.
+    // Yield first, so that the tool's own synchronous work does not use up the time allowed for sending.
     await sleep(0);
     const letGo = new AbortController();
     const hold = holdOpen(letGo);
@@ -62,7 +69,7 @@ export function createHeldOpen(loadLoop: () => Loop): () => void {
   }
 
   function startIfWanted(): void {
-    // A request that is likely to be cut short would only count against the server.
+    // Do not start with under half the time budget left: the request would probably be cut off and trigger a backoff.
     if (!isWanted || isRunning || left < BUDGET_MS / 2 || elapsed() < pausedUntil) return;
     isRunning = true;
     clearTimeout(renewal);

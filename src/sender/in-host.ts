@@ -1,4 +1,4 @@
-// `loop.cjs` in the package, which is loaded to send from the host's own process.
+// The entry point of `loop.cjs`, which is loaded lazily to send events from the tool's own process.
 import type { CheckedDestination } from '../destinations/destination.js';
 import { elapsed } from '../platform/time.js';
 import { createHeldOpen } from './held-open.js';
@@ -9,7 +9,10 @@ import { startThread } from './thread.js';
 export { send } from '../destinations/send.js';
 export { createLoop } from './loop.js';
 
-/** A function that calls `deliver` a little later, unless the thread has ended by then. */
+/**
+ * Wraps `deliver` in a short unref'd delay that merges repeated calls. If the thread ends first, `deliver` is not
+ * called.
+ */
 function ifStillRunning(deliver: () => void): () => void {
   let isScheduled = false;
   return () => {
@@ -22,16 +25,19 @@ function ifStillRunning(deliver: () => void): () => void {
   };
 }
 
-/** Inline delivery in this process, as a function that sees to what was just queued. */
+/**
+ * Sets up sending from the tool's own process (inline delivery). Returns the function to call after queuing an event.
+ */
 export function deliveryInHost(
   plan: Pick<InlineParts, 'store' | 'processEnd' | 'job'> & { readonly destination: CheckedDestination },
   loadLoop: () => Loop,
 ): () => void {
   const { isMainThread } = process.getBuiltinModule('node:worker_threads');
-  // The one second is the main thread's. A worker of the host delivers while it runs, and leaves the rest in the queue.
+  // Only the main thread may delay its exit to send. The tool's worker threads send while they run, and leave the rest
+  // queued.
   const processEnd = isMainThread ? plan.processEnd : { listenLast() {} };
   const deliverHeldOpen = createHeldOpen(loadLoop);
-  // A function of the host's cannot be handed to another thread.
+  // A custom destination is a function, which cannot be passed to a worker thread, so it runs on this thread.
   const isCustom = plan.destination.kind === 'custom';
   const deliver = isCustom
     ? deliverHeldOpen

@@ -1,5 +1,5 @@
-// Delivery from the host's own process. A host waits in one of two ways, never in both: for its thread when it exits,
-// or, where there can be no thread, by being held open.
+// Sends events from the tool's own process (inline delivery). Normally a worker thread sends, and the tool blocks for
+// it briefly at exit. Without threads, a timer keeps the process alive instead. The tool never waits in both ways.
 
 import { attempt, swallow } from '../platform/attempt.js';
 import { type End, isExiting, type ProcessEnd } from '../platform/process-end.js';
@@ -13,26 +13,29 @@ import type { Job } from './job.js';
 import { BUDGET_MS, THREAD_STOP_MS } from './job.js';
 import type { SenderThread } from './thread.js';
 
-/** Between passes, so that a busy host sends batches. */
+/** The minimum interval between attempts to send the queue, so that a busy tool sends its events in batches. */
 export const PACE_MS: number = 200;
-/** A server that let a host wait in vain is not waited for after `process.exit` before this has passed. */
+/** After a wait for the server has timed out at exit, runs that call `process.exit` do not wait again for this long. */
 const REST_MS = 10 * MINUTE_MS;
 
-/** What inline delivery works with. */
+/** The dependencies of `createInline`, which sends events from the tool's own process. */
 export interface InlineParts {
   readonly store: Store;
   readonly processEnd: Pick<ProcessEnd, 'listenLast'>;
-  /** Milliseconds on a clock that never goes back. */
+  /** Returns milliseconds on a monotonic clock. */
   elapsed(): number;
-  /** What a thread is to do; `undefined` if nothing may be sent now. */
+  /** Returns the configuration for the sender thread, or `undefined` if nothing may be sent now. */
   job(): Job | undefined;
-  /** Throws if there can be no thread. */
+  /** Starts the worker thread that sends the queue. Throws if threads are unavailable. */
   startThread(job: Job): SenderThread;
-  /** The way without a thread. */
+  /** Sends on the current thread, as the fallback when no worker thread can run. */
   deliverHeldOpen(): void;
 }
 
-/** A function that sees to the delivery of what was just queued. */
+/**
+ * Creates the function to call after queuing an event. It has a worker thread send the queue, and waits for that thread
+ * when the process exits.
+ */
 export function createInline({
   store,
   processEnd,
@@ -48,7 +51,7 @@ export function createInline({
   let lastAsked = -Infinity;
   let deadline: number | undefined;
 
-  /** Has the thread make a pass, if there is one to make. */
+  /** Starts or wakes the sender thread, if events are due and no backoff is in effect. */
   function askThread(): void {
     const current = job();
     if (!current || !hasEventsDue(store)) return;
@@ -57,7 +60,8 @@ export function createInline({
       thread = undefined;
     }
     const { pause, last } = readLedger(store);
-    // A thread notes that there is no answer yet before each request, and that is no reason to pause it.
+    // The thread stores a provisional failure before each request, in case the process exits. Ignore that backoff while
+    // the thread is still running.
     const isOwnRequest = thread !== undefined && last?.error === NO_ANSWER_YET;
     if (remainingMs(pause, Date.now(), isOwnRequest) > 0) return;
     if (thread) thread.ask();
@@ -77,7 +81,10 @@ export function createInline({
     if (isThreadless) deliverHeldOpen();
   }
 
-  /** Also called for each event that is captured after it, so the deadline is set once. */
+  /**
+   * Blocks the exiting process until the sender thread is done or the deadline passes. It runs again for each event
+   * captured during exit, so all calls share one deadline.
+   */
   function waitAtExit({ ranOutOfWork }: End): void {
     deadline ??= elapsed() + BUDGET_MS;
     if (isThreadless || thread?.hasFailed || hasStoppedThread) return;
@@ -87,7 +94,7 @@ export function createInline({
     if (waited === 'done') return;
     hasStoppedThread = true;
     thread?.stop(THREAD_STOP_MS);
-    // On a busy machine most of the time can go on starting, which is not the server's fault.
+    // Remember a timeout so that later runs skip the wait, but not if a slow thread start used up the time.
     if (mayWait && waited === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
   }
 
@@ -96,7 +103,7 @@ export function createInline({
     processEnd.listenLast((end) => attempt(() => waitAtExit(end)));
     if (isScheduled || isExiting()) return;
     isScheduled = true;
-    // Neither way gives the host's event loop another turn, in which its own unreferenced timers could fire.
+    // An unref'd timer or a microtask adds no turn to the event loop, which could fire the tool's own unref'd timers.
     const pause = lastAsked + PACE_MS - elapsed();
     if (pause > 0) setTimeout(deliver, pause).unref();
     else queueMicrotask(deliver);

@@ -1,4 +1,4 @@
-// What a host and its sender agree on.
+// The constants and types that the tool's process shares with its sender, the process or thread that sends the queue.
 import type { CheckedDestination } from '../destinations/destination.js';
 import type { Files } from '../platform/files.js';
 import { asCount } from '../platform/json.js';
@@ -8,54 +8,68 @@ import { readLedger } from '../store/ledger.js';
 import { remainingMs } from './backoff.js';
 import { hasEventsDue } from './due.js';
 
-/** The sender's file in the package, and the name that it shows in a list of processes. */
+/** The file name of the background sender script, which is also what users see in a process list. */
 export const SENDER_FILE: string = 'askfirst-sender.cjs';
 
-/** No sender lives this long. */
+/** The lock that allows only one background sender at a time. It expires after 45 s, longer than any sender lives. */
 export const SENDER_LOCK: Lock = { folder: DATA, name: 'sender', maxSeconds: 45 };
 
-/** A sender starts no pass over the queue after this. */
+/** How long after its start the background sender may still begin another pass over the queue. */
 export const SENDER_WORK_MS: number = 32_000;
 
-/** All that a host waits for the network. The promise is 1 s; the rest is for tidying up. */
+/**
+ * The total time that the tool waits for the network at exit. The documented limit is 1 s, which leaves 100 ms for
+ * cleanup.
+ */
 export const BUDGET_MS: number = 900;
 
-/** How long an exiting host then waits for its thread to give up its request. */
+/**
+ * How long the exiting tool waits for its sender thread to abort a request, after the wait for the network has timed
+ * out.
+ */
 export const THREAD_STOP_MS: number = 70;
 
-/** The variable that carries the job. Arguments would show a collector's headers to every user of `ps`. */
+/**
+ * The environment variable that passes the sender its configuration. Command-line arguments would show a collector's
+ * headers to every user of `ps`.
+ */
 export const JOB_VARIABLE: string = 'ASKFIRST_SENDER_ORDER';
 
-/** What the sender is told. */
+/** The configuration that the tool passes to its sender process or thread. */
 export interface Job {
   readonly directory: string;
-  /** The default state folder, if `directory` is another. */
+  /** The default state folder, if `directory` is a different one. An opt-out stored there also stops sending. */
   readonly defaultDirectory?: string;
   readonly destination: CheckedDestination;
   readonly queueKey: string;
   readonly markerFiles: readonly string[];
-  /** Where a sender that is text may be put for the moment that it takes to open it. */
+  /** The folder for the short-lived file through which a bundled tool passes the sender its source code. */
   readonly temporaryFolder: string;
-  /** It ends once the queue is empty, and waits for no more events. */
+  /** If true, the sender exits as soon as the queue is empty, and does not wait for more events. */
   readonly once: boolean;
 }
 
-/** The sender's code: a file of the installed package, or text that a bundle carries. */
+/** The sender program: the path of a file in the installed package, or its source text in a bundled tool. */
 export type SenderCode = { readonly file: string } | { readonly text: string };
 
-/** The state of a sender in a worker thread. The host sets `asked` and `ended`, and the thread the others. */
+/**
+ * The states of the sender thread, kept in shared memory. The tool's thread sets `asked` (send again) and `ended`, and
+ * the sender thread sets the others.
+ */
 export const THREAD = { starting: 0, sending: 1, idle: 2, asked: 3, ended: 4 } as const;
 
-/** What such a thread is given besides its job. */
+/** The `workerData` of the sender thread. */
 export interface ThreadData {
   readonly state: Int32Array;
-  /** The host sets this to 1 when it exits, to have the thread give up its request. */
+  /** A shared flag that the exiting tool sets to 1, to make the sender thread abort its request. */
   readonly mustStop: Int32Array;
-  /** The host's, which a thread does not inherit. */
+  /** The DNS servers that the tool uses, which a worker thread does not inherit. */
   readonly nameServers: string[];
 }
 
-/** Why a sender that started now could send nothing, if that is so. */
+/**
+ * Returns why starting a background sender now would be pointless, for the debug log, or `undefined` if it could send.
+ */
 export function reasonNotToStart(files: Files): string | undefined {
   const { pause } = readLedger(files);
   const isLong = remainingMs(pause, asCount(pause?.since), false) >= SENDER_WORK_MS - 2000;

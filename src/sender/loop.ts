@@ -1,4 +1,5 @@
-// The loop that empties the queue: it gates again, takes the request lock, and picks the next segment.
+// The loop that sends the queue. It rechecks consent, takes the lock that allows one request at a time, and sends the
+// queue's files (segments) in turn.
 import type { Bounds } from '../destinations/http.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { linkedTo } from '../platform/signals.js';
@@ -13,43 +14,51 @@ import { newestFirst } from './batches.js';
 import { arePostponedDue, hasEventsDue } from './due.js';
 import { createSegmentSender, type Ending, type SegmentBounds, type SegmentInputs } from './segment.js';
 
-/** How often consent is looked at during a request. `off` waits about this long. */
+/**
+ * How often consent is rechecked during a request, and so about how long `telemetry off` waits for the request to
+ * abort.
+ */
 const WATCH_MS = 25;
-/** With the last request, this stays within the life of the request lock. */
+/**
+ * A pass over the queue starts no request after this long, so that its last request ends before the request lock
+ * expires.
+ */
 const ROUND_MS = 30_000;
-/** The errors after which a batch may well have arrived. */
+/** The errors which mean that no response came, so the server may have received the batch anyway. */
 const UNANSWERED: unknown[] = [NO_ANSWER_YET, 'ETIMEDOUT'];
 
-/** Whose queue is delivered, and where to. */
+/** The inputs of `createLoop`: the queue to send, and its destination. */
 export interface LoopInputs extends Omit<SegmentInputs, 'commit'> {
-  /** True if a switch has turned telemetry off since the events were captured. */
+  /**
+   * Returns true if an override, such as a `.do-not-track` file, has turned telemetry off since the events were queued.
+   */
   isSwitchedOff(): boolean;
 }
 
-/** What bounds one pass over the queue. */
+/** The options and abort signals for one pass over the event queue. */
 export interface Round extends Omit<Bounds, 'mayStart'>, Pick<SegmentBounds, 'mayBeCutOff'> {
-  /** Only a pause that the server asked for is kept. */
+  /** If true, ignores the exponential backoff, and waits only for the server's `Retry-After`. */
   readonly eager?: boolean;
-  /** The postponed batches are tried even if their pause is not over. */
+  /** If true, retries postponed batches even if their backoff has not expired. */
   readonly withPostponed?: boolean;
 }
 
-/** What a flush has done. */
+/** The result of a flush: how many events were sent, and any disk error that stopped it. */
 export interface Flushed extends Pick<Ending, 'storageError'> {
   readonly sent: number;
 }
 
-/** Delivers a queue. */
+/** Sends the event queue to its destination. */
 export interface Loop {
-  /** False once the user has said no, purged, or set a switch. */
+  /** Returns false once the user has opted out, purged their data, or turned telemetry off by a variable or file. */
   isAllowed(): boolean;
-  /** One pass over what is queued now. */
+  /** Sends the events that are queued now, and resolves to how long to wait before the next attempt. */
   pass(round: Round): Promise<Ending>;
-  /** Passes until all is sent or postponed, a request fails or `signal` aborts. */
+  /** Keeps sending until every event is sent or postponed, a request fails, or `signal` aborts. */
   untilEmpty(signal: AbortSignal): Promise<Flushed>;
 }
 
-/** Creates the loop. It is the same in the host and in the sender. */
+/** Creates the loop that sends the queue. Both the tool's process and the background sender use it. */
 export function createLoop(inputs: LoopInputs): Loop {
   const { store, destination, queueKey, isSwitchedOff } = inputs;
   const isOurs = (): boolean => stillAgreed(store, destination.origin, queueKey);
@@ -59,8 +68,8 @@ export function createLoop(inputs: LoopInputs): Loop {
   const sender = createSegmentSender({ ...inputs, commit });
 
   /**
-   * Tries the postponed segments, oldest first. If one is turned away, all may be, or only that one. So the others are
-   * tried in a random order, until a second is turned away.
+   * Retries the queue files (segments) that hold postponed batches, oldest first. A rejection may apply to one file or
+   * to all, so after the first the others are tried in random order, until a second is rejected.
    */
   async function retryPostponed(bounds: SegmentBounds): Promise<Ending> {
     const untried = segmentsOf(store).filter(isPostponed);
@@ -84,14 +93,15 @@ export function createLoop(inputs: LoopInputs): Loop {
     });
     const { pause, last } = readLedger(store);
     let ending: Ending = { waitMs: remainingMs(pause, Date.now(), round.eager ?? false) };
-    // A host may never stay long enough to hear a slow server. The oldest batch would then go again and again
-    // and no other would arrive, so after a missing answer the newest goes first.
+    // A short-lived tool may always exit before a slow server responds, and would then resend its oldest batch forever.
+    // So after a request with no response, send the newest events first.
     if (round.inHost && ending.waitMs === 0 && UNANSWERED.includes(last?.error)) {
       const newest = commit(() => attempt(() => gatherNewest(store, Date.now())));
       if (newest) ending = await sender.send(newest, newestFirst(sender.load(newest)), bounds);
     }
     if (ending.waitMs === 0 && (round.withPostponed || arePostponedDue(store))) ending = await retryPostponed(bounds);
-    // The open file is closed last, and once: a failing server then leaves no litter of small segments.
+    // Rotate the file that new events are appended to last, and only once, so that a failing server does not cause many
+    // small queue files.
     for (let closed = false; ending.waitMs === 0 && !isOver(); ) {
       const segment = segmentsOf(store).find((each) => !isPostponed(each));
       if (segment) ending = await sender.send(segment, sender.load(segment), bounds);
@@ -131,7 +141,7 @@ export function createLoop(inputs: LoopInputs): Loop {
     } catch (error) {
       storageError = codeOf(error);
     }
-    // Files go missing under a pass when `off` deletes them, which is no fault of the folder.
+    // Ignore a disk error if the user opted out meanwhile, because `telemetry off` deletes the files being sent.
     return { sent: sender.sentInAll() - before, storageError: isAllowed() ? storageError : undefined };
   }
 

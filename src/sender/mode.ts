@@ -1,17 +1,20 @@
 import type { DeliveryMode } from '../declaration/options.js';
 
-/** What decides whether a detached sender can work. Each is asked only when needed. */
+/**
+ * The facts that decide whether a background sender process can work. They are functions so that each is checked only
+ * if needed.
+ */
 export interface Circumstances {
   readonly customDestination: boolean;
-  /** The executable is a plain runtime, and not the host itself. */
+  /** Returns true if this process's executable is a plain Node or Bun, which can run the sender script. */
   canStartSender(): boolean;
-  /** The container ends with the host, and would take a sender with it. */
+  /** Returns true in a container that stops when the tool exits, which would kill a background sender. */
   endsWithHost(): boolean;
-  /** Nothing would clear away a sender that has ended. */
+  /** Returns true if PID 1 does not reap orphans, so that each finished sender would remain as a zombie process. */
   leavesZombies(): boolean;
 }
 
-/** The mode to use when `wanted` was asked for. */
+/** Resolves the `delivery` option to the mode to use. Falls back to `inline` where a background sender cannot work. */
 export function chooseMode(wanted: DeliveryMode, around: Circumstances): Exclude<DeliveryMode, 'auto'> {
   if (wanted === 'manual' || wanted === 'inline') return wanted;
   if (around.customDestination || !around.canStartSender()) return 'inline';

@@ -1,4 +1,5 @@
-// The sender as a program of its own: a detached process (`spawn.ts`), or a thread of the host (`thread.ts`).
+// The entry point of the sender, which delivers the event queue. It runs as a detached process (see `spawn.ts`) or as a
+// worker thread of the tool (see `thread.ts`).
 
 import { attempt } from '../platform/attempt.js';
 import { diskFiles } from '../platform/disk.js';
@@ -24,16 +25,22 @@ import { startSender } from './spawn.js';
 const dns = process.getBuiltinModule('node:dns');
 const threads = process.getBuiltinModule('node:worker_threads');
 
-/** Between passes. It gathers events into batches, and lets a `flush` in the host go first. */
+/**
+ * The pause before each pass over the queue. It lets events collect into batches, and lets the tool's own `flush` go
+ * first.
+ */
 const PACE_MS = 250;
-/** How long an empty queue is watched, so that a burst of runs shares one sender. */
+/** How long the sender keeps watching an empty queue, so that a burst of runs shares one sender process. */
 const LINGER_MS = 2000;
-/** How often a thread that is sending looks whether its host wants it to stop. */
+/** How often the sender thread checks whether the exiting tool has asked it to stop. */
 const STOP_WATCH_MS = 5;
 const LAST_REQUEST_MS = SENDER_WORK_MS + 8000;
 const KILL_MS = SENDER_WORK_MS + 11_000;
 
-/** This program, for a successor. One that came as text still has it as its input. */
+/**
+ * Returns this sender's own code, to start the next sender with. If it was passed as source text, it is reread from
+ * stdin.
+ */
 function ownCode(): SenderCode {
   const [, script = ''] = process.argv;
   if (script.endsWith('.cjs') && fs.existsSync(script)) return { file: script };
@@ -74,15 +81,18 @@ async function serve(store: Store, loop: Loop, job: Job): Promise<void> {
     lease.release();
   }
 
-  // A host that saw our lock started no sender, so the queue is looked at once more after the release.
-  // After a failure only new events earn a successor, or a dead server would keep one alive for ever.
+  // A run that saw this sender's lock started no sender of its own, so check the queue again after releasing the lock.
+  // After a failure, start another sender only for new events, or a dead server would keep senders running forever.
   const stamp = openStamp();
   const owed = !failedWith || (stamp !== undefined && stamp !== failedWith.stamp);
   if (owed && !job.once && !reasonNotToStart(store) && loop.isAllowed())
     attempt(() => startSender(store, job, ownCode));
 }
 
-/** Makes a pass whenever the host asks. The host decides about pauses, and ends this thread by exiting. */
+/**
+ * The main loop of the sender thread: sends the queue each time the tool's thread asks. The tool handles backoff, and
+ * the thread ends when the tool exits.
+ */
 async function serveHost(loop: Loop, { state, mustStop, nameServers }: ThreadData): Promise<void> {
   function move(from: number, to: number): boolean {
     const moved = Atomics.compareExchange(state, 0, from, to) === from;
@@ -91,7 +101,7 @@ async function serveHost(loop: Loop, { state, mustStop, nameServers }: ThreadDat
   }
   const stopping = new AbortController();
   const stopIfAsked = (): unknown => Atomics.load(mustStop, 0) === 1 && stopping.abort();
-  // This also holds the thread open, which sockets never do.
+  // This timer also keeps the thread alive, since its sockets are unref'd.
   const watch = setInterval(stopIfAsked, STOP_WATCH_MS);
   attempt(() => dns.setServers(nameServers));
   let hasFailed = false;
@@ -119,7 +129,7 @@ const loop = createLoop({
 });
 
 if (threads.isMainThread) {
-  // `process.exit` would wait for a name look-up that hangs.
+  // Enforce the sender's time limit with SIGKILL, because `process.exit` would wait for a DNS lookup that hangs.
   setTimeout(() => process.kill(process.pid, 'SIGKILL'), KILL_MS - elapsed());
   serve(store, loop, job).finally(() => process.exit());
 } else {

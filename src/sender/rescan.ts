@@ -1,4 +1,5 @@
-// The second scan, of what is read back from the queue. The checksum vouches for the scan against this machine's names.
+// Scans events for personal data again when they are read from the queue. The check for this machine's names is not
+// repeated: each line's checksum shows that it passed that check when it was queued.
 import { scanSummary } from '../anonymous/scan.js';
 import type { ConsentRecord } from '../consent/record.js';
 import type { Limits } from '../declaration/kinds/kind.js';
@@ -8,13 +9,16 @@ import { createEventScanner, NO_MACHINE, rulesFor } from '../scan/event.js';
 
 type Fields = Readonly<Record<string, Limits>>;
 
-/** The fields that each yes gives an event. */
+/** Returns the field definitions of `event` from each stored consent that covers it. */
 function agreedFields(record: ConsentRecord, event: string): Fields[] {
   const found = record.answers?.yeses.map((yes) => own(yes.events, event)?.fields) ?? [];
   return found.filter((fields) => fields !== undefined);
 }
 
-/** A function that tells whether a queued event passes the ordinary rules, with its fields as some yes has them. */
+/**
+ * Creates a function that returns true if a queued event passes the scanner's ordinary rules, under the field
+ * definitions of any stored consent.
+ */
 export function createRescan(): (event: TelemetryEvent, record: ConsentRecord) => boolean {
   const scan = createEventScanner(NO_MACHINE);
   return (event, record) => {

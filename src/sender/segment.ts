@@ -1,4 +1,5 @@
-// Sends one segment of the queue: scan again, batch, destination, history.
+// Sends one file of the queue (a segment): rescans its events, splits them into batches, sends each batch, and records
+// it in the user's history.
 import { readRecord } from '../consent/record.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import type { SendResult } from '../destinations/contract.js';
@@ -19,42 +20,53 @@ import { nextBatch } from './batches.js';
 import { createRescan } from './rescan.js';
 
 const MAX_REMEMBERED = 4096;
-/** A batch that gets an error after this many failures in a row is postponed, in case a filter stops only that one. */
+/**
+ * After this many consecutive failures, a rejected batch is set aside so that later ones can go, in case a firewall
+ * blocks only that batch.
+ */
 const FAILURES_TO_POSTPONE = 5;
 
-/** Whose queue is delivered, and where to. */
+/** The inputs of `createSegmentSender`: the queue to send, and its destination. */
 export interface SegmentInputs {
   readonly store: Store;
   readonly destination: CheckedDestination;
   readonly queueKey: string;
   loadLibrary(): unknown;
-  /** Runs `change` under the state lock, unless `off` or `purge` has come meanwhile. Gives its result. */
+  /**
+   * Runs `change` under the state folder's lock and returns its result. Skips it if the user has opted out or purged
+   * meanwhile.
+   */
   commit<T>(change: () => T): T | undefined;
 }
 
-/** What bounds the requests for a segment. */
+/** The conditions under which the requests for one queue file may start and must stop. */
 export interface SegmentBounds extends Bounds {
-  /** The process may be gone before an answer comes. */
+  /** True if the process may exit before the response arrives, as when the tool sends from its own process. */
   readonly mayBeCutOff?: boolean;
-  /** True once no further request is to start. */
+  /** Returns true once no further request may start, because time is up or consent was withdrawn. */
   isOver(): boolean;
 }
 
-/** How sending ended. */
+/** The result of an attempt to send queued events. */
 export interface Ending {
-  /** Above 0 if the next request must wait. */
+  /** The backoff before the next request, in milliseconds, or 0 if there is none. */
   readonly waitMs: number;
-  /** The error's code, if sending stopped because the state folder could not be written to. */
+  /** The error code, if sending stopped because the state folder could not be written. */
   readonly storageError?: string;
 }
 
-/** Reads and sends segments. */
+/** Reads and sends the files (segments) of the event queue. */
 export interface SegmentSender {
-  /** The events of a segment that may be sent. The others are taken from it, and counted. */
+  /**
+   * Returns the sendable events of a queue file. Damaged, expired and rejected events are removed from it and counted.
+   */
   load(segment: string): TelemetryEvent[];
-  /** Sends `events`, which are those of `segment`, and takes them from it as they are answered. */
+  /**
+   * Sends `events`, which were loaded from the queue file `segment`, and removes each batch once the server has
+   * answered.
+   */
   send(segment: string, events: TelemetryEvent[], bounds: SegmentBounds): Promise<Ending>;
-  /** How many events have been accepted so far. */
+  /** Returns how many events the server has accepted from this sender so far. */
   sentInAll(): number;
 }
 
@@ -62,19 +74,25 @@ const lastDelivery = (sent: number, error: string | null): LastDelivery => ({ at
 const longerPause = (before: Pause | undefined, askedMs = 0): Pause =>
   nextPause(before, askedMs, Date.now(), Math.random());
 
-/** Creates the sender of segments. */
+/** Creates the object that reads and sends the files (segments) of the event queue. */
 export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
   const { store, destination, commit } = inputs;
   const key = lineKey(inputs.queueKey, destination.origin);
   const isClean = createRescan();
-  /** An event can be written twice when its file is renamed during the write. */
+  /**
+   * The UUIDs of events that the server has answered for, to skip duplicates. An event can be queued twice if its file
+   * is renamed during the write.
+   */
   const answered = new Set<string>();
   let sentInAll = 0;
   const linesOf = (events: readonly TelemetryEvent[]): string => events.map((event) => toLine(key, event)).join('');
 
-  /** Leaves only `events` in the segment, after `settled` others have been answered or postponed. */
+  /**
+   * Rewrites a queue file to hold only `events`, and adds `losses` to the counts of lost events. `settled` is the
+   * number of events that were just answered or postponed.
+   */
   function keep(segment: string, events: TelemetryEvent[], losses: Partial<Losses>, settled: number): void {
-    // A segment that was evicted during the request has been counted whole, though these events were not lost.
+    // If the file was evicted during the request, all its events were counted as lost. Subtract those that were not.
     if (!store.stat(segment)) tally(store, { ...losses, evicted: -settled });
     else {
       if (Object.values(losses).some(Boolean)) tally(store, losses);
@@ -105,14 +123,17 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     }
   }
 
-  /** Notes a failure, which makes the whole queue wait for longer than it did `before`. */
+  /** Records a failed request, increases the queue's backoff from its value `before`, and returns the time to wait. */
   function fail(before: Pause | undefined, error: string, askedMs?: number): Ending {
     const pause = longerPause(before, askedMs);
     commit(() => tally(store, {}, { pause, last: lastDelivery(0, error) }));
     return { waitMs: Math.max(1, remainingMs(pause, Date.now(), false)) };
   }
 
-  /** Makes one request, and lists an accepted batch in the history. Throws, and sends nothing, if it could not be listed. */
+  /**
+   * Sends one batch, and adds it to the user's history if it is accepted. The history entry is drafted on disk first,
+   * and if that throws nothing is sent, so that the history misses nothing.
+   */
   async function request(batch: TelemetryEvent[], bounds: Bounds): Promise<SendResult> {
     const asSent = batch.map((event) => toWire(destination, event));
     try {
@@ -127,7 +148,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     }
   }
 
-  /** Takes a batch that was accepted or refused from its segment, which keeps the `rest`. */
+  /** Records that the server accepted or permanently refused a batch, and leaves only `rest` in the queue file. */
   function settle(segment: string, batch: TelemetryEvent[], rest: TelemetryEvent[], result: SendResult): void {
     const refused = result.kind === 'accepted' ? Math.min(result.refused, batch.length) : batch.length;
     const last = lastDelivery(batch.length - refused, result.error ?? (refused ? 'PARTLY_REFUSED' : null));
@@ -139,12 +160,13 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     });
   }
 
-  /** Moves a batch from its segment, which keeps the `rest`, to the postponed ones. */
+  /** Moves a batch to the postponed files for a later retry, and leaves only `rest` in the queue file `segment`. */
   function stepOver(segment: string, batch: TelemetryEvent[], rest: TelemetryEvent[], error: string): void {
     commit(() => {
       const postponed = readLedger(store).postponed ?? longerPause(undefined);
       tally(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
-      // A batch that a filter may have stopped must not take others with it.
+      // Only batches that the receiver itself postponed may share a file. One that a firewall may be blocking stays
+      // separate, so that it blocks no others.
       postpone(store, segment, linesOf(batch), error === POSTPONED);
       keep(segment, rest, {}, batch.length);
     });
@@ -157,7 +179,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
       const batch = nextBatch(waiting, size);
       const rest = waiting.slice(batch.length);
       const { pause, postponed } = readLedger(store);
-      // An inline host may be gone before the answer comes, and its next run must not wait all over again.
+      // The tool may exit before the response arrives. Record a failure in advance, so that its next run backs off.
       if (bounds.mayBeCutOff) fail(pause, NO_ANSWER_YET);
       const result = await request(batch, bounds);
       if (result.kind === 'too_large' && batch.length > 1) {

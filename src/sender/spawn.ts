@@ -12,17 +12,21 @@ const PASSED = [
   ...PROXY_VARIABLES.map((name) => name.toLowerCase()),
   'NODE_USE_SYSTEM_CA',
   'SSL_CERT_DIR',
-  // Some builds of Node cannot start without these.
+  // Some builds of Node cannot start without these environment variables.
   'SystemRoot',
   'LD_LIBRARY_PATH',
   'DYLD_LIBRARY_PATH',
 ];
-/** Made absolute, since the sender has another working folder. */
+/**
+ * Environment variables that hold paths. They are made absolute, because the sender has a different working directory.
+ */
 const PASSED_PATHS = ['NODE_EXTRA_CA_CERTS', 'SSL_CERT_FILE', ...NPM_CA_VARIABLES];
 const PASSED_FLAGS = ['--use-openssl-ca', '--use-system-ca'];
 const CLOSE_ON_EXEC = 0o2000000;
 
-/** All the variables that a sender gets. */
+/**
+ * Returns the sender's environment: its configuration, and an allowlist of proxy, certificate and library variables.
+ */
 export function senderEnv(env: Env, job: Job): Record<string, string> {
   const passed: Record<string, string> = { [JOB_VARIABLE]: JSON.stringify(job) };
   for (const name of [...PASSED, ...PASSED_PATHS]) {
@@ -37,11 +41,14 @@ function runtimeFlags(): string[] {
   const trusting = PASSED_FLAGS.filter((flag) =>
     given.some((word) => word.replaceAll('"', '').replaceAll('_', '-') === flag),
   );
-  // A small young generation keeps the sender's memory low while it works through a full queue.
+  // A small V8 young generation keeps the sender's memory low while it works through a full queue.
   return process.versions.bun ? trusting : [...trusting, '--max-semi-space-size=2'];
 }
 
-/** An open file that holds `text`. It loses its name before it is written, so that nobody can swap or edit it. */
+/**
+ * Writes `text` to a temporary file and returns its descriptor. The file is unlinked before it is written, so that no
+ * other process can replace or edit it.
+ */
 function openNameless(folder: string, text: string): number {
   const file = path.join(folder, `askfirst-${process.pid}-${nameToken()}`);
   const fd = fs.openSync(file, 'wx+', 0o600);
@@ -56,8 +63,9 @@ function openNameless(folder: string, text: string): number {
 }
 
 /**
- * The descriptors above 2 that a child would inherit, such as the one behind a caller's `flock`, who would then wait for
- * the sender. Only Linux passes them on: on macOS and Windows, Node starts a child without them.
+ * Returns the file descriptors above 2 that a child process would inherit. The sender must not keep them, or a shell
+ * that wraps the tool in `flock` would wait for the sender too. Only Linux passes them on: on macOS and Windows, Node
+ * starts a child without them.
  */
 function inheritedDescriptors(): number[] {
   const isInherited = (fd: number): boolean => {
@@ -70,7 +78,10 @@ function inheritedDescriptors(): number[] {
     .filter((fd) => fd > 2 && isInherited(fd));
 }
 
-/** The sender's descriptors. Above 2, `ignore` leaves one as it is, so `nothing` takes the place of those `inherited`. */
+/**
+ * Builds the sender's `stdio` option. Above descriptor 2, `'ignore'` does not close an inherited descriptor, so each is
+ * replaced with `nothing`, an open /dev/null.
+ */
 function descriptorsFor(
   input: number | undefined,
   inherited: number[],
@@ -82,9 +93,9 @@ function descriptorsFor(
   return stdio;
 }
 
-/** Starts the detached sender, unless one is running. Throws if it cannot. */
+/** Starts the detached sender process, unless one is already running. Throws if it cannot be started. */
 export function startSender(files: Files, job: Job, loadCode: () => SenderCode): void {
-  // The lock is taken here and handed over, so a burst of runs starts one process and not one each.
+  // Take the lock here and hand it to the child, so that a burst of runs starts only one sender process.
   const lease = tryLock(files, SENDER_LOCK);
   if (!lease) return;
   let input: number | undefined;

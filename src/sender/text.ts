@@ -1,4 +1,5 @@
-// A bundle has none of our files, so it carries the sender as text. This is the only place where text becomes code.
+// A bundled tool has none of askfirst's files on disk, so it carries the sender's source as a string. This is the only
+// file that turns strings into code.
 import type { Checked } from '../destinations/contract.js';
 import { failure } from '../platform/attempt.js';
 
@@ -9,9 +10,12 @@ function textOf(library: Library): string {
   return library.text();
 }
 
-/** The sender's program, with a `require` that gives it the library of its destination. */
+/**
+ * Returns the sender's source as one self-contained script, with a stub `require` that returns the destination's SDK.
+ */
 export function senderText(library: Library | undefined): string {
-  // The build puts here the text of askfirst-sender.cjs, minified, since no bundler can minify a string.
+  // The build generates this module: the source of askfirst-sender.cjs as a string, already minified because bundlers
+  // cannot minify a string.
   const program = require('./sender-text.cjs') as string;
   return `{
     const runLibrary = (module, exports) => {\n${library ? textOf(library) : ''}\n};
@@ -24,7 +28,7 @@ export function senderText(library: Library | undefined): string {
   }`;
 }
 
-/** The exports of a library that the bundle carries as text, for sending from the host's own process. */
+/** Evaluates an SDK that a bundled tool carries as source text, and returns its exports. */
 export function evaluate(library: Library): unknown {
   const loaded = { exports: {} };
   new Function('module', 'exports', textOf(library))(loaded, loaded.exports);

@@ -1,22 +1,26 @@
-// The sender in a worker thread of the host. It never holds the host open, and an exiting host can still wait for it.
+// Runs the sender in a worker thread of the tool. The thread never keeps the process alive, but the tool can block for
+// it at exit with `Atomics.wait`.
 import type { Worker } from 'node:worker_threads';
 import { elapsed } from '../platform/time.js';
 import { senderCode } from './code.js';
 import { type Job, THREAD, type ThreadData } from './job.js';
 import { senderEnv } from './spawn.js';
 
-/** A thread that delivers the queue under one key. */
+/** A handle to the worker thread that sends the event queue. */
 export interface SenderThread {
   readonly queueKey: string;
-  /** True once it has failed, and will deliver no more. */
+  /** True once the thread has crashed, after which it sends nothing more. */
   readonly hasFailed: boolean;
-  /** Asks for one more pass over the queue. */
+  /** Asks the thread to send the queue again. */
   ask(): void;
-  /** Blocks until all that was asked for is done or `ms` have passed, and tells which. */
+  /**
+   * Blocks until the thread is idle or `ms` have passed. `started_late` is a timeout in which starting the thread took
+   * over half the time.
+   */
   waitFor(ms: number): 'done' | 'timed_out' | 'started_late';
   /**
-   * Has it give up its request for good, and blocks until it has or `ms` have passed. Node 20 can crash if the process
-   * exits while a thread is in the middle of its work.
+   * Tells the thread to abort its request and send no more, and blocks until it is idle or `ms` have passed. Node 20
+   * can crash if the process exits while a worker thread is busy.
    */
   stop(ms: number): void;
   end(): void;
@@ -30,14 +34,15 @@ function startWorker(job: Job, workerData: ThreadData): Worker {
     workerData,
     env: senderEnv(process.env, job),
     execArgv: [],
-    // By default a thread reserves hundreds of megabytes for code, and V8 aborts a process that may not have them.
+    // By default a worker reserves hundreds of megabytes of address space for code, and V8 aborts the process if a
+    // limit such as `ulimit -v` forbids that. Even so, a process within some tens of megabytes of its limit is aborted.
     resourceLimits: { codeRangeSizeMb: 16 },
     stdout: true,
     stderr: true,
   });
 }
 
-/** Starts the thread, which makes its first pass unasked. Throws where threads are not allowed. */
+/** Starts the sender thread, which immediately sends the queue once. Throws where worker threads are not allowed. */
 export function startThread(job: Job): SenderThread {
   const state = new Int32Array(new SharedArrayBuffer(4));
   const mustStop = new Int32Array(new SharedArrayBuffer(4));

@@ -1,4 +1,5 @@
-// What the first screen says is sent, and never sent. Both are worked out from the terms, so they hold for every host.
+// Writes the "Sent", "Including" and "Never" rows of the consent prompt. They are derived from what the tool declares,
+// so they are true for every tool.
 
 import { isNoisy } from '../anonymous/noise.js';
 import { freeTextIn } from '../consent/spared.js';
@@ -15,14 +16,19 @@ import { listed } from './text.js';
 
 const CONTEXT_IN_BRIEF = { runtime: 'runtime', arch: 'architecture', patch: 'patch release' };
 
-/** What `flag_values` tells; `undefined` if any such field is the host's own. */
+/**
+ * Describes the recorded flag values for the consent prompt, as in `listed choices for --template`. Returns `undefined`
+ * if the tool declares no `flagValues`.
+ */
 function choicesOf({ flagValues = {} }: Settings['options']): string | undefined {
   const flags = Object.keys(flagValues).map((flag) => asTyped(withoutDashes(flag)));
   if (flags.length === 0) return undefined;
   return flags.length > 2 ? `listed choices for ${flags.length} flags` : `listed choices for ${listed(flags)}`;
 }
 
-/** What the ready-made events of `terms` tell, in everyday words. `isBrief` makes room for a longer lead. */
+/**
+ * Lists in everyday words what the built-in events collect, for the consent prompt. `isBrief` picks shorter wording.
+ */
 function readyMadeFacts({ catalog, options }: Settings, terms: Terms, isBrief = false): string[] {
   const fieldsOf = (name: string): Terms['events'][string]['fields'] | undefined =>
     catalog.get(name)?.source === 'measurement' ? own(terms.events, name)?.fields : undefined;
@@ -45,7 +51,9 @@ function readyMadeFacts({ catalog, options }: Settings, terms: Terms, isBrief = 
   ].flatMap((fact) => fact || []);
 }
 
-/** The row `Sent`, for terms under which more can leave than one summary a period. */
+/**
+ * Returns the prompt's "Sent" row for anonymous mode, when each release has its own summary or its first run is sent.
+ */
 function countsSent(settings: Settings, terms: Terms): string {
   const facts = [...readyMadeFacts(settings, terms, true), 'version'];
   if (allows(terms, 'sampled_runtime')) facts.push(CONTEXT_IN_BRIEF.runtime);
@@ -55,7 +63,7 @@ function countsSent(settings: Settings, terms: Terms): string {
   return `${form}: ${facts.join(', ')}, OS`;
 }
 
-/** The row `Sent`. */
+/** Returns the text of the consent prompt's "Sent" row, which sums up what is collected. */
 export function whatIsSent(settings: Settings, terms: Terms): string {
   if (allows(terms, 'another_release') || allows(terms, 'release_first_run')) return countsSent(settings, terms);
   const { summaries, rotateDays } = terms;
@@ -73,7 +81,10 @@ export function whatIsSent(settings: Settings, terms: Terms): string {
   return `${form}: ${facts.join(', ')}`;
 }
 
-/** Each `event.field` of `events` whose kind users must hear of, by that kind. */
+/**
+ * Finds the fields whose kind the consent prompt must mention, such as free text. Returns their `event.field` names,
+ * grouped by kind.
+ */
 function calledOutIn(events: Terms['events']): Map<NonNullable<Kind<Limits>['calledOut']>, string[]> {
   const found = new Map<NonNullable<Kind<Limits>['calledOut']>, string[]>();
   for (const [event, { fields }] of Object.entries(events)) {
@@ -85,7 +96,10 @@ function calledOutIn(events: Terms['events']): Map<NonNullable<Kind<Limits>['cal
   return found;
 }
 
-/** The row `Including`: what no purpose would make a user expect. `withNames` adds the fields. Empty if there is none. */
+/**
+ * Returns the consent prompt's "Including" row, which names data that users would not expect, such as free text or
+ * stack frames, or `''` if there is none. `withNames` adds the field names.
+ */
 export function whatStandsOut(
   { events, trace, summaries }: Pick<Terms, 'events' | 'trace' | 'summaries'>,
   withNames: boolean,
@@ -94,14 +108,15 @@ export function whatStandsOut(
   const parts = [...calledOutIn(events)].map(([{ words }, names]) =>
     withNames ? `${words} (${names.join(', ')})` : words,
   );
-  // Frames are all that stands out in a summary, which may otherwise have only the minor version.
+  // In anonymous mode the only such data is a stack frame, which reveals the exact version even if the summary has only
+  // major.minor.
   if (summaries && parts.length > 0) return 'Where in its own code it failed, which shows its exact version';
   if (trace) parts.push('the trace in TRACEPARENT');
   const sentence = listed(parts).replace(/^./, (first) => first.toUpperCase());
   return allowed.length > 0 ? `${sentence}. The text may hold ${allowedInWords(allowed)}.` : sentence;
 }
 
-/** The row `Never`. */
+/** Returns the text of the consent prompt's "Never" row, which lists what the declared fields cannot contain. */
 export function whatIsNeverSent(settings: Settings, terms: Terms): string {
   const mayShow = [...calledOutIn(terms.events).keys()].map((calledOut) => calledOut.mayShow);
   const hasFlags = readyMadeFacts(settings, terms).some((fact) => /^(flag names|listed choices)/.test(fact));

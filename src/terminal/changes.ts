@@ -1,4 +1,5 @@
-// What a new version wants beyond a yes, in plain words: for the user at the prompt, and the maintainer in review.
+// Describes what a new version of the tool collects beyond the user's existing consent. The consent prompt and
+// `askfirst docs --check` both show this text.
 
 import { isNoisy } from '../anonymous/noise.js';
 import { limitsIn } from '../consent/coverage.js';
@@ -36,7 +37,10 @@ function detailInWords(summaries: Summaries | null): string {
   return `one summary a ${every} with ${isNoisy(epsilon) ? 'noise of' : 'next to no noise, at'} epsilon ${epsilon}`;
 }
 
-/** What ties events together under `now`, and did not under `was`. */
+/**
+ * Returns a sentence for each thing that makes a user's events easier to link `now` than it `was`, such as a
+ * longer-lived ID or a trace.
+ */
 export function linkSentences(now: Links, was: Links = { rotateDays: null, trace: false }): string[] {
   const sentences: string[] = [];
   if ((now.rotateDays ?? 0) > (was.rotateDays ?? 0)) {
@@ -55,7 +59,9 @@ export function linkSentences(now: Links, was: Links = { rotateDays: null, trace
   return sentences;
 }
 
-/** The changes that touch every event. */
+/**
+ * Returns a sentence for each change that affects all events: linkability, collector, retention and level of detail.
+ */
 function generalSentences(now: Conditions & Links, was: Conditions & Links): string[] {
   const sentences = linkSentences(now, was);
   if (!readTheSame(now.collector, was.collector)) {
@@ -71,7 +77,10 @@ function generalSentences(now: Conditions & Links, was: Conditions & Links): str
   return sentences;
 }
 
-/** The row of the event `name`, of which `added` is what has no yes. */
+/**
+ * Describes what is new in the event `name`, for the prompt that asks again. `added` is the part that has no consent
+ * yet.
+ */
 function eventRow(name: string, added: EventTerms, { agreed, earlier }: Question): string {
   const lastYes = earlier.findLast((yes) => own(yes.events, name));
   const was = own(lastYes?.events, name);
@@ -90,21 +99,23 @@ function eventRow(name: string, added: EventTerms, { agreed, earlier }: Question
     if (names.length > 0) lead += ` (${names.join(', ')})`;
     if (added.by !== undefined) notes.push(`Counted apart for each ${added.by}.`);
   }
-  // It may have had a yes, on other conditions than the rest.
+  // The user may have consented to this event earlier under other conditions, such as a shorter retention, so list
+  // those differences too.
   if (lastYes) notes.push(...generalSentences(agreed, lastYes));
   return [lead && notes.length > 0 ? `${lead}.` : lead, ...notes].join(' ').trim();
 }
 
-/** What a question is about. */
+/** The changes that a user is asked to consent to after the tool was upgraded. */
 export interface Changes {
-  /** One for each event that it touches. */
+  /** One `[event name, description]` pair for each new or changed event. */
   readonly rows: [string, string][];
-  /** For what touches them all. */
+  /** Sentences for the changes that affect all events, such as a longer retention. */
   readonly sentences: string[];
-  /** The events and fields that have no yes yet. */
+  /** The events and fields that the user has not consented to yet. */
   readonly added: Terms['events'];
 }
 
+/** Describes how what the tool wants to collect differs from what the user has already consented to. */
 export function describeChanges(question: Question): Changes {
   const { offer, agreed } = question;
   const added: Record<string, EventTerms> = {};

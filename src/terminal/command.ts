@@ -53,7 +53,8 @@ function dispatch(settings: TerminalSettings, engine: Engine, args: readonly str
 
   const usage = `${settings.invocation} telemetry ${word} ${subcommand.usage}`.trim();
   const options = { ...subcommand.flags, json: { type: 'boolean' }, help: { type: 'boolean', short: 'h' } } as const;
-  // People add the host's own flags by habit, or by an alias in their shell, and that must not stand in the way of a no.
+  // Ignore the tool's own flags, which users add by habit or through a shell alias, so that they cannot break an
+  // opt-out.
   const isHosts = (arg: string): boolean => {
     const isOurs = arg === '-h' || Object.hasOwn(options, withoutDashes(arg).replace(/=.*/s, ''));
     return !isOurs && (arg === OFF_FLAG || flagsIn([arg], settings.options).length > 0);
@@ -72,7 +73,7 @@ function dispatch(settings: TerminalSettings, engine: Engine, args: readonly str
   return subcommand.run({ settings, engine, operands: parsed.positionals, flags: parsed.values, styles, onTerminal });
 }
 
-/** Runs `telemetry ARGS…`, prints its result, and resolves to its exit code. */
+/** Runs the subcommand `telemetry ARGS…`, prints its output or error, and resolves to its exit code. */
 export async function runCommand(host: Settings, engine: Engine, given: readonly string[] = []): Promise<number> {
   const settings = withInvocation(host, engine);
   const args = Array.from(given, String);
@@ -91,7 +92,8 @@ export async function runCommand(host: Settings, engine: Engine, given: readonly
         ? thrown
         : new CommandError('internal', `That failed (${codeOf(thrown)}).`, fallback);
     const { code, category, message, hint } = error;
-    // A command that failed in one folder may have deleted the IDs in the other.
+    // Even a failed command may have deleted install IDs, in one of two state folders. Show them, since the user needs
+    // them to request erasure.
     const ids = attempt(() => deletedSince(idsBefore, engine)) ?? [];
     const deletedIds = ids.length > 0 ? ids : undefined;
     const text = paragraphs(wrap(message), category === 'usage' && overview(settings), wrap(hint), idNote(ids));

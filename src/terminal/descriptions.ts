@@ -1,4 +1,5 @@
-// What each property can hold, in Markdown. The disclosure page and the plain preview are both made of these rows.
+// Describes in Markdown what each property of an event can contain. `askfirst docs` and `telemetry preview` both show
+// these rows.
 
 import { flipChance } from '../anonymous/noise.js';
 import { allows, type Links, type Summaries } from '../consent/terms.js';
@@ -12,14 +13,14 @@ import { MAX_FRAMES } from '../declaration/summary/frames.js';
 import { protocolOf } from '../destinations/destination.js';
 import type { Settings } from '../engine/settings.js';
 
-/** Some properties, and what they can hold. */
+/** A table row: the names of one or more event properties, and a description of their possible values. */
 export type Row = readonly [names: readonly string[], holds: string];
 
 const RUNTIME_ROW: Row = [['runtime', 'runtime_major'], 'such as `node` and `22`'];
 
 const COUNTED_FRAMES = `the place in the tool's own code that an error came from, such as \`dist/build.js:120\`, which shows the exact version; at most ${MAX_FRAMES} different ones in a summary, and never a message`;
 
-/** What a ready-made field is, where its name does not say. */
+/** Descriptions for the built-in fields whose names do not explain them. */
 const ABOUT: Readonly<Record<string, string>> = {
   'command_executed.agent': 'The coding agent',
   'command_executed.arg_count': 'How many arguments',
@@ -29,7 +30,10 @@ const ABOUT: Readonly<Record<string, string>> = {
   'telemetry_opt_out.reason': 'What you type after --why',
 };
 
-/** Each field of an event. Of one that is only counted, the values that are counted. `show` gets each description. */
+/**
+ * Returns a table row for each field of an event. In anonymous mode a row lists the values that are counted. `show`
+ * formats the field's description, for example to escape Markdown.
+ */
 export function fieldRows(spec: EventSpec, show: (description: string) => string = String): Row[] {
   return Object.entries(spec.fields).map(([name, field]) => {
     const kind = kindOf(field);
@@ -44,7 +48,7 @@ export function fieldRows(spec: EventSpec, show: (description: string) => string
   });
 }
 
-/** What is on every single event, with these links between them. */
+/** Returns the table rows for the properties that every event has, such as the ID, version and OS. */
 export function contextRows({ destination }: Settings, { rotateDays, trace }: Links): Row[] {
   const id =
     rotateDays === null
@@ -62,7 +66,7 @@ export function contextRows({ destination }: Settings, { rotateDays, trace }: Li
   ];
 }
 
-/** The words after "one summary" if each release gets its own. Otherwise empty. */
+/** Returns the phrase to append to "one summary" if each release gets its own summary, and otherwise `''`. */
 export function forEachRelease(links: Links): string {
   return allows(links, 'another_release') ? ' for each release that you ran' : '';
 }
@@ -73,7 +77,7 @@ function runtimeRows(links: Links): Row[] {
   return allows(links, 'sampled_runtime') ? [[names, `${holds}, on one summary in four`]] : [];
 }
 
-/** What is in a summary. */
+/** Returns the table rows that describe the properties of an anonymous summary. */
 export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] {
   const counts =
     epsilon === null
@@ -96,8 +100,8 @@ export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] 
   ];
 }
 
-/** What a `release_first_run` is. */
+/** The one-line description of the `release_first_run` event, as users see it. */
 export const FIRST_RUN_IN_BRIEF: string = "A summary of a release's first run alone, sent at once";
 
-/** What a `release_first_run` has that a summary lacks. */
+/** The table row for `newcomer`, the one property that `release_first_run` has and ordinary summaries lack. */
 export const NEWCOMER_ROW: Row = [['newcomer'], 'whether it is the first release that you ran'];

@@ -1,4 +1,4 @@
-// How each system and runtime gives access to the terminal's keys, and what Ctrl-C does there.
+// Platform-specific code for the consent prompt: reading keys from the terminal, and passing on Ctrl-C.
 import type { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { attempt } from '../platform/attempt.js';
@@ -32,7 +32,10 @@ function openUnderBun(): Keyboard {
   return keyboard;
 }
 
-/** Opens the keyboard apart from `process.stdin`, so that the host finds that stream untouched. Stdin must be a TTY. */
+/**
+ * Opens the terminal as a stream separate from `process.stdin`, which stays untouched for the tool. Stdin must be a
+ * TTY.
+ */
 export function openKeyboard(): Keyboard {
   if (process.versions.bun) return openUnderBun();
   const { ReadStream } = process.getBuiltinModule('node:tty');
@@ -49,15 +52,16 @@ function hasControllingTerminal(): boolean {
   return fd !== undefined;
 }
 
-/** Does what Ctrl-C would have done outside raw mode. It may end the process. */
+/** Raises SIGINT as Ctrl-C would have done if the terminal were not in raw mode. This may end the process. */
 export function raiseInterrupt(): void {
   if (process.platform !== 'win32') {
-    // A terminal signals the whole foreground job.
+    // A terminal sends SIGINT to the whole foreground process group, so signal the group (pid 0) too.
     process.kill(hasControllingTerminal() ? 0 : process.pid, 'SIGINT');
     return;
   }
-  // On Windows `kill` ends the process without calling its listeners: https://nodejs.org/api/process.html#signal-events.
-  // They are called from the event loop, as for a real signal, so that an error of theirs stays the host's.
+  // On Windows `process.kill` ends the process without calling its SIGINT listeners
+  // (https://nodejs.org/api/process.html#signal-events), so emit the event. Do that from the event loop, as for a real
+  // signal, so that askfirst does not catch a listener's error.
   setImmediate(() => {
     const { SIGINT } = process.getBuiltinModule('node:os').constants.signals;
     const isHandled = (process as NodeJS.EventEmitter).emit('SIGINT', 'SIGINT', SIGINT);

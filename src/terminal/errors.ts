@@ -1,4 +1,7 @@
-/** Each error code's category. Codes and categories are stable. */
+/**
+ * Maps each error code of the `telemetry` subcommands to its category. Both appear in `--json` output and must not
+ * change.
+ */
 const CATEGORIES = {
   unknown_command: 'usage',
   invalid_arguments: 'usage',
@@ -17,7 +20,7 @@ const CATEGORIES = {
 
 const EXIT_CODES = { usage: 2, network: 4, not_found: 5, storage: 1, refused: 1, internal: 1 };
 
-/** A subcommand's failure: what went wrong, and what to type next. */
+/** An error from a `telemetry` subcommand, with a stable code and a hint that tells the user what to type next. */
 export class CommandError extends Error {
   readonly code: keyof typeof CATEGORIES;
   readonly hint: string;
@@ -36,7 +39,7 @@ export class CommandError extends Error {
     return EXIT_CODES[this.category];
   }
 
-  /** The same error, with a sentence before its message about what did happen. */
+  /** Returns a copy of this error with `sentence` before its message, to say what succeeded before the failure. */
   after(sentence: string): CommandError {
     return new CommandError(this.code, `${sentence} ${this.message}`, this.hint);
   }

@@ -9,7 +9,7 @@ function declined({ decidedBy, problems, cause, asksAgainAt }: Status): string {
   return `the question was skipped. You will be asked at your first run in a terminal from ${asksAgainAt.slice(0, 10)}`;
 }
 
-/** Why telemetry is on or off, as part of a sentence, and what to type to change that. */
+/** Explains a status to the user: `why` telemetry is on or off, as a clause, and what to type `next` to change that. */
 export function explain(
   { name, invocation, prefix, options }: TerminalSettings,
   status: Status,

@@ -7,7 +7,9 @@ import { SUBCOMMANDS, SYNONYMS } from './subcommands/all.js';
 
 const OUR_FLAGS = ['--json', '--help', '-h'];
 
-/** The first word after `place` that could name a subcommand. */
+/**
+ * Returns the first word after index `place` that is not a flag. `--disable` counts as a word, since it means `off`.
+ */
 function wordAfter(words: readonly string[], place: number): string | undefined {
   let at = place + 1;
   while (isFlag(words[at] ?? '') && !own(SYNONYMS, words[at] ?? '')) at++;
@@ -15,8 +17,8 @@ function wordAfter(words: readonly string[], place: number): string | undefined 
 }
 
 /**
- * The arguments for `telemetry ...`, if that is what `argv` says after its leading flags. What is a flag's value cannot
- * be known here, so it must go on like one of our subcommands, and not like one of the host's.
+ * Returns the arguments for the `telemetry` subcommand if `argv` runs it, possibly after leading flags. The word could
+ * also be a flag's value, so what follows it must be one of askfirst's subcommands and not a command of the tool.
  */
 export function subcommandIn(argv: readonly string[], names: Names): string[] | undefined {
   const words = wordsOf(argv);
@@ -27,11 +29,11 @@ export function subcommandIn(argv: readonly string[], names: Names): string[] | 
     const next = wordAfter(words, place);
     const meaning = next && (own(SYNONYMS, next) ?? next);
     const isValue = mayBeValue(words, place);
-    // The bare word after a flag is more likely its value, as in `--output telemetry`.
+    // With nothing after it, `telemetry` after a flag is more likely that flag's value, as in `--output telemetry`.
     const isOurs = meaning
       ? (meaning === 'help' || Object.hasOwn(SUBCOMMANDS, meaning)) && !(isValue && hostsWords.includes(next))
       : !isValue && words.slice(place + 1).every((word) => OUR_FLAGS.includes(word));
-    // A no is heeded even where a value before it looks like one of the host's commands.
+    // Always honour `telemetry off`, even if an earlier flag value looks like one of the tool's own commands.
     if (!isOurs || meaning === 'off') return isOurs;
     followsCommand ||= commandIn(words.slice(0, place), names) !== undefined;
     return !followsCommand;

@@ -1,4 +1,4 @@
-// `terminal.cjs` in the package, which is loaded for the prompt or a subcommand.
+// The entry point of `terminal.cjs`, which is loaded lazily for the consent prompt and the `telemetry` subcommands.
 export { runCommand } from './command.js';
 export { subcommandIn } from './find-subcommand.js';
 export { withInvocation } from './invocation.js';

@@ -8,7 +8,10 @@ import { isObject, parseObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
 import { peek } from '../platform/peek.js';
 
-/** The settings, with the words by which this user starts the host. Every command that we print begins with those. */
+/**
+ * The settings plus `invocation`, which is what this user types to start the tool, such as `npx acme`. Every suggested
+ * command starts with it.
+ */
 export interface TerminalSettings extends Settings {
   readonly invocation: string;
 }
@@ -18,7 +21,10 @@ const PLAIN_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*$/;
 const manifestIn = (folder: string): Record<string, unknown> | undefined =>
   parseObject(peek(path.join(folder, 'package.json'))?.trimStart());
 
-/** The nearest package above `script` that has commands, unless that is another tool which runs the host `name`. */
+/**
+ * Finds the nearest package above `script` that has a `bin`. Returns `undefined` if that package is some other program
+ * that merely runs the tool `name`.
+ */
 function packageOf(script: string, name: string, folder = path.dirname(script)): HostPackage | undefined {
   const manifest = manifestIn(folder);
   if (typeof manifest?.name !== 'string' || !manifest.bin) {
@@ -47,9 +53,10 @@ function detect(name: string, { script, env }: Effects): string {
   });
 }
 
+/** Adds to the settings what this user types to start the tool: the `invocation` option, or else a detected command. */
 export function withInvocation(settings: Settings, { effects }: Engine): TerminalSettings {
   const { name, options } = settings;
-  // Deno would stop to ask for the files.
+  // Without read permission, skip looking for package.json, because Deno would interrupt with a permission prompt.
   const mayLook = effects.barred !== 'no_permission';
   return {
     ...settings,

@@ -12,14 +12,14 @@ function lines(value: Json, indent: string, label: string, comma: string): strin
   return [escapeControls(`${indent}${label}${open}`), ...inner, `${indent}${close}${comma}`];
 }
 
-/** JSON with its keys in order, on one line. */
+/** Serializes a value as one line of JSON with sorted keys, and escapes control characters. */
 export function canonical(value: unknown): string {
   const { stringify } =
     require('./vendor/json-stable-stringify.cjs') as typeof import('../vendor/json-stable-stringify.js');
   return escapeControls(stringify(value) ?? 'null');
 }
 
-/** Canonical JSON for reading: each part on one line if it fits. */
+/** Pretty-prints JSON with sorted keys. An object or array stays on one line if it fits in 80 columns. */
 export function readable(value: Json): string {
   return lines(JSON.parse(canonical(value)) as Json, '', '', '').join('\n');
 }

@@ -6,28 +6,30 @@ import { stylesFor } from './text.js';
 
 const { on } = process.getBuiltinModule('node:events');
 
-/** How long a question waits for the first key. After that a person is there, and it waits for good. */
+/**
+ * How long the prompt waits for the first key press. After a key press, a person is present and there is no timeout.
+ */
 const ANSWER_MS = 30_000;
-/** Keys that arrive before the question can have been read are not an answer. */
+/** Keys are discarded for this long before the prompt appears, so that type-ahead is not taken as an answer. */
 const TYPE_AHEAD_MS = 80;
-/** Nor is the Enter that many will type after `?`. */
+/** Keys are discarded for this long after `?`, because many users press Enter after it, which would answer no. */
 const AFTER_HELP_MS = 500;
 
 const CTRL_C = '\x03';
 const CTRL_D = '\x04';
 const CTRL_Z = '\x1a';
 
-/** `closed` is Ctrl-C or Ctrl-D. */
+/** The result of a yes/no prompt. `closed` means that it ended unanswered, as by Ctrl-C or Ctrl-D. */
 export type Answer = 'yes' | 'no' | 'timeout' | 'closed';
 
-/** A yes-or-no question. */
+/** The text and callbacks of a yes/no prompt. */
 export interface Asking {
   readonly notice: string;
   readonly message: string;
   readonly env: Env;
-  /** What `?` shows. */
+  /** Returns the text to show when the user presses `?`. */
   details?(): string;
-  /** Called before Ctrl-C is passed on, which may kill the process. */
+  /** Called to clean up before Ctrl-C is re-raised as SIGINT, which may kill the process. */
   beforeInterrupt(): void;
 }
 
@@ -39,7 +41,7 @@ function askInPlace(message: string, input: Keyboard, signal: AbortSignal, env: 
   return confirm({ message, default: false, theme: { prefix: '?', style } }, { input, output: process.stderr, signal });
 }
 
-/** For a terminal that cannot move its cursor: one line out and one line in. Rejects if there is no answer. */
+/** Asks a yes/no question without cursor movement, for `TERM=dumb`. Rejects on Ctrl-D or when `signal` aborts. */
 async function askPlainly(message: string, input: Keyboard, signal: AbortSignal): Promise<boolean> {
   const echo = (text: string): boolean => process.stderr.write(text);
   let line = '';
@@ -60,10 +62,12 @@ async function askPlainly(message: string, input: Keyboard, signal: AbortSignal)
   }
 }
 
-/** Shows `notice` and asks on stderr. The default is no. The terminal is left as it was. */
+/**
+ * Shows `notice` and asks a yes/no question on stderr, with no as the default. Restores the terminal's mode afterwards.
+ */
 export async function askTerminal({ notice, message, env, details, beforeInterrupt }: Asking): Promise<Answer> {
   const input = openKeyboard();
-  /** Ends the question that is on the screen, with the reason. */
+  /** Aborts the prompt on screen. The abort reason says why: `timeout`, `closed`, `details` or `stopped`. */
   let asking = new AbortController();
   let isShown = false;
   let interrupted = false;
@@ -75,7 +79,7 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
     if (!isShown) return;
     clearTimeout(timer);
     if (details && keys.includes('?')) asking.abort('details');
-    // readline now stops the process, and does not show the question when it goes on.
+    // On Ctrl-Z readline suspends the process and does not redraw the prompt on resume, so abort it and ask again.
     if (keys.includes(CTRL_Z)) asking.abort('stopped');
   }
 
@@ -100,7 +104,7 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
   try {
     const close = (): void => asking.abort('closed');
     input.on('error', close).on('end', close).on('data', onKeys);
-    // After Ctrl-Z and `fg`, readline leaves the keyboard paused, and then nothing would keep the host alive.
+    // After Ctrl-Z and `fg`, readline leaves the input paused. Resume it, or the process would exit mid-prompt.
     input.on('pause', () => setImmediate(() => input.resume()));
     return (await askOnce(notice, TYPE_AHEAD_MS)) ? 'yes' : 'no';
   } catch {
@@ -111,7 +115,7 @@ export async function askTerminal({ notice, message, env, details, beforeInterru
     input.destroy();
     if (interrupted) {
       beforeInterrupt();
-      // In raw mode Ctrl-C raises nothing.
+      // In raw mode the terminal does not turn Ctrl-C into SIGINT, so raise the signal here.
       raiseInterrupt();
       await sleep(50);
     }

@@ -1,4 +1,4 @@
-// What users read before they say yes. A yes covers the notice together with its details, which `?` shows.
+// Builds the notice that users read before they consent. Consent covers the notice and the details that `?` shows.
 
 import type { Question } from '../consent/question.js';
 import type { Terms } from '../consent/terms.js';
@@ -14,19 +14,19 @@ import { plainPreview } from './plain-preview.js';
 import type { Styles } from './text.js';
 import { countLines, firstLines, ON_SCREEN, paragraphs, type TextLayout } from './text.js';
 
-/** With an empty line and the question below it, a notice fits a screen of 24 lines under the command that was typed. */
+/** The height limit of the consent notice. With the typed command, a blank line and the question, it fits 24 lines. */
 const MAX_LINES = 21;
 const LABEL_WIDTH = '  Stop any time  '.length;
 
-/** Where what does not fit can be read. */
+/** The phrase that tells users where to find the events that do not fit in the consent notice. */
 type Rest = 'under ?' | 'in the preview';
 
-/** A sentence for each field that the scanner lets more through in. */
+/** Returns a sentence for each text field that is exempt from some scanner rules, saying what it may contain. */
 export function allowedSentences(allowed: Readonly<Record<string, readonly string[]>> = {}): string[] {
   return Object.entries(allowed).map(([name, rules]) => `${name} may hold ${allowedInWords(rules as Allowed)}.`);
 }
 
-/** Who gets the data and for how long, as rows of a table. */
+/** Returns the table rows that say who collects the data and how long it is kept. */
 export function collectorRows({ collectedBy, retentionDays }: Settings['options']): [string, string][] {
   const rows: [string, string][] = [];
   if (collectedBy) rows.push(['Collected by', `${collectedBy.name} (${collectedBy.contact})`]);
@@ -34,14 +34,17 @@ export function collectorRows({ collectedBy, retentionDays }: Settings['options'
   return rows;
 }
 
-/** Lays out the parts of a notice. On a screen each is cut to its number of lines. */
+/**
+ * Returns helpers that format the paragraphs and rows of the consent notice. On a terminal, each is truncated to a
+ * given number of lines.
+ */
 function partsFor(layout: TextLayout) {
   const cut = (text: string, lines: number): string => (layout === ON_SCREEN ? firstLines(text, lines) : text);
   return {
     text: (text: string, lines: number): string => cut(layout.wrap(text), lines),
     row: (label: string, text: string, lines: number): string =>
       text && cut(layout.wrap(text, `  ${label}`.padEnd(LABEL_WIDTH)), lines),
-    /** The lines that are left beside `parts` and the `gaps` between them. */
+    /** Returns how many lines of the notice remain after `parts` and `gaps` blank lines. */
     roomBeside: (parts: string[], gaps: number): number =>
       layout === ON_SCREEN ? MAX_LINES - gaps - parts.reduce((sum, part) => sum + countLines(part), 0) : Infinity,
   };
@@ -49,7 +52,10 @@ function partsFor(layout: TextLayout) {
 
 const lines = (...parts: string[]): string => parts.filter(Boolean).join('\n');
 
-/** As many of `items` as fit in `room` lines, and then what `more` says of the number that is left. */
+/**
+ * Joins as many `items` as fit in `room` lines. If some do not fit, the last line comes from `more`, as in "3 more
+ * events".
+ */
 function asManyAsFit(items: readonly string[], room: number, more: (left: number, isFirst: boolean) => string): string {
   if (countLines(lines(...items)) <= room) return lines(...items);
   let count = 0;
@@ -59,7 +65,7 @@ function asManyAsFit(items: readonly string[], room: number, more: (left: number
 
 const receiverOf = ({ destination }: Settings): string => destination.origin.replace(/^https:\/\//, '');
 
-/** Who gets the data, for how long, and how to stop it. */
+/** Returns the last rows of the consent notice: who collects the data, how long it is kept, and how to opt out. */
 function footerOf({ options, destination, invocation }: TerminalSettings, layout: TextLayout): string {
   const { row } = partsFor(layout);
   const { collectedBy, retentionDays } = options;
@@ -71,14 +77,20 @@ function footerOf({ options, destination, invocation }: TerminalSettings, layout
   );
 }
 
-/** The row of what stands out, with the names of the fields if they are few. */
+/**
+ * Returns the notice's "Including" row, which names unexpected data. It lists the field names if they fit in three
+ * lines.
+ */
 function standingOut(terms: Pick<Terms, 'events' | 'trace' | 'summaries'>, layout: TextLayout): string {
   const { row } = partsFor(layout);
   const withNames = row('Including', whatStandsOut(terms, true), Infinity);
   return countLines(withNames) <= 3 ? withNames : row('Including', whatStandsOut(terms, false), 4);
 }
 
-/** What is collected under `terms`, and who gets it. `lead` is its first sentence up to the receiver. */
+/**
+ * Returns the whole consent notice: what is collected, and who gets it. `lead` starts its first sentence, as in "acme
+ * can send usage statistics to".
+ */
 export function fullNotice(
   settings: TerminalSettings,
   terms: Terms,
@@ -93,7 +105,7 @@ export function fullNotice(
   const never = row('Never', whatIsNeverSent(settings, terms), 2);
   const fixed = [head, sent, standingOut(terms, layout), never, footerOf(settings, layout)];
 
-  // The intro, the host's own events and the policy share the room that is left, in that order.
+  // The remaining lines go to the intro, the list of the tool's own events and the policy URL. The intro has priority.
   const ownEvents = Object.entries(terms.events).filter(([name]) => settings.catalog.get(name)?.source === 'host');
   const reason = text(intro, Math.min(3, roomBeside(fixed, 1) - 1));
   const hasRoomForPolicy = roomBeside([...fixed, reason], 1) > Math.min(ownEvents.length, 1);
@@ -107,7 +119,7 @@ export function fullNotice(
   return paragraphs(lines(head, reason), lines(sent, alsoSent, ...fixed.slice(2), policy));
 }
 
-/** Only what goes beyond the user's yes. */
+/** Returns the notice for a user who has already consented, which lists only what this version adds or changes. */
 export function changesNotice(settings: TerminalSettings, question: Question, layout = ON_SCREEN): string {
   const { text, roomBeside } = partsFor(layout);
   const { rows, sentences, added } = describeChanges(question);
@@ -134,7 +146,9 @@ export function changesNotice(settings: TerminalSettings, question: Question, la
   return paragraphs(head, changes, general, footer);
 }
 
-/** A field that no purpose would make a user expect. */
+/**
+ * Returns a sentence that discloses the `agent` field if `events` include it, since users would not expect that field.
+ */
 function agentSentence({ catalog }: Settings, events: Terms['events']): string[] {
   const hasAgent = ['command_executed', 'command_failed'].some(
     (name) => catalog.get(name)?.source === 'measurement' && own(events, name)?.fields.agent,
@@ -142,7 +156,10 @@ function agentSentence({ catalog }: Settings, events: Terms['events']): string[]
   return hasAgent ? ['It records which coding agent, if any, ran a command.'] : [];
 }
 
-/** All that a notice may have cut or left out: each change, if it is about any, each field, and who gets them. */
+/**
+ * Returns the untruncated details that `?` shows at the consent prompt: any changes, every field, and who gets the
+ * data.
+ */
 export function detailsOf(
   settings: TerminalSettings,
   terms: Terms,

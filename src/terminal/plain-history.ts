@@ -1,4 +1,4 @@
-// An entry of the history, whole and in plain words.
+// Formats sent events as readable text for `telemetry history`.
 import { CONTEXT_NAMES } from '../declaration/context.js';
 import { isSummary, SUMMARY } from '../declaration/spec.js';
 import { trueTimeOf } from '../destinations/dating.js';
@@ -7,10 +7,13 @@ import { isObject, type JsonObject } from '../platform/json.js';
 import { toMinute } from '../platform/time.js';
 import { when, wrap } from './text.js';
 
-/** What a destination's protocol adds, which is constant or repeats the event's own time and number. */
+/**
+ * Matches the properties that PostHog or OTLP delivery adds. They are not shown, because they are constant or repeat
+ * the event's time or UUID.
+ */
 const OF_PROTOCOL = /^(?:\$|log\.record\.uid$|askfirst\.captured_at$)/;
 
-/** An event as it left, or would leave. */
+/** An event from the history or preview, independent of the destination's wire format. */
 export interface Entry {
   readonly event: string;
   readonly timestamp: string;
@@ -25,7 +28,9 @@ function entryOfLogs(wire: JsonObject): Entry {
   return { ...entry, timestamp: toMinute(Number(entry.timestamp.slice(0, -6))) };
 }
 
-/** The event in an entry of the history or the preview, which have it in the form of its destination. */
+/**
+ * Converts an event from its destination's wire format, such as an OTLP record, and restores its original timestamp.
+ */
 export function entryOf(wire: JsonObject): Entry {
   const entry = wire.scopeLogs ? entryOfLogs(wire) : (wire as unknown as Entry);
   return { ...entry, timestamp: String(trueTimeOf(entry.event, entry.properties) ?? entry.timestamp) };
@@ -34,19 +39,22 @@ export function entryOf(wire: JsonObject): Entry {
 function valueInWords(value: unknown): string {
   if (typeof value === 'boolean') return value ? 'yes' : 'no';
   if (Array.isArray(value)) return value.map(valueInWords).join(', ') || 'none';
-  // An object of yes and no is given as the names that are yes.
+  // Show an object of booleans, such as `env_markers`, as the list of its true keys.
   if (isObject(value)) return valueInWords(Object.keys(value).filter((name) => value[name]));
   return /^[^\s;,]+$/.test(String(value)) ? String(value) : JSON.stringify(value);
 }
 
-/** Names and values, as in `command: build; flags: watch, json`, indented under a heading. */
+/** Formats fields as an indented paragraph, as in `command: build; flags: watch, json`. */
 function fieldsInWords(fields: [string, unknown][]): string {
   return wrap(fields.map(([name, value]) => `${name}: ${valueInWords(value)}`).join('; '), '  ');
 }
 
 const times = (count: unknown): string => (count === 1 ? 'once' : `${count} times`);
 
-/** One paragraph for each counted event, as in `built, 4 times; target: web (4)`. Under noise one can lack its total. */
+/**
+ * Formats a summary's counts as one paragraph per event, as in `built, 4 times; target: web (4)`. With differential
+ * privacy noise, a total can be missing.
+ */
 function countsInWords(counts: Record<string, unknown>): string[] {
   return Object.entries(counts).map(([key, entry]) => {
     const { total = 0, fields = {} } = entry as { total?: number; fields?: Record<string, Record<string, number>> };
@@ -58,7 +66,9 @@ function countsInWords(counts: Record<string, unknown>): string[] {
   });
 }
 
-/** A heading with the time and the name, then all that the event held, and last what goes with every event. */
+/**
+ * Formats a sent event as readable text: a heading with its time and name, its own fields, then context such as the OS.
+ */
 export function inPlainWords(wire: JsonObject): string {
   const { event, timestamp, distinct_id, trace, properties } = entryOf(wire);
   const hasCounts = isSummary(event);

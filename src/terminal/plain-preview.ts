@@ -1,4 +1,4 @@
-// What is collected, in plain words.
+// Describes what the tool collects as readable text, for `telemetry preview` and the consent prompt's details.
 
 import { allows, type Terms } from '../consent/terms.js';
 import { possibleEvents } from '../declaration/catalog.js';
@@ -17,12 +17,12 @@ import {
 import type { TextLayout } from './text.js';
 import { ON_SCREEN, paragraphs, percent, type Styles } from './text.js';
 
-/** Longer names push their own text to the right, and not that of every row. */
+/** The maximum width of the column of field names. A longer name shifts only its own row. */
 const NAME_COLUMN = 26;
-/** A shorter text is quicker to read again than to look up. */
+/** A repeated description of at least this many characters is replaced by "as in FIELD". Shorter ones are repeated. */
 const WORTH_A_REFERENCE = 50;
 
-/** A span of code, whose content stays as it is, or the mark of bold text. */
+/** Matches Markdown code spans and bold markers, to strip them for the terminal. Group 2 is the code span's content. */
 const MARKUP = /(`+)(.+?)\1(?!`)|\*\*/gs;
 
 function section(heading: string, rows: readonly Row[], styles: Styles, { wrap, table }: TextLayout): string {
@@ -35,7 +35,10 @@ function headingOf({ name, purpose, source, sample }: EventSpec): string {
   return sample < 1 ? `${name}: ${purpose} (${percent(sample)} are sent)` : `${name}: ${purpose}`;
 }
 
-/** `rows`, with a reference in place of what is in `earlier` already. The rest is added to that. */
+/**
+ * Shortens a table of fields by replacing descriptions that were already shown with "as above" or "as in FIELD".
+ * Appends the new rows to `earlier`.
+ */
 function withoutRepeats(rows: readonly Row[], earlier: Row[]): Row[] {
   const fresh: Row[] = [];
   const repeated: string[] = [];
@@ -53,7 +56,10 @@ function withoutRepeats(rows: readonly Row[], earlier: Row[]): Row[] {
   return repeated.length > 0 ? [...fresh, [['also'], `${repeated.join(', ')}, as above`]] : fresh;
 }
 
-/** Each event in `terms` with its purpose and what its fields can hold, and once what goes with them all. */
+/**
+ * Describes each event that `terms` allow, with its purpose and its fields' possible values. Properties common to all
+ * events are listed once.
+ */
 export function plainPreview(
   settings: Settings,
   terms: Terms,

@@ -24,17 +24,17 @@ const RESULTS: Record<Answer, ConsentResult> = {
   closed: 'skipped',
 };
 
-/** A question, for either way of asking it. */
+/** The text of a consent question, which can be laid out for the terminal or for the tool's own `ask` function. */
 interface Asked {
   notice(layout: TextLayout): string;
   details(layout: TextLayout, styles: Styles): string;
   readonly message: string;
 }
 
-/** The way in which the user is asked: on the terminal, or by the host. */
+/** A way to ask for consent: askfirst's terminal prompt, or the tool's own `ask` function. */
 interface Asker {
   ask(question: Asked): Promise<Answer>;
-  /** Says what became of the answer. A host that asks does that itself. */
+  /** Prints a confirmation after the user's answer. Does nothing if the tool asks through its own `ask` function. */
   say(text: string): Promise<void>;
   afterNo(): Promise<void>;
 }
@@ -82,7 +82,10 @@ function byHost(hostAsks: NonNullable<ConsentOptions['ask']>): Asker {
   };
 }
 
-/** The whole question: the first, or the one that follows a yes by a coding agent. */
+/**
+ * Asks for consent to everything, and stores the answer. Used for the first prompt, and to confirm an opt-in that a
+ * coding agent made.
+ */
 async function askAboutAll(
   settings: TerminalSettings,
   engine: Engine,
@@ -111,7 +114,7 @@ async function askAboutAll(
       if (stored) await asker.say(`No answer, so telemetry is off. To turn it on: ${invocation} telemetry on`);
     }
   } finally {
-    // A no that cannot be stored still deletes the ID.
+    // An opt-out deletes the install ID even if storing the decision fails, so show the deleted ID in either case.
     const deleted = idNote(deletedSince(idsBefore, engine));
     if (deleted) await asker.say(deleted);
   }
@@ -142,7 +145,7 @@ async function askWhatIsOpen(
   call: ConsentCall,
 ): Promise<Answer> {
   const { name } = settings;
-  // Another process may have settled it while this one loaded the prompt.
+  // Check again, because another process may have stored an answer while this one loaded the prompt.
   const step = stepFor(engine, { ...call, holdsPrompt: true });
   if (step.action !== 'ask') return 'closed';
   if (typeof step.about === 'object') return askAboutChanges(settings, engine, asker, step.about);
@@ -150,7 +153,7 @@ async function askWhatIsOpen(
   return askAboutAll(settings, engine, asker, `${lead} usage statistics to`, step.seen);
 }
 
-/** Asks the open question and stores the answer, unless another process is asking. */
+/** Shows the consent prompt and stores the answer. Resolves to `skipped` if another process is already prompting. */
 export async function ask(given: Settings, engine: Engine, call: ConsentCall): Promise<ConsentResult> {
   const hostAsks = call.options.ask;
   const { store, effects } = engine;

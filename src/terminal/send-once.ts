@@ -9,28 +9,29 @@ import { CommandError } from './errors.js';
 import { explain } from './explain.js';
 import type { TerminalSettings } from './invocation.js';
 
-/** How one event is sent. `beforeSending` runs once it is known to be clean and allowed. */
+/** The options of `sendOnce`. `beforeSending` runs after the event has passed all checks, just before the request. */
 export interface Sending {
   readonly id?: string;
   readonly timeoutMs?: number;
   beforeSending?(): Promise<void>;
 }
 
-/** What a command that sends ends with while telemetry is off. */
+/** Returns the error for a subcommand that cannot send because telemetry is off. */
 export function offError(settings: TerminalSettings, status: Status): CommandError {
   const { why, next } = explain(settings, status);
   return new CommandError('switched_off', `Nothing was sent: ${why}.`, next);
 }
 
-/** What a command that sends ends with in a dry run. */
+/** Returns the error for a subcommand that cannot send because the debug variable makes this a dry run. */
 export function debugError({ prefix }: TerminalSettings): CommandError {
   const variable = `${prefix}_TELEMETRY_DEBUG`;
   return new CommandError('switched_off', `Nothing was sent: ${variable} is set.`, `To send it: unset ${variable}`);
 }
 
 /**
- * Sends one event that the user asked for, whatever their stored decision, and stores nothing. It passes the
- * switches and the scanner like any other. Resolves to the event as it left; rejects with a `CommandError`.
+ * Sends one event that the user explicitly asked to send, such as feedback, without queuing it or needing stored
+ * consent. The PII scanner and overrides such as `DO_NOT_TRACK` still apply. Resolves to the event as sent, or rejects
+ * with a `CommandError`.
  */
 export async function sendOnce(
   settings: TerminalSettings,

@@ -1,9 +1,9 @@
 /**
- * `word` as one argument of a command that is printed for someone to paste. A leading dash would make an option of it,
- * so it gets `./` in front, which names the same file.
+ * Quotes `word` as one shell argument, for a command that the user will paste. A leading dash gets `./` in front, so
+ * that a file name is not read as an option.
  *
- * On Windows, double quotes serve both cmd and PowerShell. A word that either would expand in those is quoted for
- * PowerShell, since cmd has no way to quote it.
+ * On Windows, double quotes work in both cmd and PowerShell. A word that either shell would expand inside them is
+ * single-quoted for PowerShell, since cmd has no way to quote it.
  */
 export function quoteForShell(word: string, platform: string = process.platform): string {
   const text = word.replace(/^-/, './-');

@@ -4,12 +4,13 @@ import { fs } from '../platform/node.js';
 import { sleep } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
 
+/** The number of columns that terminal output is wrapped to. */
 export const WIDTH: number = 80;
 
-/** Ways to make text stand out. Applied after wrapping, so that widths count only what is seen. */
+/** Functions that add ANSI styles. Apply them after wrapping, so that escape codes do not count towards the width. */
 export type Styles = Record<'bold' | 'dim' | 'green' | 'yellow', (text: string) => string>;
 
-/** Styles for a stream: none unless it is a terminal that shows them and `NO_COLOR` is unset. */
+/** Returns the ANSI styles for a stream. They do nothing if it is not a TTY, `NO_COLOR` is set or `TERM` is `dumb`. */
 export function stylesFor(stream: { readonly isTTY?: boolean }, env: Env): Styles {
   const on = stream.isTTY && !env.NO_COLOR && env.TERM !== 'dumb';
   const style =
@@ -21,21 +22,24 @@ export function stylesFor(stream: { readonly isTTY?: boolean }, env: Env): Style
 
 const loadWrapping = (): typeof import('../vendor/fast-wrap-ansi.js') => require('./vendor/fast-wrap-ansi.cjs');
 
-/** The columns that `text` takes on a terminal. */
+/** Returns how many terminal columns `text` occupies. */
 export function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : loadWrapping().stringWidth(text);
 }
 
-/** Breaks a line wherever it reaches `width`. */
+/** Splits a line into pieces of at most `width` columns, even in the middle of a word. */
 export function hardWrap(line: string, width: number = WIDTH): string[] {
   if (widthOf(line) <= width) return [line];
   return loadWrapping().wrapAnsi(line, width, { wordWrap: false, trim: false }).split('\n');
 }
 
-/** A command at the end of a text, as in `To stop: npx acme telemetry off`. */
+/** Matches a suggested command at the end of a message, as in `To stop: npx acme telemetry off`. */
 const COMMAND = /(?<=^|: )(?:[^\s:]+ ){1,5}telemetry(?: \S+){1,4}$/;
 
-/** The words of `text`, without control characters. A command is one word, so that it can be copied in one piece. */
+/**
+ * Splits `text` into words for wrapping, and removes control characters. A trailing command counts as one word, so that
+ * it stays on one line for copying.
+ */
 function wordsIn(text: string): string[] {
   const plain = text.replace(/[\s\p{Cc}\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]+/gu, ' ').trim();
   const [found = ''] = COMMAND.exec(plain) ?? [];
@@ -43,11 +47,11 @@ function wordsIn(text: string): string[] {
   return [...plain.slice(0, plain.length - command.length).split(' '), command].filter(Boolean);
 }
 
-/** How text is laid out for a certain width. */
+/** Functions that wrap text and tables to a fixed width. */
 export interface TextLayout {
-  /** Wraps at spaces. The first line starts with `lead`, and the others with `indent` spaces. */
+  /** Wraps `text` at spaces. The first line starts with `lead`, and the others with `indent` spaces. */
   wrap(text: string, lead?: string, indent?: number): string;
-  /** Two columns, the second wrapped. */
+  /** Formats rows as a two-column table, and wraps the second column. */
   table(rows: readonly (readonly [string, string])[], maxIndent?: number): string;
 }
 
@@ -57,7 +61,7 @@ function layoutFor(width: number): TextLayout {
     for (const [at, word] of wordsIn(text).entries()) {
       const joined = `${lines.at(-1)}${at === 0 ? '' : ' '}${word}`;
       if (widthOf(joined) <= width) lines[lines.length - 1] = joined;
-      // A path, URL or command gives up its indent before it gives up being in one piece.
+      // Reduce the indent if that keeps a long path, URL or command on one line.
       else lines.push(...hardWrap(' '.repeat(Math.max(0, Math.min(indent, width - widthOf(word)))) + word));
     }
     return lines
@@ -72,14 +76,17 @@ function layoutFor(width: number): TextLayout {
   return { wrap, table };
 }
 
+/** The text layout for a terminal, 80 columns wide. */
 export const ON_SCREEN: TextLayout = layoutFor(WIDTH);
-/** For a host that shows the text by its own means. */
+/** A text layout that never wraps, for a tool that shows the consent notice in its own UI. */
 export const UNWRAPPED: TextLayout = layoutFor(Infinity);
 
+/** Wraps text at spaces to 80 columns. */
 export const wrap: TextLayout['wrap'] = ON_SCREEN.wrap;
+/** Formats rows as a two-column table, 80 columns wide. */
 export const table: TextLayout['table'] = ON_SCREEN.table;
 
-/** At most the first `count` lines of `text`, with dots where the rest was. */
+/** Truncates `text` to `count` lines, and ends it with `...` if anything was cut. */
 export function firstLines(text: string, count: number): string {
   const lines = text.split('\n');
   if (lines.length <= count) return text;
@@ -87,45 +94,53 @@ export function firstLines(text: string, count: number): string {
   return [...lines.slice(0, count - 1), `${last}...`].join('\n');
 }
 
+/** Returns the number of lines in `text`, which is 0 for an empty string. */
 export const countLines = (text: string): number => (text === '' ? 0 : text.split('\n').length);
 
-/** `a, b and c`, or with another last `word`. */
+/** Joins items as `a, b and c`. `word` replaces "and". */
 export function listed(items: readonly string[], word = 'and'): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${word} ${items.at(-1)}`;
 }
 
-/** Paragraphs with a blank line between them. Empty ones are left out. */
+/** Joins paragraphs with blank lines, and skips empty ones. */
 export function paragraphs(...parts: (string | false | null | undefined)[]): string {
   return parts.filter(Boolean).join('\n\n');
 }
 
-/** `1 event` or `2 events`; in anonymous mode `1 summary` or `2 summaries`. */
+/** Formats a count as `1 event` or `2 events`, or with `areSummaries` as `1 summary` or `2 summaries`. */
 export function events(count: number, areSummaries = false): string {
   const [one, many] = areSummaries ? ['summary', 'summaries'] : ['event', 'events'];
   return `${count} ${count === 1 ? one : many}`;
 }
 
-/** A time as in `2026-01-31 09:30`. */
+/** Formats an ISO timestamp as `2026-01-31 09:30`. */
 export function when(time: string): string {
   return time.slice(0, 16).replace('T', ' ');
 }
 
-/** The counts of a summary, as in `first_run (1), built (4)`. Under noise an event can lack its total. */
+/**
+ * Formats a summary's event totals, as in `first_run (1), built (4)`. A total that random noise removed is shown as 0.
+ */
 export function totalsIn(counts: Record<string, unknown>): string {
   return Object.entries(counts)
     .map(([key, entry]) => `${key} (${(isObject(entry) && entry.total) || 0})`)
     .join(', ');
 }
 
-/** A share from 0 to 1, as in `2.5%`. */
+/** Formats a fraction from 0 to 1 as a percentage, such as `2.5%`. */
 export function percent(share: number): string {
   return `${Number((share * 100).toPrecision(6))}%`;
 }
 
-/** True for the error of a pipe whose reader has left, as `head` does. That is no failure. */
+/**
+ * Returns true if a write failed because the pipe's reader has exited, as `head` does. Callers treat that as success.
+ */
 export const isClosedPipe = (error: unknown): boolean => ['EPIPE', 'ECONNRESET', 'EOF'].includes(codeOf(error));
 
-/** Node's stream for a file drops what a short write leaves over, as on a disk that fills up. `writeFileSync` does not. */
+/**
+ * Writes text to stdout or stderr. If that is redirected to a file it uses `writeFileSync`, because Node's
+ * `SyncWriteStream` ignores a partial write, as on a full disk.
+ */
 function write(stream: NodeJS.WriteStream & { readonly fd?: number }, text: string): void {
   const { fd = -1 } = stream;
   const isWrapped = stream.write !== Object.getPrototypeOf(stream).write;
@@ -138,8 +153,8 @@ function write(stream: NodeJS.WriteStream & { readonly fd?: number }, text: stri
 }
 
 /**
- * Writes a line to a stream and waits until it is out. Never throws: it gives the code of the error, such as `ENOSPC`,
- * if the text was not written whole. The stream emits that error too.
+ * Writes a line to a stream and waits until it is flushed. Never throws: if the write fails, it resolves to the error
+ * code, such as `ENOSPC`. The stream emits that error too.
  */
 export async function print(stream: NodeJS.WriteStream, text: string): Promise<string | undefined> {
   let failure: unknown;
@@ -147,7 +162,7 @@ export async function print(stream: NodeJS.WriteStream, text: string): Promise<s
     failure ??= error;
   };
   write(stream.on('error', onError), `${escapeControls(text)}\n`);
-  // Not by the callback of `write`, which hosts and test runners that wrap the stream often drop.
+  // Poll instead of using the `write` callback, which tools and test runners that wrap the stream often never call.
   while (stream.writableLength > 0 && !stream.errored && !failure) await sleep(10);
   await new Promise((resolve) => setImmediate(resolve));
   stream.off('error', onError);

@@ -25,22 +25,22 @@ import { createStore, makeDataFolder, tokenFile } from '../store/folder.js';
 import { memoryDelivery } from './memory-delivery.js';
 import { memoryFiles } from './memory-files.js';
 
-/** The circumstances of a test. None is taken from the real machine. */
+/** The options of `createTestTelemetry`. The real machine's consent, names and variables are never used. */
 export interface TestOptions {
-  /** Default `accepted`. */
+  /** The simulated user's consent decision. Default `accepted`. */
   readonly consent?: 'accepted' | 'declined' | 'undecided';
-  /** The names that the scanner blocks and the variables that the engine sees. Default: none. */
+  /** The simulated machine: the names that the scanner blocks, and the environment variables. Default: none. */
   readonly machine?: Machine;
-  /** The time in milliseconds, for timestamps, durations and the heartbeat. Default `Date.now`. */
+  /** Returns the time in milliseconds, for timestamps, durations and the heartbeat. Default `Date.now`. */
   readonly clock?: () => number;
   /**
-   * What happens to events with a `sample` below 1, and to the details of a summary: default `keep`, or `drop`, or a source
-   * of random numbers.
+   * Controls random sampling, of events with a `sample` below 1 and of the values in a summary: `keep` all (the
+   * default), `drop` all, or a function that returns random numbers from 0 to 1.
    */
   readonly sampling?: 'keep' | 'drop' | (() => number);
 }
 
-/** An event that would not have been sent. */
+/** An event that a real instance would not have sent, with the reason. */
 export interface DroppedEvent {
   readonly event: string;
   readonly outcome: CaptureResult['outcome'];
@@ -48,17 +48,24 @@ export interface DroppedEvent {
   readonly violation?: Violation;
 }
 
-/** An instance that keeps everything in memory. */
+/** A `Telemetry` for tests, which records events in memory and sends nothing. */
 export interface TestTelemetry<Events extends EventDeclarations = EventDeclarations> extends Telemetry<Events> {
-  /** What would have been sent, oldest first. */
+  /** The events that would have been sent, oldest first. */
   readonly sent: TelemetryEvent[];
-  /** What would not, and why. */
+  /** The events that would not have been sent, each with the reason. */
   readonly dropped: DroppedEvent[];
 }
 
 /**
- * The real gate, builder, scanner and queue on a folder in memory, from the host's options or its instance.
- * It needs no key, never prompts, and touches no file or network.
+ * Creates an in-memory telemetry for tests, from your tool's options or its real instance. It runs the real consent
+ * check, event builder, scanner and queue, but needs no key, never prompts, and touches no file or network.
+ *
+ * @example
+ * ```js
+ * const test = createTestTelemetry({ name: 'acme', version: '1.4.0', commands: ['build'] });
+ * test.run('build', () => {});
+ * test.sent.at(-1).event; // 'command_executed'
+ * ```
  */
 export function createTestTelemetry<const Events extends EventDeclarations = Record<never, never>>(
   host: TelemetryOptions<Events> | Telemetry<Events>,

@@ -5,7 +5,7 @@ import { draftHistory } from '../store/history.js';
 import { lineKey } from '../store/line.js';
 import { queueFiles, readEvents } from '../store/queue.js';
 
-/** A delivery into `sent`, at once. */
+/** Creates a fake delivery for tests, which moves queued events into the `sent` array immediately. */
 export function memoryDelivery({ store, destination }: DeliveryPlan, sent: TelemetryEvent[]): Delivery {
   return {
     deliverSoon(queueKey) {

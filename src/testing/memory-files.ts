@@ -1,7 +1,7 @@
 import { failure } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 
-/** A state folder in memory. */
+/** Creates an in-memory fake of the folder in which askfirst stores consent and events, for tests. */
 export function memoryFiles(): Files {
   const texts = new Map<string, { text: string; stamp: string }>();
   const folders = new Set(['']);

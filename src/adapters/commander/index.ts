@@ -16,25 +16,37 @@ import { type Parse, startParse } from './parses.js';
 import { argvOf, everyCommand, flagValuesOf, namesOf, type PrivateCommand, pathOf } from './program.js';
 import { acceptOffFlag, addSubcommand } from './ways-out.js';
 
-/** The options of `createTelemetry`, less those that the program knows itself. */
+/**
+ * The options of `withTelemetry`: those of `createTelemetry`, except the commands, flags and aliases, which are read
+ * from the Commander program.
+ */
 export interface CommanderOptions<Events extends EventDeclarations = EventDeclarations>
   extends Omit<TelemetryOptions<Events>, 'name' | 'version' | 'commands' | 'flags' | 'aliases'> {
-  /** Default: the program's. */
+  /** Your tool's name. Default: `program.name()`. */
   readonly name?: string;
-  /** Default: the program's. */
+  /** Your tool's version. Default: `program.version()`. */
   readonly version?: string;
-  /** What to pass to `ensureConsent`. The default is that of `main`. */
+  /**
+   * Returns the options for the `ensureConsent` call that precedes each action. By default the prompt is skipped for
+   * `--yes`, `--json` and similar flags, as in `telemetry.main`.
+   */
   readonly consent?: (command: Command) => ConsentOptions;
 }
 
-/** Those of `main`, and a transient one where `yes` or `json` is on by another spelling. */
+/**
+ * Returns the options that decide whether to skip the consent prompt. They are the defaults of `telemetry.main`, plus a
+ * skip for this run only if Commander set its `yes` or `json` option from another spelling, such as `-j`.
+ */
 function defaultSkips(command: Command, args: readonly string[]): ConsentOptions {
   const { yes, json } = command.optsWithGlobals();
   const skips = usualSkips(args, {});
   return yes || json ? { ...skips, skipTransient: true } : skips;
 }
 
-/** The version of Commander that made `program`, found among the loaded modules, or a guess in a bundle. */
+/**
+ * Returns the version of Commander that created `program`, for an error message. Searches the `require` cache, and
+ * falls back to "8 or earlier" in a bundle.
+ */
 function versionOf(program: object): string {
   const manifest = attempt(() => {
     const load = process.getBuiltinModule('node:module').createRequire(process.execPath);
@@ -46,7 +58,10 @@ function versionOf(program: object): string {
   return manifest?.version ?? '8 or earlier';
 }
 
-/** Makes each parse of `program` a run, and asks before each action. */
+/**
+ * Wraps Commander's private methods so that each parse of `program` is reported as one run of the tool, and so that the
+ * user is asked for consent, if needed, before each action.
+ */
 function followParses(
   program: PrivateCommand,
   telemetry: Pick<Telemetry, 'run' | 'describeRun'>,
@@ -61,7 +76,7 @@ function followParses(
       parse?.enter(command);
       return parseCommand.call(command, operands, unknown);
     };
-    // That is another program, which may report its own run.
+    // An executable subcommand is a separate program that may report its own run, so this parse is not reported.
     command._executeSubCommand = (subcommand, args) => {
       parse?.drop();
       return execute.call(command, subcommand, args);
@@ -81,7 +96,7 @@ function followParses(
         return call();
       }
       const asked = internals.startConsent(consent ? consent(command) : defaultSkips(command, current?.args ?? []));
-      // With nothing to ask, a synchronous action stays synchronous.
+      // If there is no consent prompt to wait for, a synchronous action stays synchronous.
       return asked ? asked.then(act) : act();
     };
   }
@@ -92,7 +107,8 @@ function followParses(
     const call = (): unknown => parseProgram(operands, unknown);
     const outer = parse;
     if (outer?.hasActed && !outer.hasReturned) {
-      // An action parses again, and its own run goes on.
+      // A running action has called `parse` again. The outer run continues, and `--no-telemetry` on either command line
+      // applies until the inner parse ends.
       internals.followOffFlag([...wordsOf(outer.args), ...args]);
       return observe(call, () => internals.followOffFlag(outer.args));
     }
@@ -104,8 +120,16 @@ function followParses(
 }
 
 /**
- * Adds the `telemetry` subcommand and the prompt, and reports each parse as a run. Call it after the last command
- * is defined, and parse with `parseAsync`.
+ * Adds the `telemetry` subcommand and the consent prompt to a Commander program, and reports each parse as a run. Call
+ * it after you define the last command, and parse with `parseAsync`.
+ *
+ * @example
+ * ```js
+ * const program = new Command('acme').version('1.4.0');
+ * program.command('build').action(() => console.log('Built.'));
+ * withTelemetry(program, { destination: otlp({ url: 'http://127.0.0.1:4318' }) });
+ * await program.parseAsync();
+ * ```
  */
 export function withTelemetry<const Events extends EventDeclarations = Record<never, never>>(
   program: Command,

@@ -1,4 +1,5 @@
-// Each parse of a Commander program is one run, which lasts until the process ends or parses again.
+// Reports each parse of a Commander program as one run of the tool. The run lasts until the process exits or the
+// program parses another command line.
 import type { Command } from 'commander';
 import type { Internals } from '../../host/internals.js';
 import type { Ending } from '../../measurements/ending.js';
@@ -7,25 +8,28 @@ import type { Exit, WholeRun } from '../../measurements/runs.js';
 import { attempt } from '../../platform/attempt.js';
 import { argvOf, pathOf } from './program.js';
 
-/** One parse, which is told how far it has got. */
+/** Tracks one parse of a command line by Commander. The adapter calls these methods as the parse progresses. */
 export interface Parse {
-  /** The arguments that were given. */
+  /** The command-line arguments being parsed. */
   readonly args: readonly string[];
-  /** True once it has called an action. Any other that is called after that was called by the host. */
+  /** True once this parse has called a command's action. Any later action was called by the tool's own code. */
   readonly hasActed: boolean;
-  /** True once that action has returned, and any promise of it has settled. */
+  /** True once the parse has returned or thrown, which includes waiting for the promise of an async action. */
   readonly hasReturned: boolean;
   enter(command: Command): void;
-  /** The action of `command` is about to be called. */
+  /** Records that Commander is about to call the action of `command`. */
   act(command: Command): void;
   returned(outcome: Outcome): void;
-  /** It turned out to be none of the host's own commands. */
+  /** Discards the run unreported, because the command line turned out to start a separate executable. */
   drop(): void;
-  /** Another parse begins. */
+  /** Ends and reports the run early, because the program is about to parse another command line. */
   end(): void;
 }
 
-/** Starts one. `inheritedCode` is the exit code that an earlier parse has set, which says nothing about this one. */
+/**
+ * Starts tracking one Commander parse as a run. `inheritedCode` is the `process.exitCode` left by an earlier parse,
+ * which must not count as a failure of this one.
+ */
 export function startParse({ openRun, settings }: Internals, args: readonly string[], inheritedCode: number): Parse {
   let run: WholeRun | undefined;
   let isDropped = false;
@@ -34,7 +38,8 @@ export function startParse({ openRun, settings }: Internals, args: readonly stri
   function judge({ crash, exitCode }: Exit): Ending | undefined {
     const failure = thrown ?? crash;
     const code = exitCode === inheritedCode ? 0 : exitCode;
-    // Help and the version reach no action. They end with 0, which `exitOverride` makes an error of.
+    // `--help` and `--version` call no action and exit with code 0, so they are not reported. Under Commander's
+    // `exitOverride` that exit arrives as a thrown error with `exitCode` 0.
     const isHarmless = failure ? attempt(() => (failure.error as Partial<Exit>).exitCode) === 0 : code === 0;
     if (isDropped || (isHarmless && !parse.hasActed)) return undefined;
     return failure ? { failed: true, error: failure.error, exitCode: code } : { failed: false, exitCode: code };
@@ -50,9 +55,10 @@ export function startParse({ openRun, settings }: Internals, args: readonly stri
     hasActed: false,
     hasReturned: false,
     enter(command: Command): void {
-      // `telemetry status` writes nothing, so no run starts while it may be that.
+      // Starting a run writes to disk, which `telemetry status` must not do. So no run starts while the command line
+      // may still turn out to be a `telemetry` subcommand.
       if (parse.hasActed || (!command.parent && args.includes('telemetry'))) return;
-      // If it fails before its action, in a hook or a usage error, its flags are read as `main` reads them.
+      // Record the flags from the raw arguments, in case a hook or a usage error fails the run before its action.
       correct(command, args);
     },
     act(command: Command): void {

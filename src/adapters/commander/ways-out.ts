@@ -1,4 +1,4 @@
-// `telemetry …` and `--no-telemetry` in a Commander program.
+// Adds the user's two ways to opt out to a Commander program: the `telemetry` subcommand and `--no-telemetry`.
 
 import type { Option } from 'commander';
 import { OFF_FLAG } from '../../consent/off-flag.js';
@@ -7,7 +7,7 @@ import type { Telemetry } from '../../host/api.js';
 import type { Internals } from '../../host/internals.js';
 import { everyCommand, type PrivateCommand } from './program.js';
 
-/** True if the word at `at` is the value of an option that `command`, or one under it, declares. */
+/** Returns true if `words[at]` is the value of an option that `command` or one of its subcommands declares. */
 function isValue(command: PrivateCommand, words: readonly string[], at: number): boolean {
   const takesIt = (option: Option): boolean =>
     (option.required || (option.optional && !isFlag(words[at] ?? ''))) &&
@@ -15,7 +15,10 @@ function isValue(command: PrivateCommand, words: readonly string[], at: number):
   return everyCommand(command).some(({ options }) => options.some(takesIt));
 }
 
-/** Adds the subcommand. No hook, required option or unknown flag of the program may stand in the way of a no. */
+/**
+ * Adds the `telemetry` subcommand. It bypasses Commander's normal dispatch, so that no hook, required option or unknown
+ * flag can keep the user from opting out.
+ */
 export function addSubcommand(
   program: PrivateCommand,
   { subcommandIn, invocation }: Internals,
@@ -28,7 +31,8 @@ export function addSubcommand(
 
   const { parseOptions, _dispatchSubcommand: dispatch } = program;
   program.parseOptions = (argv) => {
-    // From the first flag that it does not know, Commander takes nothing for a command.
+    // After the first unknown flag, Commander's `parseOptions` puts every word in `unknown`, so look for `telemetry`
+    // there.
     const parsed = parseOptions.call(program, argv);
     const isCandidate = parsed.operands.length === 0 && parsed.unknown.includes('telemetry');
     const isOption = isCandidate && isValue(program, parsed.unknown, parsed.unknown.indexOf('telemetry'));
@@ -37,7 +41,7 @@ export function addSubcommand(
   };
   program._dispatchSubcommand = (name, operands, unknown) => {
     if (name !== 'telemetry') return dispatch.call(program, name, operands, unknown);
-    // The program has taken its own options out by now, and `--json` may be one of them.
+    // If the program declares its own `--json`, Commander has already removed it from the arguments, so add it back.
     const json = program.getOptionValueSource('json') === 'cli' ? ['--json'] : [];
     return run([...json, ...operands, ...unknown]).then((code) => {
       process.exitCode = code;
@@ -54,7 +58,10 @@ function hasUseForOffFlag(command: PrivateCommand): boolean {
   );
 }
 
-/** `argv` without a `--no-telemetry` that `command` would refuse. What follows a subcommand is left to that. */
+/**
+ * Returns `argv` without `--no-telemetry` if `command` would reject it as an unknown option. Arguments after a
+ * subcommand's name are left for that subcommand to filter.
+ */
 function withoutOffFlag(command: PrivateCommand, argv: string[]): string[] {
   if (!argv.includes(OFF_FLAG) || hasUseForOffFlag(command)) return argv;
   const stops = ['--', ...command.commands.flatMap((other) => [other.name(), ...other.aliases()])];
@@ -62,7 +69,7 @@ function withoutOffFlag(command: PrivateCommand, argv: string[]): string[] {
   return argv.filter((word, at) => word !== OFF_FLAG || (end >= 0 && at > end) || isValue(command, argv, at));
 }
 
-/** Lets every command accept `--no-telemetry`, without an option that the host would see. */
+/** Makes every command accept `--no-telemetry`, without adding an option to the tool's help or parsed options. */
 export function acceptOffFlag(program: PrivateCommand): void {
   for (const command of everyCommand(program)) {
     const { parseOptions } = command;

@@ -3,16 +3,22 @@ import { pipeline } from 'node:stream';
 import zlib from 'node:zlib';
 import { codeOf } from '../../platform/attempt.js';
 
-/** Unpacked data comes in chunks of the same size as a file's. */
+/** The chunk size for decompressed data, which matches the default of `fs.createReadStream`. */
 const CHUNK_BYTES = 64 * 1024;
 
-/** Events pack to about a tenth of their size. A file may unpack to this many times its own, past its first 16 MiB. */
+/**
+ * The highest compression ratio accepted after the first 16 MiB, as a guard against zip bombs. Real events compress
+ * about 10 to 1.
+ */
 const MAX_EXPANSION = 500;
 const FREE_BYTES = 16 * 1024 * 1024;
 
 class PackingError extends Error {}
 
-/** Why `bytesOf` failed, in words that follow "cannot be read"; `undefined` for an error that is not about a file. */
+/**
+ * Returns why a file could not be read, as an error code or a phrase. Returns `undefined` for an error without a code,
+ * which is not an I/O error.
+ */
 export function readFailure(error: unknown): string | undefined {
   return error instanceof PackingError ? error.message : codeOf(error) === 'UNKNOWN' ? undefined : codeOf(error);
 }
@@ -20,7 +26,7 @@ export function readFailure(error: unknown): string | undefined {
 async function* unpacked(packed: AsyncIterable<Buffer>, unpack: zlib.Gunzip): AsyncGenerator<Buffer> {
   let size = 0;
   try {
-    // An error reaches the reader through the last stream.
+    // The callback can ignore errors, because `pipeline` also destroys the last stream, which makes this loop throw.
     for await (const chunk of pipeline(packed, unpack, () => {})) {
       size += chunk.length;
       if (size > FREE_BYTES + MAX_EXPANSION * unpack.bytesWritten)
@@ -34,7 +40,10 @@ async function* unpacked(packed: AsyncIterable<Buffer>, unpack: zlib.Gunzip): As
   }
 }
 
-/** The bytes of a file, or of stdin for `-`, unpacked if need be. `onRead` gets the size of each chunk as stored. */
+/**
+ * Streams the bytes of a file, or of stdin for `-`, and decompresses gzip and Brotli. `onRead` gets the size of each
+ * chunk before decompression.
+ */
 export async function* bytesOf(file: string, onRead?: (bytes: number) => void): AsyncGenerator<Buffer> {
   const source = file === '-' ? process.stdin : fs.createReadStream(file);
   const chunks: AsyncIterator<Buffer> = source[Symbol.asyncIterator]();
@@ -48,7 +57,7 @@ export async function* bytesOf(file: string, onRead?: (bytes: number) => void): 
     }
   }
 
-  // Brotli has no mark to know it by.
+  // gzip is detected by its first byte. Brotli has no magic number, so it is detected by the `.br` extension.
   const create = first.value[0] === 0x1f ? zlib.createGunzip : file.endsWith('.br') && zlib.createBrotliDecompress;
   try {
     yield* create ? unpacked(stored(), create({ chunkSize: CHUNK_BYTES })) : stored();

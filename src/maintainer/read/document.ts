@@ -1,23 +1,25 @@
-// JSON that is no single short line, read by stream-json. A large document is handed over item by item.
+// A streaming parser, built on stream-json, for JSON that spans several lines or is too long to parse at once. A large
+// document is emitted item by item, to bound memory.
 import { Assembler } from 'stream-json/core/assembler.js';
 import { jsonParser, type Token } from 'stream-json/core/parser.js';
 import { type Found, MAX_TEXT, TOO_LONG } from './text.js';
 
 /** The keys under which PostHog, OTLP and ClickHouse wrap a list of events. */
 export const LIST_KEYS: string[] = ['batch', 'results', 'events', 'data', 'resourceLogs', 'scopeLogs', 'logRecords'];
+/** The error text for input that is not valid JSON. */
 export const NOT_JSON = 'not JSON';
 const MAX_DEPTH = 64;
 const SLICE = 16 * 1024;
 
-/** Reads one document, or several that share a line. */
+/** Incrementally parses one JSON document, or several that share a line, and passes the values to `emit`. */
 export class JsonDocument extends Assembler {
-  /** The line on which the document starts. */
+  /** The line number on which the current JSON document starts. */
   line: number;
-  /** The line on which the unfinished item of a list starts, or else the document does. */
+  /** The line number on which the list item being parsed starts. Outside an item, the document's first line. */
   itemLine: number;
   private readonly emit: (found: Found) => void;
   private readonly tokensOf = jsonParser({ streamValues: false, jsonStreaming: true, maxDepth: MAX_DEPTH });
-  /** The lists and wrappers that were handed over in part, each list with the number of those items. */
+  /** The arrays and enclosing objects that were already partly emitted, with the number of items emitted from each. */
   private readonly handedOver = new WeakMap<object, number>();
   private length = 0;
   private itemLength = 0;
@@ -28,12 +30,12 @@ export class JsonDocument extends Assembler {
     this.emit = emit;
   }
 
-  /** True before, between and after the items of a list of events. */
+  /** True if the parser is directly inside an array of events, and not inside one of its items. */
   get isInList(): boolean {
     return Array.isArray(this.current) && this.openWrappers().at(-1)?.[0] === this.current;
   }
 
-  /** Reads more of the document. Gives the fault if that breaks it. */
+  /** Parses the next piece of the document. Returns an error text if it is invalid, too deep or too long. */
   write(text: string, line: number): string | undefined {
     for (let at = 0; at < text.length; at += SLICE) {
       const slice = text.slice(at, at + SLICE);
@@ -51,7 +53,7 @@ export class JsonDocument extends Assembler {
     return undefined;
   }
 
-  /** Hands over the complete events of a document that cannot be read to its end. */
+  /** Emits the events that were parsed completely from a truncated or malformed document. */
   salvage(): void {
     if (this.done) return;
     const unfinished = Object(this.stack[2 * this.openWrappers().length] ?? this.current);
@@ -73,9 +75,11 @@ export class JsonDocument extends Assembler {
     }
   }
 
-  /** The open lists of events and the objects around them, outermost first, each with the key that is being read. */
+  /**
+   * Returns the unclosed event arrays and the objects that wrap them, outermost first, each with the key being parsed.
+   */
   private openWrappers(): [container: object, key: string][] {
-    // The stack holds each open container but the innermost, followed by its key.
+    // stream-json's `Assembler.stack` alternates container and key for all open containers but the innermost.
     const open = [...this.stack, this.current];
     const wrappers: [object, string][] = [];
     for (let at = 0; at < open.length; at += 2) {
@@ -89,7 +93,10 @@ export class JsonDocument extends Assembler {
     return wrappers;
   }
 
-  /** Takes the complete items out of the open lists. A wrapper goes first, since it may name columns or a service. */
+  /**
+   * Emits the complete items of the unclosed event arrays, and removes them to free memory. The wrapping object is
+   * emitted first, because it may hold column names or the service name.
+   */
   private handOver(lastLine: number, isWanted: (item: unknown) => boolean): void {
     let path = '';
     for (const [container, key] of this.openWrappers()) {

@@ -1,16 +1,19 @@
-// Finds the values in JSON and JSON Lines. A broken line or item is named, and the rest is still read.
+// Reads the values in a JSON or JSON Lines file. A malformed line or item is reported, and the rest is still read.
 import { parseJson } from '../../platform/json.js';
 import { JsonDocument, NOT_JSON } from './document.js';
 import { type Found, type Line, type LineReader, MAX_TEXT, TOO_LONG } from './text.js';
 
-/** The parser looks 16 characters ahead before it rejects a word, so spaces make it do that on the word's own line. */
+/**
+ * A newline padded with spaces. stream-json looks 16 characters ahead before it rejects a token, so the padding makes
+ * it report the error on the token's own line.
+ */
 const LINE_END = '\n'.padEnd(18);
-/** A line of an indented document that starts no item. */
+/** Matches a line from the middle of pretty-printed JSON, which does not start a new object or array. */
 const INNER_LINE = /^\s*["}\]]|^\s+[^\s{[]/;
 
 const firstKeyOf = (text: string): string => text.slice(0, text.indexOf(':') + 1);
 
-/** Creates the reader for one file. */
+/** Creates a reader that takes the lines of one JSON or JSON Lines file, and calls `emit` for each value or error. */
 export function jsonReader(emit: (found: Found) => void): LineReader {
   let document: JsonDocument | undefined;
   let previous = { text: '', number: 0 };
@@ -26,7 +29,7 @@ export function jsonReader(emit: (found: Found) => void): LineReader {
 
   function continueDocument(open: JsonDocument, text: string, line: Line): void {
     const { number, continues } = line;
-    // A comma between two documents is what is left of their list.
+    // Drop a trailing comma after a complete document. It is left over from an array whose start was malformed.
     const comma = !continues && text.endsWith(',') ? ',' : '';
     const fault =
       open.write(comma ? text.slice(0, -1) : text, number) ??
@@ -38,12 +41,15 @@ export function jsonReader(emit: (found: Found) => void): LineReader {
     const blamed = open.isInList ? number : open.itemLine;
     abandon(blamed, fault);
     isAfterBrokenDocument ||= number > open.line;
-    // A line that only shows that an earlier one was torn may be sound itself.
+    // If the error belongs to an earlier, truncated line, this line may be valid, so parse it again on its own.
     if (blamed < number && fault === NOT_JSON && line.text.length <= MAX_TEXT) take(line, true);
     else brokenLine = number;
   }
 
-  /** For an object that has a line to itself: true if no value can stand there, or if it starts as the document did. */
+  /**
+   * Decides whether a line that holds one whole object is a new JSON Lines record after a truncated one, and not part
+   * of the `open` document. It is if no value is expected there, or if it has the document's first key.
+   */
   function followsTornLine(open: JsonDocument, text: string): boolean {
     const awaitsItem = Array.isArray(open.current) && /[[,]$/.test(previous.text);
     if (awaitsItem && open.isInList) return false;

@@ -9,7 +9,7 @@ import { send } from './send.js';
 import { status } from './status.js';
 import type { Subcommand } from './subcommand.js';
 
-/** The subcommands, in the order of the help. */
+/** The `telemetry` subcommands, in the order in which the help lists them. */
 export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   status,
   on,
@@ -22,7 +22,7 @@ export const SUBCOMMANDS: Readonly<Record<string, Subcommand>> = {
   feedback,
 };
 
-/** Other words for a subcommand. */
+/** Maps alternative spellings to the `telemetry` subcommand that they mean. */
 export const SYNONYMS: Readonly<Record<string, string>> = {
   disable: 'off',
   '--disable': 'off',

@@ -8,7 +8,10 @@ import type { Subcommand } from './subcommand.js';
 
 const PER_HOUR = 5;
 
-/** Changes the times of recent feedback. They are in the record, the only file that exists without a yes. */
+/**
+ * Updates the timestamps of the last hour's feedback messages, which enforce the rate limit. They are kept in the
+ * consent file, the only file that exists without consent.
+ */
 async function changeTimes(
   { manager, effects }: Engine,
   change: (recent: number[]) => number[] | undefined,
@@ -36,7 +39,7 @@ async function takeTurn(invocation: string, engine: Engine, now: number): Promis
   }
 }
 
-/** `telemetry feedback` */
+/** The `telemetry feedback` subcommand, which sends the user's message to the maintainers. */
 export const feedback: Subcommand = {
   usage: 'TEXT',
   summary: 'Send one message to the maintainers',
@@ -63,7 +66,7 @@ export const feedback: Subcommand = {
       );
       return { json: { sent }, text: `Sent:\n${readable(sent)}` };
     } catch (error) {
-      // A message that did not arrive uses up no turn.
+      // A message that was not delivered does not count towards the hourly limit.
       if (error instanceof CommandError && error.code === 'network_failed') {
         await changeTimes(engine, (recent) => recent.filter((time) => time !== now)).catch(() => {});
       }

@@ -4,7 +4,7 @@ import { inPlainWords } from '../plain-history.js';
 import { events, paragraphs, wrap } from '../text.js';
 import { FORMS, type Subcommand, wantsPlainWords } from './subcommand.js';
 
-/** `telemetry history` */
+/** The `telemetry history` subcommand, which shows the events that were sent. */
 export const history: Subcommand = {
   usage: '[--full|--plain]',
   summary: 'Show what was sent, newest last',

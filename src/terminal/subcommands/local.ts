@@ -4,7 +4,7 @@ import { paragraphs, wrap } from '../text.js';
 import { storeChoice } from './store-choice.js';
 import type { Subcommand } from './subcommand.js';
 
-/** `telemetry local` */
+/** The `telemetry local` subcommand, which keeps events on the user's disk and never sends them. */
 export const local: Subcommand = {
   usage: '',
   summary: 'Collect events here, and send nothing',

@@ -9,7 +9,7 @@ import { notDeleted, sentNote } from './deleting.js';
 import { folderAtFault } from './store-choice.js';
 import type { Subcommand } from './subcommand.js';
 
-/** `telemetry off` */
+/** The `telemetry off` subcommand, which stores the user's opt-out and deletes their local data. */
 export const off: Subcommand = {
   usage: '[--why TEXT]',
   summary: 'Stop, and delete what is stored here',

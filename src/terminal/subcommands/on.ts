@@ -10,7 +10,10 @@ import { paragraphs, wrap } from '../text.js';
 import { storeChoice } from './store-choice.js';
 import type { Call, Subcommand } from './subcommand.js';
 
-/** The error for `name`. If that is a field's, the hint is the `command` with each event that has it. */
+/**
+ * Returns the error for an unknown name in `--only` or `--except`. If it is a bare field name, the hint suggests the
+ * command with the full `event.field` names.
+ */
 function unknownName(
   name: string,
   declared: Terms,
@@ -27,7 +30,7 @@ function unknownName(
   return new CommandError('unknown_event', message, hint);
 }
 
-/** What `--only` or `--except` leaves out. Throws for wrong arguments, before anything is stored. */
+/** Returns the events and fields that `--only` or `--except` excludes from consent. Throws for invalid names. */
 function leftOutIn({ only, except }: Call['flags'], declared: Terms, invocation: string): string[] {
   const given = (only ?? except) as string[] | undefined;
   if (!given) return [];
@@ -50,7 +53,7 @@ function leftOutIn({ only, except }: Call['flags'], declared: Terms, invocation:
   return only ? namesBesides(declared, names) : names;
 }
 
-/** `telemetry on` */
+/** The `telemetry on` subcommand, which shows what is collected and stores the user's consent. */
 export const on: Subcommand = {
   usage: '[--only|--except NAMES]',
   summary: 'Agree to send usage statistics',

@@ -18,7 +18,10 @@ function caption({ name, purpose, sample, source }: EventSpec): string {
   return wrap(`${name}: ${purpose}${note}`);
 }
 
-/** What anonymous mode counts, above the summary so far. */
+/**
+ * Returns the heading above a previewed anonymous summary, which says what is counted and how the counts are
+ * randomized.
+ */
 function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventSpec[]): string {
   const { epsilon } = anonymous;
   const drawn = 'a random quarter of the values is kept and counted four times, and each count is rounded at random';
@@ -31,7 +34,7 @@ function summaryCaption({ anonymous = {} }: Settings['options'], counted: EventS
   return `${wrap(`${SUMMARY}: this ${anonymous.every ?? 'week'} so far. Before it leaves, ${blurred}. It counts:`)}\n${table(rows)}`;
 }
 
-/** Each event as it would go on the wire, and then the queue. */
+/** Returns the output of `telemetry preview --full`: each event exactly as it would be sent, then the queued events. */
 function exactText({ settings, styles }: Call, shown: Preview, specs: EventSpec[]): string {
   const counted = specs.filter((spec) => spec.counted);
   function captionOf(wire: JsonObject): string {
@@ -76,7 +79,7 @@ function plainText({ settings, engine, styles }: Call, shown: Preview, status: S
   );
 }
 
-/** `telemetry preview` */
+/** The `telemetry preview` subcommand, which shows what the tool collects. */
 export const preview: Subcommand = {
   usage: '[EVENT] [--full|--plain]',
   summary: 'Show what is collected',

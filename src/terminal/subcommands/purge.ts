@@ -9,7 +9,10 @@ import { listed, paragraphs, wrap } from '../text.js';
 import { notDeleted, sentNote } from './deleting.js';
 import type { Subcommand } from './subcommand.js';
 
-/** Sends a request for each ID, and gives the first as it left. An ID goes only to the origin that it was used with. */
+/**
+ * Sends a `deletion_request` for each install ID, and returns the first request as sent. An ID that was used with
+ * another destination is not revealed to this one, and causes an error.
+ */
 async function requestDeletion(settings: TerminalSettings, engine: Engine, ids: KnownId[]): Promise<JsonObject | null> {
   const foreign = ids.filter(({ destination }) => destination !== settings.destination.origin).map(({ id }) => id);
   let first: JsonObject | null = null;
@@ -27,7 +30,7 @@ async function requestDeletion(settings: TerminalSettings, engine: Engine, ids: 
   );
 }
 
-/** `telemetry purge` */
+/** The `telemetry purge` subcommand, which deletes the user's local data and keeps their consent decision. */
 export const purge: Subcommand = {
   usage: '[--request-deletion]',
   summary: 'Delete what is stored here; keep your choice',

@@ -20,7 +20,7 @@ const sentencesOf = (sentences: readonly unknown[]): string => sentences.filter(
 
 const goneUnsent = ({ lost, rejected }: Status): number => lost + rejected;
 
-/** `telemetry send` */
+/** The `telemetry send` subcommand, which delivers the queue now. */
 export const send: Subcommand = {
   usage: '',
   summary: 'Send the collected data now',
@@ -42,7 +42,8 @@ export const send: Subcommand = {
     const keyBefore = queueKey();
     const flushed = await engine.outbox.flush(TIMEOUT_MS);
     const after = engine.manager().status();
-    // What has gone from the queue was delivered, perhaps by the sender of an earlier run, unless the user deleted it.
+    // A background sender may be delivering too, so count the events that left the queue as sent, unless they were lost
+    // or the user deleted the queue meanwhile.
     const wasDeleted = before.queued > 0 && queueKey() !== keyBefore;
     const gone = before.queued - after.queued - (goneUnsent(after) - goneUnsent(before));
     const sent = wasDeleted ? flushed.sent : Math.max(flushed.sent, gone);

@@ -37,7 +37,7 @@ function summariesSent(terms: Terms): string | undefined {
   return `one anonymous summary a ${terms.summaries.every}${each}${firstRuns}`;
 }
 
-/** `telemetry status` */
+/** The `telemetry status` subcommand, which shows whether telemetry is on and why. */
 export const status: Subcommand = {
   usage: '',
   summary: 'Show whether telemetry is on, and why',

@@ -3,10 +3,15 @@ import { CommandError } from '../errors.js';
 import { explain } from '../explain.js';
 import type { Call } from './subcommand.js';
 
-/** The default folder, if `error` says that a choice could not be stored there. */
+/**
+ * Returns the path of the default state folder if `error` came from writing there, and not to this run's own folder.
+ */
 export const folderAtFault = (error: unknown): string | undefined => (error as { folder?: string }).folder;
 
-/** Stores a choice, which is called `noun` in an error. */
+/**
+ * Stores the user's consent decision by calling `choose`, and turns failures into a `CommandError`. `noun` names the
+ * decision in the message.
+ */
 export async function storeChoice(
   { settings, engine }: Call,
   noun: string,
