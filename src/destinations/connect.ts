@@ -23,7 +23,7 @@ export const USER_AGENT: string = 'askfirst';
 const HEAD_START_MS = 250;
 
 /** The options for opening a connection. */
-export interface Dialling {
+export interface ConnectOptions {
   readonly signal: AbortSignal;
   /** True when connecting from the tool's own process, whose exit must never be blocked by a DNS lookup. */
   readonly inHost: boolean;
@@ -49,7 +49,7 @@ async function awaitNameServer(host: string, signal: AbortSignal): Promise<void>
   }
 }
 
-async function ready(socket: Socket, event: string, dialling: Dialling): Promise<Socket> {
+async function ready(socket: Socket, event: string, dialling: ConnectOptions): Promise<Socket> {
   // The socket must never keep the process alive. The caller decides how long to wait for the request.
   socket.unref();
   // Without a listener, a socket error between two steps would crash the tool. The next step fails on the closed
@@ -60,7 +60,7 @@ async function ready(socket: Socket, event: string, dialling: Dialling): Promise
   return socket;
 }
 
-function secure(socket: Socket, url: URL, dialling: Dialling): Promise<Socket> {
+function secure(socket: Socket, url: URL, dialling: ConnectOptions): Promise<Socket> {
   const host = bareHost(url.hostname);
   const servername = network.net.isIP(host) ? undefined : host;
   const options = {
@@ -88,7 +88,7 @@ async function addressesOf(host: string): Promise<string[]> {
  * Connects to whichever address answers first, with staggered parallel attempts. Node's own `autoSelectFamily` abandons
  * a slow attempt as soon as it starts the next.
  */
-function connectToAny(addresses: readonly string[], port: number, dialling: Dialling): Promise<Socket> {
+function connectToAny(addresses: readonly string[], port: number, dialling: ConnectOptions): Promise<Socket> {
   dialling.signal.throwIfAborted();
   const untried = [...addresses];
   const trying = new Set<Socket>();
@@ -116,7 +116,7 @@ function connectToAny(addresses: readonly string[], port: number, dialling: Dial
   });
 }
 
-async function dial(url: URL, dialling: Dialling): Promise<Socket> {
+async function dial(url: URL, dialling: ConnectOptions): Promise<Socket> {
   const host = bareHost(url.hostname);
   if (dialling.inHost && !network.net.isIP(host) && !isLoopback(host)) await awaitNameServer(host, dialling.signal);
   dialling.signal.throwIfAborted();
@@ -126,7 +126,7 @@ async function dial(url: URL, dialling: Dialling): Promise<Socket> {
 }
 
 /** Opens a socket to `url`, directly or through an HTTP CONNECT tunnel if there is a proxy. */
-export async function connect(url: URL, proxy: URL | undefined, dialling: Dialling): Promise<Socket> {
+export async function connect(url: URL, proxy: URL | undefined, dialling: ConnectOptions): Promise<Socket> {
   const socket = await dial(proxy ?? url, dialling);
   if (!proxy) return socket;
   const path = `${url.hostname}:${portOf(url)}`;

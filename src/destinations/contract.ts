@@ -22,7 +22,7 @@ export interface Checked {
 }
 
 /** An HTTP request: a POST if it has a body, and otherwise a GET. */
-export interface Request {
+export interface HttpRequest {
   readonly url: string;
   readonly headers: Readonly<Record<string, string>>;
   readonly body?: Uint8Array;
@@ -49,7 +49,7 @@ export type SendResult =
 /** What the sender gives a destination's `send` to deliver a batch with. */
 export interface Transport {
   /** Makes an HTTP request. Built-in destinations reach the network only through this function. */
-  post(request: Request): Promise<Reply>;
+  post(request: HttpRequest): Promise<Reply>;
   /** Loads the destination's third-party SDK and returns its exports. */
   loadLibrary(): unknown;
   /** Aborts when the attempt to send must stop. */

@@ -15,7 +15,7 @@ export const TRUE_TIME = { summary: 'period_start', event: 'askfirst.captured_at
  * Log stores drop records that are over a week old, some also those hours older than their newest record, and PostHog's
  * exports skip events dated over a week before they arrived.
  */
-export function datedForStores(sent: TelemetryEvent, now: number): TelemetryEvent {
+export function withRecentTimestamp(sent: TelemetryEvent, now: number): TelemetryEvent {
   const { event, timestamp, properties } = sent;
   const today = now - (now % DAY_MS);
   const time = Date.parse(timestamp);
@@ -26,7 +26,7 @@ export function datedForStores(sent: TelemetryEvent, now: number): TelemetryEven
 
 const trueTimeName = (event: unknown): string => (event === SUMMARY ? TRUE_TIME.summary : TRUE_TIME.event);
 
-/** Returns the original timestamp of an event that `datedForStores` moved forward, or `undefined` if it did not. */
+/** Returns the original timestamp of an event that `withRecentTimestamp` moved forward, or `undefined` if it did not. */
 export function trueTimeOf(event: unknown, properties: Record<string, unknown>): unknown {
   return properties[trueTimeName(event)];
 }

@@ -3,7 +3,7 @@ import { failure } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import { linkedTo } from '../platform/signals.js';
 import { connect, USER_AGENT } from './connect.js';
-import type { Reply, Request } from './contract.js';
+import type { HttpRequest, Reply } from './contract.js';
 import { proxyFor } from './proxy.js';
 
 const MAX_REPLY_BYTES = 64 * 1024;
@@ -23,7 +23,7 @@ export interface Bounds {
   mayStart(): boolean;
 }
 
-function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReplyBytes: number): Promise<Reply> {
+function exchange(socket: Socket, url: URL, { headers, body }: HttpRequest, maxReplyBytes: number): Promise<Reply> {
   return new Promise((resolve, reject) => {
     const request = network.http.request({
       method: body ? 'POST' : 'GET',
@@ -51,7 +51,7 @@ function exchange(socket: Socket, url: URL, { headers, body }: Request, maxReply
  * Makes one HTTP request on a new connection, without following redirects. All its sockets are closed by the time the
  * promise settles.
  */
-export async function sendRequest(request: Request, bounds: Bounds, maxReplyBytes: number): Promise<Reply> {
+export async function sendRequest(request: HttpRequest, bounds: Bounds, maxReplyBytes: number): Promise<Reply> {
   const url = new URL(request.url);
   const proxy = proxyFor(url, process.env);
   const sockets: Socket[] = [];
@@ -83,6 +83,6 @@ export async function sendRequest(request: Request, bounds: Bounds, maxReplyByte
 }
 
 /** Posts a batch of events, and stops reading the response after about 64 KiB. */
-export function post(request: Request, bounds: Bounds): Promise<Reply> {
+export function post(request: HttpRequest, bounds: Bounds): Promise<Reply> {
   return sendRequest(request, bounds, MAX_REPLY_BYTES);
 }

@@ -3,7 +3,7 @@ import type { TelemetryEvent } from '../declaration/spec.js';
 import { asCount, isObject, type Json, type JsonObject, parseObject } from '../platform/json.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, Protocol } from './contract.js';
-import { datedForStores } from './dating.js';
+import { withRecentTimestamp } from './dating.js';
 import { resultOf } from './reply.js';
 
 /** The options of the `otlp` destination. */
@@ -78,7 +78,7 @@ function keyValues(object: JsonObject): JsonObject[] {
 }
 
 function logRecord(sent: TelemetryEvent): JsonObject {
-  const { event, uuid, timestamp, distinct_id, properties, trace } = datedForStores(sent, Date.now());
+  const { event, uuid, timestamp, distinct_id, properties, trace } = withRecentTimestamp(sent, Date.now());
   const time = `${Date.parse(timestamp)}000000`;
   return {
     timeUnixNano: time,

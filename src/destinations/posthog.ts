@@ -3,8 +3,8 @@ import { checkKeys } from '../declaration/check.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { failure } from '../platform/attempt.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
-import type { Checked, Protocol, Request } from './contract.js';
-import { datedForStores } from './dating.js';
+import type { Checked, HttpRequest, Protocol } from './contract.js';
+import { withRecentTimestamp } from './dating.js';
 import { loadPosthogText } from './posthog-text.js';
 import { resultOf } from './reply.js';
 
@@ -68,7 +68,7 @@ function keepOnly(object: object, shown: object): object {
  * Returns the headers and body for a JSON request, gzipped only on the main thread. A worker thread can be stopped at
  * any moment, and Node aborts the whole process if that happens while zlib is starting.
  */
-function packed(json: string): Omit<Request, 'url'> {
+function packed(json: string): Omit<HttpRequest, 'url'> {
   const headers = { 'content-type': 'application/json' };
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) return { headers, body: Buffer.from(json) };
   const body = process.getBuiltinModule('node:zlib').gzipSync(json);
@@ -80,7 +80,7 @@ function packed(json: string): Omit<Request, 'url'> {
  * version, and the exact time of sending. The SDK gets a fake `fetch`, because it would follow redirects, ignore
  * proxies and `Retry-After`, and keep the process alive.
  */
-async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<Request> {
+async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: TelemetryEvent[]): Promise<HttpRequest> {
   class Client extends Sdk {
     /** Overridden because the SDK's own check loads Node's `fetch`, which crashes a process without WebAssembly. */
     protected override isCompressionAvailable(): boolean {
@@ -118,7 +118,7 @@ async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: Telem
 /** Delivers batches to PostHog's `/batch/` endpoint. */
 export const posthogProtocol: Protocol<CheckedPosthog> = {
   toWire(_, sent) {
-    const event = datedForStores(sent, Date.now());
+    const event = withRecentTimestamp(sent, Date.now());
     return { ...event, properties: { ...event.properties, ...NO_PERSON } };
   },
   async send(destination, batch, { post, loadLibrary }) {

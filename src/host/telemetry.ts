@@ -23,7 +23,7 @@ import { loadEngine, loadTerminal } from './late.js';
 const INACTIVE = Object.freeze({ outcome: 'inactive' } as const);
 
 /** The dependencies of a `Telemetry` object: real ones from `createTelemetry`, or in-memory ones for tests. */
-export interface Ground {
+export interface TelemetryDependencies {
   /** The environment variables: normally `process.env`. */
   readonly env: WritableEnv;
   startEngine(host: Host): Engine;
@@ -38,7 +38,7 @@ export interface Ground {
  */
 export function telemetryOf<Events extends EventDeclarations>(
   settings: Settings,
-  { env, startEngine, isOff, mayHaveQueue }: Ground,
+  { env, startEngine, isOff, mayHaveQueue }: TelemetryDependencies,
 ): Telemetry<Events> {
   let engine: Engine | undefined;
   let heartbeat: Heartbeat | undefined;

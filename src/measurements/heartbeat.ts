@@ -26,7 +26,7 @@ export interface Heartbeat {
 /**
  * Permission to count: the key of the current install identity, and the heartbeat fields that the user consented to.
  */
-interface Counting {
+interface CountingPermission {
   readonly queueKey: string;
   readonly fields: Readonly<Record<string, unknown>>;
 }
@@ -50,10 +50,10 @@ export function createHeartbeat(
   );
   const allSlots = [...slots.values()].flatMap((names) => [...names.values()]);
   /** Defined only while there are unsaved counts. Holds the timer and the exit listener that will save them. */
-  let counting: (Counting & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
+  let counting: (CountingPermission & { timer: NodeJS.Timeout; unlisten(): void }) | undefined;
   let ticker: NodeJS.Timeout | undefined;
 
-  function mayCount(): Counting | undefined {
+  function mayCount(): CountingPermission | undefined {
     const permit = recorder.permit();
     const fields = own(permit?.events, 'heartbeat')?.fields;
     if (!permit || !fields) return undefined;

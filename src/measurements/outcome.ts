@@ -32,7 +32,7 @@ function withPropertiesOf(original: object, chained: object): object {
  * Patches `then` so that `done` gets the result when the caller first awaits the thenable. Calling `then` here would
  * start a lazy query builder, and would mark an ignored rejection as handled.
  */
-function overhear(thenable: Thenable, done: (outcome: Outcome) => void): void {
+function interceptThen(thenable: Thenable, done: (outcome: Outcome) => void): void {
   const before = Object.getOwnPropertyDescriptor(thenable, 'then');
   const value: Thenable['then'] = (onValue, onError) => {
     if (before) defineProperty(thenable, 'then', before);
@@ -77,5 +77,5 @@ export function observe<T>(action: () => T, done: (outcome: Outcome) => void): T
     // Return the chained promise, so that a rejection that the caller ignores is still reported as unhandled.
     return withPropertiesOf(thenable, thenable.then(succeed, fail)) as T;
   }
-  return attempt(() => overhear(thenable, done) ?? result) ?? succeed(result);
+  return attempt(() => interceptThen(thenable, done) ?? result) ?? succeed(result);
 }

@@ -11,7 +11,7 @@ import { type Described, usageOf } from './description.js';
 import { type Ending, failureOf } from './ending.js';
 
 /** The ending assumed for a run whose process is killed, which leaves no error or exit code. */
-const DEATH: Ending = { failed: false, exitCode: 0 };
+const KILLED: Ending = { failed: false, exitCode: 0 };
 
 /** A run of the tool that is in progress. */
 export interface Run {
@@ -81,7 +81,7 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
 
   function writeNote(): void {
     if (isFinished || run.command() === undefined || !run.isOwnedBy(ownerOf(engine))) return;
-    note.write(...eventOf(DEATH, { outcome: 'cancelled', ...run.described }));
+    note.write(...eventOf(KILLED, { outcome: 'cancelled', ...run.described }));
   }
 
   function report(ending: Ending, duration_ms: number): void {

@@ -1,5 +1,5 @@
 import { anyOf, anyWord, sequence } from './patterns.js';
-import { byShape, type Reader, type Sighting } from './reader.js';
+import { byShape, type Candidate, type Detector } from './reader.js';
 
 const PAIR_OF_DEGREES = /(?<![\w.])-?\d{1,2}\.\d{4,16}°? ?[NS]?(?:[,;] ?| )-?1?\d{1,2}\.\d{4,16}(?![\w.]\d| ?m?s\b)/;
 const NAMED_DEGREES = /\b(?:[Ll]at|[Ll]atitude|[Ll]on|[Ll]ng|[Ll]ongitude)["']?[:= ]{1,3}-?\d{1,3}\.\d{2,16}/;
@@ -52,7 +52,7 @@ function isRound(digits: string): boolean {
   return rest <= 1 || rest === 4095 || /000$|^(\d)\1+$/.test(digits);
 }
 
-function labelNumber({ token, before, after }: Sighting): string | false {
+function labelNumber({ token, before, after }: Candidate): string | false {
   const digits = token.replace(/\D/g, '');
   if (digits.length < 5 || UNIT_AFTER.test(after) || /^\d+\.\d+$/.test(token)) return false;
   if (digits.length >= 7 && PHONE_CUE.test(before)) return 'phone number';
@@ -75,7 +75,7 @@ const TICKET = /\b(?:[Tt]icket|[Ii]ssue|[Ii]nvoice|[Oo]rder|[Cc]ustomer|[Aa]ccou
 const PREFIXED = /\b(?:cus|cust|acct|usr|user|org|team|tenant|proj|ord|inv)[_-]\d{4,}\b/;
 
 /** Detectors for GPS coordinates, national phone numbers, and account and identity numbers. */
-export const ASSIGNED_NUMBERS: readonly Reader[] = [
+export const ASSIGNED_NUMBERS: readonly Detector[] = [
   {
     tokens: sequence([anyOf(PAIR_OF_DEGREES, NAMED_DEGREES, COMPASS_DEGREES)], 'g'),
     // Two numbers that both start with `0.` are more likely ratios than coordinates, which would be in the open sea.

@@ -1,4 +1,4 @@
-import type { Blocked, Identity } from './machine.js';
+import type { Blocked, MachineIdentifiers } from './machine.js';
 import { type NamePart, SURE } from './name-parts.js';
 import { fold } from './spellings.js';
 
@@ -108,7 +108,7 @@ function needleOfPart({ text, weight }: NamePart, label: string): Needle {
  * Creates a function that searches text, already normalized by `fold`, for this machine's names and secrets. It returns
  * a label such as `hostname` or `GITHUB_TOKEN`.
  */
-export function createValueFinder({ values, parts }: Identity): (text: string) => string | undefined {
+export function createValueFinder({ values, parts }: MachineIdentifiers): (text: string) => string | undefined {
   const needles = [
     ...values.flatMap(needlesOf).filter((a, at, all) => all.findIndex((b) => a.text === b.text) === at),
     ...Object.entries(parts).flatMap(([label, ofName]) => ofName.map((part) => needleOfPart(part, label))),

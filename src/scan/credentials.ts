@@ -49,7 +49,7 @@ const FIXED_FORMS = [
  * Returns true if a value looks like a generated secret and not a word: it has a digit, mixed case or a symbol. Needed
  * because ordinary prose often follows `token:`.
  */
-function looksMadeUp(value: string): boolean {
+function looksGenerated(value: string): boolean {
   return value.length >= 6 && /\d|[a-z][A-Z].*[A-Z]|[!@#$%^*]./.test(value) && !/^\d{1,3}(\.\d+)*$/.test(value);
 }
 
@@ -63,7 +63,7 @@ function isValue(name: string, value: string): boolean {
 export function isCredential(key: string, value: string): boolean {
   const name = NAME_AT_END.exec(key.slice(-24))?.[0];
   if (!name || !isValue(name, value)) return false;
-  return key.startsWith('-') || /pass\w|secret|key/i.test(name) || looksMadeUp(value) || value.length >= 20;
+  return key.startsWith('-') || /pass\w|secret|key/i.test(name) || looksGenerated(value) || value.length >= 20;
 }
 
 /** Finds a credential that is given as a flag, an assignment or a header. */
@@ -71,7 +71,7 @@ export function findCredential(text: string): string | undefined {
   for (const { 1: name = '', 2: link = '', 3: quote, 4: value = '', index } of text.matchAll(GIVEN)) {
     if (!isValue(name, value)) continue;
     if (START_OF_FLAG.test(text.slice(Math.max(0, index - 32), index))) return 'flag';
-    if (link.includes('=') || (link.includes(':') && (quote || looksMadeUp(value)))) return 'assignment';
+    if (link.includes('=') || (link.includes(':') && (quote || looksGenerated(value)))) return 'assignment';
   }
   return firstLabel(FIXED_FORMS, text);
 }

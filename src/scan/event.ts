@@ -5,7 +5,7 @@ import type { Limits } from '../declaration/kinds/kind.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { type Json, own } from '../platform/json.js';
 import type { Machine } from './machine.js';
-import { createTextScanner, type Reading } from './text.js';
+import { createTextScanner, type ScanMode } from './text.js';
 import type { Violation } from './violation.js';
 import { type JsonPath, walk } from './walk.js';
 
@@ -16,7 +16,7 @@ export const NO_MACHINE: Machine = { hostname: '', username: '', home: '', env: 
  * The scan settings for each field of an event. `placeholder` is a fallback value that askfirst itself writes, and
  * which is not scanned.
  */
-export type FieldRules = Readonly<Record<string, Reading & { readonly placeholder?: string }>>;
+export type FieldRules = Readonly<Record<string, ScanMode & { readonly placeholder?: string }>>;
 
 /** Scans a complete event for personal data, and returns the highest-priority violation, if any. */
 export type EventScanner = (event: TelemetryEvent, fields: FieldRules) => Violation | undefined;
@@ -37,13 +37,13 @@ export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boo
   const rules: Record<string, FieldRules[string]> = {};
   for (const [name, field] of Object.entries(fields)) {
     const kind = findKind(field);
-    const strictBut = isStrict ? kind?.freeText?.(field).allow : undefined;
-    rules[name] = { origin: kind?.origin ?? 'free', strictBut, placeholder: kind?.placeholder };
+    const strictExcept = isStrict ? kind?.freeText?.(field).allow : undefined;
+    rules[name] = { origin: kind?.origin ?? 'free', strictExcept, placeholder: kind?.placeholder };
   }
   return rules;
 }
 
-function readingAt(place: JsonPath, event: TelemetryEvent, fields: FieldRules): Reading {
+function readingAt(place: JsonPath, event: TelemetryEvent, fields: FieldRules): ScanMode {
   if (place[0] !== 'properties') return { origin: place[0] === 'event' ? 'constant' : 'made' };
   const name = place[1] as string;
   const field = own(fields, name);

@@ -9,7 +9,7 @@ import { walk } from './walk.js';
  */
 export function createFullScanner(options: ScannerOptions): (payload: unknown) => Violation[] {
   const scanText = createTextScanner(options);
-  const reading = { origin: 'free', strictBut: options.strict ? [] : undefined } as const;
+  const reading = { origin: 'free', strictExcept: options.strict ? [] : undefined } as const;
   return (payload) => {
     const found: Violation[] = [];
     function add(violation: Violation, text = ''): void {

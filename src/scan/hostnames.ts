@@ -1,7 +1,7 @@
 import { isCommonWord } from './common-words.js';
 import { isDomain, ROLE } from './domains.js';
 import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
-import { LETTER, type Reader, type Sighting } from './reader.js';
+import { type Candidate, type Detector, LETTER } from './reader.js';
 import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 
 /** Matches the text that Node or Java prints just before the host name in a DNS error. */
@@ -64,7 +64,7 @@ const HYPHENATED = /^[a-z]+(?:-[a-z]+)+$/i;
 const PARTICLE = /^(?:non|re|pre|auto|keep)-|-(?:of|to|up|only)\b/;
 const PART_OF_A_PROGRAM = /-(?:time(?:r|out)|limit(?:er)?|handler|balancer|policy|logic|check|hook)s?$/;
 
-function isMachine({ token, before, after }: Sighting): boolean {
+function isMachine({ token, before, after }: Candidate): boolean {
   const isCompound = /[\d.-]/.test(token);
   const endsClause = END_OF_CLAUSE.test(after);
   if (FAILED_LOOKUP.test(before) && (isCompound || endsClause))
@@ -91,10 +91,10 @@ function isMachine({ token, before, after }: Sighting): boolean {
   return /\d|-.+-|\..+\./.test(token) || (isCompound && /["'`]$/.test(before)) || OUTAGE_AFTER.test(after);
 }
 
-function labelName(sighting: Sighting): string | false {
-  const { token, before, after } = sighting;
+function labelName(candidate: Candidate): string | false {
+  const { token, before, after } = candidate;
   if (token.length < 2 || LOOPBACK.test(token) || /^[(=]/.test(after)) return false;
-  return isDomain(token, `${before} ${after}`) ? 'domain' : isMachine(sighting) && 'machine name';
+  return isDomain(token, `${before} ${after}`) ? 'domain' : isMachine(candidate) && 'machine name';
 }
 
 /** Matches a version or tag after `@`, as in `react@latest`, which shows that the text is not `user@host`. */
@@ -102,11 +102,11 @@ const RELEASE = wholeWord(String.raw`v?\d.* x npm workspace link patch latest ne
   lts legacy experimental master HEAD sha256`);
 
 /** Returns true if a token that looks like `user@host` is a package alias, as in `npm:a@b` or `a@b@npm:3.1.4`. */
-const isAlias = ({ before, after }: Sighting): boolean => /\bnpm:$/.test(before) || /^@(?:npm:|[\^~]?\d)/.test(after);
+const isAlias = ({ before, after }: Candidate): boolean => /\bnpm:$/.test(before) || /^@(?:npm:|[\^~]?\d)/.test(after);
 
-function labelLogin(sighting: Sighting): string | false {
-  const [user = '', host] = sighting.token.split(/'?@'?/);
-  if (!host || isAlias(sighting) || RELEASE.test(host) || KNOWN_FILE.test(host)) return false;
+function labelLogin(candidate: Candidate): string | false {
+  const [user = '', host] = candidate.token.split(/'?@'?/);
+  if (!host || isAlias(candidate) || RELEASE.test(host) || KNOWN_FILE.test(host)) return false;
   return !isCommonWord(LOOPBACK.test(host) ? user : host) && 'user@host';
 }
 
@@ -118,7 +118,7 @@ const WHOLE_NAME = `(?<![${LETTER}$-]|[${LETTER}-]\\.)${NAME}`;
  * The detector for a domain followed by a path. It runs before the detectors for relative paths, which would also
  * match.
  */
-export const HOSTS_WITH_PATHS: readonly Reader[] = [
+export const HOSTS_WITH_PATHS: readonly Detector[] = [
   {
     tokens: sequence([/(?<![/\\@.])/, WHOLE_NAME, /(?::\d{2,5})?(?:\/[^\s"'`]*)?/], 'g'),
     label: ({ token }) => token.includes('/') && isDomain(token.replace(/[:/].*/, '')) && 'domain',
@@ -126,7 +126,7 @@ export const HOSTS_WITH_PATHS: readonly Reader[] = [
 ];
 
 /** Detectors for domains, machine names and `user@host`. */
-export const HOSTNAMES: readonly Reader[] = [
+export const HOSTNAMES: readonly Detector[] = [
   { tokens: sequence([WHOLE_NAME, `(?:'?@'?${NAME})?`], 'g'), label: labelLogin },
   { tokens: sequence([WHOLE_NAME], 'g'), label: labelName },
 ];

@@ -24,6 +24,6 @@ export interface ScannerOptions extends Machine {
  */
 export function createScanner(options: ScannerOptions = {}): (payload: unknown) => Violation | undefined {
   const scanText = createTextScanner(options);
-  const reading = { origin: 'free', strictBut: options.strict ? [] : undefined } as const;
+  const reading = { origin: 'free', strictExcept: options.strict ? [] : undefined } as const;
   return (payload) => walk(payload, scanText, reading, () => reading);
 }

@@ -54,13 +54,13 @@ function secretsIn(env: NonNullable<Machine['env']>): Blocked[] {
  * The strings that identify this machine's user: whole `values`, and the `parts` of the user, home folder and host
  * names.
  */
-export interface Identity {
+export interface MachineIdentifiers {
   readonly values: readonly Blocked[];
   readonly parts: Readonly<Record<string, readonly NamePart[]>>;
 }
 
 /** Collects the names and secrets of a machine that the scanner must block. Leaves out default names such as `root`. */
-export function identityOf(machine: Machine): Identity {
+export function identifiersOf(machine: Machine): MachineIdentifiers {
   const os = (): typeof import('node:os') => process.getBuiltinModule('node:os');
   const { env = process.env, blockedValues = [] } = machine;
   const hostname = machine.hostname ?? attempt(() => os().hostname()) ?? '';

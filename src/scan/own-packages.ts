@@ -1,7 +1,7 @@
 // Finds the names of the user's own packages in error text. They look like any dependency, so the evidence is context:
 // package managers and task runners run their scripts, link them and select them with filters.
 import { anyOf, anyWord, sequence } from './patterns.js';
-import type { Reader, Sighting } from './reader.js';
+import type { Candidate, Detector } from './reader.js';
 import { KNOWN_PACKAGE } from './relative-paths.js';
 import { isGeneric, KNOWN_FILE } from './vocabulary.js';
 
@@ -34,7 +34,7 @@ const RUN_AFTER = sequence([
 const INSTALL_SCRIPT = /^ (?:pre|post)?install\b/;
 const PUBLIC_SCOPE = /^@(?:types|babel|angular)\//;
 
-function isOwn({ token, before, after }: Sighting): boolean {
+function isOwn({ token, before, after }: Candidate): boolean {
   const name = token.replace(/\b@.*/, '');
   if (KNOWN_PACKAGE.test(name) || PUBLIC_SCOPE.test(name) || INSTALL_SCRIPT.test(after)) return false;
   const isSure = SURE_AFTER.test(after) || SURE_BEFORE.test(before);
@@ -44,9 +44,9 @@ function isOwn({ token, before, after }: Sighting): boolean {
 }
 
 /** The detector for the names of the user's own packages, as opposed to their dependencies. */
-export const OWN_PACKAGES: readonly Reader[] = [
+export const OWN_PACKAGES: readonly Detector[] = [
   {
     tokens: /(?<![\w@./-])(?:@[\w.-]+\/[\w*]|[a-z])(?:[\w.-]*\w)?(?:@\d[\w.+-]*)?/g,
-    label: (seen) => isOwn(seen) && 'own package',
+    label: (candidate) => isOwn(candidate) && 'own package',
   },
 ];

@@ -1,5 +1,5 @@
 import { anyOf, anyWord, sequence, words } from './patterns.js';
-import { byShape, type Reader, type Sighting } from './reader.js';
+import { byShape, type Candidate, type Detector } from './reader.js';
 
 /**
  * Common English letter pairs: each entry is a letter, followed by the letters that often come after it. Identifiers in
@@ -31,7 +31,7 @@ function rarePairs(word: string): number {
 /**
  * Scores how random an alphanumeric string looks, by counting rare letter pairs, stray letters and embedded numbers.
  */
-function oddness(run: string): number {
+function randomnessScore(run: string): number {
   const pieces = run.replace(TERM, ' ').match(PIECE) ?? [];
   const hasLower = /[a-z]/.test(run);
   let total = 0;
@@ -51,7 +51,7 @@ const ONE_CONSONANT = /s?ch|[cdrs]z|[cz]s|ck|ng|st|t[sz]|pf|[bgp][lr]|[ln]j|zw|(
 const UNSPEAKABLE = /[^aeiouy]{4}|q(?!u)|[^aeiouy]x/;
 
 /** Returns true if a string is pronounceable, and so could be a word in a language other than English. */
-function isSpeakable(run: string): boolean {
+function isPronounceable(run: string): boolean {
   if (!/^(?:[A-Z]?[a-z]+|[A-Z]+)$/.test(run)) return false;
   const sounds = run.toLowerCase().replace(ONE_CONSONANT, 'c');
   const vowels = sounds.replace(/[^aeiouy]/g, '');
@@ -61,9 +61,9 @@ function isSpeakable(run: string): boolean {
 function isRandom(run: string): boolean {
   if (run.length < 8 || !/[a-z]/i.test(run) || /^[A-Za-z]{1,6}\d+$|^\d+[A-Za-z]{1,5}$|^0x|^[\da-f]{8}$/i.test(run))
     return false;
-  if (isSpeakable(run)) return false;
+  if (isPronounceable(run)) return false;
   // Short strings score high by chance more often, so their threshold is higher.
-  return oddness(run) >= run.length / 8 + (/\d/.test(run) ? 1.5 : 2.5) + (run.length < 12 ? 1 : 0);
+  return randomnessScore(run) >= run.length / 8 + (/\d/.test(run) ? 1.5 : 2.5) + (run.length < 12 ? 1 : 0);
 }
 
 function isHash(run: string, before: string): boolean {
@@ -75,18 +75,18 @@ function isHash(run: string, before: string): boolean {
   return !isColour && !/^(?:\d+e\d{1,3}|ed25519|[c8]00[\da-f]{5}|E\d+)$/i.test(run);
 }
 
-function labelKey({ token, before }: Sighting): string | false {
+function labelKey({ token, before }: Candidate): string | false {
   const runs = token.split(/[_+/-]/);
   if (runs.some((run) => isHash(run, before))) return 'hash';
   // Base64 contains `+`, `/`, `-` or `_`, which can split it into pieces too short to judge, so also score the whole
   // token.
   const isEncoded = token.length >= 20 && /[a-z]\d|\d[a-z]/.test(token) && /[A-Z]/.test(token);
-  const isKey = runs.some(isRandom) || (isEncoded && oddness(token) >= token.length / 3);
+  const isKey = runs.some(isRandom) || (isEncoded && randomnessScore(token) >= token.length / 3);
   return isKey && 'random ID';
 }
 
 /** Detectors for UUIDs, hashes, Kubernetes pod names, licence keys and other random-looking IDs. */
-export const RANDOM_IDS: readonly Reader[] = [
+export const RANDOM_IDS: readonly Detector[] = [
   byShape('UUID', /(?<![a-z\d])(?!0{8}-0{4})[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi),
   byShape('hash', /\b(?:[\da-f]{2}:){7,}[\da-f]{2}\b/gi),
   byShape('pod name', /-[\da-f]{8,10}-[b-z\d]{5}\b/g),

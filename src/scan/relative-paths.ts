@@ -1,6 +1,6 @@
 import { isDomain } from './domains.js';
 import { anyOf, anyWord, sequence, wholeWord } from './patterns.js';
-import { LETTER, type Reader, type Sighting } from './reader.js';
+import { type Candidate, type Detector, LETTER } from './reader.js';
 import { isGeneric, KNOWN_FILE, PROSE_WORD } from './vocabulary.js';
 
 const FOLDER = wholeWord(`src lib apps? packages dist build out bin docs tests? __tests__ scripts assets public static
@@ -41,7 +41,7 @@ function isChoice(segments: string[]): boolean {
   );
 }
 
-function isPath({ token, before, after }: Sighting): boolean {
+function isPath({ token, before, after }: Candidate): boolean {
   const path = token.replace(/\.+$/, '');
   if (MEDIA_TYPE.test(path) || SCOPED_PACKAGE.test(path) || API_VERSION.test(path) || BUILT_IN.test(before))
     return false;
@@ -71,7 +71,7 @@ const SLASH_BETWEEN_NAMES = /[^.][\\/]./;
 const MORE_THAN_A_PATH = /[:=]|\.[a-z]+ | (?:-\S|@)/;
 
 /** Returns true for a quoted path that contains spaces, such as `"Q3 plans/final draft.docx"`. */
-function isQuotedPath({ token }: Sighting): boolean {
+function isQuotedPath({ token }: Candidate): boolean {
   const inside = token.slice(1, -1);
   const words = inside.split(' ');
   if (words.length < 2 || !FILE.test(inside) || MORE_THAN_A_PATH.test(inside)) return false;
@@ -88,13 +88,13 @@ const DOCUMENT = anyWord('pdf docx? xlsx? pptx? csv png jpe?g txt zip odt number
 const MORE_WORDS = `(?:(?: (?!(?:in|of|to|for|on|from|and|or) )[${LETTER}()-]{1,30}){1,4}\\.${DOCUMENT}\\b)?`;
 
 /** Detectors for relative paths that include at least one folder. */
-export const RELATIVE_PATHS: readonly Reader[] = [
-  { tokens: /(?<!\w)(["'`])[^"'`\n]{5,240}\1(?!\w)/g, label: (seen) => isQuotedPath(seen) && 'path' },
+export const RELATIVE_PATHS: readonly Detector[] = [
+  { tokens: /(?<!\w)(["'`])[^"'`\n]{5,240}\1(?!\w)/g, label: (candidate) => isQuotedPath(candidate) && 'path' },
   {
     tokens: sequence(
       [`(?<![\\\\/${SEGMENT_CHARACTER}])${SEGMENT}*[\\\\/]`, anyOf(SEGMENT, /[\\/]/, BRACKETED), '*', MORE_WORDS],
       'g',
     ),
-    label: (seen) => isPath(seen) && 'path',
+    label: (candidate) => isPath(candidate) && 'path',
   },
 ];

@@ -1,5 +1,5 @@
 import { anyOf, anyWord, sequence } from './patterns.js';
-import { byShape, LETTER, type Reader, type Sighting } from './reader.js';
+import { byShape, type Candidate, type Detector, LETTER } from './reader.js';
 import { isGeneric, KNOWN_FILE } from './vocabulary.js';
 
 const REST = /[^\s"'`,;]*/;
@@ -20,7 +20,7 @@ const DOMAIN_AND_USER = sequence(
 );
 const BUILT_IN_DOMAIN = /^(?:BUILTIN|AUTHORITY|SERVICE|HK[A-Z]{1,2})\\/;
 
-function labelAccount({ token }: Sighting): string | false {
+function labelAccount({ token }: Candidate): string | false {
   // Do not mistake an escaped line break or tab between two words for the backslash in `DOMAIN\user`.
   const isBreak = /\\[nrt]/.test(token) && (/\\.[A-Z]/.test(token) || isGeneric(token.replace(/\\.*/, '')));
   return !isBreak && !BUILT_IN_DOMAIN.test(token) && !KNOWN_FILE.test(token) && 'DOMAIN\\user';
@@ -30,7 +30,7 @@ function labelAccount({ token }: Sighting): string | false {
  * Detectors for cloud resource names, Windows SIDs and `DOMAIN\user`. These contain slashes, so they run before the
  * detectors for relative paths.
  */
-export const STRUCTURED_NAMES: readonly Reader[] = [
+export const STRUCTURED_NAMES: readonly Detector[] = [
   byShape('cloud resource', sequence([anyOf(ARN, GOOGLE, AZURE, KUBERNETES), REST], 'g')),
   byShape('SID', /\bS-1-(?:5-21|12-1)(?:-\d{1,10}){3,5}/g),
   { tokens: DOMAIN_AND_USER, label: labelAccount },
@@ -62,7 +62,7 @@ const MISSING_AFTER = /^\W? (?:does not exist|not found|already exists)/;
 const VERSION_OR_CODE = /^v?\d|^utf|[a-z][A-Z]/;
 const UNLIKE_A_WORD = /[a-z][\d.]|-.+-|[a-z]{15}/;
 
-function labelName({ token, before, after }: Sighting): string | false {
+function labelName({ token, before, after }: Candidate): string | false {
   const owned = OWNED.test(before);
   if (!owned && !DEPLOYED.test(before)) return false;
   if (isGeneric(token) || KNOWN_FILE.test(token) || VERSION_OR_CODE.test(token)) return false;
@@ -76,7 +76,7 @@ function labelName({ token, before, after }: Sighting): string | false {
 }
 
 /** Detectors for resource names that are recognized by the word before them, as in `bucket "northwind-assets"`. */
-export const INTRODUCED_NAMES: readonly Reader[] = [
+export const INTRODUCED_NAMES: readonly Detector[] = [
   byShape('DOMAIN\\user', /(?<![\w\\-])[A-Za-z][\w-]{2,19}\\(?![nrt])[a-z][\w.-]{2,}/g),
   { tokens: /(?<![\w@./-])[A-Za-z\d][\w./-]+\w/g, label: labelName },
 ];

@@ -2,7 +2,7 @@ import { findEmail, findIpAddress, findMacAddress, findUrl } from './addresses.j
 import { createValueFinder } from './blocked-values.js';
 import { findCredential } from './credentials.js';
 import { findFlattenedHome } from './flattened-homes.js';
-import { identityOf, type Machine } from './machine.js';
+import { identifiersOf, type Machine } from './machine.js';
 import { findPayment, findPhone } from './numbers.js';
 import { findPath, findPrefix } from './paths.js';
 import { spellingsOf } from './spellings.js';
@@ -31,7 +31,7 @@ export interface Rules {
 export function createRules(machine: Machine): Rules {
   let valueFinder: Finder | undefined;
   const findValue: Finder = (text) => {
-    valueFinder ??= createValueFinder(identityOf(machine));
+    valueFinder ??= createValueFinder(identifiersOf(machine));
     return valueFinder(text);
   };
   const finders: [Rule, Finder][] = [

@@ -5,7 +5,7 @@ import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';
 import { OWN_PACKAGES } from './own-packages.js';
 import { RANDOM_IDS } from './randomness.js';
-import { byShape, type Reader } from './reader.js';
+import { byShape, type Detector } from './reader.js';
 import { RELATIVE_PATHS } from './relative-paths.js';
 import { INTRODUCED_NAMES, STRUCTURED_NAMES } from './resource-names.js';
 import { plainSpelling } from './spellings.js';
@@ -16,7 +16,7 @@ export type StrictRule = 'hostname' | 'relative_path' | 'identifier';
 /**
  * Detectors for tokens that look like IDs but are harmless. Their matches are blanked out before the ID detectors run.
  */
-const HARMLESS: readonly Reader[] = [
+const HARMLESS: readonly Detector[] = [
   byShape('version', /(?<![\w.])v?\d{1,4}\.\d{1,4}\.\d{1,4}[-+][a-z][a-z\d.+-]{0,48}/gi),
   byShape('time', /(?<!\d)\d{4}-?\d\d-?\d\d[T_ -]\d\d[:_-]?\d\d(?:[:_-]?\d\d(?:[._]\d{1,9})?)?Z?(?!\d)/g),
   byShape('OpenSSL code', /\berror:[\dA-F]{8}:/g),
@@ -29,7 +29,7 @@ const HARMLESS: readonly Reader[] = [
  * The strict rules with their detectors, in the order in which they run. The first detector to match a token claims it,
  * so those for longer tokens, such as paths, come first. Matches under `undefined` are harmless.
  */
-const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[] = [
+const DETECTORS: readonly (readonly [StrictRule | undefined, readonly Detector[]])[] = [
   ['identifier', STRUCTURED_NAMES],
   ['hostname', HOSTS_WITH_PATHS],
   ['relative_path', RELATIVE_PATHS],
@@ -52,13 +52,13 @@ const TOKEN_END = 128;
 /**
  * Runs one detector over `text`. Returns the label of its first match, and the text with all its matches blanked out.
  */
-function read(text: string, reader: Reader): { pattern: string | undefined; rest: string } {
+function read(text: string, detector: Detector): { pattern: string | undefined; rest: string } {
   let pattern: string | undefined;
   let rest = '';
   let from = 0;
-  for (const { 0: token, index } of text.matchAll(reader.tokens)) {
+  for (const { 0: token, index } of text.matchAll(detector.tokens)) {
     const end = index + token.length;
-    const label = reader.label({
+    const label = detector.label({
       token: token.length > 2 * TOKEN_END ? token.slice(0, TOKEN_END) + token.slice(-TOKEN_END) : token,
       before: text.slice(Math.max(0, index - CONTEXT), index),
       after: text.slice(end, end + CONTEXT),
@@ -80,9 +80,9 @@ export function findStrict(
   allowed: readonly string[],
 ): { rule: StrictRule; pattern: string } | undefined {
   let unread = plainSpelling(text);
-  for (const [rule, readers] of READERS) {
-    for (const reader of readers) {
-      const { pattern, rest } = read(unread, reader);
+  for (const [rule, detectors] of DETECTORS) {
+    for (const detector of detectors) {
+      const { pattern, rest } = read(unread, detector);
       if (pattern && rule && !allowed.includes(rule)) return { rule, pattern };
       unread = rest;
     }

@@ -1,5 +1,5 @@
 import { isObject } from '../platform/json.js';
-import type { Reading, TextScanner } from './text.js';
+import type { ScanMode, TextScanner } from './text.js';
 import { type Match, outranks, type Violation, violationOf } from './violation.js';
 
 /** The size limit of a scanned payload, in bytes of JSON. */
@@ -28,8 +28,8 @@ function isPlain(value: object): boolean {
 export function walk(
   payload: unknown,
   scanText: TextScanner,
-  keys: Reading,
-  readingAt: (place: JsonPath) => Reading,
+  keys: ScanMode,
+  readingAt: (place: JsonPath) => ScanMode,
   onEach?: (violation: Violation, text?: string) => void,
 ): Violation | undefined {
   const place: (string | number)[] = [];

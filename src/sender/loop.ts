@@ -12,7 +12,7 @@ import { lockRequests } from '../store/requests.js';
 import { NO_ANSWER_YET, remainingMs } from './backoff.js';
 import { newestFirst } from './batches.js';
 import { arePostponedDue, hasEventsDue } from './due.js';
-import { createSegmentSender, type Ending, type SegmentBounds, type SegmentInputs } from './segment.js';
+import { createSegmentSender, type SegmentBounds, type SegmentInputs, type SendOutcome } from './segment.js';
 
 /**
  * How often consent is rechecked during a request, and so about how long `telemetry off` waits for the request to
@@ -36,7 +36,7 @@ export interface LoopInputs extends Omit<SegmentInputs, 'commit'> {
 }
 
 /** The options and abort signals for one pass over the event queue. */
-export interface Round extends Omit<Bounds, 'mayStart'>, Pick<SegmentBounds, 'mayBeCutOff'> {
+export interface PassOptions extends Omit<Bounds, 'mayStart'>, Pick<SegmentBounds, 'mayBeCutOff'> {
   /** If true, ignores the exponential backoff, and waits only for the server's `Retry-After`. */
   readonly eager?: boolean;
   /** If true, retries postponed batches even if their backoff has not expired. */
@@ -44,7 +44,7 @@ export interface Round extends Omit<Bounds, 'mayStart'>, Pick<SegmentBounds, 'ma
 }
 
 /** The result of a flush: how many events were sent, and any disk error that stopped it. */
-export interface Flushed extends Pick<Ending, 'storageError'> {
+export interface Flushed extends Pick<SendOutcome, 'storageError'> {
   readonly sent: number;
 }
 
@@ -53,7 +53,7 @@ export interface Loop {
   /** Returns false once the user has opted out, purged their data, or turned telemetry off by a variable or file. */
   isAllowed(): boolean;
   /** Sends the events that are queued now, and resolves to how long to wait before the next attempt. */
-  pass(round: Round): Promise<Ending>;
+  pass(round: PassOptions): Promise<SendOutcome>;
   /** Keeps sending until every event is sent or postponed, a request fails, or `signal` aborts. */
   untilEmpty(signal: AbortSignal): Promise<Flushed>;
 }
@@ -71,7 +71,7 @@ export function createLoop(inputs: LoopInputs): Loop {
    * Retries the queue files (segments) that hold postponed batches, oldest first. A rejection may apply to one file or
    * to all, so after the first the others are tried in random order, until a second is rejected.
    */
-  async function retryPostponed(bounds: SegmentBounds): Promise<Ending> {
+  async function retryPostponed(bounds: SegmentBounds): Promise<SendOutcome> {
     const untried = segmentsOf(store).filter(isPostponed);
     for (let turnedAway = 0; turnedAway < 2 && untried.length > 0 && !bounds.isOver(); ) {
       const [segment = ''] = untried.splice(turnedAway === 0 ? 0 : Math.floor(Math.random() * untried.length), 1);
@@ -82,7 +82,7 @@ export function createLoop(inputs: LoopInputs): Loop {
     return { waitMs: 0 };
   }
 
-  async function work(round: Round): Promise<Ending> {
+  async function work(round: PassOptions): Promise<SendOutcome> {
     const start = elapsed();
     const isOver = (): boolean =>
       round.signal.aborted || !!round.letGo?.aborted || elapsed() - start > ROUND_MS || !isAllowed();
@@ -92,7 +92,7 @@ export function createLoop(inputs: LoopInputs): Loop {
       attempt(() => expireFormerIds(store, Date.now()));
     });
     const { pause, last } = readLedger(store);
-    let ending: Ending = { waitMs: remainingMs(pause, Date.now(), round.eager ?? false) };
+    let ending: SendOutcome = { waitMs: remainingMs(pause, Date.now(), round.eager ?? false) };
     // A short-lived tool may always exit before a slow server responds, and would then resend its oldest batch forever.
     // So after a request with no response, send the newest events first.
     if (round.inHost && ending.waitMs === 0 && UNANSWERED.includes(last?.error)) {
@@ -111,7 +111,7 @@ export function createLoop(inputs: LoopInputs): Loop {
     return ending;
   }
 
-  async function pass(round: Round): Promise<Ending> {
+  async function pass(round: PassOptions): Promise<SendOutcome> {
     const { signal, abort, unlink } = linkedTo(round.signal);
     const watch = setInterval(() => isAllowed() || abort(), WATCH_MS).unref();
     let release: (() => void) | undefined;

@@ -19,7 +19,7 @@ import {
   THREAD,
   type ThreadData,
 } from './job.js';
-import { createLoop, type Loop, type Round } from './loop.js';
+import { createLoop, type Loop, type PassOptions } from './loop.js';
 import { startSender } from './spawn.js';
 
 const dns = process.getBuiltinModule('node:dns');
@@ -107,7 +107,7 @@ async function serveHost(loop: Loop, { state, mustStop, nameServers }: ThreadDat
   let hasFailed = false;
   while (move(THREAD.starting, THREAD.sending) || move(THREAD.asked, THREAD.sending)) {
     stopIfAsked();
-    const round: Round = { signal: stopping.signal, inHost: true, eager: !hasFailed, mayBeCutOff: true };
+    const round: PassOptions = { signal: stopping.signal, inHost: true, eager: !hasFailed, mayBeCutOff: true };
     hasFailed = await loop.pass(round).then(
       ({ waitMs }) => waitMs > 0,
       () => true,

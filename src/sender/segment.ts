@@ -48,7 +48,7 @@ export interface SegmentBounds extends Bounds {
 }
 
 /** The result of an attempt to send queued events. */
-export interface Ending {
+export interface SendOutcome {
   /** The backoff before the next request, in milliseconds, or 0 if there is none. */
   readonly waitMs: number;
   /** The error code, if sending stopped because the state folder could not be written. */
@@ -65,7 +65,7 @@ export interface SegmentSender {
    * Sends `events`, which were loaded from the queue file `segment`, and removes each batch once the server has
    * answered.
    */
-  send(segment: string, events: TelemetryEvent[], bounds: SegmentBounds): Promise<Ending>;
+  send(segment: string, events: TelemetryEvent[], bounds: SegmentBounds): Promise<SendOutcome>;
   /** Returns how many events the server has accepted from this sender so far. */
   sentInAll(): number;
 }
@@ -124,7 +124,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
   }
 
   /** Records a failed request, increases the queue's backoff from its value `before`, and returns the time to wait. */
-  function fail(before: Pause | undefined, error: string, askedMs?: number): Ending {
+  function fail(before: Pause | undefined, error: string, askedMs?: number): SendOutcome {
     const pause = longerPause(before, askedMs);
     commit(() => tally(store, {}, { pause, last: lastDelivery(0, error) }));
     return { waitMs: Math.max(1, remainingMs(pause, Date.now(), false)) };
@@ -161,7 +161,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
   }
 
   /** Moves a batch to the postponed files for a later retry, and leaves only `rest` in the queue file `segment`. */
-  function stepOver(segment: string, batch: TelemetryEvent[], rest: TelemetryEvent[], error: string): void {
+  function postponeBatch(segment: string, batch: TelemetryEvent[], rest: TelemetryEvent[], error: string): void {
     commit(() => {
       const postponed = readLedger(store).postponed ?? longerPause(undefined);
       tally(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
@@ -172,7 +172,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     });
   }
 
-  async function sendEvents(segment: string, events: TelemetryEvent[], bounds: SegmentBounds): Promise<Ending> {
+  async function sendEvents(segment: string, events: TelemetryEvent[], bounds: SegmentBounds): Promise<SendOutcome> {
     let waiting = events;
     let size = waiting.length;
     while (waiting.length > 0 && !bounds.isOver()) {
@@ -195,10 +195,10 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
       }
       if (result.kind === 'retry') {
         if (mayBeThisBatch && (pause?.failures ?? 0) >= FAILURES_TO_POSTPONE)
-          stepOver(segment, batch, rest, result.error);
+          postponeBatch(segment, batch, rest, result.error);
         return fail(pause, result.error, result.askedMs);
       }
-      if (result.kind === 'postponed') stepOver(segment, batch, rest, result.error);
+      if (result.kind === 'postponed') postponeBatch(segment, batch, rest, result.error);
       else settle(segment, batch, rest, result);
       waiting = rest;
     }

@@ -29,7 +29,7 @@ function choicesOf({ flagValues = {} }: Settings['options']): string | undefined
 /**
  * Lists in everyday words what the built-in events collect, for the consent prompt. `isBrief` picks shorter wording.
  */
-function readyMadeFacts({ catalog, options }: Settings, terms: Terms, isBrief = false): string[] {
+function builtInFacts({ catalog, options }: Settings, terms: Terms, isBrief = false): string[] {
   const fieldsOf = (name: string): Terms['events'][string]['fields'] | undefined =>
     catalog.get(name)?.source === 'measurement' ? own(terms.events, name)?.fields : undefined;
   const [ran, failed] = [fieldsOf('command_executed'), fieldsOf('command_failed')];
@@ -55,7 +55,7 @@ function readyMadeFacts({ catalog, options }: Settings, terms: Terms, isBrief = 
  * Returns the prompt's "Sent" row for anonymous mode, when each release has its own summary or its first run is sent.
  */
 function countsSent(settings: Settings, terms: Terms): string {
-  const facts = [...readyMadeFacts(settings, terms, true), 'version'];
+  const facts = [...builtInFacts(settings, terms, true), 'version'];
   if (allows(terms, 'sampled_runtime')) facts.push(CONTEXT_IN_BRIEF.runtime);
   if (allows(terms, 'arch')) facts.push(CONTEXT_IN_BRIEF.arch);
   const counts = terms.summaries?.every === 'day' ? 'Daily counts' : 'Weekly counts';
@@ -68,11 +68,7 @@ export function whatIsSent(settings: Settings, terms: Terms): string {
   if (allows(terms, 'another_release') || allows(terms, 'release_first_run')) return countsSent(settings, terms);
   const { summaries, rotateDays } = terms;
   const context = SUMMARY_CONTEXT.filter((name) => allows(terms, name === 'runtime' ? 'sampled_runtime' : name));
-  const facts = [
-    ...readyMadeFacts(settings, terms),
-    ...context.map((name) => CONTEXT_IN_BRIEF[name]),
-    'version and OS',
-  ];
+  const facts = [...builtInFacts(settings, terms), ...context.map((name) => CONTEXT_IN_BRIEF[name]), 'version and OS'];
   let form = rotateDays === null ? 'Single events' : `Events with a random ID, replaced every ${rotateDays} days`;
   if (summaries) {
     const noise = summaries.epsilon !== null && isNoisy(summaries.epsilon) ? ', with random noise' : '';
@@ -119,7 +115,7 @@ export function whatStandsOut(
 /** Returns the text of the consent prompt's "Never" row, which lists what the declared fields cannot contain. */
 export function whatIsNeverSent(settings: Settings, terms: Terms): string {
   const mayShow = [...calledOutIn(terms.events).keys()].map((calledOut) => calledOut.mayShow);
-  const hasFlags = readyMadeFacts(settings, terms).some((fact) => /^(flag names|listed choices)/.test(fact));
+  const hasFlags = builtInFacts(settings, terms).some((fact) => /^(flag names|listed choices)/.test(fact));
   const things = [
     'files',
     ...(mayShow.includes('paths') ? [] : ['paths']),

@@ -23,7 +23,7 @@ const CTRL_Z = '\x1a';
 export type Answer = 'yes' | 'no' | 'timeout' | 'closed';
 
 /** The text and callbacks of a yes/no prompt. */
-export interface Asking {
+export interface PromptOptions {
   readonly notice: string;
   readonly message: string;
   readonly env: Env;
@@ -65,7 +65,7 @@ async function askPlainly(message: string, input: Keyboard, signal: AbortSignal)
 /**
  * Shows `notice` and asks a yes/no question on stderr, with no as the default. Restores the terminal's mode afterwards.
  */
-export async function askTerminal({ notice, message, env, details, beforeInterrupt }: Asking): Promise<Answer> {
+export async function askTerminal({ notice, message, env, details, beforeInterrupt }: PromptOptions): Promise<Answer> {
   const input = openKeyboard();
   /** Aborts the prompt on screen. The abort reason says why: `timeout`, `closed`, `details` or `stopped`. */
   let asking = new AbortController();

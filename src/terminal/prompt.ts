@@ -25,7 +25,7 @@ const RESULTS: Record<Answer, ConsentResult> = {
 };
 
 /** The text of a consent question, which can be laid out for the terminal or for the tool's own `ask` function. */
-interface Asked {
+interface PromptText {
   notice(layout: TextLayout): string;
   details(layout: TextLayout, styles: Styles): string;
   readonly message: string;
@@ -33,7 +33,7 @@ interface Asked {
 
 /** A way to ask for consent: askfirst's terminal prompt, or the tool's own `ask` function. */
 interface Asker {
-  ask(question: Asked): Promise<Answer>;
+  ask(question: PromptText): Promise<Answer>;
   /** Prints a confirmation after the user's answer. Does nothing if the tool asks through its own `ask` function. */
   say(text: string): Promise<void>;
   afterNo(): Promise<void>;

@@ -10,7 +10,7 @@ import { explain } from './explain.js';
 import type { TerminalSettings } from './invocation.js';
 
 /** The options of `sendOnce`. `beforeSending` runs after the event has passed all checks, just before the request. */
-export interface Sending {
+export interface SendOnceOptions {
   readonly id?: string;
   readonly timeoutMs?: number;
   beforeSending?(): Promise<void>;
@@ -38,7 +38,7 @@ export async function sendOnce(
   engine: Engine,
   name: string,
   values: object,
-  sending: Sending = {},
+  sending: SendOnceOptions = {},
 ): Promise<JsonObject> {
   const { effects, gate } = engine;
   if (!effects.dryRun && switchOf(gate.look().switches)) throw offError(settings, engine.manager().status());

@@ -23,7 +23,7 @@ async function changeTimes(
   });
 }
 
-async function takeTurn(invocation: string, engine: Engine, now: number): Promise<void> {
+async function claimRateLimitSlot(invocation: string, engine: Engine, now: number): Promise<void> {
   const taken = await changeTimes(engine, (recent) => (recent.length < PER_HOUR ? [...recent, now] : undefined)).catch(
     (error: unknown) => {
       const message = `Nothing was sent: the hourly limit cannot be kept in ${engine.store.path} (${codeOf(error)}).`;
@@ -62,7 +62,7 @@ export const feedback: Subcommand = {
         engine,
         'feedback',
         { message },
-        { beforeSending: () => takeTurn(settings.invocation, engine, now) },
+        { beforeSending: () => claimRateLimitSlot(settings.invocation, engine, now) },
       );
       return { json: { sent }, text: `Sent:\n${readable(sent)}` };
     } catch (error) {
