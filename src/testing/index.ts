@@ -64,7 +64,7 @@ export interface TestTelemetry<Events extends EventDeclarations = EventDeclarati
  * ```js
  * const test = createTestTelemetry({ name: 'acme', version: '1.4.0', commands: ['build'] });
  * test.run('build', () => {});
- * test.sent.at(-1).event; // 'command_executed'
+ * test.sent.at(-1)?.event; // 'command_executed'
  * ```
  */
 export function createTestTelemetry<const Events extends EventDeclarations = Record<never, never>>(
