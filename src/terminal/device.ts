@@ -14,9 +14,10 @@ export interface Keyboard extends Readable {
 }
 
 /**
- * Bun's `tty.ReadStream` is an `fs.ReadStream`, whose blocking read outlives `destroy()`: it keeps the process alive and
- * takes the next key. So it only sets the mode here, and the keys come from Bun's own reader, which can be cancelled.
- * That reads stdin, since on macOS it cannot wait for `/dev/tty`. See https://github.com/oven-sh/bun/pull/41495.
+ * Opens the keyboard under Bun. Bun's `tty.ReadStream` has a blocking read that outlives `destroy()`, keeps the process
+ * alive and takes the next key. So that stream only sets raw mode, and the keys come from `Bun.file`, which can be
+ * cancelled. It reads stdin, because on macOS it cannot wait on `/dev/tty`. See
+ * https://github.com/oven-sh/bun/pull/41495.
  */
 function openUnderBun(): Keyboard {
   const terminal = new (process.getBuiltinModule('node:tty').ReadStream)(STDIN);
