@@ -1,19 +1,22 @@
-// The rules for free text. Nothing that the ordinary rules import may import this: the sender is built without it.
+// The scanner's strict rules, which apply to free text. The ordinary rules must not import this file, because the
+// background sender is built without it.
 import { SCOPE } from './addresses.js';
 import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';
 import { OWN_PACKAGES } from './own-packages.js';
 import { RANDOM_IDS } from './randomness.js';
-import { byShape, type Reader } from './reader.js';
+import { byShape, type Detector } from './reader.js';
 import { RELATIVE_PATHS } from './relative-paths.js';
 import { INTRODUCED_NAMES, STRUCTURED_NAMES } from './resource-names.js';
 import { plainSpelling } from './spellings.js';
 
-/** A rule that only the strict scanner applies. */
+/** The name of a scanner rule that applies only in strict mode. */
 export type StrictRule = 'hostname' | 'relative_path' | 'identifier';
 
-/** Things that look assigned and are not. */
-const HARMLESS: readonly Reader[] = [
+/**
+ * Detectors for tokens that look like IDs but are harmless. Their matches are blanked out before the ID detectors run.
+ */
+const HARMLESS: readonly Detector[] = [
   byShape('version', /(?<![\w.])v?\d{1,4}\.\d{1,4}\.\d{1,4}[-+][a-z][a-z\d.+-]{0,48}/gi),
   byShape('time', /(?<!\d)\d{4}-?\d\d-?\d\d[T_ -]\d\d[:_-]?\d\d(?:[:_-]?\d\d(?:[._]\d{1,9})?)?Z?(?!\d)/g),
   byShape('OpenSSL code', /\berror:[\dA-F]{8}:/g),
@@ -22,8 +25,11 @@ const HARMLESS: readonly Reader[] = [
   byShape('advisory', /\bGHSA(?:-\w{4}){3}/g),
 ];
 
-/** A token belongs to the first reader that knows it, so one that can hold others comes before them. */
-const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[] = [
+/**
+ * The strict rules with their detectors, in the order in which they run. The first detector to match a token claims it,
+ * so those for longer tokens, such as paths, come first. Matches under `undefined` are harmless.
+ */
+const DETECTORS: readonly (readonly [StrictRule | undefined, readonly Detector[]])[] = [
   ['identifier', STRUCTURED_NAMES],
   ['hostname', HOSTS_WITH_PATHS],
   ['relative_path', RELATIVE_PATHS],
@@ -36,19 +42,23 @@ const READERS: readonly (readonly [StrictRule | undefined, readonly Reader[]])[]
   ['identifier', ASSIGNED_NUMBERS],
 ];
 
-/** How many characters a reader sees on each side of a token. */
+/** How many characters of surrounding text a detector sees on each side of a token. */
 const CONTEXT = 48;
-/** A long token is judged by this much of each end, which bounds the work of every pattern that reads it. */
+/**
+ * Only this many characters from each end of a long token are examined, which bounds the time that each regex takes.
+ */
 const TOKEN_END = 128;
 
-/** The label of the first token that `reader` knows, and the text with each such token blanked out. */
-function read(text: string, reader: Reader): { pattern: string | undefined; rest: string } {
+/**
+ * Runs one detector over `text`. Returns the label of its first match, and the text with all its matches blanked out.
+ */
+function read(text: string, detector: Detector): { pattern: string | undefined; rest: string } {
   let pattern: string | undefined;
   let rest = '';
   let from = 0;
-  for (const { 0: token, index } of text.matchAll(reader.tokens)) {
+  for (const { 0: token, index } of text.matchAll(detector.tokens)) {
     const end = index + token.length;
-    const label = reader.label({
+    const label = detector.label({
       token: token.length > 2 * TOKEN_END ? token.slice(0, TOKEN_END) + token.slice(-TOKEN_END) : token,
       before: text.slice(Math.max(0, index - CONTEXT), index),
       after: text.slice(end, end + CONTEXT),
@@ -62,17 +72,17 @@ function read(text: string, reader: Reader): { pattern: string | undefined; rest
 }
 
 /**
- * The first thing in `text` that points to a company, project or account, for text that the ordinary rules passed.
- * A token that falls under an `allowed` rule is hidden from the others. `pattern` is a fixed label.
+ * Finds the first host name, relative path or identifier in free text, and returns its rule and a constant label.
+ * Tokens that match an `allowed` rule are skipped, and hidden from the later rules.
  */
 export function findStrict(
   text: string,
   allowed: readonly string[],
 ): { rule: StrictRule; pattern: string } | undefined {
   let unread = plainSpelling(text);
-  for (const [rule, readers] of READERS) {
-    for (const reader of readers) {
-      const { pattern, rest } = read(unread, reader);
+  for (const [rule, detectors] of DETECTORS) {
+    for (const detector of detectors) {
+      const { pattern, rest } = read(unread, detector);
       if (pattern && rule && !allowed.includes(rule)) return { rule, pattern };
       unread = rest;
     }

@@ -1,4 +1,4 @@
-// How each system and runtime gives access to the terminal's keys, and what Ctrl-C does there.
+// Platform-specific code for the consent prompt: reading keys from the terminal, and passing on Ctrl-C.
 import type { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { attempt } from '../platform/attempt.js';
@@ -14,9 +14,10 @@ export interface Keyboard extends Readable {
 }
 
 /**
- * Bun's `tty.ReadStream` is an `fs.ReadStream`, whose blocking read outlives `destroy()`: it keeps the process alive and
- * takes the next key. So it only sets the mode here, and the keys come from Bun's own reader, which can be cancelled.
- * That reads stdin, since on macOS it cannot wait for `/dev/tty`. See https://github.com/oven-sh/bun/pull/41495.
+ * Opens the keyboard under Bun. Bun's `tty.ReadStream` has a blocking read that outlives `destroy()`, keeps the process
+ * alive and takes the next key. So that stream only sets raw mode, and the keys come from `Bun.file`, which can be
+ * cancelled. It reads stdin, because on macOS it cannot wait on `/dev/tty`. See
+ * https://github.com/oven-sh/bun/pull/41495.
  */
 function openUnderBun(): Keyboard {
   const terminal = new (process.getBuiltinModule('node:tty').ReadStream)(STDIN);
@@ -32,7 +33,10 @@ function openUnderBun(): Keyboard {
   return keyboard;
 }
 
-/** Opens the keyboard apart from `process.stdin`, so that the host finds that stream untouched. Stdin must be a TTY. */
+/**
+ * Opens the terminal as a stream separate from `process.stdin`, which stays untouched for the tool. Stdin must be a
+ * TTY.
+ */
 export function openKeyboard(): Keyboard {
   if (process.versions.bun) return openUnderBun();
   const { ReadStream } = process.getBuiltinModule('node:tty');
@@ -49,15 +53,16 @@ function hasControllingTerminal(): boolean {
   return fd !== undefined;
 }
 
-/** Does what Ctrl-C would have done outside raw mode. It may end the process. */
+/** Raises SIGINT as Ctrl-C would have done if the terminal were not in raw mode. This may end the process. */
 export function raiseInterrupt(): void {
   if (process.platform !== 'win32') {
-    // A terminal signals the whole foreground job.
+    // A terminal sends SIGINT to the whole foreground process group, so signal the group (pid 0) too.
     process.kill(hasControllingTerminal() ? 0 : process.pid, 'SIGINT');
     return;
   }
-  // On Windows `kill` ends the process without calling its listeners: https://nodejs.org/api/process.html#signal-events.
-  // They are called from the event loop, as for a real signal, so that an error of theirs stays the host's.
+  // On Windows `process.kill` ends the process without calling its SIGINT listeners
+  // (https://nodejs.org/api/process.html#signal-events), so emit the event. Do that from the event loop, as for a real
+  // signal, so that askfirst does not catch a listener's error.
   setImmediate(() => {
     const { SIGINT } = process.getBuiltinModule('node:os').constants.signals;
     const isHandled = (process as NodeJS.EventEmitter).emit('SIGINT', 'SIGINT', SIGINT);
