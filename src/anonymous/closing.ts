@@ -3,7 +3,7 @@ import { allows } from '../consent/terms.js';
 import { type Counts, capturesIn, keyOf, sumOf } from '../declaration/summary/cells.js';
 import { own } from '../platform/json.js';
 import type { Store } from '../store/folder.js';
-import { tally } from '../store/ledger.js';
+import { updateLedger } from '../store/ledger.js';
 import { regroup } from './cells.js';
 import { allCounts, DAMAGED_FILE, foldLines, type Totals, totalsSoFar, writeTotals } from './counts.js';
 import { openPeriod, periodAt } from './periods.js';
@@ -46,7 +46,7 @@ export function closePeriod(closing: ClosingContext, before: Totals): Totals {
   next = { ...next, unqueued: [...totals.unqueued, ...summariesOf(summariser, totals, releases)], summarised };
   writeTotals(store, next);
   const evicted = capturesIn(counted) - capturesIn(sumOf(releases.map(({ counts }) => counts)));
-  if (evicted > 0) tally(store, { evicted });
+  if (evicted > 0) updateLedger(store, { evicted });
   store.remove(DAMAGED_FILE);
   return next;
 }

@@ -2,14 +2,14 @@
 // time one process takes the state lock and merges ("folds") the log into the totals file.
 import type { TelemetryEvent } from '../declaration/spec.js';
 import { addCells, type Counts, capturesIn, type SummaryCell, sumOf } from '../declaration/summary/cells.js';
-import { attempt, failure } from '../platform/attempt.js';
+import { attempt, codedError } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { asCount, isObject, parseObject } from '../platform/json.js';
 import { nameToken } from '../platform/lock.js';
 import { ensure } from '../platform/maps.js';
 import { DATA, type Store } from '../store/folder.js';
 import { LOCAL_IDENTITY, readIdentity } from '../store/identity.js';
-import { tally } from '../store/ledger.js';
+import { updateLedger } from '../store/ledger.js';
 import { readLines } from '../store/line.js';
 import type { Calendar, Every } from './periods.js';
 
@@ -63,7 +63,7 @@ export function firstTotals(every: Every, decidedAt: string | undefined, now: nu
 export function readTotals(files: Files): Totals | undefined {
   // askfirst 0.1 stored no `releases`, and had one summary as `pending` in place of `unqueued`.
   const { pending, releases = {}, unqueued = [], ...stored } = parseObject(files.read(TOTALS_FILE)) ?? {};
-  if (Number(stored.version) > 1) throw failure('NEWER_FORMAT');
+  if (Number(stored.version) > 1) throw codedError('NEWER_FORMAT');
   const arePairs = (list: unknown): boolean => Array.isArray(list) && list.every(Array.isArray);
   const isValid =
     [stored.since, stored.firstUse].every(Number.isFinite) &&
@@ -138,7 +138,7 @@ export function foldLines(store: Store, before: Totals, queueKey: string): Total
   function foldOne(): void {
     const { totals, damaged } = addLines(current, readLines(store, FOLDING_FILE), queueKey);
     writeTotals(store, totals);
-    if (damaged > 0) tally(store, { damaged });
+    if (damaged > 0) updateLedger(store, { damaged });
     store.remove(FOLDING_FILE);
     current = totals;
   }
@@ -161,7 +161,7 @@ export function damagedTotals(files: Files): string | undefined {
  */
 export function setDamagedTotalsAside(store: Store): void {
   if (damagedTotals(store) !== TOTALS_FILE) return;
-  tally(store, { damaged: logLines(store).length });
+  updateLedger(store, { damaged: logLines(store).length });
   for (const name of [FOLDING_FILE, LOG_FILE]) store.remove(name);
   store.rename(TOTALS_FILE, DAMAGED_FILE);
 }

@@ -29,13 +29,13 @@ export function roundAtRandom(count: number, random: () => number): number {
 }
 
 /** Returns the probability that randomised response flips an answer: 1 / (1 + e^epsilon). */
-export function flipChance(epsilon: number): number {
+export function flipProbability(epsilon: number): number {
   return 1 / (1 + Math.exp(epsilon));
 }
 
 /** Returns true if `epsilon` flips at least 1% of answers. Less hides too little for the prompt to call it noise. */
 export function isNoisy(epsilon: number): boolean {
-  return flipChance(epsilon) >= 0.01;
+  return flipProbability(epsilon) >= 0.01;
 }
 
 /**
@@ -44,6 +44,6 @@ export function isNoisy(epsilon: number): boolean {
  */
 export function randomisedResponse(count: number, epsilon: number, random: () => number): number {
   const used = count > 0;
-  const flipped = random() < flipChance(epsilon);
+  const flipped = random() < flipProbability(epsilon);
   return used === flipped ? 0 : 1;
 }

@@ -1,7 +1,7 @@
 import { prefixesOf } from '../declaration/check-aliases.js';
 import { isFlag } from '../declaration/flags.js';
 import { ensure } from '../platform/maps.js';
-import { type Names, placesOfOperand } from './words.js';
+import { type Names, operandCandidates } from './words.js';
 
 /** Returns a map from every way to type a command, including aliases, to its declared name. */
 export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string, string> {
@@ -30,7 +30,7 @@ export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string,
  */
 function startOf(parts: readonly string[], words: readonly string[], from: number): number | undefined {
   const [first, ...rest] = parts;
-  const places = placesOfOperand(words, from).filter((at) => words[at] === first);
+  const places = operandCandidates(words, from).filter((at) => words[at] === first);
   // Try only the first and last candidate, which keeps the time linear. A match after a middle candidate is also a
   // match after the first.
   const ends = places.length > 2 ? [...places.slice(0, 1), ...places.slice(-1)] : places;

@@ -31,7 +31,7 @@ export function mayBeValue(words: readonly string[], at: number): boolean {
  * Returns the candidate indexes of the first positional argument at or after `from`. There can be several, because a
  * word after a flag may be that flag's value.
  */
-export function placesOfOperand(words: readonly string[], from: number): number[] {
+export function operandCandidates(words: readonly string[], from: number): number[] {
   const places: number[] = [];
   for (let at = from; at < words.length; at++) {
     if (isFlag(words[at] ?? '')) continue;

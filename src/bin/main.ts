@@ -5,7 +5,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { docs } from '../maintainer/docs.js';
 import { init } from '../maintainer/init/command.js';
 import { scan } from '../maintainer/scan.js';
-import { Refusal, type Tool } from '../maintainer/tool.js';
+import { CliError, type Tool } from '../maintainer/tool.js';
 import { attempt, codeOf } from '../platform/attempt.js';
 import { own } from '../platform/json.js';
 import { isSupportedRuntime, SUPPORTED_NODES } from '../platform/node.js';
@@ -49,7 +49,7 @@ async function main([name = '', ...args]: string[]): Promise<number> {
   try {
     return await tool.run(args);
   } catch (error) {
-    const exitCode = error instanceof Refusal ? error.exitCode : codeOf(error).startsWith('ERR_PARSE_ARGS') ? 2 : 1;
+    const exitCode = error instanceof CliError ? error.exitCode : codeOf(error).startsWith('ERR_PARSE_ARGS') ? 2 : 1;
     await print(
       process.stderr,
       paragraphs(error instanceof Error ? error.message : String(error), exitCode === 2 && usage),

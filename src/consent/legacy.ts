@@ -13,7 +13,7 @@ import {
   cutLists,
   isAsCoarse,
   isAtMost,
-  readTheSame,
+  isSameWording,
   type Summaries,
   type Terms,
 } from './terms.js';
@@ -124,11 +124,11 @@ function isInScope(scope: LegacyScope | undefined, term: LegacyTerm): boolean {
 function fits(term: LegacyTerm, declared: Terms): boolean {
   const event = 'event' in term ? own(declared.events, term.event) : undefined;
   const field = 'field' in term ? own(event?.fields, term.field) : undefined;
-  if (term.about === 'event') return readTheSame(term.purpose, event?.purpose ?? null);
+  if (term.about === 'event') return isSameWording(term.purpose, event?.purpose ?? null);
   if (term.about === 'field')
     return field !== undefined && isWithin(cutAt(field, own(event?.wholeLists, term.field)), term.limits);
   if (term.about === 'by') return term.field === event?.by;
-  if (term.about === 'collector') return readTheSame(term.name, declared.collector);
+  if (term.about === 'collector') return isSameWording(term.name, declared.collector);
   if (term.about === 'retention') return isAtMost(declared.retentionDays, term.days);
   return term.about === 'detail' && isAsCoarse(declared.summaries, term.summaries ?? null);
 }

@@ -1,7 +1,7 @@
 // The consent state machine, in three parts: the states, when to ask, and what each decision changes. Nothing here has
 // side effects: `engine/occasion.ts` gathers the inputs, and `engine/decide.ts` stores the transitions.
 
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 import { asCount } from '../platform/json.js';
 import { DAY_MS } from '../platform/time.js';
 import { openQuestion, type Question } from './question.js';
@@ -336,7 +336,7 @@ export function accept(
   const shown = leaveOut(declared, leftOut);
   const isWhole = leftOut.length === 0;
   const addsSomething = !earlier.yeses.some((yes) => covers(yes, shown));
-  if (underAgent && addsSomething && hasHumanRefusal(before)) throw failure('NEEDS_PERSON');
+  if (underAgent && addsSomething && hasHumanRefusal(before)) throw codedError('NEEDS_PERSON');
 
   // Keep refusals of events and fields that only another installed version of the tool declares.
   const known = namesIn(declared);

@@ -71,7 +71,7 @@ export interface Answers {
 }
 
 /** Returns true if two texts differ only in case, spacing and punctuation. */
-export function readTheSame(a: string | null, b: string | null): boolean {
+export function isSameWording(a: string | null, b: string | null): boolean {
   if (a === b) return true;
   if (typeof a !== 'string' || typeof b !== 'string') return false;
   // biome-ignore lint/complexity/useRegexLiterals: V8 looks up a literal's Unicode class at every start of the host.
@@ -98,7 +98,7 @@ export function isAsCoarse(wanted: Summaries | null, agreed: Summaries | null): 
 /** Returns true if `wanted` has the recipient of `agreed`, no longer a retention, and no finer a level of detail. */
 export function coversConditions(agreed: Conditions, wanted: Conditions): boolean {
   return (
-    readTheSame(wanted.collector, agreed.collector) &&
+    isSameWording(wanted.collector, agreed.collector) &&
     isAtMost(wanted.retentionDays, agreed.retentionDays) &&
     isAsCoarse(wanted.summaries, agreed.summaries)
   );
@@ -139,7 +139,7 @@ export function coversLinks(agreed: Links, wanted: Links): boolean {
  */
 export function coveredEvent(agreed: Terms, name: string, wanted: EventTerms): EventTerms | undefined {
   const event = own(agreed.events, name);
-  if (!event || !readTheSame(wanted.purpose, event.purpose)) return undefined;
+  if (!event || !isSameWording(wanted.purpose, event.purpose)) return undefined;
   // A new `by` breakdown needs new consent only after consent to summaries. Single events already reveal all
   // combinations.
   if (wanted.by !== undefined && wanted.by !== event.by && agreed.summaries !== null) return undefined;

@@ -1,5 +1,5 @@
 // Adds the certificate authorities from npm's `cafile` setting to those that Node trusts for TLS.
-import { peek } from '../platform/peek.js';
+import { tryReadFile } from '../platform/try-read-file.js';
 import type { Env } from '../platform/variables.js';
 
 /** The environment variables in which npm passes its `cafile` setting to the scripts that it runs. */
@@ -21,6 +21,6 @@ interface DefaultAuthorities {
 export function trustedAuthorities(env: Env, tls: DefaultAuthorities): string[] | undefined {
   const ofNpm = NPM_CA_VARIABLES.map((name) => env[name]).find(Boolean);
   if (!ofNpm) return undefined;
-  const extra = [ofNpm, env.NODE_EXTRA_CA_CERTS].flatMap((file) => (file && peek(file)) || []);
+  const extra = [ofNpm, env.NODE_EXTRA_CA_CERTS].flatMap((file) => (file && tryReadFile(file)) || []);
   return [...(tls.getCACertificates?.() ?? tls.rootCertificates), ...extra];
 }

@@ -1,7 +1,7 @@
 import type { LookupAddress } from 'node:dns';
 import type { IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
-import { codeOf, failure } from '../platform/attempt.js';
+import { codedError, codeOf } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import { unlessAborted } from '../platform/signals.js';
 import { isLoopback } from './address.js';
@@ -134,6 +134,6 @@ export async function connect(url: URL, proxy: URL | undefined, dialling: Connec
   const request = network.http.request({ method: 'CONNECT', path, headers, createConnection: () => socket });
   request.on('error', () => {}).end();
   const [response] = (await once(request, 'connect', { signal: dialling.signal })) as [IncomingMessage];
-  if (response.statusCode !== 200) throw failure(`PROXY_${response.statusCode}`);
+  if (response.statusCode !== 200) throw codedError(`PROXY_${response.statusCode}`);
   return secure(socket, url, dialling);
 }

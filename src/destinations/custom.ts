@@ -1,6 +1,6 @@
 import { check } from '../declaration/check.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 import type { Checked, Protocol } from './contract.js';
 
 /** A destination that you implement yourself. It always runs in your tool's process, never in the background. */
@@ -27,13 +27,13 @@ export const customProtocol: Protocol<CheckedCustom> = {
   toWire: (_, event) => event,
   send: ({ target }, batch, { signal }) =>
     new Promise((resolve, reject) => {
-      if (signal.aborted) throw failure('ETIMEDOUT');
-      signal.addEventListener('abort', () => reject(failure('ETIMEDOUT')));
+      if (signal.aborted) throw codedError('ETIMEDOUT');
+      signal.addEventListener('abort', () => reject(codedError('ETIMEDOUT')));
       // Pass a copy, so that a `send` that mutates the events cannot change what the history records.
       const call = async (): Promise<unknown> => target.send(structuredClone(batch) as TelemetryEvent[], { signal });
       call().then(
         () => resolve({ kind: 'accepted', refused: 0 }),
-        () => reject(failure('DESTINATION_THREW')),
+        () => reject(codedError('DESTINATION_THREW')),
       );
     }),
 };

@@ -1,5 +1,5 @@
 import type { Socket } from 'node:net';
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import { linkedTo } from '../platform/signals.js';
 import { connect, USER_AGENT } from './connect.js';
@@ -33,7 +33,7 @@ function exchange(socket: Socket, url: URL, { headers, body }: HttpRequest, maxR
     });
     let reply: (() => Reply) | undefined;
     // Once the status line has arrived it is the result, even if reading the body fails.
-    const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? failure('ECONNRESET')));
+    const end = (error?: unknown): void => (reply ? resolve(reply()) : reject(error ?? codedError('ECONNRESET')));
     request.on('error', end).on('close', end).end(body);
     request.on('response', (response) => {
       let text = '';
@@ -67,14 +67,14 @@ export async function sendRequest(request: HttpRequest, bounds: Bounds, maxReply
   try {
     if (bounds.letGo?.aborted) abort();
     signal.throwIfAborted();
-    if (!bounds.mayStart()) throw failure('WITHDRAWN');
+    if (!bounds.mayStart()) throw codedError('WITHDRAWN');
     const onSocket = (socket: Socket): void => void sockets.push(socket);
     const socket = await connect(url, proxy, { signal, inHost: bounds.inHost, onSocket });
-    if (!bounds.mayStart()) throw failure('WITHDRAWN');
+    if (!bounds.mayStart()) throw codedError('WITHDRAWN');
     started = true;
     return await exchange(socket, url, request, maxReplyBytes);
   } catch (error) {
-    throw signal.aborted ? failure('ETIMEDOUT') : error;
+    throw signal.aborted ? codedError('ETIMEDOUT') : error;
   } finally {
     unlink();
     bounds.letGo?.removeEventListener('abort', letGo);

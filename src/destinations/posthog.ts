@@ -1,7 +1,7 @@
 import type { PostHog } from 'posthog-node/edge';
 import { checkKeys } from '../declaration/check.js';
 import type { TelemetryEvent } from '../declaration/spec.js';
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 import { checkedUrl, holdsSecretKey, optionalText } from './address.js';
 import type { Checked, HttpRequest, Protocol } from './contract.js';
 import { withRecentTimestamp } from './dating.js';
@@ -109,7 +109,7 @@ async function requestFor(Sdk: typeof PostHog, to: CheckedPosthog, events: Telem
   const built = new Map(body.batch?.map((event) => [event.uuid, event]));
   const batch = events.map((shown) => {
     const event = built.get(shown.uuid);
-    if (!event) throw failure('SDK_DROPPED_EVENT');
+    if (!event) throw codedError('SDK_DROPPED_EVENT');
     return { ...keepOnly(event, shown), properties: keepOnly(event.properties, shown.properties) };
   });
   return { url: made?.url ?? to.url, ...packed(JSON.stringify({ api_key: body.api_key, batch })) };

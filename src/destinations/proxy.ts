@@ -1,6 +1,6 @@
 // Picks the HTTP proxy from the standard environment variables, read as curl does, or from npm's proxy settings.
 
-import { attempt, failure } from '../platform/attempt.js';
+import { attempt, codedError } from '../platform/attempt.js';
 import { network } from '../platform/node.js';
 import type { Env } from '../platform/variables.js';
 import { isLoopback } from './address.js';
@@ -52,7 +52,7 @@ const CURL_PROXY_PORT = '1080';
 function parseProxy(setting: string, isOfNpm: boolean): URL {
   const text = setting.includes('://') ? setting : `http://${setting}`;
   const proxy = attempt(() => new URL(text));
-  if (!proxy || !/^https?:$/.test(proxy.protocol)) throw failure('UNSUPPORTED_PROXY');
+  if (!proxy || !/^https?:$/.test(proxy.protocol)) throw codedError('UNSUPPORTED_PROXY');
   // `URL` drops an explicit `:80` from an http URL, so parse it under an unknown scheme to see if a port was written.
   const hasPort = attempt(() => new URL(`x-${text}`).port) !== '';
   if (!hasPort && !isOfNpm && proxy.protocol === 'http:') proxy.port = CURL_PROXY_PORT;

@@ -1,4 +1,4 @@
-import { codeOf, failure } from '../platform/attempt.js';
+import { codedError, codeOf } from '../platform/attempt.js';
 import type { JsonObject } from '../platform/json.js';
 import { linkedTo } from '../platform/signals.js';
 import type { SendResult } from './contract.js';
@@ -22,7 +22,7 @@ export async function send(
   const other = linkedTo(request.signal, bounds.letGo);
   const timer = setTimeout(request.abort, REQUEST_MS).unref();
   try {
-    if (!bounds.mayStart()) throw failure('WITHDRAWN');
+    if (!bounds.mayStart()) throw codedError('WITHDRAWN');
     return await protocolOf(destination).send(destination, batch, {
       post: (what) => post(what, { ...bounds, signal: request.signal }),
       loadLibrary,

@@ -19,7 +19,7 @@ import type { ConsentRecord, DecidedBy, Stored } from '../consent/record.js';
 import { switchOf } from '../consent/switches.js';
 import type { Terms } from '../consent/terms.js';
 import { upgrade } from '../consent/upgrade.js';
-import { attempt, codeOf, failure, once, swallow } from '../platform/attempt.js';
+import { attempt, codedError, codeOf, once, swallow } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
 import { toMinute } from '../platform/time.js';
 import { readStored } from '../store/decision.js';
@@ -127,7 +127,7 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
       const unchanged = read(defaultFolder).record;
       mark = () => refusalMarkOf(unchanged);
       const isHarmless = !unchanged.enabled && !TRANSIENT_ERRORS.includes(codeOf(error));
-      failed = isHarmless ? swallow(error) : Object.assign(failure(codeOf(error)), { folder: defaultFolder.path });
+      failed = isHarmless ? swallow(error) : Object.assign(codedError(codeOf(error)), { folder: defaultFolder.path });
     }
     if (failed && isPartialYes) throw failed;
     try {
@@ -163,7 +163,7 @@ export function createChoices(parts: Parts, { onChoice, onYes }: ChoiceListeners
   return {
     async enable(by, leftOut = []) {
       const { destination } = request;
-      if (destination === undefined) throw failure('NO_DESTINATION');
+      if (destination === undefined) throw codedError('NO_DESTINATION');
       const isCollecting = !effects.dryRun && !switchOf(gate.look().switches);
       let isFirst = false;
       await (leftOut.length > 0 ? refuse : change)(by, (before, decision) => {

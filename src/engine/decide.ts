@@ -3,7 +3,7 @@
 
 import type { Transition } from '../consent/machine.js';
 import { type ConsentRecord, RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
-import { attempt, failure, swallow } from '../platform/attempt.js';
+import { attempt, codedError, swallow } from '../platform/attempt.js';
 import { recordText } from '../platform/conf-writer.js';
 import {
   asideOf,
@@ -164,11 +164,11 @@ export function changeRecord(
   transition: (before: Stored) => Transition | undefined,
   waitMs: number = DECISION_WAIT_MS,
 ): Transition | undefined {
-  if (store.isBorrowed()) throw failure('OTHER_OWNER');
+  if (store.isRootInOthersFolder()) throw codedError('OTHER_OWNER');
   const writeJson = store.recordWriter();
   function write(record: ConsentRecord): void {
     writeJson(RECORD_FILE, record);
-    if (readRecord(store).fault) throw failure('ENOSPC');
+    if (readRecord(store).fault) throw codedError('ENOSPC');
   }
   let hasLock = false;
   function apply(): Transition | undefined {

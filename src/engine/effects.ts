@@ -35,7 +35,7 @@ export interface Effects extends RandomSource, Omit<Place, 'root' | 'home'> {
    * Returns true in a worker thread of the tool, or a child process that runs the tool's own script. The first call
    * marks the environment, so make it before the tool starts any child.
    */
-  isOffspring(): boolean;
+  isChildOfHost(): boolean;
   /** Returns true in a container that exits when the tool does, as under `docker run acme`. */
   containerExitsWithHost(): boolean;
   now(): number;
@@ -91,7 +91,7 @@ export function realEffects(settings: Settings, place: Place): Effects {
     ...createRandomSource(),
     processEnd: watchProcessEnd(),
     processes: realProcesses,
-    isOffspring: once(() => {
+    isChildOfHost: once(() => {
       if (lacksPermission) return false;
       const script = scriptPath();
       if (isChildOfHost(env, settings.prefix, script)) return true;

@@ -57,7 +57,7 @@ export function stepFor(parts: Parts, call: ConsentCall): PlannedStep {
   const { request, gate, effects } = parts;
   // This check comes first because it also sets the environment variable by which the tool's children recognise
   // themselves.
-  const isChild = request.destination !== undefined && effects.isOffspring();
+  const isChild = request.destination !== undefined && effects.isChildOfHost();
   const { stored, switches } = gate.look(call.holdsPrompt ?? false);
   const step = nextStep(stored, request, switches, effects.now(), () => occasionOf(parts, call, isChild));
   debug(`${step.action === 'ask' ? 'asks' : 'does not ask'}: ${step.reason}`);

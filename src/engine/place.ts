@@ -10,12 +10,12 @@ import {
   switchOf,
 } from '../consent/switches.js';
 import { isUnderTest } from '../environment/caller.js';
-import { attempt, failure } from '../platform/attempt.js';
+import { attempt, codedError } from '../platform/attempt.js';
 import { debug } from '../platform/debug.js';
 import { parseObject } from '../platform/json.js';
 import { fs, isSupportedRuntime } from '../platform/node.js';
-import { peek } from '../platform/peek.js';
 import { isPermitted, mayAccess, mayConnect } from '../platform/permissions.js';
+import { tryReadFile } from '../platform/try-read-file.js';
 import { isSet } from '../platform/variables.js';
 import { DATA } from '../store/folder.js';
 import type { Settings } from './settings.js';
@@ -61,7 +61,7 @@ function findPlace({ name, prefix }: Settings): Omit<Place, 'switches'> {
  * Node.
  */
 export function placeOf(settings: Settings): Place {
-  if (!isSupportedRuntime) throw failure('OLD_NODE');
+  if (!isSupportedRuntime) throw codedError('OLD_NODE');
   const { destination, options, prefix } = settings;
   const place = findPlace(settings);
   // Without network permission nothing is collected, but the state folder stays usable so that an opt-out can be
@@ -91,12 +91,12 @@ export function isPlainlyOff(settings: Settings, place: Place): boolean {
   if (dryRun) return false;
   function readDefault(): ConsentRecord | undefined {
     const folder = defaultFolderOf(settings, place);
-    return folder && ({ ...parseObject(peek(`${folder.root}/${RECORD_FILE}`)) } as unknown as ConsentRecord);
+    return folder && ({ ...parseObject(tryReadFile(`${folder.root}/${RECORD_FILE}`)) } as unknown as ConsentRecord);
   }
   const reason =
     !destination.live || barred
       ? switchOf(switches())
-      : plainlyOff(peek(`${root}/${RECORD_FILE}`), options.askAgainDays, Date.now(), switches, readDefault);
+      : plainlyOff(tryReadFile(`${root}/${RECORD_FILE}`), options.askAgainDays, Date.now(), switches, readDefault);
   if (reason) debug(`does not ask, and collects nothing: ${reason}`);
   return reason !== undefined;
 }

@@ -5,11 +5,11 @@ import { scanSummary } from '../anonymous/scan.js';
 import type { Permit } from '../consent/coverage.js';
 import type { EventSpec, TelemetryEvent } from '../declaration/spec.js';
 import type { Author } from '../events/builder.js';
-import { attempt, codeOf, disarm, swallow } from '../platform/attempt.js';
+import { attempt, codeOf, ignoreRejection, swallow } from '../platform/attempt.js';
 import { debug, isDebugging } from '../platform/debug.js';
 import { own } from '../platform/json.js';
 import { rememberLocal } from '../store/history.js';
-import { tally } from '../store/ledger.js';
+import { updateLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { enqueue } from '../store/queue.js';
 import type { StoredNote } from '../store/run-notes.js';
@@ -157,7 +157,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   }
 
   function drop(dropped: Drop): CaptureResult {
-    if (dropped.violation && !dryRun) tally(store, { rejected: 1 });
+    if (dropped.violation && !dryRun) updateLedger(store, { rejected: 1 });
     return report(dropped);
   }
 
@@ -166,7 +166,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
     // Prevent infinite recursion if the `onDrop` callback itself captures an invalid event.
     if (!reporting) {
       reporting = true;
-      attempt(() => disarm(onDrop?.(dropped)));
+      attempt(() => ignoreRejection(onDrop?.(dropped)));
       reporting = false;
     }
     return stop(violation ? { outcome: 'rejected', violation } : INVALID, dropped.event, dropped.reason);

@@ -10,7 +10,7 @@ import { COUNTERS_FILE } from '../store/counters.js';
 import { asideOf, IDENTITY_FILE, type Store } from '../store/folder.js';
 import { HISTORY_DRAFT } from '../store/history.js';
 import { readIdentity } from '../store/identity.js';
-import { tally } from '../store/ledger.js';
+import { updateLedger } from '../store/ledger.js';
 import { lineKey } from '../store/line.js';
 import { countQueued, queueFiles, readEvents } from '../store/queue.js';
 import { notesIn } from '../store/run-notes.js';
@@ -26,7 +26,7 @@ export function deleteUnsent(store: Store, cause: 'evicted' | 'damaged', now: nu
     for (const name of [...queueFiles(store), HISTORY_DRAFT, COUNTERS_FILE, ...notes]) store.remove(name);
     lost += deleteCounts(store, now);
   } finally {
-    if (lost > 0) tally(store, { [cause]: lost });
+    if (lost > 0) updateLedger(store, { [cause]: lost });
   }
   // A running sender will exit because its queue key is outdated. Revoke its lock so that the next run can start
   // another.

@@ -7,7 +7,7 @@ import { NODE_CODES } from '../declaration/node-codes.js';
 import { type EventSpec, PLACEHOLDER_ID, type TelemetryEvent } from '../declaration/spec.js';
 import type { EnvironmentProperties } from '../environment/kind.js';
 import { runtimeOf } from '../environment/probes.js';
-import { disarm, swallow } from '../platform/attempt.js';
+import { ignoreRejection, swallow } from '../platform/attempt.js';
 import { type JsonObject, own } from '../platform/json.js';
 import { MINUTE_MS, toMinute } from '../platform/time.js';
 import type { Env } from '../platform/variables.js';
@@ -119,7 +119,7 @@ export function createBuilder(
       let built: Built;
       let uncut: Built | undefined;
       try {
-        const values: unknown = (typeof given === 'function' ? disarm(given()) : given) ?? {};
+        const values: unknown = (typeof given === 'function' ? ignoreRejection(given()) : given) ?? {};
         built = buildProperties(spec, values, tools, permitted);
         if (wasCut) uncut = buildProperties(spec, values, { ...tools, shorten: (text) => text }, permitted);
       } catch (error) {

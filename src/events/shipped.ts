@@ -2,7 +2,7 @@
 // may keep private files there too.
 import { isObject, parseObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
-import { peek } from '../platform/peek.js';
+import { tryReadFile } from '../platform/try-read-file.js';
 
 const WILDCARDS: Readonly<Record<string, string>> = {
   '**/': '(?:.*/)?',
@@ -44,7 +44,7 @@ export function nearestManifest(
   root: string,
   way = '',
 ): { manifest: Record<string, unknown>; way: string } | undefined {
-  const manifest = parseObject(peek(`${root}/package.json`)?.trimStart());
+  const manifest = parseObject(tryReadFile(`${root}/package.json`)?.trimStart());
   if (manifest) return { manifest, way };
   const end = root.lastIndexOf('/');
   return end > 0 ? nearestManifest(root.slice(0, end), `${root.slice(end + 1)}/${way}`) : undefined;

@@ -10,7 +10,7 @@ import { internalsOf } from '../host/internals.js';
 import { codeOf } from '../platform/attempt.js';
 import { isObject, parseObject } from '../platform/json.js';
 import { textOf } from './read/text.js';
-import { Refusal } from './tool.js';
+import { CliError } from './tool.js';
 
 const KEEP_APART = `Loading a module runs it. Put the declaration in a module that exports it and
 does not start your tool. With Commander, that module builds the program and has
@@ -38,7 +38,7 @@ async function importDeclaration(file: string): Promise<Record<string, unknown>>
     // A validation error from `createTelemetry` already explains itself.
     if (message.startsWith('askfirst:')) throw error;
     const isUncompiled = /\.[cm]?tsx?$/.test(file) && (error instanceof SyntaxError || /^ERR_/.test(codeOf(error)));
-    throw new Refusal(`${file} could not be loaded: ${message}\n\n${isUncompiled ? COMPILE_FIRST : KEEP_APART}`, 1);
+    throw new CliError(`${file} could not be loaded: ${message}\n\n${isUncompiled ? COMPILE_FIRST : KEEP_APART}`, 1);
   } finally {
     process.off('exit', onExit);
   }
@@ -46,8 +46,8 @@ async function importDeclaration(file: string): Promise<Record<string, unknown>>
 
 /** Imports the module `file`, and returns the settings of the telemetry instance or options object that it exports. */
 export async function loadSettings(file: string): Promise<Settings> {
-  if (!fs.existsSync(file)) throw new Refusal(`${file} does not exist.`, 5);
-  if (isJsonFile(file)) throw new Refusal(`${file} is JSON. Name the module that it was written from.`, 2);
+  if (!fs.existsSync(file)) throw new CliError(`${file} does not exist.`, 5);
+  if (isJsonFile(file)) throw new CliError(`${file} is JSON. Name the module that it was written from.`, 2);
   const loaded = await importDeclaration(file);
   const exported = [...Object.values(loaded), ...(isObject(loaded.default) ? Object.values(loaded.default) : [])];
   const internals = exported.map(internalsOf).find(Boolean);
@@ -55,7 +55,7 @@ export async function loadSettings(file: string): Promise<Settings> {
   const options = exported.find((value) => isObject(value) && typeof value.name === 'string' && 'version' in value);
   if (internals) return internals.settings;
   if (options) return settingsOf(options as TelemetryOptions);
-  throw new Refusal(`${file} exports neither the result of createTelemetry nor its options.\n\n${KEEP_APART}`, 1);
+  throw new CliError(`${file} exports neither the result of createTelemetry nor its options.\n\n${KEEP_APART}`, 1);
 }
 
 /** Returns true if the file name ends in `.json`. */
@@ -66,7 +66,7 @@ export function readText(file: string): string {
   try {
     return textOf(fs.readFileSync(file));
   } catch (error) {
-    throw new Refusal(
+    throw new CliError(
       codeOf(error) === 'ENOENT' ? `${file} does not exist.` : `${file} cannot be read (${codeOf(error)}).`,
       5,
     );
@@ -80,9 +80,9 @@ export async function loadDeclaration(file: string): Promise<Declaration> {
   try {
     if (json) return fromDeclarationJson(json);
   } catch (error) {
-    throw new Refusal(`${file} cannot be used: ${(error as Error).message.replace('askfirst: ', '')}.`, 1);
+    throw new CliError(`${file} cannot be used: ${(error as Error).message.replace('askfirst: ', '')}.`, 1);
   }
-  throw new Refusal(
+  throw new CliError(
     `${file} cannot be used: it is not a JSON object, in UTF-8 or in UTF-16 with a byte order mark. Write it with askfirst docs MODULE --json.`,
     1,
   );
@@ -93,6 +93,6 @@ export function declarationFilesAt(place: string): string[] {
   if (!fs.statSync(place, { throwIfNoEntry: false })?.isDirectory()) return [place];
   const names = fs.readdirSync(place).filter((name) => isJsonFile(name) && !name.startsWith('.'));
   if (names.length === 0)
-    throw new Refusal(`${place} has no .json file. Write one with askfirst docs MODULE --json.`, 5);
+    throw new CliError(`${place} has no .json file. Write one with askfirst docs MODULE --json.`, 5);
   return names.sort().map((name) => path.join(place, name));
 }

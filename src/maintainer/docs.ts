@@ -7,7 +7,7 @@ import { bitsByField, bitsOfEvent, showBits } from './bits.js';
 import { loadSettings, readText } from './declaration.js';
 import { disclosureOf } from './disclosure.js';
 import { review } from './review.js';
-import { Refusal, type Tool } from './tool.js';
+import { CliError, type Tool } from './tool.js';
 
 function staleness(file: string, page: string, settings: Settings): string[] {
   if (!fs.existsSync(file)) return [`${file} does not exist.`];
@@ -54,9 +54,9 @@ options. The page goes to stdout, as Markdown.
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     const [file] = positionals;
     const budget = values['max-bits'];
-    if (!file || positionals.length > 1) throw new Refusal('Name one module.', 2);
-    if (budget !== undefined && !/^\d+(\.\d+)?$/.test(budget)) throw new Refusal('--max-bits takes a number.', 2);
-    if (values.json && values.check !== undefined) throw new Refusal('Give either --json or --check.', 2);
+    if (!file || positionals.length > 1) throw new CliError('Name one module.', 2);
+    if (budget !== undefined && !/^\d+(\.\d+)?$/.test(budget)) throw new CliError('--max-bits takes a number.', 2);
+    if (values.json && values.check !== undefined) throw new CliError('Give either --json or --check.', 2);
     const settings = await loadSettings(file);
     const page = disclosureOf(settings);
     if (values.json) await print(process.stdout, JSON.stringify(toDeclarationJson(settings), undefined, 2));

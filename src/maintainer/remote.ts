@@ -5,7 +5,7 @@ import { checkedUrl } from '../destinations/address.js';
 import { sendRequest } from '../destinations/http.js';
 import { codeOf } from '../platform/attempt.js';
 import { parseObject } from '../platform/json.js';
-import { Refusal } from './tool.js';
+import { CliError } from './tool.js';
 
 /** Returns true if a command-line argument is an HTTP or HTTPS URL, and not a path. */
 export const isUrl = (place: string): boolean => /^https?:\/\//i.test(place);
@@ -23,7 +23,7 @@ export function receiverAt(place: string): URL {
   try {
     return checkedUrl(place, "A receiver's address");
   } catch (error) {
-    throw new Refusal(`${(error as Error).message.replace('askfirst: ', '')}.`, 2);
+    throw new CliError(`${(error as Error).message.replace('askfirst: ', '')}.`, 2);
   }
 }
 
@@ -53,7 +53,7 @@ export async function askReceiver(
     return { status, text, body: parseObject(text) };
   } catch (error) {
     // Show only the error code, because an error message can quote a header that contains the token.
-    throw new Refusal(`${url.origin} did not answer (${codeOf(error)}).`, 4);
+    throw new CliError(`${url.origin} did not answer (${codeOf(error)}).`, 4);
   } finally {
     clearTimeout(timer);
   }

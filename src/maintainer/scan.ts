@@ -8,7 +8,7 @@ import { bytesOf, readFailure } from './read/bytes.js';
 import { NOT_JSON } from './read/document.js';
 import { jsonReader } from './read/json.js';
 import { type Found, linesOf } from './read/text.js';
-import { Refusal, type Tool } from './tool.js';
+import { CliError, type Tool } from './tool.js';
 
 const MALFORMED = 'Malformed: this line is not JSON, in UTF-8 or in UTF-16 with a byte order mark';
 
@@ -37,7 +37,7 @@ a line that cannot be scanned, and 5 if a file cannot be read.
       'any-machine': { type: 'boolean' },
     } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
-    if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe JSON in.', 2);
+    if (positionals.length === 0 && process.stdin.isTTY) throw new CliError('Name a file, or pipe JSON in.', 2);
     // Keep memory flat on large files. By default V8 keeps growing its young generation, although nothing is retained.
     v8.setFlagsFromString('--semi-space-growth-factor=1');
     const scanner = createFullScanner({ ...(values['any-machine'] && NO_MACHINE), strict: values.strict });

@@ -7,7 +7,7 @@ export interface Tool {
 }
 
 /** An expected error that ends the `askfirst` command with a message and the given exit code. */
-export class Refusal extends Error {
+export class CliError extends Error {
   readonly exitCode: number;
 
   constructor(message: string, exitCode: number) {

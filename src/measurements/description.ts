@@ -5,7 +5,7 @@ import { type FlagValues, flagValuesIn, labelOf, valuedFlag } from '../arguments
 import { flagNamed, flagsIn } from '../arguments/flags.js';
 import { type Names, wordsOf } from '../arguments/words.js';
 import { asTyped } from '../declaration/flags.js';
-import { MAX_GIVEN } from '../declaration/kinds/list-of.js';
+import { MAX_INPUT_LENGTH } from '../declaration/kinds/list-of.js';
 import { isObject } from '../platform/json.js';
 
 const OUTCOMES = ['succeeded', 'failed', 'cancelled'] as const;
@@ -50,7 +50,7 @@ export function usageOf(argv: readonly unknown[], names: Names): Usage {
 }
 
 function declaredFlags(flags: readonly unknown[], names: Names): string[] {
-  return [...new Set(flags.slice(0, MAX_GIVEN))].flatMap(
+  return [...new Set(flags.slice(0, MAX_INPUT_LENGTH))].flatMap(
     (flag) => (typeof flag === 'string' && flagNamed(asTyped(flag), names)) || [],
   );
 }
@@ -60,7 +60,10 @@ function declaredValues(given: Record<string, unknown>, names: Names): [string, 
     const flag = valuedFlag(asTyped(key), names);
     if (!flag || value === undefined || value === null) return [];
     return [
-      [flag.name, (Array.isArray(value) ? value.slice(0, MAX_GIVEN) : [value]).flatMap((each) => labelOf(flag, each))],
+      [
+        flag.name,
+        (Array.isArray(value) ? value.slice(0, MAX_INPUT_LENGTH) : [value]).flatMap((each) => labelOf(flag, each)),
+      ],
     ];
   });
 }

@@ -2,11 +2,18 @@ import { releaseOf, semanticVersion } from '../declaration/kinds/version.js';
 import { counterField } from '../declaration/spec.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
-import { attempt, disarm, swallow } from '../platform/attempt.js';
+import { attempt, ignoreRejection, swallow } from '../platform/attempt.js';
 import { asCount, own } from '../platform/json.js';
 import { isExiting } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
-import { add, COUNTERS_FILE, following, isDue, type Period, parsePeriod } from '../store/counters.js';
+import {
+  add,
+  afterHeartbeat,
+  COUNTERS_FILE,
+  type HeartbeatState,
+  isDue,
+  parseHeartbeatState,
+} from '../store/counters.js';
 
 /** How long counter increments stay in memory before they are saved. A killed process loses at most this much. */
 const SAVE_MS = 2000;
@@ -74,13 +81,13 @@ export function createHeartbeat(
    * Returns the milestones to report. Normally that is all that were ever reached. Anonymous mode reports each only
    * once, because a repeated set could link one user's summaries.
    */
-  function milestonesToSend({ milestones: reached, counted = [] }: Period): string[] {
+  function milestonesToSend({ milestones: reached, counted = [] }: HeartbeatState): string[] {
     return reached.filter((name) => milestones.includes(name) && !(anonymous && counted.includes(name)));
   }
 
-  function valuesOf(period: Period): object {
+  function valuesOf(period: HeartbeatState): object {
     return {
-      ...(typeof ownValues === 'function' && disarm(ownValues())),
+      ...(typeof ownValues === 'function' && ignoreRejection(ownValues())),
       ...provenance(),
       ...Object.fromEntries(allSlots.map(({ field }) => [field, asCount(period.counts[field])])),
       milestones: milestonesToSend(period),
@@ -88,15 +95,15 @@ export function createHeartbeat(
     };
   }
 
-  const writePeriod = (period: Period): void => store.write(COUNTERS_FILE, JSON.stringify(period));
+  const writePeriod = (period: HeartbeatState): void => store.write(COUNTERS_FILE, JSON.stringify(period));
 
   /**
    * Queues the heartbeat event for a finished day. The next day's state is saved first, so that a crash cannot send the
    * day twice, and is rolled back if queuing fails.
    */
-  function beat(period: Period): void {
+  function beat(period: HeartbeatState): void {
     const counted = anonymous ? [...(period.counted ?? []), ...milestonesToSend(period)] : period.counted;
-    writePeriod({ ...following(period, effects.now()), counted });
+    writePeriod({ ...afterHeartbeat(period, effects.now()), counted });
     const { outcome } = recorder.capture('measurement', 'heartbeat', () => valuesOf(period));
     const isDone =
       outcome === 'queued' || outcome === 'sampled_out' || (outcome === 'inactive' && recorder.permit()?.local);
@@ -108,9 +115,9 @@ export function createHeartbeat(
      * Returns the stored counters plus the new counts and milestones, or `undefined` if nothing changed and no
      * heartbeat is due.
      */
-    function changedPeriod(): Period | undefined {
+    function changedPeriod(): HeartbeatState | undefined {
       const text = store.read(COUNTERS_FILE);
-      const period = add(parsePeriod(text, settings.version, effects.now()), counts, reached);
+      const period = add(parseHeartbeatState(text, settings.version, effects.now()), counts, reached);
       return isDue(period, effects.now()) || JSON.stringify(period) !== text ? period : undefined;
     }
     if (!changedPeriod()) return;

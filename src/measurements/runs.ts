@@ -8,7 +8,7 @@ import { MAX_TASK_TYPES } from '../declaration/spec.js';
 import type { Engine } from '../engine/engine.js';
 import type { Settings } from '../engine/settings.js';
 import { isCompleting } from '../environment/caller.js';
-import { attempt, disarm, rethrow } from '../platform/attempt.js';
+import { attempt, ignoreRejection, rethrow } from '../platform/attempt.js';
 import type { End } from '../platform/process-end.js';
 import { ignoredIn, type RunDescription, withDescription } from './description.js';
 import type { Ending } from './ending.js';
@@ -69,7 +69,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
    * during the run.
    */
   function areRunsWanted(): boolean {
-    if (!commands || effects.isOffspring()) return false;
+    if (!commands || effects.isChildOfHost()) return false;
     if (effects.observe || recorder.permit()) return true;
     return destination.live && gate.look(false).state === 'undecided';
   }
@@ -177,7 +177,7 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     record(values) {
       const run = currentFrame()?.run;
       if (!run?.isOwnedBy(ownerOf(engine))) return;
-      attempt(() => Object.assign(run.values, typeof values === 'function' ? disarm(values()) : values));
+      attempt(() => Object.assign(run.values, typeof values === 'function' ? ignoreRejection(values()) : values));
       run.updateNote();
     },
     updateNote: () => currentFrame()?.run?.updateNote(),

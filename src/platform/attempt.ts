@@ -45,12 +45,12 @@ export function codeOf(error: unknown): string {
 }
 
 /** Creates an error whose `code` and message are both `code`. */
-export function failure(code: string): Error {
+export function codedError(code: string): Error {
   return Object.assign(new Error(code), { code });
 }
 
 /** Returns `result`. If it is a promise from one of the tool's callbacks, its rejection is marked as handled. */
-export function disarm<T>(result: T): T {
+export function ignoreRejection<T>(result: T): T {
   if (result instanceof Promise) result.catch(() => {});
   return result;
 }

@@ -1,11 +1,11 @@
 import type { Stats } from 'node:fs';
-import { attempt, codeOf, failure } from './attempt.js';
+import { attempt, codedError, codeOf } from './attempt.js';
 import { createBusyRetry } from './busy.js';
 import { loadConf, recordText, writeWithConf } from './conf-writer.js';
 import type { Files, Obstacle } from './files.js';
 import { fs, path } from './node.js';
-import { MAX_READ_BYTES } from './peek.js';
 import { hasPermissionModel } from './permissions.js';
+import { MAX_READ_BYTES } from './try-read-file.js';
 
 const FILE_MODE = 0o600;
 const FOLDER_MODE = 0o700;
@@ -49,7 +49,7 @@ function readText(file: string): string | undefined {
   const stat = statOf(file);
   if (!stat) return undefined;
   // Read only regular files of bounded size, since reading a FIFO or device would hang the tool.
-  if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw failure('EINVAL');
+  if (!stat.isFile() || stat.size > MAX_READ_BYTES) throw codedError('EINVAL');
   return unlessMissing(() => new TextDecoder().decode(fs.readFileSync(file)));
 }
 
@@ -67,7 +67,7 @@ function withFile<T>(file: string, flags: number, action: (fd: number) => T): T 
 }
 
 function writeAll(fd: number, bytes: Buffer): void {
-  if (fs.writeSync(fd, bytes) !== bytes.length) throw failure('ENOSPC');
+  if (fs.writeSync(fd, bytes) !== bytes.length) throw codedError('ENOSPC');
 }
 
 function overwriteText(file: string, text: string): void {
@@ -90,12 +90,12 @@ function appendText(file: string, text: string): number {
     const size = withFile(file, fs.constants.O_CREAT | fs.constants.O_APPEND, (fd) => {
       writeAll(fd, bytes);
       const written = fs.fstatSync(fd);
-      if (!written.isFile()) throw failure('EINVAL');
+      if (!written.isFile()) throw codedError('EINVAL');
       return statOf(file)?.ino === written.ino ? written.size : undefined;
     });
     if (size !== undefined) return size;
   }
-  throw failure('EBUSY');
+  throw codedError('EBUSY');
 }
 
 /**
@@ -146,7 +146,7 @@ export function diskFiles(root: string, home?: string): Files {
   const retry = createBusyRetry();
   const createOrTruncate = fs.constants.O_CREAT | fs.constants.O_TRUNC;
 
-  function isBorrowed(): boolean {
+  function isRootInOthersFolder(): boolean {
     if (process.geteuid?.() !== 0) return false;
     return [nearestExisting(root), home].some((folder) => folder && (statOf(folder)?.uid ?? 0) !== 0);
   }
@@ -154,7 +154,7 @@ export function diskFiles(root: string, home?: string): Files {
   function obstacle(): Obstacle | undefined {
     if (home !== undefined && !fs.existsSync(home)) return 'no_home';
     try {
-      if (isBorrowed()) return 'other_owner';
+      if (isRootInOthersFolder()) return 'other_owner';
       const nearest = nearestExisting(root);
       if (!statOf(nearest)?.isDirectory()) return 'read_only';
       fs.accessSync(nearest, fs.constants.W_OK | fs.constants.X_OK);
@@ -199,7 +199,7 @@ export function diskFiles(root: string, home?: string): Files {
       return (name, record) => retry(() => writeWithConf(Conf, root, name, record, FILE_MODE));
     },
     obstacle,
-    isBorrowed,
+    isRootInOthersFolder,
     readOnlyLinks: (names) => names.map((name) => path.join(root, name)).filter(isReadOnlyLink),
     ownedByOthers(names) {
       const me = process.geteuid?.();

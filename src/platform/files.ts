@@ -1,4 +1,4 @@
-import { failure } from './attempt.js';
+import { codedError } from './attempt.js';
 
 /** The reasons why the state folder cannot or should not be written to. */
 export type Obstacle = 'no_home' | 'other_owner' | 'read_only' | 'full';
@@ -40,7 +40,7 @@ export interface Files {
    */
   obstacle(): Obstacle | undefined;
   /** Returns true if this process runs as root in another user's folder, as under `sudo`. */
-  isBorrowed(): boolean;
+  isRootInOthersFolder(): boolean;
   /** Returns the full paths of the given names that are symlinks into a read-only folder, such as the Nix store. */
   readOnlyLinks(names: string[]): string[];
   /** Returns the full paths of the given names that belong to another user. */
@@ -60,7 +60,7 @@ export function watchFile<T>(files: Files, name: string, parse: () => T): (fresh
 /** Returns a stand-in for a folder that must not be accessed: it appears empty, and every write throws. */
 export function barredFiles(path: string): Files {
   const refuse = (): never => {
-    throw failure('EACCES');
+    throw codedError('EACCES');
   };
   const writes = { write: refuse, touch: refuse, append: refuse, rename: refuse, remove: refuse, makeFolder: refuse };
   const reads = { read: () => undefined, stat: () => undefined, list: () => [], ownedByOthers: () => [] };
@@ -72,7 +72,7 @@ export function barredFiles(path: string): Files {
     makeForNow: refuse,
     recordWriter: refuse,
     obstacle: () => undefined,
-    isBorrowed: () => false,
+    isRootInOthersFolder: () => false,
     readOnlyLinks: () => [],
   };
 }

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { parseArgs } from 'node:util';
 import { UUID } from '../declaration/uuid.js';
 import { answerInWords, askReceiver, isUrl, receiverAt } from '../maintainer/remote.js';
-import { Refusal, type Tool } from '../maintainer/tool.js';
+import { CliError, type Tool } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import { toMinute } from '../platform/time.js';
 import { events, print } from '../terminal/text.js';
@@ -32,7 +32,7 @@ async function eraseAt(url: URL, ids: readonly string[]): Promise<number> {
       body: JSON.stringify({ batch: [request] }),
     });
     if (answer.status !== 200 || !answer.body)
-      throw new Refusal(`${distinct_id} is not erased: ${url.origin} answered with ${answerInWords(answer)}.`, 4);
+      throw new CliError(`${distinct_id} is not erased: ${url.origin} answered with ${answerInWords(answer)}.`, 4);
   }
   await print(
     process.stdout,
@@ -52,7 +52,7 @@ async function eraseIn(folder: string, ids: string[]): Promise<void> {
   await requestErasure(folder, ids);
   const strays = straysInWords(await strayFileFinder(folder)());
   const erased = events(await eraseIds(folder, ids));
-  if (strays) throw new Refusal(`Erased ${erased}, but more may be left. ${strays} Then run this again.`, 1);
+  if (strays) throw new CliError(`Erased ${erased}, but more may be left. ${strays} Then run this again.`, 1);
   await closeRequests(folder, ids);
   await print(process.stdout, `Erased ${erased}.`);
 }
@@ -69,17 +69,17 @@ may be running. If this is interrupted, the receiver finishes it.
     const { values, positionals } = parseArgs({ args, options: { data: { type: 'string' } }, allowPositionals: true });
     const ids = positionals.map((id) => id.trim().toLowerCase());
     const folder = values.data;
-    if (!folder || ids.length === 0) throw new Refusal('Give an ID and --data.', 2);
-    if (!ids.every((id) => UUID.test(id))) throw new Refusal('An ID is a UUID: 36 characters, with four dashes.', 2);
+    if (!folder || ids.length === 0) throw new CliError('Give an ID and --data.', 2);
+    if (!ids.every((id) => UUID.test(id))) throw new CliError('An ID is a UUID: 36 characters, with four dashes.', 2);
     if (isUrl(folder)) return eraseAt(receiverAt(folder), ids);
-    if (!fs.existsSync(folder)) throw new Refusal(`${folder} does not exist.`, 5);
+    if (!fs.existsSync(folder)) throw new CliError(`${folder} does not exist.`, 5);
     try {
-      if (!toolOf(folder) && daysIn(folder).length === 0) throw new Refusal(`${folder} is no receiver's folder.`, 5);
+      if (!toolOf(folder) && daysIn(folder).length === 0) throw new CliError(`${folder} is no receiver's folder.`, 5);
       await eraseIn(folder, ids);
     } catch (error) {
-      throw error instanceof Refusal
+      throw error instanceof CliError
         ? error
-        : new Refusal(`The ID is not erased from ${folder} (${codeOf(error)}).`, 1);
+        : new CliError(`The ID is not erased from ${folder} (${codeOf(error)}).`, 1);
     }
     return 0;
   },

@@ -21,7 +21,7 @@ const MAX_LAG_MS = 7 * DAY_MS;
  * and anyone can read `/health`.
  */
 export const LAG_IN_WORDS: string =
-  'A release above all declarations sends something that they lack. Hosts keep that for seven days: add its declaration, and restart or deploy the receiver.';
+  'A release above all declarations sends something that they lack. Tools keep that for seven days: add its declaration, and restart or deploy the receiver.';
 
 /**
  * Returns the `lagging` warning for `/health` if a batch from an undeclared release was postponed in the last seven

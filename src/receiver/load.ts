@@ -1,6 +1,6 @@
 import type { Declaration } from '../declaration/declaration.js';
 import { declarationFilesAt, loadDeclaration } from '../maintainer/declaration.js';
-import { Refusal } from '../maintainer/tool.js';
+import { CliError } from '../maintainer/tool.js';
 import { retentionOf } from './expiry.js';
 import { releasesOf } from './releases.js';
 
@@ -11,7 +11,7 @@ export function ofOneTool(releases: readonly Release[]): Release[] {
   try {
     return releasesOf(releases);
   } catch (error) {
-    throw new Refusal((error as Error).message, 2);
+    throw new CliError((error as Error).message, 2);
   }
 }
 

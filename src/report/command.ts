@@ -2,7 +2,7 @@ import { parseArgs } from 'node:util';
 import type { Declaration } from '../declaration/declaration.js';
 import { minorOf } from '../declaration/summary/context.js';
 import { declarationFilesAt, isJsonFile, loadDeclaration } from '../maintainer/declaration.js';
-import { Refusal, type Tool } from '../maintainer/tool.js';
+import { CliError, type Tool } from '../maintainer/tool.js';
 import { DAY_MS } from '../platform/time.js';
 import { print } from '../terminal/text.js';
 import { Tally } from './count/tally.js';
@@ -48,7 +48,7 @@ function whyNothing(tally: Tally, version: string | undefined): string {
 async function newestAt(place: string): Promise<Declaration> {
   const all = await Promise.all(declarationFilesAt(place).map(loadDeclaration));
   const names = [...new Set(all.map(({ name }) => name))];
-  if (names.length > 1) throw new Refusal(`${place} declares several tools: ${names.join(', ')}. Name one file.`, 2);
+  if (names.length > 1) throw new CliError(`${place} declares several tools: ${names.join(', ')}. Name one file.`, 2);
   return all.reduce((newest, each) => (compareVersions(each.version, newest.version) > 0 ? each : newest));
 }
 
@@ -61,7 +61,7 @@ async function loadSchema(file: string, places: readonly string[]): Promise<Sche
   for (const place of declarationFilesAt(file).every(isJsonFile) ? places : []) {
     const owner = formatOf(place)?.tool ?? declaration.name;
     if (owner !== declaration.name)
-      throw new Refusal(`${file} declares ${declaration.name}, but ${place} has the events of ${owner}.`, 1);
+      throw new CliError(`${file} declares ${declaration.name}, but ${place} has the events of ${owner}.`, 1);
   }
   return schemaOf(declaration);
 }
@@ -112,8 +112,8 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
                           by default the declaration's, or else the first`,
   async run(args) {
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
-    if (!/^\d+$/.test(values['min-installs'])) throw new Refusal('--min-installs takes a whole number.', 2);
-    if (positionals.length === 0 && process.stdin.isTTY) throw new Refusal('Name a file, or pipe events in.', 2);
+    if (!/^\d+$/.test(values['min-installs'])) throw new CliError('--min-installs takes a whole number.', 2);
+    if (positionals.length === 0 && process.stdin.isTTY) throw new CliError('Name a file, or pipe events in.', 2);
     const minInstalls = Number(values['min-installs']);
     const isWanted = filterOf(values);
     const declared = values.declaration === undefined ? undefined : await loadSchema(values.declaration, positionals);
@@ -121,7 +121,7 @@ no event, 4 if the Worker fails, and 5 if a file cannot be read.
     const service = values.service ?? declared?.name;
     const notes = await readInto(tally, positionals.length > 0 ? positionals : ['-'], { service, isWanted });
     if (notes.length > 0) await print(process.stderr, notes.join('\n'));
-    if (tally.size === 0) throw new Refusal(whyNothing(tally, values['app-version']), 1);
+    if (tally.size === 0) throw new CliError(whyNothing(tally, values['app-version']), 1);
 
     const dates = { today: Math.floor(Date.now() / DAY_MS), until: dayIn('until', values.until) };
     const figures = reportOf(tally, minInstalls, dates);

@@ -1,5 +1,5 @@
 // Filters events by the report's `--since`, `--until` and `--app-version` flags.
-import { Refusal } from '../maintainer/tool.js';
+import { CliError } from '../maintainer/tool.js';
 import type { Received } from './read/events.js';
 import { dateOf, dayOf } from './read/timestamp.js';
 import { releaseIn } from './read/values.js';
@@ -15,7 +15,7 @@ export interface FilterFlags {
 export function dayIn(flag: string, date: string | undefined): number | undefined {
   if (date === undefined) return undefined;
   const day = dayOf(date);
-  if (day === undefined || dateOf(day) !== date) throw new Refusal(`--${flag} takes a date, as in 2026-01-31.`, 2);
+  if (day === undefined || dateOf(day) !== date) throw new CliError(`--${flag} takes a date, as in 2026-01-31.`, 2);
   return day;
 }
 

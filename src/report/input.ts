@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { bytesOf, readFailure } from '../maintainer/read/bytes.js';
 import { isUrl } from '../maintainer/remote.js';
-import { Refusal } from '../maintainer/tool.js';
+import { CliError } from '../maintainer/tool.js';
 import { codeOf } from '../platform/attempt.js';
 import type { Tally } from './count/tally.js';
 import { escapeControls } from './page/html.js';
@@ -29,8 +29,8 @@ export interface Wanted {
 
 const nameOf = (file: string): string => (file === '-' ? 'stdin' : escapeControls(file));
 
-const cannotRead = (file: string, error: unknown): Refusal =>
-  new Refusal(`${nameOf(file)} cannot be read (${readFailure(error)}).`, 5);
+const cannotRead = (file: string, error: unknown): CliError =>
+  new CliError(`${nameOf(file)} cannot be read (${readFailure(error)}).`, 5);
 
 /** Expands a path to the files to read, recursing into folders and skipping hidden files. */
 function filesAt(place: string, isListed = false): { file: string; size: number }[] {
@@ -41,7 +41,7 @@ function filesAt(place: string, isListed = false): { file: string; size: number 
     return names.sort().flatMap((name) => filesAt(path.join(place, name), true));
   } catch (error) {
     if (isListed && codeOf(error) === 'ENOENT') return [];
-    throw error instanceof Refusal ? error : cannotRead(place, error);
+    throw error instanceof CliError ? error : cannotRead(place, error);
   }
 }
 

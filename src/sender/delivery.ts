@@ -9,7 +9,7 @@ import { isExiting, type ProcessEnd } from '../platform/process-end.js';
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { hasQueue } from '../store/queue.js';
-import { takeTurn } from '../store/schedule.js';
+import { tryRateLimited } from '../store/schedule.js';
 import { createBackground, isPlainRuntime } from './background.js';
 import { loadLibrary } from './code.js';
 import type { Job } from './job.js';
@@ -66,7 +66,8 @@ async function within<T>(ms: number, action: (signal: AbortSignal) => Promise<T>
  */
 export function createDelivery(plan: DeliveryPlan): Delivery {
   const { store, destination, sendEveryMinutes } = plan;
-  const mayStart = (): boolean => !sendEveryMinutes || takeTurn(store, 'startedSending', sendEveryMinutes * MINUTE_MS);
+  const mayStart = (): boolean =>
+    !sendEveryMinutes || tryRateLimited(store, 'startedSending', sendEveryMinutes * MINUTE_MS);
   const background = createBackground(store, mayStart);
   let mode: DeliveryMode | undefined;
   let inline: (() => void) | undefined;

@@ -6,7 +6,7 @@ import { type End, isExiting, type ProcessEnd } from '../platform/process-end.js
 import { MINUTE_MS } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { readLedger } from '../store/ledger.js';
-import { happenedWithin, takeTurn } from '../store/schedule.js';
+import { happenedWithin, tryRateLimited } from '../store/schedule.js';
 import { NO_ANSWER_YET, remainingMs } from './backoff.js';
 import { hasEventsDue } from './due.js';
 import type { Job } from './job.js';
@@ -95,7 +95,7 @@ export function createInline({
     hasStoppedThread = true;
     thread?.stop(THREAD_STOP_MS);
     // Remember a timeout so that later runs skip the wait, but not if a slow thread start used up the time.
-    if (mayWait && waited === 'timed_out') takeTurn(store, 'waitedInVain', REST_MS);
+    if (mayWait && waited === 'timed_out') tryRateLimited(store, 'waitedInVain', REST_MS);
   }
 
   return () => {

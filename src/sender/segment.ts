@@ -12,7 +12,7 @@ import { debug } from '../platform/debug.js';
 import { toMinute } from '../platform/time.js';
 import type { Store } from '../store/folder.js';
 import { draftHistory, HISTORY_DRAFT } from '../store/history.js';
-import { type LastDelivery, type Losses, type Pause, readLedger, tally } from '../store/ledger.js';
+import { type LastDelivery, type Losses, type Pause, readLedger, updateLedger } from '../store/ledger.js';
 import { lineKey, toLine } from '../store/line.js';
 import { isPostponed, postpone, readEvents } from '../store/queue.js';
 import { NO_ANSWER_YET, nextPause, remainingMs } from './backoff.js';
@@ -93,9 +93,9 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
    */
   function keep(segment: string, events: TelemetryEvent[], losses: Partial<Losses>, settled: number): void {
     // If the file was evicted during the request, all its events were counted as lost. Subtract those that were not.
-    if (!store.stat(segment)) tally(store, { ...losses, evicted: -settled });
+    if (!store.stat(segment)) updateLedger(store, { ...losses, evicted: -settled });
     else {
-      if (Object.values(losses).some(Boolean)) tally(store, losses);
+      if (Object.values(losses).some(Boolean)) updateLedger(store, losses);
       if (events.length === 0) store.remove(segment);
       else store.write(segment, linesOf(events));
     }
@@ -126,7 +126,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
   /** Records a failed request, increases the queue's backoff from its value `before`, and returns the time to wait. */
   function fail(before: Pause | undefined, error: string, askedMs?: number): SendOutcome {
     const pause = longerPause(before, askedMs);
-    commit(() => tally(store, {}, { pause, last: lastDelivery(0, error) }));
+    commit(() => updateLedger(store, {}, { pause, last: lastDelivery(0, error) }));
     return { waitMs: Math.max(1, remainingMs(pause, Date.now(), false)) };
   }
 
@@ -155,7 +155,11 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     sentInAll += last.sent;
     noteAnswered(batch);
     commit(() => {
-      tally(store, { refused }, { pause: undefined, last, ...(isPostponed(segment) && { postponed: undefined }) });
+      updateLedger(
+        store,
+        { refused },
+        { pause: undefined, last, ...(isPostponed(segment) && { postponed: undefined }) },
+      );
       keep(segment, rest, {}, batch.length);
     });
   }
@@ -164,7 +168,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
   function postponeBatch(segment: string, batch: TelemetryEvent[], rest: TelemetryEvent[], error: string): void {
     commit(() => {
       const postponed = readLedger(store).postponed ?? longerPause(undefined);
-      tally(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
+      updateLedger(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
       // Only batches that the receiver itself postponed may share a file. One that a firewall may be blocking stays
       // separate, so that it blocks no others.
       postpone(store, segment, linesOf(batch), error === POSTPONED);
@@ -189,7 +193,7 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
       const mayBeThisBatch = result.kind === 'retry' && result.mayBeThisBatch;
       if (isPostponed(segment) && (result.kind === 'postponed' || mayBeThisBatch)) {
         commit(() =>
-          tally(store, {}, { pause, postponed: longerPause(postponed), last: lastDelivery(0, result.error) }),
+          updateLedger(store, {}, { pause, postponed: longerPause(postponed), last: lastDelivery(0, result.error) }),
         );
         break;
       }

@@ -1,6 +1,6 @@
 import { NPM_CA_VARIABLES } from '../destinations/certificates.js';
 import { PROXY_VARIABLES } from '../destinations/proxy.js';
-import { attempt, failure } from '../platform/attempt.js';
+import { attempt, codedError } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { nameToken, tryLock } from '../platform/lock.js';
 import { fs, path } from '../platform/node.js';
@@ -54,7 +54,7 @@ function openNameless(folder: string, text: string): number {
   const fd = fs.openSync(file, 'wx+', 0o600);
   try {
     fs.unlinkSync(file);
-    if (fs.writeSync(fd, text, 0) !== Buffer.byteLength(text)) throw failure('ENOSPC');
+    if (fs.writeSync(fd, text, 0) !== Buffer.byteLength(text)) throw codedError('ENOSPC');
     return fd;
   } catch (error) {
     fs.closeSync(fd);
@@ -117,7 +117,7 @@ export function startSender(files: Files, job: Job, loadCode: () => SenderCode):
     });
     child.on('error', () => {}).unref();
     pid = child.pid;
-    if (!pid) throw failure('NOT_STARTED');
+    if (!pid) throw codedError('NOT_STARTED');
   } finally {
     for (const fd of [input, nothing]) if (fd !== undefined) fs.closeSync(fd);
     if (pid) lease.handTo(pid);

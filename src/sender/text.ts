@@ -1,12 +1,12 @@
 // A bundled tool has none of askfirst's files on disk, so it carries the sender's source as a string. This is the only
 // file that turns strings into code.
 import type { Checked } from '../destinations/contract.js';
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 
 type Library = NonNullable<Checked['library']>;
 
 function textOf(library: Library): string {
-  if (!library.text) throw failure('LIBRARY_NOT_BUNDLED');
+  if (!library.text) throw codedError('LIBRARY_NOT_BUNDLED');
   return library.text();
 }
 

@@ -1,4 +1,4 @@
-import { codeOf, failure } from '../platform/attempt.js';
+import { codedError, codeOf } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 import { hasRemoteClaim, type Lock, randomBackoff, tryLock } from '../platform/lock.js';
 import { elapsed } from '../platform/time.js';
@@ -83,7 +83,7 @@ export function createStore(files: Files, defaultFiles?: Files): Store {
           lease.release();
         }
       }
-      throw failure('EBUSY');
+      throw codedError('EBUSY');
     },
   };
 }

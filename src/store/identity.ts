@@ -2,7 +2,7 @@ import type { Permit } from '../consent/coverage.js';
 import { isYes } from '../consent/machine.js';
 import { readRecord } from '../consent/record.js';
 import { PLACEHOLDER_ID } from '../declaration/spec.js';
-import { attempt, failure } from '../platform/attempt.js';
+import { attempt, codedError } from '../platform/attempt.js';
 import { type Files, watchFile } from '../platform/files.js';
 import { parseObject } from '../platform/json.js';
 import { DAY_MS, startOfWeek } from '../platform/time.js';
@@ -36,7 +36,7 @@ const isUuid = (value: unknown): value is string =>
  */
 export function readIdentity(files: Files): Identity | undefined {
   const { version, id, secret, seal, since } = parseObject(files.read(IDENTITY_FILE)) ?? {};
-  if (Number(version) > 1) throw failure('NEWER_FORMAT');
+  if (Number(version) > 1) throw codedError('NEWER_FORMAT');
   const valid = version === 1 && (id === null || isUuid(id)) && isUuid(secret) && isUuid(seal);
   return valid && typeof since === 'number' ? { id, secret, queueKey: seal, since } : undefined;
 }
@@ -94,7 +94,7 @@ export function createIdentities(store: Store, destination: string, sources: Ide
   let hidden = false;
 
   function isBorrowed(): boolean {
-    borrowed ??= store.isBorrowed();
+    borrowed ??= store.isRootInOthersFolder();
     return borrowed;
   }
 
@@ -102,7 +102,7 @@ export function createIdentities(store: Store, destination: string, sources: Ide
   function renew(rotateDays: number | null): Identity {
     // Check consent again, since `telemetry off` may have run after the caller checked.
     const decision = readStored(store);
-    if (!isYes(decision, destination)) throw failure('WITHDRAWN');
+    if (!isYes(decision, destination)) throw codedError('WITHDRAWN');
     const stored = watched(true);
     if (stored && isCurrent(stored, rotateDays, now())) return stored;
     if (!stored) sources.deleteUnsent();
@@ -120,7 +120,7 @@ export function createIdentities(store: Store, destination: string, sources: Ide
 
   return {
     current({ rotateDays, local }) {
-      if (isBorrowed()) throw failure('OTHER_OWNER');
+      if (isBorrowed()) throw codedError('OTHER_OWNER');
       if (local) {
         if (!store.stat(DATA)) store.locked(makeLocalFolder);
         return LOCAL_IDENTITY;

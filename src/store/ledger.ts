@@ -54,7 +54,7 @@ export function readLedger(files: Files): Ledger {
  * Adds `losses` to the stored counts of lost events, and applies `changes`. Never throws, so a full disk cannot stop
  * the caller.
  */
-export function tally(store: Store, losses: Partial<Losses>, changes?: LedgerChanges): void {
+export function updateLedger(store: Store, losses: Partial<Losses>, changes?: LedgerChanges): void {
   attempt(() =>
     store.locked(() => {
       const ledger = { version: 1, ...readLedger(store), ...changes };

@@ -7,7 +7,7 @@ import type { Files } from '../platform/files.js';
 import { nameToken } from '../platform/lock.js';
 import { DAY_MS } from '../platform/time.js';
 import { DATA, isPermanentReadError, type Store } from './folder.js';
-import { tally } from './ledger.js';
+import { updateLedger } from './ledger.js';
 import { fromLine, readLines, toLine } from './line.js';
 
 /** The queue file to which new events are appended. */
@@ -89,7 +89,7 @@ export function evict(store: Store, now: number): void {
   store.locked(() => {
     for (const segment of excess) {
       // Count the loss before deleting, so that a kill in between overcounts and never hides a loss.
-      tally(store, { evicted: linesIn(store, segment).length });
+      updateLedger(store, { evicted: linesIn(store, segment).length });
       store.remove(segment);
     }
   });

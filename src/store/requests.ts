@@ -16,7 +16,7 @@ export function lockRequests(store: Store): (() => void) | undefined {
   if (!own || !defaultFolder) return own?.release;
   // If the default folder is not writable, go on without its lock: no opt-out can be stored there either.
   const other = attempt((): Lease | 'held' | undefined => {
-    if (defaultFolder.isBorrowed()) return undefined;
+    if (defaultFolder.isRootInOthersFolder()) return undefined;
     if (!defaultFolder.stat('')) defaultFolder.makeFolder('');
     return tryLock(defaultFolder, REQUEST_LOCK) ?? 'held';
   });

@@ -24,7 +24,7 @@ export function happenedWithin(files: Files, what: RateLimitedAction, ms: number
 }
 
 /** Rate-limits an action: records it and returns true, unless it already happened within `ms`. Never throws. */
-export function takeTurn(store: Store, what: RateLimitedAction, ms: number): boolean {
+export function tryRateLimited(store: Store, what: RateLimitedAction, ms: number): boolean {
   const take = (): boolean => {
     if (happenedWithin(store, what, ms)) return false;
     store.write(SCHEDULE_FILE, JSON.stringify({ ...readTimes(store), version: 1, [what]: Date.now() }));

@@ -10,8 +10,8 @@ import {
   type EventTerms,
   isAsCoarse,
   isAtMost,
+  isSameWording,
   type Links,
-  readTheSame,
   type Summaries,
   type Terms,
 } from '../consent/terms.js';
@@ -64,7 +64,7 @@ export function linkSentences(now: Links, was: Links = { rotateDays: null, trace
  */
 function generalSentences(now: Conditions & Links, was: Conditions & Links): string[] {
   const sentences = linkSentences(now, was);
-  if (!readTheSame(now.collector, was.collector)) {
+  if (!isSameWording(now.collector, was.collector)) {
     const before = was.collector ? `, in place of ${was.collector}` : '';
     sentences.push(`They would go to ${now.collector ?? 'a collector that is not named'}${before}.`);
   }
@@ -94,7 +94,7 @@ function eventRow(name: string, added: EventTerms, { agreed, earlier }: Question
   }
   let lead = names.length > 0 ? `Also: ${names.join(', ')}` : '';
   if (!own(agreed.events, name)) {
-    const isRepurposed = was && !readTheSame(added.purpose, was.purpose);
+    const isRepurposed = was && !isSameWording(added.purpose, was.purpose);
     lead = isRepurposed ? `New purpose: "${added.purpose}" (was "${was.purpose}")` : added.purpose;
     if (names.length > 0) lead += ` (${names.join(', ')})`;
     if (added.by !== undefined) notes.push(`Counted apart for each ${added.by}.`);

@@ -1,7 +1,7 @@
 // Describes in Markdown what each property of an event can contain. `askfirst docs` and `telemetry preview` both show
 // these rows.
 
-import { flipChance } from '../anonymous/noise.js';
+import { flipProbability } from '../anonymous/noise.js';
 import { allows, type Links, type Summaries } from '../consent/terms.js';
 import { ENV_KINDS } from '../declaration/context.js';
 import { kindOf } from '../declaration/kinds/index.js';
@@ -82,7 +82,7 @@ export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] 
   const counts =
     epsilon === null
       ? 'how often each event and value occurred, blurred by rounding up or down to 1, 2, 4, 8 and so on'
-      : `whether each event and value occurred; each answer is flipped with a chance of ${(100 * flipChance(epsilon)).toPrecision(2)}%`;
+      : `whether each event and value occurred; each answer is flipped with a chance of ${(100 * flipProbability(epsilon)).toPrecision(2)}%`;
   const another: Row = [['another_release'], 'yes, unless it is the release that you ran most'];
   const details: Row = [['details'], `\`${DETAIL_SHARE}\`: only a random quarter of the values is sent`];
   return [

@@ -1,6 +1,6 @@
 import { commandIn, spellingsOf } from '../arguments/commands.js';
 import type { Names } from '../arguments/words.js';
-import { mayBeValue, placesOfOperand, wordsOf } from '../arguments/words.js';
+import { mayBeValue, operandCandidates, wordsOf } from '../arguments/words.js';
 import { isFlag } from '../declaration/flags.js';
 import { own } from '../platform/json.js';
 import { SUBCOMMANDS, SYNONYMS } from './subcommands/all.js';
@@ -24,7 +24,7 @@ export function subcommandIn(argv: readonly string[], names: Names): string[] | 
   const words = wordsOf(argv);
   const hostsWords = [...spellingsOf(names).keys()].map((spelling) => spelling.split(' ')[0]);
   let followsCommand = false;
-  const at = placesOfOperand(words, 0).find((place) => {
+  const at = operandCandidates(words, 0).find((place) => {
     if (words[place] !== 'telemetry') return false;
     const next = wordAfter(words, place);
     const meaning = next && (own(SYNONYMS, next) ?? next);

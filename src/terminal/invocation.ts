@@ -6,7 +6,7 @@ import { invocationOf } from '../environment/invocation.js';
 import { attempt } from '../platform/attempt.js';
 import { isObject, parseObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
-import { peek } from '../platform/peek.js';
+import { tryReadFile } from '../platform/try-read-file.js';
 
 /**
  * The settings plus `invocation`, which is what this user types to start the tool, such as `npx acme`. Every suggested
@@ -19,7 +19,7 @@ export interface TerminalSettings extends Settings {
 const PLAIN_NAME = /^(?:@[\w.-]+\/)?\w[\w.-]*$/;
 
 const manifestIn = (folder: string): Record<string, unknown> | undefined =>
-  parseObject(peek(path.join(folder, 'package.json'))?.trimStart());
+  parseObject(tryReadFile(path.join(folder, 'package.json'))?.trimStart());
 
 /**
  * Finds the nearest package above `script` that has a `bin`. Returns `undefined` if that package is some other program

@@ -119,7 +119,7 @@ export function createTestTelemetry<const Events extends EventDeclarations = Rec
     switches: createSwitchReader(settings.prefix, fixed, sources),
     processEnd: { listen: () => () => {}, listenLast() {} },
     processes: { ownName: () => 'test', isAlive: () => true },
-    isOffspring: () => false,
+    isChildOfHost: () => false,
     containerExitsWithHost: () => false,
     environment: () => classify({ env, platform: 'linux', ci: isCi(env), containerFiles: false, terminal: false }),
     script: () => '',

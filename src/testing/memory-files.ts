@@ -1,4 +1,4 @@
-import { failure } from '../platform/attempt.js';
+import { codedError } from '../platform/attempt.js';
 import type { Files } from '../platform/files.js';
 
 /** Creates an in-memory fake of the folder in which askfirst stores consent and events, for tests. */
@@ -10,7 +10,7 @@ export function memoryFiles(): Files {
   const parentOf = (name: string): string => name.slice(0, Math.max(0, name.lastIndexOf('/')));
 
   function write(name: string, text: string): number {
-    if (!folders.has(parentOf(plain(name)))) throw failure('ENOENT');
+    if (!folders.has(parentOf(plain(name)))) throw codedError('ENOENT');
     texts.set(plain(name), { text, stamp: String(++changes) });
     return text.length;
   }
@@ -22,7 +22,7 @@ export function memoryFiles(): Files {
     read,
     write,
     overwrite(name, text) {
-      if (read(name) === undefined) throw failure('ENOENT');
+      if (read(name) === undefined) throw codedError('ENOENT');
       write(name, text);
     },
     touch: (name) => write(name, ''),
@@ -52,7 +52,7 @@ export function memoryFiles(): Files {
     makeForNow: () => () => {},
     recordWriter: () => (name, record) => write(name, JSON.stringify(record)),
     obstacle: () => undefined,
-    isBorrowed: () => false,
+    isRootInOthersFolder: () => false,
     readOnlyLinks: () => [],
     ownedByOthers: () => [],
   };

@@ -34,7 +34,7 @@ function system(folder) {
         switches: createSwitchReader('ACME', {}, sources),
       }),
       defaultFiles: undefined,
-      isOffspring: () => false,
+      isChildOfHost: () => false,
       caller: () => ({ stdinIsTerminal: keyboard.present, stderrIsTerminal: keyboard.present }),
     };
     return telemetryOf(settings, {

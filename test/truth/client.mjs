@@ -111,7 +111,7 @@ export function createClient(tool, dice) {
         secureRandom: dice.random,
         uuid: dice.uuid,
         script: () => SCRIPTS[person.installedBy],
-        isOffspring: () => false,
+        isChildOfHost: () => false,
         containerExitsWithHost: () => false,
         processes: { ownName: () => name, isAlive: (other) => other === name },
         processEnd: {

@@ -52,7 +52,7 @@ export const MAX_LENGTH: number = 1024;
  * The longest array that a list field accepts as input. Every item is processed before truncation, so this bounds the
  * work.
  */
-export const MAX_GIVEN: number = 100_000;
+export const MAX_INPUT_LENGTH: number = 100_000;
 
 /** Returns true for a "whole" list: a list of `oneOf` without `max`, which can hold all its declared members. */
 export function isWholeList(field: Limits & { readonly max?: number }): field is ListField {
@@ -113,7 +113,7 @@ function createListKind(each: Kind<Limits>): ListKind {
       check(typeof (ordered ?? false) === 'boolean', where, 'needs true or false for ordered');
     },
     reduce(field, list, tools) {
-      if (!Array.isArray(list) || list.length > MAX_GIVEN) return undefined;
+      if (!Array.isArray(list) || list.length > MAX_INPUT_LENGTH) return undefined;
       return arranged(
         field,
         Array.from(list, (value) => each.reduce(field.item, value, tools)),

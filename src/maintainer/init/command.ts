@@ -6,7 +6,7 @@ import { isObject } from '../../platform/json.js';
 import { quoteForShell } from '../../terminal/shell.js';
 import { listed, paragraphs, print, wrap } from '../../terminal/text.js';
 import { loadSettings } from '../declaration.js';
-import { Refusal, type Tool } from '../tool.js';
+import { CliError, type Tool } from '../tool.js';
 import { type FoundNames, namesOf, undeclaredIn } from './names.js';
 import { readPackage, type ToolPackage } from './package.js';
 import { askAboutTool, mayReadSubcommands } from './questions.js';
@@ -70,7 +70,7 @@ async function write(tool: ToolPackage, subcommands: boolean): Promise<number> {
   const existing = existingDeclaration();
   if (existing) {
     const advice = 'To compare it with the help: npx askfirst init --check';
-    throw new Refusal(`${existing} exists, so nothing was written.\n${advice}`, 1);
+    throw new CliError(`${existing} exists, so nothing was written.\n${advice}`, 1);
   }
   const listing = await readAllHelp(tool, subcommands);
   const names = namesOf(listing, tool.name);
@@ -79,7 +79,7 @@ async function write(tool: ToolPackage, subcommands: boolean): Promise<number> {
   try {
     fs.writeFileSync(file, source, { flag: 'wx' });
   } catch (error) {
-    throw new Refusal(`${file} cannot be written (${codeOf(error)}).`, 5);
+    throw new CliError(`${file} cannot be written (${codeOf(error)}).`, 5);
   }
   const result = listing.isRead
     ? `Wrote ${file}, with ${counted(names.commands.length, 'command')} and ${counted(names.flags.length, 'flag')}
@@ -92,7 +92,7 @@ async function write(tool: ToolPackage, subcommands: boolean): Promise<number> {
 
 async function check(module: string | undefined, bin: string | undefined, subcommands: boolean): Promise<number> {
   const file = module ?? existingDeclaration();
-  if (!file) throw new Refusal('There is no telemetry.mjs or telemetry.cjs here. Name your declaration module.', 5);
+  if (!file) throw new CliError('There is no telemetry.mjs or telemetry.cjs here. Name your declaration module.', 5);
   const { options } = await loadSettings(file);
   const tool = readPackage(bin, options.name);
   const listing = await readAllHelp(tool, subcommands);
@@ -125,7 +125,8 @@ CommonJS. It overwrites nothing and edits no other file.
     const options = { check: { type: 'boolean' }, subcommands: { type: 'boolean' }, bin: { type: 'string' } } as const;
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     const { bin, subcommands = false } = values;
-    if (positionals.length > (values.check ? 1 : 0)) throw new Refusal('Only --check takes a module, and only one.', 2);
+    if (positionals.length > (values.check ? 1 : 0))
+      throw new CliError('Only --check takes a module, and only one.', 2);
     // Exiting runs the `exit` listeners that stop the tool and delete its folders. Dying of the signal would not.
     for (const [signal, code] of Object.entries({ SIGHUP: 129, SIGINT: 130, SIGTERM: 143 }))
       process.on(signal, () => process.exit(code));

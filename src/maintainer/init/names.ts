@@ -2,7 +2,7 @@
 import { spellingsOf } from '../../arguments/commands.js';
 import { flagNamed } from '../../arguments/flags.js';
 import type { Names } from '../../arguments/words.js';
-import { prefixesOf, createAliasCheck } from '../../declaration/check-aliases.js';
+import { createAliasCheck, prefixesOf } from '../../declaration/check-aliases.js';
 import { allFlags, asTyped, withoutDashes } from '../../declaration/flags.js';
 import { ensure } from '../../platform/maps.js';
 import type { ListedFlag } from './help-flags.js';

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { isObject, parseObject } from '../../platform/json.js';
 import { readText } from '../declaration.js';
-import { Refusal } from '../tool.js';
+import { CliError } from '../tool.js';
 
 /** The package of the tool that adopts askfirst. */
 export interface ToolPackage {
@@ -24,15 +24,15 @@ export interface ToolPackage {
  */
 export function readPackage(wanted: string | undefined, declared?: string): ToolPackage {
   if (!fs.existsSync('package.json'))
-    throw new Refusal("There is no package.json here. Run this in your tool's folder.", 5);
+    throw new CliError("There is no package.json here. Run this in your tool's folder.", 5);
   const manifest = parseObject(readText('package.json'));
-  if (!manifest) throw new Refusal('package.json is not a valid JSON object.', 1);
+  if (!manifest) throw new CliError('package.json is not a valid JSON object.', 1);
   const packageName = path.basename(typeof manifest.name === 'string' ? manifest.name : process.cwd());
   const bins = Object.entries(isObject(manifest.bin) ? manifest.bin : { [packageName]: manifest.bin }).filter(
     (bin): bin is [string, string] => typeof bin[1] === 'string',
   );
   const named = bins.find(([name]) => name === (wanted ?? declared ?? packageName));
-  if (wanted !== undefined && !named) throw new Refusal(`package.json has no "${wanted}" in its bin.`, 2);
+  if (wanted !== undefined && !named) throw new CliError(`package.json has no "${wanted}" in its bin.`, 2);
   const [name, file] = named ?? bins[0] ?? [packageName];
   const extension = path.extname(file ?? '');
   return {

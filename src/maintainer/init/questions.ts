@@ -5,7 +5,7 @@ import { flagNamed } from '../../arguments/flags.js';
 import type { Names } from '../../arguments/words.js';
 import { asTyped, isFlag } from '../../declaration/flags.js';
 import { listed, print, wrap } from '../../terminal/text.js';
-import { Refusal } from '../tool.js';
+import { CliError } from '../tool.js';
 import type { Answers } from './source.js';
 
 let typedLines: AsyncIterator<string> | undefined;
@@ -16,7 +16,7 @@ async function ask(question: string): Promise<string> {
   typedLines ??= createInterface({ input: process.stdin, terminal: false })[Symbol.asyncIterator]();
   process.stderr.write(`\n${wrap(question)} `);
   const { done, value } = await typedLines.next();
-  if (done) throw new Refusal('\nThere was no answer, so nothing was written.', 1);
+  if (done) throw new CliError('\nThere was no answer, so nothing was written.', 1);
   return value.trim();
 }
 

@@ -1,7 +1,7 @@
 // Manages the data folder of `askfirst serve`: stores events up to the size limit, and deletes expired and erased ones.
 
 import fs from 'node:fs';
-import { codeOf, failure } from '../../platform/attempt.js';
+import { codedError, codeOf } from '../../platform/attempt.js';
 import { dayOfEvent } from '../admit/batch.js';
 import type { Accepted, Storage } from '../reception.js';
 import { createAppender } from './append.js';
@@ -64,7 +64,7 @@ export function createArchive(folder: string, { retentionDays, maxBytes }: Capac
       text: JSON.stringify(event),
     }));
     const size = lines.reduce((sum, { text }) => sum + Buffer.byteLength(text) + 1, 0);
-    if (bytes + size > maxBytes) throw failure('MAX_SIZE');
+    if (bytes + size > maxBytes) throw codedError('MAX_SIZE');
     bytes += size;
     await appender.append(lines);
     for (const { day } of lines) retention.note(day);

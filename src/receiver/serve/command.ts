@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { parseArgs } from 'node:util';
 import v8 from 'node:v8';
-import { Refusal, type Tool } from '../../maintainer/tool.js';
+import { CliError, type Tool } from '../../maintainer/tool.js';
 import { codeOf } from '../../platform/attempt.js';
 import { sleep } from '../../platform/time.js';
 import { events, print } from '../../terminal/text.js';
@@ -31,7 +31,7 @@ const OPTIONS = {
 
 function bytesIn(size: string): number {
   const [, number, prefix = '', binary] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])(i)?)?b?$/i.exec(size) ?? [];
-  if (!Number(number)) throw new Refusal('--max-size takes a size, as in 500MB or 5GB.', 2);
+  if (!Number(number)) throw new CliError('--max-size takes a size, as in 500MB or 5GB.', 2);
   return Number(number) * (binary ? 1024 : 1000) ** ' kmgt'.indexOf(prefix.toLowerCase());
 }
 
@@ -63,7 +63,7 @@ front of it. Read the folder with askfirst report.
   --data FOLDER          Made if need be. It gets a file for each day.
   --port N               Default 4318; 0 picks a free one
   --host ADDRESS         Default 127.0.0.1
-  --max-size SIZE        Past this, hosts are told to keep their events;
+  --max-size SIZE        Past this, tools are told to keep their events;
                          default 5GB
   --publish              Show the report of the closed weeks at /, to anyone
   --expire-now           At the start, delete all that has expired. Otherwise
@@ -71,8 +71,8 @@ front of it. Read the folder with askfirst report.
   async run(args) {
     const { values } = parseArgs({ args, options: OPTIONS });
     const { data: folder, declaration: files } = values;
-    if (!files || !folder) throw new Refusal('Give --declaration and --data.', 2);
-    if (!values.host) throw new Refusal('--host takes an address.', 2);
+    if (!files || !folder) throw new CliError('Give --declaration and --data.', 2);
+    if (!values.host) throw new CliError('--host takes an address.', 2);
     const [port, maxBytes] = [portIn(values.port), bytesIn(values['max-size'])];
     const declarations = await loadReleases(files);
 

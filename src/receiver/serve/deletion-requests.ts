@@ -1,6 +1,6 @@
 // Tracks the deletion requests of `askfirst serve`, from their arrival until a day after the erasure.
 
-import { failure } from '../../platform/attempt.js';
+import { codedError } from '../../platform/attempt.js';
 import { elapsed, sleep } from '../../platform/time.js';
 import { createRecentErasures, erasuresIn } from '../recent-erasures.js';
 import type { Accepted } from '../reception.js';
@@ -73,7 +73,7 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
     async take(accepted) {
       const ids = accepted.toErase;
       if (countOpen() + ids.length > (ids.length > 1 ? MAX_OPEN.inBatches : MAX_OPEN.singly))
-        throw failure('TOO_MANY_ERASURES');
+        throw codedError('TOO_MANY_ERASURES');
       const erasures = erasuresIn(accepted);
       recent.add(erasures);
       for (const id of ids) waiting.add(id);
@@ -90,7 +90,7 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
         // There must be no `await` between this check and `append`, or a deletion request could slip in between.
         if (!ids.some((id) => waiting.has(id))) return append();
       }
-      throw failure('ERASING');
+      throw codedError('ERASING');
     },
     async carryOut() {
       const found = await findStrays();

@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { Refusal } from '../../maintainer/tool.js';
+import { CliError } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
 import { localProcesses, pidNamespace } from '../../platform/processes.js';
 import { block } from '../../platform/time.js';
@@ -78,11 +78,12 @@ export function syncDirectory(folder: string): void {
  */
 export function toolOf(folder: string): unknown {
   const format = formatOf(folder);
-  if (Number(format?.version) > 1) throw new Refusal(`${folder} was written by a newer askfirst. Use that version.`, 1);
+  if (Number(format?.version) > 1)
+    throw new CliError(`${folder} was written by a newer askfirst. Use that version.`, 1);
   if (format) return format.tool;
   const foreign = daysIn(folder).find((day) => !mayHoldEvents(fileOfDay(folder, day)));
   if (foreign === undefined) return undefined;
-  throw new Refusal(`${fileOfDay(folder, foreign)} is no receiver's file. Choose another folder.`, 1);
+  throw new CliError(`${fileOfDay(folder, foreign)} is no receiver's file. Choose another folder.`, 1);
 }
 
 function mayHoldEvents(file: string): boolean {
@@ -133,7 +134,7 @@ function lockFolder(folder: string): () => void {
   const live = others.find(isLive);
   if (live) {
     remove(ours);
-    throw new Refusal(`Another receiver is using ${folder} (process ${Number.parseInt(live, 10)}).`, 1);
+    throw new CliError(`Another receiver is using ${folder} (process ${Number.parseInt(live, 10)}).`, 1);
   }
   others.forEach(remove);
   const renewing = setInterval(renew, RENEW_MS).unref();
@@ -149,7 +150,7 @@ export function openFolder(folder: string, tool: string): () => void {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
     const owner = toolOf(folder);
     if (owner && owner !== tool)
-      throw new Refusal(`${folder} has the events of ${owner}. Give ${tool} another folder.`, 1);
+      throw new CliError(`${folder} has the events of ${owner}. Give ${tool} another folder.`, 1);
     const release = lockFolder(folder);
     // A failure to write the format file is ignored: on a full disk the receiver must still start, to erase and expire
     // data.
@@ -157,6 +158,8 @@ export function openFolder(folder: string, tool: string): () => void {
     if (!owner) attempt(() => writeAtomically(path.join(folder, FORMAT_FILE), format, PRIVATE));
     return release;
   } catch (error) {
-    throw error instanceof Refusal ? error : new Refusal(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);
+    throw error instanceof CliError
+      ? error
+      : new CliError(`${folder} cannot be used as a folder (${codeOf(error)}).`, 5);
   }
 }

@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import path from 'node:path';
-import { attempt, codeOf, failure } from '../../platform/attempt.js';
+import { attempt, codedError, codeOf } from '../../platform/attempt.js';
 import { dateOf, dayOf } from '../../report/read/timestamp.js';
 import type { Appender } from './append.js';
 import { fileOfDay, namesAfter, PRIVATE, requestedIn, syncDirectory } from './folder.js';
@@ -75,7 +75,7 @@ export async function compactDay(folder: string, day: number, between: Appender[
     const read = await copyWithoutGaps(file, draft);
     await between(() => {
       copyRest(file, read, draft);
-      if (fs.existsSync(mark) || requestedIn(folder).length > 0) throw failure('ERASING');
+      if (fs.existsSync(mark) || requestedIn(folder).length > 0) throw codedError('ERASING');
       fs.renameSync(draft, file);
       syncDirectory(folder);
     });

@@ -3,7 +3,7 @@
 import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { Refusal } from '../../maintainer/tool.js';
+import { CliError } from '../../maintainer/tool.js';
 import { codeOf } from '../../platform/attempt.js';
 import type { Answer, Batch } from '../protocol.js';
 import { batchIn, ERROR_RESPONSES, errorForHeaders, isAnswer } from '../protocol.js';
@@ -13,7 +13,7 @@ export const PORT_OPTION = { type: 'string', default: '4318' } as const;
 
 /** Parses the value of `--port`. Throws a usage error if it is not a port number. */
 export function portIn(text: string): number {
-  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new Refusal('--port takes a number up to 65535.', 2);
+  if (!/^\d{1,5}$/.test(text) || Number(text) > 65_535) throw new CliError('--port takes a number up to 65535.', 2);
   return Number(text);
 }
 
@@ -45,7 +45,7 @@ export function createHttpServer(listener: http.RequestListener, options: http.S
 export async function bind(server: http.Server, port: number, host: string): Promise<string> {
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const flag = ['EADDRINUSE', 'EACCES'].includes(codeOf(error)) ? '--port' : '--host';
-    throw new Refusal(`Cannot listen on port ${port} (${codeOf(error)}). Choose another with ${flag}.`, 4);
+    throw new CliError(`Cannot listen on port ${port} (${codeOf(error)}). Choose another with ${flag}.`, 4);
   });
   const bound = server.address() as AddressInfo;
   return `Listening on http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`;

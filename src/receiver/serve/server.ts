@@ -66,7 +66,7 @@ export function createServer(
     try {
       await archive.store(batch);
     } catch (error) {
-      warn(`Events cannot be stored (${codeOf(error)}). Hosts keep theirs for up to 14 days, and try again.`);
+      warn(`Events cannot be stored (${codeOf(error)}). Tools keep theirs for up to 14 days, and try again.`);
       return false;
     }
     for (const [name, count] of Object.entries(batch.counts) as [keyof Intake, number][]) {

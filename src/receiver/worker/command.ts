@@ -3,7 +3,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { toDeclarationJson } from '../../declaration/json.js';
 import type { Tool } from '../../maintainer/tool.js';
-import { Refusal } from '../../maintainer/tool.js';
+import { CliError } from '../../maintainer/tool.js';
 import { attempt, codeOf } from '../../platform/attempt.js';
 import { quoteForShell } from '../../terminal/shell.js';
 import { paragraphs, print, wrap } from '../../terminal/text.js';
@@ -76,14 +76,14 @@ no network. Run it again, and deploy, before each release.
     const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
     const [folder] = positionals;
     if (!folder || positionals.length > 1 || !values.declaration)
-      throw new Refusal('Give one folder, and --declaration.', 2);
+      throw new CliError('Give one folder, and --declaration.', 2);
     const at = (...names: string[]): string => path.join(folder, ...names);
     const added = await loadReleases(values.declaration);
     const stored = await loadReleases(declarationFilesIn(at('declarations')));
     const { releases: all, moved } = withAdded(at('declarations'), stored, added);
     const releases = ofOneTool(all);
     if (!isVacant(at('worker.mjs')) && !attempt(() => fs.readFileSync(at('worker.mjs'), 'utf8').includes(SIGNATURE)))
-      throw new Refusal(`${at('worker.mjs')} was not written by askfirst. Move it, or choose another folder.`, 1);
+      throw new CliError(`${at('worker.mjs')} was not written by askfirst. Move it, or choose another folder.`, 1);
 
     const jsonOf = (value: unknown): string => JSON.stringify(value, undefined, 2);
     const program = fs.readFileSync(new URL('worker-template.js', import.meta.url), 'utf8');
@@ -98,7 +98,7 @@ no network. Run it again, and deploy, before each release.
       );
       if (isFirst) writeAtomically(at('wrangler.jsonc'), configFor(releases[0]?.name ?? ''));
     } catch (error) {
-      throw new Refusal(`${folder} cannot be written to (${codeOf(error)}).`, 5);
+      throw new CliError(`${folder} cannot be written to (${codeOf(error)}).`, 5);
     }
     for (const { version, file } of moved) {
       const note = `Note: ${version} was declared differently before. That is still admitted, until you delete ${file}.`;

@@ -1,7 +1,7 @@
 // Estimates install counts from summaries with randomized-response noise. A summary has noisy bits only for the values
 // that its release declares and its user consented to, and does not list those. So the number of summaries that cover a
 // value is itself estimated, from how many have a bit set.
-import { flipChance } from '../../anonymous/noise.js';
+import { flipProbability } from '../../anonymous/noise.js';
 import { ensure } from '../../platform/maps.js';
 import { MIN_DISTINCT_INSTALLS } from '../count/cardinality.js';
 import type { Noisy, Stratum } from '../count/strata.js';
@@ -62,7 +62,7 @@ interface Cover {
  * to. Otherwise returns `undefined`.
  */
 function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence): Cover | undefined {
-  const chance = 1 - (1 - flipChance(epsilon)) ** cells;
+  const chance = 1 - (1 - flipProbability(epsilon)) ** cells;
   if (summaries >= size * chance - IMPLAUSIBLE * Math.sqrt(size * chance * (1 - chance))) return undefined;
   const most = (summaries + Z * Math.sqrt(summaries * (1 - chance))) / chance;
   return { likely: summaries / chance, most: Math.min(size, most) };
@@ -82,14 +82,14 @@ function coverOf(group: Group, subject: Presence, times: number, isOptional: boo
   return { likely, most, least: likely < known ? times : known };
 }
 
-const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipChance(epsilon), Number.EPSILON);
+const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipProbability(epsilon), Number.EPSILON);
 
 /**
  * Returns how much to lower the confidence interval for a small group of noisy summaries in which no bit of a value is
  * set. By chance none may have been flipped, and the group's expected noise is then never subtracted.
  */
 function unseenIn({ epsilon, size }: Group): number {
-  const flip = flipChance(epsilon);
+  const flip = flipProbability(epsilon);
   return (1 - flip) ** size > 0.05 ? Math.min(size, (size * flip) / signalOf(epsilon)) : 0;
 }
 
@@ -122,7 +122,7 @@ export function installsEstimator(byStratum: NoisyGroups): Estimator {
         // Ignore a value that fewer than five summaries set, in a group that mostly lacks it, because those may be
         // forged.
         if (likely < group.size && times < MIN_DISTINCT_INSTALLS) continue;
-        const [flip, signal] = [flipChance(group.epsilon), signalOf(group.epsilon)];
+        const [flip, signal] = [flipProbability(group.epsilon), signalOf(group.epsilon)];
         const estimate = (times - likely * flip) / signal;
         const deviation = Math.sqrt(likely * flip * (1 - flip)) / signal;
         ceiling += most;

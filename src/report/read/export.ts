@@ -1,7 +1,7 @@
 // Downloads events from a Cloudflare Worker's paginated `/export` route.
 
 import { answerInWords, askReceiver, type RemoteAnswer, receiverAt } from '../../maintainer/remote.js';
-import { Refusal } from '../../maintainer/tool.js';
+import { CliError } from '../../maintainer/tool.js';
 import { sleep } from '../../platform/time.js';
 
 const TRIES = 3;
@@ -22,8 +22,8 @@ function adviceOn({ status, body }: RemoteAnswer): string {
 
 function token(): string {
   const given = process.env.ASKFIRST_TOKEN?.trim();
-  if (!given) throw new Refusal('To read from a Worker, set ASKFIRST_TOKEN to its secret EXPORT_TOKEN.', 2);
-  if (!/^[ -~]+$/.test(given)) throw new Refusal('ASKFIRST_TOKEN has characters that a header cannot hold.', 2);
+  if (!given) throw new CliError('To read from a Worker, set ASKFIRST_TOKEN to its secret EXPORT_TOKEN.', 2);
+  if (!/^[ -~]+$/.test(given)) throw new CliError('ASKFIRST_TOKEN has characters that a header cannot hold.', 2);
   return given;
 }
 
@@ -56,7 +56,7 @@ export async function* exportOf(place: string, onRead: (bytes: number) => void):
     const goesOn = typeof next === 'string' && next > after;
     if (status !== 200 || !Array.isArray(events) || !(goesOn || next === null)) {
       const fault = status === 200 ? 'something that is no page of events' : answerInWords(answer);
-      throw new Refusal(`${url.origin} answered with ${fault}, so there is no report. ${adviceOn(answer)}`.trim(), 4);
+      throw new CliError(`${url.origin} answered with ${fault}, so there is no report. ${adviceOn(answer)}`.trim(), 4);
     }
     onRead(text.length);
     if (events.length > 0) yield Buffer.from(`${events.map((event) => JSON.stringify(event)).join('\n')}\n`);

@@ -1,5 +1,5 @@
 import type { Engine } from '../../engine/engine.js';
-import { codeOf, failure } from '../../platform/attempt.js';
+import { codedError, codeOf } from '../../platform/attempt.js';
 import { MINUTE_MS } from '../../platform/time.js';
 import { CommandError } from '../errors.js';
 import { readable } from '../json-layout.js';
@@ -17,7 +17,7 @@ async function changeTimes(
   change: (recent: number[]) => number[] | undefined,
 ): Promise<boolean> {
   return manager().annotate((before) => {
-    if (before.fault) throw failure('UNREADABLE_RECORD');
+    if (before.fault) throw codedError('UNREADABLE_RECORD');
     const feedback = change(before.feedback?.filter((time) => Math.abs(effects.now() - time) < 60 * MINUTE_MS) ?? []);
     return feedback && { feedback };
   });

@@ -5,7 +5,7 @@ import { fs } from './node.js';
 export const MAX_READ_BYTES: number = 16 << 20;
 
 /** Returns a file's text as UTF-8. Returns `undefined` on any error, and for a FIFO, a device or an oversized file. */
-export function peek(file: string): string | undefined {
+export function tryReadFile(file: string): string | undefined {
   return attempt(() => {
     const stat = fs.statSync(file, { throwIfNoEntry: false });
     return stat?.isFile() && stat.size <= MAX_READ_BYTES ? fs.readFileSync(file, 'utf8') : undefined;
