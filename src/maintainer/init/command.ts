@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import { parseArgs } from 'node:util';
+import { prefixOf } from '../../engine/settings.js';
 import { ships } from '../../events/shipped.js';
 import { codeOf } from '../../platform/attempt.js';
 import { isObject } from '../../platform/json.js';
@@ -53,6 +54,18 @@ function nextSteps(tool: ToolPackage, file: string): string {
     [
       `In ${entryPoint ?? 'your entry point'} (or its source, if it is built), put all that your tool does inside main:`,
       commands(...entryLinesOf(tool)),
+    ],
+    [
+      `If your tool catches an error and exits, pass the error on first, or its code and place are not recorded. If an exit
+      code only means that it found something, as with a linter, say that the run succeeded:`,
+      commands(
+        "telemetry.describeRun({ outcome: 'failed', error });",
+        "telemetry.describeRun({ outcome: 'succeeded' });",
+      ),
+    ],
+    [
+      'See what one real command line records, and one that fails. This stores and sends nothing:',
+      commands(`${prefixOf(tool.name)}_TELEMETRY_DEBUG=1 ${start} ARGUMENTS`),
     ],
     ['Start a receiver on this machine:', commands(`npx askfirst serve --declaration ${file} --data events`)],
     [

@@ -71,7 +71,7 @@ function commandsOfRows(rows: readonly HelpRow[], programs: readonly string[]): 
   return rows.flatMap(({ term, description, indent }) => {
     const call = areCalls ? afterProgram(term, programs) : undefined;
     const commands = commandsOfRow(call ?? term, description, call !== undefined);
-    // A command whose name is indented under another's is its subcommand.
+    // A command that is indented under another is its subcommand. In `i, install` the name starts after the comma.
     const afterAbbreviation = term.indexOf(`, ${commands[0]?.name}`);
     const column = afterAbbreviation < 0 ? indent : indent + afterAbbreviation + 2;
     while ((parents.at(-1)?.column ?? -1) >= column) parents.pop();

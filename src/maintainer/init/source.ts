@@ -74,7 +74,7 @@ ${head} = createTelemetry({
   ${typeof tool.manifest.version === 'string' ? 'version' : "version: version ?? '0.0.0'"},
   // This is "npx askfirst serve" on your own machine. Put your receiver's address here before you ship.
   destination: otlp({ url: 'http://127.0.0.1:4318' }),
-  // Users read these three in the prompt. Fill them in before you ship.
+  // Users read these three in the prompt. Fill them in before you ship. collectedBy gets one line there.
   // intro: 'They show us which commands to speed up.',
   // collectedBy: { name: 'who gets the data', contact: 'how to reach them' },
   // retentionDays: 365,
@@ -89,7 +89,7 @@ ${flagValuesProperty(names.flagValues)}
 ${property('  ', 'aliases', '{}', aliases)}
   // Servers and watchers, for which Ctrl-C is the normal end, as in ['serve', '--watch'].
 ${list('longRunning', longRunning)}
-  // A failure tells its place in your code, and never its message.
+  // An error is recorded with its place in your code, never its message. Pass caught ones to describeRun.
   failures: { stack: { root: ${folder} } },
 });
 `;
