@@ -17,8 +17,8 @@ export function bitsOfField(field: FieldShape): number {
 }
 
 /**
- * Returns an upper bound on the bits that a field carries in anonymous mode, where only its fixed labels are counted:
- * log2(possible label values + 1).
+ * Returns an upper bound on the bits of information that a field carries in a summary, which counts only a fixed list
+ * of values or ranges: log2(possibilities + 1).
  */
 function bitsOfCounted(field: FieldShape): number {
   const kind = kindOf(field);

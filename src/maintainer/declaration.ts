@@ -73,7 +73,7 @@ export function readText(file: string): string {
   }
 }
 
-/** Loads a tool's telemetry declaration from a module, or from the JSON that `askfirst docs --json` wrote. */
+/** Loads a tool's telemetry schema from a module, or from the JSON that `askfirst docs --json` wrote. */
 export async function loadDeclaration(file: string): Promise<Declaration> {
   if (!isJsonFile(file)) return loadSettings(file);
   const json = parseObject(readText(file));

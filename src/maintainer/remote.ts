@@ -16,8 +16,8 @@ const MAX_ANSWER_BYTES = 64 * 1024 * 1024;
 const MAX_EXCERPT = 120;
 
 /**
- * Parses the URL of the maintainer's receiver. Throws unless it uses HTTPS or loopback, since requests carry a token or
- * a user's ID.
+ * Parses the URL of the maintainer's receiver. Throws unless it uses HTTPS or loopback, since requests carry an access
+ * token or a user's ID.
  */
 export function receiverAt(place: string): URL {
   try {
@@ -52,7 +52,7 @@ export async function askReceiver(
     const { status, body: text } = await sendRequest(request, bounds, MAX_ANSWER_BYTES);
     return { status, text, body: parseObject(text) };
   } catch (error) {
-    // Show only the error code, because an error message can quote a header that contains the token.
+    // Show only the error code, because an error message can quote a header that contains the access token.
     throw new CliError(`${url.origin} did not answer (${codeOf(error)}).`, 4);
   } finally {
     clearTimeout(timer);

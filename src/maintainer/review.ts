@@ -19,7 +19,10 @@ export function termsLine(settings: Settings): string {
   return `${MARK}${escapeControls(json).replaceAll('>', '\\u003e').replaceAll('--', '-\\u002d')} -->`;
 }
 
-/** Describes the changes that will prompt users for consent again. `line` is the saved page's `termsLine` comment. */
+/**
+ * Describes the changes that will prompt users for consent again. `line` is the HTML comment in which the saved
+ * disclosure page records what users consented to.
+ */
 function questions(line: string | undefined, settings: Settings): string[] {
   const { destination, terms, context } = parseObject(line?.slice(MARK.length, line.lastIndexOf('-->'))) ?? {};
   const saved = fromTermList(terms);
@@ -36,8 +39,8 @@ function questions(line: string | undefined, settings: Settings): string[] {
 }
 
 /**
- * Compares the `saved` page from `file` with the `fresh` one. Returns a diff and its effect on consent as lines to
- * print, or `[]` if the page is current.
+ * Compares the `saved` page about what a tool collects with a `fresh` one. Returns a diff and its effect on consent as
+ * lines to print, or `[]` if the page is current.
  */
 export function review(file: string, saved: string, fresh: string, settings: Settings): string[] {
   const linesOf = (text: string): string[] => text.trimEnd().split(/[ \t]*\r?\n/);

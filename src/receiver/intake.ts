@@ -5,7 +5,7 @@
 export function emptyIntake() {
   return {
     kept: 0,
-    /** Counts events that are in no declaration, or that come from another tool. */
+    /** Counts events that are in no release's telemetry schema, or that come from another tool. */
     unknownEvents: 0,
     /** Counts events with an invalid ID or an impossible date. */
     malformedEvents: 0,
@@ -17,7 +17,7 @@ export function emptyIntake() {
     repeatedEvents: 0,
     /** Counts fields that were removed from events that were otherwise stored. */
     removedFields: 0,
-    /** Counts values that were replaced by `other`, rounded or truncated to match the declaration. */
+    /** Counts values that were replaced by `other`, rounded or truncated to match the tool's telemetry schema. */
     changedValues: 0,
     deletionRequests: 0,
   };

@@ -1,5 +1,5 @@
-// Detects that a release has shipped before the receiver got its declaration. The receiver then asks the tool to retry
-// the batch later, instead of dropping the unknown data. No side effects.
+// Detects that a release has shipped before the receiver got its telemetry schema. The receiver then asks the tool to
+// retry the batch later, instead of dropping the unknown data. No side effects.
 
 import { periodAt } from '../anonymous/periods.js';
 import { releaseOf } from '../declaration/kinds/version.js';
@@ -11,21 +11,21 @@ import { compareVersions } from '../report/figures/versions.js';
 import { timeOf } from '../report/read/timestamp.js';
 
 /**
- * How long a batch from an undeclared release is postponed. It is half the client queue's 14 days, so the events still
- * exist when the receiver stops waiting.
+ * How long the receiver postpones a batch from a release whose telemetry schema it lacks. It is half the client queue's
+ * 14 days, so the events still exist when the receiver stops waiting.
  */
 const MAX_LAG_MS = 7 * DAY_MS;
 
 /**
- * The warning about an undeclared release, for the log and `/health`. It names no version, because anyone can send one
- * and anyone can read `/health`.
+ * The warning that the receiver lacks a new release's telemetry schema, for the log and `/health`. It names no version,
+ * because anyone can send one and anyone can read `/health`.
  */
 export const LAG_IN_WORDS: string =
   'A release above all declarations sends something that they lack. Tools keep that for seven days: add its declaration, and restart or deploy the receiver.';
 
 /**
- * Returns the `lagging` warning for `/health` if a batch from an undeclared release was postponed in the last seven
- * days. `laggedAt` is when that last happened.
+ * Returns a warning for `/health` if, in the last seven days, a batch was postponed because the receiver lacks its
+ * release's telemetry schema. `laggedAt` is when that last happened.
  */
 export function lagTrouble(laggedAt: number, now: number): { lagging?: string } {
   return now - laggedAt < MAX_LAG_MS ? { lagging: LAG_IN_WORDS } : {};
@@ -41,9 +41,9 @@ function readyAt(found: Record<string, unknown>, properties: Record<string, unkn
 }
 
 /**
- * Returns true if the tool should retry a batch later because its release is not declared yet. `unknown` holds the
- * events that the declarations do not fully cover. At least one must come from a version above `newest`, and all that
- * do must be under seven days old.
+ * Returns true if the tool should retry a batch later because the receiver lacks its release's telemetry schema. Of the
+ * `unknown` events, which match no schema, at least one must come from a version above `newest`, and all that do must
+ * be under seven days old.
  */
 export function isAheadOf(newest: string, unknown: readonly unknown[], now: number): boolean {
   const waits = unknown.filter(isObject).flatMap((found) => {

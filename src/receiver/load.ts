@@ -16,7 +16,7 @@ export function ofOneTool(releases: readonly Release[]): Release[] {
 }
 
 /**
- * Loads the declarations in the given files and folders, newest release first. Each result includes its file's path.
+ * Loads the telemetry schema of each release from the given files and folders, newest first, each with its file's path.
  */
 export async function loadReleases(places: readonly string[]): Promise<Release[]> {
   const declarations = [];

@@ -57,7 +57,10 @@ export type Reception = (batch: Batch, now: number, isInDoubt: Storage['isInDoub
 
 const isDeletionRequest = (found: unknown): boolean => isObject(found) && found.event === 'deletion_request';
 
-/** Creates the function that validates batches for one tool. `declarations` must be sorted newest first. */
+/**
+ * Creates the function that validates batches against each release's telemetry schema. `declarations` holds those
+ * schemas, newest first.
+ */
 export function createReception(declarations: readonly Declaration[], budget: Budget): Reception {
   const admission = createAdmission(declarations);
   const retentionDays = retentionOf(declarations);

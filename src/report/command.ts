@@ -44,7 +44,7 @@ function whyNothing(tally: Tally, version: string | undefined): string {
   return `The input holds no event${which}. For the formats that it takes, ${help}`;
 }
 
-/** Loads the declaration in a file. For a folder of declarations, it returns the newest release's. */
+/** Loads a tool's telemetry schema from a file. For a folder of schemas, it returns the newest release's. */
 async function newestAt(place: string): Promise<Declaration> {
   const all = await Promise.all(declarationFilesAt(place).map(loadDeclaration));
   const names = [...new Set(all.map(({ name }) => name))];
@@ -53,8 +53,8 @@ async function newestAt(place: string): Promise<Declaration> {
 }
 
 /**
- * Loads the declaration for the report. A JSON file could be any tool's, so its name is checked against each receiver
- * folder in `places`.
+ * Loads the tool's telemetry schema for the report. A JSON file could be any tool's, so its name is checked against
+ * each receiver folder in `places`.
  */
 async function loadSchema(file: string, places: readonly string[]): Promise<Schema> {
   const declaration = await newestAt(file);

@@ -7,7 +7,7 @@ import { NODE_CODES } from '../declaration/node-codes.js';
 import type { CheckedOptions } from '../declaration/options.js';
 import { releaseIn } from './read/values.js';
 
-/** The parts of a field's declaration that the report uses. */
+/** The parts of a declared field's definition that the report uses. */
 export interface SchemaField {
   readonly kind: Kind<FieldShape>;
   readonly description?: string;
@@ -23,7 +23,7 @@ export interface SchemaField {
   admit(label: string): string;
 }
 
-/** The parts of an event's declaration that the report uses. */
+/** The parts of a declared event's definition that the report uses. */
 export interface SchemaEvent {
   readonly purpose: string;
   readonly sample: number;
@@ -32,7 +32,7 @@ export interface SchemaEvent {
   readonly isOwn?: boolean;
 }
 
-/** The parts of a tool's declaration that the report uses: name, version, options and events. */
+/** The parts of a tool's telemetry configuration that the report uses: name, version, options and events. */
 export interface Schema {
   readonly name: string;
   readonly version: string;
@@ -64,7 +64,7 @@ function fieldOf(shape: FieldShape, isOwn: boolean): SchemaField {
   };
 }
 
-/** Converts a tool's declaration to the form that the report uses. */
+/** Converts a tool's telemetry configuration, with its events and fields, to the form that the report uses. */
 export function schemaOf({ name, version, catalog, options }: Declaration): Schema {
   const events = [...catalog].map(([event, spec]): [string, SchemaEvent] => {
     const given = options.events?.[event];
@@ -72,8 +72,8 @@ export function schemaOf({ name, version, catalog, options }: Declaration): Sche
       const isOwn = Object.hasOwn(given?.fields ?? {}, field);
       return [field, fieldOf(shape, isOwn)];
     });
-    // Keep the `by` field even if this release is not anonymous, because the input may have summaries from one that
-    // was.
+    // Keep the option `by`, the field by which summaries split an event, even if this release sends no summaries,
+    // because an earlier one may have.
     return [event, { by: given?.by, ...spec, fields: Object.fromEntries(fields), isOwn: spec.source === 'host' }];
   });
   return { name, version: releaseIn(version) ?? version, options, catalog: new Map(events) };

@@ -6,7 +6,7 @@ export const MAX_TEXT: number = 1024 * 1024;
 /** The error text for an event, row or line that exceeds `MAX_TEXT`. */
 export const TOO_LONG: string = `longer than ${MAX_TEXT / 1024 / 1024} MiB`;
 
-/** UTF-8, unless a byte order mark says UTF-16, as in a file from PowerShell's `>`. */
+/** The encoding of input files: UTF-8, unless a byte order mark says UTF-16, as in a file from PowerShell's `>`. */
 const ENCODING = { defaultEncoding: 'utf-8', maxBytes: 4 };
 
 /**
@@ -24,7 +24,7 @@ export interface Found {
   readonly line: number;
   readonly value?: unknown;
   readonly fault?: string;
-  /** The value's path within a large document that is emitted in parts, such as `batch[2]`. */
+  /** Where the parsed JSON value lies within a large document that is emitted in parts, such as `batch[2]`. */
   readonly path?: string;
 }
 

@@ -31,7 +31,7 @@ export interface Admitted {
   /** The latest timestamp of any deletion request in the batch, by the user's clock. 0 if no request has one. */
   erasureTime: number;
   readonly counts: Intake;
-  /** The raw events that were dropped or changed because no declaration covers them in full. */
+  /** The raw events that were dropped or changed because they do not fully match any release's telemetry schema. */
   readonly unknown: unknown[];
   /**
    * True if an event is already expired or is dated over a day ahead, which a wrong server clock or `retentionDays`
@@ -63,7 +63,7 @@ export interface Moment {
  */
 export const dayOfEvent = (time: number, now: number): number => Math.floor(Math.min(time, now) / DAY_MS);
 
-/** Validates received events against a tool's declarations. */
+/** Validates received events against the telemetry schemas of a tool's releases. */
 export interface Admission {
   eventsIn(batch: Batch): unknown[];
   /** Estimates how many microseconds the personal-data scanner will take for an event. */
@@ -112,7 +112,10 @@ function traceIn(record: unknown): TelemetryEvent['trace'] {
   return traceOf(`00-${traceId}-${spanId}-0${flags === 1 ? 1 : 0}`);
 }
 
-/** Creates the validator that reduces received events to what one of the `declarations` could have sent. */
+/**
+ * Creates the validator that reduces received events to what some release's telemetry schema (in `declarations`)
+ * allows.
+ */
 export function createAdmission(declarations: readonly Declaration[]): Admission {
   const names = declarations.map(({ name }) => name);
   const joinsTrace = declarations.some(({ joinTrace }) => joinTrace);

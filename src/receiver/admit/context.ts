@@ -1,4 +1,4 @@
-// Validators for the context that every event carries: operating system, architecture, runtime and version.
+// Validators for the properties that every event carries: operating system, architecture, runtime and version.
 
 import { ENV_KINDS, ENV_MARKERS, SCHEMA_VERSION } from '../../declaration/context.js';
 import { field } from '../../declaration/kinds/index.js';
@@ -28,8 +28,8 @@ const upTo =
     Number.isInteger(value) && Number(value) >= 0 && Number(value) <= max ? Number(value) : undefined;
 
 /**
- * Returns a validator for `app_version`. Any plain version passes, so a new release needs no new declaration. An
- * unusual pre-release tag becomes `-other` unless that exact version is `declared`.
+ * Returns a validator for `app_version`. Any plain version passes, so a new release needs no update of the receiver. An
+ * unusual pre-release tag becomes `-other` unless that exact version is in `declared`.
  */
 export function versionCheck(declared: readonly string[]): Check {
   return (value) => {
@@ -49,8 +49,8 @@ function checkMarkers(value: unknown): Json | undefined {
 }
 
 /**
- * A validator for each context property, except `app_version` and `sample_rate`, whose validators depend on the
- * declarations.
+ * A validator for each property that all events carry, such as `os`. `app_version` and `sample_rate` are missing,
+ * because their validators depend on the tool's telemetry schema.
  */
 export const CONTEXT = {
   os: oneOf(SYSTEMS.split(' ')),

@@ -1,4 +1,5 @@
-// Validates the `counts` property of an anonymous summary or first run, keeping only what a declaration allows.
+// Validates the `counts` property of an anonymous summary or `release_first_run` event, keeping only what the tool's
+// telemetry schema allows.
 
 import type { Declaration } from '../../declaration/declaration.js';
 import type { OpenLabels } from '../../declaration/kinds/kind.js';
@@ -14,7 +15,7 @@ import type { Intake } from '../intake.js';
 /** The allowed values of each field, by field name. */
 type Labels = ReadonlyMap<string, ReadonlySet<string>>;
 
-/** The fields and values that one release's declaration allows for an event in a summary. */
+/** The fields and values that one release's telemetry schema allows for an event in a summary. */
 interface Countable {
   readonly event: string;
   readonly labels: Labels;
@@ -33,7 +34,7 @@ interface Entry {
 
 const entriesOf = (value: unknown): [string, unknown][] => (isObject(value) ? Object.entries(value) : []);
 
-/** Returns every key that a summary's `counts` may have under any of the declarations. */
+/** Returns every key that a summary's `counts` may have under the telemetry schema of any release. */
 export function keysOf(declarations: readonly Declaration[]): Keys {
   const keys = new Map<string, Countable[]>();
   for (const spec of declarations.flatMap(({ catalog }) => [...catalog.values()].filter(({ counted }) => counted))) {
@@ -47,7 +48,10 @@ export function keysOf(declarations: readonly Declaration[]): Keys {
   return keys;
 }
 
-/** Returns the fallback key `EVENT:other` for an unknown key `EVENT:VALUE`, if a declaration allows the fallback. */
+/**
+ * Returns the fallback key `EVENT:other` for a summary's unknown key `EVENT:VALUE`, if the tool's telemetry schema
+ * allows the fallback.
+ */
 function otherKey(key: string, keys: Keys): string | undefined {
   return splitsOf(key)
     .map(([event]) => countsKey(event, 'other'))
@@ -70,8 +74,8 @@ function commonestLabels(given: unknown, keys: Keys, event: string, field: strin
 }
 
 /**
- * Returns the part of a summary's untrusted counts that the declarations allow, and records in `counts` how much was
- * removed or changed. `frames` holds the stack frames that passed the personal-data scanner.
+ * Returns the part of a summary's untrusted counts that the tool's telemetry schemas allow, and records in `counts` how
+ * much was removed or changed. `frames` holds the stack frames that passed the personal-data scanner.
  */
 export function checkedCounts(
   given: unknown,
@@ -117,7 +121,7 @@ export function checkedCounts(
       const sets = (keys.get(key) ?? []).flatMap((countable) => labelsOf(countable, field) ?? []);
       const isKnown = (label: string): boolean => sets.some((labels) => labels.has(label));
       // Older askfirst versions still send the `NOT_COUNTED` fields. Dropping those is not reported, because it does
-      // not mean that the declaration is out of date.
+      // not mean that the receiver's copy of the telemetry schema is out of date.
       if (sets.length === 0 && !NOT_COUNTED.includes(field)) counts.removedFields++;
       for (const [givenLabel, count] of sets.length > 0 ? entriesOf(cells) : []) {
         const label = isKnown(givenLabel) ? givenLabel : insteadOfUnknown(isKnown('other') ? 'other' : undefined);

@@ -1,4 +1,4 @@
-// Validates single events against the declarations, and scans their free text for personal data.
+// Validates single events against the tool's telemetry schemas, and scans their free text for personal data.
 
 import type { Declaration } from '../../declaration/declaration.js';
 import { kindOf } from '../../declaration/kinds/index.js';
@@ -13,8 +13,8 @@ import { type Check, checkOf } from './fields.js';
 import { anyOf, checkedProperties } from './properties.js';
 
 /**
- * The reason why an event is dropped. `notAllowed` means that the scanner stopped text which a newer declaration could
- * allow.
+ * The reason why an event is dropped. `notAllowed` means that the scanner stopped text which a newer release's
+ * telemetry schema could allow.
  */
 type Dropped = 'unknownEvents' | 'rejectedEvents' | 'notAllowed';
 
@@ -73,7 +73,7 @@ function admitOf(specs: readonly EventSpec[], context: Record<string, Check>): A
   };
 }
 
-/** Returns a validator for each event name that a declaration sends as a single event, not as a count in a summary. */
+/** Returns a validator for each event that some release of the tool sends individually, not as a count in a summary. */
 export function eventAdmissions(declarations: readonly Declaration[]): Map<string, Admit> {
   const context = { ...CONTEXT, app_version: versionCheck(declarations.map(({ version }) => version)) };
   const specs = new Map<string, EventSpec[]>();

@@ -1,5 +1,5 @@
-// Validates anonymous summaries and first runs against the declarations. Their only free text is stack frames, so only
-// those are scanned.
+// Validates anonymous summaries and `release_first_run` events against the tool's telemetry schemas. Their only free
+// text is stack frames, so only those are scanned.
 
 import { isCleanFrame } from '../../anonymous/scan.js';
 import type { Declaration } from '../../declaration/declaration.js';
@@ -23,7 +23,9 @@ const only =
   (value) =>
     allowed.find((each) => each === value);
 
-/** Returns validators for the properties that both summaries and first runs have. */
+/**
+ * Returns validators for the properties that periodic summaries share with `release_first_run` events, such as `os`.
+ */
 function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): Map<string, Check> {
   const context = declarations.flatMap(({ options }) => summaryContextOf(options.anonymous ?? {}));
   const checkVersion = versionCheck(declarations.map(({ version }) => version));
@@ -32,8 +34,8 @@ function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): 
     ['os', CONTEXT.os],
   ]);
   if (context.includes('arch')) checks.set('arch', CONTEXT.arch);
-  // A summary without noise may include the runtime as one of its randomly sampled details, even if `anonymous.context`
-  // does not list it.
+  // A summary without differential privacy noise may include the runtime in its random sample of values, even if the
+  // option `anonymous.context` does not list it.
   if (context.includes('runtime') || !hasNoise) {
     checks.set('runtime', CONTEXT.runtime).set('runtime_major', CONTEXT.runtime_major);
   }
@@ -42,8 +44,8 @@ function commonChecks(declarations: readonly Declaration[], hasNoise: boolean): 
 }
 
 /**
- * Returns validators, by event name, for declarations that share one `epsilon` (noise level). First runs are accepted
- * only if there is no noise.
+ * Returns summary validators, by event name, for the releases that share one differential privacy parameter `epsilon`.
+ * `release_first_run` events are accepted only if `epsilon` is unset.
  */
 function admitsOf(declarations: readonly Declaration[], epsilon: number | undefined): Map<string, Admit> {
   const hasNoise = epsilon !== undefined;
@@ -79,8 +81,8 @@ function admitsOf(declarations: readonly Declaration[], epsilon: number | undefi
 }
 
 /**
- * Returns the validators for summaries and first runs, by event name. Each rejects an `epsilon` that no declaration
- * has.
+ * Returns the validators for summaries and `release_first_run` events, by event name. Each rejects a summary whose
+ * differential privacy parameter `epsilon` no known release uses.
  */
 export function summaryAdmissions(declarations: readonly Declaration[]): Map<string, Admit> {
   const byEpsilon = new Map<number | undefined, Declaration[]>();

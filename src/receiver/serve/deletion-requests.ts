@@ -36,8 +36,8 @@ export interface DeletionRequests {
    */
   screen(accepted: Accepted, append: () => Promise<void>): Promise<void>;
   /**
-   * Erases the requested IDs. Resolves to false if requests stay open because a stray file, such as a copy, may still
-   * hold their events.
+   * Erases the requested IDs. Resolves to false if requests stay open because another file in the data folder, such as
+   * a backup, may still hold their events.
    */
   carryOut(): Promise<boolean>;
   troubles(): ErasureTroubles;
@@ -48,7 +48,10 @@ export function createDeletionRequests(folder: string, appender: Appender): Dele
   const recent = createRecentErasures();
   const findStrays = strayFileFinder(folder);
   const waiting = new Set<string>();
-  /** IDs that are erased from the daily files, but whose requests stay open because a stray copy could be restored. */
+  /**
+   * IDs that are erased from the daily files, but whose deletion requests stay open because a backup in the data folder
+   * could bring their events back.
+   */
   const postponed = new Set<string>();
   let strays: string[] = [];
   const countOpen = (): number => waiting.size + postponed.size;

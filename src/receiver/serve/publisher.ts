@@ -58,8 +58,8 @@ export function createPublisher(
   { isInDoubt, signal, warn }: PublisherDependencies,
 ): () => Promise<Buffer | undefined> {
   const file = path.join(folder, PAGE_FILE);
-  // Anonymous mode waits seven more days, because a week's summaries arrive during the next. First runs wait too, since
-  // each is also counted in a summary.
+  // With anonymous summaries, publish a week seven days later, because its summaries arrive during the next.
+  // `release_first_run` events wait too, since each is also counted in a summary.
   const daysToClose = releases.some(({ options }) => options.anonymous) ? 7 : 0;
   let published = readPage(file);
   let making: Promise<unknown> | undefined;

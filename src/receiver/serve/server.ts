@@ -14,8 +14,8 @@ import { answer, type BodyLimits, readBatch } from './http.js';
 import { createLimitedServer, LIMITS, type Limits } from './limits.js';
 
 /**
- * Log messages for data that no declaration covers. Each is logged only once, because a line per request would reveal
- * when users ran the tool.
+ * Log messages for received data that is in no release's telemetry schema. Each is logged only once, because a line per
+ * request would reveal when users ran the tool.
  */
 const HINTS: Partial<Record<keyof Intake, string>> = {
   unknownEvents: 'Dropped an event that no declaration has. If yours has changed, start the receiver again.',

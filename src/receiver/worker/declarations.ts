@@ -1,5 +1,5 @@
-// Maintains a Worker's `declarations` folder. The Worker keeps accepting what a declaration allowed until the
-// maintainer deletes its file.
+// Maintains a Cloudflare Worker's `declarations` folder, which holds each release's telemetry schema. The Worker keeps
+// accepting what a schema allowed until the maintainer deletes its file.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -14,14 +14,14 @@ type Release = Declaration & { readonly file: string };
 /** Returns true if a file is missing or empty. A failed write can leave an empty one. */
 export const isVacant = (file: string): boolean => !attempt(() => fs.statSync(file).size);
 
-/** Lists the non-empty JSON files in a folder of declarations. */
+/** Lists the non-empty JSON files in a folder of telemetry schemas. */
 export function declarationFilesIn(folder: string): string[] {
   return (attempt(() => declarationFilesAt(folder)) ?? []).filter((file) => isJsonFile(file) && !isVacant(file));
 }
 
 /**
- * Removes `retentionDays` from a replaced declaration. The shortest retention of all declarations applies, so a value
- * that was too short could otherwise never be corrected.
+ * Removes `retentionDays` from a superseded telemetry schema. The shortest retention of all stored schemas applies, so
+ * a value that was too short could otherwise never be corrected.
  */
 function withoutRetention(release: Release): Release {
   return { ...release, options: { ...release.options, retentionDays: undefined } };
@@ -31,7 +31,7 @@ const admitAlike = (a: Release, b: Release): boolean =>
   isDeepStrictEqual(toDeclarationJson(withoutRetention(a)), toDeclarationJson(withoutRetention(b)));
 
 /**
- * Returns an unused path for a replaced declaration. The name sorts after `VERSION.json`, so the current declaration
+ * Returns an unused path for a superseded telemetry schema. The name sorts after `VERSION.json`, so the current schema
  * keeps priority.
  */
 function freeName(folder: string, version: string, taken: readonly Release[]): string {
@@ -42,9 +42,8 @@ function freeName(folder: string, version: string, taken: readonly Release[]): s
 }
 
 /**
- * Merges `added` declarations into the `stored` ones. If a version is declared again with changes, its earlier
- * declaration moves to another file, because it may already have shipped. `moved` lists those files, which must be
- * written first.
+ * Merges `added` telemetry schemas into the `stored` ones. If a version's schema has changed, the earlier one moves to
+ * another file, because it may already have shipped. `moved` lists those files, which must be written first.
  */
 export function withAdded(
   folder: string,

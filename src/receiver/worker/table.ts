@@ -87,8 +87,8 @@ export interface EventStore extends Pick<Storage, 'store'> {
   writeExpiryDue(time: number): Promise<unknown>;
   writeHold(hold: Hold | undefined): Promise<unknown>;
   /**
-   * Returns the start of the last day on which a batch was postponed because its release was above `newest`, or
-   * `-Infinity`.
+   * Returns the start of the last day on which a batch was postponed because it came from a release above `newest`, the
+   * newest that the Worker knows. Returns `-Infinity` if none was.
    */
   readLag(newest: string): Promise<number>;
   writeLag(newest: string, now: number): Promise<unknown>;

@@ -1,4 +1,5 @@
-// The Cloudflare Worker's entry point. `askfirst worker` prepends the `DECLARATIONS` constant to the built file.
+// The Cloudflare Worker's entry point. `askfirst worker` prepends `DECLARATIONS`, the telemetry schema of each release,
+// to the built file.
 
 import crypto from 'node:crypto';
 import { fromDeclarationJson } from '../../declaration/json.js';

@@ -1,4 +1,4 @@
-// Extracts the release and the context (system, runtime, environment) from the properties of an event or summary.
+// Extracts the release, operating system, runtime and environment from the properties of an event or summary.
 import { ENV_MARKERS } from '../../declaration/context.js';
 import { asText, booleanIn, numberIn, objectIn, releaseIn } from '../read/values.js';
 import type { Dictionary, Trait } from './dictionary.js';
@@ -7,7 +7,7 @@ import { mayShow, RARE } from './labels.js';
 /** The property that marks an install's first summary in a calendar month. */
 export const FIRST_IN_MONTH = 'first_in_month';
 
-/** The property that is true for a new install's first run, and false for the first run after an upgrade. */
+/** The property of a `release_first_run` event that is true for a new install, and false after an upgrade. */
 export const NEWCOMER = 'newcomer';
 
 const PLAIN_KEYS = ['os', 'arch', 'runtime', 'runtime_major', 'env_kind', 'install_age'];
@@ -36,7 +36,7 @@ export interface ContextReader {
   contextOf(properties: Record<string, unknown>): Trait[];
 }
 
-/** Creates a context reader that interns the values it finds in `dictionary`. */
+/** Creates a reader of an event's release, operating system and runtime, which interns those values in `dictionary`. */
 export function contextReader(dictionary: Dictionary): ContextReader {
   const findRelease = traitFinder(dictionary, 'app_version', releaseIn);
   const plain = PLAIN_KEYS.map((key) => {

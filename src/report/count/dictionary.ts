@@ -30,16 +30,16 @@ export type Outcome = 'succeeded' | 'failed' | 'cancelled';
 export interface Trait {
   readonly number: number;
   /**
-   * A context name (`os`), an event's field (`built.target`), or an event alone (`built.`). The flags of failed runs
-   * use `command_executed.flags` too.
+   * The key of an interned key-value pair: a property of the install (`os`), an event's field (`built.target`), or an
+   * event alone (`built.`). The flags of failed runs use `command_executed.flags` too.
    */
   readonly key: string;
   readonly value: string;
 }
 
 /**
- * One kind of event in the report's input. An event that is split by a field, as runs are by command, has one entry per
- * value, which is in `part`.
+ * One kind of event in the report's input. An event that is counted separately for each value of a field, as runs are
+ * by command, has one of these per value, which is in `part`.
  */
 export interface Entry {
   readonly number: number;
@@ -76,9 +76,11 @@ export interface Column {
   readonly declared: SchemaField | undefined;
   readonly buckets: Buckets | undefined;
   readonly isDuration: boolean;
-  /** True if the field is a detail, meaning that a summary includes only a random sample of its values. */
+  /** True if a summary includes only a random sample of this field's values, to make summaries harder to link. */
   readonly isDetail: boolean;
-  /** True if the field holds lists. Without a declaration, this is set when the first list is seen. */
+  /**
+   * True if the field holds lists. If the report lacks the tool's telemetry schema, it is set at the first list seen.
+   */
   isList: boolean;
   readonly cells: Map<string, Cell>;
   /**
@@ -110,8 +112,8 @@ export interface Value {
 }
 
 /**
- * Returns the probability that a value was included in its summary. It is below 1 only for details, which are randomly
- * sampled.
+ * Returns the probability that a counted value was sent. It is below 1 only for fields such as flags, of whose values a
+ * summary sends a random sample for privacy.
  */
 export const inclusionProbabilityOf = ({ column }: Cell, stratum: Stratum): number =>
   column?.isDetail ? detailsOf(stratum) : 1;
@@ -128,7 +130,7 @@ export class Dictionary {
   readonly traits: Trait[] = [];
   readonly contexts: (readonly Trait[])[] = [];
   readonly traitsByKey: Map<string, Map<string, Trait>> = new Map();
-  /** The entry that counts summaries themselves, whatever they contain. */
+  /** The pseudo-event under which summaries themselves are counted, whatever they contain. */
   readonly summary: Entry;
   private readonly entriesByPart = new Map<string, Map<string | undefined, Entry[]>>();
   private readonly contextNumbers = new Map<number, number>();
@@ -145,15 +147,16 @@ export class Dictionary {
   }
 
   /**
-   * Finds or creates the entry for an event. `given` is the value that it is split by, such as the command. Returns
-   * `undefined` at the cardinality limit.
+   * Finds or creates the record of a kind of event. `given` is the value that it is split by, such as the command.
+   * Returns `undefined` at the cardinality limit.
    */
   entry(event: string, given: string | undefined, outcome: Outcome | undefined, isNoisy = false): Entry | undefined {
     const siblings = this.entriesByPart.get(event)?.get(given);
     const known = siblings?.find((each) => each.outcome === outcome && each.isNoisy === isNoisy);
     if (known) return known;
     const spec = this.declared?.catalog.get(event);
-    // A summary does not say which field splits an event, so `(by)` stands in when no declaration does either.
+    // A summary's key `EVENT:VALUE` does not name the value's field. `(by)` is a placeholder for that name if the
+    // tool's telemetry schema does not give it either.
     const by = COUNTED_BY.get(event) ?? spec?.by ?? '(by)';
     const label = given === undefined ? undefined : this.partLabel(given, by, own(spec?.fields, by));
     if (label !== given) return this.entry(event, label, outcome, isNoisy);
@@ -169,8 +172,8 @@ export class Dictionary {
   }
 
   /**
-   * Finds or creates the record of an event's field. Returns `undefined` if the field is hidden or the cardinality
-   * limit is reached.
+   * Finds or creates the record of an event's field. Returns `undefined` if the field is never published, as with IDs,
+   * or the cardinality limit is reached.
    */
   column({ event, part, columns }: Entry, field: string): Column | undefined {
     let column = columns.get(field);
@@ -215,7 +218,7 @@ export class Dictionary {
     return column.others[kind];
   }
 
-  /** Interns a key-value pair. The value becomes `rare` if the key already has too many distinct values. */
+  /** Interns a key-value pair. If the key already has too many distinct values, the catch-all value `rare` is used. */
   trait(key: string, given: string): Trait {
     const values = ensure(this.traitsByKey, key, () => new Map<string, Trait>());
     const known = values.get(given);
@@ -227,7 +230,10 @@ export class Dictionary {
     return trait;
   }
 
-  /** Interns a list of context values, and returns its index. Equal lists in the same order get the same index. */
+  /**
+   * Interns an install's list of properties, such as operating system and runtime, and returns its index. Equal lists
+   * in the same order get the same index.
+   */
   numberOfContext(context: readonly Trait[]): number {
     const hash = context.reduce((sum, { number }) => Math.imul(sum ^ number, 0x9e3779b1) >> 2, 1);
     for (let slot = hash; ; slot++) {

@@ -1,25 +1,28 @@
-// Applies the `--min-installs` threshold once, before any figure is computed. Rare data is removed from the totals too,
-// because a reader could otherwise recover it by subtraction.
+// Applies the privacy threshold `--min-installs` once, before any figure is computed. What too few installs reported is
+// removed from the totals too, because a reader could otherwise recover it by subtraction.
 import { ensure } from '../../platform/maps.js';
 import type { Entry, Trait } from './dictionary.js';
 import { Installs } from './installs.js';
 import { RARE, SENT_BY_HAND } from './labels.js';
 import type { Counts, Row, Table } from './table.js';
 
-/** A view of the report's data with the `--min-installs` threshold applied. */
+/** A view of the report's data without what fewer than `--min-installs` installs reported. */
 export interface Rows {
   readonly minInstalls: number;
   /** The releases that enough installs reported for the report to name them. */
   readonly releases: ReadonlySet<Trait>;
   /** The commands that enough installs ran for the report to name them. */
   readonly commands: ReadonlySet<string>;
-  /** The kinds of event that remain after rare releases are removed. */
+  /** The kinds of event that remain after the releases with too few installs are removed. */
   readonly entries: ReadonlySet<Entry>;
-  /** Returns false if a release is so rare that its data is excluded from every figure. */
+  /** Returns false if so few installs ran a release that its data is excluded from every figure, for privacy. */
   has(release: Trait): boolean;
-  /** Returns false for data that is excluded from totals of runs and events. Its install still counts as active. */
+  /**
+   * Returns false for data that too few installs reported to include it in totals of runs and events. Its install still
+   * counts as active.
+   */
   isCounted(counts: Counts): boolean;
-  /** Calls `visit` once per install, with all of that install's remaining rows. */
+  /** Calls `visit` once per install, with all of that install's rows that the privacy threshold has not removed. */
   forEachInstall(visit: (rows: readonly Row[]) => void): void;
 }
 
@@ -42,8 +45,8 @@ function splitBy<Key>(groups: readonly Group[], keyOf: (group: Group) => Key): M
 }
 
 /**
- * Returns the groups of one command's runs to exclude from all totals. The report shows runs by outcome, both overall
- * and per release, so a rare remainder could be found by subtraction.
+ * Returns the groups of one command's runs to exclude from all totals, for privacy. The report shows runs by outcome,
+ * both overall and per release, so subtraction could reveal the runs of a few installs.
  */
 function leftOutRuns(runs: readonly Group[], releases: ReadonlySet<Trait>, minInstalls: number): Group[] {
   const byRelease = splitBy(runs, ({ release }) => release);
@@ -52,8 +55,8 @@ function leftOutRuns(runs: readonly Group[], releases: ReadonlySet<Trait>, minIn
     areCommon(group.entry.outcome === 'succeeded' ? (byRelease.get(group.release) ?? []) : [group]);
   return [...splitBy(runs, ({ entry }) => entry.outcome)].flatMap(([outcome, groups]) => {
     if (outcome !== 'succeeded' && !areCommon(groups)) return groups;
-    // The remainder is judged by its distinct installs over all weeks. It may be many installs that never share a week,
-    // and dropping those would distort the totals.
+    // Apply the privacy threshold to the unpublished groups' distinct installs over all weeks. They may be many
+    // installs that never share a week, and dropping those would distort the totals.
     const rest = groups.filter((group) => !isShown(group));
     return rest.length < groups.length && Installs.distinctIn(installsOf(rest)) < minInstalls ? rest : [];
   });
@@ -103,8 +106,8 @@ export function hide(table: Table, minInstalls: number): Rows {
   const leftOut = [
     ...[...splitBy(events, ({ entry }) => entry.event).values()].flatMap(leftOutIfFew),
     ...leftOutIfFew(byCommand.get(RARE) ?? []),
-    // The `rare` commands are never broken down by release, so their total needs no protection against that
-    // subtraction.
+    // Commands that too few installs ran are pooled as `rare` and never shown per release. So subtracting per-release
+    // figures from their total can reveal nothing.
     ...[...byCommand].flatMap(([name, groups]) =>
       leftOutRuns(groups, name === RARE ? new Set() : releases, minInstalls),
     ),

@@ -4,8 +4,8 @@ import { DAY_MS, startOfWeek } from '../../platform/time.js';
 import type { Trait } from './dictionary.js';
 
 /**
- * What represents an install in the data: an ID, a weekly or daily summary, or a first run. `by_hand` marks events such
- * as feedback, which count as no install.
+ * What represents an install in the data: an ID, a weekly or daily summary, or a `release_first_run` event. `by_hand`
+ * is for events that the user sends explicitly, such as feedback, which count as no install.
  */
 export type Source = 'ids' | 'week' | 'day' | 'first_run' | 'by_hand';
 
@@ -15,9 +15,12 @@ export type Source = 'ids' | 'week' | 'day' | 'first_run' | 'by_hand';
  */
 export interface Period {
   readonly source: Source;
-  /** The period's first day, in days since 1970. `undefined` groups undated data, or all first runs of one release. */
+  /**
+   * The period's first day, in days since 1970. `undefined` groups undated data, or all `release_first_run` events of
+   * one release.
+   */
   readonly firstDay: number | undefined;
-  /** Set if the period covers only one release, as it does for first runs. */
+  /** The release to which this period's count of installs is limited, if any, as for `release_first_run` events. */
   readonly release?: Trait;
 }
 
@@ -37,7 +40,7 @@ export interface Reporter {
 /** Returns the Monday of the week that contains `day`. Both are in days since 1970. */
 export const mondayOf = (day: number): number => startOfWeek(day * DAY_MS) / DAY_MS;
 
-/** Returns true if a period's data comes from anonymous summaries or first runs, which have no install ID. */
+/** Returns true if a period's data has no install ID: anonymous summaries and `release_first_run` events. */
 export const isOfSummaries = ({ source }: Period): boolean => source !== 'ids' && source !== 'by_hand';
 
 /**
@@ -68,11 +71,11 @@ export class Headcount {
 interface InPeriod {
   readonly period: Period;
   count: number;
-  /** The estimated number of installs. A sampled detail is weighted by the inverse of its sampling probability. */
+  /** The estimated number of installs. One whose value was randomly sampled counts as 1 / its sampling probability. */
   weight: number;
   /**
-   * The first installs seen, up to the `--min-installs` threshold. That is enough to tell whether a union of rare sets
-   * reaches it.
+   * The first installs seen, up to the privacy threshold `--min-installs`. That is enough to tell whether several small
+   * sets of installs reach the threshold together.
    */
   readonly first: number[];
 }
@@ -140,7 +143,9 @@ export class Installs {
     return periods.reduce((sum, period) => sum + this.countIn(period), 0);
   }
 
-  /** Returns the sum of the install counts of `periods`, with sampled details scaled up by their weights. */
+  /**
+   * Returns the sum of the install counts of `periods`, scaled up where summaries send only a random sample of values.
+   */
   weightOver(periods: readonly Period[]): number {
     return periods.reduce((sum, period) => sum + (this.periods.get(period)?.weight ?? 0), 0);
   }

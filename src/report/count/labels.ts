@@ -10,11 +10,12 @@ import { TRUE_TIME } from '../../destinations/dating.js';
 import { own } from '../../platform/json.js';
 import type { Schema } from '../schema.js';
 
-/** The label that replaces every value that the report does not show. */
+/** The text shown in place of any value that too few installs reported, or that may be personal data. */
 export const RARE = 'rare';
 
 /**
- * How a field's values are published. `unknown` means that there is no declaration, so the field may hold free text.
+ * How the report publishes a field's values. `unknown` means that it was not given the tool's telemetry schema, so the
+ * field may hold free text.
  */
 export type Treatment = Publication | 'unknown';
 
@@ -43,7 +44,9 @@ export function isName(name: string): boolean {
   return /^[A-Za-z][\w.:-]{0,79}$/.test(name) && !LOOKS_LIKE_ID.test(name);
 }
 
-/** Decides how a field's values are published, or that they are hidden. */
+/**
+ * Decides how the report publishes a field's values. Returns `hidden` for a field that is never shown, such as an ID.
+ */
 export function treatmentOf(event: string, field: string, declared: Schema | undefined): Treatment {
   if (!isName(field) || NEVER_SHOWN.includes(field) || field === COUNTED_BY.get(event)) return 'hidden';
   if (SENT_BY_HAND.includes(event) && field !== 'via') return 'hidden';
@@ -53,8 +56,8 @@ export function treatmentOf(event: string, field: string, declared: Schema | und
 }
 
 /**
- * Returns the buckets for a numeric field, or `undefined` for other fields. Without a declaration, a duration is
- * recognised by its name.
+ * Returns the histogram buckets for a numeric field, or `undefined` for other fields. Without the tool's telemetry
+ * schema, a duration is recognised by its name.
  */
 export function bucketsFor(field: string, treatment: Treatment): Buckets | undefined {
   if (treatment === 'duration') return DURATION_BUCKETS;
@@ -64,15 +67,15 @@ export function bucketsFor(field: string, treatment: Treatment): Buckets | undef
 }
 
 /**
- * Returns false if a value looks like an ID, hash, path or free text. Such a value is shown as `rare`, however many
- * installs send it.
+ * Returns false if a value looks like an ID, hash, path or free text. The report never prints such a value, however
+ * many installs send it.
  */
 export function mayShow(label: string, treatment: Treatment): boolean {
   const isFrame = FRAME.test(label);
   // Reject stack frames with spaces or absolute paths. With spaces, any sentence could pass as a frame.
   if ((isFrame || treatment === 'stack') && (BLANK.test(label) || PATH.test(label))) return false;
   if (treatment === 'unknown' && (SPACE.test(label) || PATH.test(label))) return false;
-  // A stack frame skips the ID check, because bundlers put hashes in file names.
+  // Allow a stack frame even if it seems to contain an ID, because bundlers put hashes in file names.
   if (isFrame && (treatment === 'stack' || /\.[cm]?[jt]sx?:\d+$/.test(label))) return true;
   return label.length <= MAX_LABEL && !LOOKS_LIKE_ID.test(label);
 }

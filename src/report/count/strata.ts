@@ -1,5 +1,5 @@
-// Groups data into strata, whose members have the same statistical weight: one sampling rate, rounded count or noise
-// level. `figures/weights.ts` later decides which weights to trust.
+// Groups data into strata, whose members have the same statistical weight: one sampling rate, rounded count or level of
+// differential privacy noise. `figures/weights.ts` later decides which weights to trust.
 import { ensure } from '../../platform/maps.js';
 import type { CardinalityLimit } from './cardinality.js';
 
@@ -27,13 +27,18 @@ export interface Sampled {
 export interface Rounded {
   readonly kind: 'rounded';
   readonly number: number;
-  /** The rounded count, before the client scaled it up by dividing by `details`. */
+  /** A summary's count as rounded to a power of two, before the client scaled it up to make up for sampling. */
   readonly count: number;
-  /** The probability that the count was included in its summary. */
+  /**
+   * The probability that the count was sent. For privacy, a summary sends only a random sample of some fields' values.
+   */
   readonly details: number;
 }
 
-/** A stratum of summaries with randomized-response noise that share a version, an `epsilon` and a period length. */
+/**
+ * A group of summaries with randomized-response noise that share a version, a period length and the differential
+ * privacy parameter `epsilon`.
+ */
 export interface Noisy {
   readonly kind: 'noisy';
   readonly number: number;
@@ -44,14 +49,14 @@ export interface Noisy {
 export type Stratum = Sampled | Rounded | Noisy;
 
 /**
- * Returns the probability with which a summary in this group includes each detail. It is 1 for single events and noisy
- * summaries.
+ * Returns the probability that a summary in this group sends any one value, such as a flag, of which it sends a random
+ * sample for privacy. It is 1 for data that is not sampled that way.
  */
 export const detailsOf = (stratum: Stratum): number => (stratum.kind === 'rounded' ? stratum.details : 1);
 
 /**
- * Rounds a sampling rate or `epsilon` to one significant digit, which bounds the number of distinct values once the
- * cardinality limit is reached.
+ * Rounds a sampling rate or the differential privacy parameter `epsilon` to one significant digit, which bounds the
+ * number of distinct values once the cardinality limit is reached.
  */
 const coarse = (number: number): number => Number(Math.min(Math.max(number, LOWEST_RATE / 10), 100).toPrecision(1));
 

@@ -21,7 +21,7 @@ export interface Counted {
 export interface Summary {
   readonly source: 'day' | 'week' | 'first_run';
   readonly epsilon: number | undefined;
-  /** The probability with which each detail, such as a flag, was included in the summary. */
+  /** The probability that a value, such as a used flag, was sent. For privacy, a summary has only a random sample. */
   readonly details: number;
   readonly counts: readonly Counted[];
 }

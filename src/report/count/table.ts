@@ -1,5 +1,5 @@
-// The report's in-memory table. Events, summaries and first runs become rows keyed by install, week and release, from
-// which every figure is computed.
+// The report's in-memory table. Events and summaries become rows keyed by install, week and release, from which every
+// figure is computed.
 import { ensure } from '../../platform/maps.js';
 import type { Cell, Dictionary, Entry, Trait, Value } from './dictionary.js';
 import { mondayOf, type Period, type Reporter, type Source } from './installs.js';
@@ -9,7 +9,7 @@ import type { Stratum } from './strata.js';
 export interface Counts {
   readonly day: number | undefined;
   readonly release: Trait;
-  /** The install's operating system, runtime and other context values. */
+  /** The properties of the install that sent this record, such as its operating system and runtime. */
   readonly context: readonly Trait[];
   readonly entry: Entry;
   readonly stratum: Stratum;
@@ -25,7 +25,10 @@ export interface Row {
 }
 
 const SOURCES: readonly Source[] = ['ids', 'week', 'day', 'first_run', 'by_hand'];
-/** An offset added to the stored source code of a summary that has `another_release`. */
+/**
+ * Added to a record's stored kind-of-data number to flag an extra summary, which an install sends for a release other
+ * than its busiest.
+ */
 const ANOTHER_RELEASE = SOURCES.length;
 const NO_DAY = -100;
 /**
@@ -36,7 +39,7 @@ const [INSTALL, SOURCE, FIRST_DAY, RELEASE, DAY, CONTEXT, ENTRY, STRATUM, LENGTH
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9,
 ];
 
-/** Identifies the install, and the kind of data (ID, summary or first run), that a record came from. */
+/** Identifies the install that a record came from, and whether as a single event, a summary or `release_first_run`. */
 export interface Origin extends Pick<Reporter, 'install' | 'isOfAnotherRelease'> {
   readonly source: Source;
 }
@@ -45,8 +48,8 @@ export interface Origin extends Pick<Reporter, 'install' | 'isOfAnotherRelease'>
 const isOneRelease = ({ value }: Trait): boolean => /^\d+\.\d+\.\d/.test(value) && !value.endsWith('-other');
 
 /**
- * Returns the first day of the period that a record belongs to. An install sends only one first run per release, so all
- * first runs of a release share one undated period.
+ * Returns the first day of the period that a record belongs to. An install sends `release_first_run` only once per
+ * release, so all of a release's share one undated period.
  */
 function firstDayOf(source: Source, day: number, release: Trait): number {
   if (day === NO_DAY || (source === 'first_run' && isOneRelease(release))) return NO_DAY;

@@ -13,7 +13,7 @@ import { type Counted, summaryOf } from './summary.js';
 import { Table } from './table.js';
 import { valuesOfEvent, valuesOfSummary } from './values.js';
 
-/** Counters for problems with input events. `ignored` counts events that are not in the declaration. */
+/** Counters for problems with input events. `ignored` counts events that are not in the tool's telemetry schema. */
 export type Flaws = Record<'duplicates' | 'undated' | 'withoutId' | 'ignored', number>;
 
 function outcomeOf(event: string, isCancelled: boolean): Outcome | undefined {
@@ -33,9 +33,12 @@ export class Tally {
   readonly declared: Schema | undefined;
   readonly dictionary: Dictionary;
   readonly table: Table;
-  /** First runs have their own table, because each is also in a summary and would be counted twice. */
+  /**
+   * The table of `release_first_run` events. It is separate because each such run is also in a summary, and would be
+   * counted twice.
+   */
   readonly firstRuns: Table;
-  /** The number of events, summaries and first runs that were added. */
+  /** The number of events and summaries that were added to the report's input. */
   size = 0;
   /** The latest day seen for each kind of data, regardless of the `--min-installs` threshold. */
   readonly lastDays = { ids: -Infinity, week: -Infinity, day: -Infinity, first_run: -Infinity };

@@ -35,8 +35,8 @@ function typedFor(column: Column, value: unknown, isUntyped: boolean | undefined
 }
 
 /**
- * Returns true if a list may have been truncated at its maximum length. `length` items were received, each sampled with
- * the probability `details`.
+ * Returns true if a list field may have been truncated at its maximum length. `length` items arrived, and `details` is
+ * the probability that an item was sent, since a summary sends a random sample.
  */
 function mayBeCut({ declared, field }: Column, length: number, details = 1): boolean {
   const [all, max] = [declared?.labels?.length ?? Infinity, declared?.max ?? Infinity];
@@ -84,8 +84,8 @@ export function valuesOfEvent(dictionary: Dictionary, entry: Entry, received: Re
 }
 
 /**
- * Returns the countable values of one event in a summary. `details` is the probability with which each detail was
- * included.
+ * Returns the countable values of one event in a summary. A summary sends a random sample of values such as flags, each
+ * with the probability `details`.
  */
 export function valuesOfSummary(
   dictionary: Dictionary,

@@ -15,7 +15,7 @@ const SOURCES = ['ids', 'week', 'day'] as const;
 /** Active installs by date, with one series for each way of counting them: IDs, heartbeats or summaries. */
 export type Active = Partial<Record<(typeof SOURCES)[number] | 'idsByWeek' | 'heartbeats' | 'month', Numbers>>;
 
-/** The number of IDs or summaries with each value of each context field, such as `os`. */
+/** The number of install IDs or summaries with each value of `os`, `arch` and the other properties of an install. */
 export type Context = Partial<Record<(typeof SOURCES)[number], Record<string, Numbers>>>;
 
 function withoutEmpty<Value extends object>(entries: [string, Value][]): Record<string, Value> {
@@ -55,8 +55,8 @@ export function activeOf(usage: Usage, dictionary: Dictionary, minInstalls: numb
 }
 
 /**
- * Counts installs by version, operating system and the other context fields. An ID counts once under each value that it
- * reported.
+ * Counts installs by version, operating system, runtime and similar properties. An ID counts once under each value that
+ * it reported.
  */
 export function contextOf(usage: Usage, { traitsByKey }: Dictionary): Context {
   function fieldsOf(source: Period['source']): Record<string, Numbers> {

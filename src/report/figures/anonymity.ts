@@ -55,8 +55,8 @@ function countUnique(single: Float64Array, shared: Float64Array): number {
 }
 
 /**
- * Counts the one-field fingerprints in `single` that occur only once there and never in `shared`. 0 means that the
- * field is absent, and is not counted.
+ * Counts the installs that one field alone makes unique: the hashes of its values that occur once in `single` and never
+ * in `shared`. 0 means that the field is absent, and is not counted.
  */
 function countAlone(single: Float64Array, shared: Float64Array): number {
   const isAlone = new Map<number, boolean>([[0, false]]);
@@ -69,7 +69,7 @@ function countAlone(single: Float64Array, shared: Float64Array): number {
 const randomFor = (number: number): number =>
   createHash('sha256').update(`${number}`).digest().readUIntBE(0, 6) % 2 ** 41;
 
-/** Counts the installs whose combination of context and field values no other install shares. */
+/** Counts the installs whose combination of system, runtime and field values no other install shares. */
 export class Audit {
   private installs = 0;
   private readonly sums = new Numbering();

@@ -9,7 +9,7 @@ import { type Measure, type Observation, observationOf, RatioSample, reportedIn,
  * and all of them (`theirs`).
  */
 interface Having extends Record<'having' | 'rest' | 'theirs', RatioSample> {
-  /** The bit for the attribute's field, in a bit mask over `CLUE_FIELDS`. */
+  /** The bit that stands for the attribute's field, such as `flags` or `os`, in a bit mask of reported fields. */
   readonly bit: number;
   /** The estimated number of runs that had the attribute, but whose summary left it out by random sampling. */
   untold: number;
@@ -18,22 +18,26 @@ interface Having extends Record<'having' | 'rest' | 'theirs', RatioSample> {
 /** One install's runs that had an attribute, with the probability that the attribute was included in its summary. */
 type Told = Observation & Pick<ClueSample, 'chance'>;
 
-/** Statistics of the runs that report a field: all of them, those with a given value, and those without it. */
+/**
+ * The failure or duration statistics of runs, split by one attribute such as a flag: all runs, with it and without it.
+ */
 export interface Split extends Record<'all' | 'having' | 'without', RatioSample> {
   /**
-   * The estimated number (`x`) and rate (`value`) of runs that really lacked the value. `without` also includes runs
-   * whose summary left it out by sampling.
+   * The estimated number (`x`) and failure rate or mean log duration (`value`) of the runs that really lacked an
+   * attribute, such as a flag. It corrects `without` for summaries, which report only a random sample of their flags.
    */
   readonly lacking: { readonly x: number; readonly value: number };
 }
 
 /**
- * At least this share of the runs without an attribute is assumed to really lack it. With little data, the correction
- * for sampling could otherwise remove them all.
+ * At least this share of the runs that did not report an attribute, such as a flag, is assumed to really lack it. With
+ * little data, the correction for randomly unreported values could otherwise remove them all.
  */
 const LEAST_LACKING = 0.1;
 
-/** Returns the bit mask of the fields that every sample reports, or 0 if there are no samples. */
+/**
+ * Returns the bit mask of the fields, such as `flags` or `os`, that all of the runs report, or 0 if there are no runs.
+ */
 const toldByAll = (samples: readonly ClueSample[]): number =>
   samples.reduce((bits, { told }) => bits & told, samples.length > 0 ? -1 : 0);
 
@@ -55,7 +59,8 @@ export class Breakdown {
   }
 
   /**
-   * Adds all runs of one install. The install counts for a field only if every one of those runs reports that field.
+   * Adds one install's runs to the failure or duration statistics of each flag, system and error code. The install is
+   * left out of a field's comparison unless all of its runs report that field.
    */
   add(given: readonly ClueSample[], period: Period): void {
     const { measure } = this;
@@ -63,8 +68,8 @@ export class Breakdown {
     const whole = samples.filter(({ reported }) => reported > 0);
     const reported = reportedIn(whole);
     const all = observationOf(whole, measure);
-    // An error code or stack frame is measured as a share of failures, so failures are the denominator here. Other
-    // attributes use all runs.
+    // An error code or stack frame is measured as a share of failures, so failures are the denominator here. Flags and
+    // systems use all runs.
     const failures = { y: 0, x: all.y };
     const ofRuns = toldByAll(whole) & ~OF_FAILURES;
     const ofFailures = measure === 'duration' ? 0 : toldByAll(whole.filter((each) => each[measure] > 0)) & OF_FAILURES;
@@ -128,8 +133,8 @@ export class Breakdown {
   }
 
   /**
-   * Removes the runs that have the excluded attribute. A summary with that attribute is removed entirely, because it
-   * does not say what else those runs had.
+   * Removes the runs that have the excluded attribute, such as a flag already blamed for a regression. A summary with
+   * that attribute is removed entirely, because it does not say what else those runs had.
    */
   private withoutException(samples: readonly ClueSample[]): readonly ClueSample[] {
     const { except } = this;

@@ -8,8 +8,8 @@ import type { Usage } from './usage.js';
 export const WEEK = 7;
 const CURRENT_WEEKS = 4;
 /**
- * How many days without data are normal, for each kind of data. A weekly summary is sent at the first run after its
- * week, so it gets longer.
+ * How many days without data are normal, for each kind of data. A weekly summary is sent only when the tool next runs
+ * after its week, so it gets longer.
  */
 const USUAL_SILENCE = { ids: WEEK, day: WEEK, week: 3 * WEEK, first_run: WEEK };
 
@@ -45,8 +45,8 @@ export interface Calendar {
 
 /**
  * Returns the weeks that have data, without outliers, so that a few wrongly dated events cannot become the latest week.
- * After an empty week, a run of weeks needs half as many installs in total as the week before the gap. Installs of
- * hidden releases are not counted.
+ * Consecutive weeks after an empty one need half as many installs in total as the week before it. Releases with too few
+ * installs to publish are not counted.
  */
 function plausibleWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
   const periods = new Map<number, Period[]>();
@@ -74,7 +74,9 @@ function plausibleWeeks(usage: Usage, releases: ReadonlySet<Trait>): Week[] {
 
 const latestOf = (days: number[]): number => days.reduce((latest, day) => Math.max(latest, day), -Infinity);
 
-/** Returns the last day that passes `isWanted` and ends seven days with at least `least` distinct IDs or first runs. */
+/**
+ * Returns the last day that passes `isWanted` and ends a seven-day window in which at least `least` installs reported.
+ */
 export function lastDayOf({ days }: Usage, least: number, isWanted: (day: number) => boolean = () => true): number {
   const weekUpTo = (day: number): Installs[] =>
     Array.from({ length: WEEK }, (_, back) => days.get(day - back) ?? []).flat();
@@ -130,8 +132,8 @@ export interface Dates {
 }
 
 /**
- * Finds the current and complete weeks, and whether data has stopped. `firstRuns` only show that data still arrives,
- * and do not affect which weeks are current.
+ * Finds the current and complete weeks, and whether data has stopped. `release_first_run` events (`firstRuns`) only
+ * show that data still arrives, and do not affect which weeks are current.
  */
 export function calendarOf(
   usage: Usage,

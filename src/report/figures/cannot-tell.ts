@@ -1,4 +1,4 @@
-// Lists the common questions that the report cannot answer, given what the declaration and the data lack.
+// Lists the common questions that the report cannot answer, given what the tool does not collect and the data lacks.
 import { summaryContextOf } from '../../declaration/options.js';
 import { DETAIL_SHARE } from '../../declaration/summary/details.js';
 import { own } from '../../platform/json.js';
@@ -25,7 +25,7 @@ export interface Circumstances {
   readonly hasSummaries: boolean;
   readonly hasDailySummaries: boolean;
   readonly hasNoise: boolean;
-  /** True if some summaries include only a random sample of their details. */
+  /** True if some summaries send only a random sample of their flags and other values, for privacy. */
   readonly hasDrawnDetails: boolean;
   readonly hasRuns: boolean;
   readonly failuresLackFlags: boolean;
@@ -58,8 +58,8 @@ const listed = (names: readonly string[]): string =>
   `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''}`;
 
 /**
- * Builds an unanswered question that a declaration option would answer. The remedy is given only if a declaration is
- * available and the option is not set.
+ * Builds a question that the report could answer if the tool set a telemetry option. The remedy is given only if the
+ * tool's options (`declared`) are known and lack that one.
  */
 function needing(
   question: string,

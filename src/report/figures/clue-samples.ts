@@ -25,8 +25,8 @@ export const OF_FAILURES: number = bitsOf(['error_code', WHERE]);
 const LISTS = bitsOf([...FLAG_FIELDS, WHERE]);
 
 /**
- * The bit of the `agent` field. A summary with sampled details counts as reporting it, even if sampling left out all of
- * its values.
+ * The bit of the `agent` field, which names the coding agent that ran the tool. A summary that sends a random sample of
+ * its values counts as reporting this field, even if none was drawn.
  */
 const AGENT = bitsOf(['agent']);
 
@@ -48,15 +48,17 @@ export const bitOf = ({ key }: Trait): number => BIT_OF_KEY.get(key) ?? 0;
 export const isOfFailures = (trait: Trait): boolean => (bitOf(trait) & OF_FAILURES) !== 0;
 
 /**
- * One or more runs, with the attributes that could explain a regression. If `reported` is 0, the sample is a subset of
- * a summary's runs: those with one attribute.
+ * One or more runs, with the attributes, such as flags, that could explain a regression. If `reported` is 0, these are
+ * only those of a summary's runs that had one attribute.
  */
 export interface ClueSample extends Sample {
-  /** The attributes that all of these runs had, limited to those common enough to publish. */
+  /** The attributes, such as flags and system, that all of these runs had and that enough installs share to publish. */
   readonly traits: readonly Trait[];
-  /** The bit mask of the fields that this sample reports. */
+  /** The bit mask of the fields, such as `flags` or `os`, that these runs report. */
   readonly told: number;
-  /** The probability that these attributes were included in the summary. It is 1 if they were not sampled. */
+  /**
+   * The probability that these attributes, such as a flag, were sent. It is below 1 if a summary sent a random sample.
+   */
   readonly chance: number;
 }
 
@@ -74,8 +76,8 @@ function partOf(whole: ClueSample, trait: Trait, count: number, chance: number):
 }
 
 /**
- * Returns a function that converts a table record to samples for clue analysis. An event gives one sample. A summary
- * gives one for all its runs, plus one per attribute.
+ * Returns a function that extracts runs with their flags, system and error from a record, to find what explains a
+ * regression. An event gives one item. A summary gives one for all its runs, plus one per attribute.
  */
 export function clueSampler(usage: Usage, all: readonly Trait[]): (counts: Counts) => ClueSample[] {
   const bits = all.map(bitOf);

@@ -9,9 +9,15 @@ import { installsToCompare, type Measure, oneSidedPValue, type RatioSample } fro
 import type { Comparison } from './regressions.js';
 import { forEachSubject } from './samples.js';
 
-/** The significance level for clues. It is divided by the number of values tested (Bonferroni correction). */
+/**
+ * The significance level for linking a flag, system or error to a regression. It is divided by the number of values
+ * tested (Bonferroni correction).
+ */
 const FALSE_CLUES = 0.01;
-/** A value whose score is at least this fraction of the best score counts as tied with it, and is reported too. */
+/**
+ * A possible cause of a regression, such as a flag, ties with the best one and is reported too if it scores at least
+ * this fraction of the best score.
+ */
 const TIE = 0.97;
 /**
  * If earlier failures offer no baseline, an error code or stack frame must occur in this share of the new failures to
@@ -19,7 +25,7 @@ const TIE = 0.97;
  */
 const NEARLY_ALL = 0.8;
 
-/** A regression for which to find clues: the command, the measure that rose, and by how much. */
+/** A regression whose cause is to be searched for: the command, the measure that rose, and by how much. */
 export interface Case {
   readonly command: string;
   readonly comparison: Comparison;
@@ -27,25 +33,27 @@ export interface Case {
   readonly rise: number;
 }
 
-/** A clue, which is a value that goes with a regression, and the figures that support it. */
+/** A flag, system, error code or stack frame that correlates with a regression, and the figures that support it. */
 export interface Evidence {
   readonly field: string;
   readonly value: string;
-  /** True for an error code or stack frame. False for a condition of the run, such as a flag or operating system. */
+  /**
+   * True if a regression's suspected cause is an error code or stack frame, and false for a flag, system or the like.
+   */
   readonly isOfFailures: boolean;
   /**
-   * The failure rate or typical milliseconds of the runs with this value. For an error code or stack frame, its share
-   * of the failures.
+   * The failure rate or typical milliseconds of the runs with the suspected flag or system. For an error code or stack
+   * frame, its share of the failures.
    */
   readonly figure: number;
   /**
-   * The figure to compare with: that of the runs without this value, or of the earlier failures. Missing if too few
-   * installs are behind it.
+   * The figure for comparison: that of the runs without the suspected flag or system, or of the earlier failures.
+   * Missing if too few installs are behind it.
    */
   readonly against: number | undefined;
 }
 
-/** Sorts clues for display, by field and then by value. */
+/** Sorts the suspected causes of a regression, such as flags and systems, by field and then by value. */
 export function compareClues(a: Pick<Evidence, 'field' | 'value'>, b: Pick<Evidence, 'field' | 'value'>): number {
   return CLUE_FIELDS.indexOf(a.field) - CLUE_FIELDS.indexOf(b.field) || (a.value < b.value ? -1 : 1);
 }
@@ -179,8 +187,8 @@ function failureClues({ now, before, comparison, measure, rise }: Study, minInst
 }
 
 /**
- * Returns the clues for each regression. If the best attribute leaves a quarter of the rise or more unexplained, the
- * remaining runs are searched for a second cause.
+ * Returns the flags, systems, error codes and stack frames that correlate with each regression. If the best one leaves
+ * a quarter of the rise or more unexplained, the remaining runs are searched for a second cause.
  */
 export function cluesOf(
   rows: Rows,

@@ -12,8 +12,8 @@ export interface Flag {
   /** The number of successful runs with the flag. Missing if too few installs had one. */
   readonly runs?: Estimate;
   /**
-   * The installs that used the flag in any run: distinct IDs plus the summaries of the busiest period. Missing for the
-   * `rare` group.
+   * The installs that used the flag in any run: distinct IDs plus the summaries of the busiest period. Missing for
+   * `rare`, the row that pools little-used flags.
    */
   readonly installs?: number;
 }
@@ -22,8 +22,8 @@ export interface Flag {
 export interface Command {
   readonly runs: Estimate;
   /**
-   * The installs that ran the command: distinct IDs plus the summaries of the busiest period. Missing for the `rare`
-   * group.
+   * The installs that ran the command: distinct IDs plus the summaries of the busiest period. Missing for `rare`, the
+   * row that pools little-used commands.
    */
   readonly installs?: number;
   /**
@@ -63,7 +63,9 @@ export function failureRateOf(
   return shareOf(estimate.failed(failed), sumOf(estimate.executed(succeeded), estimate.failed(cancelled)));
 }
 
-/** Groups the kinds of run by command name. Commands that are not in `shown` are grouped under `rare`. */
+/**
+ * Groups the kinds of run by command name. Commands that too few installs ran (not in `shown`) are pooled as `rare`.
+ */
 export function byCommand(entries: Iterable<Entry>, shown: ReadonlySet<string>): Map<string, Entry[]> {
   const commands = new Map<string, Entry[]>();
   for (const entry of entries) {

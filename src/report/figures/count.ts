@@ -11,8 +11,8 @@ const MAX_EXACT = 2000;
 interface Reports {
   times: number;
   /**
-   * The number of reports, each weighted by how many entries of its summary have the value. Those entries are sampled
-   * together, which increases the variance.
+   * How often a value was reported, each time weighted by how many events or commands in the same summary have it. A
+   * summary's random sample keeps or drops those together, which increases the variance.
    */
   timesShared: number;
 }

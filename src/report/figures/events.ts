@@ -13,10 +13,13 @@ import type { Totals } from './totals.js';
 /** An estimate for each value of a field. */
 export type Values = Record<string, Estimate>;
 
-/** The figures of one event, counted either in runs or, for summaries with noise, in installs. */
+/** The figures of one event, counted in runs or, for summaries with differential privacy noise, in installs. */
 export interface EventCounts {
   readonly unit: 'runs' | 'installs';
-  /** The field that splits the event. With the unit `installs`, an install counts once for each of its values. */
+  /**
+   * The field for each of whose values the event is counted separately, such as `command`. With the unit `installs`, an
+   * install counts once for each value.
+   */
   readonly by?: string;
   readonly total: Estimate;
   readonly fields: Record<string, Values>;
@@ -26,7 +29,7 @@ export interface EventCounts {
   readonly crashes?: Values;
 }
 
-/** Groups the fields of several entries by name, such as the `flags` field of every command. */
+/** Groups the fields of several kinds of event by name, such as the `flags` field of every command. */
 export function columnsOf(entries: readonly Entry[]): Map<string, Column[]> {
   const fields = new Map<string, Column[]>();
   for (const { columns } of entries)
@@ -40,8 +43,8 @@ export function medianIn(columns: readonly Column[], { durations }: Totals): num
 }
 
 /**
- * Estimates the count of each `flag=value`. One flag's values add up to its runs, so rare values are merged flag by
- * flag to prevent recovery by subtraction.
+ * Estimates the count of each `flag=value`. Values that too few installs used are pooled flag by flag, because one
+ * flag's values add up to its runs and subtraction could reveal them.
  */
 function flagValuesOf(labelled: readonly Labelled[], estimate: Estimator): Values {
   const byFlag = new Map<string, Labelled[]>();
@@ -57,8 +60,8 @@ function flagValuesOf(labelled: readonly Labelled[], estimate: Estimator): Value
 const hasAny = (record: object): boolean => Object.keys(record).length > 0;
 
 /**
- * Computes the total and the per-field figures of one event. The `entries` must be either all noisy or all without
- * noise.
+ * Computes the total and the per-field figures of one event. Either all of `entries` or none may come from summaries
+ * with differential privacy noise.
  */
 export function eventCountsOf(
   entries: readonly Entry[],
@@ -72,7 +75,8 @@ export function eventCountsOf(
     part === undefined ? [] : totals.of([total]).map((count): Labelled => [part, count]),
   );
   const { event = '', isNoisy } = entries[0] ?? {};
-  // A summary does not say which field splits an event, so `(by)` stands in when no declaration does either.
+  // A summary's key `EVENT:VALUE` does not name the value's field. `(by)` is a placeholder for that name if the tool's
+  // telemetry schema does not give it either.
   const by = parts.length > 0 ? (declared?.by ?? COUNTED_BY.get(event) ?? '(by)') : undefined;
   if (by) counts.set(by, [...(counts.get(by) ?? []), ...parts]);
   const fields = [...counts].map(([field, labelled]): [string, Values] => {

@@ -7,7 +7,7 @@ import { recordOf } from './fold.js';
 import { type FieldFacts, type Shares, sharesAmong } from './shares.js';
 import { Usage } from './usage.js';
 
-/** The number of first runs of one release, and the share of them with each value. */
+/** How many installs reported their first run of one release, and the share of those runs with each field value. */
 export interface FirstRunFigures extends Shares {
   readonly installs: number;
 }
@@ -33,8 +33,8 @@ function observe(all: Rows, dictionary: Dictionary, isWanted: (context: readonly
 }
 
 /**
- * Returns the first runs in three views: all, new installs and upgrades. Releases with fewer than `minInstalls` first
- * runs are excluded.
+ * Returns the `release_first_run` events, which an install sends once per release, in three views: all, new installs
+ * and upgrades. Releases with fewer than `minInstalls` of them are excluded.
  */
 export function firstRunsIn(
   { firstRuns, dictionary }: Tally,
@@ -50,14 +50,14 @@ export function firstRunsIn(
   };
 }
 
-/** Returns the number of first runs and their shares, by release. */
+/** Returns, by release, how many installs reported their first run of it, and the share with each field value. */
 export function firstRunFiguresOf(
   { rows, usage }: Observed,
   { dictionary, declared }: Tally,
   factsOf: (key: string) => FieldFacts | undefined,
 ): Record<string, FirstRunFigures> {
-  // A first run has exactly one command, so the command is treated as a single choice. One hidden value could otherwise
-  // be found by subtraction.
+  // A `release_first_run` event has exactly one command, so the command is treated as a single choice. Subtraction
+  // could otherwise reveal a command that was withheld because too few installs ran it.
   const ofCommand = {
     event: dictionary.trait(`${dictionary.summary.event}.`, ''),
     declared: declared?.catalog.get('command_executed')?.fields.command,

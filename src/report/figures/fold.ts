@@ -17,7 +17,7 @@ export function recordOf<Value>(entries: Iterable<readonly [string, Value]>): Re
   return Object.fromEntries([...entries].sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
-/** Two-value fields whose possible values a reader knows even without the declaration. */
+/** Two-value fields whose possible values a reader of the report knows even without the tool's telemetry schema. */
 const KNOWN_PAIRS = [
   ['true', 'false'],
   ['failed', 'cancelled'],
@@ -31,14 +31,14 @@ export function hasOneMissing(shown: readonly string[], field: SchemaField | und
   return (field?.labels ?? pair ?? []).filter((label) => label !== 'other' && !shown.includes(label)).length === 1;
 }
 
-/** The rules for merging one field's uncommon values into `rare`. */
+/** The rules for pooling the values of a field that too few installs reported into one group, shown as `rare`. */
 export interface Folding<Thing> {
   areCommon(things: readonly Thing[]): boolean;
   sizeOf(things: readonly Thing[]): number;
   /**
-   * Chooses what to do if the hidden values are below the threshold even together. `keep` shows them as `rare`, and
-   * `omit` drops them. `cover` adds the smallest shown value to `rare`, so that subtraction cannot reveal their count
-   * (complementary suppression).
+   * Chooses what to do if the values that too few installs reported stay below the privacy threshold even when pooled.
+   * `keep` shows the pool, `omit` drops it, and `cover` adds the smallest shown value to it, so that subtraction cannot
+   * reveal their count (complementary suppression).
    */
   ifFew(shown: readonly string[]): 'keep' | 'omit' | 'cover';
 }
@@ -62,8 +62,8 @@ export function fold<Thing>(
 }
 
 /**
- * Computes a figure for each label, after merging uncommon ones into `rare`. Uncommon list items are simply omitted,
- * because a list has no total to subtract from.
+ * Computes a figure for each value of a field, after pooling those that too few installs reported as `rare`. Such items
+ * of a list are simply omitted, because a list has no total to subtract from.
  */
 export function figuresOf<Figure>(
   labelled: readonly Labelled[],
@@ -78,7 +78,7 @@ export function figuresOf<Figure>(
   return recordOf([...folded].map(([label, counts]) => [label, measure(counts)]));
 }
 
-/** Returns a pair of label and count for each of a field's values that was reported. */
+/** Returns each reported value of a field, paired with its count. */
 export function labelledIn(cells: Column['cells'], totals: Totals): Labelled[] {
   return [...cells].flatMap(([label, cell]) => totals.of([cell]).map((count): Labelled => [label, count]));
 }
@@ -93,7 +93,7 @@ export function isText(columns: readonly Column[], totals: Totals): boolean {
   return columns[0]?.treatment === 'unknown' && areCommon(unfit) && timesOf(unfit) > timesOf(fit);
 }
 
-/** Returns the labelled counts of one field's values. Values that look like free text or IDs are labelled `rare`. */
+/** Returns each value of one field with its count. Values that look like free text or IDs are replaced by `rare`. */
 export function countsOfColumns(columns: readonly Column[], totals: Totals): Labelled[] {
   const fit = columns.flatMap(({ cells }) => labelledIn(cells, totals));
   const unfit = totals.of(columns.map(({ others }) => others.unfit));

@@ -8,25 +8,28 @@ import type { Noisy, Stratum } from '../count/strata.js';
 import type { Count } from './count.js';
 import { type Estimator, roundedEstimate, Z } from './estimate.js';
 
-/** For one event or field, how many noisy summaries have any of its bits set, and how many distinct bits were set. */
+/**
+ * For one event or field, how many randomized-response summaries have any of its bits set, and how many distinct bits
+ * were set.
+ */
 interface Presence {
   summaries: number;
   cells: number;
 }
 
-/** The noisy summaries that share a version, an `epsilon` and a period length. */
+/** The randomized-response summaries that share a version, a period length and the privacy parameter `epsilon`. */
 interface Group {
   readonly epsilon: number;
   size: number;
-  /** How often each `event` or `event.field` has a bit set in these summaries. */
+  /** For each `event` or `event.field`, how many randomized-response summaries have a bit set for it. */
   readonly presence: Map<string, Presence>;
 }
 
-/** Groups the summaries that have noise by version, `epsilon` and period length. */
+/** Groups randomized-response summaries by version, period length and the differential privacy parameter `epsilon`. */
 export class NoisyGroups extends Map<Stratum, Group> {
   /**
-   * Records one noisy summary. `set` lists the counts whose bits it has set, and the summary must already have been
-   * added to them.
+   * Records one randomized-response summary, which has one bit per value. `set` lists the counters of the values whose
+   * bit is 1, and the summary must already have been added to them.
    */
   add(stratum: Noisy, set: readonly [event: string, count: Count][]): void {
     const group = ensure(this, stratum, (): Group => ({ epsilon: stratum.epsilon, size: 0, presence: new Map() }));
@@ -44,13 +47,16 @@ export class NoisyGroups extends Map<Stratum, Group> {
   }
 }
 
-/** If a bit is set this many standard deviations less often than noise alone predicts, some summaries must lack it. */
+/**
+ * If a value's randomized-response bit is set this many standard deviations less often than random flips alone predict,
+ * some summaries must not carry that bit at all.
+ */
 const IMPLAUSIBLE = 3;
 const ABSENT: Presence = { summaries: 0, cells: 1 };
 
 /**
- * An estimate of how many noisy summaries include an event, field or value. `likely` assumes that every set bit is
- * noise, and `most` is the upper bound.
+ * An estimate of how many randomized-response summaries carry bits for an event, field or value at all. `likely`
+ * assumes that every set bit was a random flip, and `most` is the upper bound.
  */
 interface Cover {
   readonly likely: number;
@@ -58,8 +64,8 @@ interface Cover {
 }
 
 /**
- * Estimates how many noisy summaries include an event, field or value, if its bits are set too rarely for all of them
- * to. Otherwise returns `undefined`.
+ * Estimates how many randomized-response summaries carry bits for an event, field or value, if random flips alone would
+ * set more bits were all to carry them. Otherwise returns `undefined`.
  */
 function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence): Cover | undefined {
   const chance = 1 - (1 - flipProbability(epsilon)) ** cells;
@@ -69,24 +75,24 @@ function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence):
 }
 
 /**
- * Estimates how many noisy summaries include a value whose bit was set `times` times. `isOptional` means that some
- * summaries are known to lack its event or field.
+ * Estimates how many randomized-response summaries carry a bit for a value, given that `times` of them have it set.
+ * `isOptional` means that some summaries are known to lack its event or field.
  */
 function coverOf(group: Group, subject: Presence, times: number, isOptional: boolean): Cover & { least: number } {
   const covers = [subject, { summaries: times, cells: 1 }].flatMap((signs) => shortCoverOf(group, signs) ?? []);
   const likely = Math.min(group.size, ...covers.map((cover) => cover.likely));
   const most = Math.min(group.size, ...covers.map((cover) => cover.most));
   const known = isOptional ? subject.summaries : group.size;
-  // Fewer summaries may include a value than its field, as when a patch release added it. The only certain minimum is
-  // then `times`.
+  // Fewer summaries may carry a bit for a value than for its field, as when a patch release added the value. The only
+  // certain minimum is then `times`, the number that have the bit set.
   return { likely, most, least: likely < known ? times : known };
 }
 
 const signalOf = (epsilon: number): number => Math.max(1 - 2 * flipProbability(epsilon), Number.EPSILON);
 
 /**
- * Returns how much to lower the confidence interval for a small group of noisy summaries in which no bit of a value is
- * set. By chance none may have been flipped, and the group's expected noise is then never subtracted.
+ * Returns how much to lower the confidence interval for a small group of randomized-response summaries in which no bit
+ * of a value is set. By chance none may have been flipped, and the expected flips are then never subtracted.
  */
 function unseenIn({ epsilon, size }: Group): number {
   const flip = flipProbability(epsilon);

@@ -3,12 +3,14 @@ import { noRatios, type Ratios } from './measurement.js';
 import { MEASURES, type Measure, oneSidedPValue, type RatioSample } from './ratio.js';
 
 /**
- * The kinds of data that are compared separately between releases: events and periodic summaries, first runs after an
- * upgrade, and first runs of new installs.
+ * The kinds of data that are compared separately between releases: events and periodic summaries, an install's first
+ * run after an upgrade, and a new install's first run.
  */
 export const SERIES = ['periodic', 'upgraders', 'newcomers'] as const;
 
-/** A kind of data that is compared only with the same kind in other releases. */
+/**
+ * A kind of data, such as the first runs of new installs, that is compared only with the same kind in other releases.
+ */
 export type Series = (typeof SERIES)[number];
 
 /**

@@ -18,14 +18,17 @@ import { type Slowdown, type SlowdownFinding, slowdownsOf } from './slowdowns.js
 import { type Judgement, judge, mainBaselineOf, type Verdict } from './verdicts.js';
 import { compareVersions } from './versions.js';
 
-/** Only this many of the newest bad releases get clues, because each may need another pass over the earlier runs. */
+/**
+ * The causes of regressions are searched for in only this many of the newest bad releases, because each may need
+ * another pass over the earlier runs.
+ */
 const MAX_EXPLAINED_RELEASES = 20;
 
-/** The adoption, verdict and per-command figures of one release. */
+/** One release's share of installs, its per-command figures, and whether it is worse than earlier releases. */
 export interface ReleaseFigures {
   /**
-   * The share of installs on this release in the last seven days, or the last summary period. Missing if only its first
-   * runs are shown.
+   * The share of installs on this release in the last seven days, or the last summary period. Missing if the report
+   * shows only its `release_first_run` events.
    */
   readonly share?: number;
   /**
@@ -55,13 +58,13 @@ export interface Finding extends Regression {
   readonly figures: readonly (Weighted | undefined)[];
   readonly clues: readonly Evidence[];
   /**
-   * How many of the installs that ran the command were affected. Missing for durations, for first runs, and if too few
-   * were affected.
+   * How many of the installs that ran the command were affected by the regression. Missing for durations, for
+   * `release_first_run` events, and if too few were affected.
    */
   readonly reach?: { readonly affected: number; readonly installs: number };
 }
 
-/** The part of the report about releases: verdicts, regressions and adoption. */
+/** The part of the report about releases: whether each is worse than the last, its regressions and its adoption. */
 export interface ReleaseReport {
   readonly releases: Record<string, ReleaseFigures>;
   /** The commands that got worse, newest release first. */
@@ -88,9 +91,9 @@ export interface ReleaseReport {
 /** The inputs for computing the report's figures about releases. */
 export interface ReleaseSources {
   readonly series: Record<Series, Observed>;
-  /** All first runs, from both new installs and upgrades. */
+  /** The `release_first_run` events, which an install sends once per release, from both new installs and upgrades. */
   readonly firstRuns: Observed;
-  /** The runs from single events and periodic summaries, without first runs. */
+  /** The runs from single events and periodic summaries, without `release_first_run` events. */
   readonly runs: RunsByRelease;
   readonly dictionary: Dictionary;
   readonly calendar: Calendar;
@@ -99,8 +102,8 @@ export interface ReleaseSources {
 }
 
 /**
- * Returns each release's share of the installs in one interval. `names` maps a release's version-order index to its
- * displayed name, which may be `rare`.
+ * Returns each release's share of the installs in one interval. `names` lists the releases in version order, with
+ * `rare` for those that have too few installs to be named.
  */
 function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
   const counts = new Map<string, number>();
@@ -115,8 +118,9 @@ function sharesIn({ installs }: Span, names: readonly string[]): Numbers {
 const hasCause = (clues: readonly Evidence[] = []): boolean => clues.some(({ isOfFailures }) => !isOfFailures);
 
 /**
- * Returns the regressions in one kind of data, with their clues. If both `failures` and `errors` rose, they give one
- * finding. It uses `failures`, unless only `errors` has a flag or system that explains it.
+ * Returns the regressions in one kind of data, with the flags, systems and errors that correlate with each. A rise in
+ * both `failures` and `errors` is reported once, as `failures`, unless only `errors` has a flag or system that explains
+ * it.
  */
 function findingsOf(
   { series: observed, dictionary, estimate }: ReleaseSources,
@@ -138,8 +142,8 @@ function findingsOf(
   const byVersion = new Map<string | undefined, ReturnType<typeof runs.get>>(
     [...runs].map(([{ value }, commands]) => [value, commands]),
   );
-  // Pairs each `failures` rise with the `errors` rise of the same comparison. That one comes next, because rises are in
-  // the order of `MEASURES`.
+  // Pair each rise in a command's failure rate with the rise in its error rate, if any. That one comes next in the
+  // list, because rises are in the order of `MEASURES`.
   const twins = new Map(
     all.flatMap((each, at) =>
       each.measure === 'failures' && each.comparison.rises[1]?.measure === 'errors'
@@ -164,8 +168,8 @@ function findingsOf(
       const each = twin && clues.has(twin) ? twin : first;
       const { command, comparison, measure } = each;
       const { affected, installs } = comparison.now[measure];
-      // Install counts are omitted for first runs. Subtracting those of new installs from the published total would
-      // reveal those of upgrades, or the reverse.
+      // For privacy, omit the number of affected installs for `release_first_run` events. Subtracting that of new
+      // installs from the published total would reveal that of upgrades, or the reverse.
       const hasReach = series === 'periodic' && measure !== 'duration' && affected.installs >= rows.minInstalls;
       const kind = measure === 'errors' ? 'failures' : measure;
       const [version, previous] = [comparison.now.version, mainBaselineOf(comparison)];
@@ -183,7 +187,7 @@ function findingsOf(
     });
 }
 
-/** Merges findings into one regression per release, command and kind, combining their clues. */
+/** Merges duplicate regressions into one per release, command and kind, combining their suspected causes. */
 function regressionsOf(findings: readonly Finding[]): Regression[] {
   const alike = new Map<string, Finding[]>();
   for (const each of findings)
@@ -206,14 +210,17 @@ function runsIn({ rows }: Observed, { strata }: Dictionary): RunsByRelease {
 }
 
 /**
- * Computes release adoption from first runs. A tool that people run only once sends no summaries, so this is its only
- * source.
+ * Computes release adoption from `release_first_run` events. A tool that people run only once sends no summaries, so
+ * this is its only source.
  */
 function spansOfFirstRuns({ rows, usage }: Observed, ranks: ReadonlyMap<Trait, number>): Span[] {
   return spansOf(rows, { ids: lastDayOf(usage, rows.minInstalls), week: -Infinity, day: -Infinity }, ranks);
 }
 
-/** Computes the verdicts, regressions and adoption of the releases that enough installs reported. */
+/**
+ * Computes the adoption and regressions of each release that enough installs reported, and rates it worse, fine or
+ * unknown.
+ */
 export function releasesOf(sources: ReleaseSources): ReleaseReport {
   const { series, firstRuns, dictionary, calendar, estimate, declared } = sources;
   const { rows } = series.periodic;

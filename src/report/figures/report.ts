@@ -35,11 +35,17 @@ import type { EventWeights } from './weights.js';
 /** The figures of one event. If it was counted both in runs and in installs, the top-level figures are the runs. */
 export interface EventFigures extends EventCounts {
   readonly purpose?: string;
-  /** The event's figures in installs, from summaries with noise. Set only if it also has figures in runs. */
+  /**
+   * The event's figures in installs, from summaries with differential privacy noise. Set only if it also has figures in
+   * runs.
+   */
   readonly installs?: EventCounts;
 }
 
-/** Statistics about the report's input. They exclude hidden data, so that it cannot be recovered from them. */
+/**
+ * Statistics about the report's input. They exclude data that is withheld because too few installs reported it, so that
+ * it cannot be recovered from them.
+ */
 export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
   readonly events: number;
   /** An alias of `events` in the JSON output, which always has the same value. */
@@ -56,7 +62,7 @@ export interface Input extends Flaws, Omit<Tally['input'], 'foreign'> {
 export interface Report extends ReleaseReport {
   /** The active installs of the last four weeks and their shares. Missing if they are too few, or cannot be counted. */
   readonly current?: Current;
-  /** The figures of first runs, by release. */
+  /** By release, the figures of `release_first_run` events, which an install sends when it first runs a release. */
   readonly firstRuns: Record<string, FirstRunFigures>;
   readonly cannotTell: readonly Unanswered[];
   /** The declared commands, flags, events and values that almost nobody uses. Missing without `--declaration`. */
@@ -75,7 +81,7 @@ export interface Report extends ReleaseReport {
     readonly errorCodes: Values;
     readonly silence: Silence | undefined;
     readonly declaredVersion: string | undefined;
-    /** True if some summaries include only a random sample of their details. */
+    /** True if some summaries send only a random sample of their flags and other values, for privacy. */
     readonly hasDrawnDetails: boolean;
   };
 }

@@ -14,8 +14,8 @@ import { durationOf, forEachSubject, outcomesOf, sampleOf } from './samples.js';
 const OUTCOMES: readonly Outcome[] = ['succeeded', 'failed', 'cancelled'];
 
 /**
- * The rates and duration that a release's verdict uses, with each install's weight capped. A figure is missing if too
- * few installs are behind it.
+ * A command's failure rates and duration as they are compared between releases, with each install's weight capped. A
+ * figure is missing if too few installs are behind it.
  */
 export interface Weighted {
   readonly failureRate?: number;
@@ -26,20 +26,26 @@ export interface Weighted {
   readonly typicalMs?: number;
 }
 
-/** The figures of one command in one release, including the weighted ones that the verdict uses. */
+/** The figures of one command in one release, including the weighted ones that are used to detect regressions. */
 export interface CommandInRelease extends Command {
   readonly weighted: Weighted;
 }
 
 /** Accumulates the runs of one command in one release. */
 export class Runs {
-  /** The weighted statistics of all runs, including hidden ones. The verdict is based on these. */
+  /**
+   * The weighted statistics that regressions are detected from. They cover all runs, even those that too few installs
+   * had to publish.
+   */
   readonly measurement: Measurement = new Measurement();
   /** The weighted statistics for each operating system. */
   readonly systems: Map<string, Measurement> = new Map();
   /** The outcomes (failed or cancelled) that too few installs had. Those runs are left out of the published figures. */
   hidden: readonly Outcome[] = [];
-  /** The weighted statistics that are published, which exclude runs with a hidden outcome. */
+  /**
+   * The weighted statistics that are published. For privacy, they exclude failed or cancelled runs if too few installs
+   * had such runs.
+   */
   shown: Measurement = this.measurement;
   private readonly counts: Record<Outcome, Count>;
   private readonly durations: Durations;
@@ -74,8 +80,8 @@ export class Runs {
   }
 
   /**
-   * Hides the outcomes that too few installs had. Call it after all runs are added. Returns false if too few installs
-   * ran the command at all.
+   * Withholds failed or cancelled runs from publication if too few installs had them. Call it after all runs are added.
+   * Returns false if too few installs ran the command at all.
    */
   hideRare(): boolean {
     const isFew = (count: Count): boolean => timesOf([count]) > 0 && !areCommon([count]);
@@ -89,8 +95,8 @@ export class Runs {
     const [succeeded, failed, cancelled] = [countsOf('succeeded'), countsOf('failed'), countsOf('cancelled')];
     const medianMs = Durations.medianOf([this.durations]);
     const { failures, errors, cancellations, duration } = this.shown.finish();
-    // Show the error rate only if failures with and without an error each pass the threshold. Subtracting it from the
-    // failure rate would reveal a rare group.
+    // Show the error rate only if enough installs had failures with an error, and enough had failures without.
+    // Subtracting it from the failure rate could otherwise reveal the runs of a few installs.
     const showsErrors = Object.values(this.failing).every((each) => each.isEmpty || Installs.areCommon([each]));
     const rateIf = (isShown: boolean, { value }: typeof failures): number | undefined =>
       isShown && !Number.isNaN(value) ? Number(value.toFixed(4)) : undefined;
@@ -112,7 +118,10 @@ export class Runs {
 /** The accumulated runs, by release and then by command name. */
 export type RunsByRelease = Map<Trait, Map<string, Runs>>;
 
-/** Adds one install's runs for one week and release to `releases`, skipping hidden releases and commands. */
+/**
+ * Adds one install's runs for one week and release to `releases`, except for releases and commands that too few
+ * installs ran.
+ */
 export function addRuns(
   releases: RunsByRelease,
   rows: Rows,

@@ -17,7 +17,7 @@ export interface Interval {
 
 /** The share of installs with each value of each field, and the confidence intervals. */
 export interface Shares {
-  /** The share of installs with each value, keyed by context field or `EVENT.FIELD` and then by value. */
+  /** The share of installs with each value, keyed by a property such as `os` or by `EVENT.FIELD`, and then by value. */
   readonly shares: Record<string, Numbers>;
   /**
    * The 95% confidence interval of each share, treating the installs as a random sample of all users. The upper bound
@@ -40,7 +40,8 @@ const rounded = (share: number): number => Number(Math.min(1, Math.max(0, share)
 
 /**
  * Returns the 95% score interval of a share p among `size` installs, using the variance p(1 − p)/size + p ×
- * `ofDrawing`. The second term covers the sampling of details. Without it, this is the Wilson interval.
+ * `ofDrawing`. The second term is for summaries that send a random sample of their values. Without it, this is the
+ * Wilson interval.
  */
 function scoreInterval(share: number, size: number, ofDrawing: number): Interval {
   const pull = Z ** 2 / size;
@@ -74,8 +75,8 @@ export function sharesAmong(
     const isContext = CONTEXT_KEYS.includes(key);
     if (key === FIRST_IN_MONTH || key.endsWith('.') || facts?.hasNoShares) continue;
     const values = [...traits].map(([value, trait]) => [value, usage.traits.of(trait)] as const);
-    // The denominator is the installs that report this context field, because summaries include only some of the
-    // fields.
+    // For a property such as `runtime`, the share's denominator is only the installs that report it, because summaries
+    // may omit it.
     const whole = usage.tellingContext.get(key)?.sumOver(periods) ?? active;
     const sizes = new Map(values.map(([value, each]) => [value, each.sumOver(periods)]));
     const sumOf = (some: readonly string[]): number => some.reduce((sum, value) => sum + (sizes.get(value) ?? 0), 0);
@@ -83,13 +84,14 @@ export function sharesAmong(
       values.filter(([value]) => sizes.get(value)),
       { areCommon: (all) => Installs.areCommon(all, periods), sizeOf, ifFew: () => 'omit' },
     );
-    // If only one value is hidden, subtraction would reveal its count, so the smallest shown value is hidden too.
+    // If only one value is withheld for having too few installs, subtraction would reveal its count, so the smallest
+    // shown value is withheld too.
     const shown = [...folded.keys()].sort((a, b) => sumOf([a]) - sumOf([b]) || (a < b ? -1 : 1));
     const having = facts ? usage.traits.of(facts.event).sumOver(periods) : whole;
     const hasHidden = !folded.has(RARE) && sumOf(shown) < Math.min(having, sumOf([...traits.keys()]));
     if (hasHidden && !facts?.isList && hasOneMissing(shown, facts?.declared)) folded.delete(shown[0] ?? '');
-    // Drop `rare` if it holds sampled details. An install with several rare values is more likely to report one, so the
-    // group's sampling probability is unknown.
+    // Drop the pool of little-used values (`rare`) if summaries sent only a random sample of them. An install with
+    // several is more likely to report one, so the pool's sampling probability is unknown.
     if (folded.get(RARE)?.some((each) => each.weightOver(periods) > each.sumOver(periods))) folded.delete(RARE);
     if (folded.size === 0) continue;
     const unsure = isContext

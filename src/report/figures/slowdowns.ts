@@ -36,7 +36,7 @@ interface Timings {
 
 /**
  * Returns the name under which a duration field is compared between releases. Returns `undefined` for a command's own
- * duration, failed runs and rare task types.
+ * duration, failed runs and task types whose name cannot be published.
  */
 function timedBy({ event, part, outcome = 'succeeded' }: Entry, { field }: Column): Timings['what'] | undefined {
   if (event === 'task_executed') return part === RARE ? undefined : { event, field, task: part };

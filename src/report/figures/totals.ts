@@ -16,7 +16,7 @@ import { NoisyGroups } from './noise.js';
 import { outcomesOf } from './samples.js';
 import { Weights } from './weights.js';
 
-/** The counts of every event and value across all installs, excluding hidden data. */
+/** The counts of every event and value across all installs, without what too few installs reported to publish. */
 export class Totals {
   events = 0;
   summaries = 0;
@@ -64,7 +64,7 @@ export class Totals {
 
   /**
    * Extracts the cancelled runs from a summary's record that mixes failed and cancelled ones, so that they still count
-   * when the failures are hidden.
+   * when the failures are withheld because too few installs had any.
    */
   private cancelledAmong(counts: Counts): Counts {
     const { cancelled: amount } = outcomesOf(counts);

@@ -54,8 +54,8 @@ function partsOf(event: string, name: string, field: SchemaField): [suffix: stri
 }
 
 /**
- * Returns an upper bound on the installs that used a hidden item, if each is observed with probability `rate`. It is
- * the top of the 95% score interval for `minInstalls` − 1 observations.
+ * Returns an upper bound on the installs that use something which fewer than `minInstalls` reported, if each reports it
+ * with probability `rate`. It is the top of the 95% score interval for `minInstalls` − 1 observations.
  */
 export function maxHiddenInstalls(minInstalls: number, rate: number): number {
   const [hidden, pull] = [Math.max(0, minInstalls - 1), Z ** 2 * (1 - rate)];
@@ -74,13 +74,14 @@ export interface CurrentUsage {
 }
 
 /**
- * Returns the declared items that are not seen in use, in declaration order. An unseen custom event is listed once,
- * without its fields.
+ * Returns the declared commands, flags, events and values that are not seen in use, in the order declared. An unseen
+ * custom event is listed once, without its fields.
  */
 export function unseenOf({ catalog }: Schema, evidence: CurrentUsage): Unseen[] {
   const { usage, dictionary, calendar, installs, minInstalls, rateOf } = evidence;
   const periods = periodsOf(calendar);
-  // Include summaries from an install's other releases. They are in no share, but they still show that an item is used.
+  // Include the extra summaries that an install sends when it ran several releases in one period. They are left out of
+  // shares of installs, but still show that a command or flag is used.
   const withReleases = [...Installs.unionOf([usage.active]).keys()].filter(({ source, firstDay }) =>
     periods.some((period) => period.source === source && period.firstDay === firstDay),
   );
@@ -94,8 +95,8 @@ export function unseenOf({ catalog }: Schema, evidence: CurrentUsage): Unseen[] 
   };
 
   /**
-   * Returns an upper bound on the share of installs that use a hidden item. It assumes the largest count that would be
-   * hidden, and that all `silent` installs, which could not report the item, use it.
+   * Returns an upper bound on the share of installs that use something which too few reported to publish. It assumes
+   * the largest count below the threshold, and that all `silent` installs, which could not report it, use it.
    */
   function boundOf(event: string, silent: readonly Installs[], areDetails = false): number {
     const mostIn = (period: Period): number => {

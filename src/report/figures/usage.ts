@@ -1,4 +1,5 @@
-// Tracks which installs had each value in each period. Runs that are hidden from the totals still count here.
+// Tracks which installs had each value in each period. Runs that the privacy threshold removes from the totals still
+// count here.
 import { ensure } from '../../platform/maps.js';
 import { CONTEXT_KEYS } from '../count/context.js';
 import {
@@ -40,22 +41,25 @@ interface FlagColumn {
 /** The sets of installs from which the report computes every share, active-install series and install count. */
 export class Usage {
   readonly active: Installs;
-  /** The installs whose summaries have noise. Only their context, such as the operating system, is exact. */
+  /**
+   * The installs whose summaries have differential privacy noise. Only properties such as their operating system are
+   * exact.
+   */
   readonly noisy: Installs;
   /**
-   * The installs whose summaries include a random sample of their details, each weighted by the inverse of the sampling
-   * probability.
+   * The installs whose summaries send only a random sample of their flags and other values, each weighted by the
+   * inverse of the sampling probability.
    */
   readonly drawing: Installs;
   /** The installs that reported no runs in a period. They may have opted out of run events. */
   readonly withoutRuns: Installs;
   readonly failing: Installs;
   readonly traits: InstallsBy<Trait>;
-  /** For each context field that some installs omit, the installs that report it. */
+  /** For each property that some installs omit, such as `runtime`, the installs that report it. */
   readonly tellingContext: InstallsBy<string>;
   /**
-   * For each flag field, the installs that reported it for a successful run, and those that did for a failed or
-   * cancelled run.
+   * For `flags` and `flag_values`, the fields that list a run's command-line flags: the installs that sent the field
+   * for a successful run, and those that did for a failed or cancelled run.
    */
   readonly tellingFlags: Record<string, Record<'succeeded' | 'failed', Installs>>;
   /** For each list field, the installs that opted out of it or whose list may be truncated. */
@@ -65,12 +69,12 @@ export class Usage {
    * a missing list looks like an empty one.
    */
   private readonly unsureOfFailures: InstallsBy<string>;
-  /** For each day, the IDs that sent any event, or the first runs. */
+  /** For each day, the installs that sent any single event or `release_first_run` event. */
   readonly days: InstallsBy<number>;
   /** For each day, the IDs that sent a heartbeat. */
   readonly heartbeats: InstallsBy<number>;
   /**
-   * Caches which sets of installs each context adds to, as the next two fields do for values and events. Repeating
+   * Caches, for each combination of system, runtime and the like, the sets to which such an install is added. Repeating
    * these lookups would dominate the run time.
    */
   private readonly ofContext = new Map<readonly Trait[], Installs[]>();
@@ -115,8 +119,8 @@ export class Usage {
   }
 
   /**
-   * Returns how many installs one reported detail represents in `periods`: 4 if summaries include a quarter of their
-   * details, and 1 without sampling.
+   * Returns how many installs one reported value, such as a flag, represents in `periods`: 4 if summaries send a random
+   * quarter of their values, and 1 without sampling.
    */
   detailWeightIn(periods: readonly Period[]): number {
     return this.drawing.weightOver(periods) / this.drawing.sumOver(periods) || 1;
@@ -133,7 +137,7 @@ export class Usage {
     return (lacksFlags ? this.unsureOfFailures : this.unsure).of(key);
   }
 
-  /** Returns true if enough installs had a value in one period for the report to name it. */
+  /** Returns true if enough installs had a value, such as a flag, in one period for the report to name it. */
   isCommon(trait: Trait): boolean {
     return Installs.areCommon([this.traits.of(trait)]);
   }
@@ -186,7 +190,10 @@ export class Usage {
     return this.ofCell[number];
   }
 
-  /** Returns the flag fields that a kind of run can report, each with the set of installs that reported it. */
+  /**
+   * Returns the fields that list a run's command-line flags (`flags`, `flag_values`), each with the set of installs
+   * that sent it for runs with this outcome.
+   */
   private flagColumnsOf({ number, outcome, columns }: Entry): FlagColumn[] {
     this.ofEntry[number] ??= FLAG_FIELDS.flatMap((field) => {
       const [column, telling] = [columns.get(field), this.tellingFlags[field]];

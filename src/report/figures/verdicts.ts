@@ -18,7 +18,7 @@ export interface Candidate {
   readonly isSettled: boolean;
 }
 
-/** The verdict on a release, and the comparisons behind it. */
+/** Whether a release is worse than earlier ones, fine or unknown, and the comparisons behind that. */
 export interface Judgement {
   readonly verdict: Verdict;
   readonly previous: string | undefined;
@@ -59,8 +59,8 @@ export function mainBaselineOf({ before }: Comparison): string | undefined {
 }
 
 /**
- * Gives each release a verdict. `releases` must be sorted oldest first, and each side of a comparison needs `least`
- * installs.
+ * Rates each release as worse than earlier ones, fine or unknown. `releases` must be sorted oldest first, and each side
+ * of a comparison needs `least` installs.
  */
 export function judge(releases: readonly Candidate[], least: number): Map<string, Judgement> {
   const compare = comparer(
@@ -109,8 +109,8 @@ export function judge(releases: readonly Candidate[], least: number): Map<string
 type Verdicts = Readonly<Record<string, { readonly verdict: Verdict; readonly share?: number }>>;
 
 /**
- * Returns the newest release with a verdict, or else the newest, as a list of at most one. Pre-releases are considered
- * only if there is nothing else.
+ * Returns the newest release with enough data to be rated worse or fine, or else the newest, as a list of at most one.
+ * Pre-releases are considered only if there is nothing else.
  */
 function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
   const stable = newestFirst.filter((version) => !isPrerelease(version));
@@ -119,8 +119,9 @@ function mainOf(newestFirst: readonly string[], releases: Verdicts): string[] {
 }
 
 /**
- * Returns the releases that `--check` tests: the newest with a verdict and, in case that is a fork, the newest that is
- * not above the `declared` version. A worse release comes first, and otherwise the more widely used.
+ * Returns the releases that `--check` tests for regressions: the newest with enough data and, in case that is a fork,
+ * the newest not above the maintainer's own version (`declared`). A worse release comes first, and otherwise the more
+ * widely used.
  */
 export function checkedOf(releases: Verdicts, declared?: string): string[] {
   const newestFirst = Object.keys(releases).sort(compareVersions).reverse();
@@ -135,8 +136,8 @@ export function checkedOf(releases: Verdicts, declared?: string): string[] {
 }
 
 /**
- * Returns the releases for the top of the page: those that `--check` tests, then the declared release, newest release
- * and newest pre-release if they are newer.
+ * Returns the releases for the top of the report: those that `--check` tests for regressions and then, if newer, the
+ * maintainer's current version (`declared`), the newest release and the newest pre-release.
  */
 export function headlinesOf(releases: Verdicts, declared?: string): string[] {
   const checked = checkedOf(releases, declared);

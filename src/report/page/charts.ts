@@ -20,7 +20,10 @@ export function bar({ estimate, low, high }: Estimate, most: number): Html {
   return html`<span class="bar" aria-hidden="true"><i style="width:${widthOf(estimate, most)}"></i>${whisker}</span>`;
 }
 
-/** Renders a table row's header cell. The `rare` group and an empty label are shown in italics. */
+/**
+ * Renders a table row's header cell. An empty name, and `rare` for the pool of little-used values, are shown in
+ * italics.
+ */
 export function rowHeading(label: string): Html {
   return html`<th scope="row">${label === RARE ? html`<em>${RARE}</em>` : labelText(label) || html`<em>empty</em>`}</th>`;
 }

@@ -94,8 +94,8 @@ function flagTable(report: Report): Html[] {
 }
 
 /**
- * Renders the section on commands and flags: usage, failure rate and duration. Summaries with noise give only how many
- * installs ran a command or saw it fail.
+ * Renders the section on commands and flags: usage, failure rate and duration. Summaries with differential privacy
+ * noise give only how many installs ran a command or saw it fail.
  */
 export function commands(report: Report): Html[] {
   const byInstalls = (event: string, title: string): Html[] =>

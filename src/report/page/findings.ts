@@ -1,4 +1,5 @@
-// Describes regressions and their clues in words, for the page and for `--check`. Backticks in the texts mark code.
+// Describes regressions and their suspected causes in words, for the page and for `--check`. Backticks in the texts
+// mark code.
 import { WHERE } from '../../declaration/spec.js';
 import { own } from '../../platform/json.js';
 import type { Evidence } from '../figures/clues.js';
@@ -19,7 +20,10 @@ const RUNS: Record<Series, string> = {
   newcomers: 'first runs of new installs',
 };
 
-/** Formats one of a command's weighted figures as a percentage or a duration. Returns `undefined` if it is hidden. */
+/**
+ * Formats a command's failure rate, cancellation rate or duration. Returns `undefined` if too few installs are behind
+ * the figure to publish it.
+ */
 export function figureText(weighted: Weighted | undefined, measure: Measure): string | undefined {
   const figure = weighted?.[measure === 'duration' ? 'typicalMs' : RATES[measure]];
   return figure === undefined ? undefined : (measure === 'duration' ? durationText : percent)(figure);
@@ -51,7 +55,10 @@ export const timedName = ({ event, field, task }: SlowdownFinding): string =>
 export const slowdownText = ({ ms, msBefore }: SlowdownFinding): string =>
   `takes ${durationText(ms)}, up from ${durationText(msBefore)}`;
 
-/** Returns the phrases for runs with and without a clue's value, such as "on `arm64`" and "elsewhere". */
+/**
+ * Returns the phrases for runs with and without the flag or system suspected of a regression, such as "on `arm64`" and
+ * "elsewhere".
+ */
 function circumstanceOf({ field, value }: Evidence): [having: string, without: string] {
   if (field.startsWith('flag')) return [`with \`${asTyped(value)}\``, 'without'];
   if (field === 'agent') return value === 'none' ? ['by people', 'by coding agents'] : [`by \`${value}\``, 'otherwise'];
@@ -60,7 +67,10 @@ function circumstanceOf({ field, value }: Evidence): [having: string, without: s
   return [`on \`${value}\`${system}`, 'elsewhere'];
 }
 
-/** Describes a clue and its figures in one sentence. */
+/**
+ * Describes in one sentence how a flag, system or error correlates with a regression, as in "It fails in 40% of runs on
+ * `arm64`, and in 2% elsewhere."
+ */
 export function clueText(clue: Evidence, measure: Measure): string {
   const { field, value, figure, against } = clue;
   if (clue.isOfFailures) {

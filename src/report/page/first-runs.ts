@@ -1,4 +1,4 @@
-// Renders the report's section on the first runs of each release.
+// Renders the report's section on `release_first_run` events, which an install sends when it first runs a release.
 import { NEWCOMER } from '../count/context.js';
 import { RARE } from '../count/labels.js';
 import type { Estimate } from '../figures/estimate.js';
@@ -35,7 +35,7 @@ function card(version: string, figures: FirstRunFigures): Html {
   return barChart(`${counted(figures.installs, 'first run')} of ${version}`, '', shares, note, percent);
 }
 
-/** Renders a collapsed card with a chart for each event field in one release's first runs. */
+/** Renders a collapsed card with a chart for each field of one release's `release_first_run` events. */
 function fieldsOf(version: string, figures: FirstRunFigures): Html[] {
   const keys = Object.keys(figures.shares).filter(
     (key) => key.includes('.') && Object.keys(figures.shares[key] ?? {}).some((value) => value !== RARE),
@@ -55,13 +55,16 @@ const newestOf = ({ firstRuns }: Report): [string, FirstRunFigures][] =>
     .sort(([a], [b]) => compareVersions(b, a))
     .slice(0, MAX_RELEASES);
 
-/** Renders the card of the recent release with the most first runs. It tops the page until summaries arrive. */
+/**
+ * Renders the card of the recent release with the most `release_first_run` events. Those are sent at once, so it tops
+ * the page until periodic summaries arrive.
+ */
 export function leadingFirstRuns(report: Report): Html[] {
   const [most] = newestOf(report).sort(([, a], [, b]) => b.installs - a.installs);
   return most ? [card(...most)] : [];
 }
 
-/** Renders the first-run cards of the three newest releases. */
+/** Renders, for each of the three newest releases, cards on what happened when installs first ran it. */
 export function firstRuns(report: Report): Html[] {
   const newest = newestOf(report);
   return [...newest.map((each) => card(...each)), ...newest.flatMap((each) => fieldsOf(...each))];

@@ -1,4 +1,4 @@
-// Renders the report's release verdicts and adoption chart.
+// Renders the report's adoption chart, and its cards on whether each recent release is worse than the last.
 import { own } from '../../platform/json.js';
 import type { Numbers } from '../figures/activity.js';
 import type { Report } from '../figures/report.js';
@@ -73,7 +73,10 @@ function otherRegressions(report: Report, headlines: readonly string[]): Html[] 
   ];
 }
 
-/** Renders the verdict on the main release, and a short card for each other headline release. */
+/**
+ * Renders the report's top cards, which say whether a release is worse than the last: a full card for the most relevant
+ * release, and short ones for a few other recent releases.
+ */
 export function verdicts(report: Report): Html[] {
   return headlinesOf(report.releases, report.forPage.declaredVersion).flatMap((version, at) =>
     verdict(report, version, at === 0),

@@ -88,7 +88,10 @@ const AGES: Record<string, string> = {
   older: 'over six months',
 };
 
-/** Returns the shares of a context field. The values of `install_age` are replaced by readable labels. */
+/**
+ * Returns the share of installs with each value of a property such as `os`. The values of `install_age` are replaced by
+ * readable text.
+ */
 function contextShares(report: Report, key: string): Values {
   const shares = Object.entries(sharesOf(report, key));
   return Object.fromEntries(
@@ -96,7 +99,7 @@ function contextShares(report: Report, key: string): Values {
   );
 }
 
-/** Renders the shares of operating systems, runtimes and the other context fields. */
+/** Renders the shares of installs by operating system, runtime, architecture, environment and age. */
 export function systems(report: Report): Html[] {
   const all = Object.entries(CONTEXT).map(([key, title]) => [title, contextShares(report, key)] as const);
   const cards = all.filter(([, shares]) => Object.keys(shares).length > 1);

@@ -20,8 +20,8 @@ const isReadyMade = (event: string): boolean => BUILT_IN_NAMES.includes(event);
 export const countsIn = (event: EventFigures | undefined): EventCounts[] => [event ?? [], event?.installs ?? []].flat();
 
 /**
- * Returns the unit to print beside an event's figures. Noisy summaries count an install once per period, so several
- * periods give a unit such as `install-weeks`.
+ * Returns the unit to print beside an event's figures. Summaries with differential privacy noise count an install once
+ * per period, so several periods give a unit such as `install-weeks`.
  */
 export function unitOf(
   { active: { day = {}, week = {} }, input }: Report,

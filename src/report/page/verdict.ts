@@ -31,7 +31,7 @@ function findingItem(finding: Finding, opening: string): Html {
     ${clues.length > 0 && html`<ul class="clues">${clues}</ul>`}${reach}</li>`;
 }
 
-/** Renders a list of regressions with their clues. `opening` returns the text that starts each item. */
+/** Renders a list of regressions with their suspected causes. `opening` returns the text that starts each item. */
 export function findingList(findings: readonly Finding[], opening: (finding: Finding) => string = () => ''): Html {
   const list = (some: readonly Finding[]): Html =>
     html`<ul>${some.map((each) => findingItem(each, opening(each)))}</ul>`;
@@ -78,7 +78,7 @@ function comparison(report: Report, version: string, { previous, commands: all }
   return html`${commands.length > 0 && html`${folding(commands, table, ROWS_IN_VIEW)}<p>${notes.join(' ')}</p>`}`;
 }
 
-/** Returns the headline for a release's verdict, which also names anything that got slower. */
+/** Returns a release's heading, such as "1.5.0 is worse than 1.4.0", which also names anything that got slower. */
 export function headingOf(report: Report, version: string): string {
   const { verdict, previous } = own(report.releases, version) ?? {};
   const [slowdown, ...more] = slowdownsIn(report, version);
@@ -92,13 +92,19 @@ export function headingOf(report: Report, version: string): string {
     : `${version} cannot be compared with ${previous} yet`;
 }
 
-/** Returns the CSS class that colours a verdict. A fine release with a slowdown gets the neutral colour. */
+/**
+ * Returns the CSS class that colours a release as worse, fine or unknown. A fine one with a slowdown gets the neutral
+ * colour.
+ */
 export function verdictClassOf(report: Report, version: string): string {
   const { verdict = 'unknown' } = own(report.releases, version) ?? {};
   return verdict === 'fine' && slowdownsIn(report, version).length > 0 ? 'unknown' : verdict;
 }
 
-/** Returns the sentences that explain or qualify a verdict, such as which commands have too little data. */
+/**
+ * Returns the sentences that explain or qualify a release's rating as worse, fine or unknown, such as which commands
+ * have too little data.
+ */
 function remarksOn(report: Report, version: string, { verdict, previous, commands }: ReleaseFigures): string[] {
   if (!previous) return ['There is none to compare it with.'];
   if (verdict === 'worse') {
@@ -124,7 +130,10 @@ function remarksOn(report: Report, version: string, { verdict, previous, command
   ].flatMap((remark) => remark || []);
 }
 
-/** Renders the verdict card of one release. Unless `isMain` is set, it has only a headline and the regressions. */
+/**
+ * Renders the card that says whether a release is worse than the last. Unless `isMain` is set, it has only a heading
+ * and the regressions.
+ */
 export function verdict(report: Report, version: string, isMain: boolean): Html[] {
   const release = own(report.releases, version);
   if (!release) return [];

@@ -79,7 +79,7 @@ function startOf(label: string): number {
   return number ? Number(number) * size : -1;
 }
 
-/** Sorts values for display: buckets in ascending order, anything else largest first, and `rare` last. */
+/** Sorts values for display: buckets in ascending order, anything else largest first, and the catch-all `rare` last. */
 export function inOrder<Value>(values: Record<string, Value>, sizeOf: (value: Value) => number): [string, Value][] {
   const rows = Object.entries(values).filter(([label]) => label !== RARE);
   const areBuckets = rows.every(([label]) => BUCKET.test(label) || ['below_0', '0', '1'].includes(label));
