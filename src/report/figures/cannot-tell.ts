@@ -240,7 +240,11 @@ const place: Question = ({ report: { events }, sharesOf, declared, hasNoise }) =
   if (!sharesOf('command_failed.outcome')?.failed && !sharesOf('command_failed.error_code')) return undefined;
   if (events.command_failed?.crashes) return undefined;
   const question = 'Where in the code does it fail?';
-  if (declared?.options.failures?.stack) return { question, because: 'No place was reported by enough installs.' };
+  if (declared?.options.failures?.stack) {
+    const because =
+      'No failure came with a place, or too few installs had the same one. An error that the tool catches has a place only if it is passed to `describeRun`.';
+    return { question, because };
+  }
   return {
     question,
     because: 'Failures do not tell their place.',

@@ -89,7 +89,10 @@ function flagTable(report: Report): Html[] {
   ]);
   const headings = [...(failed ? ['Failed or cancelled'] : []), 'Runs that succeeded'];
   return rows.length > 0
-    ? [html`<div class="card wide">${tableOf(report, 'command_executed.flags', 'Flag', headings, rows)}</div>`]
+    ? [
+        html`<div class="card wide">${tableOf(report, 'command_executed.flags', 'Flag', headings, rows)}
+    <p>Runs are those of all releases together.${report.input.summaries > 0 && ' From summaries they are estimates, which can be above the total of all runs.'}</p></div>`,
+      ]
     : [];
 }
 

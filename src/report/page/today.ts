@@ -62,7 +62,7 @@ export function leadingShares(all: Shares | undefined): [name: string, share: Es
 function installsText({ current, input, active }: Report): string {
   const mayBeThrowaway = input.events > 0 && !input.idsRepeat;
   const period = active.day && !active.week && !active.idsByWeek ? "on a week's busiest day" : 'a week';
-  return `${whole(current?.installs ?? 0)} ${mayBeThrowaway ? 'IDs' : 'active installs'} ${period}`;
+  return `${counted(Math.round(current?.installs ?? 0), mayBeThrowaway ? 'ID' : 'active install')} ${period}`;
 }
 
 /** Summarizes the currently active installs in one line. */
