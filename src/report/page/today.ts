@@ -8,7 +8,7 @@ import type { Report } from '../figures/report.js';
 import type { Shares } from '../figures/shares.js';
 import { barChart, valueLine } from './charts.js';
 import { type Html, html } from './html.js';
-import { asTyped, counted, dateText, inOrder, percent, systemName, whole } from './wording.js';
+import { asTyped, counted, dateText, inOrder, percent, systemName } from './wording.js';
 
 const CONTEXT = {
   os: 'Operating system',
