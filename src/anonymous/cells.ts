@@ -13,7 +13,7 @@ import { ensure } from '../platform/maps.js';
 /** For each event name, the fields and values that a summary can count. */
 export type Layouts = ReadonlyMap<string, Layout>;
 
-/** Returns the summary layout of each event that the user has consented to (`permit`), in declaration order. */
+/** Returns the fields and values that a summary can count, for each event that the user's consent (`permit`) covers. */
 export function permittedLayouts(catalog: Catalog, permit: Terms): Layouts {
   const layouts = new Map<string, Layout>();
   for (const spec of catalog.values()) {
@@ -24,9 +24,9 @@ export function permittedLayouts(catalog: Catalog, permit: Terms): Layouts {
 }
 
 /**
- * Maps stored counts, which another version of the tool may have written, onto this version's layouts. A count under a
- * `by` value that this version does not declare moves to the event's catch-all entry. Events that are undeclared or
- * lack consent are dropped.
+ * Maps stored counts, which another version of the tool may have written, onto the counters of this version. An event's
+ * counts can be broken down by one field: values of it that are no longer declared go to a catch-all counter. Events
+ * that are undeclared or lack consent are dropped.
  */
 export function regroup(layouts: Layouts, counts: Counts): Counts {
   const result: Record<string, number> = {};
@@ -39,7 +39,7 @@ export function regroup(layouts: Layouts, counts: Counts): Counts {
   return result;
 }
 
-/** Returns every counter that the layouts allow with its count, including zeros, in declaration order. */
+/** Returns every counter that a summary can hold, in the order declared, with its count even if that is zero. */
 export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
   const cells = [...layouts].flatMap(([event, { splits, labels }]) =>
     splits.flatMap((split): SummaryCell[] => [
@@ -51,8 +51,8 @@ export function everyCell(layouts: Layouts, counts: Counts): CountedCell[] {
 }
 
 /**
- * Returns the counters with a count above zero, in declaration order. For values that cannot be declared in advance
- * (stack frames and versions), only the most frequent are kept.
+ * Returns the summary's counters that are above zero, in the order declared. For values that cannot be declared in
+ * advance (stack frames and versions), only the most frequent are kept.
  */
 export function usedCells(layouts: Layouts, counts: Counts, maySend: (frame: string) => boolean): CountedCell[] {
   const cells = cellsIn(counts).filter(([, count]) => count > 0);
@@ -75,8 +75,8 @@ export function usedCells(layouts: Layouts, counts: Counts, maySend: (frame: str
   }
 
   /**
-   * Returns a counter's sort key: the indexes of its event, `by` value, field and value. An index of -1 means that the
-   * counter does not belong in the summary.
+   * Returns a counter's sort key: the indexes of its event, the value that the event is grouped by, its field and its
+   * value. An index of -1 means that the counter does not belong in the summary.
    */
   function sortKeyOf([event, split, field, label = '']: SummaryCell): number[] {
     const { splits = [], labels = [] } = layouts.get(event) ?? {};

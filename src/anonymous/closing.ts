@@ -1,4 +1,5 @@
-// Turns stored counts into summaries when a period, or a release's first run, ends. The caller holds the state lock.
+// Turns stored counts into summaries when a day or week ends, or when a new version of the tool finishes its first run.
+// The caller holds the state lock.
 import { allows } from '../consent/terms.js';
 import { type Counts, capturesIn, keyOf, sumOf } from '../declaration/summary/cells.js';
 import { own } from '../platform/json.js';
@@ -16,7 +17,7 @@ import { firstRunOf, summariesOf } from './summary.js';
  * back by over a year.
  */
 const REMEMBERED_PERIODS = 400;
-/** How many releases are remembered as having run. A user who rolls back further reports a first run again. */
+/** How many versions of the tool are remembered as having run here. An older one is reported as newly run again. */
 const REMEMBERED_RELEASES = 50;
 
 /** The dependencies needed to turn stored counts into summaries. */
@@ -55,19 +56,24 @@ export function closePeriod(closing: ClosingContext, before: Totals): Totals {
 export interface FirstRun {
   readonly release: string;
   readonly counts: Counts;
-  /** True in a container that exits with the tool. Its state is discarded, so every run could look like a first run. */
+  /**
+   * True in a container that exits with the tool. Its state is discarded, so every run there looks like a new install.
+   */
   readonly isInThrowawayContainer: boolean;
 }
 
-/** Returns true if `release` is this install's first: it counted `first_run`, and no other release has run. */
+/**
+ * Returns true if `release` is the first version of the tool on this install: it counted the `first_run` event, and no
+ * other version has run.
+ */
 function isNewcomer({ store, queueKey }: ClosingContext, totals: Totals, release: string): boolean {
   const { releases } = totalsSoFar(store, totals, queueKey).totals;
   return !totals.haveRun?.length && own(own(releases, release), keyOf(['first_run', null])) !== undefined;
 }
 
 /**
- * Records that the release has run, and returns the new totals. A `release_first_run` event is added to `unqueued` if
- * the user consented to it, none was queued today, and this is not a throwaway container.
+ * Records that a version of the tool has finished its first run here, and returns the new totals. It also prepares a
+ * summary of that one run, if the user consented, none was queued today, and this is not a short-lived container.
  */
 export function closeFirstRun(closing: ClosingContext, totals: Totals, run: FirstRun): Totals {
   const { store, permit, now } = closing;

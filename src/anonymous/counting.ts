@@ -1,5 +1,5 @@
-// Anonymous mode: each event increments counts on disk. When a period ends, its counts become one summary for each
-// release of the tool. The first run of a release is also sent straight away.
+// Anonymous mode: each event increments counts on disk. When a day or week ends, its counts become one summary for each
+// version of the tool. The counts of a new version's first run are also sent straight away.
 
 import type { Permit } from '../consent/coverage.js';
 import type { Gate } from '../consent/gate.js';
@@ -92,8 +92,8 @@ export function createSummaryCounter(
   }
 
   /**
-   * Queues the summaries stored in `totals.unqueued`. They are stored first so that a run killed in between queues
-   * identical summaries later, without drawing new random noise.
+   * Queues the summaries that were built and saved in `totals.unqueued`. They are saved first so that after a kill the
+   * same summaries are queued, and not ones with new random sampling or noise.
    */
   function queueUnqueued(totals: Totals): Totals {
     if (totals.unqueued.length === 0 || !totals.unqueued.every(queueSummary)) return totals;
@@ -105,7 +105,10 @@ export function createSummaryCounter(
   const hasBegun = (totals: Totals): boolean => now() >= openPeriod(totals, every)[0];
   const newTotals = (): Totals => firstTotals(every, gate.look(false).stored.record.at, now());
 
-  /** Returns the dependencies for ending a period, or `undefined` if consent was withdrawn or `queueKey` replaced. */
+  /**
+   * Returns the dependencies for summarising counts. Returns `undefined` if consent was withdrawn, or if the counts
+   * were deleted meanwhile, which a changed `queueKey` shows.
+   */
   const closingUnder = (queueKey: string): ClosingContext | undefined => {
     const permit = currentPermit();
     if (!permit || identities.storedKey(permit) !== queueKey) return undefined;
@@ -126,8 +129,8 @@ export function createSummaryCounter(
   }
 
   /**
-   * Queues a finished run as `release_first_run` if it was the first of its release. The state lock ensures that only
-   * one of several concurrent runs counts as the first.
+   * Queues a summary of a finished run if it was the first run of that version of the tool. The state lock ensures that
+   * only one of several concurrent runs counts as the first.
    */
   function endFirstRun(release: string, counts: Counts, queueKey: string): void {
     function closeIfFirst(): void {
@@ -154,7 +157,8 @@ export function createSummaryCounter(
     if (!totals && !isCounting) return;
     if (!totals || !isUpToDate(totals)) totals = store.locked(() => bringUpToDate(queueKey));
     hasRun = totals?.haveRun?.includes(version) ?? false;
-    // Never cache under `telemetry local`: its queue key is constant, so a `purge` would go unnoticed.
+    // Never cache in local-only mode, which stores events and sends none. The cache notices deleted data by a changed
+    // `queueKey`, and in that mode the key never changes.
     const willStay = totals?.unqueued.length === 0 && totals.behind === undefined && !currentPermit()?.local;
     nothingDue = totals && willStay ? { queueKey, from: time, until: openPeriod(totals, every)[1] } : undefined;
   }

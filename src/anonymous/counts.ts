@@ -34,15 +34,20 @@ export interface Totals extends Calendar {
   readonly counts: Counts;
   /** For counts written by askfirst 0.1, how many events each version of the tool contributed. */
   readonly versions?: Readonly<Record<string, number>>;
-  /** The most recent versions of the tool that have completed a first run, whether or not that run was reported. */
+  /**
+   * The latest versions of the tool that have run on this install, so that a version's first run is reported only once.
+   */
   readonly haveRun?: readonly string[];
-  /** The start of the last UTC day on which a `release_first_run` was queued. At most one is queued a day. */
+  /**
+   * The start of the last UTC day on which a new version's first run was queued for sending. At most one is queued a
+   * day.
+   */
   readonly firstRunDay?: number;
   /**
    * For each recent writing process, the number of its last log line that was merged. This makes merging idempotent.
    */
   readonly folded: readonly (readonly [writer: string, number: number])[];
-  /** Summaries and `release_first_run` events that are built but may not have reached the queue yet. */
+  /** Summaries that are built and saved here, but may not have reached the queue yet. */
   readonly unqueued: readonly TelemetryEvent[];
 }
 
@@ -86,16 +91,14 @@ export function writeTotals(files: Files, totals: Totals): void {
 }
 
 /**
- * Returns the prefix of the queue key that tags each log line. Lines with another tag are ignored, so no count survives
- * `telemetry off`.
+ * Returns the tag for each line of the count log: a prefix of a random key that every opt-out discards. Lines with
+ * another tag are ignored, so no count survives `telemetry off`.
  */
 const keyTagOf = (queueKey: string): string => queueKey.slice(0, 8);
 
 const logLines = (files: Files): string[] => [FOLDING_FILE, LOG_FILE].flatMap((name) => readLines(files, name));
 
-/**
- * The totals after merging the count log, and the number of log lines that were corrupt or had an outdated queue key.
- */
+/** The totals after merging the count log, and how many log lines were corrupt or predate an opt-out or purge. */
 export interface Folded {
   readonly totals: Totals;
   readonly damaged: number;
@@ -198,7 +201,8 @@ export function createCountWriter(
     function foldIfStillFull(): void {
       if ((store.stat(LOG_FILE)?.size ?? 0) < LOG_BYTES) return;
       const totals = readTotals(store);
-      // If the queue key has changed meanwhile, merging under the old key would discard newer lines as damaged.
+      // A changed `queueKey` means that the data was deleted meanwhile. Merging then would discard newer log lines as
+      // damaged.
       if (totals && (readIdentity(store) ?? LOCAL_IDENTITY).queueKey === queueKey) foldLines(store, totals, queueKey);
     }
     // A process that holds the lock is probably merging the log already, so wait longer only if the log is very large.

@@ -1,4 +1,4 @@
-// Keeps the counts of a release's first run in memory until that run ends, for the `release_first_run` event.
+// Keeps a run's counts in memory until it ends, so that the first run of a new version can be reported at once.
 import type { Catalog, EventSpec } from '../declaration/spec.js';
 import { addCells, type Counts, type SummaryCell } from '../declaration/summary/cells.js';
 import type { ProcessEnd } from '../platform/process-end.js';
@@ -16,8 +16,8 @@ export interface OpenRun {
 }
 
 /**
- * Starts collecting a run's counts, and calls `onEnd` with them at `command_executed` or `command_failed`. For a tool
- * that declares no `commands`, the run ends with the process, and is ignored if it counted only `first_run`.
+ * Starts collecting a run's counts, and calls `onEnd` with them when the command succeeds or fails. For a tool that
+ * declares no `commands`, the run ends with the process, and is ignored if its only event was the opt-in (`first_run`).
  */
 export function openRun(
   catalog: Catalog,
@@ -38,7 +38,7 @@ export function openRun(
 
   return {
     add(spec, cells, queueKey) {
-      // A new queue key means that earlier data was deleted, so the counts in memory are discarded too.
+      // `queueKey` changes when the stored data is deleted, as by an opt-out, so discard the counts in memory too.
       if (run?.queueKey !== queueKey) run = { queueKey, counts: {} };
       addCells(run.counts, cells);
       if (endsRun(spec)) end();

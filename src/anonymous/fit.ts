@@ -15,7 +15,7 @@ const rankOf = ([, , field]: SummaryCell): number => (field === undefined ? 0 : 
 
 /**
  * Returns the counters that fit the summary's size limit, in their original order. The rarest field values are dropped
- * first. If even the totals do not fit, the rarest are merged into their event's catch-all entry.
+ * first. If even the totals (such as one for each command) do not fit, the rarest are merged into a catch-all total.
  */
 export function fitToSizeLimit(layouts: Layouts, cells: readonly CountedCell[]): CountedCell[] {
   const restOf = (event: string): string | null => (layouts.get(event)?.splits.includes(null) ? null : 'other');

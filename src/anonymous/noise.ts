@@ -1,4 +1,5 @@
-// The sampling, rounding and noise applied to counts before they are sent. The caller supplies the randomness.
+// Protects privacy by sampling, rounding or adding noise to counts before they are sent. The caller supplies the
+// randomness.
 import type { CountedCell } from '../declaration/summary/cells.js';
 import { DETAIL_SHARE, drawOf, isDetail } from '../declaration/summary/details.js';
 import { MAX_COUNT } from '../declaration/summary/layout.js';
@@ -8,8 +9,8 @@ import { ensure } from '../platform/maps.js';
 export const isDrawn = (random: () => number): boolean => random() < DETAIL_SHARE;
 
 /**
- * Keeps all totals and a random sample of the field values (details). Each sampled count is divided by the sampling
- * rate, so its expected value is unchanged (inverse probability weighting).
+ * Keeps all event totals, but only a random sample of the counts of field values, so that an install is harder to
+ * recognise. Each kept count is divided by the sampling rate, which leaves its expected value unchanged.
  */
 export function drawDetails(cells: readonly CountedCell[], random: () => number): CountedCell[] {
   const draws = new Map<string, boolean>();
@@ -33,7 +34,10 @@ export function flipProbability(epsilon: number): number {
   return 1 / (1 + Math.exp(epsilon));
 }
 
-/** Returns true if `epsilon` flips at least 1% of answers. Less hides too little for the prompt to call it noise. */
+/**
+ * Returns true if the differential privacy parameter `epsilon` flips at least 1% of answers. Fewer protect too little
+ * for the consent prompt to claim that noise is added.
+ */
 export function isNoisy(epsilon: number): boolean {
   return flipProbability(epsilon) >= 0.01;
 }

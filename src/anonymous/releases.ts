@@ -15,13 +15,15 @@ export interface ReleaseCounts {
   readonly version: string;
   readonly counts: Counts;
   /**
-   * True if the counts include some from askfirst 0.1. These are sent without sampling, as that release told the user.
+   * True if the counts include some from askfirst 0.1. Their field values are all sent, and not a random sample, since
+   * that is what its consent prompt said.
    */
   readonly isUnsampled?: boolean;
 }
 
 /**
- * The tool's summary settings, the user's consent (`permit`), and the layouts of the events that the consent covers.
+ * The tool's summary settings, the user's consent (`permit`), and the fields and values that may be counted
+ * (`layouts`).
  */
 export interface SummaryScope {
   readonly recipe: SummaryRecipe;
@@ -29,7 +31,10 @@ export interface SummaryScope {
   readonly layouts: Layouts;
 }
 
-/** Returns the `app_version` to report for `release`: in full if the consent covers `patch`, else the minor version. */
+/**
+ * Returns the tool's version as it is reported: in full if the user consented to the patch number, else the minor
+ * version.
+ */
 export function versionUnder(permit: Terms, release: string): string {
   return allows(permit, 'patch') ? releaseOf(release) : minorOf(release);
 }
@@ -61,7 +66,9 @@ function byVersion(recipe: SummaryRecipe, totals: Totals, permit: Terms): Releas
   return [...found.values()];
 }
 
-/** Returns true for counters that belong to the install and not to a release: `first_run` and the milestones. */
+/**
+ * Returns true for counters of things that happen once per install, whatever its version: the opt-in and milestones.
+ */
 const isOfInstall = ([event, , field]: SummaryCell): boolean =>
   event === 'first_run' || (event === 'heartbeat' && field === 'milestones');
 
@@ -70,8 +77,8 @@ function cellsWhere(counts: Counts, isKept: (cell: SummaryCell) => boolean): Cou
 }
 
 /**
- * Returns the current period's consented counts, one entry for each summary. The first entry is the most used release,
- * and also carries `first_run` and the milestones. With `epsilon` there is a single entry with all counts.
+ * Splits the current period's consented counts into one summary per version of the tool. The most used version comes
+ * first, and carries the once-per-install counts. With differential privacy (`epsilon`), one summary holds all counts.
  */
 export function countsByRelease({ recipe, permit, layouts }: SummaryScope, totals: Totals): ReleaseCounts[] {
   const all = byVersion(recipe, totals, permit).map((each) => ({ ...each, counts: regroup(layouts, each.counts) }));

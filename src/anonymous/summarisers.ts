@@ -19,7 +19,10 @@ export interface SummaryInputs {
   readonly scan: EventScanner;
 }
 
-/** Two random sources: `random` samples the field values, and `secureRandom` rounds counts and adds noise. */
+/**
+ * Two random sources: `random` picks the field values that a summary includes, and `secureRandom` rounds counts and
+ * adds differential privacy noise.
+ */
 export type Randomness = RandomSource & { random(): number };
 
 function noisyCells(
@@ -29,7 +32,8 @@ function noisyCells(
   flip: (count: number) => number,
 ): CountedCell[] {
   return everyCell(layouts, counts).map(([cell, count]) => {
-    // Noise must not switch on a declared value that the scanner rejects, or the whole summary would be dropped.
+    // Random noise can report an unused value as used. Prevent that for a name that the personal-data scanner rejects,
+    // or the whole summary would be dropped.
     const names = cell.flatMap((name) => (typeof name === 'string' ? stringsToScan(name, cell[2]) : []));
     return [cell, flip(count) && areClean(scan, names) ? 1 : 0];
   });
@@ -40,8 +44,8 @@ function exactCells(layouts: Layouts, counts: Counts, scan: EventScanner): Count
 }
 
 /**
- * Returns the builder of summaries for sending. It samples and rounds the counts or, with `epsilon`, applies randomised
- * response.
+ * Returns the builder of summaries for sending. For privacy it samples and rounds the counts or, if the differential
+ * privacy parameter `epsilon` is set, applies randomised response.
  */
 export function blurringSummariser({ recipe, permit, scan }: SummaryInputs, randomness: Randomness): Summariser {
   const { random, secureRandom, uuid } = randomness;

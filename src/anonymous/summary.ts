@@ -1,4 +1,4 @@
-// Builds the `usage_summary` and `release_first_run` events from counts. These functions have no side effects.
+// Builds summary events from counts, for a day or week or for a new version's first run. No side effects.
 
 import { allows } from '../consent/terms.js';
 import { RELEASE_FIRST_RUN, SUMMARY, type TelemetryEvent } from '../declaration/spec.js';
@@ -21,7 +21,8 @@ export interface Summariser extends SummaryScope {
 }
 
 /**
- * Builds an event from one release's counts, with the machine context that the user consented to and single-use IDs.
+ * Builds a summary event from one version's counts, with random single-use IDs, the OS, and the CPU architecture and
+ * runtime if the user consented to them.
  */
 function eventOf(by: Summariser, event: string, time: number, own: JsonObject, release: ReleaseCounts): TelemetryEvent {
   const { recipe, permit } = by;
@@ -56,7 +57,10 @@ export function summariesOf(by: Summariser, totals: Totals, releases: readonly R
   );
 }
 
-/** Builds a `release_first_run` event, dated to the day of `now`. `newcomer` means that no other release ran before. */
+/**
+ * Builds the summary of a new version's first run, dated to the day of `now`. `newcomer` means that no other version of
+ * the tool ran here before.
+ */
 export function firstRunOf(by: Summariser, release: ReleaseCounts, newcomer: boolean, now: number): TelemetryEvent {
   return eventOf(by, RELEASE_FIRST_RUN, periodAt(now, 'day')[0], { newcomer }, release);
 }

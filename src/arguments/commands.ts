@@ -31,8 +31,8 @@ export function spellingsOf({ commands = [], aliases = {} }: Names): Map<string,
 function startOf(parts: readonly string[], words: readonly string[], from: number): number | undefined {
   const [first, ...rest] = parts;
   const places = operandCandidates(words, from).filter((at) => words[at] === first);
-  // Try only the first and last candidate, which keeps the time linear. A match after a middle candidate is also a
-  // match after the first.
+  // Each word after a flag may be that flag's value or the command. Try only the first and last such position, which
+  // keeps the time linear and misses no match.
   const ends = places.length > 2 ? [...places.slice(0, 1), ...places.slice(-1)] : places;
   return ends.find((at) => rest.length === 0 || startOf(rest, words, at + 1) !== undefined);
 }

@@ -16,7 +16,7 @@ export interface ValuedFlag {
 
 const withValuedFlags = (names: Names): Names => ({ ...names, flags: allFlags(names) });
 
-/** Returns the `flagValues` entry for a flag as the user typed it, allowing for aliases, camelCase and kebab-case. */
+/** Looks up a typed flag among those whose values may be reported, allowing for aliases, camelCase and kebab-case. */
 export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined {
   const declared = names.flagValues && flagNamed(typed, withValuedFlags(names));
   if (!declared) return undefined;
@@ -27,7 +27,7 @@ export function valuedFlag(typed: string, names: Names): ValuedFlag | undefined 
   return valued.find(({ name }) => name === match);
 }
 
-/** Returns the `flagValues` entry for the last flag in a group of short flags, such as the `t` of `-vt`. */
+/** Looks up the last flag of a group, such as the `t` of `-vt`, among the flags whose values may be reported. */
 function valuedFlagOfGroup(typed: string, names: Names): ValuedFlag | undefined {
   if (typed.startsWith('--') || !flagsOfGroup(typed, withValuedFlags(names))) return undefined;
   return valuedFlag(`-${[...typed].at(-1)}`, names);

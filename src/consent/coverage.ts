@@ -1,4 +1,5 @@
-// Works out which part of the tool's declaration the user's stored consent covers. No side effects.
+// Works out which of the events and fields that the tool declares are covered by the user's stored consent. No side
+// effects.
 import type { Limits } from '../declaration/kinds/kind.js';
 import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
@@ -19,19 +20,19 @@ import {
  * What may be collected: the events, fields and ID settings that are both declared and covered by the user's consent.
  */
 export interface Permit extends Terms {
-  /** True under `telemetry local`: events are written to the history file and never sent. */
+  /** True in local-only mode: events are written to a history file for the user to read, and never sent. */
   readonly local?: boolean;
 }
 
-/** Returns true if the user consented to exactly the current declaration. This is the fast path for most users. */
+/** Returns true if the user consented to exactly what the tool collects now. This is the fast path for most users. */
 export function isAgreedWhole(declared: Terms, yeses: readonly Terms[]): boolean {
   const text = JSON.stringify(declared);
   return yeses.some((yes) => JSON.stringify(yes) === text);
 }
 
 /**
- * Returns the widest set of declared identifying data (install ID, trace, machine context) that a single stored consent
- * allows. The ID's lifetime is capped at the agreed one.
+ * Returns the most identifying data (install ID, trace ID, machine properties) that the tool wants and one of the
+ * user's stored consents allows. The install ID's lifetime is capped at the agreed one.
  */
 function agreedLinks(declared: Links, yeses: readonly Links[]): Links {
   let best: Links = { rotateDays: null, trace: false, context: undefined };
@@ -74,12 +75,15 @@ export function permitFor(declared: Terms, yeses: readonly Terms[]): Permit | un
   return { ...declared, ...links, events };
 }
 
-/** Returns what `telemetry local` may collect: everything declared except the ID and trace, since nothing is sent. */
+/**
+ * Returns what may be collected in local-only mode, which stores events and sends none: all but the install and trace
+ * IDs.
+ */
 export function localPermit(declared: Terms): Permit {
   return { ...declared, rotateDays: null, trace: false, local: true };
 }
 
-/** Returns the kind and limits of one event field in `terms`, or `undefined` if `terms` lack that field. */
+/** Looks up a field's type and limits, such as its maximum length, in a description of the data collected (`terms`). */
 export function limitsIn(terms: Terms | undefined, event: string, field: string): Limits | undefined {
   return own(own(terms?.events, event)?.fields, field);
 }

@@ -23,8 +23,8 @@ function extrasOf(anonymous: AnonymousOptions): Terms['context'] {
 }
 
 /**
- * Returns the terms that the user is asked to consent to. Events that the user sends by hand, such as feedback, are
- * left out because they need no stored consent.
+ * Converts the tool's telemetry schema into the description that the user is asked to consent to. Events that the user
+ * sends by hand, such as feedback, are left out because they need no stored consent.
  */
 export function termsOf({ catalog, rotateDays, joinTrace, options }: Declaration): Terms {
   const { anonymous, collectedBy, retentionDays } = options;

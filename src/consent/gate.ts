@@ -13,7 +13,10 @@ import {
 import type { Stored } from './record.js';
 import { type Switches, switchOf } from './switches.js';
 
-/** A snapshot of everything that decides whether events are collected: the stored consent and the opt-out switches. */
+/**
+ * A snapshot of all that decides whether events are collected: the stored consent, and overrides such as
+ * `DO_NOT_TRACK`.
+ */
 export interface GateState {
   readonly stored: Stored;
   readonly state: State;
@@ -24,7 +27,8 @@ export interface GateState {
 /** The consent check that every event must pass before it is built. It never writes to disk. */
 export interface Gate {
   /**
-   * True once `pass` has found telemetry off. This is cached, so later events cost nothing, until `reopen` or `look`.
+   * True once the consent check has found telemetry off. It is cached so that later events cost nothing, until `reopen`
+   * or `look` resets it.
    */
   readonly shut: boolean;
   /**
@@ -32,9 +36,12 @@ export interface Gate {
    * once.
    */
   pass(): Permit | undefined;
-  /** Returns true, once, after `pass` has read a consent record that must be rewritten by `update` or `copyRefusal`. */
+  /**
+   * Returns true, once, if the last consent check read a record that needs an automatic rewrite, such as a format
+   * upgrade.
+   */
   takeOutdated(): boolean;
-  /** Returns the stored consent and the opt-out switches. They are read afresh unless `fresh` is false. */
+  /** Returns the stored consent and overrides such as `DO_NOT_TRACK`. They are read afresh unless `fresh` is false. */
   look(fresh?: boolean): GateState;
   reopen(): void;
   /**

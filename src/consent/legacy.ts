@@ -39,7 +39,10 @@ export interface LegacyYes {
   readonly refused?: LegacyScope;
   readonly terms?: readonly LegacyTerm[];
   readonly refusedTerms?: readonly LegacyTerm[];
-  /** Set once the tool has switched from single events to anonymous summaries. */
+  /**
+   * Only its presence matters: it shows that consent for single events was converted to consent for anonymous
+   * summaries.
+   */
   readonly narrowedBy?: string;
 }
 
@@ -59,7 +62,10 @@ export function isLegacyYes({ agreed, refused, terms, refusedTerms }: Record<str
   return isScope(agreed) && isScope(refused ?? {}) && isTermList(terms ?? []) && isTermList(refusedTerms ?? []);
 }
 
-/** Flattens consent terms into the older list format, which the generated disclosure page also embeds. */
+/**
+ * Flattens what a user consents to into the list format of older askfirst releases. The generated privacy page embeds
+ * this list too.
+ */
 export function toTermList(terms: Terms): LegacyTerm[] {
   const list: LegacyTerm[] = [];
   for (const [event, { purpose, fields, by }] of Object.entries(terms.events)) {
@@ -73,7 +79,10 @@ export function toTermList(terms: Terms): LegacyTerm[] {
   return [...list, { about: 'detail', summaries: terms.summaries }];
 }
 
-/** Parses the older flat list format into terms, or returns `undefined` if it is malformed. Later duplicates win. */
+/**
+ * Parses the flat list in which older askfirst releases stored what a user consented to. Returns `undefined` if it is
+ * malformed. Later duplicates win.
+ */
 export function fromTermList(list: unknown): Terms | undefined {
   return isTermList(list) ? gather(list) : undefined;
 }
@@ -96,7 +105,8 @@ function gather(list: readonly LegacyTerm[]): Terms {
 }
 
 /**
- * Returns the event, field and kind under which the oldest format stored `term`, or `undefined` if it did not store it.
+ * Returns the event, field and field type under which the oldest consent format stored one agreed item (`term`), or
+ * `undefined` if that format did not store it.
  */
 function scopeEntryOf(term: LegacyTerm): [event: string, field?: string, kind?: string] | undefined {
   if (term.about === 'event') return [term.event];
@@ -120,7 +130,10 @@ function isInScope(scope: LegacyScope | undefined, term: LegacyTerm): boolean {
   return fields !== undefined && (field === undefined || own(fields, field) === kind);
 }
 
-/** Returns true if one stored consent item (`term`) covers the corresponding part of the current declaration. */
+/**
+ * Returns true if one item that the user agreed to, such as a field or a retention period, covers what the tool now
+ * declares for it.
+ */
 function fits(term: LegacyTerm, declared: Terms): boolean {
   const event = 'event' in term ? own(declared.events, term.event) : undefined;
   const field = 'field' in term ? own(event?.fields, term.field) : undefined;
@@ -134,9 +147,9 @@ function fits(term: LegacyTerm, declared: Terms): boolean {
 }
 
 /**
- * Reconstructs, approximately, the separate prompts whose answers the older format merged into one list. Where entries
- * conflict, such as two purposes for one event, three variants are kept: the first entries, the last, and those that
- * cover `declared`.
+ * Reconstructs, approximately, the separate consent prompts whose answers an older format merged into one list. Where
+ * items conflict, such as two purposes for one event, three variants are kept: the first items, the last, and those
+ * that cover what the tool collects now.
  */
 function promptsIn(list: readonly LegacyTerm[], declared: Terms): readonly Terms[] {
   const running = [...list, ...list.filter((term) => fits(term, declared))];

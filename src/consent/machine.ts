@@ -31,16 +31,16 @@ export interface ConsentRequest {
 }
 
 /**
- * Returns true if the record is a refusal: an opt-out, `telemetry local`, or consent to only some events. A skipped
- * prompt is not a refusal, and neither is declining a later change.
+ * Returns true if the user actively refused: by opting out, choosing local-only mode (events stay on disk), or
+ * accepting only some events. A skipped prompt is not a refusal, and neither is declining a later change.
  */
 export function isRefusal({ decided, enabled, by, answers }: ConsentRecord): boolean {
   return enabled ? Boolean(answers?.leftOut.length) : decided && by !== 'skip';
 }
 
 /**
- * Returns the random ID (`mark`) of the latest refusal in `record`. Older askfirst releases stored no mark, so their
- * refusal's timestamp is used instead.
+ * Returns the random ID (`mark`) that identifies the user's latest opt-out, full or partial. Older askfirst releases
+ * stored no such ID, so the opt-out's timestamp is used instead.
  */
 export function refusalMarkOf(record: ConsentRecord): string | undefined {
   return record.mark ?? (isRefusal(record) ? record.at : undefined);
@@ -49,8 +49,8 @@ export function refusalMarkOf(record: ConsentRecord): string | undefined {
 const isLater = (one: ConsentRecord, other: ConsentRecord): boolean => (one.at ?? '') > (other.at ?? '');
 
 /**
- * Returns false if this run uses a non-default state folder whose record predates the latest refusal in the default
- * folder. The records are compared by refusal ID (`mark`).
+ * Returns false if the user opted out in the default state folder after deciding in this run's custom folder. Each
+ * opt-out gets a random ID (`mark`), which later decisions copy, so the IDs are compared.
  */
 function namesCurrentMark({ record, defaultRecord }: Stored): boolean {
   if (!defaultRecord || record.mark === refusalMarkOf(defaultRecord)) return true;
@@ -108,7 +108,9 @@ export function stateOf(stored: Stored, { destination, askAgainDays }: ConsentRe
 
 const REASONS = { undecided: 'undecided', yes: 'active', local: 'local', no: 'declined' } as const;
 
-/** Returns why telemetry is on or off. Events are sent only for `active`, and built only for `active` or `local`. */
+/**
+ * Returns why telemetry is on or off. Events are sent only for `active`. For `local` they are stored and never sent.
+ */
 export function reasonFor(state: State, switches: Switches): Reason {
   return switchOf(switches) ?? REASONS[state];
 }
@@ -148,7 +150,10 @@ export interface Occasion {
   readonly wasCounted: boolean;
 }
 
-/** Whether to prompt, store a skip, count the run or do nothing, and why. For `ask`, `about` selects the prompt. */
+/**
+ * What to do about the consent prompt, and why: show it, store a no without asking, count this run towards a delayed
+ * prompt, or nothing. `about` selects which prompt to show.
+ */
 export type Step =
   | { readonly action: 'none' | 'count_run' | 'store_skip' | 'store_lapsing_skip'; readonly reason: string }
   | { readonly action: 'ask'; readonly reason: string; readonly about: 'all' | 'agents_yes' | Question };
@@ -177,9 +182,10 @@ export function nextStep(
   const about = state === 'undecided' ? 'all' : record.byAgent && !occasion.underAgent ? 'agents_yes' : changes;
   if (!about) return none("an agent's yes waits for a person");
 
-  /** Returns a step that stores the skip as a no, so that a tool first run by a script does not prompt later. */
+  /** Skips the consent prompt and stores a no, so that a tool that a script ran first does not prompt later. */
   function persistentSkip(reason: string, lapses: boolean): Step {
-    // An expired skip is not renewed, or a nightly script would suppress the prompt forever.
+    // Once the no stored for a skipped prompt expires, do not renew it, or a nightly script would suppress the prompt
+    // forever.
     const isRenewal = lapses && record.decided;
     if (record.enabled || isRenewal || !occasion.storable) return none(reason);
     return { action: lapses ? 'store_lapsing_skip' : 'store_skip', reason };
@@ -231,9 +237,12 @@ export interface Decision {
   /** True if environment variables show that a coding agent is running the tool. */
   readonly underAgent: boolean;
   readonly onTerminal: boolean;
-  /** Returns the random ID that identifies this refusal. Repeated calls return the same value. */
+  /**
+   * Returns the random ID that identifies this opt-out, so that other state folders can detect it. Repeated calls
+   * return the same ID.
+   */
   mark(): string | undefined;
-  /** Returns a random name for the token file, which proves that consent was given on this machine. */
+  /** Returns a random name for the marker file that proves that consent was given on this machine. */
   newToken(): string;
 }
 
@@ -243,8 +252,8 @@ export interface Decision {
 export type Collected = 'nothing' | 'summaries' | 'single_events';
 
 /**
- * Returns a base record with telemetry off. It keeps the latest refusal ID (`mark`) and the keys that survive every
- * decision.
+ * Returns a consent record with telemetry off, on which each decision builds. It keeps the ID of the latest opt-out
+ * (`mark`) and the keys that survive every decision.
  */
 function baseRecord({ record, defaultRecord }: Stored, { by, at }: Decision): ConsentRecord {
   const { greeted, feedback, personSaidNo } = record;
@@ -267,8 +276,8 @@ export function decline(before: Stored, decision: Decision): Transition {
 }
 
 /**
- * Returns the transition for `telemetry local`, which keeps events on disk and sends none. Older askfirst releases read
- * the record as a plain opt-out.
+ * Returns the consent change for local-only mode, which keeps events on disk and sends none. Older askfirst releases
+ * read the record as a plain opt-out.
  */
 export function keepLocal(before: Stored, decision: Decision): Transition {
   const record = asRefusal({ ...baseRecord(before, decision), local: true }, decision);
@@ -276,9 +285,8 @@ export function keepLocal(before: Stored, decision: Decision): Transition {
 }
 
 /**
- * Returns the transition that stores a no for a skipped prompt. With `lapses`, the no expires after `askAgainDays`.
- * Consent synced from another machine (it has no token file here) is left alone, since that machine may share the
- * record.
+ * Returns the consent change that stores a no for a skipped prompt. With `lapses`, the no expires after `askAgainDays`.
+ * Consent synced from another machine is left alone, since that machine may share the file.
  */
 export function skip(before: Stored, decision: Decision, lapses: boolean): Transition | undefined {
   if (before.record.enabled && !before.hasToken) return undefined;
@@ -292,8 +300,9 @@ export function countRun({ record }: Stored): Transition | undefined {
 }
 
 /**
- * Adds the name of a token file to a consent record. Changed answers get a new token, which invalidates copies of the
- * old record. Unchanged answers keep theirs, so two machines that sync their settings do not invalidate each other.
+ * Adds the name (`token`) of the marker file that proves that consent was given on this machine. Changed answers get a
+ * new name, which invalidates copies of the old record. Unchanged answers keep it, so two machines that sync their
+ * settings do not invalidate each other.
  */
 function withToken(before: ConsentRecord, yes: ConsentRecord, { newToken }: Decision): ConsentRecord {
   const agreed = ({ destination, answers }: ConsentRecord): string => JSON.stringify([destination, answers]);
@@ -361,8 +370,8 @@ export function accept(
 }
 
 /**
- * Returns the transition for the user's answer to a prompt about a changed declaration: the accepted terms, `no` or
- * `unanswered`. Returns `undefined` if the earlier consent is no longer valid.
+ * Returns the consent change after the user is asked again because the tool collects something new. `answer` is what
+ * they accepted, `no` or `unanswered`. Returns `undefined` if the earlier consent is no longer valid.
  */
 export function amend(
   before: Stored,
@@ -402,7 +411,7 @@ export function copyRefusal(before: Stored, decision: Decision, refusal: Consent
 /** Returns true if the consent record needs one of the automatic changes that `update` makes. */
 export function isOutdated(stored: Stored, { destination, declared }: ConsentRequest): boolean {
   const { record, defaultRecord } = stored;
-  // Consent without a token file may be synced from another machine, so that record must not be rewritten.
+  // Consent that lacks its marker file on this machine may be synced from another, so it must not be rewritten.
   if (record.enabled && !stored.hasToken) return false;
   if (isOverruled(stored))
     return !defaultRecord?.fault && (record.enabled || record.local === true || !isRefusal(record));
@@ -410,9 +419,9 @@ export function isOutdated(stored: Stored, { destination, declared }: ConsentReq
 }
 
 /**
- * Returns the only changes that a run makes to the record without asking: adopting a refusal from the default folder,
- * adding a token to consent from an older askfirst, or converting consent for single events to summaries. None of these
- * allows more to be sent.
+ * Returns the only changes to the consent record that are made without asking: adopting an opt-out from the default
+ * state folder, upgrading an older format, or converting consent for single events to summaries. None allows more to be
+ * sent.
  */
 export function update(before: Stored, request: ConsentRequest, decision: Decision): Transition | undefined {
   if (!isOutdated(before, request)) return undefined;

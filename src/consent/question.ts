@@ -1,11 +1,14 @@
-// Works out what to ask a user who consented to an earlier declaration. These functions have no side effects.
+// Works out what to ask a user when the tool collects more than they consented to earlier. No side effects.
 import { maxIn } from '../declaration/kinds/list-of.js';
 import { own } from '../platform/json.js';
 import { isAgreedWhole, limitsIn, permitFor } from './coverage.js';
 import { leaveOut, withheldNames } from './selection.js';
 import { type Answers, allows, contextWhere, covers, cutLists, type Terms } from './terms.js';
 
-/** A prompt about a changed declaration. It shows how `offer` differs from `agreed`, and accepting stores `offer`. */
+/**
+ * A consent prompt about changes in what the tool collects. It shows how `offer` differs from `agreed`, and accepting
+ * stores `offer`.
+ */
 export interface Question {
   readonly offer: Terms;
   /** The part of the offer that the user has already consented to, with the recipient and retention agreed then. */

@@ -20,7 +20,7 @@ export interface ConsentRecord extends LegacyYes {
   readonly decided: boolean;
   /** True if the user has consented. */
   readonly enabled: boolean;
-  /** True after `telemetry local`: events are kept on disk for the user to read, and never sent. */
+  /** True in local-only mode: events are kept on disk for the user to read, and never sent. */
   readonly local?: boolean;
   readonly at?: string;
   readonly by?: DecidedBy;
@@ -31,13 +31,13 @@ export interface ConsentRecord extends LegacyYes {
   /** What the user consented to. The two oldest askfirst releases used other keys, which `upgrade.ts` converts. */
   readonly answers?: Answers;
   /**
-   * Names a git-ignored token file. If that file is missing, the consent was copied from another machine and is
-   * invalid.
+   * The random name of a git-ignored marker file that is created with the consent. If that file is missing, the consent
+   * was copied from another machine and is invalid.
    */
   readonly token?: string;
   /**
-   * A random ID that each refusal replaces. Outside the default state folder, this holds the default folder's ID at the
-   * time of the decision, so that a later refusal can be detected.
+   * A random ID that changes at each opt-out. A record in a custom state folder copies the default folder's ID, so that
+   * a later opt-out there can be detected.
    */
   readonly mark?: string;
   /** True if a coding agent gave the consent, so a person still has to be asked. */
@@ -60,7 +60,7 @@ function isValid(value: Record<string, unknown>): boolean {
   if (value.version !== 1 || typeof value.decided !== 'boolean') return false;
   if (value.feedback !== undefined && !Array.isArray(value.feedback)) return false;
   if (value.enabled === false) return true;
-  // The token is used in a file name, so it must not contain path characters.
+  // `token` becomes part of a file name, so it must not contain path characters.
   if (!/^[\w-]*$/.test(String(value.token ?? ''))) return false;
   if (value.enabled !== true || !value.decided || value.local || typeof value.destination !== 'string') return false;
   return value.answers === undefined ? isLegacyYes(value) : areAnswers(value.answers);
@@ -89,7 +89,8 @@ export interface Stored {
   /** The consent record in this run's state folder. */
   readonly record: ConsentRecord;
   /**
-   * True if the record is a consent and its token file exists. For older records, `identity.json` serves as the token.
+   * True if the user consented, and the marker file that proves it happened on this machine exists. For older records,
+   * `identity.json` is that file.
    */
   readonly hasToken: boolean;
   /** The consent record in the default state folder, if this run uses another folder, as under `XDG_CONFIG_HOME`. */

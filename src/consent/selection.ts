@@ -1,4 +1,4 @@
-// The names that users give to `--only` and `--except`, and that `status` lists as withheld: `event`, `event.field`,
+// The names by which users consent to only part of the telemetry, with `--only` and `--except`: `event`, `event.field`,
 // `install_id`, `trace`, and in anonymous mode `release_first_run` and names such as `usage_summary.arch`.
 import { RELEASE_FIRST_RUN, SUMMARY } from '../declaration/spec.js';
 import { own } from '../platform/json.js';
@@ -13,7 +13,9 @@ function contextName(name: SummaryExtra): string {
 const fieldNames = (name: string, { fields }: EventTerms): string[] =>
   Object.keys(fields).map((field) => `${name}.${field}`);
 
-/** Returns every name in `terms` that a user can opt out of, such as `event`, `event.field` and `install_id`. */
+/**
+ * Returns the name of each collected item that a user can opt out of, such as `event`, `event.field` and `install_id`.
+ */
 export function namesIn(terms: Terms): string[] {
   const names = Object.entries(terms.events).flatMap(([name, event]) => [name, ...fieldNames(name, event)]);
   if (terms.rotateDays !== null) names.push('install_id');
@@ -33,7 +35,7 @@ export function namesBesides(declared: Terms, chosen: readonly string[]): string
   });
 }
 
-/** Returns a copy of `terms` without the named events, fields and identifying data. */
+/** Copies a description of the data collected (`terms`), without the named events, fields and identifying data. */
 export function leaveOut(terms: Terms, names: readonly string[]): Terms {
   const events: Record<string, EventTerms> = {};
   for (const [name, event] of Object.entries(terms.events)) {

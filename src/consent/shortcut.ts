@@ -4,9 +4,9 @@ import type { ConsentRecord } from './record.js';
 import { type Switches, switchOf } from './switches.js';
 
 /**
- * Returns why telemetry is off if the text of `consent.json` and the opt-out switches settle that, so that startup can
- * skip loading the engine. Returns `undefined` in every other case, including a corrupt record. A property test checks
- * that it agrees with `nextStep` and `reasonFor`.
+ * Returns why telemetry is off if `consent.json` or an override such as `DO_NOT_TRACK` settles that, so that startup
+ * need not load the rest of the library. Returns `undefined` in every other case, including a corrupt record. A
+ * property test checks that it agrees with `nextStep` and `reasonFor`.
  */
 export function plainlyOff(
   text: string | undefined,

@@ -10,10 +10,10 @@ import { OFF_FLAG } from './off-flag.js';
 /** Why this run must not collect or automatically store anything: missing runtime permissions, or a test runner. */
 export type Barred = 'no_permission' | 'test_runner';
 
-/** The name of each opt-out switch, in order of precedence. */
+/** The conditions that turn telemetry off regardless of consent, in order of precedence. */
 export type Switch = 'no_destination' | Barred | 'do_not_track' | 'ci' | 'flag' | 'env' | 'marker_file';
 
-/** The current values of the opt-out switches, which turn telemetry off regardless of consent. */
+/** The overrides, such as `DO_NOT_TRACK` and CI detection, that turn telemetry off regardless of consent. */
 export interface Switches {
   readonly noDestination: boolean;
   readonly barred: Barred | undefined;
@@ -29,7 +29,9 @@ export interface Switches {
   readonly markerFile: string | undefined;
 }
 
-/** Returns the active opt-out switch with the highest precedence, or `undefined` if none is active. */
+/**
+ * Returns the first condition that turns telemetry off regardless of consent, such as `DO_NOT_TRACK`, if any applies.
+ */
 export function switchOf(switches: Switches): Switch | undefined {
   if (switches.noDestination) return 'no_destination';
   if (switches.barred) return switches.barred;
@@ -53,7 +55,7 @@ export function offVariable(env: Env, prefix: string): string | undefined {
   return isSet(env[`${main}_DISABLED`]) ? `${main}_DISABLED` : undefined;
 }
 
-/** The sources of the opt-out switches that can change during a run. */
+/** The inputs that can turn telemetry off in the middle of a run: environment variables and `.do-not-track` files. */
 export interface SwitchSources {
   readonly env: Env;
   cwd(): string | undefined;
@@ -61,12 +63,12 @@ export interface SwitchSources {
   markerFiles(): string[];
 }
 
-/** Returns the current opt-out switches. `fresh` bypasses the cache. */
+/** Returns the current overrides that turn telemetry off, such as `DO_NOT_TRACK`. `fresh` bypasses the cache. */
 export type SwitchReader = (fresh?: boolean) => Switches;
 
 /**
- * Creates a reader of the opt-out switches. CI detection and the `.do-not-track` search are lazy getters, so they are
- * skipped when an earlier switch already applies.
+ * Creates a reader of the overrides that turn telemetry off, such as `DO_NOT_TRACK`. CI detection and the
+ * `.do-not-track` search are lazy getters, so they cost nothing when an earlier override applies.
  */
 export function createSwitchReader(
   prefix: string,

@@ -7,13 +7,18 @@ import { isWithin } from '../declaration/limits.js';
 import type { SummaryContext } from '../declaration/options.js';
 import { isObject, own } from '../platform/json.js';
 
-/** The privacy settings of anonymous summaries: their period, and their noise level if any. */
+/**
+ * The privacy settings of anonymous summaries: their period, and the differential privacy parameter `epsilon` if any.
+ */
 export interface Summaries {
   readonly every: 'day' | 'week';
   readonly epsilon: number | null;
 }
 
-/** The consent terms that apply to all events. Null means no named recipient, unlimited retention, or single events. */
+/**
+ * The parts of a consent that apply to all events: who collects them, for how long, and whether only as summaries. Null
+ * means no named recipient, unlimited retention, or single events.
+ */
 export interface Conditions {
   readonly collector: string | null;
   readonly retentionDays: number | null;
@@ -21,8 +26,8 @@ export interface Conditions {
 }
 
 /**
- * Optional data in anonymous mode that needs its own consent: extra context on every summary, the runtime on a random
- * sample of summaries, a summary for each further release, and each release's first run.
+ * Optional data in anonymous mode that needs its own consent: the runtime, CPU or patch version on every summary, the
+ * runtime on a random sample of them, a separate summary for each version used, and one for a version's first run.
  */
 export type SummaryExtra = SummaryContext | 'sampled_runtime' | 'another_release' | 'release_first_run';
 
@@ -51,21 +56,22 @@ export interface EventTerms {
   readonly wholeLists?: Readonly<Record<string, number>>;
 }
 
-/**
- * Everything that one consent prompt discloses. The tool's declaration and each stored consent both have this shape.
- */
+/** Everything that one consent prompt discloses. It describes both what the tool collects and what a user agreed to. */
 export interface Terms extends Conditions, Links {
   readonly events: Readonly<Record<string, EventTerms>>;
 }
 
 /** The user's answers to consent prompts since their last opt-out. */
 export interface Answers {
-  /** The terms of each prompt that the user accepted, oldest first. */
+  /** What each consent prompt that the user accepted disclosed, oldest first. */
   readonly yeses: readonly Terms[];
-  /** The terms that the user was shown and did not fully accept. They are remembered so as not to ask again. */
+  /**
+   * The consent prompts that the user was shown and did not fully accept. They are remembered so as not to ask again.
+   */
   readonly asked: readonly Terms[];
   /**
-   * The names that the user excluded with `--only` or `--except`. They stay excluded even if their declaration changes.
+   * The events and fields that the user opted out of with `--only` or `--except`. They stay excluded even if the tool
+   * redefines them.
    */
   readonly leftOut: readonly string[];
 }
@@ -86,8 +92,8 @@ export function isAtMost(value: number | null, limit: number | null): boolean {
 }
 
 /**
- * Returns true if `wanted` is no more frequent and no less noisy than `agreed`. Null means single events, which reveal
- * the most.
+ * Returns true if the summaries `wanted` are as private as those `agreed`: sent no more often, and with no less random
+ * noise. Null means single events, which reveal the most.
  */
 export function isAsCoarse(wanted: Summaries | null, agreed: Summaries | null): boolean {
   if (agreed === null) return true;
@@ -95,7 +101,10 @@ export function isAsCoarse(wanted: Summaries | null, agreed: Summaries | null): 
   return (wanted.every === 'week' || agreed.every === 'day') && isAtMost(wanted.epsilon, agreed.epsilon);
 }
 
-/** Returns true if `wanted` has the recipient of `agreed`, no longer a retention, and no finer a level of detail. */
+/**
+ * Returns true if `wanted` goes to the agreed recipient, is retained no longer, and is at least as aggregated and
+ * noisy.
+ */
 export function coversConditions(agreed: Conditions, wanted: Conditions): boolean {
   return (
     isSameWording(wanted.collector, agreed.collector) &&
@@ -104,7 +113,10 @@ export function coversConditions(agreed: Conditions, wanted: Conditions): boolea
   );
 }
 
-/** Filters a list of optional summary data. Returns `undefined` in place of an empty list, as stored terms do. */
+/**
+ * Filters a list of optional summary data, such as the CPU architecture. Returns `undefined` for an empty list, to
+ * match how consent is stored.
+ */
 export function contextWhere(
   context: Links['context'],
   isKept: (name: SummaryExtra) => boolean | undefined,
@@ -140,14 +152,14 @@ export function coversLinks(agreed: Links, wanted: Links): boolean {
 export function coveredEvent(agreed: Terms, name: string, wanted: EventTerms): EventTerms | undefined {
   const event = own(agreed.events, name);
   if (!event || !isSameWording(wanted.purpose, event.purpose)) return undefined;
-  // A new `by` breakdown needs new consent only after consent to summaries. Single events already reveal all
-  // combinations.
+  // Breaking an event's counts down by another field (`by`) needs new consent only if the user agreed to summaries.
+  // Single events already reveal all combinations.
   if (wanted.by !== undefined && wanted.by !== event.by && agreed.summaries !== null) return undefined;
   const fields = Object.entries(wanted.fields).filter(([field, limits]) => isWithin(limits, own(event.fields, field)));
   return { ...wanted, fields: Object.fromEntries(fields) };
 }
 
-/** Returns a copy of `terms` in which each list field's `max` is capped at the value that `maxFor` returns, if any. */
+/** Copies a description of the data collected (`terms`), and caps each list field's length at what `maxFor` returns. */
 export function cutLists(terms: Terms, maxFor: (event: string, field: string) => number | undefined): Terms {
   const events = Object.entries(terms.events).map(([name, event]) => {
     const fields = Object.entries(event.fields).map(([field, limits]) => [field, cutAt(limits, maxFor(name, field))]);
@@ -171,8 +183,8 @@ export function covers(agreed: Terms, wanted: Terms): boolean {
 }
 
 /**
- * Adds terms to a list of answered prompts, and drops the entries that the new terms cover. Terms for summaries and for
- * single events never replace each other, because having both shows that the switch to summaries has happened.
+ * Adds a consent prompt's contents to the list of answered prompts, and drops earlier ones that it covers. Prompts for
+ * summaries and for single events never replace each other, because having both shows that the tool has changed mode.
  */
 export function addTerms(screens: readonly Terms[], added: Terms): readonly Terms[] {
   const replaces = (a: Terms, b: Terms): boolean => !a.summaries === !b.summaries && covers(a, b);

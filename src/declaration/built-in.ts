@@ -19,7 +19,10 @@ const NAMES = [
 /** The names of all built-in events, whether or not the tool enables them. */
 export const BUILT_IN_NAMES: readonly string[] = NAMES;
 
-/** The heartbeat's own fields, which the field name generated for a counter must not collide with. */
+/**
+ * The built-in fields of the daily `heartbeat` event. The fields generated for the tool's counters must not reuse these
+ * names.
+ */
 export const HEARTBEAT_FIELDS: readonly string[] = ['install_method', 'launch_source', 'previous_version'];
 
 type Name = (typeof NAMES)[number];

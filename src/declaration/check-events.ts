@@ -59,7 +59,7 @@ function basesOf(name: string, options: Options): EventSpec[] {
 export function checkEvents(events: EventDeclarations, options: Options): void {
   check(isObject(events), 'events', 'must be an object');
   for (const [name, event] of Object.entries(events)) {
-    // This runs at every start of the tool, so build the built-in events only when an entry extends one.
+    // This runs at every start of the tool, so build the built-in events' definitions only if the tool extends one.
     checkEvent(name, event, BUILT_IN_NAMES.includes(name) ? basesOf(name, options) : []);
   }
 }

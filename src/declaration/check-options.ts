@@ -56,7 +56,7 @@ function checkCollector(collectedBy: NonNullable<Options['collectedBy']>): void 
   }
 }
 
-/** Validators of the options that describe what is collected. These options are exported in the declaration JSON. */
+/** Validators of the options that describe what is collected. These options make up the exported telemetry schema. */
 const DECLARATION_CHECKS = {
   name: text('a command, as in "acme"', /^[A-Za-z\d][\w.-]{0,63}$/),
   version: text('a string such as "1.4.0"', /^\w[\w.+-]{0,127}$/),
@@ -100,7 +100,7 @@ const CLIENT_CHECKS: Omit<Checks, keyof typeof DECLARATION_CHECKS> = {
 
 const REQUIRED = ['name', 'version'];
 
-/** The names of the options that are exported in the declaration JSON. */
+/** The names of the options that are exported when the tool's telemetry schema is written as JSON. */
 export const DECLARING_KEYS = Object.keys(DECLARATION_CHECKS) as (keyof typeof DECLARATION_CHECKS)[];
 
 /** The names of all options that `checkOptions` validates. */

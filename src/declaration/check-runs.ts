@@ -17,7 +17,10 @@ export function checkFlagValues(flagValues: NonNullable<Options['flagValues']>, 
   }
 }
 
-/** Validates the `failures` option, which needs `commands`. Its `stack` cannot be combined with `epsilon`. */
+/**
+ * Validates the `failures` option, which adds fields to the event of a failed command and so needs `commands`. Stack
+ * frames cannot be collected together with differential privacy (`epsilon`).
+ */
 export function checkFailures(failures: FailureOptions, key: string, options: Options): void {
   checkKeys(failures, key, ['flags', 'stack']);
   check(options.commands, key, 'needs commands');

@@ -19,10 +19,10 @@ export interface Declaration {
   readonly joinTrace: boolean;
 }
 
-/** Builds the declaration from validated options. Throws if they declare something that anonymous mode cannot count. */
+/** Builds the tool's telemetry schema from validated options. Throws in anonymous mode if a field cannot be counted. */
 export function declarationOf(options: CheckedOptions, joinTrace: boolean): Declaration {
   const { name, version, anonymous, identity = { rotateDays: 90 } } = options;
-  // The event catalog is built lazily, except in anonymous mode, where building it also validates it.
+  // The map of event definitions is built lazily, except in anonymous mode, where building it also validates it.
   let catalog: Catalog | undefined = anonymous && countedCatalog(catalogOf(options), options);
   return {
     options,

@@ -1,4 +1,4 @@
-// Converts a declaration to and from JSON, for a receiver or report that cannot load the tool's code.
+// Converts the tool's telemetry schema to and from JSON, for a receiver or report that cannot load the tool's code.
 
 import { isObject, type JsonObject } from '../platform/json.js';
 import { check, checkKeys, checkValue } from './check.js';
@@ -35,8 +35,9 @@ function withRoot(failures: Options['failures'], root: string | undefined): unkn
 }
 
 /**
- * Serialises a declaration, without the destination, paths, blocked values or functions. `failures.flags` and the `max`
- * of `oneOf` lists are written explicitly, because a file without them is read with an older release's defaults.
+ * Serialises the tool's telemetry schema, without the destination, paths, blocked values or functions. `failures.flags`
+ * and the `max` of `oneOf` lists are written explicitly, because a file without them is read with an older release's
+ * defaults.
  */
 export function toDeclarationJson({ options, version, joinTrace, catalog }: Declaration): JsonObject {
   const failed = catalog.get('command_failed')?.fields ?? {};
@@ -54,7 +55,10 @@ export function toDeclarationJson({ options, version, joinTrace, catalog }: Decl
   return JSON.parse(JSON.stringify({ format: FORMAT, formatVersion: FORMAT_VERSION, joinTrace, options: declared }));
 }
 
-/** Parses the output of `toDeclarationJson`. Throws a `TypeError` that explains what is wrong with any other input. */
+/**
+ * Parses a tool's telemetry schema from its JSON form. Throws a `TypeError` that explains what is wrong with invalid
+ * input.
+ */
 export function fromDeclarationJson(json: unknown): Declaration {
   const where = 'the declaration';
   check(isObject(json) && json.format === FORMAT, where, 'was not written by askfirst docs MODULE --json');

@@ -1,7 +1,7 @@
 import type { Field } from './kinds/index.js';
 import type { StackField } from './kinds/stack.js';
 
-/** The declaration of one of your tool's events. */
+/** The definition of one of your tool's events: its purpose, fields and sampling rate. */
 export interface EventDeclaration {
   /**
    * What you will learn from the event. Users read this in the consent prompt. Required, except for built-in events.
@@ -16,13 +16,19 @@ export interface EventDeclaration {
   readonly by?: string;
 }
 
-/** The optional context that a summary can carry, in addition to the operating system and the tool's minor version. */
+/**
+ * The optional properties that a summary can carry besides the OS and the tool's minor version. `patch` is its full
+ * version.
+ */
 export const SUMMARY_CONTEXT = ['runtime', 'arch', 'patch'] as const;
 
-/** One item of optional context on a summary. */
+/** An optional property of a summary: the JavaScript runtime, the CPU architecture, or the tool's full version. */
 export type SummaryContext = (typeof SUMMARY_CONTEXT)[number];
 
-/** Returns the optional context that every summary carries. The default is `patch`, or nothing with `epsilon`. */
+/**
+ * Returns the optional properties that every summary carries. The default is the tool's full version (`patch`), or none
+ * with differential privacy (`epsilon`).
+ */
 export function summaryContextOf({ context, epsilon }: AnonymousOptions): readonly SummaryContext[] {
   return context ?? (epsilon === undefined ? ['patch'] : []);
 }
@@ -32,13 +38,13 @@ export interface AnonymousOptions {
   /** How often a summary is sent: after each UTC day, or each ISO week (the default). */
   readonly every?: 'day' | 'week';
   /**
-   * Turns on randomised response: each count is sent as used or unused, flipped with probability 1 / (1 + e^epsilon). A
-   * smaller value gives more privacy.
+   * The differential privacy parameter. It turns on randomised response: each count is sent as used or unused, flipped
+   * with probability 1 / (1 + e^epsilon). A smaller value gives more privacy.
    */
   readonly epsilon?: number;
   /**
-   * Extra context on every summary: the JavaScript `runtime`, the CPU `arch`, or your tool's full version (`patch`).
-   * Each needs the user's consent. Default `['patch']`, or nothing with `epsilon`.
+   * Extra properties on every summary: the JavaScript `runtime`, the CPU `arch`, or your tool's full version (`patch`).
+   * Each needs the user's consent. Default `['patch']`, or none with differential privacy (`epsilon`).
    */
   readonly context?: readonly SummaryContext[];
 }

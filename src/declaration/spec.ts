@@ -1,7 +1,7 @@
 import type { JsonObject } from '../platform/json.js';
 import type { FieldShape } from './kinds/index.js';
 
-/** A validated event declaration, with its defaults filled in. */
+/** The validated definition of one event, with its defaults filled in. */
 export interface EventSpec {
   readonly name: string;
   /**
@@ -17,8 +17,8 @@ export interface EventSpec {
   /** In anonymous mode, the field by whose values this event's counts are broken down. */
   readonly by?: string;
   /**
-   * True if the field `where` comes from `failures.stack`. Summaries can count that field, and a scanner hit drops only
-   * it.
+   * True if the event has the built-in field of stack frames, `where`. Summaries can count it, and personal data in it
+   * drops only that field and not the event.
    */
   readonly hasWhere?: boolean;
 }
@@ -47,10 +47,13 @@ export const PLACEHOLDER_ID: string = '00000000-0000-4000-8000-000000000000';
 /** The name of the event that carries one release's counts for one period in anonymous mode. */
 export const SUMMARY: string = 'usage_summary';
 
-/** The name of the event that carries the counts of a release's first run in anonymous mode. */
+/** The name of the summary event that is sent at once when a new version of the tool first runs on an install. */
 export const RELEASE_FIRST_RUN: string = 'release_first_run';
 
-/** Returns true for `usage_summary` and `release_first_run`, the two events that carry `counts`. */
+/**
+ * Returns true for the events that carry aggregated counts: the periodic summary, and that of a new version's first
+ * run.
+ */
 export const isSummary = (event: unknown): boolean => event === SUMMARY || event === RELEASE_FIRST_RUN;
 
 /** The name of the stack frames field that the option `failures.stack` adds to `command_failed`. */
@@ -64,7 +67,9 @@ export const MAX_TASK_TYPES: number = 32;
 /** The maximum length of the `error_causes` list of `command_failed`. */
 export const MAX_CAUSES: number = 4;
 
-/** Returns the name of the heartbeat field for one name of a counter, as `COUNTER_NAME`. */
+/**
+ * Returns the field name under which the daily heartbeat event reports one item of a tool's counter, as `COUNTER_NAME`.
+ */
 export function counterField(counter: string, name: string): string {
   return `${counter}_${name}`;
 }

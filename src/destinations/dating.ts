@@ -10,7 +10,7 @@ export const TRUE_TIME = { summary: 'period_start', event: 'askfirst.captured_at
 
 /**
  * Moves an event's timestamp to the start of today (UTC), and keeps the original in a property. This applies to every
- * summary, to a `release_first_run` from an earlier day, and to any event over six days old.
+ * periodic summary, to the summary of a version's first run on an earlier day, and to any event over six days old.
  *
  * Log stores drop records that are over a week old, some also those hours older than their newest record, and PostHog's
  * exports skip events dated over a week before they arrived.

@@ -7,7 +7,10 @@ import type { Reply, SendResult } from './contract.js';
  */
 export const STATUS_CODES = { invalidArgument: 3, failedPrecondition: 9 } as const;
 
-/** The error code for a batch that the receiver wants later, because it does not yet know this release's events. */
+/**
+ * The error code for a batch that the receiver asks to have resent later, because it does not yet have the event
+ * definitions of this version of the tool.
+ */
 export const POSTPONED: string = 'POSTPONED';
 
 /** HTTP statuses which mean that the server or its gateway is unavailable for all requests, not just this batch. */

@@ -43,7 +43,10 @@ const TRANSIENT_ERRORS = ['ENOSPC', 'EDQUOT', 'EBUSY', 'EIO'];
 export interface Choices {
   /** Stores consent to everything declared, except the events and fields named in `leftOut`. */
   enable(by: DecidedBy, leftOut?: readonly string[]): Promise<void>;
-  /** Stores the user's answer to a prompt about a changed declaration: the accepted terms, `no` or `unanswered`. */
+  /**
+   * Stores the user's answer to a prompt about changes in what the tool collects: what they accepted, `no` or
+   * `unanswered`.
+   */
   answer(answer: Terms | 'no' | 'unanswered'): Promise<void>;
   disable(by: DecidedBy): Promise<void>;
   keepLocal(): Promise<void>;

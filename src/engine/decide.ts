@@ -93,8 +93,8 @@ function storeNo(change: Change, write: WriteRecord, { now }: Sources): void {
     if (before.fault) attempt(() => store.rename(asideOf(RECORD_FILE), RECORD_FILE));
     if (data === 'restarted') throw error;
     swallow(error);
-    // The disk may be full. Deleting the token file ends the consent, deleting the data frees space, and overwriting
-    // the record in place needs none.
+    // The disk may be full. Deleting the marker file that consent needs turns telemetry off, deleting the data frees
+    // space, and overwriting the consent record in place needs none.
     for (const name of tokenFilesOf(before)) attempt(() => store.remove(name));
     if (data !== 'kept') attempt(() => eraseData(store));
     if (store.stat(RECORD_FILE)) store.overwrite(RECORD_FILE, recordText(record));
@@ -114,7 +114,8 @@ function storeYes(change: Change, write: WriteRecord, sources: Sources): void {
   const { store, before, record, data } = change;
   const identity = data === 'kept' ? undefined : attempt(() => readIdentity(store));
   const token = tokenFile(String(record.token));
-  // Outside the default state folder, the token file holds the ID (`mark`) of the last refusal before this consent.
+  // In a custom state folder, the file that proves consent on this machine holds the ID of the last opt-out (`mark`),
+  // so that a newer opt-out can be detected.
   const tokenText = (store.defaultFolder && record.mark) || '';
   const newFiles = [DATA, IGNORE_FILE, token].filter((name) => !store.stat(name));
   const movedAside: string[] = [];
@@ -195,8 +196,8 @@ export function changeRecord(
 }
 
 /**
- * Deletes the IDs, queue, counts and history, and keeps the consent record and its token file. Returns false if there
- * was no data, and throws if deletion fails.
+ * Deletes the IDs, queue, counts and history, and keeps the files that record the user's consent. Returns false if
+ * there was no data, and throws if deletion fails.
  */
 export function purge(store: Store): boolean {
   if (!store.stat(DATA)) return false;

@@ -33,7 +33,7 @@ export interface Effects extends RandomSource, Omit<Place, 'root' | 'home'> {
   readonly processes: Processes;
   /**
    * Returns true in a worker thread of the tool, or a child process that runs the tool's own script. The first call
-   * marks the environment, so make it before the tool starts any child.
+   * sets the environment variable that children inherit, so make it before the tool starts any.
    */
   isChildOfHost(): boolean;
   /** Returns true in a container that exits when the tool does, as under `docker run acme`. */

@@ -45,7 +45,7 @@ export interface Inspection {
   /** Returns examples of all events, or only of the event `name`, exactly as they would be sent. */
   preview(name?: string): Preview;
   history(): JsonObject[];
-  /** Returns the part of the declaration that the user has consented to, or `undefined` without consent. */
+  /** Returns the declared events and fields that the user has consented to, or `undefined` without consent. */
   permit(): Permit | undefined;
   /** Returns every current and former install ID, including the default state folder's, for a deletion request. */
   ids(): KnownId[];
@@ -98,7 +98,8 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   }
 
   /**
-   * Reads the queue and the identity. Queue and count lines that do not match the current queue key count as damaged.
+   * Reads the queue and the install's ID and keys. Stored lines that do not match the current checksum key count as
+   * damaged.
    */
   function contents({ stored: { record } }: GateState): Contents & { identity?: Identity; queueKey?: string } {
     const identity = attempt(() => readIdentity(store));
@@ -121,8 +122,8 @@ export function createInspection({ settings, effects, declared, store, gate, bui
   }
 
   /**
-   * Returns the current period's summaries with exact counts, plus a sample `release_first_run` if that is consented
-   * to.
+   * Returns the current period's summaries with exact counts, for a preview. If the user consented to it, this includes
+   * an example of the summary that a new version's first run sends.
    */
   function summariesSoFar(by: SummaryRecipe, totals: Totals, permit: Terms): TelemetryEvent[] {
     const summariser = exactSummariser({ recipe: by, permit, scan });
@@ -216,7 +217,7 @@ export function createInspection({ settings, effects, declared, store, gate, bui
     const wanted = name !== undefined && catalog.get(name)?.counted ? SUMMARY : name;
     const shown = (list: TelemetryEvent[]): JsonObject[] =>
       list.filter(({ event }) => wanted === undefined || event === wanted).map(wire);
-    // Clone the examples, because they share context objects with real events and the caller could mutate them.
+    // Clone the example events, because they share nested objects with real events and the caller could mutate them.
     return {
       events: shown(structuredClone(examples)),
       queued: state === 'yes' || state === 'local' ? shown(events) : [],

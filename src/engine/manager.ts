@@ -1,5 +1,5 @@
-// The entry of the lazily loaded `manager.cjs`, which holds rarely needed code: consent changes, status and preview,
-// building summaries, and deleting unsent data whose queue key was lost.
+// The entry point of the lazily loaded `manager.cjs`, which holds rarely needed code: consent changes, status and
+// preview, building summaries, and deleting unsent data that can no longer be verified.
 
 import { closeFirstRun, closePeriod } from '../anonymous/closing.js';
 import { type ChoiceListeners, type Choices, createChoices } from './choices.js';
@@ -13,7 +13,10 @@ export { printLine, printObservation } from './dry-run.js';
 export interface Manager extends Choices, Inspection {
   readonly closePeriod: typeof closePeriod;
   readonly closeFirstRun: typeof closeFirstRun;
-  /** Deletes unsent data whose queue key has been lost. Throws on failure. The caller holds the state lock. */
+  /**
+   * Deletes unsent data after the key of its checksums is lost, since it may predate the current consent. Throws on
+   * failure. The caller holds the state lock.
+   */
   deleteKeyless(): void;
 }
 

@@ -12,15 +12,16 @@ import type { Parts } from './parts.js';
 import { buildAndScan, type Recorder } from './recorder.js';
 
 /**
- * How often a running process rewrites its run note. Another container or machine has no other sign that it is alive.
+ * How often a process rewrites the file that records its run in progress. Another container or machine has no other
+ * sign that it is alive.
  */
 const RENEW_MS = 60 * MINUTE_MS;
-/** A run in another container or on another machine counts as dead once its run note is this old. */
+/** A run in another container or on another machine counts as killed once its run-in-progress file is this old. */
 const EXPIRY_MS = DAY_MS;
 
 /** A run note: a file that holds the event to report if this run is killed. Neither method throws. */
 export interface Note {
-  /** Saves the event `name` with these values in the run note. Skips the write if nothing has changed. */
+  /** Saves the event to report if this run is killed. Skips the write if nothing has changed. */
   write(name: string, values: object): void;
   remove(): void;
 }
@@ -36,7 +37,7 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
 
   function save(key: string, event: TelemetryEvent, content: string): void {
     function renew(): void {
-      // Do not recreate a run note that `telemetry off` or `purge` has deleted.
+      // Do not recreate the run-in-progress file if an opt-out or purge has deleted it.
       if (store.stat(file())) save(key, event, content);
     }
     const text = noteText(key, { event, appVersion: settings.version, aliveAt: effects.now() });
@@ -64,7 +65,8 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
     }
     const identity = identities.current(permit);
     const scanned = buildAndScan(parts, spec, values, identity, permit);
-    // If the new values are invalid, keep the previous run note, so that a kill is still reported.
+    // If the new values are invalid, keep the event that was saved earlier, so that a kill of this run is still
+    // reported.
     if ('outcome' in scanned) return;
     const key = lineKey(identity.queueKey, settings.destination.origin);
     const content = JSON.stringify([key, name, scanned.event.properties]);
@@ -74,15 +76,18 @@ export function newNote(parts: Parts, recorder: Recorder): Note {
   return { write: (name, values) => attempt(() => write(name, values)), remove };
 }
 
-/** Reports killed runs by moving the run notes of dead processes to the queue or the counts, each at most once. */
+/**
+ * Reports killed runs: queues or counts the event that each dead process left in its run-in-progress file, at most
+ * once.
+ */
 export function reportNotes({ settings, effects, store }: Parts, recorder: Recorder, queueKey: string): void {
   for (const { file, process } of notesIn(store)) {
     const isAlive = effects.processes.isAlive(process);
     if (isAlive) continue;
     const note = readNote(store, file, lineKey(queueKey, settings.destination.origin));
     if (isAlive === undefined && note && Math.abs(effects.now() - note.aliveAt) < EXPIRY_MS) continue;
-    // Only the process that succeeds in deleting a run note reports it. A `.tmp` file would be a duplicate of the same
-    // run.
+    // Only the process that succeeds in deleting a killed run's file reports that run. A `.tmp` file would be a
+    // duplicate.
     if (store.remove(file) && note && !file.endsWith('.tmp')) recorder.queueNoted(note, queueKey);
   }
 }

@@ -52,7 +52,7 @@ function occasionOf({ settings, effects, store }: Parts, call: ConsentCall, isCh
   };
 }
 
-/** Decides whether this call to `ensureConsent` should prompt, store a skip or do nothing. */
+/** Decides whether this call to `ensureConsent` should prompt the user, store a no without asking, or do nothing. */
 export function stepFor(parts: Parts, call: ConsentCall): PlannedStep {
   const { request, gate, effects } = parts;
   // This check comes first because it also sets the environment variable by which the tool's children recognise

@@ -54,7 +54,10 @@ export function createOutbox(parts: Parts, recorder: Recorder): Outbox {
     attempt(() => reportNotes(parts, recorder, key));
   }
 
-  /** Queues any killed run or summary that is due. Returns the queue key if the queue is not empty and may be sent. */
+  /**
+   * Queues any killed run or summary that is due. Returns the key that verifies the queue's checksums if there are
+   * events and they may be sent.
+   */
   function keyIfQueued(): string | undefined {
     const permit = recorder.permit();
     if (!permit) return undefined;

@@ -15,9 +15,12 @@ import type { Settings } from './settings.js';
 export interface Parts {
   readonly settings: Settings;
   readonly effects: Effects;
-  /** The tool's declaration, in the form in which consent is stored and compared. */
+  /**
+   * What the tool collects (events, fields, IDs and retention), in the form that is compared with the user's stored
+   * consent.
+   */
   readonly declared: Terms;
-  /** The destination, declaration and prompt options, as the consent state machine takes them. */
+  /** The consent state machine's inputs: where events go, what is collected, and when to prompt. */
   readonly request: ConsentRequest;
   readonly store: Store;
   readonly gate: Gate;
@@ -27,8 +30,8 @@ export interface Parts {
 }
 
 /**
- * Creates the engine's shared components without reading any file. `deleteKeyless` is called to delete unsent data
- * before a lost queue key is replaced.
+ * Creates the library's shared components without reading any file. `deleteKeyless` deletes unsent data if the key of
+ * its checksums is lost, since that data may predate the current consent.
  */
 export function createParts(settings: Settings, effects: Effects, deleteKeyless: () => void): Parts {
   const { destination, options } = settings;

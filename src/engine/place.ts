@@ -1,4 +1,5 @@
-// The cheap startup checks that run before the engine is loaded: the state folder, permissions and opt-out switches.
+// The cheap startup checks that run before the rest of the library is loaded: the state folder, permissions, and
+// overrides such as `DO_NOT_TRACK`.
 import { defaultFolder, isAccountsOwn, markerFiles, type StateFolder, stateFolder } from '../consent/locations.js';
 import { type ConsentRecord, RECORD_FILE } from '../consent/record.js';
 import { plainlyOff } from '../consent/shortcut.js';
@@ -20,7 +21,10 @@ import { isSet } from '../platform/variables.js';
 import { DATA } from '../store/folder.js';
 import type { Settings } from './settings.js';
 
-/** This run's state folder, whether the run may use it, and the opt-out switches. */
+/**
+ * This run's state folder, whether the run may use it, and the overrides that turn telemetry off, such as
+ * `DO_NOT_TRACK`.
+ */
 export interface Place extends StateFolder, SwitchSources {
   /** If set, the reason why this run must not read or write the state folder. */
   readonly barred?: Barred;
@@ -57,8 +61,7 @@ function findPlace({ name, prefix }: Settings): Omit<Place, 'switches'> {
 }
 
 /**
- * Determines the state folder and opt-out switches from the environment, without file I/O. Throws on an unsupported
- * Node.
+ * Determines the state folder, and overrides such as `DO_NOT_TRACK`, without file I/O. Throws on an unsupported Node.
  */
 export function placeOf(settings: Settings): Place {
   if (!isSupportedRuntime) throw codedError('OLD_NODE');
@@ -101,7 +104,9 @@ export function isPlainlyOff(settings: Settings, place: Place): boolean {
   return reason !== undefined;
 }
 
-/** Returns true if the state folder has queue files, which an opt-out switch may be keeping from being sent. */
+/**
+ * Returns true if the state folder has queue files, which an override such as `DO_NOT_TRACK` may keep from being sent.
+ */
 export function mayHaveQueue({ root, barred }: Place): boolean {
   const data = `${root}/${DATA}`;
   return !barred && fs.existsSync(data) && fs.readdirSync(data).some((name) => name.startsWith('queue.'));

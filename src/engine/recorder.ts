@@ -29,7 +29,10 @@ export interface Recorder {
   permit(): Permit | undefined;
   /** Captures the event `name`, which must belong to `source`, so a tool cannot forge built-in events. Never throws. */
   capture(source: EventSpec['source'], name: string, values: unknown): CaptureResult;
-  /** Queues the event that a killed run saved in its run note under `queueKey`. Throws if it could not be stored. */
+  /**
+   * Queues the event that a killed run left on disk. `queueKey` is the key of the queue's checksums. Throws if the
+   * event could not be stored.
+   */
   queueNoted(note: StoredNote, queueKey: string): void;
   /** The event counter of anonymous mode, or `undefined` if the tool sends single events. */
   readonly counting: SummaryCounter | undefined;
@@ -103,7 +106,7 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   }
 
   /**
-   * Scans and queues a summary or `release_first_run`. Returns false if telemetry is off, so that the caller retries
+   * Scans a summary for personal data and queues it. Returns false if telemetry is off, so that the caller retries
    * later.
    */
   function queueSummary(summary: TelemetryEvent): boolean {
@@ -118,7 +121,8 @@ export function createRecorder(parts: Parts, { updateRecord, deliverSoon, ...clo
   function queueNoted({ event, appVersion = settings.version }: StoredNote, queueKey: string): void {
     const permit = currentPermit();
     const spec = catalog.get(event.event);
-    // Only events of anonymous mode have an empty timestamp. Drop a run note that a version in the other mode wrote.
+    // Drop a killed run's saved event if the tool has since changed between single events and anonymous summaries. Only
+    // events of anonymous mode have an empty timestamp.
     if (!spec || !permit || !own(permit.events, spec.name) || (event.timestamp === '') !== Boolean(counting)) return;
     if (counting) counting.addEarlier(spec, event.properties, queueKey, appVersion);
     else queue(event, permit, queueKey);

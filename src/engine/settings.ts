@@ -15,7 +15,7 @@ export interface TelemetryOptions<Events extends EventDeclarations = EventDeclar
   readonly onDrop?: (drop: Drop) => void;
 }
 
-/** The tool's declaration, plus the settings that only the client has, such as the destination. */
+/** The tool's telemetry schema, plus the settings that only the client has, such as the destination. */
 export interface Settings extends Declaration {
   /** The prefix of the tool's environment variables, such as the `ACME` of `ACME_TELEMETRY`. */
   readonly prefix: string;

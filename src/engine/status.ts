@@ -49,8 +49,8 @@ export interface Status {
   /** The number of events in the queue. */
   readonly queued: number;
   /**
-   * In anonymous mode, the current period's exact counts, in a summary's format. Absent without consent or `telemetry
-   * local`.
+   * In anonymous mode, the current period's exact counts, in a summary's format. Present only with consent, or in
+   * local-only mode, which stores events and sends none.
    */
   readonly counts?: JsonObject;
   /** In anonymous mode with consent, the UTC date on which the next summary is due, as in `2026-01-12`. */
@@ -83,7 +83,7 @@ export interface Problem {
 
 /** The result of `preview`: events in the format in which they are sent. */
 export interface Preview {
-  /** An example of each declared event, with this machine's context and sample values. */
+  /** An example of each declared event, with sample field values and this machine's real properties, such as its OS. */
   readonly events: JsonObject[];
   /** The events that are in the queue now. */
   readonly queued: JsonObject[];

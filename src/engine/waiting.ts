@@ -1,5 +1,5 @@
-// Deletes or inspects all unsent data: the queue, summary counts, heartbeat counters and run notes. This data is
-// deleted whenever the queue's checksum key is replaced.
+// Deletes or inspects all unsent data: the queue, summary counts, heartbeat counters and the files that record runs in
+// progress. This data is deleted whenever the queue's checksum key is replaced.
 import { deleteCounts } from '../anonymous/counts.js';
 import type { Collected } from '../consent/machine.js';
 import { isSummary } from '../declaration/spec.js';
@@ -28,8 +28,8 @@ export function deleteUnsent(store: Store, cause: 'evicted' | 'damaged', now: nu
   } finally {
     if (lost > 0) updateLedger(store, { [cause]: lost });
   }
-  // A running sender will exit because its queue key is outdated. Revoke its lock so that the next run can start
-  // another.
+  // A running sender will exit when it sees that the queue's checksum key has changed. Revoke its lock so that the next
+  // run can start another.
   revoke(store, SENDER_LOCK);
 }
 

@@ -21,7 +21,10 @@ export interface Author {
   readonly secret?: string;
 }
 
-/** An event that has not been scanned yet. If any text was truncated, `whole` is the same event with the full text. */
+/**
+ * An event that has not been scanned for personal data yet. If any text was truncated, `whole` is the same event with
+ * the full text.
+ */
 export interface Draft {
   readonly event: TelemetryEvent;
   readonly whole?: TelemetryEvent;
@@ -30,8 +33,8 @@ export interface Draft {
 type Fault = Extract<Built, { fault: string }>;
 
 /**
- * Builds events from captured values and adds the machine context. Fields that the consent (`permit`) lacks are left
- * out.
+ * Builds events from captured values and adds common properties such as the OS. Fields that the user has not consented
+ * to are left out.
  */
 export interface Builder {
   build(spec: EventSpec, values: unknown, author: Author, permit?: Permit): Draft | Fault;
@@ -62,7 +65,7 @@ export interface ContextSources {
   explain(text: string): void;
 }
 
-/** Creates the event builder. The machine context is detected once, when the first event is built. */
+/** Creates the event builder. Machine properties such as the OS are detected once, when the first event is built. */
 export function createBuilder(
   { version, joinTrace }: Declaration,
   { env, environment, now, uuid, cwd, script, explain }: ContextSources,

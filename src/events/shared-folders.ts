@@ -1,5 +1,5 @@
-// Recognises folders that hold more than one program's files, and so are unsafe as a stack's `root`. Paths use forward
-// slashes and have no trailing slash.
+// Recognises folders that hold more than one program's files. Stack frames in them are never sent, since they could
+// name the user's files. Paths use forward slashes and have no trailing slash.
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join('|')})`;
 

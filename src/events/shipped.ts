@@ -1,5 +1,5 @@
-// Decides which files under a stack's `root` are part of the tool's package. A user who works in the tool's checkout
-// may keep private files there too.
+// Decides which files in the tool's folder are part of its published package, and so may be named in a sent stack
+// trace. A user who works in the tool's checkout may keep private files there too.
 import { isObject, parseObject } from '../platform/json.js';
 import { path } from '../platform/node.js';
 import { tryReadFile } from '../platform/try-read-file.js';

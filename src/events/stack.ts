@@ -67,8 +67,8 @@ function pathVariantsOf(folder: string): string[] {
 }
 
 /**
- * Returns the given and real paths of a stack's `root`. Returns none if `root` is a shared folder, which may hold the
- * user's files.
+ * Returns the given and real paths of `root`, the folder whose stack frames may be sent. Returns none for a shared
+ * folder, which may hold the user's files.
  */
 function pathVariantsOfRoot(root: string): string[] {
   // Reject a relative root, which would resolve to the user's working folder.
@@ -115,7 +115,9 @@ export interface RunPaths {
   readonly workingFolders: readonly (string | undefined)[];
   /** The real path of the tool's entry script. */
   readonly script: string;
-  /** Receives a debug message when a frame under `root` is replaced by `other`. */
+  /**
+   * Receives a debug message when a stack frame in the tool's folder is withheld because the file may be the user's.
+   */
   explain(text: string): void;
 }
 

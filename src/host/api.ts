@@ -17,7 +17,7 @@ export interface MainOptions {
   /** The command-line arguments. Default: `process.argv.slice(2)`. */
   readonly argv?: readonly string[];
   /**
-   * Options for `ensureConsent`, which override these defaults: `--yes` skips the prompt and stores that skip, while
+   * Options for the consent prompt, which override these defaults: `--yes` skips the prompt and stores a no, while
    * `--json`, `--help`, `-y`, `--no-input` and similar flags skip it for this run only.
    */
   readonly consent?: ConsentOptions;

@@ -88,8 +88,8 @@ export function telemetryOf<Events extends EventDeclarations>(
   /** Resumes the work that earlier runs left: sends undelivered events, and queues the daily heartbeat if it is due. */
   function resume(): void {
     engine?.gate.reopen();
-    // This goes before the heartbeat starts, so that a killed earlier run is counted in its own period before the
-    // heartbeat closes that period.
+    // Report killed earlier runs before starting the daily heartbeat, which could otherwise close the summary period
+    // that they belong to.
     engine?.outbox.resume();
     heartbeat?.start();
     runs?.updateNote();

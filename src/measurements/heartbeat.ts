@@ -31,7 +31,8 @@ export interface Heartbeat {
 }
 
 /**
- * Permission to count: the key of the current install identity, and the heartbeat fields that the user consented to.
+ * What is needed to keep counters: the install's current random key, which changes when its data is deleted, and the
+ * fields of the daily heartbeat event that the user consented to.
  */
 interface CountingPermission {
   readonly queueKey: string;
@@ -69,8 +70,8 @@ export function createHeartbeat(
   }
 
   /**
-   * Returns the queue key of the stored install identity, or `undefined` if there is none or the user has not consented
-   * to the heartbeat.
+   * Returns the install's stored random key, which changes whenever unsent data is deleted. Returns `undefined` if
+   * there is none, or the user has not consented to the daily heartbeat event.
    */
   function storedKey(): string | undefined {
     const permit = recorder.permit();
@@ -140,8 +141,8 @@ export function createHeartbeat(
     const queueKey = storedKey();
     const counts = allSlots.filter((slot) => slot.count > 0).map((slot): [string, number] => [slot.field, slot.count]);
     try {
-      // If another process ran `telemetry off` or `purge`, the key has changed. Drop the older counts, so that they are
-      // not attributed to the new identity.
+      // A changed `queueKey` means that another process ran `telemetry off` or `purge`. Drop the older counts, so that
+      // they are not attributed to the new install ID.
       if (queueKey) update(queueKey, counting?.queueKey === queueKey ? counts : [], []);
       stopCounting();
     } catch (error) {

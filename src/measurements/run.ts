@@ -74,7 +74,8 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
       const sizes = { arg_count: typed.arg_count, task_count: run.taskCount, task_types: run.taskTypes };
       return ['command_executed', { ...common, ...flagsUsed, ...sizes }];
     }
-    // With no error, send an empty `where` (stack trace), so that a missing field always means that it was withheld.
+    // With no error, send an empty stack trace (`where`), so that a missing field always means that it was removed for
+    // privacy.
     const where = failures?.stack && { where: failure.error_code };
     return ['command_failed', { ...common, ...failure, ...(failures?.flags !== false && flagsUsed), ...where }];
   }
@@ -86,7 +87,7 @@ export function startRun(engine: Engine, options: CheckedOptions): Run {
 
   function report(ending: Ending, duration_ms: number): void {
     if (run.command() === undefined || (owner && !run.isOwnedBy(ownerOf(engine)))) return;
-    // Name undeclared flags only in a dry run, because the debug log of a real run must not contain user input.
+    // Name undeclared flags only in debug mode, which sends nothing. The log of a real run must not contain user input.
     if (effects.dryRun && !run.described.flags) {
       for (const flag of undeclaredFlagsIn(wordsOf(typed.argv), options))
         effects.explain(`${flag} is not recorded, since it is not in flags or aliases`);

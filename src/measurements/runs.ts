@@ -165,7 +165,8 @@ export function createRuns({ name, prefix, destination, options }: Settings, eng
     },
     describeRun(description) {
       const run = currentFrame()?.run;
-      // Name the ignored values only in a dry run, because the debug log of a real run must not contain user input.
+      // Name the ignored values only in debug mode, which sends nothing. The log of a real run must not contain user
+      // input.
       if (effects.dryRun) {
         const ignored = run ? ignoredIn(description, options) : ['this call, which is outside a run'];
         for (const part of ignored) effects.explain(`describeRun ignores ${part}`);

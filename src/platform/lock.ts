@@ -20,7 +20,10 @@ export interface Lease {
   readonly token: string;
   /** Releases the lock. Never throws. */
   release(): void;
-  /** Transfers the lock to the process `pid`, which takes it over by calling `tryLock` with the same token. */
+  /**
+   * Transfers the lock to the process `pid`, which takes it over by calling `tryLock` with the same holder ID
+   * (`token`).
+   */
   handTo(pid: number): void;
 }
 
@@ -37,8 +40,8 @@ function uptime(): number {
 const epochSeconds = (): number => Math.floor(Date.now() / 1000);
 
 /**
- * Returns a lock token as `RANDOM_DATE_NAMESPACE`, where the namespace says in which container the holder's PID is
- * valid. Older askfirst releases wrote only `RANDOM`.
+ * Returns a unique ID for a lock's holder, as `RANDOM_DATE_NAMESPACE`. The namespace says in which container the
+ * holder's PID is valid. Older askfirst releases wrote only `RANDOM`.
  */
 const lockToken = (): string => `${nameToken()}_${epochSeconds().toString(36)}_${pidNamespace()}`;
 
@@ -80,7 +83,9 @@ export function hasRemoteClaim(files: Files, lock: Lock): boolean {
   return claimsOn(files, lock).some((claim) => claim.isRemote);
 }
 
-/** Deletes stale lock files, and returns true if a holder other than `token` still has a live one. */
+/**
+ * Deletes stale lock files, and returns true if someone other than the holder with the ID `token` still has a live one.
+ */
 export function isContested(files: Files, lock: Lock, token?: string): boolean {
   const others = claimsOn(files, lock).filter((claim) => claim.token !== token);
   for (const claim of others) if (!claim.live) attempt(() => files.remove(claim.file));

@@ -70,8 +70,8 @@ export function isOfThisBoot(namespace: string): boolean {
 }
 
 /**
- * Process identification for a folder that containers or machines may share, as in `4711-93210.NAMESPACE`. A name
- * without a namespace counts as local.
+ * Identifies processes in a folder that containers or machines may share, by names such as `4711-93210.NAMESPACE`. A
+ * name without a PID namespace is assumed to be from the current one.
  */
 export const realProcesses: Processes = {
   ownName: () => `${localProcesses.ownName()}.${pidNamespace()}`,

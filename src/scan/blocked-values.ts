@@ -119,8 +119,8 @@ export function createValueFinder({ values, parts }: MachineIdentifiers): (text:
   };
   return (text) => {
     const label = find(text)?.label;
-    // The label can be an environment variable's name. If that name contains a blocked value, such as the user's name,
-    // report `variable` instead.
+    // The scanner reports which environment variable's value it found. If that variable's name itself contains personal
+    // data, such as the user's name, report just `variable`.
     return label && /[A-Z]{2}|_/.test(label) && find(fold(label)) ? 'variable' : label;
   };
 }

@@ -30,8 +30,8 @@ export function isOmittedOnLeak(field: Limits): boolean {
 }
 
 /**
- * Returns the scan settings for an event's fields. With `isStrict`, free-text fields also get the strict rules, except
- * those in their `allow` list. A field of an unknown kind is scanned as user input.
+ * Returns the personal-data scan settings for an event's fields. With `isStrict`, free text is also checked for host
+ * names, relative paths and IDs, unless the field allows them. A field of an unknown type is scanned as user input.
  */
 export function rulesFor(fields: Readonly<Record<string, Limits>>, isStrict: boolean): FieldRules {
   const rules: Record<string, FieldRules[string]> = {};

@@ -15,8 +15,8 @@ export interface Machine {
 }
 
 /**
- * A string that the scanner blocks, and the label to report for it. If `name` is true, it also matches with other
- * separators between its words.
+ * A string that must never be sent, such as the user's name, and what to call it when it is found (`label`). If `name`
+ * is true, it also matches with other separators between its words.
  */
 export interface Blocked {
   readonly value: string;

@@ -9,8 +9,8 @@ import { fold } from './spellings.js';
 export const SURE = 2;
 
 /**
- * A part of the user's name to search for. A higher `weight` needs less supporting context. `hashed` marks the first
- * two letters of a Windows short name such as `MA1F2C~1`.
+ * A part of the user's name to search for. The higher its `weight`, the less other evidence a match needs. `hashed`
+ * means that it is the first two letters of a Windows short name such as `MA1F2C~1`.
  */
 export interface NamePart {
   readonly text: string;

@@ -13,9 +13,12 @@ export { isCredential } from './credentials.js';
 
 type Finder = (text: string) => string | undefined;
 
-/** The scanner's ordinary (non-strict) rules for a single string. */
+/** The personal-data checks that apply to any string, as opposed to the extra checks for free text. */
 export interface Rules {
-  /** Returns the label of any blocked name or secret in the text, without decoding the text first. */
+  /**
+   * Searches the text, without decoding it, for this machine's names and secrets. Returns what it found, such as
+   * `hostname`.
+   */
   readonly findValue: Finder;
   /**
    * Returns the first rule that the text, or any decoded form of it, violates. `constant` marks a string that the
@@ -25,8 +28,8 @@ export interface Rules {
 }
 
 /**
- * Creates the scanner's ordinary rules. The machine's names and secrets are read lazily, for the first string that is
- * not a declared constant.
+ * Creates the personal-data checks that apply to any string. The machine's names and secrets are read lazily, for the
+ * first string that is not a declared constant.
  */
 export function createRules(machine: Machine): Rules {
   let valueFinder: Finder | undefined;

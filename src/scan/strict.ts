@@ -1,5 +1,5 @@
-// The scanner's strict rules, which apply to free text. The ordinary rules must not import this file, because the
-// background sender is built without it.
+// The scanner's extra ("strict") rules for free text: host names, relative paths and IDs. The other rules must not
+// import this file, because the background sender is built without it.
 import { SCOPE } from './addresses.js';
 import { ASSIGNED_NUMBERS } from './assigned-numbers.js';
 import { HOSTNAMES, HOSTS_WITH_PATHS } from './hostnames.js';
@@ -10,7 +10,7 @@ import { RELATIVE_PATHS } from './relative-paths.js';
 import { INTRODUCED_NAMES, STRUCTURED_NAMES } from './resource-names.js';
 import { plainSpelling } from './spellings.js';
 
-/** The name of a scanner rule that applies only in strict mode. */
+/** The name of an extra personal-data rule that applies only to free text. */
 export type StrictRule = 'hostname' | 'relative_path' | 'identifier';
 
 /**
@@ -26,8 +26,9 @@ const HARMLESS: readonly Detector[] = [
 ];
 
 /**
- * The strict rules with their detectors, in the order in which they run. The first detector to match a token claims it,
- * so those for longer tokens, such as paths, come first. Matches under `undefined` are harmless.
+ * The extra personal-data rules for free text, with their detectors, in running order. The first detector to match a
+ * piece of text claims it, so those for longer pieces, such as paths, come first. Matches under `undefined` are
+ * harmless.
  */
 const DETECTORS: readonly (readonly [StrictRule | undefined, readonly Detector[]])[] = [
   ['identifier', STRUCTURED_NAMES],
@@ -42,15 +43,16 @@ const DETECTORS: readonly (readonly [StrictRule | undefined, readonly Detector[]
   ['identifier', ASSIGNED_NUMBERS],
 ];
 
-/** How many characters of surrounding text a detector sees on each side of a token. */
+/** How many characters on each side of a possible match a personal-data detector can inspect. */
 const CONTEXT = 48;
 /**
- * Only this many characters from each end of a long token are examined, which bounds the time that each regex takes.
+ * Only this many characters from each end of a long match are examined, which bounds the time that each regex takes.
  */
 const TOKEN_END = 128;
 
 /**
- * Runs one detector over `text`. Returns the label of its first match, and the text with all its matches blanked out.
+ * Runs one personal-data detector over `text`. Returns the kind of its first match, and the text with all matches
+ * blanked out.
  */
 function read(text: string, detector: Detector): { pattern: string | undefined; rest: string } {
   let pattern: string | undefined;
@@ -72,8 +74,8 @@ function read(text: string, detector: Detector): { pattern: string | undefined; 
 }
 
 /**
- * Finds the first host name, relative path or identifier in free text, and returns its rule and a constant label.
- * Tokens that match an `allowed` rule are skipped, and hidden from the later rules.
+ * Finds the first host name, relative path or identifier in free text, and returns its rule and the kind of match. Text
+ * that matches an `allowed` rule is not reported, and is blanked out for the later rules.
  */
 export function findStrict(
   text: string,

@@ -28,7 +28,7 @@ export interface Violation {
    * if that is unsafe to show.
    */
   readonly path: string;
-  /** A label for what matched, such as `/Users/`, `hostname` or `GITHUB_TOKEN`. */
+  /** What kind of personal data matched, such as `/Users/`, `hostname` or `GITHUB_TOKEN`. */
   readonly pattern: string;
   /** The violation as a sentence, such as `Holds an email address (address)`. */
   readonly reason: string;

@@ -1,4 +1,5 @@
-// Recognizes generic words, so that the strict rules can tell `connect to database` from `connect to buildbox`.
+// Recognizes generic words, so that the search for host names can tell `connect to database` from `connect to
+// buildbox`.
 import { isCommonWord, PROSE } from './common-words.js';
 import { anyWord, sequence, wholeWord } from './patterns.js';
 

@@ -2,15 +2,12 @@
 import { isSummary, type TelemetryEvent } from '../declaration/spec.js';
 import { DAY_MS } from '../platform/time.js';
 
-/**
- * Returns true for anonymous summaries, including `release_first_run`. Each needs its own request, or the server could
- * link them to one user.
- */
+/** Returns true for anonymous summaries. Each needs its own request, or the server could link them to one user. */
 const goesAlone = ({ event }: TelemetryEvent): boolean => isSummary(event);
 
 /**
  * Returns true if two events are at most a day apart. A batch must not span more, because a receiver that does not know
- * the release yet postpones a whole batch based on its age.
+ * the tool's version yet decides from a batch's age whether to ask for it again later.
  */
 const areWithinADay = (a: TelemetryEvent, b: TelemetryEvent): boolean =>
   Math.abs(Date.parse(a.timestamp) - Date.parse(b.timestamp)) <= DAY_MS;

@@ -26,7 +26,10 @@ export interface DeliveryPlan {
   readonly mode: DeliveryMode;
   readonly sendEveryMinutes: number;
   readonly processEnd: ProcessEnd;
-  /** Returns the secret key of the current event queue, or `undefined` if nothing may be sent, as after an opt-out. */
+  /**
+   * Returns the key that verifies the queued events' checksums, or `undefined` if nothing may be sent, as after an
+   * opt-out.
+   */
   queueKey(): string | undefined;
   markerFiles(): string[];
   /** Returns true in a container that stops when the tool exits, which would kill a background sender. */

@@ -7,8 +7,8 @@ import type { Loop } from './loop.js';
 
 const TICK_MS = 25;
 /**
- * The most time that one timer tick takes from the one-second wait budget. A longer gap means that the tool was busy
- * with its own work, and not waiting for the network.
+ * The most that one timer tick counts against the one second that the tool may be kept waiting for the network. A
+ * longer gap between ticks means that the tool was busy with its own work.
  */
 const BUSY_MS = 200;
 

@@ -39,7 +39,7 @@ export interface LoopInputs extends Omit<SegmentInputs, 'commit'> {
 export interface PassOptions extends Omit<Bounds, 'mayStart'>, Pick<SegmentBounds, 'mayBeCutOff'> {
   /** If true, ignores the exponential backoff, and waits only for the server's `Retry-After`. */
   readonly eager?: boolean;
-  /** If true, retries postponed batches even if their backoff has not expired. */
+  /** If true, retries the batches that the server did not accept earlier, even if their backoff has not expired. */
   readonly withPostponed?: boolean;
 }
 

@@ -16,7 +16,7 @@ function agreedFields(record: ConsentRecord, event: string): Fields[] {
 }
 
 /**
- * Creates a function that returns true if a queued event passes the scanner's ordinary rules, under the field
+ * Creates a function that returns true if a queued event still passes the personal-data scanner, under the field
  * definitions of any stored consent.
  */
 export function createRescan(): (event: TelemetryEvent, record: ConsentRecord) => boolean {

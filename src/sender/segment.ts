@@ -92,7 +92,8 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
    * number of events that were just answered or postponed.
    */
   function keep(segment: string, events: TelemetryEvent[], losses: Partial<Losses>, settled: number): void {
-    // If the file was evicted during the request, all its events were counted as lost. Subtract those that were not.
+    // If the queue's size or age limit deleted the file during the request, all its events were counted as lost.
+    // Subtract those that were not.
     if (!store.stat(segment)) updateLedger(store, { ...losses, evicted: -settled });
     else {
       if (Object.values(losses).some(Boolean)) updateLedger(store, losses);
@@ -169,8 +170,8 @@ export function createSegmentSender(inputs: SegmentInputs): SegmentSender {
     commit(() => {
       const postponed = readLedger(store).postponed ?? longerPause(undefined);
       updateLedger(store, {}, { pause: undefined, postponed, last: lastDelivery(0, error) });
-      // Only batches that the receiver itself postponed may share a file. One that a firewall may be blocking stays
-      // separate, so that it blocks no others.
+      // Batches that the receiver asked to have resent later may share a retry file. One that a firewall may be
+      // blocking stays separate, so that it blocks no others.
       postpone(store, segment, linesOf(batch), error === POSTPONED);
       keep(segment, rest, {}, batch.length);
     });

@@ -1,34 +1,39 @@
-// Reads the user's consent from disk: the record, its token file, and the record in the default state folder.
+// Reads the user's consent from disk: the record, the marker file that proves it was given on this machine, and the
+// record in the default state folder.
 import { type ConsentRecord, RECORD_FILE, readRecord, type Stored } from '../consent/record.js';
 import { attempt } from '../platform/attempt.js';
 import { IDENTITY_FILE, type Store, tokenFile } from './folder.js';
 
 /**
- * Returns the file that must exist for consent to be valid on this machine: its token file or, for older records,
- * `identity.json`.
+ * Returns the marker file that proves that consent was given on this machine and not copied from another. For older
+ * records that is `identity.json`.
  */
 const proofOf = ({ token }: ConsentRecord): string => (token ? tokenFile(token) : IDENTITY_FILE);
 
 /**
- * Reads the consent record. An unreadable record may be a refusal, so its file's change stamp serves as the refusal ID
- * (`mark`).
+ * Reads the consent record. An unreadable record may be an opt-out, so it gets an opt-out ID (`mark`) that changes
+ * whenever the file does.
  */
 function readWithMark(folder: Store): ConsentRecord {
   const record = readRecord(folder);
   return record.fault ? { ...record, mark: attempt(() => folder.stat(RECORD_FILE)?.stamp) ?? record.fault } : record;
 }
 
-/** Reads the consent records and checks the token file, without upgrading older formats. Never throws or writes. */
+/**
+ * Reads the consent records, and checks for the marker file that proves consent was given on this machine. It does not
+ * upgrade older formats, and never throws or writes.
+ */
 export function readStored(store: Store, mayRetry = true): Stored {
   const record = readWithMark(store);
   const hasToken = record.enabled && attempt(() => store.stat(proofOf(record))) !== undefined;
-  // Retry once, since another process may have replaced the record and its token file between the two reads.
+  // The marker file that the consent record names is missing. Retry once, since another process may have replaced both
+  // between the two reads.
   if (record.enabled && !hasToken && mayRetry) return readStored(store, false);
   if (!store.defaultFolder) return { record, hasToken };
   const defaultRecord = readWithMark(store.defaultFolder);
   if (!hasToken || !record.token) return { record, hasToken, defaultRecord };
-  // Take the refusal ID (`mark`) from the local token file, since the record may be synced from a machine with another
-  // ID.
+  // Read the ID of the last opt-out (`mark`) from this machine's own marker file, since the consent record may be
+  // synced from a machine with another ID.
   const mark = attempt(() => store.read(proofOf(record))) || undefined;
   return { record: { ...record, mark }, hasToken, defaultRecord };
 }

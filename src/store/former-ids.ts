@@ -29,7 +29,10 @@ export interface FormerId {
   readonly days: number;
 }
 
-/** Returns the entry that retires the ID of `identity` at `now`, or an empty list if there is no ID or destination. */
+/**
+ * Returns the record that keeps a retired install ID for deletion requests, as a list that is empty without an ID or
+ * destination.
+ */
 export function asFormerId(
   identity: { readonly id: string | null; readonly since: number } | undefined,
   { destination, answers }: ConsentRecord,

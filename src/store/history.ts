@@ -13,7 +13,7 @@ export const HISTORY_FILES: readonly string[] = [OLDER, NEWER];
 export const HISTORY_DRAFT: string = `${DATA}/history.draft.jsonl`;
 const FILE_BYTES = 256 * 1024;
 
-/** An entry of `telemetry history`: an event as it was sent, or an event that `telemetry local` kept on disk. */
+/** An entry of `telemetry history`: an event as it was sent, or one that local-only mode stored and never sent. */
 export type HistoryEntry = { readonly sent: JsonObject } | { readonly local: TelemetryEvent };
 
 const linesOf = (entries: readonly object[]): string =>
@@ -47,12 +47,15 @@ export function draftHistory(files: Files, sent: readonly JsonObject[]): () => v
   };
 }
 
-/** Adds a `telemetry local` event to the history. It has its own JSON key, so older releases do not show it as sent. */
+/**
+ * Adds an event to the history in local-only mode, which sends nothing. It has its own JSON key, so older askfirst
+ * releases do not show it as sent.
+ */
 export function rememberLocal(files: Files, local: TelemetryEvent): void {
   rotateIfFull(files, files.append(NEWER, linesOf([{ local }])));
 }
 
-/** Returns the history of sent and local events, oldest first. */
+/** Returns the history of events, both those sent and those only stored in local-only mode, oldest first. */
 export function readHistory(files: Files): HistoryEntry[] {
   return HISTORY_FILES.flatMap((name) => attempt(() => readLines(files, name)) ?? []).flatMap(
     (line): HistoryEntry | [] => {

@@ -24,7 +24,10 @@ export interface Identity {
   readonly since: number;
 }
 
-/** The fixed identity used under `telemetry local`, with an all-zero ID. It is never stored. */
+/**
+ * The placeholder identity, with an all-zero install ID, for local-only mode, which sends no events. It is never
+ * stored.
+ */
 export const LOCAL_IDENTITY: Identity = { id: PLACEHOLDER_ID, queueKey: 'local', since: 0 };
 
 const isUuid = (value: unknown): value is string =>
@@ -48,7 +51,10 @@ export function writeIdentity(files: Files, { id, secret, queueKey, since }: Ide
   files.remove(asideOf(IDENTITY_FILE));
 }
 
-/** Returns true if consent for `destination` is still valid, and no refusal or purge has replaced `queueKey`. */
+/**
+ * Returns true if consent for `destination` is still valid, and the queue's checksum key is still `queueKey`. An
+ * opt-out or purge discards that key.
+ */
 export function stillAgreed(store: Store, destination: string, queueKey: string): boolean {
   const stored = readStored(store);
   // The sender's rescan of the queue needs `answers`, which the oldest consent format has only after its upgrade is
@@ -81,7 +87,8 @@ export interface IdentitySources {
   now(): number;
   uuid(): string;
   /**
-   * Deletes unsent data. It is called before a new queue key is made, since that data may predate the current consent.
+   * Deletes unsent data. It is called before a new checksum key is made for the queue, since that data may predate the
+   * current consent.
    */
   deleteUnsent(): void;
 }

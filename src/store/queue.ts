@@ -21,7 +21,7 @@ const HEADROOM_BYTES = 2 * SEGMENT_BYTES;
 const numberIn = (segment: string | undefined, part: 1 | 2): number => Number(segment?.split('.')[part] ?? 0);
 
 /**
- * Returns the queue's segment files, oldest first. They are ordered by sequence number, so clock changes do not matter.
+ * Returns the queue's closed, numbered files, oldest first. They are ordered by number, so clock changes do not matter.
  */
 export function segmentsOf(files: Files): string[] {
   const names = files.list(DATA).filter((name) => /^queue\.\d+\.\d+\.\w+\.jsonl$/.test(name));
@@ -33,15 +33,15 @@ export function segmentsOf(files: Files): string[] {
 const segmentName = (sequence: number, closedAt: number, mark = ''): string =>
   `${DATA}/queue.${sequence}.${Math.floor(closedAt)}.${mark}${nameToken()}.jsonl`;
 
-/** The marker in the file name of a postponed queue segment to which more batches may be appended. */
+/** The part of a file name that shows that a queue file of batches awaiting a retry may have more appended. */
 const SHARED = 'shared_';
 
 /** Returns true for a queue file that holds batches postponed for a later retry. */
 export const isPostponed = (file: string): boolean => numberIn(file, 1) === 0;
 
 /**
- * Copies `lines` of `segment` to a file of postponed batches, keeping their age. With `mayShare`, batches from the same
- * day share one file, so that a busy user does not get a file for each run.
+ * Copies `lines` of the queue file `segment` to a file of batches to retry later, keeping their age. With `mayShare`,
+ * batches from the same day share one file, so that a busy user does not get a file for each run.
  */
 export function postpone(files: Files, segment: string, lines: string, mayShare: boolean): void {
   const dayOf = (file: string): number => Math.floor(numberIn(file, 2) / DAY_MS);
@@ -53,13 +53,19 @@ export function postpone(files: Files, segment: string, lines: string, mayShare:
   files.append(shared ?? segmentName(0, numberIn(segment, 2), mayShare ? SHARED : ''), lines);
 }
 
-/** Renames the open queue file to the next numbered segment. Returns false if there was no open file. */
+/**
+ * Closes the queue file that events are appended to, by renaming it to the next number. Returns false if there was
+ * none.
+ */
 export function closeOpenFile(files: Files, now: number): boolean {
   const sequence = numberIn(segmentsOf(files).at(-1), 1) + 1;
   return files.rename(OPEN_FILE, segmentName(sequence, now));
 }
 
-/** Closes the open queue file and returns the newest segment, merged with the previous one if both fit in one batch. */
+/**
+ * Closes the queue file that events are appended to. Returns the newest queue file, merged with the previous one if
+ * both fit in one batch.
+ */
 export function gatherNewest(store: Store, now: number): string | undefined {
   closeOpenFile(store, now);
   const [last, before] = segmentsOf(store)
@@ -75,7 +81,7 @@ export function gatherNewest(store: Store, now: number): string | undefined {
 }
 
 /**
- * Deletes the oldest segments until the queue is within its size and age limits, and counts their events as evicted.
+ * Deletes the oldest queue files until the queue is within its size and age limits, and counts their events as lost.
  */
 export function evict(store: Store, now: number): void {
   let kept = 0;

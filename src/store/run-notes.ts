@@ -10,7 +10,7 @@ import { fromLine, readLines, toLine } from './line.js';
 /** The contents of a run note, the file that lets a later run report a killed one. */
 export interface StoredNote {
   readonly event: TelemetryEvent;
-  /** The version of the tool that wrote the run note. Notes from older askfirst releases lack it. */
+  /** The version of the tool whose run this file records. Files from older askfirst releases lack it. */
   readonly appVersion: string | undefined;
   /** When the run was last known to be alive, in epoch milliseconds. */
   readonly aliveAt: number;
@@ -27,12 +27,18 @@ export function notesIn(files: Files): { file: string; process: string }[] {
   });
 }
 
-/** Serialises a run note: its event as a queue line with a checksum under `key`, and then a line of metadata. */
+/**
+ * Serialises the file that records a run in progress: the event to report if the run is killed, with a checksum under
+ * `key`, and then a line of metadata.
+ */
 export function noteText(key: string, { event, appVersion, aliveAt }: StoredNote): string {
   return `${toLine(key, event)}${JSON.stringify({ appVersion, aliveAt })}\n`;
 }
 
-/** Reads a run note. Returns `undefined` if it is damaged or was written under another checksum key. Never throws. */
+/**
+ * Reads the file that records a run in progress. Returns `undefined` if it is damaged or its checksum does not match
+ * `key`. Never throws.
+ */
 export function readNote(files: Files, file: string, key: string): StoredNote | undefined {
   const [line = '', details] = attempt(() => readLines(files, file)) ?? [];
   const event = fromLine(key, line);

@@ -52,7 +52,8 @@ function builtInFacts({ catalog, options }: Settings, terms: Terms, isBrief = fa
 }
 
 /**
- * Returns the prompt's "Sent" row for anonymous mode, when each release has its own summary or its first run is sent.
+ * Returns the consent prompt's line on what anonymous mode sends, for a tool that sends a summary for each of its
+ * versions or for a new version's first run.
  */
 function countsSent(settings: Settings, terms: Terms): string {
   const facts = [...builtInFacts(settings, terms, true), 'version'];

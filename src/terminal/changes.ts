@@ -38,8 +38,8 @@ function detailInWords(summaries: Summaries | null): string {
 }
 
 /**
- * Returns a sentence for each thing that makes a user's events easier to link `now` than it `was`, such as a
- * longer-lived ID or a trace.
+ * Returns a sentence for each change from `was` to `now` that makes a user's events easier to link to each other, such
+ * as a longer-lived install ID or a trace ID.
  */
 export function linkSentences(now: Links, was: Links = { rotateDays: null, trace: false }): string[] {
   const sentences: string[] = [];
@@ -60,7 +60,8 @@ export function linkSentences(now: Links, was: Links = { rotateDays: null, trace
 }
 
 /**
- * Returns a sentence for each change that affects all events: linkability, collector, retention and level of detail.
+ * Returns a sentence for each change since the user's consent that affects all events: the IDs that link them, who
+ * collects them, for how long, and how aggregated they are.
  */
 function generalSentences(now: Conditions & Links, was: Conditions & Links): string[] {
   const sentences = linkSentences(now, was);

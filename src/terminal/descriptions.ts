@@ -100,8 +100,8 @@ export function summaryRows({ every, epsilon }: Summaries, links: Links): Row[] 
   ];
 }
 
-/** The one-line description of the `release_first_run` event, as users see it. */
+/** The one-line description, for users, of the summary that is sent when a new version of the tool first runs. */
 export const FIRST_RUN_IN_BRIEF: string = "A summary of a release's first run alone, sent at once";
 
-/** The table row for `newcomer`, the one property that `release_first_run` has and ordinary summaries lack. */
+/** The table row that explains `newcomer` to users. Only the summary of a new version's first run has this property. */
 export const NEWCOMER_ROW: Row = [['newcomer'], 'whether it is the first release that you ran'];

@@ -67,7 +67,10 @@ async function askPlainly(message: string, input: Keyboard, signal: AbortSignal)
  */
 export async function askTerminal({ notice, message, env, details, beforeInterrupt }: PromptOptions): Promise<Answer> {
   const input = openKeyboard();
-  /** Aborts the prompt on screen. The abort reason says why: `timeout`, `closed`, `details` or `stopped`. */
+  /**
+   * Aborts the prompt on screen. The reason is `timeout`, `closed`, `stopped`, or `details` if the user asked to see
+   * more.
+   */
   let asking = new AbortController();
   let isShown = false;
   let interrupted = false;

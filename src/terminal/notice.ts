@@ -1,4 +1,4 @@
-// Builds the notice that users read before they consent. Consent covers the notice and the details that `?` shows.
+// Builds the notice that users read before they consent. Consent covers it and the longer text that pressing `?` shows.
 
 import type { Question } from '../consent/question.js';
 import type { Terms } from '../consent/terms.js';
@@ -44,7 +44,9 @@ function partsFor(layout: TextLayout) {
     text: (text: string, lines: number): string => cut(layout.wrap(text), lines),
     row: (label: string, text: string, lines: number): string =>
       text && cut(layout.wrap(text, `  ${label}`.padEnd(LABEL_WIDTH)), lines),
-    /** Returns how many lines of the notice remain after `parts` and `gaps` blank lines. */
+    /**
+     * Returns how many of the consent notice's lines are still free, after the texts `parts` and `gaps` blank lines.
+     */
     roomBeside: (parts: string[], gaps: number): number =>
       layout === ON_SCREEN ? MAX_LINES - gaps - parts.reduce((sum, part) => sum + countLines(part), 0) : Infinity,
   };
@@ -105,7 +107,8 @@ export function fullNotice(
   const never = row('Never', whatIsNeverSent(settings, terms), 2);
   const fixed = [head, sent, standingOut(terms, layout), never, footerOf(settings, layout)];
 
-  // The remaining lines go to the intro, the list of the tool's own events and the policy URL. The intro has priority.
+  // The tool's introduction, its list of events and its privacy policy URL share the consent notice's remaining lines.
+  // The introduction has priority.
   const ownEvents = Object.entries(terms.events).filter(([name]) => settings.catalog.get(name)?.source === 'host');
   const reason = text(intro, Math.min(3, roomBeside(fixed, 1) - 1));
   const hasRoomForPolicy = roomBeside([...fixed, reason], 1) > Math.min(ownEvents.length, 1);

@@ -1,4 +1,4 @@
-// Describes what the tool collects as readable text, for `telemetry preview` and the consent prompt's details.
+// Describes what the tool collects as readable text, for `telemetry preview` and for `?` at the consent prompt.
 
 import { allows, type Terms } from '../consent/terms.js';
 import { possibleEvents } from '../declaration/catalog.js';
@@ -57,8 +57,8 @@ function withoutRepeats(rows: readonly Row[], earlier: Row[]): Row[] {
 }
 
 /**
- * Describes each event that `terms` allow, with its purpose and its fields' possible values. Properties common to all
- * events are listed once.
+ * Describes each event that the consent (`terms`) covers, with its purpose and its fields' possible values. Properties
+ * common to all events are listed once.
  */
 export function plainPreview(
   settings: Settings,

@@ -119,7 +119,8 @@ export function when(time: string): string {
 }
 
 /**
- * Formats a summary's event totals, as in `first_run (1), built (4)`. A total that random noise removed is shown as 0.
+ * Formats a summary's event totals, as in `first_run (1), built (4)`. A total that differential privacy noise removed
+ * is shown as 0.
  */
 export function totalsIn(counts: Record<string, unknown>): string {
   return Object.entries(counts)

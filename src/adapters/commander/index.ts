@@ -34,8 +34,8 @@ export interface CommanderOptions<Events extends EventDeclarations = EventDeclar
 }
 
 /**
- * Returns the options that decide whether to skip the consent prompt. They are the defaults of `telemetry.main`, plus a
- * skip for this run only if Commander set its `yes` or `json` option from another spelling, such as `-j`.
+ * Decides from the arguments whether to skip the consent prompt, as `telemetry.main` does. It also skips the prompt,
+ * for this run only, if Commander set its `yes` or `json` option from another spelling, such as `-j`.
  */
 function defaultSkips(command: Command, args: readonly string[]): ConsentOptions {
   const { yes, json } = command.optsWithGlobals();

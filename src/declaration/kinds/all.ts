@@ -1,4 +1,5 @@
-// Exports each kind of field under its name. Lists are not here: `list-of.ts` derives a list kind from any of these.
+// Exports each type of event field under its name. Lists are not here: `list-of.ts` derives a list type from any of
+// these.
 export { booleanKind as boolean } from './boolean.js';
 export { contextKind as context } from './context.js';
 export { countKind as count } from './count.js';

@@ -55,7 +55,8 @@ export const countKind: Kind<CountField, typeof count, { edges: readonly number[
   size: (field) => BigInt(buckets(field).length),
   limits: {
     of: ({ edges = DEFAULT_EDGES }) => ({ edges }),
-    // A new bucket edge reveals more, so existing consent covers only a subset of the agreed edges.
+    // Counts are sent as buckets, and a new bucket boundary reveals more. So consent covers only boundaries that the
+    // user agreed to.
     tellsNoMore: { edges: isSubset },
     inWords: ({ edges }) => `ranges that end at ${edges.join(', ')}`,
   },

@@ -40,7 +40,8 @@ export const durationKind: Kind<DurationField, typeof duration> = {
   publishedAs: 'duration',
   example: () => 1200,
   describe: () => 'milliseconds, to two significant digits',
-  // The possible values are zero, 90 for each of the 18 powers of ten from 0.001 up, and the ceiling of 10^15.
+  // Durations are rounded to two significant digits, so the possible values are zero, 90 for each of the 18 powers of
+  // ten from 0.001 up, and the ceiling of 10^15.
   size: () => 1n + 18n * 90n + 1n,
   labels: () => labelsOf(DURATION_BUCKETS),
   labelsFor: (_, sent) => [bucketOf(DURATION_BUCKETS, Number(sent)) ?? []].flat(),

@@ -1,5 +1,5 @@
-// Looks up the `Kind` object that implements a field's behaviour. Code outside this folder calls that object, and never
-// branches on the kind's name.
+// Looks up the `Kind` object that implements a type of event field, such as `integer`. Code outside this folder calls
+// that object, and never branches on the type's name.
 import { isObject, own } from '../../platform/json.js';
 import { check, checkKeys } from '../check.js';
 import * as all from './all.js';
@@ -8,7 +8,7 @@ import { type ItemShape, type ListField, listKindOf, listOf } from './list-of.js
 
 type All = typeof all;
 
-/** The declaration of a field as plain data: its kind and options. */
+/** The definition of an event field as plain data: its type (`kind`) and options. */
 export type FieldShape = ItemShape | ListField;
 
 /** A declared field that takes values of type `Value`. */
@@ -67,7 +67,7 @@ export function checkField(value: unknown, where: string): void {
   check(typeof (shape.description ?? '') === 'string', where, 'needs a string for description');
 }
 
-/** Returns a field's declaration without its machine-specific options, such as a stack's `root` path. */
+/** Returns an event field's definition without its machine-specific options, such as a stack's `root` path. */
 export function withoutLocalOptions(shape: FieldShape): object {
   const { localOptions = {} } = kindOf(shape);
   return Object.fromEntries(Object.entries(shape).filter(([option]) => !Object.hasOwn(localOptions, option)));

@@ -31,7 +31,7 @@ export type Origin = 'free' | 'constant' | 'made';
 /** How a public report may show a field's values: not at all, as they are, in buckets, or as stack frames. */
 export type Publication = 'hidden' | 'label' | 'boolean' | 'duration' | 'integer' | 'stack';
 
-/** The scanner's strict rules that a free-text field turns off with its `allow` option. */
+/** The personal-data checks that a free-text field turns off with its `allow` option. */
 export type Allowed = readonly ('hostname' | 'relative_path' | 'identifier')[];
 
 /** Histogram buckets in ascending order, each with a label and an inclusive upper bound. */
@@ -71,14 +71,19 @@ export interface Kind<Shape, Make = unknown, Options = object> {
   readonly isList?: boolean;
   /** Where this kind's values come from, which decides how strictly the personal-data scanner checks them. */
   readonly origin: Origin;
-  /** A fixed word, such as `other`, that this kind sends in place of an unusable value. The scanner skips it. */
+  /**
+   * A fixed word, such as `other`, that this type of field sends in place of an unusable value. The personal-data
+   * scanner does not check it.
+   */
   readonly placeholder?: string;
   /**
-   * Returns a free-text field's scanner settings. Only free-text kinds have this method, and they get the strict rules.
+   * Returns which personal-data checks a free-text field turns off, and whether a hit drops only the field. Only
+   * free-text fields have this method, and they are scanned more strictly.
    */
   freeText?(field: Shape): { readonly allow: Allowed; readonly isOmittedOnLeak: boolean };
   /**
-   * Sanitises an untrusted value in the receiver. Returns a value that `reduce` could have produced, or `undefined`.
+   * Sanitises an untrusted field value in the receiver. Returns a value that the client could have sent, or
+   * `undefined`.
    */
   admit(field: Shape, sent: unknown, tools: Pick<Tools, 'nodeCodes'>): Json | undefined;
   readonly publishedAs: Publication;
@@ -93,15 +98,21 @@ export interface Kind<Shape, Make = unknown, Options = object> {
    * Set for sensitive kinds that the consent prompt must mention: the wording to use, and what the values might reveal.
    */
   readonly calledOut?: { readonly words: string; readonly mayShow: 'paths' | 'anything' };
-  /** The words put before the description when this kind is a list's item, as in "each one of …". */
+  /**
+   * The words that introduce the description of a field's values when they are a list's items, as in "each one of …".
+   */
   readonly inList?: string;
   /** Returns the field's cardinality (its number of possible values). Absent or `undefined` if that is unbounded. */
   size?(field: Shape, nodeCodes: readonly string[]): bigint | undefined;
-  /** Set for kinds with options that bound how much they reveal. Loosening such an option needs new consent. */
+  /**
+   * Present for field types with options that bound how much they reveal, such as a maximum length. Loosening such an
+   * option needs new consent.
+   */
   readonly limits?: {
     of(field: Shape): Options;
     /**
-     * For each limiting option, a test of whether a new value reveals no more than the value that the user agreed to.
+     * For each option that bounds what a field reveals, such as a list's maximum length, a test of whether its new
+     * value reveals no more than the value that the user consented to.
      */
     readonly tellsNoMore: { readonly [Key in keyof Options]: (value: Options[Key], agreed: Options[Key]) => boolean };
     /** Describes the limits for the consent prompt. */
@@ -111,21 +122,27 @@ export interface Kind<Shape, Make = unknown, Options = object> {
   // The members below are for counting a field in an anonymous summary.
 
   /**
-   * Returns every value or bucket under which a summary may count the field. A kind without a fixed set needs
-   * `openLabels` to be counted.
+   * Returns every value or bucket under which a summary may count the field. A field type without a fixed set of values
+   * can be counted only if it has `openLabels`.
    */
   labels?(field: Shape): readonly string[] | undefined;
-  /** Lets summaries count a kind without a fixed set of values, such as versions. It does not work with `epsilon`. */
+  /**
+   * Lets summaries count a type of field that has no fixed set of values, such as versions. It does not work with
+   * differential privacy (`epsilon`), which needs every possible value in advance.
+   */
   readonly openLabels?: OpenLabels;
-  /** Returns the values or buckets whose counts a sent value increments. By default that is the value itself. */
+  /**
+   * Returns the counters (values or buckets) that a field's value increments in a summary. The default is the value
+   * itself.
+   */
   labelsFor?(field: Shape, sent: Json): string[];
   /** Whether the counted values are `choices`, which a report can list as unused, or numeric `ranges`. */
   readonly labelsAre?: 'choices' | 'ranges';
   /** The counted value that means that a feature was not used, such as the bucket `0`. */
   readonly unusedLabel?: string;
   /**
-   * Returns how many distinct sets of counters one captured value can increment. By default that is the number of
-   * labels.
+   * Returns how many distinct combinations of a summary's counters one value of the field can increment, as a measure
+   * of what it reveals. The default is one for each value or bucket.
    */
   countedSize?(field: Shape): bigint;
 }
@@ -136,8 +153,8 @@ export function limitsBy<Shape extends Limits>(kind: Kind<Shape>, field: Shape):
 }
 
 /**
- * Returns true if a field with `limits` reveals no more than the `agreed` limits. Options without a comparison must be
- * equal.
+ * Returns true if a field's options, such as its maximum length, reveal no more than those that the user `agreed` to.
+ * Options that have no ordering must be equal.
  */
 export function isWithinBy(kind: Kind<Limits> | undefined, limits: Limits, agreed: Limits | undefined): boolean {
   const tests = kind?.limits?.tellsNoMore as Record<string, (value: unknown, agreed: unknown) => boolean> | undefined;

@@ -1,4 +1,5 @@
-// Implements `field.listOf`. A list's kind wraps the kind of its items, and delegates most behaviour to it.
+// Implements `field.listOf`. A list field wraps the implementation of its items' type, and delegates most behaviour to
+// it.
 
 import type { Json } from '../../platform/json.js';
 import { ensure } from '../../platform/maps.js';
@@ -17,7 +18,7 @@ import {
 
 type ShapeOf<OneKind> = OneKind extends { example(field: infer Shape): unknown } ? Shape : never;
 
-/** The declaration of any field that is not itself a `listOf`. */
+/** The definition of a list field's items, which can be of any field type but another list. */
 export type ItemShape = ShapeOf<(typeof all)[keyof typeof all]>;
 
 /** A field declared with `field.listOf()`. */
@@ -68,12 +69,12 @@ export function maxOf({ item, max, ordered }: ListField): number {
   return Math.min(members, max ?? MAX_LENGTH);
 }
 
-/** Returns the `max` in a list field's limits, or `undefined` for any other kind of field. */
+/** Returns a list field's maximum length from its options (`limits`), or `undefined` for any other type of field. */
 export function maxIn(limits: Limits | undefined): number | undefined {
   return limits?.kind === 'listOf' ? (limits as ListField).max : undefined;
 }
 
-/** Returns a list field's limits with `max` capped at the given value. Other limits are returned unchanged. */
+/** Returns a list field's options (`limits`) with its maximum length capped at `max`. Other fields are unchanged. */
 export function cutAt(limits: Limits, max: number | undefined): Limits {
   return max !== undefined && max < (maxIn(limits) ?? 0) ? ({ ...limits, max } as Limits) : limits;
 }

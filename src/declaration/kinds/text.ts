@@ -13,7 +13,7 @@ export type TextField = FieldOptions & {
   readonly kind: 'text';
   /** The length at which the text is truncated. Default 256. */
   readonly maxLength?: number;
-  /** The scanner's strict rules to turn off for this field. Users are told about them. */
+  /** The personal-data checks to turn off for this text field, such as `hostname`. Users are told about them. */
   readonly allow?: Allowed;
   /**
    * What to drop if the scanner finds personal data: the whole event (`reject`, the default) or only this field

@@ -11,18 +11,20 @@ import { countsKey } from './keys.js';
 import { COUNTED_BY, layoutOf, MAX_COUNTS_BYTES } from './layout.js';
 
 /**
- * The run fields that summaries omit unless `epsilon` is set. They are of little use, and help to fingerprint an
- * install.
+ * The fields of a run that summaries omit, unless differential privacy (`epsilon`) protects them. They are of little
+ * use, and help to fingerprint an install.
  */
 export const NOT_COUNTED: readonly string[] = ['arg_count', 'task_count'];
 
-/** The built-in run fields that are dropped first if a summary with `epsilon` noise could exceed the size limit. */
+/**
+ * The built-in fields of a run that are dropped first if a summary with differential privacy noise could get too large.
+ */
 const MINOR_RUN_FIELDS = ['error_causes', 'task_types', 'task_count', 'arg_count', 'agent'];
 const DROP_STEPS = [[], MINOR_RUN_FIELDS, [...MINOR_RUN_FIELDS, 'flags']];
 
 /**
- * Returns an event as anonymous mode counts it: unsampled, without generated fields such as `run_id`, and for run
- * events without the `givenUp` fields.
+ * Returns an event's definition as anonymous summaries count it: unsampled, without generated fields such as `run_id`,
+ * and for a run's events without the fields named in `givenUp`.
  */
 function asCounted(spec: EventSpec, { events }: CheckedOptions, givenUp: readonly string[]): EventSpec {
   const isReadyMade = spec.source === 'measurement';
@@ -54,7 +56,10 @@ function objectBytes(keys: readonly string[], valueBytes: number): number {
   return Buffer.byteLength(JSON.stringify(keys)) - 1 + keys.length * (valueBytes + 1);
 }
 
-/** Returns the most bytes that an event can take in a summary with `epsilon`, when noise sets every counter. */
+/**
+ * Returns the most bytes that an event can take in a summary, if differential privacy noise reports every value as
+ * used.
+ */
 function largestSize(spec: EventSpec): number {
   const { splits, labels } = layoutOf(spec);
   let entryBytes = '{"total":1,"fields":{}}'.length;
@@ -72,12 +77,13 @@ function countedSpecs(catalog: Catalog, declared: CheckedOptions, givenUp: reado
 }
 
 /**
- * Returns the counted events with as many built-in fields as fit the size limit when noise sets every counter. Throws
- * if even the smallest set does not fit.
+ * Returns the events with as many built-in fields as fit a summary's size limit, even if differential privacy noise
+ * reports every value as used. Throws if the smallest set does not fit.
  */
 function specsThatFitWithNoise(catalog: Catalog, declared: CheckedOptions): EventSpec[] {
   let sizes: { name: string; size: number }[] = [];
-  // Unless the tool set `failures.flags` explicitly, the flags of failed runs are the first thing to drop.
+  // To keep the summary within its size limit, first drop the flags of failed runs, unless the tool asked for them
+  // explicitly.
   const lean = catalogOf({ ...declared, failures: { ...declared.failures, flags: declared.failures?.flags ?? false } });
   for (const givenUp of DROP_STEPS) {
     for (const candidate of [catalog, lean]) {
@@ -92,8 +98,8 @@ function specsThatFitWithNoise(catalog: Catalog, declared: CheckedOptions): Even
 }
 
 /**
- * Returns the event catalog as anonymous mode counts it. Throws if a field cannot be counted, or if a summary with
- * `epsilon` could exceed the size limit.
+ * Returns the event definitions as anonymous summaries count them. Throws if a field cannot be counted, or if
+ * differential privacy noise could make a summary exceed the size limit.
  */
 export function countedCatalog(catalog: Catalog, declared: CheckedOptions): Catalog {
   const hasNoise = declared.anonymous?.epsilon !== undefined;

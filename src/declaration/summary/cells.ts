@@ -6,7 +6,7 @@ import type { EventSpec } from '../spec.js';
 
 /**
  * Identifies one counter in a summary: an event's total, or one value (`label`) of one of its fields. `split` is the
- * value of the event's `by` field, if any.
+ * value that the event's counts are grouped by, such as the command's name, or null.
  */
 export type SummaryCell = readonly [event: string, split: string | null, field?: string, label?: string];
 

@@ -6,7 +6,7 @@ import { WHERE } from '../spec.js';
 /** The maximum number of distinct stack frames in one summary. */
 export const MAX_FRAMES = 8;
 
-/** Returns the `max` labels with the highest counts, after adding up the counts of repeated labels. */
+/** Returns the `max` most frequent strings of a list of `[string, count]` pairs, after adding up repeated strings. */
 export function commonest(counted: Iterable<readonly [label: string, count: number]>, max: number): string[] {
   const sums = new Map<string, number>();
   for (const [label, count] of counted) sums.set(label, (sums.get(label) ?? 0) + count);

@@ -1,9 +1,11 @@
-// Builds and parses the keys of a summary's `counts`: `EVENT`, or `EVENT:VALUE` for an event with a `by` field.
+// Builds and parses the keys of a summary's `counts`: `EVENT`, or `EVENT:VALUE` if the counts are grouped by a field
+// such as the command.
 
 const MAX_NAME_LENGTH = 80;
 
 /**
- * Returns an event's key in a summary's `counts`: `EVENT`, or `EVENT:VALUE` if its `by` field has the value `split`.
+ * Returns an event's key in a summary's `counts`: `EVENT`, or `EVENT:VALUE` if its counts are grouped by a field such
+ * as the command, whose value is `split`.
  */
 export function countsKey(event: string, split: string | null): string {
   return split === null ? event : `${event}:${split}`;

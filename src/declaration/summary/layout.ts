@@ -9,19 +9,28 @@ export const MAX_COUNT: number = 2 ** 23;
 /** The size limit of a summary's `counts`: the scanner's 64 KiB limit for an event, less 1 KiB for other properties. */
 export const MAX_COUNTS_BYTES: number = 65_536 - 1024;
 
-/** The default `by` field of each built-in event, which breaks down its counts. That field always has a value. */
+/** The field by which a summary groups each built-in event's counts by default. That field always has a value. */
 export const COUNTED_BY: ReadonlyMap<string, string> = new Map([
   ['command_executed', 'command'],
   ['command_failed', 'command'],
   ['task_executed', 'task_type'],
 ]);
 
-/** The counters that an event can have in a summary: one entry for each of `splits`, each with these field values. */
+/**
+ * The counters that an event can have in a summary: for each group, such as each command, a total and a count for each
+ * field value.
+ */
 export interface Layout {
-  /** The possible values of the event's `by` field. Null stands for events captured without that field. */
+  /**
+   * The possible values of the field by which the event's counts are grouped. Null stands for events without that
+   * field.
+   */
   readonly splits: readonly (string | null)[];
   readonly labels: readonly (readonly [field: string, labels: readonly string[]])[];
-  /** The fields whose values cannot be declared in advance, such as versions. Their lists in `labels` are empty. */
+  /**
+   * The fields whose values cannot be declared in advance, such as versions, each with the limits on what a summary
+   * counts.
+   */
   readonly openLabels: ReadonlyMap<string, OpenLabels>;
   /** True if the summary also counts this event's stack frames, under the field `where`. */
   readonly hasFrames: boolean;
