@@ -31,8 +31,8 @@ export interface SummaryCounter {
   /** Counts an event that has passed the scanner. Throws if the count could not be stored. */
   add(spec: EventSpec, properties: JsonObject, queueKey: string): void;
   /**
-   * Counts an event left by a killed run of `version` of the tool. It goes into the stored period, even if that period
-   * has ended.
+   * Counts an event left by a killed run of `version` of the tool. It is added to the week or day whose counts are on
+   * disk, even if that has ended.
    */
   addEarlier(spec: EventSpec, properties: JsonObject, queueKey: string, version: string): void;
   /** Ends the current run as a process exit would, for a tool that declares no `commands`. Never throws. */

@@ -125,7 +125,10 @@ export function contextWhere(
   return kept?.length ? kept : undefined;
 }
 
-/** Returns true if `links` include the optional summary data `name`. Consent to `runtime` implies `sampled_runtime`. */
+/**
+ * Returns true if the identifying data that a user consented to (`links`) includes `name`, an optional property of
+ * anonymous summaries. Consent to `runtime` implies `sampled_runtime`.
+ */
 export function allows(links: Pick<Links, 'context'> | undefined, name: SummaryExtra): boolean {
   const { context = [] } = links ?? {};
   return context.includes(name) || (name === 'sampled_runtime' && context.includes('runtime'));

@@ -66,7 +66,8 @@ function keepOnly(object: object, shown: object): object {
 
 /**
  * Returns the headers and body for a JSON request, gzipped only on the main thread. A worker thread can be stopped at
- * any moment, and Node aborts the whole process if that happens while zlib is starting.
+ * any moment, and Node aborts the whole process if that happens while zlib is starting (see the "close before init"
+ * check in Node's src/node_zlib.cc).
  */
 function packed(json: string): Omit<HttpRequest, 'url'> {
   const headers = { 'content-type': 'application/json' };

@@ -114,7 +114,10 @@ export function partsOfAccount(account: string): NamePart[] {
   return [...partsOfPerson(name), ...shortNamesOf(login), ...partsOfDomain(domain)];
 }
 
-/** Returns the name parts to block for a host name: its owner, its organization, and its 15-character NetBIOS name. */
+/**
+ * Returns the parts of this machine's name that the scanner must keep out of events: a person's name in it, the
+ * organization's, and its 15-character NetBIOS form.
+ */
 export function partsOfHost(hostname: string): NamePart[] {
   const [name = '', ...domain] = hostname.normalize().split('.');
   const sides = name.split(DEVICE).map(wordsOf);

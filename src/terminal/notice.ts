@@ -80,8 +80,8 @@ function footerOf({ options, destination, invocation }: TerminalSettings, layout
 }
 
 /**
- * Returns the notice's "Including" row, which names unexpected data. It lists the field names if they fit in three
- * lines.
+ * Returns the consent prompt's "Including" row, which names data that a user might not expect, such as free text. It
+ * lists the field names if they fit in three lines.
  */
 function standingOut(terms: Pick<Terms, 'events' | 'trace' | 'summaries'>, layout: TextLayout): string {
   const { row } = partsFor(layout);

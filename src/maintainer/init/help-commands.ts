@@ -63,7 +63,8 @@ function commandsOfRow(term: string, description: string, isCall: boolean): List
 
 function commandsOfRows(rows: readonly HelpRow[], programs: readonly string[]): ListedCommand[] {
   const described = rows.filter(({ description }) => description !== '');
-  // yargs starts each row with the tool's name. Where only a few rows do, a command has that name.
+  // yargs starts each line of its command list with the tool's name, as in `acme build`. If only a few lines start so,
+  // that word is a command that is named like the tool.
   const calls = described.filter(({ term }) => afterProgram(term, programs) !== undefined);
   const areCalls = described.length === 0 || calls.length > described.length / 2;
   const isRightAligned = new Set(described.map(endOfTerm)).size === 1;

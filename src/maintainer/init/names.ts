@@ -1,4 +1,5 @@
-// Turns what a tool's help lists into the names of a declaration, and compares it with a declaration that exists.
+// Turns a tool's parsed help into the `commands`, `flags`, `flagValues` and `aliases` options of `createTelemetry`, and
+// finds what existing options lack.
 import { spellingsOf } from '../../arguments/commands.js';
 import { flagNamed } from '../../arguments/flags.js';
 import type { Names } from '../../arguments/words.js';

@@ -13,7 +13,10 @@ export interface Rows {
   readonly releases: ReadonlySet<Trait>;
   /** The commands that enough installs ran for the report to name them. */
   readonly commands: ReadonlySet<string>;
-  /** The kinds of event that remain after the releases with too few installs are removed. */
+  /**
+   * The event names (for runs, one per command and outcome) that remain after releases with too few installs are
+   * removed.
+   */
   readonly entries: ReadonlySet<Entry>;
   /** Returns false if so few installs ran a release that its data is excluded from every figure, for privacy. */
   has(release: Trait): boolean;

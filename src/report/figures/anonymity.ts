@@ -42,7 +42,10 @@ interface Combination {
   isShared: boolean;
 }
 
-/** Counts the fingerprints in `single` that occur only once there and never in `shared`. */
+/**
+ * Counts the installs whose combination of values is unique. `single` has a hash of each combination that one install
+ * has, and `shared` of each that several have.
+ */
 function countUnique(single: Float64Array, shared: Float64Array): number {
   const sorted = new Float64Array(single.length + 2 * shared.length);
   sorted.set(single);

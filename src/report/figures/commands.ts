@@ -64,7 +64,8 @@ export function failureRateOf(
 }
 
 /**
- * Groups the kinds of run by command name. Commands that too few installs ran (not in `shown`) are pooled as `rare`.
+ * Groups run events (one entry per command and outcome) by command name. Commands that too few installs ran (not in
+ * `shown`) are pooled as `rare`.
  */
 export function byCommand(entries: Iterable<Entry>, shown: ReadonlySet<string>): Map<string, Entry[]> {
   const commands = new Map<string, Entry[]>();

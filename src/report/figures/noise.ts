@@ -75,8 +75,8 @@ function shortCoverOf({ epsilon, size }: Group, { summaries, cells }: Presence):
 }
 
 /**
- * Estimates how many randomized-response summaries carry a bit for a value, given that `times` of them have it set.
- * `isOptional` means that some summaries are known to lack its event or field.
+ * Estimates how many summaries answer a yes-or-no question about a value at all, given that `times` of them answered
+ * yes after random flipping. `isOptional` means that some summaries are known to lack the value's event or field.
  */
 function coverOf(group: Group, subject: Presence, times: number, isOptional: boolean): Cover & { least: number } {
   const covers = [subject, { summaries: times, cells: 1 }].flatMap((signs) => shortCoverOf(group, signs) ?? []);

@@ -34,8 +34,8 @@ export interface CommandInRelease extends Command {
 /** Accumulates the runs of one command in one release. */
 export class Runs {
   /**
-   * The weighted statistics that regressions are detected from. They cover all runs, even those that too few installs
-   * had to publish.
+   * The weighted statistics from which regressions are detected. They cover all runs, including those that are too rare
+   * to be published.
    */
   readonly measurement: Measurement = new Measurement();
   /** The weighted statistics for each operating system. */
