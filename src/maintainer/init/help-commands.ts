@@ -9,24 +9,35 @@ export interface ListedCommand {
 
 const WORD = String.raw`[a-z][\w-]*(?::[\w-]+)*`;
 /** A command's words and its aliases, as in `db migrate`, `list|ls`, `list, ls` and `list (ls)`. */
-const NAMES = new RegExp(String.raw`^(${WORD}(?: ${WORD})*)((?: ?(?:[|,/]|\() ?${WORD}\)?)*),?(?= |$)`);
+const NAMES = new RegExp(
+  String.raw`^(${WORD}(?: ${WORD})*)((?: ?[|,/] ?${WORD})*(?: \(${WORD}(?:, ?${WORD})*\))?),?(?= |$)`,
+);
 
 const wordsIn = (text: string): string[] => text.match(new RegExp(WORD, 'g')) ?? [];
 
 const COMMANDS_HEADING = /commands\b|^topics$|^(sub)?command$|command>? is one of/i;
+const ABOUT_COMMANDS = /(options|flags|examples?)$|^(examples?|run|try|use)\b/i;
 const OTHER_HEADING =
   /usage|synopsis|option|flag|argument|positional|example|environment|variable|alias|exit|file|note/i;
 const COMMAND_PLACEHOLDER = /[<[](sub-?)?(command|cmd)s?[>\]]|\bCOMMAND\b/;
 
-/** Returns the rows that list commands. Some tools have no such heading, and group their commands by theme. */
+/** Returns the rows that list commands: those under a heading such as "Commands", and those that are grouped by theme. */
 export function commandRowsOf(sections: readonly HelpSection[]): HelpRow[] {
-  const named = sections.filter(
-    ({ heading }) => COMMANDS_HEADING.test(heading) && !/(options|flags|examples?)$|^example/i.test(heading),
-  );
-  if (named.length > 0) return named.flatMap(({ rows }) => rows);
-  if (!usageRowsOf(sections).some(({ term }) => COMMAND_PLACEHOLDER.test(term))) return [];
-  const themes = sections.filter(({ heading }) => heading !== '' && !OTHER_HEADING.test(heading));
-  return themes.flatMap(({ rows }) => rows).filter(({ description }) => description !== '');
+  const isNamed = ({ heading }: HelpSection): boolean =>
+    COMMANDS_HEADING.test(heading) && !ABOUT_COMMANDS.test(heading);
+  const [namedRow] = sections.filter(isNamed).flatMap(({ rows }) => rows);
+  const usages = usageRowsOf(sections).map(({ term }) => term);
+
+  function isTheme({ heading, rows }: HelpSection): boolean {
+    if (!namedRow) return !OTHER_HEADING.test(heading) && usages.some((usage) => COMMAND_PLACEHOLDER.test(usage));
+    // Commander prints its groups beside "Commands", and aligns all their descriptions.
+    const isCommander = usages.some((usage) => usage.includes('[options] [command]'));
+    return isCommander && heading !== 'Arguments' && rows[0]?.column === namedRow.column;
+  }
+  return sections.flatMap((section) => {
+    if (isNamed(section)) return section.rows;
+    return section.heading && isTheme(section) ? section.rows.filter(({ description }) => description !== '') : [];
+  });
 }
 
 /** Returns `term` without the name of the tool in front, or `undefined` if it does not start with one of `programs`. */
@@ -41,7 +52,7 @@ function commandsOfRow(term: string, description: string, isCall: boolean): List
   const [matched = '', name, others = ''] = NAMES.exec(term) ?? [];
   if (!name) return [];
   const rest = term.slice(matched.length);
-  const hasArguments = /^ ([<[{(-]|[A-Z]{2})/.test(rest);
+  const hasArguments = /^ ([<[{-]|\(\S*[-|]|[A-Z]{2})/.test(rest);
   // The description of the longest command can follow after a single space.
   const isDescribed = description !== '' || (/^ [A-Z]/.test(rest) && !name.includes(' '));
   if (!isDescribed && !isCall && (name.includes(' ') || rest !== '') && !hasArguments) return [];
@@ -71,6 +82,7 @@ function commandsOfRows(rows: readonly HelpRow[], programs: readonly string[]): 
   const parents: { column: number; name: string }[] = [];
   return rows.flatMap(({ term, description, indent }) => {
     const call = areCalls ? afterProgram(term, programs) : undefined;
+    if (areCalls && calls.length > 0 && call === undefined) return [];
     const commands = commandsOfRow(call ?? term, description, call !== undefined);
     // A command that is indented under another is its subcommand. In `i, install` the name starts after the comma.
     const afterAbbreviation = term.indexOf(`, ${commands[0]?.name}`);
@@ -105,11 +117,22 @@ function under(parent: string, { name, aliases }: ListedCommand): ListedCommand 
   return { name: whole(name), aliases: aliases.map(whole) };
 }
 
+/** Shortens `delete id` to `delete`. It keeps `config path` if another command starts with `config` too. */
+function withoutOperand(command: ListedCommand, all: readonly ListedCommand[]): ListedCommand {
+  const [first = '', ...rest] = command.name.split(' ');
+  const isGroup = all.some((other) => other !== command && other.name.split(' ')[0] === first);
+  return isGroup || rest.every(isLiteral) ? command : { name: first, aliases: [] };
+}
+
 /** Returns the subcommands of `parent` among the commands that its help lists. */
 function subcommandsOf(parent: string, listed: readonly ListedCommand[]): ListedCommand[] {
+  // yargs and oclif list whole names, as in `db seed`.
+  const isWhole = ({ name }: ListedCommand): boolean => name === parent || name.startsWith(`${parent} `);
+  if (listed.every(isWhole)) return [...listed];
   // A command with no help of its own prints that of the tool or of its group, which lists the command itself.
-  const isOuterHelp = listed.some(({ name }) => ` ${parent}`.endsWith(` ${name}`) || parent.startsWith(`${name} `));
-  if (isOuterHelp) return listed.filter(({ name }) => name.startsWith(`${parent} `));
+  const isItself = ({ name }: ListedCommand): boolean =>
+    ` ${parent}`.endsWith(` ${name}`) || parent.startsWith(`${name} `);
+  if (listed.some((command) => isWhole(command) || isItself(command))) return [];
   return listed.map((command) => under(parent, command));
 }
 
@@ -138,7 +161,7 @@ export function commandsIn(
   if (parent !== '') return [...subcommandsOf(parent, listed), ...aliasesOf(parent, sections, allPrograms)];
 
   const usages = usageTerms.flatMap((term) => afterProgram(term, allPrograms) ?? []);
-  const commands = listed.length > 0 ? listed : commandsOfUsage(usages);
+  const commands = listed.length > 0 ? listed.map((each) => withoutOperand(each, listed)) : commandsOfUsage(usages);
   const firstWords = commands.map(({ name }) => name.split(' ')[0]);
   const needsCommand = (usage: string): boolean =>
     COMMAND_PLACEHOLDER.test(usage) || usage.split(/[^\w:-]+/).some((word) => word && firstWords.includes(word));

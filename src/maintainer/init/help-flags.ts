@@ -35,9 +35,11 @@ function valuesOf(placeholder: string, description: string): string[] {
   const isList = /[|{]/.test(placeholder);
   const inPlaceholder = isList ? itemsOf(placeholder.replace(/^[= <[{(]+|[>\]}).]+$/g, '')) : [];
   if (inPlaceholder.length > 0) return inPlaceholder.every(isLiteral) ? inPlaceholder : [];
-  // What is in brackets lists types or defaults, as `[string | boolean]` does.
+  // What is in brackets lists types or defaults, as `[string | boolean]` does. In a sentence, `a | b` may be a pipeline.
   const [alternatives = ''] =
-    /[\w.-]*\w(?: \| [\w.-]*\w)+/.exec(description.replace(/\[[^\]]*\]|\(default[^)]*\)/gi, '')) ?? [];
+    /[\w.-]*\w(?: \| [\w.-]*\w){2,}|^ *[\w-]+ \| [\w-]+ *$/.exec(
+      description.replace(/\[[^\]]*\]|\(default[^)]*\)/gi, ''),
+    ) ?? [];
   return itemsOf(alternatives).every(isLiteral) ? itemsOf(alternatives) : [];
 }
 
@@ -79,17 +81,28 @@ function flagsOfUsage(usage: string): ReadFlag[] {
   return (usage.match(mention) ?? []).flatMap((term) => flagsOfRow({ term, description: '' }));
 }
 
+/** Returns true for a line that starts with a flag only because the sentence `above` it was wrapped there. */
+function isWrappedSentence({ term, description }: HelpRow, above: HelpRow | undefined): boolean {
+  const isBelowText = above !== undefined && above.description === '' && !startsWithFlag(above.term);
+  return isBelowText && description === '' && /^\S+\w[.,;]( |$)(?!-)|^\S+ [a-z]+[ .,]/.test(term);
+}
+
+/** Returns false for a sentence or a shell pipeline, either of which can name the flags of another program. */
+function isOwnUsage(line: string): boolean {
+  return !/^([A-Z][a-z]+ [a-z]+ |['"])| \| \w/.test(line.replace(/\[[^\]]*\]|<[^>]*>|\([^)]*\)/g, ''));
+}
+
 /** Returns the flags that a help text lists in its rows or its usage lines, without `--help` and `--version`. */
 export function flagsIn(sections: readonly HelpSection[], commandRows: readonly HelpRow[]): ListedFlag[] {
-  const rows = sections.filter(({ heading }) => !/examples?$/i.test(heading)).flatMap((section) => section.rows);
-  const flags = rows.filter(({ term }) => startsWithFlag(term)).flatMap(flagsOfRow);
-  // A long usage goes on in the lines below it. A sentence under the heading "Usage" can name another program's flag.
-  const usages = usageRowsOf(sections)
-    .filter(({ term }) => !/^[A-Z][a-z]+ [a-z]+ /.test(term))
-    .map(({ term, description }) =>
-      [term, ...description.split('\n').filter((line) => /^[[<]|\]/.test(line))].join(' '),
-    );
-  for (const flag of [...usages, ...commandRows.map(({ term }) => term)].flatMap(flagsOfUsage)) {
+  const flags = sections
+    .filter(({ heading }) => !/examples?$/i.test(heading))
+    .flatMap(({ rows }) => rows.filter((row, at) => startsWithFlag(row.term) && !isWrappedSentence(row, rows[at - 1])))
+    .flatMap(flagsOfRow);
+  // A long usage goes on in the lines below it.
+  const usages = usageRowsOf(sections).map(({ term, description }) =>
+    [term, ...description.split('\n').filter((line) => /^[[<]|\]/.test(line))].join(' '),
+  );
+  for (const flag of [...usages, ...commandRows.map(({ term }) => term)].filter(isOwnUsage).flatMap(flagsOfUsage)) {
     const isListed = flags.some(({ spellings }) => spellings.some((each) => flag.spellings.includes(each)));
     if (!isListed) flags.push(flag);
   }

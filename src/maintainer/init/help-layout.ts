@@ -8,6 +8,8 @@ export interface HelpRow {
   description: string;
   /** The column at which the term starts. */
   readonly indent: number;
+  /** The column at which the description starts, if there is one. */
+  column?: number;
 }
 
 /** The rows under one heading. A heading under another one includes it, as in `Commands Project`. */
@@ -17,7 +19,7 @@ export interface HelpSection {
 }
 
 /** Parts a term from its description: two spaces, leading dots, a dash, `#` or a colon. Not so in `-w,  --watch`. */
-const COLUMN_GAP = / \.{3,} +|(?<!^-\w|,| ) {2,}|(?<=^-\w|,) {2,}(?![ -])| +[-–—#] +|: +/;
+const COLUMN_GAP = / \.{3,} +|(?<!^-\w|,| ) {2,}|(?<=^-\w|,) {2,}(?![ -])| +[-–—#] +|(?<=^-.*|^\S+(?: [<[]\S+)*): +/;
 
 const HEADING = /^[A-Za-z].*:$|^[A-Z][A-Z &/-]+$|^[A-Z][a-z]+( [A-Za-z&]+){0,2}$/;
 
@@ -33,24 +35,36 @@ export const endOfTerm = (row: HelpRow): number => row.indent + row.term.length;
 function linesOf(help: string): string[] {
   // citty puts names in backticks where it shows no colours.
   const plain = help.replaceAll('`', '').replaceAll('\t', '        ');
-  const withoutBullets = plain.replace(/^( *)[-*•] /gm, '$1  ');
-  return withoutBullets.split('\n').map((line) => line.trimEnd());
+  return plain
+    .replace(/^( *)[-*•] /gm, '$1  ') // A bullet becomes indentation.
+    .replace(/^[━─═]+ (.*?) [━─═]+/gm, '$1:') // A heading between rules, as clipanion draws it, gets a colon.
+    .replace(/\b([A-Z_]+) \[\1 \.\.\.\]/g, '$1') // argparse's `DIR [DIR ...]` becomes one placeholder.
+    .split('\n')
+    .map((line) => line.trimEnd());
 }
 
-/** Reads `text` as a row, and returns it with the column at which its description starts, if it has one. */
-function readRow(text: string, indent: number): { row: HelpRow; column?: number } {
+/** Splits a line, whose `text` starts at the column `indent`, into a term and its description. */
+function readRow(text: string, indent: number): HelpRow {
   const gap = COLUMN_GAP.exec(text);
-  if (!gap) return { row: { term: text, description: '', indent } };
+  if (!gap) return { term: text, description: '', indent };
   const start = gap.index + gap[0].length;
   const description = text.slice(start).replace(/^[-–—#] +/, '');
-  return { row: { term: text.slice(0, gap.index), description, indent }, column: indent + start };
+  return { term: text.slice(0, gap.index), description, indent, column: indent + start };
 }
 
-/** Returns true if `text`, which reads as the row `next`, is more of the description of `row`, which starts at `column`. */
-function continues(row: HelpRow, column: number | undefined, next: HelpRow, text: string): boolean {
-  if (column !== undefined && next.indent >= column) return true;
+/** Returns true if `text`, which reads as the row `next`, is more of the description of `row`. */
+function continues(row: HelpRow, next: HelpRow, text: string): boolean {
+  if (row.column !== undefined && next.indent >= row.column) return true;
   const isEntry = startsWithFlag(next.term) || text.includes('  ') || endOfTerm(next) === endOfTerm(row);
   return !isEntry && next.indent > row.indent && !/^\$ /.test(next.term);
+}
+
+/** Splits a row whose term is so long that a single space is left before the column at which all descriptions start. */
+function splitAtColumn(row: HelpRow, rows: readonly HelpRow[]): HelpRow {
+  const [, term = '', description = ''] = /^(\S+) ([a-z].*)/i.exec(row.term) ?? [];
+  const column = row.indent + term.length + 1;
+  const isAligned = rows.some((other) => other.indent === row.indent && other.column === column);
+  return row.column === undefined && term && isAligned ? { term, description, indent: row.indent, column } : row;
 }
 
 /** Returns the sections of a help text. The first has the heading `''`, and holds what comes before any heading. */
@@ -58,7 +72,7 @@ export function sectionsOf(help: string): HelpSection[] {
   let section: HelpSection = { heading: '', rows: [] };
   const sections = [section];
   let outerHeading = { text: '', indent: Infinity };
-  let last: ReturnType<typeof readRow> | undefined;
+  let last: HelpRow | undefined;
 
   function startSection(text: string, indent: number): void {
     const isNested = indent > outerHeading.indent;
@@ -75,21 +89,21 @@ export function sectionsOf(help: string): HelpSection[] {
     const inline = INLINE_HEADING.exec(text);
     if (text === '') {
       last = undefined;
-    } else if (last && continues(last.row, last.column, next.row, text)) {
-      last.row.description = `${last.row.description}\n${text}`.trim();
+    } else if (last && continues(last, next, text)) {
+      last.description = `${last.description}\n${text}`.trim();
       last.column ??= indent;
     } else if (inline) {
       startSection(inline[1] ?? '', indent);
       last = readRow(text.slice(inline[0].length), indent + inline[0].length);
-      section.rows.push(last.row);
-    } else if (HEADING.test(text) && next.row.description === '') {
+      section.rows.push(last);
+    } else if (HEADING.test(text) && next.description === '') {
       startSection(text.replace(/:$/, ''), indent);
     } else {
       last = next;
-      section.rows.push(next.row);
+      section.rows.push(next);
     }
   }
-  return sections;
+  return sections.map(({ heading, rows }) => ({ heading, rows: rows.map((row) => splitAtColumn(row, rows)) }));
 }
 
 /** Returns the rows that show how the tool is called. yargs and others print that as the first line, with no heading. */
@@ -100,7 +114,7 @@ export function usageRowsOf(sections: readonly HelpSection[]): HelpRow[] {
 
 /** Words that stand for what the user types, as in `<file|directory>`, and so are neither values nor commands. */
 const PLACEHOLDER =
-  /^(file|dir|directory|folder|path|glob|pattern|regex|url|uri|package|module|name|id|str|string|num|number|int|integer|bool|boolean|value|arg|option|flag|command|cmd|input|output|version|range|host|port)(name)?s?$/;
+  /^(file|dir|directory|folder|path|glob|pattern|regex|url|uri|package|module|name|id|str|string|num|number|int|integer|bool|boolean|value|arg|option|flag|command|cmd|input|output|version|range|host|port|branch|ref|sha)(name)?s?$/;
 
 /** Returns true for a word that users type as it stands, and false for a placeholder such as `FILE` or `path`. */
 export const isLiteral = (word: string): boolean =>

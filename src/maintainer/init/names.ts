@@ -15,10 +15,11 @@ export interface FoundNames extends Required<Names> {
   readonly ambiguous: readonly string[];
 }
 
-/** Returns the name under which a flag is reported: its first spelling that is longer than a letter. */
+/** Returns the name under which a flag is reported: its first long spelling, unless that abbreviates another. */
 function nameOf({ spellings }: ListedFlag): string {
   const names = spellings.map(withoutDashes);
-  const long = spellings.find((spelling) => /^--../.test(spelling));
+  const long =
+    spellings.find((spelling) => /^--.{4}/.test(spelling)) ?? spellings.find((spelling) => /^--../.test(spelling));
   return long ? withoutDashes(long) : (names.find((name) => name.length > 1) ?? names[0] ?? '');
 }
 

@@ -53,7 +53,7 @@ export async function readHelp({ name, entryPoint }: ToolPackage, command = ''):
   const programs = [name, path.basename(entryPoint), path.parse(entryPoint).name];
   // Many tools print their help on stderr, or exit with an error after it, so only the text tells whether it is help.
   const help = [output.stdout, output.stderr].find((text) =>
-    /^\s*(usage\b|`?--?\w.* {2}|\w* ?commands:?$)/im.test(text),
+    /^[^\w\n]*(usage\b|--?\w.* {2}|[\w ]*commands\b[^\w\n]*$)/im.test(text),
   );
   const call = `"${[name, ...words].join(' ')} --help"`;
   if (help === undefined) {

@@ -51,6 +51,7 @@ const HELP_BY = {
       program
         .command(`${name} [file]`)
         .description(description)
+        .helpGroup(alias ? 'Files:' : 'Commands:')
         .aliases(alias ? [alias] : []);
     return program.helpInformation();
   },
@@ -98,10 +99,9 @@ it.each(Object.keys(HELP_BY))('finds exactly the names that were given to %s', (
       const valued = tool.flags.filter(({ choices }) => choices && parser !== 'cac');
       const aliasesOf = (target) => Object.keys(found.aliases).filter((alias) => found.aliases[alias] === target);
 
-      expect(
-        found.commands.map((each) => [each, ...aliasesOf(each)].sort()),
-        help,
-      ).toEqual(commands.length > 0 ? commands.map((names) => names.sort()) : [['acme']]);
+      expect(found.commands.map((each) => [each, ...aliasesOf(each)].sort()).sort(), help).toEqual(
+        commands.length > 0 ? commands.map((names) => names.sort()).sort() : [['acme']],
+      );
       expect(found.flags.map((each) => [each, ...aliasesOf(each)]).sort(), help).toEqual(
         tool.flags.map(({ name, short }) => (short ? [name, `-${short}`] : [name])).sort(),
       );

@@ -13,6 +13,9 @@ it.each([
   ['-o FILE, --out FILE  Output', ['out'], { '-o': 'out' }],
   ['-S --tls --ssl   Secure', ['tls'], { '-S': 'tls', '--ssl': 'tls' }],
   ['-e, --ext ......... extensions, as with --other', ['ext'], { '-e': 'ext' }],
+  ['--ws, --workspace  Where', ['workspace'], { '--ws': 'workspace' }],
+  ['-I DIR [DIR ...], --include DIR [DIR ...]', ['include'], { '-I': 'include' }],
+  ['It runs git with\n--foreign afterwards.\n\n--own does it', ['own'], {}],
   ['--cors[=headers]  Enable', ['cors'], {}],
   ['--a-very-long-name Its description, after one space', ['a-very-long-name'], {}],
   ['--[no-]color  Colours', ['color', 'no-color'], {}],
@@ -36,6 +39,7 @@ it.each([
   ['--mode=<option>  [default: dev] Mode\n                 <options: dev|prod>', ['dev', 'prod']],
   ['--mode <m>  [string | boolean] dev | prod', ['dev', 'prod']],
   ['--mode <file|directory|glob>  What to read', undefined],
+  ['--mode <m>  Reads it, as in: cat data | acme', undefined],
   ['--mode <NAME|PATH>  What to read', undefined],
   ['--mode <m>  The branch (default: main | master)', undefined],
   ['--mode <m>  Use one of the modes, or none', undefined],
@@ -63,6 +67,17 @@ it.each([
   ['Usage:\n  acme build [dir]\n  acme db seed\n  acme --help', ['build', 'db seed']],
   ['usage: acme [-q] {build,test} ...', ['build', 'test']],
   ['Usage:\n  $ acme folder_name\n  $ acme file\n  $ acme --version', ['acme']],
+  ['These are common commands:\n\nstart an area (see also: acme help it)\n   clone  Clone', ['clone']],
+  ['Commands:\n  init  Start\n\nRun these commands next:\n  npm start  Run it', ['init']],
+  [
+    'Commands:\n  delete id    Delete\n  config get   Get\n  config path  Where',
+    ['delete', 'config get', 'config path'],
+  ],
+  ['Available Commands:\n  get          get it\n  port-forward forward local ports', ['get', 'port-forward']],
+  [
+    '━━━ General commands ━━━━\n\n  acme add [--json]\n    add it\n\n  acme run\n    run it\n\nYou can use\nthe -h flag.',
+    ['add', 'run'],
+  ],
   ['Usage: acme [files...]\n\nCommands:\n  init  Start', ['acme', 'init']],
   ['Usage: acme [command]\n\nCommands:\n  acme  The same name\n  init  Start', ['acme', 'init']],
   ['Usage: acme <file>\n\nFormats:\n  json  As JSON\n  yaml  As YAML', ['acme']],
@@ -72,13 +87,14 @@ it.each([
 
 it('reads flags that only a usage line has, and none from examples', () => {
   const help =
-    'usage: acme [-q | -v] [-o|--out <file>] [--mode <dev|prod>] [-h]\n\nExamples:\n  acme | grep \\\n  --foreign';
+    'usage: acme [-q | -v] [-o|--out <file>] [--mode <dev|prod>] [-h]\n       git diff --staged | acme\n\nExamples:\n  acme | grep \\\n  --foreign';
   expect(found(help)).toMatchObject({ flags: ['q', 'v', 'out', 'mode'], flagValues: { mode: ['dev', 'prod'] } });
 });
 
 it.each([
   ['Commands:\n  seed|s  Seed', ['db seed'], { 'db s': 'db seed' }],
   ['Commands:\n  acme db seed  Seed  [aliases: s]', ['db seed'], { 'db s': 'db seed' }],
+  ['Commands:\n  db id  Database\n  build  Build', ['acme'], {}],
   ['COMMANDS\n  db:seed  Seed', ['db:seed'], {}],
   ['Commands:\n  db     Database\n  build  Build', ['acme'], {}],
 ])('puts what the help of a command lists under it, once: %j', (help, commands, aliases) => {
