@@ -1,6 +1,6 @@
 // Published tools, what a maintainer would change in each, and command lines that people type.
-// Each truth is the command, its flags and the outcome, as the tool's own help and README give them. A failed run has
-// no flags. A third value is the output at which Ctrl-C is pressed.
+// Each truth is the command, its flags and the outcome, as the tool's own help and README give them.
+// A third value is the output at which Ctrl-C is pressed.
 
 const json = (value) => `${JSON.stringify(value, undefined, 2)}\n`;
 const IDLE = `node -e 'console.log("up" + "!"); setInterval(() => {}, 99)'`;
@@ -35,7 +35,7 @@ const lerna = {
     ['lsit', 'other failed'],
     ['list --help', 'no run'],
     ['-v', 'no run'],
-    ['run dev --stream', 'run cancelled', 'up!'],
+    ['run dev --stream', 'run +stream cancelled', 'up!'],
   ],
 };
 
@@ -63,13 +63,13 @@ const knex = {
     ['--env development seed:run --verbose', 'seed:run +env +verbose ok'],
     ['seed:make users -x ts', 'seed:make +x ok'],
     ['migrate:make add_users', 'migrate:make ok'],
-    ['seed:run --knexfile broken/knexfile.js', 'seed:run failed'],
+    ['seed:run --knexfile broken/knexfile.js', 'seed:run +knexfile failed'],
     ['migrate:status', 'migrate:list failed'],
     ['migrate:make', 'migrate:make failed'],
     ['migrate:lastest', 'other failed'],
     ['migrate:latest --help', 'no run'],
     ['-V', 'no run'],
-    ['--cwd slow seed:run', 'seed:run cancelled', 'up!'],
+    ['--cwd slow seed:run', 'seed:run +cwd cancelled', 'up!'],
   ],
 };
 
@@ -107,8 +107,8 @@ const bumpp = {
     ['patch -ryq --no-push', 'bumpp +quiet +recursive +yes ok'],
     ['prerelease --preid rc -y -c release --no-push', 'bumpp +commit +preid +yes ok'],
     ['2.0.0 -ay --no-push -x true', 'bumpp +all +execute +yes ok'],
-    ['patch -y --no-push -x false', 'bumpp failed'],
-    ['--release pacth -y --no-push', 'bumpp failed'],
+    ['patch -y --no-push -x false', 'bumpp +execute +yes failed'],
+    ['--release pacth -y --no-push', 'bumpp +yes failed'],
     ['--help', 'no run'],
     ['-v', 'no run'],
     ['--no-push', 'bumpp cancelled', 'custom'],
@@ -141,9 +141,9 @@ const mockoon = {
     ['import --input=api.json --output=mock.json --prettify', 'import +input +output +prettify ok'],
     ['validate -d mock.json', 'validate +data ok'],
     ['export -i mock.json -o again.json', 'export +input +output ok'],
-    ['validate -d empty.json', 'validate failed'],
+    ['validate -d empty.json', 'validate +data failed'],
     ['start', 'start failed'],
-    ['strat -d mock.json', 'other failed'],
+    ['strat -d mock.json', 'other +data failed'],
     ['help start', 'no run'],
     ['start -h', 'no run'],
     ['--version', 'no run'],
@@ -187,10 +187,10 @@ const svgo = {
     ['--multipass -p 2 icons/a.svg --no-color', 'svgo +multipass +no-color +precision ok'],
     ['bad.svg', 'svgo failed'],
     ['--prety icons/a.svg', 'svgo failed'],
-    ['--config missing.mjs icons/a.svg', 'svgo failed'],
+    ['--config missing.mjs icons/a.svg', 'svgo +config failed'],
     ['-h', 'no run'],
     ['--version', 'no run'],
-    ['--config slow.mjs icons/a.svg', 'svgo cancelled', 'up!'],
+    ['--config slow.mjs icons/a.svg', 'svgo +config cancelled', 'up!'],
   ],
 };
 
