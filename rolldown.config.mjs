@@ -139,5 +139,6 @@ export default [
     { 'worker-template': 'src/receiver/worker/worker.ts' },
     { resolve: { alias: { './rules.cjs': path.join(root, LATE.rules) } } },
   ),
-  files('js', { cli: 'src/bin/main.ts' }, { standsAlone: true, output: { polyfillRequire: true } }),
+  // The command never runs on a user's machine, so its doc comments are left to the repository, to keep the package small.
+  files('js', { cli: 'src/bin/main.ts' }, { standsAlone: true, output: { polyfillRequire: true, ...AS_COPY.output } }),
 ];

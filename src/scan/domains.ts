@@ -42,7 +42,7 @@ const NETWORK_TALK = sequence(
 
 /**
  * Returns true if `name` looks like a domain. An unknown top-level domain is accepted if the text `around` it has
- * networking words, such as `dns` or `certificate`.
+ * networking words, such as "DNS" or `certificate`.
  */
 export function isDomain(name: string, around = ''): boolean {
   const labels = name.split('.');

@@ -31,7 +31,7 @@ describe('the package', () => {
     const foreign = inHosts.flatMap(([, text]) => text.match(/(?<=^\/\/ node_modules\/)[^/]+/gm) ?? []);
     expect(new Set(foreign)).toEqual(new Set(['ci-info', 'is-docker', 'uuid']));
     expect(files['engine.cjs']).toMatch(
-      /\/\/ src\/engine\/recorder\.ts.*\/\*\* Builds an event and scans it.*function createRecorder/s,
+      /\/\/ src\/engine\/recorder\.ts.*\/\*\* Builds an event from raw values and scans it.*function createRecorder/s,
     );
     expect(Buffer.byteLength(Object.values(files).join(''))).toBeLessThan(2.6e6);
   });
