@@ -11,7 +11,7 @@ import { CliError, type Tool } from '../tool.js';
 import { type FoundNames, namesOf, undeclaredIn } from './names.js';
 import { readPackage, type ToolPackage } from './package.js';
 import { askAboutTool, mayReadSubcommands } from './questions.js';
-import { type Listing, readHelp, withSubcommands } from './read-help.js';
+import { commandNamesIn, type Listing, readHelp, withSubcommands } from './read-help.js';
 import { entryLinesOf, fileNameFor, sourceOf } from './source.js';
 
 const existingDeclaration = (): string | undefined =>
@@ -23,7 +23,7 @@ const counted = (count: number, noun: string): string => `${count} ${noun}${coun
 async function readAllHelp(tool: ToolPackage, subcommands: boolean): Promise<Listing & { isRead: boolean }> {
   const top = await readHelp(tool);
   const isRead = top.problems.length === 0 || top.commands.length + top.flags.length > 0;
-  const commands = [...new Set(top.commands.map(({ name }) => name))].filter(Boolean);
+  const commands = commandNamesIn(top);
   if (commands.length === 0) return { ...top, isRead };
   if (subcommands || (await mayReadSubcommands(tool.name, commands)))
     return { ...(await withSubcommands(tool, top)), isRead };

@@ -40,10 +40,16 @@ export function commandRowsOf(sections: readonly HelpSection[]): HelpRow[] {
   });
 }
 
+/** Splits a call such as `$ npx bin/acme build` into the program's file name and the words after it. */
+function splitCall(term: string): { program: string; rest: string } {
+  const [, program = '', rest = ''] = /^(?:\$ )?(?:npx |node )?(?:\S*[/\\])?(\S+) ?(.*)/.exec(term) ?? [];
+  return { program, rest };
+}
+
 /** Returns `term` without the name of the tool in front, or `undefined` if it does not start with one of `programs`. */
 function afterProgram(term: string, programs: readonly string[]): string | undefined {
-  const [, first = '', rest = ''] = /^(?:\$ )?(?:npx |node )?(?:\S*[/\\])?(\S+) ?(.*)/.exec(term) ?? [];
-  return programs.includes(first) ? rest : undefined;
+  const { program, rest } = splitCall(term);
+  return programs.includes(program) ? rest : undefined;
 }
 
 /** Reads the command or commands of one row. It returns none for a sentence. */
@@ -57,17 +63,15 @@ function commandsOfRow(term: string, description: string, isCall: boolean): List
   const isDescribed = description !== '' || (/^ [A-Z]/.test(rest) && !name.includes(' '));
   if (!isDescribed && !isCall && (name.includes(' ') || rest !== '') && !hasArguments) return [];
 
-  const spellings = [name, ...wordsIn(others).map((alias) => name.replace(/\S+$/, alias))];
+  const aliasesIn = (text: string): string[] => wordsIn(text).map((alias) => name.replace(/\S+$/, alias));
+  const spellings = [name, ...aliasesIn(others)];
   // A line of names with commas and nothing else lists commands, as npm's help does.
   if (!isDescribed && rest === '' && term.includes(',')) return spellings.map((each) => ({ name: each, aliases: [] }));
   // People put the abbreviation first, as in `i, install`. Commander's `ls|list` starts with the name.
   if (others.startsWith(',')) spellings.sort((a, b) => b.length - a.length);
   const [first = name, ...aliases] = spellings;
   const [, stated = ''] = /[[(]alias(?:es)?: ?([^\])]*)/i.exec(description) ?? [];
-  const command = {
-    name: first,
-    aliases: [...aliases, ...wordsIn(stated).map((alias) => name.replace(/\S+$/, alias))],
-  };
+  const command = { name: first, aliases: [...aliases, ...aliasesIn(stated)] };
   // yargs marks the command that runs if none is typed.
   return /\[default\]/.test(description) ? [command, { name: '', aliases: [] }] : [command];
 }
@@ -155,8 +159,7 @@ export function commandsIn(
 ): ListedCommand[] {
   const usageTerms = usageRowsOf(sections).map(({ term }) => term);
   // A parser can be given a name that is neither the command's nor the file's.
-  const [, ownName = ''] = /^(?:\$ )?(?:npx |node )?(?:\S*[/\\])?(\S+)/.exec(usageTerms[0] ?? '') ?? [];
-  const allPrograms = [...programs, ownName];
+  const allPrograms = [...programs, splitCall(usageTerms[0] ?? '').program];
   const listed = commandsOfRows(commandRowsOf(sections), allPrograms);
   if (parent !== '') return [...subcommandsOf(parent, listed), ...aliasesOf(parent, sections, allPrograms)];
 

@@ -1,4 +1,5 @@
 // Finds the flags that a help text lists, with their other spellings and their values.
+import { OFF_FLAG } from '../../consent/off-flag.js';
 import { type HelpRow, type HelpSection, isLiteral, startsWithFlag, usageRowsOf } from './help-layout.js';
 
 /** A flag as one row of a help text lists it. */
@@ -40,7 +41,8 @@ function valuesOf(placeholder: string, description: string): string[] {
     /[\w.-]*\w(?: \| [\w.-]*\w){2,}|^ *[\w-]+ \| [\w-]+ *$/.exec(
       description.replace(/\[[^\]]*\]|\(default[^)]*\)/gi, ''),
     ) ?? [];
-  return itemsOf(alternatives).every(isLiteral) ? itemsOf(alternatives) : [];
+  const inSentence = itemsOf(alternatives);
+  return inSentence.every(isLiteral) ? inSentence : [];
 }
 
 /** Returns true for the row of `--help` or `--version`. Declaring either would record such a call as a run. */
@@ -65,10 +67,10 @@ function flagsOfRow({ term, description }: Pick<HelpRow, 'term' | 'description'>
   const opposites = all.filter((flag) => flag.startsWith('--no-') && all.includes(flag.replace('no-', '')));
   const spellings = all.filter((flag) => !opposites.includes(flag));
   const takesValue = placeholder !== '' || /\[(string|number)\]/.test(description);
-  const isIgnored = isAboutTool(spellings, takesValue, description) || spellings.includes('--no-telemetry');
+  const isIgnored = isAboutTool(spellings, takesValue, description) || spellings.includes(OFF_FLAG);
   return [
     { spellings, values: valuesOf(placeholder, description), isIgnored },
-    ...opposites.map((flag) => ({ spellings: [flag], values: [], isIgnored: flag === '--no-telemetry' })),
+    ...opposites.map((flag) => ({ spellings: [flag], values: [], isIgnored: flag === OFF_FLAG })),
   ].filter((flag) => flag.spellings.length > 0);
 }
 
@@ -93,7 +95,7 @@ function isOwnUsage(line: string): boolean {
 }
 
 /** Returns the flags that a help text lists in its rows or its usage lines, without `--help` and `--version`. */
-export function flagsIn(sections: readonly HelpSection[], commandRows: readonly HelpRow[]): ListedFlag[] {
+export function listedFlagsIn(sections: readonly HelpSection[], commandRows: readonly HelpRow[]): ListedFlag[] {
   const flags = sections
     .filter(({ heading }) => !/examples?$/i.test(heading))
     .flatMap(({ rows }) => rows.filter((row, at) => startsWithFlag(row.term) && !isWrappedSentence(row, rows[at - 1])))

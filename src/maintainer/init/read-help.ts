@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { looksLikeCompletion } from '../../arguments/no-run.js';
 import { commandRowsOf, commandsIn, type ListedCommand } from './help-commands.js';
-import { flagsIn, type ListedFlag } from './help-flags.js';
+import { type ListedFlag, listedFlagsIn } from './help-flags.js';
 import { sectionsOf } from './help-layout.js';
 import type { ToolPackage } from './package.js';
 import { type HelpOutput, runHelp } from './run-help.js';
@@ -20,6 +20,11 @@ export interface Listing {
   readonly problems: readonly string[];
 }
 
+/** Returns the name of each command in `listing` once. The tool without a command is not among them. */
+export function commandNamesIn({ commands }: Listing): string[] {
+  return [...new Set(commands.map(({ name }) => name))].filter(Boolean);
+}
+
 /** Returns true for a command that is no run of the tool: help, shell completion, or askfirst's own `telemetry`. */
 function isIgnored({ name }: ListedCommand): boolean {
   const words = name.split(/[ :]/);
@@ -31,7 +36,7 @@ export function parseHelp(help: string, parent: string, programs: readonly strin
   const sections = sectionsOf(help);
   return {
     commands: commandsIn(sections, parent, programs).filter((command) => !isIgnored(command)),
-    flags: flagsIn(sections, commandRowsOf(sections)),
+    flags: listedFlagsIn(sections, commandRowsOf(sections)),
   };
 }
 
@@ -68,7 +73,7 @@ export async function readHelp({ name, entryPoint }: ToolPackage, command = ''):
 /** Returns `top` with all that the help of its commands lists, and the help of their subcommands in turn. */
 export async function withSubcommands(tool: ToolPackage, top: Listing): Promise<Listing> {
   const all = { commands: [...top.commands], flags: [...top.flags], problems: [...top.problems] };
-  const unread = [...new Set(top.commands.map(({ name }) => name))].filter(Boolean);
+  const unread = commandNamesIn(top);
   while (unread.length > 0) {
     const parents = unread.splice(0, RUNS_AT_ONCE);
     const listings = await Promise.all(parents.map((parent) => readHelp(tool, parent)));

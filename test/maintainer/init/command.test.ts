@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { isRunning } from '../../../src/platform/processes.js';
 import { LOCAL } from '../../support/manual.js';
 import { root } from '../../support/packed.mjs';
 import { project, sandbox } from '../../support/sandbox.js';
@@ -41,7 +42,6 @@ async function packageWith(source = TOOL, manifest = {}) {
 }
 
 const unwrapped = (text) => text.replace(/\s+/g, ' ');
-const isAlive = (pid) => fs.existsSync(`/proc/${pid}`) && !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
 
 it.each([
   ['module', 'telemetry.mjs'],
@@ -103,7 +103,7 @@ it('gives a tool that ignores --help nothing of the maintainer to act on, and le
   expect(seen.places.filter((place) => !place.startsWith(tmp))).toEqual([]);
   expect([seen.input, seen.env.NPM_TOKEN, seen.env.XDG_CONFIG_HOME]).toEqual(['', undefined, undefined]);
   expect([fs.readdirSync(tmp), box.files(), fs.existsSync(path.join(box.cwd, 'litter'))]).toEqual([[], [], false]);
-  await expect.poll(() => isAlive(seen.child)).toBe(false);
+  await expect.poll(() => isRunning(seen.child)).toBe(false);
 });
 
 it.each([
@@ -205,7 +205,7 @@ describe('in a terminal', () => {
     await expect.poll(() => read('bin/pid')).toMatch(/\d/);
     session.type('\x03');
     expect(await session.done).toMatchObject({ exitCode: 130 });
-    await expect.poll(() => isAlive(read('bin/pid'))).toBe(false);
+    await expect.poll(() => isRunning(Number(read('bin/pid')))).toBe(false);
     expect([fs.existsSync(at('telemetry.cjs')), fs.readdirSync(tmp)]).toEqual([false, []]);
   });
 });
